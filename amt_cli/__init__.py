@@ -1,0 +1,24 @@
+"""Turn a recording of polyphonic music into MIDI.
+
+>>> from amt_cli import transcribe
+>>> transcribe("song.wav").save("song.mid")  # doctest: +SKIP
+"""
+
+from typing import TYPE_CHECKING, Any
+
+from amt_cli.errors import AmtError, InputError, SettingsError
+
+if TYPE_CHECKING:
+    from amt_cli.pipeline import Note, Transcription, transcribe
+
+__version__ = "0.1.0"
+__all__ = ["AmtError", "InputError", "Note", "SettingsError", "Transcription", "transcribe"]
+
+
+def __getattr__(name: str) -> Any:
+    """Import the pipeline on first use, so that `amt --help` loads no numerics."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from amt_cli import pipeline
+
+    return getattr(pipeline, name)

@@ -1,0 +1,57 @@
+"""The array type, and running statistics along the last axis.
+
+scipy.ndimage offers these too, but importing it takes longer than transcribing a short clip.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+TINY = 1e-12  # a floor for divisors whose square is still a normal float32
+
+
+def _extend(x: Array, reach: int) -> Array:
+    return np.pad(x, [(0, 0)] * (x.ndim - 1) + [(reach, reach)], mode="edge")
+
+
+def running_max(x: Array, reach: int) -> Array:
+    """The maximum within `reach` places either side, by doubling the span covered."""
+    x, covered, width = _extend(x, reach), 1, 2 * reach + 1
+    while covered < width:
+        step = min(covered, width - covered)
+        x, covered = np.maximum(x[..., step:], x[..., :-step]), covered + step
+    return x
+
+
+def running_mean(x: Array, reach: int) -> Array:
+    """The mean within `reach` places either side; the ends repeat."""
+    length, extended = x.shape[-1], _extend(x, reach)
+    total = extended[..., :length].copy()
+    for lag in range(1, 2 * reach + 1):
+        total += extended[..., lag : lag + length]
+    total /= 2 * reach + 1
+    return total
+
+
+def runs(mask: Array) -> Array:
+    """The [start, stop) pairs, shape (n, 2), of the stretches where a 1-D mask holds."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+
+
+def peaks(x: Array, height: float) -> Array:
+    """Indices of the local maxima of a 1-D array that exceed `height`; the ends count."""
+    extended = np.pad(x, 1, constant_values=-np.inf)
+    return np.flatnonzero((x > height) & (x > extended[:-2]) & (x >= extended[2:]))
+
+
+def vertex(before: Array, at: Array, after: Array) -> Array:
+    """Where the parabola through three samples of a peak has its top: -0.5 to 0.5."""
+    return np.clip(0.5 * (after - before) / np.maximum(2 * at - before - after, TINY), -0.5, 0.5)
+
+
+def unit_columns(matrix: Array) -> Array:
+    """Scale each column to unit Euclidean norm; zero columns stay zero."""
+    return matrix / np.maximum(np.linalg.norm(matrix, axis=0), TINY)

@@ -1,0 +1,37 @@
+"""The 88 keys: MIDI numbers, names and frequencies."""
+
+import re
+
+LOWEST, HIGHEST = 21, 108
+KEYS = HIGHEST - LOWEST + 1
+CONCERT_PITCH = 440.0
+
+NAME_PATTERN = r"([A-Ga-g])([#♯sb♭]?)(-1|\d)"
+_NAMES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
+_ACCIDENTALS = {"": 0, "#": 1, "♯": 1, "s": 1, "b": -1, "♭": -1}
+
+
+def frequency(pitch: float, tuning: float = CONCERT_PITCH) -> float:
+    """The fundamental (Hz) of a MIDI pitch in equal temperament, with A4 at `tuning` Hz."""
+    return tuning * 2 ** ((pitch - 69) / 12)
+
+
+def key_frequencies(tuning: float = CONCERT_PITCH) -> list[float]:
+    """The fundamentals (Hz) of all keys, lowest first."""
+    return [frequency(pitch, tuning) for pitch in range(LOWEST, HIGHEST + 1)]
+
+
+def pitch_name(pitch: int) -> str:
+    """Scientific pitch notation: 60 is C4."""
+    return f"{_NAMES[pitch % 12]}{pitch // 12 - 1}"
+
+
+def parse_pitch(text: str) -> int:
+    """Read `C#4`, `Db4` or `61` as a MIDI number; raise ValueError for anything else."""
+    text = text.strip()
+    if match := re.fullmatch(NAME_PATTERN, text):
+        letter, accidental, octave = match.groups()
+        return _NAMES.index(letter.upper()) + _ACCIDENTALS[accidental] + 12 * (int(octave) + 1)
+    if text.isdecimal() and int(text) < 128:
+        return int(text)
+    raise ValueError(f"'{text}' is neither a note name such as C#4 nor a MIDI number")

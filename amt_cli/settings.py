@@ -1,0 +1,86 @@
+"""Typed, frozen settings that all methods share. Each method's file adds its own `solver` section.
+
+The defaults stand here, once. A preset in configs/ states only where its method differs from them.
+"""
+
+from typing import Annotated, Literal
+
+from msgspec import Meta, Struct
+
+from amt_cli.pitch import HIGHEST, LOWEST, parse_pitch
+
+NonNegative = Annotated[float, Meta(ge=0, le=1e6)]
+Positive = Annotated[float, Meta(ge=1e-9, le=1e6)]
+Fraction = Annotated[float, Meta(ge=0, le=1)]
+Decibels = Annotated[float, Meta(ge=0, le=120)]
+Seconds = Annotated[float, Meta(ge=0, le=10)]
+Iterations = Annotated[int, Meta(ge=1, le=100_000)]
+Rounds = Annotated[int, Meta(ge=0, le=100_000)]
+SampleSize = Annotated[int, Meta(ge=16, le=20_000)]
+Seed = Annotated[int, Meta(ge=0, le=2**32)]
+
+
+class Section(Struct, frozen=True, forbid_unknown_fields=True):
+    """A group of settings: immutable, and closed to unknown keys."""
+
+
+class AudioSettings(Section, frozen=True):
+    start: NonNegative = 0.0  # s; where the excerpt begins
+    duration: Positive | None = None  # s; null reads to the end
+    max_hours: Positive = 12.0  # longer recordings are refused
+
+
+class SpectrogramSettings(Section, frozen=True):
+    kind: Literal["erb", "stft"] = "erb"
+    rate: Annotated[int, Meta(ge=8000, le=48000)] = 22050  # Hz; audio is resampled to this
+    hop: Annotated[float, Meta(ge=0.005, le=0.1)] = 0.0232  # s between frames, rounded to whole samples
+    bands: Annotated[int, Meta(ge=100, le=2048)] = 250  # ERB: M, counted from 0 Hz to rate / 2
+    attack_bands: Annotated[int, Meta(ge=0, le=250)] = 0  # ERB: M of a second, short-window bank; 0 is none
+    window: Annotated[int, Meta(ge=512, le=16384)] = 2048  # STFT: samples in the Blackman window
+    min_frequency: Annotated[float, Meta(ge=0, le=500)] = 20.0  # Hz; lower bands are left out
+    max_frequency: Annotated[float, Meta(ge=1000, le=24000)] = 7400.0  # Hz; higher bands are left out
+    tuning: Annotated[float, Meta(ge=380, le=500)] | None = None  # Hz of A4; null estimates it
+
+    @property
+    def hop_samples(self) -> int:
+        return round(self.hop * self.rate)
+
+    @property
+    def geometry(self) -> dict[str, object]:
+        """The settings that fix what a row means, which a model must share with its recording."""
+        own = ("bands", "attack_bands") if self.kind == "erb" else ("window",)
+        return {key: getattr(self, key) for key in ("kind", "rate", *own)}
+
+
+class NoteSettings(Section, frozen=True):
+    rule: Literal["threshold", "tracker", "network"] = "tracker"  # how salience becomes notes
+    sensitivity: Fraction = 0.5  # higher finds more notes; moves every threshold below
+    min_duration: Seconds = 0.05  # s; shorter notes are dropped
+    range: str = "A0:C8"  # the lowest and highest key to report
+    reference: Literal["robust", "maximum"] = "robust"  # the level that the dB thresholds count down from
+    threshold: Decibels = 25.0  # δ: dB below the reference that a note must reach
+    release: Decibels = 32.0  # tracker: dB below the reference at which a note ends
+    rise: Decibels = 26.0  # tracker: dB below the reference of the smallest rise that starts a note
+    ghost: Decibels = 14.0  # tracker: a rise this many dB under the strongest one nearby is a ghost
+    attack: Fraction = 0.05  # tracker: share of the spectrum that must be new at an onset
+    onset: Fraction = 0.5  # network: the probability at which a note starts
+    sounding: Fraction = 0.5  # network: the probability under which a note ends
+
+    def __post_init__(self) -> None:
+        if not self.pitches:
+            raise ValueError(f"range '{self.range}' holds no key from A0 to C8")
+
+    @property
+    def pitches(self) -> list[int]:
+        low, colon, high = self.range.partition(":")
+        if not colon:
+            raise ValueError(f"range '{self.range}' is not LOW:HIGH, such as A0:C8")
+        return list(range(max(parse_pitch(low), LOWEST), min(parse_pitch(high), HIGHEST) + 1))
+
+
+class Settings(Section, frozen=True):
+    method: str
+    model: str | None = None  # a model file; null is the shipped one, for the methods that use one
+    audio: AudioSettings = AudioSettings()
+    spectrogram: SpectrogramSettings = SpectrogramSettings()
+    notes: NoteSettings = NoteSettings()

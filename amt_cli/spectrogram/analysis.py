@@ -1,0 +1,100 @@
+"""From a stream of audio to its spectrogram, in one pass."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from amt_cli.arrays import Array, running_max
+from amt_cli.audio import Stream, expected_seconds, resampled
+from amt_cli.pitch import CONCERT_PITCH
+from amt_cli.progress import progress
+from amt_cli.settings import AudioSettings, SpectrogramSettings
+from amt_cli.spectrogram import content
+from amt_cli.spectrogram.erb import Erb
+from amt_cli.spectrogram.frames import Spectrogram, Transform
+from amt_cli.spectrogram.stft import Stft
+from amt_cli.spectrogram.store import FrameStore
+from amt_cli.threads import spans, thread_map
+
+_PASSBAND = 0.47  # share of a sample rate that survives the filters before and after it
+_SHORTEST = 0.05  # s; less sound than this has no pitch
+_SURVEYED_FRAMES = 2000
+
+
+def make_transform(settings: SpectrogramSettings, source_rate: float = np.inf) -> Transform:
+    """The transform for these settings, less the bands that audio at `source_rate` Hz cannot hold."""
+    top = min(settings.max_frequency, _PASSBAND * source_rate if source_rate < settings.rate else np.inf)
+    return (Erb if settings.kind == "erb" else Stft)(settings, top)
+
+
+def analyse(stream: Stream, settings: SpectrogramSettings, audio: AudioSettings) -> Spectrogram:
+    """Transform the excerpt that `audio` names, and measure its bandwidth, tonality and tuning."""
+    transform = make_transform(settings, max(stream.rate, 4000))
+    transform.prepare()
+    bands, hop = len(transform.frequencies), settings.hop_samples
+    step, segment = transform.frames * hop, round(content.SEGMENT / settings.hop)
+
+    def measure(window: tuple[Array, int]) -> tuple[Array, Array, Array, int]:
+        samples, fresh = window
+        power = sum(transform.power(channel) for channel in _principal_channels(samples))
+        assert isinstance(power, np.ndarray)
+        power = power[:, : -(-fresh // hop)]
+        segments = spans(power.shape[1], segment)
+        tonal = content.is_tonal(np.stack([power[:bands, span].mean(axis=1) for span in segments], axis=1))
+        tonal = np.repeat(tonal, [span.stop - span.start for span in segments])
+        return np.sqrt(power), np.sqrt(power[:bands].sum(axis=0)), tonal, fresh
+
+    store = FrameStore(bands + len(transform.attack_frequencies))
+    norms, flags, length = [np.zeros(0, np.float32)], [np.zeros(0, bool)], 0
+    windows = _windows(resampled(stream, settings.rate, audio), step, transform.margin)
+    expected = int(np.ceil((expected_seconds(stream, audio) or 0) * settings.rate / step)) or None
+    for magnitudes, norm, flag, fresh in progress(thread_map(measure, windows), "reading", expected):
+        store.append(magnitudes)
+        norms.append(norm)
+        flags.append(flag)
+        length += fresh
+
+    duration, loudness, tonal = length / settings.rate, np.concatenate(norms), np.concatenate(flags)
+    # An attack may lie in the segment before its tone. Digital silence beside it is still left out.
+    tonal = running_max(tonal, segment) if duration >= _SHORTEST else np.zeros_like(tonal)
+    tonal &= loudness > 1e-6 * loudness.max(initial=0)
+    tuning = settings.tuning or CONCERT_PITCH
+    spectrogram = Spectrogram(transform, store, bands, hop / settings.rate, duration, tuning, loudness, tonal)
+    if not tonal.any():
+        return spectrogram
+    survey = spectrogram.sample(_SURVEYED_FRAMES)
+    return replace(
+        spectrogram,
+        bands=content.present_bands(survey, transform.frequencies),
+        tuning=settings.tuning or content.estimate_tuning(survey, transform.frequencies),
+    )
+
+
+def _windows(blocks: Iterable[Array], step: int, margin: int) -> Iterator[tuple[Array, int]]:
+    """Regroup blocks into windows of `step` new samples with a margin each side, and count those samples."""
+    held: list[Array] = []
+    size = step + 2 * margin
+    for block in blocks:
+        held = [*(held or [np.zeros((margin, block.shape[1]), np.float32)]), block]
+        while sum(map(len, held)) >= size:
+            joined = np.concatenate(held) if len(held) > 1 else held[0]
+            yield joined[:size], step
+            held = [joined[step:]]
+    rest = np.concatenate(held) if held else np.zeros((0, 1))
+    while len(rest) > margin:
+        yield np.pad(rest, [(0, size - len(rest)), (0, 0)]), min(step, len(rest) - margin)
+        rest = rest[step:]
+
+
+def _principal_channels(samples: Array) -> Array:
+    """(samples, channels) as the fewest signals, (n, samples), that carry the channels' mean power.
+
+    Channels add in power, so opposite phases do not cancel. That sum is the same in any orthogonal basis,
+    and in the principal one, silent and duplicate channels drop out.
+    """
+    if samples.shape[1] == 1:
+        return samples.T
+    energies, axes = np.linalg.eigh(samples.T @ samples)
+    kept = axes[:, energies >= 1e-5 * energies[-1]] if energies[-1] > 0 else axes[:, :1]
+    return (kept.T * samples.shape[1] ** -0.5) @ samples.T

@@ -1,0 +1,37 @@
+"""Frames of a long recording wait in a temporary file, so that memory does not grow with its length."""
+
+import tempfile
+import threading
+import weakref
+
+import numpy as np
+
+from amt_cli.arrays import Array
+from amt_cli.errors import naming
+
+_IN_MEMORY = 64 << 20  # bytes; about 20 minutes at the default settings
+
+
+class FrameStore:
+    """A float32 matrix of `rows` rows that grows by columns, and that threads may read at once."""
+
+    def __init__(self, rows: int) -> None:
+        self.rows, self.frames = rows, 0
+        self._file = tempfile.SpooledTemporaryFile(_IN_MEMORY)  # noqa: SIM115
+        self._lock = threading.Lock()
+        weakref.finalize(self, self._file.close)
+
+    def append(self, columns: Array) -> None:
+        with naming(f"temporary file in {tempfile.gettempdir()}"):
+            self._file.write(columns.T.astype(np.float32, copy=False).tobytes())
+        self.frames += columns.shape[1]
+
+    def read(self, start: int, stop: int) -> Array:
+        """Columns start to stop, (rows, stop - start), with zeros outside the recording."""
+        columns = np.zeros((stop - start, self.rows), np.float32)
+        first, last = max(start, 0), min(stop, self.frames)
+        if first < last:
+            with self._lock:
+                self._file.seek(first * self.rows * 4)
+                self._file.readinto(columns[first - start : last - start].data)
+        return columns.T

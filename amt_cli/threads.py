@@ -1,0 +1,62 @@
+"""Spread blocks of work over the cores.
+
+Work is cut into blocks whose size does not depend on the machine, and each block runs with a single BLAS
+thread. So element-wise steps use every core too, and the result is the same for any number of threads.
+"""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import TypeVar
+
+from threadpoolctl import threadpool_limits
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+MOST_THREADS = 8  # each holds a block's buffers, and more gain little under the interpreter lock
+
+_pool: ContextVar[tuple[ThreadPoolExecutor, int] | None] = ContextVar("pool", default=None)
+
+
+def cores() -> int:
+    """The number of cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def using_threads(count: int | None = None) -> Iterator[None]:
+    """Let `thread_map` use `count` threads (default: one a core) inside this context."""
+    count = count or min(cores(), MOST_THREADS)
+    with threadpool_limits(1, "blas"), ThreadPoolExecutor(count) as executor:
+        token = _pool.set((executor, count) if count > 1 else None)
+        try:
+            yield
+        finally:
+            _pool.reset(token)
+            executor.shutdown(cancel_futures=True)
+
+
+def thread_map(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
+    """`map`, in order, with few items in flight. Serial outside `using_threads` and when nested."""
+    pool = _pool.get()
+    if pool is None:
+        yield from map(function, items)
+        return
+    executor, count = pool
+    pending: deque[Future[R]] = deque()
+    for item in items:
+        pending.append(executor.submit(function, item))
+        if len(pending) > 2 * count:
+            yield pending.popleft().result()
+    while pending:
+        yield pending.popleft().result()
+
+
+def spans(length: int, size: int) -> list[slice]:
+    """Cut range(length) into nearly equal slices of at most `size`."""
+    count = max(1, -(-length // size))
+    return [slice(length * i // count, length * (i + 1) // count) for i in range(count)]
