@@ -54,6 +54,7 @@ class SpectrogramSettings(Section, frozen=True):
 
 class NoteSettings(Section, frozen=True):
     rule: Literal["threshold", "tracker", "network"] = "tracker"  # how salience becomes notes
+    smoothing: Annotated[float, Meta(ge=0, le=1)] = 0.11  # s over which the salience is averaged first
     sensitivity: Fraction = 0.5  # higher finds more notes; moves every threshold below
     min_duration: Seconds = 0.05  # s; shorter notes are dropped
     range: str = "A0:C8"  # the lowest and highest key to report

@@ -1,12 +1,13 @@
 """Open a file, a pipe or an array as a stream of samples. Files are judged by content, never by suffix."""
 
+import io
 import os
 import shutil
 import stat
-import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from functools import cache
 from typing import BinaryIO
 
 import numpy as np
@@ -59,16 +60,23 @@ def _from_array(samples: Array, rate: float | None) -> Stream:
 def _seekable(source: str | os.PathLike[str], cleanup: ExitStack) -> BinaryIO:
     """The file, without its name, which decoders would take as a hint. A pipe is copied to disk first."""
     if source == "-":
-        file = sys.stdin.buffer
-    else:
-        named = cleanup.enter_context(open(source, "rb"))  # noqa: PTH123, SIM115
-        file = cleanup.enter_context(open(named.fileno(), "rb", 0, closefd=False))  # noqa: SIM115
-        if stat.S_ISREG(os.fstat(file.fileno()).st_mode):
-            return file
-    if stat.S_ISCHR(os.fstat(file.fileno()).st_mode):
+        return _standard_input()
+    named = cleanup.enter_context(io.FileIO(source))
+    file = cleanup.enter_context(io.FileIO(named.fileno(), closefd=False))
+    return file if stat.S_ISREG(os.fstat(file.fileno()).st_mode) else cleanup.enter_context(_copy(file))
+
+
+@cache
+def _standard_input() -> BinaryIO:
+    """Kept, so that a preview can read it again."""
+    return _copy(io.FileIO(0, closefd=False))
+
+
+def _copy(pipe: BinaryIO) -> BinaryIO:
+    if stat.S_ISCHR(os.fstat(pipe.fileno()).st_mode):
         raise OSError("is a terminal or device, not a file or pipe")
-    copy = cleanup.enter_context(tempfile.TemporaryFile(buffering=0))  # noqa: SIM115
-    shutil.copyfileobj(file, copy)
+    copy = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
+    shutil.copyfileobj(pipe, copy)
     return copy
 
 

@@ -1,0 +1,1 @@
+"""From salience to notes: thresholds, onsets and velocity."""

@@ -1,0 +1,42 @@
+"""Run jobs on a Dask cluster whose workers have amt, and see the inputs under the same paths."""
+
+import logging
+from collections.abc import Callable, Generator, Sequence
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from amt_cli.batch.plan import Job
+from amt_cli.batch.work import Failed, Order, Outcome, work
+from amt_cli.errors import AmtError, needing_extra
+
+with needing_extra("cluster", "--scheduler"):
+    from distributed import Client, as_completed
+
+_PATIENCE = 10  # s to wait for the scheduler
+
+
+def on_cluster(
+    jobs: Sequence[Job], order: Order, address: str, warn: Callable[[str], None]
+) -> Generator[tuple[Job, Outcome], None, None]:
+    """Outcomes as they come. The scheduler gives a dead worker's jobs to another."""
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    model = order.settings.model and str(Path(order.settings.model).absolute())
+    order = order._replace(settings=replace(order.settings, model=model), threads=1)
+    try:
+        client = Client(address, timeout=_PATIENCE, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise AmtError(f"{address}: no Dask scheduler answers there") from error
+    with client:
+        if not client.nthreads():
+            warn(f"{address}: the cluster has no workers yet; waiting for one")
+        remote = [job._replace(source=str(Path(job.source).absolute())) for job in jobs]
+        futures = dict(zip(client.map(work, remote, order=order, pure=False), jobs, strict=True))
+        for future in as_completed(futures, loop=client.loop):
+            job = futures.pop(future)
+            try:
+                outcome = future.result()
+            except Exception as error:  # KilledWorker, a lost scheduler, a worker without amt
+                outcome = Failed(f"{job.name}: failed on the cluster ({type(error).__name__})")
+            future.release()
+            yield job, outcome

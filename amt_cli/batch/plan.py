@@ -1,0 +1,74 @@
+"""Decide every output's name, and refuse a plan that would lose a file, before any work begins."""
+
+import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from amt_cli.errors import InputError, SettingsError
+from amt_cli.formats import FORMATS, SUFFIXES, format_of
+from amt_cli.formats.folders import recordings
+
+STREAM = "-"
+
+
+class Job(NamedTuple):
+    source: str  # a path, or STREAM
+    output: Path | None  # None is standard output
+    format: str
+    derived: bool  # amt chose the output's name, so a file of that name may be the user's
+
+    @property
+    def name(self) -> str:
+        return "standard input" if self.source == STREAM else self.source
+
+
+def plan(inputs: Sequence[str], output: str | None, format: str | None) -> tuple[list[Job], dict[str, str]]:
+    """The jobs, and the error of each folder that gave none."""
+    if STREAM in inputs and len(inputs) > 1:
+        raise SettingsError("standard input (-) cannot be combined with other inputs")
+    folders = {name for name in inputs if name not in (STREAM, "") and os.path.isdir(name)}  # noqa: PTH112
+    several = len(inputs) > 1 or bool(folders)
+    into_folder = output not in (None, STREAM) and (str(output).endswith(("/", os.sep)) or os.path.isdir(str(output)))  # noqa: PTH112
+    if several and output and not into_folder:
+        if output == STREAM or Path(output).suffix.lower() in FORMATS or Path(output).exists():
+            raise SettingsError(f"-o {output}: several inputs need a folder")
+    elif output == STREAM or (inputs[0] == STREAM and not output):
+        return [Job(inputs[0], None, format or "midi", derived=False)], {}
+    elif output and not into_folder:
+        return [Job(inputs[0], Path(output), format or format_of(Path(output)), derived=False)], {}
+
+    jobs, failures, format = [], {}, format or "midi"
+    for name in inputs:
+        try:
+            found = [(str(path), path.relative_to(name)) for path in recordings(Path(name))] if name in folders else []
+        except InputError as error:
+            failures[name] = str(error)
+            continue
+        for source, inner in found or [(name, Path("stdin" if name == STREAM else Path(name).name or "unnamed"))]:
+            place = Path(output, inner) if output else Path(source).parent / inner.name
+            jobs.append(Job(source, place.with_suffix(SUFFIXES[format]), format, derived=True))
+    return list({(_identity(job.source), _identity(job.output)): job for job in jobs}.values()), failures
+
+
+def check_conflicts(jobs: Sequence[Job], also_read: Iterable[str | None], also_written: Iterable[Path | None]) -> None:
+    """Raise if two results would share a file, or one would replace an input."""
+    read = {_identity(name) for name in (*(job.source for job in jobs), *also_read) if name and name != STREAM}
+    writers: dict[object, str] = {}
+    for writer, path in [*((job.name, job.output) for job in jobs), *(("another output", p) for p in also_written)]:
+        if path is None:
+            continue
+        if _identity(path) in read:
+            raise SettingsError(f"{path}: is an input, and is never overwritten")
+        if _identity(path) in writers:
+            raise SettingsError(f"{path}: both {writers[_identity(path)]} and {writer} would be written to it")
+        writers[_identity(path)] = writer
+
+
+def _identity(path: str | Path | None) -> object:
+    """Equal for two names of one file, whether or not it exists yet."""
+    try:
+        status = Path(str(path)).stat()
+    except OSError:
+        return os.path.normcase(os.path.realpath(str(path)))
+    return status.st_dev, status.st_ino

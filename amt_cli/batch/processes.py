@@ -1,0 +1,68 @@
+"""Run jobs in worker processes.
+
+The standard library's pools fail every job, or hang, when one worker dies. Here each worker has a pipe of its own,
+so a death costs one attempt at one job.
+"""
+
+import multiprocessing
+import signal
+from collections import deque
+from collections.abc import Generator, Sequence
+from contextlib import suppress
+from multiprocessing.connection import Connection, wait
+
+from amt_cli.batch.plan import Job
+from amt_cli.batch.work import Failed, Order, Outcome, work
+from amt_cli.progress import show_progress
+from amt_cli.threads import cores
+
+
+def in_processes(jobs: Sequence[Job], order: Order, count: int) -> Generator[tuple[Job, Outcome], None, None]:
+    """Outcomes as they come. The workers share the cores, and a job whose worker dies is tried once more."""
+    count = min(count, len(jobs))
+    order = order._replace(threads=max(1, cores() // count))
+    waiting, retried = deque(jobs), set()
+    busy: dict[Connection, Job] = {}
+    idle: list[Connection] = []
+    workers = []
+    try:
+        while waiting or busy:
+            while waiting and len(busy) < count:
+                if not idle:
+                    ours, theirs = multiprocessing.Pipe()
+                    workers.append(multiprocessing.Process(target=_serve, args=(theirs, ours, order), daemon=True))
+                    workers[-1].start()
+                    theirs.close()
+                    idle.append(ours)
+                pipe = idle.pop()
+                busy[pipe] = waiting.popleft()
+                with suppress(OSError):  # a dead worker is noticed below
+                    pipe.send(busy[pipe])
+            ready = wait(busy)
+            for pipe in [pipe for pipe in busy if pipe in ready]:
+                job = busy.pop(pipe)
+                try:
+                    outcome = pipe.recv()
+                    idle.append(pipe)
+                except (EOFError, OSError):
+                    if job not in retried:
+                        retried.add(job)
+                        waiting.append(job)
+                        continue
+                    outcome = Failed(f"{job.name}: its worker died twice, perhaps for lack of memory")
+                yield job, outcome
+    finally:
+        for worker in workers:
+            worker.kill()
+            worker.join()
+
+
+def _serve(pipe: Connection, parents_end: Connection, order: Order) -> None:
+    """Work until the parent is gone. Ctrl-C is the parent's to handle."""
+    parents_end.close()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    show_progress.set(False)
+    with suppress(EOFError, OSError):
+        while True:
+            pipe.send(work(pipe.recv(), order))

@@ -1,0 +1,93 @@
+"""Work through a plan, write each result as it comes, and keep count."""
+
+import os
+import sys
+from collections.abc import Generator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
+
+from amt_cli import report
+from amt_cli.batch.plan import Job
+from amt_cli.batch.work import Done, Failed, Order, Outcome, work
+from amt_cli.errors import InputError, naming
+from amt_cli.formats.atomic import write_bytes
+from amt_cli.formats.provenance import is_replaceable, remember
+from amt_cli.progress import progress
+
+
+@dataclass
+class Batch:
+    order: Order
+    force: bool = False
+    skip_existing: bool = False
+    processes: int = 1
+    scheduler: str | None = None
+    written: int = 0
+    skipped: int = 0
+    failed: list[str] = field(default_factory=list)
+
+    def run(self, jobs: Sequence[Job]) -> None:
+        jobs = [job for job in jobs if self._is_due(job)]
+        with closing(self._outcomes(jobs)) as outcomes:
+            for job, outcome in progress(outcomes, "files", len(jobs)) if len(jobs) > 1 else outcomes:
+                if isinstance(outcome, Failed):
+                    self.fail(job.name, outcome.message)
+                    continue
+                try:
+                    self._deliver(job, outcome)
+                except InputError as error:
+                    self.fail(job.name, str(error))
+
+    def fail(self, name: str, message: str) -> None:
+        self.failed.append(name)
+        report.error(message)
+
+    def summarise(self) -> None:
+        """One last line for a batch of several inputs."""
+        if self.written + self.skipped + len(self.failed) > 1:
+            counts = f"{self.written} written, {self.skipped} skipped, {len(self.failed)} failed"
+            if self.failed:
+                report.say(f"{counts}: {', '.join(self.failed)}")
+            else:
+                report.info(counts)
+
+    def _is_due(self, job: Job) -> bool:
+        if self.skip_existing and job.output and os.path.isfile(job.output):  # noqa: PTH113
+            self.skipped += 1
+            report.info(f"{job.name}: skipped, as {job.output} exists")
+            return False
+        try:
+            self._protect(job)
+        except InputError as error:
+            self.fail(job.name, str(error))
+            return False
+        return True
+
+    def _protect(self, job: Job) -> None:
+        if job.output and job.derived and not self.force and not is_replaceable(job.output):
+            raise InputError(f"{job.output}: exists and is not amt's own output; use --force, or -o to write elsewhere")
+
+    def _outcomes(self, jobs: Sequence[Job]) -> Generator[tuple[Job, Outcome], None, None]:
+        if self.scheduler and jobs:
+            from amt_cli.batch.cluster import on_cluster
+
+            return on_cluster(jobs, self.order, self.scheduler, report.warning)
+        if self.processes > 1 and len(jobs) > 1:
+            from amt_cli.batch.processes import in_processes
+
+            return in_processes(jobs, self.order, self.processes)
+        return ((job, work(job, self.order)) for job in jobs)
+
+    def _deliver(self, job: Job, done: Done) -> None:
+        for warning in done.warnings:
+            report.warning(f"{job.name}: {warning}")
+        if job.output is None:
+            with naming("standard output"):
+                sys.stdout.buffer.write(done.data)
+                sys.stdout.buffer.flush()
+        else:
+            self._protect(job)  # the user may have saved a file there meanwhile
+            write_bytes(job.output, done.data)
+            remember(done.data)
+        self.written += 1
+        report.info(f"{job.name} -> {job.output or 'standard output'}: {done.summary}")

@@ -1,0 +1,79 @@
+"""The command line. Each command imports its numerics when it runs, so that help starts at once."""
+
+import os
+import signal
+import sys
+from typing import Any, NoReturn
+
+import click
+
+from amt_cli import __version__, report
+from amt_cli.commands import benchmark, config, evaluate, methods, render, train, transcribe
+from amt_cli.errors import AmtError
+
+_INTERRUPTED = 130
+_BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+
+
+class _Group(click.Group):
+    def invoke(self, context: click.Context) -> Any:
+        """A reader that stops early, as `head` does, is no failure."""
+        try:
+            return super().invoke(context)
+        except BrokenPipeError:
+            return 0
+
+
+@click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, prog_name="amt")
+def cli() -> None:
+    """Turn a recording of polyphonic music into MIDI.
+
+    \b
+    Examples:
+      amt transcribe song.wav                 writes song.mid
+      amt transcribe album/ -o midi/ -j 4     a whole folder
+      amt evaluate song.mid truth.mid         how close is it?
+    """
+
+
+for _module in transcribe, evaluate, benchmark, train, render, methods, config:
+    cli.add_command(_module.command)
+
+
+def main() -> NoReturn:
+    """Exit 0 when all is done, 1 if an input failed, 2 for wrong usage or settings, 130 when interrupted."""
+    for variable in _BLAS_THREADS:  # threads.py spreads the work, and BLAS's own threads only slow the start
+        os.environ[variable] = "1"
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # unwinds, removing temporary files
+    status = _run()
+    for descriptor, stream in enumerate((sys.stdout, sys.stderr), 1):
+        try:
+            if stream:
+                stream.flush()
+        except OSError:  # already dealt with; Python would complain again on its way out
+            os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
+    sys.exit(status)
+
+
+def _run() -> int:
+    try:
+        return cli(prog_name="amt", standalone_mode=False) or 0
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        return error.exit_code
+    except click.ClickException as error:
+        report.error(" ".join(error.format_message().split()))
+        return error.exit_code
+    except AmtError as error:
+        report.error(str(error))
+        return error.exit_status
+    except OSError as error:
+        report.error(f"{error.filename or 'output'}: {(error.strerror or str(error)).lower()}")
+        return 1
+    except MemoryError:
+        report.error("out of memory")
+        return 1
+    except (click.Abort, KeyboardInterrupt):
+        report.say("amt: interrupted")
+        return _INTERRUPTED

@@ -1,0 +1,21 @@
+import click
+
+from amt_cli.commands import options
+
+
+@click.command("config", short_help="Print a method's full settings as YAML.")
+@click.argument("method", type=options.MethodName(), required=False)
+@options.config
+@options.assignments
+@options.model
+def command(method: str | None, config: str | None, assignments: tuple[str, ...], model: str | None) -> None:
+    """Print METHOD's full settings, as YAML that -c accepts.
+
+    \b
+    Examples:
+      amt config nmf-hsc > mine.yaml
+      amt config nmf-hsc -c paper
+    """
+    from amt_cli.config import load_settings, to_yaml
+
+    click.echo(to_yaml(load_settings(method, config, options.overrides(assignments, {"model": model}))), nl=False)

@@ -1,0 +1,58 @@
+from importlib import import_module
+from pathlib import Path
+
+import click
+
+from amt_cli import report
+from amt_cli.commands import options
+from amt_cli.errors import InputError
+from amt_cli.methods.table import METHODS
+
+
+@click.command("train", short_help="Learn a model from your own recordings.")
+@click.argument("method", type=options.MethodName())
+@click.argument("folder", type=options.FILE, metavar="DIR")
+@click.option("-o", "--output", type=options.FILE, required=True, metavar="MODEL.npz", help="The model to write.")
+@options.config
+@options.assignments
+@click.option("--model", type=options.NAME, metavar="FILE", help="note-net: fine-tune this model, or 'shipped'.")
+@options.quiet
+def command(
+    method: str, folder: Path, output: Path, config: str | None, assignments: tuple[str, ...], model: str | None
+) -> None:
+    """Train METHOD on the recordings in DIR.
+
+    beta-nmd and amp take isolated notes, named like C#4.wav or 060_v080.wav. dnmf and note-net take music, each
+    recording beside a MIDI file or note list of its name.
+
+    \b
+    Examples:
+      amt train beta-nmd my-piano-notes/ -o piano.npz
+      amt train note-net my-recordings/ --model shipped -o mine.npz
+    """
+    from amt_cli.batch.plan import check_conflicts
+    from amt_cli.config import load_settings
+    from amt_cli.formats.atomic import check_writable
+    from amt_cli.formats.folders import with_truth
+    from amt_cli.formats.model import write_model
+    from amt_cli.methods import SHIPPED
+    from amt_cli.threads import using_threads
+
+    family = METHODS[method].model
+    if not family:
+        trainable = ", ".join(dict.fromkeys(other.model for other in METHODS.values() if other.model))
+        raise click.UsageError(f"{method} needs no training; choose from {trainable}")
+    model = str(SHIPPED / f"{family}.npz") if model == "shipped" else model
+    settings = load_settings(method, config, options.overrides(assignments, {"model": model}), from_scratch=True)
+    if settings.model and family != "note-net":
+        raise click.UsageError(f"{settings.model}: only note-net can be fine-tuned")
+    if output.is_dir():
+        raise InputError(f"{output}: is a folder")
+    inputs = [str(path) for pair in with_truth(folder) for path in pair if path]
+    check_conflicts([], [config, settings.model, *inputs], [output])
+    check_writable(output)
+
+    trainer = import_module(f"amt_cli.training.{METHODS[family].module}")
+    with using_threads():
+        write_model(output, trainer.train(folder, settings, output))
+    report.info(f"{output}: a {family} model of {output.stat().st_size / 1e6:.2f} MB")

@@ -1,0 +1,177 @@
+"""Build a method's settings in layers: its preset, its model's own settings, a YAML file, then overrides."""
+
+import os
+import re
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import msgspec
+import yaml
+
+from amt_cli.errors import InputError, SettingsError, suggestion
+from amt_cli.formats.model import read_model
+from amt_cli.formats.text import read_text
+from amt_cli.methods import checked_model, implementation
+from amt_cli.methods.table import DEFAULT, Method, find_method
+from amt_cli.settings import Settings
+
+Tree = dict[str, Any]
+
+PAPER = "paper"  # in place of a file: the method's settings in configs/paper/
+
+_INSTALLED = Path(__file__).parent / "configs"
+PRESETS = _INSTALLED if _INSTALLED.is_dir() else Path(__file__).parent.parent / "configs"
+
+
+def load_settings(
+    method: str | None = None,
+    config: str | os.PathLike[str] | None = None,
+    overrides: Mapping[str, object] | None = None,
+    *,
+    from_scratch: bool = False,
+) -> Settings:
+    """`overrides` has dotted keys, such as `notes.threshold`.
+
+    The method is the one given, else the one that the overrides, the file or the model name, else the default.
+    With `from_scratch`, as when training, the shipped model has no say.
+    """
+    paper = config == PAPER and not Path(PAPER).is_file()
+    file = _read_config(Path(config)) if config and not paper else {}
+    flags = _nested(overrides or {})
+    own = _merged(file, flags)
+    model = str(own["model"]) if own.get("model") else None
+    chosen = find_method(method or own.get("method") or (read_model(Path(model)).method if model else DEFAULT))
+    if model and not chosen.model:
+        checked_model(chosen, model)  # refuses it by name, as another method's
+
+    tree = _read_config(PRESETS / f"{chosen.name}.yaml")
+    trained = None
+    if chosen.model and (model or not from_scratch):
+        tree = _merged(tree, checked_model(chosen, model).settings)
+        try:
+            trained = _typed(chosen, tree, model or "the shipped model")
+        except SettingsError as error:
+            raise InputError(str(error)) from error
+    if paper:
+        file = _read_config(_paper_file(chosen))
+    tree = _merged(tree, file)
+    settings = _typed(chosen, tree, str(config)) if file and not flags else None
+    if settings is None:
+        _check_keys(chosen, tree, str(config))
+        settings = _typed(chosen, _merged(tree, flags), f"{config} with the options" if file else "settings")
+    if trained and trained.spectrogram.geometry != settings.spectrogram.geometry:
+        needs = ", ".join(f"{key} {value}" for key, value in trained.spectrogram.geometry.items())
+        raise SettingsError(
+            f"{model or f'the shipped {chosen.model} model'}: was trained on a spectrogram with {needs}; "
+            "keep those settings, or train a model with yours"
+        )
+    return settings
+
+
+def to_yaml(settings: Settings) -> str:
+    return yaml.safe_dump(msgspec.json.decode(msgspec.json.encode(settings)), sort_keys=False, allow_unicode=True)
+
+
+def parse_assignment(text: str) -> tuple[str, object]:
+    """`KEY=VALUE`, with the value in YAML."""
+    key, equals, value = text.partition("=")
+    if not equals or not key.strip():
+        raise SettingsError(f"--set {text}: expected KEY=VALUE, such as notes.threshold=30")
+    return key.strip(), _parse(value, f"--set {text}")
+
+
+def _paper_file(method: Method) -> Path:
+    path = PRESETS / PAPER / f"{method.name}.yaml"
+    if not path.exists():
+        raise SettingsError(f"{method.name} is this project's own method, and has no paper's settings")
+    return path
+
+
+class _Loader(yaml.SafeLoader):
+    """YAML 1.1 reads `21:59` as a number in base 60, and `060` in base 8. Settings want neither."""
+
+
+def _integer(loader: _Loader, node: yaml.ScalarNode) -> int | str:
+    return int(node.value) if re.fullmatch(r"[-+]?\d+", node.value) else str(node.value)
+
+
+_Loader.add_constructor("tag:yaml.org,2002:int", _integer)
+
+
+def _parse(text: str, source: str) -> object:
+    try:
+        return yaml.load(text, _Loader)
+    except (yaml.YAMLError, ValueError, RecursionError) as error:
+        mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", None)
+        detail = f" at line {mark.line + 1}: {problem}" if mark and problem else ""
+        raise SettingsError(f"{source}: not valid YAML{detail}") from error
+
+
+def _read_config(path: Path) -> Tree:
+    try:
+        tree = _parse(read_text(path).expandtabs(2), str(path))
+    except InputError as error:
+        raise SettingsError(str(error)) from error
+    if not isinstance(tree, dict | None):
+        raise SettingsError(f"{path}: expected keys with values, as `amt config METHOD` prints them")
+    return _nested(tree or {})
+
+
+def _nested(flat: Mapping[str, object]) -> Tree:
+    """Dotted keys become sections."""
+    tree: Tree = {}
+    for key, value in flat.items():
+        for part in reversed(str(key).split(".")):
+            value = {part: os.fspath(value) if isinstance(value, os.PathLike) else value}
+        assert isinstance(value, dict)
+        tree = _merged(tree, value)
+    return tree
+
+
+def _merged(base: Tree, layer: Tree) -> Tree:
+    """A section that is left empty changes nothing."""
+    merged = dict(base)
+    for key, value in layer.items():
+        if isinstance(base.get(key), dict) and isinstance(value, dict | None):
+            value = {**base[key], **(value or {})}
+        merged[key] = value
+    return merged
+
+
+def _fields(section: type[msgspec.Struct], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """The dotted name and the type of every section and key."""
+    for field in msgspec.structs.fields(section):
+        yield prefix + field.name, field.type
+        if isinstance(field.default, msgspec.Struct):
+            yield from _fields(type(field.default), f"{prefix}{field.name}.")
+
+
+def _check_keys(method: Method, tree: Tree, source: str) -> None:
+    known = dict(_fields(implementation(method).Settings))
+    for name, value in tree.items():
+        keys = [f"{name}.{key}" for key in value] if isinstance(value, dict) else []
+        for key in [*keys, str(name)]:
+            if key not in known:
+                elsewhere = [other for other in known if other.endswith("." + key.rpartition(".")[2])]
+                hint = f"did you mean '{elsewhere[0]}'?" if elsewhere else suggestion(key, known)
+                raise SettingsError(f"{source}: unknown key '{key}' for {method.name}; {hint}")
+
+
+def _typed(method: Method, tree: Tree, source: str) -> Settings:
+    _check_keys(method, tree, source)
+    kind: type[Settings] = implementation(method).Settings
+    tree = {key: value for key, value in tree.items() if value is not None} | {"method": method.name}
+    try:
+        return msgspec.convert(tree, kind, strict=False)
+    except msgspec.ValidationError as error:
+        cause, _, place = str(error).replace("`", "").partition(" - at $.")
+        section, _, key = place.partition(".")
+        if key in (tree.get(section) if isinstance(tree.get(section), dict) else {}):
+            value, choices = tree[section][key], getattr(dict(_fields(kind))[place], "__args__", ())
+            if choices and all(isinstance(choice, str) for choice in choices):
+                cause = suggestion(value, choices)
+            place = f"{place} cannot be {value!r}"
+        raise SettingsError(": ".join(filter(None, (source, place, cause[0].lower() + cause[1:])))) from error
+
+

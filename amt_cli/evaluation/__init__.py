@@ -1,0 +1,1 @@
+"""Metrics, the papers' protocol and the benchmark."""

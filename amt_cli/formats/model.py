@@ -1,0 +1,74 @@
+"""Model files: `.npz` archives without pickle.
+
+Beside the method's own arrays stand `format_version`, `method` and `settings`: as JSON, the sections of the
+settings that the model was trained with and must be used with.
+"""
+
+import json
+import zipfile
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from amt_cli.arrays import Array
+from amt_cli.errors import InputError, naming
+from amt_cli.formats.atomic import replacing
+
+FORMAT_VERSION = 1
+_LARGEST = 256 << 20  # bytes, unpacked
+
+Shapes = Mapping[str, tuple[str | int, ...]]  # each array's axes: a length, or a name that arrays share
+
+
+@dataclass(frozen=True)
+class Model:
+    method: str
+    settings: dict[str, Any]
+    arrays: dict[str, Array]
+
+    def __getitem__(self, name: str) -> Array:
+        return self.arrays[name]
+
+
+def write_model(path: Path, model: Model) -> None:
+    header = {"format_version": FORMAT_VERSION, "method": model.method, "settings": json.dumps(model.settings)}
+    contents: dict[str, Any] = {**header, **model.arrays}
+    with replacing(path) as file:
+        np.savez_compressed(file, **contents)
+
+
+def read_model(path: Path) -> Model:
+    with naming(path), path.open("rb") as file:
+        try:
+            with zipfile.ZipFile(file) as archive:
+                if sum(member.file_size for member in archive.infolist()) > _LARGEST:
+                    raise InputError(f"{path}: unpacks to more than a model's limit of {_LARGEST >> 20} MB")
+                read = np.lib.format.read_array
+                arrays = {name.removesuffix(".npy"): read(archive.open(name)) for name in archive.namelist()}
+            version = int(arrays.pop("format_version"))
+            if version > FORMAT_VERSION:
+                raise InputError(f"{path}: has model format {version}, which needs a newer amt")
+            method, settings = str(arrays.pop("method")), dict(json.loads(str(arrays.pop("settings"))))
+        except InputError:
+            raise
+        except Exception as error:  # zipfile, zlib and NumPy's header parser each have their own
+            raise InputError(f"{path}: not an amt model file, or a damaged one") from error
+    return Model(method, settings, arrays)
+
+
+def check_shapes(model: Model, shapes: Shapes) -> dict[str, int]:
+    """The lengths of the named axes; raises ValueError unless the arrays are finite and fit `shapes`."""
+    lengths: dict[str, int] = {}
+    for name, axes in shapes.items():
+        array = model.arrays.get(name)
+        if array is None or array.dtype.kind not in "fiu" or array.ndim != len(axes) or not array.size:
+            raise ValueError(f"array '{name}' is missing or malformed")
+        if array.dtype.kind == "f" and not np.isfinite(array).all():
+            raise ValueError(f"array '{name}' is not finite")
+        for axis, length in zip(axes, array.shape, strict=True):
+            if length != (axis if isinstance(axis, int) else lengths.setdefault(axis, length)):
+                raise ValueError(f"array '{name}' has the wrong shape")
+    return lengths

@@ -1,0 +1,79 @@
+"""AMP (Tjoa and Liu) and its baseline OMP: explain each frame by a few of many labelled spectra."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+from msgspec import Meta
+
+from amt_cli import settings as shared
+from amt_cli.arrays import TINY, Array
+from amt_cli.formats.model import Model
+from amt_cli.methods.common import ModelBands, check_dictionary
+from amt_cli.notes.salience import Salience
+from amt_cli.pitch import KEYS
+from amt_cli.solvers.lsh import HashedSearch
+from amt_cli.solvers.pursuit import ExhaustiveSearch, Search, pursue
+from amt_cli.spectrogram import Spectrogram
+
+STORED_POWER = 0.5  # a model holds magnitudes to this power, in bytes
+_BLOCK = 1024  # frames; hashing pays off only when a bucket is searched for many at once
+_MOST_VALUES = 100_000_000  # in a dictionary, which is unpacked to float32
+
+
+class Solver(shared.Section, frozen=True):
+    search: Literal["lsh", "exhaustive"] = "lsh"
+    tables: Annotated[int, Meta(ge=1, le=64)] = 10  # L
+    bits: Annotated[int, Meta(ge=1, le=16)] = 8  # k
+    centred: bool = True  # hash around the mean atom, which fills the buckets evenly
+    power: Annotated[float, Meta(ge=0.1, le=1)] = 0.5  # spectra are compared after raising them to this
+    sparsity: Annotated[int, Meta(ge=1, le=32)] = 8  # the most atoms in a frame
+    tolerance: shared.Fraction = 0.25  # a frame is finished once ‖r‖ / ‖x‖ is this small
+    seed: shared.Seed = 0
+
+
+class Training(shared.Section, frozen=True):
+    atoms: Annotated[int, Meta(ge=KEYS, le=200_000)] = 17_000  # the most spectra to keep
+    seconds: shared.Positive = 2.0  # of each note
+    silence: shared.Decibels = 40.0  # spectra this far under their note's peak are discarded
+
+
+class Settings(shared.Settings, frozen=True):
+    solver: Solver = Solver()
+    training: Training = Training()
+
+
+def check_model(model: Model) -> None:
+    check_dictionary(model, {"dictionary": ("atoms", "bands"), "keys": ("atoms",)})
+    if model["dictionary"].size > _MOST_VALUES or model["keys"].min() < 0:
+        raise ValueError("its dictionary is too large, or has unlabelled atoms")
+
+
+def unit_atoms(stored: Array, power: float) -> Array:
+    """A model's spectra, (atoms, bands), raised to `power` and of unit norm."""
+    atoms = stored.astype(np.float32, order="C")
+    if power != STORED_POWER:
+        atoms **= power / STORED_POWER
+    atoms /= np.sqrt(np.einsum("ij,ij->i", atoms, atoms))[:, None] + TINY
+    return atoms
+
+
+def make_search(atoms: Array, solver: Solver) -> Search:
+    if solver.search == "exhaustive":
+        return ExhaustiveSearch(atoms)
+    return HashedSearch(atoms, solver.tables, solver.bits, solver.centred, solver.seed)
+
+
+def salience(spectrogram: Spectrogram, settings: Settings, model: Model) -> Salience:
+    """A key's salience is the sum of its atoms' coefficients, if that is positive, with the power undone."""
+    solver, level = settings.solver, spectrogram.level
+    bands = ModelBands(spectrogram, model["frequencies"], float(model["tuning"]))
+    search = make_search(unit_atoms(model["dictionary"].compress(bands.rows, axis=1), solver.power), solver)
+
+    def transcribe(spectra: Array) -> Array:
+        X = np.ascontiguousarray((bands(spectra).T / level) ** solver.power)
+        code = pursue(X, search, solver.sparsity, solver.tolerance)
+        sums = np.zeros((KEYS, len(X)), np.float32)
+        np.add.at(sums, (model["keys"][code.atoms], np.arange(len(X))[:, None]), code.coefficients)
+        return np.maximum(sums, 0) ** (1 / solver.power)
+
+    return Salience(spectrogram.map_tonal(transcribe, KEYS, _BLOCK), spectrogram.hop)

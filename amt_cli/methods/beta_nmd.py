@@ -1,0 +1,40 @@
+"""β-NMD, the supervised baseline of the GS-β-NMF paper: a fixed atom for each key, from isolated notes."""
+
+import numpy as np
+
+from amt_cli import settings as shared
+from amt_cli.arrays import TINY, Array, unit_columns
+from amt_cli.formats.model import Model
+from amt_cli.methods.common import BetaSolver, ModelBands, at_unit_level, check_dictionary
+from amt_cli.notes.salience import Salience
+from amt_cli.pitch import KEYS
+from amt_cli.solvers import beta
+from amt_cli.spectrogram import Spectrogram
+
+
+class Training(shared.Section, frozen=True):
+    seconds: shared.Positive = 1.9  # of each note, summed into its atom
+
+
+class Settings(shared.Settings, frozen=True):
+    solver: BetaSolver = BetaSolver()
+    training: Training = Training()
+
+
+def check_model(model: Model) -> None:
+    check_dictionary(model, {"dictionary": ("bands", KEYS)})
+
+
+def decomposition(S: Array, D: Array, solver: BetaSolver) -> Array:
+    """The activations of unit-norm atoms, which are the salience."""
+    return beta.decompose(S, D, np.maximum(D.T @ S, TINY), solver.beta, solver.iterations, solver.tolerance)
+
+
+def salience(spectrogram: Spectrogram, settings: Settings, model: Model) -> Salience:
+    bands = ModelBands(spectrogram, model["frequencies"], float(model["tuning"]))
+    D = unit_columns(model["dictionary"][bands.rows].astype(np.float32))
+
+    def transcribe(spectra: Array) -> Array:
+        return decomposition(at_unit_level(bands(spectra), spectrogram), D, settings.solver)
+
+    return Salience(spectrogram.map_tonal(transcribe, KEYS), spectrogram.hop)

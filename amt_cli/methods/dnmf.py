@@ -1,0 +1,111 @@
+"""DNMF (Boulanger-Lewandowski, Bengio and Vincent): a trained dictionary, and a read-out of its activities."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+from msgspec import Meta
+
+from amt_cli import settings as shared
+from amt_cli.arrays import TINY, Array
+from amt_cli.errors import SettingsError
+from amt_cli.formats.model import Model, Shapes
+from amt_cli.methods.common import ModelBands, check_dictionary, membership
+from amt_cli.notes.salience import Salience
+from amt_cli.pitch import KEYS, key_frequencies
+from amt_cli.solvers.discriminative import encode, sigmoid
+from amt_cli.spectrogram import Spectrogram
+
+_MOST_ATOMS = 1024
+_CLASSIFIERS: dict[str, Shapes] = {
+    "svm": {"svm": (KEYS, "features"), "svm_bias": (KEYS,)},
+    "mlp": {"hidden": ("units", "features"), "hidden_bias": ("units",), "mlp": (KEYS, "units"), "mlp_bias": (KEYS,)},
+}
+_SVM_SLOPE = 4.0  # turns a margin into something like a probability
+_GATE = 10 ** (-35 / 20)  # frames this far under the piece's level count for half
+
+
+class Solver(shared.Section, frozen=True):
+    """A model keeps these, as it was trained with them."""
+
+    sparsity: shared.NonNegative = 0.01  # λ; `nmf` sets it to 0
+    iterations: shared.Iterations = 30  # of equation 6
+    features: Literal["activations", "spectrogram"] = "activations"  # what a classifier reads
+    readout: Literal["inspection", "svm", "mlp"] = "svm"
+
+
+class Training(shared.Section, frozen=True):
+    model: Literal["nmf", "snmf", "lv", "ae"] = "lv"
+    atoms_per_key: Annotated[int, Meta(ge=1, le=10)] = 2  # q
+    unpitched_atoms: Annotated[int, Meta(ge=0, le=128)] = 8  # q̄
+    present: shared.NonNegative = 0.0  # β⁺ of the scatter criterion
+    absent: shared.NonNegative = 1.0  # β⁻ of the scatter criterion
+    alpha: shared.NonNegative = 0.0  # α, the weight of the logistic criterion
+    unrolled: Annotated[int, Meta(ge=1, le=100)] = 8  # K: the updates that `ae` back-propagates through
+    optimiser: Literal["adam", "sgd"] = "adam"  # sgd is equations 7 and 20
+    learning_rate: shared.Positive = 1e-2  # μ at the start; it falls linearly to zero
+    steps: shared.Iterations = 500  # mini-batches; `ae` first takes as many as `lv`
+    batch: Annotated[int, Meta(ge=8, le=8192)] = 256  # frames
+    frames: Annotated[int, Meta(ge=100, le=1_000_000)] = 120_000  # the most to learn from
+    validation: Annotated[float, Meta(gt=0, le=0.5)] = 0.1  # the share of the frames, from the last files, held out
+    classifiers: tuple[Literal["svm", "mlp"], ...] = ()  # fitted beside the one that solver.readout names
+    svm_c: shared.Positive = 1.0
+    hidden_units: Annotated[int, Meta(ge=1, le=2048)] = 256
+    mlp_epochs: shared.Iterations = 15
+    seed: shared.Seed = 0
+
+
+class Settings(shared.Settings, frozen=True):
+    solver: Solver = Solver()
+    training: Training = Training()
+
+
+def check_model(model: Model) -> None:
+    shapes = {"dictionary": ("bands", "atoms"), "keys": ("atoms",)}
+    fitted = {key: axes for name, own in _CLASSIFIERS.items() if name in model.arrays for key, axes in own.items()}
+    axes = check_dictionary(model, {**shapes, **fitted})
+    reads = "bands" if model.settings.get("solver", {}).get("features") == "spectrogram" else "atoms"
+    if axes["atoms"] > _MOST_ATOMS or axes.get("units", 0) > 2 * _MOST_ATOMS or axes.get("features", axes[reads]) != axes[reads]:
+        raise ValueError("its dictionary is too large, or does not fit its classifier")
+
+
+def compressed(spectra: Array) -> Array:
+    """The paper's front end: each frame sums to 1, and then its root is taken."""
+    return np.sqrt(spectra / (spectra.sum(axis=0) + TINY))
+
+
+def read_out(features: Array, model: Model, readout: str) -> Array:
+    """Evidence for each key, (88, n): the activities of equation 9, or a classifier's 0 to 1."""
+    if readout == "inspection":
+        return membership(model["keys"]) @ features
+    if readout == "mlp":
+        features = np.maximum(model["hidden"] @ features + model["hidden_bias"][:, None], 0)
+    margin = model[readout] @ features + model[f"{readout}_bias"][:, None]
+    return sigmoid(margin * (_SVM_SLOPE if readout == "svm" else 1))
+
+
+def salience(spectrogram: Spectrogram, settings: Settings, model: Model) -> Salience:
+    """Normalised frames make silence as loud as music, so the raw spectrogram gates the evidence and gives levels."""
+    solver = settings.solver
+    trained_on = model.settings.get("solver", {}).get("features", solver.features)
+    if solver.readout != "inspection" and (solver.readout not in model.arrays or solver.features != trained_on):
+        raise SettingsError(f"{settings.model or 'the shipped model'}: has no {solver.readout} on {solver.features}")
+    bands = ModelBands(spectrogram, model["frequencies"], float(model["tuning"]))
+    W = model["dictionary"][bands.rows].astype(np.float32)
+    partials = np.outer((1, 2, 3), key_frequencies(spectrogram.tuning))
+    comb = sum(spectrogram.transform.response(row)[: spectrogram.bands] ** 2 for row in partials).T.astype(np.float32)
+    comb[comb < 1e-6] = 0
+
+    def transcribe(spectra: Array) -> Array:
+        X = compressed(bands(spectra))
+        if solver.features == "spectrogram" and solver.readout != "inspection":
+            features = np.zeros((len(bands.rows), X.shape[1]), np.float32)
+            features[bands.rows] = X
+        else:
+            features = encode(X, W, solver.sparsity, solver.iterations)
+        loudness = np.linalg.norm(spectra, axis=0)
+        evidence = read_out(features, model, solver.readout) * loudness / (loudness + _GATE * level)
+        return np.vstack([evidence, evidence * np.sqrt(comb @ spectra**2)])
+
+    level = spectrogram.level
+    values, levels = np.split(spectrogram.map_tonal(transcribe, 2 * KEYS), 2)
+    return Salience(values, spectrogram.hop, levels=levels)

@@ -1,0 +1,70 @@
+"""GS-β-NMF and GS-β-NMD (O'Hanlon and Plumbley): each key is a group of narrowband harmonic atoms.
+
+With `solver.rounds` 0 the atoms stay fixed, which is GS-β-NMD. Otherwise Algorithm 1 tunes them to the recording.
+"""
+
+from typing import Annotated
+
+import numpy as np
+from msgspec import Meta
+
+from amt_cli import settings as shared
+from amt_cli.arrays import TINY, Array
+from amt_cli.methods.common import HarmonicSolver, at_unit_level, grouped_norms, narrowband_atoms
+from amt_cli.notes.salience import Salience
+from amt_cli.pitch import KEYS
+from amt_cli.solvers import beta, dictionary_tuning
+from amt_cli.spectrogram import Spectrogram
+
+
+class Solver(HarmonicSolver, frozen=True):
+    scale: Annotated[float, Meta(ge=1e-6, le=1e4)] = 1.0  # the norm of a loud frame, on which λ and ε depend
+    penalty: shared.NonNegative = 0.5  # λ
+    p: Annotated[float, Meta(ge=1, le=2)] = 2.0  # the norm within a group
+    q: Annotated[float, Meta(gt=0, le=1)] = 0.5  # the exponent across groups
+    slope: Annotated[float, Meta(ge=0, le=12)] = 0.0  # dB by which each of a key's atoms is weaker than the last
+    plain_iterations: shared.Rounds = 10  # the most updates without the penalty, which come first
+    rounds: shared.Rounds = 10  # the most dictionary updates
+    round_iterations: shared.Iterations = 3  # activation updates after each
+    round_tolerance: shared.Fraction = 0.01  # tuning ends once five rounds lower the cost by less than this share
+    restart: bool = False  # decompose afresh with the tuned atoms, even if they were tuned on every frame
+    epsilon: shared.Positive = 0.1  # ε of equation 14
+    eta: Annotated[float, Meta(gt=0, le=1)] = 0.4  # η of equation 14
+
+
+class Settings(shared.Settings, frozen=True):
+    solver: Solver = Solver()
+
+
+def salience(spectrogram: Spectrogram, settings: Settings, model: None) -> Salience:
+    """The salience is the norm of a key's part of the model, which measured better than that of its coefficients."""
+    solver = settings.solver
+    slope = np.float32(10 ** (-solver.slope / 20 * np.arange(solver.atoms_per_key)))
+    D = (narrowband_atoms(spectrogram, solver) * slope[..., None]).reshape(spectrogram.bands, -1)
+    penalty = beta.GroupPenalty(KEYS, solver.penalty, solver.p, solver.q)
+
+    def scaled(spectra: Array) -> Array:
+        return solver.scale * at_unit_level(spectra, spectrogram)
+
+    def unpenalised(S: Array) -> Array:
+        X = np.maximum(D.T @ S, TINY)
+        return beta.decompose(S, D, X, solver.beta, solver.plain_iterations, solver.tolerance)
+
+    tuned = None
+    if solver.rounds:
+        schedule = dictionary_tuning.Schedule(
+            solver.rounds, solver.round_iterations, solver.round_tolerance, solver.epsilon, solver.eta
+        )
+        S = scaled(spectrogram.sample(solver.learning_frames))
+        tuned = dictionary_tuning.tune(S, D, unpenalised, solver.beta, penalty, schedule)
+    norms = grouped_norms(D, np.arange(D.shape[1]) % KEYS)
+    if tuned is not None and not solver.restart and tuned.shape[1] == spectrogram.tonal.sum():
+        values = np.zeros((KEYS, spectrogram.frames), np.float32)
+        values[:, spectrogram.tonal] = norms(tuned)
+        return Salience(values, spectrogram.hop)
+
+    def transcribe(spectra: Array) -> Array:
+        S = scaled(spectra)
+        return norms(beta.decompose(S, D, unpenalised(S), solver.beta, solver.iterations, solver.tolerance, penalty))
+
+    return Salience(spectrogram.map_tonal(transcribe, KEYS), spectrogram.hop)

@@ -1,0 +1,83 @@
+"""note-net, the project's own method: a small network that reads the ERB spectrogram at each key's partials."""
+
+from typing import Annotated
+
+import numpy as np
+from msgspec import Meta
+
+from amt_cli import settings as shared
+from amt_cli.arrays import Array
+from amt_cli.formats.model import Model, check_shapes
+from amt_cli.notes.salience import Events, Salience
+from amt_cli.pitch import KEYS
+from amt_cli.progress import progress
+from amt_cli.solvers.network import SHAPES, Network
+from amt_cli.spectrogram import Spectrogram
+from amt_cli.spectrogram.partials import FEATURES, PartialReader, local_level
+from amt_cli.threads import spans, thread_map
+
+ONSET, SOUNDING, OFFSET, VELOCITY = range(4)  # the network's outputs
+VELOCITY_MEAN, VELOCITY_UNIT = 64.0, 16.0
+_STEPS_PER_DB = 2.5
+_BLOCK = 768  # frames
+_WIDEST, _LONGEST_REACH = 256, 256  # channels and frames; together they bound a block's memory
+
+
+class Training(shared.Section, frozen=True):
+    channels: Annotated[int, Meta(ge=16, le=_WIDEST, multiple_of=16)] = 48  # ignored, like dilations, when fine-tuning
+    dilations: Annotated[
+        tuple[Annotated[int, Meta(ge=1, le=16)], ...], Meta(min_length=1, max_length=16)
+    ] = (1, 1, 2, 4, 8, 16, 1)  # frames; one for each block
+    steps: Annotated[int, Meta(ge=1)] | None = None  # null makes 8 passes over the data, in 300 steps or more
+    batch: Annotated[int, Meta(ge=1, le=32)] = 6  # crops in a step
+    crop: Annotated[int, Meta(ge=16, le=512)] = 128  # frames in a crop
+    learning_rate: shared.Positive = 6e-3  # at its peak; a tenth of it when fine-tuning
+    checkpoint_every: shared.Iterations = 500  # steps
+    compile: bool = False  # torch.compile: faster steps, but needs a C++ compiler
+    seed: shared.Seed = 0
+
+
+class Settings(shared.Settings, frozen=True):
+    training: Training = Training()
+
+    def __post_init__(self) -> None:
+        if self.spectrogram.kind != "erb" or self.spectrogram.attack_bands < 16:
+            raise ValueError("note-net needs spectrogram.kind erb, with 16 or more attack_bands")
+
+
+def check_model(model: Model) -> None:
+    axes = check_shapes(model, SHAPES)
+    expected = {"features": FEATURES, "keys": KEYS, "intervals": 2 * KEYS - 1, "outputs": 4}
+    if not expected.items() <= axes.items() or axes["shared"] > axes["channels"]:
+        raise ValueError("its arrays do not form a note-net")
+    dilations = model["dilations"].astype(float)
+    if axes["channels"] > _WIDEST or dilations.min() < 1 or dilations.sum() > _LONGEST_REACH:
+        raise ValueError("its network is too large to run in bounded memory")
+
+
+def normalisation(spectrogram: Spectrogram) -> tuple[Array, Array]:
+    """For each frame, the gain that brings it to the local level, and the velocity that this hides."""
+    level = local_level(spectrogram)
+    return 1 / level, _STEPS_PER_DB * 20 * np.log10(level / spectrogram.level)
+
+
+def salience(spectrogram: Spectrogram, settings: Settings, model: Model, block: int = _BLOCK) -> Salience:
+    """The salience is the probability that a key sounds."""
+    network, transform = Network(model.arrays), spectrogram.transform
+    reader = PartialReader(transform.frequencies, transform.attack_frequencies, spectrogram.tuning)
+    gain, hidden_velocity = normalisation(spectrogram)
+
+    def predict(span: slice) -> Array:
+        start, stop = span.start - network.reach - 1, span.stop + network.reach
+        magnitudes = spectrogram.store.read(start, stop) * gain.take(np.arange(start, stop), mode="clip")
+        outputs = network(reader(magnitudes)).transpose(0, 2, 1)
+        outputs[:VELOCITY] = (0.5 + 0.5 * np.tanh(outputs[:VELOCITY] / 2)) * spectrogram.tonal[span]
+        outputs[VELOCITY] = VELOCITY_MEAN + VELOCITY_UNIT * outputs[VELOCITY] + hidden_velocity[span]
+        return outputs
+
+    sounding = np.zeros((KEYS, spectrogram.frames), np.float32)
+    events = np.zeros((3, KEYS, spectrogram.frames), np.float16)
+    blocks = [span for span in spans(spectrogram.frames, block) if spectrogram.tonal[span].any()]
+    for span, outputs in zip(blocks, progress(thread_map(predict, blocks), "transcribing", len(blocks)), strict=True):
+        sounding[:, span], events[:, :, span] = outputs[SOUNDING], outputs[[ONSET, OFFSET, VELOCITY]]
+    return Salience(sounding, spectrogram.hop, events=Events(*events))

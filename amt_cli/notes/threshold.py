@@ -1,0 +1,42 @@
+"""The papers' rule: a key sounds wherever its salience is within δ dB of a reference level."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from amt_cli.arrays import TINY, Array, runs
+from amt_cli.notes.note import Note
+from amt_cli.pitch import LOWEST
+from amt_cli.settings import NoteSettings
+
+_SENSITIVITY_SPAN = 24.0  # dB between the thresholds at sensitivity 0 and 1
+_LOUD = 96  # the velocity of a note at the reference level
+_STEPS_PER_DB = 1.8
+
+
+def reference_level(salience: Array, settings: NoteSettings) -> float:
+    """The maximum, as in the papers, or the strongest key of a loud frame, which one bang cannot move."""
+    strongest = salience.max(axis=0)
+    if settings.reference == "maximum" or not strongest.any():
+        return float(strongest.max(initial=TINY))
+    return float(np.quantile(strongest[strongest > 0], 0.95))
+
+
+def below(reference: float, decibels: float, settings: NoteSettings) -> float:
+    """The level so many dB under the reference, moved by the sensitivity."""
+    return reference * 10 ** (-(decibels + _SENSITIVITY_SPAN * (settings.sensitivity - 0.5)) / 20)
+
+
+def make_note(row: Array, start: float, stop: int, pitch: int, hop: float, reference: float) -> Note:
+    """The note on frames `start` to `stop` of one key's salience. Its velocity follows its peak in dB."""
+    decibels = 20 * np.log10(max(float(row[int(start) : stop].max()), TINY) / reference)
+    return Note(start * hop, stop * hop, pitch, int(np.clip(round(_LOUD + _STEPS_PER_DB * decibels), 1, 127)))
+
+
+def threshold_notes(salience: Array, hop: float, settings: NoteSettings) -> Iterator[Note]:
+    """A note for each run of frames above the threshold (NMF-HSC equation 16)."""
+    reference = reference_level(salience, settings)
+    for pitch in settings.pitches:
+        row = salience[pitch - LOWEST]
+        for start, stop in runs(row >= below(reference, settings.threshold, settings)).tolist():
+            yield make_note(row, start, stop, pitch, hop, reference)

@@ -1,0 +1,57 @@
+"""The whole way from audio to notes."""
+
+import os
+from collections.abc import Mapping
+
+import numpy as np
+
+from amt_cli.audio import Source, open_audio
+from amt_cli.config import load_settings
+from amt_cli.errors import InputError
+from amt_cli.methods import implementation, load_model
+from amt_cli.methods.table import METHODS
+from amt_cli.notes.note import Note
+from amt_cli.notes.rules import find_notes
+from amt_cli.notes.salience import Salience
+from amt_cli.pitch import KEYS
+from amt_cli.settings import Settings
+from amt_cli.spectrogram import analyse
+from amt_cli.threads import using_threads
+from amt_cli.transcription import Transcription
+
+__all__ = ["Note", "Transcription", "run", "transcribe"]
+
+
+def transcribe(
+    source: Source,
+    rate: float | None = None,
+    *,
+    method: str | None = None,
+    config: str | os.PathLike[str] | None = None,
+    model: str | os.PathLike[str] | None = None,
+    settings: Mapping[str, object] | None = None,
+) -> Transcription:
+    """Transcribe a file, or samples at `rate` Hz, as `amt transcribe` does.
+
+    `method`, `config` and `model` are the command's -m, -c and --model, and `settings` its --set:
+    `{"notes.sensitivity": 0.7}`. Raises `InputError` or `SettingsError`.
+    """
+    overrides = {**(settings or {}), **({"model": model} if model else {})}
+    return run(source, load_settings(method, config, overrides), rate)
+
+
+def run(source: Source, settings: Settings, rate: float | None = None, threads: int | None = None) -> Transcription:
+    method = METHODS[settings.method]
+    model = load_model(settings) if method.model else None
+    with using_threads(threads):
+        with open_audio(source, rate) as stream:
+            spectrogram = analyse(stream, settings.spectrogram, settings.audio)
+        if not spectrogram.frames:
+            raise InputError(f"{stream.name}: holds no samples")
+        if spectrogram.tonal.any():
+            salience = implementation(method).salience(spectrogram, settings, model).smoothed(settings.notes.smoothing)
+            notes = find_notes(salience, spectrogram, settings.notes)
+        else:
+            salience, notes = Salience(np.zeros((KEYS, spectrogram.frames), np.float32), spectrogram.hop), []
+    warnings = [*dict.fromkeys(stream.warnings), *([] if notes else ["no notes found; the output is empty"])]
+    return Transcription(notes, salience.values, method.name, warnings, spectrogram)

@@ -1,0 +1,65 @@
+"""Two ways to adapt a harmonic dictionary to the data, both under the β-divergence of beta.py."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from amt_cli.arrays import TINY, Array
+from amt_cli.solvers import beta as mu
+from amt_cli.solvers.blocks import column_blocks, sum_over
+from amt_cli.threads import thread_map
+
+
+class Schedule(NamedTuple):
+    rounds: int
+    iterations: int
+    tolerance: float
+    epsilon: float = TINY
+    eta: float = 1.0
+
+
+def tune(S: Array, D: Array, start: Callable[[Array], Array], beta: float, penalty: mu.GroupPenalty, schedule: Schedule) -> Array:
+    """Minimise equation 11 over D, in place, and X: Algorithm 1 of the GS-β-NMF paper.
+
+    `start` gives the unpenalised decomposition of some columns of S. Returns X.
+    """
+    blocks = list(thread_map(lambda block: (block[0], start(block[0])), column_blocks(S)))
+
+    def step(s: Array, x: Array) -> Array:
+        for _ in range(schedule.iterations):
+            mu.update_activations(s, D, x, beta, penalty)  # equation 12
+        fit = mu.cost(s, D, x, beta) if schedule.tolerance else 0
+        return np.array([fit, fit + penalty.cost(x)])
+
+    costs = []
+    for _ in range(schedule.rounds):
+        statistics = sum_over(lambda s, x: mu.dictionary_statistics(s, D, x, beta), blocks)
+        mu.update_dictionary(D, statistics, schedule.epsilon, schedule.eta)  # equation 14
+        costs.append(sum_over(step, blocks))
+        if schedule.tolerance and any(mu.has_converged(kind, schedule.tolerance, mu.WINDOW) for kind in np.transpose(costs)):
+            break
+    return np.hstack([x for _, x in blocks])
+
+
+def mix_atoms(S: Array, atoms: Array, mixes: Array, beta: float, schedule: Schedule) -> Array:
+    """Harmonic NMF, of Vincent, Bertin and Badeau (2010).
+
+    Minimises C_β(S | DX) over X ≥ 0 and the mixes ≥ 0, where column l of D is atoms[:, :, l] @ mixes[:, l].
+    Runs of updates of X and of the mixes alternate. Returns D.
+    """
+    mixes, D = mixes.copy(), np.einsum("mkl,kl->ml", atoms, mixes)
+    blocks, costs = column_blocks(S, np.ones((D.shape[1], S.shape[1]), S.dtype)), []
+
+    def activations(s: Array, x: Array) -> Array:
+        return np.array(mu.cost(s, D, mu.decompose(s, D, x, beta, schedule.iterations), beta))
+
+    for _ in range(schedule.rounds):
+        costs.append(float(sum_over(activations, blocks)))
+        if mu.has_converged(costs, schedule.tolerance):
+            break
+        for _ in range(schedule.iterations):
+            statistics = sum_over(lambda s, x: mu.dictionary_statistics(s, D, x, beta), blocks)
+            mu.update_dictionary(mixes, np.einsum("mkl,sml->skl", atoms, statistics), eta=mu.descent_exponent(beta))
+            np.einsum("mkl,kl->ml", atoms, mixes, out=D)
+    return D

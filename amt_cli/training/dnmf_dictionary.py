@@ -1,0 +1,82 @@
+"""Learn DNMF's dictionary in mini-batches. The mathematics is in solvers/discriminative.py."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from amt_cli.arrays import TINY, Array, unit_columns
+from amt_cli.methods.common import membership
+from amt_cli.methods.dnmf import Solver, Training
+from amt_cli.pitch import KEYS
+from amt_cli.progress import progress
+from amt_cli.solvers import discriminative as dnmf
+
+_REPORTS = 5
+_LOGISTIC_RATE = 5  # times the dictionary's under Adam, since V is on a larger scale than W
+_FIRST_WEIGHT, _FIRST_BIAS = 20.0, -5.0  # each key's regressor starts as a threshold on its own atoms
+_WARM_START = (0.0, 1.0, 0.0)  # β⁺, β⁻ and α of the `lv` stage that precedes `ae`
+_FLOOR = 1e-6
+
+
+class _Descent:
+    """Steps on one array, in place: plain (equations 7, 17, 18 and 20), or Adam (Kingma and Ba, 2015)."""
+
+    def __init__(self, array: Array, adam: bool) -> None:
+        self._array, self._adam, self._steps = array, adam, 0
+        self._mean, self._square = np.zeros_like(array), np.zeros_like(array)
+
+    def step(self, gradient: Array, rate: float) -> None:
+        if self._adam:
+            self._steps += 1
+            self._mean += max(0.1, 1 / self._steps) * (gradient - self._mean)
+            self._square += max(0.01, 1 / self._steps) * (gradient**2 - self._square)
+            gradient = self._mean / (np.sqrt(self._square) + 1e-8)
+        self._array -= rate * gradient
+
+
+def atom_labels(training: Training) -> Array:
+    """L(i): q atoms for each key, then the unpitched ones."""
+    return np.r_[np.tile(np.arange(KEYS), training.atoms_per_key), np.full(training.unpitched_atoms, -1)]
+
+
+def learn_dictionary(X: Array, Y: Array, solver: Solver, training: Training, watch: Callable[[str, Array], None]) -> Array:
+    """W for frames X and their piano roll Y. `watch` is shown W a few times.
+
+    The autoencoder's gradient means little while atoms have no pitch, so `ae` starts from the result of `lv`.
+    """
+    rng, labels = np.random.default_rng(training.seed), atom_labels(training)
+    W = unit_columns(rng.random((len(X), len(labels)), np.float32))
+    V, b = _FIRST_WEIGHT * membership(labels), np.full(KEYS, _FIRST_BIAS, np.float32)
+    adam = training.optimiser == "adam"
+    for stage in ("lv", "ae") if training.model == "ae" else (training.model,):
+        weights = (training.present, training.absent, training.alpha) if stage == training.model else _WARM_START
+        criteria = dnmf.Criteria(labels, *weights, V, b)
+        descents, statistics = [_Descent(array, adam) for array in (W, V, b)], np.zeros((2, *W.shape), np.float32)
+        for step in progress(range(training.steps), stage, training.steps):
+            frames = rng.integers(X.shape[1], size=training.batch)
+            x, y, rate = X[:, frames], Y[:, frames], training.learning_rate * (1 - step / training.steps)
+            if stage == "lv":
+                H = dnmf.encode_with_labels(x, y, W, criteria, solver.sparsity, solver.iterations)
+            else:
+                H = dnmf.encode(x, W, solver.sparsity, solver.iterations)
+
+            if stage == "nmf":  # equation 4, on sums that run over the last batches
+                statistics += 0.2 * (np.stack([x @ H.T, W @ (H @ H.T)]) - statistics)
+                W *= (statistics[0] / (statistics[1] + TINY)) ** 0.2
+            elif stage == "ae":
+                gradient = dnmf.autoencoder_gradient(x, y, W, H, criteria, solver.sparsity, training.unrolled)
+                descents[0].step(_along_sphere(gradient, W), rate / 3)
+            else:
+                descents[0].step(_along_sphere(dnmf.reconstruction_gradient(x, W, H), W), rate)
+            W[:] = unit_columns(np.maximum(W, _FLOOR))  # equations 8 and 21
+            if criteria.alpha and stage in ("lv", "ae"):
+                for descent, gradient in zip(descents[1:], criteria.logistic_gradients(H, y), strict=True):
+                    descent.step(gradient, rate * (_LOGISTIC_RATE if adam else 1))
+            if (step + 1) % max(training.steps // _REPORTS, 1) == 0:
+                watch(f"{stage} step {step + 1}", W)
+    return W
+
+
+def _along_sphere(gradient: Array, W: Array) -> Array:
+    """Drop the part that normalising would undo. Adam would otherwise turn it into a change of shape."""
+    return gradient - W * np.sum(gradient * W, axis=0)

@@ -1,0 +1,93 @@
+"""Isolated notes, as the dictionary trainers take them."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from amt_cli import pipeline, report
+from amt_cli.arrays import Array
+from amt_cli.config import load_settings
+from amt_cli.errors import InputError
+from amt_cli.formats.folders import with_truth
+from amt_cli.formats.reading import read_notes
+from amt_cli.notes.note import Note
+from amt_cli.pitch import HIGHEST, LOWEST, pitch_name
+from amt_cli.progress import progress
+from amt_cli.settings import Settings
+from amt_cli.spectrogram import Spectrogram, read_at
+from amt_cli.training.corpus import spectrogram_of
+from amt_cli.training.names import pitch_in_name
+
+_ATTACK = 0.15  # a note begins where it first reaches this share of its peak
+_FAINT = 0.25  # a named key with less than this share of the best key's evidence is not the one that sounds
+
+
+class IsolatedNotes(NamedTuple):
+    keys: list[int]  # 0 is MIDI 21
+    spectra: list[Array]  # for each note, (bands, frames)
+    frequencies: Array
+    tuning: float
+
+
+def read_isolated(folder: Path, settings: Settings, seconds: float) -> IsolatedNotes:
+    """The first `seconds` of each note, on the bands that the recordings share.
+
+    Each subfolder is taken as one instrument, and is brought to the median tuning of them all.
+    """
+    keys, spectra, grids, reaches, tunings, parents = [], [], [], [], [], []
+    for path, spectrogram, note in _notes(folder, settings):
+        start = int(note.onset / spectrogram.hop)
+        stop = min(int(min(note.offset, note.onset + seconds) / spectrogram.hop) + 1, spectrogram.frames)
+        if spectrogram.tonal[start:stop].any():
+            keys.append(note.pitch - LOWEST)
+            grids.append(spectrogram.transform.frequencies)
+            spectra.append(spectrogram.store.read(start, stop)[: len(grids[-1])])
+            reaches.append(spectrogram.bands)
+            tunings.append(spectrogram.tuning)
+            parents.append(path.parent)
+    if not keys:
+        raise InputError(f"{folder}: has no usable notes; name them like C#4.wav or 060_v080.wav")
+    frequencies, tuning = min(grids, key=len)[: max(reaches)], float(np.median(tunings))
+    own = {one: np.median([hz for hz, other in zip(tunings, parents, strict=True) if other == one]) for one in set(parents)}
+    retuned = [read_at(S, grid, frequencies * own[one] / tuning) for S, grid, one in zip(spectra, grids, parents, strict=True)]
+    return IsolatedNotes(keys, retuned, frequencies, tuning)
+
+
+def _notes(folder: Path, settings: Settings) -> Iterator[tuple[Path, Spectrogram, Note]]:
+    """Pitches come from truth files where there are some, else from names."""
+    pairs, listener = with_truth(folder), load_settings()
+    for path, truth in progress(pairs, "reading", len(pairs)):
+        spectrogram, pitch = spectrogram_of(path, settings), pitch_in_name(path)
+        if not spectrogram.tonal.any():
+            report.warning(f"{path}: left out, as it holds no tone")
+        elif truth:
+            yield from ((path, spectrogram, note) for note in read_notes(truth) if LOWEST <= note.pitch <= HIGHEST)
+        elif pitch is None:
+            report.warning(f"{path}: left out, as its name states no key")
+        elif (heard := _contradiction(path, pitch, listener)) is not None:
+            report.warning(f"{path}: left out, as it is named {pitch_name(pitch)} but sounds like {pitch_name(heard)}")
+        else:
+            onset = np.argmax(spectrogram.loudness > _ATTACK * spectrogram.loudness.max()) * spectrogram.hop
+            yield path, spectrogram, Note(float(onset), spectrogram.duration, pitch)
+
+
+def _contradiction(path: Path, pitch: int, listener: Settings) -> int | None:
+    """The pitch that the default method hears, if it clearly is another one."""
+    result = pipeline.run(path, listener, threads=1)
+    evidence = result.salience @ result.spectrogram.loudness
+    heard = LOWEST + int(evidence.argmax())
+    is_clear = any(note.pitch == heard for note in result.notes)
+    return heard if is_clear and evidence[pitch - LOWEST] < _FAINT * evidence.max() else None
+
+
+def shifted(spectra: Array, frequencies: Array, semitones: int) -> Array:
+    """A stand-in for a missing key: a neighbour's spectra, (bands, n), moved along the frequency axis."""
+    return read_at(spectra, frequencies, frequencies / 2 ** (semitones / 12))
+
+
+def nearest_keys(key: int, recorded: list[int]) -> list[int]:
+    """The key itself if it was recorded, else the nearest one or two."""
+    distance = min(abs(other - key) for other in recorded)
+    return sorted({other for other in recorded if abs(other - key) == distance})

@@ -1,0 +1,178 @@
+"""What one voice can play during a phrase. Each texture yields strokes on a grid of beats."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+from numpy.random import Generator
+
+T = TypeVar("T")
+
+_SCALES = ((0, 2, 4, 5, 7, 9, 11), (0, 2, 3, 5, 7, 8, 11), (0, 2, 3, 5, 7, 8, 10))
+_CHORD_SHAPES = ((0, 2, 4), (0, 2, 4), (0, 2, 4), (0, 2, 4, 6), (0, 2, 4, 6, 1), (0, 3, 4))
+_RHYTHMS = ((1,), (1, 1, 2), (2, 1, 1), (3, 1), (2, 1), (1, 1, 1, 1, 4), (2, 2, 1, 1, 2), (4, 2, 2), (3, 1, 4))
+
+
+def pick(rng: Generator, *choices: T) -> T:
+    return choices[rng.integers(len(choices))]
+
+
+class Stroke(NamedTuple):
+    """Keys that go down together."""
+
+    beat: float
+    beats: float
+    pitches: list[int]
+
+
+@dataclass(frozen=True)
+class Phrase:
+    beats: int
+    beat: float  # s
+    scale: list[int]  # pitch classes
+    chords: list[list[int]]  # pitch classes, root first
+    chord_beats: int
+
+    @classmethod
+    def random(cls, rng: Generator, beat: float, tonic: int) -> "Phrase":
+        scale = [(tonic + step) % 12 for step in pick(rng, *_SCALES)]
+        beats, chord_beats = int(rng.integers(4, 13)), pick(rng, 1, 2, 2, 3, 4)
+        chords = []
+        for _ in range(beats):
+            root = pick(rng, 0, 0, 0, 4, 4, 3, 5, 1, 2, 6)
+            chord = [scale[(root + step) % 7] for step in pick(rng, *_CHORD_SHAPES)]
+            if rng.random() < 0.2:  # a borrowed, diminished or freely dissonant chord
+                shape = pick(rng, [0, 4, 7, 10], [0, 3, 6, 9], [0, 4, 8], rng.permutation(12)[:4].tolist())
+                chord = [(chord[0] + step) % 12 for step in shape]
+            chords.append(chord)
+        return cls(beats, beat, list(range(12)) if rng.random() < 0.1 else scale, chords, chord_beats)
+
+    def chord(self, beat: float) -> list[int]:
+        return self.chords[int(beat + 1e-6) // self.chord_beats % len(self.chords)]
+
+    def grid(self, rng: Generator, fastest: float, slowest: float, even: bool = False) -> list[tuple[float, float]]:
+        """(beat, length) pairs of a repeated rhythm whose unit lasts between `fastest` and `slowest` s."""
+        wanted = np.exp(rng.uniform(np.log(fastest), np.log(slowest))) / self.beat
+        unit = min((1 / 8, 1 / 6, 1 / 4, 1 / 3, 1 / 2, 1, 2, 3, 4), key=lambda u: abs(np.log(u / wanted)))
+        rhythm = (1,) if even or rng.random() < 0.3 else pick(rng, *_RHYTHMS)
+        lengths = unit * np.resize(rhythm, int(self.beats / unit) + 1)
+        starts = np.cumsum(lengths) - lengths
+        return [(s, min(n, self.beats - s)) for s, n in zip(starts, lengths, strict=True) if s < self.beats - 1e-6]
+
+
+def ladder(classes: list[int], lowest: int, count: int) -> list[int]:
+    """The first `count` pitches from `lowest` upwards that belong to the pitch classes."""
+    return [pitch for pitch in range(lowest, lowest + 12 * count) if pitch % 12 in classes][:count]
+
+
+def _step(classes: list[int], pitch: int, steps: int) -> int:
+    """Move so many rungs up or down the ladder of pitch classes."""
+    direction = 1 if steps >= 0 else -1
+    rungs = [p for p in range(pitch + direction * bool(steps), pitch + direction * 99, direction) if p % 12 in classes]
+    return rungs[max(abs(steps) - 1, 0)]
+
+
+def melody(rng: Generator, phrase: Phrase, centre: int, fastest: float = 0.11) -> Iterator[Stroke]:
+    """Mostly steps, with chord notes on the beats and some rests."""
+    pitch = centre
+    for beat, beats in phrase.grid(rng, fastest, 0.7):
+        classes = phrase.chord(beat) if beat % 1 < 1e-6 and rng.random() < 0.7 else phrase.scale
+        towards = 1 if rng.random() < 0.5 + (centre - pitch) / 24 else -1
+        pitch = _step(classes, pitch, towards * pick(rng, 0, 1, 1, 1, 1, 1, 2, 2, 3, 4))
+        if rng.random() < 0.93:
+            yield Stroke(beat, beats, [pitch])
+
+
+def doubled(rng: Generator, phrase: Phrase, centre: int) -> Iterator[Stroke]:
+    """A melody in octaves, filled octaves, thirds or sixths."""
+    kind = pick(rng, "octaves", "octaves", "octaves", "filled", "thirds", "sixths")
+    for beat, beats, (pitch,) in melody(rng, phrase, centre + 5):
+        below = {
+            "octaves": [pitch - 12],
+            "filled": [pitch - 12, _step(phrase.chord(beat), pitch - 2, -1)],
+            "thirds": [_step(phrase.scale, pitch, -2)],
+            "sixths": [_step(phrase.scale, pitch, -5)],
+        }
+        yield Stroke(beat, beats, [pitch, *below[kind]])
+
+
+def ornamented(rng: Generator, phrase: Phrase, centre: int) -> Iterator[Stroke]:
+    """A melody with grace notes, turns and trills."""
+    for beat, beats, (pitch,) in melody(rng, phrase, centre, fastest=0.25):
+        quick = rng.uniform(0.055, 0.11) / phrase.beat
+        count = min(pick(rng, 0, 0, 1, 1, 2, 4, 40), int(beats / quick) - 1)
+        neighbour = _step(phrase.scale, pitch, pick(rng, 1, 1, -1))
+        for index in range(count):
+            yield Stroke(beat + index * quick, quick, [neighbour if (count - index) % 2 else pitch])
+        yield Stroke(beat + max(count, 0) * quick, beats - max(count, 0) * quick, [pitch])
+
+
+def chords(rng: Generator, phrase: Phrase, centre: int) -> Iterator[Stroke]:
+    """Held or repeated chords, in close or open position."""
+    size, spread, rests = pick(rng, 2, 2, 3, 3, 3, 4, 4, 5), rng.random() < 0.3, pick(rng, 0, 0, 0.2)
+    moving = pick(rng, 0, 0, 4)
+    for beat, beats in phrase.grid(rng, 0.15, 1.6):
+        lowest = centre - 6 + int(rng.integers(-moving, moving + 1))
+        rungs = ladder(phrase.chord(beat), lowest, size + 1)
+        if rng.random() >= rests:
+            yield Stroke(beat, beats, [rungs[0], *rungs[2:]] if spread else rungs[:size])
+
+
+def figuration(rng: Generator, phrase: Phrase, centre: int) -> Iterator[Stroke]:
+    """A broken chord: an Alberti bass, a tremolo, or a sweep over up to four octaves."""
+    top = int(rng.integers(3, 13))
+    sweep = list(range(top))
+    shapes = [0, 2, 1, 2], [0, 3], [0, 1, 2], [0, 2, 3, 4, 3, 2], rng.integers(5, size=6).tolist()
+    shape = pick(rng, *shapes, sweep, sweep[::-1], sweep + sweep[-2:0:-1])
+    held = pick(rng, 1, 1, 1, 2, 3)
+    for index, (beat, beats) in enumerate(phrase.grid(rng, 0.075, 0.45, even=True)):
+        rungs = ladder(phrase.chord(beat), centre - 2 * max(shape), max(shape) + 1)
+        yield Stroke(beat, beats * held, [rungs[shape[index % len(shape)]]])
+
+
+def scales(rng: Generator, phrase: Phrase, centre: int) -> Iterator[Stroke]:
+    """Runs that turn now and then, sometimes in both hands."""
+    pitch, direction, octave = centre, pick(rng, 1, -1), rng.random() < 0.2
+    for beat, beats in phrase.grid(rng, 0.06, 0.2, even=True):
+        if rng.random() < 0.15 or direction * (pitch - centre) > 16:
+            direction = -direction
+        pitch = _step(phrase.scale, pitch, direction)
+        yield Stroke(beat, beats, [pitch, pitch - 12] if octave else [pitch])
+
+
+def repeated(rng: Generator, phrase: Phrase, centre: int) -> Iterator[Stroke]:
+    """One key, or its octave too, struck again and again."""
+    octave = rng.random() < 0.25
+    for beat, beats in phrase.grid(rng, 0.11, 0.5):
+        pitch = ladder(phrase.chord(beat), centre, 1)[0]
+        yield Stroke(beat, beats, [pitch, pitch + 12] if octave else [pitch])
+
+
+def bass(rng: Generator, phrase: Phrase, centre: int) -> Iterator[Stroke]:
+    """Roots, bare or with an octave, fifth or tenth; in a waltz or stride, answered by chords."""
+    above, cycle = pick(rng, [], [], [12], [12], [7], [7, 12], [7, 16]), pick(rng, 1, 1, 2, 3)
+    for index, (beat, beats) in enumerate(phrase.grid(rng, 0.2, 1.8 / cycle, even=cycle > 1)):
+        chord = phrase.chord(beat)
+        root = ladder([pick(rng, chord[0], chord[0], *chord)], centre - 9, 1)[0]
+        if index % cycle:
+            yield Stroke(beat, beats, ladder(chord, centre + 9, 3))
+        else:
+            yield Stroke(beat, beats, [root, *(root + interval for interval in above)])
+
+
+def scattered(rng: Generator, phrase: Phrase, centre: int) -> Iterator[Stroke]:
+    """Any keys at any times, so that no interval or register is unheard of."""
+    for beat, beats in phrase.grid(rng, 0.12, 0.9):
+        pitches = centre + rng.normal(0, pick(rng, 3, 10, 20), pick(rng, 1, 1, 2, 3))
+        yield Stroke(beat + rng.random() * beats, beats * rng.uniform(0.3, 3), pitches.astype(int).tolist())
+
+
+Texture = Callable[[Generator, Phrase, int], Iterator[Stroke]]
+
+UPPER: tuple[Texture, ...] = (
+    *(melody, melody, melody, doubled, doubled, ornamented),
+    *(chords, chords, figuration, scales, repeated, scattered),
+)
+INNER: tuple[Texture, ...] = (chords, chords, chords, figuration, figuration, melody, melody, repeated, scattered)
+LOWER: tuple[Texture, ...] = (bass, bass, bass, bass, figuration, figuration, melody, doubled, chords, repeated)

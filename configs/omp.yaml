@@ -1,0 +1,7 @@
+# Orthogonal matching pursuit: amp.yaml with an exhaustive search. `amt config omp` prints every setting.
+method: omp
+spectrogram:
+  kind: stft
+  max_frequency: 5000  # Hz
+solver:
+  search: exhaustive
