@@ -60,8 +60,8 @@ def load_settings(
     if settings is None:
         _check_keys(chosen, tree, str(config))
         settings = _typed(chosen, _merged(tree, flags), f"{config} with the options" if file else "settings")
-    if trained and trained.spectrogram.geometry != settings.spectrogram.geometry:
-        needs = ", ".join(f"{key} {value}" for key, value in trained.spectrogram.geometry.items())
+    if trained and trained.geometry != settings.geometry:
+        needs = ", ".join(f"{key} {value}" for key, value in trained.geometry.items())
         raise SettingsError(
             f"{model or f'the shipped {chosen.model} model'}: was trained on a spectrogram with {needs}; "
             "keep those settings, or train a model with yours"
@@ -167,11 +167,9 @@ def _typed(method: Method, tree: Tree, source: str) -> Settings:
     except msgspec.ValidationError as error:
         cause, _, place = str(error).replace("`", "").partition(" - at $.")
         section, _, key = place.partition(".")
-        if key in (tree.get(section) if isinstance(tree.get(section), dict) else {}):
+        if isinstance(tree.get(section), dict) and key in tree[section]:
             value, choices = tree[section][key], getattr(dict(_fields(kind))[place], "__args__", ())
             if choices and all(isinstance(choice, str) for choice in choices):
                 cause = suggestion(value, choices)
             place = f"{place} cannot be {value!r}"
         raise SettingsError(": ".join(filter(None, (source, place, cause[0].lower() + cause[1:])))) from error
-
-

@@ -10,9 +10,9 @@ show_progress: ContextVar[bool] = ContextVar("show_progress", default=False)
 
 
 def progress(items: Iterable[T], label: str, total: int | None = None) -> Iterator[T]:
-    """Iterate over `items` behind a bar that appears after half a second and leaves no trace."""
+    """Iterate over `items` behind a bar that leaves no trace."""
     if not show_progress.get():
         return iter(items)
     from tqdm import tqdm
 
-    return iter(tqdm(items, label, total, leave=False, delay=0.5, unit=""))
+    return iter(tqdm(items, label, total, leave=False, unit=""))

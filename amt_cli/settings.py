@@ -19,6 +19,8 @@ Rounds = Annotated[int, Meta(ge=0, le=100_000)]
 SampleSize = Annotated[int, Meta(ge=16, le=20_000)]
 Seed = Annotated[int, Meta(ge=0, le=2**32)]
 
+_MOST_VALUES = 25_000_000  # in the spectra that a solver holds, of which it keeps a few copies
+
 
 class Section(Struct, frozen=True, forbid_unknown_fields=True):
     """A group of settings: immutable, and closed to unknown keys."""
@@ -33,12 +35,13 @@ class AudioSettings(Section, frozen=True):
 class SpectrogramSettings(Section, frozen=True):
     kind: Literal["erb", "stft"] = "erb"
     rate: Annotated[int, Meta(ge=8000, le=48000)] = 22050  # Hz; audio is resampled to this
-    hop: Annotated[float, Meta(ge=0.005, le=0.1)] = 0.0232  # s between frames, rounded to whole samples
+    hop: Annotated[float, Meta(ge=0.005, le=0.1)] = 0.02322  # s between frames, rounded to whole samples
     bands: Annotated[int, Meta(ge=100, le=2048)] = 250  # ERB: M, counted from 0 Hz to rate / 2
     attack_bands: Annotated[int, Meta(ge=0, le=250)] = 0  # ERB: M of a second, short-window bank; 0 is none
     window: Annotated[int, Meta(ge=512, le=16384)] = 2048  # STFT: samples in the Blackman window
     min_frequency: Annotated[float, Meta(ge=0, le=500)] = 20.0  # Hz; lower bands are left out
     max_frequency: Annotated[float, Meta(ge=1000, le=24000)] = 7400.0  # Hz; higher bands are left out
+    tonal_only: bool = True  # treat stretches without partials, such as hiss, as silence
     tuning: Annotated[float, Meta(ge=380, le=500)] | None = None  # Hz of A4; null estimates it
 
     @property
@@ -46,10 +49,9 @@ class SpectrogramSettings(Section, frozen=True):
         return round(self.hop * self.rate)
 
     @property
-    def geometry(self) -> dict[str, object]:
-        """The settings that fix what a row means, which a model must share with its recording."""
-        own = ("bands", "attack_bands") if self.kind == "erb" else ("window",)
-        return {key: getattr(self, key) for key in ("kind", "rate", *own)}
+    def rows(self) -> int:
+        """The most values that a frame can have."""
+        return self.bands + self.attack_bands if self.kind == "erb" else self.window // 2 + 1
 
 
 class NoteSettings(Section, frozen=True):
@@ -59,11 +61,10 @@ class NoteSettings(Section, frozen=True):
     min_duration: Seconds = 0.05  # s; shorter notes are dropped
     range: str = "A0:C8"  # the lowest and highest key to report
     reference: Literal["robust", "maximum"] = "robust"  # the level that the dB thresholds count down from
-    threshold: Decibels = 25.0  # δ: dB below the reference that a note must reach
-    release: Decibels = 32.0  # tracker: dB below the reference at which a note ends
-    rise: Decibels = 26.0  # tracker: dB below the reference of the smallest rise that starts a note
-    ghost: Decibels = 14.0  # tracker: a rise this many dB under the strongest one nearby is a ghost
-    attack: Fraction = 0.05  # tracker: share of the spectrum that must be new at an onset
+    threshold: Decibels = 19.0  # δ: dB below the reference that a note must reach
+    release: Decibels = 38.0  # tracker: dB below the reference at which a note ends
+    ghost: Decibels = 16.0  # tracker: a rise this many dB under the strongest one nearby is a ghost
+    attack: Fraction = 0.14  # tracker: share of the spectrum that must be new at an onset
     onset: Fraction = 0.5  # network: the probability at which a note starts
     sounding: Fraction = 0.5  # network: the probability under which a note ends
 
@@ -85,3 +86,22 @@ class Settings(Section, frozen=True):
     audio: AudioSettings = AudioSettings()
     spectrogram: SpectrogramSettings = SpectrogramSettings()
     notes: NoteSettings = NoteSettings()
+
+    def __post_init__(self) -> None:
+        if self.notes.rule == "network" and self.method != "note-net":
+            raise ValueError("notes.rule 'network' is for note-net only; use tracker or threshold")
+        if self.frames_in_memory * self.spectrogram.rows > _MOST_VALUES:
+            raise ValueError(
+                f"{self.frames_in_memory} frames of {self.spectrogram.rows} bands would take too much memory"
+            )
+
+    @property
+    def frames_in_memory(self) -> int:
+        """How many frames the method learns from at once."""
+        return getattr(getattr(self, "solver", None), "learning_frames", 0)
+
+    @property
+    def geometry(self) -> dict[str, object]:
+        """The spectrogram's settings that a model depends on."""
+        own = ("bands", "attack_bands") if self.spectrogram.kind == "erb" else ("window",)
+        return {key: getattr(self.spectrogram, key) for key in ("kind", "rate", *own)}

@@ -17,7 +17,7 @@ from threadpoolctl import threadpool_limits
 T = TypeVar("T")
 R = TypeVar("R")
 
-MOST_THREADS = 8  # each holds a block's buffers, and more gain little under the interpreter lock
+MOST_THREADS = 6  # each holds a block's buffers, and more gain little under the interpreter lock
 
 _pool: ContextVar[tuple[ThreadPoolExecutor, int] | None] = ContextVar("pool", default=None)
 

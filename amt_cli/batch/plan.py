@@ -27,9 +27,9 @@ def plan(inputs: Sequence[str], output: str | None, format: str | None) -> tuple
     """The jobs, and the error of each folder that gave none."""
     if STREAM in inputs and len(inputs) > 1:
         raise SettingsError("standard input (-) cannot be combined with other inputs")
-    folders = {name for name in inputs if name not in (STREAM, "") and os.path.isdir(name)}  # noqa: PTH112
+    folders = {name for name in inputs if _is_folder(name)}
     several = len(inputs) > 1 or bool(folders)
-    into_folder = output not in (None, STREAM) and (str(output).endswith(("/", os.sep)) or os.path.isdir(str(output)))  # noqa: PTH112
+    into_folder = output is not None and (output.endswith(("/", os.sep)) or _is_folder(output))
     if several and output and not into_folder:
         if output == STREAM or Path(output).suffix.lower() in FORMATS or Path(output).exists():
             raise SettingsError(f"-o {output}: several inputs need a folder")
@@ -55,7 +55,10 @@ def check_conflicts(jobs: Sequence[Job], also_read: Iterable[str | None], also_w
     """Raise if two results would share a file, or one would replace an input."""
     read = {_identity(name) for name in (*(job.source for job in jobs), *also_read) if name and name != STREAM}
     writers: dict[object, str] = {}
-    for writer, path in [*((job.name, job.output) for job in jobs), *(("another output", p) for p in also_written)]:
+    for writer, path in [
+        *((job.name, job.output) for job in jobs),
+        *(("another output", p) for p in also_written),
+    ]:
         if path is None:
             continue
         if _identity(path) in read:
@@ -63,6 +66,10 @@ def check_conflicts(jobs: Sequence[Job], also_read: Iterable[str | None], also_w
         if _identity(path) in writers:
             raise SettingsError(f"{path}: both {writers[_identity(path)]} and {writer} would be written to it")
         writers[_identity(path)] = writer
+
+
+def _is_folder(name: str) -> bool:
+    return name != STREAM and os.path.isdir(name)  # noqa: PTH112 (unlike Path.is_dir, it never raises)
 
 
 def _identity(path: str | Path | None) -> object:

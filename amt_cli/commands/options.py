@@ -32,7 +32,9 @@ def _picture(_context: click.Context, _option: click.Parameter, path: Path | Non
 FILE = click.Path(path_type=Path, readable=False)  # completes as a path; its reader names what is wrong with it
 NAME = click.Path(readable=False)
 
-config = click.option("-c", "--config", type=NAME, metavar="FILE", help="YAML settings, or 'paper' for the paper's own.")
+config = click.option(
+    "-c", "--config", type=NAME, metavar="FILE", help="YAML settings, or 'paper' for the paper's own."
+)
 assignments = click.option(
     "--set", "assignments", multiple=True, metavar="KEY=VALUE", help="One setting; see `amt config METHOD`."
 )

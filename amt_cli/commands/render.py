@@ -8,7 +8,13 @@ from amt_cli.commands import options
 
 @click.command("render", short_help="Compose and render training music with its truth.")
 @click.argument("folder", type=options.FILE, metavar="DIR")
-@click.option("--minutes", type=click.FloatRange(0, 1e6, min_open=True), required=True, metavar="N", help="How much music.")
+@click.option(
+    "--minutes",
+    type=click.FloatRange(0, 1e6, min_open=True),
+    required=True,
+    metavar="N",
+    help="How much music.",
+)
 @click.option("--seed", type=click.IntRange(0), default=0, metavar="N", help="The same seed gives the same music.")
 @click.option(
     "--kind",
@@ -17,10 +23,20 @@ from amt_cli.commands import options
     help="mixed (the default): pianos, ensembles and noise, in rooms. piano: only pianos. synthetic: electronic tones. "
     "rand, orc: the DNMF paper's sets. notes: each piano's keys, one by one.",
 )
-@click.option("--pianos", multiple=True, type=options.FILE, metavar="DIR", help="Isolated notes, a folder for each piano.")
-@click.option("--soundfont", "fonts", multiple=True, type=options.FILE, metavar="FILE", help="A General MIDI SoundFont.")
+@click.option(
+    "--pianos",
+    multiple=True,
+    type=options.FILE,
+    metavar="DIR",
+    help="Isolated notes, a folder for each piano.",
+)
+@click.option(
+    "--soundfont", "fonts", multiple=True, type=options.FILE, metavar="FILE", help="A General MIDI SoundFont."
+)
 @options.quiet
-def command(folder: Path, minutes: float, seed: int, kind: str, pianos: tuple[Path, ...], fonts: tuple[Path, ...]) -> None:
+def command(
+    folder: Path, minutes: float, seed: int, kind: str, pianos: tuple[Path, ...], fonts: tuple[Path, ...]
+) -> None:
     """Write random music to DIR as FLAC clips, each with its exact note list.
 
     With neither --pianos nor --soundfont, a built-in synthetic piano plays.

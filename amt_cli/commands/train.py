@@ -18,7 +18,12 @@ from amt_cli.methods.table import METHODS
 @click.option("--model", type=options.NAME, metavar="FILE", help="note-net: fine-tune this model, or 'shipped'.")
 @options.quiet
 def command(
-    method: str, folder: Path, output: Path, config: str | None, assignments: tuple[str, ...], model: str | None
+    method: str,
+    folder: Path,
+    output: Path,
+    config: str | None,
+    assignments: tuple[str, ...],
+    model: str | None,
 ) -> None:
     """Train METHOD on the recordings in DIR.
 
@@ -37,6 +42,7 @@ def command(
     from amt_cli.formats.model import write_model
     from amt_cli.methods import SHIPPED
     from amt_cli.threads import using_threads
+    from amt_cli.training import checkpoint_of
 
     family = METHODS[method].model
     if not family:
@@ -55,4 +61,5 @@ def command(
     trainer = import_module(f"amt_cli.training.{METHODS[family].module}")
     with using_threads():
         write_model(output, trainer.train(folder, settings, output))
+    checkpoint_of(output).unlink(missing_ok=True)
     report.info(f"{output}: a {family} model of {output.stat().st_size / 1e6:.2f} MB")

@@ -33,7 +33,9 @@ def _tempo(text: str) -> float | Literal["auto"]:
 @click.argument("inputs", nargs=-1, required=True, type=options.NAME, metavar="INPUT...")
 @click.option("-m", "--method", type=options.MethodName(), help=f"See `amt methods`.  [default: {DEFAULT}]")
 @click.option("-o", "--output", type=options.NAME, help="A file, a folder, or - for standard output.")
-@click.option("-f", "--format", type=click.Choice(list(SUFFIXES), case_sensitive=False), help="By default, -o's suffix.")
+@click.option(
+    "-f", "--format", type=click.Choice(list(SUFFIXES), case_sensitive=False), help="By default, -o's suffix."
+)
 @click.option("--sensitivity", type=float, metavar="0..1", help="Above 0.5 finds more notes, below it fewer.")
 @click.option("--min-duration", type=float, metavar="SECONDS", help="Drop shorter notes.")
 @click.option("--range", metavar="LOW:HIGH", help="Keep only these keys, such as A0:C8 or 21:108.")
@@ -46,7 +48,15 @@ def _tempo(text: str) -> float | Literal["auto"]:
 @options.config
 @options.assignments
 @options.model
-@click.option("-j", "--jobs", "processes", type=click.IntRange(1, 1024), default=1, metavar="N", help="Work in N processes.")
+@click.option(
+    "-j",
+    "--jobs",
+    "processes",
+    type=click.IntRange(1, 1024),
+    default=1,
+    metavar="N",
+    help="Work in N processes.",
+)
 @click.option("--scheduler", metavar="ADDRESS", help="Work on this Dask cluster.")
 @click.option("--skip-existing", is_flag=True, help="Leave inputs whose output exists.")
 @click.option("--force", is_flag=True, help="Replace files that amt did not write.")

@@ -1,6 +1,7 @@
 """Find the recordings in a folder, and the truth beside them."""
 
 import os
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -8,9 +9,10 @@ from amt_cli import report
 from amt_cli.errors import InputError, naming
 
 NOTE_SUFFIXES = (".txt", ".tsv", ".csv", ".mid", ".midi", ".json")  # in order of preference
-_MEDIA_SUFFIXES = frozenset(
-    ".wav .wave .w64 .rf64 .bwf .flac .aif .aiff .aifc .caf .au .ogg .oga .opus .mp2 .mp3 .m4a .m4b .aac .ac3 "
-    ".wma .ape .wv .amr .mka .weba .webm .mp4 .m4v .mov .mkv .avi .wmv .mpg .mpeg .flv .ogv .3gp".split()
+_MEDIA_SUFFIX = re.compile(
+    r"\.(wave?|w64|rf64|bwf|flac|aif[fc]?|caf|au|og[gav]|opus|mp[234]|m4[abv]|aac|ac3|wm[av]|ape|wv|amr"
+    r"|mk[av]|web[am]|mov|avi|mpe?g|flv|3gp)",
+    re.IGNORECASE,
 )
 _MEDIA_MAGIC = (b"fLaC", b"OggS", b"ID3", b"RF64", b"\x1aE\xdf\xa3", b"0&\xb2u", b"\xff\xfb")
 _MEDIA_FORMS = (b"WAVE", b"AIFF", b"AIFC", b"M4A ", b"isom", b"mp42")
@@ -30,13 +32,15 @@ def files(folder: Path) -> Iterator[Path]:
 
 def recordings(folder: Path) -> list[Path]:
     """The files that look like audio or video, by their suffix or their first bytes."""
-    found = [path for path in files(folder) if path.suffix.lower() in _MEDIA_SUFFIXES or _looks_like_media(path)]
+    found = [path for path in files(folder) if _looks_like_media(path)]
     if not found:
         raise InputError(f"{folder}: holds no recordings")
     return found
 
 
 def _looks_like_media(path: Path) -> bool:
+    if _MEDIA_SUFFIX.fullmatch(path.suffix):
+        return True
     if not path.is_file() or not os.access(path, os.R_OK):
         return False
     with path.open("rb") as file:

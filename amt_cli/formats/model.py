@@ -34,7 +34,11 @@ class Model:
 
 
 def write_model(path: Path, model: Model) -> None:
-    header = {"format_version": FORMAT_VERSION, "method": model.method, "settings": json.dumps(model.settings)}
+    header = {
+        "format_version": FORMAT_VERSION,
+        "method": model.method,
+        "settings": json.dumps(model.settings),
+    }
     contents: dict[str, Any] = {**header, **model.arrays}
     with replacing(path) as file:
         np.savez_compressed(file, **contents)
@@ -52,6 +56,8 @@ def read_model(path: Path) -> Model:
             if version > FORMAT_VERSION:
                 raise InputError(f"{path}: has model format {version}, which needs a newer amt")
             method, settings = str(arrays.pop("method")), dict(json.loads(str(arrays.pop("settings"))))
+            if not settings.keys() <= {"spectrogram", "solver"}:
+                raise InputError(f"{path}: holds settings that are not a model's to make")
         except InputError:
             raise
         except Exception as error:  # zipfile, zlib and NumPy's header parser each have their own

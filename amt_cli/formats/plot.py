@@ -36,10 +36,16 @@ def plot_transcription(path: Path, notes: Sequence[Note], spectrogram: Spectrogr
     _save(figure, path)
 
 
-def plot_comparison(path: Path, hits: Sequence[Note], misses: Sequence[Note], false: Sequence[Note], title: str) -> None:
+def plot_comparison(
+    path: Path, hits: Sequence[Note], misses: Sequence[Note], false: Sequence[Note], title: str
+) -> None:
     notes = [*hits, *misses, *false]
     figure, axes = _roll(notes, max((note.offset for note in notes), default=1), title)
-    for group, colour, label in (hits, _GREY, "hits"), (misses, _BLUE, "misses"), (false, _ORANGE, "false notes"):
+    for group, colour, label in (
+        (hits, _GREY, "hits"),
+        (misses, _BLUE, "misses"),
+        (false, _ORANGE, "false notes"),
+    ):
         _draw(axes, group, colour, f"{len(group)} {label}")
     figure.legend(loc="outside lower center", ncols=3, frameon=False)
     _save(figure, path)

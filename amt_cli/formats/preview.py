@@ -24,8 +24,10 @@ def write_preview(path: Path, recording: Iterable[Array], notes: Sequence[Note],
         start = 0
         for block in filter(len, recording):
             times = (start + np.arange(len(block))) / RATE
-            heard = np.flatnonzero((onsets <= times[-1]) & (offsets + _RELEASE >= times[0]))
-            stereo = np.stack([block.clip(-1, 1), np.tanh(_synthesise([notes[i] for i in heard], times, tuning))], axis=1)
+            heard = np.flatnonzero((onsets <= times[-1]) & (offsets + _RELEASE >= times[0])).tolist()
+            stereo = np.stack(
+                [block.clip(-1, 1), np.tanh(_synthesise([notes[i] for i in heard], times, tuning))], axis=1
+            )
             output.writeframesraw((32767 * stereo).astype(np.int16).tobytes())
             start += len(block)
 

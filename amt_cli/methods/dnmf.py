@@ -18,7 +18,12 @@ from amt_cli.spectrogram import Spectrogram
 _MOST_ATOMS = 1024
 _CLASSIFIERS: dict[str, Shapes] = {
     "svm": {"svm": (KEYS, "features"), "svm_bias": (KEYS,)},
-    "mlp": {"hidden": ("units", "features"), "hidden_bias": ("units",), "mlp": (KEYS, "units"), "mlp_bias": (KEYS,)},
+    "mlp": {
+        "hidden": ("units", "features"),
+        "hidden_bias": ("units",),
+        "mlp": (KEYS, "units"),
+        "mlp_bias": (KEYS,),
+    },
 }
 _SVM_SLOPE = 4.0  # turns a margin into something like a probability
 _GATE = 10 ** (-35 / 20)  # frames this far under the piece's level count for half
@@ -64,7 +69,11 @@ def check_model(model: Model) -> None:
     fitted = {key: axes for name, own in _CLASSIFIERS.items() if name in model.arrays for key, axes in own.items()}
     axes = check_dictionary(model, {**shapes, **fitted})
     reads = "bands" if model.settings.get("solver", {}).get("features") == "spectrogram" else "atoms"
-    if axes["atoms"] > _MOST_ATOMS or axes.get("units", 0) > 2 * _MOST_ATOMS or axes.get("features", axes[reads]) != axes[reads]:
+    if (
+        axes["atoms"] > _MOST_ATOMS
+        or axes.get("units", 0) > 2 * _MOST_ATOMS
+        or axes.get("features", axes[reads]) != axes[reads]
+    ):
         raise ValueError("its dictionary is too large, or does not fit its classifier")
 
 
@@ -91,9 +100,7 @@ def salience(spectrogram: Spectrogram, settings: Settings, model: Model) -> Sali
         raise SettingsError(f"{settings.model or 'the shipped model'}: has no {solver.readout} on {solver.features}")
     bands = ModelBands(spectrogram, model["frequencies"], float(model["tuning"]))
     W = model["dictionary"][bands.rows].astype(np.float32)
-    partials = np.outer((1, 2, 3), key_frequencies(spectrogram.tuning))
-    comb = sum(spectrogram.transform.response(row)[: spectrogram.bands] ** 2 for row in partials).T.astype(np.float32)
-    comb[comb < 1e-6] = 0
+    comb, level = _comb(spectrogram), spectrogram.level
 
     def transcribe(spectra: Array) -> Array:
         X = compressed(bands(spectra))
@@ -106,6 +113,12 @@ def salience(spectrogram: Spectrogram, settings: Settings, model: Model) -> Sali
         evidence = read_out(features, model, solver.readout) * loudness / (loudness + _GATE * level)
         return np.vstack([evidence, evidence * np.sqrt(comb @ spectra**2)])
 
-    level = spectrogram.level
     values, levels = np.split(spectrogram.map_tonal(transcribe, 2 * KEYS), 2)
     return Salience(values, spectrogram.hop, levels=levels)
+
+
+def _comb(spectrogram: Spectrogram) -> Array:
+    """Weights, (88, bands), that gather the energy of each key's first three partials."""
+    partials = np.outer((1, 2, 3), key_frequencies(spectrogram.tuning))
+    comb = np.sum([spectrogram.transform.response(row)[: spectrogram.bands] ** 2 for row in partials], axis=0)
+    return np.where(comb < 1e-6, 0, comb).T.astype(np.float32)

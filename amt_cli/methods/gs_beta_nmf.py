@@ -39,7 +39,7 @@ class Settings(shared.Settings, frozen=True):
 def salience(spectrogram: Spectrogram, settings: Settings, model: None) -> Salience:
     """The salience is the norm of a key's part of the model, which measured better than that of its coefficients."""
     solver = settings.solver
-    slope = np.float32(10 ** (-solver.slope / 20 * np.arange(solver.atoms_per_key)))
+    slope = 10 ** (-solver.slope / 20 * np.arange(solver.atoms_per_key, dtype=np.float32))
     D = (narrowband_atoms(spectrogram, solver) * slope[..., None]).reshape(spectrogram.bands, -1)
     penalty = beta.GroupPenalty(KEYS, solver.penalty, solver.p, solver.q)
 

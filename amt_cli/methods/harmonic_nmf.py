@@ -25,9 +25,9 @@ def salience(spectrogram: Spectrogram, settings: Settings, model: None) -> Salie
     solver = settings.solver
     atoms = narrowband_atoms(spectrogram, solver)
     centres = np.einsum("m,mkl->kl", spectrogram.frequencies, atoms**2)
-    mixes = np.float32(centres[0] / np.maximum(centres, 1) * (centres > 0))  # -6 dB an octave
+    mixes = (centres[0] / np.maximum(centres, 1) * (centres > 0)).astype(np.float32)  # -6 dB an octave
     S = at_unit_level(spectrogram.sample(solver.learning_frames), spectrogram)
     schedule = Schedule(solver.rounds, solver.round_iterations, solver.tolerance)
-    D = unit_columns(mix_atoms(S, atoms, np.asarray(mixes), solver.beta, schedule))
+    D = unit_columns(mix_atoms(S, atoms, mixes, solver.beta, schedule))
     values = spectrogram.map_tonal(lambda spectra: decomposition(at_unit_level(spectra, spectrogram), D, solver), KEYS)
     return Salience(values, spectrogram.hop)

@@ -3,6 +3,8 @@
 Atoms are learned from the recording with no notion of pitch, and labelled afterwards.
 """
 
+from collections.abc import Callable
+from functools import partial
 from typing import Annotated, Literal
 
 import numpy as np
@@ -18,7 +20,6 @@ from amt_cli.solvers.active_set import sparse_code
 from amt_cli.solvers.blocks import column_blocks
 from amt_cli.spectrogram import Spectrogram
 from amt_cli.threads import thread_map
-
 
 _TEMPLATES = HarmonicSolver(atoms_per_key=4, stiffness=1.0)
 _SMALLEST_SHARE = 0.2  # of an atom's strongest key
@@ -46,8 +47,9 @@ class Settings(shared.Settings, frozen=True):
 def salience(spectrogram: Spectrogram, settings: Settings, model: None) -> Salience:
     solver, level = settings.solver, spectrogram.level
     W = learn_dictionary(spectrogram.sample(solver.learning_frames) / level, solver)
+    by_key: Callable[[Array], Array]
     if solver.labels == "split":
-        by_key = split_atoms(W, spectrogram).__matmul__
+        by_key = partial(np.matmul, split_atoms(W, spectrogram))
     else:
         keys = label_atoms(W, spectrogram.frequencies, spectrogram.tuning, settings.spectrogram.rate)
         by_key = grouped_norms(W, keys)  # equation 15

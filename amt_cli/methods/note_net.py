@@ -23,11 +23,22 @@ _BLOCK = 768  # frames
 _WIDEST, _LONGEST_REACH = 256, 256  # channels and frames; together they bound a block's memory
 
 
+class Solver(shared.Section, frozen=True):
+    mezzo_level: Annotated[float, Meta(ge=-120, le=20)] = -12.0  # dB of full scale at which velocities stay as they are
+    level_influence: Annotated[float, Meta(ge=0, le=64)] = 30.0  # the most that other levels move them; 0 ignores it
+
+
 class Training(shared.Section, frozen=True):
     channels: Annotated[int, Meta(ge=16, le=_WIDEST, multiple_of=16)] = 48  # ignored, like dilations, when fine-tuning
-    dilations: Annotated[
-        tuple[Annotated[int, Meta(ge=1, le=16)], ...], Meta(min_length=1, max_length=16)
-    ] = (1, 1, 2, 4, 8, 16, 1)  # frames; one for each block
+    dilations: Annotated[tuple[Annotated[int, Meta(ge=1, le=16)], ...], Meta(min_length=1, max_length=16)] = (
+        1,
+        1,
+        2,
+        4,
+        8,
+        16,
+        1,
+    )  # frames; one for each block
     steps: Annotated[int, Meta(ge=1)] | None = None  # null makes 8 passes over the data, in 300 steps or more
     batch: Annotated[int, Meta(ge=1, le=32)] = 6  # crops in a step
     crop: Annotated[int, Meta(ge=16, le=512)] = 128  # frames in a crop
@@ -38,9 +49,15 @@ class Training(shared.Section, frozen=True):
 
 
 class Settings(shared.Settings, frozen=True):
+    solver: Solver = Solver()
     training: Training = Training()
 
+    @property
+    def geometry(self) -> dict[str, object]:
+        return super().geometry | {"hop": round(self.spectrogram.hop_samples / self.spectrogram.rate, 5)}
+
     def __post_init__(self) -> None:
+        super().__post_init__()
         if self.spectrogram.kind != "erb" or self.spectrogram.attack_bands < 16:
             raise ValueError("note-net needs spectrogram.kind erb, with 16 or more attack_bands")
 
@@ -61,11 +78,18 @@ def normalisation(spectrogram: Spectrogram) -> tuple[Array, Array]:
     return 1 / level, _STEPS_PER_DB * 20 * np.log10(level / spectrogram.level)
 
 
+def _dynamics(level: float, solver: Solver) -> float:
+    """The network cannot tell how hard a whole piece was played. The recording's level is the best sign of it."""
+    steps = _STEPS_PER_DB * (20 * np.log10(level) - solver.mezzo_level)
+    return float(np.clip(steps, -solver.level_influence, solver.level_influence))
+
+
 def salience(spectrogram: Spectrogram, settings: Settings, model: Model, block: int = _BLOCK) -> Salience:
     """The salience is the probability that a key sounds."""
     network, transform = Network(model.arrays), spectrogram.transform
     reader = PartialReader(transform.frequencies, transform.attack_frequencies, spectrogram.tuning)
     gain, hidden_velocity = normalisation(spectrogram)
+    hidden_velocity += _dynamics(spectrogram.level, settings.solver)
 
     def predict(span: slice) -> Array:
         start, stop = span.start - network.reach - 1, span.stop + network.reach

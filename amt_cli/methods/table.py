@@ -18,14 +18,39 @@ METHODS = {
     method.name: method
     for method in (
         Method("note-net", "note_net", "note-net", "Our own small network. The default: most accurate, and fast."),
-        Method("gs-beta-nmf", "gs_beta_nmf", None, "Group-sparse NMF with tuned harmonic atoms. The best without training."),
-        Method("gs-beta-nmd", "gs_beta_nmf", None, "The same with fixed atoms. For frames that do not depend on the piece."),
-        Method("harmonic-nmf", "harmonic_nmf", None, "One smooth harmonic spectrum a key. The baseline of gs-beta-nmf."),
-        Method("beta-nmd", "beta_nmd", "beta-nmd", "One fixed atom a key. For a piano whose single notes you can record."),
+        Method(
+            "gs-beta-nmf",
+            "gs_beta_nmf",
+            None,
+            "Group-sparse NMF with tuned harmonic atoms. The best without training.",
+        ),
+        Method(
+            "gs-beta-nmd",
+            "gs_beta_nmf",
+            None,
+            "The same with fixed atoms. For frames that do not depend on the piece.",
+        ),
+        Method(
+            "harmonic-nmf",
+            "harmonic_nmf",
+            None,
+            "One smooth harmonic spectrum a key. The baseline of gs-beta-nmf.",
+        ),
+        Method(
+            "beta-nmd",
+            "beta_nmd",
+            "beta-nmd",
+            "One fixed atom a key. For a piano whose single notes you can record.",
+        ),
         Method("nmf-hsc", "nmf_hsc", None, "NMF with Hellinger sparse coding. For sounds that no model knows."),
         Method("kl-nmf", "nmf_hsc", None, "Plain NMF with the Kullback-Leibler cost. A baseline of nmf-hsc."),
         Method("hellinger-nmf", "nmf_hsc", None, "Plain NMF with the Hellinger cost. A baseline of nmf-hsc."),
-        Method("dnmf", "dnmf", "dnmf", "A discriminatively trained dictionary. For training on labelled music, without torch."),
+        Method(
+            "dnmf",
+            "dnmf",
+            "dnmf",
+            "A discriminatively trained dictionary. For training on labelled music, without torch.",
+        ),
         Method("amp", "amp", "amp", "Hashed pursuit over labelled spectra. For very large dictionaries."),
         Method("omp", "amp", "amp", "The same with exhaustive search. The baseline of amp."),
     )

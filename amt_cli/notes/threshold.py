@@ -22,14 +22,14 @@ def reference_level(salience: Array, settings: NoteSettings) -> float:
     return float(np.quantile(strongest[strongest > 0], 0.95))
 
 
-def below(reference: float, decibels: float, settings: NoteSettings) -> float:
-    """The level so many dB under the reference, moved by the sensitivity."""
-    return reference * 10 ** (-(decibels + _SENSITIVITY_SPAN * (settings.sensitivity - 0.5)) / 20)
+def below(decibels: float, settings: NoteSettings) -> float:
+    """The factor that lowers a level by so many dB, moved by the sensitivity."""
+    return 10 ** (-(decibels + _SENSITIVITY_SPAN * (settings.sensitivity - 0.5)) / 20)
 
 
-def make_note(row: Array, start: float, stop: int, pitch: int, hop: float, reference: float) -> Note:
+def make_note(row: Array, start: int, stop: int, pitch: int, hop: float, reference: float) -> Note:
     """The note on frames `start` to `stop` of one key's salience. Its velocity follows its peak in dB."""
-    decibels = 20 * np.log10(max(float(row[int(start) : stop].max()), TINY) / reference)
+    decibels = 20 * np.log10(max(float(row[start:stop].max()), TINY) / reference)
     return Note(start * hop, stop * hop, pitch, int(np.clip(round(_LOUD + _STEPS_PER_DB * decibels), 1, 127)))
 
 
@@ -38,5 +38,5 @@ def threshold_notes(salience: Array, hop: float, settings: NoteSettings) -> Iter
     reference = reference_level(salience, settings)
     for pitch in settings.pitches:
         row = salience[pitch - LOWEST]
-        for start, stop in runs(row >= below(reference, settings.threshold, settings)).tolist():
+        for start, stop in runs(row >= reference * below(settings.threshold, settings)).tolist():
             yield make_note(row, start, stop, pitch, hop, reference)

@@ -2,15 +2,17 @@
 
 A note starts where its key's level climbs most steeply, if the rise is large against the piece's level and against
 the strongest rise on any key just then, which an octave's ghost is not. A key that is already sounding starts again
-only when the whole spectrum shows an attack. Bowed and blown notes have no attack: a long stretch above the
-threshold is a note in any case. A note ends at a lower threshold, after a deep fall, or at its key's next onset.
+only when the whole spectrum shows an attack. Bowed and blown notes have no attack, so a long stretch above the
+threshold is a note in any case. A note ends at a lower threshold, or at its key's next onset.
 """
 
+from bisect import bisect_left
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
-from amt_cli.arrays import TINY, Array, peaks, running_max, running_mean, runs, vertex
+from amt_cli.arrays import TINY, Array, peaks, running_max, running_mean, runs
 from amt_cli.notes.note import Note
 from amt_cli.notes.threshold import below, make_note, reference_level
 from amt_cli.pitch import LOWEST
@@ -18,59 +20,88 @@ from amt_cli.settings import NoteSettings
 from amt_cli.spectrogram import Spectrogram
 from amt_cli.threads import spans
 
-P = dict(side=0.05, hold=0.09, near=0.05, ratio=1.5, swell=0.3, sw=0.0, fall=30.0, gap=0.07, local=0.0, ll=2.0, sm=0.02, lag=0.0)
+# Times in seconds.
+_BEFORE, _AFTER = 0.09, 0.11  # over which the levels either side of an onset are measured
+_TOGETHER = 0.05  # rises this close belong to one chord
+_REPETITION = 0.09  # a key is not struck again sooner
+_SWELL = 0.6  # above the threshold, for a note with no attack
+_LAG = 0.02  # by which the steepest rise follows the stroke
+_PASSAGE = 2.0  # either side, over which the local level is taken
+
+_GROWTH = 1.8  # the least ratio of the level after an onset to that before
+_LOCALITY = 0.3  # thresholds follow the local level by this share of its decibels
 
 
 def attack_strength(spectrogram: Spectrogram) -> Array:
-    """For each frame, the share of its compressed spectrum that was not there two frames earlier."""
-    shares = []
+    """For each frame, the share of its compressed spectrum that was not there 46 ms earlier."""
+    shares, lag = [], _frames(0.046, spectrogram.hop)
     for span in spans(spectrogram.frames, 2048):
-        roots = np.sqrt(spectrogram.read(span.start - 2, span.stop))
-        shares.append(np.maximum(roots[:, 2:] - roots[:, :-2], 0).sum(axis=0) / (roots[:, 2:].sum(axis=0) + TINY))
+        roots = np.sqrt(spectrogram.read(span.start - lag, span.stop))
+        now, earlier = roots[:, lag:], roots[:, :-lag]
+        shares.append(np.maximum(now - earlier, 0).sum(axis=0) / (now.sum(axis=0) + TINY))
     return np.concatenate(shares)
+
+
+def tracked_notes(salience: Array, attacks: Array, hop: float, settings: NoteSettings) -> Iterator[Note]:
+    """`salience` is (88, frames), and `attacks` is `attack_strength`."""
+    reference, passage = reference_level(salience, settings), _frames(_PASSAGE, hop)
+    local = running_mean(running_max(salience.max(axis=0), passage), passage // 4) / reference
+    level = reference * np.maximum(local, 0.03) ** _LOCALITY
+    threshold, release = (level * below(decibels, settings) for decibels in (settings.threshold, settings.release))
+
+    strongest = np.zeros_like(level)
+    for before, after in (_either_side(row, hop) for row in salience):
+        np.maximum(strongest, after - before, out=strongest)
+    least_rise = np.maximum(
+        threshold, running_max(strongest, _frames(_TOGETHER, hop)) * below(settings.ghost, settings)
+    )
+    attacked = running_max(attacks, 1) >= settings.attack
+
+    for pitch in settings.pitches:
+        row = salience[pitch - LOWEST]
+        (before, after), smooth = _either_side(row, hop), running_mean(row, round(_LAG / hop))
+        clear = (after - before > least_rise) & (after > _GROWTH * before) & (attacked | (before < release))
+        starts = _steepest(_shifted(smooth, 1) - _shifted(smooth, -1), clear, _frames(_REPETITION, hop))
+        starts = sorted([*starts, *_swells(smooth > threshold, smooth > release, starts, hop)])
+        for start, following in pairwise([*starts, len(row)]):
+            faded = np.flatnonzero(smooth[start + 2 : following] < release[start + 2 : following])
+            note = make_note(row, start, start + 2 + int(faded[0]) if len(faded) else following, pitch, hop, reference)
+            yield note._replace(onset=max(note.onset + hop / 2 - _LAG, 0))
+
+
+def _frames(seconds: float, hop: float) -> int:
+    return max(round(seconds / hop), 1)
 
 
 def _shifted(x: Array, lag: int) -> Array:
     """x[t + lag], with silence outside."""
-    return np.pad(x, abs(lag))[abs(lag) + lag :][: len(x)]
+    silence = np.zeros(abs(lag), x.dtype)
+    return np.concatenate([x, silence])[lag:] if lag > 0 else np.concatenate([silence, x])[: len(x)]
 
 
-def _levels(row: Array, hop: float) -> tuple[Array, Array]:
-    """The level just before each frame, and the level that is held after it."""
-    side, hold = max(round(P["side"] / hop), 1), max(round(P["hold"] / hop), 1)
-    before = np.minimum.reduce([_shifted(row, -lag) for lag in range(1, side + 1)])
-    return before, np.mean([_shifted(row, lag) for lag in range(1, hold + 1)], axis=0)
+def _either_side(row: Array, hop: float) -> tuple[Array, Array]:
+    """The lowest level just before each frame, and the mean level after it."""
+    before = [_shifted(row, -1 - lag) for lag in range(_frames(_BEFORE, hop))]
+    after = [_shifted(row, 1 + lag) for lag in range(_frames(_AFTER, hop))]
+    return np.min(before, axis=0), np.mean(after, axis=0)
 
 
-def tracked_notes(salience: Array, attacks: Array, hop: float, settings: NoteSettings) -> Iterator[Note]:
-    reference, near = reference_level(salience, settings), round(P["near"] / hop)
-    strongest = np.zeros(salience.shape[1], np.float32)
-    for row in salience:
-        before, after = _levels(row, hop)
-        np.maximum(strongest, after - before, out=strongest)
-    loc = np.maximum(running_mean(running_max(salience.max(axis=0), round(P["ll"] / hop)), 20) / reference, 0.03) ** P["local"]
-    smallest_rise = np.maximum(loc * below(reference, settings.rise, settings), below(running_max(strongest, near), settings.ghost, settings))
-    attacked = running_max(attacks, 1) >= settings.attack
-    threshold, release = (loc * below(reference, decibels, settings) for decibels in (settings.threshold, settings.release))
-    for pitch in settings.pitches:
-        row = salience[pitch - LOWEST]
-        smooth = running_mean(row, round(P["sm"] / hop))
-        before, after = _levels(row, hop)
-        slope = _shifted(smooth, 1) - _shifted(smooth, -1)
-        frames = peaks(slope, 0)
-        clear = (after > threshold) & (after - before > smallest_rise) & (after > P["ratio"] * before) & (attacked | (before < release))
-        starts = []
-        for f in frames[clear[frames]]:
-            if starts and (f - starts[-1]) * hop < P["gap"]:
-                if slope[f] > slope[starts[-1]]: starts[-1] = f
-            else: starts.append(f)
-        for a, b in runs(smooth > release):
-            i = np.searchsorted(starts, a - 4)
-            if (b - a) * hop > P["swell"] and not (i < len(starts) and starts[i] < b) and np.count_nonzero(smooth[a:b] > threshold[a:b] * 10 ** (P["sw"] / 20)) * hop > P["swell"]:
-                starts.insert(i, a + int(np.argmax(smooth[a:b] > threshold[a:b])))
-        for start, limit in zip(starts, [*starts[1:], len(row)]):
-            seg = smooth[start:limit]
-            quiet = (seg < np.maximum(release[start:limit], np.maximum.accumulate(seg) * 10 ** (-P["fall"] / 20)))[2:]
-            stop = start + 2 + int(quiet.argmax()) if quiet.any() else limit
-            t = start + 0.5 + P["lag"] / hop + float(vertex(slope[max(start - 1, 0)], slope[start], slope[min(start + 1, len(row) - 1)]))
-            yield make_note(row, min(max(t, 0), stop - 1), stop, pitch, hop, reference)
+def _steepest(slope: Array, allowed: Array, apart: int) -> list[int]:
+    """The allowed peaks of the slope; of two that are not `apart`, the steeper."""
+    starts: list[int] = []
+    frames = peaks(slope, 0)
+    for frame in frames[allowed[frames]].tolist():
+        if not starts or frame - starts[-1] > apart:
+            starts.append(frame)
+        elif slope[frame] > slope[starts[-1]]:
+            starts[-1] = frame
+    return starts
+
+
+def _swells(loud: Array, audible: Array, starts: list[int], hop: float) -> Iterator[int]:
+    """Where long stretches of sound that have no onset first become loud."""
+    stretches = runs(audible)
+    for first, last in stretches[np.diff(stretches)[:, 0] * hop > _SWELL].tolist():
+        has_onset = bisect_left(starts, first - _frames(_BEFORE, hop)) < bisect_left(starts, last)
+        if not has_onset and np.count_nonzero(loud[first:last]) * hop > _SWELL:
+            yield first + int(loud[first:last].argmax())

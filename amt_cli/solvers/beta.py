@@ -78,7 +78,12 @@ def descent_exponent(beta: float, penalty: GroupPenalty | None = None) -> float:
 
 
 def update_activations(
-    S: Array, D: Array, X: Array, beta: float, penalty: GroupPenalty | None = None, exponent: float | None = None
+    S: Array,
+    D: Array,
+    X: Array,
+    beta: float,
+    penalty: GroupPenalty | None = None,
+    exponent: float | None = None,
 ) -> None:
     """Equation 3, or 12 with a penalty."""
     negative, positive = gradient_parts(S, D, X, beta)

@@ -16,7 +16,9 @@ def column_blocks(data: Array, *others: Array) -> list[Block]:
     """Contiguous copies of the same columns of each matrix, in an even number of blocks."""
     columns = data.shape[1]
     count = 2 * -(-data.size // (2 * _BLOCK_VALUES))
-    return [tuple(matrix[:, span].copy() for matrix in (data, *others)) for span in spans(columns, -(-columns // count))]
+    return [
+        tuple(matrix[:, span].copy() for matrix in (data, *others)) for span in spans(columns, -(-columns // count))
+    ]
 
 
 def sum_over(function: Callable[..., Array], blocks: Sequence[Block]) -> Array:

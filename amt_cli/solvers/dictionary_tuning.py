@@ -19,7 +19,14 @@ class Schedule(NamedTuple):
     eta: float = 1.0
 
 
-def tune(S: Array, D: Array, start: Callable[[Array], Array], beta: float, penalty: mu.GroupPenalty, schedule: Schedule) -> Array:
+def tune(
+    S: Array,
+    D: Array,
+    start: Callable[[Array], Array],
+    beta: float,
+    penalty: mu.GroupPenalty,
+    schedule: Schedule,
+) -> Array:
     """Minimise equation 11 over D, in place, and X: Algorithm 1 of the GS-β-NMF paper.
 
     `start` gives the unpenalised decomposition of some columns of S. Returns X.
@@ -37,7 +44,9 @@ def tune(S: Array, D: Array, start: Callable[[Array], Array], beta: float, penal
         statistics = sum_over(lambda s, x: mu.dictionary_statistics(s, D, x, beta), blocks)
         mu.update_dictionary(D, statistics, schedule.epsilon, schedule.eta)  # equation 14
         costs.append(sum_over(step, blocks))
-        if schedule.tolerance and any(mu.has_converged(kind, schedule.tolerance, mu.WINDOW) for kind in np.transpose(costs)):
+        if schedule.tolerance and any(
+            mu.has_converged(kind, schedule.tolerance, mu.WINDOW) for kind in np.transpose(costs)
+        ):
             break
     return np.hstack([x for _, x in blocks])
 

@@ -106,7 +106,9 @@ def total_cost(X: Array, Y: Array, W: Array, H: Array, criteria: Criteria, spars
     return float(0.5 * np.sum((X - W @ H) ** 2) + sparsity * H.sum()) + criteria.cost(H, Y)
 
 
-def autoencoder_gradient(X: Array, Y: Array, W: Array, H: Array, criteria: Criteria, sparsity: float, steps: int) -> Array:
+def autoencoder_gradient(
+    X: Array, Y: Array, W: Array, H: Array, criteria: Criteria, sparsity: float, steps: int
+) -> Array:
     """∂C(H^K)/∂W, by back-propagation through `steps` updates from H: equations 24 to 27."""
     WtX, WtW = W.T @ X + TINY, W.T @ W
     Hs = unrolled(X, W, H, sparsity, steps)

@@ -4,6 +4,7 @@ import numpy as np
 
 from amt_cli.arrays import Array
 from amt_cli.solvers.pursuit import Match, best_of
+from amt_cli.threads import spans
 
 
 class HashedSearch:
@@ -19,7 +20,7 @@ class HashedSearch:
         if centred:
             mean = atoms.mean(axis=0) / np.linalg.norm(atoms.mean(axis=0))
             self._normals -= np.outer(mean, mean @ self._normals)
-        keys = self.hash(atoms).ravel()
+        keys = np.concatenate([self.hash(atoms[span]).ravel() for span in spans(len(atoms), 4096)])
         order = np.argsort(keys, kind="stable")
         self._members = order // tables
         self._starts = np.searchsorted(keys[order], np.arange((tables << bits) + 1))

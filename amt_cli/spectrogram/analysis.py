@@ -42,7 +42,7 @@ def analyse(stream: Stream, settings: SpectrogramSettings, audio: AudioSettings)
         power = power[:, : -(-fresh // hop)]
         segments = spans(power.shape[1], segment)
         tonal = content.is_tonal(np.stack([power[:bands, span].mean(axis=1) for span in segments], axis=1))
-        tonal = np.repeat(tonal, [span.stop - span.start for span in segments])
+        tonal = np.repeat(tonal | (not settings.tonal_only), [span.stop - span.start for span in segments])
         return np.sqrt(power), np.sqrt(power[:bands].sum(axis=0)), tonal, fresh
 
     store = FrameStore(bands + len(transform.attack_frequencies))

@@ -45,7 +45,10 @@ class PartialReader:
     def __init__(self, frequencies: Array, attack_frequencies: Array, tuning: float) -> None:
         fundamentals = np.array(key_frequencies(tuning))
         below, lower, upper = [], [], []
-        for multiples, bank, first_row in (_MAIN, frequencies, 0), (_ATTACK, attack_frequencies, len(frequencies)):
+        for multiples, bank, first_row in (
+            (_MAIN, frequencies, 0),
+            (_ATTACK, attack_frequencies, len(frequencies)),
+        ):
             wanted = fundamentals * stretched(np.array(multiples)[:, None], inharmonicity())
             band, weight = interpolation(bank, wanted)
             present = (wanted >= bank[0]) & (wanted <= bank[-1])

@@ -27,7 +27,12 @@ def train(folder: Path, settings: Settings, output: Path) -> Model:
         atoms.append(np.round(255 * roots / (roots.max(axis=1, keepdims=True) + TINY)).astype(np.uint8))
     keys = np.repeat(np.arange(KEYS, dtype=np.int8), [len(rows) for rows in atoms])
     report.info(f"{len(keys)} spectra from {len(notes.keys)} notes on {len(set(notes.keys))} keys")
-    arrays = {"dictionary": np.vstack(atoms), "keys": keys, "frequencies": notes.frequencies, "tuning": np.array(notes.tuning)}
+    arrays = {
+        "dictionary": np.vstack(atoms),
+        "keys": keys,
+        "frequencies": notes.frequencies,
+        "tuning": np.array(notes.tuning),
+    }
     return Model("amp", stored_settings(settings), arrays)
 
 

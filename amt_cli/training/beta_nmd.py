@@ -25,5 +25,9 @@ def train(folder: Path, settings: Settings, output: Path) -> Model:
             atoms[:, key] += shifted(sums[:, np.equal(notes.keys, source)], notes.frequencies, key - source).sum(axis=1)
     recorded = len(set(notes.keys))
     report.info(f"{len(notes.keys)} notes on {recorded} keys; {KEYS - recorded} keys filled from their neighbours")
-    arrays = {"dictionary": unit_columns(atoms) + _FLOOR, "frequencies": notes.frequencies, "tuning": np.array(notes.tuning)}
+    arrays = {
+        "dictionary": unit_columns(atoms) + _FLOOR,
+        "frequencies": notes.frequencies,
+        "tuning": np.array(notes.tuning),
+    }
     return Model("beta-nmd", stored_settings(settings), arrays)

@@ -8,7 +8,7 @@ import numpy as np
 
 from amt_cli import report
 from amt_cli.arrays import Array
-from amt_cli.errors import InputError
+from amt_cli.errors import InputError, SettingsError
 from amt_cli.formats.model import Model
 from amt_cli.methods.common import ModelBands, label_atoms
 from amt_cli.methods.dnmf import Settings, Solver, compressed, read_out
@@ -21,6 +21,7 @@ from amt_cli.training.corpus import labelled_music, stored_settings
 from amt_cli.training.dnmf_dictionary import atom_labels, learn_dictionary
 from amt_cli.training.dnmf_readout import fit_classifier
 
+_MOST_VALUES = 500_000_000
 _WATCHED = 2000  # validation frames behind each line of the log
 
 
@@ -41,8 +42,13 @@ def train(folder: Path, settings: Settings, output: Path) -> Model:
 def read_frames(folder: Path, settings: Settings) -> Frames:
     """Evenly spaced frames at concert pitch, in the files' order. Their spacing doubles whenever there are too many."""
     frequencies, parts, stride = make_transform(settings.spectrogram).frequencies, list[Frames](), 1
+    if settings.training.frames * len(frequencies) > _MOST_VALUES:
+        raise SettingsError(f"training.frames: so many frames of {len(frequencies)} bands would take too much memory")
     for spectrogram, notes in labelled_music(folder, settings):
-        chosen, bands = np.flatnonzero(spectrogram.tonal)[::stride], ModelBands(spectrogram, frequencies, CONCERT_PITCH)
+        chosen, bands = (
+            np.flatnonzero(spectrogram.tonal)[::stride],
+            ModelBands(spectrogram, frequencies, CONCERT_PITCH),
+        )
         chosen = chosen[:: len(chosen) // settings.training.frames + 1]
         X = np.zeros((len(frequencies), len(chosen)), np.float32)
         X[bands.rows] = compressed(bands(spectrogram.take(chosen)))

@@ -39,7 +39,9 @@ def atom_labels(training: Training) -> Array:
     return np.r_[np.tile(np.arange(KEYS), training.atoms_per_key), np.full(training.unpitched_atoms, -1)]
 
 
-def learn_dictionary(X: Array, Y: Array, solver: Solver, training: Training, watch: Callable[[str, Array], None]) -> Array:
+def learn_dictionary(
+    X: Array, Y: Array, solver: Solver, training: Training, watch: Callable[[str, Array], None]
+) -> Array:
     """W for frames X and their piano roll Y. `watch` is shown W a few times.
 
     The autoencoder's gradient means little while atoms have no pitch, so `ae` starts from the result of `lv`.
@@ -51,7 +53,10 @@ def learn_dictionary(X: Array, Y: Array, solver: Solver, training: Training, wat
     for stage in ("lv", "ae") if training.model == "ae" else (training.model,):
         weights = (training.present, training.absent, training.alpha) if stage == training.model else _WARM_START
         criteria = dnmf.Criteria(labels, *weights, V, b)
-        descents, statistics = [_Descent(array, adam) for array in (W, V, b)], np.zeros((2, *W.shape), np.float32)
+        descents, statistics = (
+            [_Descent(array, adam) for array in (W, V, b)],
+            np.zeros((2, *W.shape), np.float32),
+        )
         for step in progress(range(training.steps), stage, training.steps):
             frames = rng.integers(X.shape[1], size=training.batch)
             x, y, rate = X[:, frames], Y[:, frames], training.learning_rate * (1 - step / training.steps)

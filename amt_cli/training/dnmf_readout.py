@@ -13,7 +13,7 @@ from amt_cli.progress import progress
 from amt_cli.threads import thread_map
 
 _NEGATIVES = 12  # frames without a key that its SVM sees, for each frame with it; they are weighted to make up
-_PASSES = 30  # of coordinate descent
+_PASSES = 20  # of coordinate descent
 _NEGLIGIBLE = 1e-4  # liblinear skips zeros, and most activities are close to it
 
 
@@ -29,7 +29,12 @@ def fit_classifier(name: str, features: Array, Y: Array, training: Training) -> 
         else:
             mlp = MLPClassifier((training.hidden_units,), max_iter=training.mlp_epochs, random_state=training.seed)
             (hidden, output), (hidden_bias, output_bias) = mlp.fit(samples, Y.T).coefs_, mlp.intercepts_
-            arrays = {"hidden": hidden.T * scale, "hidden_bias": hidden_bias, "mlp": output.T, "mlp_bias": output_bias}
+            arrays = {
+                "hidden": hidden.T * scale,
+                "hidden_bias": hidden_bias,
+                "mlp": output.T,
+                "mlp_bias": output_bias,
+            }
     return {key: array.astype(np.float32) for key, array in arrays.items()}
 
 
@@ -37,8 +42,14 @@ def _svm(samples: Array, y: Array, training: Training) -> Array:
     """One key's weights and bias. A key that is always or never played gets a constant answer."""
     if y.all() or not y.any():
         return np.r_[np.zeros(samples.shape[1]), 3.0 if y.all() else -3.0]
-    stride = max(1, int((~y).sum() / (_NEGATIVES * y.sum() + 5000)))
+    stride = max(1, int((~y).sum() / (_NEGATIVES * y.sum() + 3000)))
     kept = np.r_[np.flatnonzero(y), np.flatnonzero(~y)[::stride]]
-    svm = LinearSVC(C=training.svm_c / samples.shape[1], dual=True, max_iter=_PASSES, intercept_scaling=10, random_state=training.seed)
+    svm = LinearSVC(
+        C=training.svm_c / samples.shape[1],
+        dual=True,
+        max_iter=_PASSES,
+        intercept_scaling=10,
+        random_state=training.seed,
+    )
     svm.fit(samples[kept], y[kept], sample_weight=np.where(y[kept], 1, stride))
     return np.r_[svm.coef_[0], svm.intercept_]

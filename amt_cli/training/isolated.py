@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from msgspec.structs import replace
 
 from amt_cli import pipeline, report
 from amt_cli.arrays import Array
@@ -15,7 +16,7 @@ from amt_cli.formats.reading import read_notes
 from amt_cli.notes.note import Note
 from amt_cli.pitch import HIGHEST, LOWEST, pitch_name
 from amt_cli.progress import progress
-from amt_cli.settings import Settings
+from amt_cli.settings import AudioSettings, Settings
 from amt_cli.spectrogram import Spectrogram, read_at
 from amt_cli.training.corpus import spectrogram_of
 from amt_cli.training.names import pitch_in_name
@@ -50,8 +51,12 @@ def read_isolated(folder: Path, settings: Settings, seconds: float) -> IsolatedN
     if not keys:
         raise InputError(f"{folder}: has no usable notes; name them like C#4.wav or 060_v080.wav")
     frequencies, tuning = min(grids, key=len)[: max(reaches)], float(np.median(tunings))
-    own = {one: np.median([hz for hz, other in zip(tunings, parents, strict=True) if other == one]) for one in set(parents)}
-    retuned = [read_at(S, grid, frequencies * own[one] / tuning) for S, grid, one in zip(spectra, grids, parents, strict=True)]
+    own = {
+        one: np.median([hz for hz, other in zip(tunings, parents, strict=True) if other == one]) for one in set(parents)
+    }
+    retuned = [
+        read_at(S, grid, frequencies * own[one] / tuning) for S, grid, one in zip(spectra, grids, parents, strict=True)
+    ]
     return IsolatedNotes(keys, retuned, frequencies, tuning)
 
 
@@ -66,16 +71,19 @@ def _notes(folder: Path, settings: Settings) -> Iterator[tuple[Path, Spectrogram
             yield from ((path, spectrogram, note) for note in read_notes(truth) if LOWEST <= note.pitch <= HIGHEST)
         elif pitch is None:
             report.warning(f"{path}: left out, as its name states no key")
-        elif (heard := _contradiction(path, pitch, listener)) is not None:
-            report.warning(f"{path}: left out, as it is named {pitch_name(pitch)} but sounds like {pitch_name(heard)}")
         else:
-            onset = np.argmax(spectrogram.loudness > _ATTACK * spectrogram.loudness.max()) * spectrogram.hop
-            yield path, spectrogram, Note(float(onset), spectrogram.duration, pitch)
+            onset = int(np.argmax(spectrogram.loudness > _ATTACK * spectrogram.loudness.max())) * spectrogram.hop
+            if heard := _contradiction(path, pitch, onset, listener):
+                names = pitch_name(pitch), pitch_name(heard)
+                report.warning(f"{path}: left out, as it is named {names[0]} but sounds like {names[1]}")
+            else:
+                yield path, spectrogram, Note(onset, spectrogram.duration, pitch)
 
 
-def _contradiction(path: Path, pitch: int, listener: Settings) -> int | None:
-    """The pitch that the default method hears, if it clearly is another one."""
-    result = pipeline.run(path, listener, threads=1)
+def _contradiction(path: Path, pitch: int, onset: float, listener: Settings) -> int | None:
+    """The pitch that the default method hears after the onset, if it clearly is another one."""
+    excerpt = AudioSettings(start=max(onset - 0.2, 0), duration=1.5)
+    result = pipeline.run(path, replace(listener, audio=excerpt), threads=1)
     evidence = result.salience @ result.spectrogram.loudness
     heard = LOWEST + int(evidence.argmax())
     is_clear = any(note.pitch == heard for note in result.notes)

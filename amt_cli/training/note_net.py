@@ -20,6 +20,7 @@ from amt_cli.formats.model import Model
 from amt_cli.methods import load_model
 from amt_cli.methods.note_net import VELOCITY, Settings, Training
 from amt_cli.progress import progress
+from amt_cli.training import checkpoint_of
 from amt_cli.training.corpus import labelled_music, stored_settings
 from amt_cli.training.note_net_batches import Example, random_crop
 
@@ -46,11 +47,13 @@ def train(folder: Path, settings: Settings, output: Path) -> Model:
     examples = [Example.of(*piece) for piece in labelled_music(folder, settings)]
     if not any(len(example.notes) for example in examples):
         raise InputError(f"{folder}: its recordings have no notes to learn from")
-    arrays = fit(weights, examples, training, output.with_name(output.name + ".checkpoint"))
+    arrays = fit(weights, examples, training, checkpoint_of(output))
     return Model(settings.method, stored_settings(settings), arrays)
 
 
-def fit(weights: Mapping[str, Array], examples: Sequence[Example], training: Training, checkpoint: Path) -> dict[str, Array]:
+def fit(
+    weights: Mapping[str, Array], examples: Sequence[Example], training: Training, checkpoint: Path
+) -> dict[str, Array]:
     lengths = np.array([example.frames for example in examples])
     steps = training.steps or max(_FEWEST_STEPS, _PASSES * int(lengths.sum()) // (training.batch * training.crop))
     graph = Graph(weights)
@@ -86,7 +89,9 @@ def fit(weights: Mapping[str, Array], examples: Sequence[Example], training: Tra
 
 def _loss(outputs: Tensor, target: Tensor) -> Tensor:
     """Summed over keys, averaged over frames."""
-    entropy = functional.binary_cross_entropy_with_logits(outputs[..., :VELOCITY], target[..., :VELOCITY], reduction="none")
+    entropy = functional.binary_cross_entropy_with_logits(
+        outputs[..., :VELOCITY], target[..., :VELOCITY], reduction="none"
+    )
     known = ~target[..., VELOCITY].isnan()
     error = (outputs[..., VELOCITY] - target[..., VELOCITY].nan_to_num()) * known
     # Normalisation hides how hard a whole crop was played, so the error that its notes share counts for less.

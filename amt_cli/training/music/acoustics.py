@@ -60,7 +60,10 @@ def _room(rng: Generator) -> Array:
     """An impulse response: the direct sound, early reflections, and a tail whose treble dies first."""
     reverberation = np.exp(rng.uniform(np.log(0.2), np.log(2.0)))  # s to fall 60 dB
     t = np.arange(int(reverberation * RATE), dtype=np.float32) / RATE
-    dark, bright = _noise(rng, len(t), -6 * np.maximum(_OCTAVES - 10, 0)), rng.standard_normal(len(t), np.float32)
+    dark, bright = (
+        _noise(rng, len(t), -6 * np.maximum(_OCTAVES - 10, 0)),
+        rng.standard_normal(len(t), np.float32),
+    )
     tail = dark * 10 ** (-3 * t / reverberation) + bright * 10 ** (-3 * t / reverberation / rng.uniform(0.3, 0.9))
     tail *= np.minimum(t / rng.uniform(0.005, 0.04), 1)
     response = tail / np.linalg.norm(tail) * 10 ** (rng.uniform(-22, 5) / 20)
@@ -135,7 +138,9 @@ def _gain_control(rng: Generator, sound: Array) -> Array:
 def _through_mp3(rng: Generator, sound: Array) -> Array:
     """Encode at a low variable bit rate and decode. The codec's delay is undone by its own header."""
     file, rate = io.BytesIO(), 16000
-    soundfile.write(file, soxr.resample(sound, RATE, rate), rate, format="MP3", compression_level=rng.uniform(0.5, 0.95))
+    soundfile.write(
+        file, soxr.resample(sound, RATE, rate), rate, format="MP3", compression_level=rng.uniform(0.5, 0.95)
+    )
     file.seek(0)
     decoded = soxr.resample(soundfile.read(file, dtype="float32")[0], rate, RATE)
     return np.clip(np.pad(decoded, (0, RATE))[: len(sound)], -1, 1)

@@ -105,7 +105,12 @@ def _chorale_line(rng: Generator, phrase: Phrase, centre: int) -> Iterator[Strok
 
 
 def _perform(
-    rng: Generator, strokes: Iterable[Stroke], clock: _Clock, loudness: float, legato: float, unevenness: float = 0.012
+    rng: Generator,
+    strokes: Iterable[Stroke],
+    clock: _Clock,
+    loudness: float,
+    legato: float,
+    unevenness: float = 0.012,
 ) -> list[Note]:
     """Give strokes their times and velocities: jitter, a crescendo or diminuendo, and some rolled chords."""
     jitter, spread, swell = rng.uniform(0.001, unevenness), rng.uniform(2, 9), rng.normal(0, 2)
@@ -128,7 +133,10 @@ def _pedalled(rng: Generator, notes: list[Note], phrase: Phrase, clock: _Clock) 
     every = phrase.chord_beats * pick(rng, 1, 1, 1, 2)
     share = pick(rng, 1.0, 1.0, rng.uniform(0.5, 0.95))
     presses = [
-        (clock(beat) + rng.uniform(0.08, 0.2), clock(min(beat + every * share, phrase.beats)) + rng.uniform(-0.04, 0.06))
+        (
+            clock(beat) + rng.uniform(0.08, 0.2),
+            clock(min(beat + every * share, phrase.beats)) + rng.uniform(-0.04, 0.06),
+        )
         for beat in range(0, phrase.beats, every)
     ]
     return [

@@ -60,7 +60,10 @@ class Studio:
 
     def synthetic(self, rng: Generator) -> Parts:
         """Electronic tones of a new timbre each time, often thinned out to single notes."""
-        partials, decay = pick(rng, 1, 3, 4, 6, 8, 10, 14, 20), pick(rng, 0, rng.uniform(0, 2), rng.uniform(1, 5))
+        partials, decay = (
+            pick(rng, 1, 3, 4, 6, 8, 10, 14, 20),
+            pick(rng, 0, rng.uniform(0, 2), rng.uniform(1, 5)),
+        )
         bank = SyntheticBank(partials, rng.uniform(0.7, 2.2), decay, pick(rng, 0, 0, rng.uniform(0, 1.5)))
         notes, share = compose.piano_piece(rng, CLIP), pick(rng, 1, 0.6, 0.3, 0.1)
         return [(bank, [note for note in notes if rng.random() < share])]

@@ -114,4 +114,4 @@ def _soften(sound: Array, note: Note, layer: int) -> Array:
     corner = 700 * 2 ** (max(note.pitch - 60, 0) / 16)
     pole = np.exp(-2 * np.pi * corner / RATE)
     numerator = [1 - share * pole, -(1 - share) * pole]
-    return lfilter(np.float32(numerator), np.float32([1, -pole]), sound)
+    return lfilter(np.array(numerator, np.float32), np.array([1, -pole], np.float32), sound)

@@ -11,7 +11,17 @@ T = TypeVar("T")
 
 _SCALES = ((0, 2, 4, 5, 7, 9, 11), (0, 2, 3, 5, 7, 8, 11), (0, 2, 3, 5, 7, 8, 10))
 _CHORD_SHAPES = ((0, 2, 4), (0, 2, 4), (0, 2, 4), (0, 2, 4, 6), (0, 2, 4, 6, 1), (0, 3, 4))
-_RHYTHMS = ((1,), (1, 1, 2), (2, 1, 1), (3, 1), (2, 1), (1, 1, 1, 1, 4), (2, 2, 1, 1, 2), (4, 2, 2), (3, 1, 4))
+_RHYTHMS = (
+    (1,),
+    (1, 1, 2),
+    (2, 1, 1),
+    (3, 1),
+    (2, 1),
+    (1, 1, 1, 1, 4),
+    (2, 2, 1, 1, 2),
+    (4, 2, 2),
+    (3, 1, 4),
+)
 
 
 def pick(rng: Generator, *choices: T) -> T:
@@ -174,5 +184,26 @@ UPPER: tuple[Texture, ...] = (
     *(melody, melody, melody, doubled, doubled, ornamented),
     *(chords, chords, figuration, scales, repeated, scattered),
 )
-INNER: tuple[Texture, ...] = (chords, chords, chords, figuration, figuration, melody, melody, repeated, scattered)
-LOWER: tuple[Texture, ...] = (bass, bass, bass, bass, figuration, figuration, melody, doubled, chords, repeated)
+INNER: tuple[Texture, ...] = (
+    chords,
+    chords,
+    chords,
+    figuration,
+    figuration,
+    melody,
+    melody,
+    repeated,
+    scattered,
+)
+LOWER: tuple[Texture, ...] = (
+    bass,
+    bass,
+    bass,
+    bass,
+    figuration,
+    figuration,
+    melody,
+    doubled,
+    chords,
+    repeated,
+)

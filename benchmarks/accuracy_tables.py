@@ -1,0 +1,100 @@
+"""The accuracy tables of docs/results.md. Usage: accuracy_tables.py DATA BASIC_PITCH [papers|sets|whole]..."""
+
+import json
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from measure import amt, measure, own_piano
+from tables import print_table
+
+from amt_cli.formats.folders import recordings
+from amt_cli.methods.table import METHODS
+
+# Frame F as the papers print it.
+NMF_HSC = {"kl-nmf": (55.9, 60.2, 62.9), "hellinger-nmf": (55.9, 60.3, 62.7), "nmf-hsc": (64.2, 66.4, 66.5)}
+OTHERS = {
+    "harmonic-nmf": 67.7,
+    "gs-beta-nmd": 67.5,
+    "gs-beta-nmf": 71.3,
+    "beta-nmd": 71.9,
+    "dnmf": 67.8,
+    "amp": "-",
+    "omp": "-",
+}
+ERB_SIZES = ((250, 22050), (512, 22050), (1024, 44100))
+COLUMNS = (
+    *(("maps-close", kind) for kind in ("onset", "onset_offset", "frame")),
+    *((folder, "onset") for folder in ("maps-room", "omaps", "bach10")),
+    ("bach10", "frame"),
+)
+
+
+def papers(data: Path, _peer: str, scratch: Path) -> None:
+    def row(method: str, label: str, printed: object, *options: object) -> list[object]:
+        own = measure(data / "maps-close", method, "-c", "paper", *options)
+        preset = measure(data / "maps-close", method, *options)
+        return [
+            label,
+            printed,
+            *(own[key] for key in ("precision", "recall", "sweep", "delta")),
+            preset["sweep"],
+        ]
+
+    def rows() -> Iterator[list[object]]:
+        for index, (bands, rate) in enumerate(ERB_SIZES):
+            for method, printed in NMF_HSC.items():
+                size = f"--set=spectrogram.bands={bands}", f"--set=spectrogram.rate={rate}"
+                yield row(method, f"`{method}`, M = {bands}", printed[index], *size)
+        for method, figure in OTHERS.items():
+            model = ("--model", own_piano(data, scratch)) if method == "beta-nmd" else ()
+            yield row(method, f"`{method}`", figure, *model)
+
+    print_table(["method", "the paper's F", "P", "R", "F", "δ (dB)", "the preset's F"], rows())
+
+
+def sets(data: Path, peer: str, scratch: Path) -> None:
+    folders = dict.fromkeys(folder for folder, _ in COLUMNS)
+
+    def rows() -> Iterator[list[object]]:
+        for method in METHODS:
+            scores = {folder: measure(data / folder, method) for folder in folders}
+            velocity = f"{scores['maps-close']['velocity']:.2f}"
+            yield [f"`{method}`", *(scores[folder][kind] for folder, kind in COLUMNS), velocity]
+        theirs = {folder: basic_pitch(peer, data / folder, scratch / folder) for folder in folders}
+        yield ["Basic Pitch 0.4.0", *(100 * theirs[folder][kind]["f"] for folder, kind in COLUMNS), "-"]
+
+    titles = [f"{folder}, {kind.replace('onset_offset', 'with offsets')}" for folder, kind in COLUMNS]
+    print_table(["method", *titles, "maps-close, velocity"], rows())
+
+
+def basic_pitch(peer: str, folder: Path, output: Path) -> dict[str, dict[str, float]]:
+    output.mkdir()
+    subprocess.run([peer, output, *recordings(folder)], check=True, capture_output=True)
+    for path in list(output.iterdir()):
+        path.rename(path.with_name(path.name.replace("_basic_pitch", "")))
+    return json.loads(amt("evaluate", output, folder, "--json"))
+
+
+def whole(data: Path, _peer: str, _scratch: Path) -> None:
+    def onsets(method: str, *options: str) -> list[float]:
+        (result,) = json.loads(amt("benchmark", data / "whole", "-m", method, "--json", *options))
+        return [100 * piece["onset"]["f"] for piece in result["pieces"].values()]
+
+    def row(method: str) -> list[str]:
+        pairs = zip(onsets(method, "--set=audio.duration=30"), onsets(method), strict=True)
+        return [f"`{method}`", *(f"{first:.1f} → {complete:.1f}" for first, complete in pairs)]
+
+    print_table(
+        ["method", *(path.stem for path in recordings(data / "whole"))],
+        map(row, ("note-net", "gs-beta-nmf", "nmf-hsc")),
+    )
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as temporary:
+        for table in sets, whole, papers:
+            if table.__name__ in sys.argv[3:] or not sys.argv[3:]:
+                table(Path(sys.argv[1]), sys.argv[2], Path(temporary))

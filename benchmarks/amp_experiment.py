@@ -1,0 +1,96 @@
+"""The AMP paper's experiment, and time against the dictionary's size. Usage: amp_experiment.py PLOT.png
+
+Signals are sums of random atoms of the shipped dictionary, as plain magnitudes. Pursuit stops at ‖r‖ / ‖x‖ = 0.25, and
+an atom is a hit if it has the pitch of one in the mixture. Both searches take all signals at once, on one thread.
+"""
+
+import sys
+import time
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.figure import Figure
+from tables import print_table
+
+from amt_cli.arrays import Array
+from amt_cli.evaluation.metrics import Score
+from amt_cli.methods import checked_model
+from amt_cli.methods.amp import unit_atoms
+from amt_cli.methods.table import METHODS
+from amt_cli.solvers.lsh import HashedSearch
+from amt_cli.solvers.pursuit import ExhaustiveSearch, Search, pursue
+from amt_cli.threads import using_threads
+
+SIGNALS, MOST_ATOMS, TOLERANCE = 1000, 16, 0.25
+TABLES, BITS = 8, 6
+
+
+class Trial(NamedTuple):
+    score: Score
+    products: float  # for each signal
+    seconds: float
+
+
+def trial(search: Search, keys: Array, sizes: Array) -> Trial:
+    rng = np.random.default_rng(0)
+    mixtures = [rng.choice(len(keys), size, replace=False) for size in sizes]
+    X = np.stack([search.atoms[mixture].sum(axis=0) for mixture in mixtures])
+    began = time.perf_counter()
+    code = pursue(X, search, MOST_ATOMS, TOLERANCE)
+    seconds = time.perf_counter() - began
+    found = [set(keys[atoms[weights > 0]]) for atoms, weights in zip(code.atoms, code.coefficients, strict=True)]
+    played = [set(keys[mixture]) for mixture in mixtures]
+    hits = sum(len(ours & theirs) for ours, theirs in zip(found, played, strict=True))
+    return Trial(Score.of(hits, sum(map(len, found)), sum(map(len, played))), code.products / len(X), seconds)
+
+
+def enlarged(stored: Array, copies: int) -> Array:
+    """More pianos: each further copy of a spectrum goes through a random equaliser of its own, of 3 dB."""
+    rng, bands = np.random.default_rng(1), stored.shape[1]
+    curves = np.array(
+        [np.interp(np.arange(bands), np.linspace(0, bands, 60), rng.normal(0, 3, 60)) for _ in range(999)]
+    )
+    gains = (10 ** (curves / 40)).astype(np.float32)  # the model holds roots
+    return np.vstack([stored, *(stored * gains[rng.integers(len(gains), size=len(stored))] for _ in range(copies - 1))])
+
+
+def both(atoms: Array, keys: Array, sizes: Array, bits: int = BITS) -> tuple[Trial, Trial]:
+    return trial(ExhaustiveSearch(atoms), keys, sizes), trial(HashedSearch(atoms, TABLES, bits), keys, sizes)
+
+
+def cells(omp: Trial, amp: Trial) -> list[str]:
+    scores = [f"{100 * exact:.1f} / {100 * hashed:.1f}" for exact, hashed in zip(omp.score, amp.score, strict=True)]
+    return [*scores, f"{omp.products:.0f} / {amp.products:.0f}", f"{omp.seconds / amp.seconds:.1f}"]
+
+
+def main(picture: str) -> None:
+    model = checked_model(METHODS["amp"], None)
+    titles = ["precision", "recall", "F", "inner products", "AMP's speed"]
+    atoms = unit_atoms(model["dictionary"], power=1)
+    rows = ([size, *cells(*both(atoms, model["keys"], np.full(SIGNALS, size)))] for size in range(1, 9))
+    print_table(["atoms mixed", *titles], rows)
+
+    results = {}
+    for copies in 1, 2, 4, 10:
+        atoms = unit_atoms(enlarged(model["dictionary"], copies), power=1)
+        bits = BITS + int(np.log2(copies) / 1.5)
+        results[len(atoms), bits] = both(atoms, np.tile(model["keys"], copies), 1 + np.arange(SIGNALS) % 8, bits)
+    print_table(["dictionary", "k", *titles], ([*size, *cells(*pair)] for size, pair in results.items()))
+
+    axes = Figure((6, 3.6), dpi=110, layout="constrained").subplots()
+    unit = next(iter(results.values()))[0].seconds
+    for index, name in enumerate(("OMP", "AMP")):
+        axes.plot(
+            [size for size, _ in results],
+            [pair[index].seconds / unit for pair in results.values()],
+            "o-",
+            label=name,
+        )
+    axes.set(xlabel="atoms in the dictionary", ylabel="time, against OMP's at the smallest size", xlim=0, ylim=0)
+    axes.legend(frameon=False)
+    axes.figure.savefig(picture)
+
+
+if __name__ == "__main__":
+    with using_threads(1):
+        main(sys.argv[1])

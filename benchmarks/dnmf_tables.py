@@ -1,0 +1,55 @@
+"""Tables 1 and 2 of the DNMF paper, on sets from `amt render`. Usage: dnmf_tables.py RAND ORC
+
+Each set is split 4:1:1. The threshold is chosen on the validation part, and accuracy is that of the test part.
+"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+from tables import print_table
+
+from amt_cli.config import load_settings
+from amt_cli.threads import using_threads
+from amt_cli.training import dnmf
+
+MODELS = {
+    "NMF": {"training.model": "nmf"},
+    "SNMF": {"training.model": "snmf", "solver.sparsity": 0.1},
+    "DNMF-LV": {"training.model": "lv"},
+    "DNMF-AE": {"training.model": "ae", "training.present": 0.05, "training.absent": 0.05, "training.alpha": 0.3},
+    "spectrogram": {"solver.features": "spectrogram", "training.classifiers": ["mlp"], "training.steps": 1},
+}
+# The paper's accuracies on RAND and ORC.
+PAPER = {
+    ("NMF", "inspection"): (27.6, 30.0),
+    ("SNMF", "inspection"): (32.3, 43.8),
+    ("DNMF-LV", "inspection"): (53.2, 58.8),
+    ("DNMF-AE", "inspection"): (53.4, 58.6),
+    ("spectrogram", "svm"): (50.9, 55.9),
+    ("NMF", "svm"): (56.2, 59.4),
+    ("SNMF", "svm"): (55.5, 59.5),
+    ("DNMF-LV", "svm"): (60.4, 63.3),
+    ("DNMF-AE", "svm"): (61.6, 65.5),
+    ("spectrogram", "mlp"): (52.7, 62.0),
+}
+
+
+def accuracies(folder: Path) -> dict[tuple[str, str], float]:
+    frames = dnmf.read_frames(folder, load_settings("dnmf", None, {"training.frames": 36_000}, from_scratch=True))
+    sixth = frames.X.shape[1] // 6
+    learning, validation, test = map(frames.part, (np.s_[: 4 * sixth], np.s_[4 * sixth : -sixth], np.s_[-sixth:]))
+    results = {}
+    for name, overrides in MODELS.items():
+        model = dnmf.fit(learning, validation, load_settings("dnmf", None, overrides, from_scratch=True))
+        for readout in (readout for other, readout in PAPER if other == name):
+            threshold = dnmf.best_threshold(dnmf.evidence(validation.X, model, readout), validation.Y)
+            results[name, readout] = 100 * dnmf.accuracy(dnmf.evidence(test.X, model, readout) >= threshold, test.Y)
+    return results
+
+
+if __name__ == "__main__":
+    with using_threads():
+        rand, orc = (accuracies(Path(folder)) for folder in sys.argv[1:3])
+    rows = ([*key, rand[key], printed[0], orc[key], printed[1]] for key, printed in PAPER.items())
+    print_table(["features", "read-out", "RAND", "the paper", "ORC", "the paper"], rows)

@@ -1,0 +1,106 @@
+"""Whole-process time and peak memory, as ratios to Basic Pitch in the same run.
+
+Usage: speed.py DATA BASIC_PITCH [methods|shell|hour]...
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from tables import print_table
+
+from amt_cli.methods.table import METHODS
+
+AMT = Path(sys.executable).with_name("amt")
+PIECE = "whole/MAPS_MUS-mz_311_1_ENSTDkCl.flac"  # 262 s
+REPEATS = 3
+# Run in a child, since a process's peak memory is never less than its parent's was when it started.
+WRITE_STEREO = """
+import sys, numpy, soundfile, soxr
+piece, output, seconds = sys.argv[1:]
+mono = soxr.resample(*soundfile.read(piece, dtype="float32"), 44100)
+stereo = numpy.stack([mono, 0.9 * numpy.roll(mono, 20)], axis=1)  # channels that differ, as two microphones do
+with soundfile.SoundFile(output, "w", 44100, 2) as file:
+    while (missing := 44100 * int(seconds) - file.frames) > 0:
+        file.write(stereo[:missing])
+"""
+
+Command = Sequence[object]
+
+
+def stereo_wav(data: Path, scratch: Path, seconds: int) -> Path:
+    path = scratch / f"{seconds}.wav"
+    subprocess.run([sys.executable, "-c", WRITE_STEREO, data / PIECE, path, str(seconds)], check=True)
+    return path
+
+
+def run(command: Command) -> tuple[float, float]:
+    """Seconds and megabytes."""
+    began = time.perf_counter()
+    process = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"failed: {process.args}")
+    return time.perf_counter() - began, usage.ru_maxrss / (1 << 20 if sys.platform == "darwin" else 1 << 10)
+
+
+def race(commands: dict[str, Command], repeats: int = REPEATS) -> dict[str, tuple[float, float]]:
+    """Each command's best of several turns. Taking turns spreads a busy machine's slow spells over them all."""
+    turns = [{name: run(command) for name, command in commands.items()} for _ in range(repeats)]
+    return {name: min(turn[name] for turn in turns) for name in commands}
+
+
+def methods(data: Path, peer: str, scratch: Path) -> None:
+    results = []
+    for seconds in 30, 262:
+        wav = stereo_wav(data, scratch, seconds)
+        theirs = ["sh", "-c", 'rm -f "$1"/*_basic_pitch.mid; exec "$0" "$1" "$2"', peer, scratch, wav]
+        ours = {f"`{method}`": [AMT, "transcribe", wav, "-m", method] for method in METHODS}
+        results.append(race({"Basic Pitch": theirs, **ours}))
+
+    def cells(name: str) -> Iterator[str]:
+        for result in results:
+            (seconds, megabytes), (peer_seconds, peer_megabytes) = result[name], result["Basic Pitch"]
+            yield f"{peer_seconds / seconds:.2f} ({seconds:.2f} s)"
+            yield f"{megabytes / peer_megabytes:.2f} ({megabytes:.0f} MB)"
+
+    titles = ["", "30 s: speed", "30 s: memory", "262 s: speed", "262 s: memory"]
+    print_table(titles, ([name, *cells(name)] for name in results[0]))
+
+
+def shell(data: Path, _peer: str, scratch: Path) -> None:
+    clips, clip = scratch / "clips", stereo_wav(data, scratch, 30)
+    clips.mkdir()
+    for number in range(12):
+        shutil.copy(clip, clips / f"{number}.wav")
+    start = race({"amt": [AMT, "--help"], "click": [sys.executable, "-c", "import click"]}, 10)
+    loop = ["sh", "-c", 'for clip in "$1"/*.wav; do "$0" transcribe "$clip"; done', AMT, clips]
+    batch = race({"loop": loop, "jobs": [AMT, "transcribe", clips, "-j", 2]})
+    rows = [
+        ["`amt --help`, time against `import click`", f"{start['amt'][0] / start['click'][0]:.2f}"],
+        ["`-j 2` on 12 clips, throughput against a shell loop", f"{batch['loop'][0] / batch['jobs'][0]:.2f}"],
+    ]
+    print_table(["", "ratio"], rows)
+
+
+def hour(data: Path, _peer: str, scratch: Path) -> None:
+    """Run only when asked for, as it takes a while."""
+    short, long = stereo_wav(data, scratch, 360), stereo_wav(data, scratch, 3600)
+
+    def row(method: str) -> list[str]:
+        (tenth, _), (seconds, megabytes) = (run([AMT, "transcribe", wav, "-m", method]) for wav in (short, long))
+        return [f"`{method}`", f"{megabytes:.0f} MB", f"{seconds / tenth:.1f}"]
+
+    print_table(["", "an hour's peak memory", "its time against 6 minutes'"], map(row, METHODS))
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as temporary:
+        for table in methods, shell, hour:
+            if table.__name__ in (sys.argv[3:] or ["methods", "shell"]):
+                table(Path(sys.argv[1]), sys.argv[2], Path(temporary))

@@ -1,0 +1,28 @@
+# GS-β-NMD as in O'Hanlon and Plumbley's group sparsity paper.
+method: gs-beta-nmd
+spectrogram:
+  rate: 22050
+  bands: 250  # M
+  min_frequency: 0
+  max_frequency: 24000
+  tuning: 440
+  tonal_only: false
+solver:
+  beta: 0.5
+  atoms_per_key: 6
+  stiffness: 0
+  slope: 0
+  scale: 0.1  # the paper gives none; see docs/methods.md
+  penalty: 0.5  # λ
+  p: 2
+  q: 0.5
+  plain_iterations: 0
+  rounds: 0
+  iterations: 200  # a bound; the tolerance ends the updates
+  tolerance: 0.005
+notes:
+  rule: threshold
+  reference: maximum
+  threshold: 28  # δ
+  smoothing: 0
+  min_duration: 0

@@ -1,0 +1,44 @@
+"""Render prelude.ogg and its truth: the first four bars of J. S. Bach's Prelude in C, BWV 846 (public domain).
+
+The committed files were played by the grand piano of FluidR3_GM, by Frank Wen (MIT licence).
+Usage: python examples/render_prelude.py SOUNDFONT
+"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+import soundfile
+
+from amt_cli.formats.note_list import to_txt
+from amt_cli.notes.note import Note, without_overlaps
+from amt_cli.pitch import parse_pitch
+from amt_cli.training.music.banks import PIANOS, RATE, FontBank
+from amt_cli.training.music.sampler import Sampler
+
+BARS = ("C4 E4 G4 C5 E5", "C4 D4 A4 D5 F5", "B3 D4 G4 D5 F5", "C4 E4 G4 C5 E5")
+SIXTEENTH = 60 / 80 / 4  # s
+
+
+def score(rng: np.random.Generator) -> list[Note]:
+    """Each half bar breaks its chord; the left hand holds its two notes."""
+    notes = []
+    for half in range(2 * len(BARS)):
+        chord = [parse_pitch(name) for name in BARS[half // 2].split()]
+        for step, voice in enumerate((0, 1, 2, 3, 4, 2, 3, 4)):
+            onset = 0.3 + (8 * half + step) * SIXTEENTH
+            length = (7.7 - step if voice < 2 else 1.1) * SIXTEENTH
+            notes.append(Note(onset, onset + length, chord[voice], int(rng.normal(68, 5))))
+    return without_overlaps(notes)
+
+
+def main(font: Path) -> None:
+    rng, folder = np.random.default_rng(0), Path(__file__).parent
+    notes = score(rng)
+    sound = Sampler(rng, FontBank(font, "grand", PIANOS["grand"]), tuning=0).play(notes, 13 * RATE)
+    soundfile.write(folder / "prelude.ogg", 0.5 * sound / np.abs(sound).max(), RATE)
+    (folder / "prelude.txt").write_text(to_txt(notes))
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

@@ -1,0 +1,98 @@
+"""Sounds with known notes, and ways to run and judge amt."""
+
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import av
+import numpy as np
+import soxr
+
+from amt_cli.evaluation.metrics import evaluate, match
+from amt_cli.notes.note import Note
+
+ROOT = Path(__file__).parent.parent
+AMT = str(Path(sys.executable).with_name("amt"))
+RATE = 44100
+TUNE = [
+    Note(0.30, 0.75, 60, 80),
+    Note(0.90, 1.35, 67, 80),
+    Note(1.50, 1.95, 64, 80),
+    Note(2.10, 2.55, 57, 80),
+    Note(2.10, 2.55, 72, 80),
+    Note(2.70, 3.15, 65, 80),
+    Note(3.30, 3.75, 74, 80),
+]
+
+
+def play(notes, rate=RATE, tuning=440.0, seconds=None):
+    """Struck strings, written independently of amt's own renderer."""
+    sound = np.zeros(round((seconds or max(note.offset for note in notes) + 0.4) * rate))
+    for onset, offset, pitch, velocity in notes:
+        part = sound[round(onset * rate) : round((offset + 0.2) * rate)]
+        t = np.arange(len(part)) / rate
+        gate = np.minimum(t / 0.004, 1) * np.exp(-np.maximum(t - (offset - onset), 0) / 0.02)
+        stiffness = 2e-4 * 2 ** (max(pitch - 60, 0) / 9)
+        for m in range(1, 13):
+            hertz = m * tuning * 2 ** ((pitch - 69) / 12) * np.sqrt((1 + stiffness * m * m) / (1 + stiffness))
+            if hertz < 0.45 * rate:
+                decay = np.exp(-(1.2 + hertz / 1200) * t)
+                part += 0.25 * (velocity / 127) ** 2 * m**-1.3 * gate * decay * np.sin(2 * np.pi * hertz * t + m)
+    return sound.astype(np.float32)
+
+
+def amt(*arguments, status=0, **options):
+    """Run the installed command, and check its exit status. Text is in `.out` and `.err`."""
+    result = subprocess.run([AMT, *map(str, arguments)], capture_output=True, timeout=300, **options)
+    result.out, result.err = result.stdout.decode(errors="replace"), result.stderr.decode(errors="replace")
+    assert result.returncode == status, result.err
+    assert "Traceback" not in result.err
+    return result
+
+
+def refusal(*arguments, status=1, **options):
+    """The one line with which amt refuses."""
+    result = amt(*arguments, status=status, **options)
+    assert not result.stdout
+    (line,) = result.err.splitlines()
+    return line
+
+
+def with_amt_on_path():
+    return os.environ | {"PATH": f"{Path(AMT).parent}{os.pathsep}{os.environ['PATH']}"}
+
+
+def onset_f(estimate, reference=TUNE):
+    return evaluate(estimate, reference)["onset"].f
+
+
+def assert_same_notes(estimate, reference, within=0.01):
+    pairs = match(estimate, reference)
+    assert len(pairs) == len(estimate) == len(reference), (estimate, reference)
+    assert max(abs(ours.onset - theirs.onset) for ours, theirs in pairs) <= within
+
+
+def encode(path, sound, container, codec, rate=RATE, video=False, **options):
+    """Write mono `sound` through FFmpeg, perhaps beside a picture track. With no codec there is no sound."""
+    with av.open(str(path), "w", container, container_options=options) as output:
+        picture = output.add_stream("mpeg4", 5, width=32, height=32) if video else None
+        track = output.add_stream(codec, rate, layout="mono", bit_rate=96_000) if codec else None
+        if picture:
+            frames = [av.VideoFrame.from_ndarray(np.zeros((32, 32, 3), np.uint8)) for _ in range(10)]
+            for frame in [*frames, None]:
+                output.mux(picture.encode(frame))
+        if track:
+            frame = av.AudioFrame.from_ndarray(soxr.resample(sound, RATE, rate)[None], "flt", "mono")
+            frame.rate, frame.pts = rate, 0
+            output.mux([*track.encode(frame), *track.encode(None)])
+    return path
+
+
+def wait_until(condition, patience=120):
+    deadline = time.monotonic() + patience
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.01)
+    return result

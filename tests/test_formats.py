@@ -1,0 +1,142 @@
+import io
+import struct
+
+import mido
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import TUNE
+
+from amt_cli import InputError, Note
+from amt_cli.formats import midi, note_list
+from amt_cli.formats.atomic import replacing
+from amt_cli.formats.reading import read_notes
+from amt_cli.notes.note import without_overlaps
+
+_note = st.tuples(st.integers(0, 360_000), st.integers(1, 500), st.integers(60, 63), st.integers(1, 127))
+note_lists = st.lists(_note).map(
+    lambda rows: without_overlaps(Note(a / 100, (a + n) / 100, p, v) for a, n, p, v in rows)
+)
+
+
+@pytest.fixture(scope="module")
+def read(tmp_path_factory):
+    def read(data, name="notes"):
+        (path := tmp_path_factory.getbasetemp() / name).write_bytes(data)
+        return read_notes(path)
+
+    return read
+
+
+def table(notes):
+    return np.array(sorted(notes, key=lambda note: (round(note[0], 2), note[2]))).reshape(-1, 4)
+
+
+@given(note_lists, st.floats(20, 400))
+def test_midi_keeps_the_seconds_at_any_tempo(read, notes, bpm):
+    np.testing.assert_allclose(table(read(midi.to_midi(notes, bpm))), table(notes), atol=0.0005)
+
+
+@given(note_lists)
+def test_note_lists_round_trip(read, notes):
+    for text in note_list.to_txt(notes), note_list.to_csv(notes), note_list.to_json(notes, "amp", 440):
+        assert read(text.encode()) == sorted(notes)
+
+
+def test_mido_reads_every_note_closed_and_none_overlapping():
+    file = mido.MidiFile(file=io.BytesIO(midi.to_midi([Note(0, 2, 60, 9), Note(1, 3, 60, 7), Note(3, 3, 60, 5)])))
+    events = [(message.type, message.velocity) for message in file if message.type.startswith("note")]
+    assert events == [event for velocity in (9, 7, 5) for event in (("note_on", velocity), ("note_off", 0))]
+
+
+def test_an_edit_breaks_the_seal():
+    data = midi.to_midi(TUNE)
+    assert midi.is_sealed(data)
+    assert not midi.is_sealed(data.replace(bytes([0x90, 60, 80]), bytes([0x90, 60, 81])))
+
+
+def smf(*tracks, ticks=100):
+    chunks = (b"MTrk" + struct.pack(">I", len(data)) + data for data in map(bytes.fromhex, tracks))
+    return b"MThd" + struct.pack(">IHHH", 6, 1, len(tracks), ticks) + b"".join(chunks)
+
+
+@pytest.mark.parametrize(
+    ("data", "expected"),
+    [
+        pytest.param(smf("00 903c40 81ff7f 3c00", ticks=32767), [(0, 0.5, 60)], id="32767 ticks, running status"),
+        pytest.param(smf("64 ff5103 0f4240", "00 903c40 8148 803c00"), [(0, 1.5, 60)], id="tempo change"),
+        pytest.param(smf("00 b0407f 00 903c40 32 803c00 32 b04000"), [(0, 0.5, 60)], id="pedal"),
+        pytest.param(smf("00 b1407f 00 903c40 32 803c00 32 b14000"), [(0, 0.25, 60)], id="another's pedal"),
+        pytest.param(
+            smf("00 b0407f 00 903c40 0a 3c00 28 3c40 0a 3c00 28 b04000"),
+            [(0, 0.25, 60), (0.25, 0.5, 60)],
+            id="restruck",
+        ),
+        pytest.param(smf("00 903c40 32 3c40 00 3c00 32 3c00"), [(0, 0.25, 60), (0.25, 0.5, 60)], id="on before off"),
+        pytest.param(smf("00 992440 00 903c40 64 3c00 00 992400"), [(0, 0.5, 60)], id="drums"),
+        pytest.param(
+            smf("00 ff5902 2a09 00 ff5401 ff 00 f002 fff7 00 903c40 64 3c00"),
+            [(0, 0.5, 60)],
+            id="odd metadata",
+        ),
+        pytest.param(smf("00 903c40 64 ff2f00"), [(0, 0.5, 60)], id="unclosed"),
+        pytest.param(smf("00 903c40 64 3c00", ticks=0xE728), [(0, 0.1, 60)], id="timecode"),
+    ],
+)
+def test_reference_midi(read, data, expected):
+    np.testing.assert_allclose([note[:3] for note in read(data)], expected)
+
+
+@given(st.integers(0, 120), st.binary(max_size=4))
+def test_damaged_midi_is_read_or_refused_but_never_crashes(read, position, junk):
+    data = midi.to_midi(TUNE)
+    try:
+        notes = read(data[:position] + junk + data[position + 2 :], "damaged.mid")
+    except InputError as error:
+        assert "damaged.mid" in str(error)
+    else:
+        assert all(note.onset < note.offset for note in notes)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0.5\t1.25\t61\n",
+        "0.5   1.25 61.0",
+        "OnsetTime\tOffsetTime\tMidiPitch\r\n0.5\t1.25\t61\r\n\r\n",
+        "onset;offset;pitch\r0,5;1,25;61\r;;\r",
+        '"Pitch","Start (s)","End (s)"\n"Db4","0.5","1.25"\n',
+        "Étude\n\n# onset, duration, note\n0.5, 0.75, C#4\n",
+        "sep=,\n0.5,1.25,61,C#4,64\n",
+        ",onset,offset,pitch,velocity\n0,0.5,1.25,61,\n",
+    ],
+)
+def test_note_lists_as_people_save_them(read, text, encoding):
+    assert read(text.encode(encoding)) == [Note(0.5, 1.25, 61, 64)]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("0 1 60\n1 two 60", "line 2: 'two'"),
+        ("2 1 60", "before the onset"),
+        ("0 1 440", "MIDI numbers"),
+        ("0 1", "no pitch"),
+        ("0 nan 60", "not a number"),
+        ("Dear reader", "not a note list"),
+        ('{"notes": 3}', "JSON"),
+    ],
+)
+def test_bad_note_lists_name_the_cause(read, text, cause):
+    with pytest.raises(InputError, match=f"notes: .*{cause}"):
+        read(text.encode())
+
+
+def test_an_interrupted_write_leaves_the_old_file_and_nothing_else(tmp_path):
+    (path := tmp_path / "song.mid").write_text("old")
+    with pytest.raises(KeyboardInterrupt), replacing(path) as file:
+        file.write(b"half")
+        raise KeyboardInterrupt
+    assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("song.mid", "old")]

@@ -1,0 +1,166 @@
+"""What must hold with every method."""
+
+import numpy as np
+import pytest
+import soxr
+from support import RATE, TUNE, assert_same_notes, onset_f, play
+
+from amt_cli import Note, pipeline, transcribe
+from amt_cli.config import load_settings
+from amt_cli.evaluation.metrics import evaluate
+from amt_cli.methods import load_model, note_net
+from amt_cli.methods.table import METHODS
+from amt_cli.pitch import HIGHEST, LOWEST
+
+every_method = pytest.mark.parametrize("method", METHODS)
+# Plain NMF spreads a short tune over its 88 atoms, and labels many of them wrongly.
+BASELINES = ("kl-nmf", "hellinger-nmf")
+
+
+def assert_hears(result, notes=TUNE):
+    score = evaluate(result.notes, notes)["onset"]
+    assert score.recall >= 0.85, result.notes
+    assert score.precision >= (0.3 if result.method in BASELINES else 0.7), result.notes
+
+
+@every_method
+def test_the_tune_is_heard(method, sound):
+    result = transcribe(sound, RATE, method=method)
+    assert_hears(result)
+    assert result.salience.shape == (88, len(result.times))
+    assert result.salience.min() >= 0
+    assert all(0 <= note.onset < note.offset <= result.duration and 1 <= note.velocity <= 127 for note in result.notes)
+
+
+@pytest.mark.parametrize("method", [method for method in METHODS if method != "note-net"])
+def test_the_papers_settings_find_the_sounding_keys(method, sound):
+    result = transcribe(sound[: 2 * RATE], RATE, method=method, config="paper")
+    for note in TUNE[:3]:
+        during = (result.times > note.onset) & (result.times < note.offset)
+        assert note.pitch - LOWEST in np.argsort(result.salience[:, during].sum(axis=1))[-2:]
+
+
+@every_method
+@pytest.mark.parametrize("change", ["quiet", "dc", "opposite phase", "one of six channels"])
+def test_level_and_channels_change_nothing(method, change, sound):
+    changed = {
+        "quiet": sound * 1e-4,
+        "dc": sound + 0.3,
+        "opposite phase": np.c_[sound, -sound],
+        "one of six channels": np.outer(sound, [0, 0, 0, 0, 1, 0]),
+    }[change]
+    assert onset_f(*(transcribe(x, RATE, method=method).notes for x in (changed, sound))) >= (
+        0.8 if method in BASELINES else 0.9
+    )
+
+
+@every_method
+@pytest.mark.parametrize("change", ["8 kHz", "192 kHz", "clipping", "432 Hz"])
+def test_rates_clipping_and_tuning(method, change, sound):
+    rate = {"8 kHz": 8000, "192 kHz": 192_000}.get(change, RATE)
+    limit = 0.7 * np.abs(sound).max() if change == "clipping" else 1
+    sound = play(TUNE, tuning=432) if change == "432 Hz" else sound
+    assert_hears(transcribe(soxr.resample(sound, RATE, rate).clip(-limit, limit), rate, method=method))
+
+
+@every_method
+def test_minutes_of_leading_silence(method):
+    late = np.r_[np.zeros(120 * 22050, np.float32), play(TUNE, 22050)]
+    moved = [note._replace(onset=note.onset + 120, offset=note.offset + 120) for note in TUNE]
+    assert_hears(transcribe(late, 22050, method=method), moved)
+
+
+@every_method
+def test_notes_in_the_first_and_last_tenth_of_a_second(method):
+    edges = [Note(0.01, 0.25, 69, 80), Note(3.91, 4.0, 76, 80)]
+    result = transcribe(play(edges + TUNE, seconds=4), RATE, method=method)
+    assert evaluate(result.notes, edges)["onset"].recall == 1
+
+
+@every_method
+@pytest.mark.parametrize("kind", ["silence", "hiss", "rumble", "blip"])
+def test_no_music_gives_no_notes_and_a_warning(method, kind, sound):
+    hiss = np.random.default_rng(0).normal(0, 0.01, 5 * RATE)
+    samples = {"silence": 0 * hiss, "hiss": hiss, "rumble": hiss.cumsum() / 50, "blip": sound[14000:14200]}[kind]
+    result = transcribe(samples, RATE, method=method)
+    assert result.notes == []
+    assert "no notes" in result.warnings[0]
+
+
+@every_method
+def test_a_bang_does_not_hide_a_quiet_piece(method, sound):
+    samples = np.r_[sound * 0.01, np.zeros(2 * RATE), np.random.default_rng(0).normal(0, 0.5, 2000), np.zeros(RATE)]
+    assert_hears(transcribe(samples, RATE, method=method))
+
+
+@every_method
+def test_threads_do_not_change_the_bytes(method, sound):
+    one, three = (pipeline.run(np.tile(sound, 2), load_settings(method), RATE, threads) for threads in (1, 3))
+    assert one.to_bytes("npz") == three.to_bytes("npz")
+    assert one.to_bytes() == three.to_bytes()
+
+
+@every_method
+def test_sensitivity_duration_and_range(method):
+    notes = [
+        note._replace(velocity=velocity) for note, velocity in zip(TUNE, (110, 60, 110, 110, 30, 25, 110), strict=True)
+    ]
+    noisy = play(notes) + np.random.default_rng(0).normal(0, 0.002, round(4.15 * RATE))
+
+    def heard(**settings):
+        return transcribe(noisy, RATE, method=method, settings={f"notes.{k}": v for k, v in settings.items()}).notes
+
+    assert len(heard(sensitivity=0)) < len(heard(sensitivity=1))
+    assert heard(min_duration=2) == []
+    assert heard(range="C4:E4") == [note for note in heard() if 60 <= note.pitch <= 64]
+
+
+@pytest.mark.parametrize(
+    ("method", "settings"),
+    [
+        ("nmf-hsc", {"solver.coder": "asna"}),
+        ("nmf-hsc", {"solver.selection": 9}),
+        ("nmf-hsc", {"solver.min_share": 0.02, "solver.learning_frames": 100}),
+        ("nmf-hsc", {"spectrogram.kind": "stft"}),
+        ("gs-beta-nmf", {"spectrogram.kind": "stft"}),
+        ("gs-beta-nmf", {"spectrogram.bands": 512}),
+        ("gs-beta-nmf", {"spectrogram.bands": 1024, "spectrogram.rate": 44100}),
+        ("gs-beta-nmf", {"solver.restart": False}),
+        ("gs-beta-nmd", {"notes.rule": "threshold"}),
+        ("harmonic-nmf", {"solver.beta": 1}),
+        ("dnmf", {"solver.readout": "inspection"}),
+        ("dnmf", {"solver.readout": "mlp"}),
+        ("note-net", {"notes.rule": "threshold", "notes.threshold": 6}),
+    ],
+)
+def test_alternatives(method, settings, sound):
+    assert_hears(transcribe(sound, RATE, method=method, settings=settings))
+
+
+@pytest.mark.parametrize("method", ["gs-beta-nmd", "gs-beta-nmf", "harmonic-nmf", "note-net"])
+def test_each_of_the_88_keys_alone_gives_that_key(method):
+    settings, heard = load_settings(method, None, {"spectrogram.tuning": 440}), []
+    for pitch in range(LOWEST, HIGHEST + 1):
+        result = pipeline.run(play([Note(0.2, 0.8, pitch, 90)], 22050), settings, 22050)
+        heard.append(LOWEST + int(result.salience.sum(axis=1).argmax()))
+    assert heard == list(range(LOWEST, HIGHEST + 1))
+
+
+@pytest.mark.parametrize("method", ["note-net", "gs-beta-nmf", "nmf-hsc"])
+def test_repeated_notes_are_separated_and_louder_is_faster(method):
+    notes = [Note(0.3 + 0.5 * i, 0.8 + 0.5 * i, 64, velocity) for i, velocity in enumerate((60, 85, 115))]
+    heard = transcribe(play(notes), RATE, method=method).notes
+    assert_same_notes(heard, notes, within=0.03)
+    assert heard[0].velocity < heard[1].velocity < heard[2].velocity
+
+
+def test_the_default_method_keeps_a_quiet_passage_after_a_loud_one(sound):
+    later = [note._replace(onset=note.onset + 4.15, offset=note.offset + 4.15) for note in TUNE]
+    assert_same_notes(transcribe(np.r_[sound, sound / 100], RATE).notes, TUNE + later, within=0.03)
+
+
+def test_the_networks_seams_change_nothing(sound):
+    settings, spectrogram = load_settings(), transcribe(sound, RATE).spectrogram
+    whole, cut = (note_net.salience(spectrogram, settings, load_model(settings), block) for block in (1000, 23))
+    np.testing.assert_allclose(cut.values, whole.values, atol=1e-4)
+    np.testing.assert_allclose(cut.events, whole.events, atol=1e-3, rtol=2e-3)

@@ -1,0 +1,63 @@
+"""These need the `train` extra."""
+
+import re
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support import AMT, TUNE, amt, onset_f, wait_until
+
+from amt_cli import transcribe
+from amt_cli.formats.model import read_model
+from amt_cli.formats.note_list import to_txt
+from amt_cli.methods import SHIPPED
+from amt_cli.solvers.network import Network
+from amt_cli.spectrogram.partials import FEATURES
+
+torch = pytest.importorskip("torch")
+
+SMALL = ["--set=training.batch=2", "--set=training.crop=32", "--set=training.checkpoint_every=10"]
+
+
+@pytest.fixture(autouse=True)
+def _truth(song):
+    song.with_suffix(".txt").write_text(to_txt(TUNE))
+
+
+def test_numpy_inference_equals_the_training_graph():
+    from amt_cli.training.note_net_graph import Graph
+
+    weights = read_model(SHIPPED / "note-net.npz").arrays
+    graph, network = Graph(weights), Network(weights)
+    features = np.random.default_rng(0).random((FEATURES, 111, 88), np.float32)
+    theirs = graph(torch.tensor(features).permute(1, 2, 0)[None])[0].permute(2, 0, 1).detach().numpy()
+    np.testing.assert_allclose(network(features), theirs[:, network.reach : -network.reach], atol=2e-3, rtol=1e-3)
+    assert all(np.array_equal(array, weights[name]) for name, array in graph.weights().items())
+
+
+def test_training_lowers_the_loss_and_resumes_to_the_same_weights():
+    command = [
+        "train",
+        "note-net",
+        ".",
+        "--set=training.steps=80",
+        "--set=training.channels=16",
+        *SMALL,
+        "-o",
+    ]
+    losses = [float(loss) for loss in re.findall(r"loss (\S+)", amt(*command, "whole.npz").err)]
+    assert losses[-1] < 0.8 * losses[0]
+    with subprocess.Popen([AMT, *command, "resumed.npz"]) as process:
+        wait_until(Path("resumed.npz.checkpoint").exists)
+        process.kill()
+    assert "other data or settings" in amt(*command, "resumed.npz", "--set=training.seed=1", status=1).err
+    assert "resuming after step" in amt(*command, "resumed.npz").err
+    assert Path("resumed.npz").read_bytes() == Path("whole.npz").read_bytes()
+    assert not list(Path().glob("*.checkpoint"))
+
+
+def test_fine_tuning_starts_from_the_given_model(song):
+    amt("train", "note-net", ".", "--model", "shipped", "-o", "mine.npz", "--set=training.steps=5", *SMALL)
+    assert not np.array_equal(read_model(Path("mine.npz"))["head"], read_model(SHIPPED / "note-net.npz")["head"])
+    assert onset_f(transcribe(song, model="mine.npz").notes) > 0.9

@@ -1,0 +1,149 @@
+"""Rendered music, and the trainers that need no torch."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+import soundfile
+from hypothesis import given
+from hypothesis import strategies as st
+from support import RATE, TUNE, amt, onset_f, play, refusal
+
+from amt_cli import Note, transcribe
+from amt_cli.evaluation.metrics import evaluate
+from amt_cli.formats.note_list import to_txt
+from amt_cli.formats.reading import read_notes
+from amt_cli.notes.note import without_overlaps
+from amt_cli.pitch import pitch_name
+from amt_cli.training.music import acoustics, compose
+from amt_cli.training.names import pitch_in_name
+from amt_cli.training.note_net_batches import targets
+
+
+@pytest.fixture
+def keys():
+    """Every third key from C3 to C6."""
+    Path("keys").mkdir()
+    for pitch in range(48, 85, 3):
+        soundfile.write(f"keys/{pitch_name(pitch)}.wav", play([Note(0.3, 1.3, pitch, 90)]), RATE)
+    return Path("keys")
+
+
+@pytest.mark.parametrize(
+    ("name", "pitch"),
+    [
+        ("C#4", 61),
+        ("Db4", 61),
+        ("cs4", 61),
+        ("060_v080", 60),
+        ("v100_72", 72),
+        ("MAPS_ISOL_NO_F_S1_M60_ENSTDkCl", 60),
+        ("Piano.ff.Bb0", 22),
+        ("PianoA3v12", 57),
+        ("40 A0 take 2", 21),
+        ("take2", None),
+    ],
+)
+def test_pitch_in_name(name, pitch):
+    assert pitch_in_name(Path(f"{name}.wav")) == pitch
+
+
+@pytest.mark.parametrize("method", ["beta-nmd", "amp"])
+def test_a_dictionary_from_isolated_notes(method, keys, sound):
+    soundfile.write(keys / "D4.wav", play([Note(0.3, 1.3, 67, 90)]), RATE)
+    log = amt("train", method, keys, "-o", "piano.npz").err
+    assert re.findall("warning: (.*)", log) == ["keys/D4.wav: left out, as it is named D4 but sounds like G4"]
+    assert onset_f(transcribe(sound, RATE, method=method, model="piano.npz").notes) > 0.9
+
+
+def test_truth_files_count_for_more_than_names(sound):
+    scale = [Note(0.3 + index, 1.1 + index, pitch, 90) for index, pitch in enumerate(range(56, 76, 2))]
+    soundfile.write("C2.wav", play(scale), RATE)
+    Path("C2.txt").write_text(to_txt(scale))
+    assert (
+        "10 notes on 10 keys" in amt("train", "beta-nmd", ".", "-o", "piano.npz", "--set", "spectrogram.bands=512").err
+    )
+    assert onset_f(transcribe(sound, RATE, model="piano.npz").notes) > 0.9
+
+
+@pytest.mark.usefixtures("song")
+def test_trainers_refuse_what_they_cannot_use():
+    assert "needs no training" in refusal("train", "nmf-hsc", ".", "-o", "m.npz", status=2)
+    assert "no recording has" in refusal("train", "dnmf", ".", "-o", "m.npz")
+    assert "missing" in refusal("train", "amp", "missing", "-o", "m.npz")
+    assert "is an input" in refusal("train", "amp", ".", "-o", "song.wav", status=2)
+    assert "no usable notes" in amt("train", "amp", ".", "-o", "m.npz", status=1).err
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        "training.model=lv solver.readout=svm",
+        "training.model=lv training.alpha=0.01 solver.readout=inspection",
+        "training.model=ae training.absent=0 training.alpha=0.05 solver.readout=inspection",
+        "training.model=snmf solver.readout=mlp training.mlp_epochs=60",
+        "training.model=nmf solver.readout=svm",
+        "training.steps=1 solver.features=spectrogram solver.readout=svm",
+    ],
+)
+def test_dnmf_learns_to_hear_its_instrument(settings, sound):
+    rng, pitches = np.random.default_rng(0), sorted({note.pitch for note in TUNE})
+    notes = [
+        Note(t, t + 0.4, int(p), 80) for t in np.arange(0.2, 30, 0.5) for p in rng.choice(pitches, 2, replace=False)
+    ]
+    soundfile.write("chords.wav", play(notes, 22050), 22050)
+    Path("chords.txt").write_text(to_txt(notes))
+    options = [f"--set={item}" for item in ("training.steps=60", "training.atoms_per_key=1", *settings.split())]
+    assert "discriminative ratio" in amt("train", "dnmf", ".", "-o", "mine.npz", *options).err
+    assert onset_f(transcribe(sound, RATE, model="mine.npz").notes) > 0.8
+
+
+@given(st.integers(0, 10_000))
+def test_compositions_can_be_played(seed):
+    rng = np.random.default_rng(seed)
+    for part in compose.piano_piece(rng, 10), *compose.ensemble_piece(rng, 10, [(55, 96), (34, 72)]):
+        assert part == without_overlaps(part)
+        assert all(
+            0 <= on < off <= 10 and 21 <= pitch <= 108 and 1 <= velocity <= 127 for on, off, pitch, velocity in part
+        )
+
+
+@given(st.integers(0, 10_000))
+def test_a_recording_keeps_its_length_and_stays_in_range(seed):
+    dry = play(TUNE[:2], 22050)
+    recorded = acoustics.record(np.random.default_rng(seed), dry, TUNE[:2])
+    assert recorded.shape == dry.shape
+    assert 0.1 < np.abs(recorded).max() <= 1
+
+
+@pytest.mark.parametrize("kind", ["piano", "rand", "synthetic"])
+def test_rendering_is_seeded_and_its_truth_is_what_sounds(kind, keys):
+    for folder, seed in ("a", 1), ("b", 1), ("c", 2):
+        amt(
+            "render",
+            folder,
+            "--minutes",
+            0.2,
+            "--seed",
+            seed,
+            "--kind",
+            kind,
+            *(["--pianos", keys] * (kind == "piano")),
+        )
+    first, again, other = (next(Path(folder).glob("*.flac")) for folder in "abc")
+    assert first.read_bytes() == again.read_bytes() != other.read_bytes()
+    assert evaluate(transcribe(first).notes, read_notes(first.with_suffix(".txt")))["onset"].f > 0.6
+
+
+def test_render_names_a_bad_instrument(song):
+    assert "song.wav: not a SoundFont" in refusal("render", "out", "--minutes", 1, "--soundfont", song)
+    assert "--soundfont" in refusal("render", "out", "--minutes", 1, "--kind", "orc", status=2)
+
+
+def test_targets_place_events_between_frames():
+    onset, sounding, offset, velocity = targets(np.array([[2.25, 5.0, 7, 0.5]]), 0, 8)[:, 7].T
+    assert onset.tolist() == [0, 0.375, 0.875, 0.625, 0.125, 0, 0, 0]
+    assert sounding.tolist() == [0, 0, 0.25, 1, 1, 0.5, 0, 0]
+    assert offset.argmax() == 5
+    assert np.flatnonzero(velocity == 0.5).tolist() == [1, 2, 3]
