@@ -79,7 +79,7 @@ build/music/%: | $(VENV)/.training
 	mv $@.part $@
 
 models: $(addprefix build/music/,piano notes $(addprefix net/net-,1 2 3 4 5))
-	$(BIN)/amt train note-net build/music/net -o build/note-net.npz --set training.steps=19000 --set training.compile=true
+	$(BIN)/amt train note-net build/music/net -o build/note-net.npz --set training.steps=16000 --set training.compile=true
 	mv build/note-net.npz $(MODELS)/
 	$(BIN)/amt train beta-nmd $(PIANOS) -o $(MODELS)/beta-nmd.npz
 	$(BIN)/amt train amp build/music/notes -o $(MODELS)/amp.npz

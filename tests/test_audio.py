@@ -48,6 +48,8 @@ def test_formats_are_judged_by_content(container, subtype, sound, expected, tmp_
     ("container", "codec", "rate", "video"),
     [
         ("mp3", "libmp3lame", RATE, False),
+        ("adts", "aac", RATE, False),
+        ("avi", "libmp3lame", RATE, True),
         ("ogg", "libopus", 48000, False),
         ("webm", "libopus", 48000, False),
         ("ipod", "aac", RATE, False),

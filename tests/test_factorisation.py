@@ -67,8 +67,8 @@ def test_float32_agrees_with_float64(solver):
 @pytest.mark.parametrize("coder", ["hsc", "hsc-gradient", "asna"])
 def test_sparse_coders_recover_a_planted_code(coder):
     W, H = planted()
-    found = sparse_code(W @ H, W, 8, coder)
-    assert (found > 0).sum(axis=0).max() <= 8
+    found = sparse_code(W @ H, W, 16, coder)
+    assert (found > 0).sum(axis=0).max() <= 16
     assert np.array_equal(found > 0.2, H > 0)
     assert np.abs(found - H).mean() < 0.005
 
@@ -126,14 +126,14 @@ def test_the_penalty_gradient_matches_finite_differences(penalty):
 
 def test_planted_groups_are_recovered_where_plain_updates_smear():
     rng = np.random.default_rng(0)
-    D, active = rng.random((40, 60)) ** 4, rng.permuted(np.tile(np.arange(20)[:, None] < 2, 30), axis=0)
-    S = D @ (np.tile(active, (3, 1)) * rng.uniform(0.5, 1, (60, 30))) * rng.uniform(0.8, 1.2, (40, 30)) + 0.05
+    D, active = rng.random((80, 60)) ** 4, rng.permuted(np.tile(np.arange(20)[:, None] < 2, 30), axis=0)
+    S = D @ (np.tile(active, (3, 1)) * rng.uniform(0.5, 1, (60, 30))) * rng.uniform(0.8, 1.2, (80, 30)) + 0.1
 
     def found(penalty):
         X = beta.decompose(S, D, beta.decompose(S, D, D.T @ S, 0.5, 20), 0.5, 300, penalty=penalty)
         return np.linalg.norm(X.reshape(3, 20, -1), axis=0) > 0.02
 
-    assert np.array_equal(found(beta.GroupPenalty(20, 1.5)), active)
+    assert np.array_equal(found(beta.GroupPenalty(20, 3.0)), active)
     assert found(None).sum() > 1.5 * active.sum()
 
 

@@ -12,6 +12,7 @@ from amt_cli.audio.headers import Header
 from amt_cli.audio.stream import BLOCK, DAMAGED, Stream
 from amt_cli.errors import InputError
 
+_UNSTATED_DELAYS = {("mp3", "mp3"): 1105, ("avi", "mp3"): 1105, ("aac", "aac"): 1024}  # samples, as usually encoded
 _SHORTFALL = 0.25  # s that a complete file may fall short of its header, through codec padding
 
 
@@ -89,9 +90,22 @@ def _samples(track: av.AudioStream, stream: Stream) -> Iterator[Array]:
             yield converted.to_ndarray().reshape(converted.samples, -1)
 
 
+def _on_time(pieces: Iterator[Array], track: av.AudioStream) -> Iterator[Array]:
+    """Undo the start delays that no header states. FFmpeg undoes those that one does."""
+    container, codec = track.container, track.codec_context.codec.canonical_name
+    delay = 0 if track.start_time else _UNSTATED_DELAYS.get((container.format.name, codec), 0)
+    # FFmpeg's WMA decoder drops two frames, as Microsoft's encoder needs, but its own encoder adds only one.
+    lacks_a_frame = codec in ("wmav1", "wmav2") and container.metadata.get("encoder", "").startswith("Lavf")
+    for index, piece in enumerate(pieces):
+        if lacks_a_frame and not index:
+            yield np.zeros_like(piece)
+        yield piece[delay:]
+        delay = max(delay - len(piece), 0)
+
+
 def _blocks(track: av.AudioStream, stream: Stream) -> Iterator[Array]:
     pieces, held, total = [], 0, 0
-    for piece in _samples(track, stream):
+    for piece in _on_time(_samples(track, stream), track):
         pieces.append(piece)
         held, total = held + len(piece), total + len(piece)
         if held >= BLOCK:

@@ -25,7 +25,8 @@ _BEFORE, _AFTER = 0.09, 0.11  # over which the levels either side of an onset ar
 _TOGETHER = 0.05  # rises this close belong to one chord
 _REPETITION = 0.09  # a key is not struck again sooner
 _SWELL = 0.6  # above the threshold, for a note with no attack
-_LAG = 0.02  # by which the steepest rise follows the stroke
+_SMOOTHING = 0.02  # either side, before the slope is taken
+_LAG = 0.012  # by which the steepest rise follows the stroke
 _PASSAGE = 2.0  # either side, over which the local level is taken
 
 _GROWTH = 1.8  # the least ratio of the level after an onset to that before
@@ -59,7 +60,7 @@ def tracked_notes(salience: Array, attacks: Array, hop: float, settings: NoteSet
 
     for pitch in settings.pitches:
         row = salience[pitch - LOWEST]
-        (before, after), smooth = _either_side(row, hop), running_mean(row, round(_LAG / hop))
+        (before, after), smooth = _either_side(row, hop), running_mean(row, round(_SMOOTHING / hop))
         clear = (after - before > least_rise) & (after > _GROWTH * before) & (attacked | (before < release))
         starts = _steepest(_shifted(smooth, 1) - _shifted(smooth, -1), clear, _frames(_REPETITION, hop))
         starts = sorted([*starts, *_swells(smooth > threshold, smooth > release, starts, hop)])

@@ -15,7 +15,7 @@ from amt_cli.spectrogram.erb import Erb
 from amt_cli.spectrogram.frames import Spectrogram, Transform
 from amt_cli.spectrogram.stft import Stft
 from amt_cli.spectrogram.store import FrameStore
-from amt_cli.threads import spans, thread_map
+from amt_cli.threads import thread_map
 
 _PASSBAND = 0.47  # share of a sample rate that survives the filters before and after it
 _SHORTEST = 0.05  # s; less sound than this has no pitch
@@ -40,9 +40,7 @@ def analyse(stream: Stream, settings: SpectrogramSettings, audio: AudioSettings)
         power = sum(transform.power(channel) for channel in _principal_channels(samples))
         assert isinstance(power, np.ndarray)
         power = power[:, : -(-fresh // hop)]
-        segments = spans(power.shape[1], segment)
-        tonal = content.is_tonal(np.stack([power[:bands, span].mean(axis=1) for span in segments], axis=1))
-        tonal = np.repeat(tonal | (not settings.tonal_only), [span.stop - span.start for span in segments])
+        tonal = content.tonal_frames(power[:bands], settings.hop) | (not settings.tonal_only)
         return np.sqrt(power), np.sqrt(power[:bands].sum(axis=0)), tonal, fresh
 
     store = FrameStore(bands + len(transform.attack_frequencies))

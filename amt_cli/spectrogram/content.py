@@ -5,22 +5,29 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from amt_cli.arrays import TINY, Array, vertex
 from amt_cli.pitch import CONCERT_PITCH
+from amt_cli.threads import spans
 
 SEGMENT = 0.5  # s over which tonality is judged; long enough to flatten the spectrum of noise
-_PROMINENCE = 10 ** (11 / 10)  # a partial has 11 dB more energy than the median of its neighbours
+_PROMINENCE = (0.1, 0.3), (19.0, 11.0)  # by the sound's length (s): dB that a partial has over its neighbours' median
 _NEIGHBOURS = 8  # bands either side
 _CUT_OFF = 10 ** (-80 / 20)  # bands this far under the strongest are missing from the recording
 _LOWEST_CUT_OFF = 3400.0  # Hz; below the telephone band, an empty band is evidence about the notes
 _TUNING_BAND = (150.0, 2000.0)  # Hz; lower peaks are too coarse, and higher partials are stretched
 
 
-def is_tonal(power: Array) -> Array:
-    """Which of the mean energy spectra, (bands, segments), show a partial above the noise around it."""
-    power = np.pad(power.T, [(0, 0), (_NEIGHBOURS, _NEIGHBOURS)], mode="reflect")
-    around = np.sort(sliding_window_view(power, 2 * _NEIGHBOURS + 1, axis=1))[..., _NEIGHBOURS]
-    floor = np.maximum(around, 1e-4 * power.max(axis=1, keepdims=True))
-    inner = power[:, _NEIGHBOURS:-_NEIGHBOURS]
-    return (inner > _PROMINENCE * floor + TINY**2)[:, 2:].any(axis=1)  # drift peaks in the lowest bands
+def tonal_frames(power: Array, hop: float) -> Array:
+    """Which frames of an energy spectrogram, (bands, frames), lie in a segment with a partial above its noise."""
+    segments = spans(power.shape[1], round(SEGMENT / hop))
+    starts, energy = [span.start for span in segments], power.sum(axis=0, dtype=float)
+    spectra = np.add.reduceat(power, starts, axis=1).T
+    padded = np.pad(spectra, [(0, 0), (_NEIGHBOURS, _NEIGHBOURS)], mode="reflect")
+    around = np.sort(sliding_window_view(padded, 2 * _NEIGHBOURS + 1, axis=1))[..., _NEIGHBOURS]
+    floor = np.maximum(around, 1e-4 * spectra.max(axis=1, keepdims=True))
+    # The spectrum of a bang is as ragged as that of a moment of noise, so a short sound must stand out further.
+    seconds = hop * np.add.reduceat(energy, starts) ** 2 / (np.add.reduceat(energy**2, starts) + TINY**4)
+    prominence = 10 ** (np.interp(seconds, *_PROMINENCE) / 10)
+    tonal = (spectra > prominence[:, None] * floor + TINY**2)[:, 2:].any(axis=1)  # drift peaks in the lowest bands
+    return np.repeat(tonal, np.diff([*starts, power.shape[1]]))
 
 
 def present_bands(spectra: Array, frequencies: Array) -> int:

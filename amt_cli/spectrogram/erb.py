@@ -69,7 +69,8 @@ class Erb:
 
     def response(self, frequencies: Array) -> Array:
         """The spectra, (bands, n), of unit sinusoids at `frequencies` Hz."""
-        return np.abs(hann_response((frequencies - self.frequencies[:, None]) / self._spacings[:, None]))
+        u = (frequencies - self.frequencies[:, None]) / self._spacings[:, None]
+        return np.abs(hann_response(u.astype(np.float32)))
 
     def prepare(self) -> None:
         """Compute the weights, which depend only on the block length."""

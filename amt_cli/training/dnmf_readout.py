@@ -12,7 +12,7 @@ from amt_cli.methods.dnmf import Training
 from amt_cli.progress import progress
 from amt_cli.threads import thread_map
 
-_NEGATIVES = 12  # frames without a key that its SVM sees, for each frame with it; they are weighted to make up
+_NEGATIVES = 4  # frames without a key that its SVM sees, for each frame with it; they are weighted to make up
 _PASSES = 20  # of coordinate descent
 _NEGLIGIBLE = 1e-4  # liblinear skips zeros, and most activities are close to it
 
