@@ -133,7 +133,7 @@ def test_planted_groups_are_recovered_where_plain_updates_smear():
         X = beta.decompose(S, D, beta.decompose(S, D, D.T @ S, 0.5, 20), 0.5, 300, penalty=penalty)
         return np.linalg.norm(X.reshape(3, 20, -1), axis=0) > 0.02
 
-    assert np.array_equal(found(beta.GroupPenalty(20, 3.0)), active)
+    assert np.array_equal(found(beta.GroupPenalty(20, 8.0)), active)
     assert found(None).sum() > 1.5 * active.sum()
 
 

@@ -9,6 +9,7 @@ from amt_cli.threads import spans
 
 SEGMENT = 0.5  # s over which tonality is judged; long enough to flatten the spectrum of noise
 _PROMINENCE = (0.1, 0.3), (19.0, 11.0)  # by the sound's length (s): dB that a partial has over its neighbours' median
+_LEAKAGE = 1e-6  # energy this far under the strongest nearby may be the filters' own ringing
 _NEIGHBOURS = 8  # bands either side
 _CUT_OFF = 10 ** (-80 / 20)  # bands this far under the strongest are missing from the recording
 _LOWEST_CUT_OFF = 3400.0  # Hz; below the telephone band, an empty band is evidence about the notes
@@ -26,7 +27,8 @@ def tonal_frames(power: Array, hop: float) -> Array:
     # The spectrum of a bang is as ragged as that of a moment of noise, so a short sound must stand out further.
     seconds = hop * np.add.reduceat(energy, starts) ** 2 / (np.add.reduceat(energy**2, starts) + TINY**4)
     prominence = 10 ** (np.interp(seconds, *_PROMINENCE) / 10)
-    tonal = (spectra > prominence[:, None] * floor + TINY**2)[:, 2:].any(axis=1)  # drift peaks in the lowest bands
+    stands_out = spectra > np.maximum(prominence[:, None] * floor, _LEAKAGE * spectra.max() + TINY**2)
+    tonal = stands_out[:, 2:].any(axis=1)  # drift peaks in the lowest bands
     return np.repeat(tonal, np.diff([*starts, power.shape[1]]))
 
 

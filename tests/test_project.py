@@ -1,0 +1,62 @@
+"""The README, the layering, and the promise that stored files keep opening."""
+
+import ast
+import re
+import shutil
+import subprocess
+
+import pytest
+from support import RATE, ROOT, onset_f, with_amt_on_path
+
+from amt_cli import transcribe
+from amt_cli.config import load_settings
+
+LAYERS = (
+    "errors pitch arrays threads progress report settings solvers audio spectrogram notes formats methods config "
+    "transcription pipeline evaluation batch training commands __main__"
+)
+RELEASED = ROOT / "tests" / "released"
+
+
+def code_lines(page, language):
+    blocks = re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+    return [line for block in blocks for line in block.splitlines()]
+
+
+def test_the_readmes_commands_run(song, tmp_path):
+    (tmp_path / "album").mkdir()
+    shutil.copy(song, tmp_path / "album")
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    commands = code_lines("README.md", "sh")
+    assert {command.split()[0] for command in commands} == {"amt", "make", "pip"}
+    for command in commands:
+        if command.startswith("amt"):
+            subprocess.run(command, shell=True, check=True, env=with_amt_on_path())
+        elif command.startswith("make"):  # these install, and run the tests; .ci/run runs them for real, and pip too
+            subprocess.run(command.replace("make", "make --dry-run", 1), shell=True, check=True, cwd=ROOT)
+    assert song.with_suffix(".mid").exists()
+
+
+def test_the_manuals_python_runs(song):
+    exec("\n".join(code_lines("docs/usage.md", "python")), {})
+    assert song.with_suffix(".mid").exists()
+
+
+def test_imports_follow_the_data():
+    order = LAYERS.split()
+    for path in (ROOT / "amt_cli").rglob("*.py"):
+        layer = path.relative_to(ROOT / "amt_cli").parts[0].removesuffix(".py")
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("amt_cli") and layer != "__init__":
+                used = set(node.module.split(".")[1:2] or [alias.name for alias in node.names]) - {"__version__"}
+                assert used <= set(order[: order.index(layer) + 1]), path
+
+
+@pytest.mark.parametrize("path", sorted(RELEASED.glob("*.yaml")), ids=lambda path: path.name)
+def test_released_configs_still_load(path):
+    assert path.stem.endswith(load_settings(config=path).method)
+
+
+@pytest.mark.parametrize("path", sorted(RELEASED.glob("*.npz")), ids=lambda path: path.name)
+def test_released_models_still_transcribe(path, sound):
+    assert onset_f(transcribe(sound, RATE, model=path).notes) > 0.8
