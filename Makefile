@@ -71,8 +71,8 @@ render_net-4 := --minutes 30 --seed 4 --kind rand $(INSTRUMENTS)
 render_net-5 := --minutes 20 --seed 5 --kind notes $(INSTRUMENTS)
 render_piano := --minutes 90 --seed 6 --kind piano $(INSTRUMENTS)
 render_notes := --minutes 35.2 --kind notes $(SOUNDFONTS)
-render_rand := --minutes 24 --seed 7 --kind rand $(INSTRUMENTS)
-render_orc := --minutes 24 --seed 8 --kind orc --soundfont $(firstword $(FONTS))
+render_rand := --minutes 120 --seed 7 --kind rand $(INSTRUMENTS)
+render_orc := --minutes 48 --seed 8 --kind orc --soundfont $(firstword $(FONTS))
 
 build/music/%: | $(VENV)/.training
 	$(BIN)/amt render $@.part $(render_$(notdir $*))

@@ -45,28 +45,30 @@ def load_settings(
     if model and not chosen.model:
         checked_model(chosen, model)  # refuses it by name, as another method's
 
-    tree = _read_config(PRESETS / f"{chosen.name}.yaml")
+    base = _read_config(PRESETS / f"{chosen.name}.yaml")
     trained = None
     if chosen.model and (model or not from_scratch):
-        tree = _merged(tree, checked_model(chosen, model).settings)
-        try:
-            trained = _typed(chosen, tree, model or "the shipped model")
-        except SettingsError as error:
-            raise InputError(str(error)) from error
-    if paper:
-        file = _read_config(_paper_file(chosen))
-    tree = _merged(tree, file)
-    settings = _typed(chosen, tree, str(config)) if file and not flags else None
-    if settings is None:
-        _check_keys(chosen, tree, str(config))
-        settings = _typed(chosen, _merged(tree, flags), f"{config} with the options" if file else "settings")
+        base = _merged(base, checked_model(chosen, model).settings)
+        trained = _trained_with(chosen, base, model)
+    base = _merged(base, _read_config(_paper_file(chosen)) if paper else file)
+    _check_keys(chosen, base, str(config))
+    source = " with ".join(filter(None, (str(config) if file else "", "the options" if flags else "")))
+    settings = _typed(chosen, _merged(base, flags), source)
     if trained and trained.geometry != settings.geometry:
         needs = ", ".join(f"{key} {value}" for key, value in trained.geometry.items())
         raise SettingsError(
-            f"{model or f'the shipped {chosen.model} model'}: was trained on a spectrogram with {needs}; "
+            f"{model or 'the shipped model'}: was trained on a spectrogram with {needs}; "
             "keep those settings, or train a model with yours"
         )
     return settings
+
+
+def _trained_with(method: Method, tree: Tree, model: str | None) -> Settings:
+    """Wrong settings inside a model are that file's fault, not the user's."""
+    try:
+        return _typed(method, tree, model or "the shipped model")
+    except SettingsError as error:
+        raise InputError(str(error)) from error
 
 
 def to_yaml(settings: Settings) -> str:

@@ -22,7 +22,8 @@ from amt_cli.solvers.pursuit import ExhaustiveSearch, Search, pursue
 from amt_cli.threads import using_threads
 
 SIGNALS, MOST_ATOMS, TOLERANCE = 1000, 16, 0.25
-TABLES, BITS = 8, 6
+# L, k and probes, by how many times the shipped dictionary is enlarged.
+HASHING = {1: (3, 6, 3), 2: (3, 7, 4), 4: (2, 8, 10), 10: (2, 9, 14)}
 
 
 class Trial(NamedTuple):
@@ -54,8 +55,8 @@ def enlarged(stored: Array, copies: int) -> Array:
     return np.vstack([stored, *(stored * gains[rng.integers(len(gains), size=len(stored))] for _ in range(copies - 1))])
 
 
-def both(atoms: Array, keys: Array, sizes: Array, bits: int = BITS) -> tuple[Trial, Trial]:
-    return trial(ExhaustiveSearch(atoms), keys, sizes), trial(HashedSearch(atoms, TABLES, bits), keys, sizes)
+def both(atoms: Array, keys: Array, sizes: Array, copies: int = 1) -> tuple[Trial, Trial]:
+    return trial(ExhaustiveSearch(atoms), keys, sizes), trial(HashedSearch(atoms, *HASHING[copies]), keys, sizes)
 
 
 def cells(omp: Trial, amp: Trial) -> list[str]:
@@ -71,11 +72,12 @@ def main(picture: str) -> None:
     print_table(["atoms mixed", *titles], rows)
 
     results = {}
-    for copies in 1, 2, 4, 10:
+    for copies in HASHING:
         atoms = unit_atoms(enlarged(model["dictionary"], copies), power=1)
-        bits = BITS + int(np.log2(copies) / 1.5)
-        results[len(atoms), bits] = both(atoms, np.tile(model["keys"], copies), 1 + np.arange(SIGNALS) % 8, bits)
-    print_table(["dictionary", "k", *titles], ([*size, *cells(*pair)] for size, pair in results.items()))
+        results[len(atoms), HASHING[copies]] = both(
+            atoms, np.tile(model["keys"], copies), 1 + np.arange(SIGNALS) % 8, copies
+        )
+    print_table(["dictionary", "L, k, probes", *titles], ([*size, *cells(*pair)] for size, pair in results.items()))
 
     axes = Figure((6, 3.6), dpi=110, layout="constrained").subplots()
     unit = next(iter(results.values()))[0].seconds

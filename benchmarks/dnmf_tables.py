@@ -1,6 +1,7 @@
 """Tables 1 and 2 of the DNMF paper, on sets from `amt render`. Usage: dnmf_tables.py RAND ORC
 
-Each set is split 4:1:1. The threshold is chosen on the validation part, and accuracy is that of the test part.
+Each set is split 4:1:1. The threshold, and sparse NMF's λ, are chosen on the validation part.
+Accuracy is that of the test part.
 """
 
 import sys
@@ -10,16 +11,18 @@ import numpy as np
 from tables import print_table
 
 from amt_cli.config import load_settings
+from amt_cli.formats.model import Model
 from amt_cli.threads import using_threads
 from amt_cli.training import dnmf
 
 MODELS = {
     "NMF": {"training.model": "nmf"},
-    "SNMF": {"training.model": "snmf", "solver.sparsity": 0.1},
+    "SNMF": {"training.model": "snmf"},
     "DNMF-LV": {"training.model": "lv"},
-    "DNMF-AE": {"training.model": "ae", "training.present": 0.05, "training.absent": 0.05, "training.alpha": 0.3},
+    "DNMF-AE": {"training.model": "ae"},
     "spectrogram": {"solver.features": "spectrogram", "training.classifiers": ["mlp"], "training.steps": 1},
 }
+SPARSITIES = (0.02, 0.06, 0.2)
 # The paper's accuracies on RAND and ORC.
 PAPER = {
     ("NMF", "inspection"): (27.6, 30.0),
@@ -36,16 +39,24 @@ PAPER = {
 
 
 def accuracies(folder: Path) -> dict[tuple[str, str], float]:
-    frames = dnmf.read_frames(folder, load_settings("dnmf", None, {"training.frames": 36_000}, from_scratch=True))
+    frames = dnmf.read_frames(folder, load_settings("dnmf", None, {"training.frames": 40_000}, from_scratch=True))
     sixth = frames.X.shape[1] // 6
     learning, validation, test = map(frames.part, (np.s_[: 4 * sixth], np.s_[4 * sixth : -sixth], np.s_[-sixth:]))
-    results = {}
-    for name, overrides in MODELS.items():
-        model = dnmf.fit(learning, validation, load_settings("dnmf", None, overrides, from_scratch=True))
-        for readout in (readout for other, readout in PAPER if other == name):
-            threshold = dnmf.best_threshold(dnmf.evidence(validation.X, model, readout), validation.Y)
-            results[name, readout] = 100 * dnmf.accuracy(dnmf.evidence(test.X, model, readout) >= threshold, test.Y)
-    return results
+
+    def fit(overrides: dict[str, object]) -> Model:
+        return dnmf.fit(learning, validation, load_settings("dnmf", None, overrides, from_scratch=True))
+
+    def accuracy(model: Model, readout: str, part: dnmf.Frames) -> float:
+        threshold = dnmf.best_threshold(dnmf.evidence(validation.X, model, readout), validation.Y)
+        return 100 * dnmf.accuracy(dnmf.evidence(part.X, model, readout) >= threshold, part.Y)
+
+    def sparse_accuracy(sparsity: float) -> float:
+        model = fit(MODELS["SNMF"] | {"solver.sparsity": sparsity, "solver.readout": "inspection"})
+        return accuracy(model, "inspection", validation)
+
+    tuned = MODELS | {"SNMF": MODELS["SNMF"] | {"solver.sparsity": max(SPARSITIES, key=sparse_accuracy)}}
+    models = {name: fit(overrides) for name, overrides in tuned.items()}
+    return {(name, readout): accuracy(models[name], readout, test) for name, readout in PAPER}
 
 
 if __name__ == "__main__":

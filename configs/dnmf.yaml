@@ -4,3 +4,7 @@ method: dnmf
 spectrogram:
   kind: stft  # a 93 ms Blackman window as in the paper, but every 23 ms
   max_frequency: 5000  # Hz
+notes:
+  threshold: 22  # dB; its salience spans a wider range than the other methods'
+  release: 50
+  ghost: 12

@@ -5,3 +5,6 @@ spectrogram:
   max_frequency: 5000  # Hz
 solver:
   search: exhaustive
+notes:
+  threshold: 22  # dB; its salience spans a wider range than a factorisation's
+  release: 50

@@ -121,6 +121,8 @@ def test_note_lists_as_people_save_them(read, text, encoding):
     ("text", "cause"),
     [
         ("0 1 60\n1 two 60", "line 2: 'two'"),
+        ("0,1,60\n#VALUE!,2,60", "line 2"),
+        ("?,1,60\n1,2,60", "line 1"),
         ("2 1 60", "before the onset"),
         ("0 1 440", "MIDI numbers"),
         ("0 1", "no pitch"),

@@ -34,6 +34,14 @@ def test_hashed_search_is_exact_among_the_atoms_that_share_a_bucket():
     assert match.products < 0.2 * len(MIXTURES) * len(ATOMS)
 
 
+def test_more_probes_visit_the_nearest_buckets_and_find_no_worse():
+    one, several = (HashedSearch(ATOMS, tables=1, bits=6, probes=probes) for probes in (1, 5))
+    assert (several.hash(MIXTURES, 5) == one.hash(MIXTURES)).sum(axis=1).tolist() == [1] * len(MIXTURES)
+    gain = several.nearest(MIXTURES).scores - one.nearest(MIXTURES).scores
+    assert gain.min() > -1e-6
+    assert gain.mean() > 0.1
+
+
 def test_hashes_collide_as_equation_3_says():
     search = HashedSearch(ATOMS, tables=4000, bits=1, centred=False)
     first, second = search.hash(ATOMS[:2])
@@ -42,7 +50,7 @@ def test_hashes_collide_as_equation_3_says():
 
 def test_centring_fills_the_buckets_more_evenly():
     dense = np.ascontiguousarray(unit_columns(rng.random((100, 2000), np.float32)).T)
-    plain, centred = (HashedSearch(dense, 4, 6, flag).nearest(dense).products for flag in (False, True))
+    plain, centred = (HashedSearch(dense, 4, 6, centred=flag).nearest(dense).products for flag in (False, True))
     assert centred < plain / 3
 
 

@@ -81,7 +81,7 @@ def test_trainers_refuse_what_they_cannot_use():
     [
         "training.model=lv solver.readout=svm",
         "training.model=lv training.alpha=0.01 solver.readout=inspection",
-        "training.model=ae training.absent=0 training.alpha=0.05 solver.readout=inspection",
+        "training.model=ae solver.readout=inspection",
         "training.model=snmf solver.readout=mlp training.mlp_epochs=60",
         "training.model=nmf solver.readout=svm",
         "training.steps=1 solver.features=spectrogram solver.readout=svm",

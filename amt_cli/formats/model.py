@@ -56,7 +56,7 @@ def read_model(path: Path) -> Model:
             if version > FORMAT_VERSION:
                 raise InputError(f"{path}: has model format {version}, which needs a newer amt")
             method, settings = str(arrays.pop("method")), dict(json.loads(str(arrays.pop("settings"))))
-            if not settings.keys() <= {"spectrogram", "solver"}:
+            if not all(key in ("spectrogram", "solver") and isinstance(part, dict) for key, part in settings.items()):
                 raise InputError(f"{path}: holds settings that are not a model's to make")
         except InputError:
             raise

@@ -23,6 +23,8 @@ _TITLES = {
     "pitch": ("pitch|midi", "^note$|^key$|name", "note"),
     "velocity": ("vel",),
 }
+_NUMBER = re.compile(r"[-+]?[\d.,]+(e[-+]?\d+)?", re.IGNORECASE)
+_COMMENT = re.compile(r"\s*(%|#(?!N/A|[A-Z/0]+[!?]))")  # but not a spreadsheet's error, such as #VALUE!
 _UNTITLED = {"onset": 0, "offset": 1, "pitch": 2, "velocity": 3}
 
 
@@ -63,9 +65,9 @@ def _from_table(text: str, path: Path) -> list[Note]:
             cells = _cells(line.lstrip("#% "))
             if titled := _columns(cells):
                 columns, stray = titled, None
-            elif line.lstrip().startswith(("#", "%")) or not any(cells):
+            elif _COMMENT.match(line) or not any(cells):
                 continue
-            elif not notes and not columns and not re.fullmatch(r"[-+\d.,eE]+", cells[0]):
+            elif not notes and not columns and not any(map(_NUMBER.fullmatch, cells[:2])):
                 stray = stray or number  # perhaps a heading above the table
             else:
                 places = columns or _untitled(cells)

@@ -6,7 +6,7 @@ import numpy as np
 from msgspec import Meta
 
 from amt_cli import settings as shared
-from amt_cli.arrays import TINY, Array
+from amt_cli.arrays import TINY, Array, running_mean
 from amt_cli.formats.model import Model
 from amt_cli.methods.common import ModelBands, check_dictionary
 from amt_cli.notes.salience import Salience
@@ -16,6 +16,7 @@ from amt_cli.solvers.pursuit import ExhaustiveSearch, Search, pursue
 from amt_cli.spectrogram import Spectrogram
 
 STORED_POWER = 0.5  # a model holds magnitudes to this power, in bytes
+_STEADYING = 0.025  # s either side
 _BLOCK = 1024  # frames; hashing pays off only when a bucket is searched for many at once
 _MOST_VALUES = 100_000_000  # in a dictionary, which is unpacked to float32
 
@@ -24,10 +25,11 @@ class Solver(shared.Section, frozen=True):
     search: Literal["lsh", "exhaustive"] = "lsh"
     tables: Annotated[int, Meta(ge=1, le=64)] = 10  # L
     bits: Annotated[int, Meta(ge=1, le=16)] = 8  # k
+    probes: Annotated[int, Meta(ge=1, le=32)] = 1  # buckets that a query visits in each table
     centred: bool = True  # hash around the mean atom, which fills the buckets evenly
     power: Annotated[float, Meta(ge=0.1, le=1)] = 0.5  # spectra are compared after raising them to this
-    sparsity: Annotated[int, Meta(ge=1, le=32)] = 8  # the most atoms in a frame
-    tolerance: shared.Fraction = 0.25  # a frame is finished once ‖r‖ / ‖x‖ is this small
+    sparsity: Annotated[int, Meta(ge=1, le=32)] = 12  # the most atoms in a frame
+    tolerance: shared.Fraction = 0.15  # a frame is finished once ‖r‖ / ‖x‖ is this small
     seed: shared.Seed = 0
 
 
@@ -60,7 +62,7 @@ def unit_atoms(stored: Array, power: float) -> Array:
 def make_search(atoms: Array, solver: Solver) -> Search:
     if solver.search == "exhaustive":
         return ExhaustiveSearch(atoms)
-    return HashedSearch(atoms, solver.tables, solver.bits, solver.centred, solver.seed)
+    return HashedSearch(atoms, solver.tables, solver.bits, solver.probes, solver.centred, solver.seed)
 
 
 def salience(spectrogram: Spectrogram, settings: Settings, model: Model) -> Salience:
@@ -76,4 +78,6 @@ def salience(spectrogram: Spectrogram, settings: Settings, model: Model) -> Sali
         np.add.at(sums, (model["keys"][code.atoms], np.arange(len(X))[:, None]), code.coefficients)
         return np.maximum(sums, 0) ** (1 / solver.power)
 
-    return Salience(spectrogram.map_tonal(transcribe, KEYS, _BLOCK), spectrogram.hop)
+    values = spectrogram.map_tonal(transcribe, KEYS, _BLOCK)
+    # A pursuit drops a key for a frame now and then, which the tracker would take for a new note.
+    return Salience(values, spectrogram.hop, levels=running_mean(values, round(_STEADYING / spectrogram.hop)))

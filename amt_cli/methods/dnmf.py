@@ -15,6 +15,8 @@ from amt_cli.pitch import KEYS, key_frequencies
 from amt_cli.solvers.discriminative import encode, sigmoid
 from amt_cli.spectrogram import Spectrogram
 
+# β⁺, β⁻ and α that suit each discriminative model. With β⁻ alone, the autoencoder just turns its atoms off.
+WEIGHTS = {"lv": (0.0, 1.0, 0.0), "ae": (0.05, 0.05, 0.3)}
 _MOST_ATOMS = 1024
 _CLASSIFIERS: dict[str, Shapes] = {
     "svm": {"svm": (KEYS, "features"), "svm_bias": (KEYS,)},
@@ -42,9 +44,9 @@ class Training(shared.Section, frozen=True):
     model: Literal["nmf", "snmf", "lv", "ae"] = "lv"
     atoms_per_key: Annotated[int, Meta(ge=1, le=10)] = 2  # q
     unpitched_atoms: Annotated[int, Meta(ge=0, le=128)] = 8  # q̄
-    present: shared.NonNegative = 0.0  # β⁺ of the scatter criterion
-    absent: shared.NonNegative = 1.0  # β⁻ of the scatter criterion
-    alpha: shared.NonNegative = 0.0  # α, the weight of the logistic criterion
+    present: shared.NonNegative | None = None  # β⁺ of the scatter criterion; null takes the model's in WEIGHTS
+    absent: shared.NonNegative | None = None  # β⁻ of the scatter criterion; likewise
+    alpha: shared.NonNegative | None = None  # α, the weight of the logistic criterion; likewise
     unrolled: Annotated[int, Meta(ge=1, le=100)] = 8  # K: the updates that `ae` back-propagates through
     optimiser: Literal["adam", "sgd"] = "adam"  # sgd is equations 7 and 20
     learning_rate: shared.Positive = 1e-2  # μ at the start; it falls linearly to zero

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from amt_cli.arrays import Array
+from amt_cli.arrays import TINY, Array
 from amt_cli.solvers.pursuit import Match, best_of
 from amt_cli.threads import spans
 
@@ -10,30 +10,41 @@ from amt_cli.threads import spans
 class HashedSearch:
     """L tables of 2^k buckets. A query is compared with the atoms that share a bucket with it in any table.
 
-    Non-negative spectra all point much the same way, so the paper's hyperplanes leave most of them in a few
-    buckets. With `centred`, the hyperplanes contain the mean atom instead, and split the dictionary evenly.
+    Two options go past the paper, whose search has `probes` 1 and `centred` false:
+
+    - Non-negative spectra all point much the same way, so the paper's hyperplanes leave most of them in a few
+      buckets. With `centred`, the hyperplanes contain the mean atom instead, and split the dictionary evenly.
+    - Each table costs a pass over the whole dictionary in memory. With more `probes`, a query also visits the buckets
+      across the hyperplanes that it lies nearest to, so that fewer tables find as much.
     """
 
-    def __init__(self, atoms: Array, tables: int, bits: int, centred: bool = True, seed: int = 0) -> None:
-        self.atoms, self._tables = atoms, tables
+    def __init__(
+        self, atoms: Array, tables: int, bits: int, probes: int = 1, centred: bool = True, seed: int = 0
+    ) -> None:
+        self.atoms, self._tables, self._places = atoms, tables, 1 << np.arange(bits)
         self._normals = np.random.default_rng(seed).standard_normal((atoms.shape[1], tables * bits), np.float32)
         if centred:
-            mean = atoms.mean(axis=0) / np.linalg.norm(atoms.mean(axis=0))
-            self._normals -= np.outer(mean, mean @ self._normals)
+            mean = atoms.mean(axis=0)
+            self._normals -= np.outer(mean, mean @ self._normals) / (mean @ mean + TINY)
+        self._flips = np.flatnonzero(np.bitwise_count(np.arange(1 << bits)) <= 2)
+        self._probes = min(probes, len(self._flips))
         keys = np.concatenate([self.hash(atoms[span]).ravel() for span in spans(len(atoms), 4096)])
         order = np.argsort(keys, kind="stable")
         self._members = order // tables
         self._starts = np.searchsorted(keys[order], np.arange((tables << bits) + 1))
 
-    def hash(self, vectors: Array) -> Array:
-        """Equations 1 and 6: each vector's bucket in each table, (n, L), numbered across the tables."""
-        signs = (vectors @ self._normals > 0).reshape(len(vectors), self._tables, -1)
-        bits = signs.shape[2]
-        return signs @ (1 << np.arange(bits)) + (np.arange(self._tables) << bits)
+    def hash(self, vectors: Array, probes: int = 1) -> Array:
+        """Equations 1 and 6: each vector's buckets, (n, L × probes), numbered across the tables."""
+        sides = (vectors @ self._normals).reshape(len(vectors), self._tables, -1)
+        keys = ((sides > 0) @ self._places + (np.arange(self._tables) << len(self._places)))[..., None]
+        if probes > 1:
+            distances = sides**2 @ (self._flips & self._places[:, None] > 0)
+            keys = keys ^ self._flips[np.argpartition(distances, probes - 1)[..., :probes]]
+        return keys.reshape(len(vectors), -1)
 
     def nearest(self, queries: Array) -> Match:
         """Queries are grouped by bucket, so that each bucket is searched by one matrix product."""
-        keys = self.hash(queries).ravel()
+        keys, visits = self.hash(queries, self._probes).ravel(), self._tables * self._probes
         order = np.argsort(keys, kind="stable")
         buckets, firsts = np.unique(keys[order], return_index=True)
         found, scores = np.zeros(len(keys), int), np.full(len(keys), -np.inf, queries.dtype)
@@ -41,8 +52,8 @@ class HashedSearch:
         for bucket, slots in zip(buckets.tolist(), np.split(order, firsts[1:]), strict=True):
             members = self._members[self._starts[bucket] : self._starts[bucket + 1]]
             if len(members):
-                best, scores[slots] = best_of(queries[slots // self._tables], self.atoms[members])
+                best, scores[slots] = best_of(queries[slots // visits], self.atoms[members])
                 found[slots] = members[best]
                 products += len(slots) * len(members)
-        winners = np.arange(len(queries)) * self._tables + scores.reshape(-1, self._tables).argmax(axis=1)
+        winners = np.arange(len(queries)) * visits + scores.reshape(-1, visits).argmax(axis=1)
         return Match(found[winners], scores[winners], products)

@@ -34,7 +34,7 @@ def labelled_music(folder: Path, settings: Settings) -> Iterator[tuple[Spectrogr
 
 
 def stored_settings(settings: Settings) -> dict[str, Any]:
-    """What a model file keeps of the front end. The tuning belongs to each recording."""
+    """What a model file keeps of the front end. Tuning and tonality belong to each recording."""
     spectrogram = msgspec.to_builtins(settings.spectrogram)
-    del spectrogram["tuning"]
+    del spectrogram["tuning"], spectrogram["tonal_only"]
     return {"spectrogram": spectrogram}

@@ -6,7 +6,7 @@ import numpy as np
 
 from amt_cli.arrays import TINY, Array, unit_columns
 from amt_cli.methods.common import membership
-from amt_cli.methods.dnmf import Solver, Training
+from amt_cli.methods.dnmf import WEIGHTS, Solver, Training
 from amt_cli.pitch import KEYS
 from amt_cli.progress import progress
 from amt_cli.solvers import discriminative as dnmf
@@ -14,7 +14,6 @@ from amt_cli.solvers import discriminative as dnmf
 _REPORTS = 5
 _LOGISTIC_RATE = 5  # times the dictionary's under Adam, since V is on a larger scale than W
 _FIRST_WEIGHT, _FIRST_BIAS = 20.0, -5.0  # each key's regressor starts as a threshold on its own atoms
-_WARM_START = (0.0, 1.0, 0.0)  # β⁺, β⁻ and α of the `lv` stage that precedes `ae`
 _FLOOR = 1e-6
 
 
@@ -51,8 +50,7 @@ def learn_dictionary(
     V, b = _FIRST_WEIGHT * membership(labels), np.full(KEYS, _FIRST_BIAS, np.float32)
     adam = training.optimiser == "adam"
     for stage in ("lv", "ae") if training.model == "ae" else (training.model,):
-        weights = (training.present, training.absent, training.alpha) if stage == training.model else _WARM_START
-        criteria = dnmf.Criteria(labels, *weights, V, b)
+        criteria = dnmf.Criteria(labels, *_weights(stage, training), V, b)
         descents, statistics = (
             [_Descent(array, adam) for array in (W, V, b)],
             np.zeros((2, *W.shape), np.float32),
@@ -80,6 +78,14 @@ def learn_dictionary(
             if (step + 1) % max(training.steps // _REPORTS, 1) == 0:
                 watch(f"{stage} step {step + 1}", W)
     return W
+
+
+def _weights(stage: str, training: Training) -> tuple[float, float, float]:
+    """β⁺, β⁻ and α. The settings' own apply to the last stage only."""
+    given = (training.present, training.absent, training.alpha) if stage == training.model else (None, None, None)
+    usual = WEIGHTS.get(stage, (0.0, 0.0, 0.0))
+    present, absent, alpha = (default if own is None else own for own, default in zip(given, usual, strict=True))
+    return present, absent, alpha
 
 
 def _along_sphere(gradient: Array, W: Array) -> Array:

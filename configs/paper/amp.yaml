@@ -13,6 +13,7 @@ solver:
   search: lsh
   tables: 10  # L
   bits: 8  # k
+  probes: 1
   centred: false
   power: 1  # plain magnitudes
   tolerance: 0.25
