@@ -33,9 +33,9 @@ COLUMNS = (
 
 
 def papers(data: Path, _peer: str, scratch: Path) -> None:
-    def row(method: str, label: str, printed: object, *options: object) -> list[object]:
+    def row(method: str, label: str, printed: object, *options: object, with_preset: bool = True) -> list[object]:
         own = measure(data / "maps-close", method, "-c", "paper", *options)
-        preset = measure(data / "maps-close", method, *options)
+        preset = measure(data / "maps-close", method, *options)["sweep"] if with_preset else "-"
         return [
             label,
             printed,
@@ -47,7 +47,7 @@ def papers(data: Path, _peer: str, scratch: Path) -> None:
         for index, (bands, rate) in enumerate(ERB_SIZES):
             for method, printed in NMF_HSC.items():
                 size = f"--set=spectrogram.bands={bands}", f"--set=spectrogram.rate={rate}"
-                yield row(method, f"`{method}`, M = {bands}", printed[index], *size)
+                yield row(method, f"`{method}`, M = {bands}", printed[index], *size, with_preset=bands == 250)
         for method, figure in OTHERS.items():
             model = ("--model", own_piano(data, scratch)) if method == "beta-nmd" else ()
             yield row(method, f"`{method}`", figure, *model)

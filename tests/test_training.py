@@ -117,7 +117,7 @@ def test_a_recording_keeps_its_length_and_stays_in_range(seed):
     assert 0.1 < np.abs(recorded).max() <= 1
 
 
-@pytest.mark.parametrize("kind", ["piano", "rand", "synthetic"])
+@pytest.mark.parametrize("kind", ["piano", "home", "rand", "synthetic"])
 def test_rendering_is_seeded_and_its_truth_is_what_sounds(kind, keys):
     for folder, seed in ("a", 1), ("b", 1), ("c", 2):
         amt(

@@ -18,9 +18,10 @@ from amt_cli.commands import options
 @click.option("--seed", type=click.IntRange(0), default=0, metavar="N", help="The same seed gives the same music.")
 @click.option(
     "--kind",
-    type=click.Choice(["mixed", "piano", "synthetic", "rand", "orc", "notes"], case_sensitive=False),
+    type=click.Choice(["mixed", "piano", "home", "synthetic", "rand", "orc", "notes"], case_sensitive=False),
     default="mixed",
-    help="mixed (the default): pianos, ensembles and noise, in rooms. piano: only pianos. synthetic: electronic tones. "
+    help="mixed (the default): pianos, ensembles and noise, in rooms. piano: only pianos. "
+    "home: a learner, near a small microphone. synthetic: electronic tones. "
     "rand, orc: the DNMF paper's sets. notes: each piano's keys, one by one.",
 )
 @click.option(

@@ -10,6 +10,7 @@ from amt_cli.notes.salience import Events
 from amt_cli.pitch import LOWEST
 from amt_cli.settings import NoteSettings
 
+_AREA = (0.25, 0.5, 0.25)  # an onset whose time is unsure has a low, broad peak, so its neighbours count too
 _RELEASE = 0.25  # an offset peak this high ends a note that is already in doubt
 _CERTAIN = 0.8  # the sounding probability above which it is not
 _GLIDE_IN = 0.2  # s that a note must surely sound for to count without a clear onset
@@ -22,6 +23,7 @@ def network_notes(sounding: Array, events: Events, hop: float, settings: NoteSet
     for pitch in settings.pitches:
         key = pitch - LOWEST
         onsets, offsets, velocities = (row[key].astype(np.float32) for row in events)
+        onsets = np.convolve(np.pad(onsets, 1), _AREA, "valid")
         for onset, offset in _spans(onsets, sounding[key], offsets, threshold, settings.sounding, hop):
             velocity = int(np.clip(round(velocities.take(round(onset), mode="clip")), 1, 127))
             start = (onset + 0.5) * hop

@@ -35,6 +35,25 @@ def record(rng: Generator, dry: Array, notes: list[Note]) -> Array:
     return _through_mp3(rng, sound) if rng.random() < 0.1 else sound
 
 
+def at_home(rng: Generator, dry: Array, notes: list[Note]) -> Array:
+    """A small loudspeaker or cabinet in a small room, heard from near the keys.
+
+    Resonances lift and sink single partials, the bass is missing, and every key lands with a thump.
+    """
+    size = fft.next_fast_len(len(dry) + RATE, real=True)
+    hertz = np.maximum(fft.rfftfreq(size, 1 / RATE), 1)
+    knots = np.arange(4, 13.6, rng.uniform(1 / 8, 1 / 3))
+    gain = 10 ** (np.interp(np.log2(hertz), knots, rng.normal(0, rng.uniform(2, 6), len(knots))) / 20)
+    gain /= np.sqrt(1 + (rng.uniform(50, 200) / hertz) ** pick(rng, 4, 8))
+    sound = fft.irfft(fft.rfft(dry, size) * gain.astype(np.float32), size)[: len(dry)]
+
+    times = np.array([note.onset + rng.normal(0, 0.008) for note in notes])
+    force = np.array([(note.velocity / 80) ** 1.5 * rng.uniform(0.5, 1.5) for note in notes])
+    spectrum = -rng.uniform(4, 10) * np.abs(_OCTAVES - rng.uniform(7, 8.7)) + rng.normal(0, 3, len(_OCTAVES))
+    thumps = _bursts(rng, len(dry), times, force, rng.uniform(0.015, 0.05), spectrum)
+    return sound + _rms(sound) * 10 ** (-rng.uniform(6, 28) / 20) * thumps
+
+
 def _rms(sound: Array) -> float:
     return max(float(np.sqrt(np.mean(sound**2))), TINY)
 

@@ -33,6 +33,18 @@ def piano_piece(rng: Generator, seconds: float) -> list[Note]:
     return _playable(notes, KEYBOARD, seconds)
 
 
+def unsteady(rng: Generator, notes: Iterable[Note], seconds: float) -> list[Note]:
+    """As a learner plays them: chords not quite together, uneven, and often barely held."""
+    jitter, clipped = rng.uniform(0.004, 0.022), pick(rng, 0, 0.1, 0.5, 0.9)
+    played = []
+    for note in notes:
+        onset = max(0.0, note.onset + rng.normal(0, jitter))
+        length = note.offset - note.onset
+        length = min(length, rng.uniform(0.03, 0.12)) if rng.random() < clipped else length
+        played.append(Note(onset, onset + length, note.pitch, int(np.clip(note.velocity + rng.normal(4, 5), 15, 127))))
+    return _playable(played, KEYBOARD, seconds)
+
+
 def ensemble_piece(rng: Generator, seconds: float, compasses: Sequence[Compass]) -> list[list[Note]]:
     """A part for each instrument, highest first: a chorale, or freer lines and chords."""
     parts: list[list[Note]] = [[] for _ in compasses]

@@ -42,6 +42,9 @@ class Studio:
     def piano(self, rng: Generator) -> Parts:
         return [(pick(rng, *self.pianos), compose.piano_piece(rng, CLIP))]
 
+    def home(self, rng: Generator) -> Parts:
+        return [(bank, compose.unsteady(rng, notes, CLIP)) for bank, notes in self.piano(rng)]
+
     def mixed(self, rng: Generator) -> Parts:
         """Mostly piano; with SoundFonts, also ensembles and plucked instruments; now and then no music."""
         draw = rng.random()
@@ -87,8 +90,8 @@ def render_set(folder: Path, studio: Studio, kind: str, minutes: float, seed: in
             sound, notes = _isolated_note(studio.pianos, index)
         else:
             rng = np.random.default_rng([seed, index])
-            in_room = kind in ("mixed", "piano") or (kind == "synthetic" and index % 3 == 0)
-            sound, notes = _clip(rng, getattr(studio, kind), in_room)
+            in_room = kind in ("mixed", "piano", "home") or (kind == "synthetic" and index % 3 == 0)
+            sound, notes = _clip(rng, getattr(studio, kind), in_room, at_home=kind == "home")
         stem = f"{kind}-{seed}-{index:05d}"
         write_bytes(folder / f"{stem}.txt", to_txt(notes).encode())
         with replacing(folder / f"{stem}.flac") as file:
@@ -96,13 +99,16 @@ def render_set(folder: Path, studio: Studio, kind: str, minutes: float, seed: in
     return count
 
 
-def _clip(rng: Generator, score: Callable[[Generator], Parts], in_room: bool) -> tuple[Array, list[Note]]:
+def _clip(
+    rng: Generator, score: Callable[[Generator], Parts], in_room: bool, at_home: bool
+) -> tuple[Array, list[Note]]:
     parts, length = score(rng), round(CLIP * RATE)
     tuning = pick(rng, rng.normal(0, 0.05), rng.uniform(-0.4, 0.4)) if in_room else 0.0
     dry = np.zeros(length, np.float32)
     for bank, part in parts:
         dry += Sampler(rng, bank, tuning).play(part, length)
     notes = _merge_unisons([note for _, part in parts for note in part])
+    dry = acoustics.at_home(rng, dry, notes) if at_home else dry
     return acoustics.record(rng, dry, notes) if in_room else _normalised(dry), notes
 
 
