@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import msgspec
+import numpy as np
 import yaml
 
 from amt_cli.errors import InputError, SettingsError, suggestion
@@ -121,11 +122,13 @@ def _read_config(path: Path) -> Tree:
 
 
 def _nested(flat: Mapping[str, object]) -> Tree:
-    """Dotted keys become sections."""
+    """Dotted keys become sections, and paths and NumPy's numbers become plain values."""
     tree: Tree = {}
     for key, value in flat.items():
+        if isinstance(value, os.PathLike | np.generic):
+            value = value.item() if isinstance(value, np.generic) else os.fspath(value)
         for part in reversed(str(key).split(".")):
-            value = {part: os.fspath(value) if isinstance(value, os.PathLike) else value}
+            value = {part: value}
         assert isinstance(value, dict)
         tree = _merged(tree, value)
     return tree

@@ -40,7 +40,7 @@ def papers(data: Path, _peer: str, scratch: Path) -> None:
             label,
             printed,
             *(own[key] for key in ("precision", "recall", "sweep", "delta")),
-            preset["sweep"],
+            preset,
         ]
 
     def rows() -> Iterator[list[object]]:

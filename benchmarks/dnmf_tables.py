@@ -15,6 +15,7 @@ from amt_cli.formats.model import Model
 from amt_cli.threads import using_threads
 from amt_cli.training import dnmf
 
+COMMON = {"training.atoms_per_key": 4, "solver.sparsity": 0.06, "solver.iterations": 60, "training.steps": 400}
 MODELS = {
     "NMF": {"training.model": "nmf"},
     "SNMF": {"training.model": "snmf"},
@@ -44,7 +45,7 @@ def accuracies(folder: Path) -> dict[tuple[str, str], float]:
     learning, validation, test = map(frames.part, (np.s_[: 4 * sixth], np.s_[4 * sixth : -sixth], np.s_[-sixth:]))
 
     def fit(overrides: dict[str, object]) -> Model:
-        return dnmf.fit(learning, validation, load_settings("dnmf", None, overrides, from_scratch=True))
+        return dnmf.fit(learning, validation, load_settings("dnmf", None, COMMON | overrides, from_scratch=True))
 
     def accuracy(model: Model, readout: str, part: dnmf.Frames) -> float:
         threshold = dnmf.best_threshold(dnmf.evidence(validation.X, model, readout), validation.Y)

@@ -26,7 +26,7 @@ def test_each_config_names_its_method(path):
 
 def test_precedence(tmp_path):
     (tmp_path / "mine.yaml").write_text("method: kl-nmf\nsolver:\n  atoms: 40\n  seed: 3\nnotes:\n")
-    solver = load_settings(None, "mine.yaml", {"solver.seed": 5}).solver
+    solver = load_settings(None, "mine.yaml", {"solver.seed": np.int64(5)}).solver
     assert (solver.alpha, solver.atoms, solver.seed) == (1, 40, 5)
     assert load_settings("NMF-HSC", "mine.yaml").solver.alpha == 0.5
 

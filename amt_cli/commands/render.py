@@ -1,3 +1,4 @@
+import math
 from pathlib import Path
 
 import click
@@ -49,5 +50,7 @@ def command(
     """
     from amt_cli.training.music.render import Studio, render_set
 
+    if math.isnan(minutes):
+        raise click.UsageError("--minutes must be a number")
     count = render_set(folder, Studio(pianos, fonts), kind, minutes, seed)
     report.info(f"{folder}: {count} clips")

@@ -1,0 +1,58 @@
+"""Fail if accuracy on the real recordings has fallen. Usage: accuracy_floors.py DATA
+
+Each floor is about a point under the figure in docs/results.md. `sweep` is frame F by the papers' protocol.
+"""
+
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from measure import measure, own_piano
+
+# On maps-close, with the presets.
+PRESETS = {
+    "nmf-hsc": {"sweep": 69.0, "onset": 78.5},
+    "harmonic-nmf": {"sweep": 66.4},
+    "gs-beta-nmd": {"sweep": 69.1},
+    "gs-beta-nmf": {"sweep": 71.8, "onset": 80.9},
+    "dnmf": {"sweep": 69.5, "onset": 70.0},
+    "amp": {"sweep": 67.7, "onset": 69.5},
+    "omp": {"sweep": 68.0},
+}
+NOTE_NET = {
+    "maps-close": {"onset": 91.0, "onset_offset": 70.0, "frame": 86.0, "velocity": 0.8},
+    "maps-room": {"onset": 84.0},
+    "omaps": {"onset": 92.0},
+    "bach10": {"onset": 82.0, "frame": 89.0},
+}
+
+
+def figures(data: Path, scratch: Path) -> Iterator[tuple[str, float, float]]:
+    """A name, what was measured, and its floor."""
+    close = data / "maps-close"
+    for folder, floors in NOTE_NET.items():
+        scores = measure(data / folder, "note-net")
+        yield from ((f"note-net on {folder}, {kind}", scores[kind], floor) for kind, floor in floors.items())
+
+    sweeps = {}
+    for method, floors in PRESETS.items():
+        scores = measure(close, method)
+        sweeps[method] = scores["sweep"]
+        yield from ((f"{method}, {kind}", scores[kind], floor) for kind, floor in floors.items())
+    yield "gs-beta-nmf above harmonic-nmf", sweeps["gs-beta-nmf"] - sweeps["harmonic-nmf"], 3
+    yield "amp above omp", sweeps["amp"] - sweeps["omp"], -2
+    yield "beta-nmd on its own piano", measure(close, "beta-nmd", "--model", own_piano(data, scratch))["sweep"], 72.5
+
+    ours, *baselines = (measure(close, name, "-c", "paper")["sweep"] for name in ("nmf-hsc", "kl-nmf", "hellinger-nmf"))
+    yield "nmf-hsc as in the paper", ours, 63.5
+    yield "nmf-hsc above its baselines", ours - max(baselines), 6
+
+
+if __name__ == "__main__":
+    failed = False
+    with tempfile.TemporaryDirectory() as temporary:
+        for name, figure, floor in figures(Path(sys.argv[1]), Path(temporary)):
+            print(f"{'ok' if figure >= floor else 'FELL':<5}{name:<40}{figure:7.2f}  (floor {floor})", flush=True)
+            failed |= not figure >= floor
+    sys.exit(failed)
