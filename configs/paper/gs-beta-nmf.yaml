@@ -12,7 +12,7 @@ solver:
   atoms_per_key: 6
   stiffness: 0
   slope: 0
-  scale: 0.0001  # the paper gives none; see docs/methods.md
+  scale: 0.00006  # the paper gives none; see docs/methods.md
   penalty: 0.5  # λ
   p: 2
   q: 0.01

@@ -1,0 +1,36 @@
+method: beta-nmd
+model: null
+audio:
+  start: 0.0
+  duration: null
+  max_hours: 12.0
+spectrogram:
+  kind: erb
+  rate: 22050
+  hop: 0.02322
+  bands: 250
+  attack_bands: 0
+  window: 2048
+  min_frequency: 20.0
+  max_frequency: 7400.0
+  tonal_only: true
+  tuning: null
+notes:
+  rule: tracker
+  smoothing: 0.11
+  sensitivity: 0.5
+  min_duration: 0.05
+  range: A0:C8
+  reference: robust
+  threshold: 19.0
+  release: 38.0
+  ghost: 16.0
+  attack: 0.14
+  onset: 0.38
+  sounding: 0.5
+solver:
+  beta: 0.5
+  iterations: 30
+  tolerance: 0.005
+training:
+  seconds: 1.9

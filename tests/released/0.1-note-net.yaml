@@ -1,0 +1,50 @@
+method: note-net
+model: null
+audio:
+  start: 0.0
+  duration: null
+  max_hours: 12.0
+spectrogram:
+  kind: erb
+  rate: 22050
+  hop: 0.02322
+  bands: 250
+  attack_bands: 100
+  window: 2048
+  min_frequency: 20.0
+  max_frequency: 7400.0
+  tonal_only: true
+  tuning: null
+notes:
+  rule: network
+  smoothing: 0.0
+  sensitivity: 0.5
+  min_duration: 0.03
+  range: A0:C8
+  reference: robust
+  threshold: 19.0
+  release: 38.0
+  ghost: 16.0
+  attack: 0.14
+  onset: 0.38
+  sounding: 0.5
+solver:
+  mezzo_level: -12.0
+  level_influence: 30.0
+training:
+  channels: 48
+  dilations:
+  - 1
+  - 1
+  - 2
+  - 4
+  - 8
+  - 16
+  - 1
+  steps: null
+  batch: 6
+  crop: 128
+  learning_rate: 0.006
+  checkpoint_every: 500
+  compile: false
+  seed: 0
