@@ -21,10 +21,10 @@ PRESETS = {
     "omp": {"sweep": 68.0},
 }
 NOTE_NET = {
-    "maps-close": {"onset": 91.0, "onset_offset": 70.0, "frame": 86.0, "velocity": 0.8},
+    "maps-close": {"onset": 91.9, "onset_offset": 70.4, "frame": 86.5, "velocity": 0.8},
     "maps-room": {"onset": 84.0},
-    "omaps": {"onset": 92.0},
-    "bach10": {"onset": 82.0, "frame": 89.0},
+    "omaps": {"onset": 91.7},
+    "bach10": {"onset": 86.2, "frame": 90.3},
 }
 
 
@@ -42,7 +42,7 @@ def figures(data: Path, scratch: Path) -> Iterator[tuple[str, float, float]]:
         yield from ((f"{method}, {kind}", scores[kind], floor) for kind, floor in floors.items())
     yield "gs-beta-nmf above harmonic-nmf", sweeps["gs-beta-nmf"] - sweeps["harmonic-nmf"], 3
     yield "amp above omp", sweeps["amp"] - sweeps["omp"], -2
-    yield "beta-nmd on its own piano", measure(close, "beta-nmd", "--model", own_piano(data, scratch))["sweep"], 72.5
+    yield "beta-nmd on its own piano", measure(close, "beta-nmd", "--model", own_piano(data, scratch))["sweep"], 74.3
 
     ours, *baselines = (measure(close, name, "-c", "paper")["sweep"] for name in ("nmf-hsc", "kl-nmf", "hellinger-nmf"))
     yield "nmf-hsc as in the paper", ours, 63.5

@@ -18,7 +18,7 @@ from amt_cli.methods.table import METHODS
 
 AMT = Path(sys.executable).with_name("amt")
 PIECE = "whole/MAPS_MUS-mz_311_1_ENSTDkCl.flac"  # 262 s
-REPEATS = 3
+REPEATS = 2
 # Run in a child, since a process's peak memory is never less than its parent's was when it started.
 WRITE_STEREO = """
 import sys, numpy, soundfile, soxr

@@ -26,7 +26,7 @@ notes:
   release: 50.0
   ghost: 12.0
   attack: 0.14
-  onset: 0.38
+  onset: 0.39
   sounding: 0.5
 solver:
   sparsity: 0.01

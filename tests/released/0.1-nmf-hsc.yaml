@@ -26,7 +26,7 @@ notes:
   release: 38.0
   ghost: 16.0
   attack: 0.14
-  onset: 0.38
+  onset: 0.39
   sounding: 0.5
 solver:
   alpha: 0.5
