@@ -57,17 +57,19 @@ def divergence(S: Array, Z: Array, beta: float) -> float:
     return float(terms.sum(dtype=float))
 
 
-def gradient_parts(S: Array, D: Array, X: Array, beta: float) -> tuple[Array, Array]:
-    """S ⊗ (DX)^(β-2) and (DX)^(β-1): the negative and positive parts of the gradient in DX."""
-    Z = D @ X
+def gradient_parts(S: Array, D: Array, X: Array, beta: float) -> Array:
+    """S ⊗ (DX)^(β-2) and (DX)^(β-1), (2, M, N): the negative and positive parts of the gradient in DX."""
+    negative, positive = parts = np.empty((2, *S.shape), np.result_type(D, X))
+    Z = np.matmul(D, X, out=negative)
     Z += TINY
     if beta == 0.5:
-        inverse = np.reciprocal(Z, out=Z)
-        positive = np.sqrt(inverse)
-        inverse *= S
-        return np.multiply(inverse, positive, out=inverse), positive
-    negative, positive = S / Z, power(Z, beta - 1)
-    return np.multiply(negative, positive, out=negative), positive
+        np.sqrt(np.reciprocal(Z, out=negative), out=positive)
+        negative *= S
+    else:
+        np.power(Z, beta - 1, out=positive)
+        np.divide(S, Z, out=negative)
+    negative *= positive
+    return parts
 
 
 def descent_exponent(beta: float, penalty: GroupPenalty | None = None) -> float:
@@ -86,8 +88,7 @@ def update_activations(
     exponent: float | None = None,
 ) -> None:
     """Equation 3, or 12 with a penalty."""
-    negative, positive = gradient_parts(S, D, X, beta)
-    numerator, denominator = D.T @ negative, D.T @ positive
+    numerator, denominator = D.T @ gradient_parts(S, D, X, beta)
     denominator += penalty.gradient(X) if penalty else TINY
     X *= power(np.divide(numerator, denominator, out=numerator), exponent or descent_exponent(beta, penalty))
     np.maximum(X, TINY, out=X)
@@ -95,7 +96,7 @@ def update_activations(
 
 def dictionary_statistics(S: Array, D: Array, X: Array, beta: float) -> Array:
     """The numerator and denominator of equation 4, (2, M, K). They add over frames."""
-    return np.stack([part @ X.T for part in gradient_parts(S, D, X, beta)])
+    return (gradient_parts(S, D, X, beta).reshape(-1, X.shape[1]) @ X.T).reshape(2, *D.shape)
 
 
 def update_dictionary(D: Array, statistics: Array, epsilon: float = TINY, eta: float = 1.0) -> None:
