@@ -1,7 +1,7 @@
 """Tables 1 and 2 of the DNMF paper, on sets from `amt render`. Usage: dnmf_tables.py RAND ORC
 
-Each set is split 4:1:1. The threshold, and sparse NMF's λ, are chosen on the validation part.
-Accuracy is that of the test part.
+Each set is split 4:1:1. The threshold and λ are chosen on the validation part; the autoencoder takes the λ of the
+latent-variable model that it starts from. Accuracy is that of the test part.
 """
 
 import sys
@@ -15,7 +15,7 @@ from amt_cli.formats.model import Model
 from amt_cli.threads import using_threads
 from amt_cli.training import dnmf
 
-COMMON = {"training.atoms_per_key": 4, "solver.sparsity": 0.06, "solver.iterations": 60, "training.steps": 400}
+COMMON = {"training.atoms_per_key": 4, "training.unpitched_atoms": 32, "solver.iterations": 60, "training.steps": 400}
 MODELS = {
     "NMF": {"training.model": "nmf"},
     "SNMF": {"training.model": "snmf"},
@@ -51,12 +51,15 @@ def accuracies(folder: Path) -> dict[tuple[str, str], float]:
         threshold = dnmf.best_threshold(dnmf.evidence(validation.X, model, readout), validation.Y)
         return 100 * dnmf.accuracy(dnmf.evidence(part.X, model, readout) >= threshold, part.Y)
 
-    def sparse_accuracy(sparsity: float) -> float:
-        model = fit(MODELS["SNMF"] | {"solver.sparsity": sparsity, "solver.readout": "inspection"})
-        return accuracy(model, "inspection", validation)
+    def best_sparsity(name: str) -> dict[str, object]:
+        def score(choice: dict[str, object]) -> float:
+            return accuracy(fit(MODELS[name] | choice | {"solver.readout": "inspection"}), "inspection", validation)
 
-    tuned = MODELS | {"SNMF": MODELS["SNMF"] | {"solver.sparsity": max(SPARSITIES, key=sparse_accuracy)}}
-    models = {name: fit(overrides) for name, overrides in tuned.items()}
+        return max(({"solver.sparsity": sparsity} for sparsity in SPARSITIES), key=score)
+
+    chosen = {name: best_sparsity(name) for name in ("SNMF", "DNMF-LV")}
+    chosen["DNMF-AE"] = chosen["DNMF-LV"]
+    models = {name: fit(overrides | chosen.get(name, {})) for name, overrides in MODELS.items()}
     return {(name, readout): accuracy(models[name], readout, test) for name, readout in PAPER}
 
 
