@@ -64,15 +64,13 @@ MODELS := amt_cli/models
 SOUNDFONTS := $(FONTS:%=--soundfont %)
 INSTRUMENTS := --pianos $(PIANOS) $(SOUNDFONTS)
 
-render_net-1 := --minutes 600 --seed 1 $(INSTRUMENTS)
-render_net-2 := --minutes 600 --seed 2 $(INSTRUMENTS)
-render_net-3 := --minutes 90 --seed 3 --kind synthetic
-render_net-4 := --minutes 30 --seed 4 --kind rand $(INSTRUMENTS)
-render_net-5 := --minutes 20 --seed 5 --kind notes $(INSTRUMENTS)
-render_tune-1 := --minutes 300 --seed 1 $(INSTRUMENTS)
-render_tune-2 := --minutes 40 --seed 3 --kind synthetic
-render_tune-3 := --minutes 12 --seed 4 --kind rand $(INSTRUMENTS)
-render_tune-4 := --minutes 300 --seed 9 --kind home $(INSTRUMENTS)
+render_net-1 := --minutes 540 --seed 1 $(INSTRUMENTS)
+render_net-2 := --minutes 540 --seed 2 $(INSTRUMENTS)
+render_net-3 := --minutes 240 --seed 9 --kind home $(INSTRUMENTS)
+render_net-4 := --minutes 90 --seed 3 --kind synthetic
+render_net-5 := --minutes 30 --seed 4 --kind rand $(INSTRUMENTS)
+render_net-6 := --minutes 20 --seed 5 --kind notes $(INSTRUMENTS)
+render_net-7 := --minutes 240 --seed 10 --kind home $(INSTRUMENTS)
 render_piano := --minutes 90 --seed 6 --kind piano $(INSTRUMENTS)
 render_notes := --minutes 35.2 --kind notes $(SOUNDFONTS)
 render_rand := --minutes 120 --seed 7 --kind rand $(INSTRUMENTS)
@@ -82,13 +80,8 @@ build/music/%: | $(VENV)/.training
 	$(BIN)/amt render $@.part $(render_$(notdir $*))
 	mv $@.part $@
 
-NET := $(BIN)/amt train note-net --set training.compile=true
-
-build/note-net-base.npz: $(addprefix build/music/net/net-,1 2 3 4 5)
-	$(NET) build/music/net -o $@ --set training.steps=16000
-
-models: build/note-net-base.npz $(addprefix build/music/,piano notes $(addprefix tune/tune-,1 2 3 4))
-	$(NET) build/music/tune --model $< -o $(MODELS)/note-net.npz --set training.steps=2200 --set training.learning_rate=0.015
+models: $(addprefix build/music/,piano notes $(addprefix net/net-,1 2 3 4 5 6 7))
+	$(BIN)/amt train note-net build/music/net -o $(MODELS)/note-net.npz --set training.steps=24000 --set training.compile=true
 	$(BIN)/amt train beta-nmd $(PIANOS) -o $(MODELS)/beta-nmd.npz
 	$(BIN)/amt train amp build/music/notes -o $(MODELS)/amp.npz
 	$(BIN)/amt train dnmf build/music/piano -o $(MODELS)/dnmf.npz --set 'training.classifiers=[mlp]'

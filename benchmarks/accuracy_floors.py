@@ -21,10 +21,10 @@ PRESETS = {
     "omp": {"sweep": 68.0},
 }
 NOTE_NET = {
-    "maps-close": {"onset": 91.9, "onset_offset": 70.4, "frame": 86.5, "velocity": 0.8},
-    "maps-room": {"onset": 84.0},
-    "omaps": {"onset": 91.7},
-    "bach10": {"onset": 86.2, "frame": 90.3},
+    "maps-close": {"onset": 93.2, "onset_offset": 74.8, "frame": 87.6, "velocity": 0.8},
+    "maps-room": {"onset": 85.0},
+    "omaps": {"onset": 93.5},
+    "bach10": {"onset": 86.8, "frame": 89.8},
 }
 
 

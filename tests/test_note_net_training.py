@@ -9,11 +9,13 @@ import pytest
 from support import AMT, TUNE, amt, onset_f, wait_until
 
 from amt_cli import transcribe
+from amt_cli.config import load_settings
 from amt_cli.formats.model import read_model
 from amt_cli.formats.note_list import to_txt
 from amt_cli.methods import SHIPPED
 from amt_cli.solvers.network import Network
-from amt_cli.spectrogram.partials import FEATURES
+from amt_cli.spectrogram.partials import FEATURES, STRIDE
+from amt_cli.threads import using_threads
 
 torch = pytest.importorskip("torch")
 
@@ -31,8 +33,9 @@ def test_numpy_inference_equals_the_training_graph():
     weights = read_model(SHIPPED / "note-net.npz").arrays
     graph, network = Graph(weights), Network(weights)
     features = np.random.default_rng(0).random((FEATURES, 111, 88), np.float32)
-    theirs = graph(torch.tensor(features).permute(1, 2, 0)[None])[0].permute(2, 0, 1).detach().numpy()
-    np.testing.assert_allclose(network(features), theirs[:, network.reach : -network.reach], atol=2e-3, rtol=1e-3)
+    theirs = graph(torch.tensor(features)[None])[0].permute(2, 0, 1).detach().numpy()
+    margin = STRIDE * network.reach
+    np.testing.assert_allclose(network(features), theirs[:, margin:-margin], atol=2e-3, rtol=1e-3)
     assert all(np.array_equal(array, weights[name]) for name, array in graph.weights().items())
 
 
@@ -55,6 +58,16 @@ def test_training_lowers_the_loss_and_resumes_to_the_same_weights():
     assert "resuming after step" in amt(*command, "resumed.npz").err
     assert Path("resumed.npz").read_bytes() == Path("whole.npz").read_bytes()
     assert not list(Path().glob("*.checkpoint"))
+
+
+def test_training_gives_the_same_weights_on_any_number_of_threads():
+    from amt_cli.training.note_net import train
+
+    settings, heads = load_settings("note-net", None, {"training.steps": 3, "training.crop": 32}, from_scratch=True), []
+    for threads in 1, 3:
+        with using_threads(threads):
+            heads.append(train(Path(), settings, Path(f"{threads}.npz"))["head"])
+    np.testing.assert_array_equal(*heads)
 
 
 def test_fine_tuning_starts_from_the_given_model(song):

@@ -98,7 +98,7 @@ def test_shipped_models_are_small():
         ("beta-nmd", {"settings": '{"spectrogram": {"bands": 100000000}}'}, "bands"),
         ("beta-nmd", {"settings": '{"audio": {"start": 5}}'}, "settings"),
         ("dnmf", {"svm_bias": np.ones(3)}, "wrong shape"),
-        ("note-net", {"dilations": np.full(7, 10**9)}, "too large"),
+        ("note-net", {"dilations": np.full(8, 10**9)}, "too large"),
         ("nmf-hsc", {}, "for beta-nmd, not for nmf-hsc"),
     ],
 )

@@ -13,14 +13,14 @@ from amt_cli.pitch import KEYS
 from amt_cli.progress import progress
 from amt_cli.solvers.network import SHAPES, Network
 from amt_cli.spectrogram import Spectrogram
-from amt_cli.spectrogram.partials import FEATURES, PartialReader, local_level
+from amt_cli.spectrogram.partials import FEATURES, STRIDE, PartialReader, local_level
 from amt_cli.threads import spans, thread_map
 
 ONSET, SOUNDING, OFFSET, VELOCITY = range(4)  # the network's outputs
 VELOCITY_MEAN, VELOCITY_UNIT = 64.0, 16.0
 _STEPS_PER_DB = 2.5
-_BLOCK = 768  # frames
-_WIDEST, _LONGEST_REACH = 256, 256  # channels and frames; together they bound a block's memory
+_BLOCK = 224  # steps
+_WIDEST, _LONGEST_REACH = 256, 256  # channels and steps; together they bound a block's memory
 
 
 class Solver(shared.Section, frozen=True):
@@ -28,21 +28,16 @@ class Solver(shared.Section, frozen=True):
     level_influence: Annotated[float, Meta(ge=0, le=64)] = 30.0  # the most that other levels move them; 0 ignores it
 
 
+Dilation = Annotated[int, Meta(ge=1, le=16)]  # in the network's steps, of three frames
+
+
 class Training(shared.Section, frozen=True):
-    channels: Annotated[int, Meta(ge=16, le=_WIDEST, multiple_of=16)] = 48  # ignored, like dilations, when fine-tuning
-    dilations: Annotated[tuple[Annotated[int, Meta(ge=1, le=16)], ...], Meta(min_length=1, max_length=16)] = (
-        1,
-        1,
-        2,
-        4,
-        8,
-        16,
-        1,
-    )  # frames; one for each block
+    channels: Annotated[int, Meta(ge=16, le=_WIDEST, multiple_of=16)] = 80  # ignored, like dilations, when fine-tuning
+    dilations: Annotated[tuple[Dilation, ...], Meta(min_length=1, max_length=16)] = (1, 1, 2, 4, 8, 1, 2, 1)  # by block
     steps: Annotated[int, Meta(ge=1)] | None = None  # null makes 8 passes over the data, in 300 steps or more
     batch: Annotated[int, Meta(ge=1, le=32)] = 6  # crops in a step
-    crop: Annotated[int, Meta(ge=16, le=512)] = 128  # frames in a crop
-    learning_rate: shared.Positive = 6e-3  # at its peak; a tenth of it when fine-tuning
+    crop: Annotated[int, Meta(ge=16, le=512)] = 192  # frames in a crop
+    learning_rate: shared.Positive = 4e-3  # at its peak; a tenth of it when fine-tuning
     checkpoint_every: shared.Iterations = 500  # steps
     compile: bool = False  # torch.compile: faster steps, but needs a C++ compiler
     seed: shared.Seed = 0
@@ -64,7 +59,7 @@ class Settings(shared.Settings, frozen=True):
 
 def check_model(model: Model) -> None:
     axes = check_shapes(model, SHAPES)
-    expected = {"features": FEATURES, "keys": KEYS, "intervals": 2 * KEYS - 1, "outputs": 4}
+    expected = {"features": FEATURES, "keys": KEYS, "intervals": 2 * KEYS - 1, "outputs": 4, "stride": STRIDE}
     if not expected.items() <= axes.items() or axes["shared"] > axes["channels"]:
         raise ValueError("its arrays do not form a note-net")
     dilations = model["dilations"].astype(float)
@@ -92,16 +87,18 @@ def salience(spectrogram: Spectrogram, settings: Settings, model: Model, block: 
     hidden_velocity += _dynamics(spectrogram.level, settings.solver)
 
     def predict(span: slice) -> Array:
-        start, stop = span.start - network.reach - 1, span.stop + network.reach
+        start, stop = span.start - STRIDE * network.reach - 1, span.stop + STRIDE * network.reach + -span.stop % STRIDE
         magnitudes = spectrogram.store.read(start, stop) * gain.take(np.arange(start, stop), mode="clip")
-        outputs = network(reader(magnitudes)).transpose(0, 2, 1)
+        outputs = network(reader(magnitudes))[:, : span.stop - span.start].transpose(0, 2, 1)
         outputs[:VELOCITY] = (0.5 + 0.5 * np.tanh(outputs[:VELOCITY] / 2)) * spectrogram.tonal[span]
         outputs[VELOCITY] = VELOCITY_MEAN + VELOCITY_UNIT * outputs[VELOCITY] + hidden_velocity[span]
         return outputs
 
     sounding = np.zeros((KEYS, spectrogram.frames), np.float32)
     events = np.zeros((3, KEYS, spectrogram.frames), np.float16)
-    blocks = [span for span in spans(spectrogram.frames, block) if spectrogram.tonal[span].any()]
+    steps = spans(-(-spectrogram.frames // STRIDE), block)
+    blocks = [slice(STRIDE * span.start, min(STRIDE * span.stop, spectrogram.frames)) for span in steps]
+    blocks = [span for span in blocks if spectrogram.tonal[span].any()]
     for span, outputs in zip(blocks, progress(thread_map(predict, blocks), "transcribing", len(blocks)), strict=True):
         sounding[:, span], events[:, :, span] = outputs[SOUNDING], outputs[[ONSET, OFFSET, VELOCITY]]
     return Salience(sounding, spectrogram.hop, events=Events(*events))

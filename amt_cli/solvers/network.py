@@ -1,4 +1,4 @@
-"""Inference for note-net: a residual network over (channels, frames, keys), shared by all keys.
+"""Inference for note-net: a residual network over (channels, steps, keys), shared by all keys.
 
 With h the residual stream, a block of dilation d computes
 
@@ -7,7 +7,7 @@ With h the residual stream, a block of dilation d computes
     h = h + M [u; v]
 
 In this layout every step is a matrix product on a view, and nothing is transposed. No convolution is padded, so
-an output depends only on the `reach` frames either side of it, and blocks of frames join without seams.
+an output depends only on the `reach` steps either side of it, and blocks of steps join without seams.
 """
 
 from collections.abc import Mapping
@@ -26,10 +26,10 @@ SHAPES = {
     "across": ("blocks", "shared", "intervals"),
     "mix": ("blocks", "channels", "channels"),
     "mix_across": ("blocks", "channels", "shared"),
-    "head": ("outputs", "channels"),
+    "head": ("outputs", "stride", "channels"),
     "head_bias": ("outputs",),
 }
-_TILE = 16  # frames computed at a time, so that intermediate results stay in a core's cache
+_TILE = 16  # steps computed at a time, so that intermediate results stay in a core's cache
 
 
 def interval_index(keys: int) -> Array:
@@ -47,24 +47,24 @@ class Network:
         self.reach = sum(self._dilations)
 
     def __call__(self, features: Array) -> Array:
-        """(features, frames, keys) to logits, (outputs, frames - 2 reach, keys)."""
+        """(features, steps, keys) to logits, (frames, keys) for each output, less `reach` steps at both ends."""
         h = (self._weights["stem"] @ _flat(features)).reshape(-1, *features.shape[1:])
         h += self._weights["stem_bias"][:, None]
         for block in zip(self._dilations, self._time, self._toeplitz, self._mix, strict=True):
             h = _block(h, *block)
-        logits = self._weights["head"] @ _flat(h) + self._weights["head_bias"][:, None]
-        return logits.reshape(-1, *h.shape[1:])
+        logits = np.tensordot(self._weights["head"], h, 1).transpose(0, 2, 1, 3)  # a step gives several frames
+        return logits.reshape(len(logits), -1, h.shape[2]) + self._weights["head_bias"][:, None, None]
 
 
 def _block(h: Array, dilation: int, time: Array, toeplitz: Array, mix: Array) -> Array:
     """Overwrites h: a tile's result replaces its earliest input, which no later tile needs."""
-    channels, frames, keys = len(h), h.shape[1] - 2 * dilation, h.shape[2]
+    channels, steps, keys = len(h), h.shape[1] - 2 * dilation, h.shape[2]
     inputs = np.ones((3 * channels + 1, _TILE, keys), np.float32)  # the last row meets the bias
     hidden = np.empty((mix.shape[1], _TILE, keys), np.float32)
     update, zeros = np.zeros((2, channels, _TILE, keys), np.float32)
     taps, u, v = np.split(inputs[:-1], 3), hidden[:channels], hidden[channels:]
-    for start in range(0, frames, _TILE):
-        count = min(_TILE, frames - start)
+    for start in range(0, steps, _TILE):
+        count = min(_TILE, steps - start)
         for index, tap in enumerate(taps):
             tap[:, :count] = h[:, start + index * dilation :][:, :count]
         np.matmul(time, _flat(inputs), out=_flat(u))
@@ -72,7 +72,7 @@ def _block(h: Array, dilation: int, time: Array, toeplitz: Array, mix: Array) ->
         np.matmul(u[: len(v)], toeplitz, out=v)
         np.matmul(mix, _flat(hidden), out=_flat(update))
         np.add(taps[1][:, :count], update[:, :count], out=h[:, start : start + count])
-    return h[:, :frames]
+    return h[:, :steps]
 
 
 def _flat(x: Array) -> Array:

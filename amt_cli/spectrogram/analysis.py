@@ -34,13 +34,14 @@ def analyse(stream: Stream, settings: SpectrogramSettings, audio: AudioSettings)
     transform.prepare()
     bands, hop = len(transform.frequencies), settings.hop_samples
     step, segment = transform.frames * hop, round(content.SEGMENT / settings.hop)
+    pooled = max(1, round(settings.bands / content.BANDS)) if settings.kind == "erb" else 1
 
     def measure(window: tuple[Array, int]) -> tuple[Array, Array, Array, int]:
         samples, fresh = window
         power = sum(transform.power(channel) for channel in _principal_channels(samples))
         assert isinstance(power, np.ndarray)
         power = power[:, : -(-fresh // hop)]
-        tonal = content.tonal_frames(power[:bands], settings.hop) | (not settings.tonal_only)
+        tonal = content.tonal_frames(power[:bands], settings.hop, pooled) | (not settings.tonal_only)
         return np.sqrt(power), np.sqrt(power[:bands].sum(axis=0)), tonal, fresh
 
     store = FrameStore(bands + len(transform.attack_frequencies))

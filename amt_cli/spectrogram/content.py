@@ -8,6 +8,7 @@ from amt_cli.pitch import CONCERT_PITCH
 from amt_cli.threads import spans
 
 SEGMENT = 0.5  # s over which tonality is judged; long enough to flatten the spectrum of noise
+BANDS = 250  # the ERB size at which it is judged; in narrower bands, noise is more ragged
 _PROMINENCE = (0.1, 0.3), (19.0, 11.0)  # by the sound's length (s): dB that a partial has over its neighbours' median
 _LEAKAGE = 1e-6  # energy this far under the strongest nearby may be the filters' own ringing
 _NEIGHBOURS = 8  # bands either side
@@ -16,11 +17,15 @@ _LOWEST_CUT_OFF = 3400.0  # Hz; below the telephone band, an empty band is evide
 _TUNING_BAND = (150.0, 2000.0)  # Hz; lower peaks are too coarse, and higher partials are stretched
 
 
-def tonal_frames(power: Array, hop: float) -> Array:
-    """Which frames of an energy spectrogram, (bands, frames), lie in a segment with a partial above its noise."""
+def tonal_frames(power: Array, hop: float, pooled: int) -> Array:
+    """Which frames of an energy spectrogram, (bands, frames), lie in a segment with a partial above its noise.
+
+    Every `pooled` bands count as one.
+    """
     segments = spans(power.shape[1], round(SEGMENT / hop))
     starts, energy = [span.start for span in segments], power.sum(axis=0, dtype=float)
     spectra = np.add.reduceat(power, starts, axis=1).T
+    spectra = np.add.reduceat(spectra, np.arange(0, len(power), pooled), axis=1)
     padded = np.pad(spectra, [(0, 0), (_NEIGHBOURS, _NEIGHBOURS)], mode="reflect")
     around = np.sort(sliding_window_view(padded, 2 * _NEIGHBOURS + 1, axis=1))[..., _NEIGHBOURS]
     floor = np.maximum(around, 1e-4 * spectra.max(axis=1, keepdims=True))

@@ -1,17 +1,29 @@
 """The spectrogram seen from each key: read at that key's partials, at a level that follows the music."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from amt_cli.arrays import Array, running_max, running_mean
-from amt_cli.pitch import HIGHEST, LOWEST, key_frequencies
+from amt_cli.pitch import HIGHEST, KEYS, LOWEST, key_frequencies
 from amt_cli.spectrogram.frames import Spectrogram, interpolation
 
-_QUARTER_TONE = 2 ** (1 / 24)
-_BESIDE = tuple(partial * _QUARTER_TONE**side for partial in (1, 2, 3, 4) for side in (-1, 1))
+
+def _either_side(partials: Iterable[int], cents: float) -> list[float]:
+    return [partial * 2 ** (side * cents / 1200) for partial in partials for side in (-1, 1)]
+
+
 # Multiples of the fundamental. Fractions show the partials of the lower keys that could explain this one.
-_MAIN = (1 / 3, 1 / 2, 2 / 3, 3 / 2, 5 / 2, *range(1, 13), *_BESIDE, _QUARTER_TONE**-2, _QUARTER_TONE**2)
-_ATTACK = (1 / 2, 1, 3 / 2, 2, 3, 4, 5)
-FEATURES = 2 * (len(_MAIN) + len(_ATTACK))
+_MAIN = (
+    *(1 / 5, 1 / 4, 1 / 3, 1 / 2, 2 / 3, 3 / 4, 4 / 3, 3 / 2, 5 / 2, 7 / 2),
+    *range(1, 13),
+    *_either_side(range(1, 9), 25),
+    *_either_side(range(1, 7), 50),
+    *_either_side([1], 100),
+)
+_ATTACK = (1 / 2, 2 / 3, 3 / 2, 5 / 2, *range(1, 9), 10, 12, *_either_side([1], 100))
+STRIDE = 3  # frames in one of the network's steps
+FEATURES = (1 + STRIDE) * (len(_MAIN) + len(_ATTACK))
 
 _QUIETEST = 10 ** (-45 / 20)  # passages further under the piece's level are not brought up in full
 
@@ -58,13 +70,14 @@ class PartialReader:
         self._below, self._lower, self._upper = np.vstack(below), np.vstack(lower), np.vstack(upper)
 
     def __call__(self, magnitudes: Array) -> Array:
-        """(rows, 1 + frames) to (FEATURES, frames, 88): each partial's log level, and its last change."""
-        levels = np.ascontiguousarray(np.log1p(1000 * magnitudes.T) / 4)
-        read = np.take(levels, self._below, axis=1) * self._lower
-        read += np.take(levels, self._below + 1, axis=1) * self._upper
-        read = read.transpose(1, 0, 2)
-        features = np.empty((FEATURES, len(levels) - 1, read.shape[2]), np.float32)
-        features[: len(read)] = read[:, 1:]
-        np.subtract(read[:, 1:], read[:, :-1], out=features[len(read) :])
-        features[len(read) :] *= 3
-        return features
+        """(rows, 1 + STRIDE steps) to (FEATURES, steps, 88).
+
+        Each partial gives its log level in the middle of a step, and its change at each of the step's frames.
+        """
+        levels = np.log1p(1000 * magnitudes.T) / 4
+        changes = 3 * np.diff(levels, axis=0).reshape(-1, STRIDE, len(magnitudes))
+        planes = np.stack([levels[1 + STRIDE // 2 :: STRIDE] - 0.5, *changes.transpose(1, 0, 2)])
+        features = np.empty((len(self._below), *planes.shape[:2], KEYS), np.float32)
+        for feature, below, lower, upper in zip(features, self._below, self._lower, self._upper, strict=True):
+            np.add(planes.take(below, axis=2) * lower, planes.take(below + 1, axis=2) * upper, out=feature)
+        return features.reshape(FEATURES, -1, KEYS)

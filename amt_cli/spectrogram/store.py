@@ -9,7 +9,7 @@ import numpy as np
 from amt_cli.arrays import Array
 from amt_cli.errors import naming
 
-_IN_MEMORY = 64 << 20  # bytes; about 20 minutes at the default settings
+_IN_MEMORY = 64 << 20  # bytes; 7 minutes for note-net, and 25 for the other ERB methods
 
 
 class FrameStore:

@@ -2,11 +2,13 @@
 
 The loss is the cross-entropy of the onset, sounding and offset outputs, and the squared error of the velocity at
 onsets. Muon updates the matrices and AdamW the rest. The rate warms up, holds, and falls linearly to zero.
+Each crop's gradient is computed on one thread, so the result does not depend on the number of cores.
 """
 
 import hashlib
 import pickle
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 
 import msgspec
@@ -20,6 +22,7 @@ from amt_cli.formats.model import Model
 from amt_cli.methods import load_model
 from amt_cli.methods.note_net import VELOCITY, Settings, Training
 from amt_cli.progress import progress
+from amt_cli.threads import thread_map
 from amt_cli.training import checkpoint_of
 from amt_cli.training.corpus import labelled_music, stored_settings
 from amt_cli.training.note_net_batches import Example, random_crop
@@ -55,29 +58,36 @@ def fit(
     weights: Mapping[str, Array], examples: Sequence[Example], training: Training, checkpoint: Path
 ) -> dict[str, Array]:
     lengths = np.array([example.frames for example in examples])
+    shares = lengths / lengths.sum()
     steps = training.steps or max(_FEWEST_STEPS, _PASSES * int(lengths.sum()) // (training.batch * training.crop))
     graph = Graph(weights)
-    optimisers = _optimisers(graph)
+    parameters, optimisers = list(graph.parameters()), _optimisers(graph)
     forward = torch.compile(graph) if training.compile else graph
     fast_bfloat16 = torch.cpu._is_avx512_bf16_supported()
     run = hashlib.sha256(repr((training, lengths.tolist())).encode() + weights["stem"].tobytes()).hexdigest()
     done, losses = _resume(checkpoint, run, graph, optimisers), []
 
-    for step in progress(range(done, steps), "training", steps - done):
-        rng = np.random.default_rng([training.seed, step])
-        chosen = rng.choice(len(examples), training.batch, p=lengths / lengths.sum())
-        crops = [random_crop(rng, examples[index], training.crop) for index in chosen]
-        features, target = (torch.from_numpy(np.ascontiguousarray(np.stack(part))) for part in zip(*crops, strict=True))
+    def gradients(step: int, crop: int) -> tuple[Tensor, ...]:
+        """One crop's share of the loss, and then of each parameter's gradient."""
+        torch.set_num_threads(1)  # a thread for each crop is faster than several for each product
+        rng = np.random.default_rng([training.seed, step, crop])
+        example = examples[rng.choice(len(examples), p=shares)]
+        features, target = map(torch.from_numpy, random_crop(rng, example, training.crop))
         with torch.autocast("cpu", torch.bfloat16, enabled=fast_bfloat16):
-            loss = _loss(forward(features), target)
-        graph.zero_grad()
-        loss.backward()
-        torch.nn.utils.clip_grad_norm_(graph.parameters(), 20.0)
+            loss = _loss(forward(features[None]), target[None]) / training.batch
+        return loss.detach(), *torch.autograd.grad(loss, parameters)
+
+    gradients(0, 0)  # compiles the graph, which threads must not do at once
+    for step in progress(range(done, steps), "training", steps - done):
+        loss, *totals = map(sum, zip(*thread_map(partial(gradients, step), range(training.batch)), strict=True))
+        for parameter, total in zip(parameters, totals, strict=True):
+            parameter.grad = total
+        torch.nn.utils.clip_grad_norm_(parameters, 20.0)
         share = min((step + 1) / min(100, steps / 10), 1, (1 - step / steps) / 0.7)
         for optimiser in optimisers:
             optimiser.param_groups[0]["lr"] = share * training.learning_rate
             optimiser.step()
-        losses.append(loss.item())
+        losses.append(float(loss))
         if (step + 1) % training.checkpoint_every == 0 or step + 1 == steps:
             states = [part.state_dict() for part in (graph, *optimisers)]
             with replacing(checkpoint) as file:

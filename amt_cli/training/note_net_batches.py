@@ -12,7 +12,7 @@ from amt_cli.methods.note_net import OFFSET, ONSET, SOUNDING, VELOCITY
 from amt_cli.notes.note import Note, without_overlaps
 from amt_cli.pitch import HIGHEST, KEYS, LOWEST
 from amt_cli.spectrogram import Spectrogram
-from amt_cli.spectrogram.partials import PartialReader
+from amt_cli.spectrogram.partials import STRIDE, PartialReader
 
 _TRIANGLE = 2.0  # frames from an event to where its target reaches zero; the peak's shape gives its time
 _LEAD_IN = 16  # frames by which a crop may start before the recording, as transcription does
@@ -61,18 +61,19 @@ def targets(notes: Array, start: int, length: int) -> Array:
 
 
 def random_crop(rng: Generator, example: Example, length: int) -> tuple[Array, Array]:
-    """Features (length, 88, FEATURES) and targets, through a random equaliser, gain and tuning error."""
+    """Features and targets for about `length` frames, through a random equaliser, gain and tuning error."""
+    length -= length % STRIDE
     start = int(rng.integers(-_LEAD_IN, max(example.frames - length, 0) + 1))
     frames = np.arange(start - 1, start + length)
     magnitudes = example.magnitudes[:, frames.clip(0, example.frames - 1)].astype(np.float32)
     magnitudes *= (frames >= 0) & (frames < example.frames)
 
     octaves = np.log2(np.r_[example.frequencies, example.attack_frequencies] + 1)
-    knots = np.linspace(4, 13.5, rng.integers(4, 40))
-    decibels = rng.normal(0, 3) + np.interp(octaves, knots, rng.normal(0, 2, len(knots)))
+    knots = np.linspace(4, 13.5, rng.integers(4, 100))
+    decibels = rng.normal(0, 3) + np.interp(octaves, knots, rng.normal(0, rng.uniform(1, 3), len(knots)))
     gains = 10 ** (decibels / 20) * (octaves < (rng.uniform(11.7, 13) if rng.random() < 0.05 else np.inf))
     magnitudes *= gains[:, None].astype(np.float32)
 
     tuning = example.tuning * 2 ** (rng.normal(0, 3) / 1200)
     features = PartialReader(example.frequencies, example.attack_frequencies, tuning)(magnitudes)
-    return features.transpose(1, 2, 0), targets(example.notes, start, length)
+    return features, targets(example.notes, start, length)

@@ -10,7 +10,7 @@ from torch.nn import functional
 from amt_cli.arrays import Array
 from amt_cli.pitch import KEYS
 from amt_cli.solvers.network import interval_index
-from amt_cli.spectrogram.partials import FEATURES
+from amt_cli.spectrogram.partials import FEATURES, STRIDE
 
 _PER_BLOCK = ("time", "time_bias", "across", "mix", "mix_across")
 _PRIOR_LOGITS = (-5.0, -3.0, -5.0, 0.0)
@@ -18,7 +18,7 @@ _PRIOR_LOGITS = (-5.0, -3.0, -5.0, 0.0)
 
 def initial_weights(channels: int, dilations: Sequence[int], seed: int) -> dict[str, Array]:
     """Random weights that keep the residual stream near unit scale, and outputs at their priors."""
-    rng, blocks, shared = np.random.default_rng(seed), len(dilations), channels // 3
+    rng, blocks, shared = np.random.default_rng(seed), len(dilations), channels // 4
     return {
         "dilations": np.array(dilations),
         "stem": rng.normal(0, FEATURES**-0.5, (channels, FEATURES)),
@@ -28,7 +28,7 @@ def initial_weights(channels: int, dilations: Sequence[int], seed: int) -> dict[
         "across": rng.normal(0, 0.03, (blocks, shared, 2 * KEYS - 1)),
         "mix": rng.normal(0, 0.4 * channels**-0.5, (blocks, channels, channels)),
         "mix_across": rng.normal(0, 0.4 * channels**-0.5, (blocks, channels, shared)),
-        "head": rng.normal(0, 0.02, (len(_PRIOR_LOGITS), channels)),
+        "head": rng.normal(0, 0.02, (len(_PRIOR_LOGITS), STRIDE, channels)),
         "head_bias": np.array(_PRIOR_LOGITS),
     }
 
@@ -49,7 +49,7 @@ class Block(nn.Module):
         self.intervals = torch.tensor(interval_index(KEYS))
 
     def forward(self, h: Tensor) -> Tensor:
-        """h is (batch, channels, frames, keys). Time is padded with zeros, to use all of a short crop."""
+        """h is (batch, channels, steps, keys). Time is padded with zeros, to use all of a short crop."""
         channels, shared = len(self.time), len(self.across)
         kernel = self.time.view(channels, 3, channels, 1).transpose(1, 2)
         u = functional.conv2d(h, kernel, self.time_bias, padding=(self.dilation, 0), dilation=(self.dilation, 1)).relu()
@@ -67,12 +67,13 @@ class Graph(nn.Module):
         self.head, self.head_bias = _parameter(weights["head"]), _parameter(weights["head_bias"])
 
     def forward(self, features: Tensor) -> Tensor:
-        """(batch, frames, keys, features) to logits, (batch, frames, keys, outputs)."""
-        h = functional.linear(features, self.stem)
+        """(batch, features, steps, keys) to logits, (batch, frames, keys, outputs)."""
+        h = functional.linear(features.permute(0, 2, 3, 1), self.stem)
         h = (h + self.stem_bias.T.to(h.dtype)).permute(0, 3, 1, 2)
         for block in self.blocks:
             h = block(h)
-        return functional.linear(h.permute(0, 2, 3, 1), self.head).float() + self.head_bias
+        logits = functional.linear(h.permute(0, 2, 3, 1), self.head.flatten(0, 1)).unflatten(3, (-1, STRIDE))
+        return logits.permute(0, 1, 4, 2, 3).flatten(1, 2).float() + self.head_bias
 
     def weights(self) -> dict[str, Array]:
         """The arrays of a model file."""

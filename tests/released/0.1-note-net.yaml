@@ -8,8 +8,8 @@ spectrogram:
   kind: erb
   rate: 22050
   hop: 0.02322
-  bands: 250
-  attack_bands: 100
+  bands: 800
+  attack_bands: 250
   window: 2048
   min_frequency: 20.0
   max_frequency: 7400.0
@@ -26,25 +26,26 @@ notes:
   release: 38.0
   ghost: 16.0
   attack: 0.14
-  onset: 0.39
+  onset: 0.5
   sounding: 0.5
 solver:
   mezzo_level: -12.0
   level_influence: 30.0
 training:
-  channels: 48
+  channels: 80
   dilations:
   - 1
   - 1
   - 2
   - 4
   - 8
-  - 16
+  - 1
+  - 2
   - 1
   steps: null
   batch: 6
-  crop: 128
-  learning_rate: 0.006
+  crop: 192
+  learning_rate: 0.004
   checkpoint_every: 500
   compile: false
   seed: 0
