@@ -1,6 +1,6 @@
 """Fail if accuracy on the real recordings has fallen. Usage: accuracy_floors.py DATA
 
-Each floor is about a point under the figure in docs/results.md. `sweep` is frame F by the papers' protocol.
+Each floor is up to about a point under the figure in docs/results.md. `sweep` is frame F by the papers' protocol.
 """
 
 import sys
@@ -24,7 +24,7 @@ NOTE_NET = {
     "maps-close": {"onset": 93.2, "onset_offset": 74.8, "frame": 87.6, "velocity": 0.8},
     "maps-room": {"onset": 85.0},
     "omaps": {"onset": 93.5},
-    "bach10": {"onset": 86.8, "frame": 89.8},
+    "bach10": {"onset": 86.8, "frame": 90.3},
 }
 
 
