@@ -66,7 +66,8 @@ def gradient_parts(S: Array, D: Array, X: Array, beta: float) -> Array:
         np.sqrt(np.reciprocal(Z, out=negative), out=positive)
         negative *= S
     else:
-        np.power(Z, beta - 1, out=positive)
+        positive[:] = Z
+        power(positive, beta - 1)
         np.divide(S, Z, out=negative)
     negative *= positive
     return parts
