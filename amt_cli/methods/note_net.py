@@ -85,9 +85,11 @@ def salience(spectrogram: Spectrogram, settings: Settings, model: Model, block: 
     reader = PartialReader(transform.frequencies, transform.attack_frequencies, spectrogram.tuning)
     gain, hidden_velocity = normalisation(spectrogram)
     hidden_velocity += _dynamics(spectrogram.level, settings.solver)
+    margin = STRIDE * network.reach
 
     def predict(span: slice) -> Array:
-        start, stop = span.start - STRIDE * network.reach - 1, span.stop + STRIDE * network.reach + -span.stop % STRIDE
+        padding = -span.stop % STRIDE  # the recording may end inside a step
+        start, stop = span.start - margin - 1, span.stop + padding + margin
         magnitudes = spectrogram.store.read(start, stop) * gain.take(np.arange(start, stop), mode="clip")
         outputs = network(reader(magnitudes))[:, : span.stop - span.start].transpose(0, 2, 1)
         outputs[:VELOCITY] = (0.5 + 0.5 * np.tanh(outputs[:VELOCITY] / 2)) * spectrogram.tonal[span]

@@ -6,7 +6,7 @@ With h the residual stream, a block of dilation d computes
     v = u[:k] convolved across all keys            one kernel a channel: octaves, fifths, chords
     h = h + M [u; v]
 
-In this layout every step is a matrix product on a view, and nothing is transposed. No convolution is padded, so
+In this layout each line is a matrix product on a view, with nothing transposed. No convolution is padded, so
 an output depends only on the `reach` steps either side of it, and blocks of steps join without seams.
 """
 

@@ -58,7 +58,7 @@ def fit(
     weights: Mapping[str, Array], examples: Sequence[Example], training: Training, checkpoint: Path
 ) -> dict[str, Array]:
     lengths = np.array([example.frames for example in examples])
-    shares = lengths / lengths.sum()
+    chances = lengths / lengths.sum()
     steps = training.steps or max(_FEWEST_STEPS, _PASSES * int(lengths.sum()) // (training.batch * training.crop))
     graph = Graph(weights)
     parameters, optimisers = list(graph.parameters()), _optimisers(graph)
@@ -71,13 +71,13 @@ def fit(
         """One crop's share of the loss, and then of each parameter's gradient."""
         torch.set_num_threads(1)  # a thread for each crop is faster than several for each product
         rng = np.random.default_rng([training.seed, step, crop])
-        example = examples[rng.choice(len(examples), p=shares)]
+        example = examples[rng.choice(len(examples), p=chances)]
         features, target = map(torch.from_numpy, random_crop(rng, example, training.crop))
         with torch.autocast("cpu", torch.bfloat16, enabled=fast_bfloat16):
             loss = _loss(forward(features[None]), target[None]) / training.batch
         return loss.detach(), *torch.autograd.grad(loss, parameters)
 
-    gradients(0, 0)  # compiles the graph, which threads must not do at once
+    gradients(0, 0)  # compiles the graph, which threads must not do at once, and holds the optimisers to one thread
     for step in progress(range(done, steps), "training", steps - done):
         loss, *totals = map(sum, zip(*thread_map(partial(gradients, step), range(training.batch)), strict=True))
         for parameter, total in zip(parameters, totals, strict=True):
