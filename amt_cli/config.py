@@ -1,7 +1,6 @@
 """Build a method's settings in layers: its preset, its model's own settings, a YAML file, then overrides."""
 
 import os
-import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -10,9 +9,12 @@ import msgspec
 import numpy as np
 import yaml
 
+from amt_cli.clock import parse_time
 from amt_cli.errors import InputError, SettingsError, suggestion
+from amt_cli.formats import limits
 from amt_cli.formats.model import read_model
-from amt_cli.formats.text import read_text
+from amt_cli.formats.text import decode_text
+from amt_cli.formats.yaml_text import in_sections, parse_yaml
 from amt_cli.methods import checked_model, implementation
 from amt_cli.methods.table import DEFAULT, Method, find_method
 from amt_cli.settings import Settings
@@ -21,6 +23,7 @@ Tree = dict[str, Any]
 
 PAPER = "paper"  # in place of a file: the method's settings in configs/paper/
 
+_TIMES = (("audio", "start"), ("audio", "duration"), ("notes", "min_duration"))  # may be typed as m:ss
 _INSTALLED = Path(__file__).parent / "configs"
 PRESETS = _INSTALLED if _INSTALLED.is_dir() else Path(__file__).parent.parent / "configs"
 
@@ -72,8 +75,8 @@ def _trained_with(method: Method, tree: Tree, model: str | None) -> Settings:
         raise InputError(str(error)) from error
 
 
-def to_yaml(settings: Settings) -> str:
-    return yaml.safe_dump(msgspec.json.decode(msgspec.json.encode(settings)), sort_keys=False, allow_unicode=True)
+def to_yaml(settings: Settings, ascii_only: bool = False) -> str:
+    return yaml.safe_dump(msgspec.to_builtins(settings), sort_keys=False, allow_unicode=not ascii_only)
 
 
 def parse_assignment(text: str) -> tuple[str, object]:
@@ -91,31 +94,19 @@ def _paper_file(method: Method) -> Path:
     return path
 
 
-class _Loader(yaml.SafeLoader):
-    """YAML 1.1 reads `21:59` as a number in base 60, and `060` in base 8. Settings want neither."""
-
-
-def _integer(loader: _Loader, node: yaml.ScalarNode) -> int | str:
-    return int(node.value) if re.fullmatch(r"[-+]?\d+", node.value) else str(node.value)
-
-
-_Loader.add_constructor("tag:yaml.org,2002:int", _integer)
-
-
 def _parse(text: str, source: str) -> object:
     try:
-        return yaml.load(text, _Loader)
-    except (yaml.YAMLError, ValueError, RecursionError) as error:
-        mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", None)
-        detail = f" at line {mark.line + 1}: {problem}" if mark and problem else ""
-        raise SettingsError(f"{source}: not valid YAML{detail}") from error
+        return parse_yaml(text)
+    except ValueError as error:
+        raise SettingsError(f"{source}: {error}") from error
 
 
 def _read_config(path: Path) -> Tree:
     try:
-        tree = _parse(read_text(path).expandtabs(2), str(path))
+        text = decode_text(limits.read_within(path, limits.SETTINGS))
     except InputError as error:
         raise SettingsError(str(error)) from error
+    tree = _parse(text.expandtabs(2), str(path))
     if not isinstance(tree, dict | None):
         raise SettingsError(f"{path}: expected keys with values, as `amt config METHOD` prints them")
     return _nested(tree or {})
@@ -127,10 +118,17 @@ def _nested(flat: Mapping[str, object]) -> Tree:
     for key, value in flat.items():
         if isinstance(value, os.PathLike | np.generic):
             value = value.item() if isinstance(value, np.generic) else os.fspath(value)
-        for part in reversed(str(key).split(".")):
-            value = {part: value}
-        assert isinstance(value, dict)
-        tree = _merged(tree, value)
+        tree = _merged(tree, in_sections(key, value))
+    return tree
+
+
+def _with_times_in_seconds(tree: Tree, source: str) -> Tree:
+    for section, key in _TIMES:
+        if isinstance(tree.get(section), dict) and ":" in str(value := tree[section].get(key)):
+            try:
+                tree = _merged(tree, {section: {key: parse_time(str(value))}})
+            except ValueError as error:
+                raise SettingsError(f"{source}: {section}.{key}: {error}") from error
     return tree
 
 
@@ -165,6 +163,7 @@ def _check_keys(method: Method, tree: Tree, source: str) -> None:
 
 def _typed(method: Method, tree: Tree, source: str) -> Settings:
     _check_keys(method, tree, source)
+    tree = _with_times_in_seconds(tree, source)
     kind: type[Settings] = implementation(method).Settings
     tree = {key: value for key, value in tree.items() if value is not None} | {"method": method.name}
     try:

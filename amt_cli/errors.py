@@ -40,6 +40,15 @@ def needing_extra(extra: str, purpose: str) -> Iterator[None]:
         raise AmtError(f"{purpose} needs the '{extra}' extra: pip install '.[{extra}]' ({error})") from error
 
 
+def one_line(error: Exception, subject: str) -> str:
+    """What to report of any failure, expected or not."""
+    if isinstance(error, AmtError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return f"{subject}: out of memory"
+    return f"{subject}: unexpected {type(error).__name__}: {' '.join(str(error).split())}"
+
+
 def suggestion(word: object, choices: Iterable[str]) -> str:
     """Point from a wrong word to the nearest valid one, or list them when none is near."""
     from difflib import get_close_matches

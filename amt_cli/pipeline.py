@@ -1,7 +1,7 @@
 """The whole way from audio to notes."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from amt_cli.notes.salience import Salience
 from amt_cli.pitch import KEYS
 from amt_cli.settings import Settings
 from amt_cli.spectrogram import analyse
+from amt_cli.spectrogram.tuning import other_reading
 from amt_cli.threads import using_threads
 from amt_cli.transcription import Transcription
 
@@ -44,7 +45,7 @@ def run(source: Source, settings: Settings, rate: float | None = None, threads: 
     method = METHODS[settings.method]
     model = load_model(settings) if method.model else None
     with using_threads(threads):
-        with open_audio(source, rate) as stream:
+        with open_audio(source, rate, settings.audio.track) as stream:
             spectrogram = analyse(stream, settings.spectrogram, settings.audio)
         if not spectrogram.frames:
             raise InputError(f"{stream.name}: holds no samples")
@@ -53,5 +54,16 @@ def run(source: Source, settings: Settings, rate: float | None = None, threads: 
             notes = find_notes(salience, spectrogram, settings.notes)
         else:
             salience, notes = Salience(np.zeros((KEYS, spectrogram.frames), np.float32), spectrogram.hop), []
-    warnings = [*dict.fromkeys(stream.warnings), *([] if notes else ["no notes found; the output is empty"])]
+    warnings = [*dict.fromkeys(stream.warnings), *_doubts(notes, spectrogram.tuning, settings)]
     return Transcription(notes, salience.values, method.name, warnings, spectrogram)
+
+
+def _doubts(notes: list[Note], tuning: float, settings: Settings) -> Iterator[str]:
+    if not notes:
+        yield "no notes found; the output is empty"
+    elif not settings.spectrogram.tuning and (other := other_reading(tuning)):
+        direction = "low" if other < tuning else "high"
+        yield (
+            f"A4 = {tuning:g} Hz is nearly a quarter-tone from 440; "
+            f"if the notes are a semitone too {direction}, use --tuning {other:g}"
+        )

@@ -1,5 +1,6 @@
 """The 88 keys: MIDI numbers, names and frequencies."""
 
+import math
 import re
 
 LOWEST, HIGHEST = 21, 108
@@ -14,6 +15,11 @@ _ACCIDENTALS = {"": 0, "#": 1, "♯": 1, "s": 1, "b": -1, "♭": -1}
 def frequency(pitch: float, tuning: float = CONCERT_PITCH) -> float:
     """The fundamental (Hz) of a MIDI pitch in equal temperament, with A4 at `tuning` Hz."""
     return tuning * 2 ** ((pitch - 69) / 12)
+
+
+def pitch_at(hertz: float) -> float:
+    """The MIDI pitch, with its fraction, of a frequency."""
+    return 69 + 12 * math.log2(hertz / CONCERT_PITCH)
 
 
 def key_frequencies(tuning: float = CONCERT_PITCH) -> list[float]:

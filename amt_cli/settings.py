@@ -29,6 +29,7 @@ class Section(Struct, frozen=True, forbid_unknown_fields=True):
 class AudioSettings(Section, frozen=True):
     start: NonNegative = 0.0  # s; where the excerpt begins
     duration: Positive | None = None  # s; null reads to the end
+    track: Annotated[int, Meta(ge=1)] | None = None  # of several, from 1; null takes the one that a player would
     max_hours: Positive = 12.0  # longer recordings are refused
 
 
@@ -60,6 +61,7 @@ class NoteSettings(Section, frozen=True):
     sensitivity: Fraction = 0.5  # higher finds more notes; moves every threshold below
     min_duration: Seconds = 0.05  # s; shorter notes are dropped
     range: str = "A0:C8"  # the lowest and highest key to report
+    pedal: bool = False  # find the sustain pedal and the keys' releases
     reference: Literal["robust", "maximum"] = "robust"  # the level that the dB thresholds count down from
     threshold: Decibels = 19.0  # δ: dB below the reference that a note must reach
     release: Decibels = 38.0  # tracker: dB below the reference at which a note ends

@@ -5,6 +5,7 @@ thread. So element-wise steps use every core too, and the result is the same for
 """
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -22,6 +23,28 @@ MOST_THREADS = 6  # each holds a block's buffers, and more gain little under the
 _pool: ContextVar[tuple[ThreadPoolExecutor, int] | None] = ContextVar("pool", default=None)
 
 
+class _SingleBlas:
+    """Holds BLAS to one thread while any caller is inside. The limit is the process's, so the last one out lifts it."""
+
+    def __init__(self) -> None:
+        self._lock, self._callers = threading.Lock(), 0
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._callers:
+                self._limits = threadpool_limits(1, "blas")
+            self._callers += 1
+
+    def __exit__(self, *_error: object) -> None:
+        with self._lock:
+            self._callers -= 1
+            if not self._callers:
+                self._limits.restore_original_limits()
+
+
+_single_blas = _SingleBlas()
+
+
 def cores() -> int:
     """The number of cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -31,7 +54,7 @@ def cores() -> int:
 def using_threads(count: int | None = None) -> Iterator[None]:
     """Let `thread_map` use `count` threads (default: one a core) inside this context."""
     count = count or min(cores(), MOST_THREADS)
-    with threadpool_limits(1, "blas"), ThreadPoolExecutor(count) as executor:
+    with _single_blas, ThreadPoolExecutor(count) as executor:
         token = _pool.set((executor, count) if count > 1 else None)
         try:
             yield

@@ -12,6 +12,7 @@ from amt_cli.errors import SettingsError, suggestion
 from amt_cli.formats import SUFFIXES, format_of, midi, note_list
 from amt_cli.formats.atomic import write_bytes
 from amt_cli.notes.note import Note
+from amt_cli.notes.performance import Performance
 from amt_cli.spectrogram import Spectrogram
 
 
@@ -22,6 +23,10 @@ class Transcription:
     method: str
     warnings: list[str]
     spectrogram: Spectrogram = field(repr=False)
+
+    @property
+    def performance(self) -> Performance:
+        return Performance(self.notes)
 
     @property
     def times(self) -> Array:

@@ -12,9 +12,11 @@ import soundfile
 
 from amt_cli.formats.note_list import to_txt
 from amt_cli.notes.note import Note, without_overlaps
+from amt_cli.notes.performance import Performance
 from amt_cli.pitch import parse_pitch
-from amt_cli.training.music.banks import PIANOS, RATE, FontBank
-from amt_cli.training.music.sampler import Sampler
+from amt_cli.rendering.banks import PIANOS, FontBank
+from amt_cli.rendering.sound import RATE
+from amt_cli.rendering.strings import Strings
 
 BARS = ("C4 E4 G4 C5 E5", "C4 D4 A4 D5 F5", "B3 D4 G4 D5 F5", "C4 E4 G4 C5 E5")
 SIXTEENTH = 60 / 80 / 4  # s
@@ -35,7 +37,7 @@ def score(rng: np.random.Generator) -> list[Note]:
 def main(font: Path) -> None:
     rng, folder = np.random.default_rng(0), Path(__file__).parent
     notes = score(rng)
-    sound = Sampler(rng, FontBank(font, "grand", PIANOS["grand"]), tuning=0).play(notes, 13 * RATE)
+    sound = Strings(rng, FontBank(font, "grand", PIANOS["grand"]), tuning=0).play(Performance(notes), 13 * RATE)
     soundfile.write(folder / "prelude.ogg", 0.5 * sound / np.abs(sound).max(), RATE)
     (folder / "prelude.txt").write_text(to_txt(notes))
 

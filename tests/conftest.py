@@ -5,6 +5,8 @@ import soundfile
 from hypothesis import settings
 from support import RATE, TUNE, play
 
+from amt_cli.formats.reading import read_notes
+
 settings.register_profile("quick", derandomize=True, max_examples=25, deadline=None, database=None)
 settings.load_profile("quick")
 
@@ -29,3 +31,14 @@ def sound():
 def song(tmp_path, sound):
     soundfile.write(tmp_path / "song.wav", sound, RATE)
     return tmp_path / "song.wav"
+
+
+@pytest.fixture(scope="session")
+def read(tmp_path_factory):
+    """The notes of a file with these bytes."""
+
+    def read(data, name="notes"):
+        (path := tmp_path_factory.getbasetemp() / name).write_bytes(data)
+        return read_notes(path)
+
+    return read

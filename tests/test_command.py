@@ -1,23 +1,29 @@
 """The installed command, on one input."""
 
+import io
 import json
 import os
 import pty
 import resource
+import shutil
 import subprocess
 import sys
 import termios
 from contextlib import suppress
+from pathlib import Path
 
 import matplotlib.image
 import mido
 import numpy as np
 import pytest
 import soundfile
-from support import AMT, RATE, TUNE, amt, assert_same_notes, play, refusal
+from support import AMT, RATE, TUNE, amt, assert_same_notes, encode, play, refusal
 
 from amt_cli import Note, transcribe
+from amt_cli.config import load_settings
+from amt_cli.formats import figures
 from amt_cli.formats.reading import read_notes
+from amt_cli.methods import SHIPPED
 from amt_cli.methods.table import METHODS
 
 
@@ -78,8 +84,46 @@ def test_an_input_is_never_overwritten(options, song):
 
 
 @pytest.mark.parametrize(
+    ("name", "arguments"),
+    [
+        ("take.wav", ["transcribe", "song.wav", "--preview"]),
+        ("take.wav", ["transcribe", "song.wav", "-f", "midi", "-o"]),
+        ("take.png", ["transcribe", "song.wav", "--plot"]),
+        ("take.png", ["evaluate", "notes.txt", "notes.txt", "--plot"]),
+        ("take", ["train", "beta-nmd", "keys", "-o"]),
+    ],
+)
+@pytest.mark.usefixtures("song")
+def test_no_output_replaces_a_recording_without_force(name, arguments, sound):
+    Path("notes.txt").write_text("0 1 60")
+    Path("keys").mkdir()
+    soundfile.write("keys/C4.wav", play(TUNE[:1]), RATE)
+    recording = encode(Path(name), sound, "adts", "aac").read_bytes()
+    assert f"{name}: is a recording" in refusal(*arguments, name, status=2)
+    assert Path(name).read_bytes() == recording
+    amt(*arguments, name, "--force")
+    assert Path(name).read_bytes() != recording
+    amt(*arguments, name, env=os.environ | {"XDG_CACHE_HOME": "elsewhere"})
+
+
+def test_render_replaces_only_its_own_clips(sound):
+    arguments = ["render", ".", "--kind=notes", "--minutes=0.01"]
+    amt(*arguments)
+    amt(*arguments)
+    soundfile.write("notes-0-00000.flac", sound, RATE)
+    assert "notes-0-00000.flac: is a recording" in refusal(*arguments, status=2)
+
+
+def test_a_new_name_without_a_suffix_is_a_folder(song):
+    amt("transcribe", song, "-o", "out")
+    assert Path("out/song.mid").is_file()
+
+
+@pytest.mark.parametrize(
     ("options", "cause"),
     [
+        (["out.mid"], "use -o out.mid"),
+        (["--start", "1:75"], "not a time"),
         (["-m", "nmf"], "unknown method"),
         (["-o", "song.mp3"], "names no format"),
         (["--sensitivity", "3"], "sensitivity"),
@@ -142,6 +186,41 @@ def test_plot_and_preview(song, sound):
     stereo, rate = soundfile.read("check.wav")
     assert np.corrcoef(stereo[:, 0], sound[::2][: len(stereo)])[0, 1] > 0.99
     assert_same_notes(transcribe(stereo[:, 1], rate).notes, TUNE, within=0.03)
+
+
+def test_a_preview_goes_down_a_pipe(song):
+    stereo, rate = soundfile.read(io.BytesIO(amt("transcribe", song, "--preview", "-", "--duration", "0:01").stdout))
+    assert stereo.shape == (rate, 2)
+
+
+def test_a_plot_ignores_the_users_matplotlib_settings(song):
+    Path("matplotlibrc").write_text("text.usetex: True\nsavefig.dpi: 5\n")
+    jupyter = {"MPLBACKEND": "module://matplotlib_inline.backend_inline"}
+    assert amt("transcribe", song.rename("钢琴.wav"), "--plot", "roll.png", "-q", env=os.environ | jupyter).err == ""
+    assert matplotlib.image.imread("roll.png").shape[:2] == (550, 1100)
+
+
+def test_a_title_that_no_font_has_is_spelled_out(monkeypatch):
+    monkeypatch.setattr(figures.font_manager.fontManager, "ttflist", [])
+    monkeypatch.setattr(
+        figures.font_manager, "findfont", lambda _: Path(matplotlib.get_data_path(), "fonts/ttf/DejaVuSans.ttf")
+    )
+    assert figures.legible("钢琴.wav")[0] == "GangQin.wav"
+    assert figures.legible("Étude №2.wav")[0] == "Étude №2.wav"
+
+
+def test_a_failed_plot_or_preview_does_not_cost_the_notes(song):
+    errors = amt("transcribe", song, "-q", "--plot", "song.wav/a.png", "--preview", "song.wav/a.wav", status=1).err
+    assert [line.split(": ")[2] for line in errors.splitlines()] == ["song.wav/a.png", "song.wav/a.wav"]
+    assert_same_notes(read_notes(song.with_suffix(".mid")), TUNE, within=0.02)
+
+
+def test_a_console_that_is_not_utf_8():
+    windows = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    assert "best threshold d," in " ".join(amt("benchmark", "--help", env=windows).out.split())
+    shutil.copy(SHIPPED / "beta-nmd.npz", "é€β.npz")
+    Path("mine.yaml").write_bytes(amt("config", "--model", "é€β.npz", env=windows).stdout)
+    assert load_settings(config="mine.yaml").model == "é€β.npz"
 
 
 def test_methods_and_completion():

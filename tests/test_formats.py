@@ -11,22 +11,13 @@ from support import TUNE
 from amt_cli import InputError, Note
 from amt_cli.formats import midi, note_list
 from amt_cli.formats.atomic import replacing
-from amt_cli.formats.reading import read_notes
+from amt_cli.formats.seal import is_sealed
 from amt_cli.notes.note import without_overlaps
 
 _note = st.tuples(st.integers(0, 360_000), st.integers(1, 500), st.integers(60, 63), st.integers(1, 127))
 note_lists = st.lists(_note).map(
     lambda rows: without_overlaps(Note(a / 100, (a + n) / 100, p, v) for a, n, p, v in rows)
 )
-
-
-@pytest.fixture(scope="module")
-def read(tmp_path_factory):
-    def read(data, name="notes"):
-        (path := tmp_path_factory.getbasetemp() / name).write_bytes(data)
-        return read_notes(path)
-
-    return read
 
 
 def table(notes):
@@ -52,13 +43,13 @@ def test_mido_reads_every_note_closed_and_none_overlapping():
 
 def test_an_edit_breaks_the_seal():
     data = midi.to_midi(TUNE)
-    assert midi.is_sealed(data)
-    assert not midi.is_sealed(data.replace(bytes([0x90, 60, 80]), bytes([0x90, 60, 81])))
+    assert is_sealed(io.BytesIO(data))
+    assert not is_sealed(io.BytesIO(data.replace(bytes([0x90, 60, 80]), bytes([0x90, 60, 81]))))
 
 
-def smf(*tracks, ticks=100):
+def smf(*tracks, ticks=100, kind=1):
     chunks = (b"MTrk" + struct.pack(">I", len(data)) + data for data in map(bytes.fromhex, tracks))
-    return b"MThd" + struct.pack(">IHHH", 6, 1, len(tracks), ticks) + b"".join(chunks)
+    return b"MThd" + struct.pack(">IHHH", 6, kind, len(tracks), ticks) + b"".join(chunks)
 
 
 @pytest.mark.parametrize(
@@ -82,10 +73,44 @@ def smf(*tracks, ticks=100):
         ),
         pytest.param(smf("00 903c40 64 ff2f00"), [(0, 0.5, 60)], id="unclosed"),
         pytest.param(smf("00 903c40 64 3c00", ticks=0xE728), [(0, 0.1, 60)], id="timecode"),
+        pytest.param(smf("00 903c40 ea30 3c00", ticks=0xE364), [(0, 13616 * 1001 / 3e6, 60)], id="29.97 frames"),
+        pytest.param(smf("00 903c40 83b110 3c00", ticks=55440), [(0, 0.5, 60)], id="55440 ticks"),
+        pytest.param(
+            smf("00 ff5103 0f4240 00 903c40 64 3c00", "00 904040 64 4000", kind=2),
+            [(0, 1, 60), (1, 1.5, 64)],
+            id="type 2",
+        ),
+        pytest.param(smf("00 b0407f 00 903c40 0a 3c00 28 b07900 64 4000"), [(0, 0.25, 60)], id="reset lifts the pedal"),
+        pytest.param(smf("00 b0407f 00 903c40 32 b07800 64 4000"), [(0, 0.25, 60)], id="all sound off"),
+        pytest.param(smf("00 b0407f 00 903c40 0a b07b00 28 4000"), [(0, 0.25, 60)], id="all notes off, pedalled"),
+        *(
+            pytest.param(smf(f"00 903c40 32 b0{mode:02x}00 64 803c00"), [(0, 0.25, 60)], id=f"controller {mode}")
+            for mode in range(123, 128)
+        ),
+        pytest.param(
+            smf("00 ff210100 00 b0407f 00 903c40 0a 3c00 5a b04000", "00 ff210101 0a 903c40 28 3c00"),
+            [(0, 0.5, 60), (0.05, 0.25, 60)],
+            id="ports",
+        ),
     ],
 )
 def test_reference_midi(read, data, expected):
     np.testing.assert_allclose([note[:3] for note in read(data)], expected)
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        (smf("00 903c40", kind=3), "unknown type 3"),
+        (smf("00 903c40", ticks=0), "division is 0"),
+        (smf("ff" * 99), "never ends"),
+        (smf("00 903c40") + bytes(17 << 20), "limit of 16 MB"),
+    ],
+    ids=range(4),
+)
+def test_midi_that_cannot_be_timed_is_refused_by_name(read, data, cause):
+    with pytest.raises(InputError, match=f"notes: .*{cause}"):
+        read(data)
 
 
 @given(st.integers(0, 120), st.binary(max_size=4))
@@ -97,43 +122,6 @@ def test_damaged_midi_is_read_or_refused_but_never_crashes(read, position, junk)
         assert "damaged.mid" in str(error)
     else:
         assert all(note.onset < note.offset for note in notes)
-
-
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
-@pytest.mark.parametrize(
-    "text",
-    [
-        "0.5\t1.25\t61\n",
-        "0.5   1.25 61.0",
-        "OnsetTime\tOffsetTime\tMidiPitch\r\n0.5\t1.25\t61\r\n\r\n",
-        "onset;offset;pitch\r0,5;1,25;61\r;;\r",
-        '"Pitch","Start (s)","End (s)"\n"Db4","0.5","1.25"\n',
-        "Étude\n\n# onset, duration, note\n0.5, 0.75, C#4\n",
-        "sep=,\n0.5,1.25,61,C#4,64\n",
-        ",onset,offset,pitch,velocity\n0,0.5,1.25,61,\n",
-    ],
-)
-def test_note_lists_as_people_save_them(read, text, encoding):
-    assert read(text.encode(encoding)) == [Note(0.5, 1.25, 61, 64)]
-
-
-@pytest.mark.parametrize(
-    ("text", "cause"),
-    [
-        ("0 1 60\n1 two 60", "line 2: 'two'"),
-        ("0,1,60\n#VALUE!,2,60", "line 2"),
-        ("?,1,60\n1,2,60", "line 1"),
-        ("2 1 60", "before the onset"),
-        ("0 1 440", "MIDI numbers"),
-        ("0 1", "no pitch"),
-        ("0 nan 60", "not a number"),
-        ("Dear reader", "not a note list"),
-        ('{"notes": 3}', "JSON"),
-    ],
-)
-def test_bad_note_lists_name_the_cause(read, text, cause):
-    with pytest.raises(InputError, match=f"notes: .*{cause}"):
-        read(text.encode())
 
 
 def test_an_interrupted_write_leaves_the_old_file_and_nothing_else(tmp_path):

@@ -1,9 +1,12 @@
 """What must hold with every method."""
 
+from contextvars import copy_context
+
 import numpy as np
 import pytest
 import soxr
 from support import RATE, TUNE, assert_same_notes, onset_f, play
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from amt_cli import Note, pipeline, transcribe
 from amt_cli.config import load_settings
@@ -11,6 +14,7 @@ from amt_cli.evaluation.metrics import evaluate
 from amt_cli.methods import load_model, note_net
 from amt_cli.methods.table import METHODS
 from amt_cli.pitch import HIGHEST, LOWEST
+from amt_cli.threads import using_threads
 
 every_method = pytest.mark.parametrize("method", METHODS)
 # Plain NMF spreads a short tune over its 88 atoms, and labels many of them wrongly.
@@ -110,7 +114,9 @@ def test_sensitivity_duration_and_range(method):
     def heard(**settings):
         return transcribe(noisy, RATE, method=method, settings={f"notes.{k}": v for k, v in settings.items()}).notes
 
-    assert len(heard(sensitivity=0)) < len(heard(sensitivity=1))
+    counts = [len(heard(sensitivity=step / 4)) for step in range(5)]
+    assert counts == sorted(counts)
+    assert 2 <= counts[0] < counts[-1]
     assert heard(min_duration=2) == []
     assert heard(range="C4:E4") == [note for note in heard() if 60 <= note.pitch <= 64]
 
@@ -163,6 +169,28 @@ def test_repeated_notes_are_separated_and_louder_is_faster(method):
 def test_the_default_method_keeps_a_quiet_passage_after_a_loud_one(sound):
     later = [note._replace(onset=note.onset + 4.15, offset=note.offset + 4.15) for note in TUNE]
     assert_same_notes(transcribe(np.r_[sound, sound / 100], RATE).notes, TUNE + later, within=0.03)
+
+
+@pytest.mark.parametrize(
+    ("tuning", "advice"), [(425.5, "too low, use --tuning 425"), (455, "too high, use --tuning 45")]
+)
+def test_a_tuning_near_the_edge_gets_the_other_reading(tuning, advice):
+    (warning,) = transcribe(play(TUNE, tuning=tuning), RATE).warnings
+    assert advice in warning
+    assert transcribe(play(TUNE, tuning=432), RATE).warnings == []
+
+
+def test_overlapping_calls_give_blas_its_threads_back():
+    def blas_threads():
+        return {library["num_threads"] for library in threadpool_info() if library["user_api"] == "blas"}
+
+    with threadpool_limits(2, "blas"):
+        before, (first, second) = blas_threads(), ((copy_context(), using_threads()) for _ in range(2))
+        for context, call in first, second:
+            context.run(call.__enter__)
+        for (context, call), expected in (first, {1}), (second, before):
+            context.run(call.__exit__, None, None, None)
+            assert blas_threads() == expected
 
 
 def test_the_networks_seams_change_nothing(sound):

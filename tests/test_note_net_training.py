@@ -28,12 +28,12 @@ def _truth(song):
 
 
 def test_numpy_inference_equals_the_training_graph():
-    from amt_cli.training.note_net_graph import Graph
+    from amt_cli.training.network.graph import Graph
 
     weights = read_model(SHIPPED / "note-net.npz").arrays
-    graph, network = Graph(weights), Network(weights)
+    graph, network = Graph(weights).eval(), Network(weights)
     features = np.random.default_rng(0).random((FEATURES, 111, 88), np.float32)
-    theirs = graph(torch.tensor(features)[None])[0].permute(2, 0, 1).detach().numpy()
+    theirs = graph(torch.tensor(features)).final.permute(2, 0, 1).detach().numpy()
     margin = STRIDE * network.reach
     np.testing.assert_allclose(network(features), theirs[:, margin:-margin], atol=2e-3, rtol=1e-3)
     assert all(np.array_equal(array, weights[name]) for name, array in graph.weights().items())

@@ -11,6 +11,8 @@ from amt_cli.config import load_settings, parse_assignment, to_yaml
 from amt_cli.methods import SHIPPED
 from amt_cli.methods.table import METHODS
 
+DILATIONS = len(np.load(SHIPPED / "note-net.npz")["dilations"])
+
 
 @pytest.mark.parametrize("method", METHODS)
 def test_printed_settings_load_back(method, tmp_path):
@@ -68,6 +70,30 @@ def test_wrong_settings_are_named(method, assignment, message):
         load_settings(method, None, dict([parse_assignment(assignment)]))
 
 
+def test_a_section_that_stands_twice_loses_nothing(tmp_path):
+    (tmp_path / "mine.yaml").write_text(
+        "notes:\n  range: C2:C6\naudio: {start: '1:02:03.5'}\nnotes:\n  sensitivity: 1\n"
+    )
+    settings = load_settings(config="mine.yaml")
+    assert (settings.notes.range, settings.notes.sensitivity, settings.audio.start) == ("C2:C6", 1, 3723.5)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("notes:\n  onset: 0.1\nnotes.onset: 0.2", "line 3: 'onset' is set twice"),
+        ("# a comment\n" * 20_000, "limit of 128 kB"),
+        ("notes: " + "[" * 5000, "limit of 32 levels"),
+        ("a0: &a0 [1]\n" + "".join(f"a{i + 1}: &a{i + 1} [*a{i}, *a{i}]\n" for i in range(40)), "limit of 16 aliases"),
+    ],
+    ids=range(4),
+)
+def test_yaml_beyond_its_limits_is_refused(text, message, tmp_path):
+    (tmp_path / "mine.yaml").write_text(text)
+    with pytest.raises(SettingsError, match=f"mine.yaml: .*{message}"):
+        load_settings(config="mine.yaml")
+
+
 def test_settings_that_would_exhaust_memory_are_refused():
     with pytest.raises(SettingsError, match="too much memory"):
         load_settings("nmf-hsc", None, {"spectrogram.bands": 2048, "solver.learning_frames": 20_000})
@@ -83,13 +109,13 @@ def test_a_model_names_its_method(method, sound):
 def test_shipped_models_are_small():
     sizes = {path.stem: path.stat().st_size for path in SHIPPED.glob("*.npz")}
     assert sum(sizes.values()) < 15e6
-    assert sizes["note-net"] < 2e6
+    assert sizes["note-net"] < 4e6
 
 
 @pytest.mark.parametrize(
     ("method", "change", "message"),
     [
-        ("beta-nmd", {"format_version": 2}, "newer amt"),
+        ("beta-nmd", {"format_version": 99}, "newer amt"),
         ("beta-nmd", {"method": "amp"}, "for amp, not for beta-nmd"),
         ("beta-nmd", {"dictionary": np.ones((5, 88))}, "wrong shape"),
         ("beta-nmd", {"tuning": np.nan}, "not finite"),
@@ -98,7 +124,7 @@ def test_shipped_models_are_small():
         ("beta-nmd", {"settings": '{"spectrogram": {"bands": 100000000}}'}, "bands"),
         ("beta-nmd", {"settings": '{"audio": {"start": 5}}'}, "settings"),
         ("dnmf", {"svm_bias": np.ones(3)}, "wrong shape"),
-        ("note-net", {"dilations": np.full(8, 10**9)}, "too large"),
+        ("note-net", {"dilations": np.full(DILATIONS, 10**9)}, "too large"),
         ("nmf-hsc", {}, "for beta-nmd, not for nmf-hsc"),
     ],
 )

@@ -72,6 +72,16 @@ def test_tuning_is_estimated(kind, tuning):
     assert spectrogram(play(TUNE, tuning=tuning), RATE, kind=kind).tuning == pytest.approx(tuning, abs=1)
 
 
+@pytest.mark.parametrize("settings", [{"bands": 250}, {"bands": 800}, {"kind": "stft"}])
+@pytest.mark.parametrize("cents", [30, 50, 70])
+def test_vibrato_does_not_mislead_the_tuning(settings, cents):
+    t = np.arange(6 * 22050) / 22050
+    semitones = np.array([-9, -7, -5, -4, -2, 0])[t.astype(int)] + cents / 100 * np.sin(2 * np.pi * 5.5 * t)
+    phase = 2 * np.pi * np.cumsum(443 * 2 ** (semitones / 12)) / 22050
+    sound = sum(np.sin(harmonic * phase) / harmonic for harmonic in range(1, 7))
+    assert spectrogram(sound, **settings).tuning == pytest.approx(443, abs=2)
+
+
 def test_missing_bands_are_dropped():
     assert 3500 < spectrogram(play(TUNE, 8000), 8000).frequencies[-1] < 4000
     spectrum = np.fft.rfft(play(TUNE, 22050) + np.random.default_rng(0).normal(0, 1e-3, round(4.15 * 22050)))

@@ -12,12 +12,12 @@ from support import RATE, TUNE, amt, onset_f, play, refusal
 
 from amt_cli import Note, transcribe
 from amt_cli.evaluation.metrics import evaluate
+from amt_cli.formats.names import pitch_in_name
 from amt_cli.formats.note_list import to_txt
 from amt_cli.formats.reading import read_notes
 from amt_cli.notes.note import without_overlaps
 from amt_cli.pitch import pitch_name
-from amt_cli.training.music import acoustics, compose
-from amt_cli.training.names import pitch_in_name
+from amt_cli.rendering import acoustics, compose
 from amt_cli.training.note_net_batches import targets
 
 
@@ -102,7 +102,7 @@ def test_dnmf_learns_to_hear_its_instrument(settings, sound):
 @given(st.integers(0, 10_000))
 def test_compositions_can_be_played(seed):
     rng = np.random.default_rng(seed)
-    for part in compose.piano_piece(rng, 10), *compose.ensemble_piece(rng, 10, [(55, 96), (34, 72)]):
+    for part in compose.piano_piece(rng, 10).notes, *compose.ensemble_piece(rng, 10, [(55, 96), (34, 72)]):
         assert part == without_overlaps(part)
         assert all(
             0 <= on < off <= 10 and 21 <= pitch <= 108 and 1 <= velocity <= 127 for on, off, pitch, velocity in part
@@ -112,7 +112,9 @@ def test_compositions_can_be_played(seed):
 @given(st.integers(0, 10_000))
 def test_a_recording_keeps_its_length_and_stays_in_range(seed):
     dry = play(TUNE[:2], 22050)
-    recorded = acoustics.record(np.random.default_rng(seed), dry, TUNE[:2])
+    recorded = acoustics.record(
+        np.random.default_rng(seed), dry, TUNE[:2], acoustics.ANYWHERE, acoustics.Surroundings()
+    )
     assert recorded.shape == dry.shape
     assert 0.1 < np.abs(recorded).max() <= 1
 

@@ -7,15 +7,17 @@ import stat
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from functools import cache
+from functools import cache, partial
+from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
 import soundfile
 
 from amt_cli.arrays import Array
-from amt_cli.audio.headers import Header, inspect
-from amt_cli.audio.stream import BLOCK, DAMAGED, Stream
+from amt_cli.audio.headers import Header, inspect, parts_of
+from amt_cli.audio.stream import BLOCK, DAMAGED, Stream, one_after_another
+from amt_cli.audio.window import size_of, window
 from amt_cli.errors import InputError, naming
 
 Source = str | os.PathLike[str] | Array
@@ -25,20 +27,17 @@ _NO_LENGTH = 1 << 60  # libsndfile's frame count is above this when the header g
 
 
 @contextmanager
-def open_audio(source: Source, rate: float | None = None) -> Iterator[Stream]:
-    """Open a path, `-` for standard input, or samples at `rate` Hz."""
-    if not isinstance(source, str | os.PathLike):
-        yield _from_array(np.asarray(source), rate)
-        return
-    name = "standard input" if source == "-" else os.fspath(source)
-    with ExitStack() as cleanup, naming(name):
-        file = _seekable(source, cleanup)
-        if not file.seek(0, os.SEEK_END):
-            raise InputError(f"{name}: the file is empty")
-        header = inspect(file)
-        stream = _from_file(file, name, header, cleanup)
-        if header.truncated:
-            stream.warnings.append(DAMAGED)
+def open_audio(source: Source, rate: float | None = None, track: int | None = None) -> Iterator[Stream]:
+    """Open a path, `-` for standard input, or samples at `rate` Hz. Tracks count from 1; None is a player's choice."""
+    with ExitStack() as cleanup:
+        if isinstance(source, str | os.PathLike):
+            name = "standard input" if source == "-" else os.fspath(source)
+            cleanup.enter_context(naming(name))
+            stream = _from_file(_seekable(source, cleanup), name, track)
+        else:
+            stream = _from_array(np.asarray(source), rate)
+        if track and track > stream.tracks:
+            raise InputError(f"{stream.name}: has no sound track {track}, only {stream.tracks}")
         yield stream
 
 
@@ -58,11 +57,10 @@ def _from_array(samples: Array, rate: float | None) -> Stream:
 
 
 def _seekable(source: str | os.PathLike[str], cleanup: ExitStack) -> BinaryIO:
-    """The file, without its name, which decoders would take as a hint. A pipe is copied to disk first."""
+    """A pipe is copied to disk first."""
     if source == "-":
         return _standard_input()
-    named = cleanup.enter_context(io.FileIO(source))
-    file = cleanup.enter_context(io.FileIO(named.fileno(), closefd=False))
+    file = cleanup.enter_context(Path(source).open("rb"))  # noqa: SIM115
     return file if stat.S_ISREG(os.fstat(file.fileno()).st_mode) else cleanup.enter_context(_copy(file))
 
 
@@ -75,28 +73,42 @@ def _standard_input() -> BinaryIO:
 def _copy(pipe: BinaryIO) -> BinaryIO:
     if stat.S_ISCHR(os.fstat(pipe.fileno()).st_mode):
         raise OSError("is a terminal or device, not a file or pipe")
-    copy = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
+    copy = tempfile.TemporaryFile()  # noqa: SIM115
     shutil.copyfileobj(pipe, copy)
     return copy
 
 
-def _from_file(file: BinaryIO, name: str, header: Header, cleanup: ExitStack) -> Stream:
-    """libsndfile reads what it can, as it starts faster; FFmpeg takes the rest."""
+def _from_file(file: BinaryIO, name: str, track: int | None) -> Stream:
+    if not size_of(file):
+        raise InputError(f"{name}: the file is empty")
+    return one_after_another([partial(_from_part, window(file, *part), name, track) for part in parts_of(file)])
 
-    def with_ffmpeg() -> Stream:
-        from amt_cli.audio.ffmpeg import open_stream
 
-        return open_stream(file, name, header, cleanup)
+def _from_part(file: BinaryIO, name: str, track: int | None) -> Stream:
+    """libsndfile goes first where it can, as it starts faster, and last for the few formats that only it knows."""
+    header = inspect(file)
+    stream = _with_libsndfile(file, name, header) if header.lossless and not header.understated else None
+    if stream is None:
+        from amt_cli.audio.ffmpeg import NotAudioError, open_stream
 
-    if not header.lossless or header.understated:
-        return with_ffmpeg()
+        try:
+            stream = open_stream(file, name, header, track)
+        except NotAudioError:
+            if not (stream := _with_libsndfile(file, name, header)):
+                raise
+    if header.truncated:
+        stream.warnings.append(DAMAGED)
+    return stream
+
+
+def _with_libsndfile(file: BinaryIO, name: str, header: Header) -> Stream | None:
     file.seek(0)
     try:
-        sound = cleanup.enter_context(soundfile.SoundFile(os.dup(file.fileno())))
+        sound = soundfile.SoundFile(file)
     except soundfile.SoundFileError:
-        return with_ffmpeg()
+        return None
     if not 0 < sound.frames < _NO_LENGTH or sound.subtype.startswith("MPEG"):
-        return with_ffmpeg()
+        return None
 
     def blocks() -> Iterator[Array]:
         done = 0
@@ -105,7 +117,9 @@ def _from_file(file: BinaryIO, name: str, header: Header, cleanup: ExitStack) ->
                 done += len(block)
                 yield block
         except soundfile.SoundFileError:  # libsndfile gives up at damage, where FFmpeg reads on
-            for block in with_ffmpeg().blocks:
+            from amt_cli.audio.ffmpeg import open_stream
+
+            for block in open_stream(file, name, header, None).blocks:
                 if done < len(block):
                     yield block[max(done, 0) :]
                 done -= len(block)

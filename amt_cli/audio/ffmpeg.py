@@ -1,117 +1,151 @@
 """Lossy codecs, video and damaged files, through FFmpeg."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import closing
+from functools import partial
 from typing import BinaryIO
 
 import av
-import numpy as np
+from av.container import InputContainer
 
 from amt_cli.arrays import Array
+from amt_cli.audio import mp3
 from amt_cli.audio.headers import Header
-from amt_cli.audio.stream import BLOCK, DAMAGED, Stream
+from amt_cli.audio.stream import DAMAGED, Stream, in_blocks, one_after_another
+from amt_cli.audio.timeline import MOST_SILENCE, Piece, on_time
+from amt_cli.audio.window import size_of
 from amt_cli.errors import InputError
 
 _UNSTATED_DELAYS = {("mp3", "mp3"): 1105, ("avi", "mp3"): 1105, ("aac", "aac"): 1024}  # samples, as usually encoded
 _SHORTFALL = 0.25  # s that a complete file may fall short of its header, through codec padding
+_BROADCAST_GAP = 10.0  # s; in MPEG's streams, players take a longer jump for a splice
+_LEAST_BYTES = 20  # a second; no codec packs even silence into less, so a length that implies it is wrong
 
 
-def open_stream(file: BinaryIO, name: str, header: Header, cleanup: ExitStack) -> Stream:
-    """Decode the main sound track of `file`."""
+class NotAudioError(InputError):
+    """FFmpeg does not know the format."""
+
+
+def open_stream(file: BinaryIO, name: str, header: Header, number: int | None) -> Stream:
+    """Decode sound track `number`, counted from 1, or else the one that a player would."""
     options = {
         "protocol_whitelist": "none",  # a playlist can open nothing that it names
-        "skip_initial_bytes": str(header.start),
         "ignore_length": str(int(header.understated)),
     }
+    size = size_of(file)
     file.seek(0)
     try:
         container = av.open(file, "r", container_options=options, metadata_errors="ignore")
-    except (av.FFmpegError, OSError, ValueError) as error:
-        raise InputError(f"{name}: not audio, or too damaged to read") from error
-    cleanup.enter_context(container)
-    if not container.streams.audio:
-        raise InputError(f"{name}: has no sound track")
-    track = container.streams.best("audio") or container.streams.audio[0]
-    if not isinstance(track, av.AudioStream) or not track.codec_context or not track.rate:
-        raise InputError(f"{name}: not audio, or in a codec that cannot be decoded")
-    stream = Stream(name, track.rate, iter(()), None if header.understated else _stated_length(track))
-    stream.blocks = _blocks(track, stream)
+    except (av.FFmpegError, OSError, ValueError):
+        container = None
+    if container is None or container.format.name == "mp3":
+        resume_at = file.tell()
+        if encodings := mp3.find_encodings(file):
+            return one_after_another([partial(mp3.decode, file, name, encoding) for encoding in encodings])
+        file.seek(resume_at)
+    if container is None:
+        raise NotAudioError(f"{name}: not audio, or too damaged to read")
+
+    tracks = container.streams.audio
+    track = _chosen_track(container, name, number)
+    length = None if header.understated else _stated_length(container, track)
+    stream = Stream(name, track.rate, iter(()), tracks=len(tracks))
+    stream.announced = length if length and size > _LEAST_BYTES * length else None
+    if len(tracks) > 1 and number is None:
+        used = tracks.index(track) + 1
+        stream.warnings.append(f"has {len(tracks)} sound tracks; using track {used}, and --track N takes another")
+    stream.blocks = _blocks(container, track, stream)
     return stream
 
 
-def _stated_length(track: av.AudioStream) -> float | None:
+def _chosen_track(container: InputContainer, name: str, number: int | None) -> av.AudioStream:
+    tracks = container.streams.audio
+    if not tracks:
+        raise InputError(f"{name}: has no sound track")
+    wanted = tracks[number - 1 : number] or tracks if number else tracks
+    playable = [track for track in wanted if track.codec_context and track.rate]
+    if not playable:
+        raise InputError(f"{name}: not audio, or in a codec that cannot be decoded")
+    return max(playable, key=lambda track: bool(track.disposition & av.stream.Disposition.default))
+
+
+def _origin(container: InputContainer) -> float:
+    """The timestamp (s) at which a player's clock shows zero. One before zero is an encoder's priming."""
+    start = (container.start_time or 0) / av.time_base
+    return start if _is_broadcast(container) else max(start, 0)
+
+
+def _is_broadcast(container: InputContainer) -> bool:
+    return container.format.name in ("mpeg", "mpegts")
+
+
+def _stated_length(container: InputContainer, track: av.AudioStream) -> float | None:
     """The track's length (s), unless FFmpeg only guessed it from the bit rate or the video."""
-    container = track.container
-    assert isinstance(container, av.container.InputContainer)
-    if container.format.name == "aac" or (container.format.name == "mp3" and not track.start_time):
+    if container.format.name in ("aac", "mp3") or _is_broadcast(container):
         return None
     if track.duration and track.time_base:
         return float(track.duration * track.time_base)
-    return container.duration / av.time_base if container.duration and len(container.streams) == 1 else None
+    if container.duration and len(container.streams) == 1:
+        return container.duration / av.time_base - _origin(container)
+    return None
 
 
-def _frames(track: av.AudioStream, stream: Stream) -> Iterator[av.AudioFrame]:
-    """Every frame that decodes. A bad packet becomes silence, so that later notes keep their time."""
-    container, lost, damaged = track.container, 0, False
-    assert isinstance(container, av.container.InputContainer)
-    try:
-        for packet in container.demux(track):
-            try:
-                frames = track.decode(packet)
-            except av.FFmpegError:
-                lost += round((packet.duration or 0) * (packet.time_base or 0) * track.rate)
-                damaged = True
-                continue
-            if lost and frames:
-                yield _silence(frames[0], lost)
-                lost = 0
-            yield from frames
-    except (av.FFmpegError, IndexError):
-        damaged = True
-    if damaged:
-        stream.warnings.append(DAMAGED)
+def _frames(container: InputContainer, track: av.AudioStream, stream: Stream) -> Iterator[av.AudioFrame]:
+    """Every frame that decodes. A bad packet leaves a gap in the timestamps."""
+    packets = container.demux(track)
+    while True:
+        try:
+            packet = next(packets, None)
+        except av.FFmpegError:
+            stream.warnings.append(DAMAGED)
+            return
+        except IndexError:  # PyAV's, at the very end, if a track has appeared since the file was opened
+            return
+        if packet is None:
+            return
+        try:
+            yield from track.decode(packet)
+        except av.FFmpegError:
+            stream.warnings.append(DAMAGED)
 
 
-def _silence(like: av.AudioFrame, samples: int) -> av.AudioFrame:
-    zeros = np.zeros((like.layout.nb_channels, samples), np.float32)
-    frame = av.AudioFrame.from_ndarray(zeros, "fltp", like.layout.name)
-    frame.rate = like.rate
-    return frame
-
-
-def _samples(track: av.AudioStream, stream: Stream) -> Iterator[Array]:
+def _pieces(container: InputContainer, track: av.AudioStream, stream: Stream) -> Iterator[Piece]:
     """Frames as (samples, channels) floats, in the track's first layout and rate even if those change."""
+    origin, frames_late = _origin(container), _frames_late(container, track)
     layout, form, converter = track.layout, None, None
-    for frame in _frames(track, stream):
+    for frame in _frames(container, track, stream):
         if converter is None or form != (frame.format.name, frame.layout.name, frame.rate):
             form = (frame.format.name, frame.layout.name, frame.rate)
             converter = av.AudioResampler("flt", layout, int(stream.rate))
+        time = None if frame.time is None else frame.time - origin - frames_late * frame.samples / frame.rate
         for converted in converter.resample(frame):
-            yield converted.to_ndarray().reshape(converted.samples, -1)
+            yield Piece(time, converted.to_ndarray().reshape(converted.samples, -1))
 
 
-def _on_time(pieces: Iterator[Array], track: av.AudioStream) -> Iterator[Array]:
+def _without_delay(samples: Iterator[Array], container: InputContainer, track: av.AudioStream) -> Iterator[Array]:
     """Undo the start delays that no header states. FFmpeg undoes those that one does."""
-    container, codec = track.container, track.codec_context.codec.canonical_name
+    codec = track.codec_context.codec.canonical_name
     delay = 0 if track.start_time else _UNSTATED_DELAYS.get((container.format.name, codec), 0)
-    # FFmpeg's WMA decoder drops two frames, as Microsoft's encoder needs, but its own encoder adds only one.
-    lacks_a_frame = codec in ("wmav1", "wmav2") and container.metadata.get("encoder", "").startswith("Lavf")
-    for index, piece in enumerate(pieces):
-        if lacks_a_frame and not index:
-            yield np.zeros_like(piece)
+    for piece in samples:
         yield piece[delay:]
         delay = max(delay - len(piece), 0)
 
 
-def _blocks(track: av.AudioStream, stream: Stream) -> Iterator[Array]:
-    pieces, held, total = [], 0, 0
-    for piece in _on_time(_samples(track, stream), track):
-        pieces.append(piece)
-        held, total = held + len(piece), total + len(piece)
-        if held >= BLOCK:
-            yield np.concatenate(pieces)
-            pieces, held = [], 0
-    if pieces:
-        yield np.concatenate(pieces)
-    if stream.announced and total / stream.rate < stream.announced - _SHORTFALL:
+def _frames_late(container: InputContainer, track: av.AudioStream) -> int:
+    """FFmpeg's WMA decoder drops two frames but stamps the rest as if it had not. Its own encoder adds only one."""
+    if track.codec_context.codec.canonical_name not in ("wmav1", "wmav2"):
+        return 0
+    return 1 if container.metadata.get("encoder", "").startswith("Lavf") else 2
+
+
+def _blocks(container: InputContainer, track: av.AudioStream, stream: Stream) -> Iterator[Array]:
+    with closing(container):
+        pieces = _pieces(container, track, stream)
+        placed = on_time(pieces, stream, _BROADCAST_GAP if _is_broadcast(container) else MOST_SILENCE)
+        total = 0
+        for block in in_blocks(_without_delay(placed, container, track)):
+            total += len(block)
+            yield block
+    closed_up = any("timestamps" in warning for warning in stream.warnings)
+    if stream.announced and total / stream.rate < stream.announced - _SHORTFALL and not closed_up:
         stream.warnings.append(DAMAGED)

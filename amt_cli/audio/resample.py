@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 
 import numpy as np
-import soxr
 
 from amt_cli.arrays import Array
-from amt_cli.audio.stream import Stream
+from amt_cli.audio.stream import Stream, at_rate
 from amt_cli.errors import InputError
 from amt_cli.settings import AudioSettings
 
@@ -25,16 +24,14 @@ def resampled(stream: Stream, rate: int, settings: AudioSettings) -> Iterator[Ar
     """The excerpt's blocks, (samples, channels) at `rate` Hz, less any DC offset."""
     if not _RATES[0] <= stream.rate <= _RATES[1]:
         raise InputError(f"{stream.name}: a sample rate of {stream.rate} Hz is not in {_RATES[0]} to {_RATES[1]}")
-    resampler, offset = None, None
-    for block in _excerpt(stream, settings):
-        if offset is None:
-            offset = _dc_offset(block)
-            if stream.rate != rate:
-                resampler = soxr.ResampleStream(stream.rate, rate, block.shape[1])
-        block = block - np.tile(offset, (len(block), 1))  # far faster than broadcasting over two columns
-        yield resampler.resample_chunk(block) if resampler else block
-    if resampler:
-        yield resampler.resample_chunk(block[:0], last=True)
+    return at_rate(_without_dc(_excerpt(stream, settings)), stream.rate, rate)
+
+
+def _without_dc(blocks: Iterator[Array]) -> Iterator[Array]:
+    offset = None
+    for block in blocks:
+        offset = _dc_offset(block) if offset is None else offset
+        yield block - np.tile(offset, (len(block), 1))  # far faster than broadcasting over two columns
 
 
 def _dc_offset(block: Array) -> Array:

@@ -1,9 +1,13 @@
 """What a decoder hands over."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
+import soxr
+
 from amt_cli.arrays import Array
+from amt_cli.errors import InputError
 
 BLOCK = 65536  # samples a channel in one decoded block
 DAMAGED = "the file is truncated or damaged; using the sound that it holds"
@@ -18,3 +22,64 @@ class Stream:
     blocks: Iterator[Array]  # float32, each (samples, channels)
     announced: float | None = None  # s, by the header; the decoded samples have the last word
     warnings: list[str] = field(default_factory=list)  # complete once the blocks have been read
+    tracks: int = 1  # how many the file has
+
+
+def mono(block: Array) -> Array:
+    """Mix (samples, channels) down, turning over the channels that would cancel the loudest one."""
+    products = block.T @ block
+    signs = np.where(products[products.diagonal().argmax()] < 0, -1, 1).astype(np.float32)
+    return block @ signs / block.shape[1]
+
+
+def in_blocks(pieces: Iterable[Array]) -> Iterator[Array]:
+    """Gather a codec's short frames into blocks."""
+    held: list[Array] = []
+    count = 0
+    for piece in pieces:
+        held.append(piece)
+        count += len(piece)
+        if count >= BLOCK:
+            yield np.concatenate(held)
+            held, count = [], 0
+    if count:
+        yield np.concatenate(held)
+
+
+def one_after_another(openers: Sequence[Callable[[], Stream]]) -> Stream:
+    """The parts of a file that was joined from several, at the first one's rate and with its channels."""
+    first = openers[0]()
+    if len(openers) == 1:
+        return first
+
+    def parts() -> Iterator[Stream]:
+        yield first
+        for opener in openers[1:]:
+            try:
+                yield opener()
+            except InputError:
+                whole.warnings.append(DAMAGED)
+
+    def blocks() -> Iterator[Array]:
+        channels = 0
+        for part in parts():
+            for block in filter(len, at_rate(part.blocks, part.rate, first.rate)):
+                channels = channels or block.shape[1]
+                yield block if block.shape[1] == channels else np.tile(mono(block)[:, None], channels)
+            whole.warnings += part.warnings
+
+    whole = Stream(first.name, first.rate, blocks(), tracks=first.tracks)
+    return whole
+
+
+def at_rate(blocks: Iterable[Array], old: float, new: float) -> Iterator[Array]:
+    """Resample blocks from one rate (Hz) to another."""
+    if old == new:
+        yield from blocks
+        return
+    resampler = None
+    for block in blocks:
+        resampler = resampler or soxr.ResampleStream(old, new, block.shape[1])
+        yield resampler.resample_chunk(block)
+    if resampler:
+        yield resampler.resample_chunk(block[:0], last=True)

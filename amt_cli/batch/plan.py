@@ -27,9 +27,16 @@ def plan(inputs: Sequence[str], output: str | None, format: str | None) -> tuple
     """The jobs, and the error of each folder that gave none."""
     if STREAM in inputs and len(inputs) > 1:
         raise SettingsError("standard input (-) cannot be combined with other inputs")
+    if (
+        len(inputs) > 1
+        and Path(inputs[-1]).suffix.lower() in FORMATS
+        and not output
+        and not os.path.lexists(inputs[-1])
+    ):
+        raise SettingsError(f"{inputs[-1]}: no such input; to name the output, use -o {inputs[-1]}")
     folders = {name for name in inputs if _is_folder(name)}
     several = len(inputs) > 1 or bool(folders)
-    into_folder = output is not None and (output.endswith(("/", os.sep)) or _is_folder(output))
+    into_folder = output is not None and _names_a_folder(output, format)
     if several and output and not into_folder:
         if output == STREAM or Path(output).suffix.lower() in FORMATS or Path(output).exists():
             raise SettingsError(f"-o {output}: several inputs need a folder")
@@ -62,10 +69,17 @@ def check_conflicts(jobs: Sequence[Job], also_read: Iterable[str | None], also_w
         if path is None:
             continue
         if _identity(path) in read:
-            raise SettingsError(f"{path}: is an input, and is never overwritten")
+            advice = "; to name the output, use -o" if writer == str(path) else ""
+            raise SettingsError(f"{path}: is an input, and is never overwritten{advice}")
         if _identity(path) in writers:
             raise SettingsError(f"{path}: both {writers[_identity(path)]} and {writer} would be written to it")
         writers[_identity(path)] = writer
+
+
+def _names_a_folder(output: str, format: str | None) -> bool:
+    """A new name with no suffix is a folder, unless -f says what kind of file it is."""
+    is_bare = output != STREAM and not Path(output).suffix and not format and not os.path.lexists(output)
+    return is_bare or output.endswith(("/", os.sep)) or _is_folder(output)
 
 
 def _is_folder(name: str) -> bool:

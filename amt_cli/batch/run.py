@@ -25,6 +25,11 @@ class Batch:
     written: int = 0
     skipped: int = 0
     failed: list[str] = field(default_factory=list)
+    incomplete: bool = False  # a plot or preview failed
+
+    @property
+    def exit_status(self) -> int:
+        return 1 if self.failed or self.incomplete else 0
 
     def run(self, jobs: Sequence[Job]) -> None:
         jobs = [job for job in jobs if self._is_due(job)]
@@ -91,3 +96,6 @@ class Batch:
             remember(done.data)
         self.written += 1
         report.info(f"{job.name} -> {job.output or 'standard output'}: {done.summary}")
+        for message in done.errors:
+            self.incomplete = True
+            report.error(message)

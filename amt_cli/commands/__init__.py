@@ -1,5 +1,7 @@
 """The command line. Each command imports its numerics when it runs, so that help starts at once."""
 
+import codecs
+import io
 import os
 import signal
 import sys
@@ -46,6 +48,7 @@ def main() -> NoReturn:
     for variable in _BLAS_THREADS:  # threads.py spreads the work, and BLAS's own threads only slow the start
         os.environ[variable] = "1"
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # unwinds, removing temporary files
+    _spell_out_what_the_console_lacks()
     status = _run()
     for descriptor, stream in enumerate((sys.stdout, sys.stderr), 1):
         try:
@@ -54,6 +57,20 @@ def main() -> NoReturn:
         except OSError:  # already dealt with; Python would complain again on its way out
             os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
     sys.exit(status)
+
+
+def _spell_out_what_the_console_lacks() -> None:
+    """Output that Windows redirects is in a code page without δ or β."""
+
+    def spelled(error: UnicodeError) -> tuple[str, int]:
+        from anyascii import anyascii
+
+        assert isinstance(error, UnicodeEncodeError)
+        return anyascii(error.object[error.start : error.end]) or "?", error.end
+
+    codecs.register_error("amt", spelled)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="amt")
 
 
 def _run() -> int:

@@ -1,14 +1,23 @@
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from amt_cli import report
 from amt_cli.commands import options
 
+if TYPE_CHECKING:
+    from amt_cli.formats.truth.titles import Layout
+
 
 @click.command("benchmark", short_help="Measure methods on a folder with truth.")
 @click.argument("folder", type=options.FILE, metavar="DIR")
 @click.option("-m", "--method", "methods", multiple=True, type=options.MethodName(), help="May be repeated.")
+@click.option("--truth", "truth_folder", type=options.FILE, metavar="DIR", help="Where the truth is, if elsewhere.")
+@options.columns
+@options.onset_tolerance
+@options.offset_ratio
+@options.pedal
 @options.config
 @options.assignments
 @options.model
@@ -17,6 +26,11 @@ from amt_cli.commands import options
 def command(
     folder: Path,
     methods: tuple[str, ...],
+    truth_folder: Path | None,
+    columns: "Layout | None",
+    onset_tolerance: float | None,
+    offset_ratio: float | None,
+    pedal: bool | None,
     config: str | None,
     assignments: tuple[str, ...],
     model: str | None,
@@ -25,7 +39,8 @@ def command(
     """Measure methods on the recordings in DIR, each with a note list or MIDI file of its name.
 
     The table has the papers' frame score at the best threshold δ, then the F-measures of the notes as they would be
-    written, averaged over pieces, the velocities' correlation with the truth, and the time taken.
+    written, averaged over pieces, the velocities' correlation with the truth, and the time taken. With --pedal,
+    the key releases and the pedal are scored where the truth has them.
 
     \b
     Examples:
@@ -35,7 +50,7 @@ def command(
     from amt_cli.config import load_settings
     from amt_cli.evaluation.benchmark import benchmark, read_truth, to_json, to_table
 
-    overrides = options.overrides(assignments, {"model": model})
+    overrides = options.overrides(assignments, {"model": model, "notes.pedal": pedal})
     chosen = [load_settings(method, config, overrides) for method in methods or [None]]
     errors: set[str] = set()
 
@@ -44,8 +59,9 @@ def command(
             errors.add(message)
             report.error(message)
 
-    truth = read_truth(folder, fail)
-    results = [result for settings in chosen if (result := benchmark(truth, settings, fail))]
+    truth = read_truth(folder, truth_folder, columns, any(settings.notes.pedal for settings in chosen), fail)
+    tolerance = options.tolerance(onset_tolerance, offset_ratio)
+    results = [result for settings in chosen if (result := benchmark(truth, settings, tolerance, fail))]
     if results:
         click.echo(to_json(results) if as_json else to_table(results))
-    return 1 if errors else 0
+    return 1 if errors or not results else 0

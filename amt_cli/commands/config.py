@@ -1,3 +1,6 @@
+import codecs
+import sys
+
 import click
 
 from amt_cli.commands import options
@@ -18,4 +21,6 @@ def command(method: str | None, config: str | None, assignments: tuple[str, ...]
     """
     from amt_cli.config import load_settings, to_yaml
 
-    click.echo(to_yaml(load_settings(method, config, options.overrides(assignments, {"model": model}))), nl=False)
+    settings = load_settings(method, config, options.overrides(assignments, {"model": model}))
+    is_utf8 = codecs.lookup(getattr(sys.stdout, "encoding", None) or "ascii").name == "utf-8"
+    click.echo(to_yaml(settings, ascii_only=not is_utf8), nl=False)  # a file does not say which code page it is in

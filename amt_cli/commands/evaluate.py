@@ -1,51 +1,87 @@
+import json
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from amt_cli import report
 from amt_cli.commands import options
+from amt_cli.errors import InputError, one_line
+
+if TYPE_CHECKING:
+    from amt_cli.evaluation.metrics import Scores
+    from amt_cli.formats.truth.titles import Layout
 
 
 @click.command("evaluate", short_help="Score a transcription against the truth.")
 @click.argument("estimate", type=options.FILE)
 @click.argument("reference", type=options.FILE)
+@options.columns
+@options.onset_tolerance
+@options.offset_ratio
 @options.as_json
 @options.plot
-def command(estimate: Path, reference: Path, as_json: bool, plot: Path | None) -> int:
+@options.force
+def command(
+    estimate: Path,
+    reference: Path,
+    columns: "Layout | None",
+    onset_tolerance: float | None,
+    offset_ratio: float | None,
+    as_json: bool,
+    plot: Path | None,
+    force: bool,
+) -> int:
     """Score ESTIMATE against REFERENCE: two MIDI files or note lists, or two folders paired by stem.
 
     \b
     Examples:
       amt evaluate song.mid truth.txt --plot errors.png
       amt evaluate midi/ truth/ --json
+      amt evaluate song.mid tony.csv --columns onset,hz,duration --onset-tolerance 0.1
     """
-    import json
+    from amt_cli.batch.plan import check_conflicts
+    from amt_cli.evaluation.files import draw_errors, evaluate_folders, read_pair
+    from amt_cli.evaluation.metrics import evaluate_performance, mean_scores
+    from amt_cli.formats.provenance import protect_recordings
 
-    from amt_cli.evaluation.files import draw_errors, evaluate_files, evaluate_folders
-    from amt_cli.evaluation.metrics import as_dicts, mean_scores
-
-    details, errors = {}, list[str]()
+    tolerance = options.tolerance(onset_tolerance, offset_ratio)
     if estimate.is_dir() and reference.is_dir():
         if plot:
             raise click.UsageError("--plot takes two files, not folders")
-        pieces, errors = evaluate_folders(estimate, reference)
-        for error in errors:
-            report.error(error)
-        if not pieces:
-            return 1
-        scores = mean_scores(list(pieces.values()))
-        details = {"pieces": {name: as_dicts(piece) for name, piece in pieces.items()}}
-    elif (estimate.is_dir() and reference.exists()) or (reference.is_dir() and estimate.exists()):
+        pieces, errors = evaluate_folders(estimate, reference, columns, tolerance)
+        for message in errors:
+            report.error(message)
+        if pieces:
+            _print(mean_scores(list(pieces.values())), pieces, as_json)
+        return 1 if errors or not pieces else 0
+    if (estimate.is_dir() and reference.exists()) or (reference.is_dir() and estimate.exists()):
         raise click.UsageError(f"{estimate} and {reference} must be two files or two folders")
-    else:
-        scores = evaluate_files(estimate, reference)
-        if plot:
-            draw_errors(plot, estimate, reference)
+
+    check_conflicts([], [str(estimate), str(reference)], [plot])
+    protect_recordings([plot], force)
+    ours, theirs = read_pair(estimate, reference, columns)
+    if not theirs.notes:
+        report.warning(f"{reference}: has no notes, so every score is 0")
+    _print(evaluate_performance(ours, theirs, tolerance), None, as_json)
+    if plot:
+        try:
+            draw_errors(plot, ours, theirs, tolerance, f"{estimate.name} against {reference.name}")
+        except Exception as error:
+            raise InputError(one_line(error, str(plot))) from error
+    return 0
+
+
+def _print(scores: "Scores", pieces: "dict[str, Scores] | None", as_json: bool) -> None:
+    from amt_cli.evaluation.metrics import Score, as_dicts
 
     if as_json:
+        details = {"pieces": {name: as_dicts(piece) for name, piece in pieces.items()}} if pieces else {}
         click.echo(json.dumps(as_dicts(scores) | details, indent=1))
-    else:
-        click.echo(f"{'':<13}{'precision':>10}{'recall':>10}{'F':>10}")
-        for kind, score in scores.items():
+        return
+    click.echo(f"{'':<13}{'precision':>10}{'recall':>10}{'F':>10}")
+    for kind, score in scores.items():
+        if isinstance(score, Score):
             click.echo(f"{kind:<13}" + "".join(f"{100 * value:>10.1f}" for value in score))
-    return 1 if errors else 0
+        else:
+            click.echo(f"{kind:<13}right {100 * score.accuracy:.1f}% of the time")

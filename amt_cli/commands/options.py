@@ -1,7 +1,10 @@
 """Options that several commands share."""
 
+import math
+import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 from click.shell_completion import CompletionItem
@@ -9,7 +12,13 @@ from click.shell_completion import CompletionItem
 from amt_cli import report
 from amt_cli.methods.table import METHODS, find_method
 
+if TYPE_CHECKING:
+    from amt_cli.evaluation.metrics import Tolerance
+    from amt_cli.formats.truth.titles import Layout
+
 _PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
+_STANDARD_OUTPUT = Path("/dev/stdout")
+_DESCRIPTORS = (Path("/dev"), Path("/dev/fd"))
 
 
 class MethodName(click.ParamType):
@@ -29,6 +38,34 @@ def _picture(_context: click.Context, _option: click.Parameter, path: Path | Non
     return path
 
 
+def finite(_context: click.Context, _option: click.Parameter, value: float | None) -> float | None:
+    if value is not None and math.isnan(value):
+        raise click.BadParameter("it must be a number")
+    return value
+
+
+def _columns(_context: click.Context, _option: click.Parameter, text: str | None) -> "Layout | None":
+    from amt_cli.formats.truth.titles import given_layout
+
+    try:
+        return None if text is None else given_layout(text)
+    except ValueError as error:
+        raise click.BadParameter(str(error)) from error
+
+
+def or_standard_output(_context: click.Context, _option: click.Parameter, path: Path | None) -> Path | None:
+    return _STANDARD_OUTPUT if path == Path("-") else path
+
+
+def is_standard_output(path: Path) -> bool:
+    return is_stream(path) and os.path.samestat(path.stat(), os.fstat(1))
+
+
+def is_stream(path: Path) -> bool:
+    """Whether a name stands for a pipe or device, which has no suffix to go by."""
+    return path.exists() and (path.parent in _DESCRIPTORS or not (path.is_file() or path.is_dir()))
+
+
 FILE = click.Path(path_type=Path, readable=False)  # completes as a path; its reader names what is wrong with it
 NAME = click.Path(readable=False)
 
@@ -40,6 +77,30 @@ assignments = click.option(
 )
 model = click.option("--model", type=NAME, metavar="FILE", help="A model from `amt train`.")
 plot = click.option("--plot", type=FILE, callback=_picture, metavar="FILE", help="Draw the notes: PNG, SVG or PDF.")
+pedal = click.option(
+    "--pedal/--no-pedal", default=None, help="Find the sustain pedal, and end notes at their keys' release."
+)
+force = click.option("--force", is_flag=True, help="Replace files that amt did not write.")
+columns = click.option(
+    "--columns",
+    callback=_columns,
+    metavar="LIST",
+    help="What a note list's columns are, such as onset,hz,duration or onset:ms,offset:ms,-,pitch.",
+)
+onset_tolerance = click.option(
+    "--onset-tolerance",
+    type=click.FloatRange(0, 10, min_open=True),
+    callback=finite,
+    metavar="SECONDS",
+    help="How far an onset may be from the truth's.  [default: 0.05]",
+)
+offset_ratio = click.option(
+    "--offset-ratio",
+    type=click.FloatRange(0, 100),
+    callback=finite,
+    metavar="R",
+    help="The same for an offset, as a share of the note's length; at least 0.05 s.  [default: 0.2]",
+)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON, with scores from 0 to 1.")
 quiet = click.option(
     "-q",
@@ -49,6 +110,12 @@ quiet = click.option(
     callback=lambda _context, _option, value: report.configure(value),
     help="Print only warnings and errors.",
 )
+
+
+def tolerance(onset: float | None, offset_ratio: float | None) -> "Tolerance":
+    from amt_cli.evaluation.metrics import USUAL, Tolerance
+
+    return Tolerance(onset or USUAL.onset, USUAL.offset_ratio if offset_ratio is None else offset_ratio)
 
 
 def overrides(assignments: Sequence[str], flags: Mapping[str, object]) -> dict[str, object]:

@@ -1,10 +1,31 @@
-import math
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import click
 
 from amt_cli import report
 from amt_cli.commands import options
+
+_KINDS = {
+    "mixed": "pianos, other instruments and noise, in rooms (the default)",
+    "piano": "only pianos",
+    "concert": "a grand in a hall",
+    "home": "a learner, near a small microphone",
+    "ensemble": "bowed and blown lines",
+    "guitar": "strummed, picked and solo",
+    "plucked": "harps, mallets and basses",
+    "voice": "a singer",
+    "noise": "no music",
+    "synthetic": "electronic tones",
+    "rand": "the DNMF paper's chords",
+    "orc": "its orchestra",
+    "notes": "each piano's keys, one by one",
+}
+
+
+def _material(flag: str, name: str, metavar: str, description: str) -> Callable[[Any], Any]:
+    return click.option(flag, name, multiple=True, type=options.FILE, metavar=metavar, help=description)
 
 
 @click.command("render", short_help="Compose and render training music with its truth.")
@@ -12,6 +33,7 @@ from amt_cli.commands import options
 @click.option(
     "--minutes",
     type=click.FloatRange(0, 1e6, min_open=True),
+    callback=options.finite,
     required=True,
     metavar="N",
     help="How much music.",
@@ -19,38 +41,39 @@ from amt_cli.commands import options
 @click.option("--seed", type=click.IntRange(0), default=0, metavar="N", help="The same seed gives the same music.")
 @click.option(
     "--kind",
-    type=click.Choice(["mixed", "piano", "home", "synthetic", "rand", "orc", "notes"], case_sensitive=False),
+    type=click.Choice(list(_KINDS), case_sensitive=False),
     default="mixed",
-    help="mixed (the default): pianos, ensembles and noise, in rooms. piano: only pianos. "
-    "home: a learner, near a small microphone. synthetic: electronic tones. "
-    "rand, orc: the DNMF paper's sets. notes: each piano's keys, one by one.",
+    metavar="KIND",
+    help=" ".join(f"{kind}: {meaning}." for kind, meaning in _KINDS.items()),
 )
-@click.option(
-    "--pianos",
-    multiple=True,
-    type=options.FILE,
-    metavar="DIR",
-    help="Isolated notes, a folder for each piano.",
-)
-@click.option(
-    "--soundfont", "fonts", multiple=True, type=options.FILE, metavar="FILE", help="A General MIDI SoundFont."
-)
+@_material("--pianos", "pianos", "DIR", "Isolated notes, a folder for each piano.")
+@_material("--instruments", "instruments", "DIR", "The same for other instruments, each folder named for its own.")
+@_material("--soundfont", "fonts", "FILE", "A General MIDI SoundFont.")
+@_material("--scores", "scores", "PATH", "A MIDI file, or a folder of them, to play excerpts from.")
+@_material("--rooms", "rooms", "DIR", "Impulse responses.")
+@_material("--noises", "noises", "DIR", "Speech, room tone and other sounds that are not notes.")
+@_material("--piano-noises", "piano_noises", "DIR", "Sounds of a piano's keys, pedal and body.")
+@options.force
 @options.quiet
-def command(
-    folder: Path, minutes: float, seed: int, kind: str, pianos: tuple[Path, ...], fonts: tuple[Path, ...]
-) -> None:
-    """Write random music to DIR as FLAC clips, each with its exact note list.
+def command(folder: Path, minutes: float, seed: int, kind: str, force: bool, **material: tuple[Path, ...]) -> None:
+    """Write music to DIR as FLAC clips, each with its exact note list.
 
-    With neither --pianos nor --soundfont, a built-in synthetic piano plays.
+    The options that name material may be repeated. With none, a random composer writes for synthetic instruments.
 
     \b
     Examples:
       amt render music/ --minutes 60 --pianos pianos/ --soundfont FluidR3_GM.sf2
-      amt render orc/ --minutes 20 --kind orc --soundfont FluidR3_GM.sf2
+      amt render music/ --minutes 60 --kind concert --pianos pianos/ --scores performances/
     """
-    from amt_cli.training.music.render import Studio, render_set
+    from amt_cli.formats.atomic import write_bytes
+    from amt_cli.formats.provenance import protect_recordings
+    from amt_cli.rendering.sets import render_set, stems
+    from amt_cli.rendering.studio import Material, Studio
 
-    if math.isnan(minutes):
-        raise click.UsageError("--minutes must be a number")
-    count = render_set(folder, Studio(pianos, fonts), kind, minutes, seed)
-    report.info(f"{folder}: {count} clips")
+    names = stems(kind, minutes, seed)
+    protect_recordings((folder / f"{stem}{suffix}" for stem in names for suffix in (".flac", ".txt")), force)
+    clips = render_set(Studio(Material(**material)), kind, len(names), seed)
+    for stem, (sound, truth) in zip(names, clips, strict=True):
+        write_bytes(folder / f"{stem}.txt", truth)
+        write_bytes(folder / f"{stem}.flac", sound)
+    report.info(f"{folder}: {len(names)} clips")

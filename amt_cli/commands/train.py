@@ -16,6 +16,7 @@ from amt_cli.methods.table import METHODS
 @options.config
 @options.assignments
 @click.option("--model", type=options.NAME, metavar="FILE", help="note-net: fine-tune this model, or 'shipped'.")
+@options.force
 @options.quiet
 def command(
     method: str,
@@ -24,6 +25,7 @@ def command(
     config: str | None,
     assignments: tuple[str, ...],
     model: str | None,
+    force: bool,
 ) -> None:
     """Train METHOD on the recordings in DIR.
 
@@ -40,6 +42,7 @@ def command(
     from amt_cli.formats.atomic import check_writable
     from amt_cli.formats.folders import with_truth
     from amt_cli.formats.model import write_model
+    from amt_cli.formats.provenance import protect_recordings
     from amt_cli.methods import SHIPPED
     from amt_cli.threads import using_threads
     from amt_cli.training import checkpoint_of
@@ -55,7 +58,8 @@ def command(
     if output.is_dir():
         raise InputError(f"{output}: is a folder")
     inputs = [str(path) for pair in with_truth(folder) for path in pair if path]
-    check_conflicts([], [config, settings.model, *inputs], [output])
+    check_conflicts([], [config, settings.model, *inputs], [output, checkpoint_of(output)])
+    protect_recordings([output, checkpoint_of(output)], force)
     check_writable(output)
 
     trainer = import_module(f"amt_cli.training.{METHODS[family].module}")

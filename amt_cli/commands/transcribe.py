@@ -18,6 +18,7 @@ _SETTINGS = {
     "tuning": "spectrogram.tuning",
     "start": "audio.start",
     "duration": "audio.duration",
+    "track": "audio.track",
 }
 
 
@@ -37,14 +38,21 @@ def _tempo(text: str) -> float | Literal["auto"]:
     "-f", "--format", type=click.Choice(list(SUFFIXES), case_sensitive=False), help="By default, -o's suffix."
 )
 @click.option("--sensitivity", type=float, metavar="0..1", help="Above 0.5 finds more notes, below it fewer.")
-@click.option("--min-duration", type=float, metavar="SECONDS", help="Drop shorter notes.")
+@click.option("--min-duration", metavar="SECONDS", help="Drop shorter notes.")
 @click.option("--range", metavar="LOW:HIGH", help="Keep only these keys, such as A0:C8 or 21:108.")
 @click.option("--tuning", type=float, metavar="HZ", help="The frequency of A4.  [default: estimated]")
-@click.option("--start", type=float, metavar="SECONDS", help="Begin here; the output's times count from here.")
-@click.option("--duration", type=float, metavar="SECONDS", help="Transcribe only this much.")
+@click.option("--start", metavar="TIME", help="Begin here, in s or m:ss; the output's times count from here.")
+@click.option("--duration", metavar="TIME", help="Transcribe only this much.")
+@click.option("--track", type=int, metavar="N", help="Which of several sound tracks, from 1.")
 @click.option("--tempo", type=_tempo, metavar="BPM|auto", help="The MIDI file's grid. No note moves.")
 @options.plot
-@click.option("--preview", type=options.FILE, metavar="FILE.wav", help="The recording left, the notes right.")
+@click.option(
+    "--preview",
+    type=options.FILE,
+    callback=options.or_standard_output,
+    metavar="FILE.wav",
+    help="The recording left, the notes right.",
+)
 @options.config
 @options.assignments
 @options.model
@@ -59,7 +67,7 @@ def _tempo(text: str) -> float | Literal["auto"]:
 )
 @click.option("--scheduler", metavar="ADDRESS", help="Work on this Dask cluster.")
 @click.option("--skip-existing", is_flag=True, help="Leave inputs whose output exists.")
-@click.option("--force", is_flag=True, help="Replace files that amt did not write.")
+@options.force
 @options.quiet
 def command(
     inputs: tuple[str, ...],
@@ -91,6 +99,7 @@ def command(
     from amt_cli.batch.run import Batch
     from amt_cli.batch.work import Order
     from amt_cli.config import load_settings
+    from amt_cli.formats.provenance import protect_recordings
 
     overrides = options.overrides(assignments, {_SETTINGS[flag]: value for flag, value in flags.items()})
     settings = load_settings(method, config, overrides)
@@ -98,8 +107,11 @@ def command(
     check_conflicts(jobs, [config, settings.model], [plot, preview])
     if (plot or preview) and len(jobs) > 1:
         raise click.UsageError("--plot and --preview take a single input")
-    if preview and preview.suffix.lower() != ".wav":
+    if preview and preview.suffix.lower() != ".wav" and not options.is_stream(preview):
         raise click.UsageError(f"--preview {preview}: the suffix must be .wav")
+    if preview and any(not job.output for job in jobs) and options.is_standard_output(preview):
+        raise click.UsageError(f"--preview {preview}: the notes go to standard output too; give them a file with -o")
+    protect_recordings([plot, preview, *(job.output for job in jobs if not job.derived)], force)
     if scheduler and (plot or preview or STREAM in inputs):
         raise click.UsageError("--scheduler takes files, and neither --plot nor --preview")
     if any(not job.output and job.format in ("midi", "npz") for job in jobs) and sys.stdout.isatty():
@@ -110,4 +122,4 @@ def command(
         batch.fail(name, message)
     batch.run(jobs)
     batch.summarise()
-    return 1 if batch.failed else 0
+    return batch.exit_status

@@ -3,6 +3,10 @@
 frame         the keys that sound at each 10 ms
 onset         notes of the right pitch that start within 50 ms of the reference
 onset_offset  those that also end within 50 ms, or a fifth of the note's length if that is more
+release       the same, with each note ending at its key's release and the pedal ignored
+pedal         the share of the time for which the pedal is as in the reference
+
+The last two are given only where the reference has them.
 """
 
 from collections.abc import Sequence
@@ -13,11 +17,24 @@ import numpy as np
 
 from amt_cli.arrays import Array
 from amt_cli.notes.note import Note
+from amt_cli.notes.performance import Performance, is_down
 from amt_cli.pitch import frequency
 
 FRAME = 0.01  # s
 KINDS = ("frame", "onset", "onset_offset")
-_APART = 0.06  # s; notes further apart than this cannot match, and need not be compared
+_SLACK = 0.01  # s beyond the tolerance at which onsets surely do not match, whatever mir_eval rounds
+
+
+class Tolerance(NamedTuple):
+    onset: float = 0.05  # s
+    offset_ratio: float = 0.2  # of the reference note's length
+
+
+USUAL = Tolerance()
+
+
+class Accuracy(NamedTuple):
+    accuracy: float
 
 
 class Score(NamedTuple):
@@ -31,36 +48,57 @@ class Score(NamedTuple):
         return cls(precision, recall, float(mir_eval.util.f_measure(precision, recall)))
 
 
-def evaluate(estimate: Sequence[Note], reference: Sequence[Note]) -> dict[str, Score]:
-    """The three scores, each 0 to 1."""
+Scores = dict[str, Score | Accuracy]
+
+
+def evaluate(estimate: Sequence[Note], reference: Sequence[Note], tolerance: Tolerance = USUAL) -> dict[str, Score]:
+    """The three scores of the notes as they sound, each 0 to 1."""
     sizes = len(estimate), len(reference)
     return {
         "frame": _frame_score(estimate, reference),
-        "onset": Score.of(len(match(estimate, reference)), *sizes),
-        "onset_offset": Score.of(len(match(estimate, reference, offsets=True)), *sizes),
+        "onset": Score.of(len(match(estimate, reference, tolerance=tolerance)), *sizes),
+        "onset_offset": Score.of(len(match(estimate, reference, offsets=True, tolerance=tolerance)), *sizes),
     }
 
 
-def mean_scores(pieces: Sequence[dict[str, Score]]) -> dict[str, Score]:
-    """Each figure averaged over pieces."""
-    return {kind: Score(*np.mean([piece[kind] for piece in pieces], axis=0).tolist()) for kind in KINDS}
+def evaluate_performance(estimate: Performance, reference: Performance, tolerance: Tolerance = USUAL) -> Scores:
+    """Every score that the reference allows."""
+    scores: Scores = {**evaluate(estimate.notes, reference.notes, tolerance)}
+    if reference.pedal is not None or reference.keys != reference.notes:
+        hits = match(estimate.keys, reference.keys, offsets=True, tolerance=tolerance)
+        scores["release"] = Score.of(len(hits), len(estimate.notes), len(reference.notes))
+    if reference.pedal is not None:
+        scores["pedal"] = _pedal_accuracy(estimate, reference)
+    return scores
 
 
-def as_dicts(scores: dict[str, Score]) -> dict[str, Any]:
+def mean_scores(pieces: Sequence[Scores]) -> Scores:
+    """Each figure averaged over the pieces that have it."""
+    by_kind: dict[str, list[Score | Accuracy]] = {}
+    for piece in pieces:
+        for kind, score in piece.items():
+            by_kind.setdefault(kind, []).append(score)
+    return {kind: type(scores[0])(*np.mean(scores, axis=0).tolist()) for kind, scores in by_kind.items()}
+
+
+def as_dicts(scores: Scores) -> dict[str, Any]:
     """The scores as they stand in JSON."""
     return {kind: score._asdict() for kind, score in scores.items()}
 
 
-def match(estimate: Sequence[Note], reference: Sequence[Note], offsets: bool = False) -> list[tuple[Note, Note]]:
+def match(
+    estimate: Sequence[Note], reference: Sequence[Note], offsets: bool = False, tolerance: Tolerance = USUAL
+) -> list[tuple[Note, Note]]:
     """The (estimate, reference) pairs of mir_eval's best matching.
 
     mir_eval compares every note with every other, which an hour of music would not leave room for. So it is given
     one cluster of near onsets on one key at a time, with the same result.
     """
     tagged = sorted((note.pitch, note, side) for side, notes in enumerate((estimate, reference)) for note in notes)
+    apart = tolerance.onset + _SLACK
     clusters: list[tuple[list[Note], list[Note]]] = []
     for index, (pitch, note, side) in enumerate(tagged):
-        if not index or pitch != tagged[index - 1][0] or note.onset - tagged[index - 1][1].onset > _APART:
+        if not index or pitch != tagged[index - 1][0] or note.onset - tagged[index - 1][1].onset > apart:
             clusters.append(([], []))
         clusters[-1][side].append(note)
     return [
@@ -68,13 +106,24 @@ def match(estimate: Sequence[Note], reference: Sequence[Note], offsets: bool = F
         for ours, theirs in clusters
         if ours and theirs
         for i, j in mir_eval.transcription.match_notes(
-            *_arrays(theirs), *_arrays(ours), offset_ratio=0.2 if offsets else None
+            *_arrays(theirs),
+            *_arrays(ours),
+            onset_tolerance=tolerance.onset,
+            offset_ratio=tolerance.offset_ratio if offsets else None,
         )
     ]
 
 
 def _arrays(notes: Sequence[Note]) -> tuple[Array, Array]:
     return np.array([note[:2] for note in notes]), np.array([frequency(note.pitch) for note in notes])
+
+
+def _pedal_accuracy(estimate: Performance, reference: Performance) -> Accuracy:
+    """Over the frames up to the end of the reference's last note."""
+    end = max((note.offset for note in reference.notes), default=0)
+    times = FRAME * np.arange(int(end / FRAME) + 1)
+    ours, theirs = (is_down(side.pedal or [], times) for side in (estimate, reference))
+    return Accuracy(float(np.mean(ours == theirs)))
 
 
 def _frame_score(estimate: Sequence[Note], reference: Sequence[Note]) -> Score:

@@ -5,6 +5,7 @@ settings that the model was trained with and must be used with.
 """
 
 import json
+import os
 import zipfile
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -15,10 +16,11 @@ import numpy as np
 
 from amt_cli.arrays import Array
 from amt_cli.errors import InputError, naming
+from amt_cli.formats import limits
 from amt_cli.formats.atomic import replacing
 
-FORMAT_VERSION = 1
-_LARGEST = 256 << 20  # bytes, unpacked
+FORMAT_VERSION = 2  # 2 lets a note-net have a second stage, which a reader of 1 would pass over
+_MOST_ARRAYS = 256
 
 Shapes = Mapping[str, tuple[str | int, ...]]  # each array's axes: a length, or a name that arrays share
 
@@ -47,9 +49,11 @@ def write_model(path: Path, model: Model) -> None:
 def read_model(path: Path) -> Model:
     with naming(path), path.open("rb") as file:
         try:
+            limits.check_size(path, file.seek(0, os.SEEK_END), limits.MODEL)
             with zipfile.ZipFile(file) as archive:
-                if sum(member.file_size for member in archive.infolist()) > _LARGEST:
-                    raise InputError(f"{path}: unpacks to more than a model's limit of {_LARGEST >> 20} MB")
+                limits.check_size(path, sum(member.file_size for member in archive.infolist()), limits.MODEL)
+                if len(archive.infolist()) > _MOST_ARRAYS:
+                    raise InputError(f"{path}: has more than a model's limit of {_MOST_ARRAYS} arrays")
                 read = np.lib.format.read_array
                 arrays = {name.removesuffix(".npy"): read(archive.open(name)) for name in archive.namelist()}
             version = int(arrays.pop("format_version"))

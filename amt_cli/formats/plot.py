@@ -1,21 +1,21 @@
 """Piano rolls as pictures."""
 
-import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib import rc_context
-from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
-from matplotlib.figure import Figure
 
 from amt_cli.arrays import TINY
-from amt_cli.formats.atomic import replacing
+from amt_cli.formats.figures import drawing
 from amt_cli.notes.note import Note
 from amt_cli.pitch import frequency, pitch_name
 from amt_cli.spectrogram import Spectrogram, read_at
 from amt_cli.threads import spans
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _COLUMNS = 2400  # the spectrogram is pooled to at most this many
 _RANGE = 50  # dB
@@ -23,8 +23,37 @@ _BLUE, _ORANGE, _GREY = "#0072b2", "#d55e00", "#a0a0a0"  # told apart with any c
 
 
 def plot_transcription(path: Path, notes: Sequence[Note], spectrogram: Spectrogram, title: str) -> None:
-    """The notes over the spectrogram, which is redrawn on an axis of keys."""
-    figure, axes = _roll(notes, spectrogram.duration, title)
+    with _roll(path, notes, spectrogram.duration, title) as axes:
+        _draw_spectrogram(axes, spectrogram)
+        _draw_notes(axes, notes, _ORANGE, "notes")
+
+
+def plot_comparison(
+    path: Path, hits: Sequence[Note], misses: Sequence[Note], false: Sequence[Note], title: str
+) -> None:
+    notes = [*hits, *misses, *false]
+    with _roll(path, notes, max((note.offset for note in notes), default=1), title) as axes:
+        for group, colour, label in (hits, _GREY, "hits"), (misses, _BLUE, "misses"), (false, _ORANGE, "false notes"):
+            _draw_notes(axes, group, colour, f"{len(group)} {label}")
+        axes.figure.legend(loc="outside lower center", ncols=3, frameon=False)
+
+
+@contextmanager
+def _roll(path: Path, notes: Sequence[Note], seconds: float, title: str) -> Iterator["Axes"]:
+    pitches = [note.pitch for note in notes] or [36, 96]
+    low, high = min(min(pitches) - 3, 57), max(max(pitches) + 3, 75)
+    with drawing(path, (np.clip(seconds / 2.5, 10, 24), 5), title) as figure:
+        axes = figure.subplots()
+        octaves = [pitch for pitch in range(low, high + 1) if pitch % 12 == 0]
+        axes.set_yticks(octaves, [pitch_name(pitch) for pitch in octaves])
+        axes.set_yticks(range(low, high + 1), minor=True)
+        axes.set(xlim=(0, seconds), ylim=(low - 0.5, high + 0.5), xlabel="time (s)", ylabel="key")
+        axes.grid(axis="y", linewidth=0.4, alpha=0.5)
+        yield axes
+
+
+def _draw_spectrogram(axes: "Axes", spectrogram: Spectrogram) -> None:
+    """Redrawn on the axis of keys, at four rows a key."""
     blocks = spans(spectrogram.frames, -(-spectrogram.frames // _COLUMNS))
     pooled = np.stack([spectrogram.read(span.start, span.stop).max(axis=1) for span in blocks], axis=1)
     low, high = axes.get_ylim()
@@ -32,49 +61,11 @@ def plot_transcription(path: Path, notes: Sequence[Note], spectrogram: Spectrogr
     decibels = 20 * np.log10(read_at(pooled, spectrogram.frequencies, wanted) / spectrogram.level + TINY)
     extent = (0, spectrogram.frames * spectrogram.hop, low, high)
     axes.imshow(decibels, "Greys", vmin=-_RANGE, vmax=10, origin="lower", aspect="auto", extent=extent)
-    _draw(axes, notes, _ORANGE, "notes")
-    _save(figure, path)
 
 
-def plot_comparison(
-    path: Path, hits: Sequence[Note], misses: Sequence[Note], false: Sequence[Note], title: str
-) -> None:
-    notes = [*hits, *misses, *false]
-    figure, axes = _roll(notes, max((note.offset for note in notes), default=1), title)
-    for group, colour, label in (
-        (hits, _GREY, "hits"),
-        (misses, _BLUE, "misses"),
-        (false, _ORANGE, "false notes"),
-    ):
-        _draw(axes, group, colour, f"{len(group)} {label}")
-    figure.legend(loc="outside lower center", ncols=3, frameon=False)
-    _save(figure, path)
+def _draw_notes(axes: "Axes", notes: Sequence[Note], colour: str, label: str) -> None:
+    from matplotlib.collections import PolyCollection  # only once `figures` has imported matplotlib in its own way
 
-
-def _roll(notes: Sequence[Note], seconds: float, title: str) -> tuple[Figure, Axes]:
-    pitches = [note.pitch for note in notes] or [36, 96]
-    low, high = min(min(pitches) - 3, 57), max(max(pitches) + 3, 75)
-    figure = Figure((np.clip(seconds / 2.5, 10, 24), 5), dpi=110, layout="constrained")
-    axes = figure.subplots()
-    octaves = [pitch for pitch in range(low, high + 1) if pitch % 12 == 0]
-    axes.set_yticks(octaves, [pitch_name(pitch) for pitch in octaves])
-    axes.set_yticks(range(low, high + 1), minor=True)
-    axes.set(xlim=(0, seconds), ylim=(low - 0.5, high + 0.5), xlabel="time (s)", ylabel="key")
-    axes.set_title(title.encode(errors="replace").decode(), parse_math=False)
-    axes.grid(axis="y", linewidth=0.4, alpha=0.5)
-    return figure, axes
-
-
-def _draw(axes: Axes, notes: Sequence[Note], colour: str, label: str) -> None:
     boxes = [[(on, p - 0.4), (off, p - 0.4), (off, p + 0.4), (on, p + 0.4)] for on, off, p, _ in notes]
     bars = PolyCollection(boxes, facecolor=(colour, 0.55), edgecolor=colour, linewidth=0.7, label=label)
     axes.add_collection(bars, autolim=False)
-
-
-def _save(figure: Figure, path: Path) -> None:
-    """With no date and no random names inside, so that the same notes give the same bytes."""
-    kind = path.suffix[1:].lower()
-    undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
-    with replacing(path) as file, rc_context({"svg.hashsalt": "amt"}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")  # a title in a script that the font lacks
-        figure.savefig(file, format=kind, metadata=undated)

@@ -1,35 +1,63 @@
 """A WAV file for checking by ear: the recording on the left, its transcription on the right."""
 
-import wave
-from collections.abc import Iterable, Sequence
+import struct
+import zlib
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
 from amt_cli.arrays import Array
+from amt_cli.formats import seal
 from amt_cli.formats.atomic import replacing
 from amt_cli.notes.note import Note
 from amt_cli.pitch import frequency
 
 RATE = 22050
+_CHANNELS, _SAMPLE_BYTES = 2, 2
+_LONGEST_CHUNK = 0xFFFFFFFF  # bytes; players read a longer file to its end
 _ATTACK, _RELEASE, _DECAY = 0.004, 0.05, 1.5  # s
 _PARTIALS = (1.0, 0.5, 0.3, 0.15)
 
 
-def write_preview(path: Path, recording: Iterable[Array], notes: Sequence[Note], tuning: float) -> None:
-    """`recording` is mono blocks at `RATE`, which should peak near 1 or below."""
+def write_preview(path: Path, recording: Iterable[Array], seconds: float, notes: Sequence[Note], tuning: float) -> None:
+    """`recording` is `seconds` of mono blocks at `RATE`, peaking near 1 or below. It never seeks, so a pipe will do."""
+    length, comment = round(seconds * RATE), seal.BLANK.encode() + b"\0"
+    ending = struct.pack("<4sI4s4sI", b"LIST", 12 + len(comment), b"INFO", b"ICMT", len(comment))
+    header = _header(length * _CHANNELS * _SAMPLE_BYTES, len(ending + comment))
+    checksum = 0
+    with replacing(path) as file:
+        for data in chain([header], _stereo(_exactly(recording, length), notes, tuning), [ending]):
+            file.write(data)
+            checksum = zlib.crc32(data, checksum)
+        file.write(seal.filled(zlib.crc32(comment, checksum)) + b"\0")
+
+
+def _header(sample_bytes: int, bytes_after: int) -> bytes:
+    frame, pcm = _CHANNELS * _SAMPLE_BYTES, 1
+    form = struct.pack("<4sIHHIIHH", b"fmt ", 16, pcm, _CHANNELS, RATE, RATE * frame, frame, 8 * _SAMPLE_BYTES)
+    body = b"WAVE" + form + struct.pack("<4sI", b"data", min(sample_bytes, _LONGEST_CHUNK))
+    return struct.pack("<4sI", b"RIFF", min(len(body) + sample_bytes + bytes_after, _LONGEST_CHUNK)) + body
+
+
+def _exactly(blocks: Iterable[Array], length: int) -> Iterator[Array]:
+    """Resampling may give a sample more or fewer than the header states."""
+    for block in blocks:
+        yield block[:length]
+        length = max(length - len(block), 0)
+    yield np.zeros(length)
+
+
+def _stereo(recording: Iterable[Array], notes: Sequence[Note], tuning: float) -> Iterator[bytes]:
     onsets, offsets = np.array([note[:2] for note in notes]).reshape(-1, 2).T
-    with replacing(path) as file, wave.open(file, "wb") as output:
-        output.setparams((2, 2, RATE, 0, "NONE", ""))
-        start = 0
-        for block in filter(len, recording):
-            times = (start + np.arange(len(block))) / RATE
-            heard = np.flatnonzero((onsets <= times[-1]) & (offsets + _RELEASE >= times[0])).tolist()
-            stereo = np.stack(
-                [block.clip(-1, 1), np.tanh(_synthesise([notes[i] for i in heard], times, tuning))], axis=1
-            )
-            output.writeframesraw((32767 * stereo).astype(np.int16).tobytes())
-            start += len(block)
+    start = 0
+    for block in filter(len, recording):
+        times = (start + np.arange(len(block))) / RATE
+        heard = np.flatnonzero((onsets <= times[-1]) & (offsets + _RELEASE >= times[0])).tolist()
+        played = np.tanh(_synthesise([notes[index] for index in heard], times, tuning))
+        yield (32767 * np.stack([block.clip(-1, 1), played], axis=1)).astype("<i2").tobytes()
+        start += len(block)
 
 
 def _synthesise(notes: Sequence[Note], times: Array, tuning: float) -> Array:

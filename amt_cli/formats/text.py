@@ -1,18 +1,13 @@
 """Text files as editors and spreadsheets save them."""
 
 import codecs
-from pathlib import Path
-
-from amt_cli.errors import naming
 
 
-def read_text(path: Path) -> str:
+def decode_text(data: bytes) -> str:
     """Decode UTF-8, -16 or -32, with or without a byte-order mark, and make all line ends `\\n`.
 
-    Other bytes are read as Latin-1. Keys and numbers are ASCII in any such code page.
+    Other bytes are read as Windows' western code page. Keys and numbers are ASCII in any such page.
     """
-    with naming(path):
-        data = path.read_bytes()
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encoding = "utf-32"
     elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -24,5 +19,5 @@ def read_text(path: Path) -> str:
     try:
         text = data.decode(encoding)
     except UnicodeError:
-        text = data.decode("latin-1")
+        text = data.decode("cp1252", "replace")
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").lstrip("\ufeff").rstrip("\x1a")

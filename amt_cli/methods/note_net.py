@@ -11,7 +11,7 @@ from amt_cli.formats.model import Model, check_shapes
 from amt_cli.notes.salience import Events, Salience
 from amt_cli.pitch import KEYS
 from amt_cli.progress import progress
-from amt_cli.solvers.network import SHAPES, Network
+from amt_cli.solvers.network import FOCUS, FOCUS_SHAPES, SHAPES, Network, focus_of, sigmoid
 from amt_cli.spectrogram import Spectrogram
 from amt_cli.spectrogram.partials import FEATURES, STRIDE, PartialReader, local_level
 from amt_cli.threads import spans, thread_map
@@ -20,7 +20,7 @@ ONSET, SOUNDING, OFFSET, VELOCITY = range(4)  # the network's outputs
 VELOCITY_MEAN, VELOCITY_UNIT = 64.0, 16.0
 _STEPS_PER_DB = 2.5
 _BLOCK = 224  # steps
-_WIDEST, _LONGEST_REACH = 256, 256  # channels and steps; together they bound a block's memory
+_WIDEST, _LONGEST_REACH = 256, 512  # channels and steps; together they bound a block's memory
 
 
 class Solver(shared.Section, frozen=True):
@@ -29,11 +29,16 @@ class Solver(shared.Section, frozen=True):
 
 
 Dilation = Annotated[int, Meta(ge=1, le=16)]  # in the network's steps, of three frames
+Channels = Annotated[int, Meta(ge=16, le=_WIDEST, multiple_of=16)]
 
 
 class Training(shared.Section, frozen=True):
-    channels: Annotated[int, Meta(ge=16, le=_WIDEST, multiple_of=16)] = 80  # ignored, like dilations, when fine-tuning
-    dilations: Annotated[tuple[Dilation, ...], Meta(min_length=1, max_length=16)] = (1, 1, 2, 4, 8, 1, 2, 1)  # by block
+    # The two stages' shapes, with a dilation for each block. Fine-tuning keeps the model's own.
+    channels: Channels = 80
+    dilations: Annotated[tuple[Dilation, ...], Meta(min_length=1, max_length=16)] = (1, 1)
+    focus_channels: Channels = 128
+    focus_dilations: Annotated[tuple[Dilation, ...], Meta(max_length=16)] = (2, 4, 8, 1, 2, 1, 4, 1, 2, 1)
+    add_focus: bool = False  # fine-tuning: move a one-stage model's later blocks into a new second stage
     steps: Annotated[int, Meta(ge=1)] | None = None  # null makes 8 passes over the data, in 300 steps or more
     batch: Annotated[int, Meta(ge=1, le=32)] = 6  # crops in a step
     crop: Annotated[int, Meta(ge=16, le=512)] = 192  # frames in a crop
@@ -58,12 +63,14 @@ class Settings(shared.Settings, frozen=True):
 
 
 def check_model(model: Model) -> None:
-    axes = check_shapes(model, SHAPES)
+    stages = ["", FOCUS] if focus_of(model.arrays) else [""]
+    axes = check_shapes(model, SHAPES | FOCUS_SHAPES if FOCUS in stages else SHAPES)
     expected = {"features": FEATURES, "keys": KEYS, "intervals": 2 * KEYS - 1, "outputs": 4, "stride": STRIDE}
-    if not expected.items() <= axes.items() or axes["shared"] > axes["channels"]:
+    if not expected.items() <= axes.items() or any(axes[f"{s}shared"] > axes[f"{s}channels"] for s in stages):
         raise ValueError("its arrays do not form a note-net")
-    dilations = model["dilations"].astype(float)
-    if axes["channels"] > _WIDEST or dilations.min() < 1 or dilations.sum() > _LONGEST_REACH:
+    dilations = np.concatenate([model[f"{stage}dilations"].astype(float) for stage in stages])
+    widest = max(axes[f"{stage}channels"] for stage in stages)
+    if widest > _WIDEST or dilations.min() < 1 or dilations.sum() > _LONGEST_REACH:
         raise ValueError("its network is too large to run in bounded memory")
 
 
@@ -92,7 +99,7 @@ def salience(spectrogram: Spectrogram, settings: Settings, model: Model, block: 
         start, stop = span.start - margin - 1, span.stop + padding + margin
         magnitudes = spectrogram.store.read(start, stop) * gain.take(np.arange(start, stop), mode="clip")
         outputs = network(reader(magnitudes))[:, : span.stop - span.start].transpose(0, 2, 1)
-        outputs[:VELOCITY] = (0.5 + 0.5 * np.tanh(outputs[:VELOCITY] / 2)) * spectrogram.tonal[span]
+        outputs[:VELOCITY] = sigmoid(outputs[:VELOCITY]) * spectrogram.tonal[span]
         outputs[VELOCITY] = VELOCITY_MEAN + VELOCITY_UNIT * outputs[VELOCITY] + hidden_velocity[span]
         return outputs
 

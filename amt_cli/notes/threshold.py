@@ -9,7 +9,7 @@ from amt_cli.notes.note import Note
 from amt_cli.pitch import LOWEST
 from amt_cli.settings import NoteSettings
 
-_SENSITIVITY_SPAN = 24.0  # dB between the thresholds at sensitivity 0 and 1
+_SENSITIVITY_REACH = 12.0  # dB by which sensitivity 0 or 1 moves a threshold
 _LOUD = 96  # the velocity of a note at the reference level
 _STEPS_PER_DB = 1.8
 
@@ -23,8 +23,13 @@ def reference_level(salience: Array, settings: NoteSettings) -> float:
 
 
 def below(decibels: float, settings: NoteSettings) -> float:
-    """The factor that lowers a level by so many dB, moved by the sensitivity."""
-    return 10 ** (-(decibels + _SENSITIVITY_SPAN * (settings.sensitivity - 0.5)) / 20)
+    """The factor that lowers a level by so many dB, moved by the sensitivity.
+
+    A threshold rises at most half-way to its reference, so the clearest notes always pass.
+    """
+    change = 2 * settings.sensitivity - 1
+    reach = _SENSITIVITY_REACH if change > 0 else min(_SENSITIVITY_REACH, decibels / 2)
+    return 10 ** (-(decibels + change * reach) / 20)
 
 
 def make_note(row: Array, start: int, stop: int, pitch: int, hop: float, reference: float) -> Note:

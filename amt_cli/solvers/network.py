@@ -1,4 +1,4 @@
-"""Inference for note-net: a residual network over (channels, steps, keys), shared by all keys.
+"""Inference for the project's networks: residual blocks over (channels, steps, keys), shared by all keys.
 
 With h the residual stream, a block of dilation d computes
 
@@ -8,16 +8,20 @@ With h the residual stream, a block of dilation d computes
 
 In this layout each line is a matrix product on a view, with nothing transposed. No convolution is padded, so
 an output depends only on the `reach` steps either side of it, and blocks of steps join without seams.
+
+A network may have a second, wider stage, the focus. It runs the same blocks on only those cells, a key at a step,
+where the first stage finds anything at all: about one in ten. To it the other cells are zero, and they keep the
+first stage's outputs.
 """
 
 from collections.abc import Mapping
 
 import numpy as np
 
-from amt_cli.arrays import Array
+from amt_cli.arrays import Array, running_max
 
 # Each array's axes. Arrays must agree on the axes that they share.
-SHAPES = {
+SHAPES: dict[str, tuple[str | int, ...]] = {
     "dilations": ("blocks",),
     "stem": ("channels", "features"),
     "stem_bias": ("channels", "keys"),
@@ -29,7 +33,15 @@ SHAPES = {
     "head": ("outputs", "stride", "channels"),
     "head_bias": ("outputs",),
 }
-_TILE = 16  # steps computed at a time, so that intermediate results stay in a core's cache
+FOCUS = "focus_"  # before the names of the second stage's arrays
+FOCUS_SHAPES = {
+    FOCUS + name: tuple(f"{FOCUS}{axis}" if axis in ("blocks", "channels", "shared") else axis for axis in axes)
+    for name, axes in SHAPES.items()
+} | {FOCUS + "entry": (FOCUS + "channels", "channels")}  # takes over the first stage's stream
+
+NOTICED = -3.5  # a logit above this, a probability of 3%, brings a cell and its neighbours in time into focus
+WATCHED = 3  # the first so many outputs are the probabilities that count for that
+_TILE = 16 * 88  # cells computed at a time, so that intermediate results stay in a core's cache
 
 
 def interval_index(keys: int) -> Array:
@@ -37,34 +49,66 @@ def interval_index(keys: int) -> Array:
     return np.arange(keys)[:, None] - np.arange(keys) + keys - 1
 
 
+def focus_of(weights: Mapping[str, Array]) -> dict[str, Array]:
+    """The second stage's arrays, under the first stage's names. Empty if there is none."""
+    return {name.removeprefix(FOCUS): array for name, array in weights.items() if name.startswith(FOCUS)}
+
+
+def sigmoid(logits: Array) -> Array:
+    return 0.5 + 0.5 * np.tanh(logits / 2)
+
+
+class _Stage:
+    def __init__(self, weights: Mapping[str, Array]) -> None:
+        w = self.weights = {name: array.astype(np.float32) for name, array in weights.items()}
+        dilations = [int(dilation) for dilation in weights["dilations"]]
+        time = np.dstack([w["time"].reshape(*w["time_bias"].shape, -1), w["time_bias"]])  # [T b]
+        toeplitz = np.take(w["across"], interval_index(w["stem_bias"].shape[1]), axis=2)
+        mix = np.dstack([w["mix"], w["mix_across"]])
+        self.blocks = list(zip(dilations, time, toeplitz, mix, strict=True))
+        self.reach = sum(dilations)
+
+    def logits(self, h: Array) -> Array:
+        """(channels, ...) to (outputs, stride, ...): a step gives several frames."""
+        bias = self.weights["head_bias"].reshape(-1, *[1] * h.ndim)
+        return np.tensordot(self.weights["head"], h, 1) + bias
+
+
 class Network:
     def __init__(self, weights: Mapping[str, Array]) -> None:
-        w = self._weights = {name: weights[name].astype(np.float32) for name in SHAPES}
-        self._dilations = [int(dilation) for dilation in weights["dilations"]]
-        self._time = np.dstack([w["time"].reshape(*w["time_bias"].shape, -1), w["time_bias"]])  # [T b]
-        self._toeplitz = np.take(w["across"], interval_index(w["stem_bias"].shape[1]), axis=2)
-        self._mix = np.dstack([w["mix"], w["mix_across"]])
-        self.reach = sum(self._dilations)
+        self._first = _Stage({name: weights[name] for name in SHAPES})
+        self._focus = _Stage(focus) if (focus := focus_of(weights)) else None
+        self._focus_reach = self._focus.reach + 1 if self._focus else 0
+        self.reach = self._first.reach + self._focus_reach
 
     def __call__(self, features: Array) -> Array:
         """(features, steps, keys) to logits, (frames, keys) for each output, less `reach` steps at both ends."""
-        h = (self._weights["stem"] @ _flat(features)).reshape(-1, *features.shape[1:])
-        h += self._weights["stem_bias"][:, None]
-        for block in zip(self._dilations, self._time, self._toeplitz, self._mix, strict=True):
-            h = _block(h, *block)
-        logits = np.tensordot(self._weights["head"], h, 1).transpose(0, 2, 1, 3)  # a step gives several frames
-        return logits.reshape(len(logits), -1, h.shape[2]) + self._weights["head_bias"][:, None, None]
+        first = self._first
+        h = (first.weights["stem"] @ _flat(features)).reshape(-1, *features.shape[1:])
+        h += first.weights["stem_bias"][:, None]
+        for block in first.blocks:
+            h = _dense_block(h, *block)
+        logits = first.logits(h)
+
+        if self._focus:
+            noticed = logits[:WATCHED].max(axis=(0, 1)) > NOTICED
+            steps, keys = np.nonzero(running_max(noticed.T, 1).T)
+            inputs = features[:, steps + first.reach, keys], h[:, steps, keys]
+            logits[:, :, steps, keys] = _focused(self._focus, *inputs, steps, keys, noticed.shape)
+            logits = logits[:, :, self._focus_reach : -self._focus_reach]
+        return logits.transpose(0, 2, 1, 3).reshape(len(logits), -1, h.shape[2])
 
 
-def _block(h: Array, dilation: int, time: Array, toeplitz: Array, mix: Array) -> Array:
+def _dense_block(h: Array, dilation: int, time: Array, toeplitz: Array, mix: Array) -> Array:
     """Overwrites h: a tile's result replaces its earliest input, which no later tile needs."""
     channels, steps, keys = len(h), h.shape[1] - 2 * dilation, h.shape[2]
-    inputs = np.ones((3 * channels + 1, _TILE, keys), np.float32)  # the last row meets the bias
-    hidden = np.empty((mix.shape[1], _TILE, keys), np.float32)
-    update, zeros = np.zeros((2, channels, _TILE, keys), np.float32)
+    tile = max(_TILE // keys, 1)
+    inputs = np.ones((3 * channels + 1, tile, keys), np.float32)  # the last row meets the bias
+    hidden = np.empty((mix.shape[1], tile, keys), np.float32)
+    update, zeros = np.zeros((2, channels, tile, keys), np.float32)
     taps, u, v = np.split(inputs[:-1], 3), hidden[:channels], hidden[channels:]
-    for start in range(0, steps, _TILE):
-        count = min(_TILE, steps - start)
+    for start in range(0, steps, tile):
+        count = min(tile, steps - start)
         for index, tap in enumerate(taps):
             tap[:, :count] = h[:, start + index * dilation :][:, :count]
         np.matmul(time, _flat(inputs), out=_flat(u))
@@ -73,6 +117,28 @@ def _block(h: Array, dilation: int, time: Array, toeplitz: Array, mix: Array) ->
         np.matmul(mix, _flat(hidden), out=_flat(update))
         np.add(taps[1][:, :count], update[:, :count], out=h[:, start : start + count])
     return h[:, :steps]
+
+
+def _focused(stage: _Stage, features: Array, stream: Array, steps: Array, keys: Array, grid: tuple[int, ...]) -> Array:
+    """The second stage's logits, (outputs, stride, cells), for the cells at `steps` and `keys` of a grid."""
+    w, cells = stage.weights, len(steps)
+    channels, shared = w["mix_across"].shape[1:]
+    h = np.zeros((cells + 1, channels), np.float32)  # a row a cell; the last stands for all that are not in focus
+    h[:cells] = features.T @ w["stem"].T + stream.T @ w["entry"].T + w["stem_bias"].T[keys]
+    row_at = np.full((grid[0] + 2 * stage.reach, grid[1]), cells)
+    row_at[steps + stage.reach, keys] = np.arange(cells)
+
+    spread, place = np.zeros((shared, *grid), np.float32), steps * grid[1] + keys
+    for dilation, time, toeplitz, mix in stage.blocks:
+        taps = row_at[steps[:, None] + stage.reach + (-dilation, 0, dilation), keys[:, None]]
+        u = h.take(taps, axis=0).reshape(cells, 3 * channels) @ time[:, :-1].T
+        u += time[:, -1]
+        np.maximum(u, 0, out=u)
+        _flat(spread)[:, place] = u[:, :shared].T
+        v = _flat(spread @ toeplitz).take(place, axis=1).T
+        h[:cells] += u @ mix[:, :channels].T
+        h[:cells] += v @ mix[:, channels:].T
+    return stage.logits(h[:cells].T)
 
 
 def _flat(x: Array) -> Array:

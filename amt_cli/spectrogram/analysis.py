@@ -15,6 +15,7 @@ from amt_cli.spectrogram.erb import Erb
 from amt_cli.spectrogram.frames import Spectrogram, Transform
 from amt_cli.spectrogram.stft import Stft
 from amt_cli.spectrogram.store import FrameStore
+from amt_cli.spectrogram.tuning import estimate_tuning
 from amt_cli.threads import thread_map
 
 _PASSBAND = 0.47  # share of a sample rate that survives the filters before and after it
@@ -66,7 +67,7 @@ def analyse(stream: Stream, settings: SpectrogramSettings, audio: AudioSettings)
     return replace(
         spectrogram,
         bands=content.present_bands(survey, transform.frequencies),
-        tuning=settings.tuning or content.estimate_tuning(survey, transform.frequencies),
+        tuning=settings.tuning or estimate_tuning(spectrogram, survey),
     )
 
 

@@ -1,10 +1,9 @@
-"""What a recording holds: where it is tonal, how far up it reaches, and how it is tuned."""
+"""What a recording holds: where it is tonal, and how far up it reaches."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from amt_cli.arrays import TINY, Array, vertex
-from amt_cli.pitch import CONCERT_PITCH
+from amt_cli.arrays import TINY, Array
 from amt_cli.threads import spans
 
 SEGMENT = 0.5  # s over which tonality is judged; long enough to flatten the spectrum of noise
@@ -14,7 +13,6 @@ _LEAKAGE = 1e-6  # energy this far under the strongest nearby may be the filters
 _NEIGHBOURS = 8  # bands either side
 _CUT_OFF = 10 ** (-80 / 20)  # bands this far under the strongest are missing from the recording
 _LOWEST_CUT_OFF = 3400.0  # Hz; below the telephone band, an empty band is evidence about the notes
-_TUNING_BAND = (150.0, 2000.0)  # Hz; lower peaks are too coarse, and higher partials are stretched
 
 
 def tonal_frames(power: Array, hop: float, pooled: int) -> Array:
@@ -42,20 +40,3 @@ def present_bands(spectra: Array, frequencies: Array) -> int:
     strength = spectra.mean(axis=1)
     present = (strength > _CUT_OFF * strength.max()) | (frequencies < _LOWEST_CUT_OFF)
     return int(np.flatnonzero(present)[-1]) + 1
-
-
-def estimate_tuning(spectra: Array, frequencies: Array) -> float:
-    """The frequency (Hz) of A4, within a quarter-tone of 440, from spectra (bands, frames).
-
-    It is the circular mean of the spectral peaks' distances from equal temperament.
-    """
-    inner = spectra[1:-1]
-    usable = (frequencies[1:-1] > _TUNING_BAND[0]) & (frequencies[1:-1] < _TUNING_BAND[1])
-    strongest = spectra.max(axis=0)
-    is_peak = (inner > spectra[:-2]) & (inner >= spectra[2:]) & (inner > 0.1 * strongest) & usable[:, None]
-    below, frame = np.nonzero(is_peak)
-    before, at, after = (np.log(spectra[below + step, frame] + TINY) for step in range(3))
-    peak = np.interp(below + 1 + vertex(before, at, after), np.arange(len(frequencies)), frequencies)
-    turns = np.exp(2j * np.pi * 12 * np.log2(peak / CONCERT_PITCH))
-    semitones = np.angle(np.sum(turns * inner[below, frame] / strongest[frame])) / (2 * np.pi)
-    return round(float(CONCERT_PITCH * 2 ** (semitones / 12)), 1)

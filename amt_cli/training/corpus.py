@@ -18,7 +18,7 @@ from amt_cli.spectrogram import Spectrogram, analyse
 
 def spectrogram_of(path: Path, settings: Settings) -> Spectrogram:
     """The whole file's spectrogram, since its truth covers the whole file."""
-    with open_audio(path) as stream:
+    with open_audio(path, track=settings.audio.track) as stream:
         spectrogram = analyse(stream, settings.spectrogram, AudioSettings(max_hours=settings.audio.max_hours))
     for warning in dict.fromkeys(stream.warnings):
         report.warning(f"{path}: {warning}")

@@ -12,6 +12,7 @@ from amt_cli.arrays import Array
 from amt_cli.config import load_settings
 from amt_cli.errors import InputError
 from amt_cli.formats.folders import with_truth
+from amt_cli.formats.names import pitch_in_name
 from amt_cli.formats.reading import read_notes
 from amt_cli.notes.note import Note
 from amt_cli.pitch import HIGHEST, LOWEST, pitch_name
@@ -19,7 +20,6 @@ from amt_cli.progress import progress
 from amt_cli.settings import AudioSettings, Settings
 from amt_cli.spectrogram import Spectrogram, read_at
 from amt_cli.training.corpus import spectrogram_of
-from amt_cli.training.names import pitch_in_name
 
 _ATTACK = 0.15  # a note begins where it first reaches this share of its peak
 _FAINT = 0.25  # a named key with less than this share of the best key's evidence is not the one that sounds

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-T = TypeVar("T")
+from amt_cli.rendering.chance import pick
 
 _SCALES = ((0, 2, 4, 5, 7, 9, 11), (0, 2, 3, 5, 7, 8, 11), (0, 2, 3, 5, 7, 8, 10))
 _CHORD_SHAPES = ((0, 2, 4), (0, 2, 4), (0, 2, 4), (0, 2, 4, 6), (0, 2, 4, 6, 1), (0, 3, 4))
@@ -22,10 +22,6 @@ _RHYTHMS = (
     (4, 2, 2),
     (3, 1, 4),
 )
-
-
-def pick(rng: Generator, *choices: T) -> T:
-    return choices[rng.integers(len(choices))]
 
 
 class Stroke(NamedTuple):
@@ -154,7 +150,7 @@ def scales(rng: Generator, phrase: Phrase, centre: int) -> Iterator[Stroke]:
 def repeated(rng: Generator, phrase: Phrase, centre: int) -> Iterator[Stroke]:
     """One key, or its octave too, struck again and again."""
     octave = rng.random() < 0.25
-    for beat, beats in phrase.grid(rng, 0.11, 0.5):
+    for beat, beats in phrase.grid(rng, 0.07, 0.4):
         pitch = ladder(phrase.chord(beat), centre, 1)[0]
         yield Stroke(beat, beats, [pitch, pitch + 12] if octave else [pitch])
 

@@ -1,4 +1,4 @@
-"""Random scores, played with a person's timing and dynamics. A note's offset is where its sound is stopped."""
+"""Random scores, played with a person's timing and dynamics."""
 
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -6,50 +6,66 @@ import numpy as np
 from numpy.random import Generator
 
 from amt_cli.notes.note import Note, without_overlaps
+from amt_cli.notes.performance import Performance, Press, joined
 from amt_cli.pitch import HIGHEST, LOWEST
-from amt_cli.training.music import textures
-from amt_cli.training.music.textures import Phrase, Stroke, pick
+from amt_cli.rendering import textures
+from amt_cli.rendering.chance import pick
+from amt_cli.rendering.textures import Phrase, Stroke
 
 Compass = tuple[int, int]  # the lowest and highest MIDI pitch
 KEYBOARD = (LOWEST, HIGHEST)
 
-_FASTEST_REPETITION = 0.07  # s
+_FASTEST_REPETITION = 0.06  # s
 
 
-def piano_piece(rng: Generator, seconds: float) -> list[Note]:
+def piano_piece(rng: Generator, seconds: float) -> Performance:
     """Phrases of one to four voices, half of them with the sustain pedal."""
-    notes: list[Note] = []
-    for phrase, clock in _phrases(rng, seconds):
+    keys: list[Note] = []
+    pedal: list[Press] = []
+    for phrase, clock in phrases(rng, seconds):
         shift, loudness = pick(rng, 0, 0, 0, 0, 0, 0, -14, 16, 22), rng.uniform(28, 95)
         upper, inner, lower = (textures.UPPER, 75, 8), (textures.INNER, 61, -5), (textures.LOWER, 46, -4)
         voices = pick(rng, [upper], [lower], *3 * [[upper, lower]], [upper, inner], *3 * [[upper, inner, lower]])
         voices = [*voices, inner] if rng.random() < 0.08 else voices
-        played = []
         for choices, centre, emphasis in voices:
             strokes = pick(rng, *choices)(rng, phrase, int(centre + shift + rng.normal(0, 5)))
             legato = pick(rng, rng.uniform(0.1, 0.7), rng.uniform(0.8, 1.0), rng.uniform(0.95, 1.15))
-            played += _perform(rng, strokes, clock, loudness + emphasis + rng.normal(0, 6), legato)
-        notes += _pedalled(rng, played, phrase, clock) if rng.random() < 0.5 else played
-    return _playable(notes, KEYBOARD, seconds)
+            keys += _perform(rng, strokes, clock, loudness + emphasis + rng.normal(0, 6), legato)
+        pedal += _presses(rng, phrase, clock) if rng.random() < 0.5 else []
+    return Performance.from_keys(playable(keys, KEYBOARD, seconds), joined(pedal)).excerpt(0, seconds)
 
 
-def unsteady(rng: Generator, notes: Iterable[Note], seconds: float) -> list[Note]:
+def tune(rng: Generator, seconds: float, compass: Compass, shortest: float) -> list[Note]:
+    """One line, with few notes under `shortest` s."""
+    notes: list[Note] = []
+    centre = int(rng.integers(compass[0] + 4, max(compass[1] - 6, compass[0] + 5)))
+    for phrase, clock in phrases(rng, seconds, fastest_beat=0.4):
+        strokes = textures.melody(rng, phrase, centre, fastest=0.75 * shortest)
+        legato = pick(rng, 1.0, 1.0, rng.uniform(0.85, 1), rng.uniform(0.5, 0.9))
+        notes += _perform(rng, strokes, clock, rng.uniform(60, 100), legato, unevenness=0.025)
+    notes = playable(notes, compass, seconds)
+    ends = [note.onset for note in notes[1:]] + [seconds]
+    return without_overlaps(n._replace(offset=min(n.offset, end)) for n, end in zip(notes, ends, strict=False))
+
+
+def unsteady(rng: Generator, performance: Performance, seconds: float) -> Performance:
     """As a learner plays them: chords not quite together, uneven, and often barely held."""
     jitter, clipped = rng.uniform(0.004, 0.022), pick(rng, 0, 0.1, 0.5, 0.9)
     played = []
-    for note in notes:
+    for note in performance.keys:
         onset = max(0.0, note.onset + rng.normal(0, jitter))
         length = note.offset - note.onset
         length = min(length, rng.uniform(0.03, 0.12)) if rng.random() < clipped else length
         played.append(Note(onset, onset + length, note.pitch, int(np.clip(note.velocity + rng.normal(4, 5), 15, 127))))
-    return _playable(played, KEYBOARD, seconds)
+    pedal = pick(rng, [], performance.pedal or [], performance.pedal or [])
+    return Performance.from_keys(playable(played, KEYBOARD, seconds), pedal)
 
 
 def ensemble_piece(rng: Generator, seconds: float, compasses: Sequence[Compass]) -> list[list[Note]]:
     """A part for each instrument, highest first: a chorale, or freer lines and chords."""
     parts: list[list[Note]] = [[] for _ in compasses]
     chorale = rng.random() < 0.55
-    for phrase, clock in _phrases(rng, seconds, fastest_beat=0.55 if chorale else 0.35):
+    for phrase, clock in phrases(rng, seconds, fastest_beat=0.55 if chorale else 0.35):
         loudness = rng.uniform(55, 105)
         for index, (part, (low, high)) in enumerate(zip(parts, compasses, strict=True)):
             centre = int(np.clip(72 - 24 * index / max(len(parts) - 1, 1) + rng.normal(0, 4), low + 5, high - 5))
@@ -61,7 +77,7 @@ def ensemble_piece(rng: Generator, seconds: float, compasses: Sequence[Compass])
                 strokes = pick(rng, *choices)(rng, phrase, centre)
             legato = rng.uniform(0.93, 1.02) if chorale or rng.random() < 0.6 else rng.uniform(0.5, 0.95)
             part += _perform(rng, strokes, clock, loudness + rng.normal(0, 6), legato, unevenness=0.025)
-    return [_playable(part, compass, seconds) for part, compass in zip(parts, compasses, strict=True)]
+    return [playable(part, compass, seconds) for part, compass in zip(parts, compasses, strict=True)]
 
 
 def random_chords(rng: Generator, seconds: float) -> list[Note]:
@@ -78,10 +94,10 @@ def random_line(rng: Generator, seconds: float, compass: Compass) -> list[Note]:
     edges = np.cumsum(rng.uniform(0.3, 1.5, int(seconds / 0.3) + 1)) - 0.3
     pitches = rng.integers(compass[0], compass[1] + 1, len(edges))
     notes = map(Note, edges.tolist(), edges[1:].tolist(), pitches.tolist(), rng.integers(60, 110, len(edges)).tolist())
-    return _playable(notes, compass, seconds)
+    return playable(notes, compass, seconds)
 
 
-class _Clock:
+class Clock:
     """Beats to seconds, with rubato and perhaps a pause on the last beat."""
 
     def __init__(self, rng: Generator, phrase: Phrase, start: float) -> None:
@@ -93,11 +109,11 @@ class _Clock:
         return float(np.interp(beat, np.arange(len(self._times)), self._times))
 
 
-def _phrases(rng: Generator, seconds: float, fastest_beat: float = 0.3) -> Iterator[tuple[Phrase, _Clock]]:
+def phrases(rng: Generator, seconds: float, fastest_beat: float = 0.3) -> Iterator[tuple[Phrase, Clock]]:
     start, tonic = pick(rng, 0.0, rng.uniform(0, 0.3), rng.uniform(0, 1.5)), int(rng.integers(12))
     while start < seconds:
         phrase = Phrase.random(rng, rng.uniform(fastest_beat, 1.0), tonic)
-        clock = _Clock(rng, phrase, start)
+        clock = Clock(rng, phrase, start)
         yield phrase, clock
         start = clock(phrase.beats) + pick(rng, 0, 0, 0, rng.uniform(0, 0.6), rng.uniform(0, 2.5))
         tonic = (tonic + pick(rng, 0, 0, 5, 7, 3)) % 12
@@ -119,7 +135,7 @@ def _chorale_line(rng: Generator, phrase: Phrase, centre: int) -> Iterator[Strok
 def _perform(
     rng: Generator,
     strokes: Iterable[Stroke],
-    clock: _Clock,
+    clock: Clock,
     loudness: float,
     legato: float,
     unevenness: float = 0.012,
@@ -140,24 +156,20 @@ def _perform(
     return notes
 
 
-def _pedalled(rng: Generator, notes: list[Note], phrase: Phrase, clock: _Clock) -> list[Note]:
-    """Hold notes until the pedal lifts, which it does as the harmony changes."""
+def _presses(rng: Generator, phrase: Phrase, clock: Clock) -> list[Press]:
+    """The pedal lifts as the harmony changes."""
     every = phrase.chord_beats * pick(rng, 1, 1, 1, 2)
     share = pick(rng, 1.0, 1.0, rng.uniform(0.5, 0.95))
-    presses = [
-        (
+    return [
+        Press(
             clock(beat) + rng.uniform(0.08, 0.2),
             clock(min(beat + every * share, phrase.beats)) + rng.uniform(-0.04, 0.06),
         )
         for beat in range(0, phrase.beats, every)
     ]
-    return [
-        note._replace(offset=next((up for down, up in presses if down <= note.offset < up), note.offset))
-        for note in notes
-    ]
 
 
-def _playable(notes: Iterable[Note], compass: Compass, seconds: float) -> list[Note]:
+def playable(notes: Iterable[Note], compass: Compass, seconds: float) -> list[Note]:
     """Keep the notes that lie in the compass and the clip, and that a key could repeat."""
     struck: dict[int, float] = {}
     kept = []

@@ -1,0 +1,52 @@
+"""Place decoded sound where its timestamps put it, as a player does."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from itertools import chain, repeat
+from typing import NamedTuple
+
+import numpy as np
+
+from amt_cli.arrays import Array
+from amt_cli.audio.stream import BLOCK, Stream
+
+_LOOKAHEAD, _FEWEST_WITNESSES = 24, 3  # pieces; a jump counts only if those that follow keep to it
+_SHORTEST_GAP = 0.015  # s; timestamps are rounded, and those of live recordings jitter
+_SHORTEST_LAST_GAP = 0.1  # s, near the end, where few pieces follow
+_RESTART = 0.2  # s by which timestamps must run back to have started anew
+MOST_SILENCE = 900.0  # s that gaps may add, beyond the length of the sound itself
+
+
+class Piece(NamedTuple):
+    time: float | None  # s on the player's clock
+    samples: Array
+
+
+def on_time(pieces: Iterable[Piece], stream: Stream, longest_gap: float) -> Iterator[Array]:
+    """The pieces with silence in their gaps. No sound is dropped, and a wild jump is closed up with a warning."""
+    waiting: deque[tuple[float | None, Array]] = deque()  # each with its timestamp less the sound before it
+    heard = 0  # samples
+    silence = shift = 0.0  # s: that has been put in, and that timestamps have jumped without it
+    for piece in chain(pieces, repeat(None, _LOOKAHEAD)):
+        if piece:
+            waiting.append((None if piece.time is None else piece.time - heard / stream.rate, piece.samples))
+            heard += len(piece.samples)
+        if not waiting or (piece and len(waiting) < _LOOKAHEAD):
+            continue
+        leads = [lead - silence - shift for lead, _ in waiting if lead is not None]
+        _, samples = waiting.popleft()
+        if len(leads) >= _FEWEST_WITNESSES and max(leads) < -_RESTART:
+            shift += max(leads)
+        elif len(leads) >= _FEWEST_WITNESSES and (gap := min(leads)) > (_SHORTEST_GAP if piece else _SHORTEST_LAST_GAP):
+            if gap <= longest_gap and silence + gap <= MOST_SILENCE + heard / stream.rate:
+                silence += gap
+                yield from _silence(round(gap * stream.rate), samples.shape[1])
+            else:
+                shift += gap
+                stream.warnings.append(f"its timestamps jump by {gap:.0f} s; the sound is taken to go straight on")
+        yield samples
+
+
+def _silence(samples: int, channels: int) -> Iterator[Array]:
+    for start in range(0, samples, BLOCK):
+        yield np.zeros((min(BLOCK, samples - start), channels), np.float32)

@@ -1,0 +1,1 @@
+"""Music for training: composing or reading it, playing it, and recording it in a room. It knows nothing of methods."""

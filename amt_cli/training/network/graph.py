@@ -1,0 +1,145 @@
+"""The networks' graph in PyTorch. solvers/network.py describes it, and runs the same weights in NumPy."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+from torch.nn import functional
+
+from amt_cli.arrays import Array
+from amt_cli.solvers.network import FOCUS, NOTICED, WATCHED, focus_of
+from amt_cli.training.network.weights import PER_BLOCK
+
+_CELL_MULTIPLE = 128  # in training the focus takes a multiple of this, since each new size costs a new kernel
+_MOST_IN_FOCUS = 0.3  # share of the cells, in training
+
+
+def _parameter(array: Array) -> Tensor:
+    return nn.Parameter(torch.tensor(array, dtype=torch.float32))
+
+
+class Block(nn.Module):
+    def __init__(self, weights: Mapping[str, Array], index: int) -> None:
+        super().__init__()
+        self.dilation = int(weights["dilations"][index])
+        self.time = _parameter(weights["time"][index].reshape(len(weights["stem"]), -1))
+        self.time_bias = _parameter(weights["time_bias"][index])
+        self.across = _parameter(weights["across"][index])
+        self.mix = _parameter(weights["mix"][index])
+        self.mix_across = _parameter(weights["mix_across"][index])
+        self.keys = weights["stem_bias"].shape[1]
+
+    def dense(self, h: Tensor) -> Tensor:
+        """h is (steps, keys, channels). Time is padded with zeros, to use all of a short crop."""
+        channels, shared, d = len(self.time), len(self.across), self.dilation
+        kernel = self.time.view(channels, 3, channels, 1).transpose(1, 2)
+        u = functional.conv2d(h[None].permute(0, 3, 1, 2), kernel, self.time_bias, padding=(d, 0), dilation=(d, 1))
+        u = u[0].relu()
+        v = u[:shared].contiguous() @ self._toeplitz(u.dtype)
+        return h + self._mixed(u.permute(1, 2, 0), v.permute(1, 2, 0))
+
+    def focused(self, h: Tensor, taps: Tensor, cells: Tensor, steps: int) -> Tensor:
+        """h is (cells, channels). `taps` gives each cell's three rows of h; one past its end stands for zeros."""
+        shared, keys = len(self.across), self.keys
+        inputs = functional.pad(h, (0, 0, 0, 1)).index_select(0, taps).view(len(h), -1)
+        u = functional.linear(inputs, self.time, self.time_bias).relu()
+        spread = u.new_zeros(steps * keys, shared).index_copy(0, cells, u[:, :shared])
+        v = spread.T.reshape(shared, steps, keys) @ self._toeplitz(u.dtype)
+        return h + self._mixed(u, v.view(shared, -1).T.index_select(0, cells))
+
+    def _toeplitz(self, dtype: torch.dtype) -> Tensor:
+        """Read in rows one shorter than itself, a repeated kernel shifts a place a row. Indexing is far slower."""
+        keys, row = self.keys, max(2 * self.keys - 2, 1)
+        repeated = self.across.flip(1).to(dtype).repeat(1, keys + 1)
+        return repeated[:, keys - 1 :][:, : keys * row].view(-1, keys, row)[:, :, :keys]
+
+    def _mixed(self, u: Tensor, v: Tensor) -> Tensor:
+        return functional.linear(u, self.mix) + functional.linear(v, self.mix_across)
+
+
+class Stage(nn.Module):
+    def __init__(self, weights: Mapping[str, Array]) -> None:
+        super().__init__()
+        for name in sorted(weights.keys() - {"dilations", *PER_BLOCK}):
+            self.register_parameter(name, _parameter(weights[name]))
+        self.blocks = nn.ModuleList(Block(weights, index) for index in range(len(weights["dilations"])))
+
+    def dense(self, features: Tensor) -> tuple[Tensor, Tensor]:
+        """(steps, keys, features) to the stream and the logits."""
+        h = functional.linear(features, self.stem)
+        h = h + self.stem_bias.T.to(h.dtype)
+        for block in self.blocks:
+            h = block.dense(h)
+        return h, self._logits(h)
+
+    def focused(self, features: Tensor, stream: Tensor, cells: Tensor) -> Tensor:
+        """The logits of some cells, numbered key by key within step by step."""
+        steps, keys, _ = features.shape
+        h = functional.linear(features.flatten(0, 1).index_select(0, cells), self.stem)
+        h = h + functional.linear(stream.flatten(0, 1).index_select(0, cells), self.entry)
+        h = h + self.stem_bias.T.index_select(0, cells % keys).to(h.dtype)
+        margin = keys * max(block.dilation for block in self.blocks)
+        row_at = torch.full((steps * keys + 2 * margin,), len(cells))
+        row_at[cells + margin] = torch.arange(len(cells))
+        for block in self.blocks:
+            taps = row_at[cells[:, None] + margin + keys * block.dilation * torch.arange(-1, 2)]
+            h = block.focused(h, taps.flatten(), cells, steps)
+        return self._logits(h)
+
+    def _logits(self, h: Tensor) -> Tensor:
+        """(..., channels) to (..., outputs, stride)."""
+        logits = functional.linear(h, self.head.flatten(0, 1)).unflatten(-1, self.head.shape[:2])
+        return logits.float() + self.head_bias[:, None]
+
+    def weights(self) -> dict[str, Array]:
+        arrays = {name: parameter.detach().numpy().copy() for name, parameter in self.named_parameters(recurse=False)}
+        for name in PER_BLOCK:
+            arrays[name] = np.stack([getattr(block, name).detach().numpy() for block in self.blocks])
+        arrays["time"] = arrays["time"].reshape(len(self.blocks), len(self.stem), 3, -1)
+        return {"dilations": np.array([block.dilation for block in self.blocks]), **arrays}
+
+
+class Outputs(NamedTuple):
+    """Logits, each (frames, keys, outputs)."""
+
+    final: Tensor
+    first: Tensor | None  # the first stage's own, if there are two
+
+
+class Graph(nn.Module):
+    def __init__(self, weights: Mapping[str, Array], compiled: bool = False) -> None:
+        super().__init__()
+        self.first = Stage({name: array for name, array in weights.items() if not name.startswith(FOCUS)})
+        self.focus = Stage(focus) if (focus := focus_of(weights)) else None
+        self._dense = torch.compile(self.first.dense) if compiled else self.first.dense
+
+    def forward(self, features: Tensor) -> Outputs:
+        """`features` is (features, steps, keys)."""
+        features = features.permute(1, 2, 0).contiguous()
+        stream, logits = self._dense(features)
+        if self.focus is None:
+            return Outputs(_by_frame(logits), None)
+        cells = self._cells_in_focus(logits.detach())
+        final = logits.detach().flatten(0, 1).index_copy(0, cells, self.focus.focused(features, stream, cells))
+        return Outputs(_by_frame(final.view_as(logits)), _by_frame(logits))
+
+    def _cells_in_focus(self, logits: Tensor) -> Tensor:
+        strongest = logits[:, :, :WATCHED].amax((2, 3))
+        nearby = functional.max_pool1d(strongest.T, 3, stride=1, padding=1).T.flatten()
+        count = int((nearby > NOTICED).sum())
+        if self.training:
+            count = min(count, int(_MOST_IN_FOCUS * len(nearby)))
+            count = min(count - count % _CELL_MULTIPLE + _CELL_MULTIPLE, len(nearby))
+        return nearby.topk(count, sorted=False).indices.sort().values
+
+    def weights(self) -> dict[str, Array]:
+        """The arrays of a model file."""
+        focus = self.focus.weights() if self.focus else {}
+        return self.first.weights() | {FOCUS + name: array for name, array in focus.items()}
+
+
+def _by_frame(logits: Tensor) -> Tensor:
+    """(steps, keys, outputs, stride) to (frames, keys, outputs)."""
+    return logits.permute(0, 3, 1, 2).flatten(0, 1)
