@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 from amt_cli.errors import AmtError, InputError, SettingsError
 
 if TYPE_CHECKING:
-    from amt_cli.pipeline import Note, Transcription, transcribe
+    from amt_cli.pipeline import Note, Piece, Transcription, notate, transcribe
 
 __version__ = "0.1.0"
-__all__ = ["AmtError", "InputError", "Note", "SettingsError", "Transcription", "transcribe"]
+__all__ = ["AmtError", "InputError", "Note", "Piece", "SettingsError", "Transcription", "notate", "transcribe"]
 
 
 def __getattr__(name: str) -> Any:

@@ -36,6 +36,12 @@ def running_mean(x: Array, reach: int) -> Array:
     return total
 
 
+def running_median(x: Array, reach: int) -> Array:
+    """The median within `reach` places either side, of a 1-D array; the ends repeat."""
+    places = np.arange(len(x))[:, None] + np.arange(-reach, reach + 1)
+    return np.sort(x.take(places, mode="clip"), axis=1)[:, reach]
+
+
 def runs(mask: Array) -> Array:
     """The [start, stop) pairs, shape (n, 2), of the stretches where a 1-D mask holds."""
     return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)

@@ -15,6 +15,7 @@ from amt_cli.formats import limits
 from amt_cli.formats.model import read_model
 from amt_cli.formats.text import decode_text
 from amt_cli.formats.yaml_text import in_sections, parse_yaml
+from amt_cli.instruments import find_instrument
 from amt_cli.methods import checked_model, implementation
 from amt_cli.methods.table import DEFAULT, Method, find_method
 from amt_cli.settings import Settings
@@ -54,10 +55,10 @@ def load_settings(
     if chosen.model and (model or not from_scratch):
         base = _merged(base, checked_model(chosen, model).settings)
         trained = _trained_with(chosen, base, model)
-    base = _merged(base, _read_config(_paper_file(chosen)) if paper else file)
+    base = _merged(base, _read_config(_paper_file(chosen)) if paper else _with_instrument(file))
     _check_keys(chosen, base, str(config))
     source = " with ".join(filter(None, (str(config) if file else "", "the options" if flags else "")))
-    settings = _typed(chosen, _merged(base, flags), source)
+    settings = _typed(chosen, _merged(base, _with_instrument(flags)), source)
     if trained and trained.geometry != settings.geometry:
         needs = ", ".join(f"{key} {value}" for key, value in trained.geometry.items())
         raise SettingsError(
@@ -65,6 +66,14 @@ def load_settings(
             "keep those settings, or train a model with yours"
         )
     return settings
+
+
+def _with_instrument(layer: Tree) -> Tree:
+    """The settings of the instrument that a layer names lie just under that layer's own."""
+    if not layer.get("instrument"):
+        return layer
+    name = "-".join(str(layer["instrument"]).lower().split())
+    return _merged({"notes": find_instrument(name).notes or {}}, layer | {"instrument": name})
 
 
 def _trained_with(method: Method, tree: Tree, model: str | None) -> Settings:

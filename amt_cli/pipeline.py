@@ -1,18 +1,24 @@
-"""The whole way from audio to notes."""
+"""The whole way from audio to notes, and from notes to notation."""
 
 import os
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
 from amt_cli.audio import Source, open_audio
 from amt_cli.config import load_settings
 from amt_cli.errors import InputError
+from amt_cli.formats.reading import read_performance
+from amt_cli.formats.truth.titles import Layout
 from amt_cli.methods import implementation, load_model
 from amt_cli.methods.table import METHODS
+from amt_cli.notes.bends import find_bends
 from amt_cli.notes.note import Note
 from amt_cli.notes.rules import find_notes
 from amt_cli.notes.salience import Salience
+from amt_cli.piece import Piece
 from amt_cli.pitch import KEYS
 from amt_cli.settings import Settings
 from amt_cli.spectrogram import analyse
@@ -20,7 +26,7 @@ from amt_cli.spectrogram.tuning import other_reading
 from amt_cli.threads import using_threads
 from amt_cli.transcription import Transcription
 
-__all__ = ["Note", "Transcription", "run", "transcribe"]
+__all__ = ["Note", "Piece", "Transcription", "notate", "run", "transcribe"]
 
 
 def transcribe(
@@ -41,21 +47,55 @@ def transcribe(
     return run(source, load_settings(method, config, overrides), rate)
 
 
+def notate(
+    source: str | os.PathLike[str],
+    *,
+    config: str | os.PathLike[str] | None = None,
+    settings: Mapping[str, object] | None = None,
+) -> Piece:
+    """Find the beats and bars of a MIDI file or note list, as `amt notate` does."""
+    return read_piece(source, load_settings(None, config, settings))
+
+
 def run(source: Source, settings: Settings, rate: float | None = None, threads: int | None = None) -> Transcription:
-    method = METHODS[settings.method]
+    method, wanted = METHODS[settings.method], settings.notes
     model = load_model(settings) if method.model else None
     with using_threads(threads):
         with open_audio(source, rate, settings.audio.track) as stream:
-            spectrogram = analyse(stream, settings.spectrogram, settings.audio)
+            spectrogram = analyse(stream, settings.spectrogram, settings.audio, wanted.needs_waveform)
         if not spectrogram.frames:
             raise InputError(f"{stream.name}: holds no samples")
         if spectrogram.tonal.any():
-            salience = implementation(method).salience(spectrogram, settings, model).smoothed(settings.notes.smoothing)
-            notes = find_notes(salience, spectrogram, settings.notes)
+            salience = implementation(method).salience(spectrogram, settings, model).smoothed(wanted.smoothing)
+            notes = find_notes(salience, spectrogram, wanted)
         else:
             salience, notes = Salience(np.zeros((KEYS, spectrogram.frames), np.float32), spectrogram.hop), []
-    warnings = [*dict.fromkeys(stream.warnings), *_doubts(notes, spectrogram.tuning, settings)]
-    return Transcription(notes, salience.values, method.name, warnings, spectrogram)
+
+        warnings = [*dict.fromkeys(stream.warnings), *_doubts(notes, spectrogram.tuning, settings)]
+        result = Transcription(notes, salience.values, method.name, warnings, spectrogram)
+        del salience  # its events are the larger part of a long recording's memory
+        result = replace(result, instrument=settings.instrument, title=_title(source), notation=settings.notation)
+        if wanted.pedal:
+            result = result.with_pedal()
+        if wanted.bends and spectrogram.waveform:
+            result = replace(result, bends=find_bends(notes, spectrogram.waveform, spectrogram.tuning))
+        return result.on_grid() if settings.notation.needs_grid else result
+
+
+def read_piece(
+    source: str | os.PathLike[str], settings: Settings, columns: Layout | None = None, threads: int | None = None
+) -> Piece:
+    """`-` is standard input."""
+    played = read_performance(Path(source), columns)
+    piece = Piece(**vars(played), instrument=settings.instrument, title=_title(source), notation=settings.notation)
+    if played.notes and played.notes[-1].onset > 3600 * settings.audio.max_hours:
+        raise InputError(f"{source}: longer than the limit of {settings.audio.max_hours:g} hours")
+    with using_threads(threads):
+        return piece.on_grid()
+
+
+def _title(source: Source) -> str:
+    return Path(source).stem if isinstance(source, str | os.PathLike) and source != "-" else ""
 
 
 def _doubts(notes: list[Note], tuning: float, settings: Settings) -> Iterator[str]:

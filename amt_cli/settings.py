@@ -8,6 +8,7 @@ from typing import Annotated, Literal
 from msgspec import Meta, Struct
 
 from amt_cli.pitch import HIGHEST, LOWEST, parse_pitch
+from amt_cli.signatures import Key, Metre
 
 NonNegative = Annotated[float, Meta(ge=0, le=1e6)]
 Positive = Annotated[float, Meta(ge=1e-9, le=1e6)]
@@ -18,7 +19,9 @@ Iterations = Annotated[int, Meta(ge=1, le=100_000)]
 Rounds = Annotated[int, Meta(ge=0, le=100_000)]
 SampleSize = Annotated[int, Meta(ge=16, le=20_000)]
 Seed = Annotated[int, Meta(ge=0, le=2**32)]
+Bpm = Annotated[float, Meta(ge=20, le=400)]
 
+DEFAULT_TEMPO = 120.0  # BPM of a MIDI file that was given none
 _MOST_VALUES = 25_000_000  # in the spectra that a solver holds, of which it keeps a few copies
 
 
@@ -61,6 +64,9 @@ class NoteSettings(Section, frozen=True):
     sensitivity: Fraction = 0.5  # higher finds more notes; moves every threshold below
     min_duration: Seconds = 0.05  # s; shorter notes are dropped
     range: str = "A0:C8"  # the lowest and highest key to report
+    max_polyphony: Annotated[int, Meta(ge=1, le=88)] | None = None  # the most notes at once; 1 decodes a single line
+    sung: bool = False  # that line is a singer's: it glides, and lies between keys
+    bends: bool = False  # measure each note's pitch curve
     pedal: bool = False  # find the sustain pedal and the keys' releases
     reference: Literal["robust", "maximum"] = "robust"  # the level that the dB thresholds count down from
     threshold: Decibels = 19.0  # δ: dB below the reference that a note must reach
@@ -75,6 +81,10 @@ class NoteSettings(Section, frozen=True):
             raise ValueError(f"range '{self.range}' holds no key from A0 to C8")
 
     @property
+    def needs_waveform(self) -> bool:
+        return self.bends or self.max_polyphony == 1
+
+    @property
     def pitches(self) -> list[int]:
         low, colon, high = self.range.partition(":")
         if not colon:
@@ -82,12 +92,37 @@ class NoteSettings(Section, frozen=True):
         return list(range(max(parse_pitch(low), LOWEST), min(parse_pitch(high), HIGHEST) + 1))
 
 
+class NotationSettings(Section, frozen=True):
+    tempo: Bpm | Literal["auto", "follow"] | None = None  # null follows the beats if anything needs them
+    quantise: bool = False  # move the notes onto the grid
+    time: str | None = None  # such as 3/4; null estimates it
+    key: str | None = None  # such as Em; null estimates it
+    near_bpm: Bpm | None = None  # roughly the tempo, in the time signature's beats
+
+    def __post_init__(self) -> None:
+        if self.time is not None:
+            Metre.parse(self.time)
+        if self.key is not None:
+            Key.parse(self.key)
+
+    @property
+    def bpm(self) -> float | None:
+        """The tempo, if it is given."""
+        return None if isinstance(self.tempo, str) else self.tempo
+
+    @property
+    def needs_grid(self) -> bool:
+        return isinstance(self.tempo, str) or any((self.quantise, self.time, self.key, self.near_bpm))
+
+
 class Settings(Section, frozen=True):
     method: str
     model: str | None = None  # a model file; null is the shipped one, for the methods that use one
+    instrument: str | None = None  # see `amt instruments`
     audio: AudioSettings = AudioSettings()
     spectrogram: SpectrogramSettings = SpectrogramSettings()
     notes: NoteSettings = NoteSettings()
+    notation: NotationSettings = NotationSettings()
 
     def __post_init__(self) -> None:
         if self.notes.rule == "network" and self.method != "note-net":

@@ -1,32 +1,25 @@
 """The result of transcribing one recording."""
 
 import io
-import os
-from dataclasses import dataclass, field
-from pathlib import Path
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from amt_cli.arrays import Array
-from amt_cli.errors import SettingsError, suggestion
-from amt_cli.formats import SUFFIXES, format_of, midi, note_list
-from amt_cli.formats.atomic import write_bytes
-from amt_cli.notes.note import Note
+from amt_cli.formats.model import shipped_weights
+from amt_cli.notes.pedal import find_pedal
 from amt_cli.notes.performance import Performance
+from amt_cli.notes.releases import find_releases
+from amt_cli.piece import Piece
 from amt_cli.spectrogram import Spectrogram
 
 
 @dataclass(frozen=True, eq=False)
-class Transcription:
-    notes: list[Note]  # by onset
+class Transcription(Piece):
     salience: Array = field(repr=False)  # (88, frames), linear, before thresholding; row 0 is MIDI 21
     method: str
     warnings: list[str]
     spectrogram: Spectrogram = field(repr=False)
-
-    @property
-    def performance(self) -> Performance:
-        return Performance(self.notes)
 
     @property
     def times(self) -> Array:
@@ -43,23 +36,21 @@ class Transcription:
         """Seconds of audio."""
         return self.spectrogram.duration
 
-    def to_bytes(self, format: str = "midi", tempo: float = midi.DEFAULT_TEMPO) -> bytes:
-        """The content of a midi, csv, json, txt or npz file. `tempo` (BPM) sets a MIDI file's grid."""
-        match format:
-            case "midi":
-                return midi.to_midi(self.notes, tempo)
-            case "csv":
-                return note_list.to_csv(self.notes).encode()
-            case "json":
-                return note_list.to_json(self.notes, self.method, self.tuning).encode()
-            case "txt":
-                return note_list.to_txt(self.notes).encode()
-            case "npz":
-                file = io.BytesIO()
-                np.savez(file, salience=self.salience, times=self.times)
-                return file.getvalue()
-        raise SettingsError(f"unknown format '{format}'; {suggestion(format, SUFFIXES)}")
+    def with_pedal(self) -> "Transcription":
+        """And with the keys' releases. Only a piano has a pedal."""
+        pedal = find_pedal(self.notes, shipped_weights("pedal")) if self.instrument in (None, "piano") else []
+        return replace(self, pedal=pedal, releases=find_releases(self.notes, pedal, shipped_weights("releases")))
 
-    def save(self, path: str | os.PathLike[str], format: str | None = None, tempo: float = midi.DEFAULT_TEMPO) -> None:
-        """Write or replace a file, in the format that its suffix names unless one is given."""
-        write_bytes(Path(path), self.to_bytes(format or format_of(Path(path)), tempo))
+    def to_bytes(self, format: str = "midi", tempo: float | None = None) -> bytes:
+        if format != "npz":
+            return super().to_bytes(format, tempo)
+        file = io.BytesIO()
+        np.savez(file, salience=self.salience, times=self.times)
+        return file.getvalue()
+
+    def _about(self) -> dict[str, object]:
+        return {"method": self.method, "tuning": self.tuning, **super()._about()}
+
+    def _as_fingered(self) -> Performance:
+        """A score needs the releases even where the pedal is not to be marked."""
+        return self.performance if self.pedal is not None else replace(self.with_pedal().performance, pedal=None)

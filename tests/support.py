@@ -12,6 +12,7 @@ import soxr
 
 from amt_cli.evaluation.metrics import evaluate, match
 from amt_cli.notes.note import Note
+from amt_cli.piece import Piece
 
 ROOT = Path(__file__).parent.parent
 AMT = str(Path(sys.executable).with_name("amt"))
@@ -58,6 +59,10 @@ def refusal(*arguments, status=1, **options):
     assert not result.stdout
     (line,) = result.err.splitlines()
     return line
+
+
+def midi_of(notes, bpm=120, **known):
+    return Piece(notes, **known).to_bytes("midi", bpm)
 
 
 def with_amt_on_path():

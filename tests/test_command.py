@@ -174,9 +174,13 @@ def test_tempo_sets_the_grid_and_moves_no_note(tmp_path):
     soundfile.write("march.wav", play(notes), RATE)
     for tempo, expected in ("72.5", 72.5), ("auto", 97):
         amt("transcribe", "march.wav", "--tempo", tempo)
-        (message,) = (message for message in mido.MidiFile("march.mid") if message.type == "set_tempo")
+        *lead_in, message = (message for message in mido.MidiFile("march.mid") if message.type == "set_tempo")
+        assert len(lead_in) == (tempo == "auto")
         assert mido.tempo2bpm(message.tempo) == pytest.approx(expected, abs=0.2)
         assert_same_notes(read_notes(tmp_path / "march.mid"), notes, within=0.02)
+    file = mido.MidiFile("march.mid")
+    ticks = np.cumsum([message.time for message in file.tracks[0]])[[m.type == "note_on" for m in file.tracks[0]]]
+    assert ticks / file.ticks_per_beat == pytest.approx(1 + np.arange(20), abs=0.03)
 
 
 def test_plot_and_preview(song, sound):
@@ -248,5 +252,7 @@ def test_slow_imports_stay_off_paths_that_do_not_need_them(song):
             "torch",
             "av",
             "tqdm",
+            "verovio",
+            "typst",
             "amt_cli.training",
         }

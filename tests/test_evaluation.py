@@ -5,12 +5,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import TUNE, amt, refusal
+from support import TUNE, amt, midi_of, refusal
 
 from amt_cli import Note
 from amt_cli.evaluation import protocol
 from amt_cli.evaluation.metrics import evaluate
-from amt_cli.formats.midi import to_midi
 from amt_cli.formats.note_list import to_txt
 from amt_cli.notes.note import piano_roll
 
@@ -60,7 +59,7 @@ def test_evaluate_files_and_folders(tmp_path):
     for folder in "ours", "truth":
         (tmp_path / folder).mkdir()
     for name, notes in ("a.1", TUNE), ("b", TUNE[:3]):
-        (tmp_path / f"ours/{name}.mid").write_bytes(to_midi(notes))
+        (tmp_path / f"ours/{name}.mid").write_bytes(midi_of(notes))
         (tmp_path / f"truth/{name}.txt").write_text(to_txt(TUNE))
     single = json.loads(amt("evaluate", "ours/b.mid", "truth/b.txt", "--json", "--plot", "errors.png").out)
     assert list(single) == ["frame", "onset", "onset_offset"]

@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import TUNE
+from support import TUNE, midi_of
 
 from amt_cli import InputError, Note
-from amt_cli.formats import midi, note_list
+from amt_cli.formats import note_list
 from amt_cli.formats.atomic import replacing
 from amt_cli.formats.seal import is_sealed
 from amt_cli.notes.note import without_overlaps
+from amt_cli.notes.performance import Performance
 
 _note = st.tuples(st.integers(0, 360_000), st.integers(1, 500), st.integers(60, 63), st.integers(1, 127))
 note_lists = st.lists(_note).map(
@@ -26,23 +27,23 @@ def table(notes):
 
 @given(note_lists, st.floats(20, 400))
 def test_midi_keeps_the_seconds_at_any_tempo(read, notes, bpm):
-    np.testing.assert_allclose(table(read(midi.to_midi(notes, bpm))), table(notes), atol=0.0005)
+    np.testing.assert_allclose(table(read(midi_of(notes, bpm))), table(notes), atol=0.0005)
 
 
 @given(note_lists)
 def test_note_lists_round_trip(read, notes):
-    for text in note_list.to_txt(notes), note_list.to_csv(notes), note_list.to_json(notes, "amp", 440):
+    for text in note_list.to_txt(notes), note_list.to_csv(notes), note_list.to_json(Performance(notes), {}):
         assert read(text.encode()) == sorted(notes)
 
 
 def test_mido_reads_every_note_closed_and_none_overlapping():
-    file = mido.MidiFile(file=io.BytesIO(midi.to_midi([Note(0, 2, 60, 9), Note(1, 3, 60, 7), Note(3, 3, 60, 5)])))
+    file = mido.MidiFile(file=io.BytesIO(midi_of([Note(0, 2, 60, 9), Note(1, 3, 60, 7), Note(3, 3, 60, 5)])))
     events = [(message.type, message.velocity) for message in file if message.type.startswith("note")]
     assert events == [event for velocity in (9, 7, 5) for event in (("note_on", velocity), ("note_off", 0))]
 
 
 def test_an_edit_breaks_the_seal():
-    data = midi.to_midi(TUNE)
+    data = midi_of(TUNE)
     assert is_sealed(io.BytesIO(data))
     assert not is_sealed(io.BytesIO(data.replace(bytes([0x90, 60, 80]), bytes([0x90, 60, 81]))))
 
@@ -115,7 +116,7 @@ def test_midi_that_cannot_be_timed_is_refused_by_name(read, data, cause):
 
 @given(st.integers(0, 120), st.binary(max_size=4))
 def test_damaged_midi_is_read_or_refused_but_never_crashes(read, position, junk):
-    data = midi.to_midi(TUNE)
+    data = midi_of(TUNE)
     try:
         notes = read(data[:position] + junk + data[position + 2 :], "damaged.mid")
     except InputError as error:

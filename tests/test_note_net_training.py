@@ -2,13 +2,14 @@
 
 import re
 import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
-from support import AMT, TUNE, amt, onset_f, wait_until
+from support import AMT, ROOT, TUNE, amt, midi_of, onset_f, wait_until
 
-from amt_cli import transcribe
+from amt_cli import Note, transcribe
 from amt_cli.config import load_settings
 from amt_cli.formats.model import read_model
 from amt_cli.formats.note_list import to_txt
@@ -19,6 +20,7 @@ from amt_cli.threads import using_threads
 
 torch = pytest.importorskip("torch")
 
+RELEASED = ROOT / "tests/released/v1-note-net.npz"
 SMALL = ["--set=training.batch=2", "--set=training.crop=32", "--set=training.checkpoint_every=10"]
 
 
@@ -46,6 +48,8 @@ def test_training_lowers_the_loss_and_resumes_to_the_same_weights():
         ".",
         "--set=training.steps=80",
         "--set=training.channels=16",
+        "--set=training.focus_channels=16",
+        "--set=training.focus_dilations=[1,2]",
         *SMALL,
         "-o",
     ]
@@ -70,7 +74,33 @@ def test_training_gives_the_same_weights_on_any_number_of_threads():
     np.testing.assert_array_equal(*heads)
 
 
-def test_fine_tuning_starts_from_the_given_model(song):
-    amt("train", "note-net", ".", "--model", "shipped", "-o", "mine.npz", "--set=training.steps=5", *SMALL)
-    assert not np.array_equal(read_model(Path("mine.npz"))["head"], read_model(SHIPPED / "note-net.npz")["head"])
+@pytest.mark.parametrize("start", [SHIPPED / "note-net.npz", RELEASED], ids=["shipped", "released"])
+def test_fine_tuning_starts_from_the_given_model(start, song):
+    amt("train", "note-net", ".", "--model", start, "-o", "mine.npz", "--set=training.steps=5", *SMALL)
+    assert not np.array_equal(read_model(Path("mine.npz"))["head"], read_model(start)["head"])
     assert onset_f(transcribe(song, model="mine.npz").notes) > 0.9
+
+
+def test_splitting_a_model_in_two_stages_keeps_what_it_computes():
+    from amt_cli.training.network.weights import Task, random_stage, split
+
+    whole, rng = read_model(RELEASED).arrays, np.random.default_rng(0)
+    focus = random_stage(rng, Task(FEATURES, 88, STRIDE, [0] * 4), 96, [*whole["dilations"][2:], 3])
+    staged = split(whole, 2, focus) | {"head_bias": np.full(4, 1e3)}  # which brings every cell into focus
+    features, extra = rng.random((FEATURES, 60, 88), np.float32), STRIDE * (3 + 1)
+    np.testing.assert_allclose(
+        Network(staged)(features), Network(whole)(features)[:, extra:-extra], atol=2e-3, rtol=1e-3
+    )
+
+
+@pytest.mark.parametrize("name", ["pedal", "releases", "beats", "hands"])
+def test_the_networks_that_read_notes_can_be_trained(name):
+    from amt_cli import notate
+
+    Path("scores").mkdir()
+    waltz = [Note(n / 2, n / 2 + 0.45, pitch, 70) for n in range(90) for pitch in (72 + n % 5, 55 if n % 3 else 43)]
+    Path("scores/waltz.mid").write_bytes(midi_of(sorted(waltz)))
+    notate("scores/waltz.mid").save("scores/waltz.mxl")
+    subprocess.run([sys.executable, "-m", "amt_cli.training", name, "new.npz", "scores", "--steps=3"], check=True)
+    new, shipped = (read_model(path).arrays for path in (Path("new.npz"), SHIPPED / f"{name}.npz"))
+    assert {key: array.shape for key, array in new.items()} == {key: array.shape for key, array in shipped.items()}

@@ -12,8 +12,8 @@ from amt_cli import transcribe
 from amt_cli.config import load_settings
 
 LAYERS = (
-    "errors clock pitch arrays threads progress report settings solvers audio spectrogram notes formats "
-    "rendering methods config transcription pipeline evaluation batch training commands __main__"
+    "errors clock pitch signatures instruments arrays threads progress report settings solvers audio spectrogram notes "
+    "notation formats rendering methods config piece transcription pipeline evaluation batch training commands __main__"
 )
 RELEASED = ROOT / "tests" / "released"
 

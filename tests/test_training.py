@@ -8,7 +8,7 @@ import pytest
 import soundfile
 from hypothesis import given
 from hypothesis import strategies as st
-from support import RATE, TUNE, amt, onset_f, play, refusal
+from support import RATE, TUNE, amt, midi_of, onset_f, play, refusal
 
 from amt_cli import Note, transcribe
 from amt_cli.evaluation.metrics import evaluate
@@ -16,8 +16,12 @@ from amt_cli.formats.names import pitch_in_name
 from amt_cli.formats.note_list import to_txt
 from amt_cli.formats.reading import read_notes
 from amt_cli.notes.note import without_overlaps
+from amt_cli.notes.performance import Performance, Press
 from amt_cli.pitch import pitch_name
 from amt_cli.rendering import acoustics, compose
+from amt_cli.rendering.banks import Family, SyntheticBank
+from amt_cli.rendering.strings import Strings
+from amt_cli.rendering.studio import Material, Studio
 from amt_cli.training.note_net_batches import targets
 
 
@@ -119,7 +123,7 @@ def test_a_recording_keeps_its_length_and_stays_in_range(seed):
     assert 0.1 < np.abs(recorded).max() <= 1
 
 
-@pytest.mark.parametrize("kind", ["piano", "home", "rand", "synthetic"])
+@pytest.mark.parametrize("kind", ["piano", "concert", "home", "rand", "synthetic"])
 def test_rendering_is_seeded_and_its_truth_is_what_sounds(kind, keys):
     for folder, seed in ("a", 1), ("b", 1), ("c", 2):
         amt(
@@ -136,6 +140,43 @@ def test_rendering_is_seeded_and_its_truth_is_what_sounds(kind, keys):
     first, again, other = (next(Path(folder).glob("*.flac")) for folder in "abc")
     assert first.read_bytes() == again.read_bytes() != other.read_bytes()
     assert evaluate(transcribe(first).notes, read_notes(first.with_suffix(".txt")))["onset"].f > 0.6
+
+
+@pytest.mark.parametrize("kind", ["guitar", "voice", "ensemble", "plucked"])
+def test_other_instruments_sound_at_their_truths_pitches(kind):
+    sound, notes = getattr(Studio(Material()), kind)(np.random.default_rng(3))
+    assert notes == without_overlaps(notes)
+    assert evaluate(transcribe(sound, 22050).notes, notes)["frame"].f > 0.6
+
+
+def test_scores_and_recordings_are_played(keys):
+    Path("march.mid").write_bytes(midi_of([Note(0.4 * n, 0.4 * n + 0.3, 60 + 12 * (n % 2), 60 + n) for n in range(60)]))
+    rng = np.random.default_rng(0)
+    for name in "room/hall.wav", "noises/speech/a.wav", "noises/pedal/down.wav":
+        Path(name).parent.mkdir(parents=True)
+        soundfile.write(name, rng.normal(0, 0.1, 4000) * np.linspace(1, 0, 4000), 22050)
+    material = ["--pianos=keys", "--instruments=keys", "--rooms=room", "--noises=noises", "--piano-noises=noises"]
+    amt("render", "out", "--minutes=0.8", "--kind=concert", "--scores=march.mid", *material)
+    played = [read_notes(path) for path in Path("out").glob("*.txt")]
+    assert any(set(np.abs(np.diff([note.pitch for note in notes]))) == {12} for notes in played)
+
+
+def test_a_damper_acts_only_while_the_pedal_is_up():
+    def tail(pedal):
+        sound = Strings(np.random.default_rng(0), SyntheticBank(), 0).play(
+            Performance([Note(0, 0.5, 48)], pedal=pedal), 22050
+        )
+        return np.abs(sound[17000:]).max() / np.abs(sound).max()
+
+    assert tail([Press(0.52, 2)]) > 10 * tail([])
+
+
+@pytest.mark.parametrize(
+    ("name", "family"),
+    [("guitar-nylon", "GUITAR"), ("flute", "WIND"), ("cello-pizzicato", "PLUCKED"), ("voices-male", "VOICE")],
+)
+def test_a_folders_name_says_how_it_is_played(name, family):
+    assert Family.in_name(name) is Family[family]
 
 
 def test_render_names_a_bad_instrument(song):

@@ -1,13 +1,13 @@
 """Decide every output's name, and refuse a plan that would lose a file, before any work begins."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from amt_cli.errors import InputError, SettingsError
 from amt_cli.formats import FORMATS, SUFFIXES, format_of
-from amt_cli.formats.folders import recordings
+from amt_cli.formats.folders import performances, recordings
 
 STREAM = "-"
 
@@ -23,7 +23,21 @@ class Job(NamedTuple):
         return "standard input" if self.source == STREAM else self.source
 
 
-def plan(inputs: Sequence[str], output: str | None, format: str | None) -> tuple[list[Job], dict[str, str]]:
+class Purpose(NamedTuple):
+    """What a command reads and writes."""
+
+    inputs_in: Callable[[Path], list[Path]]  # a folder
+    formats: tuple[str, ...]
+    default: str
+
+
+TRANSCRIBING = Purpose(recordings, tuple(SUFFIXES), "midi")
+NOTATING = Purpose(performances, tuple(format for format in SUFFIXES if format != "npz"), "musicxml")
+
+
+def plan(
+    inputs: Sequence[str], output: str | None, format: str | None, purpose: Purpose
+) -> tuple[list[Job], dict[str, str]]:
     """The jobs, and the error of each folder that gave none."""
     if STREAM in inputs and len(inputs) > 1:
         raise SettingsError("standard input (-) cannot be combined with other inputs")
@@ -41,14 +55,25 @@ def plan(inputs: Sequence[str], output: str | None, format: str | None) -> tuple
         if output == STREAM or Path(output).suffix.lower() in FORMATS or Path(output).exists():
             raise SettingsError(f"-o {output}: several inputs need a folder")
     elif output == STREAM or (inputs[0] == STREAM and not output):
-        return [Job(inputs[0], None, format or "midi", derived=False)], {}
+        return [Job(inputs[0], None, format or purpose.default, derived=False)], {}
     elif output and not into_folder:
-        return [Job(inputs[0], Path(output), format or format_of(Path(output)), derived=False)], {}
+        return [
+            Job(
+                inputs[0],
+                Path(output),
+                format or format_of(Path(output), purpose.formats, purpose.default),
+                derived=False,
+            )
+        ], {}
 
-    jobs, failures, format = [], {}, format or "midi"
+    jobs, failures, format = [], {}, format or purpose.default
     for name in inputs:
         try:
-            found = [(str(path), path.relative_to(name)) for path in recordings(Path(name))] if name in folders else []
+            found = (
+                [(str(path), path.relative_to(name)) for path in purpose.inputs_in(Path(name))]
+                if name in folders
+                else []
+            )
         except InputError as error:
             failures[name] = str(error)
             continue

@@ -1,17 +1,19 @@
 """What a worker does with one job. It returns the output's bytes, so a worker that dies leaves no file behind."""
 
 import time
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from amt_cli import pipeline
 from amt_cli.audio import mono, open_audio, resampled
 from amt_cli.batch.plan import Job
 from amt_cli.errors import one_line
-from amt_cli.formats import preview
-from amt_cli.formats.midi import DEFAULT_TEMPO
-from amt_cli.notes.tempo import estimate_tempo
+from amt_cli.formats import SCORES, preview
+from amt_cli.formats.truth.titles import Layout
+from amt_cli.piece import Piece
 from amt_cli.settings import Settings
+from amt_cli.threads import using_threads
 from amt_cli.transcription import Transcription
 
 
@@ -19,7 +21,8 @@ class Order(NamedTuple):
     """What all jobs of a batch share."""
 
     settings: Settings
-    tempo: float | Literal["auto"] | None = None
+    from_notes: bool = False  # the inputs are MIDI files or note lists
+    columns: Layout | None = None
     plot: Path | None = None
     preview: Path | None = None
     threads: int | None = None
@@ -49,31 +52,54 @@ def work(job: Job, order: Order) -> Outcome:
 
 def _work(job: Job, order: Order) -> Done:
     began = time.perf_counter()
-    result = pipeline.run(job.source, order.settings, threads=order.threads)
-    tempo = estimate_tempo(result.notes) if order.tempo == "auto" else order.tempo
-    data = result.to_bytes(job.format, tempo or DEFAULT_TEMPO)
-    errors = []
+    piece: Piece
+    if order.from_notes:
+        piece = pipeline.read_piece(job.source, order.settings, order.columns, order.threads)
+        summary, warnings = f"{len(piece.notes)} notes", [] if piece.notes else ["has no notes; the output is empty"]
+    else:
+        piece = result = pipeline.run(job.source, order.settings, threads=order.threads)
+        summary = f"{len(result.notes)} notes in {result.duration:.1f} s, A4 = {result.tuning:g} Hz"
+        warnings = result.warnings
+    with using_threads(order.threads):
+        piece = piece.on_grid() if job.format in SCORES else piece
+        data = piece.to_bytes(job.format)
+    errors = [] if order.from_notes else list(_write_extras(job, order, result))
+    return Done(
+        data, f"{', '.join([summary, *_findings(piece)])} ({time.perf_counter() - began:.1f} s)", warnings, errors
+    )
+
+
+def _findings(piece: Piece) -> Iterator[str]:
+    if piece.pedal is not None:
+        yield f"{len(piece.pedal)} presses of the pedal" if piece.pedal else "no pedal"
+    if piece.grid:
+        yield f"{piece.time_signature} in {piece.key}"
+        is_steady = piece.notation.tempo not in (None, "follow")
+        yield f"{round(piece.grid.bpm, 2):g} BPM" if is_steady else f"about {piece.grid.bpm:.0f} BPM"
+    elif piece.notation.bpm:
+        yield f"{piece.notation.bpm:g} BPM"
+
+
+def _write_extras(job: Job, order: Order, result: Transcription) -> Iterator[str]:
+    """The plot and the preview. Their errors are yielded, since they must not cost the transcription."""
     for path, write in (order.plot, _write_plot), (order.preview, _write_preview):
         try:
             if path:
                 write(path, job, order.settings, result)
         except BrokenPipeError:
             pass
-        except Exception as error:  # which must not cost the transcription
-            errors.append(one_line(error, str(path)))
-    summary = f"{len(result.notes)} notes in {result.duration:.1f} s, A4 = {result.tuning:g} Hz"
-    summary += f", {tempo:g} BPM" if tempo else ""
-    return Done(data, f"{summary} ({time.perf_counter() - began:.1f} s)", result.warnings, errors)
+        except Exception as error:
+            yield one_line(error, str(path))
 
 
 def _write_plot(path: Path, job: Job, _settings: Settings, result: Transcription) -> None:
     from amt_cli.formats.plot import plot_transcription
 
-    plot_transcription(path, result.notes, result.spectrogram, f"{Path(job.name).name} ({result.method})")
+    plot_transcription(path, result.performance, result.spectrogram, f"{Path(job.name).name} ({result.method})")
 
 
 def _write_preview(path: Path, job: Job, settings: Settings, result: Transcription) -> None:
     gain = 0.25 / result.spectrogram.level
     with open_audio(job.source, track=settings.audio.track) as stream:
         blocks = (gain * mono(block) for block in resampled(stream, preview.RATE, settings.audio))
-        preview.write_preview(path, blocks, result.duration, result.notes, result.tuning)
+        preview.write_preview(path, blocks, result.duration, result.performance, result.tuning)

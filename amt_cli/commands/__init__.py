@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 import click
 
 from amt_cli import __version__, report
-from amt_cli.commands import benchmark, config, evaluate, methods, render, train, transcribe
+from amt_cli.commands import benchmark, config, evaluate, instruments, methods, notate, render, train, transcribe
 from amt_cli.errors import AmtError
 
 _INTERRUPTED = 130
@@ -39,7 +39,7 @@ def cli() -> None:
     """
 
 
-for _module in transcribe, evaluate, benchmark, train, render, methods, config:
+for _module in transcribe, notate, evaluate, benchmark, train, render, methods, instruments, config:
     cli.add_command(_module.command)
 
 

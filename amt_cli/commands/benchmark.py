@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 @options.columns
 @options.onset_tolerance
 @options.offset_ratio
+@options.instrument
+@options.max_polyphony
 @options.pedal
 @options.config
 @options.assignments
@@ -30,6 +32,8 @@ def command(
     columns: "Layout | None",
     onset_tolerance: float | None,
     offset_ratio: float | None,
+    instrument: str | None,
+    max_polyphony: int | None,
     pedal: bool | None,
     config: str | None,
     assignments: tuple[str, ...],
@@ -50,7 +54,8 @@ def command(
     from amt_cli.config import load_settings
     from amt_cli.evaluation.benchmark import benchmark, read_truth, to_json, to_table
 
-    overrides = options.overrides(assignments, {"model": model, "notes.pedal": pedal})
+    flags = {"model": model, "instrument": instrument, "notes.max_polyphony": max_polyphony, "notes.pedal": pedal}
+    overrides = options.overrides(assignments, flags)
     chosen = [load_settings(method, config, overrides) for method in methods or [None]]
     errors: set[str] = set()
 

@@ -8,10 +8,13 @@ from amt_cli.commands import options
 
 @click.command("config", short_help="Print a method's full settings as YAML.")
 @click.argument("method", type=options.MethodName(), required=False)
+@options.instrument
 @options.config
 @options.assignments
 @options.model
-def command(method: str | None, config: str | None, assignments: tuple[str, ...], model: str | None) -> None:
+def command(
+    method: str | None, instrument: str | None, config: str | None, assignments: tuple[str, ...], model: str | None
+) -> None:
     """Print METHOD's full settings, as YAML that -c accepts.
 
     \b
@@ -21,6 +24,6 @@ def command(method: str | None, config: str | None, assignments: tuple[str, ...]
     """
     from amt_cli.config import load_settings, to_yaml
 
-    settings = load_settings(method, config, options.overrides(assignments, {"model": model}))
+    settings = load_settings(method, config, options.overrides(assignments, {"model": model, "instrument": instrument}))
     is_utf8 = codecs.lookup(getattr(sys.stdout, "encoding", None) or "ascii").name == "utf-8"
     click.echo(to_yaml(settings, ascii_only=not is_utf8), nl=False)  # a file does not say which code page it is in

@@ -53,8 +53,11 @@ def _columns(_context: click.Context, _option: click.Parameter, text: str | None
         raise click.BadParameter(str(error)) from error
 
 
-def or_standard_output(_context: click.Context, _option: click.Parameter, path: Path | None) -> Path | None:
-    return _STANDARD_OUTPUT if path == Path("-") else path
+def _sound(_context: click.Context, _option: click.Parameter, path: Path | None) -> Path | None:
+    path = _STANDARD_OUTPUT if path == Path("-") else path
+    if path and path.suffix.lower() != ".wav" and not is_stream(path):
+        raise click.BadParameter(f"{path}: the suffix must be .wav")
+    return path
 
 
 def is_standard_output(path: Path) -> bool:
@@ -77,6 +80,13 @@ assignments = click.option(
 )
 model = click.option("--model", type=NAME, metavar="FILE", help="A model from `amt train`.")
 plot = click.option("--plot", type=FILE, callback=_picture, metavar="FILE", help="Draw the notes: PNG, SVG or PDF.")
+preview = click.option(
+    "--preview", type=FILE, callback=_sound, metavar="FILE.wav", help="The recording left, the notes right."
+)
+instrument = click.option("-i", "--instrument", metavar="NAME", help="What is playing; see `amt instruments`.")
+max_polyphony = click.option(
+    "--max-polyphony", type=int, metavar="N", help="The most notes at once; 1 decodes a single line."
+)
 pedal = click.option(
     "--pedal/--no-pedal", default=None, help="Find the sustain pedal, and end notes at their keys' release."
 )

@@ -1,15 +1,22 @@
-"""MIDI, note lists, model files, plots and previews."""
+"""MIDI, note lists, scores, model files, plots and previews."""
 
+from collections.abc import Collection
 from pathlib import Path
 
 from amt_cli.errors import SettingsError
 
-SUFFIXES = {"midi": ".mid", "csv": ".csv", "json": ".json", "txt": ".txt", "npz": ".npz"}
-FORMATS = {suffix: name for name, suffix in SUFFIXES.items()} | {".midi": "midi"}
+SHIPPED = Path(__file__).parent.parent / "models"
+
+SCORES = ("musicxml", "mxl", "svg", "pdf")
+SUFFIXES = {"midi": ".mid"} | {name: f".{name}" for name in ("csv", "json", "txt", "npz", *SCORES)}
+FORMATS = {suffix: name for name, suffix in SUFFIXES.items()} | {".midi": "midi", ".xml": "musicxml"}
+BINARY = ("midi", "npz", "mxl", "pdf")
 
 
-def format_of(path: Path) -> str:
-    """The output format that a name implies; MIDI if it has no suffix."""
-    if path.suffix and path.suffix.lower() not in FORMATS:
-        raise SettingsError(f"{path}: the suffix names no format; use {', '.join(SUFFIXES.values())}, or give -f")
-    return FORMATS.get(path.suffix.lower(), "midi")
+def format_of(path: Path, offered: Collection[str] = SUFFIXES, default: str = "midi") -> str:
+    """The output format that a name implies, or the default if it has no suffix."""
+    format = FORMATS.get(path.suffix.lower()) if path.suffix else default
+    if format is None or format not in offered:
+        suffixes = ", ".join(SUFFIXES[name] for name in offered)
+        raise SettingsError(f"{path}: the suffix names no format; use {suffixes}, or give -f")
+    return format

@@ -65,6 +65,14 @@ def note_files(folder: Path, suffixes: Sequence[str] = NOTE_SUFFIXES) -> dict[Pa
     return dict(sorted({path.relative_to(folder).with_suffix(""): path for path in found}.items()))
 
 
+def performances(folder: Path) -> list[Path]:
+    """The MIDI files and note lists. Of several with one name, MIDI is taken, since it may have the pedal."""
+    found = list(note_files(folder, (*MIDI_SUFFIXES, *NOTE_SUFFIXES)).values())
+    if not found:
+        raise InputError(f"{folder}: holds no MIDI files or note lists")
+    return found
+
+
 class Partners:
     """Finds the files that go with a piece: by its path inside a folder, or else by its name alone."""
 

@@ -9,6 +9,7 @@ import os
 import zipfile
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,7 @@ import numpy as np
 
 from amt_cli.arrays import Array
 from amt_cli.errors import InputError, naming
-from amt_cli.formats import limits
+from amt_cli.formats import SHIPPED, limits
 from amt_cli.formats.atomic import replacing
 
 FORMAT_VERSION = 2  # 2 lets a note-net have a second stage, which a reader of 1 would pass over
@@ -67,6 +68,12 @@ def read_model(path: Path) -> Model:
         except Exception as error:  # zipfile, zlib and NumPy's header parser each have their own
             raise InputError(f"{path}: not an amt model file, or a damaged one") from error
     return Model(method, settings, arrays)
+
+
+@cache
+def shipped_weights(name: str) -> dict[str, Array]:
+    """The arrays of one of the small networks that read notes."""
+    return read_model(SHIPPED / f"{name}.npz").arrays
 
 
 def check_shapes(model: Model, shapes: Shapes) -> dict[str, int]:

@@ -10,7 +10,8 @@ import numpy as np
 from amt_cli.arrays import TINY
 from amt_cli.formats.figures import drawing
 from amt_cli.notes.note import Note
-from amt_cli.pitch import frequency, pitch_name
+from amt_cli.notes.performance import Performance
+from amt_cli.pitch import frequency, pitch_at, pitch_name
 from amt_cli.spectrogram import Spectrogram, read_at
 from amt_cli.threads import spans
 
@@ -22,10 +23,26 @@ _RANGE = 50  # dB
 _BLUE, _ORANGE, _GREY = "#0072b2", "#d55e00", "#a0a0a0"  # told apart with any colour vision
 
 
-def plot_transcription(path: Path, notes: Sequence[Note], spectrogram: Spectrogram, title: str) -> None:
-    with _roll(path, notes, spectrogram.duration, title) as axes:
+def plot_transcription(path: Path, played: Performance, spectrogram: Spectrogram, title: str) -> None:
+    """Where the pedal holds a note after its release, that part is paler."""
+    with _roll(path, played.notes, spectrogram.duration, title) as axes:
         _draw_spectrogram(axes, spectrogram)
-        _draw_notes(axes, notes, _ORANGE, "notes")
+        _draw_notes(axes, played.keys, _ORANGE, "notes", 0.25 if played.bends else 0.55)
+        if played.pedal:
+            held = [note._replace(onset=key.offset) for note, key in zip(played.notes, played.keys, strict=True)]
+            _draw_notes(axes, [note for note in held if note.offset > note.onset], _ORANGE, "held", 0.12, edge=0)
+            presses = [(down, up - down) for down, up in played.pedal]
+            axes.broken_barh(
+                presses, (0, 0.03), transform=axes.get_xaxis_transform(), color=_BLUE, linewidth=0, label="pedal"
+            )
+            axes.figure.legend(loc="outside lower center", ncols=3, frameon=False)
+        if played.bends:
+            detuning = pitch_at(spectrogram.tuning) - 69  # the axis of keys follows the recording's tuning
+            curves = [
+                np.r_[bend * (1, 0.01) + (0, note.pitch - detuning), [[np.nan] * 2]]
+                for note, bend in zip(played.notes, played.bends, strict=True)
+            ]
+            axes.plot(*np.vstack(curves).T, color=_BLUE, linewidth=0.9)
 
 
 def plot_comparison(
@@ -63,9 +80,11 @@ def _draw_spectrogram(axes: "Axes", spectrogram: Spectrogram) -> None:
     axes.imshow(decibels, "Greys", vmin=-_RANGE, vmax=10, origin="lower", aspect="auto", extent=extent)
 
 
-def _draw_notes(axes: "Axes", notes: Sequence[Note], colour: str, label: str) -> None:
+def _draw_notes(
+    axes: "Axes", notes: Sequence[Note], colour: str, label: str, opacity: float = 0.55, edge: float = 0.7
+) -> None:
     from matplotlib.collections import PolyCollection  # only once `figures` has imported matplotlib in its own way
 
     boxes = [[(on, p - 0.4), (off, p - 0.4), (off, p + 0.4), (on, p + 0.4)] for on, off, p, _ in notes]
-    bars = PolyCollection(boxes, facecolor=(colour, 0.55), edgecolor=colour, linewidth=0.7, label=label)
+    bars = PolyCollection(boxes, facecolor=(colour, opacity), edgecolor=colour, linewidth=edge, label=label)
     axes.add_collection(bars, autolim=False)

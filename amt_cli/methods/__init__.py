@@ -11,13 +11,12 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from amt_cli.errors import InputError, naming
+from amt_cli.formats import SHIPPED
 from amt_cli.methods.table import METHODS, Method
 
 if TYPE_CHECKING:
     from amt_cli.formats.model import Model
     from amt_cli.settings import Settings
-
-SHIPPED = Path(__file__).parent.parent / "models"
 
 
 def implementation(method: Method) -> ModuleType:

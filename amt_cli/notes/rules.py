@@ -1,7 +1,11 @@
 """From salience to notes, by the rule that the settings choose."""
 
+from collections.abc import Iterable
+
 from amt_cli.notes.events import network_notes
 from amt_cli.notes.note import Note, without_overlaps
+from amt_cli.notes.one_voice import one_voice
+from amt_cli.notes.polyphony import at_most
 from amt_cli.notes.salience import Salience
 from amt_cli.notes.threshold import threshold_notes
 from amt_cli.notes.tracker import attack_strength, tracked_notes
@@ -13,15 +17,26 @@ _DECIMALS = 4  # times are rounded to 0.1 ms, so that every format holds the sam
 
 def find_notes(salience: Salience, spectrogram: Spectrogram, settings: NoteSettings) -> list[Note]:
     """Notes sorted by onset, within the recording, with no overlap on a key."""
-    levels = salience.values if salience.levels is None else salience.levels
+    notes = _tidy(_by_rule(salience, spectrogram, settings), spectrogram.duration, settings)
+    if settings.max_polyphony == 1:
+        return _tidy(one_voice(notes, salience, spectrogram, settings), spectrogram.duration, settings)
+    if settings.max_polyphony:
+        return _tidy(at_most(settings.max_polyphony, notes, salience), spectrogram.duration, settings)
+    return notes
+
+
+def _by_rule(salience: Salience, spectrogram: Spectrogram, settings: NoteSettings) -> Iterable[Note]:
     if settings.rule == "network" and salience.events:
-        notes = network_notes(salience.values, salience.events, salience.hop, settings)
-    elif settings.rule == "tracker":
-        notes = tracked_notes(levels, attack_strength(spectrogram), salience.hop, settings)
-    else:
-        notes = threshold_notes(salience.values, salience.hop, settings)
+        return network_notes(salience.values, salience.events, salience.hop, settings)
+    if settings.rule == "tracker":
+        levels = salience.values if salience.levels is None else salience.levels
+        return tracked_notes(levels, attack_strength(spectrogram), salience.hop, settings)
+    return threshold_notes(salience.values, salience.hop, settings)
+
+
+def _tidy(notes: Iterable[Note], duration: float, settings: NoteSettings) -> list[Note]:
     rounded = (
-        Note(round(onset, _DECIMALS), round(min(offset, spectrogram.duration), _DECIMALS), pitch, velocity)
+        Note(round(onset, _DECIMALS), round(min(offset, duration), _DECIMALS), pitch, velocity)
         for onset, offset, pitch, velocity in notes
     )
     return [note for note in without_overlaps(rounded) if note.offset - note.onset >= settings.min_duration]

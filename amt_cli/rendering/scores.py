@@ -31,8 +31,7 @@ class Scores:
 
     def excerpt(self, rng: Generator, seconds: float, compass: Compass = KEYBOARD, pedal: bool = True) -> Performance:
         """All parts of a piece on one instrument. With `pedal`, a plain score that marks none may get some."""
-        piece = Performance.together(self._piece(rng))
-        plain = len({note.velocity for note in piece.notes}) < _FEWEST_PLAYED_VELOCITIES
+        piece, plain = _whole(self._path(rng))
         speed = log_uniform(rng, 0.75, 1.6) if plain else log_uniform(rng, 0.88, 1.2)
         part = _stretch(rng, piece, seconds, speed)
         keys = _transposed(rng, part.keys, compass)
@@ -44,14 +43,14 @@ class Scores:
 
     def melody(self, rng: Generator, seconds: float, compass: Compass, shortest: float) -> list[Note]:
         """The top line of a piece's first part, slowed until its usual note lasts `shortest` s or more."""
-        line = top_line(self._piece(rng)[0].keys)
+        line = top_line(_parts(self._path(rng))[0].keys)
         usual = float(np.median(np.diff([note.onset for note in line]))) if len(line) > 1 else shortest
         speed = min(log_uniform(rng, 0.75, 1.3), usual / shortest)
         keys = _stretch(rng, Performance(line), seconds, speed).notes
         return top_line(playable(with_touch(rng, _transposed(rng, keys, compass)), compass, seconds))
 
-    def _piece(self, rng: Generator) -> list[Performance]:
-        return _parts(pick(rng, *pick(rng, *self._folders)))
+    def _path(self, rng: Generator) -> Path:
+        return pick(rng, *pick(rng, *self._folders))
 
 
 def midi_files(source: Path) -> list[Path]:
@@ -67,6 +66,13 @@ def _parts(path: Path) -> list[Performance]:
     if parts := read_parts(path):
         return parts
     raise InputError(f"{path}: has no notes")
+
+
+@cache
+def _whole(path: Path) -> tuple[Performance, bool]:
+    """All parts together, and whether they are a plain score."""
+    piece = Performance.together(_parts(path))
+    return piece, len({note.velocity for note in piece.notes}) < _FEWEST_PLAYED_VELOCITIES
 
 
 def _stretch(rng: Generator, piece: Performance, seconds: float, speed: float) -> Performance:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from amt_cli.arrays import Array, running_max
-from amt_cli.audio import Stream, expected_seconds, resampled
+from amt_cli.audio import Stream, expected_seconds, mono, resampled
 from amt_cli.pitch import CONCERT_PITCH
 from amt_cli.progress import progress
 from amt_cli.settings import AudioSettings, SpectrogramSettings
@@ -14,7 +14,7 @@ from amt_cli.spectrogram import content
 from amt_cli.spectrogram.erb import Erb
 from amt_cli.spectrogram.frames import Spectrogram, Transform
 from amt_cli.spectrogram.stft import Stft
-from amt_cli.spectrogram.store import FrameStore
+from amt_cli.spectrogram.store import FrameStore, Waveform
 from amt_cli.spectrogram.tuning import estimate_tuning
 from amt_cli.threads import thread_map
 
@@ -29,7 +29,9 @@ def make_transform(settings: SpectrogramSettings, source_rate: float = np.inf) -
     return (Erb if settings.kind == "erb" else Stft)(settings, top)
 
 
-def analyse(stream: Stream, settings: SpectrogramSettings, audio: AudioSettings) -> Spectrogram:
+def analyse(
+    stream: Stream, settings: SpectrogramSettings, audio: AudioSettings, keep_waveform: bool = False
+) -> Spectrogram:
     """Transform the excerpt that `audio` names, and measure its bandwidth, tonality and tuning."""
     transform = make_transform(settings, max(stream.rate, 4000))
     transform.prepare()
@@ -47,7 +49,9 @@ def analyse(stream: Stream, settings: SpectrogramSettings, audio: AudioSettings)
 
     store = FrameStore(bands + len(transform.attack_frequencies))
     norms, flags, length = [np.zeros(0, np.float32)], [np.zeros(0, bool)], 0
-    windows = _windows(resampled(stream, settings.rate, audio), step, transform.margin)
+    waveform = Waveform(settings.rate) if keep_waveform else None
+    blocks = resampled(stream, settings.rate, audio)
+    windows = _windows(_recorded(blocks, waveform) if waveform else blocks, step, transform.margin)
     expected = int(np.ceil((expected_seconds(stream, audio) or 0) * settings.rate / step)) or None
     for magnitudes, norm, flag, fresh in progress(thread_map(measure, windows), "reading", expected):
         store.append(magnitudes)
@@ -60,7 +64,7 @@ def analyse(stream: Stream, settings: SpectrogramSettings, audio: AudioSettings)
     tonal = running_max(tonal, segment) if duration >= _SHORTEST else np.zeros_like(tonal)
     tonal &= loudness > 1e-6 * loudness.max(initial=0)
     tuning = settings.tuning or CONCERT_PITCH
-    spectrogram = Spectrogram(transform, store, bands, hop / settings.rate, duration, tuning, loudness, tonal)
+    spectrogram = Spectrogram(transform, store, bands, hop / settings.rate, duration, tuning, loudness, tonal, waveform)
     if not tonal.any():
         return spectrogram
     survey = spectrogram.sample(_SURVEYED_FRAMES)
@@ -69,6 +73,12 @@ def analyse(stream: Stream, settings: SpectrogramSettings, audio: AudioSettings)
         bands=content.present_bands(survey, transform.frequencies),
         tuning=settings.tuning or estimate_tuning(spectrogram, survey),
     )
+
+
+def _recorded(blocks: Iterable[Array], waveform: Waveform) -> Iterator[Array]:
+    for block in blocks:
+        waveform.append(mono(block))
+        yield block
 
 
 def _windows(blocks: Iterable[Array], step: int, margin: int) -> Iterator[tuple[Array, int]]:

@@ -9,7 +9,7 @@ from amt_cli.arrays import Array
 from amt_cli.progress import progress
 from amt_cli.spectrogram.erb import Erb
 from amt_cli.spectrogram.stft import Stft
-from amt_cli.spectrogram.store import FrameStore
+from amt_cli.spectrogram.store import FrameStore, Waveform
 from amt_cli.threads import spans, thread_map
 
 Transform = Erb | Stft
@@ -29,6 +29,7 @@ class Spectrogram:
     tuning: float  # Hz of A4
     loudness: Array  # (frames,) Euclidean norms
     tonal: Array  # (frames,) whether there is anything to transcribe
+    waveform: Waveform | None = None  # kept only if it was asked for
 
     @property
     def frames(self) -> int:

@@ -5,6 +5,7 @@ import threading
 import weakref
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from amt_cli.arrays import Array
 from amt_cli.errors import naming
@@ -15,9 +16,10 @@ _IN_MEMORY = 64 << 20  # bytes; 7 minutes for note-net, and 25 for the other ERB
 class FrameStore:
     """A float32 matrix of `rows` rows that grows by columns, and that threads may read at once."""
 
-    def __init__(self, rows: int) -> None:
+    def __init__(self, rows: int, share: float = 1.0) -> None:
+        """It stays in memory up to a `share` of the usual size."""
         self.rows, self.frames = rows, 0
-        self._file = tempfile.SpooledTemporaryFile(_IN_MEMORY)  # noqa: SIM115
+        self._file = tempfile.SpooledTemporaryFile(int(share * _IN_MEMORY))  # noqa: SIM115
         self._lock = threading.Lock()
         weakref.finalize(self, self._file.close)
 
@@ -35,3 +37,17 @@ class FrameStore:
                 self._file.seek(first * self.rows * 4)
                 self._file.readinto(columns[first - start : last - start].data)
         return columns.T
+
+
+class Waveform:
+    """The mono samples, for measuring pitch more finely than the spectrogram can."""
+
+    def __init__(self, rate: int) -> None:
+        self.rate, self._store = rate, FrameStore(1, share=1 / 8)
+
+    def append(self, samples: Array) -> None:
+        self._store.append(samples[None])
+
+    def frames(self, start: int, hop: int, count: int, length: int) -> Array:
+        """A view, (count, length), of frames that begin every `hop` samples; zero outside the recording."""
+        return sliding_window_view(self._store.read(start, start + (count - 1) * hop + length)[0], length)[::hop]

@@ -34,6 +34,12 @@ class Block(nn.Module):
     def dense(self, h: Tensor) -> Tensor:
         """h is (steps, keys, channels). Time is padded with zeros, to use all of a short crop."""
         channels, shared, d = len(self.time), len(self.across), self.dilation
+        if self.keys == 1:  # over a plain sequence, a product is twice as fast as a convolution
+            padded = functional.pad(h, (0, 0, 0, 0, d, d))
+            u = functional.linear(
+                torch.cat([padded[: -2 * d], h, padded[2 * d :]], 2), self.time, self.time_bias
+            ).relu()
+            return h + self._mixed(u, u[..., :shared] * self.across[:, 0].to(u.dtype))
         kernel = self.time.view(channels, 3, channels, 1).transpose(1, 2)
         u = functional.conv2d(h[None].permute(0, 3, 1, 2), kernel, self.time_bias, padding=(d, 0), dilation=(d, 1))
         u = u[0].relu()

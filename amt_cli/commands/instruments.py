@@ -1,0 +1,13 @@
+import click
+
+
+@click.command("instruments")
+def command() -> None:
+    """List the instruments that -i knows."""
+    from amt_cli.instruments import instruments
+
+    for name, instrument in instruments().items():
+        notes = instrument.notes or {}
+        most = notes.get("max_polyphony")
+        polyphony = "one line" if most == 1 else f"up to {most} notes at once" if most else "any number of notes"
+        click.echo(f"{name:<16} {notes.get('range', 'A0:C8'):<9} {polyphony}")

@@ -1,0 +1,94 @@
+# What `-i` sets. `program` is General MIDI's, from 0. `clef` is treble, treble-8, alto, bass, bass-8, or grand for two
+# staves; voice takes the one that suits its notes. A part is written `transposition` semitones above its sound.
+# `notes` holds settings, which flags and files override.
+
+piano:
+  track: Piano
+  program: 0
+  clef: grand
+
+guitar:
+  track: Guitar
+  program: 25
+  clef: treble-8
+  notes: {range: "B1:E6", max_polyphony: 6}  # B1 allows for dropped tunings and a seventh string
+bass:
+  track: Bass
+  program: 33
+  clef: bass-8
+  notes: {range: "B0:G4", max_polyphony: 1}
+
+voice:
+  track: Voice
+  program: 53
+  clef: any
+  notes: {range: "C2:F6", max_polyphony: 1, sung: true}
+
+# Bowed strings can play double stops.
+violin:
+  track: Violin
+  program: 40
+  clef: treble
+  notes: {range: "G3:A7", max_polyphony: 2}
+viola:
+  track: Viola
+  program: 41
+  clef: alto
+  notes: {range: "C3:A6", max_polyphony: 2}
+cello:
+  track: Cello
+  program: 42
+  clef: bass
+  notes: {range: "C2:C6", max_polyphony: 2}
+
+flute:
+  track: Flute
+  program: 73
+  clef: treble
+  notes: {range: "B3:D7", max_polyphony: 1}
+oboe:
+  track: Oboe
+  program: 68
+  clef: treble
+  notes: {range: "A#3:A6", max_polyphony: 1}
+clarinet:
+  track: Clarinet in Bb
+  program: 71
+  clef: treble
+  transposition: 2
+  notes: {range: "C#3:A#6", max_polyphony: 1}
+bassoon:
+  track: Bassoon
+  program: 70
+  clef: bass
+  notes: {range: "A#1:E5", max_polyphony: 1}
+saxophone:
+  track: Saxophone in Eb
+  program: 65
+  clef: treble
+  transposition: 9
+  notes: {range: "C2:F6", max_polyphony: 1}  # from the baritone to the soprano
+tenor-saxophone:
+  track: Tenor Saxophone
+  program: 66
+  clef: treble
+  transposition: 14
+  notes: {range: "G#2:C6", max_polyphony: 1}
+
+trumpet:
+  track: Trumpet in Bb
+  program: 56
+  clef: treble
+  transposition: 2
+  notes: {range: "E3:G6", max_polyphony: 1}
+horn:
+  track: Horn in F
+  program: 60
+  clef: treble
+  transposition: 7
+  notes: {range: "B1:F5", max_polyphony: 1}
+trombone:
+  track: Trombone
+  program: 57
+  clef: bass
+  notes: {range: "E1:F5", max_polyphony: 1}

@@ -1,0 +1,1 @@
+"""From notes to beats, bars, rhythms, hands, spelling and a score. It knows nothing of audio."""

@@ -1,0 +1,132 @@
+"""The beats of a performance, through its rubato.
+
+A network gives, for each frame, the odds of a beat and of a downbeat, and guesses at the beat's length and the metre.
+The beats are the path through (frame, period) that collects the most odds, less a penalty on each change of period.
+"""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from amt_cli.arrays import Array
+from amt_cli.notation.accents import FRAME_RATE, accent_features
+from amt_cli.solvers.sequence import predict, softmax
+
+# The network's outputs. The last two are choices, among BAR_LENGTHS and among PERIODS.
+BEAT, DOWNBEAT, COMPOUND = range(3)
+BAR_LENGTHS, PERIODS = (2, 3, 4), np.geomspace(0.2, 3.2, 17)  # beats, and s
+BAR_LENGTH = slice(3, 3 + len(BAR_LENGTHS))
+PERIOD = slice(BAR_LENGTH.stop, BAR_LENGTH.stop + len(PERIODS))
+
+MARGIN = 0.5  # s that are heard before the first note and after the last
+_SHORTEST, _LONGEST = 0.2, 3.0  # s, of a beat
+_EAGERNESS = 1.5  # added to each beat's log odds
+_LEAST_ODDS = -4.0  # a beat may fall in a rest, however sure the network is that none does
+_RUBATO = 14.0  # the penalty for each unit of the log ratio of successive periods
+_LOCAL_PERIOD = 0.5  # the weight, for each second, of the network's guess at the period
+_LOYALTY, _LEEWAY = (
+    4.0,
+    0.25,
+)  # the penalty, for each second and unit of log period, beyond so much from the piece's own
+_INSISTENCE = 40.0  # the same where the user gives the tempo
+_SNAP = 0.06  # s by which a beat moves to the notes that mark it
+
+
+class Evidence(NamedTuple):
+    start: float  # s; the time of the first frame
+    logits: Array  # (outputs, frames)
+
+    def at(self, times: Array) -> Array:
+        """The logits nearest to some times."""
+        return self.logits.take(np.round((times - self.start) * FRAME_RATE).astype(int), axis=1, mode="clip")
+
+
+def listen(table: Array, weights: Mapping[str, Array]) -> Evidence:
+    """`table` has rows of onset, offset, pitch and velocity, by onset."""
+    start = table[0, 0] - MARGIN
+    length = int((table[-1, 0] + MARGIN - start) * FRAME_RATE) + 1
+    return Evidence(start, predict(weights, accent_features(table - (start, start, 0, 0), length)))
+
+
+def find_beats(evidence: Evidence, onsets: Array, near_bpm: float | None = None) -> Array:
+    """Times (s), from about the first onset to about the last. There may be fewer than two."""
+    periods = np.arange(round(_SHORTEST * FRAME_RATE), round(_LONGEST * FRAME_RATE) + 1)
+    seconds = periods / FRAME_RATE
+    odds = np.maximum(evidence.logits[BEAT], _LEAST_ODDS) + _EAGERNESS
+    guesses = np.log(softmax(evidence.logits[PERIOD]) + 0.01)
+    blend = np.array([np.interp(np.log(seconds), np.log(PERIODS), row) for row in np.eye(len(PERIODS))])
+    blend *= _LOCAL_PERIOD * seconds
+
+    def path(usual: float, firmness: float) -> Array:
+        straying = np.maximum(np.abs(np.log(seconds / usual)) - _LEEWAY, 0)
+        return _best_path(odds, guesses, blend * (near_bpm is None), -firmness * seconds * straying, periods)
+
+    if near_bpm:
+        frames = path(60 / near_bpm, _INSISTENCE)
+    elif len(frames := path(1, 0)) > 2:
+        frames = path(_usual_period(frames) / FRAME_RATE, _LOYALTY)
+    times = _on_the_notes(evidence.start + frames / FRAME_RATE, onsets)
+    return times[(times > max(onsets[0] - _SNAP, -1e-9)) & (times < onsets[-1] + _SNAP)]
+
+
+def _usual_period(frames: Array) -> float:
+    """The median over time, not over beats."""
+    periods = np.diff(frames)
+    return float(np.median(np.repeat(periods, periods)))
+
+
+def _best_path(odds: Array, guesses: Array, blend: Array, prior: Array, periods: Array) -> Array:
+    """The beats' frames. A beat of period p ending at frame t is worth odds[t] + (guesses[:, t] @ blend + prior)[p]."""
+    frames, shortest, longest = len(odds), int(periods[0]), int(periods[-1])
+    changes = (_RUBATO * np.abs(np.log(periods[:, None] / periods))).astype(np.float32)
+    # Row t of this ring: the best total with a beat at t, for each period that may follow it. Paths start anywhere.
+    onward = np.zeros((longest + shortest, len(periods)), np.float32)
+    came_by = np.zeros((frames, len(periods)), np.uint8)
+    columns, best_end = np.arange(len(periods)), (-np.inf, 0, 0)
+    for start in range(0, frames, shortest):  # no beat among these frames can follow another among them
+        t = np.arange(start, min(start + shortest, frames))
+        earlier = t[:, None] - periods
+        totals = np.where(earlier >= 0, onward[earlier % len(onward), columns], 0)
+        totals = totals + odds[t, None] + guesses[:, np.maximum(t - shortest, 0)].T @ blend + prior
+        options = totals.astype(np.float32)[:, None, :] - changes
+        came_by[t] = options.argmax(axis=2)
+        onward[t % len(onward)] = np.take_along_axis(options, came_by[t, :, None], axis=2)[:, :, 0]
+        last = np.where(t[:, None] + periods >= frames, totals, -np.inf)
+        row, column = divmod(int(last.argmax()), len(periods))
+        best_end = max(best_end, (last[row, column], t[row], column))
+
+    _, frame, column = best_end
+    path = [frame]
+    while (frame := frame - periods[column]) >= 0:
+        path.append(frame)
+        column = came_by[frame, column]
+    return np.array(path[::-1])
+
+
+def _on_the_notes(beats: Array, onsets: Array) -> Array:
+    """A beat moves to the chord nearest to it. One that no note marks is spaced evenly between those that do."""
+    if len(beats) < 2:
+        return beats
+    after = np.searchsorted(onsets, beats)
+    sides = onsets.take([after - 1, after], mode="clip")
+    nearest = sides[np.abs(sides - beats).argmin(axis=0), np.arange(len(beats))]
+    marked = np.abs(nearest - beats) < _SNAP
+    if marked.sum() < 2:
+        return beats
+    numbers = np.arange(len(beats))
+    inner = (numbers >= numbers[marked][0]) & (numbers <= numbers[marked][-1])
+    evenly = np.interp(numbers, numbers[marked], nearest[marked])
+    return np.where(inner, evenly, beats)
+
+
+def steady_beats(beats: Array, onsets: Array, bpm: float | None = None) -> Array:
+    """Evenly spaced beats that lie on the given ones as well as any can, at a given or a fitted tempo."""
+    gaps = np.diff(beats)
+    numbers = np.r_[0, np.cumsum(np.round(gaps / np.median(gaps)))]
+    period = 60 / bpm if bpm else float(np.polyfit(numbers, beats, 1)[0])
+    phase = period * np.angle(np.exp(2j * np.pi * beats / period).sum()) / (2 * np.pi)
+    if abs(phase) < _SNAP / 4:  # played to a click that started with the file
+        phase = 0
+    first = int(np.ceil((max(onsets[0] - period / 4, 0) - phase) / period))
+    return phase + period * np.arange(first, max(int((onsets[-1] - phase) / period + 0.25), first + 1) + 1)

@@ -1,0 +1,37 @@
+"""The clef of each bar on a staff."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+# The sounding pitches of each clef's lowest and highest line.
+_LINES = {"treble": (64, 77), "treble-8": (52, 65), "alto": (53, 67), "bass": (43, 57), "bass-8": (31, 45)}
+_FREE = 5  # semitones beyond the staff, one ledger line, that cost nothing
+_CHANGE = 6.0  # what a change of clef costs, against the mean semitones beyond that, bar by bar
+_AWAY = 0.7  # for each bar that is not in the staff's usual clef
+
+
+def choose_clefs(bars: Sequence[Sequence[int]], usual: str, other: str | None) -> list[str]:
+    """`bars` holds each one's pitches. The other clef is taken where it saves many ledger lines."""
+    if other is None:
+        return [usual] * len(bars)
+    clefs, totals, switched = (usual, other), np.zeros(2), []
+    for pitches in bars:
+        switched.append(totals[::-1] + _CHANGE < totals)
+        costs = [_outside(pitches, usual), _outside(pitches, other) + _AWAY]
+        totals = np.minimum(totals, totals[::-1] + _CHANGE) + costs
+    state, chosen = int(totals.argmin()), []
+    for switch in reversed(switched):
+        chosen.append(clefs[state])
+        state ^= int(switch[state])
+    return chosen[::-1]
+
+
+def best_clef(pitches: Sequence[int], choices: Sequence[str]) -> str:
+    return min(choices, key=lambda clef: round(_outside(pitches, clef)))
+
+
+def _outside(pitches: Sequence[int], clef: str) -> float:
+    lowest, highest = _LINES[clef]
+    beyond = [max(lowest - _FREE - pitch, pitch - highest - _FREE, 0) for pitch in pitches]
+    return float(np.mean(beyond) + max(beyond)) if beyond else 0.0

@@ -1,0 +1,115 @@
+"""Onsets to places on the grid.
+
+Each beat is divided in one way, and each chord takes one of its slots. The reading chosen, by Viterbi's algorithm, is
+the cheapest in distances from the played times, in distortions of the steps between chords, and in complexity.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from amt_cli.arrays import Array
+from amt_cli.notation.grid import Grid
+
+TICKS = 48  # in a beat
+
+# What it costs to divide a beat into so many slots.
+_SIMPLE = {1: 0.0, 2: 0.3, 4: 0.9, 3: 1.6, 6: 2.4, 8: 2.6, 12: 4.5, 16: 5.0}
+_COMPOUND = {1: 0.0, 3: 0.3, 6: 1.1, 12: 2.8, 24: 5.0}
+_OTHER_FAMILY = 1.5  # to go from twos to threes, or back, between one beat and the next
+_OTHER_DIVISION = 0.3
+_RARITY, _FEW = 0.6, 3  # the weight of a division's log share of the beats, and the beats that each is granted
+
+_CHORD = 0.035  # s; onsets this close are surely one chord
+_ROLLED = 0.05  # s; chords this far apart are as likely to be one, rolled
+_SHORTEST_SLOT = 0.045  # s
+_PLACE_ERROR = 0.02, 0.05  # s, plus this share of a beat: the spread of a note about its place
+_STEP_ERROR = 0.02, 0.2  # s, plus this share of the step: the spread of the step from one chord to the next
+_IMPOSSIBLE = 1e6
+
+
+class Rhythm(NamedTuple):
+    onsets: Array  # ticks from the grid's first beat, for each note
+    divisions: dict[int, int]  # the slots in each beat that has notes
+
+    def slot(self, tick: float, is_compound: bool) -> int:
+        """The ticks in the slots on which a note may end near `tick`: no coarser than half a beat, or a third."""
+        return TICKS // max(self.divisions.get(int(tick // TICKS), 1), 3 if is_compound else 2)
+
+
+def find_rhythm(onsets: Array, releases: Array, grid: Grid) -> Rhythm:
+    """`onsets` (s) are in order."""
+    if not len(onsets):
+        return Rhythm(np.zeros(0, int), {})
+    chord_of = _chords(onsets)
+    times = np.bincount(chord_of, onsets) / np.bincount(chord_of)
+    held_until = np.full(len(times), np.inf)
+    np.minimum.at(held_until, chord_of, releases)
+    prices = _COMPOUND if grid.metre.is_compound else _SIMPLE
+    ticks, divisions = _cheapest_reading(times, held_until, grid, prices)
+    ticks, divisions = _cheapest_reading(times, held_until, grid, _for_this_piece(prices, ticks, divisions))
+    return Rhythm(ticks[chord_of], dict(zip((ticks // TICKS).tolist(), divisions.tolist(), strict=True)))
+
+
+def _for_this_piece(prices: dict[int, float], ticks: Array, divisions: Array) -> dict[int, float]:
+    """A division that a first reading seldom needed costs more in the second."""
+    of_beats = divisions[np.unique(ticks // TICKS, return_index=True)[1]]
+    shares = {count: (np.count_nonzero(of_beats == count) + _FEW) / (len(of_beats) + _FEW) for count in prices}
+    return {count: price - _RARITY * np.log(shares[count]) * (count > 2) for count, price in prices.items()}
+
+
+def _chords(onsets: Array) -> Array:
+    """Each note's chord, by number."""
+    numbers, first, chord = [], -np.inf, -1
+    for previous, onset in zip([-np.inf, *onsets.tolist()], onsets.tolist(), strict=False):
+        if onset - previous > _CHORD or onset - first > 2 * _CHORD:
+            first, chord = onset, chord + 1
+        numbers.append(chord)
+    return np.array(numbers)
+
+
+def _cheapest_reading(times: Array, held_until: Array, grid: Grid, prices: dict[int, float]) -> tuple[Array, Array]:
+    """Each chord's tick, and its beat's division. A state is a division and one of its slots."""
+    division, slot = np.array([(count, index) for count in prices for index in range(count)]).T
+    share, same_division = slot / division, division[:, None] == division
+    family = np.where(division % 3 == 0, 1, -1) * (division > 1)
+    new_beat = np.array([prices[count] for count in division]) + _OTHER_DIVISION * ~same_division
+    new_beat = new_beat + _OTHER_FAMILY * (family[:, None] * family < 0)
+
+    played = grid.positions(times)
+    periods = grid.seconds(np.floor(played) + 1) - grid.seconds(np.floor(played))
+    beats = np.round(played[:, None] - share)  # the beat in which each state lies nearest
+    came_from = np.zeros(beats.shape, np.uint8)
+    totals = np.array([prices[count] for count in division])
+    for index, period in enumerate(periods.tolist()):
+        places = beats[index] + share
+        if index:
+            steps = places - (beats[index - 1] + share)[:, None]
+            in_one_beat = beats[index] == beats[index - 1][:, None]
+            costs = np.where(in_one_beat, _IMPOSSIBLE * ~same_division, new_beat)
+            is_held = held_until[index - 1] > times[index] + _CHORD
+            costs = costs + _step_costs(steps * period, (played[index] - played[index - 1]) * period, is_held)
+            options = totals[:, None] + costs
+            came_from[index], totals = options.argmin(axis=0), options.min(axis=0)
+        spread = _PLACE_ERROR[0] + _PLACE_ERROR[1] * period
+        too_fine = (period / division < _SHORTEST_SLOT) & (division > 2)
+        totals = totals - totals.min() + _surprise((places - played[index]) * period / spread) + _IMPOSSIBLE * too_fine
+
+    states = [int(totals.argmin())]
+    for row in came_from[:0:-1]:
+        states.append(row[states[-1]])
+    states.reverse()
+    ticks = np.round(TICKS * (beats[np.arange(len(times)), states] + share[states])).astype(int)
+    return np.maximum.accumulate(ticks), division[states]
+
+
+def _step_costs(written: Array, played: float, is_held: bool) -> Array:
+    """Of writing a step of `played` s as each of the `written`. No step at all makes a rolled chord."""
+    rolled = (played / _ROLLED) ** 2 * (0.5 if is_held else 1.5)
+    distortion = _surprise((written - played) / (_STEP_ERROR[0] + _STEP_ERROR[1] * played))
+    return np.where(written > 1e-9, distortion, np.where(written < -1e-9, _IMPOSSIBLE, rolled))
+
+
+def _surprise(deviations: Array) -> Array:
+    """The negative log density of Student's t with 5 degrees of freedom, since players now and then stray far."""
+    return 3 * np.log1p(deviations**2 / 5)

@@ -1,0 +1,70 @@
+"""Lengths as the note values that show the beat: tied where need be, and in tuplets where a beat is in threes."""
+
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from functools import cache
+
+from amt_cli.notation.rhythm import TICKS
+from amt_cli.notation.score import Chord, Value
+from amt_cli.signatures import Metre
+
+_PLAIN = [Fraction(2) ** power for power in range(3, -7, -1)]  # quarter notes, from a breve down
+_FINEST_BINARY = TICKS // 16
+
+
+def tuplets(edges: list[int], metre: Metre) -> dict[int, int]:
+    """The beats in which a voice's notes begin or end on thirds, each with its number of slots."""
+    found: dict[int, int] = {}
+    for tick in edges:
+        if tick % _FINEST_BINARY and not metre.is_compound:
+            found[tick // TICKS] = 3
+    for tick in edges:
+        while tick // TICKS in found and tick % (TICKS // found[tick // TICKS]):
+            found[tick // TICKS] *= 2
+    return found
+
+
+def in_values(start: int, stop: int, metre: Metre, tuplet_beats: Mapping[int, int], is_rest: bool) -> Iterator[Chord]:
+    """The values, with no heads yet, that fill the ticks between two places in a bar."""
+    while start < stop:
+        tuplet = tuplet_beats.get(start // TICKS, 0)
+        for length, value in _values(metre.beat, bool(tuplet)).items():
+            if start + length <= stop and _shows_the_beat(start, start + length, value, metre, tuplet_beats, is_rest):
+                break
+        yield Chord(start, length, value, tuplet=tuplet)
+        start += length
+
+
+@cache
+def _values(beat: Fraction, in_tuplet: bool) -> dict[int, Value]:
+    """By their ticks, longest first."""
+    scale = TICKS / beat * (Fraction(2, 3) if in_tuplet else 1)
+    ticks = {plain * (1 + Fraction(dots, 2)) * scale: Value(plain, dots) for plain in _PLAIN for dots in (1, 0)}
+    return {int(length): value for length, value in ticks.items() if length.denominator == 1}
+
+
+def _shows_the_beat(
+    start: int, stop: int, value: Value, metre: Metre, tuplet_beats: Mapping[int, int], is_rest: bool
+) -> bool:
+    length, first, last = stop - start, start // TICKS, (stop - 1) // TICKS
+    if first == last:
+        if length == TICKS or first in tuplet_beats:
+            return not (is_rest and value.dots and length < TICKS)
+        unit = TICKS // 3 if metre.is_compound else TICKS
+        if metre.is_compound and length > unit:  # a quarter, or a dotted eighth, among a dotted quarter's eighths
+            return (
+                start % unit == 0
+                and length in (2 * unit, 3 * unit // 2)
+                and not (is_rest and (start % TICKS or value.dots))
+            )
+        within_unit = start // unit == (stop - 1) // unit
+        return within_unit and (not is_rest or (not value.dots and start % length == 0))
+
+    if first in tuplet_beats or last in tuplet_beats:
+        return False
+    middle = metre.beats * TICKS // 2
+    hides_the_middle = metre.beats == 4 and 0 < start < middle < stop
+    if start % TICKS == stop % TICKS == 0:
+        return not is_rest or (metre.beats % 2 == 0 and start % length == 0 and length % (2 * TICKS) == 0)
+    on_half_beats = start % (TICKS // 2) == stop % (TICKS // 2) == 0
+    return on_half_beats and not (is_rest or metre.is_compound or hides_the_middle) and length <= 3 * TICKS // 2

@@ -1,0 +1,74 @@
+"""When each key came up, where the pedal hides it.
+
+Nothing of a release can be heard under the pedal, but a hand must move on. A small network reads the notes in order
+and gives each a distribution of lengths. The pedal and the sound bound it, and the length taken is the one most likely
+to be near the true one.
+"""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from amt_cli.arrays import Array
+from amt_cli.notes.note import Note
+from amt_cli.notes.performance import Press
+from amt_cli.solvers.sequence import predict, softmax
+
+LENGTHS = np.geomspace(0.025, 4, 48)  # s; the network's outputs
+_NEIGHBOURHOODS = ((0, 0), (-2, 2), (-5, 5), (1, 7), (-7, -1), (1, 14), (-14, -1), (-88, 88))  # semitones
+_NEIGHBOURS = 24  # notes either way that are searched
+_CHORD = 0.035  # s; onsets this close are together
+_FAR = 4.0  # s; stands for no such neighbour
+FEATURES = 2 * len(_NEIGHBOURHOODS) + 7
+
+_LIFT_REACH = 0.12  # s; a note that ends this soon after a lift was ended by it
+_NEAR = 0.05, 0.2  # s, or share of the length if that is more: a release this near the true one is as good as it
+
+
+def find_releases(notes: Sequence[Note], pedal: Sequence[Press], weights: Mapping[str, Array]) -> list[float]:
+    """Each note's release (s). Played with this pedal, they give much the same sound as the notes."""
+    if not pedal:
+        return [note.offset for note in notes]
+    table, (downs, ups) = np.array(notes), np.array(pedal).T
+    onsets, offsets = table[:, :2].T
+    press = np.maximum(np.searchsorted(downs, offsets - _LIFT_REACH / 2) - 1, 0)
+    is_hidden = (downs[press] < offsets) & (offsets < ups[press] + _LIFT_REACH) & (onsets < ups[press] - LENGTHS[0])
+
+    chances = softmax(predict(weights, release_features(table)))
+    releases = offsets.copy()
+    for index in np.flatnonzero(is_hidden).tolist():
+        # The key is held until the pedal catches its note, and comes up before the pedal does.
+        earliest, latest = downs[press[index]] + LENGTHS[0] / 2, min(offsets[index], ups[press[index]] - LENGTHS[0] / 2)
+        shortest, longest = max(earliest - onsets[index], LENGTHS[0]), latest - onsets[index]
+        releases[index] = onsets[index] + _best_length(chances[:, index], min(shortest, longest), longest)
+    return releases.round(4).tolist()
+
+
+def _best_length(chances: Array, shortest: float, longest: float) -> float:
+    """Lengths out of bounds are taken as the nearest bound: a player who would hold on longer lets go at the end."""
+    lengths = LENGTHS.clip(shortest, longest)
+    reach = np.maximum(_NEAR[0], _NEAR[1] * lengths)
+    nearness = np.exp(-(((lengths[:, None] - lengths) / reach) ** 4))
+    return float(lengths[np.argmax(nearness @ (chances * np.where(shortest > LENGTHS, 0.3, 1)))])
+
+
+def release_features(table: Array) -> Array:
+    """Rows of onset, offset, pitch and velocity, by onset, to (FEATURES, notes). The offsets are not read."""
+    onsets, _, pitches, velocities = table.T
+    others = np.arange(len(table))[:, None] + np.arange(-_NEIGHBOURS, _NEIGHBOURS + 1)
+    exists = (others >= 0) & (others < len(table))
+    delays = np.where(exists, onsets.take(others, mode="clip") - onsets[:, None], _FAR)
+    intervals = pitches.take(others, mode="clip") - pitches[:, None]
+
+    features = []
+    for lowest, highest in _NEIGHBOURHOODS:
+        within = exists & (intervals >= lowest) & (intervals <= highest)
+        for waits in delays, -delays:
+            features.append(np.log(np.where(within & (waits > _CHORD), waits, _FAR).min(axis=1).clip(0, _FAR) / 0.3))
+    together = np.abs(delays) <= _CHORD
+    for side in intervals, -intervals:
+        features.append(np.log1p((together & (side > 0) & (side <= 14)).sum(axis=1)))
+        features.append((exists & (np.abs(delays) < 0.5) & (side > 0)).any(axis=1))
+    accent = velocities - velocities.take(others, mode="clip").mean(axis=1)
+    step = np.diff(pitches, prepend=pitches[0]).clip(-24, 24)
+    return np.array([*features, (pitches - 64) / 16, accent / 12, step / 12], np.float32)

@@ -1,0 +1,99 @@
+"""Scores with their beats, bars and staves, from MusicXML or from MIDI that was written on a grid."""
+
+from bisect import bisect_right
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from amt_cli.arrays import Array
+from amt_cli.errors import InputError
+from amt_cli.formats import limits
+from amt_cli.formats.folders import MIDI_SUFFIXES, files
+from amt_cli.formats.midi_events import META, TIME_SIGNATURE, read_events
+from amt_cli.formats.midi_reader import read_parts
+from amt_cli.formats.musicxml_reader import PrintedBar, read_score
+from amt_cli.signatures import Metre
+
+RIGHT, LEFT, SOLO = range(3)  # who plays a note; SOLO is any part but a piano's two staves
+_FEWEST_NOTES, _FEWEST_BEATS = 40, 16
+_ON_THE_GRID = 0.6  # the least share of a MIDI file's onsets that must lie on its twelfths of a quarter or sixteenths
+
+
+class Sheet(NamedTuple):
+    notes: Array  # rows of onset and offset in beats, pitch and player, by onset
+    beats: Array  # a row for each: its place in its bar, the bar's beats, and whether the metre is compound
+
+
+def read_sheets(source: Path) -> list[Sheet]:
+    """Those under a folder that have a regular metre."""
+    sheets = []
+    for path in files(source):
+        if path.suffix.lower() in (".mxl", ".musicxml"):
+            sheets.append(_from_musicxml(path))
+        elif path.suffix.lower() in MIDI_SUFFIXES:
+            sheets.append(_from_midi(path))
+    usable = [s for s in sheets if s and len(s.notes) >= _FEWEST_NOTES and len(s.beats) >= _FEWEST_BEATS]
+    if not usable:
+        raise InputError(f"{source}: holds no scores with a regular metre")
+    return usable
+
+
+def _from_musicxml(path: Path) -> Sheet | None:
+    score = read_score(path)
+    keyboards = {note.part for note in score.notes if note.staff}
+    rows = [(*note[:3], min(note.staff, LEFT) if note.part in keyboards else SOLO) for note in score.notes]
+    return _sheet(np.array(rows).reshape(-1, 4), score.bars)
+
+
+def _sheet(notes: Array, bars: list[PrintedBar]) -> Sheet | None:
+    """From times in quarter notes."""
+    beats = np.array(list(_beats(bars))).reshape(-1, 4)
+    if len(beats) < 2:
+        return None
+    notes = notes[(notes[:, 0] >= beats[0, 0]) & (notes[:, 0] <= beats[-1, 0])]
+    notes[:, :2] = np.interp(notes[:, :2], beats[:, 0], np.arange(len(beats)))
+    return Sheet(notes[np.argsort(notes[:, 0], kind="stable")], beats[:, 1:])
+
+
+def _beats(bars: list[PrintedBar]) -> Iterator[tuple[float, int, int, bool]]:
+    """A short bar is the end of a whole one if it is the first, or follows another short one."""
+    was_short = True
+    for start, length, metre in bars:
+        whole = float(metre.beats * metre.beat)
+        is_short = length < whole - 1e-3
+        origin = start + length - whole if is_short and was_short else start
+        for place in range(metre.beats):
+            if start - 1e-3 <= (quarter := origin + place * float(metre.beat)) < start + length - 1e-3:
+                yield quarter, place, metre.beats, metre.is_compound
+        was_short = is_short and not was_short
+
+
+def _from_midi(path: Path) -> Sheet | None:
+    """MIDI does not mark a lead-in, so the bar lines are put where the longest and lowest notes begin."""
+    events, parts = read_events(limits.read_within(path, limits.MIDI)), read_parts(path)
+    signatures = [event.second for event in events if (event.status, event.first) == (META, TIME_SIGNATURE)]
+    metres = {Metre(value >> 16, 2 ** (value >> 8 & 0xFF)) for value in signatures} or {Metre(4, 4)}
+    if len(metres) > 1 or not parts:
+        return None
+    metre = Metre(4, 4) if min(metres).numerator == 1 else min(metres)
+    players = (RIGHT, LEFT) if len(parts) == 2 else [SOLO] * len(parts)
+    notes = np.array([(*key[:3], player) for part, player in zip(parts, players, strict=True) for key in part.keys])
+    notes[:, :2] = np.interp(notes[:, :2], *np.array([event[:2] for event in events]).T)
+
+    bar = float(metre.beats * metre.beat)
+    weights = np.minimum(notes[:, 1] - notes[:, 0], bar) * np.where(notes[:, 2] < np.quantile(notes[:, 2], 0.25), 2, 1)
+    phases = np.arange(0, bar, 1 / 48)
+    fits = [weights @ (_distance(notes[:, 0] - phase, bar) < 0.03) for phase in phases]
+    phase = float(np.median(phases[np.array(fits) == max(fits)]))
+    if np.mean(np.minimum(*(_distance(notes[:, 0] - phase, slot) for slot in (1 / 4, 1 / 6))) < 0.03) < _ON_THE_GRID:
+        return None
+    starts = np.arange(phase - bar, notes[:, 1].max() + bar, bar).tolist()
+    starts = starts[bisect_right(starts, notes[:, 0].min() + 0.03) - 1 :]
+    return _sheet(notes, [PrintedBar(start, bar, metre) for start in starts])
+
+
+def _distance(values: Array, period: float) -> Array:
+    """From the nearest multiple of `period`."""
+    return np.abs((values + period / 2) % period - period / 2)

@@ -1,0 +1,75 @@
+"""Time and key signatures, and how people write them."""
+
+import re
+from fractions import Fraction
+from typing import NamedTuple
+
+LINE_OF_FIFTHS = "FCGDAEB"  # a note's place on it counts from C: F is -1, F sharp 6
+_MINOR_TONIC = 3  # fifths above the major tonic of its signature
+_MOST_ACCIDENTALS = 7
+_KEY = re.compile(r"([A-Ga-g])[ -]?(#|♯|b|♭|sharp|flat)? *(m|min|minor|M|maj|major)?")
+
+
+class Metre(NamedTuple):
+    numerator: int
+    denominator: int
+
+    @classmethod
+    def parse(cls, text: str) -> "Metre":
+        match = re.fullmatch(r"([1-9]|1\d|2[0-4]) */ *(1|2|4|8|16)", text.strip())
+        if not match:
+            raise ValueError(f"'{text}' is not a time signature such as 3/4 or 6/8")
+        return cls(int(match[1]), int(match[2]))
+
+    def __str__(self) -> str:
+        return f"{self.numerator}/{self.denominator}"
+
+    @property
+    def is_compound(self) -> bool:
+        """Whether a beat is three of the denominator's notes."""
+        return self.numerator > 3 and self.numerator % 3 == 0
+
+    @property
+    def beats(self) -> int:
+        return self.numerator // 3 if self.is_compound else self.numerator
+
+    @property
+    def beat(self) -> Fraction:
+        """Its length in quarter notes."""
+        return Fraction(12 if self.is_compound else 4, self.denominator)
+
+    def with_beats(self, beats: int) -> "Metre":
+        """A bar of another length with the same beat."""
+        return Metre(self.numerator // self.beats * beats, self.denominator)
+
+
+class Key(NamedTuple):
+    fifths: int  # sharps in the signature; negative for flats
+    minor: bool = False
+
+    @classmethod
+    def parse(cls, text: str) -> "Key":
+        """`Em`, `Bb`, `F# minor`. A small letter with no mode, such as `e`, is minor."""
+        match = _KEY.fullmatch(re.sub(r"(?i)m(in|aj)\w*|sharp|flat", lambda word: word[0].lower(), text.strip()))
+        if not match:
+            raise ValueError(f"'{text}' is not a key such as G, Bb or F#m")
+        letter, accidental, mode = match.groups()
+        minor = mode in ("m", "min", "minor") if mode else letter.islower()
+        alteration = 0 if not accidental else 1 if accidental in ("#", "♯", "sharp") else -1
+        fifths = LINE_OF_FIFTHS.index(letter.upper()) - 1 + 7 * alteration - _MINOR_TONIC * minor
+        return cls(fifths if abs(fifths) <= _MOST_ACCIDENTALS else (fifths + 6) % 12 - 6, minor)
+
+    @property
+    def tonic(self) -> int:
+        """Its place on the line of fifths."""
+        return self.fifths + _MINOR_TONIC * self.minor
+
+    def __str__(self) -> str:
+        letter, alteration = note_at(self.tonic)
+        return letter + "#" * alteration + "b" * -alteration + "m" * self.minor
+
+
+def note_at(place: int) -> tuple[str, int]:
+    """The letter and the sharps (negative: flats) at a place on the line of fifths."""
+    alteration, index = divmod(place + 1, len(LINE_OF_FIFTHS))
+    return LINE_OF_FIFTHS[index], alteration

@@ -1,0 +1,78 @@
+"""Train the network that finds beats, downbeats and the metre, on scores played with human timing."""
+
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from numpy.random import Generator
+from torch import Tensor
+from torch.nn import functional
+
+from amt_cli.arrays import Array
+from amt_cli.notation.accents import FEATURES, FRAME_RATE, accent_features
+from amt_cli.notation.beats import BAR_LENGTH, BAR_LENGTHS, BEAT, COMPOUND, DOWNBEAT, PERIOD, PERIODS
+from amt_cli.notes.counts import tally
+from amt_cli.rendering.chance import pick
+from amt_cli.rendering.interpretation import Interpretation, interpret
+from amt_cli.rendering.sheets import read_sheets
+from amt_cli.training.mistakes import with_mistakes
+from amt_cli.training.network.sequences import Design, fit_sequences
+
+_PRIOR_LOGITS = (-2.0, -3.0, -1.0, *[0.0] * (len(BAR_LENGTHS) + len(PERIODS)))
+_DILATIONS = (1, 2, 4, 8, 16, 32, 3, 6, 12, 24, 48, 96, 5, 20, 64, 1)
+_DESIGN = Design(FEATURES, _PRIOR_LOGITS, channels=64, dilations=_DILATIONS, examples=3)
+_SECONDS = 24
+_PEAK = (0.5, 1, 0.5)  # the target around a beat
+_GUESS_WEIGHT = 0.04  # of the metre's and the period's losses
+
+
+def train(sources: Sequence[Path], steps: int, checkpoint: Path) -> dict[str, Array]:
+    collections = list(map(cache(read_sheets), sources))
+
+    def example(rng: Generator) -> tuple[Array, Array]:
+        sheets = pick(rng, *collections)
+        played = interpret(rng, sheets[rng.integers(len(sheets))], _SECONDS)
+        table = played.notes[:, :4]
+        if rng.random() < 0.3:  # as transcribed
+            table = with_mistakes(rng, _under_pedal(rng, played) if rng.random() < 0.5 else table, rng.uniform(0, 1.2))
+        table[:, 0] = table[:, 0].clip(0)
+        return accent_features(table, _SECONDS * FRAME_RATE), _target(played, _SECONDS * FRAME_RATE)
+
+    return fit_sequences(_DESIGN, example, _loss, steps, checkpoint)
+
+
+def _under_pedal(rng: Generator, played: Interpretation) -> Array:
+    """The notes sound until the pedal is next changed, on some of the beats."""
+    lifts = played.beat_times[rng.random(len(played.beats)) < np.where(played.beats[:, 0] == 0, 0.9, rng.random())]
+    table = played.notes[:, :4].copy()
+    table[:, 1] = np.maximum(table[:, 1], np.r_[lifts + 0.03, 0][np.searchsorted(lifts, table[:, 1] - 0.08)])
+    return table
+
+
+def _target(played: Interpretation, length: int) -> Array:
+    """Laid out as the outputs are. The guesses are left at zero, which costs nothing, where there is no music."""
+    frames, (places, bar_lengths, compound) = FRAME_RATE * played.beat_times, played.beats.T
+    target = np.zeros((PERIOD.stop, length), np.float32)
+    if not len(played.notes):
+        return target
+    first, last = FRAME_RATE * played.notes[[0, -1], 0] + (-2, 2)
+    heard = (frames >= max(first, 0)) & (frames < min(last, length - 1))
+    for row, chosen in (BEAT, heard), (DOWNBEAT, heard & (places == 0)):
+        target[row] = np.convolve(tally(frames[chosen], length)[0], _PEAK, "same").clip(0, 1)
+
+    beat_of = (np.searchsorted(frames, np.arange(length)) - 1).clip(0, len(frames) - 2)
+    inside = (np.arange(length) >= first) & (np.arange(length) <= last)
+    target[COMPOUND] = compound[beat_of] * inside
+    target[BAR_LENGTH] = (np.array(BAR_LENGTHS)[:, None] == bar_lengths[beat_of]) * inside
+    steps = np.log(np.diff(played.beat_times)[beat_of] / PERIODS[:, None]) / np.log(PERIODS[1] / PERIODS[0])
+    target[PERIOD] = np.maximum(1 - np.abs(steps), 0) * inside
+    return target
+
+
+def _loss(logits: Tensor, target: Tensor) -> Tensor:
+    entropy = functional.binary_cross_entropy_with_logits(
+        logits[: COMPOUND + 1], target[: COMPOUND + 1], reduction="none"
+    ).mean(1)
+    choices = sum(-(target[rows] * logits[rows].log_softmax(0)).sum(0).mean() for rows in (BAR_LENGTH, PERIOD))
+    return entropy[BEAT] + entropy[DOWNBEAT] + _GUESS_WEIGHT * (entropy[COMPOUND] + choices)

@@ -1,0 +1,98 @@
+"""Beats and scores of performed MIDI against their annotations and printed scores. Usage: notation.py DATA
+
+docs/results.md defines the measures.
+"""
+
+import sys
+import tempfile
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
+from pathlib import Path
+
+import mir_eval
+import numpy as np
+from tables import print_table
+
+from amt_cli import notate
+from amt_cli.formats.midi_events import META, TIME_SIGNATURE, read_events
+from amt_cli.formats.musicxml_reader import PrintedScore, read_score
+from amt_cli.signatures import Metre
+
+MEASURES = ("beat F", "downbeat F", "rhythm", "bar lines", "hands", "spelling", "tidiness")
+
+
+def written_beats(midi: bytes) -> tuple[np.ndarray, np.ndarray]:
+    """The beats and downbeats (s) of a MIDI file's tempo map and time signatures."""
+    events = read_events(midi)
+    seconds, quarters = np.array([event[:2] for event in events]).T
+    signatures = [event for event in events if (event.status, event.first) == (META, TIME_SIGNATURE)]
+    beats, downbeats = [], []
+    for signature, following in pairwise([*signatures, events[-1]]):
+        metre = Metre(signature.second >> 16, 2 ** (signature.second >> 8 & 0xFF))
+        places = np.arange(signature.quarters, following.quarters - 1e-6, float(metre.beat))
+        beats += places.tolist()
+        downbeats += places[:: metre.beats].tolist()
+    return np.interp(beats, quarters, seconds), np.interp(downbeats, quarters, seconds)
+
+
+def beat_scores(midi: bytes, annotations: Path) -> list[float]:
+    rows = [line.split() for line in annotations.read_text().splitlines()]
+    true = [np.array([float(row[0]) for row in rows if row[-1].startswith(mark)]) for mark in ("", "db")]
+    return [mir_eval.beat.f_measure(*pair) for pair in zip(true, written_beats(midi), strict=True)]
+
+
+def common_subsequence(first: Sequence[int], second: Sequence[int]) -> list[tuple[int, int]]:
+    """The pairs of indices of a longest one."""
+    lengths, others = np.zeros((len(first) + 1, len(second) + 1), np.int16), np.array(second)
+    for row, value in enumerate(first):
+        lengths[row + 1, 1:] = np.maximum.accumulate(
+            np.maximum(lengths[row, 1:], lengths[row, :-1] + (others == value))
+        )
+    pairs, i, j = [], len(first), len(second)
+    while i and j:
+        if first[i - 1] == second[j - 1]:
+            i, j = i - 1, j - 1
+            pairs.append((i, j))
+        elif lengths[i - 1, j] >= lengths[i, j - 1]:
+            i -= 1
+        else:
+            j -= 1
+    return pairs[::-1]
+
+
+def score_scores(ours: PrintedScore, printed: PrintedScore) -> list[float]:
+    indices = common_subsequence(*([note.pitch for note in score.notes] for score in (ours, printed)))
+    pairs = [(ours.notes[i], printed.notes[j]) for i, j in indices]
+
+    steps = np.diff([(a.onset, b.onset) for a, b in pairs], axis=0)
+    steps = steps[steps.max(axis=1) > 1e-4]
+    scales = Counter(round(theirs / our, 2) for our, theirs in steps if our > 1e-4)
+    rhythm = max(count for scale, count in scales.items() if 1 / 4 <= scale <= 4) / len(steps)
+
+    our_lines, their_lines = ({round(bar.start, 3) for bar in score.bars} for score in (ours, printed))
+    on_a_line = np.array([(round(a.onset, 3) in our_lines, round(b.onset, 3) in their_lines) for a, b in pairs])
+    bar_lines = 2 * on_a_line.all(axis=1).sum() / on_a_line.sum()
+    hands = np.mean([a.staff == min(b.staff + b.part, 1) for a, b in pairs])
+    spelling = np.mean([a.letter == b.letter for a, b in pairs])
+    tidiness = min(printed.symbols / len(printed.notes) / (ours.symbols / len(ours.notes)), 1)
+    return [rhythm, bar_lines, hands, spelling, tidiness]
+
+
+def measure_notation(folder: Path) -> dict[str, np.ndarray]:
+    """Each piece's measures, in percent."""
+    results = {}
+    with tempfile.TemporaryDirectory() as scratch:
+        for path in sorted(folder.glob("*.mid")):
+            piece = notate(path)
+            piece.save(score := Path(scratch, "score.musicxml"))
+            figures = beat_scores(piece.to_bytes("midi"), path.with_suffix(".beats"))
+            figures += score_scores(read_score(score), read_score(path.with_suffix(".mxl")))
+            results[path.stem] = 100 * np.array(figures)
+    return results
+
+
+if __name__ == "__main__":
+    pieces = measure_notation(Path(sys.argv[1], "asap"))
+    rows = pieces | {"mean": np.mean(list(pieces.values()), axis=0)}
+    print_table(["", *MEASURES], ([name, *(f"{figure:.1f}" for figure in figures)] for name, figures in rows.items()))

@@ -1,0 +1,95 @@
+"""The pedal and the keys' releases: finding, writing and scoring them."""
+
+import io
+import json
+from pathlib import Path
+
+import mido
+import numpy as np
+import pytest
+import soundfile
+from hypothesis import given
+from hypothesis import strategies as st
+from support import RATE, amt, midi_of, play
+
+from amt_cli import Note, transcribe
+from amt_cli.evaluation.metrics import evaluate, evaluate_performance
+from amt_cli.formats.model import shipped_weights
+from amt_cli.formats.reading import read_performance
+from amt_cli.notes.pedal import find_pedal
+from amt_cli.notes.performance import Performance, Press, is_down, joined
+from amt_cli.notes.releases import find_releases
+
+CHORDS = [48, 55, 64, 67, 72, 76], [41, 53, 60, 65, 69, 77], [43, 50, 62, 67, 71, 74], [36, 52, 60, 64, 67, 79]
+KEYS = [
+    Note(0.3 + 1.5 * bar + 0.25 * step, 0.5 + 1.5 * bar + 0.25 * step, pitch, 70)
+    for bar, chord in enumerate(CHORDS)
+    for step, pitch in enumerate(chord)
+]
+PEDALLED = Performance.from_keys(KEYS, [Press(0.45 + 1.5 * bar, 1.82 + 1.5 * bar) for bar in range(4)])
+
+
+def test_the_pedal_holds_a_note_until_it_lifts_or_the_key_is_struck_again():
+    keys = [Note(0, 0.1, 60), Note(0.3, 0.6, 62), Note(0.7, 0.8, 62), Note(0.9, 1.5, 64)]
+    played = Performance.from_keys(keys, [Press(0.5, 1)])
+    assert [note.offset for note in played.notes] == [0.1, 0.7, 1, 1.5]
+    assert played.keys == keys
+
+
+@given(st.lists(st.tuples(st.integers(0, 50), st.integers(0, 9))))
+def test_joined_presses_cover_the_same_times(rows):
+    presses, times = [Press(down, down + length) for down, length in rows], np.arange(60) + 0.5
+    assert is_down(joined(presses), times).tolist() == [any(a < time < b for a, b in presses) for time in times]
+
+
+def test_broken_chords_that_end_together_were_pedalled():
+    pedal = find_pedal(PEDALLED.notes, shipped_weights("pedal"))
+    found = Performance(PEDALLED.notes, find_releases(PEDALLED.notes, pedal, shipped_weights("releases")), pedal)
+    assert [press.up for press in pedal] == pytest.approx([press.up for press in PEDALLED.pedal], abs=0.02)
+    assert evaluate_performance(found, PEDALLED)["pedal"].accuracy > 0.9
+    assert np.median([key.offset - key.onset for key in found.keys]) < 0.5
+    assert evaluate(Performance.from_keys(found.keys, pedal).notes, PEDALLED.notes)["onset_offset"].f == 1
+
+
+@pytest.mark.parametrize(
+    "notes",
+    [KEYS, [Note(n / 8, (n + 1) / 8, 60 + n % 12) for n in range(64)], KEYS[:1], []],
+    ids=["detached", "scales", "one note", "none"],
+)
+def test_music_without_pedal_gets_none(notes):
+    assert find_pedal(notes, shipped_weights("pedal")) == []
+
+
+@pytest.mark.parametrize("format", ["mid", "json", "csv", "txt"])
+def test_every_format_keeps_the_releases(format):
+    from amt_cli import Piece
+
+    Piece(**vars(PEDALLED)).save(f"a.{format}")
+    read = read_performance(Path(f"a.{format}"))
+    np.testing.assert_allclose(read.notes, PEDALLED.notes, atol=5e-4)
+    np.testing.assert_allclose(read.releases, PEDALLED.releases, atol=5e-4)
+    if format in ("mid", "json"):
+        np.testing.assert_allclose(read.pedal, PEDALLED.pedal, atol=5e-4)
+
+
+@pytest.mark.parametrize("method", ["note-net", "nmf-hsc"])
+def test_the_flag_adds_to_the_notes_and_changes_none(method):
+    sound = play(PEDALLED.notes)
+    plain, pedalled = (transcribe(sound, RATE, method=method, settings={"notes.pedal": on}) for on in (False, True))
+    assert pedalled.notes == plain.notes
+    assert all(
+        note.onset < release <= note.offset for note, release in zip(plain.notes, pedalled.releases, strict=True)
+    )
+    assert (plain.pedal, plain.releases) == (None, None)
+    has_pedal = [any(m.is_cc(64) for m in mido.MidiFile(file=io.BytesIO(r.to_bytes()))) for r in (plain, pedalled)]
+    assert has_pedal == [False, True]
+
+
+def test_the_commands():
+    soundfile.write("take.wav", play(PEDALLED.notes), RATE)
+    Path("take.mid").write_bytes(midi_of(**vars(PEDALLED)))
+    assert "presses of the pedal" in amt("transcribe", "take.wav", "--pedal", "-o", "out/a.json", "--plot=a.png").err
+    scores = json.loads(amt("evaluate", "out/a.json", "take.mid", "--json").out)
+    assert scores["pedal"]["accuracy"] > 0.85
+    (row,) = json.loads(amt("benchmark", ".", "--pedal", "--json").out)
+    assert row["release"] == pytest.approx(scores["release"])
