@@ -163,5 +163,5 @@ def test_harmonic_nmf_recovers_planted_mixes():
     atoms, mixes = rng.random((80, 3, 5)) ** 8, rng.uniform(0.2, 1, (3, 5))
     true = np.einsum("mkl,kl->ml", atoms, mixes)
     schedule = dictionary_tuning.Schedule(30, 10, 0)
-    D = dictionary_tuning.mix_atoms(true @ rng.random((5, 60)), atoms, np.ones((3, 5)), 0.5, schedule)
+    D, _ = dictionary_tuning.mix_atoms(true @ rng.random((5, 60)), atoms, np.ones((3, 5)), 0.5, schedule)
     np.testing.assert_allclose(D / D.sum(axis=0), true / true.sum(axis=0), atol=1e-3)

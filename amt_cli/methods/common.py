@@ -1,7 +1,7 @@
 """Steps that several methods share."""
 
 from collections.abc import Callable
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 from msgspec import Meta
@@ -12,7 +12,7 @@ from amt_cli.errors import SettingsError
 from amt_cli.formats.model import Model, Shapes, check_shapes
 from amt_cli.pitch import KEYS, key_frequencies
 from amt_cli.spectrogram import Spectrogram, read_at
-from amt_cli.spectrogram.harmonics import ATOMS_PER_KEY, harmonic_atoms
+from amt_cli.spectrogram.harmonics import ATOMS_PER_KEY, falling_weights, harmonic_atoms
 
 _COMB_PARTIALS = 10
 _IN_TUNE = 0.06  # semitones; interpolation would blur a spectrum more than so small a shift harms it
@@ -28,6 +28,7 @@ class BetaSolver(shared.Section, frozen=True):
 class HarmonicSolver(BetaSolver, frozen=True):
     atoms_per_key: Annotated[int, Meta(ge=1, le=ATOMS_PER_KEY)] = ATOMS_PER_KEY
     stiffness: Annotated[float, Meta(ge=0, le=4)] = 0.0  # stretches the partials: 0 is harmonic, 1 a piano
+    atom_norm: Literal["unit", "sloped"] = "unit"  # sloped is Vincent's: not normalised, and falling 6 dB an octave
     learning_frames: shared.SampleSize = 1300  # the atoms are adapted to at most this many
 
 
@@ -36,11 +37,22 @@ def at_unit_level(spectra: Array, spectrogram: Spectrogram) -> Array:
     return spectra / spectrogram.level + _FLOOR
 
 
+def on_tonal_frames(values: Array, spectrogram: Spectrogram) -> Array | None:
+    """Values that were learned on a sample, as a salience, if that sample was the whole recording."""
+    if values.shape[1] != spectrogram.tonal.sum():
+        return None
+    salience = np.zeros((KEYS, spectrogram.frames), np.float32)
+    salience[:, spectrogram.tonal] = values
+    return salience
+
+
 def narrowband_atoms(spectrogram: Spectrogram, solver: HarmonicSolver) -> Array:
-    """Unit-norm atoms, (bands, atoms a key, 88), for this recording's tuning and bandwidth."""
+    """Atoms, (bands, atoms a key, 88), for this recording's tuning and bandwidth."""
     top = spectrogram.frequencies[-1]
     atoms = harmonic_atoms(spectrogram.transform, spectrogram.tuning, top, solver.stiffness)
-    return unit_columns(atoms[: spectrogram.bands, : solver.atoms_per_key])
+    atoms = atoms[: spectrogram.bands]
+    atoms = unit_columns(atoms) if solver.atom_norm == "unit" else atoms * falling_weights(spectrogram.tuning)
+    return atoms[:, : solver.atoms_per_key]
 
 
 def label_atoms(W: Array, frequencies: Array, tuning: float, rate: int) -> Array:

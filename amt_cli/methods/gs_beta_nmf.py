@@ -3,14 +3,14 @@
 With `solver.rounds` 0 the atoms stay fixed, which is GS-β-NMD. Otherwise Algorithm 1 tunes them to the recording.
 """
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 from msgspec import Meta
 
 from amt_cli import settings as shared
 from amt_cli.arrays import TINY, Array
-from amt_cli.methods.common import HarmonicSolver, at_unit_level, grouped_norms, narrowband_atoms
+from amt_cli.methods.common import HarmonicSolver, at_unit_level, grouped_norms, narrowband_atoms, on_tonal_frames
 from amt_cli.notes.salience import Salience
 from amt_cli.pitch import KEYS
 from amt_cli.solvers import beta, dictionary_tuning
@@ -28,6 +28,7 @@ class Solver(HarmonicSolver, frozen=True):
     round_iterations: shared.Iterations = 3  # activation updates after each
     round_tolerance: shared.Fraction = 0.01  # tuning ends once five rounds lower the cost by less than this share
     restart: bool = False  # decompose afresh with the tuned atoms, even if they were tuned on every frame
+    salience: Literal["model", "coefficients"] = "model"  # the norm of a key's part of DX, or of X as in the paper
     epsilon: shared.Positive = 0.1  # ε of equation 14
     eta: Annotated[float, Meta(gt=0, le=1)] = 0.4  # η of equation 14
 
@@ -37,7 +38,6 @@ class Settings(shared.Settings, frozen=True):
 
 
 def salience(spectrogram: Spectrogram, settings: Settings, model: None) -> Salience:
-    """The salience is the norm of a key's part of the model, which measured better than that of its coefficients."""
     solver = settings.solver
     slope = 10 ** (-solver.slope / 20 * np.arange(solver.atoms_per_key, dtype=np.float32))
     D = (narrowband_atoms(spectrogram, solver) * slope[..., None]).reshape(spectrogram.bands, -1)
@@ -57,10 +57,8 @@ def salience(spectrogram: Spectrogram, settings: Settings, model: None) -> Salie
         )
         S = scaled(spectrogram.sample(solver.learning_frames))
         tuned = dictionary_tuning.tune(S, D, unpenalised, solver.beta, penalty, schedule)
-    norms = grouped_norms(D, np.arange(D.shape[1]) % KEYS)
-    if tuned is not None and not solver.restart and tuned.shape[1] == spectrogram.tonal.sum():
-        values = np.zeros((KEYS, spectrogram.frames), np.float32)
-        values[:, spectrogram.tonal] = norms(tuned)
+    norms = grouped_norms(D, np.arange(D.shape[1]) % KEYS) if solver.salience == "model" else _coefficient_norms
+    if tuned is not None and not solver.restart and (values := on_tonal_frames(norms(tuned), spectrogram)) is not None:
         return Salience(values, spectrogram.hop)
 
     def transcribe(spectra: Array) -> Array:
@@ -68,3 +66,8 @@ def salience(spectrogram: Spectrogram, settings: Settings, model: None) -> Salie
         return norms(beta.decompose(S, D, unpenalised(S), solver.beta, solver.iterations, solver.tolerance, penalty))
 
     return Salience(spectrogram.map_tonal(transcribe, KEYS), spectrogram.hop)
+
+
+def _coefficient_norms(X: Array) -> Array:
+    """g of equation 10, with p = 2: (88, frames)."""
+    return np.linalg.norm(X.reshape(-1, KEYS, X.shape[1]), axis=0)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from amt_cli import settings as shared
-from amt_cli.arrays import unit_columns
+from amt_cli.arrays import Array, unit_columns
 from amt_cli.methods.beta_nmd import decomposition
-from amt_cli.methods.common import HarmonicSolver, at_unit_level, narrowband_atoms
+from amt_cli.methods.common import HarmonicSolver, at_unit_level, narrowband_atoms, on_tonal_frames
 from amt_cli.notes.salience import Salience
 from amt_cli.pitch import KEYS
 from amt_cli.solvers.dictionary_tuning import Schedule, mix_atoms
@@ -15,6 +15,8 @@ from amt_cli.spectrogram import Spectrogram
 class Solver(HarmonicSolver, frozen=True):
     rounds: shared.Rounds = 5  # the most alternations; each ends the learning if it gains less than the tolerance
     round_iterations: shared.Iterations = 10  # updates of the activations, then of the mixes, in a round
+    run_tolerance: shared.Fraction = 0.0  # those end once one lowers the cost by less than this share
+    restart: bool = True  # decompose afresh with the learned spectra, even if they were learned on every frame
 
 
 class Settings(shared.Settings, frozen=True):
@@ -24,10 +26,21 @@ class Settings(shared.Settings, frozen=True):
 def salience(spectrogram: Spectrogram, settings: Settings, model: None) -> Salience:
     solver = settings.solver
     atoms = narrowband_atoms(spectrogram, solver)
-    centres = np.einsum("m,mkl->kl", spectrogram.frequencies, atoms**2)
-    mixes = (centres[0] / np.maximum(centres, 1) * (centres > 0)).astype(np.float32)  # -6 dB an octave
     S = at_unit_level(spectrogram.sample(solver.learning_frames), spectrogram)
     schedule = Schedule(solver.rounds, solver.round_iterations, solver.tolerance)
-    D = unit_columns(mix_atoms(S, atoms, mixes, solver.beta, schedule))
-    values = spectrogram.map_tonal(lambda spectra: decomposition(at_unit_level(spectra, spectrogram), D, solver), KEYS)
+    mixes = _first_mixes(atoms, spectrogram.frequencies, solver)
+    D, X = mix_atoms(S, atoms, mixes, solver.beta, schedule, solver.run_tolerance)
+
+    values = None if solver.restart else on_tonal_frames(np.linalg.norm(D, axis=0)[:, None] * X, spectrogram)
+    if values is None:
+        unit = unit_columns(D)
+        values = spectrogram.map_tonal(lambda spectra: decomposition(at_unit_level(spectra, spectrogram), unit, solver), KEYS)
     return Salience(values, spectrogram.hop)
+
+
+def _first_mixes(atoms: Array, frequencies: Array, solver: Solver) -> Array:
+    """Each key's spectrum starts at -6 dB an octave, which sloped atoms have already."""
+    if solver.atom_norm == "sloped":
+        return np.ones(atoms.shape[1:], np.float32)
+    centres = np.einsum("m,mkl->kl", frequencies, atoms**2)
+    return (centres[0] / np.maximum(centres, 1) * (centres > 0)).astype(np.float32)

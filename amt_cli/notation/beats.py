@@ -21,10 +21,10 @@ PERIOD = slice(BAR_LENGTH.stop, BAR_LENGTH.stop + len(PERIODS))
 
 MARGIN = 0.5  # s that are heard before the first note and after the last
 _SHORTEST, _LONGEST = 0.2, 3.0  # s, of a beat
-_EAGERNESS = 1.5  # added to each beat's log odds
+_EAGERNESS = 1.3  # added to each beat's log odds
 _LEAST_ODDS = -4.0  # a beat may fall in a rest, however sure the network is that none does
-_RUBATO = 14.0  # the penalty for each unit of the log ratio of successive periods
-_LOCAL_PERIOD = 0.5  # the weight, for each second, of the network's guess at the period
+_RUBATO = 8.0  # the penalty for each unit of the log ratio of successive periods
+_LOCAL_PERIOD = 1.2  # the weight, for each second, of the network's guess at the period
 _LOYALTY, _LEEWAY = (
     4.0,
     0.25,

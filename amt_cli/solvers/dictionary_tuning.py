@@ -51,24 +51,42 @@ def tune(
     return np.hstack([x for _, x in blocks])
 
 
-def mix_atoms(S: Array, atoms: Array, mixes: Array, beta: float, schedule: Schedule) -> Array:
+def mix_atoms(
+    S: Array, atoms: Array, mixes: Array, beta: float, schedule: Schedule, run_tolerance: float = 0.0
+) -> tuple[Array, Array]:
     """Harmonic NMF, of Vincent, Bertin and Badeau (2010).
 
     Minimises C_β(S | DX) over X ≥ 0 and the mixes ≥ 0, where column l of D is atoms[:, :, l] @ mixes[:, l].
-    Runs of updates of X and of the mixes alternate. Returns D.
+    Runs of updates of X and of the mixes alternate. A run ends early once an update lowers the cost by less than the
+    share `run_tolerance`. Returns D and X.
     """
     mixes, D = mixes.copy(), np.einsum("mkl,kl->ml", atoms, mixes)
-    blocks, costs = column_blocks(S, np.ones((D.shape[1], S.shape[1]), S.dtype)), []
+    blocks = column_blocks(S, np.ones((D.shape[1], S.shape[1]), S.dtype))
 
-    def activations(s: Array, x: Array) -> Array:
-        return np.array(mu.cost(s, D, mu.decompose(s, D, x, beta, schedule.iterations), beta))
+    def cost() -> float:
+        return float(sum_over(lambda s, x: np.array(mu.cost(s, D, x, beta)), blocks))
 
-    for _ in range(schedule.rounds):
-        costs.append(float(sum_over(activations, blocks)))
-        if mu.has_converged(costs, schedule.tolerance):
-            break
+    def update_activations() -> None:
+        list(thread_map(lambda block: mu.update_activations(block[0], D, block[1], beta), blocks))
+
+    def update_mixes() -> None:
+        statistics = sum_over(lambda s, x: mu.dictionary_statistics(s, D, x, beta), blocks)
+        mu.update_dictionary(mixes, np.einsum("mkl,sml->skl", atoms, statistics), eta=mu.descent_exponent(beta))
+        np.einsum("mkl,kl->ml", atoms, mixes, out=D)
+
+    def run(update: Callable[[], None]) -> None:
+        costs = []
         for _ in range(schedule.iterations):
-            statistics = sum_over(lambda s, x: mu.dictionary_statistics(s, D, x, beta), blocks)
-            mu.update_dictionary(mixes, np.einsum("mkl,sml->skl", atoms, statistics), eta=mu.descent_exponent(beta))
-            np.einsum("mkl,kl->ml", atoms, mixes, out=D)
-    return D
+            update()
+            costs += [cost()] if run_tolerance else []
+            if mu.has_converged(costs, run_tolerance):
+                return
+
+    round_costs = []
+    for _ in range(schedule.rounds):
+        run(update_activations)
+        round_costs.append(cost())
+        if mu.has_converged(round_costs, schedule.tolerance):
+            break
+        run(update_mixes)
+    return D, np.hstack([x for _, x in blocks])

@@ -23,12 +23,17 @@ def erb_scale(frequency: Array | float) -> Array:
     return _SCALE * np.log1p(np.asarray(frequency) / _CORNER)
 
 
+def erb_frequency(number: Array) -> Array:
+    """ERB number to Hz."""
+    return _CORNER * np.expm1(number / _SCALE)
+
+
 def filterbank(count: int, rate: float) -> tuple[Array, Array]:
     """Centres and spacings Δ (Hz) of `count` bands, the outer ones 1.5 Δ inside 0 and rate / 2."""
     low, high = 0.0, rate / 2
     for _ in range(30):  # fixed-point iteration
         numbers, step = np.linspace(erb_scale(low), erb_scale(high), count, retstep=True)
-        centres = _CORNER * np.expm1(numbers / _SCALE)
+        centres = erb_frequency(numbers)
         spacings = step * (centres + _CORNER) / _SCALE
         low, high = 1.5 * spacings[0], rate / 2 - 1.5 * spacings[-1]
     return centres, spacings

@@ -4,7 +4,7 @@ import numpy as np
 
 from amt_cli.arrays import Array
 from amt_cli.pitch import KEYS, key_frequencies
-from amt_cli.spectrogram.erb import erb_scale
+from amt_cli.spectrogram.erb import erb_frequency, erb_scale
 from amt_cli.spectrogram.frames import Transform
 from amt_cli.spectrogram.partials import inharmonicity, stretched
 
@@ -29,3 +29,10 @@ def harmonic_atoms(transform: Transform, tuning: float, top: float, stiffness: f
         heard = weights.max(axis=1) > _STRONGEST_IGNORED
         atoms[:, :count, key] = transform.response(partials[heard]) @ weights[heard]
     return atoms
+
+
+def falling_weights(tuning: float) -> Array:
+    """Weights, (6, 88), that fall by 6 dB an octave from each key's fundamental to its atoms' nominal centres."""
+    fundamentals = np.array(key_frequencies(tuning))
+    centres = erb_frequency(erb_scale(fundamentals) + ATOM_SPACING * np.arange(ATOMS_PER_KEY)[:, None])
+    return (fundamentals / centres).astype(np.float32)

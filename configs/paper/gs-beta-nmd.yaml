@@ -11,7 +11,9 @@ solver:
   beta: 0.5
   atoms_per_key: 6
   stiffness: 0
+  atom_norm: sloped
   slope: 0
+  salience: coefficients
   scale: 0.1  # the paper gives none; see docs/methods.md
   penalty: 0.5  # λ
   p: 2

@@ -11,10 +11,13 @@ solver:
   beta: 0.5
   atoms_per_key: 6
   stiffness: 0
-  rounds: 20
-  round_iterations: 10
-  iterations: 200  # a bound; the tolerance ends the updates
-  tolerance: 0.005
+  atom_norm: sloped
+  rounds: 50
+  round_iterations: 200  # bounds; the tolerances end the updates
+  iterations: 200
+  run_tolerance: 0.00115  # 0.005 dB
+  tolerance: 0.0023  # 0.01 dB
+  restart: false
 notes:
   rule: threshold
   reference: maximum
