@@ -1,4 +1,7 @@
-"""Build a method's settings in layers: its preset, its model's own settings, a YAML file, then overrides."""
+"""Loading settings, in layers: a method's preset, its model's own, a YAML file, then overrides.
+
+settings.py defines the keys and their defaults.
+"""
 
 import os
 from collections.abc import Iterator, Mapping

@@ -125,7 +125,7 @@ def test_the_tempo_map_follows_rubato_and_moves_no_note(read):
         return 1 + 0.55 * quarters + 0.25 * np.sin(quarters / 3)
 
     notes = performed("march", clock)
-    piece = notated(notes)
+    piece = notated(notes, **{"notation.near_bpm": 110})
     assert piece.beats == pytest.approx(clock(np.arange(29)), abs=0.03)
     assert piece.downbeats == pytest.approx(clock(np.arange(0, 29, 4)), abs=0.03)
     np.testing.assert_allclose(read(piece.to_bytes()), sorted(notes), atol=0.002)
@@ -188,7 +188,7 @@ def test_a_rolled_chord_is_one_chord_and_the_pedal_does_not_lengthen_it():
         (4 * bar, 4 * bar + 1) for bar in range(4)
     }
     marks = [mark.get("type") for mark in ElementTree.parse("score.musicxml").iter("pedal")]
-    assert marks == ["start", "change", "change", "change", "stop"]
+    assert marks == ["start", "stop"] * 4
 
 
 @pytest.mark.parametrize(

@@ -88,7 +88,7 @@ def test_the_flag_adds_to_the_notes_and_changes_none(method):
 def test_the_commands():
     soundfile.write("take.wav", play(PEDALLED.notes), RATE)
     Path("take.mid").write_bytes(midi_of(**vars(PEDALLED)))
-    assert "presses of the pedal" in amt("transcribe", "take.wav", "--pedal", "-o", "out/a.json", "--plot=a.png").err
+    assert "pedal presses: " in amt("transcribe", "take.wav", "--pedal", "-o", "out/a.json", "--plot=a.png").err
     scores = json.loads(amt("evaluate", "out/a.json", "take.mid", "--json").out)
     assert scores["pedal"]["accuracy"] > 0.85
     (row,) = json.loads(amt("benchmark", ".", "--pedal", "--json").out)

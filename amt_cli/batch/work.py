@@ -71,7 +71,7 @@ def _work(job: Job, order: Order) -> Done:
 
 def _findings(piece: Piece) -> Iterator[str]:
     if piece.pedal is not None:
-        yield f"{len(piece.pedal)} presses of the pedal" if piece.pedal else "no pedal"
+        yield f"pedal presses: {len(piece.pedal)}" if piece.pedal else "no pedal"
     if piece.grid:
         yield f"{piece.time_signature} in {piece.key}"
         is_steady = piece.notation.tempo not in (None, "follow")

@@ -103,12 +103,16 @@ class _BarWriter:
             for chord, beams, brackets in zip(voice.chords, _beams(voice, bar.metre), _brackets(voice), strict=True):
                 while marks and marks[0][0] < chord.start + chord.length:
                     self._pedal(measure, marks[0][0] - chord.start, marks.pop(0)[1], staff)
+                if "start" in chord.octave_marks:
+                    _direction(measure, "above", staff, "octave-shift", type="down", size=8)
                 for head in chord.heads or [None]:  # type: ignore[list-item]
                     note = self._note(measure, chord, head, voice, _VOICES_PER_STAFF * (staff - 1) + index, staff)
                     is_first = not head or head is chord.heads[0]
                     for level, state in enumerate(beams if is_first else [], 1):
                         _add(note, "beam", state, number=level)
                     _notations(note, head, brackets if is_first else [], chord.staccato and is_first)
+                if "stop" in chord.octave_marks:
+                    _direction(measure, "above", staff, "octave-shift", type="stop", size=8)
             for _, kind in marks:
                 self._pedal(measure, 0, kind, staff)
 
@@ -145,11 +149,7 @@ class _BarWriter:
         _add(direction, "sound", tempo=f"{float(bpm * metre.beat):g}")
 
     def _pedal(self, measure: Element, delay: int, kind: str, staff: int) -> None:
-        direction = _add(measure, "direction", placement="below")
-        _add(_add(direction, "direction-type"), "pedal", type=kind, line="yes")
-        if delay:
-            _add(direction, "offset", self._per_tick * delay, sound="yes")
-        _add(direction, "staff", staff)
+        _direction(measure, "below", staff, "pedal", self._per_tick * delay, type=kind, line="yes")
 
     def _note(
         self, measure: Element, chord: Chord, head: Head | None, voice: Voice, number: int, staff: int
@@ -184,6 +184,14 @@ class _BarWriter:
             _add(note, "stem", voice.stems)
         _add(note, "staff", staff)
         return note
+
+
+def _direction(measure: Element, placement: str, staff: int, mark: str, delay: int = 0, **attributes: object) -> None:
+    direction = _add(measure, "direction", placement=placement)
+    _add(_add(direction, "direction-type"), mark, **attributes)
+    if delay:
+        _add(direction, "offset", delay, sound="yes")
+    _add(direction, "staff", staff)
 
 
 def _ties(head: Head | None) -> list[str]:

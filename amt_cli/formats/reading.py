@@ -32,7 +32,8 @@ def read_performance(path: Path, columns: Layout | None = None) -> Performance:
     named_midi = path.suffix.lower() in MIDI_SUFFIXES
     data = limits.read_within(path, limits.MIDI if named_midi else limits.NOTE_LIST)
     if named_midi or b"MThd" in data[:HEADER_SEARCHED]:
-        return Performance.together(read_parts(path, data))
+        played = Performance.together(read_parts(path, data))
+        return played if played.pedal is not None else Performance(played.notes)
     try:
         return _from_text(decode_text(data), path, columns)
     except UnclearError as error:

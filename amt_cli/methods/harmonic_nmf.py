@@ -34,7 +34,9 @@ def salience(spectrogram: Spectrogram, settings: Settings, model: None) -> Salie
     values = None if solver.restart else on_tonal_frames(np.linalg.norm(D, axis=0)[:, None] * X, spectrogram)
     if values is None:
         unit = unit_columns(D)
-        values = spectrogram.map_tonal(lambda spectra: decomposition(at_unit_level(spectra, spectrogram), unit, solver), KEYS)
+        values = spectrogram.map_tonal(
+            lambda spectra: decomposition(at_unit_level(spectra, spectrogram), unit, solver), KEYS
+        )
     return Salience(values, spectrogram.hop)
 
 

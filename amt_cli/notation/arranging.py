@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from amt_cli.notes.performance import Performance, Press
 from amt_cli.signatures import LINE_OF_FIFTHS, Key, Metre, note_at
 
 _PEDALLED = 0.05  # s by which a note's sound must outlast its key for the pedal to have held it
+_ABOVE_THE_STAFF, _FAR_ABOVE = 77, 93  # MIDI pitches: the treble staff's top line, and over four ledger lines
 _FOOT_LAG = 0.12  # s by which the pedal usually goes down after the chord that it catches
 _CHANGE = 0.35  # s; a pedal that is up for less has only been changed
 
@@ -50,11 +51,12 @@ def arrange(
         list(_staff(staff, edges, metres, grid.metre, heads, key, *clefs))
         for staff, clefs in zip(staves, choices, strict=True)
     ]
-    marks = list(_pedal_marks(performance.pedal or [], keys[:, 0], rhythm.onsets, edges[-1]))
-    bars = []
-    for metre, (start, stop), *bar_staves in zip(metres, pairwise(edges), *engraved, strict=True):
-        inside = marks[bisect_left(marks, (start,)) : bisect_left(marks, (stop + (stop == edges[-1]),))]
-        bars.append(Bar(metre, stop - start, bar_staves, [(tick - start, kind) for tick, kind in inside]))
+    marks: list[list[tuple[int, str]]] = [[] for _ in metres]
+    for tick, kind in _pedal_marks(performance.pedal or [], keys[:, 0], rhythm.onsets, edges[-1]):
+        bar = min(bisect_right(edges, tick), len(metres)) - 1
+        marks[bar].append((tick - edges[bar], kind))
+    lengths = np.diff(edges).tolist()
+    bars = list(map(Bar, metres, lengths, map(list, zip(*engraved, strict=True)), marks))
     return Score(title, instrument, grid.metre, key, grid.bpm, bars)
 
 
@@ -69,7 +71,7 @@ class _Heads:
         for pitch, number in sorted({self.pitches[number]: number for number in numbers}.items()):
             place = self._places[number]
             letter, alteration = note_at(place if abs(note_at(place)[1]) <= 2 else place - 12 * np.sign(place))
-            heads.append(Head(letter, alteration, max((pitch - alteration) // 12 - 1, 0), tied_from, tied_on))
+            heads.append(Head(pitch, letter, alteration, max((pitch - alteration) // 12 - 1, 0), tied_from, tied_on))
         return heads
 
 
@@ -122,6 +124,8 @@ def _staff(
         else:
             bar = [Voice(filled[0], shows_rests=False), Voice(filled[1])] if holding else [Voice(filled[0])]
         _show_accidentals(bar, key)
+        if other_clef and clef == "treble" and len(bar) == 1:
+            _mark_octaves(bar[0].chords)
         yield Staff(clef, bar)
 
 
@@ -161,6 +165,18 @@ def _show_accidentals(bar: Sequence[Voice], key: Key) -> None:
             in_force[head.letter, head.octave] = head.alteration
 
 
+def _mark_octaves(chords: Sequence[Chord]) -> None:
+    """Beats that lie wholly above the staff, and reach far above it, are written an octave lower."""
+    beats = [list(beat) for _, beat in groupby((c for c in chords if c.heads), key=lambda chord: chord.start // TICKS)]
+    for is_high, run in groupby(
+        beats, key=lambda beat: min(chord.heads[0].pitch for chord in beat) >= _ABOVE_THE_STAFF
+    ):
+        passage = [chord for beat in run for chord in beat]
+        if is_high and max(chord.heads[-1].pitch for chord in passage) >= _FAR_ABOVE:
+            passage[0].octave_marks.append("start")
+            passage[-1].octave_marks.append("stop")
+
+
 def _pedal_marks(pedal: Sequence[Press], onsets: Array, ticks: Array, end: int) -> Iterator[tuple[int, str]]:
     """Each mark stands under a chord."""
 
@@ -175,7 +191,5 @@ def _pedal_marks(pedal: Sequence[Press], onsets: Array, ticks: Array, end: int) 
         start = spans[-1][1] if spans and down - before.up < _CHANGE else chord_near(down - _FOOT_LAG)
         if (stop := chord_near(up)) > start >= (spans[-1][1] if spans else start):
             spans.append([start, stop])
-    for index, (start, stop) in enumerate(spans):
-        yield start, "change" if index and spans[index - 1][1] == start else "start"
-        if index + 1 == len(spans) or spans[index + 1][0] != stop:
-            yield stop, "stop"
+    for start, stop in spans:
+        yield from ((start, "start"), (stop, "stop"))

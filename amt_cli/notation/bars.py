@@ -3,16 +3,17 @@
 import numpy as np
 
 from amt_cli.arrays import Array
-from amt_cli.notation.beats import BAR_LENGTH, BAR_LENGTHS, BEAT, COMPOUND, DOWNBEAT, Evidence
+from amt_cli.notation.beats import BAR_LENGTH, BAR_LENGTHS, BEAT, COMPOUND, DOWNBEAT, Evidence, is_steady
 from amt_cli.signatures import Metre
 from amt_cli.solvers.network import sigmoid
 from amt_cli.solvers.sequence import softmax
 
-_ODD_BAR = 7.0  # the penalty, in log odds, for a bar with a beat too few or too many
+_ODD_BAR = 5.0  # the penalty, in log odds, for a bar with a beat too few or too many
 _GUESS = 0.15  # the weight, for each beat, of the network's guess at the bar's length
-_FULL_FIRST_BAR = 1.0  # log odds in favour of having no lead-in
+_LEAD_IN = 1.5  # the same for each beat before the first bar line
 _GUESS_AT_COMPOUND, _RARER = 0.6, 0.15  # the network's weight against the notes' own, and the lead that threes need
 _ON_A_SLOT = 0.06  # share of a beat
+_COMMON_TIME = 0.6  # in steady music 4/4 is far commoner than 2/4, and needs only this share of its likelihood
 _SUREST = 0.02  # no beat is taken to be, or not to be, a downbeat with less doubt than this
 
 
@@ -28,6 +29,9 @@ def find_bars(evidence: Evidence, beats: Array, onsets: Array, metre: Metre | No
     readings = [_downbeats(odds, length) for length in BAR_LENGTHS]
     best = int(np.argmax(guesses + [total for total, _ in readings]))
     is_compound = _GUESS_AT_COMPOUND * (sigmoid(logits[COMPOUND]).mean() - 0.5) + _in_threes(beats, onsets) - _RARER > 0
+    two, _, four = softmax(logits[BAR_LENGTH]).mean(axis=1)
+    if BAR_LENGTHS[best] == 2 and not is_compound and is_steady(beats) and four > _COMMON_TIME * two:
+        best = BAR_LENGTHS.index(4)
     return Metre(3 * BAR_LENGTHS[best], 8) if is_compound else Metre(BAR_LENGTHS[best], 4), readings[best][1]
 
 
@@ -52,7 +56,7 @@ def _downbeats(odds: Array, length: int) -> tuple[float, list[int]]:
     for beat in range(len(odds)):
         ways = [(totals[beat - bar] - penalty, beat - bar) for bar, penalty in penalties.items() if bar <= beat]
         if beat < length:
-            ways.append((_FULL_FIRST_BAR * (beat == 0), -1))
+            ways.append((-_LEAD_IN * beat, -1))
         total, previous[beat] = max(ways)
         totals[beat] = total + odds[beat]
 

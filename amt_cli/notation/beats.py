@@ -21,15 +21,18 @@ PERIOD = slice(BAR_LENGTH.stop, BAR_LENGTH.stop + len(PERIODS))
 
 MARGIN = 0.5  # s that are heard before the first note and after the last
 _SHORTEST, _LONGEST = 0.2, 3.0  # s, of a beat
-_EAGERNESS = 1.3  # added to each beat's log odds
+_EAGERNESS = 1.5  # added to each beat's log odds
 _LEAST_ODDS = -4.0  # a beat may fall in a rest, however sure the network is that none does
-_RUBATO = 8.0  # the penalty for each unit of the log ratio of successive periods
-_LOCAL_PERIOD = 1.2  # the weight, for each second, of the network's guess at the period
-_LOYALTY, _LEEWAY = (
-    4.0,
-    0.25,
-)  # the penalty, for each second and unit of log period, beyond so much from the piece's own
+_RUBATO = 6.0  # the penalty for each unit of the log ratio of successive periods
+_LOCAL_PERIOD = 0.8  # the weight, for each second, of the network's guess at the period
+_LEEWAY = 0.25  # by which the log period may stray from the piece's own at no cost
+_LOYALTY = 1.5  # the penalty beyond that, for each unit and second
 _INSISTENCE = 40.0  # the same where the user gives the tempo
+_CROWDED = 7  # chords in a beat from which it is halved, for legibility
+_CHORD = 0.04  # s; onsets this close are together
+_STEADY = 0.02  # the usual change of log period, from beat to beat, of playing to a click
+_LEAST_GUESS = 0.1  # the likelihood that any period is granted
+_FAVOURITE, _FAVOUR = 0.52, 0.33  # s, and the spread of its log: the beats that people choose for such music
 _SNAP = 0.06  # s by which a beat moves to the notes that mark it
 
 
@@ -65,7 +68,11 @@ def find_beats(evidence: Evidence, onsets: Array, near_bpm: float | None = None)
     if near_bpm:
         frames = path(60 / near_bpm, _INSISTENCE)
     elif len(frames := path(1, 0)) > 2:
-        frames = path(_usual_period(frames) / FRAME_RATE, _LOYALTY)
+        usual = _usual_period(frames) / FRAME_RATE
+        if _is_too_slow(usual, _on_the_notes(evidence.start + frames / FRAME_RATE, onsets), evidence, onsets):
+            frames = path(usual / 2, _INSISTENCE)
+        else:
+            frames = path(usual, _LOYALTY)
     times = _on_the_notes(evidence.start + frames / FRAME_RATE, onsets)
     return times[(times > max(onsets[0] - _SNAP, -1e-9)) & (times < onsets[-1] + _SNAP)]
 
@@ -74,6 +81,23 @@ def _usual_period(frames: Array) -> float:
     """The median over time, not over beats."""
     periods = np.diff(frames)
     return float(np.median(np.repeat(periods, periods)))
+
+
+def is_steady(beats: Array) -> bool:
+    return len(beats) > 2 and bool(np.median(np.abs(np.diff(np.log(np.diff(beats))))) < _STEADY)
+
+
+def _is_too_slow(period: float, beats: Array, evidence: Evidence, onsets: Array) -> bool:
+    """Whether a musician would count twice as fast: the beats are crowded, or steady and far from a usual tempo."""
+    steps = np.diff(onsets)
+    if (steps > _CHORD).any() and period > _CROWDED * np.median(steps[steps > _CHORD]):
+        return True
+    if not is_steady(beats):
+        return False
+    choices = np.array([period, period / 2])
+    guesses = np.interp(np.log(choices), np.log(PERIODS), softmax(evidence.logits[PERIOD]).mean(axis=1))
+    slow, fast = (guesses + _LEAST_GUESS) * np.exp(-0.5 * (np.log(choices / _FAVOURITE) / _FAVOUR) ** 2)
+    return bool(fast > slow)
 
 
 def _best_path(odds: Array, guesses: Array, blend: Array, prior: Array, periods: Array) -> Array:

@@ -17,6 +17,7 @@ class Value(NamedTuple):
 
 @dataclass
 class Head:
+    pitch: int  # as written
     letter: str
     alteration: int  # sharps; negative for flats
     octave: int
@@ -35,6 +36,7 @@ class Chord:
     heads: list[Head] = field(default_factory=list)  # lowest first
     tuplet: int = 0  # the 3, 6 or 12 of a beat that is divided in threes
     staccato: bool = False
+    octave_marks: list[str] = field(default_factory=list)  # start and stop, of an 8va that includes it
 
 
 class Voice(NamedTuple):
@@ -52,7 +54,7 @@ class Bar(NamedTuple):
     metre: Metre
     length: int  # ticks; less than the metre's in a lead-in
     staves: list[Staff]  # from the top
-    pedal: list[tuple[int, str]]  # ticks, with start, change or stop
+    pedal: list[tuple[int, str]]  # ticks, with start or stop
 
 
 class Score(NamedTuple):

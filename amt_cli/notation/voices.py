@@ -65,6 +65,9 @@ def _with_lengths(chords: Sequence[Sequence[Played]], rhythm: Rhythm, is_compoun
         stop = written_end(start, start + held, rhythm, is_compound)
         if is_short or is_detached or is_pedalled or (held >= _FILLING * gap and gap - held < 0.75 * TICKS):
             stop = int(following)
+        next_beat = start - start % TICKS + TICKS
+        if next_beat - start <= TICKS / 4 and start + held < next_beat + TICKS / 8:  # an upbeat, not a syncopation
+            stop = min(stop, next_beat)
         staccato = is_detached and not is_short and not is_pedalled
         yield Written(start, int(min(stop, following)), [note.number for note in chord], staccato)
 

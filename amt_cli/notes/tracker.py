@@ -22,6 +22,7 @@ from amt_cli.threads import spans
 
 # Times in seconds.
 _BEFORE, _AFTER = 0.09, 0.11  # over which the levels either side of an onset are measured
+_ATTACK = 0.046  # within which a spectrum is new
 _TOGETHER = 0.05  # rises this close belong to one chord
 _REPETITION = 0.09  # a key is not struck again sooner
 _SWELL = 0.6  # above the threshold, for a note with no attack
@@ -30,12 +31,14 @@ _LAG = 0.012  # by which the steepest rise follows the stroke
 _PASSAGE = 2.0  # either side, over which the local level is taken
 
 _GROWTH = 1.8  # the least ratio of the level after an onset to that before
+_QUIETEST = 0.03  # of the reference; a passage under it lowers the thresholds no further
+_RISE = 2  # frames after an onset in which a note cannot end
 _LOCALITY = 0.3  # thresholds follow the local level by this share of its decibels
 
 
 def attack_strength(spectrogram: Spectrogram) -> Array:
-    """For each frame, the share of its compressed spectrum that was not there 46 ms earlier."""
-    shares, lag = [], _frames(0.046, spectrogram.hop)
+    """For each frame, the share of its compressed spectrum that is new."""
+    shares, lag = [], _frames(_ATTACK, spectrogram.hop)
     for span in spans(spectrogram.frames, 2048):
         roots = np.sqrt(spectrogram.read(span.start - lag, span.stop))
         now, earlier = roots[:, lag:], roots[:, :-lag]
@@ -45,29 +48,47 @@ def attack_strength(spectrogram: Spectrogram) -> Array:
 
 def tracked_notes(salience: Array, attacks: Array, hop: float, settings: NoteSettings) -> Iterator[Note]:
     """`salience` is (88, frames), and `attacks` is `attack_strength`."""
-    reference, passage = reference_level(salience, settings), _frames(_PASSAGE, hop)
-    local = running_mean(running_max(salience.max(axis=0), passage), passage // 4) / reference
-    level = reference * np.maximum(local, 0.03) ** _LOCALITY
-    threshold, release = (level * below(decibels, settings) for decibels in (settings.threshold, settings.release))
-
-    strongest = np.zeros_like(level)
-    for before, after in (_either_side(row, hop) for row in salience):
-        np.maximum(strongest, after - before, out=strongest)
-    least_rise = np.maximum(
-        threshold, running_max(strongest, _frames(_TOGETHER, hop)) * below(settings.ghost, settings)
-    )
+    reference = reference_level(salience, settings)
+    level = _local_level(salience, reference, hop)
+    threshold, release = level * below(settings.threshold, settings), level * below(settings.release, settings)
+    least_rise = np.maximum(threshold, _strongest_rise(salience, hop) * below(settings.ghost, settings))
     attacked = running_max(attacks, 1) >= settings.attack
 
     for pitch in settings.pitches:
         row = salience[pitch - LOWEST]
-        (before, after), smooth = _either_side(row, hop), running_mean(row, round(_SMOOTHING / hop))
-        clear = (after - before > least_rise) & (after > _GROWTH * before) & (attacked | (before < release))
-        starts = _steepest(_shifted(smooth, 1) - _shifted(smooth, -1), clear, _frames(_REPETITION, hop))
-        starts = sorted([*starts, *_swells(smooth > threshold, smooth > release, starts, hop)])
+        smooth = running_mean(row, round(_SMOOTHING / hop))
+        before, after = _either_side(row, hop)
+        rises = (after - before > least_rise) & (after > _GROWTH * before)
+        may_start = attacked | (before < release)
+        slope = _shifted(smooth, 1) - _shifted(smooth, -1)
+        struck = _steepest(slope, rises & may_start, _frames(_REPETITION, hop))
+        starts = sorted([*struck, *_swells(smooth > threshold, smooth > release, struck, hop)])
+
         for start, following in pairwise([*starts, len(row)]):
-            faded = np.flatnonzero(smooth[start + 2 : following] < release[start + 2 : following])
-            note = make_note(row, start, start + 2 + int(faded[0]) if len(faded) else following, pitch, hop, reference)
+            note = make_note(row, start, _end(smooth, release, start, following), pitch, hop, reference)
             yield note._replace(onset=max(note.onset + hop / 2 - _LAG, 0))
+
+
+def _local_level(salience: Array, reference: float, hop: float) -> Array:
+    """For each frame, the reference, moved part of the way to the strongest key of the passage around it."""
+    passage = _frames(_PASSAGE, hop)
+    strongest = running_mean(running_max(salience.max(axis=0), passage), passage // 4)
+    return reference * np.maximum(strongest / reference, _QUIETEST) ** _LOCALITY
+
+
+def _strongest_rise(salience: Array, hop: float) -> Array:
+    """For each frame, the greatest rise on any key at about that time."""
+    strongest = np.zeros(salience.shape[1], salience.dtype)
+    for before, after in (_either_side(row, hop) for row in salience):
+        np.maximum(strongest, after - before, out=strongest)
+    return running_max(strongest, _frames(_TOGETHER, hop))
+
+
+def _end(level: Array, release: Array, start: int, following: int) -> int:
+    """The first frame at which a note has faded, or else its key's next onset."""
+    first = start + _RISE
+    faded = np.flatnonzero(level[first:following] < release[first:following])
+    return first + int(faded[0]) if len(faded) else following
 
 
 def _frames(seconds: float, hop: float) -> int:

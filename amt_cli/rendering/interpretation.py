@@ -64,13 +64,17 @@ def _arranged(rng: Generator, notes: Array, beats: Array) -> Array:
     elif has_piano and draw < 0.7 and (notes[:, 3] == SOLO).sum() > 12:  # the right hand takes the tune
         notes = notes[(notes[:, 3] == SOLO) | ((notes[:, 3] == LEFT) & (draw < 0.64))]
         notes[notes[:, 3] == SOLO, 2:] += (pick(rng, 0, 12), RIGHT - SOLO)
-    if has_piano and len(notes) and rng.random() < 0.35:
-        hand, count = (
-            pick(rng, RIGHT, RIGHT, LEFT),
-            pick(rng, 3, 6, 6) if beats[0, 2] else pick(rng, 2, 3, 4, 4, 4, 4, 6, 8),
-        )
+    if has_piano and len(notes) and rng.random() < 0.5:
+        hand = pick(rng, RIGHT, RIGHT, LEFT)
+        count = pick(rng, 3, 6, 6) if beats[0, 2] else pick(rng, 2, 3, 4, 4, 4, 4, 6, 6, 8, 8)
         figures = np.array(list(_figuration(rng, notes, hand, count, beats))).reshape(-1, 4)
-        notes = np.vstack([notes[notes[:, 3] != hand], figures])
+        bar_of = np.cumsum(beats[:, 0] == 0) // pick(rng, 1, 2, 4)
+        is_figured = (rng.random(bar_of[-1] + 1) < pick(rng, 1, 0.7, 0.4))[bar_of]  # for each beat
+
+        def in_figured_bars(rows: Array) -> Array:
+            return is_figured.take((rows[:, 0] + 0.02).astype(int), mode="clip") & (rows[:, 3] == hand)
+
+        notes = np.vstack([notes[~in_figured_bars(notes)], figures[in_figured_bars(figures)]])
     _, unique = np.unique(np.round(notes[:, [0, 2]] * 48), axis=0, return_index=True)
     return notes[unique]
 

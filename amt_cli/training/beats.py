@@ -24,7 +24,7 @@ _DILATIONS = (1, 2, 4, 8, 16, 32, 3, 6, 12, 24, 48, 96, 5, 20, 64, 1)
 _DESIGN = Design(FEATURES, _PRIOR_LOGITS, channels=64, dilations=_DILATIONS, examples=3)
 _SECONDS = 24
 _PEAK = (0.5, 1, 0.5)  # the target around a beat
-_GUESS_WEIGHT = 0.04  # of the metre's and the period's losses
+_GUESS_WEIGHT = 0.05  # of the metre's and the period's losses
 
 
 def train(sources: Sequence[Path], steps: int, checkpoint: Path) -> dict[str, Array]:
