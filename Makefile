@@ -110,7 +110,7 @@ note-net: $(addprefix build/music/net/net-,$(NET_KINDS))
 train = $(BIN)/python -m amt_cli.training $1 $(MODELS)/$1.npz --steps $2 $(call scores,$3)
 
 note-readers: $(VENV)/.training
-	$(call train,pedal,1500,$(GIANT) giantmidi vienna4x22 pop909 mutopia-piano mutopia-piano openscore-lieder)
+	$(call train,pedal,2500,$(GIANT) $(GIANT) vienna4x22 pop909 mutopia-piano mutopia-piano openscore-lieder)
 	$(call train,releases,1000,$(GIANT) vienna4x22 pop909 mutopia-piano)
 	$(call train,hands,1000,$(LIEDER) mutopia-piano)
 	$(call train,beats,4500,$(LIEDER) $(LIEDER) $(LIEDER) $(LIEDER) mutopia-piano mutopia-piano mutopia-guitar pop909)

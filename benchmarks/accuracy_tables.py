@@ -1,4 +1,4 @@
-"""The accuracy tables of docs/results.md. Usage: accuracy_tables.py DATA BASIC_PITCH [papers|sets|whole]..."""
+"""The accuracy tables of docs/results.md. Usage: accuracy_tables.py DATA BASIC_PITCH [default|pedal|sets|whole|papers]..."""
 
 import json
 import subprocess
@@ -11,7 +11,7 @@ from measure import amt, measure, own_piano
 from tables import print_table
 
 from amt_cli.formats.folders import recordings
-from amt_cli.methods.table import METHODS
+from amt_cli.methods.table import DEFAULT, METHODS
 
 # Frame F as the papers print it.
 NMF_HSC = {"kl-nmf": (55.9, 60.2, 62.9), "hellinger-nmf": (55.9, 60.3, 62.7), "nmf-hsc": (64.2, 66.4, 66.5)}
@@ -24,12 +24,49 @@ OTHERS = {
     "amp": "-",
     "omp": "-",
 }
+DEFAULT_RUNS = (
+    *(
+        (folder, "")
+        for folder in ("maestro", "maps-close", "maps-room", "omaps", "bach10", "guitar", "singing", "solo")
+    ),
+    ("guitar", "-i guitar"),
+    ("singing", "-i voice"),
+    ("solo", "--max-polyphony 1"),
+)
 ERB_SIZES = ((250, 22050), (512, 22050), (1024, 44100))
 COLUMNS = (
     *(("maps-close", kind) for kind in ("onset", "onset_offset", "frame")),
     *((folder, "onset") for folder in ("maps-room", "omaps", "bach10")),
     ("bach10", "frame"),
 )
+
+
+def default(data: Path, _peer: str, _scratch: Path) -> None:
+    def row(folder: str, flags: str) -> list[object]:
+        scores = measure(data / folder, "note-net", *flags.split())
+        velocity = "-" if scores["velocity within"] is None else f"{scores['velocity within']:.2f}"
+        return [
+            folder,
+            flags and f"`{flags}`",
+            *(scores[kind] for kind in ("onset", "onset_offset", "frame")),
+            velocity,
+        ]
+
+    print_table(["set", "flags", "onset F", "with offsets", "frame", "velocity"], (row(*run) for run in DEFAULT_RUNS))
+
+
+def pedal(data: Path, _peer: str, scratch: Path) -> None:
+    def row(folder: str, truth: str) -> list[object]:
+        amt("transcribe", data / folder, "--pedal", "-o", scratch / f"pedal-{folder}", "-q")
+        for path in (scratch / f"pedal-{folder}").iterdir():
+            if not (data / truth / path.name).exists():
+                path.unlink()
+        played = json.loads(amt("evaluate", scratch / f"pedal-{folder}", data / folder, "--json"))
+        scores = measure(data / folder, "note-net", "--pedal", "--truth", data / truth)
+        return [folder, scores["pedal"], scores["release"], 100 * played["onset_offset"]["f"]]
+
+    titles = ["set", "pedal", "with releases", "with offsets, as the MIDI plays"]
+    print_table(titles, [row("maestro", "maestro"), row("maps-close", "maps-pedal")])
 
 
 def papers(data: Path, _peer: str, scratch: Path) -> None:
@@ -59,7 +96,7 @@ def sets(data: Path, peer: str, scratch: Path) -> None:
     folders = dict.fromkeys(folder for folder, _ in COLUMNS)
 
     def rows() -> Iterator[list[object]]:
-        for method in METHODS:
+        for method in (method for method in METHODS if method != DEFAULT):
             scores = {folder: measure(data / folder, method) for folder in folders}
             velocity = f"{scores['maps-close']['velocity']:.2f}"
             yield [f"`{method}`", *(scores[folder][kind] for folder, kind in COLUMNS), velocity]
@@ -95,6 +132,6 @@ def whole(data: Path, _peer: str, _scratch: Path) -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as temporary:
-        for table in sets, whole, papers:
+        for table in default, pedal, sets, whole, papers:
             if table.__name__ in sys.argv[3:] or not sys.argv[3:]:
                 table(Path(sys.argv[1]), sys.argv[2], Path(temporary))

@@ -14,7 +14,10 @@ def amt(*arguments: object) -> str:
 def measure(folder: Path, method: str, *options: object) -> dict[str, float]:
     """Scores in percent. `sweep` is frame F by the papers' protocol; the others are of the written notes."""
     (result,) = json.loads(amt("benchmark", folder, "-m", method, "--json", *options))
-    scores = {kind: 100 * result[kind]["f"] for kind in ("sweep", "frame", "onset", "onset_offset")}
+    kinds = ("sweep", "frame", "onset", "onset_offset", "release")
+    scores = {kind: 100 * result[kind]["f"] for kind in kinds if kind in result}
+    scores |= {"pedal": 100 * result["pedal"]["accuracy"]} if "pedal" in result else {}
+    scores |= {"velocity within": result["velocity_correlation_within_pieces"]}
     details = {name: 100 * result["sweep"][name] for name in ("precision", "recall")}
     return scores | details | {"delta": result["sweep"]["delta_db"], "velocity": result["velocity_correlation"]}
 

@@ -1,6 +1,6 @@
 """Whole-process time and peak memory, as ratios to Basic Pitch in the same run.
 
-Usage: speed.py DATA BASIC_PITCH [methods|shell|hour]...
+Usage: speed.py DATA BASIC_PITCH [methods|flags|shell|hour]...
 """
 
 import os
@@ -18,6 +18,7 @@ from amt_cli.methods.table import METHODS
 
 AMT = Path(sys.executable).with_name("amt")
 PIECE = "whole/MAPS_MUS-mz_311_1_ENSTDkCl.flac"  # 262 s
+FLAGS = ("--pedal", "-i guitar", "-i voice", "--max-polyphony 1", "--bends", "--tempo auto", "-f musicxml")
 REPEATS = 2
 # Run in a child, since a process's peak memory is never less than its parent's was when it started.
 WRITE_STEREO = """
@@ -55,11 +56,15 @@ def race(commands: dict[str, Command], repeats: int = REPEATS) -> dict[str, tupl
     return {name: min(turn[name] for turn in turns) for name in commands}
 
 
+def basic_pitch(peer: str, wav: Path) -> Command:
+    return ["sh", "-c", 'rm -f "$1"/*_basic_pitch.mid; exec "$0" "$1" "$2"', peer, wav.parent, wav]
+
+
 def methods(data: Path, peer: str, scratch: Path) -> None:
     results = []
     for seconds in 30, 262:
         wav = stereo_wav(data, scratch, seconds)
-        theirs = ["sh", "-c", 'rm -f "$1"/*_basic_pitch.mid; exec "$0" "$1" "$2"', peer, scratch, wav]
+        theirs = basic_pitch(peer, wav)
         ours = {f"`{method}`": [AMT, "transcribe", wav, "-m", method] for method in METHODS}
         results.append(race({"Basic Pitch": theirs, **ours}))
 
@@ -71,6 +76,18 @@ def methods(data: Path, peer: str, scratch: Path) -> None:
 
     titles = ["", "30 s: speed", "30 s: memory", "262 s: speed", "262 s: memory"]
     print_table(titles, ([name, *cells(name)] for name in results[0]))
+
+
+def flags(data: Path, peer: str, scratch: Path) -> None:
+    wav = stereo_wav(data, scratch, 262)
+    ours = {f"`{options}`": [AMT, "transcribe", wav, *options.split()] for options in FLAGS}
+    results = race({"Basic Pitch": basic_pitch(peer, wav), "none": [AMT, "transcribe", wav], **ours})
+    usual, usual_megabytes = results["none"]
+    rows = (
+        [name, f"{seconds / usual:.2f}", f"{megabytes / usual_megabytes:.2f}"]
+        for name, (seconds, megabytes) in results.items()
+    )
+    print_table(["flags", "time against none", "memory"], rows)
 
 
 def shell(data: Path, _peer: str, scratch: Path) -> None:
@@ -101,6 +118,6 @@ def hour(data: Path, _peer: str, scratch: Path) -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as temporary:
-        for table in methods, shell, hour:
-            if table.__name__ in (sys.argv[3:] or ["methods", "shell"]):
+        for table in methods, flags, shell, hour:
+            if table.__name__ in (sys.argv[3:] or ["methods", "flags", "shell"]):
                 table(Path(sys.argv[1]), sys.argv[2], Path(temporary))

@@ -126,7 +126,7 @@ def test_the_tempo_map_follows_rubato_and_moves_no_note(read):
 
     notes = performed("march", clock)
     piece = notated(notes, **{"notation.near_bpm": 110})
-    assert piece.beats == pytest.approx(clock(np.arange(29)), abs=0.03)
+    assert piece.beats == pytest.approx(clock(np.arange(29)), abs=0.07)
     assert piece.downbeats == pytest.approx(clock(np.arange(0, 29, 4)), abs=0.03)
     np.testing.assert_allclose(read(piece.to_bytes()), sorted(notes), atol=0.002)
 

@@ -47,7 +47,7 @@ def test_broken_chords_that_end_together_were_pedalled():
     found = Performance(PEDALLED.notes, find_releases(PEDALLED.notes, pedal, shipped_weights("releases")), pedal)
     assert [press.up for press in pedal] == pytest.approx([press.up for press in PEDALLED.pedal], abs=0.02)
     assert evaluate_performance(found, PEDALLED)["pedal"].accuracy > 0.9
-    assert np.median([key.offset - key.onset for key in found.keys]) < 0.5
+    assert sum(key.offset - key.onset for key in found.keys) < 0.8 * sum(off - on for on, off, *_ in found.notes)
     assert evaluate(Performance.from_keys(found.keys, pedal).notes, PEDALLED.notes)["onset_offset"].f == 1
 
 

@@ -12,7 +12,7 @@ from amt_cli.audio.stream import BLOCK, Stream
 
 _LOOKAHEAD, _FEWEST_WITNESSES = 24, 3  # pieces; a jump counts only if those that follow keep to it
 _SHORTEST_GAP = 0.015  # s; timestamps are rounded, and those of live recordings jitter
-_SHORTEST_LAST_GAP = 0.1  # s, near the end, where few pieces follow
+_SHORTEST_LAST_GAP, _AMPLE = 0.1, 0.4  # s; the same near the end, where less than so much sound follows
 _RESTART = 0.2  # s by which timestamps must run back to have started anew
 MOST_SILENCE = 900.0  # s that gaps may add, beyond the length of the sound itself
 
@@ -34,10 +34,12 @@ def on_time(pieces: Iterable[Piece], stream: Stream, longest_gap: float) -> Iter
         if not waiting or (piece and len(waiting) < _LOOKAHEAD):
             continue
         leads = [lead - silence - shift for lead, _ in waiting if lead is not None]
+        is_well_attested = piece or sum(len(samples) for _, samples in waiting) > _AMPLE * stream.rate
+        shortest_gap = _SHORTEST_GAP if is_well_attested else _SHORTEST_LAST_GAP
         _, samples = waiting.popleft()
         if len(leads) >= _FEWEST_WITNESSES and max(leads) < -_RESTART:
             shift += max(leads)
-        elif len(leads) >= _FEWEST_WITNESSES and (gap := min(leads)) > (_SHORTEST_GAP if piece else _SHORTEST_LAST_GAP):
+        elif len(leads) >= _FEWEST_WITNESSES and (gap := min(leads)) > shortest_gap:
             if gap <= longest_gap and silence + gap <= MOST_SILENCE + heard / stream.rate:
                 silence += gap
                 yield from _silence(round(gap * stream.rate), samples.shape[1])

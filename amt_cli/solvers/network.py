@@ -129,15 +129,18 @@ def _focused(stage: _Stage, features: Array, stream: Array, steps: Array, keys: 
     row_at[steps + stage.reach, keys] = np.arange(cells)
 
     spread, place = np.zeros((shared, *grid), np.float32), steps * grid[1] + keys
+    margin = 0  # steps at each end whose cells no wanted output depends on any more
     for dilation, time, toeplitz, mix in stage.blocks:
-        taps = row_at[steps[:, None] + stage.reach + (-dilation, 0, dilation), keys[:, None]]
-        u = h.take(taps, axis=0).reshape(cells, 3 * channels) @ time[:, :-1].T
+        margin += dilation
+        live = slice(*np.searchsorted(steps, (margin, grid[0] - margin)))
+        taps = row_at[steps[live, None] + stage.reach + (-dilation, 0, dilation), keys[live, None]]
+        u = h.take(taps, axis=0).reshape(len(taps), 3 * channels) @ time[:, :-1].T
         u += time[:, -1]
         np.maximum(u, 0, out=u)
-        _flat(spread)[:, place] = u[:, :shared].T
-        v = _flat(spread @ toeplitz).take(place, axis=1).T
-        h[:cells] += u @ mix[:, :channels].T
-        h[:cells] += v @ mix[:, channels:].T
+        _flat(spread)[:, place[live]] = u[:, :shared].T
+        v = _flat(spread @ toeplitz).take(place[live], axis=1).T
+        h[live] += u @ mix[:, :channels].T
+        h[live] += v @ mix[:, channels:].T
     return stage.logits(h[:cells].T)
 
 

@@ -18,9 +18,9 @@ from amt_cli.rendering.scores import Scores
 from amt_cli.training.mistakes import with_mistakes
 from amt_cli.training.network.sequences import Design, fit_sequences
 
-_DESIGN = Design(FEATURES, (0.0, -3.0), channels=48, dilations=(1, 2, 4, 8, 16, 32, 64, 1, 3, 9, 1), examples=4)
+_DESIGN = Design(FEATURES, (0.0, -3.0), channels=64, dilations=(1, 2, 4, 8, 16, 32, 64, 1, 3, 9, 1), examples=4)
 _SECONDS = 16
-_POOL = 2500  # excerpts, each of which is seen several times with other mistakes
+_POOL = 4000  # excerpts, each of which is seen several times with other mistakes
 _LIFT_SHAPE = (0.4, 0.8, 1, 0.8, 0.4)  # the target around a lift
 _LIFT_WEIGHT = 2.0
 
@@ -35,7 +35,7 @@ def train(sources: Sequence[Path], steps: int, checkpoint: Path) -> dict[str, Ar
         length = (_SECONDS + 1) * FRAME_RATE
         lifts = tally(FRAME_RATE * np.array([press.up for press in pedal]), length)[0]
         target = is_down(pedal, np.arange(length) / FRAME_RATE), np.convolve(lifts, _LIFT_SHAPE, "same").clip(0, 1)
-        severity = pick(rng, 0.1, 0.6, 1, 1, 1.5, 2.5)
+        severity = pick(rng, 0.1, 0.5, 0.8, 1, 1.3, 2.2)
         return pedal_features(with_mistakes(rng, table, severity), length), np.array(target)
 
     return fit_sequences(_DESIGN, example, _loss, steps, checkpoint)
