@@ -8,7 +8,10 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+from bends import cents_off
 from measure import measure, own_piano
+from notation import MEASURES, measure_notation
 
 # On maps-close, with the presets.
 PRESETS = {
@@ -20,20 +23,32 @@ PRESETS = {
     "amp": {"sweep": 67.7, "onset": 69.5},
     "omp": {"sweep": 68.0},
 }
+# By set and flags.
 NOTE_NET = {
-    "maps-close": {"onset": 93.2, "onset_offset": 74.8, "frame": 87.6, "velocity": 0.8},
-    "maps-room": {"onset": 85.0},
-    "omaps": {"onset": 93.5},
-    "bach10": {"onset": 86.8, "frame": 90.3},
+    "maestro --pedal": {"onset": 91.3, "onset_offset": 77.8, "velocity within": 0.82, "pedal": 90.5, "release": 66.0},
+    "maps-close": {"onset": 93.2, "onset_offset": 74.8, "frame": 88.3, "velocity": 0.8},
+    "maps-room": {"onset": 85.2},
+    "omaps": {"onset": 93.8},
+    "bach10": {"onset": 89.3, "frame": 91.1},
+    "guitar": {"onset": 89.4, "onset_offset": 64.6},
+    "singing": {"onset": 68.5, "onset_offset": 61.2},
+    "singing -i voice": {"onset": 77.3, "onset_offset": 68.0},
+    "solo --max-polyphony 1": {"onset": 89.8, "onset_offset": 87.9},
 }
+NOTATION = (68.5, 49.8, 62.3, 53.5, 91.0, 96.8, 91.0)  # on asap, in the order of MEASURES
+MOST_CENTS = 3.0  # on solo, with bends
 
 
 def figures(data: Path, scratch: Path) -> Iterator[tuple[str, float, float]]:
     """A name, what was measured, and its floor."""
     close = data / "maps-close"
-    for folder, floors in NOTE_NET.items():
-        scores = measure(data / folder, "note-net")
-        yield from ((f"note-net on {folder}, {kind}", scores[kind], floor) for kind, floor in floors.items())
+    for run, floors in NOTE_NET.items():
+        folder, *flags = run.split()
+        scores = measure(data / folder, "note-net", *flags)
+        yield from ((f"note-net on {run}, {kind}", scores[kind], floor) for kind, floor in floors.items())
+    yield "bends, cents within the limit", MOST_CENTS - cents_off(data / "solo", {"notes.bends": True}), 0
+    means = np.mean(list(measure_notation(data / "asap").values()), axis=0)
+    yield from zip(MEASURES, means, NOTATION, strict=True)
 
     sweeps = {}
     for method, floors in PRESETS.items():
@@ -53,6 +68,6 @@ if __name__ == "__main__":
     failed = False
     with tempfile.TemporaryDirectory() as temporary:
         for name, figure, floor in figures(Path(sys.argv[1]), Path(temporary)):
-            print(f"{'ok' if figure >= floor else 'FELL':<5}{name:<40}{figure:7.2f}  (floor {floor})", flush=True)
+            print(f"{'ok' if figure >= floor else 'FELL':<5}{name:<52}{figure:7.2f}  (floor {floor})", flush=True)
             failed |= not figure >= floor
     sys.exit(failed)

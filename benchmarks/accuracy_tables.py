@@ -1,4 +1,7 @@
-"""The accuracy tables of docs/results.md. Usage: accuracy_tables.py DATA BASIC_PITCH [default|pedal|sets|whole|papers]..."""
+"""The accuracy tables of docs/results.md.
+
+Usage: accuracy_tables.py DATA BASIC_PITCH [default|pedal|sets|whole|papers]...
+"""
 
 import json
 import subprocess

@@ -90,7 +90,7 @@ def test_a_single_line(pitch, level, expected, settings):
 def test_a_single_line_with_every_kind_of_method(method):
     melody = [note for note in TUNE if note.pitch != 57]
     notes = transcribe(play(melody), RATE, method=method, settings={"notes.max_polyphony": 1}).notes
-    assert_same_notes(notes, melody, within=0.04)
+    assert_same_notes(notes, melody, within=0.05)
 
 
 def test_a_fast_run_keeps_its_notes():

@@ -19,7 +19,7 @@ from amt_cli.threads import spans, thread_map
 ONSET, SOUNDING, OFFSET, VELOCITY = range(4)  # the network's outputs
 VELOCITY_MEAN, VELOCITY_UNIT = 64.0, 16.0
 _STEPS_PER_DB = 2.5
-_BLOCK = 352  # steps
+_BLOCK = 176  # steps
 _WIDEST, _LONGEST_REACH = 256, 512  # channels and steps; together they bound a block's memory
 
 

@@ -68,7 +68,10 @@ def _with_lengths(chords: Sequence[Sequence[Played]], rhythm: Rhythm, is_compoun
         next_beat = start - start % TICKS + TICKS
         if next_beat - start <= TICKS / 4 and start + held < next_beat + TICKS / 8:  # an upbeat, not a syncopation
             stop = min(stop, next_beat)
-        staccato = is_detached and not is_short and not is_pedalled
+        last_beat = stop - stop % TICKS
+        if gap > TICKS and stop - last_beat <= TICKS / 4 and start + held < last_beat + TICKS / 8:  # no tie to a sliver
+            stop = max(last_beat, next_beat)
+        staccato = is_detached and stop == following and not is_short and not is_pedalled
         yield Written(start, int(min(stop, following)), [note.number for note in chord], staccato)
 
 

@@ -82,7 +82,8 @@ def _search(notes: Sequence[Note], index: int, is_alone: bool, detuning: float) 
     else:
         lowest, highest = -_REACH_AMONG_OTHERS, _REACH_AMONG_OTHERS
     needed = (_PERIODS_ALONE if is_alone else _PERIODS_AMONG_OTHERS) / frequency(note.pitch)
-    window = next((window for window in _WINDOWS if window >= needed), _WINDOWS[-1])
+    choices = _WINDOWS if is_alone else _WINDOWS[1:]
+    window = next((window for window in choices if window >= needed), _WINDOWS[-1])
     first = int(np.ceil(note.onset / _STEP))
     frames = range(first, max(int(np.ceil(note.offset / _STEP)), first + 1))
     return _Search(note, frames, window, detuning + np.arange(lowest, highest + 1, _GRID))
@@ -105,7 +106,8 @@ class _Spectra:
             centres = self._frames.start * _STEP * rate + hop * np.arange(len(self._frames) // stride + 1)
             starts = np.round(centres).astype(int) - length // 2
             frames = self._waveform.frames(starts[0], 1, starts[-1] - starts[0] + 1, length)[starts - starts[0]]
-            self._by_window[window] = np.abs(np.fft.rfft(frames * np.hanning(length).astype(np.float32), 2 * length))
+            frames *= np.hanning(length).astype(np.float32)
+            self._by_window[window] = np.abs(np.fft.rfft(frames, 2 * length, norm="forward"))  # stays in float32
         return self._by_window[window]
 
     def measure(self, search: _Search, detuning: float) -> Array:

@@ -34,7 +34,7 @@ def random_stage(rng: Generator, task: Task, channels: int, dilations: Sequence[
         "mix": rng.normal(0, 0.4 * channels**-0.5, (blocks, channels, channels)),
         "mix_across": rng.normal(0, 0.4 * channels**-0.5, (blocks, channels, shared)),
         "head": rng.normal(0, 0.02, (len(task.prior_logits), task.stride, channels)),
-        "head_bias": np.array(task.prior_logits),
+        "head_bias": np.array(task.prior_logits, float),
     }
 
 
