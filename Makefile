@@ -19,7 +19,7 @@ demo: install
 install: $(VENV)/.installed
 
 test: install
-	$(BIN)/pytest -q -n auto
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 
 lint: install
 	$(BIN)/ruff check .

@@ -38,8 +38,35 @@ def running_mean(x: Array, reach: int) -> Array:
 
 def running_median(x: Array, reach: int) -> Array:
     """The median within `reach` places either side, of a 1-D array; the ends repeat."""
-    places = np.arange(len(x))[:, None] + np.arange(-reach, reach + 1)
-    return np.sort(x.take(places, mode="clip"), axis=1)[:, reach]
+    return np.sort(Neighbours(len(x), reach).of(x), axis=1)[:, reach]
+
+
+class Neighbours:
+    """For each of `count` items in a row, those within `reach` places either side, and itself in the middle."""
+
+    def __init__(self, count: int, reach: int) -> None:
+        self._places = np.arange(count)[:, None] + np.arange(-reach, reach + 1)
+        self.exist = (self._places >= 0) & (self._places < count)
+
+    def of(self, values: Array) -> Array:
+        """Their values, (count, 2 reach + 1). Beyond the ends, the end's value stands in."""
+        return values.take(self._places, mode="clip")
+
+    def less_own(self, values: Array) -> Array:
+        """Their values, less the item's."""
+        return self.of(values) - values[:, None]
+
+
+def retimed(x: Array, hop: float, new_hop: float) -> Array:
+    """Frames that are `hop` apart, interpolated at `new_hop`. Both kinds are centred half a hop from their starts."""
+    if hop == new_hop:
+        return x
+    x = running_mean(x, int(new_hop / hop / 2))  # so that no frame is passed over
+    last = x.shape[-1] - 1
+    count = int(np.ceil((last + 1) * hop / new_hop))
+    places = ((np.arange(count) + 0.5) * new_hop / hop - 0.5).clip(0, last)
+    before, weight = places.astype(int), (places % 1).astype(x.dtype)
+    return x[..., before] * (1 - weight) + x[..., np.minimum(before + 1, last)] * weight
 
 
 def runs(mask: Array) -> Array:

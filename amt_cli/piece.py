@@ -13,8 +13,8 @@ from amt_cli.formats.model import shipped_weights
 from amt_cli.instruments import find_instrument
 from amt_cli.notation.finding import find_grid
 from amt_cli.notation.grid import Grid, TempoMap
-from amt_cli.notation.quantising import DECIMALS, quantised
-from amt_cli.notes.note import Note
+from amt_cli.notation.quantising import quantised
+from amt_cli.notes.note import DECIMALS, Note
 from amt_cli.notes.performance import Performance, Press
 from amt_cli.settings import DEFAULT_TEMPO, NotationSettings
 

@@ -7,21 +7,22 @@ from pathlib import Path
 
 import numpy as np
 
+from amt_cli.arrays import Array
 from amt_cli.audio import Source, open_audio
-from amt_cli.config import load_settings
 from amt_cli.errors import InputError
+from amt_cli.formats.model import shipped_weights
 from amt_cli.formats.reading import read_performance
 from amt_cli.formats.truth.titles import Layout
-from amt_cli.methods import implementation, load_model
-from amt_cli.methods.table import METHODS
+from amt_cli.methods import find_salience
 from amt_cli.notes.bends import find_bends
+from amt_cli.notes.learned import learned_events
 from amt_cli.notes.note import Note
 from amt_cli.notes.rules import find_notes
-from amt_cli.notes.salience import Salience
 from amt_cli.piece import Piece
 from amt_cli.pitch import KEYS
 from amt_cli.settings import Settings
-from amt_cli.spectrogram import analyse
+from amt_cli.settings_loader import load_settings
+from amt_cli.spectrogram import Spectrogram, analyse
 from amt_cli.spectrogram.tuning import other_reading
 from amt_cli.threads import using_threads
 from amt_cli.transcription import Transcription
@@ -58,28 +59,33 @@ def notate(
 
 
 def run(source: Source, settings: Settings, rate: float | None = None, threads: int | None = None) -> Transcription:
-    method, wanted = METHODS[settings.method], settings.notes
-    model = load_model(settings) if method.model else None
+    wanted = settings.notes
     with using_threads(threads):
         with open_audio(source, rate, settings.audio.track) as stream:
             spectrogram = analyse(stream, settings.spectrogram, settings.audio, wanted.needs_waveform)
         if not spectrogram.frames:
             raise InputError(f"{stream.name}: holds no samples")
-        if spectrogram.tonal.any():
-            salience = implementation(method).salience(spectrogram, settings, model).smoothed(wanted.smoothing)
-            notes = find_notes(salience, spectrogram, wanted)
-        else:
-            salience, notes = Salience(np.zeros((KEYS, spectrogram.frames), np.float32), spectrogram.hop), []
+        notes, salience = _notes_and_salience(spectrogram, settings)
 
         warnings = [*dict.fromkeys(stream.warnings), *_doubts(notes, spectrogram.tuning, settings)]
-        result = Transcription(notes, salience.values, method.name, warnings, spectrogram)
-        del salience  # its events are the larger part of a long recording's memory
+        result = Transcription(notes, salience, settings.method, warnings, spectrogram)
         result = replace(result, instrument=settings.instrument, title=_title(source), notation=settings.notation)
         if wanted.pedal:
             result = result.with_pedal()
         if wanted.bends and spectrogram.waveform:
             result = replace(result, bends=find_bends(notes, spectrogram.waveform, spectrogram.tuning))
         return result.on_grid() if settings.notation.needs_grid else result
+
+
+def _notes_and_salience(spectrogram: Spectrogram, settings: Settings) -> tuple[list[Note], Array]:
+    if not spectrogram.tonal.any():
+        return [], np.zeros((KEYS, spectrogram.frames), np.float32)
+    wanted, salience = settings.notes, find_salience(spectrogram, settings)
+    if wanted.rule != "learned":
+        salience = salience.smoothed(wanted.smoothing)
+        return find_notes(salience, spectrogram, wanted), salience.values
+    notes = find_notes(learned_events(salience, spectrogram, shipped_weights("tracker")), spectrogram, wanted)
+    return notes, salience.smoothed(wanted.smoothing).values
 
 
 def read_piece(

@@ -5,7 +5,7 @@ import re
 
 LOWEST, HIGHEST = 21, 108
 KEYS = HIGHEST - LOWEST + 1
-CONCERT_PITCH = 440.0
+CONCERT_KEY, CONCERT_PITCH = 69, 440.0  # A4, and its Hz
 
 NAME_PATTERN = r"([A-Ga-g])([#♯sb♭]?)(-1|\d)"
 _NAMES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
@@ -14,12 +14,12 @@ _ACCIDENTALS = {"": 0, "#": 1, "♯": 1, "s": 1, "b": -1, "♭": -1}
 
 def frequency(pitch: float, tuning: float = CONCERT_PITCH) -> float:
     """The fundamental (Hz) of a MIDI pitch in equal temperament, with A4 at `tuning` Hz."""
-    return tuning * 2 ** ((pitch - 69) / 12)
+    return tuning * 2 ** ((pitch - CONCERT_KEY) / 12)
 
 
 def pitch_at(hertz: float) -> float:
     """The MIDI pitch, with its fraction, of a frequency."""
-    return 69 + 12 * math.log2(hertz / CONCERT_PITCH)
+    return CONCERT_KEY + 12 * math.log2(hertz / CONCERT_PITCH)
 
 
 def key_frequencies(tuning: float = CONCERT_PITCH) -> list[float]:

@@ -59,7 +59,7 @@ class SpectrogramSettings(Section, frozen=True):
 
 
 class NoteSettings(Section, frozen=True):
-    rule: Literal["threshold", "tracker", "network"] = "tracker"  # how salience becomes notes
+    rule: Literal["threshold", "tracker", "learned", "network"] = "learned"  # how salience becomes notes
     smoothing: Annotated[float, Meta(ge=0, le=1)] = 0.11  # s over which the salience is averaged first
     sensitivity: Fraction = 0.5  # higher finds more notes; moves every threshold below
     min_duration: Seconds = 0.05  # s; shorter notes are dropped
@@ -73,8 +73,8 @@ class NoteSettings(Section, frozen=True):
     release: Decibels = 38.0  # tracker: dB below the reference at which a note ends
     ghost: Decibels = 16.0  # tracker: a rise this many dB under the strongest one nearby is a ghost
     attack: Fraction = 0.14  # tracker: share of the spectrum that must be new at an onset
-    onset: Fraction = 0.5  # network: the probability at which a note starts
-    sounding: Fraction = 0.5  # network: the probability under which a note ends
+    onset: Fraction = 0.25  # network, learned: the probability at which a note starts
+    sounding: Fraction = 0.5  # network, learned: the probability under which a note ends
 
     def __post_init__(self) -> None:
         if not self.pitches:
@@ -111,6 +111,11 @@ class NotationSettings(Section, frozen=True):
         return None if isinstance(self.tempo, str) else self.tempo
 
     @property
+    def is_steady(self) -> bool:
+        """Whether there is to be one tempo throughout."""
+        return self.tempo not in (None, "follow")
+
+    @property
     def needs_grid(self) -> bool:
         return isinstance(self.tempo, str) or any((self.quantise, self.time, self.key, self.near_bpm))
 
@@ -126,7 +131,9 @@ class Settings(Section, frozen=True):
 
     def __post_init__(self) -> None:
         if self.notes.rule == "network" and self.method != "note-net":
-            raise ValueError("notes.rule 'network' is for note-net only; use tracker or threshold")
+            raise ValueError("notes.rule 'network' is for note-net only; use learned, tracker or threshold")
+        if self.notes.rule == "learned" and self.method == "note-net":
+            raise ValueError("notes.rule 'learned' is for the factorisations; use network, tracker or threshold")
         if self.frames_in_memory * self.spectrogram.rows > _MOST_VALUES:
             raise ValueError(
                 f"{self.frames_in_memory} frames of {self.spectrogram.rows} bands would take too much memory"

@@ -64,6 +64,12 @@ class Key(NamedTuple):
         """Its place on the line of fifths."""
         return self.fifths + _MINOR_TONIC * self.minor
 
+    def transposed(self, semitones: int) -> "Key":
+        """With at most five flats or six sharps, unless it moves by whole octaves."""
+        if semitones % 12 == 0:
+            return self
+        return self._replace(fifths=(self.fifths + 7 * semitones + 5) % 12 - 5)  # a semitone is seven fifths
+
     def __str__(self) -> str:
         letter, alteration = note_at(self.tonic)
         return letter + "#" * alteration + "b" * -alteration + "m" * self.minor

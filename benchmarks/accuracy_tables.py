@@ -1,6 +1,6 @@
 """The accuracy tables of docs/results.md.
 
-Usage: accuracy_tables.py DATA BASIC_PITCH [default|pedal|sets|whole|papers]...
+Usage: accuracy_tables.py DATA BASIC_PITCH [default|pedal|sets|plain|whole|papers]...
 """
 
 import json
@@ -27,33 +27,26 @@ OTHERS = {
     "amp": "-",
     "omp": "-",
 }
-DEFAULT_RUNS = (
-    *(
-        (folder, "")
-        for folder in ("maestro", "maps-close", "maps-room", "omaps", "bach10", "guitar", "singing", "solo")
-    ),
-    ("guitar", "-i guitar"),
-    ("singing", "-i voice"),
-    ("solo", "--max-polyphony 1"),
-)
+SETS = ("maestro", "maps-close", "maps-room", "omaps", "bach10", "guitar", "singing", "solo")
+WITH_FLAGS = (("guitar", "-i guitar"), ("singing", "-i voice"), ("solo", "--max-polyphony 1"))
+DEFAULT_RUNS = (*((folder, "") for folder in SETS), *WITH_FLAGS)
 ERB_SIZES = ((250, 22050), (512, 22050), (1024, 44100))
 COLUMNS = (
-    *(("maps-close", kind) for kind in ("onset", "onset_offset", "frame")),
+    *((folder, kind) for folder in ("maestro", "maps-close") for kind in ("onset", "onset_offset")),
     *((folder, "onset") for folder in ("maps-room", "omaps", "bach10")),
     ("bach10", "frame"),
 )
+FOUR_METHODS = ("gs-beta-nmf", "nmf-hsc", "dnmf", "amp")
+# The changes to the paper's GS-β-NMF with which tuning the dictionary pays.
+MILDER_PENALTY = ("--set=solver.q=0.5", "--set=solver.penalty=1.5", "--set=solver.salience=model")
 
 
 def default(data: Path, _peer: str, _scratch: Path) -> None:
     def row(folder: str, flags: str) -> list[object]:
         scores = measure(data / folder, "note-net", *flags.split())
         velocity = "-" if scores["velocity within"] is None else f"{scores['velocity within']:.2f}"
-        return [
-            folder,
-            flags and f"`{flags}`",
-            *(scores[kind] for kind in ("onset", "onset_offset", "frame")),
-            velocity,
-        ]
+        figures = [scores[kind] for kind in ("onset", "onset_offset", "frame")]
+        return [folder, flags and f"`{flags}`", *figures, velocity]
 
     print_table(["set", "flags", "onset F", "with offsets", "frame", "velocity"], (row(*run) for run in DEFAULT_RUNS))
 
@@ -76,12 +69,7 @@ def papers(data: Path, _peer: str, scratch: Path) -> None:
     def row(method: str, label: str, printed: object, *options: object, with_preset: bool = True) -> list[object]:
         own = measure(data / "maps-close", method, "-c", "paper", *options)
         preset = measure(data / "maps-close", method, *options)["sweep"] if with_preset else "-"
-        return [
-            label,
-            printed,
-            *(own[key] for key in ("precision", "recall", "sweep", "delta")),
-            preset,
-        ]
+        return [label, printed, *(own[key] for key in ("precision", "recall", "sweep", "delta")), preset]
 
     def rows() -> Iterator[list[object]]:
         for index, (bands, rate) in enumerate(ERB_SIZES):
@@ -91,6 +79,7 @@ def papers(data: Path, _peer: str, scratch: Path) -> None:
         for method, figure in OTHERS.items():
             model = ("--model", own_piano(data, scratch)) if method == "beta-nmd" else ()
             yield row(method, f"`{method}`", figure, *model)
+        yield row("gs-beta-nmf", "`gs-beta-nmf`, with a milder penalty", "-", *MILDER_PENALTY, with_preset=False)
 
     print_table(["method", "the paper's F", "P", "R", "F", "δ (dB)", "the preset's F"], rows())
 
@@ -108,6 +97,14 @@ def sets(data: Path, peer: str, scratch: Path) -> None:
 
     titles = [f"{folder}, {kind.replace('onset_offset', 'with offsets')}" for folder, kind in COLUMNS]
     print_table(["method", *titles, "maps-close, velocity"], rows())
+
+
+def plain(data: Path, _peer: str, _scratch: Path) -> None:
+    def row(method: str) -> list[object]:
+        scores = measure(data / "maps-close", method, "--set=notes.rule=tracker")
+        return [f"`{method}`", scores["onset"], scores["onset_offset"], f"{scores['velocity']:.2f}"]
+
+    print_table(["method", "onset F", "with offsets", "velocity"], map(row, FOUR_METHODS))
 
 
 def basic_pitch(peer: str, folder: Path, output: Path) -> dict[str, dict[str, float]]:
@@ -135,6 +132,6 @@ def whole(data: Path, _peer: str, _scratch: Path) -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as temporary:
-        for table in default, pedal, sets, whole, papers:
+        for table in default, pedal, sets, plain, whole, papers:
             if table.__name__ in sys.argv[3:] or not sys.argv[3:]:
                 table(Path(sys.argv[1]), sys.argv[2], Path(temporary))

@@ -6,24 +6,29 @@ an atom is a hit if it has the pitch of one in the mixture. Both searches take a
 
 import sys
 import time
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
+from msgspec.structs import replace
 from tables import print_table
 
 from amt_cli.arrays import Array
 from amt_cli.evaluation.metrics import Score
 from amt_cli.methods import checked_model
-from amt_cli.methods.amp import unit_atoms
+from amt_cli.methods.amp import make_search, unit_atoms
 from amt_cli.methods.table import METHODS
+from amt_cli.settings_loader import load_settings
 from amt_cli.solvers.lsh import HashedSearch
 from amt_cli.solvers.pursuit import ExhaustiveSearch, Search, pursue
 from amt_cli.threads import using_threads
 
 SIGNALS, MOST_ATOMS, TOLERANCE = 1000, 16, 0.25
+MIXED = 1 + np.arange(SIGNALS) % 8  # atoms in each signal, where a row is not for one count
 # L, k and probes, by how many times the shipped dictionary is enlarged.
 HASHING = {1: (3, 6, 3), 2: (3, 7, 4), 4: (2, 8, 10), 10: (2, 9, 14)}
+PAPERS_HASHING = ((8, 8), (10, 8), (10, 10), (16, 12))  # L and k, with the rest as in configs/paper/amp.yaml
 
 
 class Trial(NamedTuple):
@@ -64,6 +69,19 @@ def cells(omp: Trial, amp: Trial) -> list[str]:
     return [*scores, f"{omp.products:.0f} / {amp.products:.0f}", f"{omp.seconds / amp.seconds:.1f}"]
 
 
+def hashings(atoms: Array, keys: Array) -> Iterator[list[str]]:
+    """The paper's hashing at several sizes, then the preset's, on the same mixtures."""
+    exact = trial(ExhaustiveSearch(atoms), keys, MIXED)
+    solvers = {
+        f"the paper's, L = {tables}, k = {bits}": replace(
+            load_settings("amp", "paper").solver, tables=tables, bits=bits
+        )
+        for tables, bits in PAPERS_HASHING
+    }
+    for name, solver in (solvers | {"the preset's": load_settings("amp").solver}).items():
+        yield [name, *cells(exact, trial(make_search(atoms, solver), keys, MIXED))]
+
+
 def main(picture: str) -> None:
     model = checked_model(METHODS["amp"], None)
     titles = ["precision", "recall", "F", "inner products", "AMP's speed"]
@@ -71,12 +89,12 @@ def main(picture: str) -> None:
     rows = ([size, *cells(*both(atoms, model["keys"], np.full(SIGNALS, size)))] for size in range(1, 9))
     print_table(["atoms mixed", *titles], rows)
 
+    print_table(["hashing", *titles], hashings(atoms, model["keys"]))
+
     results = {}
     for copies in HASHING:
         atoms = unit_atoms(enlarged(model["dictionary"], copies), power=1)
-        results[len(atoms), HASHING[copies]] = both(
-            atoms, np.tile(model["keys"], copies), 1 + np.arange(SIGNALS) % 8, copies
-        )
+        results[len(atoms), HASHING[copies]] = both(atoms, np.tile(model["keys"], copies), MIXED, copies)
     print_table(["dictionary", "L, k, probes", *titles], ([*size, *cells(*pair)] for size, pair in results.items()))
 
     axes = Figure((6, 3.6), dpi=110, layout="constrained").subplots()

@@ -1,29 +1,36 @@
-"""Tables 1 and 2 of the DNMF paper, on sets from `amt render`. Usage: dnmf_tables.py RAND ORC
+"""The DNMF paper's tables, trained on sets from `amt render`. Usage: dnmf_tables.py RAND ORC MUS DATA
 
-Each set is split 4:1:1. The threshold and λ are chosen on the validation part; the autoencoder takes the λ of the
-latent-variable model that it starts from. Accuracy is that of the test part.
+Tables 1 and 2 split RAND and ORC 4:1:1. The hyperparameters and the threshold are chosen on the validation part, and
+accuracy is that of the test part. Table 3 learns from MUS with RAND's values, and is tested on MAPS.
 """
 
 import sys
+import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+from measure import measure
+from msgspec.structs import replace
 from tables import print_table
 
-from amt_cli.config import load_settings
-from amt_cli.formats.model import Model
+from amt_cli import report
+from amt_cli.formats.model import Model, write_model
+from amt_cli.methods.dnmf import Settings
+from amt_cli.settings_loader import load_settings
 from amt_cli.threads import using_threads
 from amt_cli.training import dnmf
 
-COMMON = {"training.atoms_per_key": 4, "training.unpitched_atoms": 32, "solver.iterations": 60, "training.steps": 400}
-MODELS = {
-    "NMF": {"training.model": "nmf"},
-    "SNMF": {"training.model": "snmf"},
-    "DNMF-LV": {"training.model": "lv"},
-    "DNMF-AE": {"training.model": "ae"},
-    "spectrogram": {"solver.features": "spectrogram", "training.classifiers": ["mlp"], "training.steps": 1},
+START = {
+    "training.atoms_per_key": 4,
+    "training.unpitched_atoms": 12,
+    "training.steps": 300,
+    "training.frames": 40_000,
+    "training.svm_c": 0.1,
+    "solver.iterations": 50,
+    "solver.sparsity": 0.06,
 }
-SPARSITIES = (0.02, 0.06, 0.2)
+TRIALS = {"snmf": 4, "lv": 10}
 # The paper's accuracies on RAND and ORC.
 PAPER = {
     ("NMF", "inspection"): (27.6, 30.0),
@@ -37,34 +44,63 @@ PAPER = {
     ("DNMF-AE", "svm"): (61.6, 65.5),
     ("spectrogram", "mlp"): (52.7, 62.0),
 }
+PAPER_ON_MUS = {"DNMF-LV": (68.1, 65.9, 66.9), "DNMF-AE": (66.8, 68.7, 67.8)}  # precision, recall and F
 
 
-def accuracies(folder: Path) -> dict[tuple[str, str], float]:
-    frames = dnmf.read_frames(folder, load_settings("dnmf", None, {"training.frames": 40_000}, from_scratch=True))
+def starting(model: str, **more: object) -> Settings:
+    overrides = {"training.model": model, "training.search": TRIALS.get(model, 0)}
+    return load_settings("dnmf", None, START | overrides | more, from_scratch=True)
+
+
+def as_autoencoder(settings: Settings) -> Settings:
+    """It keeps the values of the latent-variable model that it starts from, but has its own criteria's weights."""
+    return replace(settings, training=replace(settings.training, model="ae", present=None, absent=None, alpha=None))
+
+
+def accuracies(folder: Path) -> tuple[dict[tuple[str, str], float], Settings]:
+    """A column of Tables 1 and 2, and the settings that were chosen for the latent-variable model."""
+    frames = dnmf.read_frames(folder, starting("lv"))
     sixth = frames.X.shape[1] // 6
     learning, validation, test = map(frames.part, (np.s_[: 4 * sixth], np.s_[4 * sixth : -sixth], np.s_[-sixth:]))
 
-    def fit(overrides: dict[str, object]) -> Model:
-        return dnmf.fit(learning, validation, load_settings("dnmf", None, COMMON | overrides, from_scratch=True))
-
-    def accuracy(model: Model, readout: str, part: dnmf.Frames) -> float:
+    def accuracy(model: Model, readout: str) -> float:
         threshold = dnmf.best_threshold(dnmf.evidence(validation.X, model, readout), validation.Y)
-        return 100 * dnmf.accuracy(dnmf.evidence(part.X, model, readout) >= threshold, part.Y)
+        return 100 * dnmf.accuracy(dnmf.evidence(test.X, model, readout) >= threshold, test.Y)
 
-    def best_sparsity(name: str) -> dict[str, object]:
-        def score(choice: dict[str, object]) -> float:
-            return accuracy(fit(MODELS[name] | choice | {"solver.readout": "inspection"}), "inspection", validation)
+    latent = dnmf.searched(learning, validation, starting("lv"))
+    bare = {"solver.features": "spectrogram", "training.classifiers": ["mlp"], "training.steps": 1}
+    chosen = {
+        "NMF": starting("nmf"),
+        "SNMF": dnmf.searched(learning, validation, starting("snmf")),
+        "DNMF-LV": latent,
+        "DNMF-AE": as_autoencoder(latent),
+        "spectrogram": starting("nmf", **bare),
+    }
+    models = {name: dnmf.fit(learning, None, settings) for name, settings in chosen.items()}
+    return {(name, readout): accuracy(models[name], readout) for name, readout in PAPER}, latent
 
-        return max(({"solver.sparsity": sparsity} for sparsity in SPARSITIES), key=score)
 
-    chosen = {name: best_sparsity(name) for name in ("SNMF", "DNMF-LV")}
-    chosen["DNMF-AE"] = chosen["DNMF-LV"]
-    models = {name: fit(overrides | chosen.get(name, {})) for name, overrides in MODELS.items()}
-    return {(name, readout): accuracy(models[name], readout, test) for name, readout in PAPER}
+def on_maps(music: Path, data: Path, latent: Settings) -> Iterator[list[object]]:
+    """Table 3's rows: the SVMs' frames, unsmoothed, by the papers' protocol."""
+    frames = dnmf.read_frames(music, latent)
+    for name, settings in ("DNMF-LV", latent), ("DNMF-AE", as_autoencoder(latent)):
+        with tempfile.TemporaryDirectory() as scratch:
+            write_model(model := Path(scratch, "dnmf.npz"), dnmf.fit(frames, None, settings))
+            options = ("--model", model, "--set=notes.smoothing=0", "--set=notes.rule=threshold")
+            for folder in "maps-close", "maps-room":
+                scores = measure(data / folder, "dnmf", *options)
+                yield [name, folder, scores["precision"], scores["recall"], scores["sweep"]]
+        yield [name, "the paper", *PAPER_ON_MUS[name]]
+
+
+def main(rand_set: Path, orc_set: Path, music: Path, data: Path) -> None:
+    (rand, latent), (orc, _) = accuracies(rand_set), accuracies(orc_set)
+    rows = ([*key, rand[key], printed[0], orc[key], printed[1]] for key, printed in PAPER.items())
+    print_table(["features", "read-out", "RAND", "the paper", "ORC", "the paper"], rows)
+    print_table(["model", "tested on", "precision", "recall", "F"], on_maps(music, data, latent))
 
 
 if __name__ == "__main__":
+    report.configure(quiet=False)
     with using_threads():
-        rand, orc = (accuracies(Path(folder)) for folder in sys.argv[1:3])
-    rows = ([*key, rand[key], printed[0], orc[key], printed[1]] for key, printed in PAPER.items())
-    print_table(["features", "read-out", "RAND", "the paper", "ORC", "the paper"], rows)
+        main(*map(Path, sys.argv[1:]))

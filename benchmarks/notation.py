@@ -15,9 +15,8 @@ import numpy as np
 from tables import print_table
 
 from amt_cli import notate
-from amt_cli.formats.midi_events import META, TIME_SIGNATURE, read_events
+from amt_cli.formats.midi_events import read_events, time_signatures
 from amt_cli.formats.musicxml_reader import PrintedScore, read_score
-from amt_cli.signatures import Metre
 
 MEASURES = ("beat F", "downbeat F", "rhythm", "bar lines", "hands", "spelling", "tidiness")
 
@@ -26,11 +25,10 @@ def written_beats(midi: bytes) -> tuple[np.ndarray, np.ndarray]:
     """The beats and downbeats (s) of a MIDI file's tempo map and time signatures."""
     events = read_events(midi)
     seconds, quarters = np.array([event[:2] for event in events]).T
-    signatures = [event for event in events if (event.status, event.first) == (META, TIME_SIGNATURE)]
+    signatures = time_signatures(events)
     beats, downbeats = [], []
-    for signature, following in pairwise([*signatures, events[-1]]):
-        metre = Metre(signature.second >> 16, 2 ** (signature.second >> 8 & 0xFF))
-        places = np.arange(signature.quarters, following.quarters - 1e-6, float(metre.beat))
+    for (start, metre), (stop, _) in pairwise([*signatures, (quarters[-1], None)]):
+        places = np.arange(start, stop - 1e-6, float(metre.beat))
         beats += places.tolist()
         downbeats += places[:: metre.beats].tolist()
     return np.interp(beats, quarters, seconds), np.interp(downbeats, quarters, seconds)

@@ -4,12 +4,15 @@ import os
 import subprocess
 import sys
 import time
+from contextvars import copy_context
 from pathlib import Path
 
 import av
 import numpy as np
 import soxr
+from click.testing import CliRunner
 
+from amt_cli import commands
 from amt_cli.evaluation.metrics import evaluate, match
 from amt_cli.notes.note import Note
 from amt_cli.piece import Piece
@@ -44,9 +47,19 @@ def play(notes, rate=RATE, tuning=440.0, seconds=None):
     return sound.astype(np.float32)
 
 
-def amt(*arguments, status=0, **options):
-    """Run the installed command, and check its exit status. Text is in `.out` and `.err`."""
-    result = subprocess.run([AMT, *map(str, arguments)], capture_output=True, timeout=300, **options)
+def amt(*arguments, status=0, process=False, **options):
+    """Run a command, and check its exit status. Text is in `.out` and `.err`.
+
+    It runs in this process, unless `process`, or any of `subprocess.run`'s options, asks for the installed one.
+    """
+    words = list(map(str, arguments))
+    if process or options:
+        result = subprocess.run([AMT, *words], capture_output=True, timeout=300, **options)
+    else:
+        with CliRunner().isolation() as (stdout, stderr, _):
+            returncode = copy_context().run(commands.run, words)
+            sys.stdout.flush()
+            result = subprocess.CompletedProcess(words, returncode, stdout.getvalue(), stderr.getvalue())
     result.out, result.err = result.stdout.decode(errors="replace"), result.stderr.decode(errors="replace")
     assert result.returncode == status, result.err
     assert "Traceback" not in result.err

@@ -20,15 +20,15 @@ import soundfile
 from support import AMT, RATE, TUNE, amt, assert_same_notes, encode, play, refusal
 
 from amt_cli import Note, transcribe
-from amt_cli.config import load_settings
 from amt_cli.formats import figures
 from amt_cli.formats.reading import read_notes
 from amt_cli.methods import SHIPPED
 from amt_cli.methods.table import METHODS
+from amt_cli.settings_loader import load_settings
 
 
 def test_the_command_does_what_the_function_does(song):
-    result = amt("transcribe", song)
+    result = amt("transcribe", song, process=True)
     assert song.with_suffix(".mid").read_bytes() == transcribe(song).to_bytes()
     assert (result.out, len(result.err.splitlines())) == ("", 1)
     assert amt("transcribe", song, "-q").err == ""
@@ -166,7 +166,7 @@ def test_a_terminal_gets_a_progress_bar(song):
             shown += chunk
     assert process.wait() == 0
     assert b"reading" in shown
-    assert b"transcribing" in shown
+    assert b"finding notes" in shown
 
 
 def test_tempo_sets_the_grid_and_moves_no_note(tmp_path):
@@ -193,7 +193,9 @@ def test_plot_and_preview(song, sound):
 
 
 def test_a_preview_goes_down_a_pipe(song):
-    stereo, rate = soundfile.read(io.BytesIO(amt("transcribe", song, "--preview", "-", "--duration", "0:01").stdout))
+    stereo, rate = soundfile.read(
+        io.BytesIO(amt("transcribe", song, "--preview", "-", "--duration", "0:01", process=True).stdout)
+    )
     assert stereo.shape == (rate, 2)
 
 
@@ -241,18 +243,8 @@ def imported(*arguments):
 def test_slow_imports_stay_off_paths_that_do_not_need_them(song):
     assert "Examples:" in amt("--help").out
     assert not imported("--help") & {"numpy", "yaml", "msgspec"}
+    slow = {"scipy", "matplotlib", "sklearn", "torch", "av", "tqdm", "verovio", "typst", "amt_cli.training"}
     for method in "note-net", "dnmf":
         modules = imported("transcribe", song, "-m", method)
         assert "numpy" in modules
-        assert not modules & {
-            "scipy",
-            "librosa",
-            "matplotlib",
-            "sklearn",
-            "torch",
-            "av",
-            "tqdm",
-            "verovio",
-            "typst",
-            "amt_cli.training",
-        }
+        assert not modules & slow

@@ -12,7 +12,6 @@ from hypothesis import strategies as st
 from support import RATE, TUNE, amt, assert_same_notes, midi_of, play, refusal
 
 from amt_cli import Note, transcribe
-from amt_cli.config import load_settings
 from amt_cli.evaluation.metrics import evaluate
 from amt_cli.formats.reading import read_notes
 from amt_cli.instruments import instruments
@@ -21,6 +20,7 @@ from amt_cli.notes.note import without_overlaps
 from amt_cli.notes.performance import Performance, Press
 from amt_cli.notes.polyphony import at_most
 from amt_cli.notes.salience import Salience
+from amt_cli.settings_loader import load_settings
 
 TIMES = np.arange(4 * 22050) / 22050
 SOUNDING = np.interp(TIMES, (0.3, 0.32, 3.5, 3.52), (0, 1, 1, 0))

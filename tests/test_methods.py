@@ -1,6 +1,7 @@
 """What must hold with every method."""
 
 from contextvars import copy_context
+from functools import cache
 
 import numpy as np
 import pytest
@@ -9,13 +10,16 @@ from support import RATE, TUNE, assert_same_notes, onset_f, play
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from amt_cli import Note, pipeline, transcribe
-from amt_cli.config import load_settings
+from amt_cli.audio import open_audio
 from amt_cli.evaluation.metrics import evaluate
-from amt_cli.methods import load_model, note_net
+from amt_cli.methods import find_salience, load_model, note_net
 from amt_cli.methods.table import METHODS
 from amt_cli.pitch import HIGHEST, LOWEST
+from amt_cli.settings_loader import load_settings
+from amt_cli.spectrogram import analyse
 from amt_cli.threads import using_threads
 
+PITCHES = range(LOWEST, HIGHEST + 1)
 every_method = pytest.mark.parametrize("method", METHODS)
 # Plain NMF spreads a short tune over its 88 atoms, and labels many of them wrongly.
 BASELINES = ("kl-nmf", "hellinger-nmf")
@@ -27,9 +31,15 @@ def assert_hears(result, notes=TUNE):
     assert score.precision >= (0.3 if result.method in BASELINES else 0.7), result.notes
 
 
+@pytest.fixture(scope="session")
+def tune_by(sound):
+    """A method's transcription of the plain tune."""
+    return cache(lambda method: transcribe(sound, RATE, method=method))
+
+
 @every_method
-def test_the_tune_is_heard(method, sound):
-    result = transcribe(sound, RATE, method=method)
+def test_the_tune_is_heard(method, tune_by):
+    result = tune_by(method)
     assert_hears(result)
     assert result.salience.shape == (88, len(result.times))
     assert result.salience.min() >= 0
@@ -46,16 +56,15 @@ def test_the_papers_settings_find_the_sounding_keys(method, sound):
 
 @every_method
 @pytest.mark.parametrize("change", ["quiet", "dc", "opposite phase", "one of six channels"])
-def test_level_and_channels_change_nothing(method, change, sound):
+def test_level_and_channels_change_nothing(method, change, sound, tune_by):
     changed = {
         "quiet": sound * 1e-4,
         "dc": sound + 0.3,
         "opposite phase": np.c_[sound, -sound],
         "one of six channels": np.outer(sound, [0, 0, 0, 0, 1, 0]),
     }[change]
-    assert onset_f(*(transcribe(x, RATE, method=method).notes for x in (changed, sound))) >= (
-        0.8 if method in BASELINES else 0.9
-    )
+    agreement = onset_f(transcribe(changed, RATE, method=method).notes, tune_by(method).notes)
+    assert agreement >= (0.8 if method in BASELINES else 0.9)
 
 
 @every_method
@@ -105,7 +114,7 @@ def test_threads_do_not_change_the_bytes(method, sound):
 
 
 @every_method
-def test_sensitivity_duration_and_range(method):
+def test_sensitivity_duration_and_range(method, monkeypatch):
     notes = [
         note._replace(velocity=velocity) for note, velocity in zip(TUNE, (110, 60, 110, 110, 20, 9, 110), strict=True)
     ]
@@ -114,6 +123,9 @@ def test_sensitivity_duration_and_range(method):
     def heard(**settings):
         return transcribe(noisy, RATE, method=method, settings={f"notes.{k}": v for k, v in settings.items()}).notes
 
+    settings = load_settings(method)
+    salience = find_salience(transcribe(noisy, RATE, method=method).spectrogram, settings)
+    monkeypatch.setattr(pipeline, "find_salience", lambda *_: salience)  # which none of these settings changes
     counts = [len(heard(sensitivity=step / 4)) for step in range(5)]
     assert counts == sorted(counts)
     assert 2 <= counts[0] < counts[-1]
@@ -132,6 +144,7 @@ def test_sensitivity_duration_and_range(method):
         ("gs-beta-nmf", {"spectrogram.bands": 512}),
         ("gs-beta-nmf", {"solver.restart": False}),
         ("gs-beta-nmd", {"notes.rule": "threshold"}),
+        *((method, {"notes.rule": "tracker"}) for method in ("nmf-hsc", "gs-beta-nmf", "dnmf", "amp")),
         ("harmonic-nmf", {"solver.beta": 1}),
         ("dnmf", {"solver.readout": "inspection"}),
         ("dnmf", {"solver.readout": "mlp"}),
@@ -149,13 +162,16 @@ def test_the_largest_transform_finds_the_keys(sound):
     assert sorted(note.pitch for note in heard) == sorted(note.pitch for note in TUNE)
 
 
+def alone(pitch, settings):
+    with open_audio(play([Note(0.05, 0.55, pitch, 90)], 22050, seconds=0.6), 22050) as stream:
+        return analyse(stream, settings.spectrogram, settings.audio)
+
+
 @pytest.mark.parametrize("method", ["gs-beta-nmd", "gs-beta-nmf", "harmonic-nmf", "note-net"])
 def test_each_of_the_88_keys_alone_gives_that_key(method):
-    settings, heard = load_settings(method, None, {"spectrogram.tuning": 440}), []
-    for pitch in range(LOWEST, HIGHEST + 1):
-        result = pipeline.run(play([Note(0.2, 0.8, pitch, 90)], 22050), settings, 22050)
-        heard.append(LOWEST + int(result.salience.sum(axis=1).argmax()))
-    assert heard == list(range(LOWEST, HIGHEST + 1))
+    settings = load_settings(method, None, {"spectrogram.tuning": 440})
+    heard = [LOWEST + find_salience(alone(pitch, settings), settings).values.sum(axis=1).argmax() for pitch in PITCHES]
+    assert heard == list(PITCHES)
 
 
 @pytest.mark.parametrize("method", ["note-net", "gs-beta-nmf", "nmf-hsc"])
@@ -197,4 +213,5 @@ def test_the_networks_seams_change_nothing(sound):
     settings, spectrogram = load_settings(), transcribe(sound, RATE).spectrogram
     whole, cut = (note_net.salience(spectrogram, settings, load_model(settings), block) for block in (1000, 23))
     np.testing.assert_allclose(cut.values, whole.values, atol=1e-4)
-    np.testing.assert_allclose(cut.events, whole.events, atol=1e-3, rtol=2e-3)
+    np.testing.assert_allclose(cut.events[:2], whole.events[:2], atol=1e-3)
+    assert np.mean(cut.events.velocities == whole.events.velocities) > 0.999

@@ -10,10 +10,10 @@ import pytest
 from support import AMT, ROOT, TUNE, amt, midi_of, onset_f, wait_until
 
 from amt_cli import Note, transcribe
-from amt_cli.config import load_settings
 from amt_cli.formats.model import read_model
 from amt_cli.formats.note_list import to_txt
 from amt_cli.methods import SHIPPED
+from amt_cli.settings_loader import load_settings
 from amt_cli.solvers.network import Network
 from amt_cli.spectrogram.partials import FEATURES, STRIDE
 from amt_cli.threads import using_threads
@@ -34,7 +34,7 @@ def test_numpy_inference_equals_the_training_graph():
 
     weights = read_model(SHIPPED / "note-net.npz").arrays
     graph, network = Graph(weights).eval(), Network(weights)
-    features = np.random.default_rng(0).random((FEATURES, 111, 88), np.float32)
+    features = np.random.default_rng(0).random((111, 88, FEATURES), np.float32)
     theirs = graph(torch.tensor(features)).final.permute(2, 0, 1).detach().numpy()
     margin = STRIDE * network.reach
     np.testing.assert_allclose(network(features), theirs[:, margin:-margin], atol=2e-3, rtol=1e-3)
@@ -87,10 +87,18 @@ def test_splitting_a_model_in_two_stages_keeps_what_it_computes():
     whole, rng = read_model(RELEASED).arrays, np.random.default_rng(0)
     focus = random_stage(rng, Task(FEATURES, 88, STRIDE, [0] * 4), 96, [*whole["dilations"][2:], 3])
     staged = split(whole, 2, focus) | {"head_bias": np.full(4, 1e3)}  # which brings every cell into focus
-    features, extra = rng.random((FEATURES, 60, 88), np.float32), STRIDE * (3 + 1)
+    features, extra = rng.random((60, 88, FEATURES), np.float32), STRIDE * (3 + 1)
     np.testing.assert_allclose(
         Network(staged)(features), Network(whole)(features)[:, extra:-extra], atol=2e-3, rtol=1e-3
     )
+
+
+def test_the_tracker_can_be_trained_further():
+    start = SHIPPED / "tracker.npz"
+    command = [sys.executable, "-m", "amt_cli.training", "tracker", "new.npz", ".", "--steps=3", "--model", start]
+    subprocess.run(command, check=True)
+    new, shipped = read_model(Path("new.npz"))["head"], read_model(start)["head"]
+    assert 0 < np.abs(new - shipped).max() < 0.05
 
 
 @pytest.mark.parametrize("name", ["pedal", "releases", "beats", "hands"])

@@ -9,11 +9,12 @@ import pytest
 from support import RATE, ROOT, onset_f, with_amt_on_path
 
 from amt_cli import transcribe
-from amt_cli.config import load_settings
+from amt_cli.settings_loader import load_settings
 
 LAYERS = (
     "errors clock pitch signatures instruments arrays threads progress report settings solvers audio spectrogram notes "
-    "notation formats rendering methods config piece transcription pipeline evaluation batch training commands __main__"
+    "notation formats rendering methods settings_loader piece transcription pipeline evaluation "
+    "batch training commands __main__"
 )
 RELEASED = ROOT / "tests" / "released"
 

@@ -42,6 +42,14 @@ def test_more_probes_visit_the_nearest_buckets_and_find_no_worse():
     assert gain.mean() > 0.1
 
 
+def test_a_sketch_that_spans_the_atoms_finds_the_same_ones():
+    flat = np.ascontiguousarray(unit_columns(ATOMS[:20].T @ rng.random((20, 2000), np.float32) ** 8).T)
+    full, sketched = (HashedSearch(flat, 2, 4, probes=3, sketch=size).nearest(MIXTURES) for size in (None, 20))
+    np.testing.assert_allclose(sketched.scores, full.scores, atol=1e-4)
+    rough = HashedSearch(flat, 2, 4, probes=3, sketch=8).nearest(MIXTURES)
+    np.testing.assert_allclose(rough.scores, np.sum(flat[rough.atoms] * MIXTURES, axis=1), atol=1e-4)
+
+
 def test_hashes_collide_as_equation_3_says():
     search = HashedSearch(ATOMS, tables=4000, bits=1, centred=False)
     first, second = search.hash(ATOMS[:2])

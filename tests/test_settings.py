@@ -7,9 +7,9 @@ import pytest
 from support import RATE, ROOT, onset_f
 
 from amt_cli import InputError, SettingsError, transcribe
-from amt_cli.config import load_settings, parse_assignment, to_yaml
 from amt_cli.methods import SHIPPED
 from amt_cli.methods.table import METHODS
+from amt_cli.settings_loader import load_settings, parse_assignment, to_yaml
 
 DILATIONS = len(np.load(SHIPPED / "note-net.npz")["dilations"])
 

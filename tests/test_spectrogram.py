@@ -45,12 +45,11 @@ def test_erb_equals_direct_filtering_across_block_seams(bands, rate):
         assert np.abs(values[band] - direct).mean() < 0.02 * direct.mean()
 
 
-def test_stft_equals_librosas():
-    import librosa
-
+def test_stft_equals_scipys():
     sound = play(TUNE, 22050, seconds=7)
     ours = spectrogram(sound, kind="stft", **FULL_BAND).store.read(0, 290)
-    theirs = np.abs(librosa.stft(np.pad(sound, (768, 0)), n_fft=2048, hop_length=512, window="blackman", center=False))
+    transform = signal.ShortTimeFFT.from_window("blackman", 22050, nperseg=2048, noverlap=2048 - 512)
+    theirs = np.abs(transform.stft(sound, p0=0, k_offset=256))  # our frames are centred half a hop in
     assert ours == pytest.approx(theirs[:, :290] / (0.42 * 1024), abs=1e-4)
 
 

@@ -1,6 +1,7 @@
 """Rendered music, and the trainers that need no torch."""
 
 import re
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -22,7 +23,9 @@ from amt_cli.rendering import acoustics, compose
 from amt_cli.rendering.banks import Family, SyntheticBank
 from amt_cli.rendering.strings import Strings
 from amt_cli.rendering.studio import Material, Studio
-from amt_cli.training.note_net_batches import targets
+from amt_cli.settings_loader import load_settings
+from amt_cli.training.dnmf_search import search
+from amt_cli.training.examples import targets
 
 
 @pytest.fixture
@@ -85,6 +88,7 @@ def test_trainers_refuse_what_they_cannot_use():
     [
         "training.model=lv solver.readout=svm",
         "training.model=lv training.alpha=0.01 solver.readout=inspection",
+        "training.search=2 training.steps=30 solver.readout=inspection",
         "training.model=ae solver.readout=inspection",
         "training.model=snmf solver.readout=mlp training.mlp_epochs=60",
         "training.model=nmf solver.readout=svm",
@@ -101,6 +105,30 @@ def test_dnmf_learns_to_hear_its_instrument(settings, sound):
     options = [f"--set={item}" for item in ("training.steps=60", "training.atoms_per_key=1", *settings.split())]
     assert "discriminative ratio" in amt("train", "dnmf", ".", "-o", "mine.npz", *options).err
     assert onset_f(transcribe(sound, RATE, model="mine.npz").notes) > 0.8
+
+
+def test_the_search_keeps_to_the_papers_intervals_and_finds_a_planted_best():
+    trials = []
+
+    def nearness(settings):
+        trials.append(settings)
+        return -abs(settings.training.atoms_per_key - 6) - abs(np.log10(settings.solver.sparsity / 0.2))
+
+    start = load_settings("dnmf", None, {"training.search": 200, "training.optimiser": "sgd"}, from_scratch=True)
+    best = search(start, nearness)
+    assert (len(trials), trials[0].solver, trials[0].training.atoms_per_key) == (200, start.solver, 2)
+    assert (best.training.atoms_per_key, best.solver.sparsity) == (6, pytest.approx(0.2, rel=0.3))
+    assert {trial.training.atoms_per_key for trial in trials} <= set(range(1, 8))
+    assert all(1e-7 <= trial.solver.sparsity <= 2 and trial.training.absent <= 10 for trial in trials)
+    assert len({trial.training.svm_c for trial in trials}) > 10
+
+
+def test_random_chords_are_like_those_of_maps():
+    notes = compose.random_chords(np.random.default_rng(0), 5000)
+    chords = [np.array(list(chord)) for _, chord in groupby(notes, key=lambda note: note.onset)]
+    assert {len(chord) for chord in chords} == set(range(2, 8))
+    assert 0.45 < np.mean([np.abs(chord[:, 3] - 64).max() <= 4 for chord in chords]) < 0.56
+    assert np.mean([not 36 <= note.pitch <= 95 for note in notes]) == pytest.approx(28 / 88 / 2, abs=0.02)
 
 
 @given(st.integers(0, 10_000))
@@ -125,18 +153,9 @@ def test_a_recording_keeps_its_length_and_stays_in_range(seed):
 
 @pytest.mark.parametrize("kind", ["piano", "concert", "home", "rand", "synthetic"])
 def test_rendering_is_seeded_and_its_truth_is_what_sounds(kind, keys):
+    pianos = ["--pianos", keys] if kind == "piano" else []
     for folder, seed in ("a", 1), ("b", 1), ("c", 2):
-        amt(
-            "render",
-            folder,
-            "--minutes",
-            0.2,
-            "--seed",
-            seed,
-            "--kind",
-            kind,
-            *(["--pianos", keys] * (kind == "piano")),
-        )
+        amt("render", folder, "--minutes=0.2", f"--seed={seed}", f"--kind={kind}", *pianos)
     first, again, other = (next(Path(folder).glob("*.flac")) for folder in "abc")
     assert first.read_bytes() == again.read_bytes() != other.read_bytes()
     assert evaluate(transcribe(first).notes, read_notes(first.with_suffix(".txt")))["onset"].f > 0.6
@@ -162,13 +181,12 @@ def test_scores_and_recordings_are_played(keys):
 
 
 def test_a_damper_acts_only_while_the_pedal_is_up():
-    def tail(pedal):
-        sound = Strings(np.random.default_rng(0), SyntheticBank(), 0).play(
-            Performance([Note(0, 0.5, 48)], pedal=pedal), 22050
-        )
+    def tail(pedal, seed):
+        piano = Strings(np.random.default_rng(seed), SyntheticBank(), 0)
+        sound = piano.play(Performance([Note(0, 0.5, 48)], pedal=pedal), 22050)
         return np.abs(sound[17000:]).max() / np.abs(sound).max()
 
-    assert tail([Press(0.52, 2)]) > 10 * tail([])
+    assert np.median([tail([Press(0.52, 2)], seed) / tail([], seed) for seed in range(9)]) > 10
 
 
 @pytest.mark.parametrize(

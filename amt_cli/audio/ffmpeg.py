@@ -146,6 +146,5 @@ def _blocks(container: InputContainer, track: av.AudioStream, stream: Stream) ->
         for block in in_blocks(_without_delay(placed, container, track)):
             total += len(block)
             yield block
-    closed_up = any("timestamps" in warning for warning in stream.warnings)
-    if stream.announced and total / stream.rate < stream.announced - _SHORTFALL and not closed_up:
+    if stream.announced and total / stream.rate < stream.announced - _SHORTFALL and not stream.closed_up:
         stream.warnings.append(DAMAGED)

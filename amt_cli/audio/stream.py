@@ -22,6 +22,7 @@ class Stream:
     blocks: Iterator[Array]  # float32, each (samples, channels)
     announced: float | None = None  # s, by the header; the decoded samples have the last word
     warnings: list[str] = field(default_factory=list)  # complete once the blocks have been read
+    closed_up: bool = False  # a jump in its timestamps was passed over, so it is shorter than announced
     tracks: int = 1  # how many the file has
 
 

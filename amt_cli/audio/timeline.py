@@ -45,6 +45,7 @@ def on_time(pieces: Iterable[Piece], stream: Stream, longest_gap: float) -> Iter
                 yield from _silence(round(gap * stream.rate), samples.shape[1])
             else:
                 shift += gap
+                stream.closed_up = True
                 stream.warnings.append(f"its timestamps jump by {gap:.0f} s; the sound is taken to go straight on")
         yield samples
 

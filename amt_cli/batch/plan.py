@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from amt_cli.errors import InputError, SettingsError
-from amt_cli.formats import FORMATS, SUFFIXES, format_of
+from amt_cli.formats import FORMATS, FROM_NOTES, SUFFIXES, format_of
 from amt_cli.formats.folders import performances, recordings
 
 STREAM = "-"
@@ -32,7 +32,7 @@ class Purpose(NamedTuple):
 
 
 TRANSCRIBING = Purpose(recordings, tuple(SUFFIXES), "midi")
-NOTATING = Purpose(performances, tuple(format for format in SUFFIXES if format != "npz"), "musicxml")
+NOTATING = Purpose(performances, FROM_NOTES, "musicxml")
 
 
 def plan(
@@ -41,56 +41,53 @@ def plan(
     """The jobs, and the error of each folder that gave none."""
     if STREAM in inputs and len(inputs) > 1:
         raise SettingsError("standard input (-) cannot be combined with other inputs")
-    if (
-        len(inputs) > 1
-        and Path(inputs[-1]).suffix.lower() in FORMATS
-        and not output
-        and not os.path.lexists(inputs[-1])
-    ):
-        raise SettingsError(f"{inputs[-1]}: no such input; to name the output, use -o {inputs[-1]}")
-    folders = {name for name in inputs if _is_folder(name)}
-    several = len(inputs) > 1 or bool(folders)
-    into_folder = output is not None and _names_a_folder(output, format)
-    if several and output and not into_folder:
-        if output == STREAM or Path(output).suffix.lower() in FORMATS or Path(output).exists():
+    last = inputs[-1]
+    if len(inputs) > 1 and not output and _has_output_suffix(last) and not os.path.lexists(last):
+        raise SettingsError(f"{last}: no such input; to name the output, use -o {last}")
+    several = len(inputs) > 1 or _is_folder(last)
+    if output and not _names_a_folder(output, format):
+        if not several:
+            return [_named_job(last, output, format, purpose)], {}
+        if output == STREAM or _has_output_suffix(output) or Path(output).exists():
             raise SettingsError(f"-o {output}: several inputs need a folder")
-    elif output == STREAM or (inputs[0] == STREAM and not output):
-        return [Job(inputs[0], None, format or purpose.default, derived=False)], {}
-    elif output and not into_folder:
-        return [
-            Job(
-                inputs[0],
-                Path(output),
-                format or format_of(Path(output), purpose.formats, purpose.default),
-                derived=False,
-            )
-        ], {}
+    if last == STREAM and not output:
+        return [_named_job(last, STREAM, format, purpose)], {}
 
-    jobs, failures, format = [], {}, format or purpose.default
+    jobs, failures = [], {}
     for name in inputs:
         try:
-            found = (
-                [(str(path), path.relative_to(name)) for path in purpose.inputs_in(Path(name))]
-                if name in folders
-                else []
-            )
+            jobs += _derived_jobs(name, output, format or purpose.default, purpose)
         except InputError as error:
             failures[name] = str(error)
-            continue
-        for source, inner in found or [(name, Path("stdin" if name == STREAM else Path(name).name or "unnamed"))]:
-            place = Path(output, inner) if output else Path(source).parent / inner.name
-            jobs.append(Job(source, place.with_suffix(SUFFIXES[format]), format, derived=True))
-    return list({(_identity(job.source), _identity(job.output)): job for job in jobs}.values()), failures
+    unique = {(_identity(job.source), _identity(job.output)): job for job in jobs}
+    return list(unique.values()), failures
+
+
+def _named_job(source: str, output: str, format: str | None, purpose: Purpose) -> Job:
+    if output == STREAM:
+        return Job(source, None, format or purpose.default, derived=False)
+    return Job(source, Path(output), format or format_of(Path(output), purpose.formats, purpose.default), derived=False)
+
+
+def _derived_jobs(name: str, folder: str | None, format: str, purpose: Purpose) -> list[Job]:
+    """One input's jobs. Each output lies beside its source, or at its source's place in a tree under `folder`."""
+    if _is_folder(name):
+        places = {str(path): path.relative_to(name) for path in purpose.inputs_in(Path(name))}
+    else:
+        places = {name: Path("stdin" if name == STREAM else Path(name).name or "unnamed")}
+    jobs = []
+    for source, place in places.items():
+        output = Path(folder, place) if folder else Path(source).parent / place.name
+        jobs.append(Job(source, output.with_suffix(SUFFIXES[format]), format, derived=True))
+    return jobs
 
 
 def check_conflicts(jobs: Sequence[Job], also_read: Iterable[str | None], also_written: Iterable[Path | None]) -> None:
     """Raise if two results would share a file, or one would replace an input."""
     read = {_identity(name) for name in (*(job.source for job in jobs), *also_read) if name and name != STREAM}
     writers: dict[object, str] = {}
-    for writer, path in [
-        *((job.name, job.output) for job in jobs),
-        *(("another output", p) for p in also_written),
-    ]:
+    written = [(job.name, job.output) for job in jobs] + [("another output", path) for path in also_written]
+    for writer, path in written:
         if path is None:
             continue
         if _identity(path) in read:
@@ -99,6 +96,10 @@ def check_conflicts(jobs: Sequence[Job], also_read: Iterable[str | None], also_w
         if _identity(path) in writers:
             raise SettingsError(f"{path}: both {writers[_identity(path)]} and {writer} would be written to it")
         writers[_identity(path)] = writer
+
+
+def _has_output_suffix(name: str) -> bool:
+    return Path(name).suffix.lower() in FORMATS
 
 
 def _names_a_folder(output: str, format: str | None) -> bool:

@@ -45,28 +45,37 @@ Outcome = Done | Failed
 def work(job: Job, order: Order) -> Outcome:
     """Never raises: whatever goes wrong with one file must not stop the others."""
     try:
-        return _work(job, order)
+        return _notate(job, order) if order.from_notes else _transcribe(job, order)
     except Exception as error:
         return Failed(one_line(error, job.name))
 
 
-def _work(job: Job, order: Order) -> Done:
+def _notate(job: Job, order: Order) -> Done:
     began = time.perf_counter()
-    piece: Piece
-    if order.from_notes:
-        piece = pipeline.read_piece(job.source, order.settings, order.columns, order.threads)
-        summary, warnings = f"{len(piece.notes)} notes", [] if piece.notes else ["has no notes; the output is empty"]
-    else:
-        piece = result = pipeline.run(job.source, order.settings, threads=order.threads)
-        summary = f"{len(result.notes)} notes in {result.duration:.1f} s, A4 = {result.tuning:g} Hz"
-        warnings = result.warnings
+    piece = pipeline.read_piece(job.source, order.settings, order.columns, order.threads)
+    data, findings = _written(piece, job, order)
+    summary = _summary([f"{len(piece.notes)} notes", *findings], began)
+    return Done(data, summary, [] if piece.notes else ["has no notes; the output is empty"], errors=[])
+
+
+def _transcribe(job: Job, order: Order) -> Done:
+    began = time.perf_counter()
+    result = pipeline.run(job.source, order.settings, threads=order.threads)
+    data, findings = _written(result, job, order)
+    errors = list(_write_extras(job, order, result))
+    heard = f"{len(result.notes)} notes in {result.duration:.1f} s, A4 = {result.tuning:g} Hz"
+    return Done(data, _summary([heard, *findings], began), result.warnings, errors)
+
+
+def _written(piece: Piece, job: Job, order: Order) -> tuple[bytes, list[str]]:
+    """The output, and what was found on the way to it."""
     with using_threads(order.threads):
         piece = piece.on_grid() if job.format in SCORES else piece
-        data = piece.to_bytes(job.format)
-    errors = [] if order.from_notes else list(_write_extras(job, order, result))
-    return Done(
-        data, f"{', '.join([summary, *_findings(piece)])} ({time.perf_counter() - began:.1f} s)", warnings, errors
-    )
+        return piece.to_bytes(job.format), list(_findings(piece))
+
+
+def _summary(parts: list[str], began: float) -> str:
+    return f"{', '.join(parts)} ({time.perf_counter() - began:.1f} s)"
 
 
 def _findings(piece: Piece) -> Iterator[str]:
@@ -74,8 +83,7 @@ def _findings(piece: Piece) -> Iterator[str]:
         yield f"pedal presses: {len(piece.pedal)}" if piece.pedal else "no pedal"
     if piece.grid:
         yield f"{piece.time_signature} in {piece.key}"
-        is_steady = piece.notation.tempo not in (None, "follow")
-        yield f"{round(piece.grid.bpm, 2):g} BPM" if is_steady else f"about {piece.grid.bpm:.0f} BPM"
+        yield f"{round(piece.grid.bpm, 2):g} BPM" if piece.notation.is_steady else f"about {piece.grid.bpm:.0f} BPM"
     elif piece.notation.bpm:
         yield f"{piece.notation.bpm:g} BPM"
 

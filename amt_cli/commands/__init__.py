@@ -5,6 +5,7 @@ import io
 import os
 import signal
 import sys
+from collections.abc import Sequence
 from typing import Any, NoReturn
 
 import click
@@ -49,7 +50,7 @@ def main() -> NoReturn:
         os.environ[variable] = "1"
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # unwinds, removing temporary files
     _spell_out_what_the_console_lacks()
-    status = _run()
+    status = run(sys.argv[1:])
     for descriptor, stream in enumerate((sys.stdout, sys.stderr), 1):
         try:
             if stream:
@@ -73,9 +74,10 @@ def _spell_out_what_the_console_lacks() -> None:
         sys.stdout.reconfigure(errors="amt")
 
 
-def _run() -> int:
+def run(arguments: Sequence[str]) -> int:
+    """One command, and its exit status. Whatever a user can mend becomes one line."""
     try:
-        return cli(prog_name="amt", standalone_mode=False) or 0
+        return cli(arguments, prog_name="amt", standalone_mode=False) or 0
     except click.exceptions.NoArgsIsHelpError as error:
         error.show()
         return error.exit_code

@@ -51,8 +51,8 @@ def command(
       amt benchmark data/ -m note-net -m gs-beta-nmf
       amt benchmark data/ -m nmf-hsc -c paper --json
     """
-    from amt_cli.config import load_settings
     from amt_cli.evaluation.benchmark import benchmark, read_truth, to_json, to_table
+    from amt_cli.settings_loader import load_settings
 
     flags = {"model": model, "instrument": instrument, "notes.max_polyphony": max_polyphony, "notes.pedal": pedal}
     overrides = options.overrides(assignments, flags)

@@ -3,14 +3,14 @@ from typing import TYPE_CHECKING
 import click
 
 from amt_cli.commands import options, writing
-from amt_cli.formats import SUFFIXES
+from amt_cli.formats import FROM_NOTES
 
 if TYPE_CHECKING:
     from amt_cli.formats.truth.titles import Layout
 
 
 @click.command("notate", short_help="Turn MIDI or note lists into scores, or put them on a grid.")
-@writing.outputs(format for format in SUFFIXES if format != "npz")
+@writing.outputs(FROM_NOTES)
 @options.instrument
 @writing.notation
 @options.columns
@@ -43,7 +43,7 @@ def command(
     from amt_cli.batch.plan import NOTATING, plan
     from amt_cli.batch.run import Batch
     from amt_cli.batch.work import Order
-    from amt_cli.config import load_settings
+    from amt_cli.settings_loader import load_settings
 
     overrides = options.overrides(assignments, {writing.SETTINGS[flag]: value for flag, value in flags.items()})
     order = Order(load_settings(None, config, overrides), from_notes=True, columns=columns)

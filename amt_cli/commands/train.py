@@ -38,12 +38,12 @@ def command(
       amt train note-net my-recordings/ --model shipped -o mine.npz
     """
     from amt_cli.batch.plan import check_conflicts
-    from amt_cli.config import load_settings
     from amt_cli.formats.atomic import check_writable
     from amt_cli.formats.folders import with_truth
     from amt_cli.formats.model import write_model
     from amt_cli.formats.provenance import protect_recordings
     from amt_cli.methods import SHIPPED
+    from amt_cli.settings_loader import load_settings
     from amt_cli.threads import using_threads
     from amt_cli.training import checkpoint_of
 

@@ -72,7 +72,7 @@ def command(
     from amt_cli.batch.plan import TRANSCRIBING, plan
     from amt_cli.batch.run import Batch
     from amt_cli.batch.work import Order
-    from amt_cli.config import load_settings
+    from amt_cli.settings_loader import load_settings
 
     overrides = options.overrides(assignments, {_SETTINGS[flag]: value for flag, value in flags.items()})
     settings = load_settings(method, config, overrides)

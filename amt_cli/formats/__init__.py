@@ -9,6 +9,7 @@ SHIPPED = Path(__file__).parent.parent / "models"
 
 SCORES = ("musicxml", "mxl", "svg", "pdf")
 SUFFIXES = {"midi": ".mid"} | {name: f".{name}" for name in ("csv", "json", "txt", "npz", *SCORES)}
+FROM_NOTES = tuple(name for name in SUFFIXES if name != "npz")  # the formats that need no salience
 FORMATS = {suffix: name for name, suffix in SUFFIXES.items()} | {".midi": "midi", ".xml": "musicxml"}
 BINARY = ("midi", "npz", "mxl", "pdf")
 

@@ -62,12 +62,10 @@ def to_midi(performance: Performance, tempo_map: TempoMap, instrument: Instrumen
     clock = _Clock(tempo_map)
     channels = assign_channels(performance) if performance.bends else [0] * len(performance.notes)
     used = sorted(set(channels)) or [0]
+    program = instrument.program if instrument else 0
     events = [
         *_metadata(tempo_map, clock, instrument),
-        *(
-            _setup("program_change", channel=channel, program=instrument.program if instrument else 0)
-            for channel in used
-        ),
+        *(_event(0, _Rank.SETUP, "program_change", channel, program=program) for channel in used),
         *_notes(performance, channels, clock),
         *_pedal(performance, used, clock),
         *_bends(performance, channels, clock),
@@ -81,8 +79,8 @@ def to_midi(performance: Performance, tempo_map: TempoMap, instrument: Instrumen
     return seal.sealed(file.getvalue())
 
 
-def _setup(kind: str, **fields: int) -> _Event:
-    return _Event(0, _Rank.SETUP, mido.Message(kind, **fields))
+def _event(tick: float, rank: _Rank, kind: str, channel: int, **fields: int) -> _Event:
+    return _Event(int(tick), rank, mido.Message(kind, channel=channel, **fields))
 
 
 def _metadata(tempo_map: TempoMap, clock: _Clock, instrument: Instrument | None) -> Iterator[_Event]:
@@ -108,44 +106,42 @@ def _notes(performance: Performance, channels: list[int], clock: _Clock) -> Iter
         by_channel.setdefault(channel, []).append(key._replace(onset=on, offset=max(off, on + 1)))
     for channel, notes in by_channel.items():
         for on, off, pitch, velocity in without_overlaps(notes):
-            yield _Event(
-                int(on), _Rank.NOTE_ON, mido.Message("note_on", channel=channel, note=pitch, velocity=velocity)
-            )
-            yield _Event(int(off), _Rank.NOTE_OFF, mido.Message("note_off", channel=channel, note=pitch, velocity=0))
+            yield _event(on, _Rank.NOTE_ON, "note_on", channel, note=pitch, velocity=velocity)
+            yield _event(off, _Rank.NOTE_OFF, "note_off", channel, note=pitch, velocity=0)
 
 
 def _pedal(performance: Performance, channels: list[int], clock: _Clock) -> Iterator[_Event]:
     for down, up in clock.ticks(performance.pedal or []).tolist():
-        for tick, rank, value in ((down, _Rank.PEDAL_DOWN, 127), (up, _Rank.PEDAL_UP, 0)) if up > down else ():
+        if up > down:
             for channel in channels:
-                yield _Event(tick, rank, mido.Message("control_change", channel=channel, control=SUSTAIN, value=value))
+                yield _event(down, _Rank.PEDAL_DOWN, "control_change", channel, control=SUSTAIN, value=127)
+                yield _event(up, _Rank.PEDAL_UP, "control_change", channel, control=SUSTAIN, value=0)
 
 
 def _bends(performance: Performance, channels: list[int], clock: _Clock) -> Iterator[_Event]:
     """A note has its channel's bend until the next one on it begins."""
     if not performance.bends:
         return
-    semitones = max(math.ceil(max(np.abs(bend[:, 1]).max() for bend in performance.bends) / 100), _USUAL_BEND_RANGE)
-    bend_range = (
-        (_RPN_HIGH, 0),
-        (_RPN_LOW, 0),
-        (_DATA_HIGH, semitones),
-        (_DATA_LOW, 0),
-        (_RPN_HIGH, _NO_RPN),
-        (_RPN_LOW, _NO_RPN),
-    )
+    widest = max(np.abs(bend[:, 1]).max() for bend in performance.bends)
+    semitones = max(math.ceil(widest / 100), _USUAL_BEND_RANGE)
     for channel in sorted(set(channels)):
-        yield from (
-            _setup("control_change", channel=channel, control=number, value=value) for number, value in bend_range
-        )
+        yield from _bend_range(channel, semitones)
 
     next_onset: dict[int, float] = {}
     for note, bend, channel in reversed(list(zip(performance.notes, performance.bends, channels, strict=True))):
-        reset, next_onset[channel] = min(note.offset + _TAIL, next_onset.get(channel, np.inf)), note.onset
+        reset = min(note.offset + _TAIL, next_onset.get(channel, np.inf))
+        next_onset[channel] = note.onset
         times, cents = bend_steps(bend, note.onset, min(note.offset, reset))
         values = np.round(cents / (100 * semitones) * _BEND_STEPS).clip(-_BEND_STEPS, _BEND_STEPS - 1).astype(int)
         *ticks, last = clock.ticks(np.r_[times, reset]).tolist()
         for tick, value in zip(ticks, values.tolist(), strict=True):
             if tick < last:
-                yield _Event(tick, _Rank.BEND, mido.Message("pitchwheel", channel=channel, pitch=value))
-        yield _Event(last, _Rank.BEND_RESET, mido.Message("pitchwheel", channel=channel, pitch=0))
+                yield _event(tick, _Rank.BEND, "pitchwheel", channel, pitch=value)
+        yield _event(last, _Rank.BEND_RESET, "pitchwheel", channel, pitch=0)
+
+
+def _bend_range(channel: int, semitones: int) -> Iterator[_Event]:
+    """Select registered parameter 0, set it, and select none again."""
+    select, deselect = [(_RPN_HIGH, 0), (_RPN_LOW, 0)], [(_RPN_HIGH, _NO_RPN), (_RPN_LOW, _NO_RPN)]
+    for control, value in *select, (_DATA_HIGH, semitones), (_DATA_LOW, 0), *deselect:
+        yield _event(0, _Rank.SETUP, "control_change", channel, control=control, value=value)

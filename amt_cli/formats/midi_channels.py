@@ -19,24 +19,20 @@ def assign_channels(performance: Performance) -> list[int]:
     """
     pedal = performance.pedal
     played = Performance.from_keys(performance.keys, pedal).notes if pedal else performance.notes
-    offsets = {(note.onset, note.pitch): note.offset for note in played}
-    busy_until, last = dict.fromkeys(_CHANNELS, -np.inf), dict.fromkeys(_CHANNELS, -np.inf)
-    sounding: dict[int, tuple[float, int]] = {}  # by pitch: its offset and channel
+    as_played = {(note.onset, note.pitch): note.offset for note in played}
+    busy_until, last_onset = dict.fromkeys(_CHANNELS, -np.inf), dict.fromkeys(_CHANNELS, -np.inf)
+    latest: dict[int, tuple[float, int]] = {}  # by pitch: its last note's offset and channel
     channels = []
     for note in performance.notes:
         free = [channel for channel in _CHANNELS if busy_until[channel] <= note.onset]
-        offset, own = sounding.get(note.pitch, (-np.inf, 0))
-        channel = (
-            own
-            if offset >= note.onset and (pedal or own in free)
-            else min(free, default=min(last, key=last.__getitem__))
-        )
-        offset = max(note.offset, offsets.get((note.onset, note.pitch), 0))
-        sounding[note.pitch], busy_until[channel], last[channel] = (
-            (offset, channel),
-            max(busy_until[channel], offset),
-            note.onset,
-        )
+        sounds_until, own = latest.get(note.pitch, (-np.inf, 0))
+        if sounds_until >= note.onset and (pedal or own in free):
+            channel = own
+        else:
+            channel = free[0] if free else min(_CHANNELS, key=last_onset.__getitem__)
+        offset = max(note.offset, as_played.get((note.onset, note.pitch), 0))
+        latest[note.pitch] = offset, channel
+        busy_until[channel], last_onset[channel] = max(busy_until[channel], offset), note.onset
         channels.append(channel)
     return channels
 

@@ -8,8 +8,10 @@ import struct
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-META = 0xFF
-SET_TEMPO, TIME_SIGNATURE, _PORT, _END_OF_TRACK = 0x51, 0x58, 0x21, 0x2F
+from amt_cli.signatures import Metre
+
+_META = 0xFF
+_SET_TEMPO, _TIME_SIGNATURE, _PORT, _END_OF_TRACK = 0x51, 0x58, 0x21, 0x2F
 _SYSTEM_EXCLUSIVE = (0xF0, 0xF7)
 _ONE_DATA_BYTE = (0xC, 0xD)  # program change and channel pressure
 _FRAME_RATES = {24: 24, 25: 25, 29: 30000 / 1001, 30: 30}  # SMPTE's codes, and their frames a second
@@ -60,6 +62,16 @@ def read_events(data: bytes) -> list[Event]:
     return events
 
 
+def time_signatures(events: Iterable[Event]) -> list[tuple[float, Metre]]:
+    """Each, with the quarter note at which it begins."""
+    signatures = []
+    for event in events:
+        if (event.status, event.first) == (_META, _TIME_SIGNATURE):
+            numerator, halvings, _ = event.second.to_bytes(3)
+            signatures.append((event.quarters, Metre(numerator, 2**halvings)))
+    return signatures
+
+
 def _track_chunks(data: bytes, position: int) -> Iterator[bytes]:
     while position + 8 <= len(data):
         kind, length = struct.unpack_from(">4sI", data, position)
@@ -84,7 +96,7 @@ def _timed(track: Iterable[_Raw], division: int, seconds: float, quarters: float
     for tick, port, status, first, second in track:
         elapsed = (tick - now) / (frame_rate * ticks_per_frame) if frame_rate else (tick - now) * quarter / division
         seconds, quarters, now = seconds + elapsed, quarters + elapsed / quarter, tick
-        if (status, first) == (META, SET_TEMPO) and second:
+        if (status, first) == (_META, _SET_TEMPO) and second:
             quarter = second / 1e6
         yield Event(seconds, quarters, port, status, first, second)
 
@@ -98,7 +110,7 @@ def _track(data: bytes) -> Iterator[_Raw]:
         if data[position] >= 0x80:
             status, position = data[position], position + 1
 
-        if status == META:
+        if status == _META:
             kind, (length, position) = data[position], _quantity(data, position + 1)
             value = int.from_bytes(data[position : position + min(length, 3)])
             port = value if kind == _PORT else port

@@ -6,6 +6,7 @@ import zipfile
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import groupby
+from typing import NamedTuple
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
@@ -38,9 +39,7 @@ _NOT_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def _add(parent: Element, tag: str, text: object = None, **attributes: object) -> Element:
-    element = ElementTree.SubElement(
-        parent, tag, {key.replace("_", "-"): str(value) for key, value in attributes.items()}
-    )
+    element = ElementTree.SubElement(parent, tag, {key: str(value) for key, value in attributes.items()})
     element.text = None if text is None else str(text)
     return element
 
@@ -82,6 +81,12 @@ def compressed(musicxml: bytes) -> bytes:
     return file.getvalue()
 
 
+class _Line(NamedTuple):
+    voice: Voice
+    number: int
+    staff: int
+
+
 class _BarWriter:
     def __init__(self, score: Score) -> None:
         self._score = score
@@ -91,38 +96,44 @@ class _BarWriter:
         self._attributes(measure, bar, before)
         if not before:
             self._tempo(measure)
-        lines = [
-            (staff, index, voice)
-            for staff, (_, voices) in enumerate(bar.staves, 1)
-            for index, voice in enumerate(voices, 1)
-        ]
-        for staff, index, voice in lines:
-            if (staff, index) != (1, 1):
-                _add_fields(measure, "backup", {"duration": self._per_tick * bar.length})
-            marks = list(bar.pedal) if (staff, index) == (len(bar.staves), 1) else []
-            for chord, beams, brackets in zip(voice.chords, _beams(voice, bar.metre), _brackets(voice), strict=True):
-                while marks and marks[0][0] < chord.start + chord.length:
-                    self._pedal(measure, marks[0][0] - chord.start, marks.pop(0)[1], staff)
-                if "start" in chord.octave_marks:
-                    _direction(measure, "above", staff, "octave-shift", type="down", size=8)
-                for head in chord.heads or [None]:  # type: ignore[list-item]
-                    note = self._note(measure, chord, head, voice, _VOICES_PER_STAFF * (staff - 1) + index, staff)
-                    is_first = not head or head is chord.heads[0]
-                    for level, state in enumerate(beams if is_first else [], 1):
-                        _add(note, "beam", state, number=level)
-                    _notations(note, head, brackets if is_first else [], chord.staccato and is_first)
-                if "stop" in chord.octave_marks:
-                    _direction(measure, "above", staff, "octave-shift", type="stop", size=8)
-            for _, kind in marks:
-                self._pedal(measure, 0, kind, staff)
+        for staff, (_, voices) in enumerate(bar.staves, 1):
+            for index, voice in enumerate(voices, 1):
+                if (staff, index) != (1, 1):
+                    _add_fields(measure, "backup", {"duration": self._per_tick * bar.length})
+                carries_the_pedal = (staff, index) == (len(bar.staves), 1)
+                line = _Line(voice, _VOICES_PER_STAFF * (staff - 1) + index, staff)
+                self._voice(measure, line, bar.metre, bar.pedal if carries_the_pedal else [])
+
+    def _voice(self, measure: Element, line: _Line, metre: Metre, pedal: Sequence[tuple[int, str]]) -> None:
+        voice, marks = line.voice, list(pedal)
+        for chord, beams, brackets in zip(voice.chords, _beams(voice, metre), _brackets(voice), strict=True):
+            while marks and marks[0][0] < chord.start + chord.length:
+                tick, kind = marks.pop(0)
+                self._pedal(measure, tick - chord.start, kind, line.staff)
+            if "start" in chord.octave_marks:
+                _direction(measure, "above", line.staff, "octave-shift", type="down", size=8)
+            self._chord(measure, chord, line, beams, brackets)
+            if "stop" in chord.octave_marks:
+                _direction(measure, "above", line.staff, "octave-shift", type="stop", size=8)
+        for _, kind in marks:  # on the bar's end
+            self._pedal(measure, 0, kind, line.staff)
+
+    def _chord(self, measure: Element, chord: Chord, line: _Line, beams: list[str], brackets: list[str]) -> None:
+        """Its first note carries what belongs to the whole."""
+        first = chord.heads[0] if chord.heads else None
+        note = self._note(measure, chord, first, line)
+        for level, state in enumerate(beams, 1):
+            _add(note, "beam", state, number=level)
+        _notations(note, first, brackets, chord.staccato)
+        for head in chord.heads[1:]:
+            _notations(self._note(measure, chord, head, line), head, brackets=[], staccato=False)
 
     def _attributes(self, measure: Element, bar: Bar, before: Bar | None) -> None:
         attributes, score = Element("attributes"), self._score
         if not before:
             _add(attributes, "divisions", self._divisions)
-            _add_fields(
-                attributes, "key", {"fifths": score.key.fifths, "mode": "minor" if score.key.minor else "major"}
-            )
+            mode = "minor" if score.key.minor else "major"
+            _add_fields(attributes, "key", {"fifths": score.key.fifths, "mode": mode})
         if not before or before.metre != bar.metre:
             _add_fields(attributes, "time", {"beats": bar.metre.numerator, "beat-type": bar.metre.denominator})
         if not before:
@@ -151,11 +162,12 @@ class _BarWriter:
     def _pedal(self, measure: Element, delay: int, kind: str, staff: int) -> None:
         _direction(measure, "below", staff, "pedal", self._per_tick * delay, type=kind, line="yes")
 
-    def _note(
-        self, measure: Element, chord: Chord, head: Head | None, voice: Voice, number: int, staff: int
-    ) -> Element:
+    def _note(self, measure: Element, chord: Chord, head: Head | None, line: _Line) -> Element:
         """Up to its beams. The schema fixes the order of the children."""
-        note = _add(measure, "note", **({} if head or voice.shows_rests or chord.tuplet else {"print_object": "no"}))
+        voice, number, staff = line
+        note = _add(measure, "note")
+        if not (head or voice.shows_rests or chord.tuplet):
+            note.set("print-object", "no")
         if head:
             if head is not chord.heads[0]:
                 _add(note, "chord")
@@ -174,12 +186,10 @@ class _BarWriter:
         if head and head.shows_accidental:
             _add(note, "accidental", _ACCIDENTALS[head.alteration])
         if chord.tuplet:
-            ratio = {"actual-notes": chord.tuplet, "normal-notes": 2 * chord.tuplet // 3}
-            _add_fields(
-                note,
-                "time-modification",
-                {**ratio, "normal-type": _TYPES[self._score.metre.beat / ratio["normal-notes"]]},
-            )
+            normal = 2 * chord.tuplet // 3
+            normal_type = _TYPES[self._score.metre.beat / normal]
+            ratio = {"actual-notes": chord.tuplet, "normal-notes": normal, "normal-type": normal_type}
+            _add_fields(note, "time-modification", ratio)
         if head and voice.stems:
             _add(note, "stem", voice.stems)
         _add(note, "staff", staff)

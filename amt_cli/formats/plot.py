@@ -11,7 +11,7 @@ from amt_cli.arrays import TINY
 from amt_cli.formats.figures import drawing
 from amt_cli.notes.note import Note
 from amt_cli.notes.performance import Performance
-from amt_cli.pitch import frequency, pitch_at, pitch_name
+from amt_cli.pitch import CONCERT_KEY, frequency, pitch_at, pitch_name
 from amt_cli.spectrogram import Spectrogram, read_at
 from amt_cli.threads import spans
 
@@ -37,7 +37,7 @@ def plot_transcription(path: Path, played: Performance, spectrogram: Spectrogram
             )
             axes.figure.legend(loc="outside lower center", ncols=3, frameon=False)
         if played.bends:
-            detuning = pitch_at(spectrogram.tuning) - 69  # the axis of keys follows the recording's tuning
+            detuning = pitch_at(spectrogram.tuning) - CONCERT_KEY  # the axis follows the recording's tuning
             curves = [
                 np.r_[bend * (1, 0.01) + (0, note.pitch - detuning), [[np.nan] * 2]]
                 for note, bend in zip(played.notes, played.bends, strict=True)

@@ -16,11 +16,19 @@ from amt_cli.methods.table import METHODS, Method
 
 if TYPE_CHECKING:
     from amt_cli.formats.model import Model
+    from amt_cli.notes.salience import Salience
     from amt_cli.settings import Settings
+    from amt_cli.spectrogram import Spectrogram
 
 
 def implementation(method: Method) -> ModuleType:
     return import_module(f"{__name__}.{method.module}")
+
+
+def find_salience(spectrogram: "Spectrogram", settings: "Settings") -> "Salience":
+    """Run the method that the settings name."""
+    method = METHODS[settings.method]
+    return implementation(method).salience(spectrogram, settings, load_model(settings) if method.model else None)
 
 
 def load_model(settings: "Settings") -> "Model":

@@ -27,6 +27,7 @@ class Solver(shared.Section, frozen=True):
     bits: Annotated[int, Meta(ge=1, le=16)] = 8  # k
     probes: Annotated[int, Meta(ge=1, le=32)] = 1  # buckets that a query visits in each table
     centred: bool = True  # hash around the mean atom, which fills the buckets evenly
+    sketch: Annotated[int, Meta(ge=8, le=1024)] | None = None  # principal components in which buckets are searched
     power: Annotated[float, Meta(ge=0.1, le=1)] = 0.5  # spectra are compared after raising them to this
     sparsity: Annotated[int, Meta(ge=1, le=32)] = 12  # the most atoms in a frame
     tolerance: shared.Fraction = 0.15  # a frame is finished once ‖r‖ / ‖x‖ is this small
@@ -62,7 +63,7 @@ def unit_atoms(stored: Array, power: float) -> Array:
 def make_search(atoms: Array, solver: Solver) -> Search:
     if solver.search == "exhaustive":
         return ExhaustiveSearch(atoms)
-    return HashedSearch(atoms, solver.tables, solver.bits, solver.probes, solver.centred, solver.seed)
+    return HashedSearch(atoms, solver.tables, solver.bits, solver.probes, solver.centred, solver.seed, solver.sketch)
 
 
 def salience(spectrogram: Spectrogram, settings: Settings, model: Model) -> Salience:
@@ -79,5 +80,7 @@ def salience(spectrogram: Spectrogram, settings: Settings, model: Model) -> Sali
         return np.maximum(sums, 0) ** (1 / solver.power)
 
     values = spectrogram.map_tonal(transcribe, KEYS, _BLOCK)
-    # A pursuit drops a key for a frame now and then, which the tracker would take for a new note.
+    if settings.notes.rule == "learned":
+        return Salience(values, spectrogram.hop)
+    # A pursuit drops a key for a frame now and then, which the plain tracker would take for a new note.
     return Salience(values, spectrogram.hop, levels=running_mean(values, round(_STEADYING / spectrogram.hop)))

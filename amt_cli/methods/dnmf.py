@@ -28,6 +28,7 @@ _CLASSIFIERS: dict[str, Shapes] = {
     },
 }
 _SVM_SLOPE = 4.0  # turns a margin into something like a probability
+_SHARPNESS = 3  # a power that makes a doubtful key as faint as it would be among activities
 _GATE = 10 ** (-35 / 20)  # frames this far under the piece's level count for half
 
 
@@ -54,6 +55,7 @@ class Training(shared.Section, frozen=True):
     batch: Annotated[int, Meta(ge=8, le=8192)] = 256  # frames
     frames: Annotated[int, Meta(ge=100, le=1_000_000)] = 120_000  # the most to learn from
     validation: Annotated[float, Meta(gt=0, le=0.5)] = 0.1  # the share of the frames, from the last files, held out
+    search: Annotated[int, Meta(ge=0, le=10_000)] = 0  # trials of other values, scored on that share
     classifiers: tuple[Literal["svm", "mlp"], ...] = ()  # fitted beside the one that solver.readout names
     svm_c: shared.Positive = 1.0
     hidden_units: Annotated[int, Meta(ge=1, le=2048)] = 256
@@ -95,7 +97,10 @@ def read_out(features: Array, model: Model, readout: str) -> Array:
 
 
 def salience(spectrogram: Spectrogram, settings: Settings, model: Model) -> Salience:
-    """Normalised frames make silence as loud as music, so the raw spectrogram gates the evidence and gives levels."""
+    """Normalised frames make silence as loud as music, so the frames' own levels gate the evidence.
+
+    The learned tracker hears each key's share of that level. The plain one takes its partials' energy.
+    """
     solver = settings.solver
     trained_on = model.settings.get("solver", {}).get("features", solver.features)
     if solver.readout != "inspection" and (solver.readout not in model.arrays or solver.features != trained_on):
@@ -103,20 +108,34 @@ def salience(spectrogram: Spectrogram, settings: Settings, model: Model) -> Sali
     bands = ModelBands(spectrogram, model["frequencies"], float(model["tuning"]))
     W = model["dictionary"][bands.rows].astype(np.float32)
     comb, level = _comb(spectrogram), spectrogram.level
+    is_bare = solver.features == "spectrogram" and solver.readout != "inspection"
 
     def transcribe(spectra: Array) -> Array:
-        X = compressed(bands(spectra))
-        if solver.features == "spectrogram" and solver.readout != "inspection":
+        heard = bands(spectra)
+        X = compressed(heard)
+        if is_bare:
             features = np.zeros((len(bands.rows), X.shape[1]), np.float32)
             features[bands.rows] = X
         else:
             features = encode(X, W, solver.sparsity, solver.iterations)
         loudness = np.linalg.norm(spectra, axis=0)
         evidence = read_out(features, model, solver.readout) * loudness / (loudness + _GATE * level)
-        return np.vstack([evidence, evidence * np.sqrt(comb @ spectra**2)])
+        if settings.notes.rule != "learned":
+            return np.vstack([evidence, evidence * np.sqrt(comb @ spectra**2)])
+        return np.vstack([evidence, heard.sum(axis=0) * _shares(features, evidence, model, solver)])
 
     values, levels = np.split(spectrogram.map_tonal(transcribe, 2 * KEYS), 2)
     return Salience(values, spectrogram.hop, levels=levels)
+
+
+def _shares(features: Array, evidence: Array, model: Model, solver: Solver) -> Array:
+    """Each key's share of a frame's sum, (88, n). `compressed` took the root of it, so it is an activity's square."""
+    if solver.readout == "inspection":
+        return read_out(features, model, "inspection") ** 2
+    if solver.features == "activations" and membership(model["keys"]).any(axis=1).all():
+        return read_out(features, model, "inspection") ** 2 * np.sqrt(evidence)
+    sure = evidence**_SHARPNESS  # the classifier knows keys that no atom stands for
+    return sure / np.maximum(sure.sum(axis=0), 1)
 
 
 def _comb(spectrogram: Spectrogram) -> Array:

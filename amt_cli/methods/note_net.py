@@ -6,26 +6,21 @@ import numpy as np
 from msgspec import Meta
 
 from amt_cli import settings as shared
-from amt_cli.arrays import Array
 from amt_cli.formats.model import Model, check_shapes
-from amt_cli.notes.salience import Events, Salience
+from amt_cli.notes.listening import LEVEL_INFLUENCE, MEZZO_LEVEL, Input, dynamics, listen
+from amt_cli.notes.salience import Salience
 from amt_cli.pitch import KEYS
-from amt_cli.progress import progress
-from amt_cli.solvers.network import FOCUS, FOCUS_SHAPES, SHAPES, Network, focus_of, sigmoid
+from amt_cli.solvers.network import FOCUS, FOCUS_SHAPES, SHAPES, Network, focus_of
 from amt_cli.spectrogram import Spectrogram
-from amt_cli.spectrogram.partials import FEATURES, STRIDE, PartialReader, local_level
-from amt_cli.threads import spans, thread_map
+from amt_cli.spectrogram.partials import FEATURES, STRIDE, PartialReader
 
-ONSET, SOUNDING, OFFSET, VELOCITY = range(4)  # the network's outputs
-VELOCITY_MEAN, VELOCITY_UNIT = 64.0, 16.0
-_STEPS_PER_DB = 2.5
 _BLOCK = 176  # steps
 _WIDEST, _LONGEST_REACH = 256, 512  # channels and steps; together they bound a block's memory
 
 
 class Solver(shared.Section, frozen=True):
-    mezzo_level: Annotated[float, Meta(ge=-120, le=20)] = -12.0  # dB of full scale at which velocities stay as they are
-    level_influence: Annotated[float, Meta(ge=0, le=64)] = 30.0  # the most that other levels move them; 0 ignores it
+    mezzo_level: Annotated[float, Meta(ge=-120, le=20)] = MEZZO_LEVEL  # dB of full scale that leave velocities alone
+    level_influence: Annotated[float, Meta(ge=0, le=64)] = LEVEL_INFLUENCE  # the most that other levels move them
 
 
 Dilation = Annotated[int, Meta(ge=1, le=16)]  # in the network's steps, of three frames
@@ -74,40 +69,14 @@ def check_model(model: Model) -> None:
         raise ValueError("its network is too large to run in bounded memory")
 
 
-def normalisation(spectrogram: Spectrogram) -> tuple[Array, Array]:
-    """For each frame, the gain that brings it to the local level, and the velocity that this hides."""
-    level = local_level(spectrogram)
-    return 1 / level, _STEPS_PER_DB * 20 * np.log10(level / spectrogram.level)
-
-
-def _dynamics(level: float, solver: Solver) -> float:
-    """The network cannot tell how hard a whole piece was played. The recording's level is the best sign of it."""
-    steps = _STEPS_PER_DB * (20 * np.log10(level) - solver.mezzo_level)
-    return float(np.clip(steps, -solver.level_influence, solver.level_influence))
+def spectrogram_input(spectrogram: Spectrogram) -> Input:
+    """Both banks' magnitudes."""
+    return Input(spectrogram.store.read, spectrogram.loudness, spectrogram.level, spectrogram.tonal, spectrogram.hop)
 
 
 def salience(spectrogram: Spectrogram, settings: Settings, model: Model, block: int = _BLOCK) -> Salience:
     """The salience is the probability that a key sounds."""
-    network, transform = Network(model.arrays), spectrogram.transform
+    solver, transform = settings.solver, spectrogram.transform
     reader = PartialReader(transform.frequencies, transform.attack_frequencies, spectrogram.tuning)
-    gain, hidden_velocity = normalisation(spectrogram)
-    hidden_velocity += _dynamics(spectrogram.level, settings.solver)
-    margin = STRIDE * network.reach
-
-    def predict(span: slice) -> Array:
-        padding = -span.stop % STRIDE  # the recording may end inside a step
-        start, stop = span.start - margin - 1, span.stop + padding + margin
-        magnitudes = spectrogram.store.read(start, stop) * gain.take(np.arange(start, stop), mode="clip")
-        outputs = network(reader(magnitudes))[:, : span.stop - span.start].transpose(0, 2, 1)
-        outputs[:VELOCITY] = sigmoid(outputs[:VELOCITY]) * spectrogram.tonal[span]
-        outputs[VELOCITY] = VELOCITY_MEAN + VELOCITY_UNIT * outputs[VELOCITY] + hidden_velocity[span]
-        return outputs
-
-    sounding = np.zeros((KEYS, spectrogram.frames), np.float32)
-    events = np.zeros((3, KEYS, spectrogram.frames), np.float16)
-    steps = spans(-(-spectrogram.frames // STRIDE), block)
-    blocks = [slice(STRIDE * span.start, min(STRIDE * span.stop, spectrogram.frames)) for span in steps]
-    blocks = [span for span in blocks if spectrogram.tonal[span].any()]
-    for span, outputs in zip(blocks, progress(thread_map(predict, blocks), "transcribing", len(blocks)), strict=True):
-        sounding[:, span], events[:, :, span] = outputs[SOUNDING], outputs[[ONSET, OFFSET, VELOCITY]]
-    return Salience(sounding, spectrogram.hop, events=Events(*events))
+    louder = dynamics(spectrogram.level, solver.mezzo_level, solver.level_influence)
+    return listen(Network(model.arrays), spectrogram_input(spectrogram), reader, louder, block)

@@ -22,7 +22,7 @@ METHODS = {
             "gs-beta-nmf",
             "gs_beta_nmf",
             None,
-            "Group-sparse NMF with tuned harmonic atoms. The best without training.",
+            "Group-sparse NMF with tuned harmonic atoms. The best factorisation.",
         ),
         Method(
             "gs-beta-nmd",

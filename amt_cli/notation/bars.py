@@ -14,13 +14,15 @@ _LEAD_IN = 1.5  # the same for each beat before the first bar line
 _GUESS_AT_COMPOUND, _RARER = 0.6, 0.15  # the network's weight against the notes' own, and the lead that threes need
 _ON_A_SLOT = 0.06  # share of a beat
 _COMMON_TIME = 0.6  # in steady music 4/4 is far commoner than 2/4, and needs only this share of its likelihood
+_LEAST_BEAT = 0.2  # the probability that any chosen beat is granted
 _SUREST = 0.02  # no beat is taken to be, or not to be, a downbeat with less doubt than this
 
 
 def find_bars(evidence: Evidence, beats: Array, onsets: Array, metre: Metre | None = None) -> tuple[Metre, list[int]]:
     """The metre, unless it is given, and the numbers of the downbeats."""
     logits = evidence.at(beats)
-    chances = (sigmoid(logits[DOWNBEAT]) / np.maximum(sigmoid(logits[BEAT]), 0.2)).clip(_SUREST, 1 - _SUREST)
+    given_a_beat = sigmoid(logits[DOWNBEAT]) / np.maximum(sigmoid(logits[BEAT]), _LEAST_BEAT)
+    chances = given_a_beat.clip(_SUREST, 1 - _SUREST)
     odds = np.log(chances / (1 - chances))
     if metre:
         return metre, _downbeats(odds, metre.beats)[1]
@@ -28,11 +30,13 @@ def find_bars(evidence: Evidence, beats: Array, onsets: Array, metre: Metre | No
     guesses = _GUESS * np.log(softmax(logits[BAR_LENGTH]) + _SUREST).sum(axis=1)
     readings = [_downbeats(odds, length) for length in BAR_LENGTHS]
     best = int(np.argmax(guesses + [total for total, _ in readings]))
-    is_compound = _GUESS_AT_COMPOUND * (sigmoid(logits[COMPOUND]).mean() - 0.5) + _in_threes(beats, onsets) - _RARER > 0
+    guess_at_compound = sigmoid(logits[COMPOUND]).mean() - 0.5
+    is_compound = _GUESS_AT_COMPOUND * guess_at_compound + _in_threes(beats, onsets) > _RARER
     two, _, four = softmax(logits[BAR_LENGTH]).mean(axis=1)
     if BAR_LENGTHS[best] == 2 and not is_compound and is_steady(beats) and four > _COMMON_TIME * two:
         best = BAR_LENGTHS.index(4)
-    return Metre(3 * BAR_LENGTHS[best], 8) if is_compound else Metre(BAR_LENGTHS[best], 4), readings[best][1]
+    length, (_, downbeats) = BAR_LENGTHS[best], readings[best]
+    return Metre(3 * length, 8) if is_compound else Metre(length, 4), downbeats
 
 
 def _in_threes(beats: Array, onsets: Array) -> float:

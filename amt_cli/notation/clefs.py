@@ -1,6 +1,7 @@
 """The clef of each bar on a staff."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,18 +12,26 @@ _CHANGE = 6.0  # what a change of clef costs, against the mean semitones beyond 
 _AWAY = 0.7  # for each bar that is not in the staff's usual clef
 
 
-def choose_clefs(bars: Sequence[Sequence[int]], usual: str, other: str | None) -> list[str]:
+class Clefs(NamedTuple):
+    """Those that a staff may have."""
+
+    usual: str
+    other: str | None = None
+
+
+def choose_clefs(bars: Sequence[Sequence[int]], clefs: Clefs) -> list[str]:
     """`bars` holds each one's pitches. The other clef is taken where it saves many ledger lines."""
+    usual, other = clefs
     if other is None:
         return [usual] * len(bars)
-    clefs, totals, switched = (usual, other), np.zeros(2), []
+    totals, switched = np.zeros(2), []  # Viterbi's algorithm, over the two clefs
     for pitches in bars:
         switched.append(totals[::-1] + _CHANGE < totals)
         costs = [_outside(pitches, usual), _outside(pitches, other) + _AWAY]
         totals = np.minimum(totals, totals[::-1] + _CHANGE) + costs
     state, chosen = int(totals.argmin()), []
     for switch in reversed(switched):
-        chosen.append(clefs[state])
+        chosen.append(other if state else usual)
         state ^= int(switch[state])
     return chosen[::-1]
 

@@ -30,7 +30,7 @@ def find_grid(notes: Sequence[Note], settings: NotationSettings, weights: Mappin
     if not notes or len(beats) < _FEWEST_BEATS:
         start, period = onsets[0] if notes else 0, 60 / (near_bpm or DEFAULT_TEMPO)
         return Grid(start + period * np.arange(2), [0], metre or _COMMON_TIME, key)
-    if settings.tempo not in (None, "follow"):
+    if settings.is_steady:
         beats = steady_beats(beats, onsets, settings.bpm)
     metre, bars = find_bars(evidence, beats, onsets, metre)
     return Grid(beats, bars, metre, key)

@@ -1,7 +1,9 @@
 """Where the beats and bars lie, and the tempo map that says so in MIDI."""
 
+from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 from itertools import pairwise
+from math import ceil, floor
 from typing import NamedTuple
 
 import numpy as np
@@ -27,10 +29,9 @@ class TempoMap(NamedTuple):
 
 def along(x: Array, known: Array, values: Array) -> Array:
     """Interpolate, and go on beyond the ends at the ends' slopes."""
-    slopes = np.diff(values)[[0, -1]] / np.diff(known)[[0, -1]]
-    return (
-        np.interp(x, known, values) + slopes[0] * np.minimum(x - known[0], 0) + slopes[1] * np.maximum(x - known[-1], 0)
-    )
+    first_slope, last_slope = np.diff(values)[[0, -1]] / np.diff(known)[[0, -1]]
+    before, after = np.minimum(x - known[0], 0), np.maximum(x - known[-1], 0)
+    return np.interp(x, known, values) + first_slope * before + last_slope * after
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,11 +59,13 @@ class Grid:
 
     def bar_lines(self, first: float, last: float) -> list[int]:
         """The beats on which bars begin, from the one at or before `first` to the one at or after `last`."""
-        lines, length = list(self.bars), self.metre.beats
-        lines[:0] = range(lines[0] - length * max(int(np.ceil((lines[0] - first) / length)), 0), lines[0], length)
-        lines += range(lines[-1] + length, int(np.ceil(last)) + 2 * length, length)
-        start = int(np.searchsorted(lines, first, side="right")) - 1
-        return lines[start : max(int(np.searchsorted(lines, last)), start + 1) + 1]
+        length = self.metre.beats
+        earlier = range(self.bars[0] - length, floor(first) - length, -length)
+        later = range(self.bars[-1] + length, ceil(last) + 2 * length, length)
+        lines = [*reversed(earlier), *self.bars, *later]
+        start = bisect_right(lines, first) - 1
+        stop = max(bisect_left(lines, last), start + 1)
+        return lines[start : stop + 1]
 
     def tempo_map(self) -> TempoMap:
         """The time before the first beat is filled with beats at a tempo of their own, so that no note moves."""
@@ -75,7 +78,8 @@ class Grid:
         metres: list[tuple[float, Metre]] = []
         for start, stop in pairwise(lines):
             metre = self.metre.with_beats(stop - start)
-            metres += [] if metres and metres[-1][1] == metre else [(float(start * self.metre.beat), metre)]
+            if not metres or metres[-1][1] != metre:
+                metres.append((float(start * self.metre.beat), metre))
         if metres[-1][1] != self.metre:
             metres.append((float(lines[-1] * self.metre.beat), self.metre))
         return TempoMap(seconds, np.arange(len(seconds)) * float(self.metre.beat), tuple(metres), self.key)

@@ -4,11 +4,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from amt_cli.arrays import Array
+from amt_cli.arrays import Array, Neighbours
 from amt_cli.solvers.sequence import predict
 
 _NEIGHBOURS = 24  # notes either way
 _SPANS = (0.04, 0.3, 1.0, 3.0)  # s either way; the first holds a chord
+_FAR = 2  # octaves; stands for no such note
+_MIDDLE_C = 60
 FEATURES = 6 * len(_SPANS) + 9
 
 
@@ -30,24 +32,24 @@ def reading_order(table: Array) -> Array:
 def hand_features(table: Array) -> Array:
     """(FEATURES, notes): where each note lies among those around it."""
     onsets, offsets, pitches, _ = table.T
-    others = np.arange(len(table))[:, None] + np.arange(-_NEIGHBOURS, _NEIGHBOURS + 1)
-    exists = (others >= 0) & (others < len(table))
-    delays = onsets.take(others, mode="clip") - onsets[:, None]
-    octaves = (pitches.take(others, mode="clip") - pitches[:, None]) / 12
-    held = exists & (delays < 0) & (offsets.take(others, mode="clip") > onsets[:, None] + _SPANS[0])
+    others = Neighbours(len(table), _NEIGHBOURS)
+    delays, octaves = others.less_own(onsets), others.less_own(pitches) / 12
+    still_held = others.exist & (delays < 0) & (others.of(offsets) > onsets[:, None] + _SPANS[0])
 
     features = []
     for span in _SPANS:
-        near = exists & (np.abs(delays) <= span)
-        for side in octaves, -octaves:
-            beyond = near & (side > 0)
-            features += [
-                np.log1p(beyond.sum(axis=1)),
-                (beyond * side).max(axis=1),
-                np.where(beyond, side, 2).min(axis=1),
-            ]
-    features += [(held * side).max(axis=1) for side in (octaves, -octaves)]
-    steps, waits = np.diff(pitches, prepend=pitches[0], append=pitches[-1]) / 12, np.diff(onsets, prepend=onsets[0] - 1)
-    lengths = np.log((offsets - onsets).clip(0.04, 3) / 0.25)
-    features += [(pitches - 60) / 12, np.tanh((pitches - 60) / 4), steps[:-1], steps[1:], np.abs(steps[:-1])]
-    return np.array([*features, np.log(waits.clip(0.03, 2) / 0.2), lengths], np.float32)
+        near = others.exist & (np.abs(delays) <= span)
+        for distance in octaves, -octaves:  # above, then below
+            beyond = near & (distance > 0)
+            furthest, nearest = (beyond * distance).max(axis=1), np.where(beyond, distance, _FAR).min(axis=1)
+            features += [np.log1p(beyond.sum(axis=1)), furthest, nearest]
+    features += [(still_held * distance).max(axis=1) for distance in (octaves, -octaves)]
+
+    # The note itself, each value near unit scale.
+    steps = np.diff(pitches, prepend=pitches[0], append=pitches[-1]) / 12
+    step_to, step_from = steps[:-1], steps[1:]
+    wait = np.log(np.diff(onsets, prepend=onsets[0] - 1).clip(0.03, 2) / 0.2)
+    length = np.log((offsets - onsets).clip(0.04, 3) / 0.25)
+    height = pitches - _MIDDLE_C
+    features += [height / 12, np.tanh(height / 4), step_to, step_from, np.abs(step_to), wait, length]
+    return np.array(features, np.float32)

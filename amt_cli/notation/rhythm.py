@@ -22,6 +22,7 @@ _RARITY, _FEW = 0.6, 3  # the weight of a division's log share of the beats, and
 
 _CHORD = 0.035  # s; onsets this close are surely one chord
 _ROLLED = 0.05  # s; chords this far apart are as likely to be one, rolled
+_ROLL_HELD, _ROLL_RELEASED = 0.5, 1.5  # what that costs, if the first is still down at the second, or not
 _SHORTEST_SLOT = 0.045  # s
 _PLACE_ERROR = 0.02, 0.05  # s, plus this share of a beat: the spread of a note about its place
 _STEP_ERROR = 0.02, 0.2  # s, plus this share of the step: the spread of the step from one chord to the next
@@ -68,44 +69,60 @@ def _chords(onsets: Array) -> Array:
     return np.array(numbers)
 
 
+class _States(NamedTuple):
+    """The places that a chord may take within its beat: each slot of each division."""
+
+    division: Array
+    share: Array  # of the beat that lies before the slot
+    price: Array  # of the division
+    within_a_beat: Array  # (from, to): the cost of going on in the same beat
+    into_a_new_beat: Array  # and in a later one
+
+    @classmethod
+    def of(cls, prices: dict[int, float]) -> "_States":
+        division, slot = np.array([(count, index) for count in prices for index in range(count)]).T
+        price, differs = np.array([prices[count] for count in division]), division[:, None] != division
+        family = np.where(division % 3 == 0, 1, -1) * (division > 1)  # threes, twos, or undivided
+        new_beat = price + _OTHER_DIVISION * differs + _OTHER_FAMILY * (family[:, None] * family < 0)
+        return cls(division, slot / division, price, _IMPOSSIBLE * differs, new_beat)
+
+
 def _cheapest_reading(times: Array, held_until: Array, grid: Grid, prices: dict[int, float]) -> tuple[Array, Array]:
-    """Each chord's tick, and its beat's division. A state is a division and one of its slots."""
-    division, slot = np.array([(count, index) for count in prices for index in range(count)]).T
-    share, same_division = slot / division, division[:, None] == division
-    family = np.where(division % 3 == 0, 1, -1) * (division > 1)
-    new_beat = np.array([prices[count] for count in division]) + _OTHER_DIVISION * ~same_division
-    new_beat = new_beat + _OTHER_FAMILY * (family[:, None] * family < 0)
-
-    played = grid.positions(times)
+    """Each chord's tick, and its beat's division."""
+    states, played = _States.of(prices), grid.positions(times)
     periods = grid.seconds(np.floor(played) + 1) - grid.seconds(np.floor(played))
-    beats = np.round(played[:, None] - share)  # the beat in which each state lies nearest
-    came_from = np.zeros(beats.shape, np.uint8)
-    totals = np.array([prices[count] for count in division])
-    for index, period in enumerate(periods.tolist()):
-        places = beats[index] + share
-        if index:
-            steps = places - (beats[index - 1] + share)[:, None]
-            in_one_beat = beats[index] == beats[index - 1][:, None]
-            costs = np.where(in_one_beat, _IMPOSSIBLE * ~same_division, new_beat)
-            is_held = held_until[index - 1] > times[index] + _CHORD
-            costs = costs + _step_costs(steps * period, (played[index] - played[index - 1]) * period, is_held)
-            options = totals[:, None] + costs
-            came_from[index], totals = options.argmin(axis=0), options.min(axis=0)
-        spread = _PLACE_ERROR[0] + _PLACE_ERROR[1] * period
-        too_fine = (period / division < _SHORTEST_SLOT) & (division > 2)
-        totals = totals - totals.min() + _surprise((places - played[index]) * period / spread) + _IMPOSSIBLE * too_fine
+    beats = np.round(played[:, None] - states.share)  # (chords, states): the beat in which each lies nearest
+    places = beats + states.share
 
-    states = [int(totals.argmin())]
+    def move_costs(chord: int, period: float) -> Array:
+        """(from, to), between the chord before and this one."""
+        in_one_beat = beats[chord] == beats[chord - 1][:, None]
+        written_steps, played_step = places[chord] - places[chord - 1][:, None], played[chord] - played[chord - 1]
+        is_held = held_until[chord - 1] > times[chord] + _CHORD
+        complexity = np.where(in_one_beat, states.within_a_beat, states.into_a_new_beat)
+        return complexity + _step_costs(written_steps * period, played_step * period, is_held)
+
+    totals, came_from = states.price, np.zeros(beats.shape, np.uint8)
+    for chord, period in enumerate(periods.tolist()):
+        if chord:
+            options = totals[:, None] + move_costs(chord, period)
+            came_from[chord], totals = options.argmin(axis=0), options.min(axis=0)
+        spread = _PLACE_ERROR[0] + _PLACE_ERROR[1] * period
+        distance = _surprise((places[chord] - played[chord]) * period / spread)
+        too_fine = (period / states.division < _SHORTEST_SLOT) & (states.division > 2)
+        totals = totals - totals.min() + distance + _IMPOSSIBLE * too_fine
+
+    path = [int(totals.argmin())]
     for row in came_from[:0:-1]:
-        states.append(row[states[-1]])
-    states.reverse()
-    ticks = np.round(TICKS * (beats[np.arange(len(times)), states] + share[states])).astype(int)
-    return np.maximum.accumulate(ticks), division[states]
+        path.append(row[path[-1]])
+    path.reverse()
+    ticks = np.round(TICKS * places[np.arange(len(times)), path]).astype(int)
+    return np.maximum.accumulate(ticks), states.division[path]
 
 
 def _step_costs(written: Array, played: float, is_held: bool) -> Array:
     """Of writing a step of `played` s as each of the `written`. No step at all makes a rolled chord."""
-    rolled = (played / _ROLLED) ** 2 * (0.5 if is_held else 1.5)
+    rolled = (played / _ROLLED) ** 2 * (_ROLL_HELD if is_held else _ROLL_RELEASED)
     distortion = _surprise((written - played) / (_STEP_ERROR[0] + _STEP_ERROR[1] * played))
     return np.where(written > 1e-9, distortion, np.where(written < -1e-9, _IMPOSSIBLE, rolled))
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from amt_cli.arrays import TINY, Array, running_mean
+from amt_cli.arrays import TINY, Array, Neighbours, running_mean
 from amt_cli.signatures import Key
 
 # How often each degree above the tonic sounds: Temperley's counts in the Kostka-Payne corpus.
@@ -10,11 +10,16 @@ _PROFILES = {
     False: (0.748, 0.060, 0.488, 0.082, 0.670, 0.460, 0.096, 0.715, 0.104, 0.366, 0.057, 0.400),
     True: (0.712, 0.084, 0.474, 0.618, 0.049, 0.460, 0.105, 0.747, 0.404, 0.067, 0.133, 0.330),
 }
-_SIGNATURES = {False: range(-6, 6), True: range(-6, 6)}  # fifths; G flat major and E flat minor, not their sharp twins
-_ENDS = 0.1  # share of the notes at each end, which are likeliest to be in the home key
+_SIGNATURES = range(-6, 6)  # fifths; G flat major and E flat minor, not their sharp twins
+_ENDS, _END_WEIGHT = (
+    0.1,
+    3,
+)  # the share of the notes at each end that are likeliest to be in the home key, and count more
+_LENGTHS = (0.05, 2)  # s; between these, a longer note counts more too
 _FINAL_BASS = 0.08  # added to the correlation of a key whose tonic is the last bass note
 
 _CENTRE = {False: 2.3, True: 3.0}  # where a key's notes lie on the line of fifths, from its signature
+_DIATONIC_CENTRE = 2  # where the signature's own seven do
 _CONTEXT = 20  # notes either way whose centre a note is spelled near
 _HOMING = 0.25  # the weight of the key's own centre against theirs
 _LEADING = 1.5  # places by which a note leans to the spelling that moves by a diatonic semitone
@@ -26,7 +31,8 @@ def find_key(table: Array) -> Key:
     if not len(table):
         return Key(0)
     classes, place = table[:, 2].astype(int) % 12, np.linspace(0, 1, len(table))
-    weights = np.sqrt((table[:, 1] - table[:, 0]).clip(0.05, 2)) * np.where(np.abs(place - 0.5) > 0.5 - _ENDS, 3, 1)
+    is_at_an_end = np.abs(place - 0.5) > 0.5 - _ENDS
+    weights = np.sqrt((table[:, 1] - table[:, 0]).clip(*_LENGTHS)) * np.where(is_at_an_end, _END_WEIGHT, 1)
     counts = np.bincount(classes, weights, 12)
     counts = (counts - counts.mean()) / (np.linalg.norm(counts - counts.mean()) + TINY)
     final_bass = table[table[:, 1] > table[-1, 0], 2].min(initial=table[-1, 2]) % 12
@@ -36,7 +42,7 @@ def find_key(table: Array) -> Key:
         profile = np.roll(_PROFILES[key.minor], tonic) - np.mean(_PROFILES[key.minor])
         return float(counts @ profile / np.linalg.norm(profile)) + _FINAL_BASS * (tonic == final_bass)
 
-    return max((Key(fifths, minor) for minor, signatures in _SIGNATURES.items() for fifths in signatures), key=fit)
+    return max((Key(fifths, minor) for minor in (False, True) for fifths in _SIGNATURES), key=fit)
 
 
 def spell(pitches: Array, key: Key) -> Array:
@@ -47,16 +53,14 @@ def spell(pitches: Array, key: Key) -> Array:
     if not len(pitches):
         return pitches
     home = key.fifths + _CENTRE[key.minor]
-    moves = pitches.take(np.arange(len(pitches))[:, None] + np.arange(1, _NEXT + 1), mode="clip") - pitches[:, None]
-    first_step = moves[np.arange(len(pitches)), (np.abs(moves) <= 2).argmax(axis=1)]
+    moves = Neighbours(len(pitches), _NEXT).less_own(pitches)[:, _NEXT + 1 :]
+    first_step = moves[np.arange(len(pitches)), (np.abs(moves) <= 2).argmax(axis=1)]  # of a whole tone or less
     leaning = _LEADING * np.where(np.abs(first_step) == 1, first_step, 0)
 
     places = _nearest(pitches, home + leaning)
     for _ in range(2):
-        centres = (1 - _HOMING) * (
-            running_mean(places.astype(float), _CONTEXT) + _CENTRE[key.minor] - 2
-        ) + _HOMING * home
-        places = _nearest(pitches, centres + leaning)
+        local = running_mean(places.astype(float), _CONTEXT) + _CENTRE[key.minor] - _DIATONIC_CENTRE
+        places = _nearest(pitches, (1 - _HOMING) * local + _HOMING * home + leaning)
     return places
 
 

@@ -46,25 +46,34 @@ def _values(beat: Fraction, in_tuplet: bool) -> dict[int, Value]:
 def _shows_the_beat(
     start: int, stop: int, value: Value, metre: Metre, tuplet_beats: Mapping[int, int], is_rest: bool
 ) -> bool:
-    length, first, last = stop - start, start // TICKS, (stop - 1) // TICKS
-    if first == last:
-        if length == TICKS or first in tuplet_beats:
-            return not (is_rest and value.dots and length < TICKS)
-        unit = TICKS // 3 if metre.is_compound else TICKS
-        if metre.is_compound and length > unit:  # a quarter, or a dotted eighth, among a dotted quarter's eighths
-            return (
-                start % unit == 0
-                and length in (2 * unit, 3 * unit // 2)
-                and not (is_rest and (start % TICKS or value.dots))
-            )
-        within_unit = start // unit == (stop - 1) // unit
-        return within_unit and (not is_rest or (not value.dots and start % length == 0))
+    """Whether one value may stand for the ticks between two places in a bar, by the engravers' rules."""
+    first, last = start // TICKS, (stop - 1) // TICKS
+    if first != last:
+        breaks_a_tuplet = first in tuplet_beats or last in tuplet_beats
+        return not breaks_a_tuplet and _may_cross_beats(start, stop, metre, is_rest)
+    if stop - start == TICKS:
+        return True
+    if first in tuplet_beats:
+        return not (is_rest and value.dots)
+    return _may_lie_within_a_beat(start, stop, value, metre, is_rest)
 
-    if first in tuplet_beats or last in tuplet_beats:
+
+def _may_lie_within_a_beat(start: int, stop: int, value: Value, metre: Metre, is_rest: bool) -> bool:
+    length, unit = stop - start, TICKS // 3 if metre.is_compound else TICKS
+    if is_rest and value.dots:
         return False
-    middle = metre.beats * TICKS // 2
-    hides_the_middle = metre.beats == 4 and 0 < start < middle < stop
+    if length > unit:  # a quarter, or a dotted eighth, among a dotted quarter's eighths
+        begins_well = start % (TICKS if is_rest else unit) == 0
+        return begins_well and length in (2 * unit, 3 * unit // 2)
+    within_unit = start // unit == (stop - 1) // unit
+    return within_unit and (not is_rest or start % length == 0)
+
+
+def _may_cross_beats(start: int, stop: int, metre: Metre, is_rest: bool) -> bool:
+    length = stop - start
     if start % TICKS == stop % TICKS == 0:
-        return not is_rest or (metre.beats % 2 == 0 and start % length == 0 and length % (2 * TICKS) == 0)
+        is_whole_pairs = metre.beats % 2 == 0 and start % length == 0 and length % (2 * TICKS) == 0
+        return is_whole_pairs or not is_rest
     on_half_beats = start % (TICKS // 2) == stop % (TICKS // 2) == 0
-    return on_half_beats and not (is_rest or metre.is_compound or hides_the_middle) and length <= 3 * TICKS // 2
+    hides_the_middle = metre.beats == 4 and 0 < start < 2 * TICKS < stop
+    return on_half_beats and length <= 3 * TICKS // 2 and not (is_rest or metre.is_compound or hides_the_middle)

@@ -12,11 +12,23 @@ import numpy as np
 
 from amt_cli.notation.rhythm import TICKS, Rhythm
 
+_HALF_BEAT = TICKS // 2
+
 _HELD_THROUGH = 0.8  # share of the next chord's time for which a note must stay down to need a voice of its own
 _SHORTEST_HELD = 0.85 * TICKS
-_FILLING = 0.6  # a note held for this share of the time to the next fills it
+_LEGATO_OVERLAP = TICKS / 3  # by which a held note may outlast the start of the next
+
+_FILLING, _LONGEST_GAP = (
+    0.6,
+    0.75 * TICKS,
+)  # a note fills the time to the next if held for this share, and no more is left
 _DETACHED = 0.4  # one held for less than this share of a beat is that beat, played short
-_TOUCH = 0.3  # share of a slot by which a release usually comes early
+_SLIVER = TICKS / 4  # no tie is made for so little on one side of a beat,
+_OVER_THE_BEAT = TICKS / 8  # unless the key is held at least this far past it
+
+_EARLY_FOR_A_BEAT = 0.1 * TICKS  # by which a release usually comes before the beat that ends its note
+_NEAR_A_BEAT = 0.25, 0.4 * TICKS  # a release counts as on it within this share of the note, and this many ticks
+_EARLY_FOR_A_SLOT = 0.3  # share of a slot
 
 
 class Played(NamedTuple):
@@ -35,20 +47,28 @@ class Written(NamedTuple):
     staccato: bool = False
 
 
-def voices(notes: Sequence[Played], rhythm: Rhythm, is_compound: bool, most: int = 2) -> list[list[Written]]:
+class Voices(NamedTuple):
+    moving: list[Written]
+    holding: list[Written]
+
+
+def find_voices(notes: Sequence[Played], rhythm: Rhythm, is_compound: bool) -> Voices:
     """`notes` are by onset."""
     chords = [list(chord) for _, chord in groupby(notes, key=lambda note: note.onset)]
     onsets = [chord[0].onset for chord in chords] + [np.inf, np.inf]
     moving: list[list[Played]] = []
     holding: list[list[Played]] = []
-    for chord, following, after_that in zip(chords, onsets[1:], onsets[2:], strict=False):
-        through = following + _HELD_THROUGH * min(after_that - following, TICKS)
-        held = [note for note in chord if note.release >= max(through, note.onset + _SHORTEST_HELD)]
-        is_free = not holding or _release(holding[-1]) < chord[0].onset + TICKS / 3
-        held = held if is_free and most > 1 else []
-        holding += [held] if held else []
-        moving += [rest] if (rest := [note for note in chord if note not in held]) else []
-    return [list(_with_lengths(voice, rhythm, is_compound)) for voice in (moving, holding)]
+    for chord, start, following, after_that in zip(chords, onsets, onsets[1:], onsets[2:], strict=False):
+        is_free = not holding or _release(holding[-1]) < start + _LEGATO_OVERLAP
+        through_the_next = following + _HELD_THROUGH * min(after_that - following, TICKS)
+        long_enough = max(through_the_next, start + _SHORTEST_HELD)
+        held = [note for note in chord if is_free and note.release >= long_enough]
+        others = [note for note in chord if note not in held]
+        if held:
+            holding.append(held)
+        if others:
+            moving.append(others)
+    return Voices(*(list(_with_lengths(voice, rhythm, is_compound)) for voice in (moving, holding)))
 
 
 def _release(chord: Sequence[Played]) -> float:
@@ -58,30 +78,42 @@ def _release(chord: Sequence[Played]) -> float:
 def _with_lengths(chords: Sequence[Sequence[Played]], rhythm: Rhythm, is_compound: bool) -> Iterator[Written]:
     onsets = [chord[0].onset for chord in chords]
     for chord, start, following in zip(chords, onsets, [*onsets[1:], np.inf], strict=False):
-        gap, held = following - start, _release(chord) - start
-        is_short = gap <= TICKS / 2
+        release = _release(chord)
+        gap, held = following - start, release - start
+        is_quick = gap <= _HALF_BEAT
         is_detached = gap <= TICKS and held < _DETACHED * gap
         is_pedalled = gap <= TICKS and any(note.pedalled for note in chord)
-        stop = written_end(start, start + held, rhythm, is_compound)
-        if is_short or is_detached or is_pedalled or (held >= _FILLING * gap and gap - held < 0.75 * TICKS):
+        is_filled = held >= _FILLING * gap and gap - held < _LONGEST_GAP
+        if is_quick or is_detached or is_pedalled or is_filled:
             stop = int(following)
-        next_beat = start - start % TICKS + TICKS
-        if next_beat - start <= TICKS / 4 and start + held < next_beat + TICKS / 8:  # an upbeat, not a syncopation
-            stop = min(stop, next_beat)
-        last_beat = stop - stop % TICKS
-        if gap > TICKS and stop - last_beat <= TICKS / 4 and start + held < last_beat + TICKS / 8:  # no tie to a sliver
-            stop = max(last_beat, next_beat)
-        staccato = is_detached and stop == following and not is_short and not is_pedalled
+        else:
+            stop = written_end(start, release, rhythm, is_compound)
+        stop = _without_slivers(start, stop, release, gap)
+        staccato = is_detached and stop == following and not (is_quick or is_pedalled)
         yield Written(start, int(min(stop, following)), [note.number for note in chord], staccato)
+
+
+def _without_slivers(start: int, stop: int, release: float, gap: float) -> int:
+    """Where a note ends, once it is spared a tie from just before a beat, or to just after one."""
+    next_beat = start - start % TICKS + TICKS
+    if next_beat - start <= _SLIVER and release < next_beat + _OVER_THE_BEAT:  # an upbeat, not a syncopation
+        stop = min(stop, next_beat)
+    last_beat = stop - stop % TICKS
+    if gap > TICKS and stop - last_beat <= _SLIVER and release < last_beat + _OVER_THE_BEAT:
+        stop = max(last_beat, next_beat)
+    return stop
 
 
 def written_end(start: int, release: float, rhythm: Rhythm, is_compound: bool) -> int:
     """The simplest place near a release: on a beat if one is near, or else on one of the beat's slots."""
-    beat = TICKS * max(round((release + 0.1 * TICKS) / TICKS), start // TICKS + 1)
-    if abs(beat - release) < min(0.25 * (beat - start), 0.4 * TICKS):
+    beat = TICKS * max(round((release + _EARLY_FOR_A_BEAT) / TICKS), start // TICKS + 1)
+    if abs(beat - release) < min(_NEAR_A_BEAT[0] * (beat - start), _NEAR_A_BEAT[1]):
         return beat
     slot = rhythm.slot(release, is_compound)
-    if release - start > TICKS / 2 and TICKS // 2 % slot == 0 and not is_compound:
-        slot = TICKS // 2
-    stop = slot * round(release / slot + _TOUCH)
-    return stop if stop > start else start + rhythm.slot(start, is_compound) - start % rhythm.slot(start, is_compound)
+    if release - start > _HALF_BEAT and _HALF_BEAT % slot == 0 and not is_compound:
+        slot = _HALF_BEAT
+    stop = slot * round(release / slot + _EARLY_FOR_A_SLOT)
+    if stop > start:
+        return stop
+    own_slot = rhythm.slot(start, is_compound)
+    return start - start % own_slot + own_slot

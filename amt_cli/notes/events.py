@@ -43,9 +43,9 @@ def network_notes(sounding: Array, events: Events, hop: float, settings: NoteSet
         key = pitch - LOWEST
         onsets = candidates[key].frames[candidates[key].confidence > threshold]
         offsets = _offsets(onsets, sounding[key], events.offsets[key].astype(np.float32), settings.sounding)
-        velocities = events.velocities[key].take(np.round(onsets).astype(int), mode="clip").round().clip(1, 127)
+        velocities = events.velocities[key].take(np.round(onsets).astype(int), mode="clip").clip(1)
         for onset, offset, velocity in zip(onsets.tolist(), offsets.tolist(), velocities.tolist(), strict=True):
-            yield Note((onset + 0.5) * hop, (max(offset, onset + _SHORTEST) + 0.5) * hop, pitch, int(velocity))
+            yield Note((onset + 0.5) * hop, (max(offset, onset + _SHORTEST) + 0.5) * hop, pitch, velocity)
 
 
 def _threshold(confidences: Array, settings: NoteSettings) -> float:

@@ -1,12 +1,14 @@
 """A note, and lists of them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from amt_cli.arrays import Array
 from amt_cli.pitch import HIGHEST, KEYS, LOWEST, pitch_name
+
+DECIMALS = 4  # times are rounded to 0.1 ms, so that every format holds the same notes
 
 
 class Note(NamedTuple):
@@ -30,6 +32,12 @@ def without_overlaps(notes: Iterable[Note]) -> list[Note]:
             kept.append(note._replace(offset=offset))
             following[note.pitch] = note.onset
     return sorted(kept, key=lambda note: (note.onset, note.pitch))
+
+
+def one_at_a_time(line: Sequence[Note]) -> list[Note]:
+    """End each note of a line, which is by onset, no later than the next begins."""
+    ends = [note.onset for note in line[1:]] + [np.inf]
+    return [note._replace(offset=min(note.offset, end)) for note, end in zip(line, ends, strict=False)]
 
 
 def piano_roll(notes: Iterable[Note], times: Array) -> Array:

@@ -16,7 +16,7 @@ from amt_cli.notes.habits import PLAYED, SUNG, Habits
 from amt_cli.notes.note import Note
 from amt_cli.notes.salience import Salience
 from amt_cli.notes.stairs import Stair, staircase_notes
-from amt_cli.pitch import LOWEST, pitch_at
+from amt_cli.pitch import CONCERT_KEY, LOWEST, pitch_at
 from amt_cli.settings import NoteSettings
 from amt_cli.spectrogram import Spectrogram
 from amt_cli.spectrogram.periodicity import PitchTrack, track_pitch
@@ -29,6 +29,8 @@ _SWING = 0.09  # s either side; half a vibrato's cycle
 _PERIODIC, _APERIODIC = 0.15, 0.45  # YIN's aperiodicity, between which trust in its pitch falls from 1 to 0
 _QUIET, _SILENT = -20.0, -34.0  # dB under the loud frames nearby, between which it falls too
 _PASSAGE = 3.0  # s either side that are nearby
+_FAINT = 0.1  # of the strongest salience nearby; a frame's own strongest key counts in full only above this
+_RESTING = 0.4  # the evidence of sound, from 0 to 1, at which a rest costs nothing
 _FRAME = 0.0232  # s; costs are for frames of this length
 _BLOCK = 2048  # frames whose costs are held at once
 
@@ -39,12 +41,14 @@ def one_voice(
     """The line among the notes that the method has `heard`."""
     habits, hop, keys = SUNG if settings.sung else PLAYED, salience.hop, settings.pitches
     track = track_pitch(spectrogram, keys[0], keys[-1])
-    track = track._replace(pitch=track.pitch - (pitch_at(spectrogram.tuning) - 69))
+    track = track._replace(pitch=track.pitch - (pitch_at(spectrogram.tuning) - CONCERT_KEY))
     trust = _trust(track, hop) * spectrogram.tonal
     stairs = np.arange(_STAIRS * keys[0] - 1, _STAIRS * keys[-1] + 2) / _STAIRS
 
-    step_costs = np.full(len(trust), habits.step * 4 ** (0.5 - settings.sensitivity) * _FRAME / hop)
-    step_costs[[min(round(note.onset / hop), len(trust) - 1) for note in heard]] *= 1 - habits.onset
+    reluctance = 4 ** (0.5 - settings.sensitivity)  # from 2 down to 1/2
+    step_costs = np.full(len(trust), habits.step * reluctance * _FRAME / hop)
+    onset_frames = [min(round(note.onset / hop), len(trust) - 1) for note in heard]
+    step_costs[onset_frames] *= 1 - habits.onset
     costs = _frame_costs(stairs, track, trust, _presence(salience), hop, habits, settings.sensitivity)
     path = _cheapest_path(costs, step_costs, len(stairs))
 
@@ -65,7 +69,8 @@ def _presence(salience: Salience) -> Array:
     if salience.events:
         return salience.values
     strongest = salience.values.max(axis=0)
-    return salience.values / np.maximum(strongest, 0.1 * running_max(strongest, round(_PASSAGE / salience.hop)) + TINY)
+    floor = _FAINT * running_max(strongest, round(_PASSAGE / salience.hop)) + TINY
+    return salience.values / np.maximum(strongest, floor)
 
 
 def _frame_costs(
@@ -80,16 +85,19 @@ def _frame_costs(
     between_keys = habits.detuning * (np.abs(stairs - np.round(stairs)) > 0.1)
 
     for span in spans(len(trust), _BLOCK):
+        # A stair is near if the pitch is, or its octave, or the centre of its vibrato.
         distance = np.abs(stairs - track.pitch[span, None])
         distance = np.minimum(distance, np.abs(distance - 12) + _OCTAVE_SLIP)
         distance = np.minimum(distance, np.abs(stairs - centre[span, None])).clip(0, _FURTHEST)
         present = presence[rows, span].T
         strongest = present.max(axis=1)
         doubt = (strongest[:, None] - present) * (1 - trust[span, None] + telling[span, None])
-        sounds = (trust[span] + habits.method * strongest) / (1 + habits.method) + 0.5 * (sensitivity - 0.5)
-        notes = telling[span, None] * distance + habits.method * doubt + between_keys
-        rest = (1 + habits.method) * (2 * sounds - 0.8)
-        yield from np.c_[notes, np.where(strongest + trust[span] > 0, rest, -1 - habits.method)]
+        on_stairs = telling[span, None] * distance + habits.method * doubt + between_keys
+
+        weights = 1 + habits.method  # the waveform's and the method's
+        sounds = (trust[span] + habits.method * strongest) / weights + (sensitivity - 0.5) / 2
+        is_silent = strongest + trust[span] == 0
+        yield from np.c_[on_stairs, weights * np.where(is_silent, -1, 2 * (sounds - _RESTING))]
 
 
 def _cheapest_path(costs: Iterator[Array], step_costs: Array, rest: int) -> Array:

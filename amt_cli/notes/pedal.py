@@ -11,7 +11,7 @@ import numpy as np
 
 from amt_cli.arrays import Array, peaks, runs
 from amt_cli.notes.counts import coverage, tally
-from amt_cli.notes.note import Note
+from amt_cli.notes.note import DECIMALS, Note
 from amt_cli.notes.performance import Press
 from amt_cli.pitch import KEYS, LOWEST
 from amt_cli.solvers.network import sigmoid
@@ -44,7 +44,7 @@ def find_pedal(notes: Sequence[Note], weights: Mapping[str, Array]) -> list[Pres
     for down, up in presses:
         down = max(down, pedal[-1].up + _SHORTEST_CHANGE) if pedal else down
         if up - down >= _SHORTEST_PRESS:
-            pedal.append(Press(round(down, 4), round(up, 4)))
+            pedal.append(Press(round(down, DECIMALS), round(up, DECIMALS)))
     starts, stops = FRAME_RATE * table[:, :2].T
     sounding = np.count_nonzero(coverage(starts, stops, probabilities.shape[1]) > 0.5) / FRAME_RATE
     return pedal if sum(up - down for down, up in pedal) > _LEAST_USE * sounding else []

@@ -9,8 +9,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from amt_cli.arrays import Array
-from amt_cli.notes.note import Note
+from amt_cli.arrays import Array, Neighbours
+from amt_cli.notes.note import DECIMALS, Note
 from amt_cli.notes.performance import Press
 from amt_cli.solvers.sequence import predict, softmax
 
@@ -19,9 +19,12 @@ _NEIGHBOURHOODS = ((0, 0), (-2, 2), (-5, 5), (1, 7), (-7, -1), (1, 14), (-14, -1
 _NEIGHBOURS = 24  # notes either way that are searched
 _CHORD = 0.035  # s; onsets this close are together
 _FAR = 4.0  # s; stands for no such neighbour
+_USUAL_WAIT, _NEARBY = 0.3, 0.5  # s
+_HAND = 14  # semitones
 FEATURES = 2 * len(_NEIGHBOURHOODS) + 7
 
 _LIFT_REACH = 0.12  # s; a note that ends this soon after a lift was ended by it
+_TOO_SHORT = 0.3  # what is left of the chance of a length that would end before the pedal catches it
 _NEAR = 0.05, 0.2  # s, or share of the length if that is more: a release this near the true one is as good as it
 
 
@@ -41,7 +44,7 @@ def find_releases(notes: Sequence[Note], pedal: Sequence[Press], weights: Mappin
         earliest, latest = downs[press[index]] + LENGTHS[0] / 2, min(offsets[index], ups[press[index]] - LENGTHS[0] / 2)
         shortest, longest = max(earliest - onsets[index], LENGTHS[0]), latest - onsets[index]
         releases[index] = onsets[index] + _best_length(chances[:, index], min(shortest, longest), longest)
-    return releases.round(4).tolist()
+    return releases.round(DECIMALS).tolist()
 
 
 def _best_length(chances: Array, shortest: float, longest: float) -> float:
@@ -49,26 +52,26 @@ def _best_length(chances: Array, shortest: float, longest: float) -> float:
     lengths = LENGTHS.clip(shortest, longest)
     reach = np.maximum(_NEAR[0], _NEAR[1] * lengths)
     nearness = np.exp(-(((lengths[:, None] - lengths) / reach) ** 4))
-    return float(lengths[np.argmax(nearness @ (chances * np.where(shortest > LENGTHS, 0.3, 1)))])
+    chances = chances * np.where(shortest > LENGTHS, _TOO_SHORT, 1)
+    return float(lengths[np.argmax(nearness @ chances)])
 
 
 def release_features(table: Array) -> Array:
     """Rows of onset, offset, pitch and velocity, by onset, to (FEATURES, notes). The offsets are not read."""
     onsets, _, pitches, velocities = table.T
-    others = np.arange(len(table))[:, None] + np.arange(-_NEIGHBOURS, _NEIGHBOURS + 1)
-    exists = (others >= 0) & (others < len(table))
-    delays = np.where(exists, onsets.take(others, mode="clip") - onsets[:, None], _FAR)
-    intervals = pitches.take(others, mode="clip") - pitches[:, None]
+    others = Neighbours(len(table), _NEIGHBOURS)
+    delays, intervals = np.where(others.exist, others.less_own(onsets), _FAR), others.less_own(pitches)
 
     features = []
-    for lowest, highest in _NEIGHBOURHOODS:
-        within = exists & (intervals >= lowest) & (intervals <= highest)
+    for lowest, highest in _NEIGHBOURHOODS:  # the time to the next note in each, and since the last
+        within = others.exist & (intervals >= lowest) & (intervals <= highest)
         for waits in delays, -delays:
-            features.append(np.log(np.where(within & (waits > _CHORD), waits, _FAR).min(axis=1).clip(0, _FAR) / 0.3))
-    together = np.abs(delays) <= _CHORD
-    for side in intervals, -intervals:
-        features.append(np.log1p((together & (side > 0) & (side <= 14)).sum(axis=1)))
-        features.append((exists & (np.abs(delays) < 0.5) & (side > 0)).any(axis=1))
-    accent = velocities - velocities.take(others, mode="clip").mean(axis=1)
+            shortest = np.where(within & (waits > _CHORD), waits, _FAR).min(axis=1)
+            features.append(np.log(shortest.clip(0, _FAR) / _USUAL_WAIT))
+    together, nearby = np.abs(delays) <= _CHORD, np.abs(delays) < _NEARBY
+    for beyond in intervals, -intervals:  # above, then below: the notes in this hand's chord, and whether any is near
+        features.append(np.log1p((together & (beyond > 0) & (beyond <= _HAND)).sum(axis=1)))
+        features.append((nearby & (beyond > 0)).any(axis=1))
+    accent = velocities - others.of(velocities).mean(axis=1)
     step = np.diff(pitches, prepend=pitches[0]).clip(-24, 24)
-    return np.array([*features, (pitches - 64) / 16, accent / 12, step / 12], np.float32)
+    return np.array([*features, (pitches - 64) / 16, accent / 12, step / 12], np.float32)  # each near unit scale

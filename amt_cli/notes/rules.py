@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from amt_cli.notes.events import network_notes
-from amt_cli.notes.note import Note, without_overlaps
+from amt_cli.notes.note import DECIMALS, Note, without_overlaps
 from amt_cli.notes.one_voice import one_voice
 from amt_cli.notes.polyphony import at_most
 from amt_cli.notes.salience import Salience
@@ -11,8 +11,6 @@ from amt_cli.notes.threshold import threshold_notes
 from amt_cli.notes.tracker import attack_strength, tracked_notes
 from amt_cli.settings import NoteSettings
 from amt_cli.spectrogram import Spectrogram
-
-_DECIMALS = 4  # times are rounded to 0.1 ms, so that every format holds the same notes
 
 
 def find_notes(salience: Salience, spectrogram: Spectrogram, settings: NoteSettings) -> list[Note]:
@@ -26,17 +24,16 @@ def find_notes(salience: Salience, spectrogram: Spectrogram, settings: NoteSetti
 
 
 def _by_rule(salience: Salience, spectrogram: Spectrogram, settings: NoteSettings) -> Iterable[Note]:
-    if settings.rule == "network" and salience.events:
+    if settings.rule in ("network", "learned") and salience.events:
         return network_notes(salience.values, salience.events, salience.hop, settings)
     if settings.rule == "tracker":
-        levels = salience.values if salience.levels is None else salience.levels
-        return tracked_notes(levels, attack_strength(spectrogram), salience.hop, settings)
+        return tracked_notes(salience.amplitudes, attack_strength(spectrogram), salience.hop, settings)
     return threshold_notes(salience.values, salience.hop, settings)
 
 
 def _tidy(notes: Iterable[Note], duration: float, settings: NoteSettings) -> list[Note]:
     rounded = (
-        Note(round(onset, _DECIMALS), round(min(offset, duration), _DECIMALS), pitch, velocity)
+        Note(round(onset, DECIMALS), round(min(offset, duration), DECIMALS), pitch, velocity)
         for onset, offset, pitch, velocity in notes
     )
     return [note for note in without_overlaps(rounded) if note.offset - note.onset >= settings.min_duration]

@@ -12,14 +12,18 @@ class Events(NamedTuple):
 
     onsets: Array  # probabilities
     offsets: Array  # probabilities
-    velocities: Array  # MIDI units
+    velocities: Array  # MIDI's, whole
 
 
 class Salience(NamedTuple):
     values: Array  # (88, frames), linear; row 0 is MIDI 21
     hop: float  # s; frame n is centred at (n + 1/2) hop
-    levels: Array | None = None  # each key's amplitude for the tracker, where the values will not serve
+    levels: Array | None = None  # each key's amplitude for the trackers, where the values will not serve
     events: Events | None = None
+
+    @property
+    def amplitudes(self) -> Array:
+        return self.values if self.levels is None else self.levels
 
     def smoothed(self, seconds: float) -> "Salience":
         """Average the values' roots over time, so that a lone spike counts for little."""
@@ -29,4 +33,4 @@ class Salience(NamedTuple):
         values = np.empty_like(self.values)
         for key, row in enumerate(self.values):
             values[key] = running_mean(np.sqrt(row), reach) ** 2
-        return self._replace(values=values, levels=self.values if self.levels is None else self.levels)
+        return self._replace(values=values, levels=self.amplitudes)

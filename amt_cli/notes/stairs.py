@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amt_cli.arrays import Array, peaks
+from amt_cli.arrays import Array, Neighbours, peaks
 from amt_cli.notes.habits import Habits
-from amt_cli.notes.note import Note
+from amt_cli.notes.note import Note, one_at_a_time
 from amt_cli.spectrogram.periodicity import PitchTrack
 
 _WIDEST_SCOOP = 3.0  # semitones
+_PASSING = 1.5  # the least product of the steps (semitones) to and from a passing note
 _DIP_WIDTH = 0.12  # s either side of a dip in the level, against which its depth is taken
 _ON_THE_STAIR = 1.5  # semitones
 _MEMORY = 4.0  # s over which a note's say in the reference falls to 1/e
@@ -56,8 +57,7 @@ def staircase_notes(
         if abs(nearest.onset - start) <= habits.snap and (not notes or nearest.onset > notes[-1].onset):
             note = note._replace(onset=nearest.onset, velocity=nearest.velocity)
         notes.append(note)
-    ends = [note.onset for note in notes[1:]] + [np.inf]
-    return [note._replace(offset=min(note.offset, end)) for note, end in zip(notes, ends, strict=True)]
+    return one_at_a_time(notes)
 
 
 def _without_scoops(stairs: Sequence[Stair], longest: int) -> list[Stair]:
@@ -67,7 +67,7 @@ def _without_scoops(stairs: Sequence[Stair], longest: int) -> list[Stair]:
         if kept and (last := kept[-1]).stop == stair.start and abs(stair.pitch - last.pitch) < _WIDEST_SCOOP:
             is_short = last.stop - last.start <= min(longest, (stair.stop - stair.start) // 2)
             before = kept[-2] if len(kept) > 1 and kept[-2].stop == last.start else None
-            is_passing = before and (last.pitch - before.pitch) * (stair.pitch - last.pitch) > 1.5
+            is_passing = before and (last.pitch - before.pitch) * (stair.pitch - last.pitch) > _PASSING
             if is_short and not is_passing:
                 stair = stair._replace(start=kept.pop().start)
         kept.append(stair)
@@ -78,15 +78,14 @@ def _repetitions(stair: Stair, heard: Sequence[Note], level: Array, hop: float, 
     """A new note begins after a deep dip in the level, or a slight one at which the method heard an onset."""
     start, reach, shortest = stair.start, round(_DIP_WIDTH / hop), habits.shortest_repeat / hop
     inside = level[stair.start : stair.stop]
-    for frame, dip in ((frame, stair.start + frame) for frame in peaks(-inside, -np.inf).tolist()):
-        around = inside[max(frame - reach, 0) : frame + 1], inside[frame : frame + reach + 1]
+    for frame in peaks(-inside, -np.inf).tolist():
+        dip, bottom = stair.start + frame, inside[frame]
+        before, after = inside[max(frame - reach, 0) : frame + 1], inside[frame : frame + reach + 1]
         is_heard = any(abs(note.onset - (dip + 1) * hop) < habits.snap for note in heard)
-        is_deep = min(side.max() for side in around) - inside[frame] > (habits.heard_dip if is_heard else habits.dip)
-        if (
-            is_deep
-            and inside[frame] == min(side.min() for side in around)
-            and min(dip - start, stair.stop - dip) > shortest
-        ):
+        is_deep = min(before.max(), after.max()) - bottom > (habits.heard_dip if is_heard else habits.dip)
+        is_deepest = bottom == min(before.min(), after.min())
+        leaves_room = min(dip - start, stair.stop - dip) > shortest
+        if is_deep and is_deepest and leaves_room:
             yield stair._replace(start=start, stop=dip)
             start = dip
     yield stair._replace(start=start)
@@ -108,9 +107,9 @@ def _centre(stair: Stair, pitch: Array, trust: Array, height: float) -> float:
 
 def _reference(centres: Array, starts: Array, stops: Array, habits: Habits) -> Array:
     """For each note, the semitones by which the notes around it lie off the keys: a circular mean, as singers drift."""
-    others = np.arange(len(centres))[:, None] + np.r_[-_NEIGHBOURS:0, 1 : _NEIGHBOURS + 1]
-    exists = (others >= 0) & (others < len(centres))
-    nearness = np.exp(-np.abs(starts.take(others, mode="clip") - starts[:, None]) / _MEMORY) * exists
-    votes = np.minimum(stops - starts, 1) * np.exp(2j * np.pi * centres)
+    others = Neighbours(len(centres), _NEIGHBOURS)
+    nearness = np.exp(-np.abs(others.less_own(starts)) / _MEMORY) * others.exist
+    nearness[:, _NEIGHBOURS] = 0  # a note has no say in its own reference
+    votes = np.minimum(stops - starts, 1) * np.exp(2j * np.pi * centres)  # a second or more counts in full
     expected = habits.steadiness * np.exp(-2j * np.pi * habits.flatness)
-    return np.angle((nearness * votes.take(others, mode="clip")).sum(axis=1) + expected) / (2 * np.pi)
+    return np.angle((nearness * others.of(votes)).sum(axis=1) + expected) / (2 * np.pi)

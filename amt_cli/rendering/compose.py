@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 from numpy.random import Generator
 
-from amt_cli.notes.note import Note, without_overlaps
+from amt_cli.notes.note import Note, one_at_a_time, without_overlaps
 from amt_cli.notes.performance import Performance, Press, joined
 from amt_cli.pitch import HIGHEST, LOWEST
 from amt_cli.rendering import textures
@@ -43,9 +43,7 @@ def tune(rng: Generator, seconds: float, compass: Compass, shortest: float) -> l
         strokes = textures.melody(rng, phrase, centre, fastest=0.75 * shortest)
         legato = pick(rng, 1.0, 1.0, rng.uniform(0.85, 1), rng.uniform(0.5, 0.9))
         notes += _perform(rng, strokes, clock, rng.uniform(60, 100), legato, unevenness=0.025)
-    notes = playable(notes, compass, seconds)
-    ends = [note.onset for note in notes[1:]] + [seconds]
-    return without_overlaps(n._replace(offset=min(n.offset, end)) for n, end in zip(notes, ends, strict=False))
+    return without_overlaps(one_at_a_time(playable(notes, compass, seconds)))
 
 
 def unsteady(rng: Generator, performance: Performance, seconds: float) -> Performance:
@@ -81,12 +79,17 @@ def ensemble_piece(rng: Generator, seconds: float, compasses: Sequence[Compass])
 
 
 def random_chords(rng: Generator, seconds: float) -> list[Note]:
-    """RAND of the DNMF paper: chords of 2 to 7 keys from the whole keyboard, at mixed loudness."""
-    return [
-        Note(float(onset), float(onset) + 1.0, int(pitch), int(rng.integers(32, 97)))
-        for onset in np.arange(0.25, seconds - 1.0, 1.25)
-        for pitch in rng.choice(np.arange(LOWEST, HIGHEST + 1), rng.integers(2, 8), replace=False)
-    ]
+    """RAND of the DNMF paper: chords of 2 to 7 keys.
+
+    As in MAPS, half are from the whole keyboard and half from its middle, and half at mixed loudness and half even.
+    """
+    notes = []
+    for onset in np.arange(0.25, seconds - 1.0, 1.25).tolist():
+        lowest, highest = pick(rng, KEYBOARD, (36, 95))
+        softest, loudest = pick(rng, (32, 96), (60, 68))
+        pitches = rng.choice(np.arange(lowest, highest + 1), rng.integers(2, 8), replace=False)
+        notes += [Note(onset, onset + 1.0, int(pitch), int(rng.integers(softest, loudest + 1))) for pitch in pitches]
+    return notes
 
 
 def random_line(rng: Generator, seconds: float, compass: Compass) -> list[Note]:
@@ -160,13 +163,12 @@ def _presses(rng: Generator, phrase: Phrase, clock: Clock) -> list[Press]:
     """The pedal lifts as the harmony changes."""
     every = phrase.chord_beats * pick(rng, 1, 1, 1, 2)
     share = pick(rng, 1.0, 1.0, rng.uniform(0.5, 0.95))
-    return [
-        Press(
-            clock(beat) + rng.uniform(0.08, 0.2),
-            clock(min(beat + every * share, phrase.beats)) + rng.uniform(-0.04, 0.06),
-        )
-        for beat in range(0, phrase.beats, every)
-    ]
+    presses = []
+    for beat in range(0, phrase.beats, every):
+        down = clock(beat) + rng.uniform(0.08, 0.2)
+        up = clock(min(beat + every * share, phrase.beats)) + rng.uniform(-0.04, 0.06)
+        presses.append(Press(down, up))
+    return presses
 
 
 def playable(notes: Iterable[Note], compass: Compass, seconds: float) -> list[Note]:

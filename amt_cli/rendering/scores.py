@@ -10,7 +10,7 @@ from numpy.random import Generator
 from amt_cli.errors import InputError
 from amt_cli.formats.folders import MIDI_SUFFIXES, files
 from amt_cli.formats.midi_reader import read_parts
-from amt_cli.notes.note import Note
+from amt_cli.notes.note import Note, one_at_a_time
 from amt_cli.notes.performance import Performance, Press, joined
 from amt_cli.rendering.chance import log_uniform, pick, wander
 from amt_cli.rendering.compose import KEYBOARD, Compass, playable
@@ -111,8 +111,7 @@ def top_line(notes: Sequence[Note]) -> list[Note]:
             line.append(note)
         elif note.pitch > line[-1].pitch:
             line[-1] = note
-    ends = [note.onset for note in line[1:]] + [np.inf]
-    return [note._replace(offset=min(note.offset, end)) for note, end in zip(line, ends, strict=False)]
+    return one_at_a_time(line)
 
 
 def with_touch(rng: Generator, keys: Sequence[Note]) -> list[Note]:

@@ -11,13 +11,14 @@ from amt_cli.arrays import Array
 from amt_cli.errors import InputError
 from amt_cli.formats import limits
 from amt_cli.formats.folders import MIDI_SUFFIXES, files
-from amt_cli.formats.midi_events import META, TIME_SIGNATURE, read_events
+from amt_cli.formats.midi_events import read_events, time_signatures
 from amt_cli.formats.midi_reader import read_parts
 from amt_cli.formats.musicxml_reader import PrintedBar, read_score
 from amt_cli.signatures import Metre
 
 RIGHT, LEFT, SOLO = range(3)  # who plays a note; SOLO is any part but a piano's two staves
 _FEWEST_NOTES, _FEWEST_BEATS = 40, 16
+_ON_A_LINE = 0.03  # quarter notes
 _ON_THE_GRID = 0.6  # the least share of a MIDI file's onsets that must lie on its twelfths of a quarter or sixteenths
 
 
@@ -71,10 +72,9 @@ def _beats(bars: list[PrintedBar]) -> Iterator[tuple[float, int, int, bool]]:
 
 
 def _from_midi(path: Path) -> Sheet | None:
-    """MIDI does not mark a lead-in, so the bar lines are put where the longest and lowest notes begin."""
+    """None unless it has one metre, and was written on a grid."""
     events, parts = read_events(limits.read_within(path, limits.MIDI)), read_parts(path)
-    signatures = [event.second for event in events if (event.status, event.first) == (META, TIME_SIGNATURE)]
-    metres = {Metre(value >> 16, 2 ** (value >> 8 & 0xFF)) for value in signatures} or {Metre(4, 4)}
+    metres = {metre for _, metre in time_signatures(events)} or {Metre(4, 4)}
     if len(metres) > 1 or not parts:
         return None
     metre = Metre(4, 4) if min(metres).numerator == 1 else min(metres)
@@ -83,15 +83,22 @@ def _from_midi(path: Path) -> Sheet | None:
     notes[:, :2] = np.interp(notes[:, :2], *np.array([event[:2] for event in events]).T)
 
     bar = float(metre.beats * metre.beat)
-    weights = np.minimum(notes[:, 1] - notes[:, 0], bar) * np.where(notes[:, 2] < np.quantile(notes[:, 2], 0.25), 2, 1)
-    phases = np.arange(0, bar, 1 / 48)
-    fits = [weights @ (_distance(notes[:, 0] - phase, bar) < 0.03) for phase in phases]
-    phase = float(np.median(phases[np.array(fits) == max(fits)]))
-    if np.mean(np.minimum(*(_distance(notes[:, 0] - phase, slot) for slot in (1 / 4, 1 / 6))) < 0.03) < _ON_THE_GRID:
+    phase = _first_bar_line(notes, bar)
+    off_the_grid = np.minimum(*(_distance(notes[:, 0] - phase, slot) for slot in (1 / 4, 1 / 6)))
+    if np.mean(off_the_grid < _ON_A_LINE) < _ON_THE_GRID:
         return None
     starts = np.arange(phase - bar, notes[:, 1].max() + bar, bar).tolist()
-    starts = starts[bisect_right(starts, notes[:, 0].min() + 0.03) - 1 :]
+    starts = starts[bisect_right(starts, notes[:, 0].min() + _ON_A_LINE) - 1 :]
     return _sheet(notes, [PrintedBar(start, bar, metre) for start in starts])
+
+
+def _first_bar_line(notes: Array, bar: float) -> float:
+    """MIDI does not mark a lead-in, so the bar lines are put where the longest and lowest notes begin."""
+    onsets, offsets, pitches, _ = notes.T
+    weights = np.minimum(offsets - onsets, bar) * np.where(pitches < np.quantile(pitches, 0.25), 2, 1)
+    phases = np.arange(0, bar, 1 / 48)
+    fits = np.array([weights @ (_distance(onsets - phase, bar) < _ON_A_LINE) for phase in phases])
+    return float(np.median(phases[fits == fits.max()]))
 
 
 def _distance(values: Array, period: float) -> Array:

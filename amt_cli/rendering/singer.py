@@ -13,7 +13,7 @@ from scipy import signal
 
 from amt_cli.arrays import Array, running_mean
 from amt_cli.notes.note import Note
-from amt_cli.pitch import CONCERT_PITCH
+from amt_cli.pitch import CONCERT_KEY, CONCERT_PITCH
 from amt_cli.rendering.chance import gain_between, pick, wander
 from amt_cli.rendering.intonation import CONTROL_RATE, LEGATO, Style, contour
 from amt_cli.rendering.sound import KILOHERTZ, OCTAVES, RATE, bursts, coloured_noise, falling_spectrum, rms, seconds
@@ -73,7 +73,7 @@ def sing(rng: Generator, line: Sequence[Note], tuning: float, length: int) -> tu
     times = np.arange(length * CONTROL_RATE // RATE + 2) / CONTROL_RATE
     line, consonants = _syllables(rng, line)
     voice = _articulate(rng, line, consonants, times)
-    semitones = contour(rng, line, Style.of_singer(rng), times) + tuning - 69
+    semitones = contour(rng, line, Style.of_singer(rng), times) + tuning - CONCERT_KEY
     hertz = CONCERT_PITCH * 2 ** (semitones / 12) * (1 + rng.uniform(0.0005, 0.004) * rng.standard_normal(len(times)))
 
     def at_samples(curve: Array) -> Array:

@@ -22,6 +22,8 @@ _FIRST_UNDAMPED = 90  # a piano's top keys have no dampers
 _RESTRIKE = 0.008  # s; the time constant with which a new stroke takes a string over
 _TAIL = 0.7  # s that are rendered after a note's end
 _STEP = 8  # samples that share one value of that tail's envelope
+_RELEASE = 0.05  # s in which a plain sampler fades a note out
+_MUTING = 0.04  # s; a guitar's note is written to where it has died, so the hand comes down this much earlier
 _PLUCK = round(0.06 * RATE)  # samples of attack that a slurred note lacks
 _HEAD = round(0.2 * RATE)  # samples over which a stroke's level is taken
 
@@ -41,13 +43,16 @@ class Strings:
         self._reach = pick(rng, 0.5, 1.5, 1.5, 3.0, 5.0)  # semitones from which a key may borrow its sample
         self._mistuning = pick(rng, 0.01, 0.03, 0.03, 0.08)  # semitones, key by key
         self._stretch = rng.uniform(-0.1, 0.15)  # semitones at the ends of the keyboard
-        self._curve = rng.uniform(1.6, 2.7)  # amplitude ~ velocity ** curve
-        self._tilt = rng.uniform(-2.6, 0.3)  # dB an octave
+        self._curve = rng.uniform(1.8, 2.6)  # amplitude ~ velocity ** curve
+        self._tilt = rng.uniform(-2.8, -0.8)  # dB an octave
+        self._arch = rng.uniform(0.1, 0.7)  # dB by which keys an octave from the middle are weaker still
         self._colour = rng.uniform(0, 0.6)  # depth of each key's own comb filter
         self._beating = pick(rng, 0, 0, rng.uniform(0.1, 0.6))  # level of a mistuned unison string
         self._decay = pick(rng, 0, rng.uniform(-0.2, 1.2))  # 1/s, added to the sample's own
         self._damping = log_uniform(rng, 0.015, 0.1)  # s; a damper's time constant at middle C
         self._damper_lag = rng.uniform(-0.015, 0.03)  # s from a note's end until its damper bites
+        if bank.program.family is Family.GUITAR:
+            self._damper_lag -= _MUTING
         self._leak = gain_between(rng, -45, -18)  # the part of a string's sound that a damper is slow to stop
         self._ringing = rng.uniform(0.1, 0.8)  # the most of a string's sound that outlives a new stroke
 
@@ -64,7 +69,8 @@ class Strings:
         source = self._bank.near_pitch(rng, pitch, self._reach)
         detune = self._tuning + rng.normal(0, self._mistuning) + self._stretch * ((pitch - 64) / 44) ** 3
         ratio = 2 ** ((pitch - source + detune) / 12)
-        gain = 10 ** ((self._tilt * (pitch - 64) / 12 + rng.normal(0, 1)) / 20)
+        octaves = (pitch - 64) / 12
+        gain = 10 ** ((self._tilt * octaves - self._arch * octaves**2 + rng.normal(0, 1)) / 20)
         damping = self._damping * rng.uniform(0.7, 1.4) * 2 ** ((60 - pitch) / 36)
         if pitch >= _FIRST_UNDAMPED and self._is_piano:
             damping = pick(rng, damping, 0.25, 0.4)
@@ -121,6 +127,19 @@ class Strings:
             after = envelope[round((note.offset - note.onset) * RATE) :]
             after *= left + (1 - left) * np.exp(-np.minimum(seconds(len(after)) / _RESTRIKE, 30))
         return envelope
+
+
+def as_sampled(bank: Bank, notes: Sequence[Note], length: int) -> Array:
+    """The notes as a plain sampler plays them: the same instrument every time, each key from its nearest sample."""
+    mix = np.zeros(length, np.float32)
+    for onset, offset, pitch, velocity in notes:
+        source = min(bank.layers, key=lambda sampled: abs(sampled - pitch))
+        layer = min(bank.layers[source], key=lambda sampled: abs(sampled - velocity))
+        ratio, lasts = 2 ** ((pitch - source) / 12), offset - onset + _RELEASE
+        sound = soxr.resample(bank.sample(source, layer)[: round(lasts * ratio * RATE)], RATE * ratio, RATE)
+        fade = np.clip((lasts - seconds(len(sound))) / _RELEASE, 0, 1)
+        add_at(mix, onset, sound * fade * (velocity / 127) ** 2 / rms(sound[:_HEAD]))
+    return mix
 
 
 def _treble(sound: Array, pitch: int) -> Array:

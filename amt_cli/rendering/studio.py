@@ -22,7 +22,7 @@ from amt_cli.rendering.intonation import Style, expressive
 from amt_cli.rendering.recordings import Recordings
 from amt_cli.rendering.scores import Scores
 from amt_cli.rendering.sound import RATE, rms, with_peak
-from amt_cli.rendering.strings import Strings
+from amt_cli.rendering.strings import Strings, as_sampled
 from amt_cli.rendering.winds import Winds
 
 CLIP = 16.0  # s, as in the DNMF paper's ORC
@@ -156,7 +156,8 @@ class Studio:
         return _dry([_play(rng, bank, played)])
 
     def rand(self, rng: Generator) -> Clip:
-        return _dry([_play(rng, pick(rng, *self.pianos), Performance(compose.random_chords(rng, CLIP)))])
+        chords = compose.random_chords(rng, CLIP)
+        return _dry([Clip(as_sampled(pick(rng, *self.pianos), chords, _LENGTH), chords)])
 
     def orc(self, rng: Generator) -> Clip:
         if not self._orchestra:

@@ -58,7 +58,7 @@ def mix_atoms(
 
     Minimises C_β(S | DX) over X ≥ 0 and the mixes ≥ 0, where column l of D is atoms[:, :, l] @ mixes[:, l].
     Runs of updates of X and of the mixes alternate. A run ends early once an update lowers the cost by less than the
-    share `run_tolerance`. Returns D and X.
+    share `run_tolerance`, and the whole once a round does so by less than the schedule's. Returns D and X.
     """
     mixes, D = mixes.copy(), np.einsum("mkl,kl->ml", atoms, mixes)
     blocks = column_blocks(S, np.ones((D.shape[1], S.shape[1]), S.dtype))
@@ -74,19 +74,20 @@ def mix_atoms(
         mu.update_dictionary(mixes, np.einsum("mkl,sml->skl", atoms, statistics), eta=mu.descent_exponent(beta))
         np.einsum("mkl,kl->ml", atoms, mixes, out=D)
 
-    def run(update: Callable[[], None]) -> None:
-        costs = []
+    def run(update: Callable[[], None], before: float) -> float:
+        """From the cost `before` it, to the cost after."""
+        costs = [before]
         for _ in range(schedule.iterations):
             update()
-            costs += [cost()] if run_tolerance else []
-            if mu.has_converged(costs, run_tolerance):
-                return
+            if run_tolerance:
+                costs.append(cost())
+                if mu.has_converged(costs, run_tolerance):
+                    break
+        return costs[-1] if run_tolerance else cost()
 
-    round_costs = []
+    round_costs = [np.inf]
     for _ in range(schedule.rounds):
-        run(update_activations)
-        round_costs.append(cost())
+        round_costs.append(run(update_mixes, run(update_activations, round_costs[-1])))
         if mu.has_converged(round_costs, schedule.tolerance):
             break
-        run(update_mixes)
     return D, np.hstack([x for _, x in blocks])

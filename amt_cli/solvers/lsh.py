@@ -6,20 +6,31 @@ from amt_cli.arrays import TINY, Array
 from amt_cli.solvers.pursuit import Match, best_of
 from amt_cli.threads import spans
 
+_SURVEYED = 4096  # about the number of atoms from which the principal components are estimated
+
 
 class HashedSearch:
     """L tables of 2^k buckets. A query is compared with the atoms that share a bucket with it in any table.
 
-    Two options go past the paper, whose search has `probes` 1 and `centred` false:
+    Three options go past the paper, whose search has `probes` 1, `centred` false and no `sketch`:
 
     - Non-negative spectra all point much the same way, so the paper's hyperplanes leave most of them in a few
       buckets. With `centred`, the hyperplanes contain the mean atom instead, and split the dictionary evenly.
     - Each table costs a pass over the whole dictionary in memory. With more `probes`, a query also visits the buckets
       across the hyperplanes that it lies nearest to, so that fewer tables find as much.
+    - Spectra have far fewer degrees of freedom than bins. With a `sketch`, a bucket is searched in that many of the
+      dictionary's principal components, and only its winner is compared in full.
     """
 
     def __init__(
-        self, atoms: Array, tables: int, bits: int, probes: int = 1, centred: bool = True, seed: int = 0
+        self,
+        atoms: Array,
+        tables: int,
+        bits: int,
+        probes: int = 1,
+        centred: bool = True,
+        seed: int = 0,
+        sketch: int | None = None,
     ) -> None:
         self.atoms, self._tables, self._places = atoms, tables, 1 << np.arange(bits)
         self._normals = np.random.default_rng(seed).standard_normal((atoms.shape[1], tables * bits), np.float32)
@@ -32,6 +43,8 @@ class HashedSearch:
         order = np.argsort(keys, kind="stable")
         self._members = order // tables
         self._starts = np.searchsorted(keys[order], np.arange((tables << bits) + 1))
+        self._components = _principal_components(atoms, sketch) if sketch and sketch < atoms.shape[1] else None
+        self._sketches = self._sketched(atoms)
 
     def hash(self, vectors: Array, probes: int = 1) -> Array:
         """Equations 1 and 6: each vector's buckets, (n, L × probes), numbered across the tables."""
@@ -48,12 +61,26 @@ class HashedSearch:
         order = np.argsort(keys, kind="stable")
         buckets, firsts = np.unique(keys[order], return_index=True)
         found, scores = np.zeros(len(keys), int), np.full(len(keys), -np.inf, queries.dtype)
-        products = len(queries) * self._normals.shape[1]
+        products, sketches = len(queries) * self._normals.shape[1], self._sketched(queries)
         for bucket, slots in zip(buckets.tolist(), np.split(order, firsts[1:]), strict=True):
             members = self._members[self._starts[bucket] : self._starts[bucket + 1]]
             if len(members):
-                best, scores[slots] = best_of(queries[slots // visits], self.atoms[members])
+                best, scores[slots] = best_of(sketches[slots // visits], self._sketches.take(members, axis=0))
                 found[slots] = members[best]
                 products += len(slots) * len(members)
+        if self._components is not None:
+            in_full = self.atoms[found.reshape(-1, visits)] @ queries[..., None]
+            np.copyto(scores, in_full.ravel(), where=np.isfinite(scores))
+            products += len(found)
         winners = np.arange(len(queries)) * visits + scores.reshape(-1, visits).argmax(axis=1)
         return Match(found[winners], scores[winners], products)
+
+    def _sketched(self, vectors: Array) -> Array:
+        return vectors if self._components is None else vectors @ self._components
+
+
+def _principal_components(atoms: Array, count: int) -> Array:
+    """The directions, (bins, count), that hold most of the atoms' energy."""
+    sample = atoms[:: max(len(atoms) // _SURVEYED, 1)]
+    _, directions = np.linalg.eigh(sample.T @ sample)
+    return np.ascontiguousarray(directions[:, -count:])

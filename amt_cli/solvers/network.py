@@ -82,9 +82,9 @@ class Network:
         self.reach = self._first.reach + self._focus_reach
 
     def __call__(self, features: Array) -> Array:
-        """(features, steps, keys) to logits, (frames, keys) for each output, less `reach` steps at both ends."""
+        """(steps, keys, features) to logits, (frames, keys) for each output, less `reach` steps at both ends."""
         first = self._first
-        h = (first.weights["stem"] @ _flat(features)).reshape(-1, *features.shape[1:])
+        h = np.tensordot(first.weights["stem"], features, (1, 2))
         h += first.weights["stem_bias"][:, None]
         for block in first.blocks:
             h = _dense_block(h, *block)
@@ -93,7 +93,7 @@ class Network:
         if self._focus:
             noticed = logits[:WATCHED].max(axis=(0, 1)) > NOTICED
             steps, keys = np.nonzero(running_max(noticed.T, 1).T)
-            inputs = features[:, steps + first.reach, keys], h[:, steps, keys]
+            inputs = features[steps + first.reach, keys], h[:, steps, keys].T
             logits[:, :, steps, keys] = _focused(self._focus, *inputs, steps, keys, noticed.shape)
             logits = logits[:, :, self._focus_reach : -self._focus_reach]
         return logits.transpose(0, 2, 1, 3).reshape(len(logits), -1, h.shape[2])
@@ -124,7 +124,7 @@ def _focused(stage: _Stage, features: Array, stream: Array, steps: Array, keys: 
     w, cells = stage.weights, len(steps)
     channels, shared = w["mix_across"].shape[1:]
     h = np.zeros((cells + 1, channels), np.float32)  # a row a cell; the last stands for all that are not in focus
-    h[:cells] = features.T @ w["stem"].T + stream.T @ w["entry"].T + w["stem_bias"].T[keys]
+    h[:cells] = features @ w["stem"].T + stream @ w["entry"].T + w["stem_bias"].T[keys]
     row_at = np.full((grid[0] + 2 * stage.reach, grid[1]), cells)
     row_at[steps + stage.reach, keys] = np.arange(cells)
 

@@ -17,8 +17,9 @@ def predict(weights: Mapping[str, Array], features: Array) -> Array:
 
     def block(span: slice) -> Array:
         start, stop = span.start - network.reach, span.stop + network.reach
-        inside = features[:, max(start, 0) : stop].astype(np.float32)
-        return network(np.pad(inside, [(0, 0), (max(-start, 0), max(stop - steps, 0))])[:, :, None])[:, :, 0]
+        inside = features[:, max(start, 0) : stop].T.astype(np.float32)
+        padded = np.pad(inside, [(max(-start, 0), max(stop - steps, 0)), (0, 0)])
+        return network(padded[:, None])[:, :, 0]
 
     return np.hstack(list(thread_map(block, spans(steps, _BLOCK))))
 

@@ -1,12 +1,12 @@
-"""The spectrogram seen from each key: read at that key's partials, at a level that follows the music."""
+"""The spectrogram seen from each key: read at that key's partials."""
 
 from collections.abc import Iterable
 
 import numpy as np
 
-from amt_cli.arrays import Array, running_max, running_mean
+from amt_cli.arrays import Array
 from amt_cli.pitch import HIGHEST, KEYS, LOWEST, key_frequencies
-from amt_cli.spectrogram.frames import Spectrogram, interpolation
+from amt_cli.spectrogram.frames import interpolation
 
 
 def _either_side(partials: Iterable[int], cents: float) -> list[float]:
@@ -25,8 +25,6 @@ _ATTACK = (1 / 2, 2 / 3, 3 / 2, 5 / 2, *range(1, 9), 10, 12, *_either_side([1], 
 STRIDE = 3  # frames in one of the network's steps
 FEATURES = (1 + STRIDE) * (len(_MAIN) + len(_ATTACK))
 
-_QUIETEST = 10 ** (-45 / 20)  # passages further under the piece's level are not brought up in full
-
 
 def inharmonicity() -> Array:
     """B of each key on a typical piano, whose partial m lies at m f0 sqrt(1 + B m²)."""
@@ -37,18 +35,6 @@ def inharmonicity() -> Array:
 def stretched(multiples: Array, coefficient: Array) -> Array:
     """Where a stiff string's partials lie, as multiples of its first."""
     return multiples * np.sqrt((1 + coefficient * multiples**2) / (1 + coefficient))
-
-
-def local_level(spectrogram: Spectrogram) -> Array:
-    """For each frame, the norm of the loud frames around it.
-
-    A morphological closing bridges the rests and decays shorter than 4 s and leaves a step in dynamics where
-    it is, so a loud passage holds down only the first second of a quiet one.
-    """
-    second = round(1 / spectrogram.hop)
-    level = np.log(np.maximum(spectrogram.loudness, _QUIETEST * spectrogram.level))
-    closed = -running_max(-running_max(level, 2 * second), 2 * second)
-    return np.exp(running_mean(running_max(closed, 3 * second // 4), second // 2))
 
 
 class PartialReader:
@@ -67,17 +53,23 @@ class PartialReader:
             below.append(band + first_row)
             lower.append(present * (1 - weight))
             upper.append(present * weight)
-        self._below, self._lower, self._upper = np.vstack(below), np.vstack(lower), np.vstack(upper)
+        self._below = np.vstack(below).T.copy()  # (88, partials)
+        self._lower, self._upper = (np.vstack(w).T[..., None].repeat(1 + STRIDE, axis=2) for w in (lower, upper))
 
     def __call__(self, magnitudes: Array) -> Array:
-        """(rows, 1 + STRIDE steps) to (FEATURES, steps, 88).
+        """(rows, 1 + STRIDE steps) to (steps, 88, FEATURES)."""
+        bands = in_steps(np.log1p(1000 * magnitudes.T) / 4)
+        features = np.empty((len(bands), *self._lower.shape), np.float32)
+        for step, spectrum in zip(features, bands, strict=True):  # one step's arrays fit in a core's cache
+            np.multiply(spectrum.take(self._below, axis=0), self._lower, out=step)
+            step += spectrum[1:].take(self._below, axis=0) * self._upper
+        return features.reshape(-1, KEYS, FEATURES)
 
-        Each partial gives its log level in the middle of a step, and its change at each of the step's frames.
-        """
-        levels = np.log1p(1000 * magnitudes.T) / 4
-        changes = 3 * np.diff(levels, axis=0).reshape(-1, STRIDE, len(magnitudes))
-        planes = np.stack([levels[1 + STRIDE // 2 :: STRIDE] - 0.5, *changes.transpose(1, 0, 2)])
-        features = np.empty((len(self._below), *planes.shape[:2], KEYS), np.float32)
-        for feature, below, lower, upper in zip(features, self._below, self._lower, self._upper, strict=True):
-            np.add(planes.take(below, axis=2) * lower, planes.take(below + 1, axis=2) * upper, out=feature)
-        return features.reshape(FEATURES, -1, KEYS)
+
+def in_steps(levels: Array) -> Array:
+    """Log levels, (1 + STRIDE steps, rows), to (steps, rows, 1 + STRIDE).
+
+    Each row gives its level in the middle of a step, and its change at each of the step's frames.
+    """
+    changes = 3 * np.diff(levels, axis=0).reshape(-1, STRIDE, levels.shape[1])
+    return np.stack([levels[1 + STRIDE // 2 :: STRIDE] - 0.5, *changes.transpose(1, 0, 2)], axis=2)

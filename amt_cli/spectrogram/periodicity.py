@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from amt_cli.arrays import TINY, Array, vertex
-from amt_cli.pitch import CONCERT_PITCH, frequency
+from amt_cli.pitch import CONCERT_KEY, CONCERT_PITCH, frequency
 from amt_cli.spectrogram.frames import Spectrogram
 from amt_cli.threads import spans, thread_map
 
@@ -37,9 +37,8 @@ def track_pitch(spectrogram: Spectrogram, lowest: int, highest: int) -> PitchTra
         frames = waveform.frames(first, hop, span.stop - span.start, window + longest)
         differences, power = _differences(frames, window, longest)
         periods, aperiodicity = _first_dips(differences, shortest)
-        return np.array(
-            [69 + 12 * np.log2(rate / periods / CONCERT_PITCH), aperiodicity, 10 * np.log10(power + TINY**2)]
-        )
+        pitch = CONCERT_KEY + 12 * np.log2(rate / periods / CONCERT_PITCH)
+        return np.array([pitch, aperiodicity, 10 * np.log10(power + TINY**2)])
 
     return PitchTrack(*np.hstack(list(thread_map(measure, spans(spectrogram.frames, _BLOCK)))))
 

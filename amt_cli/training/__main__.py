@@ -1,4 +1,4 @@
-"""Train one of the small networks that read notes: `python -m amt_cli.training NAME OUTPUT SOURCE...`.
+"""Train one of the small networks that follow a method: `python -m amt_cli.training NAME OUTPUT SOURCE...`.
 
 They ship with amt and have no settings, so `amt train` does not offer them. `make models` has the commands.
 """
@@ -9,23 +9,27 @@ from pathlib import Path
 import click
 
 from amt_cli import report
-from amt_cli.formats.model import Model, write_model
+from amt_cli.formats.model import Model, read_model, write_model
 from amt_cli.threads import using_threads
 from amt_cli.training import checkpoint_of
+from amt_cli.training.network.loop import Course
 
 
 @click.command()
-@click.argument("name", type=click.Choice(["pedal", "releases", "beats", "hands"]))
+@click.argument("name", type=click.Choice(["pedal", "releases", "beats", "hands", "tracker"]))
 @click.argument("output", type=Path)
 @click.argument("sources", type=Path, nargs=-1, required=True)
 @click.option("--steps", type=click.IntRange(1), required=True)
-def main(name: str, output: Path, sources: tuple[Path, ...], steps: int) -> None:
-    """Train NAME on the scores or performances in SOURCES. Each is drawn from equally often."""
+@click.option("--model", type=Path, help="Go on from this model's weights.")
+@click.option("--seed", type=click.IntRange(0), default=0, help="Give each stage its own.")
+def main(name: str, output: Path, sources: tuple[Path, ...], steps: int, model: Path | None, seed: int) -> None:
+    """Train NAME on SOURCES: labelled recordings for the tracker, else scores, each folder as often as the next."""
     report.configure(quiet=False)
     trainer = import_module(f"amt_cli.training.{name}")
+    course = Course(steps, checkpoint_of(output), read_model(model).arrays if model else None, seed)
     with using_threads():
-        write_model(output, Model(name, {}, trainer.train(sources, steps, checkpoint_of(output))))
-    checkpoint_of(output).unlink()
+        write_model(output, Model(name, {}, trainer.train(sources, course)))
+    course.checkpoint.unlink()
 
 
 if __name__ == "__main__":

@@ -17,6 +17,7 @@ from amt_cli.rendering.chance import pick
 from amt_cli.rendering.interpretation import Interpretation, interpret
 from amt_cli.rendering.sheets import read_sheets
 from amt_cli.training.mistakes import with_mistakes
+from amt_cli.training.network.loop import Course
 from amt_cli.training.network.sequences import Design, fit_sequences
 
 _PRIOR_LOGITS = (-2.0, -3.0, -1.0, *[0.0] * (len(BAR_LENGTHS) + len(PERIODS)))
@@ -27,7 +28,7 @@ _PEAK = (0.5, 1, 0.5)  # the target around a beat
 _GUESS_WEIGHT = 0.05  # of the metre's and the period's losses
 
 
-def train(sources: Sequence[Path], steps: int, checkpoint: Path) -> dict[str, Array]:
+def train(sources: Sequence[Path], course: Course) -> dict[str, Array]:
     collections = list(map(cache(read_sheets), sources))
 
     def example(rng: Generator) -> tuple[Array, Array]:
@@ -39,7 +40,7 @@ def train(sources: Sequence[Path], steps: int, checkpoint: Path) -> dict[str, Ar
         table[:, 0] = table[:, 0].clip(0)
         return accent_features(table, _SECONDS * FRAME_RATE), _target(played, _SECONDS * FRAME_RATE)
 
-    return fit_sequences(_DESIGN, example, _loss, steps, checkpoint)
+    return fit_sequences(_DESIGN, example, _loss, course)
 
 
 def _under_pedal(rng: Generator, played: Interpretation) -> Array:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import msgspec
 import numpy as np
+from msgspec.structs import replace
 
 from amt_cli import report
 from amt_cli.arrays import Array
@@ -20,7 +21,9 @@ from amt_cli.threads import spans, thread_map
 from amt_cli.training.corpus import labelled_music, stored_settings
 from amt_cli.training.dnmf_dictionary import atom_labels, learn_dictionary
 from amt_cli.training.dnmf_readout import fit_classifier
+from amt_cli.training.dnmf_search import search
 
+READOUTS = ("inspection", "svm", "mlp")
 _MOST_VALUES = 500_000_000
 _WATCHED = 2000  # validation frames behind each line of the log
 
@@ -36,7 +39,23 @@ class Frames(NamedTuple):
 def train(folder: Path, settings: Settings, output: Path) -> Model:
     frames = read_frames(folder, settings)
     held_out = max(1, round(settings.training.validation * frames.X.shape[1]))
-    return fit(frames.part(np.s_[:-held_out]), frames.part(np.s_[-held_out:]), settings)
+    learning, validation = frames.part(np.s_[:-held_out]), frames.part(np.s_[-held_out:])
+    model = fit(learning, validation, searched(learning, validation, settings))
+    for readout in READOUTS:
+        if readout == "inspection" or readout in model.arrays:
+            score = best_accuracy(model, readout, validation)
+            report.info(f"{readout}: frame accuracy {100 * score:.1f}% on the validation frames")
+    return model
+
+
+def searched(learning: Frames, validation: Frames, settings: Settings) -> Settings:
+    """The settings with the values that do best on the validation frames, if they ask for a search."""
+
+    def score(trial: Settings) -> float:
+        trial = replace(trial, training=replace(trial.training, classifiers=()))
+        return best_accuracy(fit(learning, None, trial), trial.solver.readout, validation)
+
+    return search(settings, score) if settings.training.search else settings
 
 
 def read_frames(folder: Path, settings: Settings) -> Frames:
@@ -45,10 +64,8 @@ def read_frames(folder: Path, settings: Settings) -> Frames:
     if settings.training.frames * len(frequencies) > _MOST_VALUES:
         raise SettingsError(f"training.frames: so many frames of {len(frequencies)} bands would take too much memory")
     for spectrogram, notes in labelled_music(folder, settings):
-        chosen, bands = (
-            np.flatnonzero(spectrogram.tonal)[::stride],
-            ModelBands(spectrogram, frequencies, CONCERT_PITCH),
-        )
+        bands = ModelBands(spectrogram, frequencies, CONCERT_PITCH)
+        chosen = np.flatnonzero(spectrogram.tonal)[::stride]
         chosen = chosen[:: len(chosen) // settings.training.frames + 1]
         X = np.zeros((len(frequencies), len(chosen)), np.float32)
         X[bands.rows] = compressed(bands(spectrogram.take(chosen)))
@@ -60,10 +77,10 @@ def read_frames(folder: Path, settings: Settings) -> Frames:
     return Frames(*(np.asfortranarray(np.hstack(matrices)) for matrices in zip(*parts, strict=True)))
 
 
-def fit(learning: Frames, validation: Frames, settings: Settings) -> Model:
+def fit(learning: Frames, validation: Frames | None, settings: Settings) -> Model:
+    """With `validation`, the log follows the dictionary's progress on it."""
     training, frequencies = settings.training, make_transform(settings.spectrogram).frequencies
-    solver = msgspec.structs.replace(settings.solver, sparsity=0.0) if training.model == "nmf" else settings.solver
-    watched = validation.part(np.s_[:: validation.X.shape[1] // _WATCHED + 1])
+    solver = replace(settings.solver, sparsity=0.0) if training.model == "nmf" else settings.solver
 
     def keys(W: Array) -> Array:
         if training.model in ("lv", "ae"):
@@ -71,6 +88,9 @@ def fit(learning: Frames, validation: Frames, settings: Settings) -> Model:
         return label_atoms(W, frequencies, CONCERT_PITCH, settings.spectrogram.rate)
 
     def watch(label: str, W: Array) -> None:
+        if validation is None:
+            return
+        watched = validation.part(np.s_[:: validation.X.shape[1] // _WATCHED + 1])
         ratio = discriminative_ratio(activities(watched.X, W, solver), watched.Y, keys(W))
         report.info(f"{label}: discriminative ratio {ratio:.2f} on the validation frames")
 
@@ -82,10 +102,6 @@ def fit(learning: Frames, validation: Frames, settings: Settings) -> Model:
         features = learning.X if solver.features == "spectrogram" else activities(learning.X, W, solver)
         for name in classifiers:
             arrays |= fit_classifier(name, features, learning.Y, training)
-    for readout in "inspection", *classifiers:
-        scores = evidence(validation.X, model, readout)
-        best = accuracy(scores >= best_threshold(scores, validation.Y), validation.Y)
-        report.info(f"{readout}: frame accuracy {100 * best:.1f}% on the validation frames")
     return model
 
 
@@ -103,6 +119,11 @@ def evidence(X: Array, model: Model, readout: str) -> Array:
 def accuracy(estimate: Array, truth: Array) -> float:
     """Hits over hits, misses and false alarms: the paper's measure."""
     return float((estimate & truth).sum() / max((estimate | truth).sum(), 1))
+
+
+def best_accuracy(model: Model, readout: str, frames: Frames) -> float:
+    scores = evidence(frames.X, model, readout)
+    return accuracy(scores >= best_threshold(scores, frames.Y), frames.Y)
 
 
 def best_threshold(scores: Array, truth: Array) -> float:

@@ -50,11 +50,9 @@ def learn_dictionary(
     V, b = _FIRST_WEIGHT * membership(labels), np.full(KEYS, _FIRST_BIAS, np.float32)
     adam = training.optimiser == "adam"
     for stage in ("lv", "ae") if training.model == "ae" else (training.model,):
-        criteria = dnmf.Criteria(labels, *_weights(stage, training), V, b)
-        descents, statistics = (
-            [_Descent(array, adam) for array in (W, V, b)],
-            np.zeros((2, *W.shape), np.float32),
-        )
+        criteria = dnmf.Criteria(labels, *criterion_weights(stage, training), V, b)
+        descents = [_Descent(array, adam) for array in (W, V, b)]
+        statistics = np.zeros((2, *W.shape), np.float32)
         for step in progress(range(training.steps), stage, training.steps):
             frames = rng.integers(X.shape[1], size=training.batch)
             x, y, rate = X[:, frames], Y[:, frames], training.learning_rate * (1 - step / training.steps)
@@ -80,7 +78,7 @@ def learn_dictionary(
     return W
 
 
-def _weights(stage: str, training: Training) -> tuple[float, float, float]:
+def criterion_weights(stage: str, training: Training) -> tuple[float, float, float]:
     """β⁺, β⁻ and α. The settings' own apply to the last stage only."""
     given = (training.present, training.absent, training.alpha) if stage == training.model else (None, None, None)
     usual = WEIGHTS.get(stage, (0.0, 0.0, 0.0))

@@ -14,13 +14,14 @@ from amt_cli.notation.hands import FEATURES, hand_features, reading_order
 from amt_cli.rendering.chance import pick
 from amt_cli.rendering.interpretation import interpret
 from amt_cli.rendering.sheets import LEFT, SOLO, read_sheets
+from amt_cli.training.network.loop import Course
 from amt_cli.training.network.sequences import Design, fit_sequences
 
 _DESIGN = Design(FEATURES, [0.0], channels=48, dilations=(1, 2, 4, 8, 16, 1, 3, 1), examples=6)
 _SECONDS, _NOTES = 30, 192  # in an example, at most
 
 
-def train(sources: Sequence[Path], steps: int, checkpoint: Path) -> dict[str, Array]:
+def train(sources: Sequence[Path], course: Course) -> dict[str, Array]:
     for_piano = cache(lambda source: [sheet for sheet in read_sheets(source) if LEFT in sheet.notes[:, 3]])
     collections = list(map(for_piano, sources))
 
@@ -35,7 +36,7 @@ def train(sources: Sequence[Path], steps: int, checkpoint: Path) -> dict[str, Ar
             target[0, : len(notes)], target[1, : len(notes)] = notes[:, 4] == LEFT, 1
         return features, target
 
-    return fit_sequences(_DESIGN, example, _loss, steps, checkpoint)
+    return fit_sequences(_DESIGN, example, _loss, course)
 
 
 def _loss(logits: Tensor, target: Tensor) -> Tensor:

@@ -9,7 +9,6 @@ from msgspec.structs import replace
 
 from amt_cli import pipeline, report
 from amt_cli.arrays import Array
-from amt_cli.config import load_settings
 from amt_cli.errors import InputError
 from amt_cli.formats.folders import with_truth
 from amt_cli.formats.names import pitch_in_name
@@ -18,6 +17,7 @@ from amt_cli.notes.note import Note
 from amt_cli.pitch import HIGHEST, LOWEST, pitch_name
 from amt_cli.progress import progress
 from amt_cli.settings import AudioSettings, Settings
+from amt_cli.settings_loader import load_settings
 from amt_cli.spectrogram import Spectrogram, read_at
 from amt_cli.training.corpus import spectrogram_of
 

@@ -1,6 +1,8 @@
 """Train note-net, or fine-tune a model of it."""
 
+from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -9,38 +11,67 @@ from amt_cli.arrays import Array
 from amt_cli.errors import InputError, SettingsError
 from amt_cli.formats.model import Model
 from amt_cli.methods import load_model
-from amt_cli.methods.note_net import Settings
+from amt_cli.methods.note_net import Settings, spectrogram_input
+from amt_cli.notes.note import Note
 from amt_cli.pitch import KEYS
 from amt_cli.solvers.network import focus_of
-from amt_cli.spectrogram.partials import FEATURES, STRIDE
+from amt_cli.spectrogram import Spectrogram
+from amt_cli.spectrogram.partials import FEATURES, STRIDE, PartialReader
 from amt_cli.training import checkpoint_of
 from amt_cli.training.corpus import labelled_music, stored_settings
+from amt_cli.training.examples import Example, by_length
 from amt_cli.training.network.loop import Lesson, Schedule, fit
 from amt_cli.training.network.note_loss import PRIOR_LOGITS, note_loss
 from amt_cli.training.network.weights import Task, random_stage, split, with_focus
-from amt_cli.training.note_net_batches import Example, random_crop
 
 _TASK = Task(FEATURES, KEYS, STRIDE, PRIOR_LOGITS)
 _PASSES, _FEWEST_STEPS = 8, 300  # unless the steps are given
 _FINE_TUNING = 0.1  # of the learning rate
+_TUNING_ERROR = 3.0  # cents
+_BAND_LIMITED = 0.05  # the share of the crops that lose their treble
+
+
+class _Piece(NamedTuple):
+    example: Example
+    frequencies: Array
+    attack_frequencies: Array
+    tuning: float
+
+    @classmethod
+    def of(cls, spectrogram: Spectrogram, notes: Sequence[Note]) -> "_Piece":
+        example, transform = Example.of(spectrogram_input(spectrogram), notes), spectrogram.transform
+        return cls(example, transform.frequencies, transform.attack_frequencies, spectrogram.tuning)
+
+    def crop(self, rng: Generator, length: int) -> tuple[Array, Array]:
+        """Features and targets for about `length` frames, through a random equaliser and tuning error."""
+        magnitudes, target = self.example.crop(rng, length)
+        magnitudes *= _random_equaliser(rng, np.r_[self.frequencies, self.attack_frequencies])[:, None]
+        tuning = self.tuning * 2 ** (rng.normal(0, _TUNING_ERROR) / 1200)
+        return PartialReader(self.frequencies, self.attack_frequencies, tuning)(magnitudes), target
+
+
+def _random_equaliser(rng: Generator, frequencies: Array) -> Array:
+    """Gains: a few dB overall, and ripples that are anything from broad to narrow."""
+    octaves = np.log2(frequencies + 1)
+    knots = np.linspace(4, 13.5, rng.integers(4, 100))  # from 16 Hz to 11.6 kHz
+    decibels = rng.normal(0, 3) + np.interp(octaves, knots, rng.normal(0, rng.uniform(1, 3), len(knots)))
+    limit = rng.uniform(11.7, 13) if rng.random() < _BAND_LIMITED else np.inf  # 3.3 to 8.2 kHz
+    return (10 ** (decibels / 20) * (octaves < limit)).astype(np.float32)
 
 
 def train(folder: Path, settings: Settings, output: Path) -> Model:
     """Checkpoints go beside `output`, and the same command resumes from them."""
     training, weights = settings.training, _starting_weights(settings)
-    examples = [Example.of(*piece) for piece in labelled_music(folder, settings)]
-    if not any(len(example.notes) for example in examples):
+    pieces = [_Piece.of(*piece) for piece in labelled_music(folder, settings)]
+    if not any(len(piece.example.notes) for piece in pieces):
         raise InputError(f"{folder}: its recordings have no notes to learn from")
-    lengths = np.array([example.frames for example in examples])
-    chances = lengths / lengths.sum()
+    lengths = [piece.example.frames for piece in pieces]
+    choose = by_length(pieces, lengths)
 
-    def draw(rng: Generator) -> tuple[Array, Array]:
-        return random_crop(rng, examples[rng.choice(len(examples), p=chances)], training.crop)
-
-    steps = training.steps or max(_FEWEST_STEPS, _PASSES * int(lengths.sum()) // (training.batch * training.crop))
+    steps = training.steps or max(_FEWEST_STEPS, _PASSES * sum(lengths) // (training.batch * training.crop))
     rate = training.learning_rate * (_FINE_TUNING if settings.model else 1)
     schedule = Schedule(steps, training.batch, rate, training.checkpoint_every, training.compile, training.seed)
-    lesson = Lesson(draw, note_loss, repr((training, lengths.tolist())))
+    lesson = Lesson(lambda rng: choose(rng).crop(rng, training.crop), note_loss, repr((training, lengths)))
     return Model(settings.method, stored_settings(settings), fit(weights, lesson, schedule, checkpoint_of(output)))
 
 

@@ -11,6 +11,7 @@ from amt_cli.arrays import Array
 from amt_cli.notes.performance import Performance, is_down
 from amt_cli.notes.releases import FEATURES, LENGTHS, release_features
 from amt_cli.rendering.scores import Scores
+from amt_cli.training.network.loop import Course
 from amt_cli.training.network.sequences import Design, fit_sequences
 
 _DESIGN = Design(FEATURES, [0.0] * len(LENGTHS), channels=48, dilations=(1, 2, 4, 8, 1), examples=4)
@@ -21,9 +22,9 @@ _AT_THE_LIFT = 0.04  # s; a release this near the end of its sound
 _SUSPECT = 0.5  # if more of the pedalled releases are such, the file has the sound's ends in their place
 
 
-def train(sources: Sequence[Path], steps: int, checkpoint: Path) -> dict[str, Array]:
-    scores, rng = Scores(sources), np.random.default_rng(0)
-    pool = [_known_lengths(scores.excerpt(rng, _SECONDS)) for _ in range(min(_POOL, 8 * steps))]
+def train(sources: Sequence[Path], course: Course) -> dict[str, Array]:
+    scores, rng = Scores(sources), np.random.default_rng(course.seed)
+    pool = [_known_lengths(scores.excerpt(rng, _SECONDS)) for _ in range(min(_POOL, 8 * course.steps))]
 
     def example(rng: Generator) -> tuple[Array, Array]:
         table, known = pool[rng.integers(len(pool))]
@@ -36,7 +37,7 @@ def train(sources: Sequence[Path], steps: int, checkpoint: Path) -> dict[str, Ar
             target[:, : len(kept)] = known[kept] * nearness / nearness.sum(axis=0)
         return features, target
 
-    return fit_sequences(_DESIGN, example, _loss, steps, checkpoint)
+    return fit_sequences(_DESIGN, example, _loss, course)
 
 
 def _known_lengths(played: Performance) -> tuple[Array, Array]:

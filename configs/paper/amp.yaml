@@ -15,6 +15,7 @@ solver:
   bits: 8  # k
   probes: 1
   centred: false
+  sketch: null
   power: 1  # plain magnitudes
   tolerance: 0.25
   sparsity: 32  # a bound; the tolerance ends the pursuit

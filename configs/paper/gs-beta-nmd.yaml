@@ -12,7 +12,7 @@ solver:
   atoms_per_key: 6
   stiffness: 0
   atom_norm: sloped
-  slope: 0
+  slope: 2  # dB an atom; ours, as the paper does not say how its atoms are weighted
   salience: coefficients
   scale: 0.1  # the paper gives none; see docs/methods.md
   penalty: 0.5  # λ

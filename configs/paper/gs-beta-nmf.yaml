@@ -11,8 +11,10 @@ solver:
   beta: 0.5
   atoms_per_key: 6
   stiffness: 0
-  slope: 0
-  scale: 0.00006  # the paper gives none; see docs/methods.md
+  atom_norm: sloped
+  slope: 2  # dB an atom; ours, as the paper does not say how its atoms are weighted
+  salience: coefficients
+  scale: 0.0001  # the paper gives none; see docs/methods.md
   penalty: 0.5  # λ
   p: 2
   q: 0.01

@@ -122,8 +122,7 @@ class Graph(nn.Module):
         self._dense = torch.compile(self.first.dense) if compiled else self.first.dense
 
     def forward(self, features: Tensor) -> Outputs:
-        """`features` is (features, steps, keys)."""
-        features = features.permute(1, 2, 0).contiguous()
+        """`features` is (steps, keys, features)."""
         stream, logits = self._dense(features)
         if self.focus is None:
             return Outputs(_by_frame(logits), None)

@@ -40,6 +40,15 @@ class Lesson(NamedTuple):
     identity: str  # differs whenever the data or settings do, so that no checkpoint of another run is resumed
 
 
+class Course(NamedTuple):
+    """One stage of training, for a network that has no settings."""
+
+    steps: int
+    checkpoint: Path
+    start: Mapping[str, Array] | None = None  # weights to go on from
+    seed: int = 0
+
+
 class Schedule(NamedTuple):
     steps: int
     batch: int  # crops in a step

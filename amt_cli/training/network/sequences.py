@@ -1,7 +1,6 @@
 """Training a network over plain sequences, of frames or of notes."""
 
 from collections.abc import Callable, Sequence
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +8,7 @@ from numpy.random import Generator
 from torch import Tensor
 
 from amt_cli.arrays import Array
-from amt_cli.training.network.loop import Lesson, Schedule, fit
+from amt_cli.training.network.loop import Course, Lesson, Schedule, fit
 from amt_cli.training.network.weights import Task, random_stage
 
 _BATCH, _LEARNING_RATE = 2, 4e-3  # each of the batch is several examples, end to end
@@ -27,16 +26,16 @@ def fit_sequences(
     design: Design,
     example: Callable[[Generator], tuple[Array, Array]],
     loss: Callable[[Tensor, Tensor], Tensor],
-    steps: int,
-    checkpoint: Path,
+    course: Course,
 ) -> dict[str, Array]:
     """`example` gives features and targets, each (rows, steps), and `loss` takes logits and targets like them."""
 
     def draw(rng: Generator) -> tuple[Array, Array]:
         features, targets = zip(*(example(rng) for _ in range(design.examples)), strict=True)
-        return np.hstack(features).astype(np.float32)[:, :, None], np.hstack(targets).astype(np.float32)
+        return np.hstack(features).T.astype(np.float32, order="C")[:, None], np.hstack(targets).astype(np.float32)
 
     task = Task(design.features, keys=1, stride=1, prior_logits=design.prior_logits)
-    weights = random_stage(np.random.default_rng(0), task, design.channels, design.dilations)
+    weights = course.start or random_stage(np.random.default_rng(course.seed), task, design.channels, design.dilations)
     lesson = Lesson(draw, lambda logits, target: loss(logits[:, 0].T, target), repr(design))
-    return fit(weights, lesson, Schedule(steps, _BATCH, _LEARNING_RATE, checkpoint_every=250), checkpoint)
+    schedule = Schedule(course.steps, _BATCH, _LEARNING_RATE, checkpoint_every=250, seed=course.seed)
+    return fit(weights, lesson, schedule, course.checkpoint)

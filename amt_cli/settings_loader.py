@@ -21,13 +21,14 @@ from amt_cli.formats.yaml_text import in_sections, parse_yaml
 from amt_cli.instruments import find_instrument
 from amt_cli.methods import checked_model, implementation
 from amt_cli.methods.table import DEFAULT, Method, find_method
-from amt_cli.settings import Settings
+from amt_cli.settings import NoteSettings, Settings
 
 Tree = dict[str, Any]
 
 PAPER = "paper"  # in place of a file: the method's settings in configs/paper/
 
 _TIMES = (("audio", "start"), ("audio", "duration"), ("notes", "min_duration"))  # may be typed as m:ss
+_PLAIN_TRACKERS_KEYS = {"reference", "threshold", "release", "ghost", "attack"}
 _INSTALLED = Path(__file__).parent / "configs"
 PRESETS = _INSTALLED if _INSTALLED.is_dir() else Path(__file__).parent.parent / "configs"
 
@@ -58,7 +59,9 @@ def load_settings(
     if chosen.model and (model or not from_scratch):
         base = _merged(base, checked_model(chosen, model).settings)
         trained = _trained_with(chosen, base, model)
-    base = _merged(base, _read_config(_paper_file(chosen)) if paper else _with_instrument(file))
+    base = _merged(
+        _with_implied_rule(base, own), _read_config(_paper_file(chosen)) if paper else _with_instrument(file)
+    )
     _check_keys(chosen, base, str(config))
     source = " with ".join(filter(None, (str(config) if file else "", "the options" if flags else "")))
     settings = _typed(chosen, _merged(base, _with_instrument(flags)), source)
@@ -69,6 +72,13 @@ def load_settings(
             "keep those settings, or train a model with yours"
         )
     return settings
+
+
+def _with_implied_rule(preset: Tree, own: Tree) -> Tree:
+    """Setting a key that the learned tracker does not read asks for the plain one, unless a rule is named too."""
+    is_learned = preset.get("notes", {}).get("rule", NoteSettings().rule) == "learned"
+    asks_for_plain = isinstance(own.get("notes"), dict) and _PLAIN_TRACKERS_KEYS & own["notes"].keys()
+    return _merged(preset, {"notes": {"rule": "tracker"}}) if is_learned and asks_for_plain else preset
 
 
 def _with_instrument(layer: Tree) -> Tree:

@@ -1,0 +1,71 @@
+"""Labelled music for the networks that find notes: what they hear, and the targets for any crop of it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+from numpy.random import Generator
+
+from amt_cli.arrays import Array
+from amt_cli.notes.listening import OFFSET, ONSET, SOUNDING, VELOCITY, VELOCITY_MEAN, VELOCITY_UNIT, Input
+from amt_cli.notes.note import Note, without_overlaps
+from amt_cli.pitch import HIGHEST, KEYS, LOWEST
+from amt_cli.spectrogram.partials import STRIDE
+
+T = TypeVar("T")
+
+_TRIANGLE = 2.0  # frames from an event to where its target reaches zero; the peak's shape gives its time
+_VELOCITY_REACH = 1.5  # frames either side of an onset that have its velocity as their target
+_LEAD_IN = 16  # frames by which a crop may start before the recording, as transcription does
+
+
+@dataclass(frozen=True)
+class Example:
+    magnitudes: Array  # (rows, frames), at the local level
+    notes: Array  # rows of onset and offset in frames, key, and velocity as the network gives it
+
+    @classmethod
+    def of(cls, heard: Input, notes: Sequence[Note]) -> "Example":
+        gain, hidden_velocity = heard.normalisation()
+        table = np.array([note for note in without_overlaps(notes) if LOWEST <= note.pitch <= HIGHEST]).reshape(-1, 4)
+        frames = table[:, :2] / heard.hop - 0.5
+        velocities = table[:, 3] - VELOCITY_MEAN - hidden_velocity.take(frames[:, 0].astype(int), mode="clip")
+        if len({note.velocity for note in notes}) == 1:  # the truth has no velocities
+            velocities[:] = np.nan
+        magnitudes = (heard.read(0, len(gain)) * gain).astype(np.float16)
+        return cls(magnitudes, np.c_[frames, table[:, 2] - LOWEST, velocities / VELOCITY_UNIT])
+
+    @property
+    def frames(self) -> int:
+        return self.magnitudes.shape[1]
+
+    def crop(self, rng: Generator, length: int) -> tuple[Array, Array]:
+        """The magnitudes and targets of about `length` frames. The magnitudes begin a frame earlier."""
+        length -= length % STRIDE
+        start = int(rng.integers(-_LEAD_IN, max(self.frames - length, 0) + 1))
+        frames = np.arange(start - 1, start + length)
+        magnitudes = self.magnitudes[:, frames.clip(0, self.frames - 1)].astype(np.float32)
+        magnitudes *= (frames >= 0) & (frames < self.frames)
+        return magnitudes, targets(self.notes, start, length)
+
+
+def targets(notes: Array, start: int, length: int) -> Array:
+    """(length, 88, 4) targets for frames from `start`. Velocity is NaN away from onsets."""
+    target = np.zeros((length, KEYS, 4), np.float32)
+    target[..., VELOCITY] = np.nan
+    frames = start + np.arange(length)
+    near = (notes[:, 0] < start + length + _TRIANGLE) & (notes[:, 1] > start - _TRIANGLE)
+    for onset, offset, key, velocity in notes[near]:
+        row = target[:, int(key)]
+        row[:, ONSET] = np.maximum(row[:, ONSET], 1 - np.abs(frames - onset) / _TRIANGLE)
+        row[:, OFFSET] = np.maximum(row[:, OFFSET], 1 - np.abs(frames - offset) / _TRIANGLE)
+        row[:, SOUNDING] += np.maximum(np.minimum(frames + 0.5, offset) - np.maximum(frames - 0.5, onset), 0)
+        row[np.abs(frames - onset) < _VELOCITY_REACH, VELOCITY] = velocity
+    return target
+
+
+def by_length(items: Sequence[T], lengths: Sequence[int]) -> Callable[[Generator], T]:
+    """A function that draws one of the items, so that every frame is equally likely."""
+    chances = np.array(lengths) / sum(lengths)
+    return lambda rng: items[rng.choice(len(items), p=chances)]
