@@ -8,7 +8,7 @@ PIANOS ?= ../shared/pianos
 MATERIAL ?= ../shared/material
 FONTS ?= /usr/share/sounds/sf2/FluidR3_GM.sf2 /usr/share/sounds/sf2/MuseScore_General_Full.sf2
 
-.PHONY: demo install test lint accuracy results bench dnmf-tables amp-experiment example models note-net note-readers dictionaries
+.PHONY: demo install test lint accuracy results bench dnmf-tables amp-experiment example models note-net note-readers dictionaries tracker
 .DELETE_ON_ERROR:
 
 demo: install
@@ -56,8 +56,8 @@ bench: install $(BASIC_PITCH)
 	$(BIN)/python benchmarks/speed.py $(DATA) $(BASIC_PITCH)
 	$(BIN)/python benchmarks/solvers.py
 
-dnmf-tables: build/music/rand build/music/orc
-	$(BIN)/python benchmarks/dnmf_tables.py $^
+dnmf-tables: build/music/rand build/music/orc build/music/piano
+	$(BIN)/python benchmarks/dnmf_tables.py $^ $(DATA)
 
 amp-experiment: install
 	$(BIN)/python benchmarks/amp_experiment.py docs/amp-scaling.png
@@ -77,35 +77,55 @@ scores = $(addprefix $(SCORES)/,$1)
 playing = $(addprefix --scores $(SCORES)/,$1) $(EVERYTHING)
 GIANT := giantmidi giantmidi giantmidi giantmidi
 LIEDER := openscore-lieder-xml openscore-lieder-xml openscore-lieder-xml
+BEATS := $(LIEDER) $(LIEDER) $(LIEDER) $(LIEDER) mutopia-piano mutopia-piano mutopia-guitar pop909
 PERFORMED := $(call playing,$(GIANT) vienna4x22 mutopia-piano openscore-lieder)
 VARIED := $(call playing,giantmidi pop909 pop909 mutopia-piano openscore-lieder)
 MELODIES := $(call playing,openscore-lieder pop909 mutopia-melody)
 
-NET_KINDS := concert home piano ensemble guitar voice noise synthetic plucked rand
-render_net-concert := --kind concert --minutes 400 --seed 1 $(PERFORMED)
-render_net-home := --kind home --minutes 200 --seed 2 $(VARIED)
-render_net-piano := --kind piano --minutes 160 --seed 3 $(VARIED)
-render_net-ensemble := --kind ensemble --minutes 130 --seed 4 $(MELODIES)
-render_net-guitar := --kind guitar --minutes 120 --seed 5 $(call playing,mutopia-guitar)
-render_net-voice := --kind voice --minutes 120 --seed 6 $(MELODIES)
-render_net-noise := --kind noise --minutes 25 --seed 7 $(EVERYTHING)
-render_net-synthetic := --kind synthetic --minutes 25 --seed 8 $(EVERYTHING)
-render_net-plucked := --kind plucked --minutes 25 --seed 9 $(VARIED)
-render_net-rand := --kind rand --minutes 10 --seed 10 $(EVERYTHING)
+# note-net learns in stages, each from the shipped weights and on new music. STAGE gives its seeds.
+STAGE ?= 1
+seed = --seed $$((10 * $(STAGE) + $1))
+concert = $(call seed,1) $(PERFORMED)
+home = $(call seed,2) $(VARIED)
+piano = $(call seed,3) $(VARIED)
+ensemble = $(call seed,4) $(MELODIES)
+guitar = $(call seed,5) $(call playing,mutopia-guitar)
+voice = $(call seed,6) $(MELODIES)
+noise = $(call seed,7) $(EVERYTHING)
+synthetic = $(call seed,8) $(EVERYTHING)
+plucked = $(call seed,9) $(VARIED)
+rand = $(call seed,10) $(EVERYTHING)
+
+# Each set is a kind, and its minutes.
+NET_SETS := concert-520 home-220 piano-220 ensemble-150 guitar-140 voice-100 noise-25 synthetic-25 plucked-25 rand-10
+TRACKER_SETS := concert-200 home-100 piano-160 ensemble-90 guitar-40 voice-30 synthetic-15 plucked-10 noise-8
+NET_MUSIC := build/stage-$(STAGE)/note-net
+TRACKER_MUSIC := $(addprefix build/stage-$(STAGE)/tracker/,$(TRACKER_SETS))
+kind = $(word 1,$(subst -, ,$(notdir $@)))
+minutes = $(word 2,$(subst -, ,$(notdir $@)))
+
+build/stage-%: | $(VENV)/.training
+	$(BIN)/amt render $@.part --kind $(kind) --minutes $(minutes) $($(kind))
+	mv $@.part $@
+
 render_piano := --minutes 90 --seed 6 --kind piano $(INSTRUMENTS)
 render_notes := --minutes 35.2 --kind notes $(SOUNDFONTS)
-render_rand := --minutes 120 --seed 7 --kind rand $(INSTRUMENTS)
-render_orc := --minutes 48 --seed 8 --kind orc --soundfont $(firstword $(FONTS))
+render_rand := --minutes 60 --seed 7 --kind rand $(INSTRUMENTS)
+render_orc := --minutes 32 --seed 8 --kind orc --soundfont $(firstword $(FONTS))
 
 build/music/%: | $(VENV)/.training
 	$(BIN)/amt render $@.part $(render_$(notdir $*))
 	mv $@.part $@
 
-models: note-net note-readers dictionaries
+models: note-net note-readers dictionaries tracker
 
-note-net: $(addprefix build/music/net/net-,$(NET_KINDS))
-	$(BIN)/amt train note-net build/music/net -o $(MODELS)/note-net.npz --model tests/released/v1-note-net.npz \
-		$(addprefix --set training.,add_focus=true steps=5500 batch=8 crop=264 learning_rate=0.025 compile=true)
+note-net: $(addprefix $(NET_MUSIC)/,$(NET_SETS))
+	$(BIN)/amt train note-net $(NET_MUSIC) --model shipped -o build/note-net.npz \
+		$(addprefix --set training.,steps=6500 batch=8 crop=264 learning_rate=0.02 seed=$(STAGE) compile=true)
+	mv build/note-net.npz $(MODELS)/
+
+tracker: $(TRACKER_MUSIC)
+	$(BIN)/python -m amt_cli.training tracker $(MODELS)/tracker.npz --steps 5000 $^
 
 train = $(BIN)/python -m amt_cli.training $1 $(MODELS)/$1.npz --steps $2 $(call scores,$3)
 
@@ -113,7 +133,8 @@ note-readers: $(VENV)/.training
 	$(call train,pedal,2500,$(GIANT) $(GIANT) vienna4x22 pop909 mutopia-piano mutopia-piano openscore-lieder)
 	$(call train,releases,1000,$(GIANT) vienna4x22 pop909 mutopia-piano)
 	$(call train,hands,1000,$(LIEDER) mutopia-piano)
-	$(call train,beats,4500,$(LIEDER) $(LIEDER) $(LIEDER) $(LIEDER) mutopia-piano mutopia-piano mutopia-guitar pop909)
+	$(call train,beats,4500,$(BEATS))
+	$(call train,beats,6000,$(BEATS)) --model $(MODELS)/beats.npz --seed 1
 
 dictionaries: build/music/piano build/music/notes
 	$(BIN)/amt train beta-nmd $(PIANOS) -o $(MODELS)/beta-nmd.npz

@@ -11,7 +11,7 @@ from amt_cli.errors import AmtError, InputError, SettingsError
 if TYPE_CHECKING:
     from amt_cli.pipeline import Note, Piece, Transcription, notate, transcribe
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = ["AmtError", "InputError", "Note", "Piece", "SettingsError", "Transcription", "notate", "transcribe"]
 
 

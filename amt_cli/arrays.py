@@ -1,6 +1,6 @@
-"""The array type, and running statistics along the last axis.
+"""The array type, and small operations on arrays. Running statistics are along the last axis.
 
-scipy.ndimage offers these too, but importing it takes longer than transcribing a short clip.
+scipy.ndimage has some of them, but importing it takes longer than transcribing a short clip.
 """
 
 from typing import Any
@@ -83,6 +83,16 @@ def peaks(x: Array, height: float) -> Array:
 def vertex(before: Array, at: Array, after: Array) -> Array:
     """Where the parabola through three samples of a peak has its top: -0.5 to 0.5."""
     return np.clip(0.5 * (after - before) / np.maximum(2 * at - before - after, TINY), -0.5, 0.5)
+
+
+def sigmoid(logits: Array) -> Array:
+    return 0.5 + 0.5 * np.tanh(logits / 2)
+
+
+def softmax(logits: Array) -> Array:
+    """Along the first axis."""
+    odds = np.exp(logits - logits.max(axis=0))
+    return odds / odds.sum(axis=0)
 
 
 def unit_columns(matrix: Array) -> Array:

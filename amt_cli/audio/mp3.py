@@ -60,8 +60,10 @@ def _frame(header: bytes) -> _Frame | None:
     kilobits, rate = _KILOBITS[version == _MPEG_1][header[2] >> 4], _RATES[version][header[2] >> 2 & 3]
     if not kilobits or not rate:
         return None
-    samples, padded, is_mono = 1152 if version == _MPEG_1 else 576, header[2] >> 1 & 1, header[3] >> 6 == 3
-    return _Frame(samples * kilobits * 125 // rate + padded, samples, rate, 1 if is_mono else 2)
+    samples = 1152 if version == _MPEG_1 else 576
+    padding, is_mono = header[2] >> 1 & 1, header[3] >> 6 == 3
+    bytes_a_second = kilobits * 1000 // 8
+    return _Frame(samples * bytes_a_second // rate + padding, samples, rate, 1 if is_mono else 2)
 
 
 def find_encodings(file: BinaryIO) -> list[Encoding]:

@@ -94,24 +94,26 @@ def match(
     mir_eval compares every note with every other, which an hour of music would not leave room for. So it is given
     one cluster of near onsets on one key at a time, with the same result.
     """
+    limits = {"onset_tolerance": tolerance.onset, "offset_ratio": tolerance.offset_ratio if offsets else None}
+    pairs = []
+    for ours, theirs in _clusters(estimate, reference, tolerance.onset + _SLACK):
+        if ours and theirs:
+            matched = mir_eval.transcription.match_notes(*_arrays(theirs), *_arrays(ours), **limits)
+            pairs += [(ours[own], theirs[true]) for true, own in matched]
+    return pairs
+
+
+def _clusters(estimate: Sequence[Note], reference: Sequence[Note], apart: float) -> list[tuple[list[Note], list[Note]]]:
+    """Both sides' notes, parted between keys and wherever a key's onsets are more than `apart` s from each other."""
     tagged = sorted((note.pitch, note, side) for side, notes in enumerate((estimate, reference)) for note in notes)
-    apart = tolerance.onset + _SLACK
     clusters: list[tuple[list[Note], list[Note]]] = []
-    for index, (pitch, note, side) in enumerate(tagged):
-        if not index or pitch != tagged[index - 1][0] or note.onset - tagged[index - 1][1].onset > apart:
+    last = None
+    for _, note, side in tagged:
+        if last is None or note.pitch != last.pitch or note.onset - last.onset > apart:
             clusters.append(([], []))
         clusters[-1][side].append(note)
-    return [
-        (ours[j], theirs[i])
-        for ours, theirs in clusters
-        if ours and theirs
-        for i, j in mir_eval.transcription.match_notes(
-            *_arrays(theirs),
-            *_arrays(ours),
-            onset_tolerance=tolerance.onset,
-            offset_ratio=tolerance.offset_ratio if offsets else None,
-        )
-    ]
+        last = note
+    return clusters
 
 
 def _arrays(notes: Sequence[Note]) -> tuple[Array, Array]:

@@ -166,7 +166,7 @@ class _BarWriter:
         """Up to its beams. The schema fixes the order of the children."""
         voice, number, staff = line
         note = _add(measure, "note")
-        if not (head or voice.shows_rests or chord.tuplet):
+        if chord.hidden:
             note.set("print-object", "no")
         if head:
             if head is not chord.heads[0]:

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from amt_cli.arrays import TINY
+from amt_cli.arrays import TINY, Array
 from amt_cli.formats.figures import drawing
 from amt_cli.notes.note import Note
-from amt_cli.notes.performance import Performance
+from amt_cli.notes.performance import Performance, Press
 from amt_cli.pitch import CONCERT_KEY, frequency, pitch_at, pitch_name
 from amt_cli.spectrogram import Spectrogram, read_at
 from amt_cli.threads import spans
@@ -29,20 +29,27 @@ def plot_transcription(path: Path, played: Performance, spectrogram: Spectrogram
         _draw_spectrogram(axes, spectrogram)
         _draw_notes(axes, played.keys, _ORANGE, "notes", 0.25 if played.bends else 0.55)
         if played.pedal:
-            held = [note._replace(onset=key.offset) for note, key in zip(played.notes, played.keys, strict=True)]
-            _draw_notes(axes, [note for note in held if note.offset > note.onset], _ORANGE, "held", 0.12, edge=0)
-            presses = [(down, up - down) for down, up in played.pedal]
-            axes.broken_barh(
-                presses, (0, 0.03), transform=axes.get_xaxis_transform(), color=_BLUE, linewidth=0, label="pedal"
-            )
-            axes.figure.legend(loc="outside lower center", ncols=3, frameon=False)
+            _draw_pedal(axes, played, played.pedal)
         if played.bends:
-            detuning = pitch_at(spectrogram.tuning) - CONCERT_KEY  # the axis follows the recording's tuning
-            curves = [
-                np.r_[bend * (1, 0.01) + (0, note.pitch - detuning), [[np.nan] * 2]]
-                for note, bend in zip(played.notes, played.bends, strict=True)
-            ]
-            axes.plot(*np.vstack(curves).T, color=_BLUE, linewidth=0.9)
+            _draw_bends(axes, played.notes, played.bends, spectrogram.tuning)
+
+
+def _draw_pedal(axes: "Axes", played: Performance, pedal: Sequence[Press]) -> None:
+    held = [note._replace(onset=key.offset) for note, key in zip(played.notes, played.keys, strict=True)]
+    _draw_notes(axes, [note for note in held if note.offset > note.onset], _ORANGE, "held", 0.12, edge=0)
+    presses, along_the_bottom = [(down, up - down) for down, up in pedal], axes.get_xaxis_transform()
+    axes.broken_barh(presses, (0, 0.03), transform=along_the_bottom, color=_BLUE, linewidth=0, label="pedal")
+    axes.figure.legend(loc="outside lower center", ncols=3, frameon=False)
+
+
+def _draw_bends(axes: "Axes", notes: Sequence[Note], bends: Sequence[Array], tuning: float) -> None:
+    """As one line with gaps, which is far faster than a line for each."""
+    detuning = pitch_at(tuning) - CONCERT_KEY  # the axis of keys follows the recording's tuning
+    points = []
+    for note, bend in zip(notes, bends, strict=True):
+        times, cents = bend.T
+        points += [np.c_[times, note.pitch + cents / 100 - detuning], np.full((1, 2), np.nan)]
+    axes.plot(*np.vstack(points).T, color=_BLUE, linewidth=0.9)
 
 
 def plot_comparison(

@@ -49,12 +49,10 @@ def _from_text(text: str, path: Path, columns: Layout | None) -> Performance:
     tree = parse_json(text) if is_json(text) else None
     tables = text_tables(text) if tree is None else json_tables(tree)
     columns = None if isinstance(tree, dict) and "annotations" in tree else columns
-    rows = [
-        row
-        for table in tables
-        if table.rows
-        for row in table_notes(table, columns or find_layout(table, _sample_rate(path, table)))
-    ]
+    rows = []
+    for table in tables:
+        if table.rows:
+            rows += table_notes(table, columns or find_layout(table, _sample_rate(path, table)))
     rows.sort(key=lambda row: row[0])
     has_releases = any(release is not None for _, release in rows)
     releases = [note.offset if release is None else release for note, release in rows] if has_releases else None
@@ -63,9 +61,8 @@ def _from_text(text: str, path: Path, columns: Layout | None) -> Performance:
 
 def _sample_rate(path: Path, table: Table) -> float | None:
     """For times in samples: that of the recording of the same name."""
-    in_samples = any(
-        column.unit == "samples" and not column.rate for column in titled_layout(table.titles or []).values()
-    )
+    columns = titled_layout(table.titles or []).values()
+    in_samples = any(column.unit == "samples" and not column.rate for column in columns)
     if not in_samples or not (recording := recording_beside(path)):
         return None
     with open_audio(recording) as stream:

@@ -6,13 +6,13 @@ import numpy as np
 from msgspec import Meta
 
 from amt_cli import settings as shared
-from amt_cli.arrays import TINY, Array
+from amt_cli.arrays import TINY, Array, sigmoid
 from amt_cli.errors import SettingsError
 from amt_cli.formats.model import Model, Shapes
 from amt_cli.methods.common import ModelBands, check_dictionary, membership
 from amt_cli.notes.salience import Salience
 from amt_cli.pitch import KEYS, key_frequencies
-from amt_cli.solvers.discriminative import encode, sigmoid
+from amt_cli.solvers.discriminative import encode
 from amt_cli.spectrogram import Spectrogram
 
 # β⁺, β⁻ and α that suit each discriminative model. With β⁻ alone, the autoencoder just turns its atoms off.

@@ -1,7 +1,7 @@
 """From a performance on its grid to a score."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from math import ceil
 from typing import NamedTuple
@@ -116,15 +116,34 @@ def _pitches(chords: Sequence[Written], page: _Page) -> list[int]:
 
 
 def _printed_voices(bar: Voices, span: tuple[int, int], page: _Page) -> list[Voice]:
-    """Of two voices, the higher has its stems up, and only one shows its rests."""
+    """Of two voices, the higher has its stems up, and only one shows a rest at a time."""
     moving, holding = (_filled(chords, *span, page) for chords in bar)
     if not bar.holding:
         return [Voice(moving)]
     if not bar.moving:
-        return [Voice(moving, shows_rests=False), Voice(holding)]
+        _hide_rests(moving)
+        return [Voice(moving), Voice(holding)]
+    _hide_rests(holding)
+    _hide_rests(_in_idle_beats(moving, holding))
     moves_above = np.mean(_pitches(bar.moving, page)) >= np.mean(_pitches(bar.holding, page))
     moving_stems, holding_stems = ("up", "down") if moves_above else ("down", "up")
-    return [Voice(moving, moving_stems), Voice(holding, holding_stems, shows_rests=False)]
+    return [Voice(moving, moving_stems), Voice(holding, holding_stems)]
+
+
+def _hide_rests(chords: Iterable[Chord]) -> None:
+    """A tuplet keeps its rests, or its bracket would not add up."""
+    for chord in chords:
+        chord.hidden = not (chord.heads or chord.tuplet)
+
+
+def _in_idle_beats(moving: Sequence[Chord], holding: Sequence[Chord]) -> Iterator[Chord]:
+    """The moving voice's rests that only say what a held note shows already: whole beats, or the end of the bar."""
+    held = {tick for chord in holding if chord.heads for tick in range(chord.start, chord.start + chord.length)}
+    last_note = max(chord.start for chord in moving if chord.heads)
+    for rest in (chord for chord in moving if not chord.heads):
+        is_covered = held.issuperset(range(rest.start, rest.start + rest.length))
+        if is_covered and (rest.length >= TICKS or rest.start > last_note):
+            yield rest
 
 
 def _filled(written: Sequence[Written], start: int, stop: int, page: _Page) -> list[Chord]:

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from amt_cli.arrays import Array
-from amt_cli.notation.beats import BAR_LENGTH, BAR_LENGTHS, BEAT, COMPOUND, DOWNBEAT, Evidence, is_steady
+from amt_cli.arrays import Array, sigmoid, softmax
+from amt_cli.notation.beats import is_steady
+from amt_cli.notation.evidence import BAR_LENGTH, BAR_LENGTHS, BEAT, COMPOUND, DOWNBEAT, Evidence
 from amt_cli.signatures import Metre
-from amt_cli.solvers.network import sigmoid
-from amt_cli.solvers.sequence import softmax
 
 _ODD_BAR = 5.0  # the penalty, in log odds, for a bar with a beat too few or too many
 _GUESS = 0.15  # the weight, for each beat, of the network's guess at the bar's length

@@ -1,30 +1,21 @@
 """The beats of a performance, through its rubato.
 
-A network gives, for each frame, the odds of a beat and of a downbeat, and guesses at the beat's length and the metre.
-The beats are the path through (frame, period) that collects the most odds, less a penalty on each change of period.
+The beats are the path through (frame, period) that collects the most of the network's odds (evidence.py), less a
+penalty on each change of period. A first path finds the piece's usual period, and a second keeps near it.
 """
-
-from collections.abc import Mapping
-from typing import NamedTuple
 
 import numpy as np
 
-from amt_cli.arrays import Array
-from amt_cli.notation.accents import FRAME_RATE, accent_features
-from amt_cli.solvers.sequence import predict, softmax
+from amt_cli.arrays import Array, softmax
+from amt_cli.notation.accents import FRAME_RATE
+from amt_cli.notation.evidence import BEAT, PERIOD, PERIODS, Evidence, Listener, among_periods
 
-# The network's outputs. The last two are choices, among BAR_LENGTHS and among PERIODS.
-BEAT, DOWNBEAT, COMPOUND = range(3)
-BAR_LENGTHS, PERIODS = (2, 3, 4), np.geomspace(0.2, 3.2, 17)  # beats, and s
-BAR_LENGTH = slice(3, 3 + len(BAR_LENGTHS))
-PERIOD = slice(BAR_LENGTH.stop, BAR_LENGTH.stop + len(PERIODS))
-
-MARGIN = 0.5  # s that are heard before the first note and after the last
 _SHORTEST, _LONGEST = 0.2, 3.0  # s, of a beat
 _EAGERNESS = 1.5  # added to each beat's log odds
 _LEAST_ODDS = -4.0  # a beat may fall in a rest, however sure the network is that none does
 _RUBATO = 6.0  # the penalty for each unit of the log ratio of successive periods
 _LOCAL_PERIOD = 0.8  # the weight, for each second, of the network's guess at the period
+_LEAST_LOCAL_GUESS = 0.01  # the likelihood that it grants any period
 _LEEWAY = 0.25  # by which the log period may stray from the piece's own at no cost
 _LOYALTY = 1.5  # the penalty beyond that, for each unit and second
 _INSISTENCE = 40.0  # the same where the user gives the tempo
@@ -36,45 +27,34 @@ _FAVOURITE, _FAVOUR = 0.52, 0.33  # s, and the spread of its log: the beats that
 _SNAP = 0.06  # s by which a beat moves to the notes that mark it
 
 
-class Evidence(NamedTuple):
-    start: float  # s; the time of the first frame
-    logits: Array  # (outputs, frames)
-
-    def at(self, times: Array) -> Array:
-        """The logits nearest to some times."""
-        return self.logits.take(np.round((times - self.start) * FRAME_RATE).astype(int), axis=1, mode="clip")
-
-
-def listen(table: Array, weights: Mapping[str, Array]) -> Evidence:
-    """`table` has rows of onset, offset, pitch and velocity, by onset."""
-    start = table[0, 0] - MARGIN
-    length = int((table[-1, 0] + MARGIN - start) * FRAME_RATE) + 1
-    return Evidence(start, predict(weights, accent_features(table - (start, start, 0, 0), length)))
+def find_beats(listen: Listener, onsets: Array, near_bpm: float | None = None) -> tuple[Array, Evidence]:
+    """Times (s), from about the first onset to about the last, and the evidence for them. There may be none."""
+    usual, firmness = (60 / near_bpm, _INSISTENCE) if near_bpm else _piece_period(listen(), onsets)
+    evidence = listen(usual)
+    frames = _path(evidence, usual, firmness, trusts_guesses=near_bpm is None)
+    times = _on_the_notes(evidence.start + frames / FRAME_RATE, onsets)
+    return times[(times > max(onsets[0] - _SNAP, -1e-9)) & (times < onsets[-1] + _SNAP)], evidence
 
 
-def find_beats(evidence: Evidence, onsets: Array, near_bpm: float | None = None) -> Array:
-    """Times (s), from about the first onset to about the last. There may be fewer than two."""
+def _piece_period(evidence: Evidence, onsets: Array) -> tuple[float | None, float]:
+    """The usual period (s), if there are beats enough to show one, and how firmly it is to be kept."""
+    frames = _path(evidence)
+    if len(frames) <= 2:
+        return None, 0
+    usual = _usual_period(frames) / FRAME_RATE
+    beats = _on_the_notes(evidence.start + frames / FRAME_RATE, onsets)
+    return (usual / 2, _INSISTENCE) if _is_too_slow(usual, beats, evidence, onsets) else (usual, _LOYALTY)
+
+
+def _path(evidence: Evidence, usual: float | None = None, firmness: float = 0, trusts_guesses: bool = True) -> Array:
+    """The beats' frames. Terms that concern a period count for as many seconds as it lasts."""
     periods = np.arange(round(_SHORTEST * FRAME_RATE), round(_LONGEST * FRAME_RATE) + 1)
     seconds = periods / FRAME_RATE
     odds = np.maximum(evidence.logits[BEAT], _LEAST_ODDS) + _EAGERNESS
-    guesses = np.log(softmax(evidence.logits[PERIOD]) + 0.01)
-    blend = np.array([np.interp(np.log(seconds), np.log(PERIODS), row) for row in np.eye(len(PERIODS))])
-    blend *= _LOCAL_PERIOD * seconds
-
-    def path(usual: float, firmness: float) -> Array:
-        straying = np.maximum(np.abs(np.log(seconds / usual)) - _LEEWAY, 0)
-        return _best_path(odds, guesses, blend * (near_bpm is None), -firmness * seconds * straying, periods)
-
-    if near_bpm:
-        frames = path(60 / near_bpm, _INSISTENCE)
-    elif len(frames := path(1, 0)) > 2:
-        usual = _usual_period(frames) / FRAME_RATE
-        if _is_too_slow(usual, _on_the_notes(evidence.start + frames / FRAME_RATE, onsets), evidence, onsets):
-            frames = path(usual / 2, _INSISTENCE)
-        else:
-            frames = path(usual, _LOYALTY)
-    times = _on_the_notes(evidence.start + frames / FRAME_RATE, onsets)
-    return times[(times > max(onsets[0] - _SNAP, -1e-9)) & (times < onsets[-1] + _SNAP)]
+    guesses = np.log(softmax(evidence.logits[PERIOD]) + _LEAST_LOCAL_GUESS)
+    blend = _LOCAL_PERIOD * trusts_guesses * seconds * among_periods(seconds)
+    straying = np.maximum(np.abs(np.log(seconds / usual)) - _LEEWAY, 0) if usual else 0
+    return _best_path(odds, guesses, blend, -firmness * seconds * straying, periods)
 
 
 def _usual_period(frames: Array) -> float:

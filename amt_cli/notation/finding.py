@@ -6,7 +6,8 @@ import numpy as np
 
 from amt_cli.arrays import Array
 from amt_cli.notation.bars import find_bars
-from amt_cli.notation.beats import find_beats, listen, steady_beats
+from amt_cli.notation.beats import find_beats, steady_beats
+from amt_cli.notation.evidence import Listener
 from amt_cli.notation.grid import Grid
 from amt_cli.notation.tonality import find_key
 from amt_cli.notes.note import Note
@@ -25,8 +26,7 @@ def find_grid(notes: Sequence[Note], settings: NotationSettings, weights: Mappin
     near_bpm = settings.bpm or settings.near_bpm
 
     if notes:
-        evidence = listen(table, weights)
-        beats = find_beats(evidence, onsets, near_bpm)
+        beats, evidence = find_beats(Listener(table, weights), onsets, near_bpm)
     if not notes or len(beats) < _FEWEST_BEATS:
         start, period = onsets[0] if notes else 0, 60 / (near_bpm or DEFAULT_TEMPO)
         return Grid(start + period * np.arange(2), [0], metre or _COMMON_TIME, key)

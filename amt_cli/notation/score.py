@@ -36,13 +36,13 @@ class Chord:
     heads: list[Head] = field(default_factory=list)  # lowest first
     tuplet: int = 0  # the 3, 6 or 12 of a beat that is divided in threes
     staccato: bool = False
+    hidden: bool = False  # a rest that is not printed
     octave_marks: list[str] = field(default_factory=list)  # start and stop, of an 8va that includes it
 
 
 class Voice(NamedTuple):
     chords: list[Chord]  # they fill the bar
     stems: str | None = None  # up or down, where two voices share a staff
-    shows_rests: bool = True
 
 
 class Staff(NamedTuple):

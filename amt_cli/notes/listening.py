@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amt_cli.arrays import Array, running_max, running_mean
+from amt_cli.arrays import Array, running_max, running_mean, sigmoid
 from amt_cli.notes.salience import Events, Salience
 from amt_cli.pitch import KEYS
 from amt_cli.progress import progress
-from amt_cli.solvers.network import Network, sigmoid
+from amt_cli.solvers.network import Network
 from amt_cli.spectrogram.partials import STRIDE
 from amt_cli.threads import spans, thread_map
 

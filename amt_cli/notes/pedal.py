@@ -9,12 +9,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from amt_cli.arrays import Array, peaks, runs
+from amt_cli.arrays import Array, peaks, runs, sigmoid
 from amt_cli.notes.counts import coverage, tally
 from amt_cli.notes.note import DECIMALS, Note
 from amt_cli.notes.performance import Press
 from amt_cli.pitch import KEYS, LOWEST
-from amt_cli.solvers.network import sigmoid
 from amt_cli.solvers.sequence import predict
 
 FRAME_RATE = 50

@@ -9,10 +9,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from amt_cli.arrays import Array, Neighbours
+from amt_cli.arrays import Array, Neighbours, softmax
 from amt_cli.notes.note import DECIMALS, Note
 from amt_cli.notes.performance import Press
-from amt_cli.solvers.sequence import predict, softmax
+from amt_cli.solvers.sequence import predict
 
 LENGTHS = np.geomspace(0.025, 4, 48)  # s; the network's outputs
 _NEIGHBOURHOODS = ((0, 0), (-2, 2), (-5, 5), (1, 7), (-7, -1), (1, 14), (-14, -1), (-88, 88))  # semitones

@@ -29,7 +29,8 @@ def accompaniment(rng: Generator, duration: float) -> Performance:
     plucks: list[Pluck] = []
     pattern, loudness = pick(rng, _strummed, _strummed, _pinched, _pinched, _picked), rng.uniform(55, 100)
     for phrase, clock in phrases(rng, duration):
-        position, strings = pick(rng, 0, 0, int(rng.integers(1, 10)), int(rng.integers(1, 8))), pick(rng, 3, 4, 4, 6, 6)
+        position = pick(rng, 0, 0, int(rng.integers(1, 10)), int(rng.integers(1, 8)))  # the hand's fret
+        strings = pick(rng, 3, 4, 4, 6, 6)
         shapes = [_shape(rng, chord, position, strings) for chord in phrase.chords]
         for string, (onset, offset, pitch, accent) in pattern(rng, phrase, clock, shapes):
             velocity = int(np.clip(loudness + accent + rng.normal(0, 8), 20, 127))
@@ -50,10 +51,13 @@ def _shape(rng: Generator, chord: Sequence[int], position: int, count: int) -> S
     shape: Shape = []
     for string, open_pitch in enumerate(_OPEN_STRINGS):
         pitches = [p for p in range(open_pitch + position, open_pitch + position + _HAND) if p % 12 in chord]
-        if pitches and (not shape or pitches[-1] != shape[-1][1]):
-            shape.append((string, pick(rng, *(p for p in pitches if not shape or p != shape[-1][1]))))
-    shape = shape[pick(rng, 0, 0, 1, 2) :] or shape or [(0, textures.ladder(list(chord), _OPEN_STRINGS[0], 1)[0])]
-    upper = shape[1 + (len(shape) > count and rng.random() < 0.5) :]
+        below = shape[-1][1] if shape else None
+        if pitches and pitches[-1] != below:
+            shape.append((string, pick(rng, *(pitch for pitch in pitches if pitch != below))))
+    unplayed_basses = pick(rng, 0, 0, 1, 2)
+    shape = shape[unplayed_basses:] or shape or [(0, textures.ladder(list(chord), _OPEN_STRINGS[0], 1)[0])]
+    skips_a_string = len(shape) > count and rng.random() < 0.5
+    upper = shape[1 + skips_a_string :]
     return [shape[0], *upper[: count - 1]]
 
 

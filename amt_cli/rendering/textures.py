@@ -176,30 +176,13 @@ def scattered(rng: Generator, phrase: Phrase, centre: int) -> Iterator[Stroke]:
 
 Texture = Callable[[Generator, Phrase, int], Iterator[Stroke]]
 
-UPPER: tuple[Texture, ...] = (
-    *(melody, melody, melody, doubled, doubled, ornamented),
-    *(chords, chords, figuration, scales, repeated, scattered),
-)
-INNER: tuple[Texture, ...] = (
-    chords,
-    chords,
-    chords,
-    figuration,
-    figuration,
-    melody,
-    melody,
-    repeated,
-    scattered,
-)
-LOWER: tuple[Texture, ...] = (
-    bass,
-    bass,
-    bass,
-    bass,
-    figuration,
-    figuration,
-    melody,
-    doubled,
-    chords,
-    repeated,
-)
+
+def _weighted(*counts: tuple[Texture, int]) -> list[Texture]:
+    return [texture for texture, count in counts for _ in range(count)]
+
+
+# Each register's textures, as often as they are drawn.
+UPPER = _weighted((melody, 3), (doubled, 2), (ornamented, 1), (chords, 2), (figuration, 1), (scales, 1))
+UPPER += [repeated, scattered]
+INNER = _weighted((chords, 3), (figuration, 2), (melody, 2), (repeated, 1), (scattered, 1))
+LOWER = _weighted((bass, 4), (figuration, 2), (melody, 1), (doubled, 1), (chords, 1), (repeated, 1))

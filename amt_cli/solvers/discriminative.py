@@ -12,13 +12,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from amt_cli.arrays import TINY, Array
+from amt_cli.arrays import TINY, Array, sigmoid
 
 _START = 0.01
-
-
-def sigmoid(x: Array) -> Array:
-    return 0.5 + 0.5 * np.tanh(x / 2)
 
 
 @dataclass

@@ -54,10 +54,6 @@ def focus_of(weights: Mapping[str, Array]) -> dict[str, Array]:
     return {name.removeprefix(FOCUS): array for name, array in weights.items() if name.startswith(FOCUS)}
 
 
-def sigmoid(logits: Array) -> Array:
-    return 0.5 + 0.5 * np.tanh(logits / 2)
-
-
 class _Stage:
     def __init__(self, weights: Mapping[str, Array]) -> None:
         w = self.weights = {name: array.astype(np.float32) for name, array in weights.items()}
@@ -92,7 +88,7 @@ class Network:
 
         if self._focus:
             noticed = logits[:WATCHED].max(axis=(0, 1)) > NOTICED
-            steps, keys = np.nonzero(running_max(noticed.T, 1).T)
+            steps, keys = np.nonzero(running_max(noticed.T, 1).T)  # with the step before and after
             inputs = features[steps + first.reach, keys], h[:, steps, keys].T
             logits[:, :, steps, keys] = _focused(self._focus, *inputs, steps, keys, noticed.shape)
             logits = logits[:, :, self._focus_reach : -self._focus_reach]

@@ -22,9 +22,3 @@ def predict(weights: Mapping[str, Array], features: Array) -> Array:
         return network(padded[:, None])[:, :, 0]
 
     return np.hstack(list(thread_map(block, spans(steps, _BLOCK))))
-
-
-def softmax(logits: Array) -> Array:
-    """Along the first axis."""
-    odds = np.exp(logits - logits.max(axis=0))
-    return odds / odds.sum(axis=0)

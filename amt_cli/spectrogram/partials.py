@@ -1,6 +1,7 @@
 """The spectrogram seen from each key: read at that key's partials."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -37,24 +38,31 @@ def stretched(multiples: Array, coefficient: Array) -> Array:
     return multiples * np.sqrt((1 + coefficient * multiples**2) / (1 + coefficient))
 
 
+class _Places(NamedTuple):
+    """Where partials lie in a bank, each (88, partials)."""
+
+    below: Array  # the band
+    lower: Array  # its weight; zero for a partial outside the bank
+    upper: Array  # that of the next band
+
+
+def _places(multiples: Sequence[float], bank: Array, tuning: float) -> _Places:
+    fundamentals = np.array(key_frequencies(tuning))[:, None]
+    wanted = fundamentals * stretched(np.array(multiples), inharmonicity()[:, None])
+    below, weight = interpolation(bank, wanted)
+    present = (wanted >= bank[0]) & (wanted <= bank[-1])
+    return _Places(below, present * (1 - weight), present * weight)
+
+
 class PartialReader:
     """Turns level-normalised magnitudes into the network's input."""
 
     def __init__(self, frequencies: Array, attack_frequencies: Array, tuning: float) -> None:
-        fundamentals = np.array(key_frequencies(tuning))
-        below, lower, upper = [], [], []
-        for multiples, bank, first_row in (
-            (_MAIN, frequencies, 0),
-            (_ATTACK, attack_frequencies, len(frequencies)),
-        ):
-            wanted = fundamentals * stretched(np.array(multiples)[:, None], inharmonicity())
-            band, weight = interpolation(bank, wanted)
-            present = (wanted >= bank[0]) & (wanted <= bank[-1])
-            below.append(band + first_row)
-            lower.append(present * (1 - weight))
-            upper.append(present * weight)
-        self._below = np.vstack(below).T.copy()  # (88, partials)
-        self._lower, self._upper = (np.vstack(w).T[..., None].repeat(1 + STRIDE, axis=2) for w in (lower, upper))
+        main, attack = _places(_MAIN, frequencies, tuning), _places(_ATTACK, attack_frequencies, tuning)
+        self._below = np.hstack([main.below, attack.below + len(frequencies)])
+        # Each weight is repeated for the values of a step, which is faster than broadcasting it.
+        self._lower = np.hstack([main.lower, attack.lower])[..., None].repeat(1 + STRIDE, axis=2)
+        self._upper = np.hstack([main.upper, attack.upper])[..., None].repeat(1 + STRIDE, axis=2)
 
     def __call__(self, magnitudes: Array) -> Array:
         """(rows, 1 + STRIDE steps) to (steps, 88, FEATURES)."""

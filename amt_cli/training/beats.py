@@ -10,8 +10,19 @@ from torch import Tensor
 from torch.nn import functional
 
 from amt_cli.arrays import Array
-from amt_cli.notation.accents import FEATURES, FRAME_RATE, accent_features
-from amt_cli.notation.beats import BAR_LENGTH, BAR_LENGTHS, BEAT, COMPOUND, DOWNBEAT, PERIOD, PERIODS
+from amt_cli.notation.accents import FRAME_RATE, accent_features
+from amt_cli.notation.evidence import (
+    BAR_LENGTH,
+    BAR_LENGTHS,
+    BEAT,
+    COMPOUND,
+    DOWNBEAT,
+    FEATURES,
+    PERIOD,
+    PERIODS,
+    among_periods,
+    with_hint,
+)
 from amt_cli.notes.counts import tally
 from amt_cli.rendering.chance import pick
 from amt_cli.rendering.interpretation import Interpretation, interpret
@@ -24,7 +35,9 @@ _PRIOR_LOGITS = (-2.0, -3.0, -1.0, *[0.0] * (len(BAR_LENGTHS) + len(PERIODS)))
 _DILATIONS = (1, 2, 4, 8, 16, 32, 3, 6, 12, 24, 48, 96, 5, 20, 64, 1)
 _DESIGN = Design(FEATURES, _PRIOR_LOGITS, channels=64, dilations=_DILATIONS, examples=3)
 _SECONDS = 24
+_TRANSCRIBED = 0.3  # the share of the examples that have a transcriber's mistakes
 _PEAK = (0.5, 1, 0.5)  # the target around a beat
+_HINTED, _HINT_ERROR = 0.45, 0.12  # the share of the examples that are told their period, and the spread of its log
 _GUESS_WEIGHT = 0.05  # of the metre's and the period's losses
 
 
@@ -35,12 +48,20 @@ def train(sources: Sequence[Path], course: Course) -> dict[str, Array]:
         sheets = pick(rng, *collections)
         played = interpret(rng, sheets[rng.integers(len(sheets))], _SECONDS)
         table = played.notes[:, :4]
-        if rng.random() < 0.3:  # as transcribed
+        if rng.random() < _TRANSCRIBED:
             table = with_mistakes(rng, _under_pedal(rng, played) if rng.random() < 0.5 else table, rng.uniform(0, 1.2))
         table[:, 0] = table[:, 0].clip(0)
-        return accent_features(table, _SECONDS * FRAME_RATE), _target(played, _SECONDS * FRAME_RATE)
+        features = with_hint(accent_features(table, _SECONDS * FRAME_RATE), _hint(rng, played))
+        return features, _target(played, _SECONDS * FRAME_RATE)
 
     return fit_sequences(_DESIGN, example, _loss, course)
+
+
+def _hint(rng: Generator, played: Interpretation) -> float | None:
+    """The period of the whole piece, from which that of a passage differs a little."""
+    if rng.random() >= _HINTED:
+        return None
+    return float(np.median(np.diff(played.beat_times)) * np.exp(rng.normal(0, _HINT_ERROR)))
 
 
 def _under_pedal(rng: Generator, played: Interpretation) -> Array:
@@ -66,8 +87,7 @@ def _target(played: Interpretation, length: int) -> Array:
     inside = (np.arange(length) >= first) & (np.arange(length) <= last)
     target[COMPOUND] = compound[beat_of] * inside
     target[BAR_LENGTH] = (np.array(BAR_LENGTHS)[:, None] == bar_lengths[beat_of]) * inside
-    steps = np.log(np.diff(played.beat_times)[beat_of] / PERIODS[:, None]) / np.log(PERIODS[1] / PERIODS[0])
-    target[PERIOD] = np.maximum(1 - np.abs(steps), 0) * inside
+    target[PERIOD] = among_periods(np.diff(played.beat_times)[beat_of]) * inside
     return target
 
 

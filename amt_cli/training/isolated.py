@@ -32,32 +32,41 @@ class IsolatedNotes(NamedTuple):
     tuning: float
 
 
+class _Take(NamedTuple):
+    """One note, as it was recorded."""
+
+    instrument: Path  # its folder
+    key: int
+    spectra: Array
+    frequencies: Array
+    bands: int  # how many of those the recording has
+    tuning: float
+
+    @classmethod
+    def of(cls, path: Path, spectrogram: Spectrogram, note: Note, seconds: float) -> "_Take | None":
+        start = int(note.onset / spectrogram.hop)
+        stop = min(int(min(note.offset, note.onset + seconds) / spectrogram.hop) + 1, spectrogram.frames)
+        if not spectrogram.tonal[start:stop].any():
+            return None
+        frequencies = spectrogram.transform.frequencies
+        spectra = spectrogram.store.read(start, stop)[: len(frequencies)]
+        return cls(path.parent, note.pitch - LOWEST, spectra, frequencies, spectrogram.bands, spectrogram.tuning)
+
+
 def read_isolated(folder: Path, settings: Settings, seconds: float) -> IsolatedNotes:
     """The first `seconds` of each note, on the bands that the recordings share.
 
     Each subfolder is taken as one instrument, and is brought to the median tuning of them all.
     """
-    keys, spectra, grids, reaches, tunings, parents = [], [], [], [], [], []
-    for path, spectrogram, note in _notes(folder, settings):
-        start = int(note.onset / spectrogram.hop)
-        stop = min(int(min(note.offset, note.onset + seconds) / spectrogram.hop) + 1, spectrogram.frames)
-        if spectrogram.tonal[start:stop].any():
-            keys.append(note.pitch - LOWEST)
-            grids.append(spectrogram.transform.frequencies)
-            spectra.append(spectrogram.store.read(start, stop)[: len(grids[-1])])
-            reaches.append(spectrogram.bands)
-            tunings.append(spectrogram.tuning)
-            parents.append(path.parent)
-    if not keys:
+    takes = [take for found in _notes(folder, settings) if (take := _Take.of(*found, seconds))]
+    if not takes:
         raise InputError(f"{folder}: has no usable notes; name them like C#4.wav or 060_v080.wav")
-    frequencies, tuning = min(grids, key=len)[: max(reaches)], float(np.median(tunings))
-    own = {
-        one: np.median([hz for hz, other in zip(tunings, parents, strict=True) if other == one]) for one in set(parents)
-    }
-    retuned = [
-        read_at(S, grid, frequencies * own[one] / tuning) for S, grid, one in zip(spectra, grids, parents, strict=True)
-    ]
-    return IsolatedNotes(keys, retuned, frequencies, tuning)
+    frequencies = min((take.frequencies for take in takes), key=len)[: max(take.bands for take in takes)]
+    tuning = float(np.median([take.tuning for take in takes]))
+    instruments = {take.instrument for take in takes}
+    own = {one: np.median([take.tuning for take in takes if take.instrument == one]) for one in instruments}
+    retuned = [read_at(take.spectra, take.frequencies, frequencies * own[take.instrument] / tuning) for take in takes]
+    return IsolatedNotes([take.key for take in takes], retuned, frequencies, tuning)
 
 
 def _notes(folder: Path, settings: Settings) -> Iterator[tuple[Path, Spectrogram, Note]]:

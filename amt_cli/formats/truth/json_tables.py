@@ -10,6 +10,7 @@ import numpy as np
 from amt_cli.formats.limits import DEEPEST
 from amt_cli.formats.truth.tables import Row, Table
 
+_ALL_BUT_BRACKETS = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[^"\[\]{}]++')  # strings, and what lies between them
 _JAMS_UNITS = {"note_midi": "midi", "note_hz": "hz", "pitch_midi": "midi", "pitch_hz": "hz"}  # best first
 
 
@@ -19,8 +20,9 @@ def is_json(text: str) -> bool:
 
 def parse_json(text: str) -> Any:
     """Raises ValueError, also for deep nesting and for a key that stands twice."""
-    brackets = np.frombuffer(re.sub(r'"(?:[^"\\]++|\\.)*+"?|[^"\[\]{}]++', "", text).encode(), np.uint8)
-    if np.cumsum(np.where(np.isin(brackets, list(b"[{")), 1, -1).astype(np.int8)).max(initial=0) > DEEPEST:
+    brackets = np.frombuffer(_ALL_BUT_BRACKETS.sub("", text).encode(), np.uint8)
+    depths = np.cumsum(np.where(np.isin(brackets, list(b"[{")), 1, -1).astype(np.int8))
+    if depths.max(initial=0) > DEEPEST:
         raise ValueError(f"its JSON is nested deeper than the limit of {DEEPEST} levels")
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)

@@ -41,7 +41,8 @@ def find_layout(table: Table, sample_rate: float | None) -> Layout:
         raise UnclearError("its titles do not name an onset, an offset or duration, and a pitch")
     for field in layout.keys() & TIMES:
         index, unit, rate = layout[field]
-        layout[field] = Column(index, unit, rate := rate or (sample_rate if unit == "samples" else None))
+        rate = rate or (sample_rate if unit == "samples" else None)
+        layout[field] = Column(index, unit, rate)
         if unit == MUSICAL or (unit in ("samples", "frames") and not rate):
             raise UnclearError(f"its times are in {unit}, at a rate that it does not state")
 
@@ -84,9 +85,10 @@ def _in_order(order: tuple[str, ...], table: Table) -> Layout:
     """A fourth column of numbers is the velocity. amt's own CSV has the note's name before it."""
     layout = {field: Column(index) for index, field in enumerate(order)}
     first = table.rows[0].cells
-    index = len(order) + (len(first) > len(order) and first[len(order)][:1].isalpha())
-    if len(first) > index and np.nanmax(column_values(table, index), initial=0) <= 127:
-        layout |= {"velocity": Column(index)} if re.match(r"[\d.]", first[index]) else {}
+    index = len(order) + has_names(table, len(order))
+    is_numeric = len(first) > index and re.match(r"[\d.]", first[index])
+    if is_numeric and np.nanmax(column_values(table, index), initial=0) <= 127:
+        layout["velocity"] = Column(index)
     return layout
 
 

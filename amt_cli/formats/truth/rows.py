@@ -73,9 +73,8 @@ def _note(row: Row, layout: Layout, seconds: dict[str, float], velocity_scale: i
 
     onset = value("onset")
     offset = onset + value("duration") if "duration" in layout else value("offset")
-    in_hertz = (layout["pitch"].unit == "hz" and not cell("pitch")[:1].isalpha()) or cell("pitch").lower().endswith(
-        "hz"
-    )
+    is_named, says_hertz = cell("pitch")[:1].isalpha(), cell("pitch").lower().endswith("hz")
+    in_hertz = says_hertz or (layout["pitch"].unit == "hz" and not is_named)
     pitch = round(pitch_at(max(value("pitch"), 1)) if in_hertz else value("pitch"))
     velocity = round(velocity_scale * value("velocity")) if cell("velocity") else _DEFAULT_VELOCITY
     if offset < onset:

@@ -1,0 +1,63 @@
+method: gs-beta-nmf
+model: null
+instrument: null
+audio:
+  start: 0.0
+  duration: null
+  track: null
+  max_hours: 12.0
+spectrogram:
+  kind: erb
+  rate: 22050
+  hop: 0.02322
+  bands: 250
+  attack_bands: 0
+  window: 2048
+  min_frequency: 40.0
+  max_frequency: 5500.0
+  tonal_only: true
+  tuning: null
+notes:
+  rule: tracker
+  smoothing: 0.11
+  sensitivity: 0.5
+  min_duration: 0.05
+  range: A0:C8
+  max_polyphony: null
+  sung: false
+  bends: false
+  pedal: false
+  reference: robust
+  threshold: 19.0
+  release: 38.0
+  ghost: 16.0
+  attack: 0.14
+  onset: 0.5
+  sounding: 0.5
+notation:
+  tempo: null
+  quantise: false
+  time: null
+  key: null
+  near_bpm: null
+solver:
+  beta: 0.5
+  iterations: 22
+  tolerance: 0.0
+  atoms_per_key: 4
+  stiffness: 0.7
+  atom_norm: unit
+  learning_frames: 650
+  scale: 1.0
+  penalty: 3.0
+  p: 2.0
+  q: 0.5
+  slope: 1.5
+  plain_iterations: 8
+  rounds: 8
+  round_iterations: 3
+  round_tolerance: 0.0
+  restart: true
+  salience: model
+  epsilon: 1.0
+  eta: 1.0
