@@ -73,7 +73,7 @@ class NoteSettings(Section, frozen=True):
     release: Decibels = 38.0  # tracker: dB below the reference at which a note ends
     ghost: Decibels = 16.0  # tracker: a rise this many dB under the strongest one nearby is a ghost
     attack: Fraction = 0.14  # tracker: share of the spectrum that must be new at an onset
-    onset: Fraction = 0.25  # network, learned: the probability at which a note starts
+    onset: Fraction = 0.3  # network, learned: the probability at which a note starts
     sounding: Fraction = 0.5  # network, learned: the probability under which a note ends
 
     def __post_init__(self) -> None:

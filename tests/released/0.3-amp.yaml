@@ -32,7 +32,7 @@ notes:
   release: 50.0
   ghost: 16.0
   attack: 0.14
-  onset: 0.25
+  onset: 0.3
   sounding: 0.5
 notation:
   tempo: null
