@@ -24,13 +24,13 @@ from amt_cli.training import dnmf
 START = {
     "training.atoms_per_key": 4,
     "training.unpitched_atoms": 12,
-    "training.steps": 300,
-    "training.frames": 40_000,
+    "training.steps": 250,
+    "training.frames": 30_000,
     "training.svm_c": 0.1,
     "solver.iterations": 50,
-    "solver.sparsity": 0.06,
+    "solver.sparsity": 0.015,
 }
-TRIALS = {"snmf": 4, "lv": 10}
+TRIALS = {"snmf": 3, "lv": 4}  # few, as each takes most of a minute
 # The paper's accuracies on RAND and ORC.
 PAPER = {
     ("NMF", "inspection"): (27.6, 30.0),

@@ -24,6 +24,7 @@ from amt_cli.notes.performance import Performance, Press
 from amt_cli.pitch import parse_pitch
 from amt_cli.signatures import Key, Metre, note_at
 
+NOTE_TYPES = ["breve", "whole", "half", "quarter", "eighth", "16th", "32nd", "64th", "128th", "256th"]
 # The metre, the key, quarters a minute, and each hand's chords with their lengths in quarters. r is a rest.
 PIECES = {
     "march": (
@@ -86,21 +87,9 @@ def assert_every_voice_fills_its_bar(data):
             voice = note.findtext("staff"), note.findtext("voice")
             lengths[voice] = lengths.get(voice, 0) + int(note.findtext("duration"))
             if note.find("type") is not None:
-                plain = 8 / 2 ** [
-                    "breve",
-                    "whole",
-                    "half",
-                    "quarter",
-                    "eighth",
-                    "16th",
-                    "32nd",
-                    "64th",
-                    "128th",
-                    "256th",
-                ].index(note.findtext("type"))
-                ratio = (1.5 if note.find("dot") is not None else 1) * (
-                    2 / 3 if note.find("time-modification") is not None else 1
-                )
+                plain = 8 / 2 ** NOTE_TYPES.index(note.findtext("type"))
+                ratio = 1.5 if note.find("dot") is not None else 1
+                ratio *= 2 / 3 if note.find("time-modification") is not None else 1
                 assert int(note.findtext("duration")) == pytest.approx(divisions * plain * ratio)
         (length,) = set(lengths.values())
         assert length == whole or (measure.get("implicit") and length < whole)
@@ -118,6 +107,22 @@ def test_steady_simple_music_comes_out_as_written(name):
     ]
     assert (score.bars[0].length == 1) == ("lead-in" in name)
     assert_every_voice_fills_its_bar(piece.to_bytes("musicxml"))
+
+
+def test_a_last_chord_that_is_held_long_ends_with_its_bar():
+    notes = performed("march", lambda quarters: 1 + 0.55 * quarters + 0.25 * np.sin(quarters / 3))
+    notes[-3:] = [note._replace(offset=note.onset + 8) for note in notes[-3:]]
+    notated(notes, **{"notation.near_bpm": 110}).save("score.mxl")
+    assert len(read_score(Path("score.mxl")).bars) == 8
+
+
+def test_no_rest_stands_on_a_note_that_is_held_in_the_other_voice():
+    chords = [(0, 1, 72), (1, 2, 74), (2, 6, 79), (3, 4, 76), (6, 7, 74), (7, 8, 72)]
+    notes = [Note(on / 2, off / 2 - 0.01, pitch) for on, off, pitch in chords]
+    grid = Grid(np.arange(9) / 2, [0, 4], Metre(4, 4), Key(0))
+    root = ElementTree.fromstring(Piece(notes, grid=grid, instrument="violin").to_bytes("musicxml"))
+    assert {note.findtext("voice") for note in root.iter("note") if note.find("pitch") is not None} == {"1", "2"}
+    assert {note.get("print-object") for note in root.iter("note") if note.find("rest") is not None} == {"no"}
 
 
 def test_the_tempo_map_follows_rubato_and_moves_no_note(read):

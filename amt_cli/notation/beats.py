@@ -13,8 +13,8 @@ from amt_cli.notation.evidence import BEAT, PERIOD, PERIODS, Evidence, Listener,
 _SHORTEST, _LONGEST = 0.2, 3.0  # s, of a beat
 _EAGERNESS = 1.5  # added to each beat's log odds
 _LEAST_ODDS = -4.0  # a beat may fall in a rest, however sure the network is that none does
-_RUBATO = 6.0  # the penalty for each unit of the log ratio of successive periods
-_LOCAL_PERIOD = 0.8  # the weight, for each second, of the network's guess at the period
+_RUBATO = 4.0  # the penalty for each unit of the log ratio of successive periods
+_LOCAL_PERIOD = 0.5  # the weight, for each second, of the network's guess at the period
 _LEAST_LOCAL_GUESS = 0.01  # the likelihood that it grants any period
 _LEEWAY = 0.25  # by which the log period may stray from the piece's own at no cost
 _LOYALTY = 1.5  # the penalty beyond that, for each unit and second

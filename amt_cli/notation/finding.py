@@ -6,7 +6,7 @@ import numpy as np
 
 from amt_cli.arrays import Array
 from amt_cli.notation.bars import find_bars
-from amt_cli.notation.beats import find_beats, steady_beats
+from amt_cli.notation.beats import find_beats, is_steady, steady_beats
 from amt_cli.notation.evidence import Listener
 from amt_cli.notation.grid import Grid
 from amt_cli.notation.tonality import find_key
@@ -15,6 +15,8 @@ from amt_cli.settings import DEFAULT_TEMPO, NotationSettings
 from amt_cli.signatures import Key, Metre
 
 _COMMON_TIME = Metre(4, 4)
+_ROLLED = 0.2  # s after its beat by which a last chord may be complete
+_SLOWEST_FERMATA = 4.0  # s a beat
 _FEWEST_BEATS = 3  # that show a pulse
 
 
@@ -33,4 +35,15 @@ def find_grid(notes: Sequence[Note], settings: NotationSettings, weights: Mappin
     if settings.is_steady:
         beats = steady_beats(beats, onsets, settings.bpm)
     metre, bars = find_bars(evidence, beats, onsets, metre)
+    if not is_steady(beats):
+        beats = _with_fermata(beats, metre.beats - (len(beats) - 1 - bars[-1]), onsets[-1], table[:, 1].max())
     return Grid(beats, bars, metre, key)
+
+
+def _with_fermata(beats: Array, left_in_bar: int, last_onset: float, end: float) -> Array:
+    """A last chord that is held past its bar slows the rest of that bar, and is not tied over several more."""
+    is_on_the_last_beat = last_onset < beats[-1] + _ROLLED
+    if not is_on_the_last_beat or left_in_bar < 1 or end - beats[-1] <= left_in_bar * (beats[-1] - beats[-2]):
+        return beats
+    period = min((end - beats[-1]) / left_in_bar, _SLOWEST_FERMATA)
+    return np.r_[beats, beats[-1] + period * np.arange(1, left_in_bar + 1)]
