@@ -15,13 +15,21 @@ from notation import MEASURES, measure_notation
 
 # On maps-close, with the presets.
 PRESETS = {
-    "nmf-hsc": {"sweep": 69.0, "onset": 78.5},
-    "harmonic-nmf": {"sweep": 66.4},
-    "gs-beta-nmd": {"sweep": 69.1},
-    "gs-beta-nmf": {"sweep": 71.8, "onset": 80.9},
-    "dnmf": {"sweep": 69.5, "onset": 70.0},
-    "amp": {"sweep": 67.7, "onset": 69.5},
+    "nmf-hsc": {"sweep": 69.3, "onset": 86.0, "onset_offset": 64.0, "velocity": 0.8},
+    "harmonic-nmf": {"sweep": 66.4, "onset": 88.6},
+    "gs-beta-nmd": {"sweep": 69.1, "onset": 87.1},
+    "gs-beta-nmf": {"sweep": 71.8, "onset": 89.0, "onset_offset": 67.3, "velocity": 0.8},
+    "dnmf": {"sweep": 69.5, "onset": 84.7, "onset_offset": 59.6, "velocity": 0.8},
+    "amp": {"sweep": 67.8, "onset": 83.4, "onset_offset": 58.2, "velocity": 0.8},
     "omp": {"sweep": 68.0},
+}
+# The same set, with other settings; and other sets.
+OTHER_RUNS = {
+    "maps-close nmf-hsc --set=notes.rule=tracker": {"onset": 79.0},
+    "maps-close harmonic-nmf -c paper": {"sweep": 65.0},
+    "maps-close gs-beta-nmd -c paper": {"sweep": 64.6},
+    "maestro nmf-hsc": {"onset": 77.2, "onset_offset": 53.7},
+    "bach10 gs-beta-nmf": {"onset": 84.0, "frame": 88.8},
 }
 # By set and flags.
 NOTE_NET = {
@@ -55,6 +63,10 @@ def figures(data: Path, scratch: Path) -> Iterator[tuple[str, float, float]]:
         scores = measure(close, method)
         sweeps[method] = scores["sweep"]
         yield from ((f"{method}, {kind}", scores[kind], floor) for kind, floor in floors.items())
+    for run, floors in OTHER_RUNS.items():
+        folder, *arguments = run.split()
+        scores = measure(data / folder, *arguments)
+        yield from ((f"{run}, {kind}", scores[kind], floor) for kind, floor in floors.items())
     yield "gs-beta-nmf above harmonic-nmf", sweeps["gs-beta-nmf"] - sweeps["harmonic-nmf"], 3
     yield "amp above omp", sweeps["amp"] - sweeps["omp"], -2
     yield "beta-nmd on its own piano", measure(close, "beta-nmd", "--model", own_piano(data, scratch))["sweep"], 74.3
@@ -68,6 +80,6 @@ if __name__ == "__main__":
     failed = False
     with tempfile.TemporaryDirectory() as temporary:
         for name, figure, floor in figures(Path(sys.argv[1]), Path(temporary)):
-            print(f"{'ok' if figure >= floor else 'FELL':<5}{name:<52}{figure:7.2f}  (floor {floor})", flush=True)
+            print(f"{'ok' if figure >= floor else 'FELL':<5}{name:<56}{figure:7.2f}  (floor {floor})", flush=True)
             failed |= not figure >= floor
     sys.exit(failed)

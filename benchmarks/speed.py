@@ -1,6 +1,6 @@
 """Whole-process time and peak memory, as ratios to Basic Pitch in the same run.
 
-Usage: speed.py DATA BASIC_PITCH [methods|flags|shell|hour]...
+Usage: speed.py DATA BASIC_PITCH [methods|flags|shell|scores|hour]...
 """
 
 import os
@@ -18,6 +18,7 @@ from amt_cli.methods.table import METHODS
 
 AMT = Path(sys.executable).with_name("amt")
 PIECE = "whole/MAPS_MUS-mz_311_1_ENSTDkCl.flac"  # 262 s
+PERFORMANCE = "asap/Mozart_Piano_Sonatas_12-1.mid"
 FLAGS = ("--pedal", "-i guitar", "-i voice", "--max-polyphony 1", "--bends", "--tempo auto", "-f musicxml")
 REPEATS = 2
 # Run in a child, since a process's peak memory is never less than its parent's was when it started.
@@ -29,6 +30,15 @@ stereo = numpy.stack([mono, 0.9 * numpy.roll(mono, 20)], axis=1)  # channels tha
 with soundfile.SoundFile(output, "w", 44100, 2) as file:
     while (missing := 44100 * int(seconds) - file.frames) > 0:
         file.write(stereo[:missing])
+"""
+WRITE_MIDI = """
+import sys, amt_cli
+performance, output, minutes = sys.argv[1:]
+keys = amt_cli.notate(performance).performance.keys
+end, length = 60 * int(minutes), keys[-1].offset + 1
+starts = [length * number for number in range(int(end / length) + 1)]
+repeated = (key._replace(onset=key.onset + start, offset=key.offset + start) for start in starts for key in keys)
+amt_cli.Piece([key for key in repeated if key.onset < end]).save(output)
 """
 
 Command = Sequence[object]
@@ -105,6 +115,20 @@ def shell(data: Path, _peer: str, scratch: Path) -> None:
     print_table(["", "ratio"], rows)
 
 
+def scores(data: Path, _peer: str, scratch: Path) -> None:
+    """`amt notate` on a performance that is repeated to fill the time."""
+    results = []
+    for minutes in 5, 60:
+        subprocess.run(
+            [sys.executable, "-c", WRITE_MIDI, data / PERFORMANCE, scratch / "take.mid", str(minutes)], check=True
+        )
+        results.append(run([AMT, "notate", scratch / "take.mid"]))
+    print_table(
+        ["", "an hour against five minutes"],
+        [[name, f"{long / short:.1f}"] for name, short, long in zip(("time", "memory"), *results, strict=True)],
+    )
+
+
 def hour(data: Path, _peer: str, scratch: Path) -> None:
     """Run only when asked for, as it takes a while."""
     short, long = stereo_wav(data, scratch, 360), stereo_wav(data, scratch, 3600)
@@ -118,6 +142,6 @@ def hour(data: Path, _peer: str, scratch: Path) -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as temporary:
-        for table in methods, flags, shell, hour:
-            if table.__name__ in (sys.argv[3:] or ["methods", "flags", "shell"]):
+        for table in methods, flags, shell, scores, hour:
+            if table.__name__ in (sys.argv[3:] or ["methods", "flags", "shell", "scores"]):
                 table(Path(sys.argv[1]), sys.argv[2], Path(temporary))

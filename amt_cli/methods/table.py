@@ -22,7 +22,7 @@ METHODS = {
             "gs-beta-nmf",
             "gs_beta_nmf",
             None,
-            "Group-sparse NMF with tuned harmonic atoms. The best factorisation.",
+            "Group-sparse NMF with tuned harmonic atoms. The best of the papers.",
         ),
         Method(
             "gs-beta-nmd",
