@@ -15,6 +15,7 @@ class Habits(NamedTuple):
     scoop: float  # s; a shorter stair that leads into a long one is only its approach
     body: float  # dB under its usual level at which a note begins and ends
     snap: float  # s by which an onset moves to the method's
+    tonguing: float  # the share of a short gap that belongs to the next note, whose tone has yet to speak
     leeway: int  # semitones by which the method's note may differ and still be the same
     dip: float  # dB in the level that part two notes of one pitch
     heard_dip: float  # the same, where the method heard an onset
@@ -35,6 +36,7 @@ PLAYED = Habits(
     scoop=0.0,
     body=30.0,
     snap=0.07,
+    tonguing=0.25,
     leeway=0,
     dip=12.0,
     heard_dip=1.0,
@@ -52,6 +54,7 @@ SUNG = Habits(
     scoop=0.25,
     body=8.0,
     snap=0.1,
+    tonguing=0.0,
     leeway=1,
     dip=8.0,
     heard_dip=5.0,

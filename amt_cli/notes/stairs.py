@@ -13,6 +13,7 @@ from amt_cli.spectrogram.periodicity import PitchTrack
 _WIDEST_SCOOP = 3.0  # semitones
 _PASSING = 1.5  # the least product of the steps (semitones) to and from a passing note
 _DIP_WIDTH = 0.12  # s either side of a dip in the level, against which its depth is taken
+_TONGUED = 0.15  # s; a shorter gap between two notes is no rest
 _ON_THE_STAIR = 1.5  # semitones
 _MEMORY = 4.0  # s over which a note's say in the reference falls to 1/e
 _NEIGHBOURS = 30  # notes either way that have any
@@ -56,6 +57,8 @@ def staircase_notes(
         nearest = min(heard_on(stair), key=lambda other: abs(other.onset - note.onset), default=note)
         if abs(nearest.onset - start) <= habits.snap and (not notes or nearest.onset > notes[-1].onset):
             note = note._replace(onset=nearest.onset, velocity=nearest.velocity)
+        if notes and 0 < (gap := note.onset - notes[-1].offset) < _TONGUED:
+            note = note._replace(onset=note.onset - habits.tonguing * gap)
         notes.append(note)
     return one_at_a_time(notes)
 
