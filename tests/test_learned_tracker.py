@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import RATE, ROOT, TUNE, assert_same_notes
+from support import RATE, ROOT, TUNE, assert_same_notes, play
 
 from amt_cli import SettingsError, transcribe
 from amt_cli.arrays import retimed
@@ -27,6 +27,16 @@ FACTORISATIONS = [method for method in METHODS if method != "note-net"]
 def test_notes_begin_and_end_in_their_places_at_any_hop(method, hop, sound):
     notes = transcribe(sound, RATE, method=method, settings={"spectrogram.hop": hop}).notes
     assert evaluate(notes, TUNE)["onset_offset"].f > 0.8
+
+
+@pytest.mark.parametrize("hop", [0.01, 0.04])
+@pytest.mark.parametrize("most", [1, 2])
+def test_a_limit_on_polyphony_holds_at_any_hop(hop, most):
+    melody, settings = (
+        [note for note in TUNE if note.pitch != 57],
+        {"spectrogram.hop": hop, "notes.max_polyphony": most},
+    )
+    assert_same_notes(transcribe(play(melody), RATE, method="gs-beta-nmf", settings=settings).notes, melody, 0.05)
 
 
 def test_it_follows_the_salience_and_not_the_spectrogram(sound):

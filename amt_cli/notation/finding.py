@@ -35,7 +35,7 @@ def find_grid(notes: Sequence[Note], settings: NotationSettings, weights: Mappin
     if settings.is_steady:
         beats = steady_beats(beats, onsets, settings.bpm)
     metre, bars = find_bars(evidence, beats, onsets, metre)
-    if not is_steady(beats):
+    if not (settings.is_steady or is_steady(beats)):
         beats = _with_fermata(beats, metre.beats - (len(beats) - 1 - bars[-1]), onsets[-1], table[:, 1].max())
     return Grid(beats, bars, metre, key)
 

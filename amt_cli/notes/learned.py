@@ -8,7 +8,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from amt_cli.arrays import TINY, Array, retimed
+from amt_cli.arrays import Array, retimed
 from amt_cli.notes.listening import Input, dynamics, listen
 from amt_cli.notes.salience import Salience
 from amt_cli.pitch import KEYS
@@ -36,7 +36,7 @@ def salience_input(salience: Salience, spectrogram: Spectrogram) -> Input:
     amplitudes = retimed(salience.amplitudes, salience.hop, HOP)
     audible = retimed(spectrogram.tonal.astype(np.float32), salience.hop, HOP) > 0
     loudness = np.sqrt(np.einsum("kn,kn->n", amplitudes, amplitudes))
-    level = max(float(np.quantile(loudness[audible], _LOUD)), TINY) if audible.any() else 1.0
+    level = float(np.quantile(loudness[loudness > 0], _LOUD)) if loudness.any() else 1.0
 
     def read(start: int, stop: int) -> Array:
         inside = amplitudes[:, max(start, 0) : stop]

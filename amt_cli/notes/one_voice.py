@@ -11,7 +11,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from amt_cli.arrays import TINY, Array, running_max, running_mean
+from amt_cli.arrays import TINY, Array, retimed, running_max, running_mean
 from amt_cli.notes.habits import PLAYED, SUNG, Habits
 from amt_cli.notes.note import Note
 from amt_cli.notes.salience import Salience
@@ -39,7 +39,7 @@ def one_voice(
     heard: Sequence[Note], salience: Salience, spectrogram: Spectrogram, settings: NoteSettings
 ) -> list[Note]:
     """The line among the notes that the method has `heard`."""
-    habits, hop, keys = SUNG if settings.sung else PLAYED, salience.hop, settings.pitches
+    habits, hop, keys = SUNG if settings.sung else PLAYED, spectrogram.hop, settings.pitches
     track = track_pitch(spectrogram, keys[0], keys[-1])
     track = track._replace(pitch=track.pitch - (pitch_at(spectrogram.tuning) - CONCERT_KEY))
     trust = _trust(track, hop) * spectrogram.tonal
@@ -49,7 +49,8 @@ def one_voice(
     step_costs = np.full(len(trust), habits.step * reluctance * _FRAME / hop)
     onset_frames = [min(round(note.onset / hop), len(trust) - 1) for note in heard]
     step_costs[onset_frames] *= 1 - habits.onset
-    costs = _frame_costs(stairs, track, trust, _presence(salience), hop, habits, settings.sensitivity)
+    presence = retimed(_presence(salience), salience.hop, hop)
+    costs = _frame_costs(stairs, track, trust, presence, hop, habits, settings.sensitivity)
     path = _cheapest_path(costs, step_costs, len(stairs))
 
     edges = [0, *(np.flatnonzero(np.diff(path)) + 1).tolist(), len(path)]
