@@ -3,7 +3,7 @@
 import numpy as np
 
 from amt_cli.arrays import TINY, Array
-from amt_cli.solvers.pursuit import Match, best_of
+from amt_cli.solvers.pursuit import Match, best_of, gathered
 from amt_cli.threads import spans
 
 _SURVEYED = 4096  # about the number of atoms from which the principal components are estimated
@@ -19,7 +19,8 @@ class HashedSearch:
     - Each table costs a pass over the whole dictionary in memory. With more `probes`, a query also visits the buckets
       across the hyperplanes that it lies nearest to, so that fewer tables find as much.
     - Spectra have far fewer degrees of freedom than bins. With a `sketch`, a bucket is searched in that many of the
-      dictionary's principal components, and only its winner is compared in full.
+      dictionary's principal components, and only its winner is compared in full. Sketches are small enough for each
+      bucket to keep its own copy, ready for the product.
     """
 
     def __init__(
@@ -41,10 +42,11 @@ class HashedSearch:
         self._probes = min(probes, len(self._flips))
         keys = np.concatenate([self.hash(atoms[span]).ravel() for span in spans(len(atoms), 4096)])
         order = np.argsort(keys, kind="stable")
-        self._members = order // tables
-        self._starts = np.searchsorted(keys[order], np.arange((tables << bits) + 1))
+        self._members = np.split(order // tables, np.searchsorted(keys[order], np.arange(1, tables << bits)))
         self._components = _principal_components(atoms, sketch) if sketch and sketch < atoms.shape[1] else None
-        self._sketches = self._sketched(atoms)
+        if self._components is not None:
+            sketches = atoms @ self._components
+            self._sketches = [sketches[members].T.copy() for members in self._members]
 
     def hash(self, vectors: Array, probes: int = 1) -> Array:
         """Equations 1 and 6: each vector's buckets, (n, L × probes), numbered across the tables."""
@@ -61,22 +63,23 @@ class HashedSearch:
         order = np.argsort(keys, kind="stable")
         buckets, firsts = np.unique(keys[order], return_index=True)
         found, scores = np.zeros(len(keys), int), np.full(len(keys), -np.inf, queries.dtype)
-        products, sketches = len(queries) * self._normals.shape[1], self._sketched(queries)
+        products = len(queries) * self._normals.shape[1]
+        compared = queries if self._components is None else queries @ self._components
         for bucket, slots in zip(buckets.tolist(), np.split(order, firsts[1:]), strict=True):
-            members = self._members[self._starts[bucket] : self._starts[bucket + 1]]
-            if len(members):
-                best, scores[slots] = best_of(sketches[slots // visits], self._sketches.take(members, axis=0))
+            if len(members := self._members[bucket]):
+                best, scores[slots] = best_of(compared.take(slots // visits, axis=0) @ self._columns(bucket))
                 found[slots] = members[best]
                 products += len(slots) * len(members)
         if self._components is not None:
-            in_full = self.atoms[found.reshape(-1, visits)] @ queries[..., None]
-            np.copyto(scores, in_full.ravel(), where=np.isfinite(scores))
+            in_full = [A @ queries[span, :, None] for span, A in gathered(self.atoms, found.reshape(-1, visits))]
+            np.copyto(scores, np.concatenate(in_full).ravel(), where=np.isfinite(scores))
             products += len(found)
         winners = np.arange(len(queries)) * visits + scores.reshape(-1, visits).argmax(axis=1)
         return Match(found[winners], scores[winners], products)
 
-    def _sketched(self, vectors: Array) -> Array:
-        return vectors if self._components is None else vectors @ self._components
+    def _columns(self, bucket: int) -> Array:
+        """A bucket's atoms, or their sketches."""
+        return self.atoms.take(self._members[bucket], axis=0).T if self._components is None else self._sketches[bucket]
 
 
 def _principal_components(atoms: Array, count: int) -> Array:

@@ -6,6 +6,7 @@ harmonic sounds using approximate matching pursuit". An exhaustive search makes 
 Signals and atoms are rows here, so that picking some of them copies contiguous memory. Atoms have unit norm.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -15,6 +16,7 @@ from amt_cli.threads import spans
 
 _RIDGE = 1e-5  # keeps the least squares solvable when two chosen atoms are almost equal
 _SCORES_AT_ONCE = 1 << 20
+_GATHERED_AT_ONCE = 1 << 17  # values of the atoms that are copied out together, so that they stay in a core's cache
 
 
 class Match(NamedTuple):
@@ -36,11 +38,17 @@ class Code(NamedTuple):
     products: int
 
 
-def best_of(queries: Array, atoms: Array) -> tuple[Array, Array]:
-    """The index and the value of each query's largest inner product."""
-    scores = queries @ atoms.T
+def best_of(scores: Array) -> tuple[Array, Array]:
+    """The index and the value of each row's largest."""
     best = scores.argmax(axis=1)
     return best, scores[np.arange(len(best)), best]
+
+
+def gathered(atoms: Array, numbers: Array) -> Iterator[tuple[slice, Array]]:
+    """`numbers` has a row of atoms for each signal. This gives a few signals' at a time: (signals, atoms, bins)."""
+    signals = max(_GATHERED_AT_ONCE // (numbers.shape[1] * atoms.shape[1]), 1)
+    for span in spans(len(numbers), signals):
+        yield span, atoms.take(numbers[span], axis=0)
 
 
 class ExhaustiveSearch:
@@ -52,7 +60,7 @@ class ExhaustiveSearch:
     def nearest(self, queries: Array) -> Match:
         found, scores = np.zeros(len(queries), int), np.full(len(queries), -np.inf, queries.dtype)
         for span in spans(len(self.atoms), max(_SCORES_AT_ONCE // len(queries), 1)):
-            best, score = best_of(queries, self.atoms[span])
+            best, score = best_of(queries @ self.atoms[span].T)
             found, scores = np.where(score > scores, best + span.start, found), np.maximum(score, scores)
         return Match(found, scores, len(queries) * len(self.atoms))
 
@@ -76,8 +84,15 @@ def pursue(X: Array, search: Search, size: int, tolerance: float) -> Code:
         helps = match.scores > 1e-3 * np.linalg.norm(residual, axis=1)
         rows = rows[helps]
         chosen[rows, count - 1] = match.atoms[helps]
-        A, x = search.atoms[chosen[rows, :count]], X[rows]
-        gram = A @ A.transpose(0, 2, 1) + _RIDGE * np.eye(count, dtype=X.dtype)
-        s = np.linalg.solve(gram, A @ x[..., None])[..., 0]
-        coefficients[rows, :count], residual = s, x - (s[:, None] @ A)[:, 0]
+        coefficients[rows, :count], residual = _least_squares(X[rows], search.atoms, chosen[rows, :count])
     return Code(chosen, coefficients, products)
+
+
+def _least_squares(X: Array, atoms: Array, chosen: Array) -> tuple[Array, Array]:
+    """Each signal's coefficients over its own chosen atoms, and its residual."""
+    coefficients, residuals = np.empty(chosen.shape, X.dtype), np.empty_like(X)
+    ridge = _RIDGE * np.eye(chosen.shape[1], dtype=X.dtype)
+    for span, A in gathered(atoms, chosen):
+        s = np.linalg.solve(A @ A.mT + ridge, A @ X[span, :, None])
+        coefficients[span], residuals[span] = s[..., 0], X[span] - (s.mT @ A)[:, 0]
+    return coefficients, residuals
