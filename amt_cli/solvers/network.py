@@ -124,17 +124,21 @@ def _focused(stage: _Stage, features: Array, stream: Array, steps: Array, keys: 
     row_at = np.full((grid[0] + 2 * stage.reach, grid[1]), cells)
     row_at[steps + stage.reach, keys] = np.arange(cells)
 
-    spread, place = np.zeros((shared, *grid), np.float32), steps * grid[1] + keys
+    used, columns = np.unique(keys, return_inverse=True)  # the convolution across keys needs no others
+    spread, place = np.zeros((shared, grid[0], len(used)), np.float32), steps * len(used) + columns
+    across, pairs = np.empty_like(spread), used[:, None] * grid[1] + used
     margin = 0  # steps at each end whose cells no wanted output depends on any more
     for dilation, time, toeplitz, mix in stage.blocks:
         margin += dilation
-        live = slice(*np.searchsorted(steps, (margin, grid[0] - margin)))
+        inner = slice(margin, grid[0] - margin)
+        live = slice(*np.searchsorted(steps, (inner.start, inner.stop)))
         taps = row_at[steps[live, None] + stage.reach + (-dilation, 0, dilation), keys[live, None]]
         u = h.take(taps, axis=0).reshape(len(taps), 3 * channels) @ time[:, :-1].T
         u += time[:, -1]
         np.maximum(u, 0, out=u)
         _flat(spread)[:, place[live]] = u[:, :shared].T
-        v = _flat(spread @ toeplitz).take(place[live], axis=1).T
+        np.matmul(spread[:, inner], _flat(toeplitz).take(pairs, axis=1), out=across[:, inner])
+        v = _flat(across).take(place[live], axis=1).T
         h[live] += u @ mix[:, :channels].T
         h[live] += v @ mix[:, channels:].T
     return stage.logits(h[:cells].T)
