@@ -16,6 +16,8 @@ from amt_cli.settings import Settings
 from amt_cli.threads import using_threads
 from amt_cli.transcription import Transcription
 
+_PREVIEW_LEVEL = 0.25  # of the recording's loud frames, in a preview
+
 
 class Order(NamedTuple):
     """What all jobs of a batch share."""
@@ -107,7 +109,7 @@ def _write_plot(path: Path, job: Job, _settings: Settings, result: Transcription
 
 
 def _write_preview(path: Path, job: Job, settings: Settings, result: Transcription) -> None:
-    gain = 0.25 / result.spectrogram.level
+    gain = _PREVIEW_LEVEL / result.spectrogram.level
     with open_audio(job.source, track=settings.audio.track) as stream:
         blocks = (gain * mono(block) for block in resampled(stream, preview.RATE, settings.audio))
         preview.write_preview(path, blocks, result.duration, result.performance, result.tuning)

@@ -17,7 +17,6 @@ from amt_cli.instruments import Instrument
 from amt_cli.notation.grid import TempoMap, along
 from amt_cli.notes.note import Note, without_overlaps
 from amt_cli.notes.performance import Performance
-from amt_cli.signatures import Key
 
 _TICKS_PER_QUARTER, _MOST_TICKS = 960, 960 * 32  # the division is a multiple of the first
 _LONGEST_TICK = 1 / 1440  # s
@@ -90,7 +89,7 @@ def _metadata(tempo_map: TempoMap, clock: _Clock, instrument: Instrument | None)
     yield meta(0, "text", text=seal.BLANK)
     if instrument:
         yield meta(0, "track_name", name=instrument.track)
-    if isinstance(tempo_map.key, Key):
+    if tempo_map.key:
         yield meta(0, "key_signature", key=str(tempo_map.key))
     for quarter, metre in tempo_map.metres:
         clocks_per_beat = min(round(24 * metre.beat), 255)

@@ -16,7 +16,7 @@ from amt_cli.spectrogram.harmonics import ATOMS_PER_KEY, falling_weights, harmon
 
 _COMB_PARTIALS = 10
 _IN_TUNE = 0.06  # semitones; interpolation would blur a spectrum more than so small a shift harms it
-_FLOOR = 1e-5  # of the piece's level; the β-divergence is infinitely steep at zero
+FLOOR = 1e-5  # of the piece's level; the β-divergence is infinitely steep at zero
 
 
 class BetaSolver(shared.Section, frozen=True):
@@ -34,7 +34,7 @@ class HarmonicSolver(BetaSolver, frozen=True):
 
 def at_unit_level(spectra: Array, spectrogram: Spectrogram) -> Array:
     """The papers' λ, ε and starting values are not free of scale, so the level is fixed first."""
-    return spectra / spectrogram.level + _FLOOR
+    return spectra / spectrogram.level + FLOOR
 
 
 def on_tonal_frames(values: Array, spectrogram: Spectrogram) -> Array | None:

@@ -17,7 +17,7 @@ from amt_cli.spectrogram import Spectrogram
 
 # β⁺, β⁻ and α that suit each discriminative model. With β⁻ alone, the autoencoder just turns its atoms off.
 WEIGHTS = {"lv": (0.0, 1.0, 0.0), "ae": (0.05, 0.05, 0.3)}
-_MOST_ATOMS = 1024
+_MOST_ATOMS, _MOST_UNITS = 1024, 2048
 _CLASSIFIERS: dict[str, Shapes] = {
     "svm": {"svm": (KEYS, "features"), "svm_bias": (KEYS,)},
     "mlp": {
@@ -29,6 +29,7 @@ _CLASSIFIERS: dict[str, Shapes] = {
 }
 _SVM_SLOPE = 4.0  # turns a margin into something like a probability
 _SHARPNESS = 3  # a power that makes a doubtful key as faint as it would be among activities
+_NEGLIGIBLE = 1e-6  # a smaller weight would make denormal products, which are slow
 _GATE = 10 ** (-35 / 20)  # frames this far under the piece's level count for half
 
 
@@ -58,7 +59,7 @@ class Training(shared.Section, frozen=True):
     search: Annotated[int, Meta(ge=0, le=10_000)] = 0  # trials of other values, scored on that share
     classifiers: tuple[Literal["svm", "mlp"], ...] = ()  # fitted beside the one that solver.readout names
     svm_c: shared.Positive = 1.0
-    hidden_units: Annotated[int, Meta(ge=1, le=2048)] = 256
+    hidden_units: Annotated[int, Meta(ge=1, le=_MOST_UNITS)] = 256
     mlp_epochs: shared.Iterations = 15
     seed: shared.Seed = 0
 
@@ -73,11 +74,8 @@ def check_model(model: Model) -> None:
     fitted = {key: axes for name, own in _CLASSIFIERS.items() if name in model.arrays for key, axes in own.items()}
     axes = check_dictionary(model, {**shapes, **fitted})
     reads = "bands" if model.settings.get("solver", {}).get("features") == "spectrogram" else "atoms"
-    if (
-        axes["atoms"] > _MOST_ATOMS
-        or axes.get("units", 0) > 2 * _MOST_ATOMS
-        or axes.get("features", axes[reads]) != axes[reads]
-    ):
+    is_too_large = axes["atoms"] > _MOST_ATOMS or axes.get("units", 0) > _MOST_UNITS
+    if is_too_large or axes.get("features", axes[reads]) != axes[reads]:
         raise ValueError("its dictionary is too large, or does not fit its classifier")
 
 
@@ -142,4 +140,4 @@ def _comb(spectrogram: Spectrogram) -> Array:
     """Weights, (88, bands), that gather the energy of each key's first three partials."""
     partials = np.outer((1, 2, 3), key_frequencies(spectrogram.tuning))
     comb = np.sum([spectrogram.transform.response(row)[: spectrogram.bands] ** 2 for row in partials], axis=0)
-    return np.where(comb < 1e-6, 0, comb).T.astype(np.float32)
+    return np.where(comb < _NEGLIGIBLE, 0, comb).T.astype(np.float32)

@@ -12,7 +12,7 @@ from msgspec import Meta
 
 from amt_cli import settings as shared
 from amt_cli.arrays import TINY, Array
-from amt_cli.methods.common import HarmonicSolver, grouped_norms, label_atoms, narrowband_atoms
+from amt_cli.methods.common import FLOOR, HarmonicSolver, grouped_norms, label_atoms, narrowband_atoms
 from amt_cli.notes.salience import Salience
 from amt_cli.pitch import KEYS
 from amt_cli.solvers import alpha, beta
@@ -21,7 +21,10 @@ from amt_cli.solvers.blocks import column_blocks
 from amt_cli.spectrogram import Spectrogram
 from amt_cli.threads import thread_map
 
+# How the atoms themselves are transcribed, with `labels: split`.
 _TEMPLATES = HarmonicSolver(atoms_per_key=4, stiffness=1.0)
+_PENALTY = beta.GroupPenalty(KEYS, weight=3.0)
+_PLAIN_ITERATIONS, _PENALISED_ITERATIONS = 10, 40
 _SMALLEST_SHARE = 0.2  # of an atom's strongest key
 
 
@@ -63,7 +66,7 @@ def salience(spectrogram: Spectrogram, settings: Settings, model: None) -> Salie
 def learn_dictionary(V: Array, solver: Solver) -> Array:
     """The main loop of Algorithm 2. Its last sparse coding is skipped, since H is reset right after."""
     W = np.random.default_rng(solver.seed).random((len(V), solver.atoms), np.float32) + TINY
-    H = np.full((solver.atoms, V.shape[1]), 0.01, np.float32)
+    H = np.full((solver.atoms, V.shape[1]), alpha.START, np.float32)
     for round_ in range(solver.rounds):
         if round_ and solver.coder != "none":
             H = _sparse_activations(V, W, solver)
@@ -90,8 +93,8 @@ def split_atoms(W: Array, spectrogram: Spectrogram) -> Array:
     future work. Here each atom is itself transcribed, as GS-β-NMD would a frame.
     """
     D = narrowband_atoms(spectrogram, _TEMPLATES).reshape(len(W), -1)
-    S = W + 1e-5
-    X = beta.decompose(S, D, np.maximum(D.T @ S, TINY), 0.5, iterations=10)
-    X = beta.decompose(S, D, X, 0.5, iterations=40, penalty=beta.GroupPenalty(KEYS, weight=3.0))
+    S = W + FLOOR
+    X = beta.decompose(S, D, np.maximum(D.T @ S, TINY), _TEMPLATES.beta, _PLAIN_ITERATIONS)
+    X = beta.decompose(S, D, X, _TEMPLATES.beta, _PENALISED_ITERATIONS, penalty=_PENALTY)
     shares = grouped_norms(D, np.arange(len(X)) % KEYS)(X)
     return shares * (shares >= _SMALLEST_SHARE * shares.max(axis=0))

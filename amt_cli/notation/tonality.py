@@ -11,10 +11,8 @@ _PROFILES = {
     True: (0.712, 0.084, 0.474, 0.618, 0.049, 0.460, 0.105, 0.747, 0.404, 0.067, 0.133, 0.330),
 }
 _SIGNATURES = range(-6, 6)  # fifths; G flat major and E flat minor, not their sharp twins
-_ENDS, _END_WEIGHT = (
-    0.1,
-    3,
-)  # the share of the notes at each end that are likeliest to be in the home key, and count more
+_ENDS = 0.1  # the share of the notes at each end that are likeliest to be in the home key
+_END_WEIGHT = 3  # for which each of them counts
 _LENGTHS = (0.05, 2)  # s; between these, a longer note counts more too
 _FINAL_BASS = 0.08  # added to the correlation of a key whose tonic is the last bass note
 

@@ -18,10 +18,8 @@ _HELD_THROUGH = 0.8  # share of the next chord's time for which a note must stay
 _SHORTEST_HELD = 0.85 * TICKS
 _LEGATO_OVERLAP = TICKS / 3  # by which a held note may outlast the start of the next
 
-_FILLING, _LONGEST_GAP = (
-    0.6,
-    0.75 * TICKS,
-)  # a note fills the time to the next if held for this share, and no more is left
+_FILLING = 0.6  # a note fills the time to the next if it is held for this share,
+_LONGEST_GAP = 0.75 * TICKS  # and no more than this is left
 _DETACHED = 0.4  # one held for less than this share of a beat is that beat, played short
 _SLIVER = TICKS / 4  # no tie is made for so little on one side of a beat,
 _OVER_THE_BEAT = TICKS / 8  # unless the key is held at least this far past it

@@ -22,7 +22,6 @@ class Habits(NamedTuple):
     shortest_repeat: float  # s
 
     # Their pitches.
-    height: float  # the quantile of a note's pitches that it is heard at
     flatness: float  # semitones by which the reference is expected to lie under the tuning
     steadiness: float  # s of notes that would be as good evidence of the reference as that expectation
 
@@ -41,7 +40,6 @@ PLAYED = Habits(
     dip=12.0,
     heard_dip=1.0,
     shortest_repeat=0.06,
-    height=0.5,
     flatness=0.0,
     steadiness=10.0,
 )
@@ -59,7 +57,6 @@ SUNG = Habits(
     dip=8.0,
     heard_dip=5.0,
     shortest_repeat=0.1,
-    height=0.5,
     flatness=0.1,
     steadiness=8.0,
 )

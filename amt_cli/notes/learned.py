@@ -21,6 +21,8 @@ _INTERVALS = (1, 2, 7, 12, 19, 24, 28)  # semitones: the neighbours, the fifth, 
 _REACH = max(_INTERVALS)
 _READ = _REACH + np.arange(KEYS)[:, None] + np.r_[0, _INTERVALS, np.negative(_INTERVALS)]  # among the padded keys
 FEATURES = (1 + STRIDE) * (_READ.shape[1] + 1)
+_KNEE = 300  # 50 dB under the local level
+_MEAN_GAIN = 8  # few keys sound at once, so their mean is small
 _LOUD = 0.95  # the quantile of the frames' norms that is the piece's level
 _BLOCK = 352  # steps
 
@@ -47,7 +49,7 @@ def salience_input(salience: Salience, spectrogram: Spectrogram) -> Input:
 
 def key_features(amplitudes: Array) -> Array:
     """(88, 1 + STRIDE steps) at the local level, to (steps, 88, FEATURES)."""
-    keys = in_steps(np.log1p(300 * amplitudes.T) / 4)
+    keys = in_steps(amplitudes, _KNEE)
     related = np.pad(keys, [(0, 0), (_REACH, _REACH), (0, 0)]).take(_READ, axis=1)
-    overall = 8 * np.maximum(keys, 0).mean(axis=1, keepdims=True)  # how much sounds, and how much rises
+    overall = _MEAN_GAIN * np.maximum(keys, 0).mean(axis=1, keepdims=True)  # how much sounds, and rises
     return np.concatenate([related.reshape(len(keys), KEYS, -1), overall.repeat(KEYS, axis=1)], axis=2)

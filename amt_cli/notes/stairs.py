@@ -46,7 +46,7 @@ def staircase_notes(
     line = [_body(stair, track.level, habits.body) for stair in parted]
     if not line:
         return []
-    centres = np.array([_centre(stair, track.pitch, trust, habits.height) for stair in line])
+    centres = np.array([_centre(stair, track.pitch, trust) for stair in line])
     starts, stops = hop * np.array([stair[:2] for stair in line]).T
     pitches = np.round(centres - _reference(centres, starts, stops, habits)).clip(keys[0], keys[-1]).astype(int)
     velocities = np.interp(starts, onsets, [note.velocity for note in heard]) if heard else np.full(len(line), 64)
@@ -101,11 +101,11 @@ def _body(stair: Stair, level: Array, depth: float) -> Stair:
     return stair._replace(start=stair.start + int(loud[0]), stop=stair.start + int(loud[-1]) + 1)
 
 
-def _centre(stair: Stair, pitch: Array, trust: Array, height: float) -> float:
+def _centre(stair: Stair, pitch: Array, trust: Array) -> float:
     """From the frames that lie on the stair, if most do."""
     frames = slice(stair.start, stair.stop)
     on_it = (trust[frames] > 0.5) & (np.abs(pitch[frames] - stair.pitch) < _ON_THE_STAIR)
-    return float(np.quantile(pitch[frames][on_it], height)) if np.mean(on_it) > 0.5 else stair.pitch
+    return float(np.median(pitch[frames][on_it])) if np.mean(on_it) > 0.5 else stair.pitch
 
 
 def _reference(centres: Array, starts: Array, stops: Array, habits: Habits) -> Array:

@@ -11,6 +11,7 @@ from amt_cli.settings import NoteSettings
 
 _SENSITIVITY_REACH = 12.0  # dB by which sensitivity 0 or 1 moves a threshold
 _LOUD = 96  # the velocity of a note at the reference level
+_LOUD_FRAME = 0.95  # the quantile that is the robust reference
 _STEPS_PER_DB = 1.8
 
 
@@ -19,7 +20,7 @@ def reference_level(salience: Array, settings: NoteSettings) -> float:
     strongest = salience.max(axis=0)
     if settings.reference == "maximum" or not strongest.any():
         return float(strongest.max(initial=TINY))
-    return float(np.quantile(strongest[strongest > 0], 0.95))
+    return float(np.quantile(strongest[strongest > 0], _LOUD_FRAME))
 
 
 def below(decibels: float, settings: NoteSettings) -> float:

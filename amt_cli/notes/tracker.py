@@ -33,13 +33,14 @@ _PASSAGE = 2.0  # either side, over which the local level is taken
 _GROWTH = 1.8  # the least ratio of the level after an onset to that before
 _QUIETEST = 0.03  # of the reference; a passage under it lowers the thresholds no further
 _RISE = 2  # frames after an onset in which a note cannot end
+_BLOCK = 2048  # frames of the spectrogram that are read at once
 _LOCALITY = 0.3  # thresholds follow the local level by this share of its decibels
 
 
 def attack_strength(spectrogram: Spectrogram) -> Array:
     """For each frame, the share of its compressed spectrum that is new."""
     shares, lag = [], _frames(_ATTACK, spectrogram.hop)
-    for span in spans(spectrogram.frames, 2048):
+    for span in spans(spectrogram.frames, _BLOCK):
         roots = np.sqrt(spectrogram.read(span.start - lag, span.stop))
         now, earlier = roots[:, lag:], roots[:, :-lag]
         shares.append(np.maximum(now - earlier, 0).sum(axis=0) / (now.sum(axis=0) + TINY))

@@ -12,6 +12,8 @@ import numpy as np
 from amt_cli.arrays import TINY, Array
 from amt_cli.solvers.blocks import column_blocks, power, sum_over
 
+START = 0.01  # every activation's first value, in Algorithm 2
+
 
 def divergence(V: Array, Z: Array, alpha: float) -> float:
     """C_α(V | Z): equation 2, or 3 for α = 1."""
@@ -54,7 +56,7 @@ def factorise(V: Array, W: Array, H: Array, alpha: float, iterations: int) -> No
 
 def decompose(V: Array, W: Array, alpha: float, iterations: int) -> Array:
     """H for a fixed W, from the uniform start of Algorithm 2."""
-    H = np.full((W.shape[1], V.shape[1]), 0.01, V.dtype)
+    H = np.full((W.shape[1], V.shape[1]), START, V.dtype)
     for _ in range(iterations):
         update_activations(V, W, H, alpha)
     return H

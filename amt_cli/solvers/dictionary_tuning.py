@@ -44,9 +44,8 @@ def tune(
         statistics = sum_over(lambda s, x: mu.dictionary_statistics(s, D, x, beta), blocks)
         mu.update_dictionary(D, statistics, schedule.epsilon, schedule.eta)  # equation 14
         costs.append(sum_over(step, blocks))
-        if schedule.tolerance and any(
-            mu.has_converged(kind, schedule.tolerance, mu.WINDOW) for kind in np.transpose(costs)
-        ):
+        settled = (mu.has_converged(kind, schedule.tolerance, mu.WINDOW) for kind in np.transpose(costs))
+        if schedule.tolerance and any(settled):  # the fit alone, or with the penalty
             break
     return np.hstack([x for _, x in blocks])
 

@@ -6,6 +6,8 @@ from amt_cli.arrays import TINY, Array
 from amt_cli.solvers.pursuit import Match, best_of, gathered
 from amt_cli.threads import spans
 
+_HASHED_AT_ONCE = 4096  # atoms
+_MOST_FLIPS = 2  # hyperplanes that a probe may cross
 _SURVEYED = 4096  # about the number of atoms from which the principal components are estimated
 
 
@@ -38,9 +40,9 @@ class HashedSearch:
         if centred:
             mean = atoms.mean(axis=0)
             self._normals -= np.outer(mean, mean @ self._normals) / (mean @ mean + TINY)
-        self._flips = np.flatnonzero(np.bitwise_count(np.arange(1 << bits)) <= 2)
+        self._flips = np.flatnonzero(np.bitwise_count(np.arange(1 << bits)) <= _MOST_FLIPS)
         self._probes = min(probes, len(self._flips))
-        keys = np.concatenate([self.hash(atoms[span]).ravel() for span in spans(len(atoms), 4096)])
+        keys = np.concatenate([self.hash(atoms[span]).ravel() for span in spans(len(atoms), _HASHED_AT_ONCE)])
         order = np.argsort(keys, kind="stable")
         self._members = np.split(order // tables, np.searchsorted(keys[order], np.arange(1, tables << bits)))
         self._components = _principal_components(atoms, sketch) if sketch and sketch < atoms.shape[1] else None

@@ -15,6 +15,7 @@ from amt_cli.arrays import Array
 from amt_cli.threads import spans
 
 _RIDGE = 1e-5  # keeps the least squares solvable when two chosen atoms are almost equal
+_LEAST_MATCH = 1e-3  # the cosine between an atom and the residual under which it does not help
 _SCORES_AT_ONCE = 1 << 20
 _GATHERED_AT_ONCE = 1 << 17  # values of the atoms that are copied out together, so that they stay in a core's cache
 
@@ -81,7 +82,7 @@ def pursue(X: Array, search: Search, size: int, tolerance: float) -> Code:
             break
         match = search.nearest(residual)
         products += match.products
-        helps = match.scores > 1e-3 * np.linalg.norm(residual, axis=1)
+        helps = match.scores > _LEAST_MATCH * np.linalg.norm(residual, axis=1)
         rows = rows[helps]
         chosen[rows, count - 1] = match.atoms[helps]
         coefficients[rows, :count], residual = _least_squares(X[rows], search.atoms, chosen[rows, :count])

@@ -21,6 +21,9 @@ from amt_cli.threads import thread_map
 _PASSBAND = 0.47  # share of a sample rate that survives the filters before and after it
 _SHORTEST = 0.05  # s; less sound than this has no pitch
 _SURVEYED_FRAMES = 2000
+_LOWEST_RATE = 4000  # Hz; a slower recording gets this one's bands, so that some are left
+_DIGITAL_SILENCE = 1e-6  # of the loudest frame's norm
+_WEAKEST_CHANNEL = 1e-5  # of the strongest principal channel's energy
 
 
 def make_transform(settings: SpectrogramSettings, source_rate: float = np.inf) -> Transform:
@@ -33,7 +36,7 @@ def analyse(
     stream: Stream, settings: SpectrogramSettings, audio: AudioSettings, keep_waveform: bool = False
 ) -> Spectrogram:
     """Transform the excerpt that `audio` names, and measure its bandwidth, tonality and tuning."""
-    transform = make_transform(settings, max(stream.rate, 4000))
+    transform = make_transform(settings, max(stream.rate, _LOWEST_RATE))
     transform.prepare()
     bands, hop = len(transform.frequencies), settings.hop_samples
     step, segment = transform.frames * hop, round(content.SEGMENT / settings.hop)
@@ -62,7 +65,7 @@ def analyse(
     duration, loudness, tonal = length / settings.rate, np.concatenate(norms), np.concatenate(flags)
     # An attack may lie in the segment before its tone. Digital silence beside it is still left out.
     tonal = running_max(tonal, segment) if duration >= _SHORTEST else np.zeros_like(tonal)
-    tonal &= loudness > 1e-6 * loudness.max(initial=0)
+    tonal &= loudness > _DIGITAL_SILENCE * loudness.max(initial=0)
     tuning = settings.tuning or CONCERT_PITCH
     spectrogram = Spectrogram(transform, store, bands, hop / settings.rate, duration, tuning, loudness, tonal, waveform)
     if not tonal.any():
@@ -106,5 +109,5 @@ def _principal_channels(samples: Array) -> Array:
     if samples.shape[1] == 1:
         return samples.T
     energies, axes = np.linalg.eigh(samples.T @ samples)
-    kept = axes[:, energies >= 1e-5 * energies[-1]] if energies[-1] > 0 else axes[:, :1]
+    kept = axes[:, energies >= _WEAKEST_CHANNEL * energies[-1]] if energies[-1] > 0 else axes[:, :1]
     return (kept.T * samples.shape[1] ** -0.5) @ samples.T

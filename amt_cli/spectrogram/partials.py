@@ -25,6 +25,8 @@ _MAIN = (
 _ATTACK = (1 / 2, 2 / 3, 3 / 2, 5 / 2, *range(1, 9), 10, 12, *_either_side([1], 100))
 STRIDE = 3  # frames in one of the network's steps
 FEATURES = (1 + STRIDE) * (len(_MAIN) + len(_ATTACK))
+_KNEE = 1000  # 60 dB under the local level
+_LEVEL_UNIT, _USUAL_LEVEL, _CHANGE_GAIN = 4, 0.5, 3  # these bring the features near zero mean and unit scale
 
 
 def inharmonicity() -> Array:
@@ -66,7 +68,7 @@ class PartialReader:
 
     def __call__(self, magnitudes: Array) -> Array:
         """(rows, 1 + STRIDE steps) to (steps, 88, FEATURES)."""
-        bands = in_steps(np.log1p(1000 * magnitudes.T) / 4)
+        bands = in_steps(magnitudes, _KNEE)
         features = np.empty((len(bands), *self._lower.shape), np.float32)
         for step, spectrum in zip(features, bands, strict=True):  # one step's arrays fit in a core's cache
             np.multiply(spectrum.take(self._below, axis=0), self._lower, out=step)
@@ -74,10 +76,11 @@ class PartialReader:
         return features.reshape(-1, KEYS, FEATURES)
 
 
-def in_steps(levels: Array) -> Array:
-    """Log levels, (1 + STRIDE steps, rows), to (steps, rows, 1 + STRIDE).
+def in_steps(magnitudes: Array, knee: float) -> Array:
+    """(rows, 1 + STRIDE steps) to (steps, rows, 1 + STRIDE). The scale is logarithmic above 1 / `knee`.
 
     Each row gives its level in the middle of a step, and its change at each of the step's frames.
     """
-    changes = 3 * np.diff(levels, axis=0).reshape(-1, STRIDE, levels.shape[1])
-    return np.stack([levels[1 + STRIDE // 2 :: STRIDE] - 0.5, *changes.transpose(1, 0, 2)], axis=2)
+    levels = np.log1p(knee * magnitudes.T) / _LEVEL_UNIT
+    changes = _CHANGE_GAIN * np.diff(levels, axis=0).reshape(-1, STRIDE, levels.shape[1])
+    return np.stack([levels[1 + STRIDE // 2 :: STRIDE] - _USUAL_LEVEL, *changes.transpose(1, 0, 2)], axis=2)

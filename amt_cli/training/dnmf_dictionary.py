@@ -14,7 +14,10 @@ from amt_cli.solvers import discriminative as dnmf
 _REPORTS = 5
 _LOGISTIC_RATE = 5  # times the dictionary's under Adam, since V is on a larger scale than W
 _FIRST_WEIGHT, _FIRST_BIAS = 20.0, -5.0  # each key's regressor starts as a threshold on its own atoms
-_FLOOR = 1e-6
+_AUTOENCODER_SLOWING = 3  # its rate is the dictionary's over this, as it only refines what `lv` has found
+_BATCH_SHARE = 0.2  # plain NMF: a batch's share in the running sums, and of a whole update
+_FLOOR = 1e-6  # under W, so that a multiplicative update can revive any entry
+_MEAN_SHARE, _SQUARE_SHARE, _EPSILON = 0.1, 0.01, 1e-8  # Adam's 1 - β₁, 1 - β₂ and ε
 
 
 class _Descent:
@@ -27,9 +30,9 @@ class _Descent:
     def step(self, gradient: Array, rate: float) -> None:
         if self._adam:
             self._steps += 1
-            self._mean += max(0.1, 1 / self._steps) * (gradient - self._mean)
-            self._square += max(0.01, 1 / self._steps) * (gradient**2 - self._square)
-            gradient = self._mean / (np.sqrt(self._square) + 1e-8)
+            self._mean += max(_MEAN_SHARE, 1 / self._steps) * (gradient - self._mean)
+            self._square += max(_SQUARE_SHARE, 1 / self._steps) * (gradient**2 - self._square)
+            gradient = self._mean / (np.sqrt(self._square) + _EPSILON)
         self._array -= rate * gradient
 
 
@@ -51,7 +54,7 @@ def learn_dictionary(
     adam = training.optimiser == "adam"
     for stage in ("lv", "ae") if training.model == "ae" else (training.model,):
         criteria = dnmf.Criteria(labels, *criterion_weights(stage, training), V, b)
-        descents = [_Descent(array, adam) for array in (W, V, b)]
+        dictionary_descent, *logistic_descents = (_Descent(array, adam) for array in (W, V, b))
         statistics = np.zeros((2, *W.shape), np.float32)
         for step in progress(range(training.steps), stage, training.steps):
             frames = rng.integers(X.shape[1], size=training.batch)
@@ -62,16 +65,16 @@ def learn_dictionary(
                 H = dnmf.encode(x, W, solver.sparsity, solver.iterations)
 
             if stage == "nmf":  # equation 4, on sums that run over the last batches
-                statistics += 0.2 * (np.stack([x @ H.T, W @ (H @ H.T)]) - statistics)
-                W *= (statistics[0] / (statistics[1] + TINY)) ** 0.2
+                statistics += _BATCH_SHARE * (np.stack([x @ H.T, W @ (H @ H.T)]) - statistics)
+                W *= (statistics[0] / (statistics[1] + TINY)) ** _BATCH_SHARE
             elif stage == "ae":
                 gradient = dnmf.autoencoder_gradient(x, y, W, H, criteria, solver.sparsity, training.unrolled)
-                descents[0].step(_along_sphere(gradient, W), rate / 3)
+                dictionary_descent.step(_along_sphere(gradient, W), rate / _AUTOENCODER_SLOWING)
             else:
-                descents[0].step(_along_sphere(dnmf.reconstruction_gradient(x, W, H), W), rate)
+                dictionary_descent.step(_along_sphere(dnmf.reconstruction_gradient(x, W, H), W), rate)
             W[:] = unit_columns(np.maximum(W, _FLOOR))  # equations 8 and 21
             if criteria.alpha and stage in ("lv", "ae"):
-                for descent, gradient in zip(descents[1:], criteria.logistic_gradients(H, y), strict=True):
+                for descent, gradient in zip(logistic_descents, criteria.logistic_gradients(H, y), strict=True):
                     descent.step(gradient, rate * (_LOGISTIC_RATE if adam else 1))
             if (step + 1) % max(training.steps // _REPORTS, 1) == 0:
                 watch(f"{stage} step {step + 1}", W)

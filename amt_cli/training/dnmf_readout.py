@@ -13,6 +13,9 @@ from amt_cli.progress import progress
 from amt_cli.threads import thread_map
 
 _NEGATIVES = 4  # frames without a key that its SVM sees, for each frame with it; they are weighted to make up
+_FEWEST_NEGATIVES = 3000  # and so many more, for a key that is seldom played
+_SURE = 3.0  # the margin of a constant answer
+_BIAS_SCALE = 10  # liblinear penalises the bias too, and this makes that negligible
 _PASSES = 20  # of coordinate descent
 _NEGLIGIBLE = 1e-4  # liblinear skips zeros, and most activities are close to it
 
@@ -41,14 +44,14 @@ def fit_classifier(name: str, features: Array, Y: Array, training: Training) -> 
 def _svm(samples: Array, y: Array, training: Training) -> Array:
     """One key's weights and bias. A key that is always or never played gets a constant answer."""
     if y.all() or not y.any():
-        return np.r_[np.zeros(samples.shape[1]), 3.0 if y.all() else -3.0]
-    stride = max(1, int((~y).sum() / (_NEGATIVES * y.sum() + 3000)))
+        return np.r_[np.zeros(samples.shape[1]), _SURE if y.all() else -_SURE]
+    stride = max(1, int((~y).sum() / (_NEGATIVES * y.sum() + _FEWEST_NEGATIVES)))
     kept = np.r_[np.flatnonzero(y), np.flatnonzero(~y)[::stride]]
     svm = LinearSVC(
         C=training.svm_c / samples.shape[1],
         dual=True,
         max_iter=_PASSES,
-        intercept_scaling=10,
+        intercept_scaling=_BIAS_SCALE,
         random_state=training.seed,
     )
     svm.fit(samples[kept], y[kept], sample_weight=np.where(y[kept], 1, stride))
