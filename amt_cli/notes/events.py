@@ -66,6 +66,8 @@ def _threshold(confidences: Array, settings: NoteSettings) -> float:
 
 def find_onsets(probabilities: Array, sounding: Array, hop: float) -> Onsets:
     """The peaks of one key's onset probabilities. Those at which a note swells in count for more than their height."""
+    if probabilities.max() < _FAINTEST:  # as on most keys of a short clip
+        return Onsets(np.zeros(0), np.zeros(0))
     areas = np.convolve(np.pad(probabilities.astype(np.float32), 1), _AREA, "valid")
     confidence = np.zeros_like(areas)
     tops = peaks(areas, _FAINTEST)

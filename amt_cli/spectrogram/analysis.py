@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -32,12 +33,19 @@ def make_transform(settings: SpectrogramSettings, source_rate: float = np.inf) -
     return (Erb if settings.kind == "erb" else Stft)(settings, top)
 
 
+@lru_cache(maxsize=1)
+def _prepared_transform(settings: SpectrogramSettings, source_rate: float) -> Transform:
+    """A batch of short clips would otherwise spend much of its time on the same weights."""
+    transform = make_transform(settings, source_rate)
+    transform.prepare()
+    return transform
+
+
 def analyse(
     stream: Stream, settings: SpectrogramSettings, audio: AudioSettings, keep_waveform: bool = False
 ) -> Spectrogram:
     """Transform the excerpt that `audio` names, and measure its bandwidth, tonality and tuning."""
-    transform = make_transform(settings, max(stream.rate, _LOWEST_RATE))
-    transform.prepare()
+    transform = _prepared_transform(settings, max(stream.rate, _LOWEST_RATE))
     bands, hop = len(transform.frequencies), settings.hop_samples
     step, segment = transform.frames * hop, round(content.SEGMENT / settings.hop)
     pooled = max(1, round(settings.bands / content.BANDS)) if settings.kind == "erb" else 1
