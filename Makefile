@@ -86,6 +86,7 @@ MELODIES := $(call playing,openscore-lieder pop909 mutopia-melody)
 STAGE ?= 1
 seed = --seed $$((10 * $(STAGE) + $1))
 concert = $(call seed,1) $(PERFORMED)
+virtuoso = $(call seed,0) $(PERFORMED)
 home = $(call seed,2) $(VARIED)
 piano = $(call seed,3) $(VARIED)
 ensemble = $(call seed,4) $(MELODIES)
@@ -97,7 +98,7 @@ plucked = $(call seed,9) $(VARIED)
 rand = $(call seed,10) $(EVERYTHING)
 
 # Each set is a kind, and its minutes.
-NET_SETS := concert-520 home-220 piano-220 ensemble-150 guitar-140 voice-100 noise-25 synthetic-25 plucked-25 rand-10
+NET_SETS := concert-520 virtuoso-320 home-220 piano-220 ensemble-150 guitar-140 voice-100 noise-25 synthetic-25 plucked-25 rand-10
 TRACKER_SETS := concert-200 home-100 piano-160 ensemble-90 guitar-40 voice-30 synthetic-15 plucked-10 noise-8
 NET_MUSIC := build/stage-$(STAGE)/note-net
 TRACKER_MUSIC := $(addprefix build/stage-$(STAGE)/tracker/,$(TRACKER_SETS))
@@ -117,10 +118,13 @@ build/music/%: | $(VENV)/.training
 	$(BIN)/amt render $@.part $(render_$(notdir $*))
 	mv $@.part $@
 
+# Training frees and takes large arrays all the time. This tells glibc to keep that memory, in huge pages.
+KEEP_MEMORY := GLIBC_TUNABLES=glibc.malloc.hugetlb=1:glibc.malloc.arena_max=1:glibc.malloc.mmap_threshold=2000000000:glibc.malloc.trim_threshold=4000000000:glibc.malloc.top_pad=268435456
+
 models: note-net note-readers dictionaries tracker
 
 note-net: $(addprefix $(NET_MUSIC)/,$(NET_SETS))
-	$(BIN)/amt train note-net $(NET_MUSIC) --model shipped -o build/note-net.npz \
+	$(KEEP_MEMORY) $(BIN)/amt train note-net $(NET_MUSIC) --model shipped -o build/note-net.npz \
 		$(addprefix --set training.,steps=6500 batch=8 crop=264 learning_rate=0.02 seed=$(STAGE) compile=true)
 	mv build/note-net.npz $(MODELS)/
 

@@ -19,7 +19,7 @@ from amt_cli.formats.reading import read_notes
 from amt_cli.notes.note import without_overlaps
 from amt_cli.notes.performance import Performance, Press
 from amt_cli.pitch import pitch_name
-from amt_cli.rendering import acoustics, compose
+from amt_cli.rendering import acoustics, compose, textures
 from amt_cli.rendering.banks import Family, SyntheticBank
 from amt_cli.rendering.strings import Strings
 from amt_cli.rendering.studio import Material, Studio
@@ -134,11 +134,19 @@ def test_random_chords_are_like_those_of_maps():
 @given(st.integers(0, 10_000))
 def test_compositions_can_be_played(seed):
     rng = np.random.default_rng(seed)
-    for part in compose.piano_piece(rng, 10).notes, *compose.ensemble_piece(rng, 10, [(55, 96), (34, 72)]):
+    brilliant = compose.faster(compose.piano_piece(rng, 15, textures.BRILLIANT), 1.5, 10).notes
+    for part in compose.piano_piece(rng, 10).notes, brilliant, *compose.ensemble_piece(rng, 10, [(55, 96), (34, 72)]):
         assert part == without_overlaps(part)
         assert all(
             0 <= on < off <= 10 and 21 <= pitch <= 108 and 1 <= velocity <= 127 for on, off, pitch, velocity in part
         )
+
+
+def test_playing_faster_moves_the_pedal_too_and_drops_what_no_key_could_repeat():
+    played = Performance.from_keys([Note(1, 1.05, 60), Note(1.1, 1.2, 60), Note(2, 2.2, 64)], [Press(1.1, 3)])
+    fast = compose.faster(played, 2, 10)
+    assert fast.notes == [Note(0.5, 0.525, 60), Note(1, 1.5, 64)]
+    assert fast.pedal == [Press(0.55, 1.5)]
 
 
 @given(st.integers(0, 10_000))
@@ -151,7 +159,7 @@ def test_a_recording_keeps_its_length_and_stays_in_range(seed):
     assert 0.1 < np.abs(recorded).max() <= 1
 
 
-@pytest.mark.parametrize("kind", ["piano", "concert", "home", "rand", "synthetic"])
+@pytest.mark.parametrize("kind", ["piano", "concert", "virtuoso", "home", "rand", "synthetic"])
 def test_rendering_is_seeded_and_its_truth_is_what_sounds(kind, keys):
     pianos = ["--pianos", keys] if kind == "piano" else []
     for folder, seed in ("a", 1), ("b", 1), ("c", 2):

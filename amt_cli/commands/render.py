@@ -11,6 +11,7 @@ _KINDS = {
     "mixed": "pianos, other instruments and noise, in rooms (the default)",
     "piano": "only pianos",
     "concert": "a grand in a hall",
+    "virtuoso": "the same, in fast music",
     "home": "a learner, near a small microphone",
     "ensemble": "bowed and blown lines",
     "guitar": "strummed, picked and solo",

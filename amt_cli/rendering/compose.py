@@ -10,7 +10,7 @@ from amt_cli.notes.performance import Performance, Press, joined
 from amt_cli.pitch import HIGHEST, LOWEST
 from amt_cli.rendering import textures
 from amt_cli.rendering.chance import pick
-from amt_cli.rendering.textures import Phrase, Stroke
+from amt_cli.rendering.textures import Phrase, Stroke, Texture
 
 Compass = tuple[int, int]  # the lowest and highest MIDI pitch
 KEYBOARD = (LOWEST, HIGHEST)
@@ -18,13 +18,13 @@ KEYBOARD = (LOWEST, HIGHEST)
 _FASTEST_REPETITION = 0.06  # s
 
 
-def piano_piece(rng: Generator, seconds: float) -> Performance:
-    """Phrases of one to four voices, half of them with the sustain pedal."""
+def piano_piece(rng: Generator, seconds: float, top: Sequence[Texture] = textures.UPPER) -> Performance:
+    """Phrases of one to four voices, half of them with the sustain pedal. `top` has the highest voice's textures."""
     keys: list[Note] = []
     pedal: list[Press] = []
     for phrase, clock in phrases(rng, seconds):
         shift, loudness = pick(rng, 0, 0, 0, 0, 0, 0, -14, 16, 22), rng.uniform(28, 95)
-        upper, inner, lower = (textures.UPPER, 75, 8), (textures.INNER, 61, -5), (textures.LOWER, 46, -4)
+        upper, inner, lower = (top, 75, 8), (textures.INNER, 61, -5), (textures.LOWER, 46, -4)
         voices = pick(rng, [upper], [lower], *3 * [[upper, lower]], [upper, inner], *3 * [[upper, inner, lower]])
         voices = [*voices, inner] if rng.random() < 0.08 else voices
         for choices, centre, emphasis in voices:
@@ -57,6 +57,13 @@ def unsteady(rng: Generator, performance: Performance, seconds: float) -> Perfor
         played.append(Note(onset, onset + length, note.pitch, int(np.clip(note.velocity + rng.normal(4, 5), 15, 127))))
     pedal = pick(rng, [], performance.pedal or [], performance.pedal or [])
     return Performance.from_keys(playable(played, KEYBOARD, seconds), pedal)
+
+
+def faster(performance: Performance, speed: float, seconds: float) -> Performance:
+    """Its first `seconds`, at so many times the tempo."""
+    keys = [key._replace(onset=key.onset / speed, offset=key.offset / speed) for key in performance.keys]
+    pedal = [Press(down / speed, up / speed) for down, up in performance.pedal or []]
+    return Performance.from_keys(playable(keys, KEYBOARD, seconds), pedal).excerpt(0, seconds)
 
 
 def ensemble_piece(rng: Generator, seconds: float, compasses: Sequence[Compass]) -> list[list[Note]]:

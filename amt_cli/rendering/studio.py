@@ -13,7 +13,7 @@ from amt_cli.errors import SettingsError
 from amt_cli.formats.folders import recordings
 from amt_cli.notes.note import Note, without_overlaps
 from amt_cli.notes.performance import Performance
-from amt_cli.rendering import acoustics, banks, compose, guitar, piano, singer
+from amt_cli.rendering import acoustics, banks, compose, guitar, piano, singer, textures
 from amt_cli.rendering.acoustics import ANYWHERE, HALL, NEARBY, PEAK, Surroundings, Venue
 from amt_cli.rendering.banks import Bank, Family, FolderBank, FontBank, Program, SyntheticBank
 from amt_cli.rendering.chance import gain_between, pick
@@ -28,7 +28,10 @@ from amt_cli.rendering.winds import Winds
 CLIP = 16.0  # s, as in the DNMF paper's ORC
 _LENGTH = round(CLIP * RATE)
 _FROM_SCORES = 0.75  # the share of the music that is not the random composer's, where there are scores
+_VIRTUOSO_FROM_SCORES = 0.65  # less, since a transcribed score lacks the notes that are hardest to hear
 _RUN_UP = 2.0  # s that are played before a clip which starts in mid-phrase
+_AUDITIONS, _HASTE = 3, (1.0, 1.5)  # a virtuoso's choice of passages, and the range of the tempo's factor
+_MOST_NOTES = 22  # a second, beyond which a passage is not hurried
 _UNISON = 0.06  # s; onsets of one pitch this close are heard as one
 _VOICES = ((41, 62), (46, 67), (52, 72), (55, 76), (59, 83))  # compasses, from bass to soprano
 
@@ -76,9 +79,18 @@ class Studio:
     def concert(self, rng: Generator) -> Clip:
         """A grand in a hall. Some clips start in mid-phrase, and the notes that already sound are not their truth."""
         run_up = pick(rng, 0, 0, 0, _RUN_UP)
-        played = self._piano_music(rng, CLIP + run_up)
-        dry = self._on_piano(rng, self._grands, played, rng.normal(0.04, 0.05), CLIP + run_up)
-        return Clip(self._record(rng, dry, HALL).sound[-_LENGTH:], played.excerpt(run_up, CLIP).notes)
+        return self._in_a_hall(rng, self._piano_music(rng, CLIP + run_up), run_up)
+
+    def virtuoso(self, rng: Generator) -> Clip:
+        """The same in fast music, where most notes are missed: the busiest of a few passages, played faster still."""
+        speed = rng.uniform(*_HASTE)
+        if self._scores and rng.random() < _VIRTUOSO_FROM_SCORES:
+            passages = [self._scores.excerpt(rng, speed * CLIP) for _ in range(_AUDITIONS)]
+        else:
+            passages = [compose.piano_piece(rng, speed * CLIP, textures.BRILLIANT)]
+        busiest = max(passages, key=lambda passage: len(passage.notes))
+        rate = max(len(busiest.notes), 1) / (speed * CLIP)
+        return self._in_a_hall(rng, compose.faster(busiest, np.clip(_MOST_NOTES / rate, 1, speed), CLIP))
 
     def home(self, rng: Generator) -> Clip:
         played = compose.unsteady(rng, self._piano_music(rng, CLIP), CLIP)
@@ -187,6 +199,10 @@ class Studio:
         is_acoustic = rng.random() < 0.8
         sound = piano.with_body(rng, strings, played, tuning, self._piano_noises) if is_acoustic else strings
         return Clip(sound, played.notes)
+
+    def _in_a_hall(self, rng: Generator, played: Performance, run_up: float = 0.0) -> Clip:
+        dry = self._on_piano(rng, self._grands, played, rng.normal(0.04, 0.05), CLIP + run_up)
+        return Clip(self._record(rng, dry, HALL).sound[-_LENGTH:], played.excerpt(run_up, CLIP).notes)
 
     def _record(self, rng: Generator, dry: Clip, venue: Venue) -> Clip:
         return Clip(acoustics.record(rng, *dry, venue, self._surroundings), dry.notes)

@@ -147,6 +147,16 @@ def scales(rng: Generator, phrase: Phrase, centre: int) -> Iterator[Stroke]:
         yield Stroke(beat, beats, [pitch, pitch - 12] if octave else [pitch])
 
 
+def whirling(rng: Generator, phrase: Phrase, centre: int) -> Iterator[Stroke]:
+    """A very fast figure on a few neighbouring keys, in single or double notes, that moves with the harmony."""
+    shape = pick(rng, [0, 1], [0, 1, 2], [0, 1, 2, 1], [0, 1, 2, 3, 2, 1], [0, 2, 1, 3], rng.permutation(5).tolist())
+    classes, doubling = pick(rng, phrase.scale, list(range(12))), pick(rng, 0, 0, 0, 2, 3, 5)  # rungs above
+    for index, (beat, beats) in enumerate(phrase.grid(rng, 0.09 if doubling else 0.06, 0.16, even=True)):
+        rungs = ladder(classes, ladder(phrase.chord(beat), centre - 4, 1)[0], max(shape) + doubling + 1)
+        rung = shape[index % len(shape)]
+        yield Stroke(beat, beats, sorted({rungs[rung], rungs[rung + doubling]}))
+
+
 def repeated(rng: Generator, phrase: Phrase, centre: int) -> Iterator[Stroke]:
     """One key, or its octave too, struck again and again."""
     octave = rng.random() < 0.25
@@ -184,5 +194,6 @@ def _weighted(*counts: tuple[Texture, int]) -> list[Texture]:
 # Each register's textures, as often as they are drawn.
 UPPER = _weighted((melody, 3), (doubled, 2), (ornamented, 1), (chords, 2), (figuration, 1), (scales, 1))
 UPPER += [repeated, scattered]
+BRILLIANT = _weighted((whirling, 4), (scales, 2), (figuration, 2), (doubled, 2), (chords, 1), (repeated, 1))
 INNER = _weighted((chords, 3), (figuration, 2), (melody, 2), (repeated, 1), (scattered, 1))
 LOWER = _weighted((bass, 4), (figuration, 2), (melody, 1), (doubled, 1), (chords, 1), (repeated, 1))
