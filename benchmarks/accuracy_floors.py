@@ -43,7 +43,7 @@ NOTE_NET = {
     "singing -i voice": {"onset": 77.3, "onset_offset": 68.0},
     "solo --max-polyphony 1": {"onset": 89.8, "onset_offset": 87.9},
 }
-NOTATION = (68.5, 49.8, 62.3, 53.5, 91.0, 96.8, 91.0)  # on asap, in the order of MEASURES
+NOTATION = (68.2, 49.9, 69.4, 52.0, 91.0, 96.8, 93.5)  # on asap, in the order of MEASURES
 MOST_CENTS = 3.0  # on solo, with bends
 
 
