@@ -125,7 +125,7 @@ models: note-net note-readers dictionaries tracker
 
 note-net: $(addprefix $(NET_MUSIC)/,$(NET_SETS))
 	$(KEEP_MEMORY) $(BIN)/amt train note-net $(NET_MUSIC) --model shipped -o build/note-net.npz \
-		$(addprefix --set training.,steps=6500 batch=8 crop=264 learning_rate=0.02 seed=$(STAGE) compile=true)
+		$(addprefix --set training.,steps=6000 batch=8 crop=264 learning_rate=0.02 seed=$(STAGE) compile=true)
 	mv build/note-net.npz $(MODELS)/
 
 tracker: $(TRACKER_MUSIC)

@@ -33,15 +33,15 @@ OTHER_RUNS = {
 }
 # By set and flags.
 NOTE_NET = {
-    "maestro --pedal": {"onset": 91.3, "onset_offset": 77.8, "velocity within": 0.82, "pedal": 90.5, "release": 66.0},
-    "maps-close": {"onset": 93.2, "onset_offset": 74.8, "frame": 88.3, "velocity": 0.8},
-    "maps-room": {"onset": 85.2},
+    "maestro --pedal": {"onset": 92.9, "onset_offset": 80.6, "velocity within": 0.82, "pedal": 91.5, "release": 67.8},
+    "maps-close": {"onset": 93.5, "onset_offset": 75.5, "frame": 88.3, "velocity": 0.85},
+    "maps-room": {"onset": 85.4},
     "omaps": {"onset": 93.8},
-    "bach10": {"onset": 89.3, "frame": 91.1},
-    "guitar": {"onset": 89.4, "onset_offset": 64.6},
-    "singing": {"onset": 68.5, "onset_offset": 61.2},
-    "singing -i voice": {"onset": 77.3, "onset_offset": 68.0},
-    "solo --max-polyphony 1": {"onset": 89.8, "onset_offset": 87.9},
+    "bach10": {"onset": 89.0, "frame": 91.5},
+    "guitar": {"onset": 90.1, "onset_offset": 76.7},
+    "singing": {"onset": 69.1, "onset_offset": 62.2},
+    "singing -i voice": {"onset": 78.3, "onset_offset": 69.3},
+    "solo --max-polyphony 1": {"onset": 90.6, "onset_offset": 88.9},
 }
 NOTATION = (68.2, 49.9, 69.4, 52.0, 91.0, 96.8, 93.5)  # on asap, in the order of MEASURES
 MOST_CENTS = 3.0  # on solo, with bends

@@ -5,6 +5,7 @@ spectrogram:
   attack_bands: 250  # a second bank with windows a third as long, which times the notes
 notes:
   rule: network
-  onset: 0.45
+  onset: 0.4
+  sounding: 0.4
   min_duration: 0.03  # s; the network hears even very short notes reliably
   smoothing: 0
