@@ -24,7 +24,7 @@ def piano_piece(rng: Generator, seconds: float, top: Sequence[Texture] = texture
     pedal: list[Press] = []
     for phrase, clock in phrases(rng, seconds):
         shift, loudness = pick(rng, 0, 0, 0, 0, 0, 0, -14, 16, 22), rng.uniform(28, 95)
-        upper, inner, lower = (top, 75, 8), (textures.INNER, 61, -5), (textures.LOWER, 46, -4)
+        upper, inner, lower = (list(top), 75, 8), (textures.INNER, 61, -5), (textures.LOWER, 46, -4)
         voices = pick(rng, [upper], [lower], *3 * [[upper, lower]], [upper, inner], *3 * [[upper, inner, lower]])
         voices = [*voices, inner] if rng.random() < 0.08 else voices
         for choices, centre, emphasis in voices:
