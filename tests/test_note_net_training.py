@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import AMT, ROOT, TUNE, amt, midi_of, onset_f, wait_until
+from support import AMT, RATE, ROOT, TUNE, amt, midi_of, onset_f, wait_until
 
 from amt_cli import Note, transcribe
 from amt_cli.formats.model import read_model
@@ -15,7 +15,7 @@ from amt_cli.formats.note_list import to_txt
 from amt_cli.methods import SHIPPED
 from amt_cli.settings_loader import load_settings
 from amt_cli.solvers.network import Network
-from amt_cli.spectrogram.partials import FEATURES, STRIDE
+from amt_cli.spectrogram.partials import FEATURES, STRIDE, PartialReader
 from amt_cli.threads import using_threads
 
 torch = pytest.importorskip("torch")
@@ -29,13 +29,19 @@ def _truth(song):
     song.with_suffix(".txt").write_text(to_txt(TUNE))
 
 
-def test_numpy_inference_equals_the_training_graph():
+@pytest.mark.parametrize("is_silent", [False, True])
+def test_numpy_inference_equals_the_training_graph(is_silent, sound):
+    """The tune brings cells into focus, and silence none."""
     from amt_cli.training.network.graph import Graph
 
     weights = read_model(SHIPPED / "note-net.npz").arrays
     graph, network = Graph(weights).eval(), Network(weights)
-    features = np.random.default_rng(0).random((111, 88, FEATURES), np.float32)
-    theirs = graph(torch.tensor(features)).final.permute(2, 0, 1).detach().numpy()
+    spectrogram = transcribe(sound, RATE).spectrogram
+    reader = PartialReader(spectrogram.transform.frequencies, spectrogram.transform.attack_frequencies, 440)
+    features = reader(spectrogram.store.read(-100, -99 + STRIDE * 111) * (not is_silent) / spectrogram.level)
+    outputs = graph(torch.tensor(features))
+    assert torch.equal(outputs.final, outputs.first) == is_silent
+    theirs = outputs.final.permute(2, 0, 1).detach().numpy()
     margin = STRIDE * network.reach
     np.testing.assert_allclose(network(features), theirs[:, margin:-margin], atol=2e-3, rtol=1e-3)
     assert all(np.array_equal(array, weights[name]) for name, array in graph.weights().items())

@@ -49,7 +49,7 @@ class Block(nn.Module):
     def focused(self, h: Tensor, taps: Tensor, cells: Tensor, steps: int) -> Tensor:
         """h is (cells, channels). `taps` gives each cell's three rows of h; one past its end stands for zeros."""
         shared, keys = len(self.across), self.keys
-        inputs = functional.pad(h, (0, 0, 0, 1)).index_select(0, taps).view(len(h), -1)
+        inputs = functional.pad(h, (0, 0, 0, 1)).index_select(0, taps).view(len(h), self.time.shape[1])
         u = functional.linear(inputs, self.time, self.time_bias).relu()
         spread = u.new_zeros(steps * keys, shared).index_copy(0, cells, u[:, :shared])
         v = spread.T.reshape(shared, steps, keys) @ self._toeplitz(u.dtype)
