@@ -32,10 +32,8 @@ def test_notes_begin_and_end_in_their_places_at_any_hop(method, hop, sound):
 @pytest.mark.parametrize("hop", [0.01, 0.04])
 @pytest.mark.parametrize("most", [1, 2])
 def test_a_limit_on_polyphony_holds_at_any_hop(hop, most):
-    melody, settings = (
-        [note for note in TUNE if note.pitch != 57],
-        {"spectrogram.hop": hop, "notes.max_polyphony": most},
-    )
+    melody = [note for note in TUNE if note.pitch != 57]
+    settings = {"spectrogram.hop": hop, "notes.max_polyphony": most}
     assert_same_notes(transcribe(play(melody), RATE, method="gs-beta-nmf", settings=settings).notes, melody, 0.05)
 
 

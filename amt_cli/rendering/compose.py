@@ -59,11 +59,16 @@ def unsteady(rng: Generator, performance: Performance, seconds: float) -> Perfor
     return Performance.from_keys(playable(played, KEYBOARD, seconds), pedal)
 
 
-def faster(performance: Performance, speed: float, seconds: float) -> Performance:
-    """Its first `seconds`, at so many times the tempo."""
+def at_speed(performance: Performance, speed: float) -> Performance:
+    """Its keys and pedal, at so many times the tempo."""
     keys = [key._replace(onset=key.onset / speed, offset=key.offset / speed) for key in performance.keys]
-    pedal = [Press(down / speed, up / speed) for down, up in performance.pedal or []]
-    return Performance.from_keys(playable(keys, KEYBOARD, seconds), pedal).excerpt(0, seconds)
+    return Performance(keys, pedal=[Press(down / speed, up / speed) for down, up in performance.pedal or []])
+
+
+def faster(performance: Performance, speed: float, seconds: float) -> Performance:
+    """What a piano can play of its first `seconds`, at that speed."""
+    fast = at_speed(performance, speed)
+    return Performance.from_keys(playable(fast.keys, KEYBOARD, seconds), fast.pedal or []).excerpt(0, seconds)
 
 
 def ensemble_piece(rng: Generator, seconds: float, compasses: Sequence[Compass]) -> list[list[Note]]:

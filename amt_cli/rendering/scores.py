@@ -13,7 +13,7 @@ from amt_cli.formats.midi_reader import read_parts
 from amt_cli.notes.note import Note, one_at_a_time
 from amt_cli.notes.performance import Performance, Press, joined
 from amt_cli.rendering.chance import log_uniform, pick, wander
-from amt_cli.rendering.compose import KEYBOARD, Compass, playable
+from amt_cli.rendering.compose import KEYBOARD, Compass, at_speed, playable
 
 _TOGETHER = 0.03  # s; onsets this close are one chord
 _FEWEST_PLAYED_VELOCITIES = 16  # a file with fewer different ones is a plain score
@@ -78,9 +78,7 @@ def _whole(path: Path) -> tuple[Performance, bool]:
 def _stretch(rng: Generator, piece: Performance, seconds: float, speed: float) -> Performance:
     """What is played in `seconds` at `speed`, around a random note, so that busy passages come up most."""
     start = max(pick(rng, *piece.notes).onset - rng.uniform(0.2, 0.8) * seconds * speed, -rng.uniform(0, 1))
-    part = piece.excerpt(start, seconds * speed)
-    keys = [key._replace(onset=key.onset / speed, offset=key.offset / speed) for key in part.keys]
-    return Performance(keys, pedal=[Press(down / speed, up / speed) for down, up in part.pedal or []])
+    return at_speed(piece.excerpt(start, seconds * speed), speed)
 
 
 def _transposed(rng: Generator, notes: Sequence[Note], compass: Compass) -> list[Note]:
