@@ -4,15 +4,20 @@ from collections.abc import Iterable, Iterator
 from contextvars import ContextVar
 from typing import TypeVar
 
+from amt_cli import stopping
+
 T = TypeVar("T")
 
 show_progress: ContextVar[bool] = ContextVar("show_progress", default=False)
 
 
 def progress(items: Iterable[T], label: str, total: int | None = None) -> Iterator[T]:
-    """Iterate over `items` behind a bar that leaves no trace."""
-    if not show_progress.get():
-        return iter(items)
-    from tqdm import tqdm
+    """Iterate over `items` behind a bar that leaves no trace, until the user stops the work."""
+    if show_progress.get():
+        from tqdm import tqdm
 
-    return iter(tqdm(items, label, total, leave=False, unit=""))
+        items = tqdm(items, label, total, leave=False, unit="")
+    for item in items:
+        stopping.check()
+        yield item
+    stopping.check()

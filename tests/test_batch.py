@@ -5,6 +5,7 @@ import os
 import shutil
 import signal
 import subprocess
+import sys
 from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
@@ -127,6 +128,32 @@ def test_a_stopped_batch_leaves_whole_files_and_no_workers(jobs, stop, status, c
     written = {name: data for name, data in outputs().items() if stop != signal.SIGKILL or name.endswith(".mid")}
     assert set(written.values()) == {clips}
     assert len(written) < 10
+
+
+STOPPED_INSIDE_LIBSNDFILE = """
+import signal, sys
+from amt_cli import commands
+from amt_cli.audio import window
+
+def read_at(file, position, count, read=window.read_at):
+    if position > 100_000 and sys._getframe(2).f_globals["__name__"] == "soundfile":
+        window.read_at = read
+        signal.raise_signal({stop})
+    return read(file, position, count)
+
+window.read_at = read_at
+signal.signal(signal.SIGINT, signal.default_int_handler)
+commands.main()
+"""
+
+
+@pytest.mark.parametrize(("stop", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
+def test_a_stop_during_a_c_librarys_callback_is_obeyed(stop, status, song):
+    program = STOPPED_INSIDE_LIBSNDFILE.format(stop=int(stop))
+    result = subprocess.run([sys.executable, "-c", program, "transcribe", song], capture_output=True, text=True)
+    assert result.returncode == status
+    assert "Traceback" not in result.stderr
+    assert list(Path().iterdir()) == [Path(song.name)]
 
 
 def test_a_cluster_survives_a_killed_worker(clips):

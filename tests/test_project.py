@@ -12,8 +12,8 @@ from amt_cli import transcribe
 from amt_cli.settings_loader import load_settings
 
 LAYERS = (
-    "errors clock pitch signatures instruments arrays threads progress report settings solvers audio spectrogram notes "
-    "notation formats rendering methods settings_loader piece transcription pipeline evaluation "
+    "errors clock pitch signatures instruments arrays threads stopping progress report settings solvers audio "
+    "spectrogram notes notation formats rendering methods settings_loader piece transcription pipeline evaluation "
     "batch training commands __main__"
 )
 RELEASED = ROOT / "tests" / "released"

@@ -3,14 +3,13 @@
 import codecs
 import io
 import os
-import signal
 import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
 import click
 
-from amt_cli import __version__, report
+from amt_cli import __version__, report, stopping
 from amt_cli.commands import benchmark, config, evaluate, instruments, methods, notate, render, train, transcribe
 from amt_cli.errors import AmtError
 
@@ -48,7 +47,7 @@ def main() -> NoReturn:
     """Exit 0 when all is done, 1 if an input failed, 2 for wrong usage or settings, 130 when interrupted."""
     for variable in _BLAS_THREADS:  # threads.py spreads the work, and BLAS's own threads only slow the start
         os.environ[variable] = "1"
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # unwinds, removing temporary files
+    stopping.listen()
     _spell_out_what_the_console_lacks()
     status = run(sys.argv[1:])
     for descriptor, stream in enumerate((sys.stdout, sys.stderr), 1):

@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
+from amt_cli import stopping
 from amt_cli.errors import naming
 
 
@@ -27,6 +28,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         try:
             with temporary.open("xb") as file:
                 yield file
+            stopping.check()
             with suppress(FileNotFoundError):
                 temporary.chmod(target.stat().st_mode)
             temporary.replace(target)
