@@ -20,7 +20,7 @@ PRESETS = {
     "gs-beta-nmd": {"sweep": 69.1, "onset": 87.1},
     "gs-beta-nmf": {"sweep": 71.8, "onset": 89.0, "onset_offset": 67.3, "velocity": 0.8},
     "dnmf": {"sweep": 69.5, "onset": 84.7, "onset_offset": 59.6, "velocity": 0.8},
-    "amp": {"sweep": 67.8, "onset": 83.4, "onset_offset": 58.2, "velocity": 0.8},
+    "amp": {"sweep": 67.8, "onset": 83.4, "onset_offset": 57.0, "velocity": 0.8},
     "omp": {"sweep": 68.0},
 }
 # The same set, with other settings; and other sets.

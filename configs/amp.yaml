@@ -7,7 +7,7 @@ solver:
   tables: 2  # few tables with large buckets make larger matrix products than the paper's
   bits: 6
   probes: 6
-  sketch: 144  # of 463 bins
+  sketch: 96  # of 463 bins
   tolerance: 0.2  # later atoms cost time, and find no more notes
 notes:
   threshold: 22  # dB; its salience spans a wider range than a factorisation's

@@ -44,11 +44,8 @@ class HashedSearch:
         self._probes = min(probes, len(self._flips))
         keys = np.concatenate([self.hash(atoms[span]).ravel() for span in spans(len(atoms), _HASHED_AT_ONCE)])
         order = np.argsort(keys, kind="stable")
-        self._members = np.split(order // tables, np.searchsorted(keys[order], np.arange(1, tables << bits)))
-        self._components = _principal_components(atoms, sketch) if sketch and sketch < atoms.shape[1] else None
-        if self._components is not None:
-            sketches = atoms @ self._components
-            self._sketches = [sketches[members].T.copy() for members in self._members]
+        members = np.split(order // tables, np.searchsorted(keys[order], np.arange(1, tables << bits)))
+        self._buckets = _SketchedBuckets(atoms, members, sketch) if sketch else _Buckets(atoms, members)
 
     def hash(self, vectors: Array, probes: int = 1) -> Array:
         """Equations 1 and 6: each vector's buckets, (n, L × probes), numbered across the tables."""
@@ -63,25 +60,55 @@ class HashedSearch:
         """Queries are grouped by bucket, so that each bucket is searched by one matrix product."""
         keys, visits = self.hash(queries, self._probes).ravel(), self._tables * self._probes
         order = np.argsort(keys, kind="stable")
-        buckets, firsts = np.unique(keys[order], return_index=True)
+        visited, firsts = np.unique(keys[order], return_index=True)
         found, scores = np.zeros(len(keys), int), np.full(len(keys), -np.inf, queries.dtype)
-        products = len(queries) * self._normals.shape[1]
-        compared = queries if self._components is None else queries @ self._components
-        for bucket, slots in zip(buckets.tolist(), np.split(order, firsts[1:]), strict=True):
-            if len(members := self._members[bucket]):
-                best, scores[slots] = best_of(compared.take(slots // visits, axis=0) @ self._columns(bucket))
+        products, rows = len(queries) * self._normals.shape[1], self._buckets.rows(queries)
+        for bucket, slots in zip(visited.tolist(), np.split(order, firsts[1:]), strict=True):
+            if len(members := self._buckets.members[bucket]):
+                best, scores[slots] = best_of(rows.take(slots // visits, axis=0) @ self._buckets.columns(bucket))
                 found[slots] = members[best]
                 products += len(slots) * len(members)
-        if self._components is not None:
-            in_full = [A @ queries[span, :, None] for span, A in gathered(self.atoms, found.reshape(-1, visits))]
-            np.copyto(scores, np.concatenate(in_full).ravel(), where=np.isfinite(scores))
-            products += len(found)
-        winners = np.arange(len(queries)) * visits + scores.reshape(-1, visits).argmax(axis=1)
-        return Match(found[winners], scores[winners], products)
+        winners = self._buckets.in_full(queries, Match(found.reshape(-1, visits), scores.reshape(-1, visits), products))
+        best, score = best_of(winners.scores)
+        return Match(winners.atoms[np.arange(len(queries)), best], score, winners.products)
 
-    def _columns(self, bucket: int) -> Array:
-        """A bucket's atoms, or their sketches."""
-        return self.atoms.take(self._members[bucket], axis=0).T if self._components is None else self._sketches[bucket]
+
+class _Buckets:
+    """The two sides of the product that searches a bucket."""
+
+    def __init__(self, atoms: Array, members: list[Array]) -> None:
+        self.atoms, self.members = atoms, members
+
+    def rows(self, queries: Array) -> Array:
+        return queries
+
+    def columns(self, bucket: int) -> Array:
+        return self.atoms.take(self.members[bucket], axis=0).T
+
+    def in_full(self, queries: Array, winners: Match) -> Match:
+        """`winners` has a row for each query, with the best of each bucket that it visited. Give their exact scores."""
+        return winners
+
+
+class _SketchedBuckets(_Buckets):
+    """The same, in `size` of the atoms' principal components."""
+
+    def __init__(self, atoms: Array, members: list[Array], size: int) -> None:
+        super().__init__(atoms, members)
+        self._components = _principal_components(atoms, size)
+        sketches = atoms @ self._components
+        self._columns = [sketches[numbers].T.copy() for numbers in members]
+
+    def rows(self, queries: Array) -> Array:
+        return queries @ self._components
+
+    def columns(self, bucket: int) -> Array:
+        return self._columns[bucket]
+
+    def in_full(self, queries: Array, winners: Match) -> Match:
+        exact = np.concatenate([A @ queries[span, :, None] for span, A in gathered(self.atoms, winners.atoms)])
+        scores = np.where(np.isfinite(winners.scores), exact[..., 0], winners.scores)
+        return Match(winners.atoms, scores, winners.products + scores.size)
 
 
 def _principal_components(atoms: Array, count: int) -> Array:
