@@ -11,6 +11,12 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 
 TINY = 1e-12  # a floor for divisors whose square is still a normal float32
+_LOUD_QUANTILE = 0.95
+
+
+def loud_level(levels: Array) -> float:
+    """The level of a loud frame, which one bang cannot move. Without frames it is 1."""
+    return float(np.quantile(levels, _LOUD_QUANTILE)) if len(levels) else 1.0
 
 
 def _extend(x: Array, reach: int) -> Array:

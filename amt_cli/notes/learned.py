@@ -8,7 +8,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from amt_cli.arrays import Array, retimed
+from amt_cli.arrays import Array, loud_level, retimed
 from amt_cli.notes.listening import Input, dynamics, listen
 from amt_cli.notes.salience import Salience
 from amt_cli.pitch import KEYS
@@ -23,7 +23,6 @@ _READ = _REACH + np.arange(KEYS)[:, None] + np.r_[0, _INTERVALS, np.negative(_IN
 FEATURES = (1 + STRIDE) * (_READ.shape[1] + 1)
 _KNEE = 300  # 50 dB under the local level
 _MEAN_GAIN = 8  # few keys sound at once, so their mean is small
-_LOUD = 0.95  # the quantile of the frames' norms that is the piece's level
 _BLOCK = 352  # steps
 
 
@@ -38,13 +37,12 @@ def salience_input(salience: Salience, spectrogram: Spectrogram) -> Input:
     amplitudes = retimed(salience.amplitudes, salience.hop, HOP)
     audible = retimed(spectrogram.tonal.astype(np.float32), salience.hop, HOP) > 0
     loudness = np.sqrt(np.einsum("kn,kn->n", amplitudes, amplitudes))
-    level = float(np.quantile(loudness[loudness > 0], _LOUD)) if loudness.any() else 1.0
 
     def read(start: int, stop: int) -> Array:
         inside = amplitudes[:, max(start, 0) : stop]
         return np.pad(inside, [(0, 0), (max(-start, 0), max(stop - len(loudness), 0))])
 
-    return Input(read, loudness, level, audible, HOP)
+    return Input(read, loudness, loud_level(loudness[loudness > 0]), audible, HOP)
 
 
 def key_features(amplitudes: Array) -> Array:

@@ -4,14 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from amt_cli.arrays import TINY, Array, runs
+from amt_cli.arrays import TINY, Array, loud_level, runs
 from amt_cli.notes.note import Note
 from amt_cli.pitch import LOWEST
 from amt_cli.settings import NoteSettings
 
 _SENSITIVITY_REACH = 12.0  # dB by which sensitivity 0 or 1 moves a threshold
 _LOUD = 96  # the velocity of a note at the reference level
-_LOUD_FRAME = 0.95  # the quantile that is the robust reference
 _STEPS_PER_DB = 1.8
 
 
@@ -20,7 +19,7 @@ def reference_level(salience: Array, settings: NoteSettings) -> float:
     strongest = salience.max(axis=0)
     if settings.reference == "maximum" or not strongest.any():
         return float(strongest.max(initial=TINY))
-    return float(np.quantile(strongest[strongest > 0], _LOUD_FRAME))
+    return loud_level(strongest[strongest > 0])
 
 
 def below(decibels: float, settings: NoteSettings) -> float:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from amt_cli.arrays import Array
+from amt_cli.arrays import Array, loud_level
 from amt_cli.progress import progress
 from amt_cli.spectrogram.erb import Erb
 from amt_cli.spectrogram.stft import Stft
@@ -47,7 +47,7 @@ class Spectrogram:
     @property
     def level(self) -> float:
         """The norm of a loud tonal frame: a scale that neither a bang nor a long silence moves."""
-        return float(np.quantile(self.loudness[self.tonal], 0.95)) if self.tonal.any() else 1.0
+        return loud_level(self.loudness[self.tonal])
 
     def read(self, start: int, stop: int) -> Array:
         """(bands, stop - start) magnitudes; zero outside the recording."""
