@@ -17,6 +17,7 @@ first stage's outputs.
 from collections.abc import Mapping
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from amt_cli.arrays import Array, running_max
 
@@ -44,9 +45,9 @@ WATCHED = 3  # the first so many outputs are the probabilities that count for th
 _TILE = 16 * 88  # cells computed at a time, so that intermediate results stay in a core's cache
 
 
-def interval_index(keys: int) -> Array:
-    """Spreads a kernel of 2 keys - 1 intervals into the Toeplitz matrix that applies it."""
-    return np.arange(keys)[:, None] - np.arange(keys) + keys - 1
+def _toeplitz(kernels: Array, keys: int) -> Array:
+    """Kernels of 2 keys - 1 intervals as the matrices that apply them: entry (i, j) is the interval i - j."""
+    return sliding_window_view(kernels, keys, axis=-1)[..., ::-1].copy()
 
 
 def focus_of(weights: Mapping[str, Array]) -> dict[str, Array]:
@@ -59,7 +60,7 @@ class _Stage:
         w = self.weights = {name: array.astype(np.float32) for name, array in weights.items()}
         dilations = [int(dilation) for dilation in weights["dilations"]]
         time = np.dstack([w["time"].reshape(*w["time_bias"].shape, -1), w["time_bias"]])  # [T b]
-        toeplitz = np.take(w["across"], interval_index(w["stem_bias"].shape[1]), axis=2)
+        toeplitz = _toeplitz(w["across"], w["stem_bias"].shape[1])
         mix = np.dstack([w["mix"], w["mix_across"]])
         self.blocks = list(zip(dilations, time, toeplitz, mix, strict=True))
         self.reach = sum(dilations)
