@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from contextvars import copy_context
+from functools import lru_cache
 from pathlib import Path
 
 import av
@@ -36,15 +37,21 @@ def play(notes, rate=RATE, tuning=440.0, seconds=None):
     sound = np.zeros(round((seconds or max(note.offset for note in notes) + 0.4) * rate))
     for onset, offset, pitch, velocity in notes:
         part = sound[round(onset * rate) : round((offset + 0.2) * rate)]
-        t = np.arange(len(part)) / rate
-        gate = np.minimum(t / 0.004, 1) * np.exp(-np.maximum(t - (offset - onset), 0) / 0.02)
-        stiffness = 2e-4 * 2 ** (max(pitch - 60, 0) / 9)
-        for m in range(1, 13):
-            hertz = m * tuning * 2 ** ((pitch - 69) / 12) * np.sqrt((1 + stiffness * m * m) / (1 + stiffness))
-            if hertz < 0.45 * rate:
-                decay = np.exp(-(1.2 + hertz / 1200) * t)
-                part += 0.25 * (velocity / 127) ** 2 * m**-1.3 * gate * decay * np.sin(2 * np.pi * hertz * t + m)
+        stroke = _stroke(pitch, round(offset - onset, 6), rate, tuning)[: len(part)]
+        part[: len(stroke)] += 0.25 * (velocity / 127) ** 2 * stroke
     return sound.astype(np.float32)
+
+
+@lru_cache(maxsize=200)
+def _stroke(pitch, held, rate, tuning):
+    t = np.arange(round((held + 0.2) * rate)) / rate
+    gate = np.minimum(t / 0.004, 1) * np.exp(-np.maximum(t - held, 0) / 0.02)
+    stiffness, sound = 2e-4 * 2 ** (max(pitch - 60, 0) / 9), np.zeros_like(t)
+    for m in range(1, 13):
+        hertz = m * tuning * 2 ** ((pitch - 69) / 12) * np.sqrt((1 + stiffness * m * m) / (1 + stiffness))
+        if hertz < 0.45 * rate:
+            sound += m**-1.3 * np.exp(-(1.2 + hertz / 1200) * t) * np.sin(2 * np.pi * hertz * t + m)
+    return gate * sound
 
 
 def amt(*arguments, status=0, process=False, **options):

@@ -94,7 +94,7 @@ def test_an_input_is_never_overwritten(options, song):
     ],
 )
 @pytest.mark.usefixtures("song")
-def test_no_output_replaces_a_recording_without_force(name, arguments, sound):
+def test_no_output_replaces_a_recording_without_force(name, arguments, sound, monkeypatch):
     Path("notes.txt").write_text("0 1 60")
     Path("keys").mkdir()
     soundfile.write("keys/C4.wav", play(TUNE[:1]), RATE)
@@ -103,7 +103,8 @@ def test_no_output_replaces_a_recording_without_force(name, arguments, sound):
     assert Path(name).read_bytes() == recording
     amt(*arguments, name, "--force")
     assert Path(name).read_bytes() != recording
-    amt(*arguments, name, env=os.environ | {"XDG_CACHE_HOME": "elsewhere"})
+    monkeypatch.setenv("XDG_CACHE_HOME", "elsewhere")
+    amt(*arguments, name)
 
 
 def test_render_replaces_only_its_own_clips(sound):

@@ -1,7 +1,6 @@
 """What must hold with every method."""
 
 from contextvars import copy_context
-from functools import cache
 
 import numpy as np
 import pytest
@@ -20,7 +19,6 @@ from amt_cli.spectrogram import analyse
 from amt_cli.threads import using_threads
 
 PITCHES = range(LOWEST, HIGHEST + 1)
-every_method = pytest.mark.parametrize("method", METHODS)
 # Plain NMF spreads a short tune over its 88 atoms, and labels many of them wrongly.
 BASELINES = ("kl-nmf", "hellinger-nmf")
 
@@ -31,19 +29,23 @@ def assert_hears(result, notes=TUNE):
     assert score.precision >= (0.3 if result.method in BASELINES else 0.7), result.notes
 
 
-@pytest.fixture(scope="session")
-def tune_by(sound):
-    """A method's transcription of the plain tune."""
-    return cache(lambda method: transcribe(sound, RATE, method=method))
+@pytest.fixture(scope="module", params=METHODS)
+def method(request):
+    """Each in turn. With this scope a method's tests run together, and its model is read once."""
+    return request.param
 
 
-@every_method
-def test_the_tune_is_heard(method, tune_by):
-    result = tune_by(method)
-    assert_hears(result)
-    assert result.salience.shape == (88, len(result.times))
-    assert result.salience.min() >= 0
-    assert all(0 <= note.onset < note.offset <= result.duration and 1 <= note.velocity <= 127 for note in result.notes)
+@pytest.fixture(scope="module")
+def plain(method, sound):
+    """The method's transcription of the tune as it is."""
+    return transcribe(sound, RATE, method=method)
+
+
+def test_the_tune_is_heard(plain):
+    assert_hears(plain)
+    assert plain.salience.shape == (88, len(plain.times))
+    assert plain.salience.min() >= 0
+    assert all(0 <= note.onset < note.offset <= plain.duration and 1 <= note.velocity <= 127 for note in plain.notes)
 
 
 @pytest.mark.parametrize("method", [method for method in METHODS if method != "note-net"])
@@ -54,20 +56,18 @@ def test_the_papers_settings_find_the_sounding_keys(method, sound):
         assert note.pitch - LOWEST in np.argsort(result.salience[:, during].sum(axis=1))[-2:]
 
 
-@every_method
 @pytest.mark.parametrize("change", ["quiet", "dc", "opposite phase", "one of six channels"])
-def test_level_and_channels_change_nothing(method, change, sound, tune_by):
+def test_level_and_channels_change_nothing(method, change, sound, plain):
     changed = {
         "quiet": sound * 1e-4,
         "dc": sound + 0.3,
         "opposite phase": np.c_[sound, -sound],
         "one of six channels": np.outer(sound, [0, 0, 0, 0, 1, 0]),
     }[change]
-    agreement = onset_f(transcribe(changed, RATE, method=method).notes, tune_by(method).notes)
+    agreement = onset_f(transcribe(changed, RATE, method=method).notes, plain.notes)
     assert agreement >= (0.8 if method in BASELINES else 0.9)
 
 
-@every_method
 @pytest.mark.parametrize("change", ["8 kHz", "192 kHz", "clipping", "432 Hz"])
 def test_rates_clipping_and_tuning(method, change, sound):
     rate = {"8 kHz": 8000, "192 kHz": 192_000}.get(change, RATE)
@@ -76,21 +76,18 @@ def test_rates_clipping_and_tuning(method, change, sound):
     assert_hears(transcribe(soxr.resample(sound, RATE, rate).clip(-limit, limit), rate, method=method))
 
 
-@every_method
 def test_minutes_of_leading_silence(method):
     late = np.r_[np.zeros(120 * 22050, np.float32), play(TUNE, 22050)]
     moved = [note._replace(onset=note.onset + 120, offset=note.offset + 120) for note in TUNE]
     assert_hears(transcribe(late, 22050, method=method), moved)
 
 
-@every_method
 def test_notes_in_the_first_and_last_tenth_of_a_second(method):
     edges = [Note(0.01, 0.25, 69, 80), Note(3.91, 4.0, 76, 80)]
     result = transcribe(play(edges + TUNE, seconds=4), RATE, method=method)
     assert evaluate(result.notes, edges)["onset"].recall == 1
 
 
-@every_method
 @pytest.mark.parametrize("kind", ["silence", "hiss", "rumble", "blip"])
 def test_no_music_gives_no_notes_and_a_warning(method, kind, sound):
     hiss = np.random.default_rng(0).normal(0, 0.01, 5 * RATE)
@@ -100,20 +97,29 @@ def test_no_music_gives_no_notes_and_a_warning(method, kind, sound):
     assert "no notes" in result.warnings[0]
 
 
-@every_method
 def test_a_bang_does_not_hide_a_quiet_piece(method, sound):
     samples = np.r_[sound * 0.01, np.zeros(2 * RATE), np.random.default_rng(0).normal(0, 0.5, 2000), np.zeros(RATE)]
     assert_hears(transcribe(samples, RATE, method=method))
 
 
-@every_method
 def test_threads_do_not_change_the_bytes(method, sound):
     one, three = (pipeline.run(np.tile(sound, 2), load_settings(method), RATE, threads) for threads in (1, 3))
     assert one.to_bytes("npz") == three.to_bytes("npz")
     assert one.to_bytes() == three.to_bytes()
 
 
-@every_method
+def once(function):
+    """The first call's result serves the later ones."""
+    results = []
+
+    def first_result(*arguments):
+        if not results:
+            results.append(function(*arguments))
+        return results[0]
+
+    return first_result
+
+
 def test_sensitivity_duration_and_range(method, monkeypatch):
     notes = [
         note._replace(velocity=velocity) for note, velocity in zip(TUNE, (110, 60, 110, 110, 20, 9, 110), strict=True)
@@ -123,9 +129,8 @@ def test_sensitivity_duration_and_range(method, monkeypatch):
     def heard(**settings):
         return transcribe(noisy, RATE, method=method, settings={f"notes.{k}": v for k, v in settings.items()}).notes
 
-    settings = load_settings(method)
-    salience = find_salience(transcribe(noisy, RATE, method=method).spectrogram, settings)
-    monkeypatch.setattr(pipeline, "find_salience", lambda *_: salience)  # which none of these settings changes
+    for step in "analyse", "find_salience", "learned_events":  # which none of these settings changes
+        monkeypatch.setattr(pipeline, step, once(getattr(pipeline, step)))
     counts = [len(heard(sensitivity=step / 4)) for step in range(5)]
     assert counts == sorted(counts)
     assert 2 <= counts[0] < counts[-1]
@@ -162,16 +167,25 @@ def test_the_largest_transform_finds_the_keys(sound):
     assert sorted(note.pitch for note in heard) == sorted(note.pitch for note in TUNE)
 
 
-def alone(pitch, settings):
-    with open_audio(play([Note(0.05, 0.55, pitch, 90)], 22050, seconds=0.6), 22050) as stream:
-        return analyse(stream, settings.spectrogram, settings.audio)
+AT_440 = {"spectrogram.tuning": 440}
 
 
-@pytest.mark.parametrize("method", ["gs-beta-nmd", "gs-beta-nmf", "harmonic-nmf", "note-net"])
+@pytest.mark.parametrize("method", ["gs-beta-nmf", "harmonic-nmf"])
 def test_each_of_the_88_keys_alone_gives_that_key(method):
-    settings = load_settings(method, None, {"spectrogram.tuning": 440})
-    heard = [LOWEST + find_salience(alone(pitch, settings), settings).values.sum(axis=1).argmax() for pitch in PITCHES]
-    assert heard == list(PITCHES)
+    """These adapt their atoms to a recording, so each key has its own."""
+    settings = load_settings(method, None, AT_440)
+    for pitch in PITCHES:
+        with open_audio(play([Note(0.05, 0.55, pitch, 90)], 22050, seconds=0.6), 22050) as stream:
+            spectrogram = analyse(stream, settings.spectrogram, settings.audio)
+        assert LOWEST + find_salience(spectrogram, settings).values.sum(axis=1).argmax() == pitch
+
+
+@pytest.mark.parametrize("method", ["gs-beta-nmd", "note-net"])
+def test_each_of_the_88_keys_in_turn_gives_that_key(method):
+    keys = [Note(0.05 + 0.7 * index, 0.55 + 0.7 * index, pitch, 90) for index, pitch in enumerate(PITCHES)]
+    result = transcribe(play(keys, 22050), 22050, method=method, settings=AT_440)
+    during = [(result.times > key.onset) & (result.times < key.offset) for key in keys]
+    assert [LOWEST + result.salience[:, frames].sum(axis=1).argmax() for frames in during] == list(PITCHES)
 
 
 @pytest.mark.parametrize("method", ["note-net", "gs-beta-nmf", "nmf-hsc"])

@@ -2,11 +2,12 @@
 
 import ast
 import re
+import shlex
 import shutil
 import subprocess
 
 import pytest
-from support import RATE, ROOT, onset_f, with_amt_on_path
+from support import RATE, ROOT, amt, onset_f
 
 from amt_cli import transcribe
 from amt_cli.settings_loader import load_settings
@@ -32,7 +33,7 @@ def test_the_readmes_commands_run(song, tmp_path):
     assert {command.split()[0] for command in commands} == {"amt", "make", "pip"}
     for command in commands:
         if command.startswith("amt"):
-            subprocess.run(command, shell=True, check=True, env=with_amt_on_path())
+            amt(*shlex.split(command, comments=True)[1:])
         elif command.startswith("make"):  # these install, and run the tests; .ci/run runs them for real, and pip too
             subprocess.run(command.replace("make", "make --dry-run", 1), shell=True, check=True, cwd=ROOT)
     assert song.with_suffix(".mid").exists()

@@ -50,7 +50,7 @@ def test_stft_equals_scipys():
     ours = spectrogram(sound, kind="stft", **FULL_BAND).store.read(0, 290)
     transform = signal.ShortTimeFFT.from_window("blackman", 22050, nperseg=2048, noverlap=2048 - 512)
     theirs = np.abs(transform.stft(sound, p0=0, k_offset=256))  # our frames are centred half a hop in
-    assert ours == pytest.approx(theirs[:, :290] / (0.42 * 1024), abs=1e-4)
+    np.testing.assert_allclose(ours, theirs[:, :290] / (0.42 * 1024), rtol=0, atol=1e-4)
 
 
 @pytest.mark.parametrize("kind", ["erb", "stft"])

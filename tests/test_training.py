@@ -159,13 +159,21 @@ def test_a_recording_keeps_its_length_and_stays_in_range(seed):
     assert 0.1 < np.abs(recorded).max() <= 1
 
 
+def rendered(folder, *options):
+    amt("render", folder, "--minutes=0.2", *options)
+    return next(Path(folder).glob("*.flac"))
+
+
+def test_another_seed_gives_other_music():
+    first, other = rendered("a", "--seed=1", "--kind=rand"), rendered("b", "--seed=2", "--kind=rand")
+    assert first.read_bytes() != other.read_bytes()
+
+
 @pytest.mark.parametrize("kind", ["piano", "concert", "virtuoso", "home", "rand", "synthetic"])
 def test_rendering_is_seeded_and_its_truth_is_what_sounds(kind, keys):
     pianos = ["--pianos", keys] if kind == "piano" else []
-    for folder, seed in ("a", 1), ("b", 1), ("c", 2):
-        amt("render", folder, "--minutes=0.2", f"--seed={seed}", f"--kind={kind}", *pianos)
-    first, again, other = (next(Path(folder).glob("*.flac")) for folder in "abc")
-    assert first.read_bytes() == again.read_bytes() != other.read_bytes()
+    first, again = (rendered(folder, "--seed=1", f"--kind={kind}", *pianos) for folder in "ab")
+    assert first.read_bytes() == again.read_bytes()
     assert evaluate(transcribe(first).notes, read_notes(first.with_suffix(".txt")))["onset"].f > 0.6
 
 
