@@ -12,11 +12,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import RATE, amt, midi_of, play
 
-from amt_cli import Note, transcribe
+from amt_cli import Note, Piece, transcribe
 from amt_cli.evaluation.metrics import evaluate, evaluate_performance
 from amt_cli.formats.model import shipped_weights
 from amt_cli.formats.reading import read_performance
-from amt_cli.notes.pedal import find_pedal
+from amt_cli.notes.pedal import FRAME_RATE, _presses, find_pedal
 from amt_cli.notes.performance import Performance, Press, is_down, joined
 from amt_cli.notes.releases import find_releases
 
@@ -60,10 +60,14 @@ def test_music_without_pedal_gets_none(notes):
     assert find_pedal(notes, shipped_weights("pedal")) == []
 
 
+def test_doubt_neither_makes_a_press_nor_breaks_one():
+    down = np.repeat([0.1, 0.55, 0.1, 0.9, 0.45, 0.9, 0.1], FRAME_RATE)
+    (press,) = _presses(down, lifting=0 * down)
+    assert press == pytest.approx((3, 6), abs=0.02)
+
+
 @pytest.mark.parametrize("format", ["mid", "json", "csv", "txt"])
 def test_every_format_keeps_the_releases(format):
-    from amt_cli import Piece
-
     Piece(**vars(PEDALLED)).save(f"a.{format}")
     read = read_performance(Path(f"a.{format}"))
     np.testing.assert_allclose(read.notes, PEDALLED.notes, atol=5e-4)

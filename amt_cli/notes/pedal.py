@@ -23,6 +23,7 @@ _LENGTHS = (0.1, 0.2, 0.4, 0.8, 1.6)  # s; the edges of the classes in which not
 FEATURES = 4 * _REGISTERS + 2 * (len(_LENGTHS) + 1) + 4
 
 RESTRUCK = 0.03  # s; a note that ends this near its key's next onset was not damped
+_PRESSED, _STILL_DOWN = 0.6, 0.4  # a press must reach the first probability, and lasts while it is above the second
 _LIFT = 0.25  # the probability at which a peak of lifting ends a press
 _SHORTEST_CHANGE = 0.08  # s that a foot needs to lift and press again
 _SHORTEST_PRESS = 0.08  # s
@@ -85,7 +86,9 @@ def pedal_features(table: Array, length: int | None = None) -> Array:
 def _presses(down: Array, lifting: Array) -> Iterator[Press]:
     """The stretches in which the pedal is likely down, split by changes too quick to show there."""
     lifts = peaks(lifting, _LIFT)
-    for start, stop in runs(down > 0.5).tolist():
+    for start, stop in runs(down > _STILL_DOWN).tolist():
+        if down[start:stop].max() < _PRESSED:
+            continue
         edges = [start, *lifts[slice(*np.searchsorted(lifts, (start + 1, stop)))].tolist(), stop - 0.5]
         yield from (Press(a / FRAME_RATE, b / FRAME_RATE) for a, b in pairwise(edges))
 
