@@ -83,7 +83,7 @@ VARIED := $(call playing,giantmidi pop909 pop909 mutopia-piano openscore-lieder)
 MELODIES := $(call playing,openscore-lieder pop909 mutopia-melody)
 
 # note-net learns in stages, each from the shipped weights and on new music. STAGE gives its seeds.
-STAGE ?= 1
+STAGE ?= 2
 seed = --seed $$((10 * $(STAGE) + $1))
 concert = $(call seed,1) $(PERFORMED)
 virtuoso = $(call seed,0) $(PERFORMED)
@@ -125,7 +125,7 @@ models: note-net note-readers dictionaries tracker
 
 note-net: $(addprefix $(NET_MUSIC)/,$(NET_SETS))
 	$(KEEP_MEMORY) $(BIN)/amt train note-net $(NET_MUSIC) --model shipped -o build/note-net.npz \
-		$(addprefix --set training.,steps=6000 batch=8 crop=264 learning_rate=0.02 seed=$(STAGE) compile=true)
+		$(addprefix --set training.,steps=4500 batch=8 crop=264 learning_rate=0.012 seed=$(STAGE) compile=true)
 	mv build/note-net.npz $(MODELS)/
 
 tracker: $(TRACKER_MUSIC)

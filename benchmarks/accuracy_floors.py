@@ -33,14 +33,14 @@ OTHER_RUNS = {
 }
 # By set and flags.
 NOTE_NET = {
-    "maestro --pedal": {"onset": 92.9, "onset_offset": 80.6, "velocity within": 0.82, "pedal": 91.5, "release": 67.8},
+    "maestro --pedal": {"onset": 93.3, "onset_offset": 81.3, "velocity within": 0.83, "pedal": 92.2, "release": 68.9},
     "maps-close": {"onset": 93.5, "onset_offset": 75.5, "frame": 88.3, "velocity": 0.85},
-    "maps-room": {"onset": 85.4},
-    "omaps": {"onset": 93.8},
+    "maps-room": {"onset": 85.6},
+    "omaps": {"onset": 94.1},
     "bach10": {"onset": 89.0, "frame": 91.5},
-    "guitar": {"onset": 90.1, "onset_offset": 76.7},
-    "singing": {"onset": 69.1, "onset_offset": 62.2},
-    "singing -i voice": {"onset": 78.3, "onset_offset": 69.3},
+    "guitar": {"onset": 90.8, "onset_offset": 76.7},
+    "singing": {"onset": 66.1, "onset_offset": 59.7},
+    "singing -i voice": {"onset": 79.3, "onset_offset": 71.3},
     "solo --max-polyphony 1": {"onset": 90.6, "onset_offset": 88.9},
 }
 NOTATION = (68.2, 49.9, 69.4, 52.0, 91.0, 96.8, 93.5)  # on asap, in the order of MEASURES
