@@ -20,7 +20,7 @@ AMT = Path(sys.executable).with_name("amt")
 PIECE = "whole/MAPS_MUS-mz_311_1_ENSTDkCl.flac"  # 262 s
 PERFORMANCE = "asap/Mozart_Piano_Sonatas_12-1.mid"
 FLAGS = ("--pedal", "-i guitar", "-i voice", "--max-polyphony 1", "--bends", "--tempo auto", "-f musicxml")
-REPEATS = 2
+REPEATS = 3
 # Run in a child, since a process's peak memory is never less than its parent's was when it started.
 WRITE_STEREO = """
 import sys, numpy, soundfile, soxr
