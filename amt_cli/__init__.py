@@ -6,7 +6,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from amt_cli.errors import AmtError, InputError, SettingsError
+from amt_cli.runtime.errors import AmtError, InputError, SettingsError
 
 if TYPE_CHECKING:
     from amt_cli.pipeline import Note, Piece, Transcription, notate, transcribe

@@ -6,16 +6,18 @@ from pathlib import Path
 from typing import Self
 
 from amt_cli.arrays import Array
-from amt_cli.errors import SettingsError, suggestion
-from amt_cli.formats import SCORES, SUFFIXES, format_of, midi, note_list
-from amt_cli.formats.atomic import write_bytes
+from amt_cli.files.atomic import write_bytes
+from amt_cli.formats import SCORES, SUFFIXES, format_of
+from amt_cli.formats.midi.writer import to_midi
 from amt_cli.formats.model import shipped_weights
-from amt_cli.instruments import find_instrument
-from amt_cli.notation.finding import find_grid
-from amt_cli.notation.grid import Grid, TempoMap
-from amt_cli.notation.quantising import quantised
-from amt_cli.notes.note import DECIMALS, Note
-from amt_cli.notes.performance import Performance, Press
+from amt_cli.formats.tables.writer import to_csv, to_json, to_txt
+from amt_cli.metre.estimation import find_grid
+from amt_cli.metre.grid import Grid, TempoMap
+from amt_cli.metre.quantising import quantised
+from amt_cli.music.instruments import find_instrument
+from amt_cli.music.note import DECIMALS, Note
+from amt_cli.music.performance import Performance, Press
+from amt_cli.runtime.errors import SettingsError, suggestion
 from amt_cli.settings import DEFAULT_TEMPO, NotationSettings
 
 
@@ -65,13 +67,13 @@ class Piece:
         match format:
             case "midi":
                 instrument = find_instrument(self.instrument) if self.instrument else None
-                return midi.to_midi(self.performance, self._tempo_map(tempo), instrument)
+                return to_midi(self.performance, self._tempo_map(tempo), instrument)
             case "csv":
-                return note_list.to_csv(self.notes, self.releases).encode()
+                return to_csv(self.notes, self.releases).encode()
             case "txt":
-                return note_list.to_txt(self.notes, self.releases).encode()
+                return to_txt(self.notes, self.releases).encode()
             case "json":
-                return note_list.to_json(self.performance, self._about()).encode()
+                return to_json(self.performance, self._about()).encode()
             case _ if format in SCORES:
                 return self.on_grid()._score(format)
         raise SettingsError(f"unknown format '{format}'; {suggestion(format, SUFFIXES)}")
@@ -94,16 +96,16 @@ class Piece:
         return self.performance
 
     def _score(self, format: str) -> bytes:
-        from amt_cli.formats import musicxml
+        from amt_cli.formats.musicxml.writer import compressed, to_musicxml
         from amt_cli.notation.arranging import arrange
 
         assert self.grid
         instrument = find_instrument(self.instrument or "piano")
         score = arrange(self._as_fingered(), self.grid, instrument, self.title, shipped_weights("hands"))
-        text = musicxml.to_musicxml(score)
+        text = to_musicxml(score)
         if format in ("musicxml", "mxl"):
-            return text if format == "musicxml" else musicxml.compressed(text)
-        from amt_cli.formats import engraving
+            return text if format == "musicxml" else compressed(text)
+        from amt_cli.views import engraving
 
         pages = engraving.engrave(text)
         return engraving.to_svg(pages) if format == "svg" else engraving.to_pdf(pages)

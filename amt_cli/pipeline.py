@@ -9,22 +9,22 @@ import numpy as np
 
 from amt_cli.arrays import Array
 from amt_cli.audio import Source, open_audio
-from amt_cli.errors import InputError
+from amt_cli.decoding.learned_decoder import learned_events
+from amt_cli.decoding.rules import find_notes
+from amt_cli.expression.bends import find_bends
 from amt_cli.formats.model import shipped_weights
 from amt_cli.formats.reading import read_performance
-from amt_cli.formats.truth.titles import Layout
+from amt_cli.formats.tables.titles import Layout
 from amt_cli.methods import find_salience
-from amt_cli.notes.bends import find_bends
-from amt_cli.notes.learned import learned_events
-from amt_cli.notes.note import Note
-from amt_cli.notes.rules import find_notes
+from amt_cli.music.note import Note
+from amt_cli.music.pitch import KEYS
 from amt_cli.piece import Piece
-from amt_cli.pitch import KEYS
+from amt_cli.runtime.errors import InputError
+from amt_cli.runtime.threads import using_threads
 from amt_cli.settings import Settings
 from amt_cli.settings_loader import load_settings
 from amt_cli.spectrogram import Spectrogram, analyse
 from amt_cli.spectrogram.tuning import other_reading
-from amt_cli.threads import using_threads
 from amt_cli.transcription import Transcription
 
 __all__ = ["Note", "Piece", "Transcription", "notate", "run", "transcribe"]
@@ -84,7 +84,7 @@ def _notes_and_salience(spectrogram: Spectrogram, settings: Settings) -> tuple[l
     if wanted.rule != "learned":
         salience = salience.smoothed(wanted.smoothing)
         return find_notes(salience, spectrogram, wanted), salience.values
-    notes = find_notes(learned_events(salience, spectrogram, shipped_weights("tracker")), spectrogram, wanted)
+    notes = find_notes(learned_events(salience, spectrogram, shipped_weights("learned-decoder")), spectrogram, wanted)
     return notes, salience.smoothed(wanted.smoothing).values
 
 

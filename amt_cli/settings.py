@@ -7,8 +7,8 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 
-from amt_cli.pitch import HIGHEST, LOWEST, parse_pitch
-from amt_cli.signatures import Key, Metre
+from amt_cli.music.pitch import HIGHEST, LOWEST, parse_pitch
+from amt_cli.music.signatures import Key, Metre
 
 NonNegative = Annotated[float, Meta(ge=0, le=1e6)]
 Positive = Annotated[float, Meta(ge=1e-9, le=1e6)]

@@ -12,15 +12,15 @@ import msgspec
 import numpy as np
 import yaml
 
-from amt_cli.clock import parse_time
-from amt_cli.errors import InputError, SettingsError, suggestion
-from amt_cli.formats import limits
+from amt_cli.files import limits
+from amt_cli.files.text import decode_text
+from amt_cli.files.yaml_text import in_sections, parse_yaml
 from amt_cli.formats.model import read_model
-from amt_cli.formats.text import decode_text
-from amt_cli.formats.yaml_text import in_sections, parse_yaml
-from amt_cli.instruments import find_instrument
 from amt_cli.methods import checked_model, implementation
 from amt_cli.methods.table import DEFAULT, Method, find_method
+from amt_cli.music.instruments import find_instrument
+from amt_cli.music.times import parse_time
+from amt_cli.runtime.errors import InputError, SettingsError, suggestion
 from amt_cli.settings import NoteSettings, Settings
 
 Tree = dict[str, Any]
@@ -28,7 +28,7 @@ Tree = dict[str, Any]
 PAPER = "paper"  # in place of a file: the method's settings in configs/paper/
 
 _TIMES = (("audio", "start"), ("audio", "duration"), ("notes", "min_duration"))  # may be typed as m:ss
-_PLAIN_TRACKERS_KEYS = {"reference", "threshold", "release", "ghost", "attack"}
+_TRACKER_KEYS = {"reference", "threshold", "release", "ghost", "attack"}
 _INSTALLED = Path(__file__).parent / "configs"
 PRESETS = _INSTALLED if _INSTALLED.is_dir() else Path(__file__).parent.parent / "configs"
 
@@ -75,10 +75,10 @@ def load_settings(
 
 
 def _with_implied_rule(preset: Tree, own: Tree) -> Tree:
-    """Setting a key that the learned tracker does not read asks for the plain one, unless a rule is named too."""
+    """Setting a key that the learned decoder does not read asks for the tracker, unless a rule is named too."""
     is_learned = preset.get("notes", {}).get("rule", NoteSettings().rule) == "learned"
-    asks_for_plain = isinstance(own.get("notes"), dict) and _PLAIN_TRACKERS_KEYS & own["notes"].keys()
-    return _merged(preset, {"notes": {"rule": "tracker"}}) if is_learned and asks_for_plain else preset
+    asks_for_tracker = isinstance(own.get("notes"), dict) and _TRACKER_KEYS & own["notes"].keys()
+    return _merged(preset, {"notes": {"rule": "tracker"}}) if is_learned and asks_for_tracker else preset
 
 
 def _with_instrument(layer: Tree) -> Tree:

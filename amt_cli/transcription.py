@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from amt_cli.arrays import Array
+from amt_cli.expression.pedal import find_pedal
+from amt_cli.expression.releases import find_releases
 from amt_cli.formats.model import shipped_weights
-from amt_cli.notes.pedal import find_pedal
-from amt_cli.notes.performance import Performance
-from amt_cli.notes.releases import find_releases
+from amt_cli.music.performance import Performance
 from amt_cli.piece import Piece
 from amt_cli.spectrogram import Spectrogram
 

@@ -13,7 +13,7 @@ from pathlib import Path
 from measure import amt, measure, own_piano
 from tables import print_table
 
-from amt_cli.formats.folders import recordings
+from amt_cli.files.folders import recordings
 from amt_cli.methods.table import DEFAULT, METHODS
 
 # Frame F as the papers print it.

@@ -15,14 +15,14 @@ from msgspec.structs import replace
 from tables import print_table
 
 from amt_cli.arrays import Array
-from amt_cli.evaluation.metrics import Score
+from amt_cli.evaluation.metrics import FMeasure
 from amt_cli.methods import checked_model
 from amt_cli.methods.amp import make_search, unit_atoms
 from amt_cli.methods.table import METHODS
+from amt_cli.runtime.threads import using_threads
 from amt_cli.settings_loader import load_settings
 from amt_cli.solvers.lsh import HashedSearch
 from amt_cli.solvers.pursuit import ExhaustiveSearch, Search, pursue
-from amt_cli.threads import using_threads
 
 SIGNALS, MOST_ATOMS, TOLERANCE = 1000, 16, 0.25
 MIXED = 1 + np.arange(SIGNALS) % 8  # atoms in each signal, where a row is not for one count
@@ -32,7 +32,7 @@ PAPERS_HASHING = ((8, 8), (10, 8), (10, 10), (16, 12))  # L and k, with the rest
 
 
 class Trial(NamedTuple):
-    score: Score
+    score: FMeasure
     products: float  # for each signal
     seconds: float
 
@@ -47,7 +47,7 @@ def trial(search: Search, keys: Array, sizes: Array) -> Trial:
     found = [set(keys[atoms[weights > 0]]) for atoms, weights in zip(code.atoms, code.coefficients, strict=True)]
     played = [set(keys[mixture]) for mixture in mixtures]
     hits = sum(len(ours & theirs) for ours, theirs in zip(found, played, strict=True))
-    return Trial(Score.of(hits, sum(map(len, found)), sum(map(len, played))), code.products / len(X), seconds)
+    return Trial(FMeasure.of(hits, sum(map(len, found)), sum(map(len, played))), code.products / len(X), seconds)
 
 
 def enlarged(stored: Array, copies: int) -> Array:

@@ -15,8 +15,8 @@ import numpy as np
 from tables import print_table
 
 from amt_cli import notate
-from amt_cli.formats.midi_events import read_events, time_signatures
-from amt_cli.formats.musicxml_reader import PrintedScore, read_score
+from amt_cli.formats.midi.events import read_events, time_signatures
+from amt_cli.formats.musicxml.reader import PrintedScore, read_score
 
 MEASURES = ("beat F", "downbeat F", "rhythm", "bar lines", "hands", "spelling", "tidiness")
 

@@ -15,7 +15,7 @@ from click.testing import CliRunner
 
 from amt_cli import commands
 from amt_cli.evaluation.metrics import evaluate, match
-from amt_cli.notes.note import Note
+from amt_cli.music.note import Note
 from amt_cli.piece import Piece
 
 ROOT = Path(__file__).parent.parent

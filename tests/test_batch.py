@@ -18,7 +18,7 @@ from distributed import Client, LocalCluster
 from support import AMT, RATE, ROOT, TUNE, amt, refusal, wait_until, with_amt_on_path
 
 from amt_cli import transcribe
-from amt_cli.formats.note_list import to_txt
+from amt_cli.formats.tables.writer import to_txt
 
 
 @pytest.fixture

@@ -10,8 +10,8 @@ from support import TUNE, amt, midi_of, refusal
 from amt_cli import Note
 from amt_cli.evaluation import protocol
 from amt_cli.evaluation.metrics import evaluate
-from amt_cli.formats.note_list import to_txt
-from amt_cli.notes.note import piano_roll
+from amt_cli.formats.tables.writer import to_txt
+from amt_cli.music.note import piano_roll
 
 _note = st.tuples(st.integers(0, 60), st.integers(1, 40), st.integers(60, 61))
 note_lists = st.lists(_note, min_size=1).map(

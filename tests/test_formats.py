@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 from support import TUNE, midi_of
 
 from amt_cli import InputError, Note
-from amt_cli.formats import note_list
-from amt_cli.formats.atomic import replacing
-from amt_cli.formats.seal import is_sealed
-from amt_cli.notes.note import without_overlaps
-from amt_cli.notes.performance import Performance
+from amt_cli.files.atomic import replacing
+from amt_cli.files.seal import is_sealed
+from amt_cli.formats.tables.writer import to_csv, to_json, to_txt
+from amt_cli.music.note import without_overlaps
+from amt_cli.music.performance import Performance
 
 _note = st.tuples(st.integers(0, 360_000), st.integers(1, 500), st.integers(60, 63), st.integers(1, 127))
 note_lists = st.lists(_note).map(
@@ -32,7 +32,7 @@ def test_midi_keeps_the_seconds_at_any_tempo(read, notes, bpm):
 
 @given(note_lists)
 def test_note_lists_round_trip(read, notes):
-    for text in note_list.to_txt(notes), note_list.to_csv(notes), note_list.to_json(Performance(notes), {}):
+    for text in to_txt(notes), to_csv(notes), to_json(Performance(notes), {}):
         assert read(text.encode()) == sorted(notes)
 
 

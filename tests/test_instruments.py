@@ -12,14 +12,14 @@ from hypothesis import strategies as st
 from support import RATE, TUNE, amt, assert_same_notes, midi_of, play, refusal
 
 from amt_cli import Note, transcribe
+from amt_cli.decoding.polyphony import at_most
+from amt_cli.decoding.salience import Salience
 from amt_cli.evaluation.metrics import evaluate
+from amt_cli.expression.bends import simplified
 from amt_cli.formats.reading import read_notes
-from amt_cli.instruments import instruments
-from amt_cli.notes.bends import simplified
-from amt_cli.notes.note import without_overlaps
-from amt_cli.notes.performance import Performance, Press
-from amt_cli.notes.polyphony import at_most
-from amt_cli.notes.salience import Salience
+from amt_cli.music.instruments import instruments
+from amt_cli.music.note import without_overlaps
+from amt_cli.music.performance import Performance, Press
 from amt_cli.settings_loader import load_settings
 
 TIMES = np.arange(4 * 22050) / 22050

@@ -13,10 +13,10 @@ from amt_cli.audio import open_audio
 from amt_cli.evaluation.metrics import evaluate
 from amt_cli.methods import find_salience, load_model, note_net
 from amt_cli.methods.table import METHODS
-from amt_cli.pitch import HIGHEST, LOWEST
+from amt_cli.music.pitch import HIGHEST, LOWEST
+from amt_cli.runtime.threads import using_threads
 from amt_cli.settings_loader import load_settings
 from amt_cli.spectrogram import analyse
-from amt_cli.threads import using_threads
 
 PITCHES = range(LOWEST, HIGHEST + 1)
 # Plain NMF spreads a short tune over its 88 atoms, and labels many of them wrongly.

@@ -15,14 +15,14 @@ from hypothesis import strategies as st
 from support import amt, midi_of, refusal
 
 from amt_cli import Note, Piece, notate
-from amt_cli.formats.musicxml_reader import read_score
+from amt_cli.formats.musicxml.reader import read_score
 from amt_cli.formats.reading import read_performance
-from amt_cli.notation.grid import Grid
-from amt_cli.notation.tonality import spell
-from amt_cli.notes.note import without_overlaps
-from amt_cli.notes.performance import Performance, Press
-from amt_cli.pitch import parse_pitch
-from amt_cli.signatures import Key, Metre, note_at
+from amt_cli.harmony.spelling import spell
+from amt_cli.metre.grid import Grid
+from amt_cli.music.note import without_overlaps
+from amt_cli.music.performance import Performance, Press
+from amt_cli.music.pitch import parse_pitch
+from amt_cli.music.signatures import Key, Metre, note_at
 
 NOTE_TYPES = ["breve", "whole", "half", "quarter", "eighth", "16th", "32nd", "64th", "128th", "256th"]
 # The metre, the key, quarters a minute, and each hand's chords with their lengths in quarters. r is a rest.

@@ -11,12 +11,12 @@ from support import AMT, RATE, ROOT, TUNE, amt, midi_of, onset_f, wait_until
 
 from amt_cli import Note, transcribe
 from amt_cli.formats.model import read_model
-from amt_cli.formats.note_list import to_txt
+from amt_cli.formats.tables.writer import to_txt
 from amt_cli.methods import SHIPPED
+from amt_cli.runtime.threads import using_threads
 from amt_cli.settings_loader import load_settings
 from amt_cli.solvers.network import Network
 from amt_cli.spectrogram.partials import FEATURES, STRIDE, PartialReader
-from amt_cli.threads import using_threads
 
 torch = pytest.importorskip("torch")
 
@@ -87,11 +87,11 @@ def test_fine_tuning_starts_from_the_given_model(start, song):
     assert onset_f(transcribe(song, model="mine.npz").notes) > 0.9
 
 
-def test_splitting_a_model_in_two_stages_keeps_what_it_computes():
-    from amt_cli.training.network.weights import Task, random_stage, split
+def test_splitting_a_model_in_two_stacks_keeps_what_it_computes():
+    from amt_cli.training.network.weights import Task, random_stack, split
 
     whole, rng = read_model(RELEASED).arrays, np.random.default_rng(0)
-    focus = random_stage(rng, Task(FEATURES, 88, STRIDE, [0] * 4), 96, [*whole["dilations"][2:], 3])
+    focus = random_stack(rng, Task(FEATURES, 88, STRIDE, [0] * 4), 96, [*whole["dilations"][2:], 3])
     staged = split(whole, 2, focus) | {"head_bias": np.full(4, 1e3)}  # which brings every cell into focus
     features, extra = rng.random((60, 88, FEATURES), np.float32), STRIDE * (3 + 1)
     np.testing.assert_allclose(
@@ -99,9 +99,19 @@ def test_splitting_a_model_in_two_stages_keeps_what_it_computes():
     )
 
 
-def test_the_tracker_can_be_trained_further():
-    start = SHIPPED / "tracker.npz"
-    command = [sys.executable, "-m", "amt_cli.training", "tracker", "new.npz", ".", "--steps=3", "--model", start]
+def test_the_learned_decoder_can_be_trained_further():
+    start = SHIPPED / "learned-decoder.npz"
+    command = [
+        sys.executable,
+        "-m",
+        "amt_cli.training",
+        "learned-decoder",
+        "new.npz",
+        ".",
+        "--steps=3",
+        "--model",
+        start,
+    ]
     subprocess.run(command, check=True)
     new, shipped = read_model(Path("new.npz"))["head"], read_model(start)["head"]
     assert 0 < np.abs(new - shipped).max() < 0.05

@@ -14,11 +14,11 @@ from support import RATE, amt, midi_of, play
 
 from amt_cli import Note, Piece, transcribe
 from amt_cli.evaluation.metrics import evaluate, evaluate_performance
+from amt_cli.expression.pedal import FRAME_RATE, _presses, find_pedal
+from amt_cli.expression.releases import find_releases
 from amt_cli.formats.model import shipped_weights
 from amt_cli.formats.reading import read_performance
-from amt_cli.notes.pedal import FRAME_RATE, _presses, find_pedal
-from amt_cli.notes.performance import Performance, Press, is_down, joined
-from amt_cli.notes.releases import find_releases
+from amt_cli.music.performance import Performance, Press, is_down, joined
 
 CHORDS = [48, 55, 64, 67, 72, 76], [41, 53, 60, 65, 69, 77], [43, 50, 62, 67, 71, 74], [36, 52, 60, 64, 67, 79]
 KEYS = [

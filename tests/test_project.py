@@ -13,9 +13,9 @@ from amt_cli import transcribe
 from amt_cli.settings_loader import load_settings
 
 LAYERS = (
-    "errors clock pitch signatures instruments arrays threads stopping progress report settings solvers audio "
-    "spectrogram notes notation formats rendering methods settings_loader piece transcription pipeline evaluation "
-    "batch training commands __main__"
+    "arrays runtime music settings solvers audio files spectrogram decoding expression harmony metre notation formats "
+    "views rendering methods parts settings_loader piece transcription pipeline evaluation batch training commands "
+    "__main__"
 )
 RELEASED = ROOT / "tests" / "released"
 

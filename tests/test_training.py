@@ -13,16 +13,17 @@ from support import RATE, TUNE, amt, midi_of, onset_f, play, refusal
 
 from amt_cli import Note, transcribe
 from amt_cli.evaluation.metrics import evaluate
-from amt_cli.formats.names import pitch_in_name
-from amt_cli.formats.note_list import to_txt
+from amt_cli.files.sample_names import pitch_in_name
 from amt_cli.formats.reading import read_notes
-from amt_cli.notes.note import without_overlaps
-from amt_cli.notes.performance import Performance, Press
-from amt_cli.pitch import pitch_name
-from amt_cli.rendering import acoustics, compose, textures
-from amt_cli.rendering.banks import Family, SyntheticBank
-from amt_cli.rendering.strings import Strings
-from amt_cli.rendering.studio import Material, Studio
+from amt_cli.formats.tables.writer import to_txt
+from amt_cli.music.note import without_overlaps
+from amt_cli.music.performance import Performance, Press
+from amt_cli.music.pitch import pitch_name
+from amt_cli.rendering.instruments.banks import Family, SyntheticBank
+from amt_cli.rendering.instruments.strings import Strings
+from amt_cli.rendering.playing import compose, textures
+from amt_cli.rendering.studio import acoustics
+from amt_cli.rendering.studio.clips import Material, Studio
 from amt_cli.settings_loader import load_settings
 from amt_cli.training.dnmf_search import search
 from amt_cli.training.examples import targets

@@ -9,10 +9,10 @@ import soundfile
 from support import amt, refusal
 
 from amt_cli import InputError, Note
-from amt_cli.formats.note_list import to_txt
 from amt_cli.formats.reading import read_notes, read_performance
-from amt_cli.formats.truth.titles import given_layout
-from amt_cli.pitch import frequency, pitch_name
+from amt_cli.formats.tables.titles import given_layout
+from amt_cli.formats.tables.writer import to_txt
+from amt_cli.music.pitch import frequency, pitch_name
 
 BASS = [Note(0.5, 0.9, 40), Note(1.0, 1.45, 43), Note(1.5, 2.4, 45)]
 LONG = [Note(0.25 * index, 0.25 * index + 0.2 + index % 3, 40 + index * 7 % 45) for index in range(1200)]

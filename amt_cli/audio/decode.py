@@ -18,7 +18,7 @@ from amt_cli.arrays import Array
 from amt_cli.audio.headers import Header, inspect, parts_of
 from amt_cli.audio.stream import BLOCK, DAMAGED, Stream, one_after_another
 from amt_cli.audio.window import size_of, window
-from amt_cli.errors import InputError, naming
+from amt_cli.runtime.errors import InputError, naming
 
 Source = str | os.PathLike[str] | Array
 

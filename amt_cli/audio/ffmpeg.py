@@ -14,7 +14,7 @@ from amt_cli.audio.headers import Header
 from amt_cli.audio.stream import DAMAGED, Stream, in_blocks, one_after_another
 from amt_cli.audio.timeline import MOST_SILENCE, Piece, on_time
 from amt_cli.audio.window import size_of
-from amt_cli.errors import InputError
+from amt_cli.runtime.errors import InputError
 
 _UNSTATED_DELAYS = {("mp3", "mp3"): 1105, ("avi", "mp3"): 1105, ("aac", "aac"): 1024}  # samples, as usually encoded
 _SHORTFALL = 0.25  # s that a complete file may fall short of its header, through codec padding

@@ -6,7 +6,7 @@ import numpy as np
 
 from amt_cli.arrays import Array
 from amt_cli.audio.stream import Stream, at_rate
-from amt_cli.errors import InputError
+from amt_cli.runtime.errors import InputError
 from amt_cli.settings import AudioSettings
 
 _LOUDEST = 1e10  # beyond this, energies overflow float32

@@ -7,7 +7,7 @@ import numpy as np
 import soxr
 
 from amt_cli.arrays import Array
-from amt_cli.errors import InputError
+from amt_cli.runtime.errors import InputError
 
 BLOCK = 65536  # samples a channel in one decoded block
 DAMAGED = "the file is truncated or damaged; using the sound that it holds"

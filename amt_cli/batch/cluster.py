@@ -7,8 +7,8 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from amt_cli.batch.plan import Job
-from amt_cli.batch.work import Failed, Order, Outcome, work
-from amt_cli.errors import AmtError, needing_extra
+from amt_cli.batch.work import Failed, JobOptions, Outcome, work
+from amt_cli.runtime.errors import AmtError, needing_extra
 
 with needing_extra("cluster", "--scheduler"):
     from distributed import Client, as_completed
@@ -17,12 +17,12 @@ _PATIENCE = 10  # s to wait for the scheduler
 
 
 def on_cluster(
-    jobs: Sequence[Job], order: Order, address: str, warn: Callable[[str], None]
+    jobs: Sequence[Job], options: JobOptions, address: str, warn: Callable[[str], None]
 ) -> Generator[tuple[Job, Outcome], None, None]:
     """Outcomes as they come. The scheduler gives a dead worker's jobs to another."""
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
-    model = order.settings.model and str(Path(order.settings.model).absolute())
-    order = order._replace(settings=replace(order.settings, model=model), threads=1)
+    model = options.settings.model and str(Path(options.settings.model).absolute())
+    options = options._replace(settings=replace(options.settings, model=model), threads=1)
     try:
         client = Client(address, timeout=_PATIENCE, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -31,7 +31,7 @@ def on_cluster(
         if not client.nthreads():
             warn(f"{address}: the cluster has no workers yet; waiting for one")
         remote = [job._replace(source=str(Path(job.source).absolute())) for job in jobs]
-        futures = dict(zip(client.map(work, remote, order=order, pure=False), jobs, strict=True))
+        futures = dict(zip(client.map(work, remote, options=options, pure=False), jobs, strict=True))
         for future in as_completed(futures, loop=client.loop):
             job = futures.pop(future)
             try:

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from amt_cli.errors import InputError, SettingsError
+from amt_cli.files.folders import performances, recordings
 from amt_cli.formats import FORMATS, FROM_NOTES, SUFFIXES, format_of
-from amt_cli.formats.folders import performances, recordings
+from amt_cli.runtime.errors import InputError, SettingsError
 
 STREAM = "-"
 

@@ -12,15 +12,15 @@ from contextlib import suppress
 from multiprocessing.connection import Connection, wait
 
 from amt_cli.batch.plan import Job
-from amt_cli.batch.work import Failed, Order, Outcome, work
-from amt_cli.progress import show_progress
-from amt_cli.threads import cores
+from amt_cli.batch.work import Failed, JobOptions, Outcome, work
+from amt_cli.runtime.progress import show_progress
+from amt_cli.runtime.threads import cores
 
 
-def in_processes(jobs: Sequence[Job], order: Order, count: int) -> Generator[tuple[Job, Outcome], None, None]:
+def in_processes(jobs: Sequence[Job], options: JobOptions, count: int) -> Generator[tuple[Job, Outcome], None, None]:
     """Outcomes as they come. The workers share the cores, and a job whose worker dies is tried once more."""
     count = min(count, len(jobs))
-    order = order._replace(threads=max(1, cores() // count))
+    options = options._replace(threads=max(1, cores() // count))
     waiting, retried = deque(jobs), set()
     busy: dict[Connection, Job] = {}
     idle: list[Connection] = []
@@ -30,7 +30,7 @@ def in_processes(jobs: Sequence[Job], order: Order, count: int) -> Generator[tup
             while waiting and len(busy) < count:
                 if not idle:
                     ours, theirs = multiprocessing.Pipe()
-                    workers.append(multiprocessing.Process(target=_serve, args=(theirs, ours, order), daemon=True))
+                    workers.append(multiprocessing.Process(target=_serve, args=(theirs, ours, options), daemon=True))
                     workers[-1].start()
                     theirs.close()
                     idle.append(ours)
@@ -57,7 +57,7 @@ def in_processes(jobs: Sequence[Job], order: Order, count: int) -> Generator[tup
             worker.join()
 
 
-def _serve(pipe: Connection, parents_end: Connection, order: Order) -> None:
+def _serve(pipe: Connection, parents_end: Connection, options: JobOptions) -> None:
     """Work until the parent is gone. Ctrl-C is the parent's to handle."""
     parents_end.close()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -65,4 +65,4 @@ def _serve(pipe: Connection, parents_end: Connection, order: Order) -> None:
     show_progress.set(False)
     with suppress(EOFError, OSError):
         while True:
-            pipe.send(work(pipe.recv(), order))
+            pipe.send(work(pipe.recv(), options))

@@ -6,18 +6,18 @@ from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 
-from amt_cli import report
 from amt_cli.batch.plan import Job
-from amt_cli.batch.work import Done, Failed, Order, Outcome, work
-from amt_cli.errors import InputError, naming
-from amt_cli.formats.atomic import write_bytes
-from amt_cli.formats.provenance import is_replaceable, remember
-from amt_cli.progress import progress
+from amt_cli.batch.work import Done, Failed, JobOptions, Outcome, work
+from amt_cli.files.atomic import write_bytes
+from amt_cli.files.provenance import is_replaceable, remember
+from amt_cli.runtime import report
+from amt_cli.runtime.errors import InputError, naming
+from amt_cli.runtime.progress import progress
 
 
 @dataclass
 class Batch:
-    order: Order
+    options: JobOptions
     force: bool = False
     skip_existing: bool = False
     processes: int = 1
@@ -76,12 +76,12 @@ class Batch:
         if self.scheduler and jobs:
             from amt_cli.batch.cluster import on_cluster
 
-            return on_cluster(jobs, self.order, self.scheduler, report.warning)
+            return on_cluster(jobs, self.options, self.scheduler, report.warning)
         if self.processes > 1 and len(jobs) > 1:
             from amt_cli.batch.processes import in_processes
 
-            return in_processes(jobs, self.order, self.processes)
-        return ((job, work(job, self.order)) for job in jobs)
+            return in_processes(jobs, self.options, self.processes)
+        return ((job, work(job, self.options)) for job in jobs)
 
     def _deliver(self, job: Job, done: Done) -> None:
         for warning in done.warnings:

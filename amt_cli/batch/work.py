@@ -8,18 +8,19 @@ from typing import NamedTuple
 from amt_cli import pipeline
 from amt_cli.audio import mono, open_audio, resampled
 from amt_cli.batch.plan import Job
-from amt_cli.errors import one_line
-from amt_cli.formats import SCORES, preview
-from amt_cli.formats.truth.titles import Layout
+from amt_cli.formats import SCORES
+from amt_cli.formats.tables.titles import Layout
 from amt_cli.piece import Piece
+from amt_cli.runtime.errors import one_line
+from amt_cli.runtime.threads import using_threads
 from amt_cli.settings import Settings
-from amt_cli.threads import using_threads
 from amt_cli.transcription import Transcription
+from amt_cli.views import preview
 
 _PREVIEW_LEVEL = 0.25  # of the recording's loud frames, in a preview
 
 
-class Order(NamedTuple):
+class JobOptions(NamedTuple):
     """What all jobs of a batch share."""
 
     settings: Settings
@@ -44,34 +45,34 @@ class Failed(NamedTuple):
 Outcome = Done | Failed
 
 
-def work(job: Job, order: Order) -> Outcome:
+def work(job: Job, options: JobOptions) -> Outcome:
     """Never raises: whatever goes wrong with one file must not stop the others."""
     try:
-        return _notate(job, order) if order.from_notes else _transcribe(job, order)
+        return _notate(job, options) if options.from_notes else _transcribe(job, options)
     except Exception as error:
         return Failed(one_line(error, job.name))
 
 
-def _notate(job: Job, order: Order) -> Done:
+def _notate(job: Job, options: JobOptions) -> Done:
     began = time.perf_counter()
-    piece = pipeline.read_piece(job.source, order.settings, order.columns, order.threads)
-    data, findings = _written(piece, job, order)
+    piece = pipeline.read_piece(job.source, options.settings, options.columns, options.threads)
+    data, findings = _written(piece, job, options)
     summary = _summary([f"{len(piece.notes)} notes", *findings], began)
     return Done(data, summary, [] if piece.notes else ["has no notes; the output is empty"], errors=[])
 
 
-def _transcribe(job: Job, order: Order) -> Done:
+def _transcribe(job: Job, options: JobOptions) -> Done:
     began = time.perf_counter()
-    result = pipeline.run(job.source, order.settings, threads=order.threads)
-    data, findings = _written(result, job, order)
-    errors = list(_write_extras(job, order, result))
+    result = pipeline.run(job.source, options.settings, threads=options.threads)
+    data, findings = _written(result, job, options)
+    errors = list(_write_extras(job, options, result))
     heard = f"{len(result.notes)} notes in {result.duration:.1f} s, A4 = {result.tuning:g} Hz"
     return Done(data, _summary([heard, *findings], began), result.warnings, errors)
 
 
-def _written(piece: Piece, job: Job, order: Order) -> tuple[bytes, list[str]]:
+def _written(piece: Piece, job: Job, options: JobOptions) -> tuple[bytes, list[str]]:
     """The output, and what was found on the way to it."""
-    with using_threads(order.threads):
+    with using_threads(options.threads):
         piece = piece.on_grid() if job.format in SCORES else piece
         return piece.to_bytes(job.format), list(_findings(piece))
 
@@ -90,12 +91,12 @@ def _findings(piece: Piece) -> Iterator[str]:
         yield f"{piece.notation.bpm:g} BPM"
 
 
-def _write_extras(job: Job, order: Order, result: Transcription) -> Iterator[str]:
+def _write_extras(job: Job, options: JobOptions, result: Transcription) -> Iterator[str]:
     """The plot and the preview. Their errors are yielded, since they must not cost the transcription."""
-    for path, write in (order.plot, _write_plot), (order.preview, _write_preview):
+    for path, write in (options.plot, _write_plot), (options.preview, _write_preview):
         try:
             if path:
-                write(path, job, order.settings, result)
+                write(path, job, options.settings, result)
         except BrokenPipeError:
             pass
         except Exception as error:
@@ -103,7 +104,7 @@ def _write_extras(job: Job, order: Order, result: Transcription) -> Iterator[str
 
 
 def _write_plot(path: Path, job: Job, _settings: Settings, result: Transcription) -> None:
-    from amt_cli.formats.plot import plot_transcription
+    from amt_cli.views.plot import plot_transcription
 
     plot_transcription(path, result.performance, result.spectrogram, f"{Path(job.name).name} ({result.method})")
 

@@ -9,9 +9,10 @@ from typing import Any, NoReturn
 
 import click
 
-from amt_cli import __version__, report, stopping
+from amt_cli import __version__
 from amt_cli.commands import benchmark, config, evaluate, instruments, methods, notate, render, train, transcribe
-from amt_cli.errors import AmtError
+from amt_cli.runtime import report, signals
+from amt_cli.runtime.errors import AmtError
 
 _INTERRUPTED = 130
 _BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
@@ -47,7 +48,7 @@ def main() -> NoReturn:
     """Exit 0 when all is done, 1 if an input failed, 2 for wrong usage or settings, 130 when interrupted."""
     for variable in _BLAS_THREADS:  # threads.py spreads the work, and BLAS's own threads only slow the start
         os.environ[variable] = "1"
-    stopping.listen()
+    signals.install_handlers()
     _spell_out_what_the_console_lacks()
     status = run(sys.argv[1:])
     for descriptor, stream in enumerate((sys.stdout, sys.stderr), 1):

@@ -3,11 +3,11 @@ from typing import TYPE_CHECKING
 
 import click
 
-from amt_cli import report
 from amt_cli.commands import options
+from amt_cli.runtime import report
 
 if TYPE_CHECKING:
-    from amt_cli.formats.truth.titles import Layout
+    from amt_cli.formats.tables.titles import Layout
 
 
 @click.command("benchmark", short_help="Measure methods on a folder with truth.")

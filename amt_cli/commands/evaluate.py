@@ -4,13 +4,13 @@ from typing import TYPE_CHECKING
 
 import click
 
-from amt_cli import report
 from amt_cli.commands import options
-from amt_cli.errors import InputError, one_line
+from amt_cli.runtime import report
+from amt_cli.runtime.errors import InputError, one_line
 
 if TYPE_CHECKING:
-    from amt_cli.evaluation.metrics import Scores
-    from amt_cli.formats.truth.titles import Layout
+    from amt_cli.evaluation.metrics import Metrics
+    from amt_cli.formats.tables.titles import Layout
 
 
 @click.command("evaluate", short_help="Score a transcription against the truth.")
@@ -43,7 +43,7 @@ def command(
     from amt_cli.batch.plan import check_conflicts
     from amt_cli.evaluation.files import draw_errors, evaluate_folders, read_pair
     from amt_cli.evaluation.metrics import evaluate_performance, mean_scores
-    from amt_cli.formats.provenance import protect_recordings
+    from amt_cli.files.provenance import protect_recordings
 
     tolerance = options.tolerance(onset_tolerance, offset_ratio)
     if estimate.is_dir() and reference.is_dir():
@@ -72,8 +72,8 @@ def command(
     return 0
 
 
-def _print(scores: "Scores", pieces: "dict[str, Scores] | None", as_json: bool) -> None:
-    from amt_cli.evaluation.metrics import Score, as_dicts
+def _print(scores: "Metrics", pieces: "dict[str, Metrics] | None", as_json: bool) -> None:
+    from amt_cli.evaluation.metrics import FMeasure, as_dicts
 
     if as_json:
         details = {"pieces": {name: as_dicts(piece) for name, piece in pieces.items()}} if pieces else {}
@@ -81,7 +81,7 @@ def _print(scores: "Scores", pieces: "dict[str, Scores] | None", as_json: bool) 
         return
     click.echo(f"{'':<13}{'precision':>10}{'recall':>10}{'F':>10}")
     for kind, score in scores.items():
-        if isinstance(score, Score):
+        if isinstance(score, FMeasure):
             click.echo(f"{kind:<13}" + "".join(f"{100 * value:>10.1f}" for value in score))
         else:
             click.echo(f"{kind:<13}right {100 * score.accuracy:.1f}% of the time")

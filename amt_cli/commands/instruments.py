@@ -4,7 +4,7 @@ import click
 @click.command("instruments")
 def command() -> None:
     """List the instruments that -i knows."""
-    from amt_cli.instruments import instruments
+    from amt_cli.music.instruments import instruments
 
     for name, instrument in instruments().items():
         notes = instrument.notes or {}

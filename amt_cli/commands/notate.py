@@ -6,7 +6,7 @@ from amt_cli.commands import options, writing
 from amt_cli.formats import FROM_NOTES
 
 if TYPE_CHECKING:
-    from amt_cli.formats.truth.titles import Layout
+    from amt_cli.formats.tables.titles import Layout
 
 
 @click.command("notate", short_help="Turn MIDI or note lists into scores, or put them on a grid.")
@@ -42,10 +42,10 @@ def command(
     """
     from amt_cli.batch.plan import NOTATING, plan
     from amt_cli.batch.run import Batch
-    from amt_cli.batch.work import Order
+    from amt_cli.batch.work import JobOptions
     from amt_cli.settings_loader import load_settings
 
     overrides = options.overrides(assignments, {writing.SETTINGS[flag]: value for flag, value in flags.items()})
-    order = Order(load_settings(None, config, overrides), from_notes=True, columns=columns)
+    job_options = JobOptions(load_settings(None, config, overrides), from_notes=True, columns=columns)
     jobs, failures = plan(inputs, output, format, NOTATING)
-    return writing.run_batch(Batch(order, force, skip_existing, processes, scheduler), jobs, failures, config)
+    return writing.run_batch(Batch(job_options, force, skip_existing, processes, scheduler), jobs, failures, config)

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 import click
 from click.shell_completion import CompletionItem
 
-from amt_cli import report
 from amt_cli.methods.table import METHODS, find_method
+from amt_cli.runtime import report
 
 if TYPE_CHECKING:
     from amt_cli.evaluation.metrics import Tolerance
-    from amt_cli.formats.truth.titles import Layout
+    from amt_cli.formats.tables.titles import Layout
 
 _PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 _STANDARD_OUTPUT = Path("/dev/stdout")
@@ -45,7 +45,7 @@ def finite(_context: click.Context, _option: click.Parameter, value: float | Non
 
 
 def _columns(_context: click.Context, _option: click.Parameter, text: str | None) -> "Layout | None":
-    from amt_cli.formats.truth.titles import given_layout
+    from amt_cli.formats.tables.titles import given_layout
 
     try:
         return None if text is None else given_layout(text)

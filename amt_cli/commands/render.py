@@ -4,8 +4,8 @@ from typing import Any
 
 import click
 
-from amt_cli import report
 from amt_cli.commands import options
+from amt_cli.runtime import report
 
 _KINDS = {
     "mixed": "pianos, other instruments and noise, in rooms (the default)",
@@ -66,10 +66,10 @@ def command(folder: Path, minutes: float, seed: int, kind: str, force: bool, **m
       amt render music/ --minutes 60 --pianos pianos/ --soundfont FluidR3_GM.sf2
       amt render music/ --minutes 60 --kind concert --pianos pianos/ --scores performances/
     """
-    from amt_cli.formats.atomic import write_bytes
-    from amt_cli.formats.provenance import protect_recordings
-    from amt_cli.rendering.sets import render_set, stems
-    from amt_cli.rendering.studio import Material, Studio
+    from amt_cli.files.atomic import write_bytes
+    from amt_cli.files.provenance import protect_recordings
+    from amt_cli.rendering.studio.clips import Material, Studio
+    from amt_cli.rendering.studio.sets import render_set, stems
 
     names = stems(kind, minutes, seed)
     protect_recordings((folder / f"{stem}{suffix}" for stem in names for suffix in (".flac", ".txt")), force)

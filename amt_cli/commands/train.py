@@ -3,10 +3,10 @@ from pathlib import Path
 
 import click
 
-from amt_cli import report
 from amt_cli.commands import options
-from amt_cli.errors import InputError
 from amt_cli.methods.table import METHODS
+from amt_cli.runtime import report
+from amt_cli.runtime.errors import InputError
 
 
 @click.command("train", short_help="Learn a model from your own recordings.")
@@ -38,13 +38,13 @@ def command(
       amt train note-net my-recordings/ --model shipped -o mine.npz
     """
     from amt_cli.batch.plan import check_conflicts
-    from amt_cli.formats.atomic import check_writable
-    from amt_cli.formats.folders import with_truth
+    from amt_cli.files.atomic import check_writable
+    from amt_cli.files.folders import with_truth
+    from amt_cli.files.provenance import protect_recordings
     from amt_cli.formats.model import write_model
-    from amt_cli.formats.provenance import protect_recordings
     from amt_cli.methods import SHIPPED
+    from amt_cli.runtime.threads import using_threads
     from amt_cli.settings_loader import load_settings
-    from amt_cli.threads import using_threads
     from amt_cli.training import checkpoint_of
 
     family = METHODS[method].model

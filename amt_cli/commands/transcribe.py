@@ -71,7 +71,7 @@ def command(
     """
     from amt_cli.batch.plan import TRANSCRIBING, plan
     from amt_cli.batch.run import Batch
-    from amt_cli.batch.work import Order
+    from amt_cli.batch.work import JobOptions
     from amt_cli.settings_loader import load_settings
 
     overrides = options.overrides(assignments, {_SETTINGS[flag]: value for flag, value in flags.items()})
@@ -81,5 +81,5 @@ def command(
         raise click.UsageError("--plot and --preview take a single input")
     if preview and any(not job.output for job in jobs) and options.is_standard_output(preview):
         raise click.UsageError(f"--preview {preview}: the notes go to standard output too; give them a file with -o")
-    batch = Batch(Order(settings, plot=plot, preview=preview), force, skip_existing, processes, scheduler)
+    batch = Batch(JobOptions(settings, plot=plot, preview=preview), force, skip_existing, processes, scheduler)
     return writing.run_batch(batch, jobs, failures, config)

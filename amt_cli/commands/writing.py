@@ -82,10 +82,10 @@ batches = _together(
 def run_batch(batch: "Batch", jobs: Sequence["Job"], failures: Mapping[str, str], config: str | None) -> int:
     """Refuse a plan that would lose a file; else work through it, and give the exit status."""
     from amt_cli.batch.plan import STREAM, check_conflicts
-    from amt_cli.formats.provenance import protect_recordings
+    from amt_cli.files.provenance import protect_recordings
 
-    extras = [batch.order.plot, batch.order.preview]
-    check_conflicts(jobs, [config, batch.order.settings.model], extras)
+    extras = [batch.options.plot, batch.options.preview]
+    check_conflicts(jobs, [config, batch.options.settings.model], extras)
     protect_recordings([*extras, *(job.output for job in jobs if not job.derived)], batch.force)
     if batch.scheduler and (any(extras) or any(job.source == STREAM for job in jobs)):
         raise click.UsageError("--scheduler takes files, and neither --plot nor --preview")

@@ -8,25 +8,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amt_cli import pipeline, report
-from amt_cli.errors import InputError
+from amt_cli import pipeline
 from amt_cli.evaluation import protocol
 from amt_cli.evaluation.metrics import (
     KINDS,
-    Score,
-    Scores,
+    FMeasure,
+    Metrics,
     Tolerance,
     as_dicts,
     evaluate_performance,
     match,
     mean_scores,
 )
-from amt_cli.formats.folders import MIDI_SUFFIXES, labelled_recordings, with_truth
+from amt_cli.files.folders import MIDI_SUFFIXES, labelled_recordings, with_truth
 from amt_cli.formats.reading import read_performance
-from amt_cli.formats.truth.titles import Layout
-from amt_cli.notes.note import Note, piano_roll
-from amt_cli.notes.performance import Performance
-from amt_cli.progress import progress
+from amt_cli.formats.tables.titles import Layout
+from amt_cli.music.note import Note, piano_roll
+from amt_cli.music.performance import Performance
+from amt_cli.runtime import report
+from amt_cli.runtime.errors import InputError
+from amt_cli.runtime.progress import progress
 from amt_cli.settings import Settings
 
 _PEDAL_KINDS = ("release", "pedal")
@@ -39,16 +40,16 @@ class Truth(NamedTuple):
 
 class Result(NamedTuple):
     method: str
-    sweep: Score  # by the papers' protocol
+    sweep: FMeasure  # by the papers' protocol
     delta: int  # dB
-    pieces: dict[str, Scores]
+    pieces: dict[str, Metrics]
     velocity: float | None  # the correlation over all matched notes; None if the truth has no velocities
     velocity_within_pieces: float | None  # the mean of each piece's own
     seconds: float
     audio_seconds: float
 
     @property
-    def scores(self) -> Scores:
+    def scores(self) -> Metrics:
         return mean_scores(list(self.pieces.values()))
 
 
@@ -131,7 +132,7 @@ def to_table(results: Sequence[Result]) -> str:
     return "\n".join(line.rstrip() for line in lines)
 
 
-def _percentages(scores: Scores, kinds: Sequence[str]) -> list[str]:
+def _percentages(scores: Metrics, kinds: Sequence[str]) -> list[str]:
     """Each kind's last figure: its F, or the pedal's accuracy."""
     return [f"{100 * scores[kind][-1]:.1f}" for kind in kinds]
 

@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from amt_cli import report
-from amt_cli.errors import InputError
-from amt_cli.evaluation.metrics import Scores, Tolerance, evaluate_performance, match
-from amt_cli.formats.folders import Partners, note_files
+from amt_cli.evaluation.metrics import Metrics, Tolerance, evaluate_performance, match
+from amt_cli.files.folders import Partners, note_files
 from amt_cli.formats.reading import UnclearColumnsError, read_performance
-from amt_cli.formats.truth.titles import Layout
-from amt_cli.notes.performance import Performance
+from amt_cli.formats.tables.titles import Layout
+from amt_cli.music.performance import Performance
+from amt_cli.runtime import report
+from amt_cli.runtime.errors import InputError
 
 
 def read_pair(estimate: Path, reference: Path, columns: Layout | None) -> tuple[Performance, Performance]:
@@ -27,7 +27,7 @@ def read_pair(estimate: Path, reference: Path, columns: Layout | None) -> tuple[
 
 def evaluate_folders(
     estimates: Path, references: Path, columns: Layout | None, tolerance: Tolerance
-) -> tuple[dict[str, Scores], list[str]]:
+) -> tuple[dict[str, Metrics], list[str]]:
     """Each estimate's scores, and the errors of those that have none.
 
     References without an estimate, or without notes, are warned of and left out.
@@ -57,7 +57,7 @@ def evaluate_folders(
 
 def draw_errors(picture: Path, estimate: Performance, reference: Performance, tolerance: Tolerance, title: str) -> None:
     """Plot hits, misses and false notes, judged by their onsets."""
-    from amt_cli.formats.plot import plot_comparison
+    from amt_cli.views.plot import plot_comparison
 
     hits = dict(match(estimate.notes, reference.notes, tolerance=tolerance))
     misses, false = sorted(set(reference.notes) - set(hits.values())), sorted(set(estimate.notes) - set(hits))

@@ -16,9 +16,9 @@ import mir_eval
 import numpy as np
 
 from amt_cli.arrays import Array
-from amt_cli.notes.note import Note
-from amt_cli.notes.performance import Performance, is_down
-from amt_cli.pitch import frequency
+from amt_cli.music.note import Note
+from amt_cli.music.performance import Performance, is_down
+from amt_cli.music.pitch import frequency
 
 FRAME = 0.01  # s
 KINDS = ("frame", "onset", "onset_offset")
@@ -37,51 +37,51 @@ class Accuracy(NamedTuple):
     accuracy: float
 
 
-class Score(NamedTuple):
+class FMeasure(NamedTuple):
     precision: float
     recall: float
     f: float
 
     @classmethod
-    def of(cls, hits: float, estimated: float, reference: float) -> "Score":
+    def of(cls, hits: float, estimated: float, reference: float) -> "FMeasure":
         precision, recall = float(hits / max(estimated, 1)), float(hits / max(reference, 1))
         return cls(precision, recall, float(mir_eval.util.f_measure(precision, recall)))
 
 
-Scores = dict[str, Score | Accuracy]
+Metrics = dict[str, FMeasure | Accuracy]
 
 
-def evaluate(estimate: Sequence[Note], reference: Sequence[Note], tolerance: Tolerance = USUAL) -> dict[str, Score]:
+def evaluate(estimate: Sequence[Note], reference: Sequence[Note], tolerance: Tolerance = USUAL) -> dict[str, FMeasure]:
     """The three scores of the notes as they sound, each 0 to 1."""
     sizes = len(estimate), len(reference)
     return {
         "frame": _frame_score(estimate, reference),
-        "onset": Score.of(len(match(estimate, reference, tolerance=tolerance)), *sizes),
-        "onset_offset": Score.of(len(match(estimate, reference, offsets=True, tolerance=tolerance)), *sizes),
+        "onset": FMeasure.of(len(match(estimate, reference, tolerance=tolerance)), *sizes),
+        "onset_offset": FMeasure.of(len(match(estimate, reference, offsets=True, tolerance=tolerance)), *sizes),
     }
 
 
-def evaluate_performance(estimate: Performance, reference: Performance, tolerance: Tolerance = USUAL) -> Scores:
+def evaluate_performance(estimate: Performance, reference: Performance, tolerance: Tolerance = USUAL) -> Metrics:
     """Every score that the reference allows."""
-    scores: Scores = {**evaluate(estimate.notes, reference.notes, tolerance)}
+    scores: Metrics = {**evaluate(estimate.notes, reference.notes, tolerance)}
     if reference.pedal is not None or reference.keys != reference.notes:
         hits = match(estimate.keys, reference.keys, offsets=True, tolerance=tolerance)
-        scores["release"] = Score.of(len(hits), len(estimate.notes), len(reference.notes))
+        scores["release"] = FMeasure.of(len(hits), len(estimate.notes), len(reference.notes))
     if reference.pedal is not None:
         scores["pedal"] = _pedal_accuracy(estimate, reference)
     return scores
 
 
-def mean_scores(pieces: Sequence[Scores]) -> Scores:
+def mean_scores(pieces: Sequence[Metrics]) -> Metrics:
     """Each figure averaged over the pieces that have it."""
-    by_kind: dict[str, list[Score | Accuracy]] = {}
+    by_kind: dict[str, list[FMeasure | Accuracy]] = {}
     for piece in pieces:
         for kind, score in piece.items():
             by_kind.setdefault(kind, []).append(score)
     return {kind: type(scores[0])(*np.mean(scores, axis=0).tolist()) for kind, scores in by_kind.items()}
 
 
-def as_dicts(scores: Scores) -> dict[str, Any]:
+def as_dicts(scores: Metrics) -> dict[str, Any]:
     """The scores as they stand in JSON."""
     return {kind: score._asdict() for kind, score in scores.items()}
 
@@ -128,7 +128,7 @@ def _pedal_accuracy(estimate: Performance, reference: Performance) -> Accuracy:
     return Accuracy(float(np.mean(ours == theirs)))
 
 
-def _frame_score(estimate: Sequence[Note], reference: Sequence[Note]) -> Score:
+def _frame_score(estimate: Sequence[Note], reference: Sequence[Note]) -> FMeasure:
     """Frames between one note's edge and the next are alike, so one of them is scored for all."""
 
     def frames(notes: Sequence[Note]) -> Array:
@@ -145,4 +145,4 @@ def _frame_score(estimate: Sequence[Note], reference: Sequence[Note]) -> Score:
     ours, theirs, lengths = sounding(estimate), sounding(reference), np.diff(edges)
     hits = mir_eval.multipitch.compute_num_true_positives(theirs, ours)
     sizes = (mir_eval.multipitch.compute_num_freqs(side) for side in (ours, theirs))
-    return Score.of(*(counts @ lengths for counts in (hits, *sizes)))
+    return FMeasure.of(*(counts @ lengths for counts in (hits, *sizes)))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from amt_cli.arrays import Array
-from amt_cli.evaluation.metrics import Score
+from amt_cli.evaluation.metrics import FMeasure
 
 # dB. Wider than the papers' 15 to 45, since one of them reports 52 and probabilities need about 6.
 DELTAS = np.arange(1, 71)
@@ -20,8 +20,8 @@ def sweep(salience: Array, truth: Array) -> Array:
     return np.array([above(salience[active & truth]), above(salience[active]), np.full(len(DELTAS), truth.sum())])
 
 
-def best(counts: Array) -> tuple[Score, int]:
+def best(counts: Array) -> tuple[FMeasure, int]:
     """The score at the best δ, and that δ, from the sum of the pieces' sweeps."""
-    scores = [Score.of(*column) for column in counts.T]
+    scores = [FMeasure.of(*column) for column in counts.T]
     index = int(np.argmax([score.f for score in scores]))
     return scores[index], int(DELTAS[index])

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from pathlib import Path
 
-from amt_cli.errors import SettingsError
+from amt_cli.runtime.errors import SettingsError
 
 SHIPPED = Path(__file__).parent.parent / "models"
 

@@ -16,11 +16,12 @@ from typing import Any
 import numpy as np
 
 from amt_cli.arrays import Array
-from amt_cli.errors import InputError, naming
-from amt_cli.formats import SHIPPED, limits
-from amt_cli.formats.atomic import replacing
+from amt_cli.files import limits
+from amt_cli.files.atomic import replacing
+from amt_cli.formats import SHIPPED
+from amt_cli.runtime.errors import InputError, naming
 
-FORMAT_VERSION = 2  # 2 lets a note-net have a second stage, which a reader of 1 would pass over
+FORMAT_VERSION = 2  # 2 lets a note-net have a second stack, which a reader of 1 would pass over
 _MOST_ARRAYS = 256
 
 Shapes = Mapping[str, tuple[str | int, ...]]  # each array's axes: a length, or a name that arrays share

@@ -4,19 +4,19 @@ from pathlib import Path
 from typing import Any
 
 from amt_cli.audio import open_audio
-from amt_cli.errors import InputError
-from amt_cli.formats import limits
-from amt_cli.formats.folders import MIDI_SUFFIXES, recording_beside
-from amt_cli.formats.midi_events import HEADER_SEARCHED
-from amt_cli.formats.midi_reader import read_parts
-from amt_cli.formats.text import decode_text
-from amt_cli.formats.truth.json_tables import is_json, json_tables, parse_json
-from amt_cli.formats.truth.layouts import UnclearError, find_layout
-from amt_cli.formats.truth.rows import table_notes
-from amt_cli.formats.truth.tables import Table, text_tables
-from amt_cli.formats.truth.titles import Layout, titled_layout
-from amt_cli.notes.note import Note
-from amt_cli.notes.performance import Performance, Press, joined
+from amt_cli.files import limits
+from amt_cli.files.folders import MIDI_SUFFIXES, recording_beside
+from amt_cli.files.text import decode_text
+from amt_cli.formats.midi.events import HEADER_SEARCHED
+from amt_cli.formats.midi.reader import read_parts
+from amt_cli.formats.tables.cells import Table, text_tables
+from amt_cli.formats.tables.json_cells import is_json, json_tables, parse_json
+from amt_cli.formats.tables.layouts import UnclearError, find_layout
+from amt_cli.formats.tables.rows import table_notes
+from amt_cli.formats.tables.titles import Layout, titled_layout
+from amt_cli.music.note import Note
+from amt_cli.music.performance import Performance, Press, joined
+from amt_cli.runtime.errors import InputError
 
 
 class UnclearColumnsError(InputError):

@@ -10,13 +10,13 @@ from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING
 
-from amt_cli.errors import InputError, naming
 from amt_cli.formats import SHIPPED
 from amt_cli.methods.table import METHODS, Method
+from amt_cli.runtime.errors import InputError, naming
 
 if TYPE_CHECKING:
+    from amt_cli.decoding.salience import Salience
     from amt_cli.formats.model import Model
-    from amt_cli.notes.salience import Salience
     from amt_cli.settings import Settings
     from amt_cli.spectrogram import Spectrogram
 

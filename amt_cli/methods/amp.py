@@ -7,10 +7,10 @@ from msgspec import Meta
 
 from amt_cli import settings as shared
 from amt_cli.arrays import TINY, Array, running_mean
+from amt_cli.decoding.salience import Salience
 from amt_cli.formats.model import Model
 from amt_cli.methods.common import ModelBands, check_dictionary
-from amt_cli.notes.salience import Salience
-from amt_cli.pitch import KEYS
+from amt_cli.music.pitch import KEYS
 from amt_cli.solvers.lsh import HashedSearch
 from amt_cli.solvers.pursuit import ExhaustiveSearch, Search, pursue
 from amt_cli.spectrogram import Spectrogram
@@ -82,5 +82,5 @@ def salience(spectrogram: Spectrogram, settings: Settings, model: Model) -> Sali
     values = spectrogram.map_tonal(transcribe, KEYS, _BLOCK)
     if settings.notes.rule == "learned":
         return Salience(values, spectrogram.hop)
-    # A pursuit drops a key for a frame now and then, which the plain tracker would take for a new note.
+    # A pursuit drops a key for a frame now and then, which the tracker would take for a new note.
     return Salience(values, spectrogram.hop, levels=running_mean(values, round(_STEADYING / spectrogram.hop)))

@@ -4,10 +4,10 @@ import numpy as np
 
 from amt_cli import settings as shared
 from amt_cli.arrays import TINY, Array, unit_columns
+from amt_cli.decoding.salience import Salience
 from amt_cli.formats.model import Model
 from amt_cli.methods.common import BetaSolver, ModelBands, at_unit_level, check_dictionary
-from amt_cli.notes.salience import Salience
-from amt_cli.pitch import KEYS
+from amt_cli.music.pitch import KEYS
 from amt_cli.solvers import beta
 from amt_cli.spectrogram import Spectrogram
 

@@ -8,9 +8,9 @@ from msgspec import Meta
 
 from amt_cli import settings as shared
 from amt_cli.arrays import TINY, Array, unit_columns
-from amt_cli.errors import SettingsError
 from amt_cli.formats.model import Model, Shapes, check_shapes
-from amt_cli.pitch import KEYS, key_frequencies
+from amt_cli.music.pitch import KEYS, key_frequencies
+from amt_cli.runtime.errors import SettingsError
 from amt_cli.spectrogram import Spectrogram, read_at
 from amt_cli.spectrogram.harmonics import ATOMS_PER_KEY, falling_weights, harmonic_atoms
 

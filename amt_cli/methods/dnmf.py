@@ -7,11 +7,11 @@ from msgspec import Meta
 
 from amt_cli import settings as shared
 from amt_cli.arrays import TINY, Array, sigmoid
-from amt_cli.errors import SettingsError
+from amt_cli.decoding.salience import Salience
 from amt_cli.formats.model import Model, Shapes
 from amt_cli.methods.common import ModelBands, check_dictionary, membership
-from amt_cli.notes.salience import Salience
-from amt_cli.pitch import KEYS, key_frequencies
+from amt_cli.music.pitch import KEYS, key_frequencies
+from amt_cli.runtime.errors import SettingsError
 from amt_cli.solvers.discriminative import encode
 from amt_cli.spectrogram import Spectrogram
 
@@ -85,7 +85,7 @@ def compressed(spectra: Array) -> Array:
 
 
 def read_out(features: Array, model: Model, readout: str) -> Array:
-    """Evidence for each key, (88, n): the activities of equation 9, or a classifier's 0 to 1."""
+    """Activations for each key, (88, n): the activities of equation 9, or a classifier's 0 to 1."""
     if readout == "inspection":
         return membership(model["keys"]) @ features
     if readout == "mlp":
@@ -97,7 +97,7 @@ def read_out(features: Array, model: Model, readout: str) -> Array:
 def salience(spectrogram: Spectrogram, settings: Settings, model: Model) -> Salience:
     """Normalised frames make silence as loud as music, so the frames' own levels gate the evidence.
 
-    The learned tracker hears each key's share of that level. The plain one takes its partials' energy.
+    The learned decoder hears each key's share of that level. The tracker takes its partials' energy.
     """
     solver = settings.solver
     trained_on = model.settings.get("solver", {}).get("features", solver.features)

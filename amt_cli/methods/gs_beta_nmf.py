@@ -10,9 +10,9 @@ from msgspec import Meta
 
 from amt_cli import settings as shared
 from amt_cli.arrays import TINY, Array
+from amt_cli.decoding.salience import Salience
 from amt_cli.methods.common import HarmonicSolver, at_unit_level, grouped_norms, narrowband_atoms, on_tonal_frames
-from amt_cli.notes.salience import Salience
-from amt_cli.pitch import KEYS
+from amt_cli.music.pitch import KEYS
 from amt_cli.solvers import beta, dictionary_tuning
 from amt_cli.spectrogram import Spectrogram
 

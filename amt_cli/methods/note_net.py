@@ -6,10 +6,10 @@ import numpy as np
 from msgspec import Meta
 
 from amt_cli import settings as shared
+from amt_cli.decoding.inference import LEVEL_INFLUENCE, MEZZO_LEVEL, NetworkInput, dynamics, run_network
+from amt_cli.decoding.salience import Salience
 from amt_cli.formats.model import Model, check_shapes
-from amt_cli.notes.listening import LEVEL_INFLUENCE, MEZZO_LEVEL, Input, dynamics, listen
-from amt_cli.notes.salience import Salience
-from amt_cli.pitch import KEYS
+from amt_cli.music.pitch import KEYS
 from amt_cli.solvers.network import FOCUS, FOCUS_SHAPES, SHAPES, Network, focus_of
 from amt_cli.spectrogram import Spectrogram
 from amt_cli.spectrogram.partials import FEATURES, STRIDE, PartialReader
@@ -28,12 +28,12 @@ Channels = Annotated[int, Meta(ge=16, le=_WIDEST, multiple_of=16)]
 
 
 class Training(shared.Section, frozen=True):
-    # The two stages' shapes, with a dilation for each block. Fine-tuning keeps the model's own.
+    # The two stacks' shapes, with a dilation for each block. Fine-tuning keeps the model's own.
     channels: Channels = 80
     dilations: Annotated[tuple[Dilation, ...], Meta(min_length=1, max_length=16)] = (1, 1)
     focus_channels: Channels = 128
     focus_dilations: Annotated[tuple[Dilation, ...], Meta(max_length=16)] = (2, 4, 8, 1, 2, 1, 4, 1, 2, 1)
-    add_focus: bool = False  # fine-tuning: move a one-stage model's later blocks into a new second stage
+    add_focus: bool = False  # fine-tuning: move a one-stack model's later blocks into a new second stack
     steps: Annotated[int, Meta(ge=1)] | None = None  # null makes 8 passes over the data, in 300 steps or more
     batch: Annotated[int, Meta(ge=1, le=32)] = 6  # crops in a step
     crop: Annotated[int, Meta(ge=16, le=512)] = 192  # frames in a crop
@@ -58,20 +58,22 @@ class Settings(shared.Settings, frozen=True):
 
 
 def check_model(model: Model) -> None:
-    stages = ["", FOCUS] if focus_of(model.arrays) else [""]
-    axes = check_shapes(model, SHAPES | FOCUS_SHAPES if FOCUS in stages else SHAPES)
+    stacks = ["", FOCUS] if focus_of(model.arrays) else [""]
+    axes = check_shapes(model, SHAPES | FOCUS_SHAPES if FOCUS in stacks else SHAPES)
     expected = {"features": FEATURES, "keys": KEYS, "intervals": 2 * KEYS - 1, "outputs": 4, "stride": STRIDE}
-    if not expected.items() <= axes.items() or any(axes[f"{s}shared"] > axes[f"{s}channels"] for s in stages):
+    if not expected.items() <= axes.items() or any(axes[f"{s}shared"] > axes[f"{s}channels"] for s in stacks):
         raise ValueError("its arrays do not form a note-net")
-    dilations = np.concatenate([model[f"{stage}dilations"].astype(float) for stage in stages])
-    widest = max(axes[f"{stage}channels"] for stage in stages)
+    dilations = np.concatenate([model[f"{stack}dilations"].astype(float) for stack in stacks])
+    widest = max(axes[f"{stack}channels"] for stack in stacks)
     if widest > _WIDEST or dilations.min() < 1 or dilations.sum() > _LONGEST_REACH:
         raise ValueError("its network is too large to run in bounded memory")
 
 
-def spectrogram_input(spectrogram: Spectrogram) -> Input:
+def spectrogram_input(spectrogram: Spectrogram) -> NetworkInput:
     """Both banks' magnitudes."""
-    return Input(spectrogram.store.read, spectrogram.loudness, spectrogram.level, spectrogram.tonal, spectrogram.hop)
+    return NetworkInput(
+        spectrogram.store.read, spectrogram.loudness, spectrogram.level, spectrogram.tonal, spectrogram.hop
+    )
 
 
 def salience(spectrogram: Spectrogram, settings: Settings, model: Model, block: int = _BLOCK) -> Salience:
@@ -79,4 +81,4 @@ def salience(spectrogram: Spectrogram, settings: Settings, model: Model, block: 
     solver, transform = settings.solver, spectrogram.transform
     reader = PartialReader(transform.frequencies, transform.attack_frequencies, spectrogram.tuning)
     louder = dynamics(spectrogram.level, solver.mezzo_level, solver.level_influence)
-    return listen(Network(model.arrays), spectrogram_input(spectrogram), reader, louder, block)
+    return run_network(Network(model.arrays), spectrogram_input(spectrogram), reader, louder, block)

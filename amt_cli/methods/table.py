@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from amt_cli.errors import SettingsError, suggestion
+from amt_cli.runtime.errors import SettingsError, suggestion
 
 DEFAULT = "note-net"
 

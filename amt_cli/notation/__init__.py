@@ -1,1 +1,1 @@
-"""From notes to beats, bars, rhythms, hands, spelling and a score. It knows nothing of audio."""
+"""From parts on a grid to a score: hands, voices, note values, clefs and marks."""

@@ -9,18 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from amt_cli.arrays import Array
-from amt_cli.instruments import Instrument
+from amt_cli.metre.grid import Grid
+from amt_cli.metre.rhythm import TICKS, Rhythm, find_rhythm
+from amt_cli.music.instruments import Instrument
+from amt_cli.music.performance import Performance
+from amt_cli.music.signatures import Key, Metre
 from amt_cli.notation.clefs import Clefs, best_clef, choose_clefs
-from amt_cli.notation.grid import Grid
 from amt_cli.notation.hands import left_hand
 from amt_cli.notation.heads import Heads, show_accidentals
 from amt_cli.notation.marks import mark_octaves, pedal_marks
-from amt_cli.notation.rhythm import TICKS, Rhythm, find_rhythm
 from amt_cli.notation.score import Bar, Chord, Score, Staff, Voice
 from amt_cli.notation.values import in_values, tuplets
 from amt_cli.notation.voices import Played, Voices, Written, find_voices
-from amt_cli.notes.performance import Performance
-from amt_cli.signatures import Key, Metre
 
 _PEDALLED = 0.05  # s by which a note's sound must outlast its key for the pedal to have held it
 _GRAND_STAFF = (Clefs("treble", "bass"), Clefs("bass", "treble"))

@@ -5,10 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from amt_cli.arrays import Array, Neighbours
+from amt_cli.music.note import SIMULTANEOUS
 from amt_cli.solvers.sequence import predict
 
 _NEIGHBOURS = 24  # notes either way
-_SPANS = (0.04, 0.3, 1.0, 3.0)  # s either way; the first holds a chord
+_SPANS = (SIMULTANEOUS, 0.3, 1.0, 3.0)  # s either way
 _FAR = 2  # octaves; stands for no such note
 _MIDDLE_C = 60
 FEATURES = 6 * len(_SPANS) + 9
@@ -25,7 +26,7 @@ def left_hand(table: Array, weights: Mapping[str, Array]) -> Array:
 
 def reading_order(table: Array) -> Array:
     """Chord by chord, each from the bottom up."""
-    chords = np.cumsum(np.diff(table[:, 0], prepend=-1) > _SPANS[0])
+    chords = np.cumsum(np.diff(table[:, 0], prepend=-1) > SIMULTANEOUS)
     return np.lexsort((table[:, 2], chords))
 
 
@@ -34,7 +35,7 @@ def hand_features(table: Array) -> Array:
     onsets, offsets, pitches, _ = table.T
     others = Neighbours(len(table), _NEIGHBOURS)
     delays, octaves = others.less_own(onsets), others.less_own(pitches) / 12
-    still_held = others.exist & (delays < 0) & (others.of(offsets) > onsets[:, None] + _SPANS[0])
+    still_held = others.exist & (delays < 0) & (others.of(offsets) > onsets[:, None] + SIMULTANEOUS)
 
     features = []
     for span in _SPANS:

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from amt_cli.arrays import Array
+from amt_cli.harmony.spelling import spell
+from amt_cli.music.signatures import LINE_OF_FIFTHS, Key, note_at
 from amt_cli.notation.score import Head, Voice
-from amt_cli.notation.tonality import spell
-from amt_cli.signatures import LINE_OF_FIFTHS, Key, note_at
 
 _MOST_ALTERED = 2  # a double sharp or flat
 _ENHARMONIC = 12  # places on the line of fifths between two spellings of one pitch

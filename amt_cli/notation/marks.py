@@ -7,9 +7,9 @@ from itertools import groupby
 import numpy as np
 
 from amt_cli.arrays import Array
-from amt_cli.notation.rhythm import TICKS
+from amt_cli.metre.rhythm import TICKS
+from amt_cli.music.performance import Press
 from amt_cli.notation.score import Chord
-from amt_cli.notes.performance import Press
 
 _ABOVE_THE_STAFF, _FAR_ABOVE = 77, 93  # MIDI pitches: the treble staff's top line, and over four ledger lines
 _FOOT_LAG = 0.12  # s by which the pedal usually goes down after the chord that it catches

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
-from amt_cli.instruments import Instrument
-from amt_cli.signatures import Key, Metre
+from amt_cli.music.instruments import Instrument
+from amt_cli.music.signatures import Key, Metre
 
 
 class Value(NamedTuple):

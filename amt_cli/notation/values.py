@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from functools import cache
 
-from amt_cli.notation.rhythm import TICKS
+from amt_cli.metre.rhythm import TICKS
+from amt_cli.music.signatures import Metre
 from amt_cli.notation.score import Chord, Value
-from amt_cli.signatures import Metre
 
 _PLAIN = [Fraction(2) ** power for power in range(3, -7, -1)]  # quarter notes, from a breve down
 _FINEST_BINARY = TICKS // 16

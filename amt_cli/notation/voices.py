@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amt_cli.notation.rhythm import TICKS, Rhythm
+from amt_cli.metre.note_ends import written_end
+from amt_cli.metre.rhythm import TICKS, Rhythm
 
 _HALF_BEAT = TICKS // 2
 
@@ -23,10 +24,6 @@ _LONGEST_GAP = 0.75 * TICKS  # and no more than this is left
 _DETACHED = 0.4  # one held for less than this share of a beat is that beat, played short
 _SLIVER = TICKS / 4  # no tie is made for so little on one side of a beat,
 _OVER_THE_BEAT = TICKS / 8  # unless the key is held at least this far past it
-
-_EARLY_FOR_A_BEAT = 0.1 * TICKS  # by which a release usually comes before the beat that ends its note
-_NEAR_A_BEAT = 0.25, 0.4 * TICKS  # a release counts as on it within this share of the note, and this many ticks
-_EARLY_FOR_A_SLOT = 0.3  # share of a slot
 
 
 class Played(NamedTuple):
@@ -100,18 +97,3 @@ def _without_slivers(start: int, stop: int, release: float, gap: float) -> int:
     if gap > TICKS and stop - last_beat <= _SLIVER and release < last_beat + _OVER_THE_BEAT:
         stop = max(last_beat, next_beat)
     return stop
-
-
-def written_end(start: int, release: float, rhythm: Rhythm, is_compound: bool) -> int:
-    """The simplest place near a release: on a beat if one is near, or else on one of the beat's slots."""
-    beat = TICKS * max(round((release + _EARLY_FOR_A_BEAT) / TICKS), start // TICKS + 1)
-    if abs(beat - release) < min(_NEAR_A_BEAT[0] * (beat - start), _NEAR_A_BEAT[1]):
-        return beat
-    slot = rhythm.slot(release, is_compound)
-    if release - start > _HALF_BEAT and _HALF_BEAT % slot == 0 and not is_compound:
-        slot = _HALF_BEAT
-    stop = slot * round(release / slot + _EARLY_FOR_A_SLOT)
-    if stop > start:
-        return stop
-    own_slot = rhythm.slot(start, is_compound)
-    return start - start % own_slot + own_slot

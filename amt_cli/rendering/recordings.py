@@ -9,10 +9,10 @@ from numpy.random import Generator
 
 from amt_cli.arrays import Array
 from amt_cli.audio import read_mono
-from amt_cli.errors import InputError
-from amt_cli.formats.folders import recordings
+from amt_cli.files.folders import recordings
 from amt_cli.rendering.chance import pick
 from amt_cli.rendering.sound import RATE, with_peak
+from amt_cli.runtime.errors import InputError
 
 _LONGEST = 30.0  # s
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from amt_cli.arrays import Array
-from amt_cli.threads import spans, thread_map
+from amt_cli.runtime.threads import spans, thread_map
 
 _BLOCK_VALUES = 80_000  # in a block of the data; two or three such arrays fit a core's cache
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from amt_cli.arrays import TINY, Array
+from amt_cli.runtime.threads import thread_map
 from amt_cli.solvers import beta as mu
 from amt_cli.solvers.blocks import column_blocks, sum_over
-from amt_cli.threads import thread_map
 
 
 class Schedule(NamedTuple):

@@ -1,7 +1,7 @@
 """Discriminative NMF.
 
 Minimises C = C_LS + C_S + C_d + C_l (equation 13) over a dictionary W of unit columns, activities H ≥ 0, and a
-logistic stage V, b. Equation numbers are those of Boulanger-Lewandowski, Bengio and Vincent, "Discriminative
+logistic layer V, b. Equation numbers are those of Boulanger-Lewandowski, Bengio and Vincent, "Discriminative
 non-negative matrix factorization for multiple pitch estimation". C_LS carries a factor 1/2, which the paper's
 gradients assume and its equation 2 omits.
 

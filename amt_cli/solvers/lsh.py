@@ -3,8 +3,8 @@
 import numpy as np
 
 from amt_cli.arrays import TINY, Array
+from amt_cli.runtime.threads import spans
 from amt_cli.solvers.pursuit import Match, best_of, gathered
-from amt_cli.threads import spans
 
 _HASHED_AT_ONCE = 4096  # atoms
 _MOST_FLIPS = 2  # hyperplanes that a probe may cross

@@ -9,9 +9,9 @@ With h the residual stream, a block of dilation d computes
 In this layout each line is a matrix product on a view, with nothing transposed. No convolution is padded, so
 an output depends only on the `reach` steps either side of it, and blocks of steps join without seams.
 
-A network may have a second, wider stage, the focus. It runs the same blocks on only those cells, a key at a step,
-where the first stage finds anything at all: about one in ten. To it the other cells are zero, and they keep the
-first stage's outputs.
+A network may have a second, wider stack of blocks, the focus. It runs on only those cells, a key at a step, where
+the first stack finds anything at all: about one in ten. To it the other cells are zero, and they keep the first
+stack's outputs.
 """
 
 from collections.abc import Mapping
@@ -34,11 +34,11 @@ SHAPES: dict[str, tuple[str | int, ...]] = {
     "head": ("outputs", "stride", "channels"),
     "head_bias": ("outputs",),
 }
-FOCUS = "focus_"  # before the names of the second stage's arrays
+FOCUS = "focus_"  # before the names of the second stack's arrays
 FOCUS_SHAPES = {
     FOCUS + name: tuple(f"{FOCUS}{axis}" if axis in ("blocks", "channels", "shared") else axis for axis in axes)
     for name, axes in SHAPES.items()
-} | {FOCUS + "entry": (FOCUS + "channels", "channels")}  # takes over the first stage's stream
+} | {FOCUS + "entry": (FOCUS + "channels", "channels")}  # takes over the first stack's stream
 
 NOTICED = -3.5  # a logit above this, a probability of 3%, brings a cell and its neighbours in time into focus
 WATCHED = 3  # the first so many outputs are the probabilities that count for that
@@ -51,11 +51,11 @@ def _toeplitz(kernels: Array, keys: int) -> Array:
 
 
 def focus_of(weights: Mapping[str, Array]) -> dict[str, Array]:
-    """The second stage's arrays, under the first stage's names. Empty if there is none."""
+    """The second stack's arrays, under the first stack's names. Empty if there is none."""
     return {name.removeprefix(FOCUS): array for name, array in weights.items() if name.startswith(FOCUS)}
 
 
-class _Stage:
+class _Stack:
     def __init__(self, weights: Mapping[str, Array]) -> None:
         w = self.weights = {name: array.astype(np.float32) for name, array in weights.items()}
         dilations = [int(dilation) for dilation in weights["dilations"]]
@@ -73,8 +73,8 @@ class _Stage:
 
 class Network:
     def __init__(self, weights: Mapping[str, Array]) -> None:
-        self._first = _Stage({name: weights[name] for name in SHAPES})
-        self._focus = _Stage(focus) if (focus := focus_of(weights)) else None
+        self._first = _Stack({name: weights[name] for name in SHAPES})
+        self._focus = _Stack(focus) if (focus := focus_of(weights)) else None
         self._focus_reach = self._focus.reach + 1 if self._focus else 0
         self.reach = self._first.reach + self._focus_reach
 
@@ -116,24 +116,24 @@ def _dense_block(h: Array, dilation: int, time: Array, toeplitz: Array, mix: Arr
     return h[:, :steps]
 
 
-def _focused(stage: _Stage, features: Array, stream: Array, steps: Array, keys: Array, grid: tuple[int, ...]) -> Array:
-    """The second stage's logits, (outputs, stride, cells), for the cells at `steps` and `keys` of a grid."""
-    w, cells = stage.weights, len(steps)
+def _focused(stack: _Stack, features: Array, stream: Array, steps: Array, keys: Array, grid: tuple[int, ...]) -> Array:
+    """The second stack's logits, (outputs, stride, cells), for the cells at `steps` and `keys` of a grid."""
+    w, cells = stack.weights, len(steps)
     channels, shared = w["mix_across"].shape[1:]
     h = np.zeros((cells + 1, channels), np.float32)  # a row a cell; the last stands for all that are not in focus
     h[:cells] = features @ w["stem"].T + stream @ w["entry"].T + w["stem_bias"].T[keys]
-    row_at = np.full((grid[0] + 2 * stage.reach, grid[1]), cells)
-    row_at[steps + stage.reach, keys] = np.arange(cells)
+    row_at = np.full((grid[0] + 2 * stack.reach, grid[1]), cells)
+    row_at[steps + stack.reach, keys] = np.arange(cells)
 
     used, columns = np.unique(keys, return_inverse=True)  # the convolution across keys needs no others
     spread, place = np.zeros((shared, grid[0], len(used)), np.float32), steps * len(used) + columns
     across, pairs = np.empty_like(spread), used[:, None] * grid[1] + used
     margin = 0  # steps at each end whose cells no wanted output depends on any more
-    for dilation, time, toeplitz, mix in stage.blocks:
+    for dilation, time, toeplitz, mix in stack.blocks:
         margin += dilation
         inner = slice(margin, grid[0] - margin)
         live = slice(*np.searchsorted(steps, (inner.start, inner.stop)))
-        taps = row_at[steps[live, None] + stage.reach + (-dilation, 0, dilation), keys[live, None]]
+        taps = row_at[steps[live, None] + stack.reach + (-dilation, 0, dilation), keys[live, None]]
         u = h.take(taps, axis=0).reshape(len(taps), 3 * channels) @ time[:, :-1].T
         u += time[:, -1]
         np.maximum(u, 0, out=u)
@@ -142,7 +142,7 @@ def _focused(stage: _Stage, features: Array, stream: Array, steps: Array, keys: 
         v = _flat(across).take(place[live], axis=1).T
         h[live] += u @ mix[:, :channels].T
         h[live] += v @ mix[:, channels:].T
-    return stage.logits(h[:cells].T)
+    return stack.logits(h[:cells].T)
 
 
 def _flat(x: Array) -> Array:

@@ -12,7 +12,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from amt_cli.arrays import Array
-from amt_cli.threads import spans
+from amt_cli.runtime.threads import spans
 
 _RIDGE = 1e-5  # keeps the least squares solvable when two chosen atoms are almost equal
 _LEAST_MATCH = 1e-3  # the cosine between an atom and the residual under which it does not help

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from amt_cli.arrays import Array
+from amt_cli.runtime.threads import spans, thread_map
 from amt_cli.solvers.network import Network
-from amt_cli.threads import spans, thread_map
 
 _BLOCK = 8192  # steps at a time
 

@@ -8,8 +8,9 @@ import numpy as np
 
 from amt_cli.arrays import Array, running_max
 from amt_cli.audio import Stream, expected_seconds, mono, resampled
-from amt_cli.pitch import CONCERT_PITCH
-from amt_cli.progress import progress
+from amt_cli.music.pitch import CONCERT_PITCH
+from amt_cli.runtime.progress import progress
+from amt_cli.runtime.threads import thread_map
 from amt_cli.settings import AudioSettings, SpectrogramSettings
 from amt_cli.spectrogram import content
 from amt_cli.spectrogram.erb import Erb
@@ -17,7 +18,6 @@ from amt_cli.spectrogram.frames import Spectrogram, Transform
 from amt_cli.spectrogram.stft import Stft
 from amt_cli.spectrogram.store import FrameStore, Waveform
 from amt_cli.spectrogram.tuning import estimate_tuning
-from amt_cli.threads import thread_map
 
 _PASSBAND = 0.47  # share of a sample rate that survives the filters before and after it
 _SHORTEST = 0.05  # s; less sound than this has no pitch

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from amt_cli.arrays import TINY, Array
-from amt_cli.threads import spans
+from amt_cli.runtime.threads import spans
 
 SEGMENT = 0.5  # s over which tonality is judged; long enough to flatten the spectrum of noise
 BANDS = 250  # the ERB size at which it is judged; in narrower bands, noise is more ragged

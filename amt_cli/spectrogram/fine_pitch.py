@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from amt_cli.arrays import TINY, Array, vertex
+from amt_cli.runtime.threads import thread_map
 from amt_cli.spectrogram.store import Waveform
-from amt_cli.threads import thread_map
 
 _PARTIALS = np.arange(1, 7)
 _WEIGHTS = (0.85**_PARTIALS).astype(np.float32)

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from amt_cli.arrays import Array, loud_level
-from amt_cli.progress import progress
+from amt_cli.runtime.progress import progress
+from amt_cli.runtime.threads import spans, thread_map
 from amt_cli.spectrogram.erb import Erb
 from amt_cli.spectrogram.stft import Stft
 from amt_cli.spectrogram.store import FrameStore, Waveform
-from amt_cli.threads import spans, thread_map
 
 Transform = Erb | Stft
 

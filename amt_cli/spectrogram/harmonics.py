@@ -3,7 +3,7 @@
 import numpy as np
 
 from amt_cli.arrays import Array
-from amt_cli.pitch import KEYS, key_frequencies
+from amt_cli.music.pitch import KEYS, key_frequencies
 from amt_cli.spectrogram.erb import erb_frequency, erb_scale
 from amt_cli.spectrogram.frames import Transform
 from amt_cli.spectrogram.partials import inharmonicity, stretched

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from amt_cli.arrays import Array
-from amt_cli.pitch import HIGHEST, KEYS, LOWEST, key_frequencies
+from amt_cli.music.pitch import HIGHEST, KEYS, LOWEST, key_frequencies
 from amt_cli.spectrogram.frames import interpolation
 
 

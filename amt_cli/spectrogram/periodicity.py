@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from amt_cli.arrays import TINY, Array, vertex
-from amt_cli.pitch import CONCERT_KEY, CONCERT_PITCH, frequency
+from amt_cli.music.pitch import CONCERT_KEY, CONCERT_PITCH, frequency
+from amt_cli.runtime.threads import spans, thread_map
 from amt_cli.spectrogram.frames import Spectrogram
-from amt_cli.threads import spans, thread_map
 
 _WINDOW = 0.03  # s over which a sound is compared with itself
 _LOWEST = 40.0  # Hz; the pitch of lower notes is left to the method

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from amt_cli.arrays import Array
-from amt_cli.errors import naming
+from amt_cli.runtime.errors import naming
 
 _IN_MEMORY = 64 << 20  # bytes; 7 minutes for note-net, and 25 for the other ERB methods
 

@@ -7,7 +7,7 @@ mean is taken twice, of single frames' peaks and of the partials' centres over t
 import numpy as np
 
 from amt_cli.arrays import TINY, Array, running_mean, vertex
-from amt_cli.pitch import CONCERT_PITCH
+from amt_cli.music.pitch import CONCERT_PITCH
 from amt_cli.spectrogram.frames import Spectrogram, read_at
 
 _BAND = (150.0, 2000.0)  # Hz; lower peaks are too coarse, and higher partials are stretched

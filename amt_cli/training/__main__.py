@@ -8,28 +8,28 @@ from pathlib import Path
 
 import click
 
-from amt_cli import report
 from amt_cli.formats.model import Model, read_model, write_model
-from amt_cli.threads import using_threads
+from amt_cli.runtime import report
+from amt_cli.runtime.threads import using_threads
 from amt_cli.training import checkpoint_of
-from amt_cli.training.network.loop import Course
+from amt_cli.training.network.loop import TrainingStage
 
 
 @click.command()
-@click.argument("name", type=click.Choice(["pedal", "releases", "beats", "hands", "tracker"]))
+@click.argument("name", type=click.Choice(["pedal", "releases", "beats", "hands", "learned-decoder"]))
 @click.argument("output", type=Path)
 @click.argument("sources", type=Path, nargs=-1, required=True)
 @click.option("--steps", type=click.IntRange(1), required=True)
 @click.option("--model", type=Path, help="Go on from this model's weights.")
 @click.option("--seed", type=click.IntRange(0), default=0, help="Give each stage its own.")
 def main(name: str, output: Path, sources: tuple[Path, ...], steps: int, model: Path | None, seed: int) -> None:
-    """Train NAME on SOURCES: labelled recordings for the tracker, else scores, each folder as often as the next."""
+    """Train NAME on SOURCES: labelled recordings for the decoder, else scores, each folder as often as the next."""
     report.configure(quiet=False)
-    trainer = import_module(f"amt_cli.training.{name}")
-    course = Course(steps, checkpoint_of(output), read_model(model).arrays if model else None, seed)
+    trainer = import_module(f"amt_cli.training.{name.replace('-', '_')}")
+    stage = TrainingStage(steps, checkpoint_of(output), read_model(model).arrays if model else None, seed)
     with using_threads():
-        write_model(output, Model(name, {}, trainer.train(sources, course)))
-    course.checkpoint.unlink()
+        write_model(output, Model(name, {}, trainer.train(sources, stage)))
+    stage.checkpoint.unlink()
 
 
 if __name__ == "__main__":

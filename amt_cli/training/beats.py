@@ -10,8 +10,8 @@ from torch import Tensor
 from torch.nn import functional
 
 from amt_cli.arrays import Array
-from amt_cli.notation.accents import FRAME_RATE, accent_features
-from amt_cli.notation.evidence import (
+from amt_cli.metre.accents import FRAME_RATE, accent_features
+from amt_cli.metre.activations import (
     BAR_LENGTH,
     BAR_LENGTHS,
     BEAT,
@@ -23,12 +23,12 @@ from amt_cli.notation.evidence import (
     among_periods,
     with_hint,
 )
-from amt_cli.notes.counts import tally
+from amt_cli.music.frame_counts import tally
 from amt_cli.rendering.chance import pick
-from amt_cli.rendering.interpretation import Interpretation, interpret
-from amt_cli.rendering.sheets import read_sheets
+from amt_cli.rendering.playing.interpretation import Interpretation, interpret
+from amt_cli.rendering.playing.metrical_scores import read_metrical_scores
 from amt_cli.training.mistakes import with_mistakes
-from amt_cli.training.network.loop import Course
+from amt_cli.training.network.loop import TrainingStage
 from amt_cli.training.network.sequences import Design, fit_sequences
 
 _PRIOR_LOGITS = (-2.0, -3.0, -1.0, *[0.0] * (len(BAR_LENGTHS) + len(PERIODS)))
@@ -41,12 +41,12 @@ _HINTED, _HINT_ERROR = 0.45, 0.12  # the share of the examples that are told the
 _GUESS_WEIGHT = 0.05  # of the metre's and the period's losses
 
 
-def train(sources: Sequence[Path], course: Course) -> dict[str, Array]:
-    collections = list(map(cache(read_sheets), sources))
+def train(sources: Sequence[Path], stage: TrainingStage) -> dict[str, Array]:
+    collections = list(map(cache(read_metrical_scores), sources))
 
     def example(rng: Generator) -> tuple[Array, Array]:
-        sheets = pick(rng, *collections)
-        played = interpret(rng, sheets[rng.integers(len(sheets))], _SECONDS)
+        scores = pick(rng, *collections)
+        played = interpret(rng, scores[rng.integers(len(scores))], _SECONDS)
         table = played.notes[:, :4]
         if rng.random() < _TRANSCRIBED:
             table = with_mistakes(rng, _under_pedal(rng, played) if rng.random() < 0.5 else table, rng.uniform(0, 1.2))
@@ -54,7 +54,7 @@ def train(sources: Sequence[Path], course: Course) -> dict[str, Array]:
         features = with_hint(accent_features(table, _SECONDS * FRAME_RATE), _hint(rng, played))
         return features, _target(played, _SECONDS * FRAME_RATE)
 
-    return fit_sequences(_DESIGN, example, _loss, course)
+    return fit_sequences(_DESIGN, example, _loss, stage)
 
 
 def _hint(rng: Generator, played: Interpretation) -> float | None:

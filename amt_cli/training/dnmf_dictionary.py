@@ -7,8 +7,8 @@ import numpy as np
 from amt_cli.arrays import TINY, Array, unit_columns
 from amt_cli.methods.common import membership
 from amt_cli.methods.dnmf import WEIGHTS, Solver, Training
-from amt_cli.pitch import KEYS
-from amt_cli.progress import progress
+from amt_cli.music.pitch import KEYS
+from amt_cli.runtime.progress import progress
 from amt_cli.solvers import discriminative as dnmf
 
 _REPORTS = 5
@@ -52,39 +52,39 @@ def learn_dictionary(
     W = unit_columns(rng.random((len(X), len(labels)), np.float32))
     V, b = _FIRST_WEIGHT * membership(labels), np.full(KEYS, _FIRST_BIAS, np.float32)
     adam = training.optimiser == "adam"
-    for stage in ("lv", "ae") if training.model == "ae" else (training.model,):
-        criteria = dnmf.Criteria(labels, *criterion_weights(stage, training), V, b)
+    for phase in ("lv", "ae") if training.model == "ae" else (training.model,):
+        criteria = dnmf.Criteria(labels, *criterion_weights(phase, training), V, b)
         dictionary_descent, *logistic_descents = (_Descent(array, adam) for array in (W, V, b))
         statistics = np.zeros((2, *W.shape), np.float32)
-        for step in progress(range(training.steps), stage, training.steps):
+        for step in progress(range(training.steps), phase, training.steps):
             frames = rng.integers(X.shape[1], size=training.batch)
             x, y, rate = X[:, frames], Y[:, frames], training.learning_rate * (1 - step / training.steps)
-            if stage == "lv":
+            if phase == "lv":
                 H = dnmf.encode_with_labels(x, y, W, criteria, solver.sparsity, solver.iterations)
             else:
                 H = dnmf.encode(x, W, solver.sparsity, solver.iterations)
 
-            if stage == "nmf":  # equation 4, on sums that run over the last batches
+            if phase == "nmf":  # equation 4, on sums that run over the last batches
                 statistics += _BATCH_SHARE * (np.stack([x @ H.T, W @ (H @ H.T)]) - statistics)
                 W *= (statistics[0] / (statistics[1] + TINY)) ** _BATCH_SHARE
-            elif stage == "ae":
+            elif phase == "ae":
                 gradient = dnmf.autoencoder_gradient(x, y, W, H, criteria, solver.sparsity, training.unrolled)
                 dictionary_descent.step(_along_sphere(gradient, W), rate / _AUTOENCODER_SLOWING)
             else:
                 dictionary_descent.step(_along_sphere(dnmf.reconstruction_gradient(x, W, H), W), rate)
             W[:] = unit_columns(np.maximum(W, _FLOOR))  # equations 8 and 21
-            if criteria.alpha and stage in ("lv", "ae"):
+            if criteria.alpha and phase in ("lv", "ae"):
                 for descent, gradient in zip(logistic_descents, criteria.logistic_gradients(H, y), strict=True):
                     descent.step(gradient, rate * (_LOGISTIC_RATE if adam else 1))
             if (step + 1) % max(training.steps // _REPORTS, 1) == 0:
-                watch(f"{stage} step {step + 1}", W)
+                watch(f"{phase} step {step + 1}", W)
     return W
 
 
-def criterion_weights(stage: str, training: Training) -> tuple[float, float, float]:
-    """β⁺, β⁻ and α. The settings' own apply to the last stage only."""
-    given = (training.present, training.absent, training.alpha) if stage == training.model else (None, None, None)
-    usual = WEIGHTS.get(stage, (0.0, 0.0, 0.0))
+def criterion_weights(phase: str, training: Training) -> tuple[float, float, float]:
+    """β⁺, β⁻ and α. The settings' own apply to the last phase only."""
+    given = (training.present, training.absent, training.alpha) if phase == training.model else (None, None, None)
+    usual = WEIGHTS.get(phase, (0.0, 0.0, 0.0))
     present, absent, alpha = (default if own is None else own for own, default in zip(given, usual, strict=True))
     return present, absent, alpha
 

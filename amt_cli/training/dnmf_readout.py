@@ -9,8 +9,8 @@ from sklearn.svm import LinearSVC
 
 from amt_cli.arrays import TINY, Array
 from amt_cli.methods.dnmf import Training
-from amt_cli.progress import progress
-from amt_cli.threads import thread_map
+from amt_cli.runtime.progress import progress
+from amt_cli.runtime.threads import thread_map
 
 _NEGATIVES = 4  # frames without a key that its SVM sees, for each frame with it; they are weighted to make up
 _FEWEST_NEGATIVES = 3000  # and so many more, for a key that is seldom played

@@ -11,8 +11,8 @@ import numpy as np
 from msgspec.structs import replace
 from numpy.random import Generator
 
-from amt_cli import report
 from amt_cli.methods.dnmf import Settings
+from amt_cli.runtime import report
 from amt_cli.training.dnmf_dictionary import criterion_weights
 
 _MOVED = 2  # values in a trial

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.random import Generator
 
 from amt_cli.arrays import Array
-from amt_cli.notes.listening import OFFSET, ONSET, SOUNDING, VELOCITY, VELOCITY_MEAN, VELOCITY_UNIT, Input
-from amt_cli.notes.note import Note, without_overlaps
-from amt_cli.pitch import HIGHEST, KEYS, LOWEST
+from amt_cli.decoding.inference import OFFSET, ONSET, SOUNDING, VELOCITY, VELOCITY_MEAN, VELOCITY_UNIT, NetworkInput
+from amt_cli.music.note import Note, without_overlaps
+from amt_cli.music.pitch import HIGHEST, KEYS, LOWEST
 from amt_cli.spectrogram.partials import STRIDE
 
 T = TypeVar("T")
@@ -26,14 +26,14 @@ class Example:
     notes: Array  # rows of onset and offset in frames, key, and velocity as the network gives it
 
     @classmethod
-    def of(cls, heard: Input, notes: Sequence[Note]) -> "Example":
-        gain, hidden_velocity = heard.normalisation()
+    def of(cls, source: NetworkInput, notes: Sequence[Note]) -> "Example":
+        gain, hidden_velocity = source.normalisation()
         table = np.array([note for note in without_overlaps(notes) if LOWEST <= note.pitch <= HIGHEST]).reshape(-1, 4)
-        frames = table[:, :2] / heard.hop - 0.5
+        frames = table[:, :2] / source.hop - 0.5
         velocities = table[:, 3] - VELOCITY_MEAN - hidden_velocity.take(frames[:, 0].astype(int), mode="clip")
         if len({note.velocity for note in notes}) == 1:  # the truth has no velocities
             velocities[:] = np.nan
-        magnitudes = (heard.read(0, len(gain)) * gain).astype(np.float16)
+        magnitudes = (source.read(0, len(gain)) * gain).astype(np.float16)
         return cls(magnitudes, np.c_[frames, table[:, 2] - LOWEST, velocities / VELOCITY_UNIT])
 
     @property

@@ -7,15 +7,16 @@ from typing import NamedTuple
 import numpy as np
 from msgspec.structs import replace
 
-from amt_cli import pipeline, report
+from amt_cli import pipeline
 from amt_cli.arrays import Array
-from amt_cli.errors import InputError
-from amt_cli.formats.folders import with_truth
-from amt_cli.formats.names import pitch_in_name
+from amt_cli.files.folders import with_truth
+from amt_cli.files.sample_names import pitch_in_name
 from amt_cli.formats.reading import read_notes
-from amt_cli.notes.note import Note
-from amt_cli.pitch import HIGHEST, LOWEST, pitch_name
-from amt_cli.progress import progress
+from amt_cli.music.note import Note
+from amt_cli.music.pitch import HIGHEST, LOWEST, pitch_name
+from amt_cli.runtime import report
+from amt_cli.runtime.errors import InputError
+from amt_cli.runtime.progress import progress
 from amt_cli.settings import AudioSettings, Settings
 from amt_cli.settings_loader import load_settings
 from amt_cli.spectrogram import Spectrogram, read_at

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from amt_cli.arrays import Array
-from amt_cli.notes.pedal import is_restruck
+from amt_cli.expression.pedal import is_restruck
 
 _GHOSTS = (12, 12, 19, -12, 24, 7)  # semitones from a true note at which false ones appear
 

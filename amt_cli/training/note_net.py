@@ -8,21 +8,21 @@ import numpy as np
 from numpy.random import Generator
 
 from amt_cli.arrays import Array
-from amt_cli.errors import InputError, SettingsError
 from amt_cli.formats.model import Model
 from amt_cli.methods import load_model
 from amt_cli.methods.note_net import Settings, spectrogram_input
-from amt_cli.notes.note import Note
-from amt_cli.pitch import KEYS
+from amt_cli.music.note import Note
+from amt_cli.music.pitch import KEYS
+from amt_cli.runtime.errors import InputError, SettingsError
 from amt_cli.solvers.network import focus_of
 from amt_cli.spectrogram import Spectrogram
 from amt_cli.spectrogram.partials import FEATURES, STRIDE, PartialReader
 from amt_cli.training import checkpoint_of
 from amt_cli.training.corpus import labelled_music, stored_settings
 from amt_cli.training.examples import Example, by_length
-from amt_cli.training.network.loop import Lesson, Schedule, fit
+from amt_cli.training.network.loop import Objective, Schedule, fit
 from amt_cli.training.network.note_loss import PRIOR_LOGITS, note_loss
-from amt_cli.training.network.weights import Task, random_stage, split, with_focus
+from amt_cli.training.network.weights import Task, random_stack, split, with_focus
 
 _TASK = Task(FEATURES, KEYS, STRIDE, PRIOR_LOGITS)
 _PASSES, _FEWEST_STEPS = 8, 300  # unless the steps are given
@@ -71,15 +71,15 @@ def train(folder: Path, settings: Settings, output: Path) -> Model:
     steps = training.steps or max(_FEWEST_STEPS, _PASSES * sum(lengths) // (training.batch * training.crop))
     rate = training.learning_rate * (_FINE_TUNING if settings.model else 1)
     schedule = Schedule(steps, training.batch, rate, training.checkpoint_every, training.compile, training.seed)
-    lesson = Lesson(lambda rng: choose(rng).crop(rng, training.crop), note_loss, repr((training, lengths)))
-    return Model(settings.method, stored_settings(settings), fit(weights, lesson, schedule, checkpoint_of(output)))
+    objective = Objective(lambda rng: choose(rng).crop(rng, training.crop), note_loss, repr((training, lengths)))
+    return Model(settings.method, stored_settings(settings), fit(weights, objective, schedule, checkpoint_of(output)))
 
 
 def _starting_weights(settings: Settings) -> dict[str, Array]:
     training = settings.training
     rng = np.random.default_rng(training.seed)
-    first = random_stage(rng, _TASK, training.channels, training.dilations)
-    focus = random_stage(rng, _TASK, training.focus_channels, training.focus_dilations)
+    first = random_stack(rng, _TASK, training.channels, training.dilations)
+    focus = random_stack(rng, _TASK, training.focus_channels, training.focus_dilations)
     if not settings.model:
         return with_focus(first, focus) if training.focus_dilations else first
     trained = load_model(settings).arrays
@@ -88,5 +88,5 @@ def _starting_weights(settings: Settings) -> dict[str, Array]:
     kept = len(training.dilations)
     fits = len(trained["stem"]) <= training.focus_channels and kept <= len(trained["dilations"])
     if focus_of(trained) or not training.focus_dilations or not fits:
-        raise SettingsError(f"{settings.model}: training.add_focus needs a model of one stage that fits in the focus")
+        raise SettingsError(f"{settings.model}: training.add_focus needs a model of one stack that fits in the focus")
     return split(trained, kept, focus)

@@ -9,14 +9,14 @@ from torch import Tensor
 from torch.nn import functional
 
 from amt_cli.arrays import Array
-from amt_cli.notes.counts import tally
-from amt_cli.notes.pedal import DOWN, FEATURES, FRAME_RATE, LIFTING, pedal_features
-from amt_cli.notes.performance import Performance, is_down
-from amt_cli.rendering import compose, guitar
+from amt_cli.expression.pedal import DOWN, FEATURES, FRAME_RATE, LIFTING, pedal_features
+from amt_cli.music.frame_counts import tally
+from amt_cli.music.performance import Performance, is_down
 from amt_cli.rendering.chance import pick
-from amt_cli.rendering.scores import Scores
+from amt_cli.rendering.playing import compose, guitar
+from amt_cli.rendering.playing.excerpts import Excerpts
 from amt_cli.training.mistakes import with_mistakes
-from amt_cli.training.network.loop import Course
+from amt_cli.training.network.loop import TrainingStage
 from amt_cli.training.network.sequences import Design, fit_sequences
 
 _DESIGN = Design(FEATURES, (0.0, -3.0), channels=64, dilations=(1, 2, 4, 8, 16, 32, 64, 1, 3, 9, 1), examples=4)
@@ -26,9 +26,9 @@ _LIFT_SHAPE = (0.4, 0.8, 1, 0.8, 0.4)  # the target around a lift
 _LIFT_WEIGHT = 2.0
 
 
-def train(sources: Sequence[Path], course: Course) -> dict[str, Array]:
-    scores, rng = Scores(sources), np.random.default_rng(course.seed)
-    pool = [_music(rng, scores) for _ in range(min(_POOL, 8 * course.steps))]
+def train(sources: Sequence[Path], stage: TrainingStage) -> dict[str, Array]:
+    scores, rng = Excerpts(sources), np.random.default_rng(stage.seed)
+    pool = [_music(rng, scores) for _ in range(min(_POOL, 8 * stage.steps))]
     tables = [(np.array(played.notes).reshape(-1, 4), played.pedal or []) for played in pool]
 
     def example(rng: Generator) -> tuple[Array, Array]:
@@ -39,10 +39,10 @@ def train(sources: Sequence[Path], course: Course) -> dict[str, Array]:
         severity = pick(rng, 0.1, 0.5, 0.8, 1, 1.3, 2.2)
         return pedal_features(with_mistakes(rng, table, severity), length), np.array(target)
 
-    return fit_sequences(_DESIGN, example, _loss, course)
+    return fit_sequences(_DESIGN, example, _loss, stage)
 
 
-def _music(rng: Generator, scores: Scores) -> Performance:
+def _music(rng: Generator, scores: Excerpts) -> Performance:
     draw = rng.random()
     if draw < 0.03:
         return guitar.accompaniment(rng, _SECONDS)

@@ -8,10 +8,10 @@ from numpy.random import Generator
 from torch import Tensor
 
 from amt_cli.arrays import Array
-from amt_cli.notes.performance import Performance, is_down
-from amt_cli.notes.releases import FEATURES, LENGTHS, release_features
-from amt_cli.rendering.scores import Scores
-from amt_cli.training.network.loop import Course
+from amt_cli.expression.releases import FEATURES, LENGTHS, release_features
+from amt_cli.music.performance import Performance, is_down
+from amt_cli.rendering.playing.excerpts import Excerpts
+from amt_cli.training.network.loop import TrainingStage
 from amt_cli.training.network.sequences import Design, fit_sequences
 
 _DESIGN = Design(FEATURES, [0.0] * len(LENGTHS), channels=48, dilations=(1, 2, 4, 8, 1), examples=4)
@@ -22,9 +22,9 @@ _AT_THE_LIFT = 0.04  # s; a release this near the end of its sound
 _SUSPECT = 0.5  # if more of the pedalled releases are such, the file has the sound's ends in their place
 
 
-def train(sources: Sequence[Path], course: Course) -> dict[str, Array]:
-    scores, rng = Scores(sources), np.random.default_rng(course.seed)
-    pool = [_known_lengths(scores.excerpt(rng, _SECONDS)) for _ in range(min(_POOL, 8 * course.steps))]
+def train(sources: Sequence[Path], stage: TrainingStage) -> dict[str, Array]:
+    scores, rng = Excerpts(sources), np.random.default_rng(stage.seed)
+    pool = [_known_lengths(scores.excerpt(rng, _SECONDS)) for _ in range(min(_POOL, 8 * stage.steps))]
 
     def example(rng: Generator) -> tuple[Array, Array]:
         table, known = pool[rng.integers(len(pool))]
@@ -37,7 +37,7 @@ def train(sources: Sequence[Path], course: Course) -> dict[str, Array]:
             target[:, : len(kept)] = known[kept] * nearness / nearness.sum(axis=0)
         return features, target
 
-    return fit_sequences(_DESIGN, example, _loss, course)
+    return fit_sequences(_DESIGN, example, _loss, stage)
 
 
 def _known_lengths(played: Performance) -> tuple[Array, Array]:

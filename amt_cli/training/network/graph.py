@@ -65,7 +65,7 @@ class Block(nn.Module):
         return functional.linear(u, self.mix) + functional.linear(v, self.mix_across)
 
 
-class Stage(nn.Module):
+class Stack(nn.Module):
     def __init__(self, weights: Mapping[str, Array]) -> None:
         super().__init__()
         for name in sorted(weights.keys() - {"dilations", *PER_BLOCK}):
@@ -111,14 +111,14 @@ class Outputs(NamedTuple):
     """Logits, each (frames, keys, outputs)."""
 
     final: Tensor
-    first: Tensor | None  # the first stage's own, if there are two
+    first: Tensor | None  # the first stack's own, if there are two
 
 
 class Graph(nn.Module):
     def __init__(self, weights: Mapping[str, Array], compiled: bool = False) -> None:
         super().__init__()
-        self.first = Stage({name: array for name, array in weights.items() if not name.startswith(FOCUS)})
-        self.focus = Stage(focus) if (focus := focus_of(weights)) else None
+        self.first = Stack({name: array for name, array in weights.items() if not name.startswith(FOCUS)})
+        self.focus = Stack(focus) if (focus := focus_of(weights)) else None
         self._dense = torch.compile(self.first.dense) if compiled else self.first.dense
 
     def forward(self, features: Tensor) -> Outputs:

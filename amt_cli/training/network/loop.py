@@ -16,23 +16,23 @@ import torch
 from numpy.random import Generator
 from torch import Tensor
 
-from amt_cli import report
 from amt_cli.arrays import Array
-from amt_cli.errors import InputError
-from amt_cli.formats import limits
-from amt_cli.formats.atomic import replacing
-from amt_cli.progress import progress
-from amt_cli.threads import thread_map
+from amt_cli.files import limits
+from amt_cli.files.atomic import replacing
+from amt_cli.runtime import report
+from amt_cli.runtime.errors import InputError
+from amt_cli.runtime.progress import progress
+from amt_cli.runtime.threads import thread_map
 from amt_cli.training.network.graph import Graph
 
-_FIRST_STAGE_WEIGHT = 0.4  # of its own loss, where a second stage follows it
+_DENSE_WEIGHT = 0.4  # of its own loss, where a second stack follows it
 _WARM_UP, _FALLING_SHARE = 100, 0.7  # steps, and the share of them over which the rate falls
 _LARGEST_GRADIENT = 20.0
 _WEIGHT_DECAY = 0.03
 _MATRICES = ("stem", "entry", "time", "mix", "mix_across")
 
 
-class Lesson(NamedTuple):
+class Objective(NamedTuple):
     """What a network learns from."""
 
     draw: Callable[[Generator], tuple[Array, Array]]  # a crop's features and target
@@ -40,7 +40,7 @@ class Lesson(NamedTuple):
     identity: str  # differs whenever the data or settings do, so that no checkpoint of another run is resumed
 
 
-class Course(NamedTuple):
+class TrainingStage(NamedTuple):
     """One stage of training, for a network that has no settings."""
 
     steps: int
@@ -58,22 +58,22 @@ class Schedule(NamedTuple):
     seed: int = 0
 
 
-def fit(weights: Mapping[str, Array], lesson: Lesson, schedule: Schedule, checkpoint: Path) -> dict[str, Array]:
+def fit(weights: Mapping[str, Array], objective: Objective, schedule: Schedule, checkpoint: Path) -> dict[str, Array]:
     """The trained weights, in half precision. The same call resumes from `checkpoint`."""
     graph = Graph(weights, schedule.compile)
     parameters, optimisers = list(graph.parameters()), _optimisers(graph)
     fast_bfloat16 = torch.cpu._is_avx512_bf16_supported()
-    run = hashlib.sha256(repr((schedule, lesson.identity)).encode() + weights["stem"].tobytes()).hexdigest()
+    run = hashlib.sha256(repr((schedule, objective.identity)).encode() + weights["stem"].tobytes()).hexdigest()
     done, losses = _resume(checkpoint, run, graph, optimisers), []
 
     def gradients(step: int, crop: int) -> tuple[Tensor, ...]:
         """One crop's share of the loss, and then of each parameter's gradient."""
         torch.set_num_threads(1)  # a thread for each crop is faster than several for each product
-        features, target = map(torch.from_numpy, lesson.draw(np.random.default_rng([schedule.seed, step, crop])))
+        features, target = map(torch.from_numpy, objective.draw(np.random.default_rng([schedule.seed, step, crop])))
         with torch.autocast("cpu", torch.bfloat16, enabled=fast_bfloat16):
             final, first = graph(features.bfloat16() if fast_bfloat16 else features)
-        loss = lesson.loss(final, target) / schedule.batch
-        total = loss if first is None else loss + _FIRST_STAGE_WEIGHT * lesson.loss(first, target) / schedule.batch
+        loss = objective.loss(final, target) / schedule.batch
+        total = loss if first is None else loss + _DENSE_WEIGHT * objective.loss(first, target) / schedule.batch
         return loss.detach(), *torch.autograd.grad(total, parameters)
 
     gradients(0, 0)  # compiles the graph, which threads must not do at once, and holds the optimisers to one thread

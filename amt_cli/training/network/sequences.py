@@ -8,8 +8,8 @@ from numpy.random import Generator
 from torch import Tensor
 
 from amt_cli.arrays import Array
-from amt_cli.training.network.loop import Course, Lesson, Schedule, fit
-from amt_cli.training.network.weights import Task, random_stage
+from amt_cli.training.network.loop import Objective, Schedule, TrainingStage, fit
+from amt_cli.training.network.weights import Task, random_stack
 
 _BATCH, _LEARNING_RATE = 2, 4e-3  # each of the batch is several examples, end to end
 
@@ -26,7 +26,7 @@ def fit_sequences(
     design: Design,
     example: Callable[[Generator], tuple[Array, Array]],
     loss: Callable[[Tensor, Tensor], Tensor],
-    course: Course,
+    stage: TrainingStage,
 ) -> dict[str, Array]:
     """`example` gives features and targets, each (rows, steps), and `loss` takes logits and targets like them."""
 
@@ -35,7 +35,7 @@ def fit_sequences(
         return np.hstack(features).T.astype(np.float32, order="C")[:, None], np.hstack(targets).astype(np.float32)
 
     task = Task(design.features, keys=1, stride=1, prior_logits=design.prior_logits)
-    weights = course.start or random_stage(np.random.default_rng(course.seed), task, design.channels, design.dilations)
-    lesson = Lesson(draw, lambda logits, target: loss(logits[:, 0].T, target), repr(design))
-    schedule = Schedule(course.steps, _BATCH, _LEARNING_RATE, checkpoint_every=250, seed=course.seed)
-    return fit(weights, lesson, schedule, course.checkpoint)
+    weights = stage.start or random_stack(np.random.default_rng(stage.seed), task, design.channels, design.dilations)
+    objective = Objective(draw, lambda logits, target: loss(logits[:, 0].T, target), repr(design))
+    schedule = Schedule(stage.steps, _BATCH, _LEARNING_RATE, checkpoint_every=250, seed=stage.seed)
+    return fit(weights, objective, schedule, stage.checkpoint)

@@ -21,7 +21,7 @@ class Task(NamedTuple):
     prior_logits: Sequence[float]  # one for each output
 
 
-def random_stage(rng: Generator, task: Task, channels: int, dilations: Sequence[int]) -> dict[str, Array]:
+def random_stack(rng: Generator, task: Task, channels: int, dilations: Sequence[int]) -> dict[str, Array]:
     """Weights that keep the residual stream near unit scale, and the outputs at their priors."""
     blocks, shared = len(dilations), channels // 4
     return {
@@ -39,13 +39,13 @@ def random_stage(rng: Generator, task: Task, channels: int, dilations: Sequence[
 
 
 def with_focus(first: Mapping[str, Array], focus: Mapping[str, Array]) -> dict[str, Array]:
-    """Two stages as one model. The first one's stream enters the second's leading channels."""
+    """Two stacks as one model. The first one's stream enters the second's leading channels."""
     entry = np.eye(len(focus["stem"]), len(first["stem"]))
     return {**first, **{FOCUS + name: array for name, array in {**focus, "entry": entry}.items()}}
 
 
 def split(trained: Mapping[str, Array], kept: int, focus: Mapping[str, Array]) -> dict[str, Array]:
-    """Make two stages of one, losing little of what it has learned.
+    """Make two stacks of one, losing little of what it has learned.
 
     The first `kept` blocks stay. The others move into the leading channels and blocks of a random `focus`, whose
     further weights are kept from reaching those channels at first.

@@ -1,0 +1,1 @@
+"""From a salience to notes: thresholds, onsets, velocities and single lines."""

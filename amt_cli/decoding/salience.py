@@ -1,0 +1,38 @@
+"""What a method hands over."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from amt_cli.arrays import Array, running_mean
+
+
+class Events(NamedTuple):
+    """A network's further outputs, each (88, frames)."""
+
+    onsets: Array  # probabilities
+    offsets: Array  # probabilities
+    velocities: Array  # MIDI's, whole
+
+
+class Salience(NamedTuple):
+    values: Array  # (88, frames), linear; row 0 is MIDI 21
+    hop: float  # s; frame n is centred at (n + 1/2) hop
+    levels: Array | None = (
+        None  # each key's amplitude for the tracker and the learned decoder, where the values will not serve
+    )
+    events: Events | None = None
+
+    @property
+    def amplitudes(self) -> Array:
+        return self.values if self.levels is None else self.levels
+
+    def smoothed(self, seconds: float) -> "Salience":
+        """Average the values' roots over time, so that a lone spike counts for little."""
+        reach = int(seconds / self.hop / 2)
+        if not reach:
+            return self
+        values = np.empty_like(self.values)
+        for key, row in enumerate(self.values):
+            values[key] = running_mean(np.sqrt(row), reach) ** 2
+        return self._replace(values=values, levels=self.amplitudes)

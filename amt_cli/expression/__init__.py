@@ -1,0 +1,1 @@
+"""What a player does beside the notes: the pedal, key releases and pitch bends."""

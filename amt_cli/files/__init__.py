@@ -1,0 +1,1 @@
+"""Finding, bounding, decoding and safely replacing files."""

@@ -1,0 +1,84 @@
+"""A table's cells to numbers and notes."""
+
+import math
+import re
+
+import numpy as np
+
+from amt_cli.arrays import Array
+from amt_cli.formats.tables.cells import Row, Table
+from amt_cli.formats.tables.titles import SECONDS, TIMES, Column, Layout
+from amt_cli.music.note import Note
+from amt_cli.music.pitch import parse_pitch, pitch_at
+from amt_cli.music.times import parse_time
+
+_LATEST = 1e6  # s
+_SURVEYED = 2000  # rows, evenly spread, from which the columns are judged
+_DEFAULT_VELOCITY = 64
+
+
+def column_values(table: Table, index: int) -> Array:
+    """A sample of a column's numbers, with NaN for other cells. A note's name is its MIDI number."""
+    rows = table.rows[:: len(table.rows) // _SURVEYED + 1]
+    return np.array([_number(row.cells[index]) if index < len(row.cells) else math.nan for row in rows])
+
+
+def has_names(table: Table, index: int) -> bool:
+    return any(cell[:1].isalpha() for cell in table.rows[0].cells[index : index + 1])
+
+
+def _number(cell: str) -> float:
+    try:
+        if cell[:1].isalpha():
+            return parse_pitch(cell)
+        value = parse_time(re.sub(r"(?i) *hz$", "", cell).replace(",", "."))
+    except ValueError:
+        return math.nan
+    return value if math.isfinite(value) else math.nan
+
+
+def table_notes(table: Table, layout: Layout) -> list[tuple[Note, float | None]]:
+    """Each row's note, and its key's release if the table has those. Raises ValueError."""
+    stated = next(layout[field] for field in TIMES if field in layout and layout[field].unit)
+    seconds = {field: _seconds(layout[field] if layout[field].unit else stated) for field in layout.keys() & TIMES}
+    loudness = column_values(table, layout["velocity"].place) if "velocity" in layout else np.zeros(0)
+    is_fraction = np.nanmax(loudness, initial=0) <= 1 and (loudness % 1 > 0).any()
+    notes = []
+    for row in table.rows:
+        try:
+            notes.append(_note(row, layout, seconds, 127 if is_fraction else 1))
+        except ValueError as error:
+            raise ValueError(f"{row.place}: {error}") from error
+    return notes
+
+
+def _seconds(column: Column) -> float:
+    """In one of the column's units."""
+    return SECONDS[column.unit] if column.unit in SECONDS else 1 / (column.rate or math.nan)
+
+
+def _note(row: Row, layout: Layout, seconds: dict[str, float], velocity_scale: int) -> tuple[Note, float | None]:
+    def cell(field: str) -> str:
+        return row.cells[layout[field].place] if field in layout and layout[field].place < len(row.cells) else ""
+
+    def value(field: str) -> float:
+        if layout[field].place >= len(row.cells):
+            raise ValueError(f"no {field}; a note is onset, offset, pitch")
+        is_name = cell(field)[:1].isalpha()
+        number = _number(cell(field)) * seconds.get(field, 1)
+        if not 0 <= number < _LATEST or (is_name and field != "pitch"):
+            wanted = "a note's name or number" if field == "pitch" else "a number from 0 to a million"
+            raise ValueError(f"'{cell(field)[:30]}' is not {wanted}")
+        return number
+
+    onset = value("onset")
+    offset = onset + value("duration") if "duration" in layout else value("offset")
+    is_named, says_hertz = cell("pitch")[:1].isalpha(), cell("pitch").lower().endswith("hz")
+    in_hertz = says_hertz or (layout["pitch"].unit == "hz" and not is_named)
+    pitch = round(pitch_at(max(value("pitch"), 1)) if in_hertz else value("pitch"))
+    velocity = round(velocity_scale * value("velocity")) if cell("velocity") else _DEFAULT_VELOCITY
+    if offset < onset:
+        raise ValueError(f"the offset {offset:g} is before the onset {onset:g}; if it is no offset, give --columns")
+    if pitch < 0 or max(pitch, velocity) > 127:
+        raise ValueError(f"pitch {pitch} and velocity {velocity} must be MIDI numbers, from 0 to 127")
+    return Note(onset, offset, pitch, max(velocity, 1)), value("release") if cell("release") else None

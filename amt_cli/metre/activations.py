@@ -1,0 +1,59 @@
+"""What the beat network makes of a performance.
+
+For each frame it gives the odds of a beat and of a downbeat, and guesses at the beat's length and the metre. It hears
+only some seconds either way, so on its own it may count one passage in quarters and the next in bars. Told the
+piece's usual period, it keeps to that level throughout.
+"""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from amt_cli.arrays import Array
+from amt_cli.metre import accents
+from amt_cli.metre.accents import FRAME_RATE, accent_features
+from amt_cli.solvers.sequence import predict
+
+# The network's outputs. The last two are choices, among BAR_LENGTHS and among PERIODS.
+BEAT, DOWNBEAT, COMPOUND = range(3)
+BAR_LENGTHS, PERIODS = (2, 3, 4), np.geomspace(0.2, 3.2, 17)  # beats, and s
+BAR_LENGTH = slice(3, 3 + len(BAR_LENGTHS))
+PERIOD = slice(BAR_LENGTH.stop, BAR_LENGTH.stop + len(PERIODS))
+FEATURES = accents.FEATURES + len(PERIODS)
+
+_MARGIN = 0.5  # s that are heard before the first note and after the last
+_HINT_SCALE = 3.0
+
+
+class Activations(NamedTuple):
+    start: float  # s; the time of the first frame
+    logits: Array  # (outputs, frames)
+
+    def at(self, times: Array) -> Array:
+        """The logits nearest to some times."""
+        return self.logits.take(np.round((times - self.start) * FRAME_RATE).astype(int), axis=1, mode="clip")
+
+
+class BeatNetwork:
+    def __init__(self, table: Array, weights: Mapping[str, Array]) -> None:
+        """`table` has rows of onset, offset, pitch and velocity, by onset."""
+        self._start, self._weights = table[0, 0] - _MARGIN, weights
+        length = int((table[-1, 0] + _MARGIN - self._start) * FRAME_RATE) + 1
+        self._accents = accent_features(table - (self._start, self._start, 0, 0), length)
+
+    def __call__(self, period: float | None = None) -> Activations:
+        """`period` (s) is the usual one, if that is known."""
+        return Activations(self._start, predict(self._weights, with_hint(self._accents, period)))
+
+
+def with_hint(features: Array, period: float | None) -> Array:
+    """The network's whole input: the accents, then rows that give the period or are zero."""
+    hint = _HINT_SCALE * among_periods(np.array([period])) if period else np.zeros((len(PERIODS), 1))
+    return np.vstack([features, hint.astype(features.dtype).repeat(features.shape[1], axis=1)])
+
+
+def among_periods(seconds: Array) -> Array:
+    """Each length shared between the two nearest of `PERIODS`: (PERIODS, lengths)."""
+    steps = np.log(seconds.clip(PERIODS[0], PERIODS[-1]) / PERIODS[:, None]) / np.log(PERIODS[1] / PERIODS[0])
+    return np.maximum(1 - np.abs(steps), 0)

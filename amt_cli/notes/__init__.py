@@ -1,1 +1,0 @@
-"""From salience to notes: thresholds, onsets and velocity."""

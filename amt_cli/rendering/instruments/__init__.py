@@ -1,0 +1,1 @@
+"""The instruments and voices that turn notes into sound."""

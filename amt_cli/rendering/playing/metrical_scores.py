@@ -1,0 +1,106 @@
+"""Scores with their beats, bars and staves, from MusicXML or from MIDI that was written on a grid."""
+
+from bisect import bisect_right
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from amt_cli.arrays import Array
+from amt_cli.files import limits
+from amt_cli.files.folders import MIDI_SUFFIXES, files
+from amt_cli.formats.midi.events import read_events, time_signatures
+from amt_cli.formats.midi.reader import read_parts
+from amt_cli.formats.musicxml.reader import PrintedBar, read_score
+from amt_cli.music.signatures import Metre
+from amt_cli.runtime.errors import InputError
+
+RIGHT, LEFT, SOLO = range(3)  # who plays a note; SOLO is any part but a piano's two staves
+_FEWEST_NOTES, _FEWEST_BEATS = 40, 16
+_ON_A_LINE = 0.03  # quarter notes
+_ON_THE_GRID = 0.6  # the least share of a MIDI file's onsets that must lie on its twelfths of a quarter or sixteenths
+
+
+class MetricalScore(NamedTuple):
+    notes: Array  # rows of onset and offset in beats, pitch and player, by onset
+    beats: Array  # a row for each: its place in its bar, the bar's beats, and whether the metre is compound
+
+
+def read_metrical_scores(source: Path) -> list[MetricalScore]:
+    """Those under a folder that have a regular metre."""
+    scores = []
+    for path in files(source):
+        if path.suffix.lower() in (".mxl", ".musicxml"):
+            scores.append(_from_musicxml(path))
+        elif path.suffix.lower() in MIDI_SUFFIXES:
+            scores.append(_from_midi(path))
+    usable = [s for s in scores if s and len(s.notes) >= _FEWEST_NOTES and len(s.beats) >= _FEWEST_BEATS]
+    if not usable:
+        raise InputError(f"{source}: holds no scores with a regular metre")
+    return usable
+
+
+def _from_musicxml(path: Path) -> MetricalScore | None:
+    score = read_score(path)
+    keyboards = {note.part for note in score.notes if note.staff}
+    rows = [(*note[:3], min(note.staff, LEFT) if note.part in keyboards else SOLO) for note in score.notes]
+    return _in_beats(np.array(rows).reshape(-1, 4), score.bars)
+
+
+def _in_beats(notes: Array, bars: list[PrintedBar]) -> MetricalScore | None:
+    """From times in quarter notes."""
+    beats = np.array(list(_beats(bars))).reshape(-1, 4)
+    if len(beats) < 2:
+        return None
+    notes = notes[(notes[:, 0] >= beats[0, 0]) & (notes[:, 0] <= beats[-1, 0])]
+    notes[:, :2] = np.interp(notes[:, :2], beats[:, 0], np.arange(len(beats)))
+    return MetricalScore(notes[np.argsort(notes[:, 0], kind="stable")], beats[:, 1:])
+
+
+def _beats(bars: list[PrintedBar]) -> Iterator[tuple[float, int, int, bool]]:
+    """A short bar is the end of a whole one if it is the first, or follows another short one."""
+    was_short = True
+    for start, length, metre in bars:
+        whole = float(metre.beats * metre.beat)
+        is_short = length < whole - 1e-3
+        origin = start + length - whole if is_short and was_short else start
+        for place in range(metre.beats):
+            if start - 1e-3 <= (quarter := origin + place * float(metre.beat)) < start + length - 1e-3:
+                yield quarter, place, metre.beats, metre.is_compound
+        was_short = is_short and not was_short
+
+
+def _from_midi(path: Path) -> MetricalScore | None:
+    """None unless it has one metre, and was written on a grid."""
+    events, parts = read_events(limits.read_within(path, limits.MIDI)), read_parts(path)
+    metres = {metre for _, metre in time_signatures(events)} or {Metre(4, 4)}
+    if len(metres) > 1 or not parts:
+        return None
+    metre = Metre(4, 4) if min(metres).numerator == 1 else min(metres)
+    players = (RIGHT, LEFT) if len(parts) == 2 else [SOLO] * len(parts)
+    notes = np.array([(*key[:3], player) for part, player in zip(parts, players, strict=True) for key in part.keys])
+    notes[:, :2] = np.interp(notes[:, :2], *np.array([event[:2] for event in events]).T)
+
+    bar = float(metre.beats * metre.beat)
+    phase = _first_bar_line(notes, bar)
+    off_the_grid = np.minimum(*(_distance(notes[:, 0] - phase, slot) for slot in (1 / 4, 1 / 6)))
+    if np.mean(off_the_grid < _ON_A_LINE) < _ON_THE_GRID:
+        return None
+    starts = np.arange(phase - bar, notes[:, 1].max() + bar, bar).tolist()
+    starts = starts[bisect_right(starts, notes[:, 0].min() + _ON_A_LINE) - 1 :]
+    return _in_beats(notes, [PrintedBar(start, bar, metre) for start in starts])
+
+
+def _first_bar_line(notes: Array, bar: float) -> float:
+    """MIDI does not mark a lead-in, so the bar lines are put where the longest and lowest notes begin."""
+    onsets, offsets, pitches, _ = notes.T
+    weights = np.minimum(offsets - onsets, bar) * np.where(pitches < np.quantile(pitches, 0.25), 2, 1)
+    phases = np.arange(0, bar, 1 / 48)
+    fits = np.array([weights @ (_distance(onsets - phase, bar) < _ON_A_LINE) for phase in phases])
+    return float(np.median(phases[fits == fits.max()]))
+
+
+def _distance(values: Array, period: float) -> Array:
+    """From the nearest multiple of `period`."""
+    return np.abs((values + period / 2) % period - period / 2)

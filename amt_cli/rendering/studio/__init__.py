@@ -1,0 +1,1 @@
+"""Rooms, microphones and mixing, and the kinds of clip that are recorded with them."""

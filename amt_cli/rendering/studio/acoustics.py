@@ -1,0 +1,148 @@
+"""What lies between an instrument and a user's file: a room, noises, a microphone and a codec."""
+
+import io
+from dataclasses import dataclass, field
+
+import numpy as np
+import soundfile
+import soxr
+from numpy.random import Generator
+from scipy import fft
+
+from amt_cli.arrays import Array
+from amt_cli.music.note import Note
+from amt_cli.rendering.chance import gain_between, log_uniform, pick
+from amt_cli.rendering.recordings import Recordings
+from amt_cli.rendering.sound import (
+    KILOHERTZ,
+    OCTAVES,
+    RATE,
+    bin_gains,
+    bursts,
+    coloured_noise,
+    rms,
+    seconds,
+    with_peak,
+)
+from amt_cli.rendering.studio import noises
+
+PEAK = 0.8  # of full scale, in every clip
+_DIRECT = round(0.003 * RATE)  # samples of a measured response that are the direct sound
+
+
+@dataclass(frozen=True)
+class Venue:
+    """The ranges from which a recording's conditions are drawn."""
+
+    reverberation: tuple[float, float]  # s to fall 60 dB
+    wetness: tuple[float, float]  # dB of the reverberation over the direct sound
+    background: tuple[float, float]  # dB of the noise over the music
+    roughness: float  # 0 to 1: how uneven the microphone is, and how often something goes wrong
+
+
+ANYWHERE = Venue(reverberation=(0.2, 2.0), wetness=(-22, 5), background=(-60, -15), roughness=1.0)
+HALL = Venue(reverberation=(0.9, 2.6), wetness=(-12, 5), background=(-60, -30), roughness=0.4)
+NEARBY = Venue(reverberation=(0.15, 0.9), wetness=(-26, -2), background=(-55, -18), roughness=0.9)
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """Measured rooms and recorded noises. Formulas stand in for those that are not given."""
+
+    rooms: Recordings = field(default_factory=Recordings)
+    noises: Recordings = field(default_factory=Recordings)
+
+
+def record(rng: Generator, dry: Array, notes: list[Note], venue: Venue, surroundings: Surroundings) -> Array:
+    """The dry mix as a random microphone in a random room hears it."""
+    length, level = len(dry), rms(dry) if dry.any() else 1.0
+    sound = dry + level * noises.action(rng, length, notes)
+    if rng.random() < 0.15 * venue.roughness or not notes:
+        sound += level * noises.interruptions(rng, length, surroundings.noises, alone=not notes)
+
+    room = _room(rng, venue, surroundings.rooms)
+    size = fft.next_fast_len(length + len(room), real=True)
+    sound = fft.irfft(fft.rfft(sound, size) * fft.rfft(room, size) * _microphone(rng, size, venue), size)[:length]
+    sound += rms(sound) * gain_between(rng, *venue.background) * noises.background(rng, length, surroundings.noises)
+
+    sound = with_peak(sound, 1)
+    if rng.random() < 0.12 * venue.roughness:
+        sound = _gain_control(rng, sound)
+    if rng.random() < 0.06 * venue.roughness:
+        sound = np.clip(sound * rng.uniform(1.2, 3), -1, 1)
+    sound = with_peak(sound, PEAK)
+    return _through_mp3(rng, sound) if rng.random() < 0.1 else sound
+
+
+def through_small_body(rng: Generator, dry: Array, notes: list[Note]) -> Array:
+    """A small loudspeaker, cabinet or soundbox, heard from near by.
+
+    Resonances lift and sink single partials, the bass is missing, and every stroke lands with a thump.
+    """
+    size = fft.next_fast_len(len(dry) + RATE, real=True)
+    hertz = np.maximum(fft.rfftfreq(size, 1 / RATE), 1)
+    knots = np.arange(4, 13.6, rng.uniform(1 / 8, 1 / 3))
+    gain = 10 ** (np.interp(np.log2(hertz), knots, rng.normal(0, rng.uniform(2, 6), len(knots))) / 20)
+    gain /= np.sqrt(1 + (rng.uniform(50, 200) / hertz) ** pick(rng, 4, 8))
+    sound = fft.irfft(fft.rfft(dry, size) * gain.astype(np.float32), size)[: len(dry)]
+
+    times = np.array([note.onset + rng.normal(0, 0.008) for note in notes])
+    force = np.array([(note.velocity / 80) ** 1.5 * rng.uniform(0.5, 1.5) for note in notes])
+    spectrum = -rng.uniform(4, 10) * np.abs(OCTAVES - rng.uniform(6.7, 8.7)) + rng.normal(0, 3, len(OCTAVES))
+    thumps = bursts(rng, len(dry), times, force, rng.uniform(0.015, 0.05), spectrum)
+    return sound + rms(sound) * gain_between(rng, -28, -6) * thumps
+
+
+def _room(rng: Generator, venue: Venue, rooms: Recordings) -> Array:
+    """An impulse response: the direct sound, early reflections, and a measured or made-up tail."""
+    tail = rooms.draw(rng).copy()
+    tail[:_DIRECT] = 0
+    if not tail.any() or rng.random() < 0.5:
+        tail = _diffuse_tail(rng, log_uniform(rng, *venue.reverberation))
+    response = np.pad(tail / np.linalg.norm(tail) * gain_between(rng, *venue.wetness), (0, RATE // 20))
+    count = int(rng.integers(2, 12))
+    response[rng.integers(20, int(0.035 * RATE), count)] += rng.normal(0, rng.uniform(0.03, 0.3), count)
+    response[0] += 1
+    return response.astype(np.float32)
+
+
+def _diffuse_tail(rng: Generator, reverberation: float) -> Array:
+    """Noise that builds up, then dies away with its treble first."""
+    t = seconds(int(reverberation * RATE))
+    dark = coloured_noise(rng, len(t), -6 * np.maximum(OCTAVES - KILOHERTZ, 0))
+    bright = rng.standard_normal(len(t), np.float32)
+    tail = dark * 10 ** (-3 * t / reverberation) + bright * 10 ** (-3 * t / reverberation / rng.uniform(0.3, 0.9))
+    return tail * np.minimum(t / rng.uniform(0.005, 0.04), 1)
+
+
+def _microphone(rng: Generator, size: int, venue: Venue) -> Array:
+    """A frequency response: tilt and ripples, a low cut, and sometimes a telephone's band limit."""
+    tilt, ripples = rng.normal(0, 1.3), rng.normal(0, rng.uniform(0.5, 4), len(OCTAVES))
+    decibels = np.sqrt(venue.roughness) * (tilt * (OCTAVES - KILOHERTZ) + ripples)
+    s = 1j * fft.rfftfreq(size, 1 / RATE).astype(np.float32)
+    low = pick(rng, rng.uniform(30, 120), rng.uniform(100, 350)) if rng.random() < venue.roughness / 2 else 25.0
+    response = bin_gains(decibels, size) * s**2 / (s**2 + 1.4 * low * s + low**2)
+    if rng.random() < 0.15 * venue.roughness:
+        response /= 1 + np.minimum(np.abs(s) / rng.uniform(3000, 7000), 3) ** pick(rng, 6, 40)
+    return response
+
+
+def _gain_control(rng: Generator, sound: Array) -> Array:
+    """A phone's automatic gain: quick to turn down, slow to recover."""
+    step, recovery = 256, rng.uniform(0.95, 0.995)
+    envelope = np.maximum.reduceat(np.abs(sound), np.arange(0, len(sound), step))
+    for index in range(1, len(envelope)):
+        envelope[index] = max(envelope[index], recovery * envelope[index - 1])
+    gain = np.maximum(envelope, 0.05) ** -rng.uniform(0.3, 0.8)
+    return sound * np.interp(np.arange(len(sound)) / step, np.arange(len(gain)), gain).astype(np.float32)
+
+
+def _through_mp3(rng: Generator, sound: Array) -> Array:
+    """Encode at a low variable bit rate and decode. The codec's delay is undone by its own header."""
+    file, rate = io.BytesIO(), 16000
+    soundfile.write(
+        file, soxr.resample(sound, RATE, rate), rate, format="MP3", compression_level=rng.uniform(0.5, 0.95)
+    )
+    file.seek(0)
+    decoded = soxr.resample(soundfile.read(file, dtype="float32")[0], rate, RATE)
+    return np.clip(np.pad(decoded, (0, RATE))[: len(sound)], -1, 1)

@@ -1,0 +1,1 @@
+"""What a running program needs: errors, threads, signals, progress bars and messages."""

@@ -1,0 +1,36 @@
+"""Lines for people, on standard error."""
+
+import sys
+from contextlib import suppress
+from contextvars import ContextVar
+
+from amt_cli.runtime.progress import show_progress
+
+_verbose: ContextVar[bool] = ContextVar("verbose", default=False)
+
+
+def configure(quiet: bool) -> None:
+    """Turn summaries on, and progress bars too on a terminal. The Python API leaves both off."""
+    _verbose.set(not quiet)
+    show_progress.set(not quiet and sys.stderr is not None and sys.stderr.isatty())
+
+
+def say(line: str) -> None:
+    """Write one line, over any progress bar. Work goes on even if nobody is reading."""
+    erase = "\r\x1b[K" if show_progress.get() else ""
+    with suppress(OSError):
+        if sys.stderr is not None:
+            print(erase + " ".join(line.splitlines()), file=sys.stderr, flush=True)
+
+
+def info(line: str) -> None:
+    if _verbose.get():
+        say(line)
+
+
+def warning(line: str) -> None:
+    say(f"amt: warning: {line}")
+
+
+def error(line: str) -> None:
+    say(f"amt: error: {line}")

@@ -1,0 +1,1 @@
+"""What people look at and listen to: plots, previews and engraved pages."""

@@ -1,0 +1,97 @@
+"""Piano rolls as pictures."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from amt_cli.arrays import TINY, Array
+from amt_cli.music.note import Note
+from amt_cli.music.performance import Performance, Press
+from amt_cli.music.pitch import CONCERT_KEY, frequency, pitch_at, pitch_name
+from amt_cli.runtime.threads import spans
+from amt_cli.spectrogram import Spectrogram, read_at
+from amt_cli.views.figures import drawing
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_COLUMNS = 2400  # the spectrogram is pooled to at most this many
+_RANGE = 50  # dB
+_BLUE, _ORANGE, _GREY = "#0072b2", "#d55e00", "#a0a0a0"  # told apart with any colour vision
+
+
+def plot_transcription(path: Path, played: Performance, spectrogram: Spectrogram, title: str) -> None:
+    """Where the pedal holds a note after its release, that part is paler."""
+    with _roll(path, played.notes, spectrogram.duration, title) as axes:
+        _draw_spectrogram(axes, spectrogram)
+        _draw_notes(axes, played.keys, _ORANGE, "notes", 0.25 if played.bends else 0.55)
+        if played.pedal:
+            _draw_pedal(axes, played, played.pedal)
+        if played.bends:
+            _draw_bends(axes, played.notes, played.bends, spectrogram.tuning)
+
+
+def _draw_pedal(axes: "Axes", played: Performance, pedal: Sequence[Press]) -> None:
+    held = [note._replace(onset=key.offset) for note, key in zip(played.notes, played.keys, strict=True)]
+    _draw_notes(axes, [note for note in held if note.offset > note.onset], _ORANGE, "held", 0.12, edge=0)
+    presses, along_the_bottom = [(down, up - down) for down, up in pedal], axes.get_xaxis_transform()
+    axes.broken_barh(presses, (0, 0.03), transform=along_the_bottom, color=_BLUE, linewidth=0, label="pedal")
+    axes.figure.legend(loc="outside lower center", ncols=3, frameon=False)
+
+
+def _draw_bends(axes: "Axes", notes: Sequence[Note], bends: Sequence[Array], tuning: float) -> None:
+    """As one line with gaps, which is far faster than a line for each."""
+    detuning = pitch_at(tuning) - CONCERT_KEY  # the axis of keys follows the recording's tuning
+    points = []
+    for note, bend in zip(notes, bends, strict=True):
+        times, cents = bend.T
+        points += [np.c_[times, note.pitch + cents / 100 - detuning], np.full((1, 2), np.nan)]
+    axes.plot(*np.vstack(points).T, color=_BLUE, linewidth=0.9)
+
+
+def plot_comparison(
+    path: Path, hits: Sequence[Note], misses: Sequence[Note], false: Sequence[Note], title: str
+) -> None:
+    notes = [*hits, *misses, *false]
+    with _roll(path, notes, max((note.offset for note in notes), default=1), title) as axes:
+        for group, colour, label in (hits, _GREY, "hits"), (misses, _BLUE, "misses"), (false, _ORANGE, "false notes"):
+            _draw_notes(axes, group, colour, f"{len(group)} {label}")
+        axes.figure.legend(loc="outside lower center", ncols=3, frameon=False)
+
+
+@contextmanager
+def _roll(path: Path, notes: Sequence[Note], seconds: float, title: str) -> Iterator["Axes"]:
+    pitches = [note.pitch for note in notes] or [36, 96]
+    low, high = min(min(pitches) - 3, 57), max(max(pitches) + 3, 75)
+    with drawing(path, (np.clip(seconds / 2.5, 10, 24), 5), title) as figure:
+        axes = figure.subplots()
+        octaves = [pitch for pitch in range(low, high + 1) if pitch % 12 == 0]
+        axes.set_yticks(octaves, [pitch_name(pitch) for pitch in octaves])
+        axes.set_yticks(range(low, high + 1), minor=True)
+        axes.set(xlim=(0, seconds), ylim=(low - 0.5, high + 0.5), xlabel="time (s)", ylabel="key")
+        axes.grid(axis="y", linewidth=0.4, alpha=0.5)
+        yield axes
+
+
+def _draw_spectrogram(axes: "Axes", spectrogram: Spectrogram) -> None:
+    """Redrawn on the axis of keys, at four rows a key."""
+    blocks = spans(spectrogram.frames, -(-spectrogram.frames // _COLUMNS))
+    pooled = np.stack([spectrogram.read(span.start, span.stop).max(axis=1) for span in blocks], axis=1)
+    low, high = axes.get_ylim()
+    wanted = np.array([frequency(pitch, spectrogram.tuning) for pitch in np.arange(low + 1 / 8, high, 1 / 4)])
+    decibels = 20 * np.log10(read_at(pooled, spectrogram.frequencies, wanted) / spectrogram.level + TINY)
+    extent = (0, spectrogram.frames * spectrogram.hop, low, high)
+    axes.imshow(decibels, "Greys", vmin=-_RANGE, vmax=10, origin="lower", aspect="auto", extent=extent)
+
+
+def _draw_notes(
+    axes: "Axes", notes: Sequence[Note], colour: str, label: str, opacity: float = 0.55, edge: float = 0.7
+) -> None:
+    from matplotlib.collections import PolyCollection  # only once `figures` has imported matplotlib in its own way
+
+    boxes = [[(on, p - 0.4), (off, p - 0.4), (off, p + 0.4), (on, p + 0.4)] for on, off, p, _ in notes]
+    bars = PolyCollection(boxes, facecolor=(colour, opacity), edgecolor=colour, linewidth=edge, label=label)
+    axes.add_collection(bars, autolim=False)
