@@ -33,18 +33,13 @@ class Block(nn.Module):
 
     def dense(self, h: Tensor) -> Tensor:
         """h is (steps, keys, channels). Time is padded with zeros, to use all of a short crop."""
-        channels, shared, d = len(self.time), len(self.across), self.dilation
-        if self.keys == 1:  # over a plain sequence, a product is twice as fast as a convolution
-            padded = functional.pad(h, (0, 0, 0, 0, d, d))
-            u = functional.linear(
-                torch.cat([padded[: -2 * d], h, padded[2 * d :]], 2), self.time, self.time_bias
-            ).relu()
+        shared, d = len(self.across), self.dilation
+        padded = functional.pad(h, (0, 0, 0, 0, d, d))
+        u = functional.linear(torch.cat([padded[: -2 * d], h, padded[2 * d :]], 2), self.time, self.time_bias).relu()
+        if self.keys == 1:
             return h + self._mixed(u, u[..., :shared] * self.across[:, 0].to(u.dtype))
-        kernel = self.time.view(channels, 3, channels, 1).transpose(1, 2)
-        u = functional.conv2d(h[None].permute(0, 3, 1, 2), kernel, self.time_bias, padding=(d, 0), dilation=(d, 1))
-        u = u[0].relu()
-        v = u[:shared].contiguous() @ self._toeplitz(u.dtype)
-        return h + self._mixed(u.permute(1, 2, 0), v.permute(1, 2, 0))
+        v = u[..., :shared].permute(2, 0, 1).contiguous() @ self._toeplitz(u.dtype)
+        return h + self._mixed(u, v.permute(1, 2, 0))
 
     def focused(self, h: Tensor, taps: Tensor, cells: Tensor, steps: int) -> Tensor:
         """h is (cells, channels). `taps` gives each cell's three rows of h; one past its end stands for zeros."""

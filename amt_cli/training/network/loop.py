@@ -24,6 +24,7 @@ from amt_cli.runtime.errors import InputError
 from amt_cli.runtime.progress import progress
 from amt_cli.runtime.threads import thread_map
 from amt_cli.training.network.graph import Graph
+from amt_cli.training.network.muon import Muon
 
 _DENSE_WEIGHT = 0.4  # of its own loss, where a second stack follows it
 _WARM_UP, _FALLING_SHARE = 100, 0.7  # steps, and the share of them over which the rate falls
@@ -103,7 +104,7 @@ def _optimisers(graph: Graph) -> list[torch.optim.Optimizer]:
     named = dict(graph.named_parameters())
     matrices = [named.pop(name) for name in list(named) if name.endswith(_MATRICES)]
     return [
-        torch.optim.Muon(matrices, weight_decay=_WEIGHT_DECAY, adjust_lr_fn="match_rms_adamw"),
+        Muon(matrices, _WEIGHT_DECAY),
         torch.optim.AdamW(named.values(), betas=(0.9, 0.98), weight_decay=_WEIGHT_DECAY),
     ]
 
