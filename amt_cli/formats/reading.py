@@ -8,7 +8,7 @@ from amt_cli.files import limits
 from amt_cli.files.folders import MIDI_SUFFIXES, recording_beside
 from amt_cli.files.text import decode_text
 from amt_cli.formats.midi.events import HEADER_SEARCHED
-from amt_cli.formats.midi.reader import read_parts
+from amt_cli.formats.midi.reader import pitched_channels, read_midi
 from amt_cli.formats.tables.cells import Table, text_tables
 from amt_cli.formats.tables.json_cells import is_json, json_tables, parse_json
 from amt_cli.formats.tables.layouts import UnclearError, find_layout
@@ -32,7 +32,7 @@ def read_performance(path: Path, columns: Layout | None = None) -> Performance:
     named_midi = path.suffix.lower() in MIDI_SUFFIXES
     data = limits.read_within(path, limits.MIDI if named_midi else limits.NOTE_LIST)
     if named_midi or b"MThd" in data[:HEADER_SEARCHED]:
-        played = Performance.together(read_parts(path, data))
+        played = Performance.together(pitched_channels(read_midi(path, data)))
         return played if played.pedal is not None else Performance(played.notes)
     try:
         return _from_text(decode_text(data), path, columns)

@@ -8,6 +8,24 @@ import yaml
 
 from amt_cli.runtime.errors import SettingsError, suggestion
 
+# A name and a clef for each eight of General MIDI's programs, and for those that differ from their family.
+_FAMILIES = (
+    *(("Piano", "grand"), ("Mallets", "any"), ("Organ", "grand"), ("Guitar", "treble-8")),
+    *(("Bass", "bass-8"), ("Strings", "any"), ("Strings", "any"), ("Brass", "any")),
+    *(("Reeds", "any"), ("Pipes", "treble"), ("Lead", "any"), ("Pad", "any")),
+    *(("Synthesiser", "any"), ("Folk instrument", "any"), ("Percussion", "any"), ("Effects", "any")),
+)
+_OTHER_PROGRAMS = {
+    6: ("Harpsichord", "grand"),
+    22: ("Harmonica", "treble"),
+    43: ("Double Bass", "bass-8"),
+    46: ("Harp", "grand"),
+    47: ("Timpani", "bass"),
+    52: ("Choir", "any"),
+    54: ("Voice", "any"),
+    58: ("Tuba", "bass"),
+}
+
 
 class Instrument(NamedTuple):
     track: str  # its name in MIDI and in a score
@@ -15,6 +33,10 @@ class Instrument(NamedTuple):
     clef: str
     transposition: int = 0
     notes: dict[str, Any] | None = None  # settings of that section
+
+    @property
+    def is_drums(self) -> bool:
+        return self.clef == "percussion"
 
 
 @cache
@@ -28,3 +50,12 @@ def find_instrument(name: str) -> Instrument:
     if name not in known:
         raise SettingsError(f"unknown instrument '{name}'; {suggestion(name, known)}")
     return known[name]
+
+
+def playing_program(program: int) -> Instrument:
+    """The instrument of a General MIDI program: a preset's if there is one, else its family's."""
+    for instrument in instruments().values():
+        if instrument.program == program and not instrument.is_drums:
+            return instrument
+    name, clef = _OTHER_PROGRAMS.get(program) or _FAMILIES[program // 8]
+    return Instrument(name, program, clef)

@@ -24,6 +24,17 @@ voice:
   clef: any
   notes: {range: "C2:F6", max_polyphony: 1, sung: true}
 
+whistle:
+  track: Whistle
+  program: 78
+  clef: treble
+  notes: {range: "C5:C8", max_polyphony: 1}
+
+drums:
+  track: Drums
+  program: 0
+  clef: percussion
+
 # Bowed strings can play double stops.
 violin:
   track: Violin

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 LINE_OF_FIFTHS = "FCGDAEB"  # a note's place on it counts from C: F is -1, F sharp 6
 _MINOR_TONIC = 3  # fifths above the major tonic of its signature
-_MOST_ACCIDENTALS = 7
+MOST_ACCIDENTALS = 7
 _KEY = re.compile(r"([A-Ga-g])[ -]?(#|♯|b|♭|sharp|flat)? *(m|min|minor|M|maj|major)?")
 
 
@@ -57,7 +57,7 @@ class Key(NamedTuple):
         minor = mode in ("m", "min", "minor") if mode else letter.islower()
         alteration = 0 if not accidental else 1 if accidental in ("#", "♯", "sharp") else -1
         fifths = LINE_OF_FIFTHS.index(letter.upper()) - 1 + 7 * alteration - _MINOR_TONIC * minor
-        return cls(fifths if abs(fifths) <= _MOST_ACCIDENTALS else (fifths + 6) % 12 - 6, minor)
+        return cls(fifths if abs(fifths) <= MOST_ACCIDENTALS else (fifths + 6) % 12 - 6, minor)
 
     @property
     def tonic(self) -> int:

@@ -3,10 +3,10 @@
 import numpy as np
 
 from amt_cli.arrays import Array
-from amt_cli.formats.midi.reader import DRUMS
+from amt_cli.formats.midi.playback import DRUM_CHANNEL
 from amt_cli.music.performance import Performance
 
-_CHANNELS = [channel for channel in range(16) if channel != DRUMS]
+_CHANNELS = [channel for channel in range(16) if channel != DRUM_CHANNEL]
 _STEP = 0.01  # s; the shortest time between two messages
 _AUDIBLE = 3.0  # cents; a smaller change sends none
 

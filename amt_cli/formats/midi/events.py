@@ -8,12 +8,13 @@ import struct
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from amt_cli.music.signatures import Metre
+from amt_cli.music.signatures import MOST_ACCIDENTALS, Key, Metre
 
 _META = 0xFF
-_SET_TEMPO, _TIME_SIGNATURE, _PORT, _END_OF_TRACK = 0x51, 0x58, 0x21, 0x2F
+TEXT, TRACK_NAME, LYRIC, MARKER = 0x01, 0x03, 0x05, 0x06
+SET_TEMPO, TIME_SIGNATURE, KEY_SIGNATURE, _PORT, _END_OF_TRACK = 0x51, 0x58, 0x59, 0x21, 0x2F
 _SYSTEM_EXCLUSIVE = (0xF0, 0xF7)
-_ONE_DATA_BYTE = (0xC, 0xD)  # program change and channel pressure
+ONE_DATA_BYTE = (0xC, 0xD)  # program change and channel pressure
 _FRAME_RATES = {24: 24, 25: 25, 29: 30000 / 1001, 30: 30}  # SMPTE's codes, and their frames a second
 _DEFAULT_QUARTER = 0.5  # s, until a tempo is set
 _SEQUENTIAL = 2  # the type of file whose tracks play one after another
@@ -28,6 +29,11 @@ class Event(NamedTuple):
     status: int
     first: int  # of a meta event, its type
     second: int  # of a meta event, its first three bytes as a number
+    track: int
+    data: bytes  # of a meta event
+
+    def is_meta(self, kind: int) -> bool:
+        return (self.status, self.first) == (_META, kind)
 
 
 class _Raw(NamedTuple):
@@ -36,6 +42,8 @@ class _Raw(NamedTuple):
     status: int
     first: int
     second: int
+    track: int
+    data: bytes = b""
 
 
 def read_events(data: bytes) -> list[Event]:
@@ -48,7 +56,7 @@ def read_events(data: bytes) -> list[Event]:
     if file_type > _SEQUENTIAL:
         raise ValueError(f"a MIDI file of unknown type {file_type}")
     try:
-        tracks = [list(_track(chunk)) for chunk in _track_chunks(data, start)]
+        tracks = [list(_track(chunk, number)) for number, chunk in enumerate(_track_chunks(data, start))]
     except IndexError as error:
         raise ValueError("a damaged MIDI file: a track ends inside an event") from error
     if not any(tracks):
@@ -63,13 +71,16 @@ def read_events(data: bytes) -> list[Event]:
 
 
 def time_signatures(events: Iterable[Event]) -> list[tuple[float, Metre]]:
-    """Each, with the quarter note at which it begins."""
-    signatures = []
-    for event in events:
-        if (event.status, event.first) == (_META, _TIME_SIGNATURE):
-            numerator, halvings, _ = event.second.to_bytes(3)
-            signatures.append((event.quarters, Metre(numerator, 2**halvings)))
-    return signatures
+    """Each that could be written, with the quarter note at which it begins."""
+    stated = ((event.quarters, event.data) for event in events if event.is_meta(TIME_SIGNATURE))
+    return [(start, Metre(data[0], 2 ** data[1])) for start, data in stated if data[1:] and data[0] and data[1] <= 5]
+
+
+def key_signatures(events: Iterable[Event]) -> list[tuple[float, Key]]:
+    """Likewise."""
+    stated = (event for event in events if event.is_meta(KEY_SIGNATURE) and len(event.data) == 2)
+    keys = ((event.quarters, Key(*struct.unpack("b?", event.data))) for event in stated)
+    return [(start, key) for start, key in keys if abs(key.fifths) <= MOST_ACCIDENTALS]
 
 
 def _track_chunks(data: bytes, position: int) -> Iterator[bytes]:
@@ -93,15 +104,15 @@ def _timed(track: Iterable[_Raw], division: int, seconds: float, quarters: float
     if not (ticks_per_frame if frame_rate else division):
         raise ValueError("a damaged MIDI file: its time division is 0")
     quarter, now = _DEFAULT_QUARTER, 0
-    for tick, port, status, first, second in track:
+    for tick, port, status, first, second, number, data in track:
         elapsed = (tick - now) / (frame_rate * ticks_per_frame) if frame_rate else (tick - now) * quarter / division
         seconds, quarters, now = seconds + elapsed, quarters + elapsed / quarter, tick
-        if (status, first) == (_META, _SET_TEMPO) and second:
+        if (status, first) == (_META, SET_TEMPO) and second:
             quarter = second / 1e6
-        yield Event(seconds, quarters, port, status, first, second)
+        yield Event(seconds, quarters, port, status, first, second, number, data)
 
 
-def _track(data: bytes) -> Iterator[_Raw]:
+def _track(data: bytes, number: int) -> Iterator[_Raw]:
     position = tick = port = running_status = 0
     while position < len(data):
         delta, position = _quantity(data, position)
@@ -114,14 +125,14 @@ def _track(data: bytes) -> Iterator[_Raw]:
             kind, (length, position) = data[position], _quantity(data, position + 1)
             value = int.from_bytes(data[position : position + min(length, 3)])
             port = value if kind == _PORT else port
-            yield _Raw(tick, port, status, kind, value)
+            yield _Raw(tick, port, status, kind, value, number, data[position : position + length])
             position = len(data) if kind == _END_OF_TRACK else position + length
         elif status in _SYSTEM_EXCLUSIVE:
             length, position = _quantity(data, position)
             position += length
         elif 0x80 <= status < 0xF0:
-            running_status, size = status, 1 if status >> 4 in _ONE_DATA_BYTE else 2
-            yield _Raw(tick, port, status, data[position] & 0x7F, data[position + size - 1] & 0x7F)
+            running_status, size = status, 1 if status >> 4 in ONE_DATA_BYTE else 2
+            yield _Raw(tick, port, status, data[position] & 0x7F, data[position + size - 1] & 0x7F, number)
             position += size
         else:
             raise ValueError("a damaged MIDI file: a track holds bytes that are no event")

@@ -12,7 +12,7 @@ import numpy as np
 from amt_cli.arrays import Array
 from amt_cli.files import seal
 from amt_cli.formats.midi.channels import assign_channels, bend_steps
-from amt_cli.formats.midi.reader import SUSTAIN
+from amt_cli.formats.midi.playback import SUSTAIN
 from amt_cli.metre.grid import TempoMap, along
 from amt_cli.music.instruments import Instrument
 from amt_cli.music.note import Note, without_overlaps

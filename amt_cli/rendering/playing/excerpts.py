@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from amt_cli.files.folders import MIDI_SUFFIXES, files
-from amt_cli.formats.midi.reader import read_parts
+from amt_cli.formats.midi.reader import pitched_channels, read_midi
 from amt_cli.music.note import Note, one_at_a_time
 from amt_cli.music.performance import Performance, Press, joined
 from amt_cli.rendering.chance import log_uniform, pick, wander
@@ -63,7 +63,7 @@ def midi_files(source: Path) -> list[Path]:
 
 @cache
 def _parts(path: Path) -> list[Performance]:
-    if parts := read_parts(path):
+    if parts := pitched_channels(read_midi(path)):
         return parts
     raise InputError(f"{path}: has no notes")
 

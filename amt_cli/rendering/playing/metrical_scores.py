@@ -8,10 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from amt_cli.arrays import Array
-from amt_cli.files import limits
 from amt_cli.files.folders import MIDI_SUFFIXES, files
-from amt_cli.formats.midi.events import read_events, time_signatures
-from amt_cli.formats.midi.reader import read_parts
+from amt_cli.formats.midi.events import time_signatures
+from amt_cli.formats.midi.reader import pitched_channels, read_midi
 from amt_cli.formats.musicxml.reader import PrintedBar, read_score
 from amt_cli.music.signatures import Metre
 from amt_cli.runtime.errors import InputError
@@ -73,7 +72,8 @@ def _beats(bars: list[PrintedBar]) -> Iterator[tuple[float, int, int, bool]]:
 
 def _from_midi(path: Path) -> MetricalScore | None:
     """None unless it has one metre, and was written on a grid."""
-    events, parts = read_events(limits.read_within(path, limits.MIDI)), read_parts(path)
+    events = read_midi(path)
+    parts = pitched_channels(events)
     metres = {metre for _, metre in time_signatures(events)} or {Metre(4, 4)}
     if len(metres) > 1 or not parts:
         return None
