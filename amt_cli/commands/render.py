@@ -17,6 +17,8 @@ _KINDS = {
     "guitar": "strummed, picked and solo",
     "plucked": "harps, mallets and basses",
     "voice": "a singer",
+    "band": "songs, with each part's notes",
+    "drums": "a kit alone",
     "noise": "no music",
     "synthetic": "electronic tones",
     "rand": "the DNMF paper's chords",
@@ -54,6 +56,10 @@ def _material(flag: str, name: str, metavar: str, description: str) -> Callable[
 @_material("--rooms", "rooms", "DIR", "Impulse responses.")
 @_material("--noises", "noises", "DIR", "Speech, room tone and other sounds that are not notes.")
 @_material("--piano-noises", "piano_noises", "DIR", "Sounds of a piano's keys, pedal and body.")
+@_material("--drums", "drums", "DIR", "Strokes, in folders KIT/DRUM/VARIANT.")
+@_material("--grooves", "grooves", "PATH", "MIDI files of drummers.")
+@_material("--songs", "songs", "PATH", "MIDI files of songs, or of bands' arrangements.")
+@_material("--voices", "voices", "DIR", "Speech and singing, whose syllables a band's singer takes.")
 @options.force
 @options.quiet
 def command(folder: Path, minutes: float, seed: int, kind: str, force: bool, **material: tuple[Path, ...]) -> None:
@@ -68,13 +74,12 @@ def command(folder: Path, minutes: float, seed: int, kind: str, force: bool, **m
     """
     from amt_cli.files.atomic import write_bytes
     from amt_cli.files.provenance import protect_recordings
-    from amt_cli.rendering.studio.clips import Material, Studio
-    from amt_cli.rendering.studio.sets import render_set, stems
+    from amt_cli.rendering.studio.clips import Material
+    from amt_cli.rendering.studio.sets import render_set, stems, suffixes
 
     names = stems(kind, minutes, seed)
-    protect_recordings((folder / f"{stem}{suffix}" for stem in names for suffix in (".flac", ".txt")), force)
-    clips = render_set(Studio(Material(**material)), kind, len(names), seed)
-    for stem, (sound, truth) in zip(names, clips, strict=True):
-        write_bytes(folder / f"{stem}.txt", truth)
-        write_bytes(folder / f"{stem}.flac", sound)
+    protect_recordings((folder / f"{stem}{suffix}" for stem in names for suffix in suffixes(kind)), force)
+    for stem, files in zip(names, render_set(Material(**material), kind, len(names), seed), strict=True):
+        for suffix, data in files.items():
+            write_bytes(folder / f"{stem}{suffix}", data)
     report.info(f"{folder}: {len(names)} clips")

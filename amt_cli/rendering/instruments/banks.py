@@ -20,6 +20,7 @@ from amt_cli.spectrogram.partials import inharmonicity, stretched
 
 LEAD = 0.005  # s of a sample that precede its attack
 _LONGEST = 8.0  # s
+_DRUM_BANK = 128  # of a SoundFont
 
 
 class Family(Enum):
@@ -91,6 +92,12 @@ PLUCKED = {
     "electric guitar": Program(27, (40, 86), Family.GUITAR),
     "harp": Program(46, (24, 100), Family.PLUCKED),
 }
+# A band's instruments, by the way in which they are used.
+BASSES = {f"bass {number}": Program(number, (26, 62), Family.GUITAR) for number in range(32, 40)}
+ELECTRIC_PIANOS = {f"keys {number}": Program(number, (36, 91), Family.PLUCKED) for number in (4, 5, 7)}
+ORGANS = {f"organ {number}": Program(number, (43, 88), Family.WIND) for number in (16, 17, 18, 19, 20)}
+PADS = {f"pad {number}": Program(number, (43, 88), Family.WIND) for number in (21, 48, 49, 50, 61, 62, 89, 90, 91)}
+LEADS = {f"lead {number}": Program(number, (52, 88), Family.WIND) for number in (22, 65, 66, 78, 80, 81, 82, 84)}
 
 
 class Bank(ABC):
@@ -147,15 +154,27 @@ class FontBank(Bank):
         velocities = [60, 100] if program.family.is_sustained else [35, 60, 85, 115]
         layers = dict.fromkeys(range(program.compass[0], program.compass[1] + 1), velocities)
         super().__init__(f"{font.stem} {name}", program, layers)
-        self._synth, self._font = _synthesiser(font)
+        self._font = font
+        _synthesiser(font)  # a bad file is refused before any work
 
     def _load(self, pitch: int, velocity: int) -> Array:
-        self._synth.program_select(0, self._font, 0, self.program.number)
-        self._synth.noteon(0, pitch, velocity)
-        stereo = self._synth.get_samples((4 if self.program.family.is_sustained else 6) * RATE)
-        self._synth.all_sounds_off(0)
-        self._synth.get_samples(RATE // 10)
-        return stereo.reshape(-1, 2).sum(axis=1, dtype=np.float32)
+        seconds = 4 if self.program.family.is_sustained else 6
+        return _played_dry(self._font, 0, self.program.number, pitch, velocity, seconds)
+
+
+def font_stroke(font: Path, kit: int, key: int, velocity: int) -> Array:
+    """A drum of one of a SoundFont's kits."""
+    return _played_dry(font, _DRUM_BANK, kit, key, velocity, seconds=3)
+
+
+def _played_dry(font: Path, bank: int, program: int, pitch: int, velocity: int, seconds: int) -> Array:
+    synth, number = _synthesiser(font)
+    synth.program_select(0, number, bank, program)
+    synth.noteon(0, pitch, velocity)
+    stereo = synth.get_samples(seconds * RATE)
+    synth.all_sounds_off(0)
+    synth.get_samples(RATE // 10)
+    return stereo.reshape(-1, 2).sum(axis=1, dtype=np.float32)
 
 
 class SyntheticBank(Bank):

@@ -31,8 +31,9 @@ _VOWELS: tuple[Formants, ...] = (
 )
 _UPPER_FORMANTS = (3400, 4400)
 _BANDWIDTHS = (80, 100, 140, 200, 280)  # Hz
-_WINDOW = 440  # samples in a frame of the moving filter; a quarter of it is about a control step
+WINDOW = 440  # samples in a frame of the moving filter; a quarter of it is about a control step
 _HIGHEST_HARMONIC = 8000  # Hz
+_AUDIBLE = 0.08  # of a vowel's amplitude; fainter voicing has no pitch in the truth
 
 
 class _Consonant(NamedTuple):
@@ -68,9 +69,16 @@ class _Articulation(NamedTuple):
 
 def sing(rng: Generator, line: Sequence[Note], tuning: float, length: int) -> tuple[Array, list[Note]]:
     """The sound of one line, and its notes, which make room for the consonants."""
-    if not line:
-        return np.zeros(length, np.float32), []
+    return sing_with_pitch(rng, line, tuning, length)[:2]
+
+
+def sing_with_pitch(
+    rng: Generator, line: Sequence[Note], tuning: float, length: int
+) -> tuple[Array, list[Note], Array]:
+    """Also its pitch: MIDI numbers at the control rate, and NaN where it has none."""
     times = np.arange(length * CONTROL_RATE // RATE + 2) / CONTROL_RATE
+    if not line:
+        return np.zeros(length, np.float32), [], np.full(len(times), np.nan)
     line, consonants = _syllables(rng, line)
     voice = _articulate(rng, line, consonants, times)
     semitones = contour(rng, line, Style.of_singer(rng), times) + tuning - CONCERT_KEY
@@ -79,15 +87,15 @@ def sing(rng: Generator, line: Sequence[Note], tuning: float, length: int) -> tu
     def at_samples(curve: Array) -> Array:
         return np.interp(seconds(length), times, curve).astype(np.float32)
 
-    pulses = _pulses(at_samples(hertz))
+    pulses = glottal_pulses(at_samples(hertz))
     breath = coloured_noise(rng, length, 7 * np.minimum(OCTAVES - KILOHERTZ - 1, 0))
     source = pulses + gain_between(rng, -38, -8) * breath
     tract_size = np.interp(np.median(hertz), (110, 330), (1.0, 1.2)) * rng.uniform(0.92, 1.08)
-    vowels = _filtered(source, _tract(rng, tract_size * voice.formants, tract_size))
+    vowels = filtered(source, _tract(rng, tract_size * voice.formants, tract_size))
     vowels /= np.sqrt(at_samples(_local_power(vowels, len(times)))) ** rng.uniform(0.7, 1)
-    hiss = _filtered(rng.standard_normal(length, np.float32), _hiss_spectra(voice.hiss_centre))
+    hiss = filtered(rng.standard_normal(length, np.float32), _hiss_spectra(voice.hiss_centre))
     sound = vowels / rms(vowels) * at_samples(voice.voicing) + hiss / rms(hiss) * at_samples(voice.hiss)
-    return sound + _puffs(rng, line, length), line
+    return sound + _puffs(rng, line, length), line, np.where(voice.voicing > _AUDIBLE, semitones + CONCERT_KEY, np.nan)
 
 
 def _puffs(rng: Generator, line: Sequence[Note], length: int) -> Array:
@@ -143,20 +151,20 @@ def _articulate(
     return _Articulation(smooth_voicing, running_mean(hiss, 2), centre, running_mean(formants, 5))
 
 
-def _pulses(hertz: Array) -> Array:
+def glottal_pulses(hertz: Array) -> Array:
     """Equal harmonics of a moving fundamental, at unit level: the Dirichlet kernel."""
     half_phase = np.pi * (np.cumsum(hertz / RATE, dtype=float) % 1) + 1e-6
     count = np.maximum(np.floor(_HIGHEST_HARMONIC / hertz), 1)
     return ((np.sin((2 * count + 1) * half_phase) / np.sin(half_phase) - 1) / np.sqrt(2 * count)).astype(np.float32)
 
 
-def _bin_frequencies() -> Array:
-    return np.fft.rfftfreq(_WINDOW, 1 / RATE).astype(np.float32)[:, None]
+def bin_frequencies() -> Array:
+    return np.fft.rfftfreq(WINDOW, 1 / RATE).astype(np.float32)[:, None]
 
 
 def _tract(rng: Generator, formants: Array, size: float) -> Array:
     """The gains, (bins, steps), of the glottis's slope and five resonances in series."""
-    f, broad = _bin_frequencies(), rng.uniform(0.9, 2.2)
+    f, broad = bin_frequencies(), rng.uniform(0.9, 2.2)
     gains = (1 + (f / rng.uniform(150, 400)) ** 2) ** -rng.uniform(0.25, 0.9)
     for centre, width in zip([*formants, *(size * np.array(_UPPER_FORMANTS))], _BANDWIDTHS, strict=True):
         resonance = centre**2 / np.hypot(centre**2 - f**2, broad * width * f)
@@ -165,14 +173,14 @@ def _tract(rng: Generator, formants: Array, size: float) -> Array:
 
 
 def _hiss_spectra(centres: Array) -> Array:
-    return 1 / (1 + (2 * np.log2((_bin_frequencies() + 1) / centres)) ** 2)
+    return 1 / (1 + (2 * np.log2((bin_frequencies() + 1) / centres)) ** 2)
 
 
-def _filtered(sound: Array, gains: Array) -> Array:
+def filtered(sound: Array, gains: Array) -> Array:
     """Through a filter that moves: `gains` is (bins, control steps)."""
-    _, times, spectra = signal.stft(sound, RATE, nperseg=_WINDOW, noverlap=3 * _WINDOW // 4)
+    _, times, spectra = signal.stft(sound, RATE, nperseg=WINDOW, noverlap=3 * WINDOW // 4)
     steps = np.minimum(np.round(times * CONTROL_RATE).astype(int), gains.shape[1] - 1)
-    _, result = signal.istft(spectra * gains[:, steps].astype(np.float32), nperseg=_WINDOW, noverlap=3 * _WINDOW // 4)
+    _, result = signal.istft(spectra * gains[:, steps].astype(np.float32), nperseg=WINDOW, noverlap=3 * WINDOW // 4)
     return result[: len(sound)]
 
 

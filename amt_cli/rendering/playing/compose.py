@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 from numpy.random import Generator
 
+from amt_cli.arrays import Array
 from amt_cli.music.note import Note, one_at_a_time, without_overlaps
 from amt_cli.music.performance import Performance, Press, joined
 from amt_cli.music.pitch import HIGHEST, LOWEST
@@ -30,7 +31,7 @@ def piano_piece(rng: Generator, seconds: float, top: Sequence[Texture] = texture
         for choices, centre, emphasis in voices:
             strokes = pick(rng, *choices)(rng, phrase, int(centre + shift + rng.normal(0, 5)))
             legato = pick(rng, rng.uniform(0.1, 0.7), rng.uniform(0.8, 1.0), rng.uniform(0.95, 1.15))
-            keys += _perform(rng, strokes, clock, loudness + emphasis + rng.normal(0, 6), legato)
+            keys += perform(rng, strokes, clock, loudness + emphasis + rng.normal(0, 6), legato)
         pedal += _presses(rng, phrase, clock) if rng.random() < 0.5 else []
     return Performance.from_keys(playable(keys, KEYBOARD, seconds), joined(pedal)).excerpt(0, seconds)
 
@@ -42,7 +43,7 @@ def tune(rng: Generator, seconds: float, compass: Compass, shortest: float) -> l
     for phrase, clock in phrases(rng, seconds, fastest_beat=0.4):
         strokes = textures.melody(rng, phrase, centre, fastest=0.75 * shortest)
         legato = pick(rng, 1.0, 1.0, rng.uniform(0.85, 1), rng.uniform(0.5, 0.9))
-        notes += _perform(rng, strokes, clock, rng.uniform(60, 100), legato, unevenness=0.025)
+        notes += perform(rng, strokes, clock, rng.uniform(60, 100), legato, unevenness=0.025)
     return without_overlaps(one_at_a_time(playable(notes, compass, seconds)))
 
 
@@ -86,7 +87,7 @@ def ensemble_piece(rng: Generator, seconds: float, compasses: Sequence[Compass])
                 choices = *4 * [textures.melody], textures.chords, textures.figuration, textures.repeated
                 strokes = pick(rng, *choices)(rng, phrase, centre)
             legato = rng.uniform(0.93, 1.02) if chorale or rng.random() < 0.6 else rng.uniform(0.5, 0.95)
-            part += _perform(rng, strokes, clock, loudness + rng.normal(0, 6), legato, unevenness=0.025)
+            part += perform(rng, strokes, clock, loudness + rng.normal(0, 6), legato, unevenness=0.025)
     return [playable(part, compass, seconds) for part, compass in zip(parts, compasses, strict=True)]
 
 
@@ -113,12 +114,17 @@ def random_line(rng: Generator, seconds: float, compass: Compass) -> list[Note]:
 
 
 class Clock:
-    """Beats to seconds, with rubato and perhaps a pause on the last beat."""
+    """Beats to seconds."""
 
-    def __init__(self, rng: Generator, phrase: Phrase, start: float) -> None:
+    def __init__(self, times: Array) -> None:
+        self._times = times  # of the beats
+
+    @classmethod
+    def with_rubato(cls, rng: Generator, phrase: Phrase, start: float) -> "Clock":
+        """And perhaps with a pause on the last beat."""
         lengths = phrase.beat * np.exp(rng.normal(0, rng.uniform(0, 0.1), phrase.beats + 8))
         lengths[phrase.beats - 1] *= pick(rng, 1, 1, 1, 1.5, 3)
-        self._times = start + np.cumsum(lengths) - lengths
+        return cls(start + np.cumsum(lengths) - lengths)
 
     def __call__(self, beat: float) -> float:
         return float(np.interp(beat, np.arange(len(self._times)), self._times))
@@ -128,7 +134,7 @@ def phrases(rng: Generator, seconds: float, fastest_beat: float = 0.3) -> Iterat
     start, tonic = pick(rng, 0.0, rng.uniform(0, 0.3), rng.uniform(0, 1.5)), int(rng.integers(12))
     while start < seconds:
         phrase = Phrase.random(rng, rng.uniform(fastest_beat, 1.0), tonic)
-        clock = Clock(rng, phrase, start)
+        clock = Clock.with_rubato(rng, phrase, start)
         yield phrase, clock
         start = clock(phrase.beats) + pick(rng, 0, 0, 0, rng.uniform(0, 0.6), rng.uniform(0, 2.5))
         tonic = (tonic + pick(rng, 0, 0, 5, 7, 3)) % 12
@@ -147,7 +153,7 @@ def _chorale_line(rng: Generator, phrase: Phrase, centre: int) -> Iterator[Strok
             yield Stroke(beat, 1, [pitch])
 
 
-def _perform(
+def perform(
     rng: Generator,
     strokes: Iterable[Stroke],
     clock: Clock,

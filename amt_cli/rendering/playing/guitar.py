@@ -1,6 +1,6 @@
 """Guitar parts: strummed and picked chords on six strings, and solos with slurs, slides and bends."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 from numpy.random import Generator
@@ -24,11 +24,14 @@ Shape = list[tuple[int, int]]  # string and pitch, lowest first
 Pluck = tuple[int, Note]  # on a string; its velocity counts from the piece's loudness
 
 
-def accompaniment(rng: Generator, duration: float) -> Performance:
-    """Chords. A string sounds until it is plucked again, its finger moves, or the hand stops it."""
+def accompaniment(rng: Generator, duration: float, song: Iterable[tuple[Phrase, Clock]] | None = None) -> Performance:
+    """Chords: a `song`'s, or random ones.
+
+    A string sounds until it is plucked again, its finger moves, or the hand stops it.
+    """
     plucks: list[Pluck] = []
     pattern, loudness = pick(rng, _strummed, _strummed, _pinched, _pinched, _picked), rng.uniform(55, 100)
-    for phrase, clock in phrases(rng, duration):
+    for phrase, clock in song or phrases(rng, duration):
         position = pick(rng, 0, 0, int(rng.integers(1, 10)), int(rng.integers(1, 8)))  # the hand's fret
         strings = pick(rng, 3, 4, 4, 6, 6)
         shapes = [_shape(rng, chord, position, strings) for chord in phrase.chords]

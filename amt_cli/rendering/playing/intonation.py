@@ -56,6 +56,19 @@ class Style:
             slides=pick(rng, 0, 0.05, 0.15, 0.4),
         )
 
+    @classmethod
+    def of_pop_singer(cls, rng: Generator) -> "Style":
+        """Nearer to speech: wider scoops, slower steps, and less often a vibrato."""
+        return cls(
+            vibrato=pick(rng, 0, rng.uniform(0, 0.2), rng.uniform(0, 0.2), rng.uniform(0.2, 0.8)),
+            inaccuracy=rng.uniform(0.05, 0.3),
+            drift=rng.uniform(0, 0.12),
+            unsteadiness=log_uniform(rng, 0.025, 0.28),
+            scoop=rng.uniform(0.4, 2.8),
+            transition=rng.uniform(0.06, 0.2),
+            slides=pick(rng, 0.05, 0.15, 0.4),
+        )
+
 
 def single_lines(notes: Iterable[Note]) -> list[list[Note]]:
     """Share notes among as few one-voice lines as hold them. A slight overlap is cut."""

@@ -60,7 +60,7 @@ def record(rng: Generator, dry: Array, notes: list[Note], venue: Venue, surround
     if rng.random() < 0.15 * venue.roughness or not notes:
         sound += level * noises.interruptions(rng, length, surroundings.noises, alone=not notes)
 
-    room = _room(rng, venue, surroundings.rooms)
+    room = room_response(rng, venue, surroundings.rooms)
     size = fft.next_fast_len(length + len(room), real=True)
     sound = fft.irfft(fft.rfft(sound, size) * fft.rfft(room, size) * _microphone(rng, size, venue), size)[:length]
     sound += rms(sound) * gain_between(rng, *venue.background) * noises.background(rng, length, surroundings.noises)
@@ -71,7 +71,7 @@ def record(rng: Generator, dry: Array, notes: list[Note], venue: Venue, surround
     if rng.random() < 0.06 * venue.roughness:
         sound = np.clip(sound * rng.uniform(1.2, 3), -1, 1)
     sound = with_peak(sound, PEAK)
-    return _through_mp3(rng, sound) if rng.random() < 0.1 else sound
+    return through_mp3(rng, sound) if rng.random() < 0.1 else sound
 
 
 def through_small_body(rng: Generator, dry: Array, notes: list[Note]) -> Array:
@@ -93,7 +93,7 @@ def through_small_body(rng: Generator, dry: Array, notes: list[Note]) -> Array:
     return sound + rms(sound) * gain_between(rng, -28, -6) * thumps
 
 
-def _room(rng: Generator, venue: Venue, rooms: Recordings) -> Array:
+def room_response(rng: Generator, venue: Venue, rooms: Recordings) -> Array:
     """An impulse response: the direct sound, early reflections, and a measured or made-up tail."""
     tail = rooms.draw(rng).copy()
     tail[:_DIRECT] = 0
@@ -137,7 +137,7 @@ def _gain_control(rng: Generator, sound: Array) -> Array:
     return sound * np.interp(np.arange(len(sound)) / step, np.arange(len(gain)), gain).astype(np.float32)
 
 
-def _through_mp3(rng: Generator, sound: Array) -> Array:
+def through_mp3(rng: Generator, sound: Array) -> Array:
     """Encode at a low variable bit rate and decode. The codec's delay is undone by its own header."""
     file, rate = io.BytesIO(), 16000
     soundfile.write(

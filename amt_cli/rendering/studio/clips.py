@@ -28,7 +28,7 @@ from amt_cli.rendering.studio.acoustics import ANYWHERE, HALL, NEARBY, PEAK, Sur
 from amt_cli.runtime.errors import SettingsError
 
 CLIP = 16.0  # s, as in the DNMF paper's ORC
-_LENGTH = round(CLIP * RATE)
+LENGTH = round(CLIP * RATE)
 _FROM_SCORES = 0.75  # the share of the music that is not the random composer's, where there are scores
 _VIRTUOSO_FROM_SCORES = 0.65  # less, since a transcribed score lacks the notes that are hardest to hear
 _RUN_UP = 2.0  # s that are played before a clip which starts in mid-phrase
@@ -49,6 +49,10 @@ class Material:
     rooms: Sequence[Path] = ()
     noises: Sequence[Path] = ()
     piano_noises: Sequence[Path] = ()
+    drums: Sequence[Path] = ()
+    grooves: Sequence[Path] = ()
+    songs: Sequence[Path] = ()
+    voices: Sequence[Path] = ()
 
 
 class Clip(NamedTuple):
@@ -71,12 +75,14 @@ class Studio:
         self._grands = self.pianos + 2 * [bank for bank in sampled if bank.has_dynamics]
         self._orchestra = from_fonts(banks.ORCHESTRA)
         others = [FolderBank(folder, Family.in_name(folder.name)) for folder in subfolders(material.instruments)]
-        self._others = [*others, *from_fonts(banks.ENSEMBLE | banks.PLUCKED)]
+        self.others = [*others, *from_fonts(banks.ENSEMBLE | banks.PLUCKED)]
         self._scores, self._piano_noises = Excerpts(material.scores), Recordings(material.piano_noises)
-        self._surroundings = Surroundings(Recordings(material.rooms), Recordings(material.noises))
+        self.surroundings = Surroundings(Recordings(material.rooms), Recordings(material.noises))
 
     def piano(self, rng: Generator) -> Clip:
-        return self._record(rng, self._on_piano(rng, self.pianos, self._piano_music(rng, CLIP), _tuning(rng)), ANYWHERE)
+        return self._record(
+            rng, self._on_piano(rng, self.pianos, self._piano_music(rng, CLIP), random_tuning(rng)), ANYWHERE
+        )
 
     def concert(self, rng: Generator) -> Clip:
         """A grand in a hall. Some clips start in mid-phrase, and the notes that already sound are not their truth."""
@@ -96,7 +102,7 @@ class Studio:
 
     def home(self, rng: Generator) -> Clip:
         played = compose.unsteady(rng, self._piano_music(rng, CLIP), CLIP)
-        dry, notes = self._on_piano(rng, self.pianos, played, _tuning(rng))
+        dry, notes = self._on_piano(rng, self.pianos, played, random_tuning(rng))
         return self._record(rng, Clip(acoustics.through_small_body(rng, dry, notes), notes), ANYWHERE)
 
     def ensemble(self, rng: Generator) -> Clip:
@@ -107,9 +113,9 @@ class Studio:
             parts = [self._melody(rng, players[0].program.compass, shortest=0.13)]
         else:
             parts = compose.ensemble_piece(rng, CLIP, [bank.program.compass for bank in players])
-        tuning = _tuning(rng)
-        clips = [_play(rng, bank, Performance(part), tuning) for bank, part in zip(players, parts, strict=True)]
-        return self._record(rng, _mixed(clips), pick(rng, ANYWHERE, NEARBY))
+        tuning = random_tuning(rng)
+        clips = [play(rng, bank, Performance(part), tuning) for bank, part in zip(players, parts, strict=True)]
+        return self._record(rng, mixed_clips(clips), pick(rng, ANYWHERE, NEARBY))
 
     def guitar(self, rng: Generator) -> Clip:
         draw = rng.random()
@@ -119,8 +125,8 @@ class Studio:
             played = self._scores.excerpt(rng, CLIP, guitar.COMPASS, pedal=False)
         else:
             played = guitar.accompaniment(rng, CLIP)
-        dry, notes = _play(rng, self._one_of(rng, Family.GUITAR), played, _tuning(rng))
-        dry += guitar.handling(rng, dry, notes, self._surroundings.noises)
+        dry, notes = play(rng, self._one_of(rng, Family.GUITAR), played, random_tuning(rng))
+        dry += guitar.handling(rng, dry, notes, self.surroundings.noises)
         dry = acoustics.through_small_body(rng, dry, notes) if rng.random() < 0.6 else dry
         return self._record(rng, Clip(dry, notes), pick(rng, NEARBY, NEARBY, ANYWHERE))
 
@@ -132,30 +138,32 @@ class Studio:
             played = guitar.solo(rng, self._melody(rng, compass, shortest=0.2))
         else:
             played = Performance(compose.playable(self._piano_music(rng, CLIP).keys, compass, CLIP))
-        return self._record(rng, _play(rng, bank, played, _tuning(rng)), ANYWHERE)
+        return self._record(rng, play(rng, bank, played, random_tuning(rng)), ANYWHERE)
 
     def voice(self, rng: Generator) -> Clip:
         """A singer with words, on one vowel, or as a plain gliding tone; now and then over a piano."""
         tuning, draw = pick(rng, 0.0, rng.normal(0, 0.1)), rng.random()
         if draw < 0.7:
-            clip = Clip(*singer.sing(rng, self._melody(rng, pick(rng, *_VOICES), shortest=0.3), tuning, _LENGTH))
+            clip = Clip(*singer.sing(rng, self._melody(rng, pick(rng, *_VOICES), shortest=0.3), tuning, LENGTH))
         else:
-            bank = self._one_of(rng, Family.VOICE) if draw < 0.92 else _plain_tone(rng)
+            bank = self._one_of(rng, Family.VOICE) if draw < 0.92 else plain_tone(rng)
             compass = bank.program.compass if draw < 0.92 else pick(rng, *_VOICES)
             played = expressive(rng, self._melody(rng, compass, shortest=0.4), Style.of_singer(rng))
-            clip = _play(rng, bank, played, tuning)
+            clip = play(rng, bank, played, tuning)
         if rng.random() < 0.12 and clip.notes:
             backing, notes = self._on_piano(rng, self.pianos, self._piano_music(rng, CLIP), tuning)
-            clip = _mixed([clip, Clip(backing * rms(clip.sound) / rms(backing) * gain_between(rng, -10, 0), notes)])
+            clip = mixed_clips(
+                [clip, Clip(backing * rms(clip.sound) / rms(backing) * gain_between(rng, -10, 0), notes)]
+            )
         return self._record(rng, clip, pick(rng, NEARBY, NEARBY, ANYWHERE))
 
     def noise(self, rng: Generator) -> Clip:
-        return self._record(rng, Clip(np.zeros(_LENGTH, np.float32), []), pick(rng, NEARBY, ANYWHERE))
+        return self._record(rng, Clip(np.zeros(LENGTH, np.float32), []), pick(rng, NEARBY, ANYWHERE))
 
     def mixed(self, rng: Generator) -> Clip:
         """Mostly piano; other instruments too, where there are any; now and then no music."""
         shares = {self.piano: 30, self.noise: 1}
-        if self._others:
+        if self.others:
             shares |= {self.ensemble: 7, self.plucked: 1, self.guitar: 1}
         return pick(rng, *(kind for kind, share in shares.items() for _ in range(share)))(rng)
 
@@ -166,24 +174,24 @@ class Studio:
         bank, share = SyntheticBank(partials, rng.uniform(0.7, 2.2), decay, stiffness), pick(rng, 1, 0.6, 0.3, 0.1)
         played = Performance([note for note in compose.piano_piece(rng, CLIP).notes if rng.random() < share])
         if rng.random() < 1 / 3:
-            return self._record(rng, _play(rng, bank, played, _tuning(rng)), ANYWHERE)
-        return _dry([_play(rng, bank, played)])
+            return self._record(rng, play(rng, bank, played, random_tuning(rng)), ANYWHERE)
+        return _dry([play(rng, bank, played)])
 
     def rand(self, rng: Generator) -> Clip:
         chords = compose.random_chords(rng, CLIP)
-        return _dry([Clip(as_sampled(pick(rng, *self.pianos), chords, _LENGTH), chords)])
+        return _dry([Clip(as_sampled(pick(rng, *self.pianos), chords, LENGTH), chords)])
 
     def orc(self, rng: Generator) -> Clip:
         if not self._orchestra:
             raise SettingsError("--kind orc needs a General MIDI --soundfont")
         players = [self._orchestra[index] for index in rng.choice(len(self._orchestra), 5, replace=False)]
         lines = [Performance(compose.random_line(rng, CLIP, bank.program.compass)) for bank in players]
-        return _dry([_play(rng, bank, line) for bank, line in zip(players, lines, strict=True)])
+        return _dry([play(rng, bank, line) for bank, line in zip(players, lines, strict=True)])
 
     def _one_of(self, rng: Generator, *families: Family) -> Bank:
         """A plain tone stands in for a family that is missing."""
-        found = [bank for bank in self._others if bank.program.family in families]
-        return pick(rng, *found) if found else _plain_tone(rng, families[0])
+        found = [bank for bank in self.others if bank.program.family in families]
+        return pick(rng, *found) if found else plain_tone(rng, families[0])
 
     def _piano_music(self, rng: Generator, seconds: float) -> Performance:
         from_scores = self._scores and rng.random() < _FROM_SCORES
@@ -204,36 +212,36 @@ class Studio:
 
     def _in_a_hall(self, rng: Generator, played: Performance, run_up: float = 0.0) -> Clip:
         dry = self._on_piano(rng, self._grands, played, rng.normal(0.04, 0.05), CLIP + run_up)
-        return Clip(self._record(rng, dry, HALL).sound[-_LENGTH:], played.excerpt(run_up, CLIP).notes)
+        return Clip(self._record(rng, dry, HALL).sound[-LENGTH:], played.excerpt(run_up, CLIP).notes)
 
     def _record(self, rng: Generator, dry: Clip, venue: Venue) -> Clip:
-        return Clip(acoustics.record(rng, *dry, venue, self._surroundings), dry.notes)
+        return Clip(acoustics.record(rng, *dry, venue, self.surroundings), dry.notes)
 
 
-def _tuning(rng: Generator) -> float:
+def random_tuning(rng: Generator) -> float:
     """Semitones from concert pitch."""
     return pick(rng, rng.normal(0, 0.05), rng.uniform(-0.4, 0.4))
 
 
-def _plain_tone(rng: Generator, family: Family = Family.VOICE) -> Bank:
+def plain_tone(rng: Generator, family: Family = Family.VOICE) -> Bank:
     decay = 0 if family.is_sustained else rng.uniform(1, 4)
     return SyntheticBank(pick(rng, 1, 4, 10, 20), rng.uniform(0.8, 2), decay, stiffness=0, family=family)
 
 
-def _play(rng: Generator, bank: Bank, played: Performance, tuning: float = 0.0) -> Clip:
+def play(rng: Generator, bank: Bank, played: Performance, tuning: float = 0.0) -> Clip:
     if not bank.program.family.is_sustained:
-        return Clip(Strings(rng, bank, tuning).play(played, _LENGTH), played.notes)
+        return Clip(Strings(rng, bank, tuning).play(played, LENGTH), played.notes)
     if played.bends is None:
         played = expressive(rng, played.notes, Style.of_player(rng))
-    return Clip(Winds(rng, bank, tuning).play(played, _LENGTH), played.notes)
+    return Clip(Winds(rng, bank, tuning).play(played, LENGTH), played.notes)
 
 
 def _dry(clips: Sequence[Clip]) -> Clip:
-    sound, notes = _mixed(clips)
+    sound, notes = mixed_clips(clips)
     return Clip(with_peak(sound, PEAK), notes)
 
 
-def _mixed(clips: Sequence[Clip]) -> Clip:
+def mixed_clips(clips: Sequence[Clip]) -> Clip:
     """Instruments on one pitch sound as one note, which lasts until the last of them stops."""
     merged: list[Note] = []
     for note in sorted((note for clip in clips for note in clip.notes), key=lambda note: (note.pitch, note.onset)):

@@ -1,0 +1,170 @@
+"""What a band plays behind a tune: bass lines, riffs, comping and drum grooves."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from numpy.random import Generator
+
+from amt_cli.formats.midi.reader import read_midi
+from amt_cli.music import drums
+from amt_cli.music.note import Note
+from amt_cli.rendering.chance import pick
+from amt_cli.rendering.playing import textures
+from amt_cli.rendering.playing.compose import perform
+from amt_cli.rendering.playing.excerpts import midi_files
+from amt_cli.rendering.playing.songs import BAR, Song
+from amt_cli.rendering.playing.textures import Texture, ladder
+from amt_cli.runtime.errors import InputError
+
+PERCUSSION = (54, 70, 63)  # keys for up to three hand instruments, which are not part of the kit
+_SIXTEENTHS = 4 * BAR
+_QUICKEST = 0.1  # s between the notes of a bass line or riff
+# One bar, in sixteenths.
+_BASS_RHYTHMS = (
+    *3 * ("x.x.x.x.x.x.x.x.",),
+    *2 * ("x...x...x...x...", "x.....x.x.....x."),
+    *("x...............", "x.......x.......", "x.....x.....x...", "x..x..x.x..x..x.", "..x...x...x...x."),
+    *("x...x.x.x...x.x.", "x.xxx.xxx.xxx.xx", "x.....x.x.x.x.x.", "x.xx..x...x.x..."),
+)
+_KICKS = ("x.......x.......", "x...x...x...x...", "x.......x.x.....", "x.....x.x.......", "x..x..x...x.....")
+_SNARES = (*4 * ("....x.......x...",), "........x.......", "x...x...x...x...", "....x..x....x...", "...x..x....x..x.")
+_CYMBALS = (*3 * ("x.x.x.x.x.x.x.x.",), "xxxxxxxxxxxxxxxx", "x...x...x...x...", "..x...x...x...x.", "x.xxx.xxx.xxx.xx")
+_ROLAND = {22: drums.CLOSED_HAT, 26: drums.OPEN_HAT, 58: drums.LOW_TOM}  # the rims of an electronic kit
+_NOTE_ON = 0x9
+_SOFTEST = 16  # velocity; a pad's lighter triggers make no sound on a drum
+
+
+def _rhythm(rng: Generator, song: Song, choices: Sequence[str], random_share: float) -> list[float]:
+    """The beats within a bar on which a figure has its notes."""
+    slots = [slot for slot, mark in enumerate(pick(rng, *choices)) if mark == "x"]
+    if rng.random() < random_share:
+        chances = rng.uniform(0.3, 0.9) * np.resize([1, 0.3, 0.8, 0.4], _SIXTEENTHS)
+        slots = sorted({0, *np.flatnonzero(rng.random(_SIXTEENTHS) < chances).tolist()})
+    if song.time(0.25) - song.time(0) < _QUICKEST:
+        slots = [slot for slot in slots if slot % 2 == 0]
+    return [slot / 4 for slot in slots] or [0.0]
+
+
+def _repeated(song: Song, rhythm: Sequence[float]) -> list[tuple[int, float, float]]:
+    """A bar's rhythm throughout: each note's number within the figure, its beat, and the next one's."""
+    beats = [bar + beat for bar in range(0, len(song.beats) - 1, BAR) for beat in rhythm]
+    following = [*beats[1:], len(song.beats) - 1]
+    return [(index % len(rhythm), *pair) for index, pair in enumerate(zip(beats, following, strict=True))]
+
+
+def bass_line(rng: Generator, song: Song) -> list[Note]:
+    """A figure on each chord's root: the root alone, or with fifths, octaves, chord notes or a walk."""
+    rhythm, scale = _rhythm(rng, song, _BASS_RHYTHMS, 0.35), song.scale
+    choices = pick(rng, [0], [0], [0, 0, 0, 7, -5], [0, 12], [0, 0, 3, 4, 7, 10, 12], [-2, 0, 2, 4, 5, 7, 9, 12])
+    figure, lowest = [0, *rng.choice(choices, len(rhythm)).tolist()], int(rng.integers(26, 37))
+    share, jitter = pick(rng, 1, 1, 1, rng.uniform(0.5, 0.95)), rng.uniform(0.002, 0.015)
+    damping = pick(rng, 0, 0.015, 0.04)  # s for which the finger rests on the string before it plucks
+    notes = []
+    for index, beat, following in _repeated(song, rhythm):
+        chord = song.chords[int(beat)]
+        pitch = ladder(chord[:1], lowest, 1)[0] + (figure[index] if rng.random() > 0.08 else int(rng.integers(-2, 13)))
+        pitch = pitch if pitch % 12 in (*chord, *scale) or rng.random() < 0.2 else pitch + 1
+        onset, end = song.time(beat) + rng.normal(0, jitter), song.time(following) - damping * rng.uniform(0.5, 1.5)
+        held = min(share * rng.uniform(0.9, 1.1), 1) if rng.random() > 0.07 else rng.uniform(0.3, 0.7)
+        notes.append(Note(onset, onset + max((end - onset) * held, 0.06), pitch, _velocity(rng.normal(92, 9))))
+    return notes
+
+
+def riff(rng: Generator, song: Song, chugs: bool) -> list[Note]:
+    """Power chords if it `chugs`; else short chords, as in funk and reggae."""
+    rhythm, lowest = (
+        _rhythm(rng, song, _BASS_RHYTHMS, 0.3),
+        int(rng.integers(40, 48) if chugs else rng.integers(52, 66)),
+    )
+    share = pick(rng, 1, 1, 0.85, 0.5) if chugs else rng.uniform(0.15, 0.7)
+    shape = pick(rng, (0, 7), (0, 7, 12), (0, 7, 12), (0,))
+    notes = []
+    for _, beat, following in _repeated(song, rhythm):
+        chord, start = song.chords[int(beat)], song.time(beat) + rng.normal(0, 0.008)
+        pitches = [ladder(chord[:1], lowest, 1)[0] + step for step in shape] if chugs else ladder(chord, lowest, 3)
+        end, velocity = start + max(share * (song.time(following) - start), 0.07), _velocity(rng.normal(95, 8))
+        notes += [Note(start + 0.005 * order, end, pitch, velocity) for order, pitch in enumerate(pitches)]
+    return notes
+
+
+def comping(rng: Generator, song: Song, choices: Sequence[Texture], centre: int) -> list[Note]:
+    """One texture throughout. A band repeats its figures, so every phrase draws the same random numbers."""
+    texture, seed, legato = pick(rng, *choices), int(rng.integers(2**31)), pick(rng, 1, 1, rng.uniform(0.4, 1))
+    strokes = ((texture(np.random.default_rng(seed), phrase, centre), clock) for phrase, clock in song.phrases())
+    return [note for own, clock in strokes for note in perform(rng, own, clock, 80, legato) if note.onset > 0]
+
+
+def held_chords(rng: Generator, phrase: textures.Phrase, centre: int) -> Iterator[textures.Stroke]:
+    size = pick(rng, 1, 2, 3, 3, 4)
+    for beat in range(0, phrase.beats, phrase.chord_beats):
+        yield textures.Stroke(beat, phrase.chord_beats, ladder(phrase.chord(beat), centre - 5, size))
+
+
+class Grooves:
+    """MIDI files of drummers who played in 4/4 to a click, on General MIDI's keys or a Roland kit's."""
+
+    def __init__(self, sources: Sequence[Path] = ()) -> None:
+        self._paths = [path for source in sources for path in midi_files(source)]
+
+    def play(self, rng: Generator, song: Song) -> list[Note]:
+        """A drummer's bars on the song's beats, or a programmed pattern; perhaps with hand percussion."""
+        hits = self._played(rng, song) if self._paths and rng.random() < 0.6 else list(_programmed(rng, song))
+        for key in PERCUSSION[: pick(rng, 0, 0, 0, 1, 1, 2, 3)]:
+            rhythm = _rhythm(rng, song, _CYMBALS + _SNARES, 0.3)
+            hits += [(song.time(beat), key, rng.normal(75, 15)) for _, beat, _ in _repeated(song, rhythm)]
+        return sorted(Note(time, time + drums.HIT, key, _velocity(velocity)) for time, key, velocity in hits)
+
+    def _played(self, rng: Generator, song: Song) -> list[tuple[float, int, float]]:
+        """Of a few takes, the one nearest in tempo, looped if it is short."""
+        period, count = song.beats[1] - song.beats[0], len(song.beats) - 1
+        takes = [_read_groove(pick(rng, *self._paths)) for _ in range(3)]
+        _, hits = min(takes, key=lambda take: abs(np.log(take[0] / period)))
+        length = BAR * max(round(hits[-1][0] / BAR), 1)
+        first = BAR * int(rng.integers(length // BAR))
+        looped = (
+            ((beat - first) % length + start, key, velocity)
+            for start in range(0, count, length)
+            for beat, key, velocity in hits
+            if beat < length
+        )
+        numbers = np.arange(count + 1)
+        return [(float(np.interp(beat, numbers, song.beats)), key, v) for beat, key, v in looped if beat < count]
+
+
+@cache
+def _read_groove(path: Path) -> tuple[float, list[tuple[float, int, int]]]:
+    """The length of its beat (s), and each hit's beat, key and velocity."""
+    events = [event for event in read_midi(path) if event.status >> 4 == _NOTE_ON and event.second >= _SOFTEST]
+    if not events or not events[-1].quarters:
+        raise InputError(f"{path}: has no groove")
+    hits = [(event.quarters, _ROLAND.get(event.first, event.first), event.second) for event in events]
+    return events[-1].seconds / events[-1].quarters, hits
+
+
+def _programmed(rng: Generator, song: Song) -> Iterator[tuple[float, int, float]]:
+    """A plain pop or rock beat, with a fill and a crash now and then."""
+    cymbal = pick(rng, *5 * [drums.CLOSED_HAT], drums.OPEN_HAT, drums.RIDE, drums.RIDE, drums.PEDAL_HAT, drums.CRASH)
+    backbeat = pick(rng, *6 * [[drums.SNARE]], [drums.SIDE_STICK], [drums.CLAP], [drums.SNARE, drums.CLAP])
+    voices = [([drums.KICK], _KICKS, 0.3), (backbeat, _SNARES, 0.0), ([cymbal], _CYMBALS, 0.1)]
+    jitter, unevenness, accent = pick(rng, 0, 0.004, 0.01), pick(rng, 0, 6, 12), rng.uniform(0, 35)
+    opened = pick(rng, None, None, 3.5, 1.5) if cymbal == drums.CLOSED_HAT else None  # the beat with an open hat
+    fills = {bar for bar in range(0, len(song.beats) - 1, BAR) if rng.random() < 0.12}
+    for keys, patterns, random_share in voices:
+        rhythm = [0.0, 1.0, 2.0, 3.0] if keys == [drums.CRASH] else _rhythm(rng, song, patterns, random_share)
+        for _, beat, _ in _repeated(song, rhythm) if rng.random() < 0.93 else []:
+            if beat - beat % BAR not in fills or beat % BAR < 2:
+                time, velocity = song.time(beat) + rng.normal(0, jitter), rng.normal(105, unevenness)
+                is_open = keys == [cymbal] and beat % BAR == opened
+                velocity -= accent * (beat % 1 > 0) * (1 if keys == [cymbal] else 0.3)
+                yield from ((time, drums.OPEN_HAT if is_open else key, velocity) for key in keys)
+    for bar in sorted(fills):
+        beats = np.arange(2, BAR, pick(rng, 0.25, 0.25, 0.5))
+        for beat, choice in zip(beats, np.sort(rng.integers(3, size=len(beats))), strict=True):
+            yield song.time(bar + beat), (drums.SNARE, drums.HIGH_TOM, drums.LOW_TOM)[choice], rng.normal(100, 12)
+        yield song.time(bar + BAR), drums.CRASH, rng.normal(105, 10)
+
+
+def _velocity(value: float) -> int:
+    return int(np.clip(value, _SOFTEST, 127))
