@@ -1,6 +1,6 @@
 """Inference with a network that finds notes over a whole recording. note-net and the learned decoder share this."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -54,31 +54,41 @@ def dynamics(level: float, mezzo_level: float = MEZZO_LEVEL, most: float = LEVEL
     return float(np.clip(_STEPS_PER_DB * (20 * np.log10(level) - mezzo_level), -most, most))
 
 
-def run_network(
-    network: Network, source: NetworkInput, features: Callable[[Array], Array], louder: float, block: int
-) -> Salience:
-    """The probability that each key sounds, with its events. `louder` is added to the velocities.
+def logits_by_block(
+    network: Network, source: NetworkInput, features: Callable[[Array], Array], blocks: Sequence[slice]
+) -> Iterator[Array]:
+    """For each block of frames, the logits: (outputs, keys, frames).
 
-    `features` turns normalised magnitudes into the network's input, of which it gets `block` steps at a time.
+    `features` turns normalised magnitudes into the network's input.
     """
-    frames, margin = len(source.audible), STRIDE * network.reach
-    gain, hidden_velocity = source.normalisation()
+    margin, (gain, _) = STRIDE * network.reach, source.normalisation()
 
     def predict(span: slice) -> Array:
         padding = -span.stop % STRIDE  # the recording may end inside a step
         start, stop = span.start - margin - 1, span.stop + padding + margin
         magnitudes = source.read(start, stop) * gain.take(np.arange(start, stop), mode="clip")
-        outputs = network(features(magnitudes))[:, : span.stop - span.start].transpose(0, 2, 1)
-        outputs[:VELOCITY] = sigmoid(outputs[:VELOCITY]) * source.audible[span]
-        outputs[VELOCITY] = VELOCITY_MEAN + VELOCITY_UNIT * outputs[VELOCITY] + hidden_velocity[span] + louder
-        return outputs
+        return network(features(magnitudes))[:, : span.stop - span.start].transpose(0, 2, 1)
 
-    steps = -(-frames // STRIDE)
-    blocks = [slice(STRIDE * span.start, min(STRIDE * span.stop, frames)) for span in spans(steps, block)]
-    blocks = [span for span in blocks if source.audible[span].any()]
+    return thread_map(predict, blocks)
+
+
+def blocks_of(frames: int, steps: int) -> list[slice]:
+    """Frames in blocks of at most so many whole steps."""
+    return [slice(STRIDE * span.start, min(STRIDE * span.stop, frames)) for span in spans(-(-frames // STRIDE), steps)]
+
+
+def run_network(
+    network: Network, source: NetworkInput, features: Callable[[Array], Array], louder: float, block: int
+) -> Salience:
+    """The probability that each key sounds, with its events. `louder` is added to the velocities."""
+    frames, (_, hidden_velocity) = len(source.audible), source.normalisation()
+    blocks = [span for span in blocks_of(frames, block) if source.audible[span].any()]
     sounding = np.zeros((KEYS, frames), np.float32)
     events = Events(*(np.zeros((KEYS, frames), kind) for kind in (np.float16, np.float16, np.uint8)))
-    for span, outputs in zip(blocks, progress(thread_map(predict, blocks), "finding notes", len(blocks)), strict=True):
+    predictions = progress(logits_by_block(network, source, features, blocks), "finding notes", len(blocks))
+    for span, outputs in zip(blocks, predictions, strict=True):
+        outputs[:VELOCITY] = sigmoid(outputs[:VELOCITY]) * source.audible[span]
+        outputs[VELOCITY] = VELOCITY_MEAN + VELOCITY_UNIT * outputs[VELOCITY] + hidden_velocity[span] + louder
         sounding[:, span] = outputs[SOUNDING]
         events.onsets[:, span], events.offsets[:, span] = outputs[ONSET], outputs[OFFSET]
         events.velocities[:, span] = outputs[VELOCITY].round().clip(0, 127)

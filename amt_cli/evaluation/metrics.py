@@ -117,7 +117,7 @@ def _clusters(estimate: Sequence[Note], reference: Sequence[Note], apart: float)
 
 
 def _arrays(notes: Sequence[Note]) -> tuple[Array, Array]:
-    return np.array([note[:2] for note in notes]), np.array([frequency(note.pitch) for note in notes])
+    return np.array([(note.onset, note.offset) for note in notes]), np.array([frequency(note.pitch) for note in notes])
 
 
 def _pedal_accuracy(estimate: Performance, reference: Performance) -> Accuracy:
@@ -132,7 +132,9 @@ def _frame_score(estimate: Sequence[Note], reference: Sequence[Note]) -> FMeasur
     """Frames between one note's edge and the next are alike, so one of them is scored for all."""
 
     def frames(notes: Sequence[Note]) -> Array:
-        return np.ceil(np.array([note[:2] for note in notes]).reshape(-1, 2) / FRAME - 1e-6).astype(int)
+        return np.ceil(np.array([(note.onset, note.offset) for note in notes]).reshape(-1, 2) / FRAME - 1e-6).astype(
+            int
+        )
 
     def sounding(notes: Sequence[Note]) -> list[Array]:
         pitches: list[set[int]] = [set() for _ in edges[1:]]

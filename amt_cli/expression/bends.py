@@ -13,6 +13,7 @@ import numpy as np
 from amt_cli.arrays import Array, running_median
 from amt_cli.music.note import DECIMALS, Note
 from amt_cli.music.pitch import CONCERT_KEY, frequency, pitch_at
+from amt_cli.music.table import note_table
 from amt_cli.spectrogram.fine_pitch import Probe, measure_pitches
 from amt_cli.spectrogram.store import Waveform
 
@@ -54,7 +55,8 @@ def find_bends(notes: Sequence[Note], waveform: Waveform, tuning: float) -> list
 
 def _sound_alone(notes: Sequence[Note]) -> Array:
     """For each note, whether it is mostly the only one."""
-    onsets, offsets = np.array([note[:2] for note in notes]).reshape(-1, 2).T
+    table = note_table(notes)
+    onsets, offsets = table["onset"], table["offset"]
     times = np.sort(np.r_[onsets, offsets])
     begun, ended = (np.searchsorted(np.sort(edges), times[:-1], "right") for edges in (onsets, offsets))
     alone_so_far = np.r_[0, np.cumsum(np.diff(times) * (begun - ended == 1))]  # s, at each of the times

@@ -14,6 +14,7 @@ from amt_cli.music.frame_counts import coverage, tally
 from amt_cli.music.note import DECIMALS, Note
 from amt_cli.music.performance import Press
 from amt_cli.music.pitch import KEYS, LOWEST
+from amt_cli.music.table import NoteTable, note_table
 from amt_cli.solvers.sequence import predict
 
 FRAME_RATE = 50
@@ -35,9 +36,9 @@ def find_pedal(notes: Sequence[Note], weights: Mapping[str, Array]) -> list[Pres
     """`notes` are by onset, and end with their sound."""
     if not notes:
         return []
-    table = np.array(notes)
+    table = note_table(notes)
     probabilities = sigmoid(predict(weights, pedal_features(table)))
-    ends = np.sort(table[~is_restruck(table), 1])
+    ends = np.sort(table["offset"][~is_restruck(table)])
     presses = [Press(down, _snapped(up, ends)) for down, up in _presses(*probabilities)]
 
     pedal: list[Press] = []
@@ -45,27 +46,27 @@ def find_pedal(notes: Sequence[Note], weights: Mapping[str, Array]) -> list[Pres
         down = max(down, pedal[-1].up + _SHORTEST_CHANGE) if pedal else down
         if up - down >= _SHORTEST_PRESS:
             pedal.append(Press(round(down, DECIMALS), round(up, DECIMALS)))
-    starts, stops = FRAME_RATE * table[:, :2].T
+    starts, stops = FRAME_RATE * table["onset"], FRAME_RATE * table["offset"]
     sounding = np.count_nonzero(coverage(starts, stops, probabilities.shape[1]) > 0.5) / FRAME_RATE
     return pedal if sum(up - down for down, up in pedal) > _LEAST_USE * sounding else []
 
 
-def is_restruck(table: Array) -> Array:
-    """For rows of onset, offset and pitch: whether each note lasts until its key is struck again."""
-    order = np.lexsort((table[:, 0], table[:, 2]))
+def is_restruck(table: NoteTable) -> Array:
+    """Whether each note lasts until its key is struck again."""
+    order = np.lexsort((table["onset"], table["pitch"]))
     earlier, later = table[order[:-1]], table[order[1:]]
     restruck = np.zeros(len(table), bool)
-    restruck[order[:-1]] = (earlier[:, 2] == later[:, 2]) & (later[:, 0] - earlier[:, 1] < RESTRUCK)
+    restruck[order[:-1]] = (earlier["pitch"] == later["pitch"]) & (later["onset"] - earlier["offset"] < RESTRUCK)
     return restruck
 
 
-def pedal_features(table: Array, length: int | None = None) -> Array:
-    """Rows of onset, offset, pitch and velocity to (FEATURES, frames)."""
-    starts, stops = FRAME_RATE * table[:, :2].T
+def pedal_features(table: NoteTable, length: int | None = None) -> Array:
+    """(FEATURES, frames)."""
+    starts, stops = FRAME_RATE * table["onset"], FRAME_RATE * table["offset"]
     length = length or int(stops.max()) + FRAME_RATE // 2
-    keys = (table[:, 2].astype(int) - LOWEST).clip(0, KEYS - 1)
+    keys = (table["pitch"] - LOWEST).clip(0, KEYS - 1)
     register, restruck = keys * _REGISTERS // KEYS, is_restruck(table)
-    length_class = np.digitize(table[:, 1] - table[:, 0], _LENGTHS)
+    length_class = np.digitize(table["offset"] - table["onset"], _LENGTHS)
     sounding = coverage(starts, stops, length, keys, KEYS) > 0.5
 
     def counts() -> Iterator[Array]:

@@ -12,6 +12,7 @@ import numpy as np
 from amt_cli.arrays import Array, Neighbours, softmax
 from amt_cli.music.note import DECIMALS, STRUCK_TOGETHER, Note
 from amt_cli.music.performance import Press
+from amt_cli.music.table import NoteTable, note_table
 from amt_cli.solvers.sequence import predict
 
 LENGTHS = np.geomspace(0.025, 4, 48)  # s; the network's outputs
@@ -31,8 +32,8 @@ def find_releases(notes: Sequence[Note], pedal: Sequence[Press], weights: Mappin
     """Each note's release (s). Played with this pedal, they give much the same sound as the notes."""
     if not pedal:
         return [note.offset for note in notes]
-    table, (downs, ups) = np.array(notes), np.array(pedal).T
-    onsets, offsets = table[:, :2].T
+    table, (downs, ups) = note_table(notes), np.array(pedal).T
+    onsets, offsets = table["onset"], table["offset"]
     press = np.maximum(np.searchsorted(downs, offsets - _LIFT_REACH / 2) - 1, 0)
     is_hidden = (downs[press] < offsets) & (offsets < ups[press] + _LIFT_REACH) & (onsets < ups[press] - LENGTHS[0])
 
@@ -55,9 +56,9 @@ def _best_length(chances: Array, shortest: float, longest: float) -> float:
     return float(lengths[np.argmax(nearness @ chances)])
 
 
-def release_features(table: Array) -> Array:
-    """Rows of onset, offset, pitch and velocity, by onset, to (FEATURES, notes). The offsets are not read."""
-    onsets, _, pitches, velocities = table.T
+def release_features(table: NoteTable) -> Array:
+    """(FEATURES, notes), of notes by onset. The offsets are not read."""
+    onsets, pitches, velocities = table["onset"], table["pitch"], table["velocity"]
     others = Neighbours(len(table), _NEIGHBOURS)
     delays, intervals = np.where(others.exist, others.less_own(onsets), _FAR), others.less_own(pitches)
 

@@ -108,3 +108,9 @@ def labelled_recordings(folder: Path, truth: Path | None = None) -> list[tuple[P
     for path in (path for path, notes in pairs if not notes):
         report.warning(f"{path}: left out, as no MIDI file or note list has its name")
     return [(path, notes) for path, notes in pairs if notes]
+
+
+def labelled_beside(recording: Path, label: str, truth: Path | None = None) -> Path | None:
+    """A file such as `song.bass.txt` for `song.wav` and the label `bass`: beside it, or in the folder `truth`."""
+    named = ((truth or recording.parent) / f"{recording.stem}.{label}{suffix}" for suffix in NOTE_SUFFIXES)
+    return next((path for path in named if path.is_file()), None)

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from amt_cli.arrays import TINY, Array
+from amt_cli.arrays import TINY
 from amt_cli.music.signatures import Key
+from amt_cli.music.table import NoteTable
 
 # How often each degree above the tonic sounds: Temperley's counts in the Kostka-Payne corpus.
 _PROFILES = {
@@ -17,16 +18,16 @@ _LENGTHS = (0.05, 2)  # s; between these, a longer note counts more too
 _FINAL_BASS = 0.08  # added to the correlation of a key whose tonic is the last bass note
 
 
-def find_key(table: Array) -> Key:
-    """The key whose profile correlates best with the pitch classes. Rows are onset, offset and pitch, by onset."""
+def find_key(table: NoteTable) -> Key:
+    """The key whose profile correlates best with the pitch classes. The notes are by onset."""
     if not len(table):
         return Key(0)
-    classes, place = table[:, 2].astype(int) % 12, np.linspace(0, 1, len(table))
+    classes, place = table["pitch"] % 12, np.linspace(0, 1, len(table))
     is_at_an_end = np.abs(place - 0.5) > 0.5 - _ENDS
-    weights = np.sqrt((table[:, 1] - table[:, 0]).clip(*_LENGTHS)) * np.where(is_at_an_end, _END_WEIGHT, 1)
+    weights = np.sqrt((table["offset"] - table["onset"]).clip(*_LENGTHS)) * np.where(is_at_an_end, _END_WEIGHT, 1)
     counts = np.bincount(classes, weights, 12)
     counts = (counts - counts.mean()) / (np.linalg.norm(counts - counts.mean()) + TINY)
-    final_bass = table[table[:, 1] > table[-1, 0], 2].min(initial=table[-1, 2]) % 12
+    final_bass = table["pitch"][table["offset"] > table["onset"][-1]].min(initial=table["pitch"][-1]) % 12
 
     def fit(key: Key) -> float:
         tonic = 7 * key.tonic % 12

@@ -6,7 +6,8 @@ import numpy as np
 
 from amt_cli.arrays import Array, Neighbours, running_max, running_mean
 from amt_cli.music.frame_counts import coverage, tally
-from amt_cli.music.note import SIMULTANEOUS
+from amt_cli.music.note import SIMULTANEOUS, Note
+from amt_cli.music.table import NoteTable
 
 FRAME_RATE = 40
 _REGISTERS = (43, 52, 60, 68, 77)  # MIDI pitches between them
@@ -27,9 +28,9 @@ _QUALITIES = 6 + 2 * (4 + len(_HORIZONS))
 FEATURES = _COUNTS + _QUALITIES + (len(_HORIZONS) + 1) + (len(_LAGS) - 1) + len(_PATTERNS)
 
 
-def accent_features(table: Array, length: int) -> Array:
-    """Rows of onset, offset, pitch and velocity, by onset, to (FEATURES, length). None depends on the key."""
-    onsets, offsets, pitches, _ = table.T
+def accent_features(table: NoteTable, length: int) -> Array:
+    """(FEATURES, length), of notes by onset. None depends on the key."""
+    onsets, offsets, pitches = table["onset"], table["offset"], table["pitch"]
     starts, stops = FRAME_RATE * onsets, FRAME_RATE * offsets
     counts = tally(starts, length)
     rows = [np.sqrt(counts), np.sqrt(tally(stops, length)), np.log1p(coverage(starts, stops, length))]
@@ -42,9 +43,9 @@ def accent_features(table: Array, length: int) -> Array:
     return np.vstack([accents, *_repetition_in_time(accents), _repetition_of_figures(table, length)], dtype=np.float16)
 
 
-def _qualities(table: Array, length: int) -> Iterator[Array]:
+def _qualities(table: NoteTable, length: int) -> Iterator[Array]:
     """Each is a value for each note."""
-    onsets, offsets, pitches, velocities = table.T
+    onsets, offsets, pitches, velocities = (table[field] for field in Note._fields)
     others = Neighbours(len(table), _NEIGHBOURS)
     delays, intervals = np.where(others.exist, others.less_own(onsets), np.nan), others.less_own(pitches)
 
@@ -74,7 +75,7 @@ def _in_log_time(seconds: Array) -> Array:
 
 def _harmonic_changes(starts: Array, stops: Array, pitches: Array, length: int) -> Iterator[Array]:
     """How the pitch classes after each frame differ from those before it, over several spans."""
-    totals = coverage(starts, stops, length, pitches.astype(int) % 12, 12).cumsum(axis=1, dtype=float)
+    totals = coverage(starts, stops, length, pitches % 12, 12).cumsum(axis=1, dtype=float)
     frames = np.arange(length)
     for horizon in *_HORIZONS, _SLOW_HORIZON:
         reach = round(horizon * FRAME_RATE)
@@ -109,13 +110,13 @@ def _matches(accents: Array, centre: int) -> Array:
     return np.maximum.reduceat(products[: _LAGS[-1]], _LAGS[:-1]) / (products[0] + 0.1)
 
 
-def _repetition_of_figures(table: Array, length: int) -> Array:
+def _repetition_of_figures(table: NoteTable, length: int) -> Array:
     """For each count of chords, how well the top line's steps match those that many earlier, whatever the rubato."""
     rows = np.zeros((len(_PATTERNS), length))
     if not len(table):
         return rows
-    firsts = np.flatnonzero(np.diff(table[:, 0], prepend=-1) > SIMULTANEOUS)
-    tops, frames = np.maximum.reduceat(table[:, 2], firsts), FRAME_RATE * table[firsts, 0]
+    firsts = np.flatnonzero(np.diff(table["onset"], prepend=-1) > SIMULTANEOUS)
+    tops, frames = np.maximum.reduceat(table["pitch"], firsts), FRAME_RATE * table["onset"][firsts]
     steps = np.tanh(np.diff(tops, prepend=tops[0]) / 3)
     for row, count in zip(rows, _PATTERNS, strict=True):
         likeness = 1 - 2 * np.abs(steps - steps.take(np.arange(len(steps)) - count, mode="clip"))

@@ -13,6 +13,7 @@ import numpy as np
 from amt_cli.arrays import Array
 from amt_cli.metre import accents
 from amt_cli.metre.accents import FRAME_RATE, accent_features
+from amt_cli.music.table import NoteTable, delayed
 from amt_cli.solvers.sequence import predict
 
 # The network's outputs. The last two are choices, among BAR_LENGTHS and among PERIODS.
@@ -36,11 +37,11 @@ class Activations(NamedTuple):
 
 
 class BeatNetwork:
-    def __init__(self, table: Array, weights: Mapping[str, Array]) -> None:
-        """`table` has rows of onset, offset, pitch and velocity, by onset."""
-        self._start, self._weights = table[0, 0] - _MARGIN, weights
-        length = int((table[-1, 0] + _MARGIN - self._start) * FRAME_RATE) + 1
-        self._accents = accent_features(table - (self._start, self._start, 0, 0), length)
+    def __init__(self, table: NoteTable, weights: Mapping[str, Array]) -> None:
+        """The notes are by onset."""
+        self._start, self._weights = table["onset"][0] - _MARGIN, weights
+        length = int((table["onset"][-1] + _MARGIN - self._start) * FRAME_RATE) + 1
+        self._accents = accent_features(delayed(table, -self._start), length)
 
     def __call__(self, period: float | None = None) -> Activations:
         """`period` (s) is the usual one, if that is known."""

@@ -12,6 +12,7 @@ from amt_cli.metre.beats import find_beats, is_steady, steady_beats
 from amt_cli.metre.grid import Grid
 from amt_cli.music.note import Note
 from amt_cli.music.signatures import Key, Metre
+from amt_cli.music.table import note_table
 from amt_cli.settings import DEFAULT_TEMPO, NotationSettings
 
 _COMMON_TIME = Metre(4, 4)
@@ -22,8 +23,8 @@ _FEWEST_BEATS = 3  # that show a pulse
 
 def find_grid(notes: Sequence[Note], settings: NotationSettings, weights: Mapping[str, Array]) -> Grid:
     """`notes` are by onset. Too few to show a pulse get a steady one, from the first of them."""
-    table = np.array(notes).reshape(-1, 4)
-    onsets, metre = table[:, 0], Metre.parse(settings.time) if settings.time else None
+    table = note_table(notes)
+    onsets, metre = table["onset"], Metre.parse(settings.time) if settings.time else None
     key = Key.parse(settings.key) if settings.key else find_key(table)
     near_bpm = settings.bpm or settings.near_bpm
 
@@ -36,7 +37,7 @@ def find_grid(notes: Sequence[Note], settings: NotationSettings, weights: Mappin
         beats = steady_beats(beats, onsets, settings.bpm)
     metre, bars = find_bars(activations, beats, onsets, metre)
     if not (settings.is_steady or is_steady(beats)):
-        beats = _with_fermata(beats, metre.beats - (len(beats) - 1 - bars[-1]), onsets[-1], table[:, 1].max())
+        beats = _with_fermata(beats, metre.beats - (len(beats) - 1 - bars[-1]), onsets[-1], table["offset"].max())
     return Grid(beats, bars, metre, key)
 
 

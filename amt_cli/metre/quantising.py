@@ -8,13 +8,15 @@ from amt_cli.metre.note_ends import written_end
 from amt_cli.metre.rhythm import TICKS, find_rhythm
 from amt_cli.music.note import DECIMALS, without_overlaps
 from amt_cli.music.performance import Performance, Press, joined
+from amt_cli.music.table import note_table
 
 
 def quantised(performance: Performance, grid: Grid) -> Performance:
     """Onsets, releases and offsets lie on the beats' slots. The pedal and the bends move along with the onsets."""
     if not performance.notes:
         return performance
-    played_onsets, played_offsets, _, _ = np.array(performance.notes).T
+    played = note_table(performance.notes)
+    played_onsets, played_offsets = played["onset"], played["offset"]
     played_releases = np.array([key.offset for key in performance.keys])
     rhythm = find_rhythm(played_onsets, played_releases, grid)
 

@@ -14,6 +14,7 @@ from amt_cli.metre.rhythm import TICKS, Rhythm, find_rhythm
 from amt_cli.music.instruments import Instrument
 from amt_cli.music.performance import Performance
 from amt_cli.music.signatures import Key, Metre
+from amt_cli.music.table import note_table
 from amt_cli.notation.clefs import Clefs, best_clef, choose_clefs
 from amt_cli.notation.hands import left_hand
 from amt_cli.notation.heads import Heads, show_accidentals
@@ -39,11 +40,11 @@ def arrange(
     performance: Performance, grid: Grid, instrument: Instrument, title: str, hand_weights: Mapping[str, Array]
 ) -> Score:
     """The pedal is marked if the performance has one."""
-    keys = np.array(performance.keys).reshape(-1, 4)
-    onsets, releases, pitches, _ = keys.T
+    keys = note_table(performance.keys)
+    onsets, releases, pitches = keys["onset"], keys["offset"], keys["pitch"]
     rhythm = find_rhythm(onsets, releases, grid)
     key = grid.key.transposed(instrument.transposition)
-    heads = Heads(pitches.astype(int) + instrument.transposition, key)
+    heads = Heads(pitches + instrument.transposition, key)
 
     clefs = _clefs(instrument, heads.pitches)
     staff_of = left_hand(keys, hand_weights) if len(clefs) == 2 else np.zeros(len(keys), int)

@@ -6,6 +6,7 @@ import numpy as np
 
 from amt_cli.arrays import Array, Neighbours
 from amt_cli.music.note import SIMULTANEOUS
+from amt_cli.music.table import NoteTable
 from amt_cli.solvers.sequence import predict
 
 _NEIGHBOURS = 24  # notes either way
@@ -15,8 +16,8 @@ _MIDDLE_C = 60
 FEATURES = 6 * len(_SPANS) + 9
 
 
-def left_hand(table: Array, weights: Mapping[str, Array]) -> Array:
-    """Whether each note is on the lower staff. Rows are onset, release, pitch and velocity, by onset."""
+def left_hand(table: NoteTable, weights: Mapping[str, Array]) -> Array:
+    """Whether each note is on the lower staff. The notes are as fingered, by onset."""
     order = reading_order(table)
     is_left = np.zeros(len(table), bool)
     if len(table):
@@ -24,15 +25,15 @@ def left_hand(table: Array, weights: Mapping[str, Array]) -> Array:
     return is_left
 
 
-def reading_order(table: Array) -> Array:
+def reading_order(table: NoteTable) -> Array:
     """Chord by chord, each from the bottom up."""
-    chords = np.cumsum(np.diff(table[:, 0], prepend=-1) > SIMULTANEOUS)
-    return np.lexsort((table[:, 2], chords))
+    chords = np.cumsum(np.diff(table["onset"], prepend=-1) > SIMULTANEOUS)
+    return np.lexsort((table["pitch"], chords))
 
 
-def hand_features(table: Array) -> Array:
+def hand_features(table: NoteTable) -> Array:
     """(FEATURES, notes): where each note lies among those around it."""
-    onsets, offsets, pitches, _ = table.T
+    onsets, offsets, pitches = table["onset"], table["offset"], table["pitch"]
     others = Neighbours(len(table), _NEIGHBOURS)
     delays, octaves = others.less_own(onsets), others.less_own(pitches) / 12
     still_held = others.exist & (delays < 0) & (others.of(offsets) > onsets[:, None] + SIMULTANEOUS)

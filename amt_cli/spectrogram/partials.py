@@ -10,7 +10,7 @@ from amt_cli.music.pitch import HIGHEST, KEYS, LOWEST, key_frequencies
 from amt_cli.spectrogram.frames import interpolation
 
 
-def _either_side(partials: Iterable[int], cents: float) -> list[float]:
+def either_side(partials: Iterable[int], cents: float) -> list[float]:
     return [partial * 2 ** (side * cents / 1200) for partial in partials for side in (-1, 1)]
 
 
@@ -18,11 +18,11 @@ def _either_side(partials: Iterable[int], cents: float) -> list[float]:
 _MAIN = (
     *(1 / 5, 1 / 4, 1 / 3, 1 / 2, 2 / 3, 3 / 4, 4 / 3, 3 / 2, 5 / 2, 7 / 2),
     *range(1, 13),
-    *_either_side(range(1, 9), 25),
-    *_either_side(range(1, 7), 50),
-    *_either_side([1], 100),
+    *either_side(range(1, 9), 25),
+    *either_side(range(1, 7), 50),
+    *either_side([1], 100),
 )
-_ATTACK = (1 / 2, 2 / 3, 3 / 2, 5 / 2, *range(1, 9), 10, 12, *_either_side([1], 100))
+_ATTACK = (1 / 2, 2 / 3, 3 / 2, 5 / 2, *range(1, 9), 10, 12, *either_side([1], 100))
 STRIDE = 3  # frames in one of the network's steps
 FEATURES = (1 + STRIDE) * (len(_MAIN) + len(_ATTACK))
 _KNEE = 1000  # 60 dB under the local level
@@ -40,6 +40,16 @@ def stretched(multiples: Array, coefficient: Array) -> Array:
     return multiples * np.sqrt((1 + coefficient * multiples**2) / (1 + coefficient))
 
 
+class Harmonics(NamedTuple):
+    """Exact multiples of the fundamental, as a voice's partials are, to be read in each bank."""
+
+    main: Sequence[float] = ()
+    attack: Sequence[float] = ()
+
+
+NO_HARMONICS = Harmonics()
+
+
 class _Places(NamedTuple):
     """Where partials lie in a bank, each (88, partials)."""
 
@@ -48,9 +58,9 @@ class _Places(NamedTuple):
     upper: Array  # that of the next band
 
 
-def _places(multiples: Sequence[float], bank: Array, tuning: float) -> _Places:
+def _places(multiples: Sequence[float], stiffness: Array, bank: Array, tuning: float) -> _Places:
     fundamentals = np.array(key_frequencies(tuning))[:, None]
-    wanted = fundamentals * stretched(np.array(multiples), inharmonicity()[:, None])
+    wanted = fundamentals * stretched(np.array(multiples), stiffness[:, None])
     below, weight = interpolation(bank, wanted)
     present = (wanted >= bank[0]) & (wanted <= bank[-1])
     return _Places(below, present * (1 - weight), present * weight)
@@ -59,21 +69,30 @@ def _places(multiples: Sequence[float], bank: Array, tuning: float) -> _Places:
 class PartialReader:
     """Turns level-normalised magnitudes into the network's input."""
 
-    def __init__(self, frequencies: Array, attack_frequencies: Array, tuning: float) -> None:
-        main, attack = _places(_MAIN, frequencies, tuning), _places(_ATTACK, attack_frequencies, tuning)
-        self._below = np.hstack([main.below, attack.below + len(frequencies)])
+    def __init__(
+        self, frequencies: Array, attack_frequencies: Array, tuning: float, harmonics: Harmonics = NO_HARMONICS
+    ) -> None:
+        """The features of any further `harmonics` follow the usual ones."""
+        stiff, flexible, attack_row = inharmonicity(), np.zeros(KEYS), len(frequencies)
+        places = [
+            (_places(_MAIN, stiff, frequencies, tuning), 0),
+            (_places(_ATTACK, stiff, attack_frequencies, tuning), attack_row),
+            (_places(harmonics.main, flexible, frequencies, tuning), 0),
+            (_places(harmonics.attack, flexible, attack_frequencies, tuning), attack_row),
+        ]
+        self._below = np.hstack([own.below + first_row for own, first_row in places])
         # Each weight is repeated for the values of a step, which is faster than broadcasting it.
-        self._lower = np.hstack([main.lower, attack.lower])[..., None].repeat(1 + STRIDE, axis=2)
-        self._upper = np.hstack([main.upper, attack.upper])[..., None].repeat(1 + STRIDE, axis=2)
+        self._lower = np.hstack([own.lower for own, _ in places])[..., None].repeat(1 + STRIDE, axis=2)
+        self._upper = np.hstack([own.upper for own, _ in places])[..., None].repeat(1 + STRIDE, axis=2)
 
     def __call__(self, magnitudes: Array) -> Array:
-        """(rows, 1 + STRIDE steps) to (steps, 88, FEATURES)."""
+        """(rows, 1 + STRIDE steps) to (steps, 88, features)."""
         bands = in_steps(magnitudes, _KNEE)
         features = np.empty((len(bands), *self._lower.shape), np.float32)
         for step, spectrum in zip(features, bands, strict=True):  # one step's arrays fit in a core's cache
             np.multiply(spectrum.take(self._below, axis=0), self._lower, out=step)
             step += spectrum[1:].take(self._below, axis=0) * self._upper
-        return features.reshape(-1, KEYS, FEATURES)
+        return features.reshape(len(features), KEYS, self._lower[0].size)
 
 
 def in_steps(magnitudes: Array, knee: float) -> Array:

@@ -6,6 +6,7 @@ import weakref
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import DTypeLike
 
 from amt_cli.arrays import Array
 from amt_cli.runtime.errors import naming
@@ -14,27 +15,27 @@ _IN_MEMORY = 64 << 20  # bytes; 7 minutes for note-net, and 25 for the other ERB
 
 
 class FrameStore:
-    """A float32 matrix of `rows` rows that grows by columns, and that threads may read at once."""
+    """A matrix of `rows` rows that grows by columns, and that threads may read at once."""
 
-    def __init__(self, rows: int, share: float = 1.0) -> None:
+    def __init__(self, rows: int, share: float = 1.0, dtype: DTypeLike = np.float32) -> None:
         """It stays in memory up to a `share` of the usual size."""
-        self.rows, self.frames = rows, 0
+        self.rows, self.frames, self._dtype = rows, 0, np.dtype(dtype)
         self._file = tempfile.SpooledTemporaryFile(int(share * _IN_MEMORY))  # noqa: SIM115
         self._lock = threading.Lock()
         weakref.finalize(self, self._file.close)
 
     def append(self, columns: Array) -> None:
         with naming(f"temporary file in {tempfile.gettempdir()}"):
-            self._file.write(columns.T.astype(np.float32, copy=False).tobytes())
+            self._file.write(columns.T.astype(self._dtype, copy=False).tobytes())
         self.frames += columns.shape[1]
 
     def read(self, start: int, stop: int) -> Array:
         """Columns start to stop, (rows, stop - start), with zeros outside the recording."""
-        columns = np.zeros((stop - start, self.rows), np.float32)
+        columns = np.zeros((stop - start, self.rows), self._dtype)
         first, last = max(start, 0), min(stop, self.frames)
         if first < last:
             with self._lock:
-                self._file.seek(first * self.rows * 4)
+                self._file.seek(first * self.rows * self._dtype.itemsize)
                 self._file.readinto(columns[first - start : last - start].data)
         return columns.T
 
@@ -47,6 +48,10 @@ class Waveform:
 
     def append(self, samples: Array) -> None:
         self._store.append(samples[None])
+
+    @property
+    def length(self) -> int:
+        return self._store.frames
 
     def frames(self, start: int, hop: int, count: int, length: int) -> Array:
         """A view, (count, length), of frames that begin every `hop` samples; zero outside the recording."""

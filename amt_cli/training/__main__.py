@@ -16,14 +16,16 @@ from amt_cli.training.network.loop import TrainingStage
 
 
 @click.command()
-@click.argument("name", type=click.Choice(["pedal", "releases", "beats", "hands", "learned-decoder"]))
+@click.argument(
+    "name", type=click.Choice(["pedal", "releases", "beats", "hands", "learned-decoder", "song-net", "drum-net"])
+)
 @click.argument("output", type=Path)
 @click.argument("sources", type=Path, nargs=-1, required=True)
 @click.option("--steps", type=click.IntRange(1), required=True)
 @click.option("--model", type=Path, help="Go on from this model's weights.")
 @click.option("--seed", type=click.IntRange(0), default=0, help="Give each stage its own.")
 def main(name: str, output: Path, sources: tuple[Path, ...], steps: int, model: Path | None, seed: int) -> None:
-    """Train NAME on SOURCES: labelled recordings for the decoder, else scores, each folder as often as the next."""
+    """Train NAME on SOURCES: scores for the networks that read notes, and labelled recordings for the others."""
     report.configure(quiet=False)
     trainer = import_module(f"amt_cli.training.{name.replace('-', '_')}")
     stage = TrainingStage(steps, checkpoint_of(output), read_model(model).arrays if model else None, seed)

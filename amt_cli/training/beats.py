@@ -24,6 +24,7 @@ from amt_cli.metre.activations import (
     with_hint,
 )
 from amt_cli.music.frame_counts import tally
+from amt_cli.music.table import NoteTable
 from amt_cli.rendering.chance import pick
 from amt_cli.rendering.playing.interpretation import Interpretation, interpret
 from amt_cli.rendering.playing.metrical_scores import read_metrical_scores
@@ -47,10 +48,10 @@ def train(sources: Sequence[Path], stage: TrainingStage) -> dict[str, Array]:
     def example(rng: Generator) -> tuple[Array, Array]:
         scores = pick(rng, *collections)
         played = interpret(rng, scores[rng.integers(len(scores))], _SECONDS)
-        table = played.notes[:, :4]
+        table = played.notes.copy()
         if rng.random() < _TRANSCRIBED:
             table = with_mistakes(rng, _under_pedal(rng, played) if rng.random() < 0.5 else table, rng.uniform(0, 1.2))
-        table[:, 0] = table[:, 0].clip(0)
+        table["onset"] = table["onset"].clip(0)
         features = with_hint(accent_features(table, _SECONDS * FRAME_RATE), _hint(rng, played))
         return features, _target(played, _SECONDS * FRAME_RATE)
 
@@ -64,21 +65,24 @@ def _hint(rng: Generator, played: Interpretation) -> float | None:
     return float(np.median(np.diff(played.beat_times)) * np.exp(rng.normal(0, _HINT_ERROR)))
 
 
-def _under_pedal(rng: Generator, played: Interpretation) -> Array:
+def _under_pedal(rng: Generator, played: Interpretation) -> NoteTable:
     """The notes sound until the pedal is next changed, on some of the beats."""
-    lifts = played.beat_times[rng.random(len(played.beats)) < np.where(played.beats[:, 0] == 0, 0.9, rng.random())]
-    table = played.notes[:, :4].copy()
-    table[:, 1] = np.maximum(table[:, 1], np.r_[lifts + 0.03, 0][np.searchsorted(lifts, table[:, 1] - 0.08)])
+    lifts = played.beat_times[rng.random(len(played.beats)) < np.where(played.beats["place"] == 0, 0.9, rng.random())]
+    table = played.notes.copy()
+    table["offset"] = np.maximum(
+        table["offset"], np.r_[lifts + 0.03, 0][np.searchsorted(lifts, table["offset"] - 0.08)]
+    )
     return table
 
 
 def _target(played: Interpretation, length: int) -> Array:
     """Laid out as the outputs are. The guesses are left at zero, which costs nothing, where there is no music."""
-    frames, (places, bar_lengths, compound) = FRAME_RATE * played.beat_times, played.beats.T
+    frames = FRAME_RATE * played.beat_times
+    places, bar_lengths, compound = played.beats["place"], played.beats["bar"], played.beats["is_compound"]
     target = np.zeros((PERIOD.stop, length), np.float32)
     if not len(played.notes):
         return target
-    first, last = FRAME_RATE * played.notes[[0, -1], 0] + (-2, 2)
+    first, last = FRAME_RATE * played.notes["onset"][[0, -1]] + (-2, 2)
     heard = (frames >= max(first, 0)) & (frames < min(last, length - 1))
     for row, chosen in (BEAT, heard), (DOWNBEAT, heard & (places == 0)):
         target[row] = np.convolve(tally(frames[chosen], length)[0], _PEAK, "same").clip(0, 1)

@@ -22,18 +22,18 @@ _SECONDS, _NOTES = 30, 192  # in an example, at most
 
 
 def train(sources: Sequence[Path], stage: TrainingStage) -> dict[str, Array]:
-    for_piano = cache(lambda source: [score for score in read_metrical_scores(source) if LEFT in score.notes[:, 3]])
+    for_piano = cache(lambda source: [score for score in read_metrical_scores(source) if LEFT in score.notes["player"]])
     collections = list(map(for_piano, sources))
 
     def example(rng: Generator) -> tuple[Array, Array]:
         scores = pick(rng, *collections)
         notes = interpret(rng, scores[rng.integers(len(scores))], _SECONDS).notes
-        notes = notes[notes[:, 4] != SOLO][:_NOTES]
+        notes = notes[notes["player"] != SOLO][:_NOTES]
         notes = notes[reading_order(notes)]
         features, target = np.zeros((FEATURES, _NOTES)), np.zeros((2, _NOTES))
         if len(notes):
-            features[:, : len(notes)] = hand_features(notes[:, :4])
-            target[0, : len(notes)], target[1, : len(notes)] = notes[:, 4] == LEFT, 1
+            features[:, : len(notes)] = hand_features(notes)
+            target[0, : len(notes)], target[1, : len(notes)] = notes["player"] == LEFT, 1
         return features, target
 
     return fit_sequences(_DESIGN, example, _loss, stage)

@@ -5,29 +5,32 @@ from numpy.random import Generator
 
 from amt_cli.arrays import Array
 from amt_cli.expression.pedal import is_restruck
+from amt_cli.music.note import Note
+from amt_cli.music.table import NOTE, NoteTable, by_onset
 
 _GHOSTS = (12, 12, 19, -12, 24, 7)  # semitones from a true note at which false ones appear
 
 
-def with_mistakes(rng: Generator, table: Array, severity: float) -> Array:
-    """Rows of onset, offset, pitch and velocity, by onset. At a `severity` of 1, about one note in ten is wrong."""
+def with_mistakes(rng: Generator, table: NoteTable, severity: float) -> NoteTable:
+    """The notes are by onset. At a `severity` of 1, about one note in ten is wrong."""
     count, restruck = len(table), is_restruck(table)
-    onsets, offsets, pitches, velocities = table.T
 
     def some(share: float) -> Array:
         return rng.random(count) < severity * share
 
-    lengths = offsets - onsets
+    lengths = table["offset"] - table["onset"]
     lengths = np.where(some(0.1) | (some(0.25) & (lengths > 0.7)), lengths * rng.uniform(0.2, 1, count), lengths)
     lengths = lengths + np.where(some(0.1), rng.exponential(0.15, count), 0)
     lateness = rng.normal(0, 0.012) + rng.normal(0, 0.012 + 0.012 * severity, count)
     lengths = np.maximum(lengths + np.where(restruck, 0, lateness), 0.05)
-    heard = np.c_[onsets, onsets + lengths, pitches, velocities + rng.normal(0, 6 * severity, count)]
-
+    heard = table[list(Note._fields)].astype(NOTE)
+    heard["offset"] = heard["onset"] + lengths
+    heard["velocity"] += rng.normal(0, 6 * severity, count)
     ghosts = heard[some(0.02)]
-    ghosts[:, 2] += rng.choice(_GHOSTS, len(ghosts))
-    heard = np.vstack([heard[~some(0.06)], ghosts])
-    heard = heard[np.lexsort((heard[:, 0], heard[:, 2]))]
-    same_key = heard[:-1, 2] == heard[1:, 2]
-    heard[:-1, 1] = np.where(same_key, np.minimum(heard[:-1, 1], heard[1:, 0]), heard[:-1, 1])
-    return heard[np.argsort(heard[:, 0], kind="stable")]
+    ghosts["pitch"] += rng.choice(_GHOSTS, len(ghosts))
+    heard = np.concatenate([heard[~some(0.06)], ghosts])
+    heard = heard[np.lexsort((heard["onset"], heard["pitch"]))]
+    earlier, later = heard[:-1], heard[1:]
+    struck_again = np.where(earlier["pitch"] == later["pitch"], later["onset"], np.inf)
+    earlier["offset"] = np.minimum(earlier["offset"], struck_again)
+    return by_onset(heard)

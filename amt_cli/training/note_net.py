@@ -45,12 +45,12 @@ class _Piece(NamedTuple):
     def crop(self, rng: Generator, length: int) -> tuple[Array, Array]:
         """Features and targets for about `length` frames, through a random equaliser and tuning error."""
         magnitudes, target = self.example.crop(rng, length)
-        magnitudes *= _random_equaliser(rng, np.r_[self.frequencies, self.attack_frequencies])[:, None]
+        magnitudes *= random_equaliser(rng, np.r_[self.frequencies, self.attack_frequencies])[:, None]
         tuning = self.tuning * 2 ** (rng.normal(0, _TUNING_ERROR) / 1200)
         return PartialReader(self.frequencies, self.attack_frequencies, tuning)(magnitudes), target
 
 
-def _random_equaliser(rng: Generator, frequencies: Array) -> Array:
+def random_equaliser(rng: Generator, frequencies: Array) -> Array:
     """Gains: a few dB overall, and ripples that are anything from broad to narrow."""
     octaves = np.log2(frequencies + 1)
     knots = np.linspace(4, 13.5, rng.integers(4, 100))  # from 16 Hz to 11.6 kHz

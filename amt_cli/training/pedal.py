@@ -12,6 +12,7 @@ from amt_cli.arrays import Array
 from amt_cli.expression.pedal import DOWN, FEATURES, FRAME_RATE, LIFTING, pedal_features
 from amt_cli.music.frame_counts import tally
 from amt_cli.music.performance import Performance, is_down
+from amt_cli.music.table import note_table
 from amt_cli.rendering.chance import pick
 from amt_cli.rendering.playing import compose, guitar
 from amt_cli.rendering.playing.excerpts import Excerpts
@@ -29,7 +30,7 @@ _LIFT_WEIGHT = 2.0
 def train(sources: Sequence[Path], stage: TrainingStage) -> dict[str, Array]:
     scores, rng = Excerpts(sources), np.random.default_rng(stage.seed)
     pool = [_music(rng, scores) for _ in range(min(_POOL, 8 * stage.steps))]
-    tables = [(np.array(played.notes).reshape(-1, 4), played.pedal or []) for played in pool]
+    tables = [(note_table(played.notes), played.pedal or []) for played in pool]
 
     def example(rng: Generator) -> tuple[Array, Array]:
         table, pedal = tables[rng.integers(len(tables))]

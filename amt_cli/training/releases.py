@@ -10,6 +10,7 @@ from torch import Tensor
 from amt_cli.arrays import Array
 from amt_cli.expression.releases import FEATURES, LENGTHS, release_features
 from amt_cli.music.performance import Performance, is_down
+from amt_cli.music.table import NoteTable, note_table
 from amt_cli.rendering.playing.excerpts import Excerpts
 from amt_cli.training.network.loop import TrainingStage
 from amt_cli.training.network.sequences import Design, fit_sequences
@@ -31,7 +32,7 @@ def train(sources: Sequence[Path], stage: TrainingStage) -> dict[str, Array]:
         kept = np.flatnonzero(rng.random(len(table)) > 0.05)[:_NOTES]
         features, target = np.zeros((FEATURES, _NOTES)), np.zeros((len(LENGTHS), _NOTES))
         if len(kept):
-            lengths = (table[kept, 1] - table[kept, 0]).clip(LENGTHS[0], LENGTHS[-1])
+            lengths = (table["offset"] - table["onset"])[kept].clip(LENGTHS[0], LENGTHS[-1])
             nearness = np.exp(-0.5 * (np.log(LENGTHS[:, None] / lengths) / _BLUR) ** 2)
             features[:, : len(kept)] = release_features(table[kept])
             target[:, : len(kept)] = known[kept] * nearness / nearness.sum(axis=0)
@@ -40,11 +41,11 @@ def train(sources: Sequence[Path], stage: TrainingStage) -> dict[str, Array]:
     return fit_sequences(_DESIGN, example, _loss, stage)
 
 
-def _known_lengths(played: Performance) -> tuple[Array, Array]:
+def _known_lengths(played: Performance) -> tuple[NoteTable, Array]:
     """The keys, and which of their releases can be believed. A transcribed file has true ones only without pedal."""
-    keys, sounds = (np.array(notes).reshape(-1, 4) for notes in (played.keys, played.notes))
-    pedalled = is_down(played.pedal or [], keys[:, 1] - _AT_THE_LIFT)
-    at_the_lift = sounds[:, 1] - keys[:, 1] < _AT_THE_LIFT
+    keys, sounds = note_table(played.keys), note_table(played.notes)
+    pedalled = is_down(played.pedal or [], keys["offset"] - _AT_THE_LIFT)
+    at_the_lift = sounds["offset"] - keys["offset"] < _AT_THE_LIFT
     is_suspect = np.count_nonzero(pedalled & at_the_lift) > _SUSPECT * np.count_nonzero(pedalled)
     return keys, ~pedalled | (not is_suspect)
 

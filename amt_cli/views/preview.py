@@ -14,6 +14,7 @@ from amt_cli.files.atomic import replacing
 from amt_cli.music.note import Note
 from amt_cli.music.performance import Performance
 from amt_cli.music.pitch import frequency
+from amt_cli.music.table import note_table
 
 RATE = 22050
 _CHANNELS, _SAMPLE_BYTES = 2, 2
@@ -52,7 +53,8 @@ def _exactly(blocks: Iterable[Array], length: int) -> Iterator[Array]:
 
 
 def _stereo(recording: Iterable[Array], played: Performance, tuning: float) -> Iterator[bytes]:
-    onsets, offsets = np.array([note[:2] for note in played.notes]).reshape(-1, 2).T
+    table = note_table(played.notes)
+    onsets, offsets = table["onset"], table["offset"]
     start = 0
     for block in filter(len, recording):
         times = (start + np.arange(len(block))) / RATE

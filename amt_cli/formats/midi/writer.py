@@ -101,7 +101,9 @@ def _metadata(tempo_map: TempoMap, clock: _Clock, instrument: Instrument | None)
 def _notes(performance: Performance, channels: list[int], clock: _Clock) -> Iterator[_Event]:
     keys = performance.keys if performance.pedal is not None else performance.notes
     by_channel: dict[int, list[Note]] = {}
-    for key, (on, off), channel in zip(keys, clock.ticks([key[:2] for key in keys]).tolist(), channels, strict=True):
+    for key, (on, off), channel in zip(
+        keys, clock.ticks([(key.onset, key.offset) for key in keys]).tolist(), channels, strict=True
+    ):
         by_channel.setdefault(channel, []).append(key._replace(onset=on, offset=max(off, on + 1)))
     for channel, notes in by_channel.items():
         for on, off, pitch, velocity in without_overlaps(notes):

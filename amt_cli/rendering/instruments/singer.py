@@ -101,7 +101,9 @@ def sing_with_pitch(
 def _puffs(rng: Generator, line: Sequence[Note], length: int) -> Array:
     """Breath that strikes a near microphone as some notes begin or end."""
     share = pick(rng, 0, 0.1, 0.3)
-    times = np.array([time - rng.uniform(0, 0.1) for note in line for time in note[:2] if rng.random() < share])
+    times = np.array(
+        [time - rng.uniform(0, 0.1) for note in line for time in (note.onset, note.offset) if rng.random() < share]
+    )
     gains = rng.exponential(0.5, len(times))
     return bursts(rng, length, times, gains, rng.uniform(0.01, 0.05), falling_spectrum(rng, 4, 10))
 
@@ -133,7 +135,7 @@ def _articulate(
     formants = np.tile(np.array(vowel, float)[:, None], len(times))
     for note, consonant in zip(line, consonants, strict=True):
         level = (note.velocity / 90) ** 1.5
-        onset, offset = np.searchsorted(times, note[:2])
+        onset, offset = np.searchsorted(times, (note.onset, note.offset))
         if consonant:
             before = slice(np.searchsorted(times, note.onset - consonant.length), onset)
             voicing[before], hiss[before] = level * consonant.voicing, level * hiss_gain * consonant.hiss

@@ -52,7 +52,7 @@ class Vocalists:
         times = np.arange(length * CONTROL_RATE // RATE + 2) / CONTROL_RATE * speed
         pitch = np.full(len(times), np.nan)
         for index, note in enumerate(played.notes):
-            span = slice(*np.searchsorted(times, note[:2]))
+            span = slice(*np.searchsorted(times, (note.onset, note.offset)))
             cents = np.interp(times[span], *played.bends[index].T) if played.bends else 0
             pitch[span] = note.pitch + cents / 100 + shift + tuning
         notes = [Note(on / speed, off / speed, key + shift, velocity) for on, off, key, velocity in played.notes]

@@ -114,7 +114,7 @@ def _articulated(
         if note.onset - before.offset < LEGATO and note.pitch != before.pitch and rng.random() < melisma:
             sung.append((sung[-1][0], None))
             continue
-        syllable = words[rng.integers(len(words))]
+        syllable = words[int(rng.integers(len(words)))]
         lead = min(
             syllable.consonant.shape[1] * rng.uniform(0.7, 1.3), 0.35 * CONTROL_RATE * (note.onset - before.onset)
         )
@@ -124,7 +124,7 @@ def _articulated(
 
     envelopes, is_consonant = np.zeros((len(bin_frequencies()), steps), np.float32), np.zeros(steps)
     for note, (syllable, lead_steps), (_, next_lead) in zip(notes, sung, [*sung[1:], (None, 0)], strict=True):
-        onset, offset = (round(time * CONTROL_RATE) for time in note[:2])
+        onset, offset = (round(time * CONTROL_RATE) for time in (note.onset, note.offset))
         level = (note.velocity / 90) ** 1.5 * gain_between(rng, -3, 3)
         coda = 0 if next_lead is None else min(syllable.coda.shape[1], (offset - onset) // 5)
         first = onset - min(lead_steps or 0, onset)

@@ -10,9 +10,11 @@ import numpy as np
 from numpy.random import Generator
 
 from amt_cli.arrays import Array
+from amt_cli.music.note import Note
 from amt_cli.music.pitch import HIGHEST, LOWEST
+from amt_cli.music.table import NoteTable, by_onset, delayed
 from amt_cli.rendering.chance import log_uniform, pick, wander
-from amt_cli.rendering.playing.metrical_scores import LEFT, RIGHT, SOLO, MetricalScore
+from amt_cli.rendering.playing.metrical_scores import LEFT, MEZZO, PLAYED_NOTE, RIGHT, SOLO, MetricalScore
 
 _SLOTS = 12  # in a beat, between which the tempo may change
 _PERIODS = (0.27, 2.4)  # s, of a beat
@@ -22,11 +24,10 @@ _FREEDOM = (0.25, 2.2)  # by which a player multiplies all rubato
 _OPENINGS, _MECHANICAL = 0.15, 0.12  # the shares that begin at the start, and that a sequencer plays
 _ON_THE_BEAT = 0.02  # beats
 _TICKS = 48  # in a beat; onsets on one are together
-_MEZZO = 72.0  # velocity
 
 
 class Interpretation(NamedTuple):
-    notes: Array  # rows of onset (s), release (s), pitch, velocity and player, by onset
+    notes: NoteTable  # as fingered, by onset, each with its player
     beat_times: Array
     beats: Array  # their rows of the score
 
@@ -36,59 +37,59 @@ def interpret(rng: Generator, score: MetricalScore, seconds: float) -> Interpret
     is_opening = rng.random() < _OPENINGS
     first = 0 if is_opening else int(rng.integers(max(len(score.beats) - 24, 1)))
     beats = score.beats[first : first + int(seconds / _PERIODS[0]) + 2]
-    onsets = score.notes[:, 0] - first
+    onsets = score.notes["onset"] - first
     notes = score.notes[(onsets >= -_ON_THE_BEAT) & (onsets < len(beats) - 1)]
-    notes[:, :2] -= first
-    notes = _arranged(rng, notes, beats)
-
+    notes = _arranged(rng, delayed(notes, -first), beats)
     period = _period(rng, notes)
     is_mechanical = rng.random() < _MECHANICAL
     slot_times = _slot_times(rng, beats, notes, period, 0 if is_mechanical else log_uniform(rng, *_FREEDOM))
     slot_times += rng.uniform(0.2, 1.5) if is_opening else -rng.uniform(0, period)
-    times = np.interp(notes[:, :2], np.arange(len(slot_times)) / _SLOTS, slot_times)
-    played = np.c_[times, notes[:, 2], np.full(len(notes), _MEZZO), notes[:, 3]]
+    played = notes.copy()
+    for time in "onset", "offset":
+        played[time] = np.interp(notes[time], np.arange(len(slot_times)) / _SLOTS, slot_times)
     if is_mechanical:
-        played[:, 1] -= rng.uniform(0, 0.25) * (played[:, 1] - played[:, 0])
+        played["offset"] -= rng.uniform(0, 0.25) * (played["offset"] - played["onset"])
     else:
         _add_dynamics(rng, played, notes, beats)
         _add_timing(rng, played, notes)
-    played[:, 2] = (played[:, 2] + rng.integers(-5, 8)).clip(LOWEST, HIGHEST)
-    played = played[(played[:, 0] >= 0) & (played[:, 0] < seconds)]
-    return Interpretation(played[np.argsort(played[:, 0], kind="stable")], slot_times[::_SLOTS][: len(beats)], beats)
+    played["pitch"] = (played["pitch"] + rng.integers(-5, 8)).clip(LOWEST, HIGHEST)
+    played = played[(played["onset"] >= 0) & (played["onset"] < seconds)]
+    return Interpretation(by_onset(played), slot_times[::_SLOTS][: len(beats)], beats)
 
 
-def _arranged(rng: Generator, notes: Array, beats: Array) -> Array:
+def _arranged(rng: Generator, notes: NoteTable, beats: Array) -> NoteTable:
     """For the piano alone or with the tune, or the tune alone; perhaps with one hand in figuration."""
-    is_tune = notes[:, 3] == SOLO
+    is_tune = notes["player"] == SOLO
     has_piano, draw = not is_tune.all(), rng.random()
     if has_piano and draw < 0.45:
         notes = notes[~is_tune]
     elif has_piano and draw < 0.7 and is_tune.sum() > 12:  # the right hand takes the tune
-        notes = notes[is_tune | ((notes[:, 3] == LEFT) & (draw < 0.64))]
-        notes[notes[:, 3] == SOLO, 2:] += (pick(rng, 0, 12), RIGHT - SOLO)
+        notes = notes[is_tune | ((notes["player"] == LEFT) & (draw < 0.64))]
+        notes["pitch"][notes["player"] == SOLO] += pick(rng, 0, 12)
+        notes["player"][notes["player"] == SOLO] = RIGHT
     if has_piano and len(notes) and rng.random() < 0.5:
         notes = _with_figuration(rng, notes, beats)
-    _, unique = np.unique(np.round(notes[:, [0, 2]] * _TICKS), axis=0, return_index=True)
+    _, unique = np.unique(np.c_[np.round(notes["onset"] * _TICKS), notes["pitch"]], axis=0, return_index=True)
     return notes[unique]
 
 
-def _with_figuration(rng: Generator, notes: Array, beats: Array) -> Array:
+def _with_figuration(rng: Generator, notes: NoteTable, beats: Array) -> NoteTable:
     """One hand's notes are replaced, in all of the bars or some."""
-    hand, is_compound = pick(rng, RIGHT, RIGHT, LEFT), beats[0, 2]
+    hand, is_compound = pick(rng, RIGHT, RIGHT, LEFT), beats["is_compound"][0]
     count = pick(rng, 3, 6, 6) if is_compound else pick(rng, 2, 3, 4, 4, 4, 4, 6, 6, 8, 8)
-    figures = np.array(list(_figuration(rng, notes, hand, count, beats))).reshape(-1, 4)
-    passage_of = np.cumsum(beats[:, 0] == 0) // pick(rng, 1, 2, 4)  # for each beat
+    figures = np.array(list(_figuration(rng, notes, hand, count, beats)), PLAYED_NOTE)
+    passage_of = np.cumsum(beats["place"] == 0) // pick(rng, 1, 2, 4)  # for each beat
     is_figured = (rng.random(passage_of[-1] + 1) < pick(rng, 1, 0.7, 0.4))[passage_of]
 
-    def in_figured_bars(rows: Array) -> Array:
-        return is_figured.take((rows[:, 0] + _ON_THE_BEAT).astype(int), mode="clip") & (rows[:, 3] == hand)
+    def in_figured_bars(rows: NoteTable) -> Array:
+        return is_figured.take((rows["onset"] + _ON_THE_BEAT).astype(int), mode="clip") & (rows["player"] == hand)
 
-    return np.vstack([notes[~in_figured_bars(notes)], figures[in_figured_bars(figures)]])
+    return np.concatenate([notes[~in_figured_bars(notes)], figures[in_figured_bars(figures)]])
 
 
-def _figuration(rng: Generator, notes: Array, hand: int, count: int, beats: Array) -> Iterator[tuple[float, ...]]:
+def _figuration(rng: Generator, notes: NoteTable, hand: int, count: int, beats: Array) -> Iterator[tuple[float, ...]]:
     """`count` notes a beat: broken chords on the sounding harmony, or runs from one of the hand's notes to the next."""
-    own = notes[notes[:, 3] == hand]
+    own = notes[notes["player"] == hand]
     if not len(own):
         return
     length = count * pick(rng, 1, 1, 1, 2) if count != 8 else pick(rng, 4, 8)
@@ -96,55 +97,55 @@ def _figuration(rng: Generator, notes: Array, hand: int, count: int, beats: Arra
     there_and_back, alberti = np.minimum(ramp, length - ramp), np.resize([0, 2, 1, 2], length)
     shape = pick(rng, ramp, there_and_back, alberti, np.r_[0, rng.integers(1, 4, length - 1)])
     direction, is_run = 1 if hand == LEFT else pick(rng, 1, -1), rng.random() < 0.4
-    scale = np.argsort(np.bincount(notes[:, 2].astype(int) % 12, minlength=12))[-7:]
+    scale = np.argsort(np.bincount(notes["pitch"] % 12, minlength=12))[-7:]
     for beat in range(len(beats) - 1):
-        sounding = notes[(notes[:, 0] < beat + 0.3) & (notes[:, 1] > beat + 0.05)]
+        sounding = notes[(notes["onset"] < beat + 0.3) & (notes["offset"] > beat + 0.05)]
         if not len(sounding):
             continue
-        latest = own[own[:, 0] == own[max(np.searchsorted(own[:, 0], beat + 0.05) - 1, 0), 0], 2]
+        latest = own["pitch"][own["onset"] == own["onset"][max(np.searchsorted(own["onset"], beat + 0.05) - 1, 0)]]
         anchor = int(latest.min() if direction > 0 else latest.max())
         reachable = anchor + direction * np.arange(40)
-        rungs = reachable[np.isin(reachable % 12, scale if is_run else sounding[:, 2] % 12) | (reachable == anchor)]
+        rungs = reachable[np.isin(reachable % 12, scale if is_run else sounding["pitch"] % 12) | (reachable == anchor)]
         for index in range(count):
-            rung = shape[(int(beats[beat, 0]) * count + index) % length]
-            yield beat + index / count, beat + (index + 1) / count, rungs[rung % len(rungs)], hand
+            rung = shape[(beats["place"][beat] * count + index) % length]
+            yield beat + index / count, beat + (index + 1) / count, rungs[rung % len(rungs)], MEZZO, hand
 
 
-def _period(rng: Generator, notes: Array) -> float:
+def _period(rng: Generator, notes: NoteTable) -> float:
     """A beat's length (s) at which the notes come at a likely rate. It leans to the usual tempi."""
-    steps = np.diff(np.unique(np.round(notes[:, 0] * 24))) / 24
+    steps = np.diff(np.unique(np.round(notes["onset"] * 24))) / 24
     quick = float(np.quantile(steps, 0.3)) if len(steps) else 1.0
     by_rate, usual = 1 / (log_uniform(rng, *_NOTE_RATES) * quick), np.exp(rng.normal(np.log(0.65), 0.45))
     playable = max(_PERIODS[0], min(0.06 / quick, 1.5))  # at which the quick notes are 60 ms apart
     return float(np.clip(by_rate**0.6 * usual**0.4, playable, _PERIODS[1]))
 
 
-def _slot_times(rng: Generator, beats: Array, notes: Array, period: float, freedom: float) -> Array:
+def _slot_times(rng: Generator, beats: Array, notes: NoteTable, period: float, freedom: float) -> Array:
     """Rubato over phrases, bars and beats; lingering at bar lines; pauses; and long notes cut short."""
     places = np.arange(len(beats) * _SLOTS) / _SLOTS
     freedom *= (period / 0.6) ** 0.3
     slowness = sum(depth * wander(rng, places, span) for depth, span in _RUBATO)  # the log of the period's factor
 
-    in_bar = np.repeat(beats[:, 0], _SLOTS) + places % 1
-    to_bar_line = np.minimum(in_bar, np.repeat(beats[:, 1], _SLOTS) - in_bar)
+    in_bar = np.repeat(beats["place"], _SLOTS) + places % 1
+    to_bar_line = np.minimum(in_bar, np.repeat(beats["bar"], _SLOTS) - in_bar)
     slowness += rng.uniform(0, 0.15) * np.exp(-to_bar_line / 0.4)
 
-    slots = (notes[:, 0] * _SLOTS + 0.5).astype(int).clip(0)
+    slots = (notes["onset"] * _SLOTS + 0.5).astype(int).clip(0)
     has_onset = np.bincount(slots, minlength=len(places))[: len(places)] > 0
     chords_a_beat = np.convolve(has_onset, np.ones(_SLOTS), "same")[: len(places)]
     slowness += rng.uniform(-0.01, 0.025) * chords_a_beat
 
-    for phrase_end in np.flatnonzero((beats[:, 0] == 0) & (rng.random(len(beats)) < 0.1)):
+    for phrase_end in np.flatnonzero((beats["place"] == 0) & (rng.random(len(beats)) < 0.1)):
         depth, span = rng.uniform(0.1, 0.45), np.where(places < phrase_end, rng.uniform(0.3, 3), 0.5)
         slowness += depth * np.exp(-np.abs(places - phrase_end) / span)
     return np.r_[0, np.cumsum(period / _SLOTS * np.exp(freedom * slowness))]
 
 
-def _add_dynamics(rng: Generator, played: Array, written: Array, beats: Array) -> None:
+def _add_dynamics(rng: Generator, played: NoteTable, written: NoteTable, beats: Array) -> None:
     """Beats, long notes and high ones are a little louder. Some files have no dynamics at all."""
-    onsets, releases, pitches, velocities, _ = played.T
-    beat_of = (written[:, 0] + _ON_THE_BEAT).astype(int).clip(0, len(beats) - 1)
-    on_beat, on_downbeat = np.abs(written[:, 0] - beat_of) < _ON_THE_BEAT, beats[beat_of, 0] == 0
+    onsets, releases, pitches, velocities = (played[field] for field in Note._fields)
+    beat_of = (written["onset"] + _ON_THE_BEAT).astype(int).clip(0, len(beats) - 1)
+    on_beat, on_downbeat = np.abs(written["onset"] - beat_of) < _ON_THE_BEAT, beats["place"][beat_of] == 0
     velocities += rng.uniform(0, 4) * on_beat * (1 + on_downbeat)
     velocities += rng.uniform(0, 5) * np.log((releases - onsets).clip(0.08, 1.5))
     velocities += rng.uniform(0, 0.5) * (pitches - 64)
@@ -152,15 +153,15 @@ def _add_dynamics(rng: Generator, played: Array, written: Array, beats: Array) -
     velocities[:] = velocities.clip(10, 125) if rng.random() < 0.92 else 64
 
 
-def _add_timing(rng: Generator, played: Array, written: Array) -> None:
+def _add_timing(rng: Generator, played: NoteTable, written: NoteTable) -> None:
     """Articulation, chords that are not quite together, and some that are rolled."""
-    count, (onsets, releases, pitches, _, players) = len(played), played.T
-    own_clock = onsets + 99 * (players == LEFT)  # so that the hands' touch wanders apart
+    count, onsets, releases, pitches = len(played), played["onset"], played["offset"], played["pitch"]
+    own_clock = onsets + 99 * (played["player"] == LEFT)  # so that the hands' touch wanders apart
     legato = pick(rng, 1.0, 0.9, 0.7, 0.5) + 0.2 * wander(rng, own_clock, 2) + rng.normal(0, 0.12, count)
     longest = pick(rng, 9, 9, 0.5) * rng.uniform(0.5, 1.5, count)  # s; some players leave long notes to the pedal
     lengths = np.minimum((releases - onsets) * legato.clip(0.2, 1.2), longest).clip(0.04)
 
-    chord_of = np.unique(np.round(written[:, 0] * _TICKS), return_inverse=True)[1]
+    chord_of = np.unique(np.round(written["onset"] * _TICKS), return_inverse=True)[1]
     is_rolled = (rng.random(count) < pick(rng, 0, 0.02, 0.1))[chord_of]
     onsets += is_rolled * (pitches - 64) * rng.uniform(0.001, 0.004)
     onsets += rng.normal(0, rng.uniform(0.003, 0.018), count)

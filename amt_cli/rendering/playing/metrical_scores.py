@@ -13,6 +13,7 @@ from amt_cli.formats.midi.events import time_signatures
 from amt_cli.formats.midi.reader import pitched_channels, read_midi
 from amt_cli.formats.musicxml.reader import PrintedBar, read_score
 from amt_cli.music.signatures import Metre
+from amt_cli.music.table import NOTE, NoteTable, by_onset
 from amt_cli.runtime.errors import InputError
 
 RIGHT, LEFT, SOLO = range(3)  # who plays a note; SOLO is any part but a piano's two staves
@@ -21,9 +22,14 @@ _ON_A_LINE = 0.03  # quarter notes
 _ON_THE_GRID = 0.6  # the least share of a MIDI file's onsets that must lie on its twelfths of a quarter or sixteenths
 
 
+PLAYED_NOTE = [*NOTE, ("player", int)]
+BEAT = [("quarter", float), ("place", int), ("bar", int), ("is_compound", bool)]  # its place in a bar of so many beats
+MEZZO = 72.0  # velocity
+
+
 class MetricalScore(NamedTuple):
-    notes: Array  # rows of onset and offset in beats, pitch and player, by onset
-    beats: Array  # a row for each: its place in its bar, the bar's beats, and whether the metre is compound
+    notes: NoteTable  # of PLAYED_NOTE, by onset, with times in beats
+    beats: Array  # of BEAT
 
 
 def read_metrical_scores(source: Path) -> list[MetricalScore]:
@@ -43,18 +49,22 @@ def read_metrical_scores(source: Path) -> list[MetricalScore]:
 def _from_musicxml(path: Path) -> MetricalScore | None:
     score = read_score(path)
     keyboards = {note.part for note in score.notes if note.staff}
-    rows = [(*note[:3], min(note.staff, LEFT) if note.part in keyboards else SOLO) for note in score.notes]
-    return _in_beats(np.array(rows).reshape(-1, 4), score.bars)
+    rows = [
+        (note.onset, note.offset, note.pitch, MEZZO, min(note.staff, LEFT) if note.part in keyboards else SOLO)
+        for note in score.notes
+    ]
+    return _in_beats(np.array(rows, PLAYED_NOTE), score.bars)
 
 
-def _in_beats(notes: Array, bars: list[PrintedBar]) -> MetricalScore | None:
+def _in_beats(notes: NoteTable, bars: list[PrintedBar]) -> MetricalScore | None:
     """From times in quarter notes."""
-    beats = np.array(list(_beats(bars))).reshape(-1, 4)
+    beats = np.array(list(_beats(bars)), BEAT)
     if len(beats) < 2:
         return None
-    notes = notes[(notes[:, 0] >= beats[0, 0]) & (notes[:, 0] <= beats[-1, 0])]
-    notes[:, :2] = np.interp(notes[:, :2], beats[:, 0], np.arange(len(beats)))
-    return MetricalScore(notes[np.argsort(notes[:, 0], kind="stable")], beats[:, 1:])
+    notes = notes[(notes["onset"] >= beats["quarter"][0]) & (notes["onset"] <= beats["quarter"][-1])]
+    for time in "onset", "offset":
+        notes[time] = np.interp(notes[time], beats["quarter"], np.arange(len(beats)))
+    return MetricalScore(by_onset(notes), beats)
 
 
 def _beats(bars: list[PrintedBar]) -> Iterator[tuple[float, int, int, bool]]:
@@ -79,22 +89,28 @@ def _from_midi(path: Path) -> MetricalScore | None:
         return None
     metre = Metre(4, 4) if min(metres).numerator == 1 else min(metres)
     players = (RIGHT, LEFT) if len(parts) == 2 else [SOLO] * len(parts)
-    notes = np.array([(*key[:3], player) for part, player in zip(parts, players, strict=True) for key in part.keys])
-    notes[:, :2] = np.interp(notes[:, :2], *np.array([event[:2] for event in events]).T)
+    rows = [
+        (key.onset, key.offset, key.pitch, MEZZO, player)
+        for part, player in zip(parts, players, strict=True)
+        for key in part.keys
+    ]
+    notes, (seconds, quarters) = np.array(rows, PLAYED_NOTE), np.array([event[:2] for event in events]).T
+    for time in "onset", "offset":
+        notes[time] = np.interp(notes[time], seconds, quarters)
 
     bar = float(metre.beats * metre.beat)
     phase = _first_bar_line(notes, bar)
-    off_the_grid = np.minimum(*(_distance(notes[:, 0] - phase, slot) for slot in (1 / 4, 1 / 6)))
+    off_the_grid = np.minimum(*(_distance(notes["onset"] - phase, slot) for slot in (1 / 4, 1 / 6)))
     if np.mean(off_the_grid < _ON_A_LINE) < _ON_THE_GRID:
         return None
-    starts = np.arange(phase - bar, notes[:, 1].max() + bar, bar).tolist()
-    starts = starts[bisect_right(starts, notes[:, 0].min() + _ON_A_LINE) - 1 :]
+    starts = np.arange(phase - bar, notes["offset"].max() + bar, bar).tolist()
+    starts = starts[bisect_right(starts, notes["onset"].min() + _ON_A_LINE) - 1 :]
     return _in_beats(notes, [PrintedBar(start, bar, metre) for start in starts])
 
 
-def _first_bar_line(notes: Array, bar: float) -> float:
+def _first_bar_line(notes: NoteTable, bar: float) -> float:
     """MIDI does not mark a lead-in, so the bar lines are put where the longest and lowest notes begin."""
-    onsets, offsets, pitches, _ = notes.T
+    onsets, offsets, pitches = notes["onset"], notes["offset"], notes["pitch"]
     weights = np.minimum(offsets - onsets, bar) * np.where(pitches < np.quantile(pitches, 0.25), 2, 1)
     phases = np.arange(0, bar, 1 / 48)
     fits = np.array([weights @ (_distance(onsets - phase, bar) < _ON_A_LINE) for phase in phases])

@@ -83,13 +83,13 @@ class SongBook:
         parts, beats, bar_lines, chords = _read_song(pick(rng, *self._songs))
         speed, shift = log_uniform(rng, *_SPEEDS), int(rng.integers(-6, 6))
         sung = pick(rng, *parts[0].notes).onset - rng.uniform(0.1, 0.7) * seconds * speed
-        first = int(bar_lines[max(np.searchsorted(beats[bar_lines], sung) - 1, 0)])
+        first = int(bar_lines[max(int(np.searchsorted(beats[bar_lines], sung)) - 1, 0)])
         period = float(np.median(np.diff(beats)))
         numbers = first + np.arange(_beats_to_fill(seconds, period / speed) + 1)
         times = beats.take(numbers, mode="clip") + period * np.maximum(numbers - len(beats) + 1, 0)
         start = times[0] + rng.uniform(0, 2 * period)
         tune, *fills, piano = (moved(part.performance, start, seconds, speed, shift) for part in parts)
-        sounding = [[(pitch + shift) % 12 for pitch in chords[min(number, len(chords) - 1)]] for number in numbers]
+        sounding = [[(pitch + shift) % 12 for pitch in chords[index]] for index in numbers.clip(0, len(chords) - 1)]
         return Song((times - start) / speed, sounding, top_line(tune.keys), piano, fills[0].keys if fills else ())
 
     def arrangement(self, rng: Generator, seconds: float) -> list[Part]:

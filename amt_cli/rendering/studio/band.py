@@ -292,7 +292,7 @@ def _within_clip(notes: Sequence[Note], bank: Bank) -> list[Note]:
 
 def _centred(line: Sequence[Note], centre: float) -> list[Note]:
     """Moved by octaves."""
-    shift = 12 * round((centre - float(np.median([note.pitch for note in line] or [centre]))) / 12)
+    shift = 12 * round((centre - float(np.median([note.pitch for note in line] or [round(centre)]))) / 12)
     return [note._replace(pitch=note.pitch + shift) for note in line]
 
 

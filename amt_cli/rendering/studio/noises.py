@@ -29,7 +29,9 @@ def background(rng: Generator, length: int, recorded: Recordings) -> Array:
 
 def action(rng: Generator, length: int, notes: list[Note]) -> Array:
     """Thuds of keys, dampers and fingers, around the notes' beginnings and ends."""
-    times = np.array([time + rng.normal(0, 0.01) for note in notes for time in note[:2] if rng.random() < 0.5])
+    times = np.array(
+        [time + rng.normal(0, 0.01) for note in notes for time in (note.onset, note.offset) if rng.random() < 0.5]
+    )
     gains = rng.exponential(gain_between(rng, -50, -18), len(times))
     return bursts(rng, length, times, gains, rng.uniform(0.008, 0.04), falling_spectrum(rng, 3, 9))
 
