@@ -1,7 +1,7 @@
 """Turn a recording of polyphonic music into MIDI.
 
 >>> from amt_cli import transcribe
->>> transcribe("song.wav").save("song.mid")  # doctest: +SKIP
+>>> transcribe(recording).save("song.mid")
 """
 
 from typing import TYPE_CHECKING, Any
@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 from amt_cli.runtime.errors import AmtError, InputError, SettingsError
 
 if TYPE_CHECKING:
-    from amt_cli.pipeline import Note, Piece, Transcription, notate, transcribe
+    from amt_cli.pipeline import Note, Part, Piece, Transcription, notate, transcribe
 
-__version__ = "0.3.0"
-__all__ = ["AmtError", "InputError", "Note", "Piece", "SettingsError", "Transcription", "notate", "transcribe"]
+__version__ = "0.4.0"
+__all__ = ["AmtError", "InputError", "Note", "Part", "Piece", "SettingsError", "Transcription", "notate", "transcribe"]
 
 
 def __getattr__(name: str) -> Any:

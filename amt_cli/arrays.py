@@ -104,3 +104,9 @@ def softmax(logits: Array) -> Array:
 def unit_columns(matrix: Array) -> Array:
     """Scale each column to unit Euclidean norm; zero columns stay zero."""
     return matrix / np.maximum(np.linalg.norm(matrix, axis=0), TINY)
+
+
+def nearest(ascending: Array, value: float) -> int:
+    """The index of the nearest value; of two, the earlier."""
+    after = int(np.searchsorted(ascending, value))
+    return min(max(after - 1, 0), min(after, len(ascending) - 1), key=lambda index: abs(ascending[index] - value))

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 
-from amt_cli.music.pitch import HIGHEST, LOWEST, parse_pitch
+from amt_cli.music.pitch import HIGHEST, LOWEST, parse_pitch, parse_tuning
 from amt_cli.music.signatures import Key, Metre
 
 NonNegative = Annotated[float, Meta(ge=0, le=1e6)]
@@ -22,6 +22,8 @@ Seed = Annotated[int, Meta(ge=0, le=2**32)]
 Bpm = Annotated[float, Meta(ge=20, le=400)]
 
 DEFAULT_TEMPO = 120.0  # BPM of a MIDI file that was given none
+_OCTAVES = 10  # above A0 that a constant-Q transform may span
+_GEOMETRY = {"erb": ("bands", "attack_bands"), "stft": ("window",), "cqt": ("bins_per_octave", "gamma")}
 _MOST_VALUES = 25_000_000  # in the spectra that a solver holds, of which it keeps a few copies
 
 
@@ -37,12 +39,14 @@ class AudioSettings(Section, frozen=True):
 
 
 class SpectrogramSettings(Section, frozen=True):
-    kind: Literal["erb", "stft"] = "erb"
+    kind: Literal["erb", "stft", "cqt"] = "erb"
     rate: Annotated[int, Meta(ge=8000, le=48000)] = 22050  # Hz; audio is resampled to this
     hop: Annotated[float, Meta(ge=0.005, le=0.1)] = 0.02322  # s between frames, rounded to whole samples
     bands: Annotated[int, Meta(ge=100, le=2048)] = 250  # ERB: M, counted from 0 Hz to rate / 2
     attack_bands: Annotated[int, Meta(ge=0, le=250)] = 0  # ERB: M of a second, short-window bank; 0 is none
     window: Annotated[int, Meta(ge=512, le=16384)] = 2048  # STFT: samples in the Blackman window
+    bins_per_octave: Annotated[int, Meta(ge=12, le=120, multiple_of=12)] = 36  # CQT
+    gamma: Annotated[float, Meta(ge=0, le=50)] = 5.0  # CQT: Hz added to every bandwidth; 0 keeps Q constant
     min_frequency: Annotated[float, Meta(ge=0, le=500)] = 20.0  # Hz; lower bands are left out
     max_frequency: Annotated[float, Meta(ge=1000, le=24000)] = 7400.0  # Hz; higher bands are left out
     tonal_only: bool = True  # treat stretches without partials, such as hiss, as silence
@@ -55,7 +59,8 @@ class SpectrogramSettings(Section, frozen=True):
     @property
     def rows(self) -> int:
         """The most values that a frame can have."""
-        return self.bands + self.attack_bands if self.kind == "erb" else self.window // 2 + 1
+        sizes = {"stft": self.window // 2 + 1, "cqt": _OCTAVES * self.bins_per_octave}
+        return sizes.get(self.kind, self.bands + self.attack_bands)
 
 
 class NoteSettings(Section, frozen=True):
@@ -98,12 +103,24 @@ class NotationSettings(Section, frozen=True):
     time: str | None = None  # such as 3/4; null estimates it
     key: str | None = None  # such as Em; null estimates it
     near_bpm: Bpm | None = None  # roughly the tempo, in the time signature's beats
+    downbeat: NonNegative | None = None  # s; a moment at which some bar begins
+    swing: bool | None = None  # write swung eighths straight; null listens for them
+    grid: Literal["auto", "file", "find"] = "auto"  # notate: the input's own beats and bars, or found anew
+    chords: bool = False  # name the chords
+    tab: bool = False  # choose strings and frets for guitars and basses
+    guitar_tuning: str = "E2 A2 D3 G3 B3 E4"  # the open strings, from the lowest
+    bass_tuning: str = "E1 A1 D2 G2"
+    capo: Annotated[int, Meta(ge=0, le=12)] = 0  # the guitar's; frets count from it
+    title: str | None = None  # null takes the input's own, or its file's name
+    composer: str | None = None
 
     def __post_init__(self) -> None:
         if self.time is not None:
             Metre.parse(self.time)
         if self.key is not None:
             Key.parse(self.key)
+        for tuning in self.guitar_tuning, self.bass_tuning:
+            parse_tuning(tuning)
 
     @property
     def bpm(self) -> float | None:
@@ -117,13 +134,16 @@ class NotationSettings(Section, frozen=True):
 
     @property
     def needs_grid(self) -> bool:
-        return isinstance(self.tempo, str) or any((self.quantise, self.time, self.key, self.near_bpm))
+        given = self.quantise, self.time, self.key, self.near_bpm, self.downbeat is not None, self.swing, self.chords
+        return isinstance(self.tempo, str) or any(given)
 
 
 class Settings(Section, frozen=True):
     method: str
     model: str | None = None  # a model file; null is the shipped one, for the methods that use one
     instrument: str | None = None  # see `amt instruments`
+    parts: bool = False  # give each part of a song its own track
+    only: str | tuple[str, ...] | None = None  # the parts to keep, as a list or with commas; it implies `parts`
     audio: AudioSettings = AudioSettings()
     spectrogram: SpectrogramSettings = SpectrogramSettings()
     notes: NoteSettings = NoteSettings()
@@ -140,6 +160,15 @@ class Settings(Section, frozen=True):
             )
 
     @property
+    def chosen_parts(self) -> tuple[str, ...]:
+        names = self.only.split(",") if isinstance(self.only, str) else self.only or ()
+        return tuple(name.strip() for name in names if name.strip())
+
+    @property
+    def names_parts(self) -> bool:
+        return self.parts or bool(self.chosen_parts)
+
+    @property
     def frames_in_memory(self) -> int:
         """How many frames the method learns from at once."""
         return getattr(getattr(self, "solver", None), "learning_frames", 0)
@@ -147,5 +176,5 @@ class Settings(Section, frozen=True):
     @property
     def geometry(self) -> dict[str, object]:
         """The spectrogram's settings that a model depends on."""
-        own = ("bands", "attack_bands") if self.spectrogram.kind == "erb" else ("window",)
+        own = _GEOMETRY[self.spectrogram.kind]
         return {key: getattr(self.spectrogram, key) for key in ("kind", "rate", *own)}

@@ -27,7 +27,8 @@ Tree = dict[str, Any]
 
 PAPER = "paper"  # in place of a file: the method's settings in configs/paper/
 
-_TIMES = (("audio", "start"), ("audio", "duration"), ("notes", "min_duration"))  # may be typed as m:ss
+# These may be typed as m:ss.
+_TIMES = (("audio", "start"), ("audio", "duration"), ("notes", "min_duration"), ("notation", "downbeat"))
 _TRACKER_KEYS = {"reference", "threshold", "release", "ghost", "attack"}
 _INSTALLED = Path(__file__).parent / "configs"
 PRESETS = _INSTALLED if _INSTALLED.is_dir() else Path(__file__).parent.parent / "configs"

@@ -7,13 +7,15 @@ import time
 from contextvars import copy_context
 from functools import lru_cache
 from pathlib import Path
+from xml.etree import ElementTree
 
 import av
+import mido
 import numpy as np
 import soxr
 from click.testing import CliRunner
 
-from amt_cli import commands
+from amt_cli import commands, notate
 from amt_cli.evaluation.metrics import evaluate, match
 from amt_cli.music.note import Note
 from amt_cli.piece import Piece
@@ -121,3 +123,47 @@ def wait_until(condition, patience=120):
         assert time.monotonic() < deadline, "gave up waiting"
         time.sleep(0.01)
     return result
+
+
+def sequenced(path, *tracks, bpm=100, **meta):
+    """A MIDI file as a sequencer saves it. A track is (name, program, notes timed in quarters); no program is drums.
+
+    `meta` has lists of (quarter, value) for `times`, `keys` and `tempi`, and for `lyrics` on the first track.
+    """
+
+    def track(events):
+        events = sorted(events, key=lambda event: (event[0], event[1].type == "note_on"))
+        ticks = [0, *(round(1680 * quarter) for quarter, _ in events)]
+        return mido.MidiTrack(m.copy(time=int(step)) for (_, m), step in zip(events, np.diff(ticks), strict=True))
+
+    conductor = [(q, mido.MetaMessage("set_tempo", tempo=mido.bpm2tempo(v))) for q, v in meta.get("tempi", [(0, bpm)])]
+    for quarter, (count, unit) in meta.get("times", [(0, (4, 4))]):
+        conductor.append((quarter, mido.MetaMessage("time_signature", numerator=count, denominator=unit)))
+    conductor += [(quarter, mido.MetaMessage("key_signature", key=key)) for quarter, key in meta.get("keys", [])]
+    file = mido.MidiFile(ticks_per_beat=1680, tracks=[track(conductor)])
+    for number, (name, program, notes) in enumerate(tracks):
+        on = {"channel": 9 if program is None else number}
+        events = [(0, mido.MetaMessage("track_name", name=name))]
+        events += [(0, mido.Message("program_change", program=program or 0, **on))]
+        events += [(q, mido.MetaMessage("lyrics", text=text)) for q, text in meta.get("lyrics", []) if not number]
+        for start, end, pitch, *_ in notes:
+            events += [(start, mido.Message("note_on", note=pitch, velocity=80, **on))]
+            events += [(end, mido.Message("note_off", note=pitch, **on))]
+        file.tracks.append(track(events))
+    file.save(path)
+    return path
+
+
+def line(pitches, length=1, start=0):
+    """Notes one after another."""
+    return [Note(start + n * length, start + (n + 1) * length, pitch) for n, pitch in enumerate(pitches)]
+
+
+def score_of(source, **settings):
+    """The MusicXML that `notate` writes. Keywords are keys of the section `notation`."""
+    piece = notate(source, settings={f"notation.{key}": value for key, value in settings.items()})
+    return ElementTree.fromstring(piece.to_bytes("musicxml"))
+
+
+def texts(element, path):
+    return [found.text for found in element.iterfind(path)]

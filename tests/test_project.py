@@ -14,8 +14,8 @@ from amt_cli.settings_loader import load_settings
 
 LAYERS = (
     "arrays runtime music settings solvers audio files spectrogram decoding expression harmony metre notation formats "
-    "views rendering methods parts settings_loader piece transcription pipeline evaluation batch training commands "
-    "__main__"
+    "views rendering methods parts settings_loader piece transcription pipeline evaluation batch training material "
+    "commands __main__"
 )
 RELEASED = ROOT / "tests" / "released"
 
@@ -40,7 +40,7 @@ def test_the_readmes_commands_run(song, tmp_path):
 
 
 def test_the_manuals_python_runs(song):
-    exec("\n".join(code_lines("docs/usage.md", "python")), {})
+    exec("\n".join(code_lines("docs/api.md", "python")), {})
     assert song.with_suffix(".mid").exists()
 
 

@@ -1,5 +1,8 @@
 """Decoding and resampling, in blocks."""
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import numpy as np
 
 from amt_cli.arrays import Array
@@ -8,7 +11,19 @@ from amt_cli.audio.resample import expected_seconds, resampled
 from amt_cli.audio.stream import Stream, mono
 from amt_cli.settings import AudioSettings
 
-__all__ = ["Source", "Stream", "expected_seconds", "mono", "open_audio", "read_mono", "resampled"]
+__all__ = ["Recording", "Source", "Stream", "expected_seconds", "mono", "open_audio", "read_mono", "resampled"]
+
+
+class Recording(NamedTuple):
+    """Where the sound came from, so that it can be read again."""
+
+    source: Source
+    rate: float | None  # Hz, of samples
+    excerpt: AudioSettings
+
+    def mono_blocks(self, rate: int) -> Iterator[Array]:
+        with open_audio(self.source, self.rate, self.excerpt.track) as stream:
+            yield from map(mono, resampled(stream, rate, self.excerpt))
 
 
 def read_mono(source: Source, rate: int, seconds: float | None = None) -> Array:

@@ -16,7 +16,10 @@ from amt_cli.audio.timeline import MOST_SILENCE, Piece, on_time
 from amt_cli.audio.window import size_of
 from amt_cli.runtime.errors import InputError
 
-_UNSTATED_DELAYS = {("mp3", "mp3"): 1105, ("avi", "mp3"): 1105, ("aac", "aac"): 1024}  # samples, as usually encoded
+# The samples of priming that encoders usually add, by container and codec, where the container may not state them.
+_UNSTATED_DELAYS = {("mp3", "mp3"): 1105, ("avi", "mp3"): 1105}
+_UNSTATED_DELAYS |= {(container, "aac"): 1024 for container in ("aac", "matroska,webm", "mpegts")}
+_MOST_PRIMING = 0.5  # s
 _SHORTFALL = 0.25  # s that a complete file may fall short of its header, through codec padding
 _BROADCAST_GAP = 10.0  # s; in MPEG's streams, players take a longer jump for a splice
 _LEAST_BYTES = 20  # a second; no codec packs even silence into less, so a length that implies it is wrong
@@ -122,10 +125,22 @@ def _pieces(container: InputContainer, track: av.AudioStream, stream: Stream) ->
             yield Piece(time, converted.to_ndarray().reshape(converted.samples, -1))
 
 
+def _from_time_zero(pieces: Iterator[Piece], rate: float) -> Iterator[Piece]:
+    """Sound that is stamped before zero is an encoder's priming. FFmpeg drops it only where a header says so."""
+    for time, samples in pieces:
+        early = 0 if time is None or time < -_MOST_PRIMING else max(round(-time * rate), 0)
+        if early < len(samples):
+            yield Piece(time if time is None else time + early / rate, samples[early:])
+            break
+    yield from pieces
+
+
 def _without_delay(samples: Iterator[Array], container: InputContainer, track: av.AudioStream) -> Iterator[Array]:
     """Undo the start delays that no header states. FFmpeg undoes those that one does."""
     codec = track.codec_context.codec.canonical_name
-    delay = 0 if track.start_time else _UNSTATED_DELAYS.get((container.format.name, codec), 0)
+    start = float((track.start_time or 0) * (track.time_base or 0)) - _origin(container)
+    is_stated = abs(start) > 1e-4 or (codec == "aac" and track.codec_context.delay)
+    delay = 0 if is_stated else _UNSTATED_DELAYS.get((container.format.name, codec), 0)
     for piece in samples:
         yield piece[delay:]
         delay = max(delay - len(piece), 0)
@@ -141,6 +156,7 @@ def _frames_late(container: InputContainer, track: av.AudioStream) -> int:
 def _blocks(container: InputContainer, track: av.AudioStream, stream: Stream) -> Iterator[Array]:
     with closing(container):
         pieces = _pieces(container, track, stream)
+        pieces = _from_time_zero(pieces, stream.rate) if (track.start_time or 0) < 0 else pieces
         placed = on_time(pieces, stream, _BROADCAST_GAP if _is_broadcast(container) else MOST_SILENCE)
         total = 0
         for block in in_blocks(_without_delay(placed, container, track)):

@@ -1,12 +1,17 @@
 """Decide every output's name, and refuse a plan that would lose a file, before any work begins."""
 
 import os
+import sys
+import unicodedata
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from functools import lru_cache
+from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
 from amt_cli.files.folders import performances, recordings
-from amt_cli.formats import FORMATS, FROM_NOTES, SUFFIXES, format_of
+from amt_cli.formats import FORMATS, FROM_NOTES, MUSICXML, SUFFIXES, format_of
 from amt_cli.runtime.errors import InputError, SettingsError
 
 STREAM = "-"
@@ -26,13 +31,14 @@ class Job(NamedTuple):
 class Purpose(NamedTuple):
     """What a command reads and writes."""
 
-    inputs_in: Callable[[Path], list[Path]]  # a folder
+    inputs_in: Callable[[Path, str], list[Path]]  # a folder, for an output format
     formats: tuple[str, ...]
     default: str
 
 
-TRANSCRIBING = Purpose(recordings, tuple(SUFFIXES), "midi")
-NOTATING = Purpose(performances, FROM_NOTES, "musicxml")
+TRANSCRIBING = Purpose(lambda folder, _: recordings(folder), tuple(SUFFIXES), "midi")
+# Where MusicXML is written, that in a folder is taken for the output of an earlier run.
+NOTATING = Purpose(lambda folder, format: performances(folder, format not in MUSICXML), FROM_NOTES, "musicxml")
 
 
 def plan(
@@ -72,7 +78,7 @@ def _named_job(source: str, output: str, format: str | None, purpose: Purpose) -
 def _derived_jobs(name: str, folder: str | None, format: str, purpose: Purpose) -> list[Job]:
     """One input's jobs. Each output lies beside its source, or at its source's place in a tree under `folder`."""
     if _is_folder(name):
-        places = {str(path): path.relative_to(name) for path in purpose.inputs_in(Path(name))}
+        places = {str(path): path.relative_to(name) for path in purpose.inputs_in(Path(name), format)}
     else:
         places = {name: Path("stdin" if name == STREAM else Path(name).name or "unnamed")}
     jobs = []
@@ -117,5 +123,18 @@ def _identity(path: str | Path | None) -> object:
     try:
         status = Path(str(path)).stat()
     except OSError:
-        return os.path.normcase(os.path.realpath(str(path)))
+        name = os.path.realpath(str(path))
+        return unicodedata.normalize("NFC", name).casefold() if _ignores_case(Path(name).parent) else name
     return status.st_dev, status.st_ino
+
+
+@lru_cache(maxsize=256)
+def _ignores_case(folder: Path) -> bool:
+    """As macOS and Windows usually do, and a memory card anywhere. The nearest name on the same disk tells."""
+    with suppress(OSError, StopIteration):
+        existing = next(filter(os.path.isdir, (folder, *folder.parents)))
+        names = chain(islice(existing.iterdir(), 20), [] if os.path.ismount(existing) else [existing])
+        known = next(name for name in names if name.name.swapcase() != name.name and name.exists())
+        other = known.with_name(known.name.swapcase())
+        return other.exists() and other.samefile(known)
+    return sys.platform in ("darwin", "win32")

@@ -6,6 +6,7 @@ so a death costs one attempt at one job.
 
 import multiprocessing
 import signal
+import sys
 from collections import deque
 from collections.abc import Generator, Sequence
 from contextlib import suppress
@@ -16,10 +17,12 @@ from amt_cli.batch.work import Failed, JobOptions, Outcome, work
 from amt_cli.runtime.progress import show_progress
 from amt_cli.runtime.threads import cores
 
+_MOST_ON_WINDOWS = 61  # as in concurrent.futures: one wait takes at most 63 handles, and Python needs two itself
+
 
 def in_processes(jobs: Sequence[Job], options: JobOptions, count: int) -> Generator[tuple[Job, Outcome], None, None]:
     """Outcomes as they come. The workers share the cores, and a job whose worker dies is tried once more."""
-    count = min(count, len(jobs))
+    count = min(count, len(jobs), _MOST_ON_WINDOWS if sys.platform == "win32" else count)
     options = options._replace(threads=max(1, cores() // count))
     waiting, retried = deque(jobs), set()
     busy: dict[Connection, Job] = {}

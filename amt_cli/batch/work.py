@@ -1,22 +1,25 @@
 """What a worker does with one job. It returns the output's bytes, so a worker that dies leaves no file behind."""
 
+import sys
 import time
 from collections.abc import Iterator
+from contextlib import nullcontext
 from pathlib import Path
 from typing import NamedTuple
 
 from amt_cli import pipeline
-from amt_cli.audio import mono, open_audio, resampled
-from amt_cli.batch.plan import Job
-from amt_cli.formats import SCORES
+from amt_cli.batch.plan import STREAM, Job
+from amt_cli.files.atomic import replacing
 from amt_cli.formats.tables.titles import Layout
 from amt_cli.piece import Piece
+from amt_cli.runtime import report
 from amt_cli.runtime.errors import one_line
 from amt_cli.runtime.threads import using_threads
 from amt_cli.settings import Settings
 from amt_cli.transcription import Transcription
 from amt_cli.views import preview
 
+_NOTES_OF_A_BAND = 1.0  # a second; drums alone leave fewer pitched notes
 _PREVIEW_LEVEL = 0.25  # of the recording's loud frames, in a preview
 
 
@@ -48,7 +51,9 @@ Outcome = Done | Failed
 def work(job: Job, options: JobOptions) -> Outcome:
     """Never raises: whatever goes wrong with one file must not stop the others."""
     try:
-        return _notate(job, options) if options.from_notes else _transcribe(job, options)
+        with report.collecting() as cautions:
+            done = _notate(job, options) if options.from_notes else _transcribe(job, options)
+        return done._replace(warnings=[*done.warnings, *cautions])
     except Exception as error:
         return Failed(one_line(error, job.name))
 
@@ -57,8 +62,9 @@ def _notate(job: Job, options: JobOptions) -> Done:
     began = time.perf_counter()
     piece = pipeline.read_piece(job.source, options.settings, options.columns, options.threads)
     data, findings = _written(piece, job, options)
-    summary = _summary([f"{len(piece.notes)} notes", *findings], began)
-    return Done(data, summary, [] if piece.notes else ["has no notes; the output is empty"], errors=[])
+    grid = ["the file's own bars" if piece.grid.stated else "beats found"] if piece.grid and piece.stated else []
+    summary = _summary([f"{_count(piece)} notes", *findings, *grid], began)
+    return Done(data, summary, [] if _count(piece) else ["has no notes; the output is empty"], errors=[])
 
 
 def _transcribe(job: Job, options: JobOptions) -> Done:
@@ -66,14 +72,25 @@ def _transcribe(job: Job, options: JobOptions) -> Done:
     result = pipeline.run(job.source, options.settings, threads=options.threads)
     data, findings = _written(result, job, options)
     errors = list(_write_extras(job, options, result))
-    heard = f"{len(result.notes)} notes in {result.duration:.1f} s, A4 = {result.tuning:g} Hz"
-    return Done(data, _summary([heard, *findings], began), result.warnings, errors)
+    heard = f"{_count(result)} notes in {result.duration:.1f} s, A4 = {result.tuning:g} Hz"
+    return Done(data, _summary([heard, *findings], began) + _advice(result), result.warnings, errors)
+
+
+def _count(piece: Piece) -> int:
+    return sum(len(part.notes) for part in piece.parts.values())
+
+
+def _advice(result: Transcription) -> str:
+    if not result.has_drums or result.instrument:
+        return ""
+    is_a_band = len(result.notes) > _NOTES_OF_A_BAND * result.duration
+    return f"; it sounds like {'a band with drums' if is_a_band else 'drums'}, so try --parts"
 
 
 def _written(piece: Piece, job: Job, options: JobOptions) -> tuple[bytes, list[str]]:
     """The output, and what was found on the way to it."""
     with using_threads(options.threads):
-        piece = piece.on_grid() if job.format in SCORES else piece
+        piece = piece.ready_for(job.format)
         return piece.to_bytes(job.format), list(_findings(piece))
 
 
@@ -82,11 +99,14 @@ def _summary(parts: list[str], began: float) -> str:
 
 
 def _findings(piece: Piece) -> Iterator[str]:
+    if piece.parts and (piece.names_parts or len(piece.parts) > 1):
+        yield f"parts: {' + '.join(piece.parts)}"
     if piece.pedal is not None:
         yield f"pedal presses: {len(piece.pedal)}" if piece.pedal else "no pedal"
     if piece.grid:
         yield f"{piece.time_signature} in {piece.key}"
         yield f"{round(piece.grid.bpm, 2):g} BPM" if piece.notation.is_steady else f"about {piece.grid.bpm:.0f} BPM"
+        yield from ["swung"] * piece.grid.swing
     elif piece.notation.bpm:
         yield f"{piece.notation.bpm:g} BPM"
 
@@ -96,21 +116,24 @@ def _write_extras(job: Job, options: JobOptions, result: Transcription) -> Itera
     for path, write in (options.plot, _write_plot), (options.preview, _write_preview):
         try:
             if path:
-                write(path, job, options.settings, result)
+                write(path, job, result)
         except BrokenPipeError:
             pass
         except Exception as error:
             yield one_line(error, str(path))
 
 
-def _write_plot(path: Path, job: Job, _settings: Settings, result: Transcription) -> None:
+def _write_plot(path: Path, job: Job, result: Transcription) -> None:
     from amt_cli.views.plot import plot_transcription
 
-    plot_transcription(path, result.performance, result.spectrogram, f"{Path(job.name).name} ({result.method})")
+    parts, title = list(result.parts.values()), f"{Path(job.name).name} ({result.method})"
+    plot_transcription(path, parts, result.chords or (), result.spectrogram, title)
 
 
-def _write_preview(path: Path, job: Job, settings: Settings, result: Transcription) -> None:
+def _write_preview(path: Path, _job: Job, result: Transcription) -> None:
+    assert result.recording
     gain = _PREVIEW_LEVEL / result.spectrogram.level
-    with open_audio(job.source, track=settings.audio.track) as stream:
-        blocks = (gain * mono(block) for block in resampled(stream, preview.RATE, settings.audio))
-        preview.write_preview(path, blocks, result.duration, result.performance, result.tuning)
+    blocks = (gain * block for block in result.recording.mono_blocks(preview.RATE))
+    with nullcontext(sys.stdout.buffer) if path == Path(STREAM) else replacing(path) as file:
+        preview.write_preview(file, blocks, result.duration, list(result.parts.values()), result.tuning)
+        file.flush()

@@ -17,6 +17,9 @@ if TYPE_CHECKING:
 @options.columns
 @options.onset_tolerance
 @options.offset_ratio
+@options.parts
+@click.option("--only", metavar="PART,...", help="Score only these parts.")
+@click.option("--chords/--no-chords", default=None, help="Score the chords against song.chords.lab.")
 @options.instrument
 @options.max_polyphony
 @options.pedal
@@ -32,6 +35,9 @@ def command(
     columns: "Layout | None",
     onset_tolerance: float | None,
     offset_ratio: float | None,
+    parts: bool | None,
+    only: str | None,
+    chords: bool | None,
     instrument: str | None,
     max_polyphony: int | None,
     pedal: bool | None,
@@ -44,17 +50,22 @@ def command(
 
     The table has the papers' frame score at the best threshold δ, then the F-measures of the notes as they would be
     written, averaged over pieces, the velocities' correlation with the truth, and the time taken. With --pedal,
-    the key releases and the pedal are scored where the truth has them.
+    the key releases and the pedal are scored where the truth has them. With --parts, each part is scored against
+    truth such as song.bass.txt, song.drums.txt, or the voice's pitch curve song.f0.txt.
 
     \b
     Examples:
       amt benchmark data/ -m note-net -m gs-beta-nmf
       amt benchmark data/ -m nmf-hsc -c paper --json
+      amt benchmark songs/ --parts --chords
     """
+    from amt_cli.evaluation import song_benchmark
     from amt_cli.evaluation.benchmark import benchmark, read_truth, to_json, to_table
+    from amt_cli.evaluation.files import Comparison
     from amt_cli.settings_loader import load_settings
 
     flags = {"model": model, "instrument": instrument, "notes.max_polyphony": max_polyphony, "notes.pedal": pedal}
+    flags |= {"parts": parts, "only": only, "notation.chords": chords}
     overrides = options.overrides(assignments, flags)
     chosen = [load_settings(method, config, overrides) for method in methods or [None]]
     errors: set[str] = set()
@@ -64,8 +75,16 @@ def command(
             errors.add(message)
             report.error(message)
 
-    truth = read_truth(folder, truth_folder, columns, any(settings.notes.pedal for settings in chosen), fail)
     tolerance = options.tolerance(onset_tolerance, offset_ratio)
+    if song_benchmark.is_about_songs(chosen[0], folder, truth_folder):
+        labelled, how = song_benchmark.find_truth(folder, truth_folder, chosen[0]), Comparison(tolerance, columns)
+        of_songs = [
+            own for settings in chosen if (own := song_benchmark.benchmark_songs(labelled, settings, how, fail))
+        ]
+        if of_songs:
+            click.echo(song_benchmark.to_json(of_songs) if as_json else song_benchmark.to_table(of_songs))
+        return 1 if errors or not of_songs else 0
+    truth = read_truth(folder, truth_folder, columns, any(settings.notes.pedal for settings in chosen), fail)
     results = [result for settings in chosen if (result := benchmark(truth, settings, tolerance, fail))]
     if results:
         click.echo(to_json(results) if as_json else to_table(results))

@@ -16,15 +16,17 @@ if TYPE_CHECKING:
 @click.command("evaluate", short_help="Score a transcription against the truth.")
 @click.argument("estimate", type=options.FILE)
 @click.argument("reference", type=options.FILE)
+@click.option("--part", metavar="NAME", help="Score only this part, such as bass or drums.")
 @options.columns
 @options.onset_tolerance
 @options.offset_ratio
 @options.as_json
-@options.plot
+@options.plot_of_errors
 @options.force
 def command(
     estimate: Path,
     reference: Path,
+    part: str | None,
     columns: "Layout | None",
     onset_tolerance: float | None,
     offset_ratio: float | None,
@@ -34,22 +36,26 @@ def command(
 ) -> int:
     """Score ESTIMATE against REFERENCE: two MIDI files or note lists, or two folders paired by stem.
 
+    Where both have parts, each is scored too. REFERENCE may also be one part (song.bass.txt, song.drums.txt), a
+    melody's pitch curve (song.f0.txt), or chords (.lab).
+
     \b
     Examples:
       amt evaluate song.mid truth.txt --plot errors.png
       amt evaluate midi/ truth/ --json
+      amt evaluate song.mid song.drums.txt
       amt evaluate song.mid tony.csv --columns onset,hz,duration --onset-tolerance 0.1
     """
     from amt_cli.batch.plan import check_conflicts
-    from amt_cli.evaluation.files import draw_errors, evaluate_folders, read_pair
-    from amt_cli.evaluation.metrics import evaluate_performance, mean_scores
+    from amt_cli.evaluation.files import Comparison, EmptyReferenceError, draw_errors, evaluate_files, evaluate_folders
+    from amt_cli.evaluation.metrics import mean_scores
     from amt_cli.files.provenance import protect_recordings
 
-    tolerance = options.tolerance(onset_tolerance, offset_ratio)
+    how = Comparison(options.tolerance(onset_tolerance, offset_ratio), columns, part)
     if estimate.is_dir() and reference.is_dir():
         if plot:
             raise click.UsageError("--plot takes two files, not folders")
-        pieces, errors = evaluate_folders(estimate, reference, columns, tolerance)
+        pieces, errors = evaluate_folders(estimate, reference, how)
         for message in errors:
             report.error(message)
         if pieces:
@@ -60,28 +66,25 @@ def command(
 
     check_conflicts([], [str(estimate), str(reference)], [plot])
     protect_recordings([plot], force)
-    ours, theirs = read_pair(estimate, reference, columns)
-    if not theirs.notes:
-        report.warning(f"{reference}: has no notes, so every score is 0")
-    _print(evaluate_performance(ours, theirs, tolerance), None, as_json)
+    try:
+        scores = evaluate_files(estimate, reference, how)
+    except EmptyReferenceError as error:
+        report.warning(f"{error}, so every score is 0")
+        scores = error.scores
+    _print(scores, None, as_json)
     if plot:
         try:
-            draw_errors(plot, ours, theirs, tolerance, f"{estimate.name} against {reference.name}")
+            draw_errors(plot, estimate, reference, how)
         except Exception as error:
             raise InputError(one_line(error, str(plot))) from error
     return 0
 
 
 def _print(scores: "Metrics", pieces: "dict[str, Metrics] | None", as_json: bool) -> None:
-    from amt_cli.evaluation.metrics import FMeasure, as_dicts
+    from amt_cli.evaluation.metrics import as_dicts, as_table
 
     if as_json:
         details = {"pieces": {name: as_dicts(piece) for name, piece in pieces.items()}} if pieces else {}
         click.echo(json.dumps(as_dicts(scores) | details, indent=1))
-        return
-    click.echo(f"{'':<13}{'precision':>10}{'recall':>10}{'F':>10}")
-    for kind, score in scores.items():
-        if isinstance(score, FMeasure):
-            click.echo(f"{kind:<13}" + "".join(f"{100 * value:>10.1f}" for value in score))
-        else:
-            click.echo(f"{kind:<13}right {100 * score.accuracy:.1f}% of the time")
+    else:
+        click.echo(as_table(scores))

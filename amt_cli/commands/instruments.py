@@ -10,4 +10,5 @@ def command() -> None:
         notes = instrument.notes or {}
         most = notes.get("max_polyphony")
         polyphony = "one line" if most == 1 else f"up to {most} notes at once" if most else "any number of notes"
-        click.echo(f"{name:<16} {notes.get('range', 'A0:C8'):<9} {polyphony}")
+        compass, kind = ("", "a drum kit") if instrument.is_drums else (notes.get("range", "A0:C8"), polyphony)
+        click.echo(f"{name:<16} {compass:<9} {kind}")

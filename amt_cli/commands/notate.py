@@ -3,19 +3,34 @@ from typing import TYPE_CHECKING
 import click
 
 from amt_cli.commands import options, writing
+from amt_cli.commands.groups import GroupedCommand, grouped
 from amt_cli.formats import FROM_NOTES
 
 if TYPE_CHECKING:
     from amt_cli.formats.tables.titles import Layout
 
 
-@click.command("notate", short_help="Turn MIDI or note lists into scores, or put them on a grid.")
+_SETTINGS = writing.SETTINGS | {"grid": "notation.grid"}
+
+
+@click.command("notate", cls=GroupedCommand, short_help="Turn MIDI or note lists into scores, or put them on a grid.")
+@writing.inputs
 @writing.outputs(FROM_NOTES)
-@options.instrument
-@writing.notation
-@options.columns
-@options.config
-@options.assignments
+@grouped(
+    "What is read",
+    click.option(
+        "--grid",
+        type=click.Choice(["auto", "file", "find"]),
+        help="Use the file's own beats and bars, or find them.  [default: the file's, if the notes keep to them]",
+    ),
+    click.option("--parts/--no-parts", default=None, help="Name each note's part in a note list."),
+    click.option("--only", metavar="PART,...", help="Keep only the tracks of these names."),
+    options.instrument,
+    options.columns,
+)
+@writing.beats
+@writing.scores
+@writing.settings
 @writing.batches
 def command(
     inputs: tuple[str, ...],
@@ -30,8 +45,9 @@ def command(
     force: bool,
     **flags: object,
 ) -> int:
-    """Find the beats, bars and key of each INPUT: a MIDI file or note list, a folder of them, or - for standard input.
+    """Write each INPUT as a score: a MIDI file, MusicXML or a note list, a folder of them, or - for standard input.
 
+    Beats, bars and keys are the file's own where its notes keep to them, and are found otherwise.
     MIDI output has the tempo map, and keeps the notes' times, velocities and pedal unless --quantise is given.
 
     \b
@@ -39,13 +55,14 @@ def command(
       amt notate take.mid                                  writes take.musicxml
       amt notate take.mid -o take.pdf --time 6/8 --key Em
       amt notate take.mid -o grid.mid --quantise
+      amt notate band.mid --only guitar --tab --chords -o guitar.pdf
     """
     from amt_cli.batch.plan import NOTATING, plan
     from amt_cli.batch.run import Batch
     from amt_cli.batch.work import JobOptions
     from amt_cli.settings_loader import load_settings
 
-    overrides = options.overrides(assignments, {writing.SETTINGS[flag]: value for flag, value in flags.items()})
+    overrides = options.overrides(assignments, {_SETTINGS[flag]: value for flag, value in flags.items()})
     job_options = JobOptions(load_settings(None, config, overrides), from_notes=True, columns=columns)
     jobs, failures = plan(inputs, output, format, NOTATING)
     return writing.run_batch(Batch(job_options, force, skip_existing, processes, scheduler), jobs, failures, config)

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from amt_cli.formats.tables.titles import Layout
 
 _PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
-_STANDARD_OUTPUT = Path("/dev/stdout")
+_STANDARD_OUTPUT = Path("-")
 _DESCRIPTORS = (Path("/dev"), Path("/dev/fd"))
 
 
@@ -32,10 +32,13 @@ class MethodName(click.ParamType):
         return [CompletionItem(method.name, help=method.summary) for method in matches]
 
 
-def _picture(_context: click.Context, _option: click.Parameter, path: Path | None) -> Path | None:
-    if path and path.suffix.lower() not in _PICTURES:
-        raise click.BadParameter(f"{path}: the suffix must be one of {', '.join(_PICTURES)}")
-    return path
+def _with_suffix(*suffixes: str) -> Callable[[click.Context, click.Parameter, Path | None], Path | None]:
+    def check(_context: click.Context, _option: click.Parameter, path: Path | None) -> Path | None:
+        if path and path.suffix.lower() not in suffixes:
+            raise click.BadParameter(f"{path}: the suffix must be one of {', '.join(suffixes)}")
+        return path
+
+    return check
 
 
 def finite(_context: click.Context, _option: click.Parameter, value: float | None) -> float | None:
@@ -54,17 +57,18 @@ def _columns(_context: click.Context, _option: click.Parameter, text: str | None
 
 
 def _sound(_context: click.Context, _option: click.Parameter, path: Path | None) -> Path | None:
-    path = _STANDARD_OUTPUT if path == Path("-") else path
-    if path and path.suffix.lower() != ".wav" and not is_stream(path):
+    if path and (path == _STANDARD_OUTPUT or _is_standard_output(path)):
+        return _STANDARD_OUTPUT
+    if path and path.suffix.lower() != ".wav" and not _is_stream(path):
         raise click.BadParameter(f"{path}: the suffix must be .wav")
     return path
 
 
-def is_standard_output(path: Path) -> bool:
-    return is_stream(path) and os.path.samestat(path.stat(), os.fstat(1))
+def _is_standard_output(path: Path) -> bool:
+    return _is_stream(path) and os.path.samestat(path.stat(), os.fstat(1))
 
 
-def is_stream(path: Path) -> bool:
+def _is_stream(path: Path) -> bool:
     """Whether a name stands for a pipe or device, which has no suffix to go by."""
     return path.exists() and (path.parent in _DESCRIPTORS or not (path.is_file() or path.is_dir()))
 
@@ -79,7 +83,17 @@ assignments = click.option(
     "--set", "assignments", multiple=True, metavar="KEY=VALUE", help="One setting; see `amt config METHOD`."
 )
 model = click.option("--model", type=NAME, metavar="FILE", help="A model from `amt train`.")
-plot = click.option("--plot", type=FILE, callback=_picture, metavar="FILE", help="Draw the notes: PNG, SVG or PDF.")
+plot = click.option(
+    "--plot", type=FILE, callback=_with_suffix(*_PICTURES), metavar="FILE", help="Draw the notes: PNG, SVG or PDF."
+)
+plot_of_errors = click.option(
+    "--plot",
+    type=FILE,
+    callback=_with_suffix(*_PICTURES, ".html"),
+    metavar="FILE",
+    help="Show hits, misses and extra notes: PNG, SVG, PDF or HTML.",
+)
+parts = click.option("--parts/--no-parts", default=None, help="Give each part of a song its own track, drums included.")
 preview = click.option(
     "--preview", type=FILE, callback=_sound, metavar="FILE.wav", help="The recording left, the notes right."
 )

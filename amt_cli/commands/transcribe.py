@@ -3,6 +3,7 @@ from pathlib import Path
 import click
 
 from amt_cli.commands import options, writing
+from amt_cli.commands.groups import GroupedCommand, grouped
 from amt_cli.formats import SUFFIXES
 from amt_cli.methods.table import DEFAULT
 
@@ -22,26 +23,36 @@ _SETTINGS = writing.SETTINGS | {
 }
 
 
-@click.command("transcribe", short_help="Turn recordings into MIDI, note lists or scores.")
-@writing.outputs(SUFFIXES)
-@click.option("-m", "--method", type=options.MethodName(), help=f"See `amt methods`.  [default: {DEFAULT}]")
-@options.instrument
-@options.max_polyphony
-@options.pedal
-@click.option("--bends/--no-bends", default=None, help="Give each note its pitch curve: vibrato, slides, tuning.")
-@click.option("--sensitivity", type=float, metavar="0..1", help="Above 0.5 finds more notes, below it fewer.")
-@click.option("--min-duration", metavar="SECONDS", help="Drop shorter notes.")
-@click.option("--range", metavar="LOW:HIGH", help="Keep only these keys, such as A0:C8 or 21:108.")
-@click.option("--tuning", type=float, metavar="HZ", help="The frequency of A4.  [default: estimated]")
-@click.option("--start", metavar="TIME", help="Begin here, in s or m:ss; the output's times count from here.")
-@click.option("--duration", metavar="TIME", help="Transcribe only this much.")
-@click.option("--track", type=int, metavar="N", help="Which of several sound tracks, from 1.")
-@writing.notation
-@options.plot
-@options.preview
-@options.config
-@options.assignments
-@options.model
+@click.command("transcribe", cls=GroupedCommand, short_help="Turn recordings into MIDI, note lists or scores.")
+@writing.inputs
+@writing.outputs(SUFFIXES, options.plot, options.preview)
+@grouped(
+    "What is playing",
+    options.parts,
+    click.option("--only", metavar="PART,...", help="Keep only some of voice, bass, drums, keys, guitar and other."),
+    options.instrument,
+    options.max_polyphony,
+    options.pedal,
+    click.option("--bends/--no-bends", default=None, help="Give each note its pitch curve: vibrato, slides, tuning."),
+)
+@grouped(
+    "Finding the notes",
+    click.option("-m", "--method", type=options.MethodName(), help=f"See `amt methods`.  [default: {DEFAULT}]"),
+    options.model,
+    click.option("--sensitivity", type=float, metavar="0..1", help="Above 0.5 finds more notes, below it fewer."),
+    click.option("--min-duration", metavar="SECONDS", help="Drop shorter notes."),
+    click.option("--range", metavar="LOW:HIGH", help="Keep only these keys, such as A0:C8 or 21:108."),
+    click.option("--tuning", type=float, metavar="HZ", help="The frequency of A4.  [default: estimated]"),
+)
+@grouped(
+    "Part of a recording",
+    click.option("--start", metavar="TIME", help="Begin here, in s or m:ss; the output's times count from here."),
+    click.option("--duration", metavar="TIME", help="Transcribe only this much."),
+    click.option("--track", type=int, metavar="N", help="Which of several sound tracks, from 1."),
+)
+@writing.beats
+@writing.scores
+@writing.settings
 @writing.batches
 def command(
     inputs: tuple[str, ...],
@@ -64,12 +75,14 @@ def command(
     Examples:
       amt transcribe song.wav                              writes song.mid
       amt transcribe take.m4a --pedal --tempo follow       for a DAW
-      amt transcribe tune.wav -i voice -o tune.pdf         a score
+      amt transcribe song.wav --parts                      a track for each part
+      amt transcribe song.wav --only voice --chords -o song.pdf    a lead sheet
+      amt transcribe song.wav -o song.html                 check it by ear and eye
       amt transcribe song.wav -m nmf-hsc -c paper -o song.csv
       amt transcribe album/ -o midi/ -j 4 --skip-existing
       ffmpeg -i concert.mkv -f wav - | amt transcribe - -f json
     """
-    from amt_cli.batch.plan import TRANSCRIBING, plan
+    from amt_cli.batch.plan import STREAM, TRANSCRIBING, plan
     from amt_cli.batch.run import Batch
     from amt_cli.batch.work import JobOptions
     from amt_cli.settings_loader import load_settings
@@ -79,7 +92,7 @@ def command(
     jobs, failures = plan(inputs, output, format, TRANSCRIBING)
     if (plot or preview) and len(jobs) > 1:
         raise click.UsageError("--plot and --preview take a single input")
-    if preview and any(not job.output for job in jobs) and options.is_standard_output(preview):
-        raise click.UsageError(f"--preview {preview}: the notes go to standard output too; give them a file with -o")
+    if preview == Path(STREAM) and any(not job.output for job in jobs):
+        raise click.UsageError("--preview: the notes go to standard output too; give them a file with -o")
     batch = Batch(JobOptions(settings, plot=plot, preview=preview), force, skip_existing, processes, scheduler)
     return writing.run_batch(batch, jobs, failures, config)

@@ -1,19 +1,20 @@
 """What `transcribe` and `notate` share: their options for outputs and notation, and running their batch."""
 
 import sys
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Collection, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from amt_cli.commands import options
+from amt_cli.commands.groups import Decorator, grouped
 from amt_cli.formats import BINARY
 
 if TYPE_CHECKING:
     from amt_cli.batch.plan import Job
     from amt_cli.batch.run import Batch
 
-Decorator = Callable[[Any], Any]
 
 # Flags that are short for a setting.
 SETTINGS = {
@@ -23,16 +24,16 @@ SETTINGS = {
     "time": "notation.time",
     "key": "notation.key",
     "near_bpm": "notation.near_bpm",
+    "downbeat": "notation.downbeat",
+    "swing": "notation.swing",
+    "chords": "notation.chords",
+    "tab": "notation.tab",
+    "capo": "notation.capo",
+    "title": "notation.title",
+    "composer": "notation.composer",
+    "parts": "parts",
+    "only": "only",
 }
-
-
-def _together(*decorators: Decorator) -> Decorator:
-    def decorate(function: Any) -> Any:
-        for decorator in reversed(decorators):
-            function = decorator(function)
-        return function
-
-    return decorate
 
 
 def _tempo(text: str) -> float | str:
@@ -43,17 +44,26 @@ def _tempo(text: str) -> float | str:
     return float(text)
 
 
-def outputs(formats: Iterable[str]) -> Decorator:
-    return _together(
-        click.argument("inputs", nargs=-1, required=True, type=options.NAME, metavar="INPUT..."),
+inputs = click.argument("inputs", nargs=-1, required=True, type=options.NAME, metavar="INPUT...")
+
+
+def outputs(formats: Collection[str], *more: Decorator) -> Decorator:
+    return grouped(
+        "What is written",
         click.option("-o", "--output", type=options.NAME, help="A file, a folder, or - for standard output."),
         click.option(
-            "-f", "--format", type=click.Choice(list(formats), case_sensitive=False), help="By default, -o's suffix."
+            "-f",
+            "--format",
+            type=click.Choice(list(formats), case_sensitive=False),
+            metavar="FORMAT",
+            help=f"One of {', '.join(formats)}.  [default: -o's suffix]",
         ),
+        *more,
     )
 
 
-notation = _together(
+beats = grouped(
+    "Beats, bars and key",
     click.option(
         "--tempo",
         type=_tempo,
@@ -66,9 +76,23 @@ notation = _together(
     click.option("--time", metavar="3/4", help="The time signature.  [default: estimated]"),
     click.option("--key", metavar="Em", help="The key.  [default: estimated]"),
     click.option("--near-bpm", type=float, metavar="N", help="Roughly the tempo, if it was doubled or halved."),
+    click.option("--downbeat", metavar="TIME", help="A moment at which some bar begins, in s or m:ss."),
+    click.option("--swing/--no-swing", default=None, help="Write swung eighths straight.  [default: if heard]"),
 )
 
-batches = _together(
+scores = grouped(
+    "On the page",
+    click.option("--chords/--no-chords", default=None, help="Name the chords."),
+    click.option("--tab/--no-tab", default=None, help="Add tablature to guitars and basses."),
+    click.option("--capo", type=int, metavar="FRET", help="The guitar's, for the tablature."),
+    click.option("--title", metavar="TEXT", help="[default: the input's own, or its name]"),
+    click.option("--composer", metavar="TEXT", help="Stands under the title."),
+)
+
+settings = grouped("Any setting", options.config, options.assignments)
+
+batches = grouped(
+    "Many files",
     click.option(
         "-j", "--jobs", "processes", type=click.IntRange(1, 1024), default=1, metavar="N", help="Work in N processes."
     ),
@@ -85,8 +109,9 @@ def run_batch(batch: "Batch", jobs: Sequence["Job"], failures: Mapping[str, str]
     from amt_cli.files.provenance import protect_recordings
 
     extras = [batch.options.plot, batch.options.preview]
-    check_conflicts(jobs, [config, batch.options.settings.model], extras)
-    protect_recordings([*extras, *(job.output for job in jobs if not job.derived)], batch.force)
+    files = [path for path in extras if path != Path(STREAM)]
+    check_conflicts(jobs, [config, batch.options.settings.model], files)
+    protect_recordings([*files, *(job.output for job in jobs if not job.derived)], batch.force)
     if batch.scheduler and (any(extras) or any(job.source == STREAM for job in jobs)):
         raise click.UsageError("--scheduler takes files, and neither --plot nor --preview")
     if any(not job.output and job.format in BINARY for job in jobs) and sys.stdout.isatty():

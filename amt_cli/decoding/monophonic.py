@@ -19,6 +19,7 @@ from amt_cli.music.note import Note
 from amt_cli.music.pitch import CONCERT_KEY, LOWEST, pitch_at
 from amt_cli.runtime.threads import spans
 from amt_cli.settings import NoteSettings
+from amt_cli.solvers.viterbi import cheapest_path
 from amt_cli.spectrogram import Spectrogram
 from amt_cli.spectrogram.periodicity import PitchTrack, track_pitch
 
@@ -51,7 +52,7 @@ def decode_line(
     step_costs[onset_frames] *= 1 - weights.onset
     presence = retimed(_presence(salience), salience.hop, hop)
     costs = _frame_costs(pitches, track, trust, presence, hop, weights, settings.sensitivity)
-    path = _cheapest_path(costs, step_costs, len(pitches))
+    path = cheapest_path(costs, step_costs, len(pitches))
 
     edges = [0, *(np.flatnonzero(np.diff(path)) + 1).tolist(), len(path)]
     line = [Segment(start, stop, pitches[path[start]]) for start, stop in pairwise(edges) if path[start] < len(pitches)]
@@ -105,23 +106,3 @@ def _frame_costs(
         sounds = (trust[span] + weights.method * strongest) / total_weight + (sensitivity - 0.5) / 2
         is_silent = strongest + trust[span] == 0
         yield from np.c_[on_pitches, total_weight * np.where(is_silent, -1, 2 * (sounds - _RESTING))]
-
-
-def _cheapest_path(costs: Iterator[Array], step_costs: Array, rest: int) -> Array:
-    """Viterbi's algorithm, where any state can follow the best one. A rest is free to enter."""
-    frames = len(step_costs)
-    totals, entry = np.r_[np.full(rest, np.inf), 0.0], np.r_[np.ones(rest), 0.0]
-    began = np.zeros(rest + 1, int)  # the frame at which the best way into each state entered it
-    best_state, best_began = np.zeros((2, frames), int)
-    for frame, (cost, step_cost) in enumerate(zip(costs, step_costs.tolist(), strict=True)):
-        entering = totals.min() + step_cost * entry
-        began[entering < totals] = frame
-        totals = np.minimum(totals, entering) + cost
-        best_state[frame] = state = totals.argmin()
-        best_began[frame] = began[state]
-
-    path, stop = np.empty(frames, int), frames
-    while stop:
-        path[best_began[stop - 1] : stop] = best_state[stop - 1]
-        stop = best_began[stop - 1]
-    return path

@@ -15,11 +15,13 @@ from amt_cli.spectrogram import Spectrogram
 
 def find_notes(salience: Salience, spectrogram: Spectrogram, settings: NoteSettings) -> list[Note]:
     """Notes sorted by onset, within the recording, with no overlap on a key."""
-    notes = _tidy(_by_rule(salience, spectrogram, settings), spectrogram.duration, settings)
+    if not spectrogram.tonal.any() or not salience.values.any():
+        return []
+    notes = tidied(_by_rule(salience, spectrogram, settings), spectrogram.duration, settings)
     if settings.max_polyphony == 1:
-        return _tidy(decode_line(notes, salience, spectrogram, settings), spectrogram.duration, settings)
+        return tidied(decode_line(notes, salience, spectrogram, settings), spectrogram.duration, settings)
     if settings.max_polyphony:
-        return _tidy(at_most(settings.max_polyphony, notes, salience), spectrogram.duration, settings)
+        return tidied(at_most(settings.max_polyphony, notes, salience), spectrogram.duration, settings)
     return notes
 
 
@@ -31,7 +33,7 @@ def _by_rule(salience: Salience, spectrogram: Spectrogram, settings: NoteSetting
     return threshold_notes(salience.values, salience.hop, settings)
 
 
-def _tidy(notes: Iterable[Note], duration: float, settings: NoteSettings) -> list[Note]:
+def tidied(notes: Iterable[Note], duration: float, settings: NoteSettings) -> list[Note]:
     rounded = (
         Note(round(onset, DECIMALS), round(min(offset, duration), DECIMALS), pitch, velocity)
         for onset, offset, pitch, velocity in notes

@@ -1,33 +1,102 @@
-"""Evaluate files, and folders of them."""
+"""Evaluate files, and folders of them. What the reference holds decides the scores: notes, a pitch curve or chords."""
 
+from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
+from amt_cli.evaluation import songs
 from amt_cli.evaluation.metrics import Metrics, Tolerance, evaluate_performance, match
+from amt_cli.files.atomic import write_bytes
 from amt_cli.files.folders import Partners, note_files
-from amt_cli.formats.reading import UnclearColumnsError, read_performance
+from amt_cli.formats.lab import holds_chords, read_chords
+from amt_cli.formats.pitch_curve import holds_a_pitch_curve, read_pitch_curve
+from amt_cli.formats.reading import UnclearColumnsError, read_parts
 from amt_cli.formats.tables.titles import Layout
-from amt_cli.music.performance import Performance
+from amt_cli.music import drums
+from amt_cli.music.note import Note
+from amt_cli.music.part import DRUMS, SONG_PARTS, VOICE, Part, merged, pitched, song_part
 from amt_cli.runtime import report
-from amt_cli.runtime.errors import InputError
+from amt_cli.runtime.errors import InputError, suggestion
+
+LABELS = (*SONG_PARTS, "f0", "chords")  # `song.bass.txt` is one kind of truth for `song.wav`
 
 
-def read_pair(estimate: Path, reference: Path, columns: Layout | None) -> tuple[Performance, Performance]:
+class Comparison(NamedTuple):
+    """How files are to be read and compared."""
+
+    tolerance: Tolerance
+    columns: Layout | None = None
+    part: str | None = None  # the only one that is scored
+
+
+class EmptyReferenceError(InputError):
+    """The truth has no notes. `scores` are all 0."""
+
+    def __init__(self, path: Path, scores: Metrics) -> None:
+        super().__init__(f"{path}: has no notes")
+        self.scores = scores
+
+
+def evaluate_files(estimate: Path, reference: Path, how: Comparison) -> Metrics:
+    if holds_chords(reference) or holds_chords(estimate):
+        if not (holds_chords(reference) and estimate.suffix.lower() == ".lab"):
+            raise InputError(f"{estimate}: chords are scored between two .lab files; -f lab writes one")
+        return songs.chord_scores(*(songs.check_labels(read_chords(path), path) for path in (estimate, reference)))
+    if not how.columns and holds_a_pitch_curve(reference):
+        line = merged(pitched(_only(read_parts(estimate), how.part or VOICE, estimate)))
+        return songs.melody_scores(line, *read_pitch_curve(reference))
+    ours, theirs = read_pair(estimate, reference, how)
+    if theirs and not pitched(theirs):
+        return songs.drum_scores(_strokes(ours), merged(theirs).notes, how.tolerance)
+    scores = evaluate_performance(merged(pitched(ours)), merged(pitched(theirs)), how.tolerance)
+    if not merged(theirs).notes:
+        raise EmptyReferenceError(reference, scores)
+    have_parts = len(theirs) > 1 and (len(ours) > 1 or any(part.name.casefold() in SONG_PARTS for part in ours))
+    return scores | songs.part_scores(ours, theirs, how.tolerance) if have_parts else scores
+
+
+def read_pair(estimate: Path, reference: Path, how: Comparison) -> tuple[list[Part], list[Part]]:
+    """Only one part of each, if that is asked for, or if the reference's name ends in one."""
+    ours, theirs = _read_both(estimate, reference, how.columns)
+    label = Path(reference.stem).suffix[1:].lower()
+    name = how.part or (label if label in SONG_PARTS else None)
+    if not name:
+        return ours, theirs
+    if how.part and len(theirs) > 1 and not songs.named(theirs, name):
+        raise InputError(f"{reference}: has no part '{name}'; {suggestion(name, [part.name for part in theirs])}")
+    return _only(ours, name, estimate), _only(theirs, name, reference)
+
+
+def _read_both(estimate: Path, reference: Path, columns: Layout | None) -> tuple[list[Part], list[Part]]:
     """`columns` describes the reference, unless the estimate is unclear: then it describes whichever file needs it."""
     try:
-        ours = read_performance(estimate)
+        ours = read_parts(estimate)
     except UnclearColumnsError:
-        ours = read_performance(estimate, columns)
+        ours = read_parts(estimate, columns)
     else:
-        return ours, read_performance(reference, columns)
+        return ours, read_parts(reference, columns)
     try:
-        return ours, read_performance(reference)
+        return ours, read_parts(reference)
     except UnclearColumnsError:
-        return ours, read_performance(reference, columns)
+        return ours, read_parts(reference, columns)
 
 
-def evaluate_folders(
-    estimates: Path, references: Path, columns: Layout | None, tolerance: Tolerance
-) -> tuple[dict[str, Metrics], list[str]]:
+def _only(parts: Sequence[Part], name: str, path: Path) -> list[Part]:
+    """A file with one part, which is not named for another role, is taken to hold that one."""
+    if found := songs.named(parts, name):
+        return found
+    if len(parts) != 1 or parts[0].name.casefold() in SONG_PARTS:
+        return []
+    if name.casefold() == DRUMS:  # in MIDI they would be on channel 10, but a list cannot say so
+        return [] if path.suffix.lower().startswith(".mid") else [song_part(DRUMS, parts[0].notes)]
+    return pitched(parts)
+
+
+def _strokes(parts: Sequence[Part]) -> list[Note]:
+    return merged([part for part in parts if part.instrument.is_drums]).notes
+
+
+def evaluate_folders(estimates: Path, references: Path, how: Comparison) -> tuple[dict[str, Metrics], list[str]]:
     """Each estimate's scores, and the errors of those that have none.
 
     References without an estimate, or without notes, are warned of and left out.
@@ -38,27 +107,57 @@ def evaluate_folders(
     pieces, errors, unused, partners = {}, [], set(theirs.values()), Partners(theirs)
     for key, path in ours.items():
         found = partners.of(key)
-        unused -= set(found)
+        labelled = {label: own[0] for label in LABELS if len(own := partners.of(Path(f"{key}.{label}"))) == 1}
+        unused -= {*found, *labelled.values()}
         try:
-            if len(found) != 1:
+            if len(found) > 1 or not (found or labelled):
                 raise InputError(f"{path}: {references} has {len(found) or 'no'} references of this name")
-            estimate, reference = read_pair(path, found[0], columns)
+            pieces[key.as_posix()] = _against_all(path, found, labelled, how)
+        except EmptyReferenceError:
+            report.warning(f"{(found or list(labelled.values()))[0]}: left out, as it has no notes")
         except InputError as error:
             errors.append(str(error))
-            continue
-        if reference.notes:
-            pieces[key.as_posix()] = evaluate_performance(estimate, reference, tolerance)
-        else:
-            report.warning(f"{found[0]}: left out, as it has no notes")
     for path in sorted(unused):
         report.warning(f"{path}: left out, as {estimates} has no estimate of this name")
     return pieces, errors
 
 
-def draw_errors(picture: Path, estimate: Performance, reference: Performance, tolerance: Tolerance, title: str) -> None:
-    """Plot hits, misses and false notes, judged by their onsets."""
-    from amt_cli.views.plot import plot_comparison
+def _against_all(estimate: Path, whole: Sequence[Path], labelled: dict[str, Path], how: Comparison) -> Metrics:
+    """Beside a truth for the whole, those of its parts count only if the estimate has parts too."""
+    if holds_chords(estimate):
+        return evaluate_files(estimate, labelled.get("chords") or [*whole, *labelled.values()][0], how)
+    scores = evaluate_files(estimate, whole[0], how) if whole else {}
+    if whole and (how.part or not labelled or len(_read_both(estimate, whole[0], how.columns)[0]) < 2):
+        return scores
+    for label, path in labelled.items():
+        if label != "chords" and how.part in (None, VOICE if label == "f0" else label):
+            own = evaluate_files(estimate, path, how)
+            scores |= own if label in (DRUMS, "f0") else {f"{label}.{kind}": score for kind, score in own.items()}
+    if not scores:
+        raise InputError(f"{estimate}: no reference of its name has {how.part or 'notes'}")
+    return scores
 
-    hits = dict(match(estimate.notes, reference.notes, tolerance=tolerance))
-    misses, false = sorted(set(reference.notes) - set(hits.values())), sorted(set(estimate.notes) - set(hits))
-    plot_comparison(picture, list(hits), misses, false, title)
+
+def draw_errors(picture: Path, estimate: Path, reference: Path, how: Comparison) -> None:
+    """Show hits, misses and extra notes, judged by their onsets, as a picture or a web page."""
+    if holds_chords(reference) or (not how.columns and holds_a_pitch_curve(reference)):
+        raise InputError(f"{picture}: only notes can be drawn, and {reference} holds none")
+    ours, theirs = read_pair(estimate, reference, how)
+    are_drums = bool(theirs) and not pitched(theirs)
+    found, true = (_by_class(_strokes(side)) if are_drums else merged(pitched(side)).notes for side in (ours, theirs))
+    hits = dict(match(found, true, tolerance=how.tolerance))
+    groups = sorted(hits), sorted(set(true) - set(hits.values())), sorted(set(found) - set(hits))
+    title = f"{estimate.name} against {reference.name}"
+    if picture.suffix.lower() == ".html":
+        from amt_cli.views.web.page import page_of_errors
+
+        write_bytes(picture, page_of_errors(*groups, title, are_drums))
+    else:
+        from amt_cli.views.plot import plot_comparison
+
+        plot_comparison(picture, *groups, title)
+
+
+def _by_class(strokes: Sequence[Note]) -> list[Note]:
+    classes = ((stroke, drums.drum_class(stroke.pitch)) for stroke in strokes)
+    return [stroke._replace(pitch=drums.CLASSES[name][0]) for stroke, name in classes if name]

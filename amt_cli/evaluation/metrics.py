@@ -86,6 +86,19 @@ def as_dicts(scores: Metrics) -> dict[str, Any]:
     return {kind: score._asdict() for kind, score in scores.items()}
 
 
+def as_table(scores: Metrics) -> str:
+    """The scores in percent, a row each."""
+    width = max(13, *(len(kind) + 1 for kind in scores))
+    has_counts = any(isinstance(score, FMeasure) for score in scores.values())
+    lines = [f"{'':<{width}}{'precision':>10}{'recall':>10}{'F':>10}"] if has_counts else []
+    for kind, score in scores.items():
+        if isinstance(score, FMeasure):
+            lines.append(f"{kind:<{width}}" + "".join(f"{100 * value:>10.1f}" for value in score))
+        else:
+            lines.append(f"{kind:<{width}}right {100 * score.accuracy:.1f}% of the time")
+    return "\n".join(lines)
+
+
 def match(
     estimate: Sequence[Note], reference: Sequence[Note], offsets: bool = False, tolerance: Tolerance = USUAL
 ) -> list[tuple[Note, Note]]:
@@ -123,9 +136,11 @@ def _arrays(notes: Sequence[Note]) -> tuple[Array, Array]:
 def _pedal_accuracy(estimate: Performance, reference: Performance) -> Accuracy:
     """Over the frames up to the end of the reference's last note."""
     end = max((note.offset for note in reference.notes), default=0)
-    times = FRAME * np.arange(int(end / FRAME) + 1)
-    ours, theirs = (is_down(side.pedal or [], times) for side in (estimate, reference))
-    return Accuracy(float(np.mean(ours == theirs)))
+    sides = [side.pedal or [] for side in (estimate, reference)]
+    changes = np.ceil(np.ravel([*sides[0], *sides[1]]) / FRAME)  # frames between two of these are alike
+    edges = np.unique(np.r_[0, changes - 1, changes, changes + 1, np.inf].clip(0, int(end / FRAME) + 1))
+    ours, theirs = (is_down(pedal, FRAME * edges[:-1]) for pedal in sides)
+    return Accuracy(float(np.average(ours == theirs, weights=np.diff(edges))))
 
 
 def _frame_score(estimate: Sequence[Note], reference: Sequence[Note]) -> FMeasure:

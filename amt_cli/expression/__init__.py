@@ -1,1 +1,1 @@
-"""What a player does beside the notes: the pedal, key releases and pitch bends."""
+"""What a player does beside the notes: the pedal, key releases, pitch bends and ornaments."""

@@ -49,7 +49,7 @@ def find_bends(notes: Sequence[Note], waveform: Waveform, tuning: float) -> list
         for number, probe, own in zip(numbers, probes, measured, strict=True):
             points = _points(notes[number])
             cents, strength = (np.interp(points, kind.stride * probe.frames, row) for row in own)
-            curves[number] = _curve(notes[number], _cleaned(cents, strength, kind.stride) + detuning)
+            curves[number] = bend_curve(notes[number], _cleaned(cents, strength, kind.stride) + detuning)
     return [curves[number] for number in range(len(notes))]
 
 
@@ -76,6 +76,10 @@ def _points(note: Note) -> Array:
     return np.arange(first, max(int(np.ceil(note.offset / _STEP)), first + 1))
 
 
+def curve_times(note: Note) -> Array:
+    return _STEP * _points(note)
+
+
 def _probe(notes: Sequence[Note], number: int, kind: _Kind, tuning: float) -> Probe:
     note, points = notes[number], _points(notes[number])
     frames = np.arange(points[0] // kind.stride, -(-points[-1] // kind.stride) + 1)
@@ -98,9 +102,10 @@ def _cleaned(cents: Array, strength: Array, stride: int) -> Array:
     return np.interp(np.arange(len(cents)), sure, cents[sure]) if len(sure) else np.zeros(len(cents))
 
 
-def _curve(note: Note, cents: Array) -> Array:
+def bend_curve(note: Note, cents: Array) -> Array:
+    """From the cents at the note's `curve_times`."""
     kept = simplified(cents, _INAUDIBLE)
-    times = _STEP * _points(note)[kept]
+    times = curve_times(note)[kept]
     times[0] = note.onset
     return np.column_stack([times.round(DECIMALS), cents[kept].round(1)])
 

@@ -1,6 +1,7 @@
 """Write a file whole or not at all."""
 
 import os
+import stat
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -30,10 +31,27 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
                 yield file
             signals.check()
             with suppress(FileNotFoundError):
-                temporary.chmod(target.stat().st_mode)
+                mode = target.stat().st_mode
+                temporary.chmod(mode | stat.S_IWUSR)  # Windows could not remove it otherwise
+                _replace_keeping(mode, temporary, target)
+                return
             temporary.replace(target)
         finally:
             temporary.unlink(missing_ok=True)
+
+
+def _replace_keeping(mode: int, temporary: Path, target: Path) -> None:
+    """Windows refuses to replace a read-only file, so that is made writable for the moment."""
+    try:
+        temporary.replace(target)
+    except PermissionError:
+        if mode & stat.S_IWUSR:
+            raise
+        target.chmod(mode | stat.S_IWUSR)
+        temporary.replace(target)
+    finally:
+        if not mode & stat.S_IWUSR:
+            target.chmod(mode)
 
 
 def write_bytes(path: Path, data: bytes) -> None:

@@ -9,6 +9,7 @@ from amt_cli.runtime import report
 from amt_cli.runtime.errors import InputError, naming
 
 MIDI_SUFFIXES = (".mid", ".midi")
+SCORE_SUFFIXES = (".musicxml", ".mxl")
 NOTE_SUFFIXES = (".txt", ".tsv", ".csv", *MIDI_SUFFIXES, ".json", ".jams", ".lab")  # in order of preference
 # What data sets add to a piece's name: URMP's prefixes, and GuitarSet's suffixes.
 _AFFIXES = re.compile(r"^(Notes|AuSep)_(?=\d)|(?<=_comp|_solo)_(mic|mix|hex|hex_cln)$")
@@ -65,9 +66,9 @@ def note_files(folder: Path, suffixes: Sequence[str] = NOTE_SUFFIXES) -> dict[Pa
     return dict(sorted({path.relative_to(folder).with_suffix(""): path for path in found}.items()))
 
 
-def performances(folder: Path) -> list[Path]:
-    """The MIDI files and note lists. Of several with one name, MIDI is taken, since it may have the pedal."""
-    found = list(note_files(folder, (*MIDI_SUFFIXES, *NOTE_SUFFIXES)).values())
+def performances(folder: Path, with_scores: bool = False) -> list[Path]:
+    """The MIDI files, note lists and perhaps scores. Of several with one name, MIDI is taken: it may have the pedal."""
+    found = list(note_files(folder, (*MIDI_SUFFIXES, *NOTE_SUFFIXES, *SCORE_SUFFIXES * with_scores)).values())
     if not found:
         raise InputError(f"{folder}: holds no MIDI files or note lists")
     return found

@@ -1,4 +1,4 @@
-"""MIDI, note lists, scores, model files, plots and previews."""
+"""MIDI, MusicXML, note lists, chord lists and model files, each with its reader beside its writer."""
 
 from collections.abc import Collection
 from pathlib import Path
@@ -7,8 +7,10 @@ from amt_cli.runtime.errors import SettingsError
 
 SHIPPED = Path(__file__).parent.parent / "models"
 
-SCORES = ("musicxml", "mxl", "svg", "pdf")
-SUFFIXES = {"midi": ".mid"} | {name: f".{name}" for name in ("csv", "json", "txt", "npz", *SCORES)}
+MUSICXML = ("musicxml", "mxl")
+SCORES = (*MUSICXML, "svg", "pdf")
+ON_A_GRID = (*SCORES, "lab")  # the formats that need the beats
+SUFFIXES = {"midi": ".mid"} | {name: f".{name}" for name in ("csv", "json", "txt", "npz", *ON_A_GRID, "html")}
 FROM_NOTES = tuple(name for name in SUFFIXES if name != "npz")  # the formats that need no salience
 FORMATS = {suffix: name for name, suffix in SUFFIXES.items()} | {".midi": "midi", ".xml": "musicxml"}
 BINARY = ("midi", "npz", "mxl", "pdf")

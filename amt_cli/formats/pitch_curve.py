@@ -7,11 +7,26 @@ import numpy as np
 
 from amt_cli.arrays import Array
 from amt_cli.files import limits
+from amt_cli.files.folders import MIDI_SUFFIXES, SCORE_SUFFIXES
 from amt_cli.files.text import decode_text
 from amt_cli.runtime.errors import InputError
 
+_FEWEST_FRAMES, _LONGEST_STEP = 20, 0.035  # s; no notes follow each other so quickly
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|nan"
 _ROW = re.compile(rf'\s*"?({_NUMBER})"?[\s,;]+"?({_NUMBER})"?[\s,;]*', re.IGNORECASE)
+
+
+def holds_a_pitch_curve(path: Path) -> bool:
+    """By a name such as `song.f0.txt`, or by two columns whose times go up in small, even steps."""
+    if Path(path.stem).suffix.lower() == ".f0":
+        return True
+    if not path.is_file() or path.suffix.lower() in (*MIDI_SUFFIXES, *SCORE_SUFFIXES, ".json", ".jams"):
+        return False
+    try:
+        steps = np.diff(read_pitch_curve(path)[0])
+    except InputError:
+        return False
+    return len(steps) >= _FEWEST_FRAMES and np.quantile(steps, 0.8) < _LONGEST_STEP
 
 
 def read_pitch_curve(path: Path) -> tuple[Array, Array]:
@@ -22,7 +37,7 @@ def read_pitch_curve(path: Path) -> tuple[Array, Array]:
         has_decimal_commas = bool(re.search(r"[\t;]", line))
         if row := _ROW.fullmatch(line.replace(",", ".") if has_decimal_commas else line):
             time, hertz = map(float, row.groups())
-            if not 0 <= time < 1e6 or (rows and time <= rows[-1][0]) or hertz > 1e5:
+            if not 0 <= time < limits.LATEST or (rows and time <= rows[-1][0]) or hertz > 1e5:
                 raise InputError(f"{path}: line {number}: the times must rise from 0, and the frequencies be in Hz")
             rows.append((time, hertz if hertz > 0 else 0.0))
         elif rows and line.strip(" \t,;") and not line.startswith("#"):

@@ -1,21 +1,25 @@
-"""Notes from any file that holds them."""
+"""Notes from any file that holds them: MIDI, MusicXML or a note list."""
 
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
-from amt_cli.audio import open_audio
 from amt_cli.files import limits
-from amt_cli.files.folders import MIDI_SUFFIXES, recording_beside
+from amt_cli.files.folders import MIDI_SUFFIXES, SCORE_SUFFIXES
 from amt_cli.files.text import decode_text
+from amt_cli.formats.midi import sequence
 from amt_cli.formats.midi.events import HEADER_SEARCHED
-from amt_cli.formats.midi.reader import pitched_channels, read_midi
-from amt_cli.formats.tables.cells import Table, text_tables
-from amt_cli.formats.tables.json_cells import is_json, json_tables, parse_json
-from amt_cli.formats.tables.layouts import UnclearError, find_layout
-from amt_cli.formats.tables.rows import table_notes
-from amt_cli.formats.tables.titles import Layout, titled_layout
+from amt_cli.formats.midi.reader import read_midi
+from amt_cli.formats.musicxml import parts as printed
+from amt_cli.formats.musicxml.reader import is_musicxml, read_score
+from amt_cli.formats.tables.layouts import UnclearError
+from amt_cli.formats.tables.reader import read_note_list
+from amt_cli.formats.tables.titles import Layout
+from amt_cli.metre.grid import TempoMap
 from amt_cli.music.note import Note
-from amt_cli.music.performance import Performance, Press, joined
+from amt_cli.music.part import Part, merged, pitched, with_unique_names
+from amt_cli.music.performance import Performance
+from amt_cli.runtime import report
 from amt_cli.runtime.errors import InputError
 
 
@@ -23,56 +27,66 @@ class UnclearColumnsError(InputError):
     """A note list has several readings, and `--columns` must choose."""
 
 
+class Contents(NamedTuple):
+    """What a file states."""
+
+    parts: list[Part]
+    tempo_map: TempoMap | None = None
+    title: str = ""
+    composer: str = ""
+
+
 def read_notes(path: Path) -> list[Note]:
     return read_performance(path).notes
 
 
 def read_performance(path: Path, columns: Layout | None = None) -> Performance:
-    """Read MIDI or a note list, whichever the file is. `columns` overrides what a list's titles or numbers say."""
+    """All pitched parts as one."""
+    return merged(pitched(read_parts(path, columns)))
+
+
+def read_parts(path: Path, columns: Layout | None = None) -> list[Part]:
+    """For those who want the notes alone, and need not hear what else is left out."""
+    with report.collecting():
+        return read_contents(path, columns).parts
+
+
+def read_contents(path: Path, columns: Layout | None = None, latest: float = limits.LATEST) -> Contents:
+    """`columns` overrides what a list's titles or numbers say. No time may be after `latest` s."""
+    contents = _by_content(path, columns)
+    for part in contents.parts:
+        times = [note.offset for note in part.notes] + [press.up for press in part.performance.pedal or []]
+        if (last := max(times, default=0)) > latest:
+            raise InputError(f"{path}: lasts until {last:.0f} s, longer than the limit of {latest / 3600:g} hours")
+    parts = [_until(part, latest) for part in contents.parts]
+    return contents._replace(parts=with_unique_names(parts))
+
+
+def _until(part: Part, latest: float) -> Part:
+    """Messages that come long after the last note change nothing that can be heard."""
+    controls = [control for control in part.controls if control.time <= latest]
+    return replace(part, controls=controls, lyrics=[syllable for syllable in part.lyrics if syllable.time <= latest])
+
+
+def _by_content(path: Path, columns: Layout | None) -> Contents:
     named_midi = path.suffix.lower() in MIDI_SUFFIXES
     data = limits.read_within(path, limits.MIDI if named_midi else limits.NOTE_LIST)
     if named_midi or b"MThd" in data[:HEADER_SEARCHED]:
-        played = Performance.together(pitched_channels(read_midi(path, data)))
-        return played if played.pedal is not None else Performance(played.notes)
+        events = read_midi(path, data)
+        return Contents(sequence.parts_with_lyrics(events), sequence.tempo_map(events))
+    if path.suffix.lower() in SCORE_SUFFIXES or is_musicxml(data):
+        score = read_score(path, data)
+        times, texts = printed.tempo_map(score), score.root.findtext
+        title = texts("work/work-title") or texts("movement-title") or ""
+        composer = texts("identification/creator[@type='composer']") or ""
+        return Contents(printed.parts_of(score, times), times, title.strip(), composer.strip())
+    text = decode_text(data)
+    if "\0" in text[:HEADER_SEARCHED]:
+        raise InputError(f"{path}: neither MIDI, MusicXML nor a note list")
     try:
-        return _from_text(decode_text(data), path, columns)
+        return Contents(read_note_list(text, path, columns))
     except UnclearError as error:
         advice = "name them with --columns, as in onset,offset,pitch or onset:samples@44100,duration:samples@44100,hz"
         raise UnclearColumnsError(f"{path}: {error}; {advice}") from error
     except ValueError as error:
         raise InputError(f"{path}: {error}") from error
-
-
-def _from_text(text: str, path: Path, columns: Layout | None) -> Performance:
-    if "\0" in text[:HEADER_SEARCHED]:
-        raise ValueError("neither MIDI nor a note list")
-    tree = parse_json(text) if is_json(text) else None
-    tables = text_tables(text) if tree is None else json_tables(tree)
-    columns = None if isinstance(tree, dict) and "annotations" in tree else columns
-    rows = []
-    for table in tables:
-        if table.rows:
-            rows += table_notes(table, columns or find_layout(table, _sample_rate(path, table)))
-    rows.sort(key=lambda row: row[0])
-    has_releases = any(release is not None for _, release in rows)
-    releases = [note.offset if release is None else release for note, release in rows] if has_releases else None
-    return Performance([note for note, _ in rows], releases, _pedal(tree))
-
-
-def _sample_rate(path: Path, table: Table) -> float | None:
-    """For times in samples: that of the recording of the same name."""
-    columns = titled_layout(table.titles or []).values()
-    in_samples = any(column.unit == "samples" and not column.rate for column in columns)
-    if not in_samples or not (recording := recording_beside(path)):
-        return None
-    with open_audio(recording) as stream:
-        return stream.rate
-
-
-def _pedal(tree: Any) -> list[Press] | None:
-    if not isinstance(tree, dict) or tree.get("generator") != "amt" or "pedal" not in tree:
-        return None
-    try:
-        return joined(Press(float(down), float(up)) for down, up in tree["pedal"])
-    except (TypeError, ValueError) as error:
-        raise ValueError("its `pedal` is not a list of [down, up]") from error

@@ -1,1 +1,1 @@
-"""Keys and the spelling of notes."""
+"""Keys, the spelling of notes, and chords."""

@@ -1,10 +1,14 @@
 """The key of a piece."""
 
+from itertools import groupby, pairwise
+
 import numpy as np
 
-from amt_cli.arrays import TINY
+from amt_cli.arrays import TINY, Array
+from amt_cli.music.note import SIMULTANEOUS
 from amt_cli.music.signatures import Key
 from amt_cli.music.table import NoteTable
+from amt_cli.solvers.viterbi import cheapest_path
 
 # How often each degree above the tonic sounds: Temperley's counts in the Kostka-Payne corpus.
 _PROFILES = {
@@ -16,6 +20,9 @@ _ENDS = 0.1  # the share of the notes at each end that are likeliest to be in th
 _END_WEIGHT = 3  # for which each of them counts
 _LENGTHS = (0.05, 2)  # s; between these, a longer note counts more too
 _FINAL_BASS = 0.08  # added to the correlation of a key whose tonic is the last bass note
+_MODULATION = 2.0  # the cost of a change of key, against that of a bar in the wrong one: about 0.5
+_STAY, _NEIGHBOURING_STAY = 8, 16  # bars that earn a new signature; more if it differs by one accidental
+_NEEDLESS_ACCIDENTALS = 0.04  # share of the notes
 
 
 def find_key(table: NoteTable) -> Key:
@@ -35,3 +42,42 @@ def find_key(table: NoteTable) -> Key:
         return float(counts @ profile / np.linalg.norm(profile)) + _FINAL_BASS * (tonic == final_bass)
 
     return max((Key(fifths, minor) for minor in (False, True) for fifths in _SIGNATURES), key=fit)
+
+
+def key_changes(table: NoteTable, bar_lines: Array) -> list[tuple[int, Key]]:
+    """The bars, by number from 0, at which the signature changes, with the key of each stretch.
+
+    Each bar votes for the keys whose profiles make its notes likely. A stretch that is too short to be worth a
+    signature, as a visit to the dominant is, keeps the one before it.
+    """
+    bar_of = (np.searchsorted(bar_lines, table["onset"] + SIMULTANEOUS) - 1).clip(0)
+    counts = np.zeros((len(bar_lines), 12))
+    np.add.at(counts, (bar_of, table["pitch"] % 12), np.sqrt((table["offset"] - table["onset"]).clip(*_LENGTHS)))
+    keys = [Key(fifths, minor) for minor in (False, True) for fifths in _SIGNATURES]
+    profiles = np.array([np.roll(_PROFILES[key.minor], 7 * key.tonic % 12) for key in keys])
+    costs = -counts / (counts.sum(axis=1, keepdims=True) + TINY) @ np.log(profiles / profiles.sum(1, keepdims=True)).T
+    never = np.full(len(costs), np.inf)
+    path = cheapest_path(np.c_[costs, never], np.full(len(costs), _MODULATION), len(keys))
+
+    home, starts = find_key(table), [0]
+    signature = home.fifths
+    stretches = groupby(range(len(path)), key=lambda bar: keys[path[bar]].fifths)
+    for index, (fifths, bars) in enumerate((fifths, list(bars)) for fifths, bars in stretches):
+        distance = abs((fifths - signature + 6) % 12 - 6)
+        is_long = len(bars) >= (_NEIGHBOURING_STAY if distance == 1 and fifths != home.fifths else _STAY)
+        if distance and is_long:
+            starts, signature = [*starts, bars[0]] if index else starts, fifths
+    found = [
+        (start, find_key(table[(bar_of >= start) & (bar_of < stop)]))
+        for start, stop in pairwise([*starts, len(path) + 1])
+    ]
+    return [next(same) for _, same in groupby(found, key=lambda change: change[1].fifths)]
+
+
+def is_mostly_in(key: Key, table: NoteTable) -> bool:
+    """Whether the key's signature suits the notes about as well as the best one does."""
+
+    def accidentals(fifths: int) -> float:
+        return float(np.mean((7 * table["pitch"] - fifths + 1) % 12 >= 7)) if len(table) else 0.0
+
+    return accidentals(key.fifths) < accidentals(find_key(table).fifths) + _NEEDLESS_ACCIDENTALS

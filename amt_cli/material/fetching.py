@@ -15,6 +15,8 @@ from amt_cli.material.manifest import Rule, Source
 from amt_cli.runtime.errors import InputError, naming
 
 RATE = 32000  # Hz of prepared sounds
+_ATTACK = 0.05  # of its peak, at which a sound begins
+_BEFORE_ATTACK, _LATEST_ATTACK = 0.002, 2.0  # s
 _FADE = 0.12  # s, at the end of a sound that was cut
 _GLOB_CHARACTER = re.compile(r"[][*?\\!# ]")
 
@@ -39,13 +41,16 @@ def prepare(source: Source, host: str, folder: Path) -> int:
         patterns = ("/" + _GLOB_CHARACTER.sub(r"\\\g<0>", path) for path, _ in wanted.values())
         git("sparse-checkout", "set", "--no-cone", "--stdin", text="\n".join(patterns))
         git("checkout", "--detach", source.commit)
+        written = 0
         for place, (path, rule) in wanted.items():
             original = Path(clone, path)
             with naming(f"{source.repository}: {path}"):
                 data = _as_flac(original, rule.seconds) if place.suffix == ".flac" else original.read_bytes()
-            write_bytes(folder / place, data)
+            if re.search(rule.having.encode(), data, re.MULTILINE):
+                write_bytes(folder / place, data)
+                written += 1
     write_bytes(_receipt(source, folder), repr(source).encode())
-    return len(wanted)
+    return written
 
 
 def _receipt(source: Source, folder: Path) -> Path:
@@ -68,10 +73,13 @@ def _wanted(source: Source, paths: list[str]) -> dict[PurePosixPath, tuple[str, 
 
 
 def _as_flac(path: Path, seconds: float | None) -> bytes:
-    """Mono, at its own level, since that tells a soft stroke from a hard one."""
-    sound = read_mono(path, RATE, seconds)
-    if seconds and len(sound) >= seconds * RATE - 1:
-        sound = sound * np.minimum(np.arange(len(sound))[::-1] / (_FADE * RATE), 1)
+    """Mono, at its own level, since that tells a soft stroke from a hard one. `seconds` count from the attack."""
+    sound = read_mono(path, RATE, seconds and seconds + _LATEST_ATTACK)
+    if seconds and len(sound):
+        attack = int(np.argmax(np.abs(sound) > _ATTACK * np.abs(sound).max()))
+        sound = sound[max(attack - round(_BEFORE_ATTACK * RATE), 0) :][: round(seconds * RATE)]
+        if len(sound) == round(seconds * RATE):
+            sound = sound * np.minimum(np.arange(len(sound))[::-1] / (_FADE * RATE), 1)
     file = io.BytesIO()
     soundfile.write(file, sound.clip(-1, 1), RATE, "PCM_24", format="FLAC", compression_level=0)
     return file.getvalue()

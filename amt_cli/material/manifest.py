@@ -2,17 +2,19 @@
 
 import re
 from pathlib import Path, PurePosixPath
-from typing import Annotated, Literal
+from typing import Annotated, Literal, TypeVar
 
 import msgspec
 import yaml
 from msgspec import Meta
 
-from amt_cli.music.pitch import parse_pitch
+from amt_cli.music.pitch import HIGHEST, LOWEST, parse_pitch
 from amt_cli.runtime.errors import InputError, naming
 from amt_cli.settings import Section
 
+T = TypeVar("T")
 Licence = Literal["public domain", "CC0 1.0", "CC BY 3.0", "CC BY 4.0", "MIT", "BSD 3-clause", "Apache 2.0"]
+_NOTE = r"(?P<note>[A-Ga-g][#sb]?\d|\d{2,3})"  # a name, or a MIDI number
 _MEDIUM_VELOCITY = 80
 
 
@@ -21,18 +23,21 @@ class Rule(Section, frozen=True):
 
     match: str  # a regular expression for the whole path
     to: str  # a path that may use the expression's groups; for isolated notes, the instrument's folder
+    having: str = ""  # a regular expression that a line of the file must match
     seconds: float | None = None  # of a sound, the most that is kept
     transpose: int = 0  # semitones from a note's name to its sound
     layers: dict[str, int] = msgspec.field(default_factory=dict)  # the velocity for each value of the group `layer`
 
     def destination(self, path: str) -> PurePosixPath | None:
-        """A file that has the group `note` is an isolated note, and is named for its pitch and velocity."""
-        if not (found := re.fullmatch(self.match, path)):
+        """A file whose rule has NOTE in it is an isolated note, and is named for its pitch and velocity."""
+        if not (found := re.fullmatch(self.match.replace("NOTE", _NOTE), path)):
             return None
         place, groups = PurePosixPath(found.expand(self.to)), found.groupdict()
         if "note" not in groups:
             return place
         pitch = parse_pitch(groups["note"]) + self.transpose
+        if not LOWEST <= pitch <= HIGHEST:
+            return None
         velocity = self.layers[groups["layer"]] if "layer" in groups else _MEDIUM_VELOCITY
         return place / f"{pitch:03d}_v{velocity:03d}.flac"
 
@@ -46,9 +51,13 @@ class Source(Section, frozen=True):
 
 
 def read_manifest(path: Path) -> list[Source]:
+    return read_typed(path, list[Source], "a manifest of sources")
+
+
+def read_typed(path: Path, shape: type[T], described: str) -> T:
     with naming(path):
         text = path.read_text("utf-8")
     try:
-        return msgspec.convert(yaml.safe_load(text), list[Source])
+        return msgspec.convert(yaml.safe_load(text), shape)
     except (yaml.YAMLError, msgspec.ValidationError) as error:
-        raise InputError(f"{path}: not a manifest of sources: {' '.join(str(error).split())}") from error
+        raise InputError(f"{path}: not {described}: {' '.join(str(error).split())}") from error

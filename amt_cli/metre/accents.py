@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from amt_cli.arrays import Array, Neighbours, running_max, running_mean
+from amt_cli.music.drums import CLASSES, KIT, drum_class
 from amt_cli.music.frame_counts import coverage, tally
 from amt_cli.music.note import SIMULTANEOUS, Note
 from amt_cli.music.table import NoteTable
@@ -17,6 +18,7 @@ _NEIGHBOURS = 16  # notes either way that are searched
 _SAME_LINE = 9  # semitones within which a note may continue another
 _LONGEST = 3.0  # s; stands for any longer time
 _QUALITY_SCALE = 3.0  # few frames have notes, so this gives those rows a spread like the others'
+_UNIT_STROKE = 40  # the velocity of a stroke that counts as 1
 _LAGS = np.unique(np.geomspace(7, 180, 25).round().astype(int))  # frames; the edges of the ranges of repetition
 _AROUND = 3 * FRAME_RATE  # frames either side over which that is judged
 _CORRELATED = 640  # frames in one FFT: those, and the longest lag either side
@@ -25,11 +27,11 @@ _FIGURE_REACH = 6  # chords either side over which a figure's repetition is judg
 _PATTERNS = (2, 3, 4, 6, 8, 12, 16)  # notes after which a figure may repeat
 _COUNTS = 3 + len(_REGISTERS) + 1
 _QUALITIES = 6 + 2 * (4 + len(_HORIZONS))
-FEATURES = _COUNTS + _QUALITIES + (len(_HORIZONS) + 1) + (len(_LAGS) - 1) + len(_PATTERNS)
+FEATURES = _COUNTS + _QUALITIES + (len(_HORIZONS) + 1) + len(CLASSES) + (len(_LAGS) - 1) + len(_PATTERNS)
 
 
-def accent_features(table: NoteTable, length: int) -> Array:
-    """(FEATURES, length), of notes by onset. None depends on the key."""
+def accent_features(table: NoteTable, strokes: NoteTable, length: int) -> Array:
+    """(FEATURES, length), of pitched notes and of the drums' strokes, both by onset. None depends on the key."""
     onsets, offsets, pitches = table["onset"], table["offset"], table["pitch"]
     starts, stops = FRAME_RATE * onsets, FRAME_RATE * offsets
     counts = tally(starts, length)
@@ -39,6 +41,9 @@ def accent_features(table: NoteTable, length: int) -> Array:
     shrinking = _QUALITY_SCALE / np.sqrt(1 + counts)
     rows += [shrinking * tally(starts, length, weights=quality) for quality in _qualities(table, length)]
     rows += _harmonic_changes(starts, np.minimum(stops, starts + FRAME_RATE), pitches, length)
+    for name in CLASSES:
+        own = strokes[np.isin(strokes["pitch"], [key for key in KIT if drum_class(key) == name])]
+        rows.append(tally(FRAME_RATE * own["onset"], length, weights=own["velocity"] / _UNIT_STROKE))
     accents = np.vstack(rows, dtype=np.float16)
     return np.vstack([accents, *_repetition_in_time(accents), _repetition_of_figures(table, length)], dtype=np.float16)
 

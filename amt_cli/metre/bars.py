@@ -1,10 +1,13 @@
 """The metre, and the beats on which bars begin."""
 
+from functools import partial
+
 import numpy as np
 
 from amt_cli.arrays import Array, sigmoid, softmax
 from amt_cli.metre.activations import BAR_LENGTH, BAR_LENGTHS, BEAT, COMPOUND, DOWNBEAT, Activations
 from amt_cli.metre.beats import is_steady
+from amt_cli.metre.grid import along
 from amt_cli.music.signatures import Metre
 
 _ODD_BAR = 5.0  # the penalty, in log odds, for a bar with a beat too few or too many
@@ -18,21 +21,31 @@ _SUREST = 0.02  # no beat is taken to be, or not to be, a downbeat with less dou
 
 
 def find_bars(
-    activations: Activations, beats: Array, onsets: Array, metre: Metre | None = None
+    activations: Activations,
+    beats: Array,
+    onsets: Array,
+    metre: Metre | None = None,
+    downbeat: float | None = None,
+    is_simple: bool = False,
 ) -> tuple[Metre, list[int]]:
-    """The metre, unless it is given, and the numbers of the downbeats."""
+    """The metre, unless it is given, and the numbers of the downbeats. A bar begins at `downbeat` (s), if given."""
     logits = activations.at(beats)
     given_a_beat = sigmoid(logits[DOWNBEAT]) / np.maximum(sigmoid(logits[BEAT]), _LEAST_BEAT)
     chances = given_a_beat.clip(_SUREST, 1 - _SUREST)
     odds = np.log(chances / (1 - chances))
+    if downbeat is not None:
+        known = round(float(along(np.array(downbeat), beats, np.arange(len(beats)))))
+        reading = partial(_regular, odds, known)
+    else:
+        reading = partial(_downbeats, odds)
     if metre:
-        return metre, _downbeats(odds, metre.beats)[1]
+        return metre, reading(metre.beats)[1]
 
     guesses = _GUESS * np.log(softmax(logits[BAR_LENGTH]) + _SUREST).sum(axis=1)
-    readings = [_downbeats(odds, length) for length in BAR_LENGTHS]
+    readings = [reading(length) for length in BAR_LENGTHS]
     best = int(np.argmax(guesses + [total for total, _ in readings]))
     guess_at_compound = sigmoid(logits[COMPOUND]).mean() - 0.5
-    is_compound = _GUESS_AT_COMPOUND * guess_at_compound + _in_threes(beats, onsets) > _RARER
+    is_compound = not is_simple and _GUESS_AT_COMPOUND * guess_at_compound + _in_threes(beats, onsets) > _RARER
     two, _, four = softmax(logits[BAR_LENGTH]).mean(axis=1)
     if BAR_LENGTHS[best] == 2 and not is_compound and is_steady(beats) and four > _COMMON_TIME * two:
         best = BAR_LENGTHS.index(4)
@@ -52,6 +65,12 @@ def _in_threes(beats: Array, onsets: Array) -> float:
     threes = two_thirds & ~quarter & (third | ~half)
     twos = half & ~(third & two_thirds)
     return float((threes.sum() - twos.sum()) / (threes.sum() + twos.sum() + 1))
+
+
+def _regular(odds: Array, known: int, length: int) -> tuple[float, list[int]]:
+    """Bars of one length, of which one begins on the beat `known`, and the odds that they collect."""
+    lines = list(range(known % length, len(odds), length)) or [0]
+    return float(odds[lines].sum()), lines
 
 
 def _downbeats(odds: Array, length: int) -> tuple[float, list[int]]:

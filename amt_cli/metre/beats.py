@@ -10,6 +10,7 @@ from amt_cli.arrays import Array, softmax
 from amt_cli.metre.accents import FRAME_RATE
 from amt_cli.metre.activations import BEAT, PERIOD, PERIODS, Activations, BeatNetwork, among_periods
 from amt_cli.music.note import SIMULTANEOUS
+from amt_cli.music.signatures import Metre
 
 _SHORTEST, _LONGEST = 0.2, 3.0  # s, of a beat
 _EAGERNESS = 1.5  # added to each beat's log odds
@@ -27,10 +28,11 @@ _FAVOURITE, _FAVOUR = 0.52, 0.33  # s, and the spread of its log: the beats that
 _SNAP = 0.06  # s by which a beat moves to the notes that mark it
 
 
-def find_beats(network: BeatNetwork, onsets: Array, near_bpm: float | None = None) -> tuple[Array, Activations]:
+def find_beats(network: BeatNetwork, near_bpm: float | None, metre: Metre | None) -> tuple[Array, Activations]:
     """Times (s), from about the first onset to about the last, and the evidence for them. There may be none."""
-    usual, firmness = (60 / near_bpm, _INSISTENCE) if near_bpm else _piece_period(network(), onsets)
-    activations = network(usual)
+    onsets = network.onsets
+    usual, firmness = (60 / near_bpm, _INSISTENCE) if near_bpm else _piece_period(network(None, metre), onsets)
+    activations = network(usual, metre)
     frames = _path(activations, usual, firmness, trusts_guesses=near_bpm is None)
     times = _on_the_notes(activations.start + frames / FRAME_RATE, onsets)
     return times[(times > max(onsets[0] - _SNAP, -1e-9)) & (times < onsets[-1] + _SNAP)], activations
@@ -65,8 +67,9 @@ def _usual_period(frames: Array) -> float:
     return float(np.median(np.repeat(periods, periods)))
 
 
-def is_steady(beats: Array) -> bool:
-    return len(beats) > 2 and bool(np.median(np.abs(np.diff(np.log(np.diff(beats))))) < _STEADY)
+def is_steady(beats: Array, loosely: bool = False) -> bool:
+    """As to a click; or `loosely`, as a band keeps time."""
+    return len(beats) > 2 and bool(np.median(np.abs(np.diff(np.log(np.diff(beats))))) < _STEADY * (1 + 2 * loosely))
 
 
 def _is_too_slow(period: float, beats: Array, activations: Activations, onsets: Array) -> bool:

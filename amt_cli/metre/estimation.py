@@ -1,44 +1,138 @@
 """From notes to their grid of beats and bars, as the settings ask."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from math import ceil, floor
 
 import numpy as np
 
 from amt_cli.arrays import Array
-from amt_cli.harmony.keys import find_key
+from amt_cli.expression.ornaments import without_ornaments
+from amt_cli.harmony.chords import ChordSpan, find_chords
+from amt_cli.harmony.keys import is_mostly_in, key_changes
 from amt_cli.metre.activations import BeatNetwork
 from amt_cli.metre.bars import find_bars
 from amt_cli.metre.beats import find_beats, is_steady, steady_beats
-from amt_cli.metre.grid import Grid
-from amt_cli.music.note import Note
-from amt_cli.music.signatures import Key, Metre
-from amt_cli.music.table import note_table
+from amt_cli.metre.grid import Grid, TempoMap
+from amt_cli.metre.stated import is_exact, keeps_to, stated_grid, stated_keys
+from amt_cli.metre.swing import is_swung
+from amt_cli.music.part import Part, merged, pitched
+from amt_cli.music.signatures import COMMON_TIME, Key, Metre
+from amt_cli.music.table import NoteTable, note_table
+from amt_cli.runtime import report
 from amt_cli.settings import DEFAULT_TEMPO, NotationSettings
 
-_COMMON_TIME = Metre(4, 4)
 _ROLLED = 0.2  # s after its beat by which a last chord may be complete
 _SLOWEST_FERMATA = 4.0  # s a beat
 _FEWEST_BEATS = 3  # that show a pulse
+_NEAR_ENOUGH = 1.3  # the factor within which a file's tempo is the one that the user means
 
 
-def find_grid(notes: Sequence[Note], settings: NotationSettings, weights: Mapping[str, Array]) -> Grid:
-    """`notes` are by onset. Too few to show a pulse get a steady one, from the first of them."""
-    table = note_table(notes)
-    onsets, metre = table["onset"], Metre.parse(settings.time) if settings.time else None
-    key = Key.parse(settings.key) if settings.key else find_key(table)
-    near_bpm = settings.bpm or settings.near_bpm
+def find_grid(
+    parts: Sequence[Part], settings: NotationSettings, weights: Mapping[str, Array], stated: TempoMap | None = None
+) -> Grid:
+    """The one that the input has `stated`, if the notes keep to it. Otherwise it is found from all the parts."""
+    played = note_table(sorted(note for part in parts for note in part.performance.keys))
+    tones = note_table(merged(pitched(parts)).keys)
+    metre = Metre.parse(settings.time) if settings.time else None
+    if stated and _uses_the_stated(stated, played, settings):
+        grid = _as_stated(stated, played, parts, metre, weights)
+    else:
+        if settings.grid == "file":
+            report.caution("states no beats of its own, so they were found")
+        grid = _found(_network(parts, weights), played, settings, metre)
+    if settings.downbeat is not None and grid.stated:
+        grid = _through(grid, settings.downbeat)
+    keys = _keys(grid, tones, settings, stated)
+    is_swing = _is_swing(grid, played, settings)
+    return replace(grid, key=keys[0][1], key_changes=keys[1:], swing=is_swing)
 
-    if notes:
-        beats, activations = find_beats(BeatNetwork(table, weights), onsets, near_bpm)
-    if not notes or len(beats) < _FEWEST_BEATS:
-        start, period = onsets[0] if notes else 0, 60 / (near_bpm or DEFAULT_TEMPO)
-        return Grid(start + period * np.arange(2), [0], metre or _COMMON_TIME, key)
+
+def chords_on(grid: Grid, parts: Sequence[Part]) -> list[ChordSpan]:
+    notes = note_table(merged(pitched(parts)).notes)
+    if not len(notes):
+        return []
+    first, last = grid.positions(np.array([notes["onset"][0], notes["offset"].max()]))
+    numbers = np.arange(floor(first + 0.25), max(ceil(last - 0.25), floor(first + 0.25) + 1) + 1)
+    lines = np.array(grid.bar_lines(numbers[0], numbers[-1]))
+    in_bar = np.interp(numbers[:-1], lines, np.arange(len(lines))) % 1
+    keys = [grid.key_at(number) for number in numbers[:-1].tolist()]
+    return find_chords(pitched(parts), grid.seconds(numbers), in_bar, keys)
+
+
+def _uses_the_stated(stated: TempoMap, played: NoteTable, settings: NotationSettings) -> bool:
+    if settings.grid != "auto":
+        return settings.grid == "file"
+    if settings.is_steady or not keeps_to(played, stated):
+        return False
+    if not settings.near_bpm:
+        return True
+    own = stated_grid(stated, played["offset"].max(initial=0), Metre.parse(settings.time) if settings.time else None)
+    return 1 / _NEAR_ENOUGH < own.bpm / settings.near_bpm < _NEAR_ENOUGH
+
+
+def _as_stated(
+    stated: TempoMap, played: NoteTable, parts: Sequence[Part], metre: Metre | None, weights: Mapping[str, Array]
+) -> Grid:
+    """A file that has a tempo but no time signature still needs its bars found."""
+    grid = replace(stated_grid(stated, played["offset"].max(initial=0), metre), is_exact=is_exact(played, stated))
+    if stated.metres or metre or len(grid.beats) < 4 * COMMON_TIME.beats or not (network := _network(parts, weights)):
+        return grid
+    found, bars = find_bars(network(60 / grid.bpm), grid.beats, network.onsets)
+    is_regular = set(np.diff(bars).tolist()) == {3} and not found.is_compound
+    return replace(grid, metre=found, bars=bars) if is_regular else grid
+
+
+def _network(parts: Sequence[Part], weights: Mapping[str, Array]) -> BeatNetwork | None:
+    """It hears the main notes as fingered, and the drums. None if there are no notes."""
+    notes = sorted(note for part in pitched(parts) for note in without_ornaments(part.performance.keys).notes)
+    strokes = sorted(note for part in parts if part.instrument.is_drums for note in part.notes)
+    return BeatNetwork(note_table(notes), note_table(strokes), weights) if notes or strokes else None
+
+
+def _found(network: BeatNetwork | None, played: NoteTable, settings: NotationSettings, metre: Metre | None) -> Grid:
+    """Too few notes to show a pulse get a steady one, from the first of them."""
+    onsets, near_bpm = network.onsets if network else np.zeros(1), settings.bpm or settings.near_bpm
+    if network:
+        beats, activations = find_beats(network, near_bpm, metre)
+    if not network or len(beats) < _FEWEST_BEATS:
+        start, period = onsets[0], 60 / (near_bpm or DEFAULT_TEMPO)
+        start = start if settings.downbeat is None else settings.downbeat
+        return Grid(start + period * np.arange(2), [0], metre or COMMON_TIME, Key(0))
     if settings.is_steady:
         beats = steady_beats(beats, onsets, settings.bpm)
-    metre, bars = find_bars(activations, beats, onsets, metre)
+    places, bpm = np.interp(onsets, beats, np.arange(len(beats))), 60 / float(np.median(np.diff(beats)))
+    is_simple = is_swung(places, bpm) and is_steady(beats, loosely=True) if settings.swing is None else settings.swing
+    metre, bars = find_bars(activations, beats, onsets, metre, settings.downbeat, is_simple)
     if not (settings.is_steady or is_steady(beats)):
-        beats = _with_fermata(beats, metre.beats - (len(beats) - 1 - bars[-1]), onsets[-1], table["offset"].max())
-    return Grid(beats, bars, metre, key)
+        beats = _with_fermata(beats, metre.beats - (len(beats) - 1 - bars[-1]), onsets[-1], played["offset"].max())
+    return Grid(beats, bars, metre, Key(0))
+
+
+def _through(grid: Grid, downbeat: float) -> Grid:
+    """With its bar lines moved, so that one lies on the beat nearest to a moment."""
+    beat = round(float(grid.positions(np.array(downbeat))))
+    if beat in grid.bar_lines(beat, beat):
+        return grid
+    length = min(grid.metre.beats, len(grid.beats))
+    return replace(grid, bars=list(range(beat % length, len(grid.beats), length)), metre_changes=())
+
+
+def _keys(grid: Grid, tones: NoteTable, settings: NotationSettings, stated: TempoMap | None) -> list[tuple[int, Key]]:
+    """Each with its beat. Many programs state C major unasked, so that alone is believed only if the notes agree."""
+    if settings.key:
+        return [(0, Key.parse(settings.key))]
+    keys = stated_keys(stated, grid) if stated else []
+    if keys and ([key for _, key in keys] != [Key(0)] or is_mostly_in(Key(0), tones)):
+        return keys
+    return [(grid.bars[bar], key) for bar, key in key_changes(tones, grid.downbeats)]
+
+
+def _is_swing(grid: Grid, played: NoteTable, settings: NotationSettings) -> bool:
+    """A score's own triplets are left as they are."""
+    if settings.swing is not None:
+        return settings.swing and not grid.metre.is_compound
+    return not (grid.metre.is_compound or grid.is_exact) and is_swung(grid.positions(played["onset"]), grid.bpm)
 
 
 def _with_fermata(beats: Array, left_in_bar: int, last_onset: float, end: float) -> Array:

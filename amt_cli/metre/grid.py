@@ -1,16 +1,19 @@
 """Where the beats and bars lie, and the tempo map that says so in MIDI."""
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from functools import cached_property
+from itertools import pairwise, zip_longest
 from math import ceil, floor
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from amt_cli.arrays import Array
 from amt_cli.music.signatures import Key, Metre
 
+T = TypeVar("T")
 _AT_THE_START = 0.012  # s; a first beat this early is moved to 0, as no tempo could fill the time before it
 
 
@@ -20,11 +23,17 @@ class TempoMap(NamedTuple):
     seconds: Array  # from 0
     quarters: Array
     metres: tuple[tuple[float, Metre], ...] = ()  # each with the quarter at which it begins
-    key: Key | None = None
+    keys: tuple[tuple[float, Key], ...] = ()  # likewise
 
     @classmethod
     def steady(cls, bpm: float) -> "TempoMap":
         return cls(np.array([0, 60 / bpm]), np.array([0.0, 1.0]))
+
+    def quarters_at(self, seconds: Array) -> Array:
+        return along(seconds, self.seconds, self.quarters)
+
+    def seconds_at(self, quarters: Array) -> Array:
+        return along(quarters, self.quarters, self.seconds)
 
 
 def along(x: Array, known: Array, values: Array) -> Array:
@@ -38,8 +47,13 @@ def along(x: Array, known: Array, values: Array) -> Array:
 class Grid:
     beats: Array  # s; two or more
     bars: list[int]  # the beats, by number, on which bars begin; one or more
-    metre: Metre
-    key: Key
+    metre: Metre  # the first
+    key: Key  # the first
+    metre_changes: Sequence[tuple[int, Metre]] = ()  # each with the beat, a downbeat, on which it begins
+    key_changes: Sequence[tuple[int, Key]] = ()  # likewise
+    swing: bool = False  # the second eighth of a beat is late, and is written straight
+    stated: TempoMap | None = None  # the input's own, if the beats are
+    is_exact: bool = False  # the notes lie on it to the tick, as a sequencer or a score has them
 
     @property
     def downbeats(self) -> Array:
@@ -50,18 +64,34 @@ class Grid:
         """The usual tempo, in the metre's beats a minute."""
         return float(60 / np.median(np.diff(self.beats)))
 
+    def metre_at(self, beat: float) -> Metre:
+        return _in_force(self.metre, self.metre_changes, beat)
+
+    def key_at(self, beat: float) -> Key:
+        return _in_force(self.key, self.key_changes, beat)
+
     def positions(self, seconds: Array) -> Array:
         """Times in beats from the first."""
-        return along(seconds, self.beats, np.arange(len(self.beats)))
+        return along(seconds, *self._knots)
 
     def seconds(self, positions: Array) -> Array:
-        return along(positions, np.arange(len(self.beats)), self.beats)
+        return along(positions, *reversed(self._knots))
+
+    @cached_property
+    def _knots(self) -> tuple[Array, Array]:
+        """Seconds and beats between which the tempo is steady. A file's tempo may change within a beat."""
+        numbers = np.arange(len(self.beats))
+        if not self.stated:
+            return self.beats, numbers
+        within = self.stated.seconds[(self.stated.seconds > self.beats[0]) & (self.stated.seconds < self.beats[-1])]
+        seconds = np.union1d(self.beats, within)
+        return seconds, np.interp(self.stated.quarters_at(seconds), self.stated.quarters_at(self.beats), numbers)
 
     def bar_lines(self, first: float, last: float) -> list[int]:
         """The beats on which bars begin, from the one at or before `first` to the one at or after `last`."""
-        length = self.metre.beats
+        length, last_length = self.metre.beats, self.metre_at(np.inf).beats
         earlier = range(self.bars[0] - length, floor(first) - length, -length)
-        later = range(self.bars[-1] + length, ceil(last) + 2 * length, length)
+        later = range(self.bars[-1] + last_length, ceil(last) + 2 * last_length, last_length)
         lines = [*reversed(earlier), *self.bars, *later]
         start = bisect_right(lines, first) - 1
         stop = max(bisect_left(lines, last), start + 1)
@@ -69,6 +99,8 @@ class Grid:
 
     def tempo_map(self) -> TempoMap:
         """The time before the first beat is filled with beats at a tempo of their own, so that no note moves."""
+        if self.stated:
+            return self._as_stated(self.stated)
         first, period = self.beats[0], self.beats[1] - self.beats[0]
         lead = 0 if first < _AT_THE_START else max(round(first / period), 1)
         seconds = np.r_[np.linspace(0, first, lead, endpoint=False), self.beats]
@@ -82,4 +114,25 @@ class Grid:
                 metres.append((float(start * self.metre.beat), metre))
         if metres[-1][1] != self.metre:
             metres.append((float(lines[-1] * self.metre.beat), self.metre))
-        return TempoMap(seconds, np.arange(len(seconds)) * float(self.metre.beat), tuple(metres), self.key)
+        beat = float(self.metre.beat)
+        keys = (0.0, self.key), *(((lead + start) * beat, key) for start, key in self.key_changes)
+        return TempoMap(seconds, np.arange(len(seconds)) * beat, tuple(metres), keys)
+
+    def _as_stated(self, stated: TempoMap) -> TempoMap:
+        """The file's own tempi, with these bars and keys."""
+        quarters = stated.quarters_at(self.beats).round(6).tolist()
+        metres: list[tuple[float, Metre]] = []
+        if quarters[self.bars[0]] > 0:
+            metres.append((0.0, Metre.lasting(quarters[self.bars[0]], self.metre)))
+        for start, stop in zip_longest(self.bars, self.bars[1:]):
+            metre = self.metre_at(start)
+            metre = metre if stop is None else Metre.lasting(quarters[stop] - quarters[start], metre)
+            if not metres or metres[-1][1] != metre:
+                metres.append((quarters[start], metre))
+        keys = (0.0, self.key), *((quarters[start], key) for start, key in self.key_changes)
+        return stated._replace(metres=tuple(metres), keys=keys)
+
+
+def _in_force(first: T, changes: Sequence[tuple[int, T]], beat: float) -> T:
+    passed = bisect_right(changes, beat, key=lambda change: change[0])
+    return changes[passed - 1][1] if passed else first

@@ -1,5 +1,7 @@
 """A performance moved onto its grid."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from amt_cli.arrays import Array
@@ -7,14 +9,16 @@ from amt_cli.metre.grid import Grid
 from amt_cli.metre.note_ends import written_end
 from amt_cli.metre.rhythm import TICKS, find_rhythm
 from amt_cli.music.note import DECIMALS, without_overlaps
+from amt_cli.music.part import Part
 from amt_cli.music.performance import Performance, Press, joined
 from amt_cli.music.table import note_table
 
 
-def quantised(performance: Performance, grid: Grid) -> Performance:
-    """Onsets, releases and offsets lie on the beats' slots. The pedal and the bends move along with the onsets."""
+def quantised(part: Part, grid: Grid) -> Part:
+    """Onsets, releases and offsets lie on the beats' slots. The pedal, bends and lyrics move along with the onsets."""
+    performance = part.performance
     if not performance.notes:
-        return performance
+        return part
     played = note_table(performance.notes)
     played_onsets, played_offsets = played["onset"], played["offset"]
     played_releases = np.array([key.offset for key in performance.keys])
@@ -25,7 +29,7 @@ def quantised(performance: Performance, grid: Grid) -> Performance:
 
     def ends(times: Array) -> list[float]:
         pairs = zip(rhythm.onsets.tolist(), (TICKS * grid.positions(times)).tolist(), strict=True)
-        return seconds(np.array([written_end(*pair, rhythm, grid.metre.is_compound) for pair in pairs])).tolist()
+        return seconds(np.array([written_end(*pair, rhythm) for pair in pairs])).tolist()
 
     onsets, offsets, releases = seconds(rhythm.onsets), ends(played_offsets), ends(played_releases)
     shifts = onsets - played_onsets
@@ -45,4 +49,8 @@ def quantised(performance: Performance, grid: Grid) -> Performance:
         pedal = joined(Press(*press) for press in np.maximum(times, 0).round(DECIMALS).tolist())
     if bends:
         bends = [bends[number] + (shifts[number], 0) for number in numbers]
-    return Performance(notes, kept_releases, pedal, bends)
+    staves = part.staves and [part.staves[number] for number in numbers]
+    lyrics = [
+        word._replace(time=max(word.time + np.interp(word.time, played_onsets, shifts), 0)) for word in part.lyrics
+    ]
+    return replace(part, performance=Performance(notes, kept_releases, pedal, bends), staves=staves, lyrics=lyrics)

@@ -11,45 +11,78 @@ import numpy as np
 from amt_cli.arrays import Array
 from amt_cli.metre.grid import Grid
 from amt_cli.music.note import STRUCK_TOGETHER
+from amt_cli.music.signatures import Metre
 
-TICKS = 48  # in a beat
+TICKS = 1680  # in a beat: 16 times 3, 5 and 7
 
 # What it costs to divide a beat into so many slots.
-_SIMPLE = {1: 0.0, 2: 0.3, 4: 0.9, 3: 1.6, 6: 2.4, 8: 2.6, 12: 4.5, 16: 5.0}
+_SIMPLE = {1: 0.0, 2: 0.3, 4: 0.9, 3: 1.6, 6: 2.4, 8: 2.6, 12: 4.5, 16: 5.0, 5: 4.2, 7: 5.2}
+_SWUNG = _SIMPLE | {3: 0.3, 2: 0.8, 4: 1.6}
 _COMPOUND = {1: 0.0, 3: 0.3, 6: 1.1, 12: 2.8, 24: 5.0}
+_DUPLETS = {2: 2.0, 4: 3.0}  # in compound time, where the notes are exact
 _OTHER_FAMILY = 1.5  # to go from twos to threes, or back, between one beat and the next
 _OTHER_DIVISION = 0.3
 _RARITY, _FEW = 0.6, 3  # the weight of a division's log share of the beats, and the beats that each is granted
 
 _ROLLED = 0.05  # s; chords this far apart are as likely to be one, rolled
 _ROLL_HELD, _ROLL_RELEASED = 0.5, 1.5  # what that costs, if the first is still down at the second, or not
-_SHORTEST_SLOT = 0.045  # s
+_SHORTEST_SLOT, _SHORTEST_VALUE = 0.045, 1 / 64  # s, and quarter notes
 _PLACE_ERROR = 0.02, 0.05  # s, plus this share of a beat: the spread of a note about its place
 _STEP_ERROR = 0.02, 0.2  # s, plus this share of the step: the spread of the step from one chord to the next
+_EXACTNESS = 12  # times as near to their places as a player's, the notes of a sequencer lie
 _IMPOSSIBLE = 1e6
 
 
 class Rhythm(NamedTuple):
     onsets: Array  # ticks from the grid's first beat, for each note
     divisions: dict[int, int]  # the slots in each beat that has notes
+    grid: Grid
 
-    def slot(self, tick: float, is_compound: bool) -> int:
+    def is_compound(self, tick: float) -> bool:
+        return self.grid.metre_at(tick // TICKS).is_compound
+
+    def slot(self, tick: float) -> int:
         """The ticks in the slots on which a note may end near `tick`: no coarser than half a beat, or a third."""
-        return TICKS // max(self.divisions.get(int(tick // TICKS), 1), 3 if is_compound else 2)
+        division = self.divisions.get(int(tick // TICKS), 1)
+        return TICKS // (division if division > 1 else 3 if self.is_compound(tick) else 2)
+
+    def straightened(self) -> "Rhythm":
+        """With swung pairs as plain eighths. A beat that has a note on its middle third is a true triplet."""
+        beats, within = np.divmod(self.onsets, TICKS)
+        triplets = set(beats[within == TICKS // 3].tolist())
+        swung = {beat for beat, division in self.divisions.items() if division == 3 and beat not in triplets}
+        onsets = np.where(np.isin(beats, list(swung)) & (within > 0), beats * TICKS + TICKS // 2, self.onsets)
+        return self._replace(onsets=onsets, divisions=self.divisions | dict.fromkeys(swung, 2))
 
 
 def find_rhythm(onsets: Array, releases: Array, grid: Grid) -> Rhythm:
     """`onsets` (s) are in order."""
     if not len(onsets):
-        return Rhythm(np.zeros(0, int), {})
-    chord_of = _chords(onsets)
+        return Rhythm(np.zeros(0, int), {}, grid)
+    chord_of = _chords(onsets, STRUCK_TOGETHER / _precision(grid))
     times = np.bincount(chord_of, onsets) / np.bincount(chord_of)
     held_until = np.full(len(times), np.inf)
     np.minimum.at(held_until, chord_of, releases)
-    prices = _COMPOUND if grid.metre.is_compound else _SIMPLE
-    ticks, divisions = _cheapest_reading(times, held_until, grid, prices)
-    ticks, divisions = _cheapest_reading(times, held_until, grid, _for_this_piece(prices, ticks, divisions))
-    return Rhythm(ticks[chord_of], dict(zip((ticks // TICKS).tolist(), divisions.tolist(), strict=True)))
+    changes = grid.seconds(np.array([beat for beat, _ in grid.metre_changes], float)) - STRUCK_TOGETHER
+    metres, readings = [grid.metre, *(metre for _, metre in grid.metre_changes)], []
+    for metre, chords in zip(metres, np.split(np.arange(len(times)), np.searchsorted(times, changes)), strict=True):
+        if len(chords):
+            prices = _prices(metre, grid)
+            first = _cheapest_reading(times[chords], held_until[chords], grid, prices)
+            readings.append(_cheapest_reading(times[chords], held_until[chords], grid, _for_this_piece(prices, *first)))
+    ticks, divisions = np.hstack(readings)
+    ticks = np.maximum.accumulate(ticks)
+    return Rhythm(ticks[chord_of], dict(zip((ticks // TICKS).tolist(), divisions.tolist(), strict=True)), grid)
+
+
+def _precision(grid: Grid) -> int:
+    return _EXACTNESS if grid.is_exact else 1
+
+
+def _prices(metre: Metre, grid: Grid) -> dict[int, float]:
+    prices = (_COMPOUND | _DUPLETS if grid.is_exact else _COMPOUND) if metre.is_compound else _SIMPLE
+    prices = _SWUNG if grid.swing and not metre.is_compound else prices
+    return {count: price for count, price in prices.items() if metre.beat / count >= _SHORTEST_VALUE}
 
 
 def _for_this_piece(prices: dict[int, float], ticks: Array, divisions: Array) -> dict[int, float]:
@@ -59,11 +92,11 @@ def _for_this_piece(prices: dict[int, float], ticks: Array, divisions: Array) ->
     return {count: price - _RARITY * np.log(shares[count]) * (count > 2) for count, price in prices.items()}
 
 
-def _chords(onsets: Array) -> Array:
+def _chords(onsets: Array, together: float) -> Array:
     """Each note's chord, by number."""
     numbers, first, chord = [], -np.inf, -1
     for previous, onset in zip([-np.inf, *onsets.tolist()], onsets.tolist(), strict=False):
-        if onset - previous > STRUCK_TOGETHER or onset - first > 2 * STRUCK_TOGETHER:
+        if onset - previous > together or onset - first > 2 * together:
             first, chord = onset, chord + 1
         numbers.append(chord)
     return np.array(numbers)
@@ -82,14 +115,14 @@ class _States(NamedTuple):
     def of(cls, prices: dict[int, float]) -> "_States":
         division, slot = np.array([(count, index) for count in prices for index in range(count)]).T
         price, differs = np.array([prices[count] for count in division]), division[:, None] != division
-        family = np.where(division % 3 == 0, 1, -1) * (division > 1)  # threes, twos, or undivided
+        family = np.where(division % 3 == 0, 1, -1) * ~np.isin(division, (1, 5, 7))  # threes, twos, or neither
         new_beat = price + _OTHER_DIVISION * differs + _OTHER_FAMILY * (family[:, None] * family < 0)
         return cls(division, slot / division, price, _IMPOSSIBLE * differs, new_beat)
 
 
 def _cheapest_reading(times: Array, held_until: Array, grid: Grid, prices: dict[int, float]) -> tuple[Array, Array]:
     """Each chord's tick, and its beat's division."""
-    states, played = _States.of(prices), grid.positions(times)
+    states, played, precision = _States.of(prices), grid.positions(times), _precision(grid)
     periods = grid.seconds(np.floor(played) + 1) - grid.seconds(np.floor(played))
     beats = np.round(played[:, None] - states.share)  # (chords, states): the beat in which each lies nearest
     places = beats + states.share
@@ -100,16 +133,16 @@ def _cheapest_reading(times: Array, held_until: Array, grid: Grid, prices: dict[
         written_steps, played_step = places[chord] - places[chord - 1][:, None], played[chord] - played[chord - 1]
         is_held = held_until[chord - 1] > times[chord] + STRUCK_TOGETHER
         complexity = np.where(in_one_beat, states.within_a_beat, states.into_a_new_beat)
-        return complexity + _step_costs(written_steps * period, played_step * period, is_held)
+        return complexity + _step_costs(written_steps * period * precision, played_step * period * precision, is_held)
 
     totals, came_from = states.price, np.zeros(beats.shape, np.uint8)
     for chord, period in enumerate(periods.tolist()):
         if chord:
             options = totals[:, None] + move_costs(chord, period)
             came_from[chord], totals = options.argmin(axis=0), options.min(axis=0)
-        spread = _PLACE_ERROR[0] + _PLACE_ERROR[1] * period
+        spread = (_PLACE_ERROR[0] + _PLACE_ERROR[1] * period) / precision
         distance = _surprise((places[chord] - played[chord]) * period / spread)
-        too_fine = (period / states.division < _SHORTEST_SLOT) & (states.division > 2)
+        too_fine = (period / states.division < _SHORTEST_SLOT / precision) & (states.division > 2)
         totals = totals - totals.min() + distance + _IMPOSSIBLE * too_fine
 
     path = [int(totals.argmin())]

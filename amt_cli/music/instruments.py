@@ -39,6 +39,9 @@ class Instrument(NamedTuple):
         return self.clef == "percussion"
 
 
+PLAIN_PIANO = Instrument("", 0, "grand")  # what plays notes of which nothing is known; its track has no name
+
+
 @cache
 def instruments() -> dict[str, Instrument]:
     table = yaml.safe_load(Path(__file__).with_suffix(".yaml").read_text("utf-8"))

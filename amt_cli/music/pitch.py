@@ -41,3 +41,11 @@ def parse_pitch(text: str) -> int:
     if text.isdecimal() and int(text) < 128:
         return int(text)
     raise ValueError(f"'{text}' is neither a note name such as C#4 nor a MIDI number")
+
+
+def parse_tuning(text: str) -> list[int]:
+    """The open strings of `D2 A2 D3 G3 B3 E4`; raises ValueError."""
+    strings = [parse_pitch(name) for name in re.split(r"[\s,]+", text.strip())]
+    if not 3 <= len(strings) <= 8:
+        raise ValueError(f"'{text}' is not a tuning of 3 to 8 strings, such as 'D2 A2 D3 G3 B3 E4'")
+    return strings

@@ -38,9 +38,25 @@ class Metre(NamedTuple):
         """Its length in quarter notes."""
         return Fraction(12 if self.is_compound else 4, self.denominator)
 
+    @classmethod
+    def lasting(cls, quarters: float, usual: "Metre") -> "Metre":
+        """The signature of a bar of so many quarter notes, with the usual denominator if that will do."""
+        denominator = usual.denominator
+        while denominator < 32 and abs(quarters * denominator / 4 - round(quarters * denominator / 4)) > 0.01:
+            denominator *= 2
+        return cls(min(max(round(quarters * denominator / 4), 1), 255), denominator)
+
+    @property
+    def bar(self) -> Fraction:
+        """Its length in quarter notes."""
+        return Fraction(4 * self.numerator, self.denominator)
+
     def with_beats(self, beats: int) -> "Metre":
         """A bar of another length with the same beat."""
         return Metre(self.numerator // self.beats * beats, self.denominator)
+
+
+COMMON_TIME = Metre(4, 4)
 
 
 class Key(NamedTuple):

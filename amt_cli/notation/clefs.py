@@ -5,10 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from amt_cli.metre.rhythm import TICKS
+from amt_cli.notation.score import Chord
+
 # The sounding pitches of each clef's lowest and highest line.
 _LINES = {"treble": (64, 77), "treble-8": (52, 65), "alto": (53, 67), "bass": (43, 57), "bass-8": (31, 45)}
 _FREE = 5  # semitones beyond the staff, one ledger line, that cost nothing
 _CHANGE = 6.0  # what a change of clef costs, against the mean semitones beyond that, bar by bar
+_CHANGE_WITHIN = 13.0  # the same within a bar, where it is more of a surprise
 _AWAY = 0.7  # for each bar that is not in the staff's usual clef
 
 
@@ -17,6 +21,9 @@ class Clefs(NamedTuple):
 
     usual: str
     other: str | None = None
+
+
+GRAND_STAFF = (Clefs("treble", "bass"), Clefs("bass", "treble"))
 
 
 def choose_clefs(bars: Sequence[Sequence[int]], clefs: Clefs) -> list[str]:
@@ -34,6 +41,25 @@ def choose_clefs(bars: Sequence[Sequence[int]], clefs: Clefs) -> list[str]:
         chosen.append(other if state else usual)
         state ^= int(switch[state])
     return chosen[::-1]
+
+
+def change_within(chords: Sequence[Chord], clef: str) -> str:
+    """Where a hand crosses far in a bar of one voice, mark a change of clef on a beat. Gives the clef to begin with."""
+
+    def ledger_lines(run: Sequence[Chord], clef: str) -> float:
+        return _outside([head.pitch for chord in run for head in chord.heads], clef)
+
+    choices = [
+        (ledger_lines(chords[:index], first) + ledger_lines(chords[index:], second), index, first, second)
+        for index, chord in enumerate(chords)
+        if index and chord.start % TICKS == 0 and chord.heads and not any(head.tied_from for head in chord.heads)
+        for first, second in (("treble", "bass"), ("bass", "treble"))
+    ]
+    if not choices or min(choices)[0] + _CHANGE_WITHIN > ledger_lines(chords, clef):
+        return clef
+    _, index, first, second = min(choices)
+    chords[index].clef = second
+    return first
 
 
 def best_clef(pitches: Sequence[int], choices: Sequence[str]) -> str:

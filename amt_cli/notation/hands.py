@@ -1,11 +1,14 @@
 """Which hand plays each note. A small network reads the notes in order."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
 
 import numpy as np
 
 from amt_cli.arrays import Array, Neighbours
 from amt_cli.music.note import SIMULTANEOUS
+from amt_cli.music.part import Part, in_order, merged
 from amt_cli.music.table import NoteTable
 from amt_cli.solvers.sequence import predict
 
@@ -13,6 +16,9 @@ _NEIGHBOURS = 24  # notes either way
 _SPANS = (SIMULTANEOUS, 0.3, 1.0, 3.0)  # s either way
 _FAR = 2  # octaves; stands for no such note
 _MIDDLE_C = 60
+_LEFT = re.compile(r"(?i)(?<![a-z])(left|l\.?h|lower|bass|down|links|gauche)(?![a-z])")
+_RIGHT = r"right|r\.?h|upper|treble|up|rechts|droite"
+_HAND_WORDS = re.compile(rf"{_LEFT.pattern}|(?<![a-z])({_RIGHT}|hand|staff|track)(?![a-z])|\d")
 FEATURES = 6 * len(_SPANS) + 9
 
 
@@ -55,3 +61,29 @@ def hand_features(table: NoteTable) -> Array:
     height = pitches - _MIDDLE_C
     features += [height / 12, np.tanh(height / 4), step_to, step_from, np.abs(step_to), wait, length]
     return np.array(features, np.float32)
+
+
+def with_hands_joined(parts: Sequence[Part]) -> list[Part]:
+    """Two tracks of one keyboard become its two staves: those named for the hands, or a file's only two."""
+    keyboards = [part for part in parts if part.instrument.clef == "grand" and not part.staves]
+    joined = list(parts)
+    for first, second in pairwise(keyboards):
+        names = [_HAND_WORDS.sub("", part.name).strip(" -_,.:()") for part in (first, second)]
+        are_named = bool(_LEFT.search(first.name)) != bool(_LEFT.search(second.name))
+        is_pair = (are_named or len(keyboards) == 2) and names[0].casefold() == names[1].casefold()
+        if is_pair and first in joined and first.instrument.program == second.instrument.program:
+            joined[joined.index(first)] = _on_two_staves(first, second, names[0] or "Piano")
+            joined.remove(second)
+    return joined
+
+
+def _on_two_staves(first: Part, second: Part, name: str) -> Part:
+    """The left hand is the track that is named so, or else the lower."""
+
+    def height(part: Part) -> tuple[bool, float]:
+        return not _LEFT.search(part.name), float(np.mean([note.pitch for note in part.notes]))
+
+    left, hands = min(second, first, key=height), [first, second]
+    staves = [int(part is left) for part, _ in in_order(hands)]
+    lyrics = sorted([*first.lyrics, *second.lyrics])
+    return Part(name, first.instrument._replace(track=name), merged(hands), staves=staves, lyrics=lyrics)

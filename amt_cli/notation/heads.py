@@ -1,32 +1,61 @@
 """Note heads: where each stands on the staff, and whether it shows an accidental."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+import numpy as np
 
 from amt_cli.arrays import Array
 from amt_cli.harmony.spelling import spell
+from amt_cli.music.part import Fret
 from amt_cli.music.signatures import LINE_OF_FIFTHS, Key, note_at
 from amt_cli.notation.score import Head, Voice
+from amt_cli.runtime import report
 
+_WRITABLE = (12, 131)  # C0 to B9
+_FIFTHS_OF_INTERVAL = (0, -5, 2, -3, 4)  # on the line of fifths, by semitones
 _MOST_ALTERED = 2  # a double sharp or flat
 _ENHARMONIC = 12  # places on the line of fifths between two spellings of one pitch
 
 
 class Heads:
-    """A piece's written pitches, by note number, spelled in its key."""
+    """A part's written pitches, by note number, each spelled in the key of its passage."""
 
-    def __init__(self, pitches: Array, key: Key) -> None:
-        self.pitches: list[int] = pitches.tolist()
-        self._places: list[int] = spell(pitches, key).tolist()
+    def __init__(self, pitches: Array, keys: Sequence[Key], frets: Sequence[Fret | None] | None = None) -> None:
+        self.pitches: list[int] = _writable(pitches).tolist()
+        self._keys, self._frets = keys, frets
+        self._places: list[int] = []
+        for key, numbers in groupby(range(len(keys)), key=keys.__getitem__):
+            self._places += spell(pitches[list(numbers)], key).tolist()
 
     def of(self, numbers: Sequence[int], tied_from: bool, tied_on: bool) -> list[Head]:
         """A chord's, lowest first and each pitch once."""
         number_of = {self.pitches[number]: number for number in numbers}
-        heads = []
-        for pitch in sorted(number_of):
-            letter, alteration = _printable(self._places[number_of[pitch]])
-            octave = max((pitch - alteration) // 12 - 1, 0)
-            heads.append(Head(pitch, letter, alteration, octave, tied_from, tied_on))
+        heads = [_head(pitch, self._places[number]) for pitch, number in sorted(number_of.items())]
+        for head in heads:
+            head.tied_from, head.tied_on = tied_from, tied_on
+            head.fret = self._frets[number_of[head.pitch]] if self._frets else None
         return heads
+
+    def grace(self, number: int, semitones: int) -> Head:
+        """A note so far from a main note, on the next letter where it is a step away."""
+        fifths = _FIFTHS_OF_INTERVAL[abs(semitones)] * (1 if semitones > 0 else -1)
+        return _head(int(np.clip(self.pitches[number] + semitones, *_WRITABLE)), self._places[number] + fifths)
+
+
+def _writable(pitches: Array) -> Array:
+    """MusicXML has the octaves 0 to 9."""
+    octaves = np.maximum(-((pitches - _WRITABLE[0]) // 12), 0) - np.maximum(-((_WRITABLE[1] - pitches) // 12), 0)
+    if count := np.count_nonzero(octaves):
+        report.caution(f"{count} notes lie beyond the octaves that a score has, and are written an octave nearer")
+    return pitches + 12 * octaves
+
+
+def _head(pitch: int, place: int) -> Head:
+    letter, alteration = _printable(place)
+    if not _WRITABLE[0] <= pitch - alteration <= _WRITABLE[1]:  # B sharp under the lowest C
+        letter, alteration = note_at((7 * pitch + 1) % 12 - 1)
+    return Head(pitch, letter, alteration, (pitch - alteration) // 12 - 1)
 
 
 def _printable(place: int) -> tuple[str, int]:
@@ -38,12 +67,30 @@ def _printable(place: int) -> tuple[str, int]:
 
 
 def show_accidentals(bar: Sequence[Voice], key: Key) -> None:
-    """An accidental holds for its line or space until the bar ends."""
+    """An accidental holds until the bar ends: for its line or space, and under an 8va also for its own octave.
+
+    After a note that was tied over the bar line with one, or two that differed on one line, the next shows its own.
+    """
     fourth_degree = key.fifths - 1  # of the major key: the flattest of the signature's seven notes
     signature = dict(note_at(fourth_degree + step) for step in range(len(LINE_OF_FIFTHS)))
-    in_force: dict[tuple[str, int], int] = {}
-    chords = sorted((chord for voice in bar for chord in voice.chords), key=lambda chord: chord.start)
-    for head in (head for chord in chords for head in chord.heads if not head.tied_from):
-        line = head.letter, head.octave
-        head.shows_accidental = head.alteration != in_force.get(line, signature[head.letter])
-        in_force[line] = head.alteration
+    in_force: dict[tuple[str, int], int | None] = {}  # None where a reader could not be sure
+    for _, together in groupby(sorted(_heads_in_time(bar), key=lambda entry: entry[0]), key=lambda entry: entry[0]):
+        heads = [(head, {(head.letter, head.octave), (head.letter, printed)}) for _, head, printed in together]
+        now: dict[tuple[str, int], set[int]] = {}
+        for head, lines in heads:
+            for line in lines:
+                now.setdefault(line, set()).add(head.alteration)
+        before = {line: in_force.get(line, signature[line[0]]) for line in now}
+        for head, lines in heads:
+            is_news = any(now[line] != {before[line]} for line in lines)
+            head.shows_accidental = is_news and not head.tied_from
+            for line in lines:
+                is_sure = len(now[line]) == 1 and not (is_news and head.tied_from)
+                in_force[line] = head.alteration if is_sure else None
+
+
+def _heads_in_time(bar: Sequence[Voice]) -> Iterator[tuple[float, Head, int]]:
+    """Each with its tick, and the octave in which it is printed. Grace notes come just before their chord."""
+    for chord in (chord for voice in bar for chord in voice.chords):
+        yield from ((chord.start - 0.5, head, head.octave - chord.is_under_8va) for head in chord.graces)
+        yield from ((chord.start, head, head.octave - chord.is_under_8va) for head in chord.heads)

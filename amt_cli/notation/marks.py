@@ -1,18 +1,24 @@
-"""The lines above and below the staves: 8va and the pedal."""
+"""What stands above and below the staves: 8va, the pedal, dynamics, tempo marks and chord symbols."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
-from itertools import groupby
+from collections.abc import Iterable, Sequence
+from itertools import groupby, pairwise
 
 import numpy as np
 
-from amt_cli.arrays import Array
+from amt_cli.arrays import Array, nearest
+from amt_cli.harmony.chords import NO_CHORD, ChordSpan
+from amt_cli.metre.grid import Grid
 from amt_cli.metre.rhythm import TICKS
 from amt_cli.music.performance import Press
-from amt_cli.notation.score import Chord
+from amt_cli.notation.score import Bar, Chord, Mark
+from amt_cli.solvers.viterbi import cheapest_path
 
 _ABOVE_THE_STAFF, _FAR_ABOVE = 77, 93  # MIDI pitches: the treble staff's top line, and over four ledger lines
 _FOOT_LAG = 0.12  # s by which the pedal usually goes down after the chord that it catches
+_DYNAMICS = {"pp": 30, "p": 45, "mp": 60, "mf": 75, "f": 92, "ff": 110}  # each one's velocity
+_NEW_DYNAMIC = 60.0  # the cost of a mark, against a bar's distance in velocity from the one in force
+_NEW_TEMPO, _HELD_TEMPI = 0.02, 0.7  # the log ratio that is another tempo, and the share of the beats at held ones
 _CHANGE = 0.35  # s; a pedal that is up for less has only been changed
 
 
@@ -29,18 +35,61 @@ def mark_octaves(chords: Sequence[Chord]) -> None:
         if is_high and max(chord.heads[-1].pitch for chord in passage) >= _FAR_ABOVE:
             passage[0].octave_marks.append("start")
             passage[-1].octave_marks.append("stop")
+            for chord in passage:
+                chord.is_under_8va = True
 
 
-def pedal_marks(
-    pedal: Sequence[Press], onsets: Array, ticks: Array, edges: Sequence[int]
-) -> list[list[tuple[int, str]]]:
-    """Each bar's marks, by their ticks within it. The notes' `onsets` (s) are written at `ticks`."""
-    bars: list[list[tuple[int, str]]] = [[] for _ in edges[1:]]
-    for span in _pedal_spans(pedal, onsets, ticks, edges[-1]) if len(onsets) else []:
-        for tick, kind in zip(span, ("start", "stop"), strict=True):
-            bar = min(bisect_right(edges, tick), len(bars)) - 1
-            bars[bar].append((tick - edges[bar], kind))
-    return bars
+def in_bars(marks: Iterable[Mark], bars: Sequence[Bar]) -> list[list[Mark]]:
+    """From ticks on the grid. Marks before the first bar stand at its start, and those after the last at its end."""
+    starts, placed = [bar.start for bar in bars], [list[Mark]() for _ in bars]
+    for mark in sorted(marks, key=lambda mark: mark.tick):
+        index = max(bisect_right(starts, mark.tick) - 1, 0)
+        placed[index].append(mark._replace(tick=int(np.clip(mark.tick - starts[index], 0, bars[index].length))))
+    return placed
+
+
+def tempo_marks(grid: Grid, bars: Sequence[Bar]) -> list[Mark]:
+    """The usual tempo. A file's own tempi are each marked, if it holds them for a bar or more."""
+    first, last = bars[0].start // TICKS, (bars[-1].start + bars[-1].length) // TICKS
+    marks = [Mark(bars[0].start, "words", "Swing")] * grid.swing
+    beats = np.arange(first, last)
+    bpm = 60 / (grid.seconds(beats + 1.0) - grid.seconds(beats))
+    quarters_a_minute = bpm * [float(grid.metre_at(beat).beat) for beat in beats.tolist()]
+    edges = [0, *(np.flatnonzero(np.abs(np.diff(np.log(quarters_a_minute))) > 1e-3) + 1).tolist(), len(beats)]
+    lengths = {start: stop - start for start, stop in pairwise(edges)}
+    held = [start for start, length in lengths.items() if length >= grid.metre_at(beats[start]).beats]
+    if not grid.stated or sum(lengths[start] for start in held) < _HELD_TEMPI * len(beats):
+        return [Mark(bars[0].start, "tempo", f"{grid.bpm:.0f}"), *marks]
+    marked = held[:1]
+    for start in held[1:]:
+        marked += [start] if abs(np.log(quarters_a_minute[start] / quarters_a_minute[marked[-1]])) > _NEW_TEMPO else []
+    ticks = [bars[0].start, *(TICKS * beats[marked[1:]]).tolist()]
+    return [Mark(tick, "tempo", f"{bpm[start]:.0f}") for tick, start in zip(ticks, marked, strict=True)] + marks
+
+
+def chord_marks(chords: Sequence[ChordSpan], grid: Grid, bars: Sequence[Bar]) -> list[Mark]:
+    ticks = TICKS * grid.positions(np.array([chord.start for chord in chords])).round().astype(int)
+    inside = np.flatnonzero(ticks < bars[-1].start + bars[-1].length).tolist()
+    marks = {max(int(ticks[index]), bars[0].start): chords[index].label for index in inside}
+    return [Mark(tick, "chord", label) for tick, label in marks.items() if label != NO_CHORD or tick > bars[0].start]
+
+
+def dynamic_marks(ticks: Array, velocities: Array, bars: Sequence[Bar]) -> list[Mark]:
+    """Under a bar's first note, where the level moves far or for long. Notes that are all alike have none."""
+    if len(set(velocities.tolist())) < 2:
+        return []
+    _, firsts = np.unique(np.searchsorted([bar.start for bar in bars], ticks, "right"), return_index=True)
+    levels = np.array([np.quantile(own, 0.7) for own in np.split(velocities, firsts[1:])])
+    costs = np.c_[np.abs(levels[:, None] - list(_DYNAMICS.values())), np.full(len(levels), np.inf)]
+    path = cheapest_path(costs, np.full(len(levels), _NEW_DYNAMIC), len(_DYNAMICS))
+    changes = np.flatnonzero(np.diff(path, prepend=-1))
+    return [Mark(int(ticks[firsts[index]]), "dynamic", list(_DYNAMICS)[path[index]]) for index in changes]
+
+
+def pedal_marks(pedal: Sequence[Press], onsets: Array, ticks: Array, end: int) -> list[Mark]:
+    """The notes' `onsets` (s) are written at `ticks`."""
+    spans = _pedal_spans(pedal, onsets, ticks, end) if len(onsets) else []
+    return [Mark(tick, "pedal", kind) for span in spans for tick, kind in zip(span, ("start", "stop"), strict=True)]
 
 
 def _pedal_spans(pedal: Sequence[Press], onsets: Array, ticks: Array, end: int) -> list[tuple[int, int]]:
@@ -49,9 +98,7 @@ def _pedal_spans(pedal: Sequence[Press], onsets: Array, ticks: Array, end: int) 
     def chord_near(time: float) -> int:
         if time > onsets[-1] + _CHANGE:
             return end
-        after = int(np.searchsorted(onsets, time))
-        either_side = max(after - 1, 0), min(after, len(onsets) - 1)
-        return int(ticks[min(either_side, key=lambda number: abs(onsets[number] - time))])
+        return int(ticks[nearest(onsets, time)])
 
     spans: list[tuple[int, int]] = []
     lifted = -np.inf

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from amt_cli.music.instruments import Instrument
+from amt_cli.music.part import Fret
 from amt_cli.music.signatures import Key, Metre
 
 
@@ -17,13 +18,20 @@ class Value(NamedTuple):
 
 @dataclass
 class Head:
-    pitch: int  # as written
+    pitch: int  # as written; of a drum, General MIDI's key
     letter: str
     alteration: int  # sharps; negative for flats
     octave: int
     tied_from: bool = False  # the head before it
     tied_on: bool = False
     shows_accidental: bool = False
+    shape: str | None = None  # of a drum's head, such as x
+    fret: Fret | None = None
+
+
+class Lyric(NamedTuple):
+    text: str
+    syllabic: str  # single, begin, middle or end
 
 
 @dataclass
@@ -34,10 +42,17 @@ class Chord:
     length: int  # ticks
     value: Value | None  # None for a whole bar's rest
     heads: list[Head] = field(default_factory=list)  # lowest first
-    tuplet: int = 0  # the 3, 6 or 12 of a beat that is divided in threes
+    tuplet: int = 0  # the slots of a beat that is divided in threes, fives or sevens
     staccato: bool = False
     hidden: bool = False  # a rest that is not printed
     octave_marks: list[str] = field(default_factory=list)  # start and stop, of an 8va that includes it
+    is_under_8va: bool = False
+    beams: list[str] = field(default_factory=list)  # what each does here, in MusicXML's words
+    graces: list[Head] = field(default_factory=list)  # before it
+    ornament: str | None = None  # trill, mordent or inverted-mordent
+    is_rolled: bool = False
+    lyric: Lyric | None = None
+    clef: str | None = None  # that comes into force just before it, within a bar
 
 
 class Voice(NamedTuple):
@@ -46,21 +61,44 @@ class Voice(NamedTuple):
 
 
 class Staff(NamedTuple):
-    clef: str
+    clef: str  # at the bar's start
     voices: list[Voice]
+
+    @property
+    def last_clef(self) -> str:
+        return next((chord.clef for chord in reversed(self.voices[0].chords) if chord.clef), self.clef)
+
+
+class Mark(NamedTuple):
+    """Something above or below a part's staves."""
+
+    tick: int  # from the bar line
+    kind: Literal["pedal", "dynamic", "chord", "tempo", "words"]
+    text: str  # start or stop; mf; A:min7; beats a minute; Swing
 
 
 class Bar(NamedTuple):
-    metre: Metre
-    length: int  # ticks; less than the metre's in a lead-in
-    staves: list[Staff]  # from the top
-    pedal: list[tuple[int, str]]  # ticks, with start or stop
+    """What all parts share of one."""
+
+    start: int  # ticks from the grid's first beat
+    length: int  # ticks
+    metre: Metre  # whose beat those count in
+    signature: Metre  # the same, unless the bar is of an odd length
+    key: Key  # at concert pitch
+    beam_groups: tuple[int, ...]  # the beats in each
+    is_lead_in: bool = False
+
+
+class ScorePart(NamedTuple):
+    instrument: Instrument
+    staves: list[list[Staff]]  # for each bar, from the top
+    marks: list[list[Mark]]  # for each bar, in order
+    strings: tuple[int, ...] = ()  # the open ones of its tablature, from the lowest
+    capo: int = 0
 
 
 class Score(NamedTuple):
-    title: str
-    instrument: Instrument
-    metre: Metre
-    key: Key  # as written
-    bpm: float
     bars: list[Bar]
+    parts: list[ScorePart]
+    title: str = ""
+    composer: str = ""

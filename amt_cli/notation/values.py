@@ -1,34 +1,36 @@
-"""Lengths as the note values that show the beat: tied where need be, and in tuplets where a beat is in threes."""
+"""Lengths as the note values that show the beat: tied where need be, and in tuplets where a beat needs them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from functools import cache
+from math import gcd
 
 from amt_cli.metre.rhythm import TICKS
 from amt_cli.music.signatures import Metre
 from amt_cli.notation.score import Chord, Value
 
-_PLAIN = [Fraction(2) ** power for power in range(3, -7, -1)]  # quarter notes, from a breve down
-_FINEST_BINARY = TICKS // 16
+_PLAIN = [Fraction(2) ** power for power in range(3, -8, -1)]  # quarter notes, from a breve down
 
 
-def tuplets(edges: list[int], metre: Metre) -> dict[int, int]:
-    """The beats in which a voice's notes begin or end on thirds, each with its number of slots."""
-    found: dict[int, int] = {}
+def tuplets(edges: Iterable[int], metre: Metre) -> dict[int, int]:
+    """The beats in which a voice's notes begin or end on thirds, fifths or sevenths, each with its number of slots."""
+    slots: dict[int, int] = {}
     for tick in edges:
-        if tick % _FINEST_BINARY and not metre.is_compound:
-            found[tick // TICKS] = 3
-    for tick in edges:
-        while tick // TICKS in found and tick % (TICKS // found[tick // TICKS]):
-            found[tick // TICKS] *= 2
-    return found
+        slots[tick // TICKS] = gcd(slots.get(tick // TICKS, TICKS), tick)
+    counts = {beat: TICKS // slot for beat, slot in slots.items()}
+    return {beat: count for beat, count in counts.items() if count.bit_count() > 1 and not metre.is_compound}
+
+
+def normal_count(tuplet: int) -> int:
+    """The plain notes in whose time a tuplet is played: 2 for 3, and 4 for 5, 6 or 7."""
+    return 1 << (tuplet.bit_length() - 1)
 
 
 def in_values(start: int, stop: int, metre: Metre, tuplet_beats: Mapping[int, int], is_rest: bool) -> Iterator[Chord]:
     """The values, with no heads yet, that fill the ticks between two places in a bar."""
     while start < stop:
         tuplet = tuplet_beats.get(start // TICKS, 0)
-        for length, value in _values(metre.beat, bool(tuplet)).items():
+        for length, value in _values(metre.beat, tuplet).items():
             if start + length <= stop and _shows_the_beat(start, start + length, value, metre, tuplet_beats, is_rest):
                 break
         yield Chord(start, length, value, tuplet=tuplet)
@@ -36,9 +38,9 @@ def in_values(start: int, stop: int, metre: Metre, tuplet_beats: Mapping[int, in
 
 
 @cache
-def _values(beat: Fraction, in_tuplet: bool) -> dict[int, Value]:
+def _values(beat: Fraction, tuplet: int) -> dict[int, Value]:
     """By their ticks, longest first."""
-    scale = TICKS / beat * (Fraction(2, 3) if in_tuplet else 1)
+    scale = TICKS / beat * (Fraction(normal_count(tuplet), tuplet) if tuplet else 1)
     ticks = {plain * (1 + Fraction(dots, 2)) * scale: Value(plain, dots) for plain in _PLAIN for dots in (1, 0)}
     return {int(length): value for length, value in ticks.items() if length.denominator == 1}
 

@@ -10,13 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amt_cli.metre.note_ends import written_end
+from amt_cli.metre.note_ends import exact_end, written_end
 from amt_cli.metre.rhythm import TICKS, Rhythm
 
 _HALF_BEAT = TICKS // 2
 
 _HELD_THROUGH = 0.8  # share of the next chord's time for which a note must stay down to need a voice of its own
 _SHORTEST_HELD = 0.85 * TICKS
+_MEANT = TICKS / 4.5  # the same overlap, where the notes are exact
 _LEGATO_OVERLAP = TICKS / 3  # by which a held note may outlast the start of the next
 
 _FILLING = 0.6  # a note fills the time to the next if it is held for this share,
@@ -47,7 +48,7 @@ class Voices(NamedTuple):
     holding: list[Written]
 
 
-def find_voices(notes: Sequence[Played], rhythm: Rhythm, is_compound: bool) -> Voices:
+def find_voices(notes: Sequence[Played], rhythm: Rhythm) -> Voices:
     """`notes` are by onset."""
     chords = [list(chord) for _, chord in groupby(notes, key=lambda note: note.onset)]
     onsets = [chord[0].onset for chord in chords] + [np.inf, np.inf]
@@ -57,24 +58,30 @@ def find_voices(notes: Sequence[Played], rhythm: Rhythm, is_compound: bool) -> V
         is_free = not holding or _release(holding[-1]) < start + _LEGATO_OVERLAP
         through_the_next = following + _HELD_THROUGH * min(after_that - following, TICKS)
         long_enough = max(through_the_next, start + _SHORTEST_HELD)
+        if rhythm.grid.is_exact:  # then any overlap is meant, and so are the different lengths within a chord
+            shortest = min(note.release for note in chord)
+            long_enough = min(following, np.inf if shortest == max(n.release for n in chord) else shortest) + _MEANT
         held = [note for note in chord if is_free and note.release >= long_enough]
         others = [note for note in chord if note not in held]
         if held:
             holding.append(held)
         if others:
             moving.append(others)
-    return Voices(*(list(_with_lengths(voice, rhythm, is_compound)) for voice in (moving, holding)))
+    return Voices(*(list(_with_lengths(voice, rhythm)) for voice in (moving, holding)))
 
 
 def _release(chord: Sequence[Played]) -> float:
     return float(np.median([note.release for note in chord]))
 
 
-def _with_lengths(chords: Sequence[Sequence[Played]], rhythm: Rhythm, is_compound: bool) -> Iterator[Written]:
+def _with_lengths(chords: Sequence[Sequence[Played]], rhythm: Rhythm) -> Iterator[Written]:
     onsets = [chord[0].onset for chord in chords]
     for chord, start, following in zip(chords, onsets, [*onsets[1:], np.inf], strict=False):
         release = _release(chord)
         gap, held = following - start, release - start
+        if (stated := exact_end(start, release, rhythm)) is not None:
+            yield Written(start, int(min(stated, following)), [note.number for note in chord])
+            continue
         is_quick = gap <= _HALF_BEAT
         is_detached = gap <= TICKS and held < _DETACHED * gap
         is_pedalled = gap <= TICKS and any(note.pedalled for note in chord)
@@ -82,7 +89,7 @@ def _with_lengths(chords: Sequence[Sequence[Played]], rhythm: Rhythm, is_compoun
         if is_quick or is_detached or is_pedalled or is_filled:
             stop = int(following)
         else:
-            stop = written_end(start, release, rhythm, is_compound)
+            stop = written_end(start, release, rhythm)
         stop = _without_slivers(start, stop, release, gap)
         staccato = is_detached and stop == following and not (is_quick or is_pedalled)
         yield Written(start, int(min(stop, following)), [note.number for note in chord], staccato)

@@ -38,21 +38,25 @@ _WIDEST_ODDS = 6  # by which the sensitivity's ends move the threshold's odds
 _SOONEST_REPEAT = 0.04  # s
 
 
-def find_strokes(waveform: Waveform, weights: Mapping[str, Array], sensitivity: float = 0.5) -> list[Note]:
-    """By onset, on General MIDI's keys."""
-    source = drum_input(waveform)
-    blocks = blocks_of(len(source.audible), _BLOCK)
-    outputs = np.hstack(list(progress(predict(source, weights, blocks), "finding drums", len(blocks))))
-    odds = _THRESHOLD / (1 - _THRESHOLD) * _WIDEST_ODDS ** (1 - 2 * sensitivity)
-    strokes = []
-    for sounds, logits, second, velocities in zip(CLASSES.values(), *np.split(outputs, 3), strict=True):
-        for frame in stroke_frames(logits, odds / (1 + odds)):
-            onset, nearest = round((frame + 0.5) * HOP, DECIMALS), round(frame)
-            velocity = int(np.clip(VELOCITY_MEAN + VELOCITY_UNIT * velocities[nearest], 16, 127))
-            strokes.append(
-                Note(onset, round(onset + HIT, DECIMALS), sounds[-1 if second[nearest] > 0 else 0], velocity)
-            )
-    return sorted(strokes)
+class Drums:
+    """The network's outputs for a whole recording."""
+
+    def __init__(self, waveform: Waveform, weights: Mapping[str, Array]) -> None:
+        source, self.duration = drum_input(waveform), waveform.length / RATE
+        blocks = blocks_of(len(source.audible), _BLOCK)
+        self._logits = np.hstack(list(progress(predict(source, weights, blocks), "finding drums", len(blocks))))
+
+    def strokes(self, sensitivity: float = 0.5) -> list[Note]:
+        """By onset, on General MIDI's keys."""
+        odds = _THRESHOLD / (1 - _THRESHOLD) * _WIDEST_ODDS ** (1 - 2 * sensitivity)
+        strokes = []
+        for sounds, logits, second, velocities in zip(CLASSES.values(), *np.split(self._logits, 3), strict=True):
+            for frame in stroke_frames(logits, odds / (1 + odds)):
+                onset, nearest = round((frame + 0.5) * HOP, DECIMALS), round(frame)
+                velocity = int(np.clip(VELOCITY_MEAN + VELOCITY_UNIT * velocities[nearest], 16, 127))
+                key = sounds[-1 if second[nearest] > 0 else 0]
+                strokes.append(Note(onset, round(onset + HIT, DECIMALS), key, velocity))
+        return sorted(strokes)
 
 
 def predict(source: NetworkInput, weights: Mapping[str, Array], blocks: Sequence[slice]) -> Iterator[Array]:

@@ -14,11 +14,13 @@ from amt_cli.methods.note_net import spectrogram_input
 from amt_cli.music import pitch
 from amt_cli.music.part import BASS, GUITAR, KEYS, OTHER, VOICE
 from amt_cli.runtime.progress import progress
+from amt_cli.settings import SpectrogramSettings
 from amt_cli.solvers.network import Network
 from amt_cli.spectrogram import Spectrogram
 from amt_cli.spectrogram.partials import Harmonics, PartialReader, either_side
 from amt_cli.spectrogram.store import FrameStore
 
+FRONT_END = SpectrogramSettings(bands=800, attack_bands=250)  # the shipped note-net's
 HARMONICS = Harmonics(main=range(6, 15), attack=either_side(range(2, 8), 35))
 PITCHED = (VOICE, BASS, KEYS, GUITAR, OTHER)
 

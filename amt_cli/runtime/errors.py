@@ -5,17 +5,31 @@ from contextlib import contextmanager
 
 
 class AmtError(Exception):
-    """A failure that the command line reports without a traceback."""
+    """A failure that the command line reports without a traceback.
+
+    >>> issubclass(InputError, AmtError) and issubclass(SettingsError, AmtError)
+    True
+    """
 
     exit_status = 1
 
 
 class InputError(AmtError):
-    """A file cannot be read, understood or written."""
+    """A file cannot be read, understood or written.
+
+    >>> transcribe("missing.wav")
+    Traceback (most recent call last):
+    amt_cli.runtime.errors.InputError: missing.wav: no such file or directory
+    """
 
 
 class SettingsError(AmtError):
-    """The command line or the settings are wrong."""
+    """The command line or the settings are wrong.
+
+    >>> transcribe(recording, method="note-nut")
+    Traceback (most recent call last):
+    amt_cli.runtime.errors.SettingsError: unknown method 'note-nut'; did you mean 'note-net'?
+    """
 
     exit_status = 2
 

@@ -1,12 +1,15 @@
 """Lines for people, on standard error."""
 
 import sys
-from contextlib import suppress
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 
 from amt_cli.runtime.progress import show_progress
 
 _verbose: ContextVar[bool] = ContextVar("verbose", default=False)
+_cautions: ContextVar[list[str] | None] = ContextVar("cautions", default=None)
 
 
 def configure(quiet: bool) -> None:
@@ -34,3 +37,21 @@ def warning(line: str) -> None:
 
 def error(line: str) -> None:
     say(f"amt: error: {line}")
+
+
+def caution(line: str) -> None:
+    """Tell of something that an output lacks: to whoever is `collecting`, or else as a Python warning."""
+    if (collected := _cautions.get()) is None:
+        warnings.warn(line, stacklevel=2)
+    elif line not in collected:
+        collected.append(line)
+
+
+@contextmanager
+def collecting() -> Iterator[list[str]]:
+    """The cautions that are given within this context."""
+    token = _cautions.set(collected := list[str]())
+    try:
+        yield collected
+    finally:
+        _cautions.reset(token)

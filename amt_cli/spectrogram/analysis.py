@@ -7,18 +7,20 @@ from functools import lru_cache
 import numpy as np
 
 from amt_cli.arrays import Array, running_max
-from amt_cli.audio import Stream, expected_seconds, mono, resampled
+from amt_cli.audio import Stream, expected_seconds, resampled
 from amt_cli.music.pitch import CONCERT_PITCH
 from amt_cli.runtime.progress import progress
 from amt_cli.runtime.threads import thread_map
 from amt_cli.settings import AudioSettings, SpectrogramSettings
 from amt_cli.spectrogram import content
+from amt_cli.spectrogram.cqt import Cqt
 from amt_cli.spectrogram.erb import Erb
 from amt_cli.spectrogram.frames import Spectrogram, Transform
 from amt_cli.spectrogram.stft import Stft
 from amt_cli.spectrogram.store import FrameStore, Waveform
 from amt_cli.spectrogram.tuning import estimate_tuning
 
+_TRANSFORMS: dict[str, type[Transform]] = {"erb": Erb, "stft": Stft, "cqt": Cqt}
 _PASSBAND = 0.47  # share of a sample rate that survives the filters before and after it
 _SHORTEST = 0.05  # s; less sound than this has no pitch
 _SURVEYED_FRAMES = 2000
@@ -30,7 +32,7 @@ _WEAKEST_CHANNEL = 1e-5  # of the strongest principal channel's energy
 def make_transform(settings: SpectrogramSettings, source_rate: float = np.inf) -> Transform:
     """The transform for these settings, less the bands that audio at `source_rate` Hz cannot hold."""
     top = min(settings.max_frequency, _PASSBAND * source_rate if source_rate < settings.rate else np.inf)
-    return (Erb if settings.kind == "erb" else Stft)(settings, top)
+    return _TRANSFORMS[settings.kind](settings, top)
 
 
 @lru_cache(maxsize=1)
@@ -42,13 +44,17 @@ def _prepared_transform(settings: SpectrogramSettings, source_rate: float) -> Tr
 
 
 def analyse(
-    stream: Stream, settings: SpectrogramSettings, audio: AudioSettings, keep_waveform: bool = False
+    stream: Stream, settings: SpectrogramSettings, audio: AudioSettings, waveform: Waveform | None = None
 ) -> Spectrogram:
-    """Transform the excerpt that `audio` names, and measure its bandwidth, tonality and tuning."""
+    """Transform the excerpt that `audio` names, and measure its bandwidth, tonality and tuning.
+
+    A `waveform` is given the samples.
+    """
     transform = _prepared_transform(settings, max(stream.rate, _LOWEST_RATE))
     bands, hop = len(transform.frequencies), settings.hop_samples
     step, segment = transform.frames * hop, round(content.SEGMENT / settings.hop)
-    pooled = max(1, round(settings.bands / content.BANDS)) if settings.kind == "erb" else 1
+    fineness = {"erb": settings.bands / content.BANDS, "cqt": settings.bins_per_octave / content.BINS_PER_OCTAVE}
+    pooled = max(1, round(fineness.get(settings.kind, 1)))
 
     def measure(window: tuple[Array, int]) -> tuple[Array, Array, Array, int]:
         samples, fresh = window
@@ -60,7 +66,6 @@ def analyse(
 
     store = FrameStore(bands + len(transform.attack_frequencies))
     norms, flags, length = [np.zeros(0, np.float32)], [np.zeros(0, bool)], 0
-    waveform = Waveform(settings.rate) if keep_waveform else None
     blocks = resampled(stream, settings.rate, audio)
     windows = _windows(_recorded(blocks, waveform) if waveform else blocks, step, transform.margin)
     expected = int(np.ceil((expected_seconds(stream, audio) or 0) * settings.rate / step)) or None
@@ -75,7 +80,9 @@ def analyse(
     tonal = running_max(tonal, segment) if duration >= _SHORTEST else np.zeros_like(tonal)
     tonal &= loudness > _DIGITAL_SILENCE * loudness.max(initial=0)
     tuning = settings.tuning or CONCERT_PITCH
-    spectrogram = Spectrogram(transform, store, bands, hop / settings.rate, duration, tuning, loudness, tonal, waveform)
+    spectrogram = Spectrogram(
+        settings, transform, store, bands, hop / settings.rate, duration, tuning, loudness, tonal, waveform
+    )
     if not tonal.any():
         return spectrogram
     survey = spectrogram.sample(_SURVEYED_FRAMES)
@@ -88,7 +95,7 @@ def analyse(
 
 def _recorded(blocks: Iterable[Array], waveform: Waveform) -> Iterator[Array]:
     for block in blocks:
-        waveform.append(mono(block))
+        waveform.take(block)
         yield block
 
 

@@ -8,6 +8,7 @@ from amt_cli.runtime.threads import spans
 
 SEGMENT = 0.5  # s over which tonality is judged; long enough to flatten the spectrum of noise
 BANDS = 250  # the ERB size at which it is judged; in narrower bands, noise is more ragged
+BINS_PER_OCTAVE = 36  # the same for the constant-Q transform
 _PROMINENCE = (0.1, 0.3), (19.0, 11.0)  # by the sound's length (s): dB that a partial has over its neighbours' median
 _LEAKAGE = 1e-6  # energy this far under the strongest nearby may be the filters' own ringing
 _NEIGHBOURS = 8  # bands either side

@@ -8,11 +8,13 @@ import numpy as np
 from amt_cli.arrays import Array, loud_level
 from amt_cli.runtime.progress import progress
 from amt_cli.runtime.threads import spans, thread_map
+from amt_cli.settings import SpectrogramSettings
+from amt_cli.spectrogram.cqt import Cqt
 from amt_cli.spectrogram.erb import Erb
 from amt_cli.spectrogram.stft import Stft
 from amt_cli.spectrogram.store import FrameStore, Waveform
 
-Transform = Erb | Stft
+Transform = Erb | Stft | Cqt
 
 _PAGE = 2048  # frames read at a time when sampling
 
@@ -21,6 +23,7 @@ _PAGE = 2048  # frames read at a time when sampling
 class Spectrogram:
     """Magnitudes over frequency and time, read a block at a time, with what was measured of them."""
 
+    settings: SpectrogramSettings
     transform: Transform
     store: FrameStore
     bands: int  # how many of the transform's bands the recording has

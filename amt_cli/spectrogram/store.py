@@ -9,6 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import DTypeLike
 
 from amt_cli.arrays import Array
+from amt_cli.audio import mono
 from amt_cli.runtime.errors import naming
 
 _IN_MEMORY = 64 << 20  # bytes; 7 minutes for note-net, and 25 for the other ERB methods
@@ -46,6 +47,10 @@ class Waveform:
     def __init__(self, rate: int) -> None:
         self.rate, self._store = rate, FrameStore(1, share=1 / 8)
 
+    def take(self, block: Array) -> None:
+        """The next (samples, channels)."""
+        self.append(mono(block))
+
     def append(self, samples: Array) -> None:
         self._store.append(samples[None])
 
@@ -56,3 +61,17 @@ class Waveform:
     def frames(self, start: int, hop: int, count: int, length: int) -> Array:
         """A view, (count, length), of frames that begin every `hop` samples; zero outside the recording."""
         return sliding_window_view(self._store.read(start, start + (count - 1) * hop + length)[0], length)[::hop]
+
+
+class SampledWaveform(Waveform):
+    """Only the first `kept` s of every `period`, end to end: enough to tell what kind of music it is."""
+
+    def __init__(self, rate: int, kept: float, period: float) -> None:
+        super().__init__(rate)
+        self._kept, self._period, self._passed = round(kept * rate), round(period * rate), 0
+
+    def take(self, block: Array) -> None:
+        periods, within = divmod(self._passed, self._period)
+        if (wanted := (periods + 1) * self._kept - self.length) > 0 and within < self._period / 2:
+            super().take(block[:wanted])
+        self._passed += len(block)

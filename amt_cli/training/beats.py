@@ -1,6 +1,6 @@
-"""Train the network that finds beats, downbeats and the metre, on scores played with human timing."""
+"""Train the network that finds beats, downbeats and the metre, on scores played with human timing, and on bands."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
 
@@ -21,14 +21,18 @@ from amt_cli.metre.activations import (
     PERIOD,
     PERIODS,
     among_periods,
-    with_hint,
+    with_hints,
 )
 from amt_cli.music.frame_counts import tally
-from amt_cli.music.table import NoteTable
+from amt_cli.music.table import NoteTable, note_table
 from amt_cli.rendering.chance import pick
+from amt_cli.rendering.playing.band_beats import play_song
 from amt_cli.rendering.playing.interpretation import Interpretation, interpret
 from amt_cli.rendering.playing.metrical_scores import read_metrical_scores
-from amt_cli.training.mistakes import with_mistakes
+from amt_cli.rendering.playing.rhythm_section import Grooves
+from amt_cli.rendering.playing.songs import SongBook
+from amt_cli.training.examples import by_length
+from amt_cli.training.mistakes import with_mistakes, with_wrong_strokes
 from amt_cli.training.network.loop import TrainingStage
 from amt_cli.training.network.sequences import Design, fit_sequences
 
@@ -36,33 +40,48 @@ _PRIOR_LOGITS = (-2.0, -3.0, -1.0, *[0.0] * (len(BAR_LENGTHS) + len(PERIODS)))
 _DILATIONS = (1, 2, 4, 8, 16, 32, 3, 6, 12, 24, 48, 96, 5, 20, 64, 1)
 _DESIGN = Design(FEATURES, _PRIOR_LOGITS, channels=64, dilations=_DILATIONS, examples=3)
 _SECONDS = 24
-_TRANSCRIBED = 0.3  # the share of the examples that have a transcriber's mistakes
+_FRAMES = _SECONDS * FRAME_RATE
+_TRANSCRIBED, _BANDS_TRANSCRIBED = 0.3, 0.8  # the shares of the examples that have a transcriber's mistakes
 _PEAK = (0.5, 1, 0.5)  # the target around a beat
 _HINTED, _HINT_ERROR = 0.45, 0.12  # the share of the examples that are told their period, and the spread of its log
-_GUESS_WEIGHT = 0.05  # of the metre's and the period's losses
+_TOLD_THE_METRE = 0.25
+_GUESS_WEIGHT = 0.08  # of the metre's and the period's losses
 
 
 def train(sources: Sequence[Path], stage: TrainingStage) -> dict[str, Array]:
-    collections = list(map(cache(read_metrical_scores), sources))
+    """Each source is drawn from equally often. One that has `songs` and `grooves` within it stands for a band."""
+    players = list(map(cache(_player), sources))
 
     def example(rng: Generator) -> tuple[Array, Array]:
-        scores = pick(rng, *collections)
-        played = interpret(rng, scores[rng.integers(len(scores))], _SECONDS)
-        table = played.notes.copy()
-        if rng.random() < _TRANSCRIBED:
-            table = with_mistakes(rng, _under_pedal(rng, played) if rng.random() < 0.5 else table, rng.uniform(0, 1.2))
-        table["onset"] = table["onset"].clip(0)
-        features = with_hint(accent_features(table, _SECONDS * FRAME_RATE), _hint(rng, played))
-        return features, _target(played, _SECONDS * FRAME_RATE)
+        played, strokes = pick(rng, *players)(rng)
+        notes = played.notes.copy()
+        if rng.random() < (_BANDS_TRANSCRIBED if len(strokes) else _TRANSCRIBED):
+            severity = rng.uniform(0, 4 if len(strokes) else 1.2)
+            notes = with_mistakes(rng, _under_pedal(rng, played) if rng.random() < 0.5 else notes, severity)
+            strokes = with_wrong_strokes(rng, strokes)
+        notes["onset"] = notes["onset"].clip(0)
+        features = with_hints(accent_features(notes, strokes, _FRAMES), *_hints(rng, played))
+        return features, _target(played, np.r_[played.notes["onset"], strokes["onset"]])
 
     return fit_sequences(_DESIGN, example, _loss, stage)
 
 
-def _hint(rng: Generator, played: Interpretation) -> float | None:
-    """The period of the whole piece, from which that of a passage differs a little."""
-    if rng.random() >= _HINTED:
-        return None
-    return float(np.median(np.diff(played.beat_times)) * np.exp(rng.normal(0, _HINT_ERROR)))
+def _player(source: Path) -> Callable[[Generator], tuple[Interpretation, NoteTable]]:
+    """A function that gives a random passage, and its drums."""
+    if (source / "grooves").is_dir():
+        songs, grooves = SongBook([source / "songs"]), Grooves([source / "grooves"])
+        return lambda rng: play_song(rng, songs, grooves, _SECONDS)
+    scores = read_metrical_scores(source)
+    lengths = [int(np.sqrt(len(score.notes))) for score in scores]  # a long piece counts for more, but not fully
+    choose = by_length(scores, lengths)
+    return lambda rng: (interpret(rng, choose(rng), _SECONDS), note_table([]))
+
+
+def _hints(rng: Generator, played: Interpretation) -> tuple[float | None, tuple[int, bool] | None]:
+    """Perhaps the period of the whole piece, from which that of a passage differs a little; and perhaps the metre."""
+    period = float(np.median(np.diff(played.beat_times)) * np.exp(rng.normal(0, _HINT_ERROR)))
+    metre = int(played.beats["bar"][1]), bool(played.beats["is_compound"][1])
+    return period if rng.random() < _HINTED else None, metre if rng.random() < _TOLD_THE_METRE else None
 
 
 def _under_pedal(rng: Generator, played: Interpretation) -> NoteTable:
@@ -75,14 +94,14 @@ def _under_pedal(rng: Generator, played: Interpretation) -> NoteTable:
     return table
 
 
-def _target(played: Interpretation, length: int) -> Array:
+def _target(played: Interpretation, onsets: Array) -> Array:
     """Laid out as the outputs are. The guesses are left at zero, which costs nothing, where there is no music."""
-    frames = FRAME_RATE * played.beat_times
+    frames, length = FRAME_RATE * played.beat_times, _FRAMES
     places, bar_lengths, compound = played.beats["place"], played.beats["bar"], played.beats["is_compound"]
     target = np.zeros((PERIOD.stop, length), np.float32)
-    if not len(played.notes):
+    if not len(onsets):
         return target
-    first, last = FRAME_RATE * played.notes["onset"][[0, -1]] + (-2, 2)
+    first, last = FRAME_RATE * onsets.min() - 2, FRAME_RATE * onsets.max() + 2
     heard = (frames >= max(first, 0)) & (frames < min(last, length - 1))
     for row, chosen in (BEAT, heard), (DOWNBEAT, heard & (places == 0)):
         target[row] = np.convolve(tally(frames[chosen], length)[0], _PEAK, "same").clip(0, 1)

@@ -5,6 +5,7 @@ from numpy.random import Generator
 
 from amt_cli.arrays import Array
 from amt_cli.expression.pedal import is_restruck
+from amt_cli.music.drums import KIT
 from amt_cli.music.note import Note
 from amt_cli.music.table import NOTE, NoteTable, by_onset
 
@@ -34,3 +35,12 @@ def with_mistakes(rng: Generator, table: NoteTable, severity: float) -> NoteTabl
     struck_again = np.where(earlier["pitch"] == later["pitch"], later["onset"], np.inf)
     earlier["offset"] = np.minimum(earlier["offset"], struck_again)
     return by_onset(heard)
+
+
+def with_wrong_strokes(rng: Generator, strokes: NoteTable) -> NoteTable:
+    """Some are lost, some are taken for another drum, and the velocities are less sure."""
+    heard = strokes[rng.random(len(strokes)) > rng.uniform(0, 0.25)]
+    is_confused = rng.random(len(heard)) < rng.uniform(0, 0.1)
+    heard["pitch"][is_confused] = rng.choice(list(KIT), is_confused.sum())
+    heard["velocity"] = (85 + 0.6 * (heard["velocity"] - 85) + rng.normal(0, 10, len(heard))).clip(16, 127)
+    return heard

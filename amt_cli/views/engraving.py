@@ -1,11 +1,22 @@
 """MusicXML to pages: Verovio engraves them as SVG, and Typst binds those as a PDF."""
 
+import os
+import pickle
 import re
+import subprocess
+import sys
 import threading
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import TypeVar
 
 import verovio
 
+from amt_cli.runtime import report
 from amt_cli.runtime.errors import InputError
+
+T = TypeVar("T")
 
 _A4 = (2100, 2970)  # tenths of a millimetre
 _LAYOUT = {
@@ -24,23 +35,37 @@ _LAYOUT = {
     "smuflTextFont": "none",
     "xmlIdSeed": 1,  # so that the same score gives the same bytes
 }
-# A tempo mark's note is set in a music font, which no viewer has. Unicode's own notes stand in for SMuFL's.
-_TEMPO_NOTES = str.maketrans({"\ueca3": "\U0001d15e", "\ueca5": "♩", "\ueca7": "♪", "\ueca9": "♬", "\uecb7": "."})
-_TEMPO_NOTE = re.compile(r'<tspan font-family="Leipzig" font-size="\d+px">')
+_DATA = Path(verovio.__path__[0], "data")
+_QUICK = 200_000  # bytes of MusicXML that are engraved and bound in well under a second
 _one_at_a_time = threading.Lock()  # Verovio numbers its elements from a global counter
+
+# Verovio sets a tempo mark's note, and a chord symbol's accidental, in a music font that no viewer has.
+_IN_THE_MUSIC_FONT = re.compile(r'<tspan font-family="Leipzig" font-size="(\d+)px">([^<]*)</tspan>')
+_TEMPO_MARK = re.compile(r'(class="tempo"[^>]*>)<text x="(-?\d+)" y="(-?\d+)"(.*?</text>)')
+_ACCIDENTALS = str.maketrans(
+    {"\ue260": "♭", "\ue261": "♮", "\ue262": "♯", "\ue263": "♯♯", "\ue264": "♭♭"}
+    | {"\uea64": "♭", "\uea65": "♮", "\uea66": "♯", "\ued60": "♭", "\ued61": "♮", "\ued62": "♯"}
+)
+_EM, _GLYPH_WIDTH = 1000, 390  # font units; the second is the room that a note or its dot takes
+_TITLE_LINE = re.compile(
+    r'(class="rend" x="\d+" y=")(\d+)(" text-anchor="middle"><tspan [^>]*><tspan font-size=")(\d+)'
+)
+_TITLE_SCALE, _TITLE_SPACING = 1.5, 1.75
+_LAST_LATIN = "\u024f"
+
+
+def engraved(musicxml: bytes, format: str) -> bytes:
+    """The content of an `svg` or `pdf` file."""
+    if format == "svg":
+        return to_svg(engrave(musicxml))
+    if lacking := _without_a_glyph(musicxml.decode()):
+        report.caution(f"no installed font has {lacking}, so the page shows boxes there")
+    return _interruptibly(_pdf, musicxml)
 
 
 def engrave(musicxml: bytes) -> list[str]:
     """Each A4 page, as SVG."""
-    with _one_at_a_time:
-        verovio.enableLog(verovio.LOG_OFF)
-        toolkit = verovio.toolkit(False)
-        toolkit.setResourcePath(f"{verovio.__path__[0]}/data")
-        toolkit.setOptions(_LAYOUT)
-        if not toolkit.loadData(musicxml.decode()):
-            raise InputError("the score could not be engraved")
-        pages = [toolkit.renderToSVG(page + 1) for page in range(toolkit.getPageCount())]
-    return [_TEMPO_NOTE.sub('<tspan font-size="420px">', page).translate(_TEMPO_NOTES) for page in pages]
+    return _interruptibly(_pages, musicxml)
 
 
 def to_svg(pages: list[str]) -> bytes:
@@ -56,7 +81,73 @@ def to_svg(pages: list[str]) -> bytes:
     return f'<svg xmlns="http://www.w3.org/2000/svg" {size}>{paper}{"".join(placed)}</svg>\n'.encode()
 
 
-def to_pdf(pages: list[str]) -> bytes:
+def _interruptibly(function: Callable[[bytes], T], musicxml: bytes) -> T:
+    """Python handles no signal while Verovio or Typst is at work, so a long score goes to another process."""
+    if len(musicxml) < _QUICK:
+        return function(musicxml)
+    program = "import pickle, sys; f, x = pickle.load(sys.stdin.buffer); pickle.dump(f(x), sys.stdout.buffer)"
+    same_packages = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+    call = pickle.dumps((function, musicxml))
+    done = subprocess.run([sys.executable, "-P", "-c", program], input=call, capture_output=True, env=same_packages)
+    if done.returncode:
+        raise InputError("the score could not be engraved, perhaps for lack of memory")
+    return pickle.loads(done.stdout)
+
+
+def _pages(musicxml: bytes) -> list[str]:
+    with _one_at_a_time:
+        verovio.enableLog(verovio.LOG_OFF)
+        toolkit = verovio.toolkit(False)
+        toolkit.setResourcePath(str(_DATA))
+        toolkit.setOptions(_LAYOUT)
+        if not toolkit.loadData(musicxml.decode()):
+            raise InputError("the score could not be engraved")
+        pages = [toolkit.renderToSVG(page + 1) for page in range(toolkit.getPageCount())]
+    pages[0] = _TITLE_LINE.sub(_enlarged, pages[0])
+    return [_with_own_ids(_without_the_music_font(page), number) for number, page in enumerate(pages, 1)]
+
+
+def _enlarged(line: re.Match[str]) -> str:
+    """Verovio ignores a credit's size, so a title's lines are made larger, and spread into the margin above."""
+    opening, y, middle, size = line.groups()
+    last = max(int(other[2]) for other in _TITLE_LINE.finditer(line.string))
+    return f"{opening}{last - _TITLE_SPACING * (last - int(y)):.0f}{middle}{_TITLE_SCALE * int(size):.0f}"
+
+
+def _without_the_music_font(page: str) -> str:
+    page = _TEMPO_MARK.sub(_with_its_note_drawn, page)
+    return _IN_THE_MUSIC_FONT.sub(
+        lambda span: f'<tspan font-size="{int(span[1]) * 2 // 3}px">{span[2].translate(_ACCIDENTALS)}</tspan>', page
+    )
+
+
+def _with_its_note_drawn(mark: re.Match[str]) -> str:
+    """The note becomes an outline, and the words after it move to make room."""
+    opening, x, y, rest = mark[1], float(mark[2]), mark[3], mark[4]
+    outlines = ""
+    for size, glyphs in _IN_THE_MUSIC_FONT.findall(rest):
+        for glyph in "".join(glyphs.split()):
+            outlines += f'<g transform="translate({x:g},{y}) scale({int(size) / _EM:g})">{_outline(glyph)}</g>'
+            x += _GLYPH_WIDTH * int(size) / _EM
+    words = _IN_THE_MUSIC_FONT.sub("", rest)
+    return f'{opening}{outlines}<text x="{x:g}" y="{y}"{words}'
+
+
+@cache
+def _outline(glyph: str) -> str:
+    return "".join(re.findall(r"<path[^>]*/>", (_DATA / "Leipzig" / f"{ord(glyph):04X}.xml").read_text()))
+
+
+def _with_own_ids(page: str, number: int) -> str:
+    """Verovio gives each page's root and glyphs the same ids, which clash once the pages share a document."""
+    suffixes = {name.rpartition("-")[2] for name in re.findall(r'href="#([^"]+)"', page)}
+    suffixes |= set(re.findall(r'^(?:<\?xml[^>]*>\s*)?<svg [^>]*\bid="([^"]+)"', page))
+    for suffix in suffixes:
+        page = re.sub(rf'(?<=["#-]){suffix}\b', f"{suffix}p{number}", page)
+    return page
+
+
+def _pdf(musicxml: bytes) -> bytes:
     import typst
 
     source = """
@@ -65,5 +156,19 @@ def to_pdf(pages: list[str]) -> bytes:
         #for number in range(sys.inputs.len()) { page(image(bytes(sys.inputs.at(str(number))), width: 100%)) }
     """
     # Typst carries this font, and so it needs none from the system.
-    inputs = {str(number): page.replace("Times, serif", "Libertinus Serif") for number, page in enumerate(pages)}
-    return typst.compile(source.encode(), sys_inputs=inputs)
+    pages = (page.replace('font-family="Times, serif"', 'font-family="Libertinus Serif"') for page in _pages(musicxml))
+    return typst.compile(source.encode(), sys_inputs={str(number): page for number, page in enumerate(pages)})
+
+
+def _without_a_glyph(text: str) -> str:
+    """The text's unusual characters, if Typst finds no font for some of them. Only PDF/A makes it say so."""
+    import typst
+
+    unusual = "".join(dict.fromkeys(character for character in text if character > _LAST_LATIN))
+    source = b"#set document(date: datetime(year: 2000, month: 1, day: 1))\n#sys.inputs.text"
+    try:
+        if unusual:
+            typst.compile(source, sys_inputs={"text": unusual}, pdf_standards=["a-2b"])
+    except typst.TypstError:
+        return f"all of '{unusual[:20]}'"
+    return ""

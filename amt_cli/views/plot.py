@@ -8,48 +8,72 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from amt_cli.arrays import TINY, Array
+from amt_cli.harmony.chords import ChordSpan, symbol
 from amt_cli.music.note import Note
+from amt_cli.music.part import Part, merged, pitched
 from amt_cli.music.performance import Performance, Press
 from amt_cli.music.pitch import CONCERT_KEY, frequency, pitch_at, pitch_name
 from amt_cli.runtime.threads import spans
 from amt_cli.spectrogram import Spectrogram, read_at
 from amt_cli.views.figures import drawing
+from amt_cli.views.palette import BLUE, DRUM_SOUNDS, EXTRA, HIT, MISS, drum_sound, part_colours
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _COLUMNS = 2400  # the spectrogram is pooled to at most this many
 _RANGE = 50  # dB
-_BLUE, _ORANGE, _GREY = "#0072b2", "#d55e00", "#a0a0a0"  # told apart with any colour vision
+_DRUM_ROW = 1.6  # keys
 
 
-def plot_transcription(path: Path, played: Performance, spectrogram: Spectrogram, title: str) -> None:
-    """Where the pedal holds a note after its release, that part is paler."""
-    with _roll(path, played.notes, spectrogram.duration, title) as axes:
+def plot_transcription(
+    path: Path, parts: Sequence[Part], chords: Sequence[ChordSpan], spectrogram: Spectrogram, title: str
+) -> None:
+    """A colour for each part, with the drums in rows below. What the pedal holds after a key's release is paler."""
+    with _roll(path, merged(pitched(parts)).notes, spectrogram.duration, title) as axes:
         _draw_spectrogram(axes, spectrogram)
-        _draw_notes(axes, played.keys, _ORANGE, "notes", 0.25 if played.bends else 0.55)
-        if played.pedal:
-            _draw_pedal(axes, played, played.pedal)
-        if played.bends:
-            _draw_bends(axes, played.notes, played.bends, spectrogram.tuning)
+        for part, colour in zip(parts, part_colours(parts), strict=True):
+            played, label = part.performance, part.name if len(parts) > 1 else "notes"
+            if part.instrument.is_drums:
+                _draw_drums(axes, part.notes, colour, label)
+                continue
+            _draw_notes(axes, played.keys, colour, label, 0.25 if played.bends else 0.55)
+            if played.pedal:
+                _draw_pedal(axes, played, played.pedal, colour)
+            if played.bends:
+                _draw_bends(axes, played.notes, played.bends, spectrogram.tuning, colour if len(parts) > 1 else BLUE)
+        for start, _, label in chords:
+            axes.text(start, 1.01, symbol(label), transform=axes.get_xaxis_transform(), size=8, in_layout=False)
+        if len(parts) > 1 or any(part.performance.pedal for part in parts):
+            axes.figure.legend(loc="outside lower center", ncols=8, frameon=False)
 
 
-def _draw_pedal(axes: "Axes", played: Performance, pedal: Sequence[Press]) -> None:
+def _draw_drums(axes: "Axes", strokes: Sequence[Note], colour: str, label: str) -> None:
+    sounds = [drum_sound(stroke.pitch) for stroke in strokes]
+    used, (low, high) = [sound for sound in DRUM_SOUNDS.values() if sound in sounds], axes.get_ylim()
+    rows = low + _DRUM_ROW * (np.arange(len(used)) - len(used))
+    heights = [rows[used.index(sound)] for sound in sounds]
+    axes.scatter([stroke.onset for stroke in strokes], heights, 9, colour, marker="D", linewidths=0, label=label)
+    for sound, row in zip(used, rows.tolist(), strict=True):
+        axes.text(-0.003, row, sound.name, transform=axes.get_yaxis_transform(), size=6, ha="right", va="center")
+    axes.set_ylim(low - _DRUM_ROW * (len(used) + 1.5), high)
+
+
+def _draw_pedal(axes: "Axes", played: Performance, pedal: Sequence[Press], colour: str) -> None:
     held = [note._replace(onset=key.offset) for note, key in zip(played.notes, played.keys, strict=True)]
-    _draw_notes(axes, [note for note in held if note.offset > note.onset], _ORANGE, "held", 0.12, edge=0)
+    _draw_notes(axes, [note for note in held if note.offset > note.onset], colour, "held", 0.12, edge=0)
     presses, along_the_bottom = [(down, up - down) for down, up in pedal], axes.get_xaxis_transform()
-    axes.broken_barh(presses, (0, 0.03), transform=along_the_bottom, color=_BLUE, linewidth=0, label="pedal")
-    axes.figure.legend(loc="outside lower center", ncols=3, frameon=False)
+    axes.broken_barh(presses, (0, 0.03), transform=along_the_bottom, color=BLUE, linewidth=0, label="pedal")
 
 
-def _draw_bends(axes: "Axes", notes: Sequence[Note], bends: Sequence[Array], tuning: float) -> None:
+def _draw_bends(axes: "Axes", notes: Sequence[Note], bends: Sequence[Array], tuning: float, colour: str) -> None:
     """As one line with gaps, which is far faster than a line for each."""
     detuning = pitch_at(tuning) - CONCERT_KEY  # the axis of keys follows the recording's tuning
     points = []
     for note, bend in zip(notes, bends, strict=True):
         times, cents = bend.T
         points += [np.c_[times, note.pitch + cents / 100 - detuning], np.full((1, 2), np.nan)]
-    axes.plot(*np.vstack(points).T, color=_BLUE, linewidth=0.9)
+    axes.plot(*np.vstack(points).T, color=colour, linewidth=0.9)
 
 
 def plot_comparison(
@@ -57,7 +81,7 @@ def plot_comparison(
 ) -> None:
     notes = [*hits, *misses, *false]
     with _roll(path, notes, max((note.offset for note in notes), default=1), title) as axes:
-        for group, colour, label in (hits, _GREY, "hits"), (misses, _BLUE, "misses"), (false, _ORANGE, "false notes"):
+        for group, colour, label in (hits, HIT, "hits"), (misses, MISS, "misses"), (false, EXTRA, "extra notes"):
             _draw_notes(axes, group, colour, f"{len(group)} {label}")
         axes.figure.legend(loc="outside lower center", ncols=3, frameon=False)
 

@@ -2,19 +2,20 @@
 
 import struct
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from itertools import chain
-from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 
 from amt_cli.arrays import Array
 from amt_cli.files import seal
-from amt_cli.files.atomic import replacing
 from amt_cli.music.note import Note
-from amt_cli.music.performance import Performance
+from amt_cli.music.part import Part, merged, pitched
 from amt_cli.music.pitch import frequency
 from amt_cli.music.table import note_table
+from amt_cli.views.palette import drum_sound
 
 RATE = 22050
 _CHANNELS, _SAMPLE_BYTES = 2, 2
@@ -22,19 +23,21 @@ _LONGEST_CHUNK = 0xFFFFFFFF  # bytes; players read a longer file to its end
 _ATTACK, _RELEASE, _DECAY = 0.004, 0.05, 1.5  # s
 _BEND_STEP = 0.002  # s
 _PARTIALS = (1.0, 0.5, 0.3, 0.15)
+_DRUM_LENGTH, _DRUM_FALL = 1.5, 0.02  # s; in the second, its pitch falls by an octave
 
 
-def write_preview(path: Path, recording: Iterable[Array], seconds: float, played: Performance, tuning: float) -> None:
+def write_preview(
+    file: BinaryIO, recording: Iterable[Array], seconds: float, parts: Sequence[Part], tuning: float
+) -> None:
     """`recording` is `seconds` of mono blocks at `RATE`, peaking near 1 or below. It never seeks, so a pipe will do."""
     length, comment = round(seconds * RATE), seal.BLANK.encode() + b"\0"
     ending = struct.pack("<4sI4s4sI", b"LIST", 12 + len(comment), b"INFO", b"ICMT", len(comment))
     header = _header(length * _CHANNELS * _SAMPLE_BYTES, len(ending + comment))
     checksum = 0
-    with replacing(path) as file:
-        for data in chain([header], _stereo(_exactly(recording, length), played, tuning), [ending]):
-            file.write(data)
-            checksum = zlib.crc32(data, checksum)
-        file.write(seal.filled(zlib.crc32(comment, checksum)) + b"\0")
+    for data in chain([header], _stereo(_exactly(recording, length), parts, tuning), [ending]):
+        file.write(data)
+        checksum = zlib.crc32(data, checksum)
+    file.write(seal.filled(zlib.crc32(comment, checksum)) + b"\0")
 
 
 def _header(sample_bytes: int, bytes_after: int) -> bytes:
@@ -52,7 +55,9 @@ def _exactly(blocks: Iterable[Array], length: int) -> Iterator[Array]:
     yield np.zeros(length)
 
 
-def _stereo(recording: Iterable[Array], played: Performance, tuning: float) -> Iterator[bytes]:
+def _stereo(recording: Iterable[Array], parts: Sequence[Part], tuning: float) -> Iterator[bytes]:
+    played, strokes = merged(pitched(parts)), merged([part for part in parts if part.instrument.is_drums]).notes
+    struck = note_table(strokes)["onset"]
     table = note_table(played.notes)
     onsets, offsets = table["onset"], table["offset"]
     start = 0
@@ -63,6 +68,9 @@ def _stereo(recording: Iterable[Array], played: Performance, tuning: float) -> I
         for index in heard:
             span = slice(*np.searchsorted(times, (onsets[index], offsets[index] + _RELEASE)))
             mix[span] += _tone(played.notes[index], played.bends[index] if played.bends else None, times[span], tuning)
+        for stroke in strokes[slice(*np.searchsorted(struck, (times[0] - _DRUM_LENGTH, times[-1])))]:
+            sound, places = _drum(stroke.pitch), start + np.arange(len(block)) - round(stroke.onset * RATE)
+            mix += (stroke.velocity / 127) ** 1.5 * sound.take(places, mode="clip")
         yield (32767 * np.stack([block.clip(-1, 1), np.tanh(mix)], axis=1)).astype("<i2").tobytes()
         start += len(block)
 
@@ -81,3 +89,13 @@ def _tone(note: Note, bend: Array | None, times: Array, tuning: float) -> Array:
     phase = (2 * np.pi * (cycles % 1)).astype(np.float32)
     partials = _PARTIALS[: int(RATE / 2 / frequency(note.pitch, tuning))]
     return envelope * sum(strength * np.sin(number * phase) for number, strength in enumerate(partials, 1))
+
+
+@cache
+def _drum(key: int) -> Array:
+    """A falling tone and a burst of noise. Its first and last samples are zero."""
+    sound, t = drum_sound(key), np.arange(round(_DRUM_LENGTH * RATE)) / RATE
+    noise = np.fft.rfft(np.random.default_rng(key).uniform(-1, 1, len(t)))
+    hiss = np.fft.irfft(noise * (np.fft.rfftfreq(len(t), 1 / RATE) > sound.noise_above), len(t))
+    tone = np.sin(2 * np.pi * np.cumsum(sound.hertz * (1 + np.exp(-t / _DRUM_FALL))) / RATE)
+    return np.pad((sound.tone * tone + sound.noise * hiss) * np.exp(-t / sound.decay), 1)

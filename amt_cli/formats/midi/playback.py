@@ -53,10 +53,10 @@ class Channel:
             self._note_off(event.first, time)
         elif kind == _CONTROL:
             self._control(event)
+        elif kind == _PROGRAM:
+            self._program = event.first
         else:
-            if kind == _PROGRAM:
-                self._program = event.first
-            elif kind == _WHEEL:
+            if kind == _WHEEL:
                 turn = (event.second << 7 | event.first) / BEND_STEPS - 1
                 self._wheel.append((time, 100 * self._bend_range * turn))
             self._pass_on(event)
@@ -135,3 +135,13 @@ def _bend(wheel: Array, note: Note) -> Array:
     first, last = np.searchsorted(wheel[:, 0], (note.onset, note.offset), "right")
     times, cents = np.r_[note.onset, wheel[first:last, 0]], wheel[first - 1 : last, 1]
     return np.c_[np.repeat(times, 2)[1:], np.repeat(cents, 2)[:-1]]
+
+
+def is_about_bends(control: Control) -> bool:
+    """Whether it moves the wheel, or may set the wheel's range."""
+    kind, controller = control.data[0] >> 4, control.data[1]
+    return kind == _WHEEL or (kind == _CONTROL and controller in (RPN_HIGH, RPN_LOW, DATA_HIGH, DATA_LOW))
+
+
+def moves_the_wheel(control: Control) -> bool:
+    return control.data[0] >> 4 == _WHEEL

@@ -8,7 +8,7 @@ import numpy as np
 from amt_cli.files import limits
 from amt_cli.files.text import decode_text
 from amt_cli.formats.midi.events import TRACK_NAME, Event, read_events
-from amt_cli.formats.midi.playback import DRUM_CHANNEL, Channel, Stroke
+from amt_cli.formats.midi.playback import DRUM_CHANNEL, Channel, Stroke, is_about_bends
 from amt_cli.music.instruments import find_instrument, playing_program
 from amt_cli.music.part import Part
 from amt_cli.music.performance import Performance, joined
@@ -53,9 +53,12 @@ def tracks(events: Sequence[Event]) -> dict[tuple[int, int], Part]:
         )
         has_the_track = sum(other == track for other, *_ in groups) == 1
         name = " ".join(decode_text(names.get(track, b"").strip(b"\0")).split()) if has_the_track else ""
-        instrument = instrument._replace(track=name or instrument.track)
+        is_unknown = len(groups) == 1 and not (program or is_drums)
+        part_name = name or ("piano" if is_unknown else instrument.track)
+        instrument = instrument._replace(track=name if is_unknown else part_name)
         performance = _performance(_by_note(strokes), channels, with_bends=True)
-        parts[track, index] = Part(instrument.track, instrument, performance, controls=channels[0].controls)
+        controls = [control for control in channels[0].controls if len(channels) == 1 or not is_about_bends(control)]
+        parts[track, index] = Part(part_name, instrument, performance, controls=controls)
     return dict(sorted(parts.items()))
 
 
@@ -83,4 +86,5 @@ def _performance(strokes: Sequence[Stroke], channels: Sequence[Channel], with_be
     bends = None
     if with_bends and any(stroke.bend is not None for stroke in strokes):
         bends = [np.array([[note.onset, 0.0]]) if bend is None else bend for note, *_, bend in strokes]
-    return Performance([stroke.note for stroke in strokes], [stroke.release for stroke in strokes], pedal, bends)
+    releases = None if pedal is None else [stroke.release for stroke in strokes]
+    return Performance([stroke.note for stroke in strokes], releases, pedal, bends)

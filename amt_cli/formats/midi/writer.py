@@ -2,7 +2,7 @@
 
 import io
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -11,18 +11,37 @@ import numpy as np
 
 from amt_cli.arrays import Array
 from amt_cli.files import seal
-from amt_cli.formats.midi.channels import assign_channels, bend_steps
-from amt_cli.formats.midi.playback import SUSTAIN
+from amt_cli.formats.midi.channels import (
+    PITCHED_CHANNELS,
+    Channels,
+    assign_channels,
+    bend_steps,
+    has_own_bends,
+    share_channels,
+)
+from amt_cli.formats.midi.playback import (
+    BEND_STEPS,
+    DATA_HIGH,
+    DATA_LOW,
+    NO_RPN,
+    RPN_HIGH,
+    RPN_LOW,
+    SUSTAIN,
+    USUAL_BEND_RANGE,
+)
+from amt_cli.harmony.chords import ChordSpan
 from amt_cli.metre.grid import TempoMap, along
-from amt_cli.music.instruments import Instrument
 from amt_cli.music.note import Note, without_overlaps
+from amt_cli.music.part import Part
 from amt_cli.music.performance import Performance
 
 _TICKS_PER_QUARTER, _MOST_TICKS = 960, 960 * 32  # the division is a multiple of the first
+_COARSEST = 48  # ticks in a quarter note; a very long piece has a multiple of this
 _LONGEST_TICK = 1 / 1440  # s
 _LONGEST_QUARTER = 0xFFFFFF  # µs
-_USUAL_BEND_RANGE, _BEND_STEPS = 2, 8192  # semitones, and steps in that range
-_RPN_HIGH, _RPN_LOW, _DATA_HIGH, _DATA_LOW, _NO_RPN = 101, 100, 6, 38, 127
+_LAST_TICK = 10**7 - 1  # pretty_midi takes a file with a later one for corrupt
+_MPE_MANAGER = 0  # the channel that declares a zone
+_BEND_RANGE, _MPE_ZONE = 0, 6  # registered parameters
 _TAIL = 0.5  # s after a note's end at which its bend is reset, unless its channel is needed sooner
 
 
@@ -41,11 +60,15 @@ class _Event(NamedTuple):
 class _Clock:
     """Seconds to ticks, by the tempi as the file rounds them, so that no error adds up."""
 
-    def __init__(self, tempo_map: TempoMap) -> None:
+    def __init__(self, tempo_map: TempoMap, end: float) -> None:
+        """`end` (s) is the time of the last event."""
         quarters = np.diff(tempo_map.quarters)
         self.tempi = np.round(1e6 * np.diff(tempo_map.seconds) / quarters).clip(1, _LONGEST_QUARTER).astype(int)
         slowest = self.tempi.max() / 1e6
         self.division = min(_TICKS_PER_QUARTER * math.ceil(slowest / _LONGEST_TICK / _TICKS_PER_QUARTER), _MOST_TICKS)
+        length = max(float(tempo_map.quarters_at(np.array(end))), tempo_map.quarters[-1]) + 1
+        if self.division * length > _LAST_TICK:
+            self.division = max(int(_LAST_TICK / length) // _COARSEST * _COARSEST, _COARSEST)
         self.points = tempo_map.quarters * self.division
         self._seconds = np.r_[0, np.cumsum(quarters * self.tempi / 1e6)]
 
@@ -53,49 +76,91 @@ class _Clock:
         return np.round(along(np.asarray(seconds, float), self._seconds, self.points)).clip(0).astype(int)
 
 
-def to_midi(performance: Performance, tempo_map: TempoMap, instrument: Instrument | None = None) -> bytes:
-    """One track. The tempo map sets the grid only: notes keep their seconds, to under 1 ms.
+def to_midi(
+    parts: Sequence[Part], tempo_map: TempoMap, chords: Sequence[ChordSpan] = (), in_tracks: bool = False
+) -> bytes:
+    """One part on one track; or `in_tracks`, the tempo map's and then one for each part. Chords are markers.
 
-    With a pedal, notes end at their keys' release. With bends, notes that overlap have channels of their own.
+    The tempo map sets the grid only: notes keep their seconds. With a pedal, notes end at their keys' release.
     """
-    clock = _Clock(tempo_map)
-    channels = assign_channels(performance) if performance.bends else [0] * len(performance.notes)
-    used = sorted(set(channels)) or [0]
-    program = instrument.program if instrument else 0
-    events = [
-        *_metadata(tempo_map, clock, instrument),
-        *(_event(0, _Rank.SETUP, "program_change", channel, program=program) for channel in used),
-        *_notes(performance, channels, clock),
-        *_pedal(performance, used, clock),
-        *_bends(performance, channels, clock),
-    ]
+    end = max((note.offset for part in parts for note in part.notes), default=0)
+    clock = _Clock(tempo_map, end + _TAIL)
+    stamp, conductor = _meta(0, "text", text=seal.BLANK), [*_metadata(tempo_map, clock), *_markers(chords, clock)]
+    if in_tracks:
+        shares = zip(parts, share_channels(parts), strict=True)
+        tracks = [[stamp, *conductor], *([*_name(part), *_part(part, own, clock)] for part, own in shares)]
+    else:
+        (part,) = parts
+        tracks = [[stamp, *_name(part), *conductor, *_lone_part(part, clock)]]
+    file = io.BytesIO()
+    midi = mido.MidiFile(type=int(in_tracks), ticks_per_beat=clock.division, charset="utf-8")
+    midi.tracks += map(_track, tracks)
+    midi.save(file=file)
+    return seal.sealed(file.getvalue())
+
+
+def _track(events: Iterable[_Event]) -> mido.MidiTrack:
     track, now = mido.MidiTrack(), 0
-    for tick, _, message in sorted(events, key=lambda event: event[:2]):
+    for tick, _, message in sorted(events, key=lambda event: (event.tick, event.rank)):
         message.time, now = tick - now, tick
         track.append(message)
-    file = io.BytesIO()
-    mido.MidiFile(type=0, ticks_per_beat=clock.division, tracks=[track]).save(file=file)
-    return seal.sealed(file.getvalue())
+    return track
 
 
 def _event(tick: float, rank: _Rank, kind: str, channel: int, **fields: int) -> _Event:
     return _Event(int(tick), rank, mido.Message(kind, channel=channel, **fields))
 
 
-def _metadata(tempo_map: TempoMap, clock: _Clock, instrument: Instrument | None) -> Iterator[_Event]:
-    def meta(tick: float, kind: str, **fields: object) -> _Event:
-        return _Event(round(tick), _Rank.SETUP, mido.MetaMessage(kind, **fields))
+def _meta(tick: float, kind: str, **fields: object) -> _Event:
+    return _Event(round(tick), _Rank.SETUP, mido.MetaMessage(kind, **fields))
 
-    yield meta(0, "text", text=seal.BLANK)
-    if instrument:
-        yield meta(0, "track_name", name=instrument.track)
-    if tempo_map.key:
-        yield meta(0, "key_signature", key=str(tempo_map.key))
+
+def _name(part: Part) -> list[_Event]:
+    return [_meta(0, "track_name", name=part.instrument.track)] if part.instrument.track else []
+
+
+def _metadata(tempo_map: TempoMap, clock: _Clock) -> Iterator[_Event]:
+    for quarter, key in tempo_map.keys:
+        yield _meta(quarter * clock.division, "key_signature", key=str(key))
     for quarter, metre in tempo_map.metres:
         clocks_per_beat = min(round(24 * metre.beat), 255)
-        yield meta(quarter * clock.division, "time_signature", **metre._asdict(), clocks_per_click=clocks_per_beat)
+        yield _meta(quarter * clock.division, "time_signature", **metre._asdict(), clocks_per_click=clocks_per_beat)
     for index in np.flatnonzero(np.diff(clock.tempi, prepend=0)).tolist():
-        yield meta(clock.points[index], "set_tempo", tempo=int(clock.tempi[index]))
+        yield _meta(clock.points[index], "set_tempo", tempo=int(clock.tempi[index]))
+
+
+def _markers(chords: Sequence[ChordSpan], clock: _Clock) -> Iterator[_Event]:
+    for chord, tick in zip(chords, clock.ticks([chord.start for chord in chords]).tolist(), strict=True):
+        yield _meta(tick, "marker", text=chord.label)
+
+
+def _lone_part(part: Part, clock: _Clock) -> Iterator[_Event]:
+    """Notes that bend apart lie on the member channels of an MPE zone, so that a DAW opens them as one part."""
+    (channels,) = share_channels([part])
+    if len(channels.numbers) > 1:
+        channels = Channels(PITCHED_CHANNELS[1 : 1 + len(channels.numbers)])
+        yield from _parameter(_MPE_MANAGER, _MPE_ZONE, channels.numbers[-1])
+        yield _event(0, _Rank.SETUP, "program_change", _MPE_MANAGER, program=part.instrument.program)
+        yield from _pedal(part.performance, [_MPE_MANAGER], clock)
+    yield from _part(part, channels, clock)
+
+
+def _part(part: Part, own: Channels, clock: _Clock) -> Iterator[_Event]:
+    played, is_bent = part.performance, has_own_bends(part)
+    channels = assign_channels(played, own.numbers) if is_bent else [own.numbers[0]] * len(played.notes)
+    used = sorted(set(channels)) or [own.numbers[0]]
+    if own.port:
+        yield _meta(0, "midi_port", port=own.port)
+    for channel in used:
+        for control, tick in zip(part.controls, clock.ticks([c.time for c in part.controls]).tolist(), strict=True):
+            yield _Event(tick, _Rank.SETUP, mido.Message.from_bytes([control.data[0] | channel, *control.data[1:]]))
+        yield _event(0, _Rank.SETUP, "program_change", channel, program=part.instrument.program)
+    for syllable, tick in zip(part.lyrics, clock.ticks([s.time for s in part.lyrics]).tolist(), strict=True):
+        yield _meta(tick, "lyrics", text=syllable.text + " " * syllable.ends_word)
+    yield from _notes(played, channels, clock)
+    yield from _pedal(played, used, clock)
+    if is_bent:
+        yield from _bends(played, channels, clock)
 
 
 def _notes(performance: Performance, channels: list[int], clock: _Clock) -> Iterator[_Event]:
@@ -121,19 +186,18 @@ def _pedal(performance: Performance, channels: list[int], clock: _Clock) -> Iter
 
 def _bends(performance: Performance, channels: list[int], clock: _Clock) -> Iterator[_Event]:
     """A note has its channel's bend until the next one on it begins."""
-    if not performance.bends:
-        return
+    assert performance.bends
     widest = max(np.abs(bend[:, 1]).max() for bend in performance.bends)
-    semitones = max(math.ceil(widest / 100), _USUAL_BEND_RANGE)
+    semitones = max(math.ceil(widest / 100), USUAL_BEND_RANGE)
     for channel in sorted(set(channels)):
-        yield from _bend_range(channel, semitones)
+        yield from _parameter(channel, _BEND_RANGE, semitones)
 
     next_onset: dict[int, float] = {}
     for note, bend, channel in reversed(list(zip(performance.notes, performance.bends, channels, strict=True))):
         reset = min(note.offset + _TAIL, next_onset.get(channel, np.inf))
         next_onset[channel] = note.onset
         times, cents = bend_steps(bend, note.onset, min(note.offset, reset))
-        values = np.round(cents / (100 * semitones) * _BEND_STEPS).clip(-_BEND_STEPS, _BEND_STEPS - 1).astype(int)
+        values = np.round(cents / (100 * semitones) * BEND_STEPS).clip(-BEND_STEPS, BEND_STEPS - 1).astype(int)
         *ticks, last = clock.ticks(np.r_[times, reset]).tolist()
         for tick, value in zip(ticks, values.tolist(), strict=True):
             if tick < last:
@@ -141,8 +205,8 @@ def _bends(performance: Performance, channels: list[int], clock: _Clock) -> Iter
         yield _event(last, _Rank.BEND_RESET, "pitchwheel", channel, pitch=0)
 
 
-def _bend_range(channel: int, semitones: int) -> Iterator[_Event]:
-    """Select registered parameter 0, set it, and select none again."""
-    select, deselect = [(_RPN_HIGH, 0), (_RPN_LOW, 0)], [(_RPN_HIGH, _NO_RPN), (_RPN_LOW, _NO_RPN)]
-    for control, value in *select, (_DATA_HIGH, semitones), (_DATA_LOW, 0), *deselect:
+def _parameter(channel: int, number: int, setting: int) -> Iterator[_Event]:
+    """Select a registered parameter, set it, and select none again."""
+    select, deselect = [(RPN_HIGH, 0), (RPN_LOW, number)], [(RPN_HIGH, NO_RPN), (RPN_LOW, NO_RPN)]
+    for control, value in *select, (DATA_HIGH, setting), (DATA_LOW, 0), *deselect:
         yield _event(0, _Rank.SETUP, "control_change", channel, control=control, value=value)

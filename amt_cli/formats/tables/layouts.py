@@ -8,7 +8,7 @@ import numpy as np
 from amt_cli.arrays import Array
 from amt_cli.formats.tables.cells import Table
 from amt_cli.formats.tables.rows import column_values, has_names
-from amt_cli.formats.tables.titles import MUSICAL, TIMES, Column, Layout, is_complete, titled_layout
+from amt_cli.formats.tables.titles import MUSICAL, TIMES, Column, Layout, in_doubt, titled_layout
 from amt_cli.music.pitch import CONCERT_PITCH
 
 _USUAL_ORDER = ("onset", "offset", "pitch")
@@ -36,9 +36,9 @@ def find_layout(table: Table, sample_rate: float | None) -> Layout:
     """Every column with its unit. `sample_rate` (Hz) serves for titles that say samples but no rate."""
     if table.titles is None:
         return _untitled_layout(table)
+    if doubt := in_doubt(table.titles):
+        raise UnclearError(doubt)
     layout = titled_layout(table.titles)
-    if not is_complete(layout):
-        raise UnclearError("its titles do not name an onset, an offset or duration, and a pitch")
     for field in layout.keys() & TIMES:
         index, unit, rate = layout[field]
         rate = rate or (sample_rate if unit == "samples" else None)

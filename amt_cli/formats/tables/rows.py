@@ -2,19 +2,29 @@
 
 import math
 import re
+from typing import NamedTuple
 
 import numpy as np
 
 from amt_cli.arrays import Array
+from amt_cli.files.limits import LATEST
 from amt_cli.formats.tables.cells import Row, Table
 from amt_cli.formats.tables.titles import SECONDS, TIMES, Column, Layout
 from amt_cli.music.note import Note
 from amt_cli.music.pitch import parse_pitch, pitch_at
 from amt_cli.music.times import parse_time
 
-_LATEST = 1e6  # s
 _SURVEYED = 2000  # rows, evenly spread, from which the columns are judged
+_ROUNDING = 0.001  # s by which a release may seem to follow its offset
 _DEFAULT_VELOCITY = 64
+
+
+class Entry(NamedTuple):
+    """One row."""
+
+    note: Note
+    release: float | None  # s
+    part: str
 
 
 def column_values(table: Table, index: int) -> Array:
@@ -37,12 +47,12 @@ def _number(cell: str) -> float:
     return value if math.isfinite(value) else math.nan
 
 
-def table_notes(table: Table, layout: Layout) -> list[tuple[Note, float | None]]:
-    """Each row's note, and its key's release if the table has those. Raises ValueError."""
+def table_notes(table: Table, layout: Layout) -> list[Entry]:
+    """Raises ValueError."""
     stated = next(layout[field] for field in TIMES if field in layout and layout[field].unit)
     seconds = {field: _seconds(layout[field] if layout[field].unit else stated) for field in layout.keys() & TIMES}
     loudness = column_values(table, layout["velocity"].place) if "velocity" in layout else np.zeros(0)
-    is_fraction = np.nanmax(loudness, initial=0) <= 1 and (loudness % 1 > 0).any()
+    is_fraction = np.nanmax(loudness, initial=0) <= 1 and _has_decimals(table, layout.get("velocity"))
     notes = []
     for row in table.rows:
         try:
@@ -52,12 +62,18 @@ def table_notes(table: Table, layout: Layout) -> list[tuple[Note, float | None]]
     return notes
 
 
+def _has_decimals(table: Table, column: Column | None) -> bool:
+    """Velocities that are all `1.0` are full scale, and those that are all `1` are MIDI's softest."""
+    cells = (cell for row in table.rows for cell in row.cells[column.place : column.place + 1]) if column else ()
+    return any("." in cell or "," in cell for cell in cells)
+
+
 def _seconds(column: Column) -> float:
     """In one of the column's units."""
     return SECONDS[column.unit] if column.unit in SECONDS else 1 / (column.rate or math.nan)
 
 
-def _note(row: Row, layout: Layout, seconds: dict[str, float], velocity_scale: int) -> tuple[Note, float | None]:
+def _note(row: Row, layout: Layout, seconds: dict[str, float], velocity_scale: int) -> Entry:
     def cell(field: str) -> str:
         return row.cells[layout[field].place] if field in layout and layout[field].place < len(row.cells) else ""
 
@@ -66,7 +82,7 @@ def _note(row: Row, layout: Layout, seconds: dict[str, float], velocity_scale: i
             raise ValueError(f"no {field}; a note is onset, offset, pitch")
         is_name = cell(field)[:1].isalpha()
         number = _number(cell(field)) * seconds.get(field, 1)
-        if not 0 <= number < _LATEST or (is_name and field != "pitch"):
+        if not 0 <= number < LATEST or (is_name and field != "pitch"):
             wanted = "a note's name or number" if field == "pitch" else "a number from 0 to a million"
             raise ValueError(f"'{cell(field)[:30]}' is not {wanted}")
         return number
@@ -81,4 +97,7 @@ def _note(row: Row, layout: Layout, seconds: dict[str, float], velocity_scale: i
         raise ValueError(f"the offset {offset:g} is before the onset {onset:g}; if it is no offset, give --columns")
     if pitch < 0 or max(pitch, velocity) > 127:
         raise ValueError(f"pitch {pitch} and velocity {velocity} must be MIDI numbers, from 0 to 127")
-    return Note(onset, offset, pitch, max(velocity, 1)), value("release") if cell("release") else None
+    release = value("release") if cell("release") else None
+    if release is not None and not onset <= release <= offset + _ROUNDING:
+        raise ValueError(f"the release {release:g} lies outside its note, which lasts from {onset:g} to {offset:g}")
+    return Entry(Note(onset, offset, pitch, max(velocity, 1)), release and min(release, offset), cell("part"))

@@ -8,15 +8,25 @@ TIMES = ("onset", "offset", "duration", "release")
 SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6}  # in each unit of time that needs no rate
 MUSICAL = "beats or ticks"
 
-# A field's column is the first whose words match, trying the patterns in turn.
+# A title must match as a whole, once its units and the spaces are taken out. Earlier patterns are preferred.
+_OF_A_NOTE, _AS_A_TIME = r"(note|midi|abs|absolute|time|t)?", r"s?(times?|timestamps?|pos|position)?"
+_NUMBERED = r"(numbers?|num|no|nr|values?)?"
 _FIELDS = {
-    "onset": (r"onset|start|begin|\bon\b", r"^time( \w+)?$"),
-    "offset": (r"offset|^end|\bend\b|stop|\boff\b",),
-    "duration": (r"dur|length",),
-    "release": (r"release",),
-    "pitch": (r"pitch(?! (bend|class))|midi(?! vel)", r"freq|\bhz\b|\bf0\b", r"^(note|key)$|name", r"^value$", "note"),
-    "velocity": (r"vel(?! )|^vel|velocity", r"^amplitude$"),
+    "onset": (rf"{_OF_A_NOTE}(onset|start|begin|beginning|on){_AS_A_TIME}", r"times?|timestamp"),
+    "offset": (rf"{_OF_A_NOTE}(offset|end|stop|off){_AS_A_TIME}",),
+    "duration": (rf"{_OF_A_NOTE}(dur|duration|len|length){_AS_A_TIME}",),
+    "release": (rf"(key)?{_OF_A_NOTE}release{_AS_A_TIME}",),
+    "pitch": (
+        rf"(midi)?(note)?pitch(es)?(midi)?{_NUMBERED}|(note|key)?midi(note|key)?{_NUMBERED}",
+        r"(note|pitch|fundamental)?(freq|frequency|hz|f0)+",
+        rf"(notes?|key){_NUMBERED}",
+        r"(note|pitch|key)?name",
+        r"value",
+    ),
+    "velocity": (r"(note|midi|key)?(on|onset)?(vel|velo|velocity|velocities)(midi)?(0?127)?", r"amplitude"),
+    "part": (r"part",),
 }
+_NEAR_MISSES = r"onset|start|begin|offset|\bend\b|dur|length|pitch|midi|note|freq"
 _TIME_UNITS = {
     "ms": r"\b(ms|msecs?|millis\w*)\b",
     "us": r"\b(us|µs|micros\w*)\b",
@@ -49,17 +59,55 @@ def is_complete(layout: Layout) -> bool:
 
 def titled_layout(titles: Sequence[str]) -> Layout:
     """Of two columns for one time, the one in seconds is preferred to the one in beats."""
-    if [title.lower() for title in titles[:4]] == _MUSICNET:
+    if _is_musicnet(titles):
         return {"onset": Column(0, "samples", 44100), "offset": Column(1, "samples", 44100), "pitch": Column(3, "midi")}
-    phrases, layout = [_words(title) for title in titles], Layout()
-    for field, patterns in _FIELDS.items():
-        taken = {column.place for column in layout.values()}
-        matches = [i for pattern in patterns for i, words in enumerate(phrases) if re.search(pattern, words)]
-        if columns := [_column(field, index, phrases[index]) for index in matches if index not in taken]:
-            layout[field] = min(columns, key=lambda column: column.unit in (MUSICAL, "frames") and not column.rate)
+    layout = Layout()
+    for field in _FIELDS:
+        if columns := _candidates(field, titles):
+            layout[field] = columns[0]
     if "offset" in layout and "duration" in layout:
         del layout["offset" if layout["offset"].unit == MUSICAL != layout["duration"].unit else "duration"]
     return layout
+
+
+def _is_musicnet(titles: Sequence[str]) -> bool:
+    return [title.lower() for title in titles[:4]] == _MUSICNET
+
+
+def in_doubt(titles: Sequence[str]) -> str | None:
+    """What must be settled before these titles can be read, if anything."""
+    layout = titled_layout(titles)
+    for field, column in layout.items():
+        same = [other for other in _candidates(field, titles, best_only=True) if other[1:] == column[1:]]
+        if len(same) > 1 and column.unit != MUSICAL and not _is_musicnet(titles):
+            return f"both '{titles[same[0].place]}' and '{titles[same[1].place]}' may be the {field}"
+    if is_complete(layout):
+        return None
+    taken = {column.place for column in layout.values()}
+    near = [
+        title for index, title in enumerate(titles) if index not in taken and re.search(_NEAR_MISSES, _words(title))
+    ]
+    doubt = f", and it is unclear what '{near[0]}' holds" if near else ""
+    return f"its titles do not name an onset, an offset or duration, and a pitch{doubt}"
+
+
+def _candidates(field: str, titles: Sequence[str], best_only: bool = False) -> list[Column]:
+    """The columns that may hold a field, the likeliest first. With `best_only`, those of one pattern."""
+    columns: list[Column] = []
+    for pattern in _FIELDS[field]:
+        matches = [index for index, title in enumerate(titles) if re.fullmatch(pattern, _core(field, title))]
+        columns += [_column(field, index, _words(titles[index])) for index in matches]
+        if best_only and columns:
+            break
+    return sorted(columns, key=lambda column: column.unit in (MUSICAL, "frames") and not column.rate)
+
+
+def _core(field: str, title: str) -> str:
+    """`Onset time (in ms)` is `onsettime`."""
+    words = _words(title)
+    if field in TIMES:
+        words = re.sub("|".join([*_TIME_UNITS.values(), r"\b(\d+(\.\d+)?|k|k?hz|at)\b"]), "", words)
+    return re.sub(r"\bin\b| ", "", words)
 
 
 def given_layout(columns: str) -> Layout:

@@ -1,42 +1,59 @@
 """Writing note lists: the MAPS text format, CSV and JSON."""
 
+import csv
+import io
 import json
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from amt_cli.music.note import Note
-from amt_cli.music.performance import Performance
+from amt_cli.music.part import Part, in_order, merged
 
 JSON_VERSION = 1
 FIELDS = ("onset", "offset", "pitch", "name", "velocity")
 
 
-def to_txt(notes: Iterable[Note], releases: Sequence[float] | None = None) -> str:
-    rows = (f"{note.onset:.4f}\t{note.offset:.4f}\t{note.pitch}\t{note.velocity}" for note in notes)
-    return "".join(_lines("OnsetTime\tOffsetTime\tMidiPitch\tVelocity", rows, "\t", "ReleaseTime", releases))
+def to_txt(notes: Iterable[Note], releases: Sequence[float] | None = None, parts: Sequence[str] | None = None) -> str:
+    rows = [[f"{note.onset:.4f}", f"{note.offset:.4f}", note.pitch, note.velocity] for note in notes]
+    extras = {"ReleaseTime": _times(releases), "Part": parts}
+    return _table(["OnsetTime", "OffsetTime", "MidiPitch", "Velocity"], rows, extras, "\t")
 
 
-def to_csv(notes: Iterable[Note], releases: Sequence[float] | None = None) -> str:
-    rows = (f"{note.onset:.4f},{note.offset:.4f},{note.pitch},{note.name},{note.velocity}" for note in notes)
-    return "".join(_lines(",".join(FIELDS), rows, ",", "release", releases))
+def to_csv(notes: Iterable[Note], releases: Sequence[float] | None = None, parts: Sequence[str] | None = None) -> str:
+    rows = [[f"{note.onset:.4f}", f"{note.offset:.4f}", note.pitch, note.name, note.velocity] for note in notes]
+    extras = {"release": _times(releases), "part": parts}
+    return _table(FIELDS, rows, extras, ",")
 
 
-def _lines(
-    titles: str, rows: Iterable[str], separator: str, title: str, releases: Sequence[float] | None
-) -> Iterator[str]:
-    """With a last column of releases, if there are any."""
-    if releases is None:
-        return (line + "\n" for line in (titles, *rows))
-    cells = title, *(f"{release:.4f}" for release in releases)
-    return (line + separator + cell + "\n" for line, cell in zip((titles, *rows), cells, strict=True))
+def _times(seconds: Sequence[float] | None) -> list[str] | None:
+    return None if seconds is None else [f"{time:.4f}" for time in seconds]
 
 
-def to_json(performance: Performance, about: Mapping[str, object]) -> str:
+def _table(
+    titles: Sequence[str], rows: Sequence[Sequence[object]], extras: Mapping[str, Sequence[object] | None], mark: str
+) -> str:
+    """Those of the `extras` that are not None are the last columns."""
+    columns = {title: cells for title, cells in extras.items() if cells is not None}
+    writer = csv.writer(text := io.StringIO(), delimiter=mark, lineterminator="\n")
+    writer.writerow([*titles, *columns])
+    writer.writerows([*row, *cells] for row, *cells in zip(rows, *columns.values(), strict=True))
+    return text.getvalue()
+
+
+def to_json(parts: Sequence[Part], about: Mapping[str, object], names_parts: bool = False) -> str:
     """`about` is what stands before the notes: the method, the tuning, the beats."""
-    rows = [{field: getattr(note, field) for field in FIELDS} for note in performance.notes]
-    for row, release in zip(rows, performance.releases or [], strict=False):
-        row["release"] = release
-    for row, bend in zip(rows, performance.bends or [], strict=False):
-        row["bend"] = bend.round(4).tolist()
-    pedal = {} if performance.pedal is None else {"pedal": performance.pedal}
+    rows = [_fields(part, number) | ({"part": part.name} if names_parts else {}) for part, number in in_order(parts)]
+    whole = merged(parts)
+    pedal = {} if whole.pedal is None else {"pedal": whole.pedal}
     tree = {"generator": "amt", "format_version": JSON_VERSION, **about, "notes": rows, **pedal}
-    return json.dumps(tree, indent=None if performance.bends else 1) + "\n"  # curves would take a line a number
+    return json.dumps(tree, indent=None if whole.bends else 1) + "\n"  # curves would take a line a number
+
+
+def _fields(part: Part, number: int) -> dict[str, object]:
+    played, fields = part.performance, {field: getattr(part.notes[number], field) for field in FIELDS}
+    if played.releases:
+        fields["release"] = played.releases[number]
+    if played.bends:
+        fields["bend"] = played.bends[number].round(4).tolist()
+    if part.frets:
+        fields["string"], fields["fret"] = part.frets[number] or (None, None)
+    return fields

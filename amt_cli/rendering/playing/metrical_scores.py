@@ -1,4 +1,4 @@
-"""Scores with their beats, bars and staves, from MusicXML or from MIDI that was written on a grid."""
+"""Scores with their beats, bars and staves, from MusicXML, kern, or MIDI that was written on a grid."""
 
 from bisect import bisect_right
 from collections.abc import Iterator
@@ -14,10 +14,12 @@ from amt_cli.formats.midi.reader import pitched_channels, read_midi
 from amt_cli.formats.musicxml.reader import PrintedBar, read_score
 from amt_cli.music.signatures import Metre
 from amt_cli.music.table import NOTE, NoteTable, by_onset
+from amt_cli.rendering.playing.kern import read_kern
 from amt_cli.runtime.errors import InputError
 
 RIGHT, LEFT, SOLO = range(3)  # who plays a note; SOLO is any part but a piano's two staves
 _FEWEST_NOTES, _FEWEST_BEATS = 40, 16
+_FULL_BARS = 0.7  # the least share; old manuscripts often state one metre and keep another
 _ON_A_LINE = 0.03  # quarter notes
 _ON_THE_GRID = 0.6  # the least share of a MIDI file's onsets that must lie on its twelfths of a quarter or sixteenths
 
@@ -38,6 +40,8 @@ def read_metrical_scores(source: Path) -> list[MetricalScore]:
     for path in files(source):
         if path.suffix.lower() in (".mxl", ".musicxml"):
             scores.append(_from_musicxml(path))
+        elif path.suffix.lower() == ".krn":
+            scores.append(_from_kern(path))
         elif path.suffix.lower() in MIDI_SUFFIXES:
             scores.append(_from_midi(path))
     usable = [s for s in scores if s and len(s.notes) >= _FEWEST_NOTES and len(s.beats) >= _FEWEST_BEATS]
@@ -56,6 +60,14 @@ def _from_musicxml(path: Path) -> MetricalScore | None:
     return _in_beats(np.array(rows, PLAYED_NOTE), score.bars)
 
 
+def _from_kern(path: Path) -> MetricalScore | None:
+    """The two lowest staves are the keyboard's."""
+    notes, bars = read_kern(path)
+    rows = [(note.onset, note.offset, note.pitch, MEZZO, (LEFT, RIGHT, SOLO)[min(note.staff, 2)]) for note in notes]
+    is_regular = np.mean([abs(bar.length - bar.metre.bar) < 1e-3 for bar in bars] or 0) > _FULL_BARS
+    return _in_beats(np.array(rows, PLAYED_NOTE), bars) if is_regular else None
+
+
 def _in_beats(notes: NoteTable, bars: list[PrintedBar]) -> MetricalScore | None:
     """From times in quarter notes."""
     beats = np.array(list(_beats(bars)), BEAT)
@@ -71,7 +83,7 @@ def _beats(bars: list[PrintedBar]) -> Iterator[tuple[float, int, int, bool]]:
     """A short bar is the end of a whole one if it is the first, or follows another short one."""
     was_short = True
     for start, length, metre in bars:
-        whole = float(metre.beats * metre.beat)
+        whole = float(metre.bar)
         is_short = length < whole - 1e-3
         origin = start + length - whole if is_short and was_short else start
         for place in range(metre.beats):
@@ -98,7 +110,7 @@ def _from_midi(path: Path) -> MetricalScore | None:
     for time in "onset", "offset":
         notes[time] = np.interp(notes[time], seconds, quarters)
 
-    bar = float(metre.beats * metre.beat)
+    bar = float(metre.bar)
     phase = _first_bar_line(notes, bar)
     off_the_grid = np.minimum(*(_distance(notes["onset"] - phase, slot) for slot in (1 / 4, 1 / 6)))
     if np.mean(off_the_grid < _ON_A_LINE) < _ON_THE_GRID:

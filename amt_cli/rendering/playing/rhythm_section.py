@@ -28,6 +28,7 @@ _BASS_RHYTHMS = (
     *("x...............", "x.......x.......", "x.....x.....x...", "x..x..x.x..x..x.", "..x...x...x...x."),
     *("x...x.x.x...x.x.", "x.xxx.xxx.xxx.xx", "x.....x.x.x.x.x.", "x.xx..x...x.x..."),
 )
+_OFF_BEATS = ("..x...x...x...x.", "....x.......x...", "..xx..xx..xx..xx")
 _KICKS = ("x.......x.......", "x...x...x...x...", "x.......x.x.....", "x.....x.x.......", "x..x..x...x.....")
 _SNARES = (*4 * ("....x.......x...",), "........x.......", "x...x...x...x...", "....x..x....x...", "...x..x....x..x.")
 _CYMBALS = (*3 * ("x.x.x.x.x.x.x.x.",), "xxxxxxxxxxxxxxxx", "x...x...x...x...", "..x...x...x...x.", "x.xxx.xxx.xxx.xx")
@@ -72,10 +73,27 @@ def bass_line(rng: Generator, song: Song) -> list[Note]:
     return notes
 
 
+def walking_bass(rng: Generator, song: Song) -> list[Note]:
+    """A note a beat: the root on the bar line, then the chord's or the scale's, and last a step from the next root."""
+    lowest, scale, accent, held = int(rng.integers(31, 43)), song.scale, rng.uniform(0, 8), rng.uniform(0.7, 1)
+    notes, pitch = [], lowest
+    for beat in range(len(song.beats) - 1):
+        if beat % BAR == 0:
+            pitch = ladder(song.chords[beat][: pick(rng, 1, 1, 1, 1, 3)], lowest + pick(rng, 0, 0, 7), 1)[0]
+        elif beat % BAR == BAR - 1 and rng.random() < 0.7:
+            pitch = ladder(song.chords[beat + 1][:1], lowest, 1)[0] + pick(rng, -1, -1, 1, 2, -2, 7)
+        else:
+            rungs = ladder(pick(rng, song.chords[beat], song.chords[beat], scale), pitch - 5, 7)
+            pitch = pick(rng, *[rung for rung in rungs if 0 < abs(rung - pitch) <= 5] or [pitch])
+        onset, velocity = song.time(beat) + rng.normal(0, 0.01), rng.normal(80 + accent * (beat % BAR == 0), 4)
+        notes.append(Note(onset, onset + held * (song.time(beat + 1) - onset), pitch, _velocity(velocity)))
+    return notes
+
+
 def riff(rng: Generator, song: Song, chugs: bool) -> list[Note]:
     """Power chords if it `chugs`; else short chords, as in funk and reggae."""
     rhythm, lowest = (
-        _rhythm(rng, song, _BASS_RHYTHMS, 0.3),
+        _rhythm(rng, song, _BASS_RHYTHMS if chugs else _BASS_RHYTHMS + 4 * _OFF_BEATS, 0.3),
         int(rng.integers(40, 48) if chugs else rng.integers(52, 66)),
     )
     share = pick(rng, 1, 1, 0.85, 0.5) if chugs else rng.uniform(0.15, 0.7)

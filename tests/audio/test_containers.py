@@ -3,15 +3,16 @@
 import io
 import struct
 from fractions import Fraction
+from pathlib import Path
 
 import av
 import numpy as np
 import pytest
 import soundfile
 import soxr
-from support import RATE, encode
+from support import RATE, assert_same_notes, encode
 
-from amt_cli import InputError
+from amt_cli import InputError, transcribe
 from amt_cli.audio import mono, open_audio
 from amt_cli.audio.stream import DAMAGED, Stream
 from amt_cli.audio.timeline import Piece, on_time
@@ -173,3 +174,9 @@ def test_whatever_libsndfile_reads_is_audio(played, container, endian):
 def test_a_chain_of_vorbis_and_opus(played, tmp_path):
     opus = encode(tmp_path / "opus", soxr.resample(beeps(48000), 48000, RATE), "ogg", "libopus", 48000).read_bytes()
     assert (BEEPS + later(2), set()) == played(saved("OGG"), opus)
+
+
+@pytest.mark.parametrize("stamps", ["disabled", "make_zero"])
+def test_aacs_priming_is_dropped_in_matroska(stamps, sound):
+    path = encode(Path("a.mka"), sound, "matroska", "aac", 16000, avoid_negative_ts=stamps)
+    assert_same_notes(transcribe(path).notes, transcribe(encode(Path("a.m4a"), sound, "ipod", "aac", 16000)).notes)

@@ -134,8 +134,11 @@ def test_overlapping_notes_have_their_own_channels_and_all_have_the_pedal(read):
     data = midi_of(**vars(played) | {"bends": [np.array([[key.onset, 30.0]]) for key in keys]})
     messages = list(mido.MidiFile(file=io.BytesIO(data)))
     channels = [message.channel for message in messages if message.type == "note_on"]
-    assert sorted(channels[:15]) == sorted({m.channel for m in messages if m.is_cc(64)}) == [*range(9), *range(10, 16)]
-    assert [m.pitch for m in messages if m.type == "pitchwheel" and m.channel == 0] == [1229, 0] * 3
+    assert sorted(channels[:14]) == [*range(1, 9), *range(10, 16)]
+    assert {m.channel for m in messages if m.is_cc(64)} >= set(channels)
+    assert {m.pitch for m in messages if m.type == "pitchwheel" and m.channel == 1} == {1229, 0}
+    zone = [(m.control, m.value) for m in messages if m.is_cc() and m.channel == 0][:3]
+    assert sorted(zone) == [(6, 15), (100, 6), (101, 0)]
     np.testing.assert_allclose(read(data), played.notes, atol=1e-3)
 
 

@@ -191,3 +191,26 @@ def test_columns_and_tolerances_on_the_command_line():
     options = ["--columns=pitch,onset:samples@44100,offset", "--onset-tolerance=0.1", "--offset-ratio=0.35", "--json"]
     scores = json.loads(amt("evaluate", "ours.txt", "truth.txt", *options).out)
     assert (scores["onset"]["f"], scores["onset_offset"]["f"]) == pytest.approx((1, 2 / 3))
+
+
+@pytest.mark.parametrize("other", ["midi_channel", "note_id", "instrument_name", "off_velocity", "release_velocity"])
+def test_a_title_is_matched_as_a_whole(other, read):
+    assert read(f"{other},start,end,note\n64,0.5,1.25,61\n".encode()) == [Note(0.5, 1.25, 61)]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("onset,offset,pitch,release\n1,2,60,0.5", "release"),
+        ("onset,offset,pitch,release\n1,2,60,900", "release"),
+        ("onset,offset,note,key\n1,2,60,62", "both 'note' and 'key'"),
+        ('{"generator": "amt", "pedal": [[0.1, NaN]], "notes": [{"onset": 0, "offset": 1, "pitch": 60}]}', "pedal"),
+    ],
+)
+def test_what_is_in_doubt_is_named(text, cause):
+    Path("notes.txt").write_text(text)
+    assert cause in refusal("evaluate", "notes.txt", "notes.txt")
+
+
+def test_velocities_that_are_all_one_are_full(read):
+    assert read(b"onset,offset,pitch,velocity\n0,1,60,1.0\n")[0].velocity == 127

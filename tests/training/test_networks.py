@@ -3,13 +3,14 @@
 import re
 import subprocess
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
 import pytest
 from support import AMT, RATE, ROOT, TUNE, amt, midi_of, onset_f, wait_until
 
-from amt_cli import Note, transcribe
+from amt_cli import Note, notate, transcribe
 from amt_cli.formats.model import read_model
 from amt_cli.formats.tables.writer import to_txt
 from amt_cli.methods import SHIPPED
@@ -117,14 +118,52 @@ def test_the_learned_decoder_can_be_trained_further():
     assert 0 < np.abs(new - shipped).max() < 0.05
 
 
-@pytest.mark.parametrize("name", ["pedal", "releases", "beats", "hands"])
-def test_the_networks_that_read_notes_can_be_trained(name):
-    from amt_cli import notate
+def losses_of(name, *sources, steps, monkeypatch):
+    """Of a few fixed crops, before and after training from scratch; and the weights."""
+    from amt_cli.training.network import loop, sequences
+    from amt_cli.training.network.graph import Graph
 
+    trainer, losses = import_module(f"amt_cli.training.{name}"), []
+
+    def fit(weights, objective, schedule, checkpoint):
+        trained = loop.fit(weights, objective, schedule, checkpoint)
+        crops = [list(map(torch.from_numpy, objective.draw(np.random.default_rng(seed)))) for seed in range(2)]
+        for graph in Graph(weights), Graph(trained):
+            losses.append(sum(objective.loss(graph(features).final, target).item() for features, target in crops))
+        return trained
+
+    monkeypatch.setattr(trainer if hasattr(trainer, "fit") else sequences, "fit", fit)
+    with using_threads():
+        weights = trainer.train(list(map(Path, sources)), loop.TrainingStage(steps, Path("checkpoint")))
+    shipped = read_model(SHIPPED / f"{name.replace('_', '-')}.npz").arrays
+    assert {key: array.shape for key, array in weights.items()} == {key: array.shape for key, array in shipped.items()}
+    return losses
+
+
+@pytest.mark.parametrize("name", ["pedal", "releases", "beats", "hands"])
+def test_the_networks_that_read_notes_learn(name, monkeypatch):
     Path("scores").mkdir()
     waltz = [Note(n / 2, n / 2 + 0.45, pitch, 70) for n in range(90) for pitch in (72 + n % 5, 55 if n % 3 else 43)]
     Path("scores/waltz.mid").write_bytes(midi_of(sorted(waltz)))
     notate("scores/waltz.mid").save("scores/waltz.mxl")
-    subprocess.run([sys.executable, "-m", "amt_cli.training", name, "new.npz", "scores", "--steps=3"], check=True)
-    new, shipped = (read_model(path).arrays for path in (Path("new.npz"), SHIPPED / f"{name}.npz"))
-    assert {key: array.shape for key, array in new.items()} == {key: array.shape for key, array in shipped.items()}
+    before, after = losses_of(name, "scores", steps=8, monkeypatch=monkeypatch)
+    assert after < 0.97 * before
+
+
+@pytest.mark.parametrize(("name", "kind"), [("song_net", "band"), ("drum_net", "drums")])
+def test_the_networks_that_hear_songs_learn(name, kind, monkeypatch):
+    amt("render", "music", "--kind", kind, "--minutes", 0.25, "--seed", 1)
+    before, after = losses_of(name, "music", steps=5, monkeypatch=monkeypatch)
+    assert after < 0.97 * before
+
+
+def test_muon_steps_along_the_gradient_made_orthogonal():
+    from amt_cli.training.network.muon import Muon
+
+    weights = torch.nn.Parameter(torch.zeros(8, 24))
+    weights.grad = torch.tensor(np.random.default_rng(0).normal(size=(8, 24)) * np.geomspace(1, 10, 8)[:, None]).float()
+    left, _, right = torch.linalg.svd(weights.grad, full_matrices=False)
+    optimiser = Muon([weights], 0)
+    optimiser.param_groups[0]["lr"] = 1
+    optimiser.step()
+    assert torch.cosine_similarity(weights.flatten(), -(left @ right).flatten(), dim=0) > 0.97

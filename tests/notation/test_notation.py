@@ -83,13 +83,14 @@ def assert_every_voice_fills_its_bar(data):
         if (time := measure.find("attributes/time")) is not None:
             whole = 4 * divisions * int(time.findtext("beats")) // int(time.findtext("beat-type"))
         lengths = {}
-        for note in (note for note in measure.iter("note") if note.find("chord") is None):
+        for note in (note for note in measure.iter("note") if note.find("chord") is note.find("grace") is None):
             voice = note.findtext("staff"), note.findtext("voice")
             lengths[voice] = lengths.get(voice, 0) + int(note.findtext("duration"))
             if note.find("type") is not None:
                 plain = 8 / 2 ** NOTE_TYPES.index(note.findtext("type"))
                 ratio = 1.5 if note.find("dot") is not None else 1
-                ratio *= 2 / 3 if note.find("time-modification") is not None else 1
+                if (tuplet := note.find("time-modification")) is not None:
+                    ratio *= int(tuplet.findtext("normal-notes")) / int(tuplet.findtext("actual-notes"))
                 assert int(note.findtext("duration")) == pytest.approx(divisions * plain * ratio)
         (length,) = set(lengths.values())
         assert length == whole or (measure.get("implicit") and length < whole)
@@ -156,7 +157,7 @@ def test_quantising_puts_notes_on_the_grid_with_their_triplets():
     np.testing.assert_allclose(places, [note[:2] for note in written("triplets")], atol=0.001)
 
 
-_note = st.tuples(st.floats(0, 12), st.floats(0.01, 5), st.integers(0, 127))
+_note = st.tuples(st.floats(0, 12), st.floats(0.01, 5), st.integers(12, 127))
 
 
 @given(
@@ -169,7 +170,11 @@ def test_any_notes_give_a_valid_score_that_has_them_all(rows, time, period):
     grid = Grid(0.3 + period * np.arange(9), [1, 3, 8], Metre.parse(time), Key(-3))
     data = Piece(notes, grid=grid, pedal=[Press(1, 2), Press(2.1, 30)]).to_bytes("musicxml")
     assert_every_voice_fills_its_bar(data)
-    assert len(ElementTree.fromstring(data).findall(".//pitch")) >= len({note.pitch for note in notes})
+    written, score = read_score(Path("a.musicxml"), data).notes, ElementTree.fromstring(data)
+    in_ornaments = score.find(".//grace") is not None or score.find(".//ornaments") is not None
+    assert {note.pitch for note in written} <= {note.pitch for note in notes}
+    assert in_ornaments or {note.pitch for note in written} == {note.pitch for note in notes}
+    assert len(written) <= len(notes)
 
 
 @pytest.mark.parametrize(
@@ -197,12 +202,13 @@ def test_a_rolled_chord_is_one_chord_and_the_pedal_does_not_lengthen_it():
 
 
 @pytest.mark.parametrize(
-    ("instrument", "clef", "first"), [("viola", "C", 67), ("clarinet", "G", 69), ("cello", "F", 67)]
+    ("instrument", "clef", "letter"), [("viola", "C", "G"), ("clarinet", "G", "A"), ("cello", "F", "G")]
 )
-def test_a_melody_gets_one_staff_in_its_instruments_clef(instrument, clef, first):
+def test_a_melody_gets_one_staff_in_its_instruments_clef(instrument, clef, letter):
     notated([note for note in performed("march") if note.pitch > 60], instrument=instrument).save("a.musicxml")
     assert [sign.text for sign in ElementTree.parse("a.musicxml").iter("sign")] == [clef]
-    assert read_score(Path("a.musicxml")).notes[0].pitch == first
+    note = read_score(Path("a.musicxml")).notes[0]
+    assert (note.pitch, note.letter) == (67, letter)
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 import io
 import struct
+from dataclasses import replace
 
 import mido
 import numpy as np
@@ -8,12 +9,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import TUNE, midi_of
 
-from amt_cli import InputError, Note
+from amt_cli import InputError, Note, Piece
 from amt_cli.files.atomic import replacing
 from amt_cli.files.seal import is_sealed
-from amt_cli.formats.tables.writer import to_csv, to_json, to_txt
+from amt_cli.formats.tables.writer import to_csv, to_txt
+from amt_cli.metre.grid import Grid
 from amt_cli.music.note import without_overlaps
+from amt_cli.music.part import song_part
 from amt_cli.music.performance import Performance
+from amt_cli.music.signatures import Key, Metre
 
 _note = st.tuples(st.integers(0, 360_000), st.integers(1, 500), st.integers(60, 63), st.integers(1, 127))
 note_lists = st.lists(_note).map(
@@ -32,7 +36,7 @@ def test_midi_keeps_the_seconds_at_any_tempo(read, notes, bpm):
 
 @given(note_lists)
 def test_note_lists_round_trip(read, notes):
-    for text in to_txt(notes), to_csv(notes), to_json(Performance(notes), {}):
+    for text in to_txt(notes), to_csv(notes), Piece(notes).to_bytes("json").decode():
         assert read(text.encode()) == sorted(notes)
 
 
@@ -131,3 +135,21 @@ def test_an_interrupted_write_leaves_the_old_file_and_nothing_else(tmp_path):
         file.write(b"half")
         raise KeyboardInterrupt
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("song.mid", "old")]
+
+
+def test_a_long_piece_with_a_slow_beat_stays_under_ten_million_ticks(read):
+    beats = np.r_[0.48 * np.arange(2100), 1012, 1016]
+    notes = [Note(beat, beat + 0.3, 60) for beat in beats[::50].tolist()]
+    data = Piece(notes, grid=Grid(beats, [0], Metre(4, 4), Key(0))).to_bytes()
+    assert max(sum(message.time for message in track) for track in mido.MidiFile(file=io.BytesIO(data)).tracks) < 10**7
+    np.testing.assert_allclose(read(data), notes, atol=1e-3)
+
+
+def test_parts_with_bends_never_share_a_channel():
+    chord = Performance([Note(0, 1, pitch) for pitch in range(50, 62)], bends=[np.array([[0, 20.0]])] * 12)
+    parts = [replace(song_part(name, []), performance=chord) for name in ("keys", "guitar")]
+    tracks = mido.MidiFile(file=io.BytesIO(Piece([]).with_parts(parts).to_bytes())).tracks[1:]
+    keys, guitar = ({message.channel for message in track if not message.is_meta} for track in tracks)
+    assert len(keys) > 1 < len(guitar)
+    assert not keys & guitar
+    assert 9 not in keys | guitar

@@ -3,16 +3,21 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import ndimage, signal
-from support import RATE, TUNE, play
+from support import RATE, TUNE, onset_f, play
 
+from amt_cli import transcribe
 from amt_cli.arrays import running_max, running_mean
 from amt_cli.audio import open_audio
 from amt_cli.settings import AudioSettings, SpectrogramSettings
 from amt_cli.spectrogram import analyse, make_transform, store
 from amt_cli.spectrogram.erb import filterbank, hann_response
 from amt_cli.spectrogram.harmonics import harmonic_atoms
+from amt_cli.spectrogram.periodicity import track_pitch
 
 FULL_BAND = {"min_frequency": 0, "max_frequency": 24000}
+
+CQT = {"spectrogram.kind": "cqt"}
+UNCUT_STFT = {"spectrogram.kind": "stft", "spectrogram.min_frequency": 0, "spectrogram.max_frequency": 11025}
 
 
 def spectrogram(samples, rate=22050, **settings):
@@ -53,7 +58,7 @@ def test_stft_equals_scipys():
     np.testing.assert_allclose(ours, theirs[:, :290] / (0.42 * 1024), rtol=0, atol=1e-4)
 
 
-@pytest.mark.parametrize("kind", ["erb", "stft"])
+@pytest.mark.parametrize("kind", ["erb", "stft", "cqt"])
 def test_a_sinusoid_gives_the_stated_response(kind):
     result = spectrogram(np.sin(2 * np.pi * 1000 * np.arange(44100) / 22050), kind=kind)
     expected = result.transform.response(np.array([1000.0]))[: result.bands]
@@ -106,3 +111,35 @@ def test_running_statistics_equal_scipys(values, reach):
     x = np.array(values)
     assert np.array_equal(running_max(x, reach), ndimage.maximum_filter1d(x, 2 * reach + 1, mode="nearest"))
     assert running_mean(x, reach) == pytest.approx(ndimage.uniform_filter1d(x, 2 * reach + 1, mode="nearest"), abs=1e-9)
+
+
+def test_stft_equals_librosas(sound):
+    import librosa
+
+    spectrogram = transcribe(sound[::2], 22050, method="harmonic-nmf", settings=UNCUT_STFT).spectrogram
+    theirs = np.abs(librosa.stft(sound[::2][256:], n_fft=2048, hop_length=512, window="blackman")) * 2 / 0.42 / 2048
+    np.testing.assert_allclose(spectrogram.store.read(2, 150), theirs[:, 2:150], atol=2e-4)
+
+
+def test_yin_agrees_with_librosas():
+    import librosa
+
+    pitch = 57 + 5 * np.sin(2 * np.pi * 0.4 * np.arange(3 * 22050) / 22050)
+    phase = 2 * np.pi * np.cumsum(440 * 2 ** ((pitch - 69) / 12)) / 22050
+    glide = 0.2 * sum(np.sin(harmonic * phase) / harmonic for harmonic in range(1, 6))
+    spectrogram = transcribe(glide, 22050, settings={"notes.bends": True}).spectrogram
+    theirs = librosa.hz_to_midi(librosa.yin(glide[256:], fmin=100, fmax=600, frame_length=1024, hop_length=512))
+    np.testing.assert_allclose(track_pitch(spectrogram, 45, 72).pitch[3:120], theirs[3:120], atol=0.15)
+
+
+def test_the_constant_q_transform_has_no_seams_and_serves_a_factorisation(sound):
+    late = np.r_[np.zeros(1024 * 1024 - 2 * RATE, np.float32), sound]  # a block ends in the middle of the tune
+    early, result = (
+        transcribe(own, RATE, method="gs-beta-nmf", settings=CQT)
+        for own in (late[-300 * 1024 - len(late) % 1024 :], late)
+    )
+    frames = early.spectrogram.frames
+    ours, last = early.spectrogram.store.read(0, frames), result.spectrogram.frames
+    np.testing.assert_allclose(result.spectrogram.store.read(last - frames, last), ours, atol=0.01 * ours.max())
+    delay = 1024 * 1024 / RATE - 2
+    assert onset_f([note._replace(onset=note.onset - delay) for note in result.notes]) > 0.85

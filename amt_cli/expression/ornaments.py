@@ -1,0 +1,99 @@
+"""Trills, mordents and grace notes: quick notes that a score writes as signs on one main note."""
+
+from collections.abc import Iterator, Sequence
+from typing import Literal, NamedTuple
+
+from amt_cli.music.note import STRUCK_TOGETHER, Note
+
+Sign = Literal["trill", "mordent", "inverted-mordent"]
+
+_QUICK = 0.11  # s from one note of an ornament to the next, at most
+_STEP, _GRACE_REACH = 2, 4  # semitones from the main note: to a trill's other note, and to a grace note
+_FEWEST_IN_A_TRILL = 7
+_GRACE = 0.095  # s before its main note, at most
+_OUTLASTS = 2.8  # times as long as that, a main note is the only one near its pitch
+_SAME_LINE = 5  # semitones within which a note may continue another
+_SEARCHED = 24  # notes either way
+
+
+class Ornament(NamedTuple):
+    sign: Sign | None = None
+    graces: tuple[int, ...] = ()  # pitches
+
+
+class Plain(NamedTuple):
+    """The main notes."""
+
+    notes: list[Note]  # by onset; each lasts as long as its whole ornament
+    numbers: list[int]  # that they had
+    ornaments: dict[int, Ornament]  # by those numbers
+
+
+def without_ornaments(keys: Sequence[Note]) -> Plain:
+    """`keys` are by onset, and end at their releases."""
+    main, ornaments = dict(enumerate(keys)), {}
+    for first in range(len(keys)):
+        run = list(_alternation(keys, first, main)) if first in main else []
+        if len(run) >= _FEWEST_IN_A_TRILL or (len(run) == 3 and _is_a_mordent(keys, run)):
+            own, other = keys[run[0]].pitch, keys[run[1]].pitch
+            sign: Sign = "trill" if len(run) > 3 else "mordent" if other < own else "inverted-mordent"
+            for number in run[1:]:
+                del main[number]
+            pitch = min(own, other) if sign == "trill" else own
+            main[first], ornaments[first] = (
+                keys[first]._replace(offset=keys[run[-1]].offset, pitch=pitch),
+                Ornament(sign),
+            )
+        elif first in main and (graced := _graced(keys, first)) in main and graced not in ornaments:
+            ornaments[graced] = Ornament(graces=(main.pop(first).pitch,))
+    return Plain(list(main.values()), list(main), ornaments)
+
+
+def _alternation(keys: Sequence[Note], first: int, free: dict[int, Note]) -> Iterator[int]:
+    """The numbers of the quick notes that go back and forth between one key and a neighbour."""
+    run = [first]
+    yield first
+    while (following := _next_in_line(keys, run[-1], _STEP)) is not None and following in free:
+        last, note = keys[run[-1]], keys[following]
+        is_back = note.pitch == keys[run[-2]].pitch if len(run) > 1 else note.pitch != last.pitch
+        if not is_back or note.onset - last.onset > _QUICK:
+            return
+        run.append(following)
+        yield following
+
+
+def _is_a_mordent(keys: Sequence[Note], run: Sequence[int]) -> bool:
+    step = (keys[run[-1]].onset - keys[run[0]].onset) / 2
+    return _stands_alone(keys, run[0], run[-1], step)
+
+
+def _graced(keys: Sequence[Note], number: int) -> int | None:
+    """The note that this one is a grace note to."""
+    grace, following = keys[number], _next_in_line(keys, number, _GRACE_REACH)
+    if following is None:
+        return None
+    note = keys[following]
+    lead = note.onset - grace.onset
+    is_let_go = grace.offset - note.onset < min(_GRACE, (note.offset - note.onset) / 3)
+    is_grace = lead <= _GRACE and note.pitch != grace.pitch and is_let_go and note.offset - note.onset > 1.5 * lead
+    return following if is_grace and _stands_alone(keys, number, following, max(lead, _GRACE / 2)) else None
+
+
+def _stands_alone(keys: Sequence[Note], first: int, last: int, step: float) -> bool:
+    """Whether the notes from `first` to `last` are far quicker than the line before and after them."""
+    following = _next_in_line(keys, last, _SAME_LINE)
+    waits = [keys[following].onset - keys[last].onset] if following is not None else []
+    earlier = (
+        note for note in keys[max(first - _SEARCHED, 0) : first] if abs(note.pitch - keys[first].pitch) <= _SAME_LINE
+    )
+    waits += [1.5 * wait for note in earlier if (wait := keys[first].onset - note.onset) > STRUCK_TOGETHER / 2]
+    return min(waits, default=_OUTLASTS * step) >= _OUTLASTS * step
+
+
+def _next_in_line(keys: Sequence[Note], number: int, reach: int) -> int | None:
+    """The first later note within `reach` semitones."""
+    note = keys[number]
+    for other in range(number + 1, min(number + _SEARCHED, len(keys))):
+        if abs(keys[other].pitch - note.pitch) <= reach and keys[other].onset - note.onset > STRUCK_TOGETHER / 2:
+            return other
+    return None

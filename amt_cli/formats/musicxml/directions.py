@@ -1,0 +1,79 @@
+"""Writing what stands above and below the notes."""
+
+from fractions import Fraction
+from xml.etree.ElementTree import Element
+
+from amt_cli.formats.musicxml.elements import TYPES, add, add_fields
+from amt_cli.formats.musicxml.notes import Line
+from amt_cli.harmony.chords import NO_CHORD, SUFFIXES, ChordName
+from amt_cli.music.signatures import note_at
+from amt_cli.notation.score import Mark
+
+_KINDS = {
+    "maj": "major",
+    "min": "minor",
+    "7": "dominant",
+    "min7": "minor-seventh",
+    "maj7": "major-seventh",
+    "sus4": "suspended-fourth",
+    "sus2": "suspended-second",
+    "dim": "diminished",
+    "aug": "augmented",
+    "hdim7": "half-diminished",
+    "dim7": "diminished-seventh",
+}
+
+
+def write_mark(measure: Element, mark: Mark, delay: int, line: Line, is_sung: bool) -> None:
+    """`delay` is in ticks from the next note. A dynamic stands above a staff that has words below it."""
+    if mark.kind == "chord":
+        element = _harmony(measure, mark.text)
+    else:
+        is_below = mark.kind == "pedal" or (mark.kind == "dynamic" and not is_sung)
+        element = add(measure, "direction", placement="below" if is_below else "above")
+        _content(add(element, "direction-type"), mark, line)
+    if delay:
+        add(element, "offset", line.duration(delay), sound="yes")
+    add(element, "staff", line.staff)
+    if mark.kind == "tempo":
+        add(element, "sound", tempo=f"{float(int(mark.text) * line.bar.metre.beat):g}")
+
+
+def write_octave_shift(measure: Element, kind: str, staff: int) -> None:
+    direction = add(measure, "direction", placement="above")
+    add(add(direction, "direction-type"), "octave-shift", type=kind, size=8)
+    add(direction, "staff", staff)
+
+
+def _content(parent: Element, mark: Mark, line: Line) -> None:
+    metre = line.bar.metre
+    if mark.kind == "pedal":
+        add(parent, "pedal", type=mark.text, line="yes")
+    elif mark.kind == "dynamic":
+        add(add(parent, "dynamics"), mark.text)
+    elif mark.kind == "words":
+        add(parent, "words", mark.text, font_weight="bold", font_style="normal")
+    elif metre.is_compound:
+        unit = TYPES[metre.beat * Fraction(2, 3)]
+        add_fields(parent, "metronome", {"beat-unit": unit, "beat-unit-dot": None, "per-minute": mark.text})
+    else:
+        add_fields(parent, "metronome", {"beat-unit": TYPES[metre.beat], "per-minute": mark.text})
+
+
+def _harmony(measure: Element, label: str) -> Element:
+    harmony = add(measure, "harmony")
+    if label == NO_CHORD:
+        add(add(harmony, "root"), "root-step", "C", text="")
+        add(harmony, "kind", "none", text="N.C.")
+        return harmony
+    root, quality, bass = ChordName.parse(label)
+    _named_note(harmony, "root", root)
+    add(harmony, "kind", _KINDS[quality], text=SUFFIXES.get(quality, quality))
+    if bass is not None:
+        _named_note(harmony, "bass", bass)
+    return harmony
+
+
+def _named_note(harmony: Element, role: str, place: int) -> None:
+    letter, sharps = note_at(place)
+    add_fields(harmony, role, {f"{role}-step": letter, **({f"{role}-alter": sharps} if sharps else {})})

@@ -1,0 +1,122 @@
+"""Writing one chord or rest. The schema fixes the order of a note's children."""
+
+from fractions import Fraction
+from typing import NamedTuple
+from xml.etree.ElementTree import Element
+
+from amt_cli.formats.musicxml.elements import TYPES, add, add_fields
+from amt_cli.metre.rhythm import TICKS
+from amt_cli.notation.score import Bar, Chord, Head
+from amt_cli.notation.values import normal_count
+
+_ACCIDENTALS = {-2: "flat-flat", -1: "flat", 0: "natural", 1: "sharp", 2: "double-sharp"}
+
+
+class Line(NamedTuple):
+    """One voice in one bar. All numbers are from 1."""
+
+    part: int
+    staff: int
+    voice: int
+    stems: str | None
+    bar: Bar
+    tick: Fraction  # in the score's divisions
+    with_ids: bool
+
+    def duration(self, ticks: int) -> int:
+        return int(ticks * self.tick)
+
+
+def write_chord(measure: Element, chord: Chord, line: Line, is_drums: bool, is_tab: bool) -> None:
+    """Its first note carries what belongs to the whole."""
+    for grace in chord.graces:
+        _grace(measure, grace, line)
+    heads: list[Head | None] = [*chord.heads] or [None]
+    for index, head in enumerate(heads):
+        note = add(measure, "note", **({"print_object": "no"} if chord.hidden else {}))
+        if line.with_ids and head:
+            note.set("id", f"note_{line.bar.start + chord.start}_{chord.length}_{line.part}_{line.voice}_{index}")
+        if index:
+            add(note, "chord")
+        _sound(note, chord, head, line, is_drums)
+        _looks(note, chord, head, line)
+        for level, state in enumerate([] if index else chord.beams, 1):
+            add(note, "beam", state, number=level)
+        _notations(note, chord, head, is_first=not index, is_tab=is_tab)
+        if chord.lyric and not index:
+            add_fields(note, "lyric", {"syllabic": chord.lyric.syllabic, "text": chord.lyric.text}, number=1)
+
+
+def _grace(measure: Element, head: Head, line: Line) -> None:
+    note = add(measure, "note")
+    add(note, "grace", slash="yes")
+    _pitch(note, head)
+    accidental = {"accidental": _ACCIDENTALS[head.alteration]} if head.shows_accidental else {}
+    for tag, text in {"voice": line.voice, "type": "eighth", **accidental, "stem": "up", "staff": line.staff}.items():
+        add(note, tag, text)
+
+
+def _pitch(note: Element, head: Head) -> None:
+    alteration = {"alter": head.alteration} if head.alteration else {}
+    add_fields(note, "pitch", {"step": head.letter, **alteration, "octave": head.octave})
+
+
+def _sound(note: Element, chord: Chord, head: Head | None, line: Line, is_drums: bool) -> None:
+    if not head:
+        add(note, "rest", **({} if chord.value else {"measure": "yes"}))
+    elif is_drums:
+        add_fields(note, "unpitched", {"display-step": head.letter, "display-octave": head.octave})
+    else:
+        _pitch(note, head)
+    add(note, "duration", line.duration(chord.length))
+    for kind in _ties(head):
+        add(note, "tie", type=kind)
+    if head and is_drums:
+        add(note, "instrument", id=f"I{line.part}-{head.pitch}")
+    add(note, "voice", line.voice)
+
+
+def _looks(note: Element, chord: Chord, head: Head | None, line: Line) -> None:
+    if chord.value:
+        add(note, "type", TYPES[chord.value.plain])
+        for _ in range(chord.value.dots):
+            add(note, "dot")
+    if head and head.shows_accidental:
+        add(note, "accidental", _ACCIDENTALS[head.alteration])
+    if chord.tuplet:
+        normal = normal_count(chord.tuplet)
+        ratio = {
+            "actual-notes": chord.tuplet,
+            "normal-notes": normal,
+            "normal-type": TYPES[line.bar.metre.beat / normal],
+        }
+        add_fields(note, "time-modification", ratio)
+    if head and line.stems:
+        add(note, "stem", line.stems)
+    if head and head.shape:
+        add(note, "notehead", head.shape)
+    add(note, "staff", line.staff)
+
+
+def _ties(head: Head | None) -> list[str]:
+    return ["stop"] * head.tied_from + ["start"] * head.tied_on if head else []
+
+
+def _notations(note: Element, chord: Chord, head: Head | None, is_first: bool, is_tab: bool) -> None:
+    notations = Element("notations")
+    for kind in _ties(head):
+        add(notations, "tied", type=kind)
+    if is_first and chord.tuplet:  # every tuplet is one beat
+        for kind, tick in ("start", chord.start), ("stop", chord.start + chord.length):
+            if tick % TICKS == 0:
+                add(notations, "tuplet", type=kind, **({"bracket": "no", "show_number": "none"} if is_tab else {}))
+    if is_first and chord.staccato:
+        add(add(notations, "articulations"), "staccato")
+    if is_first and chord.ornament:
+        add(add(notations, "ornaments"), "trill-mark" if chord.ornament == "trill" else chord.ornament)
+    if chord.is_rolled:
+        add(notations, "arpeggiate")
+    if is_tab and head and head.fret:
+        add_fields(notations, "technical", head.fret._asdict())
+    if len(notations):
+        note.append(notations)

@@ -1,0 +1,151 @@
+"""Chords, read from the notes, in Harte's syntax (Harte and others, ISMIR 2005): `A:min7`, `G:maj/3`, `N`.
+
+Each beat's pitch classes are compared with every chord's, and its bass with their roots. The chords are then the
+cheapest path through the beats, on which a change costs least at a bar line. A rarer chord starts with a handicap,
+so the simpler name is given where the evidence is weak.
+"""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from amt_cli.arrays import TINY, Array, unit_columns
+from amt_cli.music.note import DECIMALS
+from amt_cli.music.part import BASS, VOICE, Part
+from amt_cli.music.signatures import Key, note_at
+from amt_cli.music.table import NoteTable, note_table
+from amt_cli.solvers.viterbi import cheapest_path
+
+NO_CHORD = "N"
+
+
+class Quality(NamedTuple):
+    intervals: tuple[int, ...]  # semitones above the root
+    handicap: float
+
+
+QUALITIES = {
+    "maj": Quality((0, 4, 7), 0.0),
+    "min": Quality((0, 3, 7), 0.0),
+    "7": Quality((0, 4, 7, 10), 0.045),
+    "min7": Quality((0, 3, 7, 10), 0.05),
+    "maj7": Quality((0, 4, 7, 11), 0.06),
+    "sus4": Quality((0, 5, 7), 0.1),
+    "sus2": Quality((0, 2, 7), 0.11),
+    "dim": Quality((0, 3, 6), 0.07),
+    "aug": Quality((0, 4, 8), 0.1),
+    "hdim7": Quality((0, 3, 6, 10), 0.09),
+    "dim7": Quality((0, 3, 6, 9), 0.09),
+}
+SUFFIXES = {"maj": "", "min": "m", "min7": "m7", "hdim7": "m7♭5"}  # on a lead sheet, where they differ
+# A bass note's name, and its distance from the root on the line of fifths, by its semitones above the root.
+DEGREES = {3: ("b3", -3), 4: ("3", 4), 6: ("b5", -6), 7: ("5", 1), 10: ("b7", -2), 11: ("7", 5)}
+
+_MELODY_WEIGHT = 0.4  # of a voice's notes, many of which pass between the chord's
+_BASS_BELOW = 55  # MIDI pitch; without a bass part, the lowest note under this is the bass
+_ROOT_IN_THE_BASS, _TONE_IN_THE_BASS = 0.2, 0.08  # what each adds to a chord's fit
+_IN_THE_KEY = 0.03  # the same, for a chord that needs no accidental
+_CHANGE, _AT_A_BAR_LINE, _AT_A_HALF_BAR = 0.3, 0.35, 0.65  # the cost of a change, and the share of it that is left
+_SLOTS = 4  # in a beat, at which the notes are read
+_MEMORY = 0.4  # the share of a beat's pitch classes that still counts in the next, if that has few
+_INVERTED = 0.75  # the share of a chord's time for which another of its notes must be in the bass
+_ROOTS_CENTRE = 2.0  # where a key's roots lie on the line of fifths, from its signature
+
+
+class ChordSpan(NamedTuple):
+    start: float  # s
+    end: float
+    label: str
+
+
+def find_chords(parts: Sequence[Part], beats: Array, in_bar: Array, keys: Sequence[Key]) -> list[ChordSpan]:
+    """`parts` are pitched. A chord may change on each of `beats` (s) but the last, which ends the piece.
+
+    For each of those, `in_bar` is the share of its bar that lies before it, and `keys` has its key.
+    """
+    classes, bass = _profiles(parts, beats)
+    names = [(root, quality) for quality in QUALITIES for root in range(12)]
+    templates = np.array([np.roll(np.isin(np.arange(12), QUALITIES[name].intervals), root) for root, name in names])
+    roots, handicaps = [root for root, _ in names], np.array([QUALITIES[name].handicap for _, name in names])
+    fit = unit_columns(np.sqrt(classes)).T @ unit_columns(templates.T.astype(float)) - handicaps
+    fit += (_ROOT_IN_THE_BASS - _TONE_IN_THE_BASS) * bass.T[:, roots] + _TONE_IN_THE_BASS * bass.T @ templates.T
+    foreign = np.array([(7 * np.arange(12) - key.fifths + 1) % 12 >= 7 for key in keys])
+    fit += _IN_THE_KEY * ~(foreign @ templates.T)
+    is_silent = classes.sum(axis=0) == 0
+    costs = np.c_[np.where(is_silent[:, None], 0, -fit), np.where(is_silent, -_CHANGE / 3, 1)]
+    changes = _CHANGE * np.select([in_bar == 0, in_bar == 0.5], [_AT_A_BAR_LINE, _AT_A_HALF_BAR], 1)
+    path = cheapest_path(costs, changes, len(names))
+
+    spans = [ChordSpan(0.0, round(float(beats[0]), DECIMALS), NO_CHORD)] if round(beats[0], DECIMALS) > 0 else []
+    for start, stop in pairwise([0, *(np.flatnonzero(np.diff(path)) + 1).tolist(), len(path)]):
+        is_chord, times = path[start] < len(names), beats[[start, stop]].clip(0).round(DECIMALS).tolist()
+        label = _label(names[path[start]], bass[:, start:stop].mean(axis=1), keys[start]) if is_chord else NO_CHORD
+        start_time = spans.pop().start if spans and spans[-1].label == label else times[0]
+        spans += [ChordSpan(start_time, times[1], label)] if times[1] > start_time else []
+    return spans
+
+
+def _profiles(parts: Sequence[Part], beats: Array) -> tuple[Array, Array]:
+    """Both (12, beats): how much each pitch class sounds, and for what share of the beat it is the bass."""
+    count = len(beats) - 1
+    times = np.interp((np.arange(_SLOTS * count) + 0.6) / _SLOTS, np.arange(len(beats)), beats)
+    classes, lowest = np.zeros((12, len(times))), np.full(len(times), np.inf)
+    has_bass = any(part.name == BASS for part in parts)
+    for part in parts:
+        weight = _MELODY_WEIGHT if part.name == VOICE and len(parts) > 1 else 1
+        for start, stop, pitch in _in_slots(note_table(part.notes), times):
+            classes[pitch % 12, start:stop] += weight
+            if part.name == BASS or (pitch < _BASS_BELOW and not has_bass and part.name != VOICE):
+                np.minimum(lowest[start:stop], pitch, out=lowest[start:stop])
+    bass = np.arange(12)[:, None] == np.where(np.isfinite(lowest), lowest, 0.5) % 12
+    classes, bass = (rows.reshape(12, count, _SLOTS).mean(axis=2) for rows in (classes, bass))
+    is_thin = (np.count_nonzero(classes, axis=0) < 3) & classes.any(axis=0)
+    classes[:, 1:] += _MEMORY * is_thin[1:] * classes[:, :-1] / (classes[:, :-1].max(axis=0) + TINY)
+    return classes, bass
+
+
+def _in_slots(notes: NoteTable, times: Array) -> list[tuple[int, int, int]]:
+    """Each note's first and last slot, and its pitch. Even a short one has a slot."""
+    starts, stops = np.searchsorted(times, notes["onset"]), np.searchsorted(times, notes["offset"])
+    return list(zip(starts.tolist(), np.maximum(stops, starts + 1).tolist(), notes["pitch"].tolist(), strict=True))
+
+
+def _label(name: tuple[int, str], bass: Array, key: Key) -> str:
+    root, quality = name
+    place = 7 * root % 12
+    is_leading = quality in ("dim", "dim7", "hdim7")  # such a root is a raised note, not a lowered one
+    letter, sharps = note_at(place + 12 * round((key.fifths + _ROOTS_CENTRE + 3 * is_leading - 0.6 - place) / 12))
+    interval = (int(bass.argmax()) - root) % 12
+    is_inverted = bass.max() >= _INVERTED and interval in DEGREES and interval in QUALITIES[quality].intervals
+    return f"{letter}{'#' * sharps}{'b' * -sharps}:{quality}" + (f"/{DEGREES[interval][0]}" if is_inverted else "")
+
+
+class ChordName(NamedTuple):
+    """A label's pieces. Notes are places on the line of fifths."""
+
+    root: int
+    quality: str
+    bass: int | None
+
+    @classmethod
+    def parse(cls, label: str) -> "ChordName":
+        """Of a label that `find_chords` gave."""
+        (name, quality), degree = label.partition("/")[0].split(":"), label.partition("/")[2]
+        root = "FCGDAEB".index(name[0]) - 1 + 7 * (name.count("#") - name[1:].count("b"))
+        return cls(root, quality, root + dict(DEGREES.values())[degree] if degree else None)
+
+    def __str__(self) -> str:
+        """As on a lead sheet: Am7, G/B."""
+
+        def name(place: int) -> str:
+            letter, sharps = note_at(place)
+            return letter + "♯" * sharps + "♭" * -sharps
+
+        suffix = SUFFIXES.get(self.quality, self.quality)
+        return name(self.root) + suffix + ("" if self.bass is None else f"/{name(self.bass)}")
+
+
+def symbol(label: str) -> str:
+    return "" if label == NO_CHORD else str(ChordName.parse(label))

@@ -1,0 +1,53 @@
+"""Beams, which join the short notes of a beat, or of a group of beats in a metre such as 7/8."""
+
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, groupby
+
+import numpy as np
+
+from amt_cli.arrays import Array
+from amt_cli.metre.rhythm import TICKS
+from amt_cli.music.signatures import Metre
+from amt_cli.notation.score import Chord
+
+_MOST_GROUPED = 24  # beats in a bar
+
+
+def beam_groups(metre: Metre, accents: Array) -> tuple[int, ...]:
+    """The beats in each group. `accents` has, for each beat of the bar, how much begins there in the whole piece."""
+    if metre.beat >= 1 or metre.is_compound or metre.beats > _MOST_GROUPED:
+        return (1,) * metre.beats
+    if metre.beats <= 3:
+        return (metre.beats,)
+    return max(
+        _twos_and_threes(metre.beats), key=lambda groups: np.mean(accents[[0, *accumulate(groups[:-1])]]).round(6)
+    )
+
+
+def _twos_and_threes(beats: int) -> Iterator[tuple[int, ...]]:
+    """The usual way comes first: 3 + 2 for five, and otherwise any three last."""
+    if beats < 4:
+        yield from [(beats,)] if beats >= 2 else []
+        return
+    for first in (3, 2) if beats == 5 else (2, 3):
+        yield from ((first, *rest) for rest in _twos_and_threes(beats - first))
+
+
+def add_beams(chords: Sequence[Chord], groups: Sequence[int]) -> None:
+    """To one voice's chords in a bar. A rest or a longer note ends a beam."""
+    group_of = np.repeat(np.arange(len(groups)), groups)
+
+    def flags(chord: Chord) -> int:
+        return chord.value.plain.denominator.bit_length() - 1 if chord.heads and chord.value else 0
+
+    def group(chord: Chord) -> tuple[int, bool]:
+        beat = chord.start // TICKS
+        return group_of[beat] if beat < len(group_of) else beat, flags(chord) > 0
+
+    for beamed in (list(members) for _, members in groupby(chords, key=group)):
+        counts = list(map(flags, beamed))
+        for index, (chord, before, after) in enumerate(zip(beamed, [0, *counts], [*counts[1:], 0], strict=False)):
+            hook = "backward hook" if index else "forward hook"
+            states = {(True, True): "continue", (True, False): "end", (False, True): "begin", (False, False): hook}
+            if len(beamed) > 1:
+                chord.beams = [states[before > level, after > level] for level in range(flags(chord))]

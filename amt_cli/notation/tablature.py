@@ -1,0 +1,157 @@
+"""Strings and frets for a guitar or bass.
+
+Each chord has a few fingerings that one hand can hold. Viterbi's algorithm chooses among them over the whole part:
+a fingering costs for its stretch and its height on the neck, and a step from one to the next for how far the hand
+moves, and for taking a string whose note should still ring.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from amt_cli.arrays import Array
+from amt_cli.music.note import Note
+from amt_cli.music.part import Fret, Part
+from amt_cli.music.pitch import parse_tuning, pitch_name
+from amt_cli.runtime import report
+from amt_cli.settings import NotationSettings
+
+_GUITARS, _BASSES = range(24, 32), range(32, 40)  # General MIDI's programs
+_FRETS, _STRETCH, _FINGERS = 22, 4, 4  # on the neck; from the first finger's to the last's; to stop strings with
+_STRUM = 0.045  # s from one note of a chord to the next
+_KEPT = 24  # fingerings of a chord
+# Costs: for each fret of stretch, squared; for each fret of height; for each string skipped within a chord.
+_STRETCHING, _HEIGHT, _SKIPPING = 0.2, 0.22, 0.3
+_SHIFTING, _CROSSING, _CUTTING_SHORT = 0.55, 0.08, 0.7  # for each fret and string moved, and each note stopped early
+_HEIGHT_IN_A_LINE = 0.07  # a melody may lie anywhere on the neck, where chords keep to their open shapes
+_ANYWHERE = (0, _FRETS)
+_TIME_TO_MOVE = 1.0  # s between chords at which a shift costs half
+
+
+class _Fingering(NamedTuple):
+    strings: tuple[int | None, ...]  # for each of a chord's pitches, from 0 for the lowest; None if it has none
+    reach: tuple[int, int]  # the lowest and highest frets at which the first finger may be
+    cost: float
+
+
+def with_frets(part: Part, settings: NotationSettings) -> Part:
+    """The part as it is, unless it is a guitar's or a bass's."""
+    is_guitar = part.instrument.program in _GUITARS
+    if part.instrument.is_drums or not (is_guitar or part.instrument.program in _BASSES):
+        return part
+    strings, capo = (
+        tuple(parse_tuning(settings.guitar_tuning if is_guitar else settings.bass_tuning)),
+        settings.capo * is_guitar,
+    )
+    frets = find_frets(part.performance.keys, tuple(pitch + capo for pitch in strings), _FRETS - capo)
+    if unplayable := [note for note, fret in zip(part.notes, frets, strict=True) if fret is None]:
+        first = f"{pitch_name(unplayable[0].pitch)} at {unplayable[0].onset:.1f} s"
+        report.caution(
+            f"{len(unplayable)} notes of the {part.name} cannot be played and have no fret; the first is {first}"
+        )
+    return replace(part, frets=frets, strings=strings, capo=capo)
+
+
+def find_frets(notes: Sequence[Note], strings: tuple[int, ...], highest: int = _FRETS) -> list[Fret | None]:
+    """`notes` are by onset, and `strings` are the open pitches from the lowest."""
+    chords = list(_chords(notes))
+    options = [_fingerings(tuple(notes[number].pitch for number in chord), strings, highest) for chord in chords]
+    totals, hands, came_from = np.zeros(1), np.zeros(1), []  # hands: the first finger's fret in each fingering
+    for index, choices in enumerate(options):
+        lowest, highest_place = np.array([choice.reach for choice in choices]).T
+        moved, moves = hands[:, None].clip(lowest, highest_place), np.zeros((1, len(choices)))
+        if index:
+            before = [notes[number] for number in chords[index - 1]]
+            moves = _move_costs(
+                before, options[index - 1], notes[min(chords[index])].onset, choices, moved - hands[:, None]
+            )
+        came_from.append((totals[:, None] + moves).argmin(axis=0))
+        totals = (totals[:, None] + moves).min(axis=0) + [choice.cost for choice in choices]
+        hands = moved[came_from[-1], np.arange(len(choices))]
+    frets: list[Fret | None] = [None] * len(notes)
+    chosen = int(totals.argmin())
+    for chord, choices, earlier in zip(chords[::-1], options[::-1], came_from[::-1], strict=True):
+        for number, string in zip(chord, choices[chosen].strings, strict=True):
+            frets[number] = (
+                None if string is None else Fret(len(strings) - string, notes[number].pitch - strings[string])
+            )
+        chosen = earlier[chosen]
+    return frets
+
+
+def _chords(notes: Sequence[Note]) -> Iterator[list[int]]:
+    """The numbers of the notes of each stroke, from the lowest."""
+    chord: list[int] = []
+    for number, note in enumerate(notes):
+        if chord and (note.onset - notes[chord[-1]].onset > _STRUM or len(chord) == 8):
+            yield sorted(chord, key=lambda own: notes[own].pitch)
+            chord = []
+        chord.append(number)
+    yield from [sorted(chord, key=lambda own: notes[own].pitch)] if chord else []
+
+
+@lru_cache(maxsize=4096)
+def _fingerings(pitches: tuple[int, ...], strings: tuple[int, ...], highest: int) -> list[_Fingering]:
+    """The easiest, of all the pitches if any holds them, and otherwise of as many as can be held."""
+    for count in range(min(len(pitches), len(strings)), 0, -1):
+        found = []
+        for kept in combinations(range(len(pitches)), count):
+            for chosen in _on_strings([pitches[index] for index in kept], strings, highest):
+                frets = [pitches[index] - strings[string] for index, string in zip(kept, chosen, strict=True)]
+                if held := _held(chosen, frets):
+                    string_of = dict(zip(kept, chosen, strict=True))
+                    found.append(_Fingering(tuple(map(string_of.get, range(len(pitches)))), *held))
+        if found:
+            return sorted(found, key=lambda fingering: fingering.cost)[:_KEPT]
+    return [_Fingering((None,) * len(pitches), _ANYWHERE, 0.0)]
+
+
+def _on_strings(pitches: Sequence[int], strings: Sequence[int], highest: int) -> Iterator[tuple[int, ...]]:
+    """Each way to give the pitches a string each."""
+    if not pitches:
+        yield ()
+        return
+    for others in _on_strings(pitches[1:], strings, highest):
+        free = (
+            string
+            for string, pitch in enumerate(strings)
+            if string not in others and 0 <= pitches[0] - pitch <= highest
+        )
+        yield from ((string, *others) for string in free)
+
+
+def _held(chosen: Sequence[int], frets: Sequence[int]) -> tuple[tuple[int, int], float] | None:
+    """The reach and the cost, if a hand can hold these frets. The first finger may bar the lowest."""
+    stopped = [fret for fret in frets if fret]
+    skipped = max(chosen) - min(chosen) + 1 - len(chosen)
+    if not stopped:
+        return _ANYWHERE, _SKIPPING * skipped
+    lowest, stretch = min(stopped), max(stopped) - min(stopped)
+    barred_from = min(string for string, fret in zip(chosen, frets, strict=True) if fret == lowest)
+    can_bar = not any(fret == 0 and string > barred_from for string, fret in zip(chosen, frets, strict=True))
+    fingers = len(stopped) - (stopped.count(lowest) - 1) * can_bar
+    if stretch > _STRETCH or fingers > _FINGERS:
+        return None
+    height = (_HEIGHT if len(frets) > 2 else _HEIGHT_IN_A_LINE) * max(stopped)
+    reach = min(max(stopped) - _FINGERS + 1, lowest), lowest
+    return reach, _STRETCHING * stretch**2 + height + _SKIPPING * skipped
+
+
+def _move_costs(
+    before: Sequence[Note], earlier: Sequence[_Fingering], onset: float, later: Sequence[_Fingering], shifts: Array
+) -> Array:
+    """(earlier, later). `shifts` are the frets by which the hand must move; to move at all costs as much as one."""
+    haste = _TIME_TO_MOVE / (_TIME_TO_MOVE + onset - before[0].onset)
+    costs = _SHIFTING * haste * (np.abs(shifts) + (shifts != 0))
+    for row, first in enumerate(earlier):
+        ringing = {string for string, note in zip(first.strings, before, strict=True) if note.offset > onset + 0.1}
+        for column, second in enumerate(later):
+            crossed = abs((first.strings[-1] or 0) - (second.strings[-1] or 0))
+            costs[row, column] += _CROSSING * crossed + _CUTTING_SHORT * len(
+                ringing.intersection(second.strings) - {None}
+            )
+    return costs

@@ -1,0 +1,68 @@
+"""Which parts play, and to which of them each of a method's notes belongs."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from amt_cli.arrays import TINY, Array
+from amt_cli.music.note import Note
+from amt_cli.music.part import BASS, VOICE
+from amt_cli.music.pitch import LOWEST
+from amt_cli.music.table import note_table
+from amt_cli.parts.song_net import ONSET, PITCHED, SOUNDING, Activations
+from amt_cli.runtime.threads import spans
+
+LINES = (VOICE, BASS)
+
+_HEARD = 16  # frames from a note's onset in which its part is judged
+_NOTES_AT_ONCE = 256
+_PASSAGE = 8.0  # s either way
+_SHARE_OF_A_PASSAGE, _SHARE_OF_THE_WHOLE = 0.5, 0.14  # of the notes, either of which shows that a part plays
+_FEWEST_NOTES = 12  # that a passage counts as having
+_CONTEXT, _CONTEXT_WEIGHT = 3.0, 1.0  # s either way in which the other notes' parts count too, and for how much
+_FAINTEST = 0.12  # the evidence under which a note is only an echo of the voice, the bass or the drums
+
+
+def note_evidence(notes: Sequence[Note], activations: Activations) -> Array:
+    """(notes, PITCHED): the mean of each part's probabilities of an onset there, and of sounding just after."""
+    table, evidence = note_table(notes), np.zeros((len(notes), len(PITCHED)))
+    starts = (table["onset"] / activations.hop).astype(int)
+    lengths = ((table["offset"] - table["onset"]) / activations.hop).clip(2, _HEARD)
+    for span in spans(len(notes), _NOTES_AT_ONCE) if len(notes) else []:
+        first, last = starts[span][0] - 2, starts[span][-1] + _HEARD + 2
+        keys, frames = table["pitch"][span, None] - LOWEST, starts[span, None] - first
+        heard = np.arange(_HEARD) < lengths[span, None]
+        for column, part in enumerate(PITCHED):
+            onset = activations.read(ONSET[part], first, last)[keys, frames + np.arange(-2, 3)].max(axis=1)
+            sounding = activations.read(SOUNDING[part], first, last)[keys, frames + 1 + np.arange(_HEARD)]
+            evidence[span, column] = (onset + (sounding * heard).sum(axis=1) / heard.sum(axis=1)) / 2
+    return evidence
+
+
+def playing_parts(onsets: Array, evidence: Array) -> list[str]:
+    """Those that have a fair share of all the notes, or most of some passage's. The commonest comes first."""
+    votes = (evidence == evidence.max(axis=1, keepdims=True)) * evidence
+    overall = votes.sum(axis=0) / (votes.sum() + TINY)
+    nearby = _summed_within(votes, onsets, _PASSAGE)
+    locally = (nearby / np.maximum(nearby.sum(axis=1, keepdims=True), _FEWEST_NOTES)).max(axis=0, initial=0)
+    plays = (overall > _SHARE_OF_THE_WHOLE) | (locally > _SHARE_OF_A_PASSAGE)
+    return [PITCHED[column] for column in np.argsort(-overall) if plays[column]]
+
+
+def assign(onsets: Array, evidence: Array, parts: Sequence[str], lines: Sequence[str]) -> list[str | None]:
+    """Each note's part among `parts`. It has none if it is one of the `lines`', which are decoded by themselves."""
+    if not parts:
+        return [None] * len(onsets)
+    own = evidence[:, [PITCHED.index(part) for part in parts]]
+    of_lines = evidence[:, [PITCHED.index(part) for part in lines]].max(axis=1, initial=0)
+    of_others = evidence[:, [column for column, part in enumerate(PITCHED) if part not in lines]].sum(axis=1)
+    nearby = _summed_within(own, onsets, _CONTEXT)
+    best = ((own + 0.02) * (nearby + TINY) ** _CONTEXT_WEIGHT).argmax(axis=1)
+    is_kept = (of_others > _FAINTEST) & (of_others > 0.7 * of_lines)
+    return [parts[column] if kept else None for column, kept in zip(best.tolist(), is_kept.tolist(), strict=True)]
+
+
+def _summed_within(values: Array, onsets: Array, reach: float) -> Array:
+    """For each note, the sum of the rows of the notes within `reach` s of it."""
+    totals = np.vstack([np.zeros(values.shape[1]), values.cumsum(axis=0)])
+    return totals[np.searchsorted(onsets, onsets + reach, "right")] - totals[np.searchsorted(onsets, onsets - reach)]

@@ -1,0 +1,131 @@
+"""The voice's and the bass's notes, from song-net's outputs alone. YIN, which serves a lone line, follows the bass.
+
+A line is the likeliest path through keys and rests, on which a step is cheap where the network hears an onset.
+A key is struck again at each clear onset within its stretch.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from amt_cli.arrays import TINY, Array, loud_level, peaks, running_max, running_median, vertex
+from amt_cli.expression.bends import bend_curve, curve_times
+from amt_cli.music.note import Note, one_at_a_time
+from amt_cli.music.part import BASS, VOICE
+from amt_cli.music.pitch import CONCERT_KEY, KEYS, LOWEST, frequency, pitch_at
+from amt_cli.parts.song_net import DEVIATION, ONSET, SOUNDING, VOICED, Activations
+from amt_cli.runtime.threads import spans
+from amt_cli.solvers.viterbi import cheapest_path
+from amt_cli.spectrogram import Spectrogram, read_at
+
+
+class LineCosts(NamedTuple):
+    step: float  # of a new note where no onset is heard, in nats
+    rest: float  # the probability of sounding at which a rest costs as much as a note
+    repeat: float  # the onset probability at which a key is struck again
+    leeway: int  # semitones from a note's key at which its onset may be heard
+    shortest: float  # s
+
+
+COSTS = {
+    VOICE: LineCosts(step=4.0, rest=0.3, repeat=0.25, leeway=1, shortest=0.07),
+    BASS: LineCosts(step=5.0, rest=0.25, repeat=0.2, leeway=0, shortest=0.06),
+}
+_BLOCK = 4096  # frames
+_FLOOR = 0.02  # added to probabilities, so that no one frame decides
+_SURE_ONSET = 0.4  # the probability at which a step costs least,
+_CHEAPEST_STEP = 0.15  # which is this share of the usual
+_SNAP = 3  # frames by which a note's start moves to its onset's peak
+_WIDEST_ODDS = 4  # by which the sensitivity's ends move the thresholds' odds
+_STRAYING, _PULL = 5, 0.1  # semitones that the voice may be from its note, and the probability that each one costs
+_LOUD, _STEPS_PER_DB = 100, 1.8  # the velocity of a loud note, and how it falls
+
+
+def find_line(
+    part: str, activations: Activations, spectrogram: Spectrogram, pitches: Sequence[int], sensitivity: float
+) -> list[Note]:
+    """Among `pitches`, by onset."""
+    costs, keys = _at_sensitivity(COSTS[part], sensitivity), slice(pitches[0] - LOWEST, pitches[-1] - LOWEST + 1)
+    blocks = spans(activations.frames, _BLOCK)
+    heard = np.concatenate([activations.read(ONSET[part], span.start, span.stop)[keys].max(axis=0) for span in blocks])
+    step_costs = costs.step * np.interp(running_max(heard, 1), (0, _SURE_ONSET), (1, _CHEAPEST_STEP))
+    rows = (row for span in blocks for row in _frame_costs(_presence(part, activations, span)[keys], costs))
+    path = cheapest_path(rows, step_costs, len(pitches))
+    edges = [0, *(np.flatnonzero(np.diff(path)) + 1).tolist(), len(path)]
+    stretches = ((start, stop, pitches[path[start]]) for start, stop in pairwise(edges) if path[start] < len(pitches))
+    notes = one_at_a_time(sorted(note for stretch in stretches for note in _notes(part, activations, *stretch, costs)))
+    return _with_velocities([note for note in notes if note.offset - note.onset >= costs.shortest], spectrogram)
+
+
+def _at_sensitivity(costs: LineCosts, sensitivity: float) -> LineCosts:
+    def moved(probability: float) -> float:
+        odds = probability / (1 - probability) * _WIDEST_ODDS ** (1 - 2 * sensitivity)
+        return odds / (1 + odds)
+
+    return costs._replace(rest=moved(costs.rest), repeat=moved(costs.repeat))
+
+
+def _presence(part: str, activations: Activations, span: slice) -> Array:
+    """(88, frames). The voice also counts where it has a pitch but no note, as on a hummed consonant."""
+    sounding = activations.read(SOUNDING[part], span.start, span.stop)
+    if part != VOICE:
+        return sounding
+    voiced = activations.read(VOICED, span.start, span.stop)
+    shares = sounding + voiced / 4
+    return shares * (np.maximum(voiced.max(axis=0), sounding.max(axis=0)) / (shares.max(axis=0) + TINY))
+
+
+def _frame_costs(presence: Array, costs: LineCosts) -> Array:
+    """A row for each frame: the cost of every key and, last, of a rest."""
+    resting = (1 - presence.max(axis=0)) * costs.rest / (1 - costs.rest)
+    return -np.log(np.vstack([presence, resting]).T + _FLOOR)
+
+
+def _notes(part: str, activations: Activations, start: int, stop: int, pitch: int, costs: LineCosts) -> Iterator[Note]:
+    """Those of one key's stretch of frames."""
+    first, key = start - _SNAP - 1, pitch - LOWEST
+    onsets = activations.read(ONSET[part], first, stop + 1)[max(key - costs.leeway, 0) : key + costs.leeway + 1].sum(0)
+    tops = peaks(onsets[1:-1], _FLOOR) + 1
+    frames = first + tops + vertex(onsets[tops - 1], onsets[tops], onsets[tops + 1])
+    near = np.abs(frames - start) <= _SNAP
+    starts = [float(frames[near][onsets[tops][near].argmax()]) if near.any() else start - 0.5]
+    shortest = 1.3 * costs.shortest / activations.hop
+    for frame in frames[onsets[tops] > costs.repeat].tolist():
+        if starts[-1] + shortest < frame < stop - shortest:
+            starts.append(frame)
+    for onset, offset in pairwise([*starts, stop - 0.5]):
+        yield Note(max(onset + 0.5, 0) * activations.hop, (offset + 0.5) * activations.hop, pitch)
+
+
+def _with_velocities(notes: Sequence[Note], spectrogram: Spectrogram) -> list[Note]:
+    """From the level of each note's first four partials, against the line's loud notes."""
+
+    def level(note: Note) -> float:
+        first = round(note.onset / spectrogram.hop)
+        spectra = spectrogram.read(first, min(first + 8, max(round(note.offset / spectrogram.hop), first + 1)))
+        partials = frequency(note.pitch, spectrogram.tuning) * np.arange(1, 5)
+        return float(np.linalg.norm(read_at(spectra, spectrogram.frequencies, partials), axis=0).max()) + TINY
+
+    levels = np.array([level(note) for note in notes])
+    velocities = (_LOUD + _STEPS_PER_DB * 20 * np.log10(levels / loud_level(levels))).round().clip(30, 127)
+    return [note._replace(velocity=int(velocity)) for note, velocity in zip(notes, velocities, strict=True)]
+
+
+def voice_bends(notes: Sequence[Note], activations: Activations, tuning: float) -> list[Array]:
+    """For each note, rows of time (s) and cents from its key at A4 = 440 Hz."""
+    detuning, bends = pitch_at(tuning) - CONCERT_KEY, []
+    for note in notes:
+        frames = np.arange(int(note.onset / activations.hop), int(note.offset / activations.hop) + 1)
+        voiced, deviation = (activations.read(output, frames[0], frames[-1] + 1) for output in (VOICED, DEVIATION))
+        steps = np.arange(KEYS) - (note.pitch - LOWEST)
+        best = np.where(
+            np.abs(steps) <= _STRAYING, voiced.T - _PULL * np.abs(steps) * voiced.max(0)[:, None], -1
+        ).argmax(1)
+        semitones = running_median(steps[best] + deviation[best, np.arange(len(frames))], 1)
+        is_sure = voiced[best, np.arange(len(frames))] >= min(_FLOOR, voiced.max())
+        times, semitones = (frames[is_sure] + 0.5) * activations.hop, semitones[is_sure]
+        curve = np.interp(curve_times(note), times, semitones) if is_sure.any() else 0 * curve_times(note)
+        bends.append(bend_curve(note, 100 * (curve + detuning)))
+    return bends

@@ -1,0 +1,141 @@
+"""A song's parts, from the two networks and a method's notes."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from msgspec.structs import replace as changed
+
+from amt_cli.arrays import Array
+from amt_cli.audio import Stream
+from amt_cli.audio.stream import BLOCK
+from amt_cli.decoding.rules import tidied
+from amt_cli.formats.model import shipped_weights
+from amt_cli.music.instruments import find_instrument
+from amt_cli.music.note import Note
+from amt_cli.music.part import BASS, DRUMS, SONG_PARTS, VOICE, Part, song_part
+from amt_cli.music.performance import Performance
+from amt_cli.music.table import note_table
+from amt_cli.parts import drum_net
+from amt_cli.parts.assignment import LINES, assign, note_evidence, playing_parts
+from amt_cli.parts.lines import find_line, voice_bends
+from amt_cli.parts.song_net import FRONT_END, SOUNDING, Activations
+from amt_cli.settings import AudioSettings, NoteSettings
+from amt_cli.spectrogram import Spectrogram, analyse
+from amt_cli.spectrogram.store import SampledWaveform, Waveform
+
+_PASSAGE = 12.0  # s
+_SAMPLE, _SAMPLE_EVERY = 5.0, 50.0  # s
+_BUSY_DRUMS = 1.2  # clear strokes a second, in some passage, that show a kit is playing
+_CLEAR = 0.15  # the sensitivity at which a stroke is clear
+_PITCHED_PERCUSSION = 0.04  # the evidence of notes, for each stroke, that bells and congas alone may give
+_SURE, _SURE_TIME = 0.75, 0.13  # a line plays if it has this probability for this share of some passage
+
+
+class Song:
+    """What the networks hear in one recording. Each runs once, when it is first needed."""
+
+    def __init__(self, spectrogram: Spectrogram, heard: Sequence[Note], settings: NoteSettings) -> None:
+        """`heard` has a method's notes, of any part."""
+        self._given, self._heard, self._settings = spectrogram, heard, settings
+        self._onsets = note_table(heard)["onset"]
+
+    def parts(self, lone_line: Callable[[str], list[Note]]) -> list[Part]:
+        """Those that play, in the order of a score. `lone_line` decodes a voice that has no accompaniment."""
+        names, strokes = self.playing, self.strokes
+        if len(names) == 1 and not strokes and names != [BASS]:
+            return [song_part(names[0], lone_line(VOICE) if names == [VOICE] else list(self._heard))]
+        lines, others = [name for name in names if name in LINES], [name for name in names if name not in LINES]
+        part_of = assign(self._onsets, self._evidence, others, lines)
+        notes = {name: [note for note, own in zip(self._heard, part_of, strict=True) if own == name] for name in others}
+        parts = {name: song_part(name, own) for name, own in (notes | {DRUMS: strokes}).items()}
+        parts |= {name: replace(song_part(name, []), performance=self.line(name)) for name in lines}
+        return [parts[name] for name in SONG_PARTS if name in parts and parts[name].notes]
+
+    @cached_property
+    def playing(self) -> list[str]:
+        """The pitched parts. A method misses much of a voice or bass in a band, so those have a test of their own."""
+        names = playing_parts(self._onsets, self._evidence) if len(self._heard) else []
+        if self.strokes and self._evidence.max(axis=1).sum() < _PITCHED_PERCUSSION * len(self.strokes):
+            names = []
+        return names + [name for name in LINES if name not in names and self._is_heard(name)]
+
+    def is_accompanied(self, part: str) -> bool:
+        return bool(self.strokes) or len(self.playing) > (part in self.playing or len(self.playing) == 1)
+
+    @cached_property
+    def strokes(self) -> list[Note]:
+        """The drums' notes, if a kit plays."""
+        return self.drums.strokes(self._settings.sensitivity) if _has_a_kit(self.drums) else []
+
+    @cached_property
+    def drums(self) -> drum_net.Drums:
+        waveform = self._given.waveform if self._given.settings.rate == drum_net.RATE else self._spectrogram.waveform
+        assert waveform
+        return drum_net.Drums(waveform, shipped_weights("drum-net"))
+
+    def line(self, part: str) -> Performance:
+        """The voice's or the bass's notes, and the voice's bends if those are wanted."""
+        settings, own = self._settings, NoteSettings(**find_instrument(part).notes or {})
+        pitches = [pitch for pitch in own.pitches if pitch in settings.pitches]
+        found = find_line(part, self._activations, self._spectrogram, pitches, settings.sensitivity) if pitches else []
+        notes = tidied(found, self._spectrogram.duration, settings)
+        is_bent = settings.bends and part == VOICE
+        return Performance(
+            notes, bends=voice_bends(notes, self._activations, self._spectrogram.tuning) if is_bent else None
+        )
+
+    def _is_heard(self, part: str) -> bool:
+        frames, passage = self._activations.frames, round(_PASSAGE / self._activations.hop)
+        reads = (
+            self._activations.read(SOUNDING[part], start, start + passage) for start in range(0, frames, passage // 2)
+        )
+        return any(np.sum(read.max(axis=0) > _SURE) > _SURE_TIME * min(passage, frames) for read in reads)
+
+    @cached_property
+    def _evidence(self) -> Array:
+        return note_evidence(self._heard, self._activations)
+
+    @cached_property
+    def _activations(self) -> Activations:
+        return Activations(self._spectrogram, shipped_weights("song-net"))
+
+    @cached_property
+    def _spectrogram(self) -> Spectrogram:
+        return on_the_networks_bands(self._given)
+
+
+def on_the_networks_bands(given: Spectrogram) -> Spectrogram:
+    """The recording's spectrogram, analysed again from its waveform if another method's was given."""
+    if changed(given.settings, tuning=None) == FRONT_END:
+        return given
+    waveform = given.waveform
+    assert waveform
+    starts = range(0, waveform.length, BLOCK)
+    blocks = (waveform.frames(start, 1, 1, min(BLOCK, waveform.length - start)).T for start in starts)
+    stream, whole = Stream("samples", waveform.rate, blocks), AudioSettings(max_hours=given.duration)
+    return analyse(stream, changed(FRONT_END, tuning=given.tuning), whole, Waveform(FRONT_END.rate))
+
+
+def sample_for_a_kit(rate: int) -> Waveform | None:
+    """A waveform that keeps what `hears_a_kit` needs."""
+    return SampledWaveform(rate, _SAMPLE, _SAMPLE_EVERY) if rate == drum_net.RATE else None
+
+
+def hears_a_kit(waveform: Waveform | None) -> bool:
+    """A quick guess, from a tenth of the recording."""
+    if not waveform or waveform.rate != drum_net.RATE:
+        return False
+    if not isinstance(waveform, SampledWaveform):
+        whole, waveform = waveform, Waveform(waveform.rate)
+        for start in range(0, whole.length, round(_SAMPLE_EVERY * whole.rate)):
+            waveform.append(whole.frames(start, 1, 1, min(round(_SAMPLE * whole.rate), whole.length - start))[0])
+    return _has_a_kit(drum_net.Drums(waveform, shipped_weights("drum-net")))
+
+
+def _has_a_kit(drums: drum_net.Drums) -> bool:
+    """Whether clear strokes come steadily in some passage, as the thumps of a piano or guitar do not."""
+    onsets = np.array([stroke.onset for stroke in drums.strokes(_CLEAR)])
+    most = (np.searchsorted(onsets, onsets + _PASSAGE) - np.arange(len(onsets))).max(initial=0)
+    return most >= _BUSY_DRUMS * np.clip(drums.duration, 3, _PASSAGE)

@@ -1,0 +1,33 @@
+"""Fixtures that the tests share with the docstrings' examples."""
+
+import os
+from pathlib import Path
+
+import pytest
+import soundfile
+from support import RATE, TUNE, play
+
+import amt_cli
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _private_cache(tmp_path_factory):
+    os.environ["XDG_CACHE_HOME"] = str(tmp_path_factory.mktemp("cache"))
+
+
+@pytest.fixture(autouse=True)
+def _in_own_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def sound():
+    """The tune, mono, at RATE."""
+    return play(TUNE)
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _names_in_examples(doctest_namespace, tmp_path_factory, sound):
+    """`recording` is the path of a short tune on a piano."""
+    soundfile.write(recording := tmp_path_factory.mktemp("examples") / "tune.wav", sound, RATE)
+    doctest_namespace.update(recording=recording, Path=Path, transcribe=amt_cli.transcribe)
