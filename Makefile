@@ -1,20 +1,23 @@
 PYTHON ?= python3
 VENV ?= .venv
-BIN := $(VENV)/bin
+BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
 # Needed only for measuring and for rebuilding the models: docs/results.md and docs/training.md say what they hold.
 DATA ?= ../shared/data
-PIANOS ?= ../shared/pianos
-MATERIAL ?= ../shared/material
-FONTS ?= /usr/share/sounds/sf2/FluidR3_GM.sf2 /usr/share/sounds/sf2/MuseScore_General_Full.sf2
+MATERIAL ?= build/material
+FONTS ?= /usr/share/sounds/sf2/FluidR3_GM.sf2 /usr/share/sounds/sf3/MuseScore_General.sf3
 
-.PHONY: demo install test lint accuracy results bench dnmf-tables amp-experiment example models note-net note-readers dictionaries tracker
+.PHONY: demo install test lint lint-web accuracy results bench dnmf-tables amp-experiment material models examples pictures
 .DELETE_ON_ERROR:
 
+DEMO := build/demo
+
 demo: install
-	$(BIN)/amt transcribe examples/prelude.ogg -o build/demo/prelude.mid --plot build/demo/prelude.png
-	$(BIN)/amt transcribe examples/prelude.ogg -o build/demo/prelude.pdf
-	$(BIN)/amt evaluate build/demo/prelude.mid examples/prelude.txt
+	$(BIN)/amt transcribe examples/song.ogg --parts --chords -o $(DEMO)/song.mid --plot $(DEMO)/song.png
+	$(BIN)/amt transcribe examples/song.ogg --only voice --chords -o $(DEMO)/song.pdf
+	$(BIN)/amt transcribe examples/song.ogg --parts --chords -o $(DEMO)/song.html
+	$(BIN)/amt transcribe examples/prelude.ogg -o $(DEMO)/prelude.mid
+	$(BIN)/amt evaluate $(DEMO)/prelude.mid examples/prelude.txt
 
 install: $(VENV)/.installed
 
@@ -25,6 +28,10 @@ lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# The web page's scripts and styles. It needs Node.js.
+lint-web:
+	npx --yes @biomejs/biome@2.2.4 ci --error-on-warnings
 
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -37,24 +44,34 @@ $(VENV)/.training: $(VENV)/.installed
 
 # Measuring
 
-BASIC_PITCH ?= build/basic-pitch/bin/basic-pitch
+PEERS ?= build/peers/bin
 
-build/basic-pitch/bin/basic-pitch:
-	$(PYTHON) -m venv build/basic-pitch
-	build/basic-pitch/bin/pip install -q onnxruntime librosa mir_eval pretty_midi resampy scikit-learn 'setuptools<80'
-	build/basic-pitch/bin/pip install -q --no-deps basic-pitch==0.4.0
+build/peers/bin:
+	$(PYTHON) -m venv build/peers
+	$@/pip install -q onnxruntime librosa mir_eval pretty_midi resampy scikit-learn 'setuptools<80' essentia
+	$@/pip install -q torch==2.13.0 moduleconf pydub
+	$@/pip install -q --no-deps basic-pitch==0.4.0 transkun==2.0.1 torchaudio
 
 accuracy: install
 	$(BIN)/python benchmarks/accuracy_floors.py $(DATA)
 
-results: install $(BASIC_PITCH)
-	$(BIN)/python benchmarks/accuracy_tables.py $(DATA) $(BASIC_PITCH)
+results: install | $(PEERS)
+	$(BIN)/python benchmarks/headline.py $(DATA) $(PEERS)
+	$(BIN)/python benchmarks/accuracy_tables.py $(DATA) $(PEERS)/basic-pitch
 	$(BIN)/python benchmarks/bends.py $(DATA)
-	$(BIN)/python benchmarks/notation.py $(DATA)
 
-bench: install $(BASIC_PITCH)
-	$(BIN)/python benchmarks/speed.py $(DATA) $(BASIC_PITCH)
+bench: install | $(PEERS)
+	$(BIN)/python benchmarks/speed.py $(DATA) $(PEERS)/basic-pitch
 	$(BIN)/python benchmarks/solvers.py
+
+SOUNDFONTS := $(FONTS:%=--soundfont %)
+render_piano := --minutes 90 --seed 6 --kind piano --pianos $(MATERIAL)/pianos $(SOUNDFONTS)
+render_rand := --minutes 60 --seed 7 --kind rand --pianos $(MATERIAL)/pianos $(SOUNDFONTS)
+render_orc := --minutes 32 --seed 8 --kind orc --soundfont $(firstword $(FONTS))
+
+build/music/%: | $(VENV)/.training
+	$(BIN)/amt render $@.part $(render_$*)
+	mv $@.part $@
 
 dnmf-tables: build/music/rand build/music/orc build/music/piano
 	$(BIN)/python benchmarks/dnmf_tables.py $^ $(DATA)
@@ -62,89 +79,31 @@ dnmf-tables: build/music/rand build/music/orc build/music/piano
 amp-experiment: install
 	$(BIN)/python benchmarks/amp_experiment.py docs/amp-scaling.png
 
-# The shipped models
+# The shipped models. `make model-beats` builds one from its recipe, and SCALE=0.001 tries that at a tiny size.
 
-MODELS := amt_cli/models
-SOUNDFONTS := $(FONTS:%=--soundfont %)
-INSTRUMENTS := --pianos $(PIANOS) $(SOUNDFONTS)
-
-SCORES := $(MATERIAL)/scores
-EVERYTHING := --pianos $(PIANOS) --pianos $(MATERIAL)/pianos --instruments $(MATERIAL)/instruments $(SOUNDFONTS) \
-	--rooms $(MATERIAL)/rooms --noises $(MATERIAL)/noises --piano-noises $(MATERIAL)/piano-noises
-
-# A folder that is named several times is drawn from that much more often.
-scores = $(addprefix $(SCORES)/,$1)
-playing = $(addprefix --scores $(SCORES)/,$1) $(EVERYTHING)
-GIANT := giantmidi giantmidi giantmidi giantmidi
-LIEDER := openscore-lieder-xml openscore-lieder-xml openscore-lieder-xml
-BEATS := $(LIEDER) $(LIEDER) $(LIEDER) $(LIEDER) mutopia-piano mutopia-piano mutopia-guitar pop909
-PERFORMED := $(call playing,$(GIANT) vienna4x22 mutopia-piano openscore-lieder)
-VARIED := $(call playing,giantmidi pop909 pop909 mutopia-piano openscore-lieder)
-MELODIES := $(call playing,openscore-lieder pop909 mutopia-melody)
-
-# note-net learns in stages, each from the shipped weights and on new music. STAGE gives its seeds.
-STAGE ?= 2
-seed = --seed $$((10 * $(STAGE) + $1))
-concert = $(call seed,1) $(PERFORMED)
-virtuoso = $(call seed,0) $(PERFORMED)
-home = $(call seed,2) $(VARIED)
-piano = $(call seed,3) $(VARIED)
-ensemble = $(call seed,4) $(MELODIES)
-guitar = $(call seed,5) $(call playing,mutopia-guitar)
-voice = $(call seed,6) $(MELODIES)
-noise = $(call seed,7) $(EVERYTHING)
-synthetic = $(call seed,8) $(EVERYTHING)
-plucked = $(call seed,9) $(VARIED)
-rand = $(call seed,10) $(EVERYTHING)
-
-# Each set is a kind, and its minutes.
-NET_SETS := concert-520 virtuoso-320 home-220 piano-220 ensemble-150 guitar-140 voice-100 noise-25 synthetic-25 plucked-25 rand-10
-TRACKER_SETS := concert-200 home-100 piano-160 ensemble-90 guitar-40 voice-30 synthetic-15 plucked-10 noise-8
-NET_MUSIC := build/stage-$(STAGE)/note-net
-TRACKER_MUSIC := $(addprefix build/stage-$(STAGE)/tracker/,$(TRACKER_SETS))
-kind = $(word 1,$(subst -, ,$(notdir $@)))
-minutes = $(word 2,$(subst -, ,$(notdir $@)))
-
-build/stage-%: | $(VENV)/.training
-	$(BIN)/amt render $@.part --kind $(kind) --minutes $(minutes) $($(kind))
-	mv $@.part $@
-
-render_piano := --minutes 90 --seed 6 --kind piano $(INSTRUMENTS)
-render_notes := --minutes 35.2 --kind notes $(SOUNDFONTS)
-render_rand := --minutes 60 --seed 7 --kind rand $(INSTRUMENTS)
-render_orc := --minutes 32 --seed 8 --kind orc --soundfont $(firstword $(FONTS))
-
-build/music/%: | $(VENV)/.training
-	$(BIN)/amt render $@.part $(render_$(notdir $*))
-	mv $@.part $@
-
+SCALE ?= 1
+HOST ?= https://github.com
 # Training frees and takes large arrays all the time. This tells glibc to keep that memory, in huge pages.
 KEEP_MEMORY := GLIBC_TUNABLES=glibc.malloc.hugetlb=1:glibc.malloc.arena_max=1:glibc.malloc.mmap_threshold=2000000000:glibc.malloc.trim_threshold=4000000000:glibc.malloc.top_pad=268435456
 
-models: note-net note-readers dictionaries tracker
+# The real singing has no notes of its own, so amt labels it.
+material: install
+	$(BIN)/python -m amt_cli.material recipes/sources.yaml $(MATERIAL) --host $(HOST)
+	$(BIN)/amt transcribe $(MATERIAL)/singing -i voice --bends --tuning 440 --skip-existing
 
-note-net: $(addprefix $(NET_MUSIC)/,$(NET_SETS))
-	$(KEEP_MEMORY) $(BIN)/amt train note-net $(NET_MUSIC) --model shipped -o build/note-net.npz \
-		$(addprefix --set training.,steps=4500 batch=8 crop=264 learning_rate=0.012 seed=$(STAGE) compile=true)
-	mv build/note-net.npz $(MODELS)/
+models: $(patsubst recipes/%.yaml,model-%,$(filter-out recipes/sources.yaml,$(wildcard recipes/*.yaml)))
 
-tracker: $(TRACKER_MUSIC)
-	$(BIN)/python -m amt_cli.training tracker $(MODELS)/tracker.npz --steps 5000 $^
+model-%: $(VENV)/.training
+	$(KEEP_MEMORY) $(BIN)/python -m amt_cli.material.recipes recipes/$*.yaml $(MATERIAL) build/models-$(SCALE) \
+		--scale $(SCALE) $(SOUNDFONTS)
 
-train = $(BIN)/python -m amt_cli.training $1 $(MODELS)/$1.npz --steps $2 $(call scores,$3)
+# The examples, and the README's pictures. These need poppler's pdftoppm, the `browser` extra and Chromium.
 
-note-readers: $(VENV)/.training
-	$(call train,pedal,2500,$(GIANT) $(GIANT) vienna4x22 pop909 mutopia-piano mutopia-piano openscore-lieder)
-	$(call train,releases,1000,$(GIANT) vienna4x22 pop909 mutopia-piano)
-	$(call train,hands,1000,$(LIEDER) mutopia-piano)
-	$(call train,beats,4500,$(BEATS))
-	$(call train,beats,6000,$(BEATS)) --model $(MODELS)/beats.npz --seed 1
-
-dictionaries: build/music/piano build/music/notes
-	$(BIN)/amt train beta-nmd $(PIANOS) -o $(MODELS)/beta-nmd.npz
-	$(BIN)/amt train amp build/music/notes -o $(MODELS)/amp.npz
-	$(BIN)/amt train dnmf build/music/piano -o $(MODELS)/dnmf.npz --set 'training.classifiers=[mlp]'
-
-example: $(VENV)/.training
+examples: $(VENV)/.training
 	$(BIN)/python examples/render_prelude.py $(firstword $(FONTS))
-	$(BIN)/amt transcribe examples/prelude.ogg -o build/demo/prelude.mid --plot docs/prelude.png
+	$(BIN)/python examples/render_song.py $(firstword $(FONTS))
+
+pictures: demo
+	cp $(DEMO)/song.png docs/song-tracks.png
+	pdftoppm -png -singlefile -r 130 -y 40 -H 330 $(DEMO)/song.pdf docs/song-lead-sheet
+	$(BIN)/python examples/screenshot.py $(DEMO)/song.html docs/song-page.png

@@ -3,10 +3,301 @@
 # Each source is a GitHub repository at one commit, with its licence, its credit and the files to take:
 #   match      a regular expression for a file's whole path
 #   to         where the file goes; \1 is the expression's first group. A sound that goes to a .flac becomes mono
-#   seconds    the most of a sound that is kept
-# An expression with the group `note` takes isolated notes. Then `to` is the instrument's folder, and:
+#   having     a regular expression that some line of the file must match
+#   seconds    the most of a sound that is kept, from its attack
+# An expression with NOTE in it, where a note's name or number stands, takes isolated notes. Then
+# `to` is the instrument's folder, and:
 #   transpose  semitones from a note's name, in which C4 is middle C, to the pitch that sounds
 #   layers     the velocity for each value of the group `layer`
+
+# Pianos and other instruments, as isolated notes; rooms, noises and performances
+
+- repository: tambien/Piano
+  commit: 0cd2c034f820
+  licence: CC BY 3.0
+  credit: Salamander Grand Piano V3, by Alexander Holm
+  files:
+    - match: 'audio/NOTEv(?P<layer>2|5|8|12|16)\.ogg'
+      to: pianos/salamander
+      seconds: 8
+      layers: {'2': 30, '5': 45, '8': 60, '12': 92, '16': 124}
+    - {match: 'audio/rel(\d+)\.ogg', to: 'piano-noises/key-release/\1.flac'}
+    - {match: 'audio/pedalD(\d)\.ogg', to: 'piano-noises/pedal/down_\1.flac'}
+    - {match: 'audio/pedalU(\d)\.ogg', to: 'piano-noises/pedal/up_\1.flac'}
+
+- repository: sfzinstruments/SplendidGrandPiano
+  commit: 1c595d827b7f
+  licence: public domain
+  credit: Splendid Grand Piano, by Akai; prepared by kinwie
+  files:
+    - match: 'Samples/(?P<layer>PP|Mp|MF|Mf|FF) NOTE\.flac'
+      to: pianos/splendid
+      seconds: 8
+      transpose: 12
+      layers: {PP: 54, Mp: 76, MF: 92, Mf: 92, FF: 114}
+
+- repository: sfzinstruments/BengtNilsson.HeadroomPiano
+  commit: 2a7df3f72522
+  licence: CC BY 4.0
+  credit: Headroom Piano, by Bengt Nilsson; mapped by kinwie
+  files:
+    - match: 'Samples/HEADROOM PIANO LEVEL(?P<layer>1|2|3|4|5) CLOSE NOTE\.flac'
+      to: pianos/headroom-close
+      seconds: 8
+      layers: {'1': 30, '2': 74, '3': 97, '4': 112, '5': 123}
+    - match: 'Samples/HEADROOM PIANO LEVEL(?P<layer>1|2|3|4|5) DECCA NOTE\.flac'
+      to: pianos/headroom-room
+      seconds: 8
+      layers: {'1': 30, '2': 74, '3': 97, '4': 112, '5': 123}
+
+- repository: freepats/upright-piano-KW
+  commit: 570f6c60ed2e
+  licence: CC0 1.0
+  credit: Upright Piano KW, by Gonzalo and Roberto of FreePats
+  files:
+    - {match: 'samples/NOTEv(?P<layer>L|H)\.flac', to: pianos/upright-kw, seconds: 8, layers: {L: 40, H: 104}}
+
+- repository: freepats/old-piano-FB
+  commit: 9707673c65d8
+  licence: CC0 1.0
+  credit: Piano FB, by Piotr Barcz; assembled by Roberto of FreePats
+  files:
+    - {match: 'samples/NOTE\.flac', to: pianos/old-piano-fb, seconds: 8}
+
+- repository: sfzinstruments/Discord-SFZ-GM-Bank
+  commit: 7a9c478fe331
+  licence: CC0 1.0
+  credit: A bass, by Karoryfer Samples; a Yamaha upright, by Versilian Studios; a Martin guitar, by Jeff Learman
+  files:
+    - match: '.*/034-[^/]*/killer_bass_NOTE_(?P<layer>vl1|vl3|vl5)\.wav'
+      to: instruments/bass-electric-killer
+      seconds: 4
+      transpose: -12
+      layers: {vl1: 25, vl3: 70, vl5: 115}
+    - {match: '.*/026-[^/]*/MartinGM2_NOTE_.*\.wav', to: instruments/guitar-steel-martin, seconds: 4}
+    - {match: '.*/002-[^/]*/Upright1_Sus_NOTE_vl3_rr1\.wav', to: pianos/upright-yamaha-vcsl, seconds: 5, transpose: 12}
+
+- repository: magenta/lofi-player
+  commit: e8e49d2c4016
+  licence: CC BY 3.0
+  credit: A piano, by Versilian Studios; a guitar, by the University of Iowa; edited by N. P. Brosowsky
+  files:
+    - {match: 'samples/piano/NOTE\.wav', to: pianos/piano-vsco-tonejs, seconds: 5, transpose: 12}
+    - {match: 'samples/guitar-acoustic/NOTE\.wav', to: instruments/guitar-acoustic-iowa, seconds: 4, transpose: 12}
+
+- repository: MCozhusheck/MCozhusheck.github.io
+  commit: 415e259ae3ac
+  licence: CC BY 3.0
+  credit: tonejs-instruments, edited by N. P. Brosowsky, from Versilian Studios, Karoryfer Samples, flcellogrl, quartertone and donyaquick
+  files:
+    - match: 'public/samples/bass-electric/NOTE\.ogg'
+      to: instruments/bass-electric-tonejs
+      seconds: 4
+      transpose: -12
+    - {match: 'public/samples/cello/NOTE\.ogg', to: instruments/cello-flcellogrl, seconds: 4}
+    - {match: 'public/samples/clarinet/NOTE\.ogg', to: instruments/clarinet-vsco, seconds: 4, transpose: 12}
+    - {match: 'public/samples/contrabass/NOTE\.ogg', to: instruments/double-bass-vsco, seconds: 4, transpose: 12}
+    - {match: 'public/samples/flute/NOTE\.ogg', to: instruments/flute-vsco, seconds: 4, transpose: 12}
+    - {match: 'public/samples/guitar-electric/NOTE\.ogg', to: instruments/guitar-electric-tonejs, seconds: 4}
+    - {match: 'public/samples/guitar-nylon/NOTE\.ogg', to: instruments/guitar-nylon-quartertone, seconds: 4}
+    - {match: 'public/samples/harmonium/NOTE\.ogg', to: instruments/harmonium, seconds: 4}
+    - {match: 'public/samples/harp/NOTE\.ogg', to: instruments/harp-vsco, seconds: 4}
+    - {match: 'public/samples/organ/NOTE\.ogg', to: instruments/organ-vsco, seconds: 4}
+    - {match: 'public/samples/trombone/NOTE\.ogg', to: instruments/trombone-vsco, seconds: 4, transpose: 12}
+    - {match: 'public/samples/trumpet/NOTE\.ogg', to: instruments/trumpet-vsco, seconds: 4, transpose: 12}
+    - {match: 'public/samples/tuba/NOTE\.ogg', to: instruments/tuba-vsco, seconds: 4, transpose: 12}
+    - {match: 'public/samples/violin/NOTE\.ogg', to: instruments/violin-vsco, seconds: 4}
+
+- repository: sfzinstruments/karoryfer-bigcat.cello
+  commit: 6fd75fbfc1db
+  licence: CC0 1.0
+  credit: A cello, by Kamila Borowiak, Karoryfer Samples and bigcat
+  files:
+    - match: 'Samples/sus/NOTE_(?P<layer>p|mf|f)_d\.wav'
+      to: instruments/cello-karoryfer
+      seconds: 4
+      transpose: 12
+      layers: {p: 40, mf: 85, f: 115}
+    - {match: 'Samples/pizzcato/NOTE_1\.wav', to: instruments/cello-pizzicato-karoryfer, seconds: 4, transpose: 12}
+
+- repository: sfzinstruments/dsmolken.double-bass
+  commit: c2985eb64710
+  licence: CC0 1.0
+  credit: A double bass, by D. Smolken
+  files:
+    - match: 'pizz/pizz_NOTE_(?P<layer>p|m|f)a\.wav'
+      to: instruments/double-bass-pizzicato-smolken
+      seconds: 4
+      layers: {p: 40, m: 80, f: 115}
+    - match: 'arco/arco_NOTE_(?P<layer>p|f)_down\.wav'
+      to: instruments/double-bass-smolken
+      seconds: 4
+      layers: {p: 45, f: 105}
+
+- repository: sfzinstruments/GregSullivan.E-Pianos
+  commit: 8c3e581acda3
+  licence: CC BY 3.0
+  credit: Electric pianos, by Greg Sullivan; prepared by kinwie
+  files:
+    - match: 'CP80/Samples/NOTE-[^-]*-(?P<layer>MP|FF)\.flac'
+      to: instruments/epiano-cp80
+      seconds: 4
+      layers: {MP: 60, FF: 118}
+    - match: 'Pianet T/Samples/NOTE_[^_]*_(?P<layer>P|FF)\.flac'
+      to: instruments/epiano-pianet
+      seconds: 4
+      layers: {P: 50, FF: 112}
+    - match: 'Wurlitzer EP200/Samples/NOTE(?P<layer>pp|mp|f|ff)\.flac'
+      to: instruments/epiano-wurlitzer
+      seconds: 4
+      layers: {pp: 30, mp: 60, f: 90, ff: 118}
+
+- repository: sfzinstruments/karoryfer.shinyguitar
+  commit: 57243cca8527
+  licence: CC0 1.0
+  credit: Shinyguitar, by D. Smolken and Karoryfer Samples
+  files:
+    - match: 'Samples/acoustic/NOTE_(?P<layer>vl1|vl2|vl3|vl4)_rr1_1\.wav'
+      to: instruments/guitar-archtop-mic
+      seconds: 4
+      layers: {vl1: 35, vl2: 65, vl3: 90, vl4: 118}
+    - match: 'Samples/electric/NOTE_(?P<layer>vl1|vl2|vl4)_rr2_2\.wav'
+      to: instruments/guitar-electric-archtop
+      seconds: 4
+      layers: {vl1: 35, vl2: 65, vl4: 118}
+
+- repository: sfzinstruments/karoryfer.emilyguitar
+  commit: b4920dc662fd
+  licence: CC0 1.0
+  credit: Emilyguitar, by D. Smolken and Karoryfer Samples
+  files:
+    - match: 'notes/NOTE_(?P<layer>p|mp|mf|f)_rr1\.wav'
+      to: instruments/guitar-electric-emily
+      seconds: 4
+      layers: {p: 35, mp: 65, mf: 90, f: 118}
+    - {match: 'noises/(\w+_rr[12])\.wav', to: 'noises/guitar-handling/\1.flac', seconds: 2}
+
+- repository: kmturley/karoryfer.black-and-green-guitars
+  commit: f370da48d378
+  licence: CC0 1.0
+  credit: Black And Green Guitars, by Brian Wood and Karoryfer Samples
+  files:
+    - match: 'Samples/green/ord/twang_NOTE_(?P<layer>p|mf|f)_rr1\.wav'
+      to: instruments/guitar-electric-gretsch
+      seconds: 4
+      transpose: -12
+      layers: {p: 40, mf: 80, f: 115}
+    - match: 'Samples/black/ord/twang_NOTE_(?P<layer>p|mf|f)_rr1\.wav'
+      to: instruments/guitar-electric-hofner
+      seconds: 4
+      transpose: -12
+      layers: {p: 40, mf: 80, f: 115}
+
+- repository: freepats/spanish-classical-guitar
+  commit: 6f4eb1b092ac
+  licence: CC0 1.0
+  credit: A classical guitar, by Roberto of FreePats
+  files:
+    - {match: 'samples/NOTE\.flac', to: instruments/guitar-nylon-freepats, seconds: 4}
+
+- repository: sfzinstruments/karoryfer.weresax
+  commit: 595d1fc1044e
+  licence: CC0 1.0
+  credit: Weresax, by Karoryfer Samples
+  files:
+    - match: 'Samples/alto/NOTE_(?P<layer>p|f)_rr1_cnd\.wav'
+      to: instruments/sax-alto-weresax
+      seconds: 4
+      transpose: 12
+      layers: {p: 50, f: 105}
+
+- repository: sfzinstruments/MTG.SoloSax
+  commit: b494d256549b
+  licence: CC BY 4.0
+  credit: Saxophones, by the Music Technology Group, Universitat Pompeu Fabra; prepared by kinwie
+  files:
+    - match: '.*/bar_(?P<layer>p|f)_NOTE\.flac'
+      to: instruments/sax-baritone-mtg
+      seconds: 4
+      transpose: 35
+      layers: {p: 50, f: 105}
+    - match: '.*/sop_(?P<layer>p|f)_NOTE\.flac'
+      to: instruments/sax-soprano-mtg
+      seconds: 4
+      transpose: 55
+      layers: {p: 50, f: 105}
+    - match: '.*/ten_(?P<layer>p|f)_NOTE\.flac'
+      to: instruments/sax-tenor-mtg
+      seconds: 4
+      transpose: 43
+      layers: {p: 50, f: 105}
+
+- repository: sfzinstruments/legato_vocal_tutorial
+  commit: fac6461ee4c7
+  licence: CC0 1.0
+  credit: A male singer, by Karoryfer Samples
+  files:
+    - match: 'Samples/vowel_sustain/a/vowel_a_NOTE\.wav'
+      to: instruments/voice-male-a-karoryfer
+      seconds: 4
+      transpose: -12
+
+- repository: Tonejs/audio
+  commit: efd8296360f9
+  licence: CC BY 3.0
+  credit: Voices and noises, from the OLPC Sound Library of Berklee College of Music
+  files:
+    - {match: 'berklee/femalevoice_aa_NOTE\.mp3', to: instruments/voice-female-a-berklee, seconds: 4}
+    - {match: 'berklee/malevoice_aa_NOTE\.mp3', to: instruments/voice-male-a-berklee, seconds: 4}
+    - {match: 'berklee/femalevoices_aa2_NOTE\.mp3', to: instruments/voices-female-a-berklee, seconds: 4}
+    - {match: 'berklee/malevoices_oo2_NOTE\.mp3', to: instruments/voices-male-u-berklee, seconds: 4}
+    - match: 'berklee/((?:ambi|background_noise|fan_|hallwaynoises|radiator_long).*)\.mp3'
+      to: 'noises/room-tone/\1.flac'
+      seconds: 20
+    - {match: 'berklee/(crowd\d|laugh.*)\.mp3', to: 'noises/crowd/\1.flac', seconds: 20}
+    - match: 'berklee/((?:Clap|chair_squeak|crinkle|dog_bark|door_|footsteps).*)\.mp3'
+      to: 'noises/household/\1.flac'
+      seconds: 10
+
+- repository: sebastian-software/cuttledoc
+  commit: e0c587883f1f
+  licence: CC BY 4.0
+  credit: Speech from FLEURS, by Google
+  files:
+    - {match: 'packages/cuttledoc/fixtures/(fleurs-.*)\.ogg', to: 'speech/\1.flac'}
+    - {match: 'packages/cuttledoc/fixtures/(fleurs-.*-00[05])\.ogg', to: 'noises/speech/\1.flac'}
+
+- repository: librosa/data
+  commit: 450cdd8a002c
+  licence: CC BY 4.0
+  credit: Speech from LibriSpeech, by Vassil Panayotov; read by Heather Barnett, Anders Lankford and Garth Comira
+  files:
+    - {match: 'audio/(\d+)-\d+-0000\.hq\.ogg', to: 'speech/librispeech-\1.flac'}
+
+- repository: itsmusician/IR-Library
+  commit: 07cbb6f8779a
+  licence: MIT
+  credit: Rooms, and an upright piano's body, by Conner
+  files:
+    - {match: 'Rooms/.*/([^/]*)\.wav', to: 'rooms/\1.flac', seconds: 3}
+    - match: 'Instruments/Winter Upright Piano/.*/([^/]*)\.wav'
+      to: 'piano-noises/impulse-responses/\1.flac'
+      seconds: 3
+
+- repository: bytedance/GiantMIDI-Piano
+  commit: 930d535a3882
+  licence: CC BY 4.0
+  credit: GiantMIDI-Piano, by Q. Kong, B. Li, J. Chen and Y. Wang of ByteDance; model-labelled
+  files:
+    - match: 'midis_for_evaluation/giantmidi-piano/(?!Chopin|Debussy|Haydn|Schubert|Schumann)(.*\.mid)'
+      to: 'scores/giantmidi/\1'
+
+- repository: OpenScore/Lieder
+  commit: bca122458de6
+  licence: CC0 1.0
+  credit: Songs, by OpenScore's volunteers, M. Gotham and P. Jonas
+  files:
+    - {match: 'scores/.*/(lc\d+\.mxl)', to: 'scores/openscore-lieder-xml/\1'}
 
 # Drums, as drums/KIT/DRUM/VARIANT/STROKE
 
@@ -149,6 +440,7 @@
   credit: POP909, by Z. Wang and others, Music X Lab; the songs themselves are in copyright
   files:
     - {match: 'POP909/(\d+)/\d+\.mid', to: 'songs/pop909/\1.mid'}
+    - {match: 'POP909/(\d\d0)/\d+\.mid', to: 'scores/pop909/\1.mid'}
     - {match: 'POP909/(\d+)/chord_midi\.txt', to: 'songs/pop909/\1.lab'}
     - {match: 'POP909/(\d+)/beat_midi\.txt', to: 'songs/pop909/\1.beats'}
 
@@ -165,6 +457,24 @@
   credit: Band arrangements, by m-malandro
   files:
     - {match: 'midis/(.*\.mid)', to: 'songs/bands/malandro-\1'}
+
+# Scores. No work that is in ASAP, MAESTRO or MAPS is taken, so Chopin, Haydn's sonatas and Szymanowski are left out.
+
+- repository: pl-wnifc/humdrum-polish-scores
+  commit: c0403623c0da
+  licence: CC BY 4.0
+  credit: Polish scores, by the Fryderyk Chopin Institute
+  files:
+    - match: '(?!.*(?:chopin|haydn|szymanowski|marenzio|zielenski))[\w-]+/kern/([^_]*)_.*\.krn'
+      having: '^!!!AIN: *[12] (piano|organ) *$'
+      to: 'scores/polish-keyboard/\1.krn'
+
+- repository: OpenScore/StringQuartets
+  commit: 2c723a5b7b4e
+  licence: CC0 1.0
+  credit: String quartets, by OpenScore's volunteers
+  files:
+    - {match: 'scores/.*/(sq\d+\.mxl)', to: 'scores/openscore-quartets/\1'}
 
 # Voices
 

@@ -1,0 +1,3 @@
+model: beta-nmd
+stages:
+  - sources: [pianos]
