@@ -1,6 +1,6 @@
-"""The accuracy tables of docs/results.md.
+"""The tables of the pedal in docs/results.md, and of the other methods in docs/results-papers.md.
 
-Usage: accuracy_tables.py DATA BASIC_PITCH [default|pedal|sets|plain|whole|papers]...
+Usage: accuracy_tables.py DATA BASIC_PITCH [pedal|sets|plain|transforms|whole|papers]...
 """
 
 import json
@@ -27,9 +27,7 @@ OTHERS = {
     "amp": "-",
     "omp": "-",
 }
-SETS = ("maestro", "maps-close", "maps-room", "omaps", "bach10", "guitar", "singing", "solo")
-WITH_FLAGS = (("guitar", "-i guitar"), ("singing", "-i voice"), ("solo", "--max-polyphony 1"))
-DEFAULT_RUNS = (*((folder, "") for folder in SETS), *WITH_FLAGS)
+TRANSFORMS = {"ERB": [], "variable Q": ["kind=cqt"], "constant Q": ["kind=cqt", "gamma=0"]}
 ERB_SIZES = ((250, 22050), (512, 22050), (1024, 44100))
 COLUMNS = (
     *((folder, kind) for folder in ("maestro", "maps-close") for kind in ("onset", "onset_offset")),
@@ -39,16 +37,6 @@ COLUMNS = (
 FOUR_METHODS = ("gs-beta-nmf", "nmf-hsc", "dnmf", "amp")
 # The changes to the paper's GS-β-NMF with which tuning the dictionary pays.
 MILDER_PENALTY = ("--set=solver.q=0.5", "--set=solver.penalty=1.5", "--set=solver.salience=model")
-
-
-def default(data: Path, _peer: str, _scratch: Path) -> None:
-    def row(folder: str, flags: str) -> list[object]:
-        scores = measure(data / folder, "note-net", *flags.split())
-        velocity = "-" if scores["velocity within"] is None else f"{scores['velocity within']:.2f}"
-        figures = [scores[kind] for kind in ("onset", "onset_offset", "frame")]
-        return [folder, flags and f"`{flags}`", *figures, velocity]
-
-    print_table(["set", "flags", "onset F", "with offsets", "frame", "velocity"], (row(*run) for run in DEFAULT_RUNS))
 
 
 def pedal(data: Path, _peer: str, scratch: Path) -> None:
@@ -107,6 +95,15 @@ def plain(data: Path, _peer: str, _scratch: Path) -> None:
     print_table(["method", "onset F", "with offsets", "velocity"], map(row, FOUR_METHODS))
 
 
+def transforms(data: Path, _peer: str, _scratch: Path) -> None:
+    def row(method: str, name: str) -> list[object]:
+        scores = measure(data / "maps-close", method, *(f"--set=spectrogram.{pair}" for pair in TRANSFORMS[name]))
+        return [f"`{method}`", name, scores["sweep"], scores["onset"], scores["onset_offset"]]
+
+    rows = (row(method, name) for method in ("gs-beta-nmf", "nmf-hsc") for name in TRANSFORMS)
+    print_table(["method", "transform", "the papers' F", "onset F", "with offsets"], rows)
+
+
 def basic_pitch(peer: str, folder: Path, output: Path) -> dict[str, dict[str, float]]:
     output.mkdir()
     subprocess.run([peer, output, *recordings(folder)], check=True, capture_output=True)
@@ -132,6 +129,6 @@ def whole(data: Path, _peer: str, _scratch: Path) -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as temporary:
-        for table in default, pedal, sets, plain, whole, papers:
+        for table in pedal, sets, plain, transforms, whole, papers:
             if table.__name__ in sys.argv[3:] or not sys.argv[3:]:
                 table(Path(sys.argv[1]), sys.argv[2], Path(temporary))

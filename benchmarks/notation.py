@@ -34,10 +34,14 @@ def written_beats(midi: bytes) -> tuple[np.ndarray, np.ndarray]:
     return np.interp(beats, quarters, seconds), np.interp(downbeats, quarters, seconds)
 
 
-def beat_scores(midi: bytes, annotations: Path) -> list[float]:
+def true_beats(annotations: Path) -> list[np.ndarray]:
+    """The beats and the downbeats (s)."""
     rows = [line.split() for line in annotations.read_text().splitlines()]
-    true = [np.array([float(row[0]) for row in rows if row[-1].startswith(mark)]) for mark in ("", "db")]
-    return [mir_eval.beat.f_measure(*pair) for pair in zip(true, written_beats(midi), strict=True)]
+    return [np.array([float(row[0]) for row in rows if row[-1].startswith(mark)]) for mark in ("", "db")]
+
+
+def beat_scores(midi: bytes, annotations: Path) -> list[float]:
+    return [mir_eval.beat.f_measure(*pair) for pair in zip(true_beats(annotations), written_beats(midi), strict=True)]
 
 
 def common_subsequence(first: Sequence[int], second: Sequence[int]) -> list[tuple[int, int]]:

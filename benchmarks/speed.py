@@ -9,18 +9,18 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
 from tables import print_table
-
-from amt_cli.methods.table import METHODS
 
 AMT = Path(sys.executable).with_name("amt")
 PIECE = "whole/MAPS_MUS-mz_311_1_ENSTDkCl.flac"  # 262 s
 PERFORMANCE = "asap/Mozart_Piano_Sonatas_12-1.mid"
-FLAGS = ("--pedal", "-i guitar", "-i voice", "--max-polyphony 1", "--bends", "--tempo auto", "-f musicxml")
-REPEATS = 3
+FLAGS = ("--pedal", "-i voice", "--bends", "--tempo auto", "-f musicxml")
+METHODS = ("gs-beta-nmf", "nmf-hsc", "dnmf", "amp")
+REPEATS = 5
 # Run in a child, since a process's peak memory is never less than its parent's was when it started.
 WRITE_STEREO = """
 import sys, numpy, soundfile, soxr
@@ -60,44 +60,45 @@ def run(command: Command) -> tuple[float, float]:
     return time.perf_counter() - began, usage.ru_maxrss / (1 << 20 if sys.platform == "darwin" else 1 << 10)
 
 
-def race(commands: dict[str, Command], repeats: int = REPEATS) -> dict[str, tuple[float, float]]:
-    """Each command's best of several turns. Taking turns spreads a busy machine's slow spells over them all."""
+def race(commands: dict[str, Command], repeats: int = REPEATS) -> dict[str, np.ndarray]:
+    """For each command, a row of seconds and megabytes for each turn. Turns spread a machine's slow spells over all."""
     turns = [{name: run(command) for name, command in commands.items()} for _ in range(repeats)]
-    return {name: min(turn[name] for turn in turns) for name in commands}
+    return {name: np.array([turn[name] for turn in turns]) for name in commands}
+
+
+def speed(ours: np.ndarray, theirs: np.ndarray) -> str:
+    """How many times as fast: the median of the turns' own ratios, and their range."""
+    ratios = theirs[:, 0] / ours[:, 0]
+    return f"{np.median(ratios):.2f} ({ratios.min():.1f} to {ratios.max():.1f})"
+
+
+def memory(ours: np.ndarray, theirs: np.ndarray) -> str:
+    return f"{np.median(ours[:, 1]) / np.median(theirs[:, 1]):.2f}"
 
 
 def basic_pitch(peer: str, wav: Path) -> Command:
     return ["sh", "-c", 'rm -f "$1"/*_basic_pitch.mid; exec "$0" "$1" "$2"', peer, wav.parent, wav]
 
 
-def methods(data: Path, peer: str, scratch: Path) -> None:
-    results = []
-    for seconds in 30, 262:
+def against_basic_pitch(data: Path, peer: str, scratch: Path, choices: Sequence[str], lengths: Sequence[int]) -> None:
+    rows = {options: [f"`{options}`" if options else "none"] for options in choices}
+    for seconds in lengths:
         wav = stereo_wav(data, scratch, seconds)
-        theirs = basic_pitch(peer, wav)
-        ours = {f"`{method}`": [AMT, "transcribe", wav, "-m", method] for method in METHODS}
-        results.append(race({"Basic Pitch": theirs, **ours}))
+        ours = {options: [AMT, "transcribe", wav, *options.split()] for options in choices}
+        results = race({"peer": basic_pitch(peer, wav), **ours})
+        print("\nBasic Pitch on {} s: {:.1f} s, {:.0f} MB".format(seconds, *np.median(results["peer"], axis=0)))
+        for options, row in rows.items():
+            row += [speed(results[options], results["peer"]), memory(results[options], results["peer"])]
+    titles = (f"{seconds} s: {kind}" for seconds in lengths for kind in ("speed", "memory"))
+    print_table(["flags", *titles], rows.values())
 
-    def cells(name: str) -> Iterator[str]:
-        for result in results:
-            (seconds, megabytes), (peer_seconds, peer_megabytes) = result[name], result["Basic Pitch"]
-            yield f"{peer_seconds / seconds:.2f} ({seconds:.2f} s)"
-            yield f"{megabytes / peer_megabytes:.2f} ({megabytes:.0f} MB)"
 
-    titles = ["", "30 s: speed", "30 s: memory", "262 s: speed", "262 s: memory"]
-    print_table(titles, ([name, *cells(name)] for name in results[0]))
+def methods(data: Path, peer: str, scratch: Path) -> None:
+    against_basic_pitch(data, peer, scratch, ["", "--parts", *(f"-m {method}" for method in METHODS)], (30, 262))
 
 
 def flags(data: Path, peer: str, scratch: Path) -> None:
-    wav = stereo_wav(data, scratch, 262)
-    ours = {f"`{options}`": [AMT, "transcribe", wav, *options.split()] for options in FLAGS}
-    results = race({"Basic Pitch": basic_pitch(peer, wav), "none": [AMT, "transcribe", wav], **ours})
-    usual, usual_megabytes = results["none"]
-    rows = (
-        [name, f"{seconds / usual:.2f}", f"{megabytes / usual_megabytes:.2f}"]
-        for name, (seconds, megabytes) in results.items()
-    )
-    print_table(["flags", "time against none", "memory"], rows)
+    against_basic_pitch(data, peer, scratch, ["", *FLAGS], (262,))
 
 
 def shell(data: Path, _peer: str, scratch: Path) -> None:
@@ -107,12 +108,12 @@ def shell(data: Path, _peer: str, scratch: Path) -> None:
         shutil.copy(clip, clips / f"{number}.wav")
     start = race({"amt": [AMT, "--help"], "click": [sys.executable, "-c", "import click"]}, 10)
     loop = ["sh", "-c", 'for clip in "$1"/*.wav; do "$0" transcribe "$clip"; done', AMT, clips]
-    batch = race({"loop": loop, "jobs": [AMT, "transcribe", clips, "-j", 2]})
+    batch = race({"loop": loop, "jobs": [AMT, "transcribe", clips, "-j", 2]}, 3)
     rows = [
-        ["`amt --help`, time against `import click`", f"{start['amt'][0] / start['click'][0]:.2f}"],
-        ["`-j 2` on 12 clips, throughput against a shell loop", f"{batch['loop'][0] / batch['jobs'][0]:.2f}"],
+        ["`amt --help`, against `import click`", speed(start["amt"], start["click"])],
+        ["`-j 2` on 12 clips, against a shell loop", speed(batch["jobs"], batch["loop"])],
     ]
-    print_table(["", "ratio"], rows)
+    print_table(["", "speed"], rows)
 
 
 def scores(data: Path, _peer: str, scratch: Path) -> None:
@@ -133,11 +134,12 @@ def hour(data: Path, _peer: str, scratch: Path) -> None:
     """Run only when asked for, as it takes a while."""
     short, long = stereo_wav(data, scratch, 360), stereo_wav(data, scratch, 3600)
 
-    def row(method: str) -> list[str]:
-        (tenth, _), (seconds, megabytes) = (run([AMT, "transcribe", wav, "-m", method]) for wav in (short, long))
-        return [f"`{method}`", f"{megabytes:.0f} MB", f"{seconds / tenth:.1f}"]
+    def row(options: str) -> list[str]:
+        (tenth, _), (seconds, megabytes) = (run([AMT, "transcribe", wav, *options.split()]) for wav in (short, long))
+        return [f"`{options}`" if options else "none", f"{megabytes:.0f} MB", f"{seconds / tenth:.1f}"]
 
-    print_table(["", "an hour's peak memory", "its time against 6 minutes'"], map(row, METHODS))
+    choices = ["", "--parts", *(f"-m {method}" for method in METHODS)]
+    print_table(["flags", "an hour's peak memory", "its time against 6 minutes'"], map(row, choices))
 
 
 if __name__ == "__main__":
