@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from amt_cli.decoding.beating import without_beating
 from amt_cli.decoding.monophonic import decode_line
 from amt_cli.decoding.onset_tracker import attack_strength, tracked_notes
 from amt_cli.decoding.peak_picking import network_notes
@@ -20,6 +21,8 @@ def find_notes(salience: Salience, spectrogram: Spectrogram, settings: NoteSetti
     notes = tidied(_by_rule(salience, spectrogram, settings), spectrogram.duration, settings)
     if settings.max_polyphony == 1:
         return tidied(decode_line(notes, salience, spectrogram, settings), spectrogram.duration, settings)
+    if settings.rule == "network" and salience.events:
+        notes = without_beating(notes, salience.events.onsets, spectrogram)
     if settings.max_polyphony:
         return tidied(at_most(settings.max_polyphony, notes, salience), spectrogram.duration, settings)
     return notes

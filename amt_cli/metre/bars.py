@@ -10,7 +10,7 @@ from amt_cli.metre.beats import is_steady
 from amt_cli.metre.grid import along
 from amt_cli.music.signatures import Metre
 
-_ODD_BAR = 5.0  # the penalty, in log odds, for a bar with a beat too few or too many
+_ODD_BAR = 7.0  # the penalty, in log odds, for a bar with a beat too few or too many
 _GUESS = 0.15  # the weight, for each beat, of the network's guess at the bar's length
 _LEAD_IN = 1.5  # the same for each beat before the first bar line
 _GUESS_AT_COMPOUND, _RARER = 0.6, 0.15  # the network's weight against the notes' own, and the lead that threes need

@@ -12,8 +12,9 @@ from amt_cli.harmony.chords import ChordSpan, find_chords
 from amt_cli.harmony.keys import is_mostly_in, key_changes
 from amt_cli.metre.activations import BeatNetwork
 from amt_cli.metre.bars import find_bars
-from amt_cli.metre.beats import find_beats, is_steady, steady_beats
+from amt_cli.metre.beats import is_steady, steady_beats
 from amt_cli.metre.grid import Grid, TempoMap
+from amt_cli.metre.readings import best_reading
 from amt_cli.metre.stated import is_exact, keeps_to, stated_grid, stated_keys
 from amt_cli.metre.swing import is_swung
 from amt_cli.music.part import Part, merged, pitched
@@ -94,7 +95,7 @@ def _found(network: BeatNetwork | None, played: NoteTable, settings: NotationSet
     """Too few notes to show a pulse get a steady one, from the first of them."""
     onsets, near_bpm = network.onsets if network else np.zeros(1), settings.bpm or settings.near_bpm
     if network:
-        beats, activations = find_beats(network, near_bpm, metre)
+        beats, activations = best_reading(network, near_bpm, metre)
     if not network or len(beats) < _FEWEST_BEATS:
         start, period = onsets[0], 60 / (near_bpm or DEFAULT_TEMPO)
         start = start if settings.downbeat is None else settings.downbeat

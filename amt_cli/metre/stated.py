@@ -16,6 +16,7 @@ _ON_A_SLOT, _MOST_NOTES = 0.006, 0.93  # quarter notes, and the share of the ons
 _PULSES = (1, 1 / 2, 1 / 3, 1 / 4)  # quarter notes
 # The least mean cosines of the onsets' phases: in the pulse that fits best, and in the beat or its halves.
 _TO_A_CLICK, _ON_THE_BEATS = 0.38, 0.12
+_ON_NOMINAL_BEATS = 0.22  # the same in the beat alone, where the tempo may never have been set
 _BY_CHANCE = 2.2  # over the root of the number of onsets, the first mean that free playing seldom reaches
 
 
@@ -37,10 +38,13 @@ def keeps_to(notes: NoteTable, stated: TempoMap) -> bool:
         return True
     lengths = np.minimum(stated.quarters_at(notes["offset"]) - quarters, 2) + 1e-3
     beat = float(stated.metres[-1][1].beat) if stated.metres else 1.0
-    on_the_beats = max(np.average(np.cos(2 * np.pi * quarters / pulse), weights=lengths) for pulse in (beat, 1, 1 / 2))
+    pulses, least = (
+        ((1,), _ON_NOMINAL_BEATS) if _is_nominal(stated) and not exact else ((beat, 1, 1 / 2), _ON_THE_BEATS)
+    )
+    on_the_beats = max(np.average(np.cos(2 * np.pi * quarters / pulse), weights=lengths) for pulse in pulses)
     best_fit = max(np.cos(2 * np.pi * quarters / pulse).mean() for pulse in _PULSES)
     chords = 1 + np.count_nonzero(np.diff(quarters) > 0.1)
-    return on_the_beats > _ON_THE_BEATS and (exact or best_fit > max(_TO_A_CLICK, _BY_CHANCE / np.sqrt(chords)))
+    return on_the_beats > least and (exact or best_fit > max(_TO_A_CLICK, _BY_CHANCE / np.sqrt(chords)))
 
 
 def _is_nominal(stated: TempoMap) -> bool:

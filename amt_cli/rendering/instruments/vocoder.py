@@ -5,6 +5,7 @@ onset, and its vowel is stretched over the note. Pulses at the note's pitch then
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
@@ -85,6 +86,7 @@ def sing_words(rng: Generator, line: Sequence[Note], words: Sequence[Syllable], 
         return Singing(np.zeros(length, np.float32), [], np.full(len(times), np.nan))
     notes, envelopes, is_consonant = _articulated(rng, line, words, len(times))
     style = pick(rng, Style.of_pop_singer, Style.of_pop_singer, Style.of_singer)(rng)
+    style = replace(style, approaches=style.approaches or rng.uniform(0, 0.7))
     pitch = contour(rng, notes, style, times) + tuning
     pitch -= rng.uniform(0, 2) * running_mean(is_consonant * (1 + 0.7 * wander(rng, times, 0.2)), 4)  # as in speech
     hertz = CONCERT_PITCH * 2 ** ((pitch - CONCERT_KEY) / 12)

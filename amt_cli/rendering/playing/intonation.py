@@ -17,6 +17,7 @@ CONTROL_RATE = 200  # points a second in a pitch curve
 LEGATO = 0.04  # s; notes with a smaller gap are joined
 _SLURRED = 45  # cents; a note that begins further from its key was reached from another
 _ARRIVAL = 0.06  # s; a slide's second note begins at most this long before it arrives
+_LONG_NOTE = 0.28  # s
 _FURTHEST = 0.42  # semitones from its key at which a note's centre may lie
 
 
@@ -31,6 +32,7 @@ class Style:
     scoop: float  # the usual distance from which a note is approached
     transition: float  # s; the usual time from one joined note to the next
     slides: float  # the share of joined notes that take far longer
+    approaches: float = 0.0  # the share of the long notes that dip, or overshoot, before they settle
 
     @classmethod
     def of_player(cls, rng: Generator) -> "Style":
@@ -67,6 +69,7 @@ class Style:
             scoop=rng.uniform(0.4, 2.8),
             transition=rng.uniform(0.06, 0.2),
             slides=pick(rng, 0.05, 0.15, 0.4),
+            approaches=pick(rng, 0.15, 0.4, 0.6, 0.85),
         )
 
 
@@ -104,6 +107,8 @@ def contour(rng: Generator, line: Sequence[Note], style: Style, times: Array) ->
         if detached:
             settling = min(rng.uniform(0.02, 0.08), length / 5)
             pitch[near] += style.scoop * rng.normal(-0.6, 0.7) * np.exp(-np.maximum(since, 0) / settling)
+        if style.approaches and length > _LONG_NOTE and rng.random() < style.approaches:
+            pitch[near] += _approach(rng, since, length)
         if before_rest:
             falling = min(rng.uniform(0.015, 0.05), length / 6)
             pitch[near] += style.scoop * rng.normal(-0.4, 0.6) * np.exp(-np.maximum(left, 0) / falling)
@@ -111,6 +116,14 @@ def contour(rng: Generator, line: Sequence[Note], style: Style, times: Array) ->
     rate = rng.uniform(4.5, 7) * (1 + 0.05 * wander(rng, times, 0.7))  # Hz
     vibrato = depth * np.sin(2 * np.pi * np.cumsum(rate) / CONTROL_RATE)
     return pitch + vibrato + style.unsteadiness * (wander(rng, times, 0.2) + 0.5 * wander(rng, times, 0.04))
+
+
+def _approach(rng: Generator, since: Array, length: float) -> Array:
+    """Semitones from a note's centre, at times `since` its onset: mostly from below, and gone by half of its length."""
+    settled = rng.uniform(0.1, min(0.35, length / 2))  # s
+    furthest = rng.uniform(0, 0.4) * settled
+    way = np.interp(since, (-LEGATO, furthest, settled), (0, 1, 0))
+    return pick(rng, -1, -1, -1, -1, 0.6) * rng.uniform(0.4, 2.2) * way**2 * (3 - 2 * way)
 
 
 def _transition(rng: Generator, before: Note, note: Note, style: Style) -> tuple[float, float]:

@@ -18,6 +18,8 @@ from amt_cli.rendering.playing.songs import BAR, Song
 from amt_cli.rendering.playing.textures import Texture, ladder
 from amt_cli.runtime.errors import InputError
 
+Hit = tuple[float, int, float]  # time (s), key and velocity
+
 PERCUSSION = (54, 70, 63)  # keys for up to three hand instruments, which are not part of the kit
 _SIXTEENTHS = 4 * BAR
 _QUICKEST = 0.1  # s between the notes of a bass line or riff
@@ -32,7 +34,10 @@ _OFF_BEATS = ("..x...x...x...x.", "....x.......x...", "..xx..xx..xx..xx")
 _KICKS = ("x.......x.......", "x...x...x...x...", "x.......x.x.....", "x.....x.x.......", "x..x..x...x.....")
 _SNARES = (*4 * ("....x.......x...",), "........x.......", "x...x...x...x...", "....x..x....x...", "...x..x....x..x.")
 _CYMBALS = (*3 * ("x.x.x.x.x.x.x.x.",), "xxxxxxxxxxxxxxxx", "x...x...x...x...", "..x...x...x...x.", "x.xxx.xxx.xxx.xx")
+_GHOST_NOTES = (".......x.x......", "..x...x...x...x.", "......x.......x.", ".x.....x.x.....x", "...x.......x..x.")
+_GHOSTED = 0.25  # the share of the programmed beats that have such soft strokes on the snare
 _ROLAND = {22: drums.CLOSED_HAT, 26: drums.OPEN_HAT, 58: drums.LOW_TOM}  # the rims of an electronic kit
+_ON_THE_RIM = 0.1  # the share of the grooves whose snare is played as a side stick
 _NOTE_ON = 0x9
 _SOFTEST = 16  # velocity; a pad's lighter triggers make no sound on a drum
 
@@ -129,12 +134,13 @@ class Grooves:
     def play(self, rng: Generator, song: Song) -> list[Note]:
         """A drummer's bars on the song's beats, or a programmed pattern; perhaps with hand percussion."""
         hits = self._played(rng, song) if self._paths and rng.random() < 0.6 else list(_programmed(rng, song))
+        hits = _with_other_cymbals(rng, hits)
         for key in PERCUSSION[: pick(rng, 0, 0, 0, 1, 1, 2, 3)]:
             rhythm = _rhythm(rng, song, _CYMBALS + _SNARES, 0.3)
             hits += [(song.time(beat), key, rng.normal(75, 15)) for _, beat, _ in _repeated(song, rhythm)]
         return sorted(Note(time, time + drums.HIT, key, _velocity(velocity)) for time, key, velocity in hits)
 
-    def _played(self, rng: Generator, song: Song) -> list[tuple[float, int, float]]:
+    def _played(self, rng: Generator, song: Song) -> list[Hit]:
         """Of a few takes, the one nearest in tempo, looped if it is short."""
         period, count = song.beats[1] - song.beats[0], len(song.beats) - 1
         takes = [_read_groove(pick(rng, *self._paths)) for _ in range(3)]
@@ -151,6 +157,18 @@ class Grooves:
         return [(float(np.interp(beat, numbers, song.beats)), key, v) for beat, key, v in looped if beat < count]
 
 
+def _with_other_cymbals(rng: Generator, hits: Sequence[Hit]) -> list[Hit]:
+    """Nearly every groove has a hi-hat, which a network would take for granted. So some lose it, or its pedal."""
+    hats = drums.CLOSED_HAT, drums.OPEN_HAT, drums.PEDAL_HAT
+    without_pedal, without_hats = {drums.PEDAL_HAT: None}, dict.fromkeys(hats)
+    on_the_ride = dict.fromkeys(hats, drums.RIDE) | without_pedal
+    changes = pick(
+        rng, {}, {}, {}, without_pedal, without_pedal, without_pedal, without_hats, without_hats, on_the_ride
+    )
+    changes = changes | ({drums.SNARE: drums.SIDE_STICK} if rng.random() < _ON_THE_RIM else {})
+    return [(time, new, velocity) for time, key, velocity in hits if (new := changes.get(key, key))]
+
+
 @cache
 def _read_groove(path: Path) -> tuple[float, list[tuple[float, int, int]]]:
     """The length of its beat (s), and each hit's beat, key and velocity."""
@@ -161,7 +179,7 @@ def _read_groove(path: Path) -> tuple[float, list[tuple[float, int, int]]]:
     return events[-1].seconds / events[-1].quarters, hits
 
 
-def _programmed(rng: Generator, song: Song) -> Iterator[tuple[float, int, float]]:
+def _programmed(rng: Generator, song: Song) -> Iterator[Hit]:
     """A plain pop or rock beat, with a fill and a crash now and then."""
     cymbal = pick(rng, *5 * [drums.CLOSED_HAT], drums.OPEN_HAT, drums.RIDE, drums.RIDE, drums.PEDAL_HAT, drums.CRASH)
     backbeat = pick(rng, *6 * [[drums.SNARE]], [drums.SIDE_STICK], [drums.CLAP], [drums.SNARE, drums.CLAP])
@@ -177,6 +195,9 @@ def _programmed(rng: Generator, song: Song) -> Iterator[tuple[float, int, float]
                 is_open = keys == [cymbal] and beat % BAR == opened
                 velocity -= accent * (beat % 1 > 0) * (1 if keys == [cymbal] else 0.3)
                 yield from ((time, drums.OPEN_HAT if is_open else key, velocity) for key in keys)
+    if rng.random() < _GHOSTED:
+        ghosts = _rhythm(rng, song, _GHOST_NOTES, 0)
+        yield from ((song.time(beat), drums.SNARE, rng.normal(52, 10)) for _, beat, _ in _repeated(song, ghosts))
     for bar in sorted(fills):
         beats = np.arange(2, BAR, pick(rng, 0.25, 0.25, 0.5))
         for beat, choice in zip(beats, np.sort(rng.integers(3, size=len(beats))), strict=True):

@@ -93,7 +93,7 @@ class BandStudio:
 
     def band(self, rng: Generator) -> BandClip:
         """Mostly a singer with a band; also smaller groups and soloists, so that no part is taken for granted."""
-        shares = {self._full_band: 12, self._arrangement: 2, self._duet: 3, self._soloist: 3}
+        shares = {self._full_band: 12, self._arrangement: 2, self._duet: 4, self._soloist: 4}
         return pick(rng, *(kind for kind, share in shares.items() for _ in range(share)))(rng)
 
     def drums(self, rng: Generator) -> BandClip:
@@ -105,7 +105,8 @@ class BandStudio:
         names = [name for name, (share, _) in _ACCOMPANISTS.items() for _ in range(share)]
         tracks = [self._accompanist(rng, song, pick(rng, *names), tuning) for _ in range(pick(rng, 1, 1, 2, 2, 2, 3))]
         if rng.random() < 0.9:
-            tracks.append(self._bass(rng, rhythm_section.bass_line(rng, song), tuning))
+            manner = pick(rng, *9 * [rhythm_section.bass_line], rhythm_section.walking_bass)
+            tracks.append(self._bass(rng, manner(rng, song), tuning))
         if rng.random() < 0.88:
             tracks.append(self._kit(rng, self._grooves.play(rng, song)))
         if rng.random() < 0.8:
@@ -143,16 +144,15 @@ class BandStudio:
         else:
             part, (sound, notes) = self._solo_recording(rng)
             partner = _Track(part, Channel(sound, 0, (-40, -20)), notes)
-        return self._record(rng, [partner, *self._singers(rng, song.tune, tuning)])
+        return self._record(rng, [partner, *self._singers(rng, _perhaps_slower(rng, song.tune), tuning)])
 
     def _soloist(self, rng: Generator) -> BandClip:
         song, tuning, draw = self._songs.song(rng, CLIP), random_tuning(rng), rng.random()
-        if draw < 0.35:
+        if draw < 0.28:
             part, (sound, notes) = self._solo_recording(rng)
             return BandClip(sound, {part: notes})
         if draw < 0.68:
-            slow = [note._replace(onset=1.6 * note.onset, offset=1.6 * note.offset) for note in song.tune]
-            tracks = self._singers(rng, pick(rng, song.tune, slow), tuning)[:1]
+            tracks = self._singers(rng, _perhaps_slower(rng, song.tune), tuning)[:1]
         elif draw < 0.92:
             lines = [song.tune, *(comping(rng, song, [textures.melody], 60) for _ in range(pick(rng, 0, 0, 1, 3)))]
             tracks = [self._lead(rng, line, tuning, 0, may_be_guitar=False) for line in lines]
@@ -294,6 +294,12 @@ def _centred(line: Sequence[Note], centre: float) -> list[Note]:
     """Moved by octaves."""
     shift = 12 * round((centre - float(np.median([note.pitch for note in line] or [round(centre)]))) / 12)
     return [note._replace(pitch=note.pitch + shift) for note in line]
+
+
+def _perhaps_slower(rng: Generator, tune: Sequence[Note]) -> list[Note]:
+    """As a hymn or an exercise is, against a pop song."""
+    stretch = pick(rng, 1, 1.6, 2.2)
+    return [note._replace(onset=stretch * note.onset, offset=stretch * note.offset) for note in tune]
 
 
 def _legato(line: Sequence[Note], longest_gap: float = 0.3) -> list[Note]:
