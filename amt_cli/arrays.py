@@ -110,3 +110,8 @@ def nearest(ascending: Array, value: float) -> int:
     """The index of the nearest value; of two, the earlier."""
     after = int(np.searchsorted(ascending, value))
     return min(max(after - 1, 0), min(after, len(ascending) - 1), key=lambda index: abs(ascending[index] - value))
+
+
+def with_odds_times(probability: float, factor: float) -> float:
+    odds = factor * probability / (1 - probability)
+    return odds / (1 + odds)

@@ -11,6 +11,7 @@ from amt_cli import pipeline
 from amt_cli.batch.plan import STREAM, Job
 from amt_cli.files.atomic import replacing
 from amt_cli.formats.tables.titles import Layout
+from amt_cli.music.part import BASS, VOICE
 from amt_cli.piece import Piece
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import one_line
@@ -19,6 +20,7 @@ from amt_cli.settings import Settings
 from amt_cli.transcription import Transcription
 from amt_cli.views import preview
 
+_FEW_NOTES = 5  # of a line that was followed through drums, and is probably not there
 _NOTES_OF_A_BAND = 1.0  # a second; drums alone leave fewer pitched notes
 _PREVIEW_LEVEL = 0.25  # of the recording's loud frames, in a preview
 
@@ -81,10 +83,10 @@ def _count(piece: Piece) -> int:
 
 
 def _advice(result: Transcription) -> str:
-    if not result.has_drums or result.instrument:
-        return ""
     is_a_band = len(result.notes) > _NOTES_OF_A_BAND * result.duration
-    return f"; it sounds like {'a band with drums' if is_a_band else 'drums'}, so try --parts"
+    if not result.has_drums or (result.instrument in (VOICE, BASS) and len(result.notes) > _FEW_NOTES):
+        return ""
+    return f"; it sounds like {'a band, or drums' if is_a_band else 'drums'}, so try --parts"
 
 
 def _written(piece: Piece, job: Job, options: JobOptions) -> tuple[bytes, list[str]]:

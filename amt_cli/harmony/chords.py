@@ -29,11 +29,11 @@ class Quality(NamedTuple):
 QUALITIES = {
     "maj": Quality((0, 4, 7), 0.0),
     "min": Quality((0, 3, 7), 0.0),
-    "7": Quality((0, 4, 7, 10), 0.045),
-    "min7": Quality((0, 3, 7, 10), 0.05),
-    "maj7": Quality((0, 4, 7, 11), 0.06),
-    "sus4": Quality((0, 5, 7), 0.1),
-    "sus2": Quality((0, 2, 7), 0.11),
+    "7": Quality((0, 4, 7, 10), 0.025),
+    "min7": Quality((0, 3, 7, 10), 0.03),
+    "maj7": Quality((0, 4, 7, 11), 0.035),
+    "sus4": Quality((0, 5, 7), 0.14),
+    "sus2": Quality((0, 2, 7), 0.15),
     "dim": Quality((0, 3, 6), 0.07),
     "aug": Quality((0, 4, 8), 0.1),
     "hdim7": Quality((0, 3, 6, 10), 0.09),
@@ -45,11 +45,12 @@ DEGREES = {3: ("b3", -3), 4: ("3", 4), 6: ("b5", -6), 7: ("5", 1), 10: ("b7", -2
 
 _MELODY_WEIGHT = 0.4  # of a voice's notes, many of which pass between the chord's
 _BASS_BELOW = 55  # MIDI pitch; without a bass part, the lowest note under this is the bass
-_ROOT_IN_THE_BASS, _TONE_IN_THE_BASS = 0.2, 0.08  # what each adds to a chord's fit
-_IN_THE_KEY = 0.03  # the same, for a chord that needs no accidental
-_CHANGE, _AT_A_BAR_LINE, _AT_A_HALF_BAR = 0.3, 0.35, 0.65  # the cost of a change, and the share of it that is left
+_ROOT_IN_THE_BASS, _TONE_IN_THE_BASS = 0.25, 0.05  # what each adds to a chord's fit
+_CHANGE, _AT_A_BAR_LINE, _AT_A_HALF_BAR = 0.5, 0.4, 0.65  # the cost of a change, and the share of it that is left
 _SLOTS = 4  # in a beat, at which the notes are read
 _MEMORY = 0.4  # the share of a beat's pitch classes that still counts in the next, if that has few
+_TRIADS = {"7": "maj", "maj7": "maj", "min7": "min", "hdim7": "dim", "dim7": "dim"}  # each seventh chord's own
+_CLEAR_SEVENTH = 0.6  # of the strength of the triad's notes
 _INVERTED = 0.75  # the share of a chord's time for which another of its notes must be in the bass
 _ROOTS_CENTRE = 2.0  # where a key's roots lie on the line of fifths, from its signature
 
@@ -71,8 +72,6 @@ def find_chords(parts: Sequence[Part], beats: Array, in_bar: Array, keys: Sequen
     roots, handicaps = [root for root, _ in names], np.array([QUALITIES[name].handicap for _, name in names])
     fit = unit_columns(np.sqrt(classes)).T @ unit_columns(templates.T.astype(float)) - handicaps
     fit += (_ROOT_IN_THE_BASS - _TONE_IN_THE_BASS) * bass.T[:, roots] + _TONE_IN_THE_BASS * bass.T @ templates.T
-    foreign = np.array([(7 * np.arange(12) - key.fifths + 1) % 12 >= 7 for key in keys])
-    fit += _IN_THE_KEY * ~(foreign @ templates.T)
     is_silent = classes.sum(axis=0) == 0
     costs = np.c_[np.where(is_silent[:, None], 0, -fit), np.where(is_silent, -_CHANGE / 3, 1)]
     changes = _CHANGE * np.select([in_bar == 0, in_bar == 0.5], [_AT_A_BAR_LINE, _AT_A_HALF_BAR], 1)
@@ -81,7 +80,10 @@ def find_chords(parts: Sequence[Part], beats: Array, in_bar: Array, keys: Sequen
     spans = [ChordSpan(0.0, round(float(beats[0]), DECIMALS), NO_CHORD)] if round(beats[0], DECIMALS) > 0 else []
     for start, stop in pairwise([0, *(np.flatnonzero(np.diff(path)) + 1).tolist(), len(path)]):
         is_chord, times = path[start] < len(names), beats[[start, stop]].clip(0).round(DECIMALS).tolist()
-        label = _label(names[path[start]], bass[:, start:stop].mean(axis=1), keys[start]) if is_chord else NO_CHORD
+        label = NO_CHORD
+        if is_chord:
+            name = _simplest(names[path[start]], classes[:, start:stop])
+            label = _label(name, bass[:, start:stop].mean(axis=1), keys[start])
         start_time = spans.pop().start if spans and spans[-1].label == label else times[0]
         spans += [ChordSpan(start_time, times[1], label)] if times[1] > start_time else []
     return spans
@@ -110,6 +112,15 @@ def _in_slots(notes: NoteTable, times: Array) -> list[tuple[int, int, int]]:
     """Each note's first and last slot, and its pitch. Even a short one has a slot."""
     starts, stops = np.searchsorted(times, notes["onset"]), np.searchsorted(times, notes["offset"])
     return list(zip(starts.tolist(), np.maximum(stops, starts + 1).tolist(), notes["pitch"].tolist(), strict=True))
+
+
+def _simplest(name: tuple[int, str], classes: Array) -> tuple[int, str]:
+    """A faint seventh helps to find the root, but is not worth naming."""
+    root, quality = name
+    if quality not in _TRIADS:
+        return name
+    *triad, seventh = (np.sqrt(classes[(root + step) % 12]).mean() for step in QUALITIES[quality].intervals)
+    return name if seventh > _CLEAR_SEVENTH * np.mean(triad) else (root, _TRIADS[quality])
 
 
 def _label(name: tuple[int, str], bass: Array, key: Key) -> str:

@@ -2,7 +2,7 @@
 
 The same playing can be counted in beats of half, twice or one and a half times the length. Each such reading that the
 network thinks possible is tracked and barred. The best has clear beats and bar lines, an even tempo, and the simpler
-page: beats that are neither crowded with notes nor crossed by syncopations.
+page: few bars of another length, and beats that are not crowded with notes.
 """
 
 from typing import NamedTuple
@@ -22,7 +22,7 @@ from amt_cli.metre.activations import (
     BeatNetwork,
 )
 from amt_cli.metre.bars import find_bars
-from amt_cli.metre.beats import FIRM, INSISTENT, PERIOD_RANGE, is_steady, track_beats, usual_period
+from amt_cli.metre.beats import FIRM, INSISTENT, PERIOD_RANGE, track_beats, usual_period
 from amt_cli.music.note import SIMULTANEOUS
 from amt_cli.music.signatures import Metre
 
@@ -30,13 +30,13 @@ _RELATIVES = (1 / 2, 2 / 3, 3 / 2, 2)  # of the period that the network's own be
 _POSSIBLE, _LEAST_GUESS = 0.04, 0.02  # the network's probability of a period that is worth tracking, and that any has
 _LONGEST_EIGHTH = 0.55  # s, where that is the beat
 
-# A reading's merit is in log odds. Most weights are those of a logistic regression on rendered performances.
+# A reading's merit is in log odds. The weights are those of a logistic regression on rendered performances.
 _CLEAR_BEATS, _CLEAR_BAR_LINES, _GUESSED_PERIOD, _LONG_PERIOD = 3.4, 0.5, 0.85, 0.6
-_UNEVEN, _ODD_BARS, _CROWDED, _SYNCOPATED = 8.0, 3.0, 2.0, 6.0
+_UNEVEN, _ODD_BARS, _CROWDED = 8.0, 3.0, 2.0
 _GUESSED_METRE, _FITTING_BARS = 0.9, 4.0  # where the metre is given
 _MOST_CHORDS = 6  # in a beat that is not crowded
 _FAVOURITE, _FAVOUR = 0.58, 0.36  # s, and the spread of its log: the beats that people choose for steady music
-_ON_THE_BEAT = 0.15  # beats
+_KEEPING_TIME = 0.036  # the most unevenness of a band, or of playing to a click
 
 
 class Reading(NamedTuple):
@@ -61,7 +61,7 @@ def best_reading(network: BeatNetwork, near_bpm: float | None, metre: Metre | No
     guesses = softmax(first.activations.logits[PERIOD]).mean(axis=1)
     readings = [reading(period, FIRM) for period in _periods(usual_period(first.beats), guesses, network.onsets, metre)]
     readings = [own for own in readings if len(own.beats) > 2] or [first]
-    keeps_time = any(is_steady(own.beats) for own in readings)
+    keeps_time = min(_unevenness(own.beats) for own in readings) < _KEEPING_TIME
     best = max(readings, key=lambda own: _merit(own, network.onsets, guesses, metre, keeps_time))
     return reading(usual_period(best.beats), FIRM, metre) if metre else best
 
@@ -93,18 +93,21 @@ def _merit(reading: Reading, onsets: Array, guesses: Array, given: Metre | None,
     of_downbeats = sigmoid(logits[DOWNBEAT])
     merit = _CLEAR_BEATS * sigmoid(logits[BEAT]).mean() + _CLEAR_BAR_LINES * of_downbeats[bars].mean()
     merit += _GUESSED_PERIOD * np.log(_guess(period, guesses) + _LEAST_GUESS) + _LONG_PERIOD * np.log(period)
-    merit -= _UNEVEN * np.abs(np.diff(np.log(np.diff(beats)))).mean()
+    merit -= _UNEVEN * _unevenness(beats)
     merit -= _ODD_BARS * np.count_nonzero(np.diff(bars) != metre.beats) / len(bars)
     merit -= _CROWDED * _crowding(period, onsets)
     if keeps_time:
         slowness = np.log(period / _FAVOURITE) / _FAVOUR
         merit -= 0.5 * (max(slowness, 0) if given else slowness) ** 2
-    else:  # a band's syncopations are meant
-        merit -= _SYNCOPATED * _syncopation(beats, onsets)
     if given:
         merit += _FITTING_BARS * (of_downbeats[bars].mean() - of_downbeats.mean())
         merit += _GUESSED_METRE * np.log(_chance_of(given, logits) + _LEAST_GUESS)
     return float(merit)
+
+
+def _unevenness(beats: Array) -> float:
+    """The mean change of the period's log, from one beat to the next."""
+    return float(np.abs(np.diff(np.log(np.diff(beats)))).mean())
 
 
 def _chance_of(metre: Metre, logits: Array) -> float:
@@ -119,10 +122,3 @@ def _crowding(period: float, onsets: Array) -> float:
     steps = np.diff(onsets)
     steps = steps[steps > SIMULTANEOUS]
     return max(float(np.log(period / np.median(steps) / _MOST_CHORDS)), 0) if len(steps) else 0
-
-
-def _syncopation(beats: Array, onsets: Array) -> float:
-    """The share of the beats on which nothing begins, though something began between it and the beat before."""
-    places = np.interp(onsets, beats, np.arange(len(beats)))
-    is_on_a_beat = np.abs(places - places.round()) < _ON_THE_BEAT
-    return len(np.setdiff1d(np.ceil(places[~is_on_a_beat]), places[is_on_a_beat].round())) / len(beats)

@@ -20,14 +20,16 @@ _SIMPLE = {1: 0.0, 2: 0.3, 4: 0.9, 3: 1.6, 6: 2.4, 8: 2.6, 12: 4.5, 16: 5.0, 5: 
 _SWUNG = _SIMPLE | {3: 0.3, 2: 0.8, 4: 1.6}
 _COMPOUND = {1: 0.0, 3: 0.3, 6: 1.1, 12: 2.8, 24: 5.0}
 _DUPLETS = {2: 2.0, 4: 3.0}  # in compound time, where the notes are exact
+_LOOSE = 6.0  # added for anything finer than sixteenths
 _OTHER_FAMILY = 1.5  # to go from twos to threes, or back, between one beat and the next
 _OTHER_DIVISION = 0.3
-_RARITY, _FEW = 0.6, 3  # the weight of a division's log share of the beats, and the beats that each is granted
+_RARITY, _FEW = 0.9, 3  # the weight of a division's log share of the beats, and the beats that each is granted
 
+_STRUMMED = 0.05  # s from one note of a loose chord to the next
 _ROLLED = 0.05  # s; chords this far apart are as likely to be one, rolled
 _ROLL_HELD, _ROLL_RELEASED = 0.5, 1.5  # what that costs, if the first is still down at the second, or not
 _SHORTEST_SLOT, _SHORTEST_VALUE = 0.045, 1 / 64  # s, and quarter notes
-_PLACE_ERROR = 0.02, 0.05  # s, plus this share of a beat: the spread of a note about its place
+_PLACE_ERROR = 0.02, 0.07  # s, plus this share of a beat: the spread of a note about its place
 _STEP_ERROR = 0.02, 0.2  # s, plus this share of the step: the spread of the step from one chord to the next
 _EXACTNESS = 12  # times as near to their places as a player's, the notes of a sequencer lie
 _IMPOSSIBLE = 1e6
@@ -55,11 +57,11 @@ class Rhythm(NamedTuple):
         return self._replace(onsets=onsets, divisions=self.divisions | dict.fromkeys(swung, 2))
 
 
-def find_rhythm(onsets: Array, releases: Array, grid: Grid) -> Rhythm:
-    """`onsets` (s) are in order."""
+def find_rhythm(onsets: Array, releases: Array, grid: Grid, is_loose: bool = False) -> Rhythm:
+    """`onsets` (s) are in order. A singer or a strummed guitar `is_loose`: its small deviations are not written."""
     if not len(onsets):
         return Rhythm(np.zeros(0, int), {}, grid)
-    chord_of = _chords(onsets, STRUCK_TOGETHER / _precision(grid))
+    chord_of = _chords(onsets, (_STRUMMED if is_loose else STRUCK_TOGETHER) / _precision(grid))
     times = np.bincount(chord_of, onsets) / np.bincount(chord_of)
     held_until = np.full(len(times), np.inf)
     np.minimum.at(held_until, chord_of, releases)
@@ -68,6 +70,8 @@ def find_rhythm(onsets: Array, releases: Array, grid: Grid) -> Rhythm:
     for metre, chords in zip(metres, np.split(np.arange(len(times)), np.searchsorted(times, changes)), strict=True):
         if len(chords):
             prices = _prices(metre, grid)
+            if is_loose and not grid.is_exact:
+                prices = {n: price + _LOOSE * (n > (6 if metre.is_compound else 4)) for n, price in prices.items()}
             first = _cheapest_reading(times[chords], held_until[chords], grid, prices)
             readings.append(_cheapest_reading(times[chords], held_until[chords], grid, _for_this_piece(prices, *first)))
     ticks, divisions = np.hstack(readings)

@@ -12,7 +12,7 @@ from amt_cli.harmony.chords import NO_CHORD, ChordSpan
 from amt_cli.metre.grid import Grid
 from amt_cli.metre.rhythm import TICKS, Rhythm, find_rhythm
 from amt_cli.music.instruments import PLAIN_PIANO
-from amt_cli.music.part import Part
+from amt_cli.music.part import BASS, GUITAR, VOICE, Part, song_role
 from amt_cli.music.performance import Performance
 from amt_cli.music.signatures import Metre
 from amt_cli.music.table import NoteTable, note_table
@@ -58,7 +58,7 @@ def _voiced(part: Part, grid: Grid, hand_weights: Mapping[str, Array]) -> _Voice
     plain = Plain(fingered, list(range(len(fingered))), {}) if is_literal else without_ornaments(fingered)
     keys = note_table(plain.notes)
     if part.instrument.is_drums:
-        rhythm = _rhythm(keys, grid)
+        rhythm = _rhythm(keys, grid, is_loose=True)
         return _Voiced(part, plain, keys, rhythm.onsets, [Clefs("percussion")], [Voices(strokes_as_chords(rhythm), [])])
     clefs = _clefs(part, keys["pitch"] + part.instrument.transposition)
     if len(clefs) == 1:
@@ -66,7 +66,8 @@ def _voiced(part: Part, grid: Grid, hand_weights: Mapping[str, Array]) -> _Voice
     else:
         staff_of = np.array(part.staves, int)[plain.numbers] if part.staves else left_hand(keys, hand_weights)
     # A player's hands share one rhythm. A sequencer's may set five notes against two.
-    shared = None if grid.is_exact else _rhythm(keys, grid)
+    is_loose = song_role(part) in (VOICE, GUITAR, BASS)
+    shared = None if grid.is_exact else _rhythm(keys, grid, is_loose)
     releases, ticks, staves = _release_ticks(keys, grid), np.zeros(len(keys), int), []
     is_pedalled = note_table(part.notes)["offset"] > note_table(fingered)["offset"] + _PEDALLED
     for staff in range(len(clefs)):
@@ -76,12 +77,12 @@ def _voiced(part: Part, grid: Grid, hand_weights: Mapping[str, Array]) -> _Voice
         played = [
             Played(int(ticks[n]), float(releases[n]), bool(is_pedalled[plain.numbers[n]]), n) for n in own.tolist()
         ]
-        staves.append(find_voices(played, rhythm))
+        staves.append(find_voices(played, rhythm, may_hold=grid.is_exact or not is_loose))
     return _Voiced(part, plain, keys, ticks, clefs, staves)
 
 
-def _rhythm(keys: NoteTable, grid: Grid) -> Rhythm:
-    rhythm = find_rhythm(keys["onset"], keys["offset"], grid)
+def _rhythm(keys: NoteTable, grid: Grid, is_loose: bool = False) -> Rhythm:
+    rhythm = find_rhythm(keys["onset"], keys["offset"], grid, is_loose)
     return rhythm.straightened() if grid.swing else rhythm
 
 

@@ -51,7 +51,7 @@ def with_frets(part: Part, settings: NotationSettings) -> Part:
     if unplayable := [note for note, fret in zip(part.notes, frets, strict=True) if fret is None]:
         first = f"{pitch_name(unplayable[0].pitch)} at {unplayable[0].onset:.1f} s"
         report.caution(
-            f"{len(unplayable)} notes of the {part.name} cannot be played and have no fret; the first is {first}"
+            f"{len(unplayable)} of the {part.name}'s notes cannot be played on its strings; the first is {first}"
         )
     return replace(part, frets=frets, strings=strings, capo=capo)
 

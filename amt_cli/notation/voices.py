@@ -48,14 +48,14 @@ class Voices(NamedTuple):
     holding: list[Written]
 
 
-def find_voices(notes: Sequence[Played], rhythm: Rhythm) -> Voices:
-    """`notes` are by onset."""
+def find_voices(notes: Sequence[Played], rhythm: Rhythm, may_hold: bool = True) -> Voices:
+    """`notes` are by onset. A guitar's strings ring on unwritten, so not every staff `may_hold` a second voice."""
     chords = [list(chord) for _, chord in groupby(notes, key=lambda note: note.onset)]
     onsets = [chord[0].onset for chord in chords] + [np.inf, np.inf]
     moving: list[list[Played]] = []
     holding: list[list[Played]] = []
     for chord, start, following, after_that in zip(chords, onsets, onsets[1:], onsets[2:], strict=False):
-        is_free = not holding or _release(holding[-1]) < start + _LEGATO_OVERLAP
+        is_free = may_hold and (not holding or _release(holding[-1]) < start + _LEGATO_OVERLAP)
         through_the_next = following + _HELD_THROUGH * min(after_that - following, TICKS)
         long_enough = max(through_the_next, start + _SHORTEST_HELD)
         if rhythm.grid.is_exact:  # then any overlap is meant, and so are the different lengths within a chord

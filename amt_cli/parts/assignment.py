@@ -1,5 +1,6 @@
 """Which parts play, and to which of them each of a method's notes belongs."""
 
+from bisect import bisect
 from collections.abc import Sequence
 
 import numpy as np
@@ -20,6 +21,8 @@ _PASSAGE = 8.0  # s either way
 _SHARE_OF_A_PASSAGE, _SHARE_OF_THE_WHOLE = 0.5, 0.14  # of the notes, either of which shows that a part plays
 _FEWEST_NOTES = 12  # that a passage counts as having
 _CONTEXT, _CONTEXT_WEIGHT = 3.0, 1.0  # s either way in which the other notes' parts count too, and for how much
+_AGAINST_A_LINE = 1.5, 0.7  # times a line's evidence that a note needs to stay: if the line has it too, and if not
+_UNISON = 0.1  # s
 _FAINTEST = 0.12  # the evidence under which a note is only an echo of the voice, the bass or the drums
 
 
@@ -49,7 +52,9 @@ def playing_parts(onsets: Array, evidence: Array) -> list[str]:
     return [PITCHED[column] for column in np.argsort(-overall) if plays[column]]
 
 
-def assign(onsets: Array, evidence: Array, parts: Sequence[str], lines: Sequence[str]) -> list[str | None]:
+def assign(
+    onsets: Array, evidence: Array, parts: Sequence[str], lines: Sequence[str], is_doubled: Array
+) -> list[str | None]:
     """Each note's part among `parts`. It has none if it is one of the `lines`', which are decoded by themselves."""
     if not parts:
         return [None] * len(onsets)
@@ -58,8 +63,17 @@ def assign(onsets: Array, evidence: Array, parts: Sequence[str], lines: Sequence
     of_others = evidence[:, [column for column, part in enumerate(PITCHED) if part not in lines]].sum(axis=1)
     nearby = _summed_within(own, onsets, _CONTEXT)
     best = ((own + 0.02) * (nearby + TINY) ** _CONTEXT_WEIGHT).argmax(axis=1)
-    is_kept = (of_others > _FAINTEST) & (of_others > 0.7 * of_lines)
+    is_kept = (of_others > _FAINTEST) & (of_others > np.where(is_doubled, *_AGAINST_A_LINE) * of_lines)
     return [parts[column] if kept else None for column, kept in zip(best.tolist(), is_kept.tolist(), strict=True)]
+
+
+def doubled(notes: Sequence[Note], of_lines: Sequence[Note]) -> Array:
+    """Whether each note begins with one of a line's, on the same key."""
+    starts: dict[int, list[float]] = {}
+    for note in sorted(of_lines):
+        starts.setdefault(note.pitch, []).append(note.onset)
+    own = ((starts.get(note.pitch, []), note.onset) for note in notes)
+    return np.array([bisect(times, onset + _UNISON) > bisect(times, onset - _UNISON) for times, onset in own], bool)
 
 
 def _summed_within(values: Array, onsets: Array, reach: float) -> Array:

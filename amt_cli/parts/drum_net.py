@@ -10,7 +10,7 @@ from functools import cache
 
 import numpy as np
 
-from amt_cli.arrays import Array, loud_level, peaks, sigmoid, vertex
+from amt_cli.arrays import Array, loud_level, peaks, sigmoid, vertex, with_odds_times
 from amt_cli.decoding.inference import NetworkInput, blocks_of, logits_by_block
 from amt_cli.music.drums import CLASSES, HIT
 from amt_cli.music.note import DECIMALS, Note
@@ -33,7 +33,7 @@ VELOCITY_MEAN, VELOCITY_UNIT = 85.0, 30.0
 _KNEE = 2000  # 66 dB under the local level
 _BLOCK = 1024  # steps
 _AREA = (0.25, 0.5, 0.25)  # a stroke whose time is unsure has a low, broad peak, so its neighbours count too
-_THRESHOLD = 0.25  # of that area
+_THRESHOLDS = {"kick": 0.35, "snare": 0.27, "hi-hat": 0.26, "toms": 0.27, "cymbals": 0.38}  # of that area
 _WIDEST_ODDS = 6  # by which the sensitivity's ends move the threshold's odds
 _SOONEST_REPEAT = 0.04  # s
 
@@ -48,10 +48,11 @@ class Drums:
 
     def strokes(self, sensitivity: float = 0.5) -> list[Note]:
         """By onset, on General MIDI's keys."""
-        odds = _THRESHOLD / (1 - _THRESHOLD) * _WIDEST_ODDS ** (1 - 2 * sensitivity)
         strokes = []
-        for sounds, logits, second, velocities in zip(CLASSES.values(), *np.split(self._logits, 3), strict=True):
-            for frame in stroke_frames(logits, odds / (1 + odds)):
+        for (name, sounds), logits, second, velocities in zip(CLASSES.items(), *np.split(self._logits, 3), strict=True):
+            for frame in stroke_frames(
+                logits, with_odds_times(_THRESHOLDS[name], _WIDEST_ODDS ** (1 - 2 * sensitivity))
+            ):
                 onset, nearest = round((frame + 0.5) * HOP, DECIMALS), round(frame)
                 velocity = int(np.clip(VELOCITY_MEAN + VELOCITY_UNIT * velocities[nearest], 16, 127))
                 key = sounds[-1 if second[nearest] > 0 else 0]
@@ -64,7 +65,7 @@ def predict(source: NetworkInput, weights: Mapping[str, Array], blocks: Sequence
     return (logits.mean(axis=1) for logits in logits_by_block(Network(weights), source, region_features, blocks))
 
 
-def stroke_frames(logits: Array, threshold: float = _THRESHOLD) -> list[float]:
+def stroke_frames(logits: Array, threshold: float) -> list[float]:
     """The fractional frames of one class's strokes. Of two that are too near, the likelier stays."""
     areas = np.convolve(np.pad(sigmoid(logits), 2), _AREA, "valid")  # a frame longer at each end
     kept: list[int] = []

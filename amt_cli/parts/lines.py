@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amt_cli.arrays import TINY, Array, loud_level, peaks, running_max, running_median, vertex
+from amt_cli.arrays import TINY, Array, loud_level, peaks, running_max, running_median, vertex, with_odds_times
 from amt_cli.expression.bends import bend_curve, curve_times
 from amt_cli.music.note import Note, one_at_a_time
 from amt_cli.music.part import BASS, VOICE
@@ -60,11 +60,8 @@ def find_line(
 
 
 def _at_sensitivity(costs: LineCosts, sensitivity: float) -> LineCosts:
-    def moved(probability: float) -> float:
-        odds = probability / (1 - probability) * _WIDEST_ODDS ** (1 - 2 * sensitivity)
-        return odds / (1 + odds)
-
-    return costs._replace(rest=moved(costs.rest), repeat=moved(costs.repeat))
+    factor = _WIDEST_ODDS ** (1 - 2 * sensitivity)
+    return costs._replace(rest=with_odds_times(costs.rest, factor), repeat=with_odds_times(costs.repeat, factor))
 
 
 def _presence(part: str, activations: Activations, span: slice) -> Array:

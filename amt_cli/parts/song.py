@@ -18,7 +18,7 @@ from amt_cli.music.part import BASS, DRUMS, SONG_PARTS, VOICE, Part, song_part
 from amt_cli.music.performance import Performance
 from amt_cli.music.table import note_table
 from amt_cli.parts import drum_net
-from amt_cli.parts.assignment import LINES, assign, note_evidence, playing_parts
+from amt_cli.parts.assignment import LINES, assign, doubled, note_evidence, playing_parts
 from amt_cli.parts.lines import find_line, voice_bends
 from amt_cli.parts.song_net import FRONT_END, SOUNDING, Activations
 from amt_cli.settings import AudioSettings, NoteSettings
@@ -47,10 +47,12 @@ class Song:
         if len(names) == 1 and not strokes and names != [BASS]:
             return [song_part(names[0], lone_line(VOICE) if names == [VOICE] else list(self._heard))]
         lines, others = [name for name in names if name in LINES], [name for name in names if name not in LINES]
-        part_of = assign(self._onsets, self._evidence, others, lines)
+        found = {name: self.line(name) for name in lines}
+        is_doubled = doubled(self._heard, [note for line in found.values() for note in line.notes])
+        part_of = assign(self._onsets, self._evidence, others, lines, is_doubled)
         notes = {name: [note for note, own in zip(self._heard, part_of, strict=True) if own == name] for name in others}
         parts = {name: song_part(name, own) for name, own in (notes | {DRUMS: strokes}).items()}
-        parts |= {name: replace(song_part(name, []), performance=self.line(name)) for name in lines}
+        parts |= {name: replace(song_part(name, []), performance=line) for name, line in found.items()}
         return [parts[name] for name in SONG_PARTS if name in parts and parts[name].notes]
 
     @cached_property

@@ -9,7 +9,7 @@ from amt_cli.music.part import SONG_PARTS, Part
 
 # Okabe and Ito's colours, which are told apart with any colour vision.
 ORANGE, BLUE, GREY = "#d55e00", "#0072b2", "#a0a0a0"
-_COLOURS = (ORANGE, BLUE, "#8c8c8c", "#009e73", "#e69f00", "#cc79a7", "#56b4e9")
+_COLOURS = (ORANGE, BLUE, "#8c8c8c", "#cc79a7", "#009e73", "#e69f00", "#56b4e9")
 HIT, MISS, EXTRA = GREY, BLUE, ORANGE
 
 

@@ -42,6 +42,7 @@ def plot_transcription(
                 _draw_pedal(axes, played, played.pedal, colour)
             if played.bends:
                 _draw_bends(axes, played.notes, played.bends, spectrogram.tuning, colour if len(parts) > 1 else BLUE)
+        axes.set_title(" " * bool(chords))  # room for them
         for start, _, label in chords:
             axes.text(start, 1.01, symbol(label), transform=axes.get_xaxis_transform(), size=8, in_layout=False)
         if len(parts) > 1 or any(part.performance.pedal for part in parts):
