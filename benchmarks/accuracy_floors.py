@@ -28,6 +28,7 @@ OTHER_RUNS = {
     "maps-close nmf-hsc --set=notes.rule=tracker": {"onset": 79.0},
     "maps-close harmonic-nmf -c paper": {"sweep": 65.0},
     "maps-close gs-beta-nmd -c paper": {"sweep": 64.6},
+    "maps-close gs-beta-nmf -c paper": {"sweep": 67.0},
     "maestro nmf-hsc": {"onset": 77.2, "onset_offset": 53.7},
     "bach10 gs-beta-nmf": {"onset": 84.0, "frame": 88.8},
 }

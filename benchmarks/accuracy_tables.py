@@ -35,8 +35,6 @@ COLUMNS = (
     ("bach10", "frame"),
 )
 FOUR_METHODS = ("gs-beta-nmf", "nmf-hsc", "dnmf", "amp")
-# The changes to the paper's GS-β-NMF with which tuning the dictionary pays.
-MILDER_PENALTY = ("--set=solver.q=0.5", "--set=solver.penalty=1.5", "--set=solver.salience=model")
 
 
 def pedal(data: Path, _peer: str, scratch: Path) -> None:
@@ -67,7 +65,7 @@ def papers(data: Path, _peer: str, scratch: Path) -> None:
         for method, figure in OTHERS.items():
             model = ("--model", own_piano(data, scratch)) if method == "beta-nmd" else ()
             yield row(method, f"`{method}`", figure, *model)
-        yield row("gs-beta-nmf", "`gs-beta-nmf`, with a milder penalty", "-", *MILDER_PENALTY, with_preset=False)
+        yield row("gs-beta-nmf", "`gs-beta-nmf`, before its tuning", "-", "--set=solver.rounds=0", with_preset=False)
 
     print_table(["method", "the paper's F", "P", "R", "F", "δ (dB)", "the preset's F"], rows())
 

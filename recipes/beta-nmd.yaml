@@ -1,3 +1,3 @@
 model: beta-nmd
 stages:
-  - sources: [pianos]
+  - sources: {pianos: 1}

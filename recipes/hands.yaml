@@ -1,9 +1,7 @@
-# A folder that is named several times is drawn from that much more often.
+# Each folder of the material stands with how often it is drawn from.
 model: hands
 stages:
   - sources:
-      - scores/openscore-lieder-xml
-      - scores/openscore-lieder-xml
-      - scores/openscore-lieder-xml
-      - scores/mutopia-piano
+      scores/openscore-lieder-xml: 3
+      scores/mutopia-piano: 1
     steps: 1000

@@ -1,18 +1,10 @@
-# A folder that is named several times is drawn from that much more often.
+# Each folder of the material stands with how often it is drawn from.
 model: pedal
 stages:
   - sources:
-      - scores/giantmidi
-      - scores/giantmidi
-      - scores/giantmidi
-      - scores/giantmidi
-      - scores/giantmidi
-      - scores/giantmidi
-      - scores/giantmidi
-      - scores/giantmidi
-      - scores/vienna4x22
-      - scores/pop909
-      - scores/mutopia-piano
-      - scores/mutopia-piano
-      - scores/openscore-lieder
+      scores/giantmidi: 8
+      scores/vienna4x22: 1
+      scores/pop909: 1
+      scores/mutopia-piano: 2
+      scores/openscore-lieder: 1
     steps: 2500

@@ -1,12 +1,9 @@
-# A folder that is named several times is drawn from that much more often.
+# Each folder of the material stands with how often it is drawn from.
 model: releases
 stages:
   - sources:
-      - scores/giantmidi
-      - scores/giantmidi
-      - scores/giantmidi
-      - scores/giantmidi
-      - scores/vienna4x22
-      - scores/pop909
-      - scores/mutopia-piano
+      scores/giantmidi: 4
+      scores/vienna4x22: 1
+      scores/pop909: 1
+      scores/mutopia-piano: 1
     steps: 1000

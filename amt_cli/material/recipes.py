@@ -7,7 +7,8 @@ finished stays in the work folder, so the same command goes on where it stopped.
 import json
 import subprocess
 import sys
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from math import ceil
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -38,7 +39,9 @@ class Music(Section, frozen=True):
 
 class Stage(Section, frozen=True):
     music: list[Music] = msgspec.field(default_factory=list)
-    sources: list[str] = msgspec.field(default_factory=list)  # folders of the material, in place of music
+    sources: dict[str, int] = msgspec.field(
+        default_factory=dict
+    )  # in place of music: folders, and how much each counts
     steps: int | None = None
     seed: int = 0
     settings: dict[str, Any] = msgspec.field(default_factory=dict)  # for `amt train --set`
@@ -67,7 +70,11 @@ def build(recipe: Recipe, where: Places) -> Path:
         if not model.exists():
             for music in stage.music:
                 _render(music, folder / "music" / f"{music.kind}-{music.seed}", where)
-            sources = [folder / "music"] if stage.music else list(_existing(where.material, stage.sources))
+            sources = (
+                [folder / "music"]
+                if stage.music
+                else list(_existing(where.material, Counter(stage.sources).elements()))
+            )
             _run(*_training(recipe.model, stage, sources, model, where.scale), *(["--model", before] if before else []))
         before = model
     assert before
@@ -97,7 +104,7 @@ def _training(name: str, stage: Stage, sources: Sequence[Path], model: Path, sca
     return ["amt_cli", "train", name, *sources, "-o", model, *assignments]
 
 
-def _existing(parent: Path, names: Sequence[str]) -> Iterator[Path]:
+def _existing(parent: Path, names: Iterable[str]) -> Iterator[Path]:
     for name in names:
         if (parent / name).exists():
             yield parent / name

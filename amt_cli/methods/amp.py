@@ -17,7 +17,7 @@ from amt_cli.spectrogram import Spectrogram
 
 STORED_POWER = 0.5  # a model holds magnitudes to this power, in bytes
 _STEADYING = 0.025  # s either side
-_BLOCK = 1024  # frames; hashing pays off only when a bucket is searched for many at once
+_BLOCKS = 1024, 3072  # the fewest and most frames; hashing pays off only when a bucket is searched for many at once
 _MOST_VALUES = 100_000_000  # in a dictionary, which is unpacked to float32
 
 
@@ -79,7 +79,7 @@ def salience(spectrogram: Spectrogram, settings: Settings, model: Model) -> Sali
         np.add.at(sums, (model["keys"][code.atoms], np.arange(len(X))[:, None]), code.coefficients)
         return np.maximum(sums, 0) ** (1 / solver.power)
 
-    values = spectrogram.map_tonal(transcribe, KEYS, _BLOCK)
+    values = spectrogram.map_tonal(transcribe, KEYS, int(np.clip(spectrogram.frames // 4, *_BLOCKS)))
     if settings.notes.rule == "learned":
         return Salience(values, spectrogram.hop)
     # A pursuit drops a key for a frame now and then, which the tracker would take for a new note.

@@ -28,6 +28,7 @@ class Solver(HarmonicSolver, frozen=True):
     round_iterations: shared.Iterations = 3  # activation updates after each
     round_tolerance: shared.Fraction = 0.01  # tuning ends once five rounds lower the cost by less than this share
     restart: bool = False  # decompose afresh with the tuned atoms, even if they were tuned on every frame
+    restart_exponent: Annotated[float, Meta(gt=0, le=1)] | None = None  # of equation 12 then; null is the paper's φ(β)
     salience: Literal["model", "coefficients"] = "model"  # the norm of a key's part of DX, or of X as in the paper
     epsilon: shared.Positive = 0.1  # ε of equation 14
     eta: Annotated[float, Meta(gt=0, le=1)] = 0.4  # η of equation 14
@@ -63,7 +64,8 @@ def salience(spectrogram: Spectrogram, settings: Settings, model: None) -> Salie
 
     def transcribe(spectra: Array) -> Array:
         S = scaled(spectra)
-        return norms(beta.decompose(S, D, unpenalised(S), solver.beta, solver.iterations, solver.tolerance, penalty))
+        X, exponent = unpenalised(S), solver.restart_exponent if solver.restart else None
+        return norms(beta.decompose(S, D, X, solver.beta, solver.iterations, solver.tolerance, penalty, exponent))
 
     return Salience(spectrogram.map_tonal(transcribe, KEYS), spectrogram.hop)
 

@@ -19,6 +19,7 @@ _HEARD = 16  # frames from a note's onset in which its part is judged
 _NOTES_AT_ONCE = 256
 _PASSAGE = 8.0  # s either way
 _SHARE_OF_A_PASSAGE, _SHARE_OF_THE_WHOLE = 0.5, 0.14  # of the notes, either of which shows that a part plays
+_SHARE_OF_A_SOLO = 0.85
 _FEWEST_NOTES = 12  # that a passage counts as having
 _CONTEXT, _CONTEXT_WEIGHT = 3.0, 1.0  # s either way in which the other notes' parts count too, and for how much
 _AGAINST_A_LINE = 1.5, 0.7  # times a line's evidence that a note needs to stay: if the line has it too, and if not
@@ -42,13 +43,18 @@ def note_evidence(notes: Sequence[Note], activations: Activations) -> Array:
     return evidence
 
 
-def playing_parts(onsets: Array, evidence: Array) -> list[str]:
-    """Those that have a fair share of all the notes, or most of some passage's. The commonest comes first."""
+def playing_parts(onsets: Array, evidence: Array, is_one_line: bool) -> list[str]:
+    """Those that have a fair share of all the notes, or most of some passage's. The commonest comes first.
+
+    Where only one note sounds at a time, a second part must have nearly all of a passage.
+    """
     votes = (evidence == evidence.max(axis=1, keepdims=True)) * evidence
     overall = votes.sum(axis=0) / (votes.sum() + TINY)
     nearby = _summed_within(votes, onsets, _PASSAGE)
     locally = (nearby / np.maximum(nearby.sum(axis=1, keepdims=True), _FEWEST_NOTES)).max(axis=0, initial=0)
     plays = (overall > _SHARE_OF_THE_WHOLE) | (locally > _SHARE_OF_A_PASSAGE)
+    if is_one_line:
+        plays = (overall == overall.max()) | (locally > _SHARE_OF_A_SOLO)
     return [PITCHED[column] for column in np.argsort(-overall) if plays[column]]
 
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from msgspec.structs import replace as changed
 
-from amt_cli.arrays import Array
+from amt_cli.arrays import TINY, Array
 from amt_cli.audio import Stream
 from amt_cli.audio.stream import BLOCK
 from amt_cli.decoding.rules import tidied
@@ -30,6 +30,7 @@ _SAMPLE, _SAMPLE_EVERY = 5.0, 50.0  # s
 _BUSY_DRUMS = 1.2  # clear strokes a second, in some passage, that show a kit is playing
 _CLEAR = 0.15  # the sensitivity at which a stroke is clear
 _PITCHED_PERCUSSION = 0.04  # the evidence of notes, for each stroke, that bells and congas alone may give
+_ONE_LINE = 0.2  # the share of the time in chords under which a recording is taken for one line
 _SURE, _SURE_TIME = 0.75, 0.13  # a line plays if it has this probability for this share of some passage
 
 
@@ -58,10 +59,11 @@ class Song:
     @cached_property
     def playing(self) -> list[str]:
         """The pitched parts. A method misses much of a voice or bass in a band, so those have a test of their own."""
-        names = playing_parts(self._onsets, self._evidence) if len(self._heard) else []
+        is_one_line = not self.strokes and _share_in_chords(self._heard) < _ONE_LINE
+        names = playing_parts(self._onsets, self._evidence, is_one_line) if len(self._heard) else []
         if self.strokes and self._evidence.max(axis=1).sum() < _PITCHED_PERCUSSION * len(self.strokes):
             names = []
-        return names + [name for name in LINES if name not in names and self._is_heard(name)]
+        return names + [name for name in LINES if name not in names and not is_one_line and self._is_heard(name)]
 
     def is_accompanied(self, part: str) -> bool:
         return bool(self.strokes) or len(self.playing) > (part in self.playing or len(self.playing) == 1)
@@ -106,6 +108,15 @@ class Song:
     @cached_property
     def _spectrogram(self) -> Spectrogram:
         return on_the_networks_bands(self._given)
+
+
+def _share_in_chords(notes: Sequence[Note]) -> float:
+    """Of the time for which anything sounds, that for which several notes do."""
+    table = note_table(notes)
+    times, steps = np.r_[table["onset"], table["offset"]], np.repeat([1, -1], len(table))
+    order = times.argsort()
+    sounding, lengths = steps[order].cumsum()[:-1], np.diff(times[order])
+    return float(lengths[sounding > 1].sum() / (lengths[sounding > 0].sum() + TINY))
 
 
 def on_the_networks_bands(given: Spectrogram) -> Spectrogram:

@@ -33,4 +33,7 @@ def power(x: Array, exponent: float) -> Array:
         return np.sqrt(x, out=x)
     if exponent == 2:
         return np.square(x, out=x)
+    if exponent == -0.75:  # of the usual group penalty
+        root = np.sqrt(x, out=x)
+        return np.reciprocal(root * np.sqrt(root), out=x)
     return x if exponent == 1 else np.power(x, exponent, out=x)

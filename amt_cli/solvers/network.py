@@ -81,7 +81,7 @@ class Network:
     def __call__(self, features: Array) -> Array:
         """(steps, keys, features) to logits, (frames, keys) for each output, less `reach` steps at both ends."""
         first = self._first
-        h = np.tensordot(first.weights["stem"], features, (1, 2))
+        h = (first.weights["stem"] @ features.reshape(-1, features.shape[2]).T).reshape(-1, *features.shape[:2])
         h += first.weights["stem_bias"][:, None]
         for block in first.blocks:
             h = _dense_block(h, *block)

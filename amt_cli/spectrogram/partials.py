@@ -100,6 +100,6 @@ def in_steps(magnitudes: Array, knee: float) -> Array:
 
     Each row gives its level in the middle of a step, and its change at each of the step's frames.
     """
-    levels = np.log1p(knee * magnitudes.T) / _LEVEL_UNIT
+    levels = np.log(1 + knee * magnitudes.T) / _LEVEL_UNIT  # log1p is several times slower
     changes = _CHANGE_GAIN * np.diff(levels, axis=0).reshape(-1, STRIDE, levels.shape[1])
     return np.stack([levels[1 + STRIDE // 2 :: STRIDE] - _USUAL_LEVEL, *changes.transpose(1, 0, 2)], axis=2)

@@ -12,9 +12,9 @@ solver:
   atoms_per_key: 6
   stiffness: 0
   atom_norm: sloped
-  slope: 2  # dB an atom; ours, as the paper does not say how its atoms are weighted
+  slope: 3  # dB an atom; ours, as the paper does not say how its atoms are weighted
   salience: coefficients
-  scale: 0.0001  # the paper gives none; see docs/methods.md
+  scale: 0.003  # the paper gives none; see docs/methods.md
   penalty: 0.5  # λ
   p: 2
   q: 0.01

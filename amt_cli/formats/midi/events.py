@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from amt_cli.music.signatures import MOST_ACCIDENTALS, Key, Metre
 
-_META = 0xFF
+META = 0xFF
 TEXT, TRACK_NAME, LYRIC, MARKER = 0x01, 0x03, 0x05, 0x06
-SET_TEMPO, TIME_SIGNATURE, KEY_SIGNATURE, _PORT, _END_OF_TRACK = 0x51, 0x58, 0x59, 0x21, 0x2F
+SET_TEMPO, TIME_SIGNATURE, KEY_SIGNATURE, PORT, END_OF_TRACK = 0x51, 0x58, 0x59, 0x21, 0x2F
 _SYSTEM_EXCLUSIVE = (0xF0, 0xF7)
 ONE_DATA_BYTE = (0xC, 0xD)  # program change and channel pressure
 _FRAME_RATES = {24: 24, 25: 25, 29: 30000 / 1001, 30: 30}  # SMPTE's codes, and their frames a second
@@ -33,7 +33,7 @@ class Event(NamedTuple):
     data: bytes  # of a meta event
 
     def is_meta(self, kind: int) -> bool:
-        return (self.status, self.first) == (_META, kind)
+        return (self.status, self.first) == (META, kind)
 
 
 class _Raw(NamedTuple):
@@ -107,7 +107,7 @@ def _timed(track: Iterable[_Raw], division: int, seconds: float, quarters: float
     for tick, port, status, first, second, number, data in track:
         elapsed = (tick - now) / (frame_rate * ticks_per_frame) if frame_rate else (tick - now) * quarter / division
         seconds, quarters, now = seconds + elapsed, quarters + elapsed / quarter, tick
-        if (status, first) == (_META, SET_TEMPO) and second:
+        if (status, first) == (META, SET_TEMPO) and second:
             quarter = second / 1e6
         yield Event(seconds, quarters, port, status, first, second, number, data)
 
@@ -121,12 +121,12 @@ def _track(data: bytes, number: int) -> Iterator[_Raw]:
         if data[position] >= 0x80:
             status, position = data[position], position + 1
 
-        if status == _META:
+        if status == META:
             kind, (length, position) = data[position], _quantity(data, position + 1)
             value = int.from_bytes(data[position : position + min(length, 3)])
-            port = value if kind == _PORT else port
+            port = value if kind == PORT else port
             yield _Raw(tick, port, status, kind, value, number, data[position : position + length])
-            position = len(data) if kind == _END_OF_TRACK else position + length
+            position = len(data) if kind == END_OF_TRACK else position + length
         elif status in _SYSTEM_EXCLUSIVE:
             length, position = _quantity(data, position)
             position += length

@@ -1,16 +1,15 @@
 """Writing Standard MIDI Files."""
 
-import io
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
-import mido
 import numpy as np
 
 from amt_cli.arrays import Array
 from amt_cli.files import seal
+from amt_cli.formats.midi import encoding
 from amt_cli.formats.midi.channels import (
     PITCHED_CHANNELS,
     Channels,
@@ -19,6 +18,8 @@ from amt_cli.formats.midi.channels import (
     has_own_bends,
     share_channels,
 )
+from amt_cli.formats.midi.encoding import CONTROL, NOTE_OFF, NOTE_ON, PITCH_WHEEL, PROGRAM
+from amt_cli.formats.midi.events import LYRIC, MARKER, PORT, TEXT, TRACK_NAME
 from amt_cli.formats.midi.playback import (
     BEND_STEPS,
     DATA_HIGH,
@@ -40,6 +41,7 @@ _COARSEST = 48  # ticks in a quarter note; a very long piece has a multiple of t
 _LONGEST_TICK = 1 / 1440  # s
 _LONGEST_QUARTER = 0xFFFFFF  # µs
 _LAST_TICK = 10**7 - 1  # pretty_midi takes a file with a later one for corrupt
+_HIGHEST_VALUE = 127
 _MPE_MANAGER = 0  # the channel that declares a zone
 _BEND_RANGE, _MPE_ZONE = 0, 6  # registered parameters
 _TAIL = 0.5  # s after a note's end at which its bend is reset, unless its channel is needed sooner
@@ -54,7 +56,7 @@ class _Rank(IntEnum):
 class _Event(NamedTuple):
     tick: int
     rank: _Rank
-    message: mido.Message | mido.MetaMessage
+    message: bytes
 
 
 class _Clock:
@@ -85,53 +87,53 @@ def to_midi(
     """
     end = max((note.offset for part in parts for note in part.notes), default=0)
     clock = _Clock(tempo_map, end + _TAIL)
-    stamp, conductor = _meta(0, "text", text=seal.BLANK), [*_metadata(tempo_map, clock), *_markers(chords, clock)]
+    stamp, conductor = (
+        _meta(0, encoding.text(TEXT, seal.BLANK)),
+        [*_metadata(tempo_map, clock), *_markers(chords, clock)],
+    )
     if in_tracks:
         shares = zip(parts, share_channels(parts), strict=True)
         tracks = [[stamp, *conductor], *([*_name(part), *_part(part, own, clock)] for part, own in shares)]
     else:
         (part,) = parts
         tracks = [[stamp, *_name(part), *conductor, *_lone_part(part, clock)]]
-    file = io.BytesIO()
-    midi = mido.MidiFile(type=int(in_tracks), ticks_per_beat=clock.division, charset="utf-8")
-    midi.tracks += map(_track, tracks)
-    midi.save(file=file)
-    return seal.sealed(file.getvalue())
+    return seal.sealed(encoding.midi_file(int(in_tracks), clock.division, list(map(_track, tracks))))
 
 
-def _track(events: Iterable[_Event]) -> mido.MidiTrack:
-    track, now = mido.MidiTrack(), 0
-    for tick, _, message in sorted(events, key=lambda event: (event.tick, event.rank)):
-        message.time, now = tick - now, tick
-        track.append(message)
-    return track
+def _track(events: Iterable[_Event]) -> bytes:
+    in_order = sorted(events, key=lambda event: (event.tick, event.rank))
+    return encoding.track((event.tick, event.message) for event in in_order)
 
 
-def _event(tick: float, rank: _Rank, kind: str, channel: int, **fields: int) -> _Event:
-    return _Event(int(tick), rank, mido.Message(kind, channel=channel, **fields))
+def _event(tick: float, rank: _Rank, status: int, channel: int, *data: int) -> _Event:
+    return _Event(int(tick), rank, bytes((status | channel, *map(int, data))))
 
 
-def _meta(tick: float, kind: str, **fields: object) -> _Event:
-    return _Event(round(tick), _Rank.SETUP, mido.MetaMessage(kind, **fields))
+def _meta(tick: float, message: bytes) -> _Event:
+    return _Event(round(tick), _Rank.SETUP, message)
+
+
+def _wheel(tick: int, rank: _Rank, channel: int, value: int) -> _Event:
+    high, low = divmod(value + BEND_STEPS, 128)
+    return _event(tick, rank, PITCH_WHEEL, channel, low, high)
 
 
 def _name(part: Part) -> list[_Event]:
-    return [_meta(0, "track_name", name=part.instrument.track)] if part.instrument.track else []
+    return [_meta(0, encoding.text(TRACK_NAME, part.instrument.track))] if part.instrument.track else []
 
 
 def _metadata(tempo_map: TempoMap, clock: _Clock) -> Iterator[_Event]:
     for quarter, key in tempo_map.keys:
-        yield _meta(quarter * clock.division, "key_signature", key=str(key))
+        yield _meta(quarter * clock.division, encoding.key_signature(key))
     for quarter, metre in tempo_map.metres:
-        clocks_per_beat = min(round(24 * metre.beat), 255)
-        yield _meta(quarter * clock.division, "time_signature", **metre._asdict(), clocks_per_click=clocks_per_beat)
+        yield _meta(quarter * clock.division, encoding.time_signature(metre))
     for index in np.flatnonzero(np.diff(clock.tempi, prepend=0)).tolist():
-        yield _meta(clock.points[index], "set_tempo", tempo=int(clock.tempi[index]))
+        yield _meta(clock.points[index], encoding.tempo(int(clock.tempi[index])))
 
 
 def _markers(chords: Sequence[ChordSpan], clock: _Clock) -> Iterator[_Event]:
     for chord, tick in zip(chords, clock.ticks([chord.start for chord in chords]).tolist(), strict=True):
-        yield _meta(tick, "marker", text=chord.label)
+        yield _meta(tick, encoding.text(MARKER, chord.label))
 
 
 def _lone_part(part: Part, clock: _Clock) -> Iterator[_Event]:
@@ -140,7 +142,7 @@ def _lone_part(part: Part, clock: _Clock) -> Iterator[_Event]:
     if len(channels.numbers) > 1:
         channels = Channels(PITCHED_CHANNELS[1 : 1 + len(channels.numbers)])
         yield from _parameter(_MPE_MANAGER, _MPE_ZONE, channels.numbers[-1])
-        yield _event(0, _Rank.SETUP, "program_change", _MPE_MANAGER, program=part.instrument.program)
+        yield _event(0, _Rank.SETUP, PROGRAM, _MPE_MANAGER, part.instrument.program)
         yield from _pedal(part.performance, [_MPE_MANAGER], clock)
     yield from _part(part, channels, clock)
 
@@ -150,13 +152,13 @@ def _part(part: Part, own: Channels, clock: _Clock) -> Iterator[_Event]:
     channels = assign_channels(played, own.numbers) if is_bent else [own.numbers[0]] * len(played.notes)
     used = sorted(set(channels)) or [own.numbers[0]]
     if own.port:
-        yield _meta(0, "midi_port", port=own.port)
+        yield _meta(0, encoding.meta(PORT, bytes([min(own.port, 255)])))
     for channel in used:
         for control, tick in zip(part.controls, clock.ticks([c.time for c in part.controls]).tolist(), strict=True):
-            yield _Event(tick, _Rank.SETUP, mido.Message.from_bytes([control.data[0] | channel, *control.data[1:]]))
-        yield _event(0, _Rank.SETUP, "program_change", channel, program=part.instrument.program)
+            yield _event(tick, _Rank.SETUP, control.data[0], channel, *control.data[1:])
+        yield _event(0, _Rank.SETUP, PROGRAM, channel, part.instrument.program)
     for syllable, tick in zip(part.lyrics, clock.ticks([s.time for s in part.lyrics]).tolist(), strict=True):
-        yield _meta(tick, "lyrics", text=syllable.text + " " * syllable.ends_word)
+        yield _meta(tick, encoding.text(LYRIC, syllable.text + " " * syllable.ends_word))
     yield from _notes(played, channels, clock)
     yield from _pedal(played, used, clock)
     if is_bent:
@@ -172,16 +174,18 @@ def _notes(performance: Performance, channels: list[int], clock: _Clock) -> Iter
         by_channel.setdefault(channel, []).append(key._replace(onset=on, offset=max(off, on + 1)))
     for channel, notes in by_channel.items():
         for on, off, pitch, velocity in without_overlaps(notes):
-            yield _event(on, _Rank.NOTE_ON, "note_on", channel, note=pitch, velocity=velocity)
-            yield _event(off, _Rank.NOTE_OFF, "note_off", channel, note=pitch, velocity=0)
+            if not (0 <= pitch <= _HIGHEST_VALUE and 0 <= velocity <= _HIGHEST_VALUE):
+                raise ValueError(f"a note of pitch {pitch} and velocity {velocity} is outside MIDI's 0 to 127")
+            yield _event(on, _Rank.NOTE_ON, NOTE_ON, channel, pitch, velocity)
+            yield _event(off, _Rank.NOTE_OFF, NOTE_OFF, channel, pitch, 0)
 
 
 def _pedal(performance: Performance, channels: list[int], clock: _Clock) -> Iterator[_Event]:
     for down, up in clock.ticks(performance.pedal or []).tolist():
         if up > down:
             for channel in channels:
-                yield _event(down, _Rank.PEDAL_DOWN, "control_change", channel, control=SUSTAIN, value=127)
-                yield _event(up, _Rank.PEDAL_UP, "control_change", channel, control=SUSTAIN, value=0)
+                yield _event(down, _Rank.PEDAL_DOWN, CONTROL, channel, SUSTAIN, 127)
+                yield _event(up, _Rank.PEDAL_UP, CONTROL, channel, SUSTAIN, 0)
 
 
 def _bends(performance: Performance, channels: list[int], clock: _Clock) -> Iterator[_Event]:
@@ -201,12 +205,12 @@ def _bends(performance: Performance, channels: list[int], clock: _Clock) -> Iter
         *ticks, last = clock.ticks(np.r_[times, reset]).tolist()
         for tick, value in zip(ticks, values.tolist(), strict=True):
             if tick < last:
-                yield _event(tick, _Rank.BEND, "pitchwheel", channel, pitch=value)
-        yield _event(last, _Rank.BEND_RESET, "pitchwheel", channel, pitch=0)
+                yield _wheel(tick, _Rank.BEND, channel, value)
+        yield _wheel(last, _Rank.BEND_RESET, channel, 0)
 
 
 def _parameter(channel: int, number: int, setting: int) -> Iterator[_Event]:
     """Select a registered parameter, set it, and select none again."""
     select, deselect = [(RPN_HIGH, 0), (RPN_LOW, number)], [(RPN_HIGH, NO_RPN), (RPN_LOW, NO_RPN)]
     for control, value in *select, (DATA_HIGH, setting), (DATA_LOW, 0), *deselect:
-        yield _event(0, _Rank.SETUP, "control_change", channel, control=control, value=value)
+        yield _event(0, _Rank.SETUP, CONTROL, channel, control, value)
