@@ -9,8 +9,9 @@ from amt_cli.files.text import decode_text
 from amt_cli.harmony.chords import ChordSpan
 from amt_cli.runtime.errors import InputError
 
-_TIME = r"\d+(?:[.,]\d*)?(?:e[-+]?\d+)?"
+_TIME = r"\d+(?:[.,]\d*)?(?:[eE][-+]?\d+)?"
 _ROW = re.compile(rf"\s*({_TIME})[\s,;]+({_TIME})[\s,;]+(\S+)\s*")
+_TITLES = re.compile(r"\s*(start|onset|begin)", re.IGNORECASE)
 _ONLY_A_CHORD = re.compile(r"[NX]|[A-G][#b]*([:/].*)?")  # a note's name would have an octave
 
 
@@ -40,4 +41,5 @@ def read_chords(path: Path) -> list[ChordSpan]:
 
 def _lines(path: Path) -> list[tuple[int, str]]:
     lines = decode_text(limits.read_within(path, limits.NOTE_LIST)).splitlines()
-    return [(number, line) for number, line in enumerate(lines, 1) if line.strip() and not line.startswith("#")]
+    rows = ((number, line.replace('"', "")) for number, line in enumerate(lines, 1) if not line.startswith("#"))
+    return [(number, line) for number, line in rows if line.strip() and not (number == 1 and _TITLES.match(line))]

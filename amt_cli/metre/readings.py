@@ -35,7 +35,8 @@ _CLEAR_BEATS, _CLEAR_BAR_LINES, _GUESSED_PERIOD, _LONG_PERIOD = 3.4, 0.5, 0.85, 
 _UNEVEN, _ODD_BARS, _CROWDED = 8.0, 3.0, 2.0
 _GUESSED_METRE, _FITTING_BARS = 0.9, 4.0  # where the metre is given
 _MOST_CHORDS = 6  # in a beat that is not crowded
-_FAVOURITE, _FAVOUR = 0.58, 0.36  # s, and the spread of its log: the beats that people choose for steady music
+_FAVOURITE, _FAVOUR = 0.54, 0.32  # s, and the spread of its log: the beats that people choose for steady music
+_LEAST_STEADY_GUESS = 0.1  # without rubato, the network has less to tell one level from another
 _KEEPING_TIME = 0.036  # the most unevenness of a band, or of playing to a click
 
 
@@ -92,7 +93,8 @@ def _merit(reading: Reading, onsets: Array, guesses: Array, given: Metre | None,
     logits, period = activations.at(beats), usual_period(beats)
     of_downbeats = sigmoid(logits[DOWNBEAT])
     merit = _CLEAR_BEATS * sigmoid(logits[BEAT]).mean() + _CLEAR_BAR_LINES * of_downbeats[bars].mean()
-    merit += _GUESSED_PERIOD * np.log(_guess(period, guesses) + _LEAST_GUESS) + _LONG_PERIOD * np.log(period)
+    least_guess = _LEAST_STEADY_GUESS if keeps_time else _LEAST_GUESS
+    merit += _GUESSED_PERIOD * np.log(_guess(period, guesses) + least_guess) + _LONG_PERIOD * np.log(period)
     merit -= _UNEVEN * _unevenness(beats)
     merit -= _ODD_BARS * np.count_nonzero(np.diff(bars) != metre.beats) / len(bars)
     merit -= _CROWDED * _crowding(period, onsets)

@@ -27,8 +27,8 @@ from amt_cli.spectrogram.store import SampledWaveform, Waveform
 
 _PASSAGE = 12.0  # s
 _SAMPLE, _SAMPLE_EVERY = 5.0, 50.0  # s
-_BUSY_DRUMS = 1.2  # clear strokes a second, in some passage, that show a kit is playing
-_CLEAR = 0.15  # the sensitivity at which a stroke is clear
+_BUSY_DRUMS = 0.9  # clear strokes a second, in some passage, that show a kit is playing
+_CLEAR = 0.3  # the sensitivity at which a stroke is clear
 _PITCHED_PERCUSSION = 0.04  # the evidence of notes, for each stroke, that bells and congas alone may give
 _ONE_LINE = 0.2  # the share of the time in chords under which a recording is taken for one line
 _SURE, _SURE_TIME = 0.75, 0.13  # a line plays if it has this probability for this share of some passage

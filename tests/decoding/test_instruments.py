@@ -157,3 +157,17 @@ def test_the_preview_plays_the_bends():
         assert 69 + 12 * np.log2(spectrum.argmax() / 4 / 440) == pytest.approx(
             SLIDE[round(22050 * time)] + 0.25, abs=0.15
         )
+
+
+def test_whistling_has_a_preset():
+    notes = [Note(0.3 + 0.5 * n, 0.7 + 0.5 * n, pitch) for n, pitch in enumerate([84, 88, 91, 96, 93, 98])]
+    pitch = np.array([note.pitch for note in notes]).take(((TIMES - 0.25) / 0.5).astype(int), mode="clip")
+    level = sum(np.interp(TIMES, (on, on + 0.03, off - 0.03, off), (0, 1, 1, 0)) for on, off, *_ in notes)
+    whistle = 0.2 * level * np.sin(2 * np.pi * np.cumsum(440 * 2 ** ((pitch - 69) / 12)) / 22050)
+    assert_same_notes(transcribe(whistle, 22050, settings={"instrument": "whistle"}).notes, notes, within=0.05)
+
+
+def test_two_ranks_that_beat_are_one_held_note():
+    chord = [Note(0.3, 3.5, pitch) for pitch in (48, 55, 64)]
+    organ = sum(voice(note.pitch + sharp) for note in chord for sharp in (0, 0.03)) / 3
+    assert_same_notes(transcribe(organ, 22050).notes, chord, within=0.05)

@@ -1,6 +1,7 @@
 import io
 import struct
 from dataclasses import replace
+from pathlib import Path
 
 import mido
 import numpy as np
@@ -12,6 +13,7 @@ from support import TUNE, midi_of
 from amt_cli import InputError, Note, Piece
 from amt_cli.files.atomic import replacing
 from amt_cli.files.seal import is_sealed
+from amt_cli.formats.reading import read_parts
 from amt_cli.formats.tables.writer import to_csv, to_txt
 from amt_cli.metre.grid import Grid
 from amt_cli.music.note import without_overlaps
@@ -153,3 +155,11 @@ def test_parts_with_bends_never_share_a_channel():
     assert len(keys) > 1 < len(guitar)
     assert not keys & guitar
     assert 9 not in keys | guitar
+
+
+@pytest.mark.parametrize("suffix", ["csv", "txt", "json", "mid"])
+def test_a_parts_name_may_hold_anything(suffix):
+    parts = [replace(song_part("keys", TUNE), name=name) for name in ('Horn 1, 2; "soli"', "Żółć #3")]
+    parts = [replace(part, instrument=part.instrument._replace(track=part.name)) for part in parts]
+    Piece([], names_parts=True).with_parts(parts).save(f"a.{suffix}")
+    assert [part.name for part in read_parts(Path(f"a.{suffix}"))] == [part.name for part in parts]

@@ -7,6 +7,7 @@ import pytest
 from support import amt, line, refusal, score_of, sequenced, texts
 
 from amt_cli import Note, notate
+from amt_cli.formats.lab import read_chords
 from amt_cli.harmony.chords import symbol
 
 CHORDS = {
@@ -69,3 +70,9 @@ def test_two_chord_lists_are_scored():
     assert (scores["chords"], scores["chords.sevenths"]) == ({"accuracy": 6 / 8}, {"accuracy": 2 / 8})
     Path("ours.lab").write_text("0 3 C:maj\n3 4 H:moll\n")
     assert "ours.lab: 'H:moll' is not a chord" in refusal("evaluate", "ours.lab", "truth.lab")
+
+
+@pytest.mark.parametrize("text", ['start,end,chord\r\n"0","1.5E0","A:min"\r\n', "# take 1\n0;1,5;A:min\n"])
+def test_chord_lists_as_spreadsheets_save_them(text):
+    Path("a.lab").write_text(text, "utf-16")
+    assert read_chords(Path("a.lab")) == [(0, 1.5, "A:min")]

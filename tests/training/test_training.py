@@ -19,9 +19,11 @@ from amt_cli.formats.tables.writer import to_txt
 from amt_cli.music.note import without_overlaps
 from amt_cli.music.performance import Performance, Press
 from amt_cli.music.pitch import pitch_name
+from amt_cli.music.table import NOTE
 from amt_cli.rendering.instruments.banks import Family, SyntheticBank
 from amt_cli.rendering.instruments.strings import Strings
 from amt_cli.rendering.playing import compose, textures
+from amt_cli.rendering.playing.kern import read_kern
 from amt_cli.rendering.studio import acoustics
 from amt_cli.rendering.studio.clips import Material, Studio
 from amt_cli.settings_loader import load_settings
@@ -220,8 +222,24 @@ def test_render_names_a_bad_instrument(song):
 
 
 def test_targets_place_events_between_frames():
-    onset, sounding, offset, velocity = targets(np.array([[2.25, 5.0, 7, 0.5]]), 0, 8)[:, 7].T
+    onset, sounding, offset, velocity = targets(np.array([(2.25, 5.0, 28, 0.5)], NOTE), 0, 8)[:, 7].T
     assert onset.tolist() == [0, 0.375, 0.875, 0.625, 0.125, 0, 0, 0]
     assert sounding.tolist() == [0, 0, 0.25, 1, 1, 0.5, 0, 0]
     assert offset.argmax() == 5
     assert np.flatnonzero(velocity == 0.5).tolist() == [1, 2, 3]
+
+
+def test_a_band_is_seeded_and_each_parts_truth_is_what_sounds():
+    first, again = (rendered(folder, "--seed=6", "--kind=band") for folder in "ab")
+    assert first.read_bytes() == again.read_bytes()
+    heard = transcribe(first, settings={"parts": True}).parts
+    for part in "voice", "bass":
+        assert evaluate(heard[part].notes, read_notes(first.with_suffix(f".{part}.txt")))["frame"].f > 0.6
+
+
+def test_a_kern_score_is_read_with_its_split_voices_ties_and_lead_in():
+    rows = "**kern **kern|*M3/4 *M3/4|4r 4g|= =|* *^|2.C [2cc 4e|. . 8qa|. . 8f#|. . 8B-|. 4cc] 4r|* *v *v|= =|*- *-"
+    Path("a.krn").write_text(rows.replace(" ", "\t").replace("|", "\n"))
+    notes, bars = read_kern(Path("a.krn"))
+    assert [note[:3] for note in notes] == [(0, 1, 67), (1, 4, 48), (1, 4, 72), (1, 2, 64), (2, 2.5, 66), (2.5, 3, 58)]
+    assert [(bar.start, bar.length, str(bar.metre)) for bar in bars] == [(0, 1, "3/4"), (1, 3, "3/4")]

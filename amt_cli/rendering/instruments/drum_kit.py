@@ -40,6 +40,9 @@ _CHOKE = 0.015  # s in which a hi-hat closes
 
 Drum = Callable[[], list[Array]]  # gives its strokes, from soft to hard
 
+# Probabilities
+_P_DRUM_MACHINE = 0.06
+
 
 class DrumStore:
     """The drums at hand. Recorded ones lie in folders KIT/DRUM/VARIANT, where DRUM is a name in `_DRUMS`."""
@@ -60,7 +63,7 @@ class DrumStore:
     def draw(self, rng: Generator, name: str) -> list[Array]:
         """Kits that have many variants of a drum are somewhat likelier."""
         kits = list(self._drums[name].values())
-        if not kits or rng.random() < 0.06:
+        if not kits or rng.random() < _P_DRUM_MACHINE:
             return [_synthetic(rng, name)]
         weights = np.array([len(kit) for kit in kits]) ** 0.4
         return pick(rng, *kits[rng.choice(len(kits), p=weights / weights.sum())])() or [_synthetic(rng, name)]

@@ -15,6 +15,9 @@ _RESONANCE = 2.5  # s for which the free strings ring
 _SETTLING = 0.3  # s for the dampers to stop them
 _PEDAL_TRAVEL = 0.04  # s by which the pedal's noise comes before it takes effect
 
+# Probabilities
+_P_MADE_UP_RESONANCE = 0.7
+
 
 def with_body(rng: Generator, strings: Array, played: Performance, tuning: float, recorded: Recordings) -> Array:
     """`recorded` may hold sounds with `pedal`, `key-release` or `impulse` in their paths."""
@@ -28,7 +31,7 @@ def _resonance(rng: Generator, strings: Array, played: Performance, tuning: floa
     if not played.pedal:
         return mix
     response = recorded.draw(rng, "impulse")[: int(_RESONANCE * RATE)]
-    if not len(response) or rng.random() < 0.7:
+    if not len(response) or rng.random() < _P_MADE_UP_RESONANCE:
         response = _free_strings(rng, tuning)
     for down, up in played.pedal:
         heard = strings[round(down * RATE) : round((up + _SETTLING) * RATE)]

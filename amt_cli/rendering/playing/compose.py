@@ -18,6 +18,15 @@ KEYBOARD = (LOWEST, HIGHEST)
 
 _FASTEST_REPETITION = 0.06  # s
 
+# Probabilities
+_P_INNER_VOICE = 0.08
+_P_PEDALLED_PHRASE = 0.5
+_P_CHORALE = 0.55
+_P_NEW_REGISTER = 0.4
+_P_LEGATO_PLAYING = 0.6
+_P_PASSING_NOTE = 0.25
+_P_ROLLED_CHORD = 0.08
+
 
 def piano_piece(rng: Generator, seconds: float, top: Sequence[Texture] = textures.UPPER) -> Performance:
     """Phrases of one to four voices, half of them with the sustain pedal. `top` has the highest voice's textures."""
@@ -27,12 +36,12 @@ def piano_piece(rng: Generator, seconds: float, top: Sequence[Texture] = texture
         shift, loudness = pick(rng, 0, 0, 0, 0, 0, 0, -14, 16, 22), rng.uniform(28, 95)
         upper, inner, lower = (list(top), 75, 8), (textures.INNER, 61, -5), (textures.LOWER, 46, -4)
         voices = pick(rng, [upper], [lower], *3 * [[upper, lower]], [upper, inner], *3 * [[upper, inner, lower]])
-        voices = [*voices, inner] if rng.random() < 0.08 else voices
+        voices = [*voices, inner] if rng.random() < _P_INNER_VOICE else voices
         for choices, centre, emphasis in voices:
             strokes = pick(rng, *choices)(rng, phrase, int(centre + shift + rng.normal(0, 5)))
             legato = pick(rng, rng.uniform(0.1, 0.7), rng.uniform(0.8, 1.0), rng.uniform(0.95, 1.15))
             keys += perform(rng, strokes, clock, loudness + emphasis + rng.normal(0, 6), legato)
-        pedal += _presses(rng, phrase, clock) if rng.random() < 0.5 else []
+        pedal += _presses(rng, phrase, clock) if rng.random() < _P_PEDALLED_PHRASE else []
     return Performance.from_keys(playable(keys, KEYBOARD, seconds), joined(pedal)).excerpt(0, seconds)
 
 
@@ -75,7 +84,7 @@ def faster(performance: Performance, speed: float, seconds: float) -> Performanc
 def ensemble_piece(rng: Generator, seconds: float, compasses: Sequence[Compass]) -> list[list[Note]]:
     """A part for each instrument, highest first: a chorale, or freer lines and chords."""
     parts: list[list[Note]] = [[] for _ in compasses]
-    chorale = rng.random() < 0.55
+    chorale = rng.random() < _P_CHORALE
     for phrase, clock in phrases(rng, seconds, fastest_beat=0.55 if chorale else 0.35):
         loudness = rng.uniform(55, 105)
         for index, (part, (low, high)) in enumerate(zip(parts, compasses, strict=True)):
@@ -83,10 +92,10 @@ def ensemble_piece(rng: Generator, seconds: float, compasses: Sequence[Compass])
             if chorale:
                 strokes = _chorale_line(rng, phrase, centre)
             else:
-                centre = int(rng.integers(low + 4, high - 4)) if rng.random() < 0.4 else centre
+                centre = int(rng.integers(low + 4, high - 4)) if rng.random() < _P_NEW_REGISTER else centre
                 choices = *4 * [textures.melody], textures.chords, textures.figuration, textures.repeated
                 strokes = pick(rng, *choices)(rng, phrase, centre)
-            legato = rng.uniform(0.93, 1.02) if chorale or rng.random() < 0.6 else rng.uniform(0.5, 0.95)
+            legato = rng.uniform(0.93, 1.02) if chorale or rng.random() < _P_LEGATO_PLAYING else rng.uniform(0.5, 0.95)
             part += perform(rng, strokes, clock, loudness + rng.normal(0, 6), legato, unevenness=0.025)
     return [playable(part, compass, seconds) for part, compass in zip(parts, compasses, strict=True)]
 
@@ -146,7 +155,7 @@ def _chorale_line(rng: Generator, phrase: Phrase, centre: int) -> Iterator[Strok
     for beat in range(phrase.beats):
         lowest = (pitch + centre) // 2 - int(rng.integers(5))
         pitch = textures.ladder(phrase.chords[beat], lowest, 1)[0]
-        if rng.random() < 0.25 and beat < phrase.beats - 1:
+        if rng.random() < _P_PASSING_NOTE and beat < phrase.beats - 1:
             yield Stroke(beat, 0.5, [pitch])
             yield Stroke(beat + 0.5, 0.5, textures.ladder(phrase.scale, pitch + pick(rng, 1, -2), 1))
         else:
@@ -163,7 +172,7 @@ def perform(
 ) -> list[Note]:
     """Give strokes their times and velocities: jitter, a crescendo or diminuendo, and some rolled chords."""
     jitter, spread, swell = rng.uniform(0.001, unevenness), rng.uniform(2, 9), rng.normal(0, 2)
-    roll = rng.uniform(0.015, 0.06) if rng.random() < 0.08 else 0.0
+    roll = rng.uniform(0.015, 0.06) if rng.random() < _P_ROLLED_CHORD else 0.0
     notes = []
     for beat, beats, pitches in strokes:
         start, end = clock(beat), clock(beat + beats)

@@ -19,6 +19,9 @@ _SHORTEST_STEP = 0.06  # s from one note of a melody to the next
 _FEWEST_PLAYED_VELOCITIES = 16  # a file with fewer different ones is a plain score
 _LONGEST_PRESS = 4.0  # s
 
+# Probabilities
+_P_ADDING_A_PEDAL = 0.6
+
 
 class Excerpts:
     """The MIDI files in some folders. Each folder is drawn from equally often, whatever its size."""
@@ -37,7 +40,7 @@ class Excerpts:
         keys = _transposed(rng, part.keys, compass)
         keys = with_touch(rng, keys) if plain else _with_other_dynamics(rng, keys)
         presses = (part.pedal or []) if pedal else []
-        if pedal and plain and not presses and rng.random() < 0.6:
+        if pedal and plain and not presses and rng.random() < _P_ADDING_A_PEDAL:
             presses = pedalling(rng, keys)
         return Performance.from_keys(playable(keys, compass, seconds), presses).excerpt(0, seconds)
 

@@ -23,6 +23,10 @@ _HAND = 4  # frets that a hand covers
 Shape = list[tuple[int, int]]  # string and pitch, lowest first
 Pluck = tuple[int, Note]  # on a string; its velocity counts from the piece's loudness
 
+# Probabilities
+_P_SKIPPING_A_STRING = 0.5
+_P_UPSTROKE = 0.75
+
 
 def accompaniment(rng: Generator, duration: float, song: Iterable[tuple[Phrase, Clock]] | None = None) -> Performance:
     """Chords: a `song`'s, or random ones.
@@ -59,7 +63,7 @@ def _shape(rng: Generator, chord: Sequence[int], position: int, count: int) -> S
             shape.append((string, pick(rng, *(pitch for pitch in pitches if pitch != below))))
     unplayed_basses = pick(rng, 0, 0, 1, 2)
     shape = shape[unplayed_basses:] or shape or [(0, textures.ladder(list(chord), _OPEN_STRINGS[0], 1)[0])]
-    skips_a_string = len(shape) > count and rng.random() < 0.5
+    skips_a_string = len(shape) > count and rng.random() < _P_SKIPPING_A_STRING
     upper = shape[1 + skips_a_string :]
     return [shape[0], *upper[: count - 1]]
 
@@ -76,7 +80,7 @@ def _strummed(rng: Generator, phrase: Phrase, clock: Clock, shapes: list[Shape])
     gap, choked = log_uniform(rng, 0.003, 0.022), pick(rng, 0, 0, 0.3, 0.9)
     for beat, beats in phrase.grid(rng, 0.13, 0.6):
         shape, lifted = _chord_at(rng, phrase, clock, shapes, beat)
-        upwards = beat % 1 > 0.2 and rng.random() < 0.75
+        upwards = beat % 1 > 0.2 and rng.random() < _P_UPSTROKE
         struck = shape[::-1][: rng.integers(2, 5)] if upwards else shape[: pick(rng, 6, 6, 6, 4, 3, 2)]
         start, accent = clock(beat) + rng.normal(0, 0.01), round(rng.normal(-12 * upwards, 7))
         end = min(lifted, start + rng.uniform(0.3, 0.8) * beats * phrase.beat) if rng.random() < choked else lifted

@@ -25,6 +25,14 @@ _OPENINGS, _MECHANICAL = 0.15, 0.12  # the shares that begin at the start, and t
 _ON_THE_BEAT = 0.02  # beats
 _TICKS = 48  # in a beat; onsets on one are together
 
+# Probabilities
+_P_PIANO_ALONE = 0.45
+_P_TUNE_OR_PIANO_ALONE = 0.7
+_P_NOT_THE_TUNE_ALONE = 0.64
+_P_FIGURATION = 0.5
+_P_RUN = 0.4
+_P_DYNAMICS = 0.92
+
 
 class Interpretation(NamedTuple):
     notes: NoteTable  # as fingered, by onset, each with its player
@@ -61,13 +69,13 @@ def _arranged(rng: Generator, notes: NoteTable, beats: Array) -> NoteTable:
     """For the piano alone or with the tune, or the tune alone; perhaps with one hand in figuration."""
     is_tune = notes["player"] == SOLO
     has_piano, draw = not is_tune.all(), rng.random()
-    if has_piano and draw < 0.45:
+    if has_piano and draw < _P_PIANO_ALONE:
         notes = notes[~is_tune]
-    elif has_piano and draw < 0.7 and is_tune.sum() > 12:  # the right hand takes the tune
-        notes = notes[is_tune | ((notes["player"] == LEFT) & (draw < 0.64))]
+    elif has_piano and draw < _P_TUNE_OR_PIANO_ALONE and is_tune.sum() > 12:  # the right hand takes the tune
+        notes = notes[is_tune | ((notes["player"] == LEFT) & (draw < _P_NOT_THE_TUNE_ALONE))]
         notes["pitch"][notes["player"] == SOLO] += pick(rng, 0, 12)
         notes["player"][notes["player"] == SOLO] = RIGHT
-    if has_piano and len(notes) and rng.random() < 0.5:
+    if has_piano and len(notes) and rng.random() < _P_FIGURATION:
         notes = _with_figuration(rng, notes, beats)
     _, unique = np.unique(np.c_[np.round(notes["onset"] * _TICKS), notes["pitch"]], axis=0, return_index=True)
     return notes[unique]
@@ -96,7 +104,7 @@ def _figuration(rng: Generator, notes: NoteTable, hand: int, count: int, beats: 
     ramp = np.arange(length)
     there_and_back, alberti = np.minimum(ramp, length - ramp), np.resize([0, 2, 1, 2], length)
     shape = pick(rng, ramp, there_and_back, alberti, np.r_[0, rng.integers(1, 4, length - 1)])
-    direction, is_run = 1 if hand == LEFT else pick(rng, 1, -1), rng.random() < 0.4
+    direction, is_run = 1 if hand == LEFT else pick(rng, 1, -1), rng.random() < _P_RUN
     scale = np.argsort(np.bincount(notes["pitch"] % 12, minlength=12))[-7:]
     for beat in range(len(beats) - 1):
         sounding = notes[(notes["onset"] < beat + 0.3) & (notes["offset"] > beat + 0.05)]
@@ -150,7 +158,7 @@ def _add_dynamics(rng: Generator, played: NoteTable, written: NoteTable, beats: 
     velocities += rng.uniform(0, 5) * np.log((releases - onsets).clip(0.08, 1.5))
     velocities += rng.uniform(0, 0.5) * (pitches - 64)
     velocities += 8 * wander(rng, onsets, 2) + rng.normal(0, rng.uniform(3, 8), len(played))
-    velocities[:] = velocities.clip(10, 125) if rng.random() < 0.92 else 64
+    velocities[:] = velocities.clip(10, 125) if rng.random() < _P_DYNAMICS else 64
 
 
 def _add_timing(rng: Generator, played: NoteTable, written: NoteTable) -> None:

@@ -20,6 +20,9 @@ _ARRIVAL = 0.06  # s; a slide's second note begins at most this long before it a
 _LONG_NOTE = 0.28  # s
 _FURTHEST = 0.42  # semitones from its key at which a note's centre may lie
 
+# Probabilities
+_P_EVEN_SLIDE = 0.5
+
 
 @dataclass(frozen=True)
 class Style:
@@ -96,7 +99,9 @@ def contour(rng: Generator, line: Sequence[Note], style: Style, times: Array) ->
     for (before, note), step in zip(pairwise(line), np.diff(centres), strict=True):
         start, length = _transition(rng, before, note, style)
         progress = np.clip((times - start) / length, 0, 1)
-        pitch += step * (progress if length > 0.25 and rng.random() < 0.5 else progress**2 * (3 - 2 * progress))
+        pitch += step * (
+            progress if length > 0.25 and rng.random() < _P_EVEN_SLIDE else progress**2 * (3 - 2 * progress)
+        )
 
     depth, after_rest = np.zeros(len(times)), [True, *(b.onset - a.offset > LEGATO for a, b in pairwise(line))]
     delay = pick(rng, 0.02, 0.15, 0.4)  # s for the vibrato to grow

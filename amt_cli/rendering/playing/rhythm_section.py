@@ -41,6 +41,15 @@ _ON_THE_RIM = 0.1  # the share of the grooves whose snare is played as a side st
 _NOTE_ON = 0x9
 _SOFTEST = 16  # velocity; a pad's lighter triggers make no sound on a drum
 
+# Probabilities
+_P_STRAY_NOTE = 0.08
+_P_CHROMATIC_NOTE = 0.2
+_P_CLIPPED_NOTE = 0.07
+_P_LEADING_NOTE = 0.7
+_P_REAL_DRUMMER = 0.6
+_P_FILL = 0.12
+_P_DRUM_PLAYING = 0.93
+
 
 def _rhythm(rng: Generator, song: Song, choices: Sequence[str], random_share: float) -> list[float]:
     """The beats within a bar on which a figure has its notes."""
@@ -70,10 +79,12 @@ def bass_line(rng: Generator, song: Song) -> list[Note]:
     notes = []
     for index, beat, following in _repeated(song, rhythm):
         chord = song.chords[int(beat)]
-        pitch = ladder(chord[:1], lowest, 1)[0] + (figure[index] if rng.random() > 0.08 else int(rng.integers(-2, 13)))
-        pitch = pitch if pitch % 12 in (*chord, *scale) or rng.random() < 0.2 else pitch + 1
+        pitch = ladder(chord[:1], lowest, 1)[0] + (
+            figure[index] if rng.random() > _P_STRAY_NOTE else int(rng.integers(-2, 13))
+        )
+        pitch = pitch if pitch % 12 in (*chord, *scale) or rng.random() < _P_CHROMATIC_NOTE else pitch + 1
         onset, end = song.time(beat) + rng.normal(0, jitter), song.time(following) - damping * rng.uniform(0.5, 1.5)
-        held = min(share * rng.uniform(0.9, 1.1), 1) if rng.random() > 0.07 else rng.uniform(0.3, 0.7)
+        held = min(share * rng.uniform(0.9, 1.1), 1) if rng.random() > _P_CLIPPED_NOTE else rng.uniform(0.3, 0.7)
         notes.append(Note(onset, onset + max((end - onset) * held, 0.06), pitch, _velocity(rng.normal(92, 9))))
     return notes
 
@@ -85,7 +96,7 @@ def walking_bass(rng: Generator, song: Song) -> list[Note]:
     for beat in range(len(song.beats) - 1):
         if beat % BAR == 0:
             pitch = ladder(song.chords[beat][: pick(rng, 1, 1, 1, 1, 3)], lowest + pick(rng, 0, 0, 7), 1)[0]
-        elif beat % BAR == BAR - 1 and rng.random() < 0.7:
+        elif beat % BAR == BAR - 1 and rng.random() < _P_LEADING_NOTE:
             pitch = ladder(song.chords[beat + 1][:1], lowest, 1)[0] + pick(rng, -1, -1, 1, 2, -2, 7)
         else:
             rungs = ladder(pick(rng, song.chords[beat], song.chords[beat], scale), pitch - 5, 7)
@@ -133,7 +144,9 @@ class Grooves:
 
     def play(self, rng: Generator, song: Song) -> list[Note]:
         """A drummer's bars on the song's beats, or a programmed pattern; perhaps with hand percussion."""
-        hits = self._played(rng, song) if self._paths and rng.random() < 0.6 else list(_programmed(rng, song))
+        hits = (
+            self._played(rng, song) if self._paths and rng.random() < _P_REAL_DRUMMER else list(_programmed(rng, song))
+        )
         hits = _with_other_cymbals(rng, hits)
         for key in PERCUSSION[: pick(rng, 0, 0, 0, 1, 1, 2, 3)]:
             rhythm = _rhythm(rng, song, _CYMBALS + _SNARES, 0.3)
@@ -186,10 +199,10 @@ def _programmed(rng: Generator, song: Song) -> Iterator[Hit]:
     voices = [([drums.KICK], _KICKS, 0.3), (backbeat, _SNARES, 0.0), ([cymbal], _CYMBALS, 0.1)]
     jitter, unevenness, accent = pick(rng, 0, 0.004, 0.01), pick(rng, 0, 6, 12), rng.uniform(0, 35)
     opened = pick(rng, None, None, 3.5, 1.5) if cymbal == drums.CLOSED_HAT else None  # the beat with an open hat
-    fills = {bar for bar in range(0, len(song.beats) - 1, BAR) if rng.random() < 0.12}
+    fills = {bar for bar in range(0, len(song.beats) - 1, BAR) if rng.random() < _P_FILL}
     for keys, patterns, random_share in voices:
         rhythm = [0.0, 1.0, 2.0, 3.0] if keys == [drums.CRASH] else _rhythm(rng, song, patterns, random_share)
-        for _, beat, _ in _repeated(song, rhythm) if rng.random() < 0.93 else []:
+        for _, beat, _ in _repeated(song, rhythm) if rng.random() < _P_DRUM_PLAYING else []:
             if beat - beat % BAR not in fills or beat % BAR < 2:
                 time, velocity = song.time(beat) + rng.normal(0, jitter), rng.normal(105, unevenness)
                 is_open = keys == [cymbal] and beat % BAR == opened

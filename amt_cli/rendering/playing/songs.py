@@ -27,6 +27,9 @@ _TEMPI = (66, 170)  # BPM of made-up songs
 _SPEEDS = (0.9, 1.6)  # by which a collected song is quickened; most of them are ballads
 _SWUNG = 0.15  # the share of made-up songs
 
+# Probabilities
+_P_SUNG_PHRASE = 0.85
+
 
 @dataclass(frozen=True)
 class Song:
@@ -154,5 +157,5 @@ def _made_up(rng: Generator, seconds: float) -> Song:
     for phrase, clock in song.phrases():
         sung = replace(phrase, beats=pick(rng, 3, 5, 6, 7, 7, 8))  # the rest of the phrase is for breath
         strokes = textures.melody(rng, sung, int(rng.normal(64, 2)), fastest=0.14)
-        tune += perform(rng, strokes, clock, 85, legato=1.0, unevenness=0.03) if rng.random() < 0.85 else []
+        tune += perform(rng, strokes, clock, 85, legato=1.0, unevenness=0.03) if rng.random() < _P_SUNG_PHRASE else []
     return replace(song, tune=top_line([note for note in tune if note.onset > 0]))

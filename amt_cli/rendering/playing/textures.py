@@ -23,6 +23,17 @@ _RHYTHMS = (
     (3, 1, 4),
 )
 
+# Probabilities
+_P_FOREIGN_CHORD = 0.2
+_P_CHROMATIC_PHRASE = 0.1
+_P_PLAIN_BEATS = 0.3
+_P_CHORD_NOTE = 0.7
+_P_NOTE_NOT_A_REST = 0.93
+_P_SPREAD_CHORD = 0.3
+_P_RUN_IN_OCTAVES = 0.2
+_P_TURN = 0.15
+_P_REPEATED_OCTAVES = 0.25
+
 
 class Stroke(NamedTuple):
     """Keys that go down together."""
@@ -48,11 +59,11 @@ class Phrase:
         for _ in range(beats):
             root = pick(rng, 0, 0, 0, 4, 4, 3, 5, 1, 2, 6)
             chord = [scale[(root + step) % 7] for step in pick(rng, *_CHORD_SHAPES)]
-            if rng.random() < 0.2:  # a borrowed, diminished or freely dissonant chord
+            if rng.random() < _P_FOREIGN_CHORD:  # a borrowed, diminished or freely dissonant chord
                 shape = pick(rng, [0, 4, 7, 10], [0, 3, 6, 9], [0, 4, 8], rng.permutation(12)[:4].tolist())
                 chord = [(chord[0] + step) % 12 for step in shape]
             chords.append(chord)
-        return cls(beats, beat, list(range(12)) if rng.random() < 0.1 else scale, chords, chord_beats)
+        return cls(beats, beat, list(range(12)) if rng.random() < _P_CHROMATIC_PHRASE else scale, chords, chord_beats)
 
     def chord(self, beat: float) -> list[int]:
         return self.chords[int(beat + 1e-6) // self.chord_beats % len(self.chords)]
@@ -61,7 +72,7 @@ class Phrase:
         """(beat, length) pairs of a repeated rhythm whose unit lasts between `fastest` and `slowest` s."""
         wanted = np.exp(rng.uniform(np.log(fastest), np.log(slowest))) / self.beat
         unit = min((1 / 8, 1 / 6, 1 / 4, 1 / 3, 1 / 2, 1, 2, 3, 4), key=lambda u: abs(np.log(u / wanted)))
-        rhythm = (1,) if even or rng.random() < 0.3 else pick(rng, *_RHYTHMS)
+        rhythm = (1,) if even or rng.random() < _P_PLAIN_BEATS else pick(rng, *_RHYTHMS)
         lengths = unit * np.resize(rhythm, int(self.beats / unit) + 1)
         starts = np.cumsum(lengths) - lengths
         return [(s, min(n, self.beats - s)) for s, n in zip(starts, lengths, strict=True) if s < self.beats - 1e-6]
@@ -83,10 +94,10 @@ def melody(rng: Generator, phrase: Phrase, centre: int, fastest: float = 0.11) -
     """Mostly steps, with chord notes on the beats and some rests."""
     pitch = centre
     for beat, beats in phrase.grid(rng, fastest, 0.7):
-        classes = phrase.chord(beat) if beat % 1 < 1e-6 and rng.random() < 0.7 else phrase.scale
+        classes = phrase.chord(beat) if beat % 1 < 1e-6 and rng.random() < _P_CHORD_NOTE else phrase.scale
         towards = 1 if rng.random() < 0.5 + (centre - pitch) / 24 else -1
         pitch = _step(classes, pitch, towards * pick(rng, 0, 1, 1, 1, 1, 1, 2, 2, 3, 4))
-        if rng.random() < 0.93:
+        if rng.random() < _P_NOTE_NOT_A_REST:
             yield Stroke(beat, beats, [pitch])
 
 
@@ -116,7 +127,7 @@ def ornamented(rng: Generator, phrase: Phrase, centre: int) -> Iterator[Stroke]:
 
 def chords(rng: Generator, phrase: Phrase, centre: int) -> Iterator[Stroke]:
     """Held or repeated chords, in close or open position."""
-    size, spread, rests = pick(rng, 2, 2, 3, 3, 3, 4, 4, 5), rng.random() < 0.3, pick(rng, 0, 0, 0.2)
+    size, spread, rests = pick(rng, 2, 2, 3, 3, 3, 4, 4, 5), rng.random() < _P_SPREAD_CHORD, pick(rng, 0, 0, 0.2)
     moving = pick(rng, 0, 0, 4)
     for beat, beats in phrase.grid(rng, 0.15, 1.6):
         lowest = centre - 6 + int(rng.integers(-moving, moving + 1))
@@ -139,9 +150,9 @@ def figuration(rng: Generator, phrase: Phrase, centre: int) -> Iterator[Stroke]:
 
 def scales(rng: Generator, phrase: Phrase, centre: int) -> Iterator[Stroke]:
     """Runs that turn now and then, sometimes in both hands."""
-    pitch, direction, octave = centre, pick(rng, 1, -1), rng.random() < 0.2
+    pitch, direction, octave = centre, pick(rng, 1, -1), rng.random() < _P_RUN_IN_OCTAVES
     for beat, beats in phrase.grid(rng, 0.06, 0.2, even=True):
-        if rng.random() < 0.15 or direction * (pitch - centre) > 16:
+        if rng.random() < _P_TURN or direction * (pitch - centre) > 16:
             direction = -direction
         pitch = _step(phrase.scale, pitch, direction)
         yield Stroke(beat, beats, [pitch, pitch - 12] if octave else [pitch])
@@ -159,7 +170,7 @@ def whirling(rng: Generator, phrase: Phrase, centre: int) -> Iterator[Stroke]:
 
 def repeated(rng: Generator, phrase: Phrase, centre: int) -> Iterator[Stroke]:
     """One key, or its octave too, struck again and again."""
-    octave = rng.random() < 0.25
+    octave = rng.random() < _P_REPEATED_OCTAVES
     for beat, beats in phrase.grid(rng, 0.07, 0.4):
         pitch = ladder(phrase.chord(beat), centre, 1)[0]
         yield Stroke(beat, beats, [pitch, pitch + 12] if octave else [pitch])

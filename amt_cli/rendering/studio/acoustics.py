@@ -29,6 +29,14 @@ from amt_cli.rendering.studio import noises
 PEAK = 0.8  # of full scale, in every clip
 _DIRECT = round(0.003 * RATE)  # samples of a measured response that are the direct sound
 
+# Probabilities
+_P_INTERRUPTION = 0.15
+_P_AUTOMATIC_GAIN = 0.12
+_P_CLIPPING = 0.06
+_P_MP3 = 0.1
+_P_MADE_UP_ROOM = 0.5
+_P_BAND_LIMIT = 0.15
+
 
 @dataclass(frozen=True)
 class Venue:
@@ -57,7 +65,7 @@ def record(rng: Generator, dry: Array, notes: list[Note], venue: Venue, surround
     """The dry mix as a random microphone in a random room hears it."""
     length, level = len(dry), rms(dry) if dry.any() else 1.0
     sound = dry + level * noises.action(rng, length, notes)
-    if rng.random() < 0.15 * venue.roughness or not notes:
+    if rng.random() < _P_INTERRUPTION * venue.roughness or not notes:
         sound += level * noises.interruptions(rng, length, surroundings.noises, alone=not notes)
 
     room = room_response(rng, venue, surroundings.rooms)
@@ -66,12 +74,12 @@ def record(rng: Generator, dry: Array, notes: list[Note], venue: Venue, surround
     sound += rms(sound) * gain_between(rng, *venue.background) * noises.background(rng, length, surroundings.noises)
 
     sound = with_peak(sound, 1)
-    if rng.random() < 0.12 * venue.roughness:
+    if rng.random() < _P_AUTOMATIC_GAIN * venue.roughness:
         sound = _gain_control(rng, sound)
-    if rng.random() < 0.06 * venue.roughness:
+    if rng.random() < _P_CLIPPING * venue.roughness:
         sound = np.clip(sound * rng.uniform(1.2, 3), -1, 1)
     sound = with_peak(sound, PEAK)
-    return through_mp3(rng, sound) if rng.random() < 0.1 else sound
+    return through_mp3(rng, sound) if rng.random() < _P_MP3 else sound
 
 
 def through_small_body(rng: Generator, dry: Array, notes: list[Note]) -> Array:
@@ -97,7 +105,7 @@ def room_response(rng: Generator, venue: Venue, rooms: Recordings) -> Array:
     """An impulse response: the direct sound, early reflections, and a measured or made-up tail."""
     tail = rooms.draw(rng).copy()
     tail[:_DIRECT] = 0
-    if not tail.any() or rng.random() < 0.5:
+    if not tail.any() or rng.random() < _P_MADE_UP_ROOM:
         tail = _diffuse_tail(rng, log_uniform(rng, *venue.reverberation))
     response = np.pad(tail / np.linalg.norm(tail) * gain_between(rng, *venue.wetness), (0, RATE // 20))
     count = int(rng.integers(2, 12))
@@ -122,7 +130,7 @@ def _microphone(rng: Generator, size: int, venue: Venue) -> Array:
     s = 1j * fft.rfftfreq(size, 1 / RATE).astype(np.float32)
     low = pick(rng, rng.uniform(30, 120), rng.uniform(100, 350)) if rng.random() < venue.roughness / 2 else 25.0
     response = bin_gains(decibels, size) * s**2 / (s**2 + 1.4 * low * s + low**2)
-    if rng.random() < 0.15 * venue.roughness:
+    if rng.random() < _P_BAND_LIMIT * venue.roughness:
         response /= 1 + np.minimum(np.abs(s) / rng.uniform(3000, 7000), 3) ** pick(rng, 6, 40)
     return response
 

@@ -24,14 +24,13 @@ from amt_cli.rendering.playing.excerpts import top_line
 from amt_cli.rendering.playing.intonation import Style, expressive
 from amt_cli.rendering.playing.rhythm_section import Grooves, comping, held_chords
 from amt_cli.rendering.playing.songs import Song, SongBook
+from amt_cli.rendering.playing.tunes import centred, legato, perhaps_slower, sung
 from amt_cli.rendering.sound import with_peak
 from amt_cli.rendering.studio import acoustics, desk
 from amt_cli.rendering.studio.clips import CLIP, LENGTH, Material, Studio, mixed_clips, plain_tone, play, random_tuning
 from amt_cli.rendering.studio.clips import Clip as PitchedClip
 from amt_cli.rendering.studio.desk import Channel, playing_level
 
-_SUNG_CENTRES = (47, 73)  # MIDI pitches between which a tune's middle lies
-_SUNG_COMPASS = (38, 86)
 _REAL_SINGER = 0.04  # the share of the voices that are recordings, where there are any
 # How often each instrument accompanies, and the part that it belongs to.
 _ACCOMPANISTS = {
@@ -47,6 +46,35 @@ _ACCOMPANISTS = {
 _BY_PROGRAM = {0: "piano", 4: "electric piano", 8: "plucked", 16: "organ", 21: "pad", 24: "guitar"}
 _BY_PROGRAM |= {29: "distorted guitar", 32: "bass", 40: "pad", 45: "plucked", 48: "pad", 104: "plucked"}
 _FIRST_EFFECT = 112  # the programs from here on have no clear pitch
+
+# Probabilities
+_P_BASS = 0.9
+_P_DRUMS = 0.88
+_P_SINGER = 0.8
+_P_FILLS = 0.35
+_P_LEAD_INSTRUMENT = 0.85
+_P_SUNG_LINE = 0.8
+_P_FITTING_PARTNER = 0.5
+_P_LONE_ACCOMPANIST = 0.28
+_P_THAT_OR_A_LONE_SINGER = 0.68
+_P_ANY_SOLOIST_BUT_A_BASS = 0.92
+_P_GUITAR_NOT_A_PIANO = 0.5
+_P_DOUBLE = 0.12
+_P_DOUBLE_OR_HARMONY = 0.3
+_P_REAL_PIANIST = 0.8
+_P_LEFT_HAND = 0.6
+_P_LITTLE_OVERDRIVE = 0.15
+_P_COMPRESSING_A_TRACK = 0.4
+_P_ECHO_ON_A_LEAD = 0.2
+_P_COMPRESSING_THE_BASS = 0.7
+_P_DISTORTING_THE_BASS = 0.15
+_P_ROOM_MICROPHONES = 0.6
+_P_COMPRESSING_THE_KIT = 0.6
+_P_SATURATING_THE_KIT = 0.3
+_P_SYNTHESISER = 0.06
+_P_COMPRESSING_THE_VOICE = 0.7
+_P_DISTORTING_THE_VOICE = 0.05
+_P_ECHO_ON_THE_VOICE = 0.25
 
 
 class BandClip(NamedTuple):
@@ -104,17 +132,17 @@ class BandStudio:
         song, tuning = self._songs.song(rng, CLIP), random_tuning(rng)
         names = [name for name, (share, _) in _ACCOMPANISTS.items() for _ in range(share)]
         tracks = [self._accompanist(rng, song, pick(rng, *names), tuning) for _ in range(pick(rng, 1, 1, 2, 2, 2, 3))]
-        if rng.random() < 0.9:
+        if rng.random() < _P_BASS:
             manner = pick(rng, *9 * [rhythm_section.bass_line], rhythm_section.walking_bass)
             tracks.append(self._bass(rng, manner(rng, song), tuning))
-        if rng.random() < 0.88:
+        if rng.random() < _P_DRUMS:
             tracks.append(self._kit(rng, self._grooves.play(rng, song)))
-        if rng.random() < 0.8:
+        if rng.random() < _P_SINGER:
             tracks += self._singers(rng, song.tune, tuning, song.scale)
-            if rng.random() < 0.35:
+            if rng.random() < _P_FILLS:
                 fills = song.fills or comping(rng, song, [textures.melody], 70)
                 tracks.append(self._lead(rng, fills, tuning, rng.uniform(-10, 0)))
-        elif rng.random() < 0.85:
+        elif rng.random() < _P_LEAD_INSTRUMENT:
             tracks.append(self._lead(rng, song.tune, tuning, rng.uniform(-3, 5)))
         return self._record(rng, tracks)
 
@@ -130,7 +158,7 @@ class BandStudio:
         tracks += [self._bass(rng, top_line(part.performance.keys), tuning) for part in basses[:1]]
         others = [pitched[index] for index in rng.permutation(len(pitched)) if pitched[index] not in basses][:4]
         lines = [part for part in others if 12 < len(top_line(part.notes)) == len(part.notes) < 5 * CLIP]
-        if lines and rng.random() < 0.8:
+        if lines and rng.random() < _P_SUNG_LINE:
             others.remove(lines[0])
             tracks += self._singers(rng, lines[0].performance.keys, tuning)
         tracks += [self._played(rng, _instrument_of(part), part.performance, tuning) for part in others]
@@ -139,21 +167,21 @@ class BandStudio:
     def _duet(self, rng: Generator) -> BandClip:
         """A singer with a piano or guitar, which half of the time plays other music altogether."""
         song, tuning = self._songs.song(rng, CLIP), rng.normal(0, 0.08)
-        if rng.random() < 0.5:
+        if rng.random() < _P_FITTING_PARTNER:
             partner = self._accompanist(rng, song, pick(rng, "piano", "guitar"), tuning)
         else:
             part, (sound, notes) = self._solo_recording(rng)
             partner = _Track(part, Channel(sound, 0, (-40, -20)), notes)
-        return self._record(rng, [partner, *self._singers(rng, _perhaps_slower(rng, song.tune), tuning)])
+        return self._record(rng, [partner, *self._singers(rng, perhaps_slower(rng, song.tune), tuning)])
 
     def _soloist(self, rng: Generator) -> BandClip:
         song, tuning, draw = self._songs.song(rng, CLIP), random_tuning(rng), rng.random()
-        if draw < 0.28:
+        if draw < _P_LONE_ACCOMPANIST:
             part, (sound, notes) = self._solo_recording(rng)
             return BandClip(sound, {part: notes})
-        if draw < 0.68:
-            tracks = self._singers(rng, _perhaps_slower(rng, song.tune), tuning)[:1]
-        elif draw < 0.92:
+        if draw < _P_THAT_OR_A_LONE_SINGER:
+            tracks = self._singers(rng, perhaps_slower(rng, song.tune), tuning)[:1]
+        elif draw < _P_ANY_SOLOIST_BUT_A_BASS:
             lines = [song.tune, *(comping(rng, song, [textures.melody], 60) for _ in range(pick(rng, 0, 0, 1, 3)))]
             tracks = [self._lead(rng, line, tuning, 0, may_be_guitar=False) for line in lines]
         else:
@@ -161,23 +189,23 @@ class BandStudio:
         return self._record(rng, tracks, live=0.8)
 
     def _solo_recording(self, rng: Generator) -> tuple[str, PitchedClip]:
-        if rng.random() < 0.5:
+        if rng.random() < _P_GUITAR_NOT_A_PIANO:
             return GUITAR, self._studio.guitar(rng)
         return KEYS, pick(rng, self._studio.piano, self._studio.concert)(rng)
 
     def _singers(self, rng: Generator, tune: Sequence[Note], tuning: float, scale: Sequence[int] = ()) -> list[_Track]:
         """The lead, perhaps doubled; and given a `scale`, perhaps a harmony, which is not the lead's part."""
-        line = _sung(rng, tune)
+        line = sung(rng, tune, CLIP)
         if self._vocalists.takes and rng.random() < _REAL_SINGER:
             return [_vocal_track(rng, self._vocalists.take(rng, tuning, LENGTH))]
         lead = self._vocalists.sing(rng, line, tuning, LENGTH)
         draw = rng.random() if scale and line else 1
-        if draw < 0.12:
+        if draw < _P_DOUBLE:
             double = self._vocalists.sing(rng, line, tuning, LENGTH).sound
             gain = gain_between(rng, -12, -3) * playing_level(lead.sound) / playing_level(double)
             lead = lead._replace(sound=lead.sound + gain * double)
         tracks = [_vocal_track(rng, lead)]
-        if 0.12 <= draw < 0.3:
+        if _P_DOUBLE <= draw < _P_DOUBLE_OR_HARMONY:
             interval, entry = pick(rng, 3, 3, -4, -4, 7, -9), rng.uniform(-4, 10)
             harmony = [
                 note._replace(pitch=textures.ladder(list(scale), note.pitch + interval, 1)[0])
@@ -189,7 +217,7 @@ class BandStudio:
         return tracks
 
     def _accompanist(self, rng: Generator, song: Song, name: str, tuning: float) -> _Track:
-        if name.endswith("piano") and song.piano and rng.random() < 0.8:
+        if name.endswith("piano") and song.piano and rng.random() < _P_REAL_PIANIST:
             played = song.piano
         elif name.endswith("guitar") and rng.random() < (0.7 if name == "distorted guitar" else 0.2):
             played = Performance(rhythm_section.riff(rng, song, chugs=name == "distorted guitar"))
@@ -199,7 +227,7 @@ class BandStudio:
             choices = held_chords, held_chords, held_chords, textures.chords, textures.figuration
             played = Performance(comping(rng, song, choices, int(rng.integers(56, 76))))
         else:
-            left_hand = comping(rng, song, [textures.bass], 46) if rng.random() < 0.6 else []
+            left_hand = comping(rng, song, [textures.bass], 46) if rng.random() < _P_LEFT_HAND else []
             right_hand = comping(rng, song, [textures.chords, textures.figuration], int(rng.integers(60, 76)))
             played = Performance(left_hand + right_hand)
         return self._played(rng, name, played, tuning)
@@ -209,11 +237,11 @@ class BandStudio:
         keys = _within_clip(played.keys, bank)
         pedal = (played.pedal or []) if name.endswith("piano") else []
         sound, notes = play(rng, bank, Performance.from_keys(keys, pedal).excerpt(0, CLIP), tuning)
-        if name == "distorted guitar" or (name in ("guitar", "organ") and rng.random() < 0.15):
+        if name == "distorted guitar" or (name in ("guitar", "organ") and rng.random() < _P_LITTLE_OVERDRIVE):
             sound = desk.amplified(rng, sound, (3, 26) if name == "distorted guitar" else (-10, 0))
         sound = desk.chorused(rng, sound) if rng.random() < (0.6 if name in ("pad", "organ") else 0.15) else sound
         sound = desk.equalised(rng, sound, low_cut=rng.uniform(30, 200), tilt=1)
-        sound = desk.compressed(rng, sound) if rng.random() < 0.4 else sound
+        sound = desk.compressed(rng, sound) if rng.random() < _P_COMPRESSING_A_TRACK else sound
         return _Track(_ACCOMPANISTS[name][1], Channel(sound, rng.uniform(-9, 2)), notes)
 
     def _lead(
@@ -223,22 +251,22 @@ class BandStudio:
         name = pick(rng, "lead", "lead", "lead", "guitar", "distorted guitar") if may_be_guitar else "lead"
         bank = self._bank(rng, name)
         low, high = bank.program.compass
-        line = _within_clip(_legato(_centred(top_line(tune), rng.uniform(max(low + 8, 55), max(high - 10, 56)))), bank)
+        line = _within_clip(legato(centred(top_line(tune), rng.uniform(max(low + 8, 55), max(high - 10, 56)))), bank)
         if name == "lead":
             played = expressive(rng, line, pick(rng, Style.of_player, Style.of_player, Style.of_singer)(rng))
         else:
             played = guitar.solo(rng, line)
         sound, notes = play(rng, bank, played, tuning)
         sound = desk.amplified(rng, sound, (8, 28)) if name == "distorted guitar" else sound
-        sound = desk.equalised(rng, desk.echoed(rng, sound) if rng.random() < 0.2 else sound, low_cut=100)
+        sound = desk.equalised(rng, desk.echoed(rng, sound) if rng.random() < _P_ECHO_ON_A_LEAD else sound, low_cut=100)
         return _Track(OTHER if name == "lead" else GUITAR, Channel(sound, decibels), notes)
 
     def _bass(self, rng: Generator, line: Sequence[Note], tuning: float) -> _Track:
         bank = self._bank(rng, "bass")
         line = one_at_a_time(playable((note for note in line if note.onset >= 0), (23, 62), CLIP))
         sound, notes = play(rng, bank, guitar.solo(rng, line), tuning)
-        sound = desk.compressed(rng, sound) if rng.random() < 0.7 else sound
-        if rng.random() < 0.15:
+        sound = desk.compressed(rng, sound) if rng.random() < _P_COMPRESSING_THE_BASS else sound
+        if rng.random() < _P_DISTORTING_THE_BASS:
             sound = sound / playing_level(sound) + rng.uniform(0.2, 1) * desk.amplified(rng, sound, (0, 14))
         sound = desk.equalised(rng, sound, low_cut=pick(rng, 20, 40, rng.uniform(40, 110)), tilt=rng.uniform(-5, 2))
         return _Track(BASS, Channel(sound, rng.uniform(-8, 5), (-45, -22)), notes)
@@ -247,11 +275,11 @@ class BandStudio:
         hits = [hit for hit in hits if 0 <= hit.onset < CLIP - drums.HIT]
         tracks = (desk.equalised(rng, track) for track in self._drums.play(rng, hits, LENGTH))
         sound = sum(tracks, np.zeros(LENGTH, np.float32))
-        if rng.random() < 0.6:  # the room's microphones
+        if rng.random() < _P_ROOM_MICROPHONES:  # the room's microphones
             room = replace(acoustics.NEARBY, wetness=(-16, 2), background=(-90, -80), roughness=0.0)
             sound = acoustics.record(rng, sound, [Note(0, 0, 0)], room, self._studio.surroundings)
-        sound = desk.compressed(rng, sound) if rng.random() < 0.6 else sound
-        sound = np.tanh(with_peak(sound, rng.uniform(1, 4))) if rng.random() < 0.3 else sound
+        sound = desk.compressed(rng, sound) if rng.random() < _P_COMPRESSING_THE_KIT else sound
+        sound = np.tanh(with_peak(sound, rng.uniform(1, 4))) if rng.random() < _P_SATURATING_THE_KIT else sound
         in_kit = [
             Note(hit.onset, hit.onset + drums.HIT, drums.KIT[hit.pitch], hit.velocity)
             for hit in hits
@@ -261,7 +289,7 @@ class BandStudio:
 
     def _bank(self, rng: Generator, name: str) -> Bank:
         """A plain tone stands in for a missing instrument, and now and then for a synthesiser."""
-        is_synthesiser = name in ("bass", "pad", "lead") and rng.random() < 0.06
+        is_synthesiser = name in ("bass", "pad", "lead") and rng.random() < _P_SYNTHESISER
         if self._banks[name] and not is_synthesiser:
             return pick(rng, *self._banks[name])
         return plain_tone(rng, Family.WIND if name in ("pad", "organ", "lead") else Family.GUITAR)
@@ -290,41 +318,9 @@ def _within_clip(notes: Sequence[Note], bank: Bank) -> list[Note]:
     return playable((note for note in notes if note.onset >= 0), bank.program.compass, CLIP)
 
 
-def _centred(line: Sequence[Note], centre: float) -> list[Note]:
-    """Moved by octaves."""
-    shift = 12 * round((centre - float(np.median([note.pitch for note in line] or [round(centre)]))) / 12)
-    return [note._replace(pitch=note.pitch + shift) for note in line]
-
-
-def _perhaps_slower(rng: Generator, tune: Sequence[Note]) -> list[Note]:
-    """As a hymn or an exercise is, against a pop song."""
-    stretch = pick(rng, 1, 1.6, 2.2)
-    return [note._replace(onset=stretch * note.onset, offset=stretch * note.offset) for note in tune]
-
-
-def _legato(line: Sequence[Note], longest_gap: float = 0.3) -> list[Note]:
-    """A tune that was played on a keyboard has gaps that no singer would leave."""
-    onsets = [note.onset for note in line[1:]] + [np.inf]
-    return [
-        note._replace(offset=following if following - note.offset < longest_gap else note.offset + longest_gap / 2)
-        for note, following in zip(line, onsets, strict=False)
-    ]
-
-
-def _sung(rng: Generator, tune: Sequence[Note]) -> list[Note]:
-    """The tune in a singer's range and with a singer's loose timing, without notes too quick to sing."""
-    line: list[Note] = []
-    looseness, loudness = rng.uniform(0.005, 0.03), 90.0
-    for note in _centred(top_line(tune), rng.uniform(*_SUNG_CENTRES)):
-        onset, loudness = note.onset + rng.normal(0, looseness), 0.7 * loudness + 0.3 * rng.normal(90, 25)
-        if onset > (line[-1].onset + 0.09 if line else 0):
-            line.append(Note(onset, max(note.offset, onset + 0.09), note.pitch, int(np.clip(loudness, 45, 127))))
-    return playable(_legato(line, pick(rng, 0.15, 0.3, 0.45)), _SUNG_COMPASS, CLIP)
-
-
 def _vocal_track(rng: Generator, singing: Singing) -> _Track:
-    sound = desk.compressed(rng, singing.sound) if rng.random() < 0.7 else singing.sound
+    sound = desk.compressed(rng, singing.sound) if rng.random() < _P_COMPRESSING_THE_VOICE else singing.sound
     sound = desk.equalised(rng, sound, low_cut=rng.uniform(60, 220))
-    sound = desk.amplified(rng, sound, (-8, 4)) if rng.random() < 0.05 else sound
-    sound = desk.echoed(rng, sound) if rng.random() < 0.25 else sound
+    sound = desk.amplified(rng, sound, (-8, 4)) if rng.random() < _P_DISTORTING_THE_VOICE else sound
+    sound = desk.echoed(rng, sound) if rng.random() < _P_ECHO_ON_THE_VOICE else sound
     return _Track(VOICE, Channel(sound, rng.uniform(-4, 8), (-26, -4)), singing.notes, singing.pitch)

@@ -37,6 +37,16 @@ _MOST_NOTES = 22  # a second, beyond which a passage is not hurried
 _UNISON = 0.06  # s; onsets of one pitch this close are heard as one
 _VOICES = ((41, 62), (46, 67), (52, 72), (55, 76), (59, 83))  # compasses, from bass to soprano
 
+# Probabilities
+_P_GUITAR_SOLO = 0.3
+_P_SOLO_OR_A_SCORE = 0.45
+_P_SOUNDBOX = 0.6
+_P_SINGER_WITH_WORDS = 0.7
+_P_ANY_VOICE = 0.92
+_P_PIANO_BEHIND = 0.12
+_P_TUNE_FROM_A_SCORE = 0.5
+_P_ACOUSTIC_PIANO = 0.8
+
 
 @dataclass(frozen=True)
 class Material:
@@ -119,15 +129,15 @@ class Studio:
 
     def guitar(self, rng: Generator) -> Clip:
         draw = rng.random()
-        if draw < 0.3:
+        if draw < _P_GUITAR_SOLO:
             played = guitar.solo(rng, self._melody(rng, guitar.COMPASS, shortest=0.14))
-        elif draw < 0.45 and self._scores:
+        elif draw < _P_SOLO_OR_A_SCORE and self._scores:
             played = self._scores.excerpt(rng, CLIP, guitar.COMPASS, pedal=False)
         else:
             played = guitar.accompaniment(rng, CLIP)
         dry, notes = play(rng, self._one_of(rng, Family.GUITAR), played, random_tuning(rng))
         dry += guitar.handling(rng, dry, notes, self.surroundings.noises)
-        dry = acoustics.through_small_body(rng, dry, notes) if rng.random() < 0.6 else dry
+        dry = acoustics.through_small_body(rng, dry, notes) if rng.random() < _P_SOUNDBOX else dry
         return self._record(rng, Clip(dry, notes), pick(rng, NEARBY, NEARBY, ANYWHERE))
 
     def plucked(self, rng: Generator) -> Clip:
@@ -143,14 +153,14 @@ class Studio:
     def voice(self, rng: Generator) -> Clip:
         """A singer with words, on one vowel, or as a plain gliding tone; now and then over a piano."""
         tuning, draw = pick(rng, 0.0, rng.normal(0, 0.1)), rng.random()
-        if draw < 0.7:
+        if draw < _P_SINGER_WITH_WORDS:
             clip = Clip(*singer.sing(rng, self._melody(rng, pick(rng, *_VOICES), shortest=0.3), tuning, LENGTH))
         else:
-            bank = self._one_of(rng, Family.VOICE) if draw < 0.92 else plain_tone(rng)
-            compass = bank.program.compass if draw < 0.92 else pick(rng, *_VOICES)
+            bank = self._one_of(rng, Family.VOICE) if draw < _P_ANY_VOICE else plain_tone(rng)
+            compass = bank.program.compass if draw < _P_ANY_VOICE else pick(rng, *_VOICES)
             played = expressive(rng, self._melody(rng, compass, shortest=0.4), Style.of_singer(rng))
             clip = play(rng, bank, played, tuning)
-        if rng.random() < 0.12 and clip.notes:
+        if rng.random() < _P_PIANO_BEHIND and clip.notes:
             backing, notes = self._on_piano(rng, self.pianos, self._piano_music(rng, CLIP), tuning)
             clip = mixed_clips(
                 [clip, Clip(backing * rms(clip.sound) / rms(backing) * gain_between(rng, -10, 0), notes)]
@@ -198,7 +208,7 @@ class Studio:
         return self._scores.excerpt(rng, seconds) if from_scores else compose.piano_piece(rng, seconds)
 
     def _melody(self, rng: Generator, compass: Compass, shortest: float) -> list[Note]:
-        if self._scores and rng.random() < 0.5:
+        if self._scores and rng.random() < _P_TUNE_FROM_A_SCORE:
             return self._scores.melody(rng, CLIP, compass, shortest)
         return compose.tune(rng, CLIP, compass, shortest)
 
@@ -206,7 +216,7 @@ class Studio:
         self, rng: Generator, pianos: Sequence[Bank], played: Performance, tuning: float, seconds: float = CLIP
     ) -> Clip:
         strings = Strings(rng, pick(rng, *pianos), tuning).play(played, round(seconds * RATE))
-        is_acoustic = rng.random() < 0.8
+        is_acoustic = rng.random() < _P_ACOUSTIC_PIANO
         sound = piano.with_body(rng, strings, played, tuning, self._piano_noises) if is_acoustic else strings
         return Clip(sound, played.notes)
 

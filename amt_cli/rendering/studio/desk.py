@@ -17,6 +17,11 @@ from amt_cli.rendering.studio.acoustics import PEAK, Surroundings, Venue, room_r
 _STEP = 64  # samples that share one value of a compressor's gain
 _PLATE = Venue(reverberation=(0.3, 2.4), wetness=(0, 0), background=(-70, -35), roughness=0)
 
+# Probabilities
+_P_REVERBERATION = 0.9
+_P_LOUD_MASTER = 0.6
+_P_MP3 = 0.15
+
 
 class Channel(NamedTuple):
     sound: Array
@@ -84,12 +89,12 @@ def mix_down(rng: Generator, channels: Sequence[Channel], surroundings: Surround
         sent += level * gain_between(rng, *reverberation)
     tail = room_response(rng, _PLATE, surroundings.rooms)
     tail[0] = 0
-    sound = equalised(rng, dry + signal.oaconvolve(sent, tail)[:length]) if rng.random() < 0.9 else dry
+    sound = equalised(rng, dry + signal.oaconvolve(sent, tail)[:length]) if rng.random() < _P_REVERBERATION else dry
     sound += rms(sound) * gain_between(rng, *_PLATE.background) * noises.background(rng, length, surroundings.noises)
-    if rng.random() < 0.6:
+    if rng.random() < _P_LOUD_MASTER:
         sound = np.tanh(with_peak(compressed(rng, sound, most=0.6), rng.uniform(0.5, 2.5)))
     sound = with_peak(sound, PEAK)
-    return through_mp3(rng, sound) if rng.random() < 0.15 else sound
+    return through_mp3(rng, sound) if rng.random() < _P_MP3 else sound
 
 
 def _filtered(sound: Array, kind: str, hertz: float, order: int) -> Array:

@@ -12,15 +12,23 @@ from amt_cli.rendering.sound import OCTAVES, RATE, add_at, bursts, coloured_nois
 
 ROOM_TONE, SPEECH = "room-tone", "speech"  # words in the paths of recorded noises
 
+# Probabilities
+_P_REAL_ROOM_TONE = 0.4
+_P_HUM = 0.15
+_P_THUD = 0.5
+_P_SPEECH_ALONE = 0.75
+_P_MADE_UP_NOISE = 0.3
+_P_KNOCKS = 0.6
+
 
 def background(rng: Generator, length: int, recorded: Recordings) -> Array:
     """Hiss, rumble or a room's own sound, at about unit level, sometimes with mains hum."""
     tone = recorded.draw(rng, ROOM_TONE)
-    if len(tone) and rng.random() < 0.4:
+    if len(tone) and rng.random() < _P_REAL_ROOM_TONE:
         noise = np.resize(_at_another_speed(rng, tone), length) / rms(tone)
     else:
         noise = coloured_noise(rng, length, falling_spectrum(rng, 0, 7))
-    if rng.random() < 0.15:
+    if rng.random() < _P_HUM:
         phase = 2 * np.pi * pick(rng, 50, 60) * seconds(RATE)
         hum = sum(rng.exponential(0.4 / harmonic) * np.sin(harmonic * phase) for harmonic in range(1, 6))
         noise += np.resize(hum, length)
@@ -30,7 +38,7 @@ def background(rng: Generator, length: int, recorded: Recordings) -> Array:
 def action(rng: Generator, length: int, notes: list[Note]) -> Array:
     """Thuds of keys, dampers and fingers, around the notes' beginnings and ends."""
     times = np.array(
-        [time + rng.normal(0, 0.01) for note in notes for time in (note.onset, note.offset) if rng.random() < 0.5]
+        [time + rng.normal(0, 0.01) for note in notes for time in (note.onset, note.offset) if rng.random() < _P_THUD]
     )
     gains = rng.exponential(gain_between(rng, -50, -18), len(times))
     return bursts(rng, length, times, gains, rng.uniform(0.008, 0.04), falling_spectrum(rng, 3, 9))
@@ -38,9 +46,9 @@ def action(rng: Generator, length: int, notes: list[Note]) -> Array:
 
 def interruptions(rng: Generator, length: int, recorded: Recordings, alone: bool) -> Array:
     """Recorded noises, a few knocks, or a round of applause. `alone`, with no music, it is mostly speech."""
-    word = SPEECH if alone and rng.random() < 0.75 else ""
-    if not len(recorded.draw(rng, word)) or (not word and rng.random() < 0.3):
-        return _knocks(rng, length) if rng.random() < 0.6 else _applause(rng, length)
+    word = SPEECH if alone and rng.random() < _P_SPEECH_ALONE else ""
+    if not len(recorded.draw(rng, word)) or (not word and rng.random() < _P_MADE_UP_NOISE):
+        return _knocks(rng, length) if rng.random() < _P_KNOCKS else _applause(rng, length)
     mix, time = np.zeros(length, np.float32), rng.uniform(-3, 1 if alone else length / RATE)
     while time < length / RATE:
         sound = _at_another_speed(rng, recorded.draw(rng, word))

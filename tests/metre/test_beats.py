@@ -1,0 +1,62 @@
+"""Beats and bars that are found, on playing that has misled them."""
+
+import numpy as np
+import pytest
+from support import line
+
+from amt_cli import Note, Piece, notate
+
+
+def found(notes, bpm, **settings):
+    """`notes` are timed in beats, and the first downbeat is at 1.5 s. They are played up to 15 ms early or late."""
+    starts = (
+        1.5
+        + np.array([note.onset for note in notes]) * 60 / bpm
+        + np.random.default_rng(1).uniform(-0.015, 0.015, len(notes))
+    )
+    played = [
+        n._replace(onset=start, offset=start + 54 * (n.offset - n.onset) / bpm)
+        for n, start in zip(notes, starts.tolist(), strict=True)
+    ]
+    Piece(sorted(played)).save("take.txt")
+    return notate("take.txt", settings={f"notation.{key}": value for key, value in settings.items()})
+
+
+def assert_bars(piece, time, bar):
+    assert piece.time_signature == time
+    assert piece.downbeats == pytest.approx(1.5 + bar * np.arange(len(piece.downbeats)), abs=0.04)
+
+
+def tune(words):
+    """From an upbeat, twice. A word is a pitch, and perhaps its beats."""
+    rows = [(int(word[:2]), float(word[3:] or 1)) for word in 2 * words.split()]
+    ends = np.cumsum([beats for _, beats in rows]) - 1
+    return [
+        Note(end - beats, end, pitch, 72 if (end - beats) % 3 else 77)
+        for (pitch, beats), end in zip(rows, ends, strict=True)
+    ]
+
+
+def test_a_walking_bass_is_in_four():
+    walks = [41, 45, 48, 47, 46, 50, 53, 42, 41, 43, 45, 48, 53, 51, 48, 45, 46, 44, 43, 41, 48, 46, 43, 40]
+    notes = [note._replace(velocity=78 if note.onset % 4 else 84) for note in line(3 * walks)]
+    assert_bars(found(notes, 126), "4/4", 4 * 60 / 126)
+
+
+def test_chords_on_the_off_beats_stay_there():
+    notes = []
+    for bar, (root, *chord) in enumerate([(33, 57, 60, 64), (38, 57, 62, 65), (40, 56, 59, 64), (33, 57, 60, 64)] * 2):
+        figure = (0, 0.5, 0), (0.5, 0.5, 0), (1.5, 0.5, 7), (2, 1, 12), (3.5, 0.5, 7)
+        notes += [Note(4 * bar + on, 4 * bar + on + beats, root + step, 70) for on, beats, step in figure]
+        notes += [Note(4 * bar + beat + 0.5, 4 * bar + beat + 0.8, pitch, 84) for beat in range(4) for pitch in chord]
+    assert_bars(found(notes, 80), "4/4", 3)
+
+
+def test_the_given_metre_steers_the_beat():
+    waltz = tune("67 72 71 69 67:2 64 65 67 69 67:2 67 69 71 72 74 72 71 69 67 71 72:2")
+    assert_bars(found(waltz, 200, time="3/4"), "3/4", 0.9)
+
+
+def test_a_given_downbeat_settles_the_bar_lines():
+    mazurka = tune("64 69:.5 71:.5 72:2 71:.5 69:.5 68:2 69:.5 71:.5 72 74 76:2")
+    assert_bars(found(mazurka, 112, time="3/4", downbeat="0:01.5"), "3/4", 3 * 60 / 112)
