@@ -126,21 +126,17 @@ def _with_parts(result: Transcription, events: Salience, settings: Settings) -> 
     if settings.instrument == DRUMS:
         return result.with_parts([song_part(DRUMS, song.drums.strokes(wanted.sensitivity))])
     if settings.instrument:
-        is_in_a_band = song.is_accompanied(settings.instrument)
-        line = song.line(settings.instrument) if is_in_a_band else Performance(find_notes(events, spectrogram, wanted))
+        if song.is_accompanied(settings.instrument):
+            line = song.line(settings.instrument)
+        else:
+            is_a_singer = wanted.sung and song.playing == [VOICE]
+            line = Performance(song.lone_voice() if is_a_singer else find_notes(events, spectrogram, wanted))
         return replace(result, **vars(_with_bends(line, spectrogram, settings)), has_drums=bool(song.strokes))
 
-    def lone_line(name: str) -> list[Note]:
-        own = changed(wanted, **find_instrument(name).notes or {})
-        return [note for note in find_notes(events, spectrogram, own) if note.pitch in wanted.pitches]
+    def with_bends(part: Part) -> Part:
+        return replace(part, performance=_with_bends(part.performance, spectrogram, settings))
 
-    parts = [
-        part
-        if part.instrument.is_drums
-        else replace(part, performance=_with_bends(part.performance, spectrogram, settings))
-        for part in song.parts(lone_line)
-    ]
-    return result.with_parts(parts)
+    return result.with_parts([part if part.instrument.is_drums else with_bends(part) for part in song.parts()])
 
 
 def _with_bends(played: Performance, spectrogram: Spectrogram, settings: Settings) -> Performance:

@@ -12,6 +12,7 @@ import numpy as np
 from bends import cents_off
 from measure import measure, own_piano
 from notation import MEASURES, measure_notation
+from songs import measure_songs
 
 # On maps-close, with the presets.
 PRESETS = {
@@ -45,6 +46,7 @@ NOTE_NET = {
     "solo --max-polyphony 1": {"onset": 90.6, "onset_offset": 88.9},
 }
 NOTATION = (68.2, 49.9, 69.4, 52.0, 91.0, 96.8, 93.5)  # on asap, in the order of MEASURES
+SONGS = {}
 MOST_CENTS = 3.0  # on solo, with bends
 
 
@@ -58,6 +60,8 @@ def figures(data: Path, scratch: Path) -> Iterator[tuple[str, float, float]]:
     yield "bends, cents within the limit", MOST_CENTS - cents_off(data / "solo", {"notes.bends": True}), 0
     means = np.mean(list(measure_notation(data / "asap").values()), axis=0)
     yield from zip(MEASURES, means, NOTATION, strict=True)
+
+    yield from ((name, float(np.mean(values)), SONGS[name]) for name, values in measure_songs(data).items())
 
     sweeps = {}
     for method, floors in PRESETS.items():

@@ -60,3 +60,5 @@ SUNG = LineWeights(
     flatness=0.1,
     steadiness=8.0,
 )
+# song-net's onsets are those of syllables, so they are trusted further than a method's.
+SUNG_TO_SONG_NET = SUNG._replace(step=6.5, onset=0.6, scoop=0.18, dip=10.0, heard_dip=0.0, flatness=0.07)

@@ -11,8 +11,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from amt_cli.arrays import TINY, Array, retimed, running_max, running_mean
-from amt_cli.decoding.line_weights import PLAYED, SUNG, LineWeights
+from amt_cli.arrays import TINY, Array, running_max, running_mean
+from amt_cli.decoding.line_weights import LineWeights
 from amt_cli.decoding.salience import Salience
 from amt_cli.decoding.segments import Segment, segment_notes
 from amt_cli.music.note import Note
@@ -37,10 +37,10 @@ _BLOCK = 2048  # frames whose costs are held at once
 
 
 def decode_line(
-    heard: Sequence[Note], salience: Salience, spectrogram: Spectrogram, settings: NoteSettings
+    heard: Sequence[Note], presence: Array, spectrogram: Spectrogram, settings: NoteSettings, weights: LineWeights
 ) -> list[Note]:
-    """The line among the notes that the method has `heard`."""
-    weights, hop, keys = SUNG if settings.sung else PLAYED, spectrogram.hop, settings.pitches
+    """The line among the notes that a method has `heard`. `presence` is 0 to 1 for each key and frame."""
+    hop, keys = spectrogram.hop, settings.pitches
     track = track_pitch(spectrogram, keys[0], keys[-1])
     track = track._replace(pitch=track.pitch - (pitch_at(spectrogram.tuning) - CONCERT_KEY))
     trust = _trust(track, hop) * spectrogram.tonal
@@ -50,7 +50,6 @@ def decode_line(
     step_costs = np.full(len(trust), weights.step * reluctance * _FRAME / hop)
     onset_frames = [min(round(note.onset / hop), len(trust) - 1) for note in heard]
     step_costs[onset_frames] *= 1 - weights.onset
-    presence = retimed(_presence(salience), salience.hop, hop)
     costs = _frame_costs(pitches, track, trust, presence, hop, weights, settings.sensitivity)
     path = cheapest_path(costs, step_costs, len(pitches))
 
@@ -66,7 +65,7 @@ def _trust(track: PitchTrack, hop: float) -> Array:
     return periodic * np.interp(track.level - np.maximum(loud, loud.max() + _QUIET), (_SILENT, _QUIET), (0, 1))
 
 
-def _presence(salience: Salience) -> Array:
+def presence_of(salience: Salience) -> Array:
     """0 to 1 for each key and frame. A network's is that already; a level counts against the strongest key nearby."""
     if salience.events:
         return salience.values

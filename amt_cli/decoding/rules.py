@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable
 
+from amt_cli.arrays import retimed
 from amt_cli.decoding.beating import without_beating
-from amt_cli.decoding.monophonic import decode_line
+from amt_cli.decoding.line_weights import PLAYED, SUNG
+from amt_cli.decoding.monophonic import decode_line, presence_of
 from amt_cli.decoding.onset_tracker import attack_strength, tracked_notes
 from amt_cli.decoding.peak_picking import network_notes
 from amt_cli.decoding.polyphony import at_most
@@ -20,7 +22,9 @@ def find_notes(salience: Salience, spectrogram: Spectrogram, settings: NoteSetti
         return []
     notes = tidied(_by_rule(salience, spectrogram, settings), spectrogram.duration, settings)
     if settings.max_polyphony == 1:
-        return tidied(decode_line(notes, salience, spectrogram, settings), spectrogram.duration, settings)
+        presence = retimed(presence_of(salience), salience.hop, spectrogram.hop)
+        line = decode_line(notes, presence, spectrogram, settings, SUNG if settings.sung else PLAYED)
+        return tidied(line, spectrogram.duration, settings)
     if settings.rule == "network" and salience.events:
         notes = without_beating(notes, salience.events.onsets, spectrogram)
     if settings.max_polyphony:

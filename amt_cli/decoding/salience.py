@@ -18,9 +18,7 @@ class Events(NamedTuple):
 class Salience(NamedTuple):
     values: Array  # (88, frames), linear; row 0 is MIDI 21
     hop: float  # s; frame n is centred at (n + 1/2) hop
-    levels: Array | None = (
-        None  # each key's amplitude for the tracker and the learned decoder, where the values will not serve
-    )
+    levels: Array | None = None  # each key's amplitude for decoding, where the values will not serve
     events: Events | None = None
 
     @property

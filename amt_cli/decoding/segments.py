@@ -50,7 +50,9 @@ def segment_notes(
         return []
     centres = np.array([_centre(segment, track.pitch, trust) for segment in line])
     starts, stops = hop * np.array([segment[:2] for segment in line]).T
-    pitches = np.round(centres - _reference(centres, starts, stops, weights)).clip(keys[0], keys[-1]).astype(int)
+    pitches = (
+        np.round(centres - drifting_reference(centres, starts, stops, weights)).clip(keys[0], keys[-1]).astype(int)
+    )
     velocities = np.interp(starts, onsets, [note.velocity for note in heard]) if heard else np.full(len(line), 64)
 
     notes: list[Note] = []
@@ -112,7 +114,7 @@ def _centre(segment: Segment, pitch: Array, trust: Array) -> float:
     return float(np.median(pitch[frames][on_it])) if np.mean(on_it) > 0.5 else segment.pitch
 
 
-def _reference(centres: Array, starts: Array, stops: Array, weights: LineWeights) -> Array:
+def drifting_reference(centres: Array, starts: Array, stops: Array, weights: LineWeights) -> Array:
     """For each note, the semitones by which the notes around it lie off the keys: a circular mean, as singers drift."""
     others = Neighbours(len(centres), _NEIGHBOURS)
     nearness = np.exp(-np.abs(others.less_own(starts)) / _MEMORY) * others.exist

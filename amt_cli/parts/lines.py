@@ -10,12 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amt_cli.arrays import TINY, Array, loud_level, peaks, running_max, running_median, vertex, with_odds_times
-from amt_cli.expression.bends import bend_curve, curve_times
+from amt_cli.arrays import TINY, Array, loud_level, peaks, running_max, vertex, with_odds_times
 from amt_cli.music.note import Note, one_at_a_time
 from amt_cli.music.part import BASS, VOICE
-from amt_cli.music.pitch import CONCERT_KEY, KEYS, LOWEST, frequency, pitch_at
-from amt_cli.parts.song_net import DEVIATION, ONSET, SOUNDING, VOICED, Activations
+from amt_cli.music.pitch import LOWEST, frequency
+from amt_cli.parts.song_net import ONSET, SOUNDING, VOICED, Activations
 from amt_cli.runtime.threads import spans
 from amt_cli.solvers.viterbi import cheapest_path
 from amt_cli.spectrogram import Spectrogram, read_at
@@ -30,7 +29,7 @@ class LineCosts(NamedTuple):
 
 
 COSTS = {
-    VOICE: LineCosts(step=4.0, rest=0.3, repeat=0.25, leeway=1, shortest=0.07),
+    VOICE: LineCosts(step=4.0, rest=0.3, repeat=0.35, leeway=1, shortest=0.07),
     BASS: LineCosts(step=5.0, rest=0.25, repeat=0.2, leeway=0, shortest=0.06),
 }
 _BLOCK = 4096  # frames
@@ -39,7 +38,6 @@ _SURE_ONSET = 0.4  # the probability at which a step costs least,
 _CHEAPEST_STEP = 0.15  # which is this share of the usual
 _SNAP = 3  # frames by which a note's start moves to its onset's peak
 _WIDEST_ODDS = 4  # by which the sensitivity's ends move the thresholds' odds
-_STRAYING, _PULL = 5, 0.1  # semitones that the voice may be from its note, and the probability that each one costs
 _LOUD, _STEPS_PER_DB = 100, 1.8  # the velocity of a loud note, and how it falls
 
 
@@ -51,7 +49,7 @@ def find_line(
     blocks = spans(activations.frames, _BLOCK)
     heard = np.concatenate([activations.read(ONSET[part], span.start, span.stop)[keys].max(axis=0) for span in blocks])
     step_costs = costs.step * np.interp(running_max(heard, 1), (0, _SURE_ONSET), (1, _CHEAPEST_STEP))
-    rows = (row for span in blocks for row in _frame_costs(_presence(part, activations, span)[keys], costs))
+    rows = (row for span in blocks for row in _frame_costs(presence(part, activations, span)[keys], costs))
     path = cheapest_path(rows, step_costs, len(pitches))
     edges = [0, *(np.flatnonzero(np.diff(path)) + 1).tolist(), len(path)]
     stretches = ((start, stop, pitches[path[start]]) for start, stop in pairwise(edges) if path[start] < len(pitches))
@@ -64,7 +62,7 @@ def _at_sensitivity(costs: LineCosts, sensitivity: float) -> LineCosts:
     return costs._replace(rest=with_odds_times(costs.rest, factor), repeat=with_odds_times(costs.repeat, factor))
 
 
-def _presence(part: str, activations: Activations, span: slice) -> Array:
+def presence(part: str, activations: Activations, span: slice) -> Array:
     """(88, frames). The voice also counts where it has a pitch but no note, as on a hummed consonant."""
     sounding = activations.read(SOUNDING[part], span.start, span.stop)
     if part != VOICE:
@@ -74,10 +72,10 @@ def _presence(part: str, activations: Activations, span: slice) -> Array:
     return shares * (np.maximum(voiced.max(axis=0), sounding.max(axis=0)) / (shares.max(axis=0) + TINY))
 
 
-def _frame_costs(presence: Array, costs: LineCosts) -> Array:
+def _frame_costs(present: Array, costs: LineCosts) -> Array:
     """A row for each frame: the cost of every key and, last, of a rest."""
-    resting = (1 - presence.max(axis=0)) * costs.rest / (1 - costs.rest)
-    return -np.log(np.vstack([presence, resting]).T + _FLOOR)
+    resting = (1 - present.max(axis=0)) * costs.rest / (1 - costs.rest)
+    return -np.log(np.vstack([present, resting]).T + _FLOOR)
 
 
 def _notes(part: str, activations: Activations, start: int, stop: int, pitch: int, costs: LineCosts) -> Iterator[Note]:
@@ -108,21 +106,3 @@ def _with_velocities(notes: Sequence[Note], spectrogram: Spectrogram) -> list[No
     levels = np.array([level(note) for note in notes])
     velocities = (_LOUD + _STEPS_PER_DB * 20 * np.log10(levels / loud_level(levels))).round().clip(30, 127)
     return [note._replace(velocity=int(velocity)) for note, velocity in zip(notes, velocities, strict=True)]
-
-
-def voice_bends(notes: Sequence[Note], activations: Activations, tuning: float) -> list[Array]:
-    """For each note, rows of time (s) and cents from its key at A4 = 440 Hz."""
-    detuning, bends = pitch_at(tuning) - CONCERT_KEY, []
-    for note in notes:
-        frames = np.arange(int(note.onset / activations.hop), int(note.offset / activations.hop) + 1)
-        voiced, deviation = (activations.read(output, frames[0], frames[-1] + 1) for output in (VOICED, DEVIATION))
-        steps = np.arange(KEYS) - (note.pitch - LOWEST)
-        best = np.where(
-            np.abs(steps) <= _STRAYING, voiced.T - _PULL * np.abs(steps) * voiced.max(0)[:, None], -1
-        ).argmax(1)
-        semitones = running_median(steps[best] + deviation[best, np.arange(len(frames))], 1)
-        is_sure = voiced[best, np.arange(len(frames))] >= min(_FLOOR, voiced.max())
-        times, semitones = (frames[is_sure] + 0.5) * activations.hop, semitones[is_sure]
-        curve = np.interp(curve_times(note), times, semitones) if is_sure.any() else 0 * curve_times(note)
-        bends.append(bend_curve(note, 100 * (curve + detuning)))
-    return bends

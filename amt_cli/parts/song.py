@@ -1,6 +1,6 @@
 """A song's parts, from the two networks and a method's notes."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -19,8 +19,9 @@ from amt_cli.music.performance import Performance
 from amt_cli.music.table import note_table
 from amt_cli.parts import drum_net
 from amt_cli.parts.assignment import LINES, assign, doubled, note_evidence, playing_parts
-from amt_cli.parts.lines import find_line, voice_bends
+from amt_cli.parts.lines import find_line
 from amt_cli.parts.song_net import FRONT_END, SOUNDING, Activations
+from amt_cli.parts.voice import as_sung, lone_voice, voice_bends
 from amt_cli.settings import AudioSettings, NoteSettings
 from amt_cli.spectrogram import Spectrogram, analyse
 from amt_cli.spectrogram.store import SampledWaveform, Waveform
@@ -29,9 +30,10 @@ _PASSAGE = 12.0  # s
 _SAMPLE, _SAMPLE_EVERY = 5.0, 50.0  # s
 _BUSY_DRUMS = 0.9  # clear strokes a second, in some passage, that show a kit is playing
 _CLEAR = 0.3  # the sensitivity at which a stroke is clear
-_PITCHED_PERCUSSION = 0.04  # the evidence of notes, for each stroke, that bells and congas alone may give
+_PITCHED_PERCUSSION = 0.25  # the mean evidence of notes that are only bells, congas or toms
 _ONE_LINE = 0.2  # the share of the time in chords under which a recording is taken for one line
 _SURE, _SURE_TIME = 0.75, 0.13  # a line plays if it has this probability for this share of some passage
+_SURE_BASS_TIME = 0.4  # the same for a bass without drums, which may be only a guitar's or a piano's low notes
 
 
 class Song:
@@ -42,11 +44,11 @@ class Song:
         self._given, self._heard, self._settings = spectrogram, heard, settings
         self._onsets = note_table(heard)["onset"]
 
-    def parts(self, lone_line: Callable[[str], list[Note]]) -> list[Part]:
-        """Those that play, in the order of a score. `lone_line` decodes a voice that has no accompaniment."""
+    def parts(self) -> list[Part]:
+        """Those that play, in the order of a score."""
         names, strokes = self.playing, self.strokes
         if len(names) == 1 and not strokes and names != [BASS]:
-            return [song_part(names[0], lone_line(VOICE) if names == [VOICE] else list(self._heard))]
+            return [song_part(names[0], self.lone_voice() if names == [VOICE] else list(self._heard))]
         lines, others = [name for name in names if name in LINES], [name for name in names if name not in LINES]
         found = {name: self.line(name) for name in lines}
         is_doubled = doubled(self._heard, [note for line in found.values() for note in line.notes])
@@ -61,7 +63,7 @@ class Song:
         """The pitched parts. A method misses much of a voice or bass in a band, so those have a test of their own."""
         is_one_line = not self.strokes and _share_in_chords(self._heard) < _ONE_LINE
         names = playing_parts(self._onsets, self._evidence, is_one_line) if len(self._heard) else []
-        if self.strokes and self._evidence.max(axis=1).sum() < _PITCHED_PERCUSSION * len(self.strokes):
+        if self.strokes and names and self._evidence.max(axis=1).mean() < _PITCHED_PERCUSSION:
             names = []
         return names + [name for name in LINES if name not in names and not is_one_line and self._is_heard(name)]
 
@@ -81,21 +83,32 @@ class Song:
 
     def line(self, part: str) -> Performance:
         """The voice's or the bass's notes, and the voice's bends if those are wanted."""
-        settings, own = self._settings, NoteSettings(**find_instrument(part).notes or {})
-        pitches = [pitch for pitch in own.pitches if pitch in settings.pitches]
-        found = find_line(part, self._activations, self._spectrogram, pitches, settings.sensitivity) if pitches else []
+        settings, pitches = self._settings, NoteSettings(range=self._range_of(part)).pitches
+        found = find_line(part, self._activations, self._spectrogram, pitches, settings.sensitivity)
+        found = as_sung(found, self._activations, pitches) if part == VOICE else found
         notes = tidied(found, self._spectrogram.duration, settings)
         is_bent = settings.bends and part == VOICE
         return Performance(
             notes, bends=voice_bends(notes, self._activations, self._spectrogram.tuning) if is_bent else None
         )
 
+    def lone_voice(self) -> list[Note]:
+        """The notes of a singer who has no accompaniment."""
+        own = changed(self._settings, max_polyphony=1, sung=True, range=self._range_of(VOICE))
+        return tidied(lone_voice(self._activations, self._heard, self._spectrogram, own), self._given.duration, own)
+
+    def _range_of(self, part: str) -> str:
+        """The part's usual one, unless the settings have their own."""
+        is_given = self._settings.range != NoteSettings().range
+        return self._settings.range if is_given else NoteSettings(**find_instrument(part).notes or {}).range
+
     def _is_heard(self, part: str) -> bool:
         frames, passage = self._activations.frames, round(_PASSAGE / self._activations.hop)
         reads = (
             self._activations.read(SOUNDING[part], start, start + passage) for start in range(0, frames, passage // 2)
         )
-        return any(np.sum(read.max(axis=0) > _SURE) > _SURE_TIME * min(passage, frames) for read in reads)
+        share = _SURE_BASS_TIME if part == BASS and not self.strokes else _SURE_TIME
+        return any(np.sum(read.max(axis=0) > _SURE) > share * min(passage, frames) for read in reads)
 
     @cached_property
     def _evidence(self) -> Array:

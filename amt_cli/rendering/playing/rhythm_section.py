@@ -172,14 +172,12 @@ class Grooves:
 
 def _with_other_cymbals(rng: Generator, hits: Sequence[Hit]) -> list[Hit]:
     """Nearly every groove has a hi-hat, which a network would take for granted. So some lose it, or its pedal."""
-    hats = drums.CLOSED_HAT, drums.OPEN_HAT, drums.PEDAL_HAT
-    without_pedal, without_hats = {drums.PEDAL_HAT: None}, dict.fromkeys(hats)
+    lost, hats = 0, (drums.CLOSED_HAT, drums.OPEN_HAT, drums.PEDAL_HAT)
+    without_pedal, without_hats = {drums.PEDAL_HAT: lost}, dict.fromkeys(hats, lost)
     on_the_ride = dict.fromkeys(hats, drums.RIDE) | without_pedal
-    changes = pick(
-        rng, {}, {}, {}, without_pedal, without_pedal, without_pedal, without_hats, without_hats, on_the_ride
-    )
+    changes = pick(rng, *3 * [dict[int, int]()], *3 * [without_pedal], *2 * [without_hats], on_the_ride)
     changes = changes | ({drums.SNARE: drums.SIDE_STICK} if rng.random() < _ON_THE_RIM else {})
-    return [(time, new, velocity) for time, key, velocity in hits if (new := changes.get(key, key))]
+    return [(time, new, velocity) for time, key, velocity in hits if (new := changes.get(key, key)) != lost]
 
 
 @cache
