@@ -3,6 +3,7 @@
 Usage: speed.py DATA BASIC_PITCH [methods|flags|shell|scores|hour]...
 """
 
+import compileall
 import os
 import shutil
 import subprocess
@@ -14,6 +15,8 @@ from pathlib import Path
 
 import numpy as np
 from tables import print_table
+
+import amt_cli
 
 AMT = Path(sys.executable).with_name("amt")
 PIECE = "whole/MAPS_MUS-mz_311_1_ENSTDkCl.flac"  # 262 s
@@ -62,6 +65,7 @@ def run(command: Command) -> tuple[float, float]:
 
 def race(commands: dict[str, Command], repeats: int = REPEATS) -> dict[str, np.ndarray]:
     """For each command, a row of seconds and megabytes for each turn. Turns spread a machine's slow spells over all."""
+    run(next(iter(commands.values())))  # the peer compiles on its first run
     turns = [{name: run(command) for name, command in commands.items()} for _ in range(repeats)]
     return {name: np.array([turn[name] for turn in turns]) for name in commands}
 
@@ -143,6 +147,7 @@ def hour(data: Path, _peer: str, scratch: Path) -> None:
 
 
 if __name__ == "__main__":
+    compileall.compile_dir(Path(amt_cli.__file__).parent, quiet=1)  # as pip does for the peer, and for a user
     with tempfile.TemporaryDirectory() as temporary:
         for table in methods, flags, shell, scores, hour:
             if table.__name__ in (sys.argv[3:] or ["methods", "flags", "shell", "scores"]):

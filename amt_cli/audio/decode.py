@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cache, partial
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, cast
 
 import numpy as np
 import soundfile
@@ -23,6 +23,7 @@ from amt_cli.runtime.errors import InputError, naming
 Source = str | os.PathLike[str] | Array
 
 _MOST_CHANNELS = 64
+_BUFFER = 1 << 18  # bytes; libsndfile asks for 8 kB at a time
 _NO_LENGTH = 1 << 60  # libsndfile's frame count is above this when the header gives none
 
 
@@ -102,9 +103,9 @@ def _from_part(file: BinaryIO, name: str, track: int | None) -> Stream:
 
 
 def _with_libsndfile(file: BinaryIO, name: str, header: Header) -> Stream | None:
-    file.seek(0)
+    buffered = io.BufferedReader(cast(io.RawIOBase, window(file, 0, size_of(file))), _BUFFER)
     try:
-        sound = soundfile.SoundFile(file)
+        sound = soundfile.SoundFile(buffered)
     except soundfile.SoundFileError:
         return None
     if not 0 < sound.frames < _NO_LENGTH or sound.subtype.startswith("MPEG"):

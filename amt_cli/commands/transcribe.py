@@ -85,8 +85,10 @@ def command(
     from amt_cli.batch.plan import STREAM, TRANSCRIBING, plan
     from amt_cli.batch.run import Batch
     from amt_cli.batch.work import JobOptions
+    from amt_cli.runtime.memory import reuse_freed_memory
     from amt_cli.settings_loader import load_settings
 
+    reuse_freed_memory()
     overrides = options.overrides(assignments, {_SETTINGS[flag]: value for flag, value in flags.items()})
     settings = load_settings(method, config, overrides)
     jobs, failures = plan(inputs, output, format, TRANSCRIBING)

@@ -79,7 +79,7 @@ def salience(spectrogram: Spectrogram, settings: Settings, model: Model) -> Sali
         np.add.at(sums, (model["keys"][code.atoms], np.arange(len(X))[:, None]), code.coefficients)
         return np.maximum(sums, 0) ** (1 / solver.power)
 
-    values = spectrogram.map_tonal(transcribe, KEYS, int(np.clip(spectrogram.frames // 4, *_BLOCKS)))
+    values = spectrogram.map_tonal(transcribe, KEYS, int(np.clip(-(-spectrogram.frames // 4), *_BLOCKS)))
     if settings.notes.rule == "learned":
         return Salience(values, spectrogram.hop)
     # A pursuit drops a key for a frame now and then, which the tracker would take for a new note.

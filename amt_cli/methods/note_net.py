@@ -14,7 +14,7 @@ from amt_cli.solvers.network import FOCUS, FOCUS_SHAPES, SHAPES, Network, focus_
 from amt_cli.spectrogram import Spectrogram
 from amt_cli.spectrogram.partials import FEATURES, STRIDE, PartialReader
 
-_BLOCK = 176  # steps
+_BLOCK = 264  # steps
 _WIDEST, _LONGEST_REACH = 256, 512  # channels and steps; together they bound a block's memory
 
 

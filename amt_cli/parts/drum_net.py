@@ -31,7 +31,7 @@ STROKE, SECOND_SOUND, VELOCITY = (slice(kind * len(CLASSES), (kind + 1) * len(CL
 VELOCITY_MEAN, VELOCITY_UNIT = 85.0, 30.0
 
 _KNEE = 2000  # 66 dB under the local level
-_BLOCK = 1024  # steps
+_BLOCK = 512  # steps
 _AREA = (0.25, 0.5, 0.25)  # a stroke whose time is unsure has a low, broad peak, so its neighbours count too
 _THRESHOLDS = {"kick": 0.35, "snare": 0.27, "hi-hat": 0.26, "toms": 0.27, "cymbals": 0.38}  # of that area
 _WIDEST_ODDS = 6  # by which the sensitivity's ends move the threshold's odds

@@ -1,5 +1,7 @@
 """Nearest neighbours by random-hyperplane hashing: section 5 of the AMP paper (see pursuit.py)."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from amt_cli.arrays import TINY, Array
@@ -63,9 +65,11 @@ class HashedSearch:
         visited, firsts = np.unique(keys[order], return_index=True)
         found, scores = np.zeros(len(keys), int), np.full(len(keys), -np.inf, queries.dtype)
         products, rows = len(queries) * self._normals.shape[1], self._buckets.rows(queries)
-        for bucket, slots in zip(visited.tolist(), np.split(order, firsts[1:]), strict=True):
+        askers = order // visits  # the query of each visit, bucket by bucket
+        for bucket, (start, stop) in zip(visited.tolist(), pairwise([*firsts.tolist(), len(order)]), strict=True):
             if len(members := self._buckets.members[bucket]):
-                best, scores[slots] = best_of(rows.take(slots // visits, axis=0) @ self._buckets.columns(bucket))
+                slots = order[start:stop]
+                best, scores[slots] = best_of(rows.take(askers[start:stop], axis=0) @ self._buckets.columns(bucket))
                 found[slots] = members[best]
                 products += len(slots) * len(members)
         winners = self._buckets.in_full(queries, Match(found.reshape(-1, visits), scores.reshape(-1, visits), products))
