@@ -16,7 +16,7 @@ from amt_cli.spectrogram import Spectrogram
 _HARMONICS = (0, 12, 19, 24, 28, 31, 36)  # semitones above a held note at which a partial may be taken for a new note
 _HELD, _LONGEST_FADE = 0.45, 0.6  # s since that note began, at least; and since it seemed to end, at most
 _ALONE = 0.6  # s either side in which no other note begins, but for those in the same doubt
-_SURE = 0.73  # the probability of an onset that is never doubted
+_SURE = 0.76  # the probability of an onset that is never doubted
 _SETTLING, _STRETCH = 0.1, 0.3  # s: after an onset, and over which a level is then taken
 _DECAY, _GROWTH = 3.0, 3.0  # dB that a sustained sound may have lost since its onset, and may gain at a false one
 
@@ -26,7 +26,12 @@ def without_beating(notes: Sequence[Note], onsets: Array, spectrogram: Spectrogr
 
     A false onset on a held key is joined to it, and one on its harmonic is dropped.
     """
-    held = _held_below(notes)
+
+    def is_unsure(note: Note) -> bool:
+        frame = int(note.onset / spectrogram.hop)
+        return onsets[note.pitch - LOWEST, max(frame - 1, 0) : frame + 2].max() < _SURE
+
+    held = {number: below for number, below in _held_below(notes).items() if is_unsure(notes[number])}
     fresh = np.array([note.onset for number, note in enumerate(notes) if number not in held])
 
     def level(start: float, length: float = _STRETCH) -> float:
@@ -38,10 +43,9 @@ def without_beating(notes: Sequence[Note], onsets: Array, spectrogram: Spectrogr
     def is_false(note: Note, below: Note) -> bool:
         if np.ptp(np.searchsorted(fresh, (note.onset - _ALONE, note.onset + _ALONE))):
             return False
-        frame, before = int(note.onset / spectrogram.hop), level(note.onset - _STRETCH)
-        is_sustained = level(below.onset + _SETTLING) - before < _DECAY
+        is_sustained = level(below.onset + _SETTLING) - level(note.onset - _STRETCH) < _DECAY
         is_level = level(note.onset, _SETTLING) - level(note.onset - _SETTLING, _SETTLING) < _GROWTH
-        return is_sustained and is_level and onsets[note.pitch - LOWEST, max(frame - 1, 0) : frame + 2].max() < _SURE
+        return is_sustained and is_level
 
     kept: list[Note] = []
     latest: dict[int, int] = {}  # for each pitch, the number of its last kept note
