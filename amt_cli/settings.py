@@ -46,7 +46,7 @@ class SpectrogramSettings(Section, frozen=True):
     attack_bands: Annotated[int, Meta(ge=0, le=250)] = 0  # ERB: M of a second, short-window bank; 0 is none
     window: Annotated[int, Meta(ge=512, le=16384)] = 2048  # STFT: samples in the Blackman window
     bins_per_octave: Annotated[int, Meta(ge=12, le=120, multiple_of=12)] = 36  # CQT
-    gamma: Annotated[float, Meta(ge=0, le=50)] = 5.0  # CQT: Hz added to every bandwidth; 0 keeps Q constant
+    gamma: Annotated[float, Meta(ge=0, le=50)] = 0.0  # CQT: Hz added to every bandwidth, for a variable Q
     min_frequency: Annotated[float, Meta(ge=0, le=500)] = 20.0  # Hz; lower bands are left out
     max_frequency: Annotated[float, Meta(ge=1000, le=24000)] = 7400.0  # Hz; higher bands are left out
     tonal_only: bool = True  # treat stretches without partials, such as hiss, as silence

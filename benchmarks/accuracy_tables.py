@@ -27,7 +27,7 @@ OTHERS = {
     "amp": "-",
     "omp": "-",
 }
-TRANSFORMS = {"ERB": [], "variable Q": ["kind=cqt"], "constant Q": ["kind=cqt", "gamma=0"]}
+TRANSFORMS = {"ERB": [], "variable Q": ["kind=cqt", "gamma=5"], "constant Q": ["kind=cqt"]}
 ERB_SIZES = ((250, 22050), (512, 22050), (1024, 44100))
 COLUMNS = (
     *((folder, kind) for folder in ("maestro", "maps-close") for kind in ("onset", "onset_offset")),
