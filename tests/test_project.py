@@ -9,7 +9,7 @@ import subprocess
 import pytest
 from support import RATE, ROOT, amt, onset_f
 
-from amt_cli import transcribe
+from amt_cli import notate, transcribe
 from amt_cli.settings_loader import load_settings
 
 LAYERS = (
@@ -62,3 +62,9 @@ def test_released_configs_still_load(path):
 @pytest.mark.parametrize("path", sorted(RELEASED.glob("*.npz")), ids=lambda path: path.name)
 def test_released_models_still_transcribe(path, sound):
     assert onset_f(transcribe(sound, RATE, model=path).notes) > 0.8
+
+
+def test_released_json_still_reads():
+    piece = notate(RELEASED / "0.4-parts.json")
+    assert list(piece.parts) == ["voice", "bass", "drums", "guitar"]
+    assert [note.pitch for note in piece.parts["bass"].notes] == [31, 31, 31]

@@ -35,6 +35,8 @@ def read_note_list(text: str, path: Path, columns: Layout | None) -> list[Part]:
     numbers: dict[str, list[int]] = {}
     for number in sorted(range(len(entries)), key=lambda number: entries[number].note):
         numbers.setdefault(entries[number].part, []).append(number)
+    if set(numbers) <= set(SONG_PARTS):
+        numbers = {name: numbers[name] for name in SONG_PARTS if name in numbers}
     parts = []
     for name, chosen in (numbers or {"": []}).items():
         curves = [bends[number] for number in chosen] if any(number in bends for number in chosen) else None

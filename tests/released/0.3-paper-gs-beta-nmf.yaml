@@ -1,0 +1,63 @@
+method: gs-beta-nmf
+model: null
+instrument: null
+audio:
+  start: 0.0
+  duration: null
+  track: null
+  max_hours: 12.0
+spectrogram:
+  kind: erb
+  rate: 22050
+  hop: 0.02322
+  bands: 250
+  attack_bands: 0
+  window: 2048
+  min_frequency: 0.0
+  max_frequency: 24000.0
+  tonal_only: false
+  tuning: 440.0
+notes:
+  rule: threshold
+  smoothing: 0.0
+  sensitivity: 0.5
+  min_duration: 0.0
+  range: A0:C8
+  max_polyphony: null
+  sung: false
+  bends: false
+  pedal: false
+  reference: maximum
+  threshold: 52.0
+  release: 38.0
+  ghost: 16.0
+  attack: 0.14
+  onset: 0.3
+  sounding: 0.5
+notation:
+  tempo: null
+  quantise: false
+  time: null
+  key: null
+  near_bpm: null
+solver:
+  beta: 0.5
+  iterations: 200
+  tolerance: 0.005
+  atoms_per_key: 6
+  stiffness: 0.0
+  atom_norm: sloped
+  learning_frames: 1300
+  scale: 0.0001
+  penalty: 0.5
+  p: 2.0
+  q: 0.01
+  slope: 2.0
+  plain_iterations: 200
+  rounds: 50
+  round_iterations: 3
+  round_tolerance: 0.01
+  restart: false
+  salience: coefficients
+  epsilon: 0.1
+  eta: 0.4
