@@ -42,11 +42,28 @@ NOTE_NET = {
     "bach10": {"onset": 89.0, "frame": 91.5},
     "guitar": {"onset": 90.8, "onset_offset": 76.7},
     "singing": {"onset": 66.1, "onset_offset": 59.7},
-    "singing -i voice": {"onset": 79.3, "onset_offset": 71.3},
+    "singing -i voice": {"onset": 80.1, "onset_offset": 72.2},
     "solo --max-polyphony 1": {"onset": 90.6, "onset_offset": 88.9},
 }
-NOTATION = (68.2, 49.9, 69.4, 52.0, 91.0, 96.8, 93.5)  # on asap, in the order of MEASURES
-SONGS = {}
+NOTATION = (68.2, 52.7, 69.4, 55.3, 91.0, 97.9, 94.7)  # on asap, in the order of MEASURES
+SONGS = {
+    "song-voice delta, melody accuracy": 78.4,
+    "song-voice mir1k, melody accuracy": 85.4,
+    "lyrics -i voice, onset F within 200 ms": 76.6,
+    "song-bass, onset F": 79.3,
+    "song-bass, frame F": 89.5,
+    "song-drums, drum F": 82.4,
+    "drums-only, drum F": 91.9,
+    "duets, keys onset F": 88.8,
+    "duets, voice onset F": 72.5,
+    "duets, guitar onset F": 84.2,
+    "maestro --parts, keys onset F": 92.9,
+    "guitar --parts, guitar onset F": 89.4,
+    "singing --parts, voice onset F": 80.1,
+    "songs, beat F": 85.0,
+    "songs, downbeat F": 77.6,
+    "song-chords, chords": 80.2,
+}
 MOST_CENTS = 3.0  # on solo, with bends
 
 

@@ -65,7 +65,13 @@ def papers(data: Path, _peer: str, scratch: Path) -> None:
         for method, figure in OTHERS.items():
             model = ("--model", own_piano(data, scratch)) if method == "beta-nmd" else ()
             yield row(method, f"`{method}`", figure, *model)
-        yield row("gs-beta-nmf", "`gs-beta-nmf`, before its tuning", "-", "--set=solver.rounds=0", with_preset=False)
+        yield row(
+            "gs-beta-nmf",
+            "`gs-beta-nmf`, before its dictionary is tuned",
+            "-",
+            "--set=solver.rounds=0",
+            with_preset=False,
+        )
 
     print_table(["method", "the paper's F", "P", "R", "F", "δ (dB)", "the preset's F"], rows())
 

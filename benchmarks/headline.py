@@ -35,7 +35,7 @@ NOTE_SETS = (
     "bach10",
     "solo --max-polyphony 1",
 )
-FOR_TRANSKUN = ("maestro", "maps-close")
+FOR_TRANSKUN = ("maestro",)
 KINDS = {"onset": "onset F", "onset_offset": "with offsets"}
 
 
