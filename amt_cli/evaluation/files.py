@@ -12,7 +12,6 @@ from amt_cli.formats.lab import holds_chords, read_chords
 from amt_cli.formats.pitch_curve import holds_a_pitch_curve, read_pitch_curve
 from amt_cli.formats.reading import UnclearColumnsError, read_parts
 from amt_cli.formats.tables.titles import Layout
-from amt_cli.music import drums
 from amt_cli.music.note import Note
 from amt_cli.music.part import DRUMS, SONG_PARTS, VOICE, Part, merged, pitched, song_part
 from amt_cli.runtime import report
@@ -144,7 +143,9 @@ def draw_errors(picture: Path, estimate: Path, reference: Path, how: Comparison)
         raise InputError(f"{picture}: only notes can be drawn, and {reference} holds none")
     ours, theirs = read_pair(estimate, reference, how)
     are_drums = bool(theirs) and not pitched(theirs)
-    found, true = (_by_class(_strokes(side)) if are_drums else merged(pitched(side)).notes for side in (ours, theirs))
+    found, true = (
+        songs.on_class_keys(_strokes(side)) if are_drums else merged(pitched(side)).notes for side in (ours, theirs)
+    )
     hits = dict(match(found, true, tolerance=how.tolerance))
     groups = sorted(hits), sorted(set(true) - set(hits.values())), sorted(set(found) - set(hits))
     title = f"{estimate.name} against {reference.name}"
@@ -156,8 +157,3 @@ def draw_errors(picture: Path, estimate: Path, reference: Path, how: Comparison)
         from amt_cli.views.plot import plot_comparison
 
         plot_comparison(picture, *groups, title)
-
-
-def _by_class(strokes: Sequence[Note]) -> list[Note]:
-    classes = ((stroke, drums.drum_class(stroke.pitch)) for stroke in strokes)
-    return [stroke._replace(pitch=drums.CLASSES[name][0]) for stroke, name in classes if name]

@@ -17,7 +17,7 @@ from amt_cli.formats.lab import read_chords
 from amt_cli.formats.pitch_curve import read_pitch_curve
 from amt_cli.formats.reading import read_parts
 from amt_cli.music.note import Note
-from amt_cli.music.part import DRUMS, VOICE, Part, merged, pitched
+from amt_cli.music.part import DRUMS, SONG_PARTS, VOICE, Part, merged, pitched
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import InputError
 from amt_cli.runtime.progress import progress
@@ -44,7 +44,7 @@ def is_about_songs(settings: Settings, folder: Path, elsewhere: Path | None) -> 
 def find_truth(folder: Path, elsewhere: Path | None, settings: Settings) -> dict[Path, dict[str, Path]]:
     """For each recording that has any, the files of the truth by their labels."""
     if settings.names_parts:
-        parts = [name.lower() for name in settings.chosen_parts] or [WHOLE, *LABELS[:-2]]
+        parts = [name.lower() for name in settings.chosen_parts] or [WHOLE, *SONG_PARTS]
     else:
         parts = [settings.instrument] if settings.instrument in LABELS else [WHOLE]
     labels = [*parts, *["f0"] * (VOICE in parts), *["chords"] * settings.notation.chords]

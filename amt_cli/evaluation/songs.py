@@ -53,13 +53,17 @@ def one_part_scores(name: str, estimate: Sequence[Note], reference: Sequence[Not
     return {f"{name}.{kind}": score for kind, score in evaluate(estimate, reference, tolerance).items()}
 
 
+def on_class_keys(strokes: Sequence[Note]) -> list[Note]:
+    """Each stroke on the first key of its class. Those of no class are left out."""
+    classes = ((stroke, drums.drum_class(stroke.pitch)) for stroke in strokes)
+    return [stroke._replace(pitch=drums.CLASSES[name][0]) for stroke, name in classes if name]
+
+
 def drum_scores(estimate: Sequence[Note], reference: Sequence[Note], tolerance: Tolerance = USUAL) -> Metrics:
+    sides = on_class_keys(estimate), on_class_keys(reference)
     counts = {}
     for name, (key, *_) in drums.CLASSES.items():
-        ours, theirs = (
-            [stroke._replace(pitch=key) for stroke in side if drums.drum_class(stroke.pitch) == name]
-            for side in (estimate, reference)
-        )
+        ours, theirs = ([stroke for stroke in side if stroke.pitch == key] for side in sides)
         counts[name] = len(match(ours, theirs, tolerance=tolerance)), len(ours), len(theirs)
     pooled = np.sum([counts[name] for name in _POOLED], axis=0)
     by_class = {f"drums.{name}": FMeasure.of(*own) for name, own in counts.items() if own[-1]}
