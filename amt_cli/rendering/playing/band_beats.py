@@ -19,6 +19,7 @@ from amt_cli.rendering.playing.songs import BAR, Song, SongBook
 _LINE_UPS = (*5 * [(0.75, 0.95, 0.92, 1.0)], *2 * [(0.6, 0.9, 0.7, 0.0)], *2 * [(0.2, 1.0, 0.0, 0.0)])
 _LINE_UPS += ((0.0, 0.0, 0.3, 1.0), (0.3, 0.0, 1.0, 0.0))
 _IN_THREE, _WALKING = 0.1, 0.15  # the shares of the songs
+_SHARES = np.array([0, 1 / 4, 1 / 3, 1 / 2, 2 / 3, 3 / 4, 1])  # of a beat, on which a note may be written
 
 
 def play_song(rng: Generator, songs: SongBook, grooves: Grooves, seconds: float) -> tuple[Interpretation, NoteTable]:
@@ -37,10 +38,16 @@ def play_song(rng: Generator, songs: SongBook, grooves: Grooves, seconds: float)
     if in_three:
         tables, times = [_without_last_beats(table, song) for table in tables], _times_in_three(song)
     bar = 3 if in_three else BAR
-    beats = np.array([(number, number % bar, bar, False) for number in range(len(times))], BEAT)
+    beats = np.array([(number, number % bar, bar, False, 0) for number in range(len(times))], BEAT)
     pitched, strokes = (by_onset(table[(table["onset"] >= 0) & (table["onset"] < seconds)]) for table in tables)
     pitched["offset"] = np.maximum(pitched["offset"], pitched["onset"] + 0.04)
-    return Interpretation(pitched, times, beats), strokes
+    return Interpretation(pitched, times, beats, written_places(pitched["onset"], times)), strokes
+
+
+def written_places(onsets: Array, beat_times: Array) -> Array:
+    """In beats from the first. A band keeps time, so each is the nearest sixteenth or triplet eighth."""
+    beats, within = np.divmod(np.interp(onsets, beat_times, np.arange(len(beat_times))), 1)
+    return beats + _SHARES[np.abs(within[:, None] - _SHARES).argmin(axis=1)]
 
 
 def _accompaniment(rng: Generator, song: Song, seconds: float) -> Sequence[Note]:

@@ -12,15 +12,16 @@ from numpy.random import Generator
 from amt_cli.arrays import Array
 from amt_cli.music.note import Note
 from amt_cli.music.pitch import HIGHEST, LOWEST
-from amt_cli.music.table import NoteTable, by_onset, delayed
+from amt_cli.music.table import NoteTable, delayed
 from amt_cli.rendering.chance import log_uniform, pick, wander
 from amt_cli.rendering.playing.metrical_scores import LEFT, MEZZO, PLAYED_NOTE, RIGHT, SOLO, MetricalScore
 
 _SLOTS = 12  # in a beat, between which the tempo may change
-_PERIODS = (0.27, 2.4)  # s, of a beat
+_PERIODS = (0.21, 3.0)  # s, of a beat
 _NOTE_RATES = (2.2, 13.0)  # chords a second in the quicker passages
 _RUBATO = ((0.07, 12), (0.06, 3), (0.06, 1), (0.06, 0.3))  # the log period's spread, over so many beats
 _FREEDOM = (0.25, 2.2)  # by which a player multiplies all rubato
+_QUICKEST_PASSAGE = 1.3  # times the usual tempo; later notes cannot be reached in the time
 _OPENINGS, _MECHANICAL = 0.15, 0.12  # the shares that begin at the start, and that a sequencer plays
 _ON_THE_BEAT = 0.02  # beats
 _TICKS = 48  # in a beat; onsets on one are together
@@ -32,12 +33,16 @@ _P_NOT_THE_TUNE_ALONE = 0.64
 _P_FIGURATION = 0.5
 _P_RUN = 0.4
 _P_DYNAMICS = 0.92
+_P_GRACE_NOTES = 0.35
+_P_NEW_TEMPO = 0.12
+_P_STATED_TEMPO = 0.65
 
 
 class Interpretation(NamedTuple):
     notes: NoteTable  # as fingered, by onset, each with its player
     beat_times: Array
     beats: Array  # their rows of the score
+    places: Array  # where each note is written, in beats from the first
 
 
 def interpret(rng: Generator, score: MetricalScore, seconds: float) -> Interpretation:
@@ -48,7 +53,8 @@ def interpret(rng: Generator, score: MetricalScore, seconds: float) -> Interpret
     onsets = score.notes["onset"] - first
     notes = score.notes[(onsets >= -_ON_THE_BEAT) & (onsets < len(beats) - 1)]
     notes = _arranged(rng, delayed(notes, -first), beats)
-    period = _period(rng, notes)
+    period = _period(rng, notes, beats)
+    notes = notes[notes["onset"] < _QUICKEST_PASSAGE * seconds / period]
     is_mechanical = rng.random() < _MECHANICAL
     slot_times = _slot_times(rng, beats, notes, period, 0 if is_mechanical else log_uniform(rng, *_FREEDOM))
     slot_times += rng.uniform(0.2, 1.5) if is_opening else -rng.uniform(0, period)
@@ -59,10 +65,14 @@ def interpret(rng: Generator, score: MetricalScore, seconds: float) -> Interpret
         played["offset"] -= rng.uniform(0, 0.25) * (played["offset"] - played["onset"])
     else:
         _add_dynamics(rng, played, notes, beats)
-        _add_timing(rng, played, notes)
+        _add_timing(rng, played, notes, period)
+        if rng.random() < _P_GRACE_NOTES:
+            graces, mains = _grace_notes(rng, played)
+            played, notes = np.r_[played, graces], np.r_[notes, notes[mains]]
     played["pitch"] = (played["pitch"] + rng.integers(-5, 8)).clip(LOWEST, HIGHEST)
-    played = played[(played["onset"] >= 0) & (played["onset"] < seconds)]
-    return Interpretation(by_onset(played), slot_times[::_SLOTS][: len(beats)], beats)
+    order = np.argsort(played["onset"], kind="stable")
+    heard = order[(played["onset"][order] >= 0) & (played["onset"][order] < seconds)]
+    return Interpretation(played[heard], slot_times[::_SLOTS][: len(beats)], beats, notes["onset"][heard])
 
 
 def _arranged(rng: Generator, notes: NoteTable, beats: Array) -> NoteTable:
@@ -84,7 +94,7 @@ def _arranged(rng: Generator, notes: NoteTable, beats: Array) -> NoteTable:
 def _with_figuration(rng: Generator, notes: NoteTable, beats: Array) -> NoteTable:
     """One hand's notes are replaced, in all of the bars or some."""
     hand, is_compound = pick(rng, RIGHT, RIGHT, LEFT), beats["is_compound"][0]
-    count = pick(rng, 3, 6, 6) if is_compound else pick(rng, 2, 3, 4, 4, 4, 4, 6, 6, 8, 8)
+    count = pick(rng, 3, 6, 6) if is_compound else pick(rng, 2, 3, 3, 4, 4, 4, 4, 4, 5, 6, 6, 8, 8)
     figures = np.array(list(_figuration(rng, notes, hand, count, beats)), PLAYED_NOTE)
     passage_of = np.cumsum(beats["place"] == 0) // pick(rng, 1, 2, 4)  # for each beat
     is_figured = (rng.random(passage_of[-1] + 1) < pick(rng, 1, 0.7, 0.4))[passage_of]
@@ -104,27 +114,32 @@ def _figuration(rng: Generator, notes: NoteTable, hand: int, count: int, beats: 
     ramp = np.arange(length)
     there_and_back, alberti = np.minimum(ramp, length - ramp), np.resize([0, 2, 1, 2], length)
     shape = pick(rng, ramp, there_and_back, alberti, np.r_[0, rng.integers(1, 4, length - 1)])
+    shape = np.roll(shape, pick(rng, 0, 0, 0, 1, -1))  # a figure need not start from its outermost note
     direction, is_run = 1 if hand == LEFT else pick(rng, 1, -1), rng.random() < _P_RUN
     scale = np.argsort(np.bincount(notes["pitch"] % 12, minlength=12))[-7:]
-    for beat in range(len(beats) - 1):
-        sounding = notes[(notes["onset"] < beat + 0.3) & (notes["offset"] > beat + 0.05)]
+    for beat, place in enumerate(beats["place"][:-1].tolist()):
+        sounding = notes["pitch"][(notes["onset"] < beat + 0.3) & (notes["offset"] > beat + 0.05)]
         if not len(sounding):
             continue
         latest = own["pitch"][own["onset"] == own["onset"][max(np.searchsorted(own["onset"], beat + 0.05) - 1, 0)]]
         anchor = int(latest.min() if direction > 0 else latest.max())
         reachable = anchor + direction * np.arange(40)
-        rungs = reachable[np.isin(reachable % 12, scale if is_run else sounding["pitch"] % 12) | (reachable == anchor)]
+        is_used = np.bincount(scale if is_run else sounding % 12, minlength=12) > 0  # for each pitch class
+        rungs = reachable[is_used[reachable % 12] | (reachable == anchor)].tolist()
         for index in range(count):
-            rung = shape[(beats["place"][beat] * count + index) % length]
+            rung = shape[(place * count + index) % length]
             yield beat + index / count, beat + (index + 1) / count, rungs[rung % len(rungs)], MEZZO, hand
 
 
-def _period(rng: Generator, notes: NoteTable) -> float:
-    """A beat's length (s) at which the notes come at a likely rate. It leans to the usual tempi."""
+def _period(rng: Generator, notes: NoteTable, beats: Array) -> float:
+    """A beat's length (s): near the score's own, or one at which the notes come at a likely rate."""
     steps = np.diff(np.unique(np.round(notes["onset"] * 24))) / 24
     quick = float(np.quantile(steps, 0.3)) if len(steps) else 1.0
     by_rate, usual = 1 / (log_uniform(rng, *_NOTE_RATES) * quick), np.exp(rng.normal(np.log(0.65), 0.45))
     playable = max(_PERIODS[0], min(0.06 / quick, 1.5))  # at which the quick notes are 60 ms apart
+    stated = np.median(beats["period"][:12]) * np.exp(rng.normal(0, 0.2))
+    if playable < stated < _PERIODS[1] and rng.random() < _P_STATED_TEMPO:
+        return float(stated)
     return float(np.clip(by_rate**0.6 * usual**0.4, playable, _PERIODS[1]))
 
 
@@ -146,7 +161,15 @@ def _slot_times(rng: Generator, beats: Array, notes: NoteTable, period: float, f
     for phrase_end in np.flatnonzero((beats["place"] == 0) & (rng.random(len(beats)) < 0.1)):
         depth, span = rng.uniform(0.1, 0.45), np.where(places < phrase_end, rng.uniform(0.3, 3), 0.5)
         slowness += depth * np.exp(-np.abs(places - phrase_end) / span)
-    return np.r_[0, np.cumsum(period / _SLOTS * np.exp(freedom * slowness))]
+    gap_of = np.cumsum(has_onset)  # from one chord to the next
+    gaps = np.bincount(gap_of) * period / _SLOTS
+    slowness += (rng.uniform(0, 0.1) * rng.standard_t(3, len(gaps)).clip(-4, 8) * (gaps > 0.3))[gap_of]
+    is_fermata = (gaps > 0.6) & (gaps > 2.5 * np.median(gaps[gaps > 0])) & (rng.random(len(gaps)) < 0.12)
+    slowness *= freedom
+    slowness += (is_fermata * (freedom > 0) * rng.uniform(0.1, 0.7, len(gaps)))[gap_of]
+    if freedom and rng.random() < _P_NEW_TEMPO:
+        slowness += rng.normal(0, 0.25) * (places >= rng.integers(len(beats) // 2 + 1))
+    return np.r_[0, np.cumsum(period / _SLOTS * np.exp(slowness))]
 
 
 def _add_dynamics(rng: Generator, played: NoteTable, written: NoteTable, beats: Array) -> None:
@@ -157,11 +180,23 @@ def _add_dynamics(rng: Generator, played: NoteTable, written: NoteTable, beats: 
     velocities += rng.uniform(0, 4) * on_beat * (1 + on_downbeat)
     velocities += rng.uniform(0, 5) * np.log((releases - onsets).clip(0.08, 1.5))
     velocities += rng.uniform(0, 0.5) * (pitches - 64)
+    velocities += rng.uniform(0, 14) * _is_highest(written) * (written["player"] != LEFT)
     velocities += 8 * wander(rng, onsets, 2) + rng.normal(0, rng.uniform(3, 8), len(played))
     velocities[:] = velocities.clip(10, 125) if rng.random() < _P_DYNAMICS else 64
 
 
-def _add_timing(rng: Generator, played: NoteTable, written: NoteTable) -> None:
+def _chord_of(written: NoteTable) -> Array:
+    return np.unique(np.round(written["onset"] * _TICKS), return_inverse=True)[1]
+
+
+def _is_highest(written: NoteTable) -> Array:
+    """In its chord."""
+    chord_of, tops = _chord_of(written), np.zeros(len(written), int)
+    np.maximum.at(tops, chord_of, written["pitch"])
+    return written["pitch"] == tops[chord_of]
+
+
+def _add_timing(rng: Generator, played: NoteTable, written: NoteTable, period: float) -> None:
     """Articulation, chords that are not quite together, and some that are rolled."""
     count, onsets, releases, pitches = len(played), played["onset"], played["offset"], played["pitch"]
     own_clock = onsets + 99 * (played["player"] == LEFT)  # so that the hands' touch wanders apart
@@ -169,8 +204,24 @@ def _add_timing(rng: Generator, played: NoteTable, written: NoteTable) -> None:
     longest = pick(rng, 9, 9, 0.5) * rng.uniform(0.5, 1.5, count)  # s; some players leave long notes to the pedal
     lengths = np.minimum((releases - onsets) * legato.clip(0.2, 1.2), longest).clip(0.04)
 
-    chord_of = np.unique(np.round(written["onset"] * _TICKS), return_inverse=True)[1]
+    chord_of = _chord_of(written)
     is_rolled = (rng.random(count) < pick(rng, 0, 0.02, 0.1))[chord_of]
     onsets += is_rolled * (pitches - 64) * rng.uniform(0.001, 0.004)
     onsets += rng.normal(0, rng.uniform(0.003, 0.018), count)
+    hands_apart = pick(rng, 0.003, 0.01, 0.025) * np.sqrt(period) * rng.standard_t(4, count).clip(-5, 5)
+    onsets += (played["player"] == LEFT) * hands_apart[chord_of]
     releases[:] = onsets + lengths
+
+
+def _grace_notes(rng: Generator, played: NoteTable) -> tuple[NoteTable, Array]:
+    """One to four quick notes before some of the tune's longer ones, and the number of each one's main note."""
+    may_have = (played["player"] != LEFT) & (played["offset"] - played["onset"] > 0.15)
+    chosen = np.flatnonzero(may_have & (rng.random(len(played)) < rng.uniform(0.005, 0.06)))
+    counts = rng.choice([1, 1, 2, 3, 4], len(chosen))
+    mains = np.repeat(chosen, counts)
+    before_main = np.repeat(counts.cumsum(), counts) - np.arange(len(mains))  # counts down to 1
+    graces, step = played[mains], rng.uniform(0.05, 0.11)
+    graces["onset"] -= step * before_main
+    graces["offset"] = graces["onset"] + step
+    graces["pitch"] += before_main % 2 * rng.choice([-2, -1, 1, 2], len(played))[mains]
+    return graces, mains

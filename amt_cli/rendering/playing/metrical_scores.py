@@ -1,7 +1,7 @@
 """Scores with their beats, bars and staves, from MusicXML, kern, or MIDI that was written on a grid."""
 
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -25,7 +25,13 @@ _ON_THE_GRID = 0.6  # the least share of a MIDI file's onsets that must lie on i
 
 
 PLAYED_NOTE = [*NOTE, ("player", int)]
-BEAT = [("quarter", float), ("place", int), ("bar", int), ("is_compound", bool)]  # its place in a bar of so many beats
+BEAT = [
+    ("quarter", float),  # where it begins, in quarter notes
+    ("place", int),  # in its bar, from 0
+    ("bar", int),  # the beats in that bar
+    ("is_compound", bool),
+    ("period", float),  # s, by the score's own tempo; 0 if it states none
+]
 MEZZO = 72.0  # velocity
 
 
@@ -57,7 +63,7 @@ def _from_musicxml(path: Path) -> MetricalScore | None:
         (note.onset, note.offset, note.pitch, MEZZO, min(note.staff, LEFT) if note.part in keyboards else SOLO)
         for note in score.notes
     ]
-    return _in_beats(np.array(rows, PLAYED_NOTE), score.bars)
+    return _in_beats(np.array(rows, PLAYED_NOTE), score.bars, score.tempi)
 
 
 def _from_kern(path: Path) -> MetricalScore | None:
@@ -65,12 +71,12 @@ def _from_kern(path: Path) -> MetricalScore | None:
     notes, bars = read_kern(path)
     rows = [(note.onset, note.offset, note.pitch, MEZZO, (LEFT, RIGHT, SOLO)[min(note.staff, 2)]) for note in notes]
     is_regular = np.mean([abs(bar.length - bar.metre.bar) < 1e-3 for bar in bars] or 0) > _FULL_BARS
-    return _in_beats(np.array(rows, PLAYED_NOTE), bars) if is_regular else None
+    return _in_beats(np.array(rows, PLAYED_NOTE), bars, {}) if is_regular else None
 
 
-def _in_beats(notes: NoteTable, bars: list[PrintedBar]) -> MetricalScore | None:
-    """From times in quarter notes."""
-    beats = np.array(list(_beats(bars)), BEAT)
+def _in_beats(notes: NoteTable, bars: list[PrintedBar], tempi: Mapping[float, float]) -> MetricalScore | None:
+    """From times in quarter notes. `tempi` are in quarter notes a minute, by where each begins."""
+    beats = np.array(list(_beats(bars, tempi)), BEAT)
     if len(beats) < 2:
         return None
     notes = notes[(notes["onset"] >= beats["quarter"][0]) & (notes["onset"] <= beats["quarter"][-1])]
@@ -79,16 +85,18 @@ def _in_beats(notes: NoteTable, bars: list[PrintedBar]) -> MetricalScore | None:
     return MetricalScore(by_onset(notes), beats)
 
 
-def _beats(bars: list[PrintedBar]) -> Iterator[tuple[float, int, int, bool]]:
+def _beats(bars: list[PrintedBar], tempi: Mapping[float, float]) -> Iterator[tuple[float, int, int, bool, float]]:
     """A short bar is the end of a whole one if it is the first, or follows another short one."""
-    was_short = True
+    was_short, changes = True, sorted(tempi)
     for start, length, metre in bars:
         whole = float(metre.bar)
         is_short = length < whole - 1e-3
         origin = start + length - whole if is_short and was_short else start
+        passed = bisect_right(changes, start + 1e-3)
+        period = 60 * float(metre.beat) / tempi[changes[passed - 1]] if passed else 0.0
         for place in range(metre.beats):
             if start - 1e-3 <= (quarter := origin + place * float(metre.beat)) < start + length - 1e-3:
-                yield quarter, place, metre.beats, metre.is_compound
+                yield quarter, place, metre.beats, metre.is_compound, period
         was_short = is_short and not was_short
 
 
@@ -117,7 +125,7 @@ def _from_midi(path: Path) -> MetricalScore | None:
         return None
     starts = np.arange(phase - bar, notes["offset"].max() + bar, bar).tolist()
     starts = starts[bisect_right(starts, notes["onset"].min() + _ON_A_LINE) - 1 :]
-    return _in_beats(notes, [PrintedBar(start, bar, metre) for start in starts])
+    return _in_beats(notes, [PrintedBar(start, bar, metre) for start in starts], {})
 
 
 def _first_bar_line(notes: NoteTable, bar: float) -> float:
