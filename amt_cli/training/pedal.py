@@ -25,6 +25,11 @@ _SECONDS = 16
 _POOL = 4000  # excerpts, each of which is seen several times with other mistakes
 _LIFT_SHAPE = (0.4, 0.8, 1, 0.8, 0.4)  # the target around a lift
 _LIFT_WEIGHT = 2.0
+_SEVERITIES = (0.1, 0.5, 0.8, 1, 1.3, 2.2)  # of a transcriber's mistakes
+_P_GUITAR = 0.03
+_P_GUITAR_OR_ENSEMBLE = 0.08
+_P_ANY_MADE_UP_MUSIC = 0.16
+_ENSEMBLE_COMPASS = (36, 84)
 
 
 def train(sources: Sequence[Path], stage: TrainingStage) -> dict[str, Array]:
@@ -37,7 +42,7 @@ def train(sources: Sequence[Path], stage: TrainingStage) -> dict[str, Array]:
         length = (_SECONDS + 1) * FRAME_RATE
         lifts = tally(FRAME_RATE * np.array([press.up for press in pedal]), length)[0]
         target = is_down(pedal, np.arange(length) / FRAME_RATE), np.convolve(lifts, _LIFT_SHAPE, "same").clip(0, 1)
-        severity = pick(rng, 0.1, 0.5, 0.8, 1, 1.3, 2.2)
+        severity = pick(rng, *_SEVERITIES)
         return pedal_features(with_mistakes(rng, table, severity), length), np.array(target)
 
     return fit_sequences(_DESIGN, example, _loss, stage)
@@ -45,12 +50,12 @@ def train(sources: Sequence[Path], stage: TrainingStage) -> dict[str, Array]:
 
 def _music(rng: Generator, scores: Excerpts) -> Performance:
     draw = rng.random()
-    if draw < 0.03:
+    if draw < _P_GUITAR:
         return guitar.accompaniment(rng, _SECONDS)
-    if draw < 0.08:
-        parts = compose.ensemble_piece(rng, _SECONDS, [(36, 84)] * pick(rng, 1, 3, 4, 4))
+    if draw < _P_GUITAR_OR_ENSEMBLE:
+        parts = compose.ensemble_piece(rng, _SECONDS, [_ENSEMBLE_COMPASS] * pick(rng, 1, 3, 4, 4))
         return Performance.together([Performance(part) for part in parts])
-    return compose.piano_piece(rng, _SECONDS) if draw < 0.16 else scores.excerpt(rng, _SECONDS)
+    return compose.piano_piece(rng, _SECONDS) if draw < _P_ANY_MADE_UP_MUSIC else scores.excerpt(rng, _SECONDS)
 
 
 def _loss(logits: Tensor, target: Tensor) -> Tensor:

@@ -21,6 +21,17 @@ from amt_cli.spectrogram.partials import inharmonicity, stretched
 LEAD = 0.005  # s of a sample that precede its attack
 _LONGEST = 8.0  # s
 _DRUM_BANK = 128  # of a SoundFont
+_LAYER_REACH = 15  # steps of velocity by which a further layer may be chosen
+_ATTACK = 0.06  # share of its peak at which a sample begins
+_SUSTAINED_BODY = 0.8  # s over which a sample's level is taken
+_STRUCK_BODY = 0.2
+_SUSTAINED_LAYERS = [60, 100]  # velocities at which a SoundFont is sampled
+_STRUCK_LAYERS = [35, 60, 85, 115]
+_PLAIN_COMPASS = (40, 84)  # of a synthetic instrument that is no piano
+_HIGHEST_PARTIAL = 0.45  # as a share of the sample rate
+_DAMPING_CORNER = 1500  # Hz at which a piano's partial dies twice as fast
+_DIED_AWAY = 30  # time constants; smaller numbers would be slow to compute with
+_RISE = 0.003  # s of a synthetic attack
 
 
 class Family(Enum):
@@ -118,7 +129,7 @@ class Bank(ABC):
         return min(self.layers, key=lambda sampled: abs(sampled - pitch) + rng.uniform(0, 2 * reach))
 
     def near_layer(self, rng: Generator, pitch: int, velocity: int) -> int:
-        return min(self.layers[pitch], key=lambda layer: abs(layer - velocity) + rng.uniform(0, 15))
+        return min(self.layers[pitch], key=lambda layer: abs(layer - velocity) + rng.uniform(0, _LAYER_REACH))
 
     @abstractmethod
     def _load(self, pitch: int, velocity: int) -> Array: ...
@@ -126,9 +137,9 @@ class Bank(ABC):
     def _prepared(self, pitch: int, velocity: int) -> Array:
         sound, lead = self._load(pitch, velocity), round(LEAD * RATE)
         head = np.abs(sound[: 2 * RATE])
-        attack = int(np.argmax(head > 0.06 * head.max()))
+        attack = int(np.argmax(head > _ATTACK * head.max()))
         sound = np.pad(sound, (lead, 0))[attack:]
-        body = sound[: round((0.8 if self.program.family.is_sustained else 0.2) * RATE)]
+        body = sound[: round((_SUSTAINED_BODY if self.program.family.is_sustained else _STRUCK_BODY) * RATE)]
         return sound / max(float(np.sqrt(np.mean(body**2))), TINY)
 
 
@@ -151,7 +162,7 @@ class FontBank(Bank):
     """A General MIDI instrument of a SoundFont, played dry by FluidSynth."""
 
     def __init__(self, font: Path, name: str, program: Program) -> None:
-        velocities = [60, 100] if program.family.is_sustained else [35, 60, 85, 115]
+        velocities = _SUSTAINED_LAYERS if program.family.is_sustained else _STRUCK_LAYERS
         layers = dict.fromkeys(range(program.compass[0], program.compass[1] + 1), velocities)
         super().__init__(f"{font.stem} {name}", program, layers)
         self._font = font
@@ -189,7 +200,7 @@ class SyntheticBank(Bank):
         family: Family = Family.PIANO,
     ) -> None:
         """Partial m has amplitude m^-slope. `decay` is in 1/s, and a `stiffness` of 1 is a piano's."""
-        program = Program(0, (LOWEST, HIGHEST) if family is Family.PIANO else (40, 84), family)
+        program = Program(0, (LOWEST, HIGHEST) if family is Family.PIANO else _PLAIN_COMPASS, family)
         super().__init__("synthetic", program, {pitch: [80] for pitch in range(LOWEST, HIGHEST + 1)})
         self._partials, self._slope, self._decay, self._stiffness = partials, slope, decay, stiffness
 
@@ -198,10 +209,10 @@ class SyntheticBank(Bank):
         partials = frequency(pitch) * stretched(numbers, self._stiffness * inharmonicity()[pitch - LOWEST])
         t = np.arange(5 * RATE, dtype=np.float32) / RATE
         sound = np.zeros_like(t)
-        for number, hertz in enumerate(partials[partials < 0.45 * RATE].tolist(), 1):
-            damping = self._decay * (1 + self._stiffness * hertz / 1500)
-            sound += number**-self._slope * np.exp(-np.minimum(damping * t, 30)) * np.sin(2 * np.pi * hertz * t)
-        return sound * np.minimum(t / 0.003, 1)
+        for number, hertz in enumerate(partials[partials < _HIGHEST_PARTIAL * RATE].tolist(), 1):
+            damping = self._decay * (1 + self._stiffness * hertz / _DAMPING_CORNER)
+            sound += number**-self._slope * np.exp(-np.minimum(damping * t, _DIED_AWAY)) * np.sin(2 * np.pi * hertz * t)
+        return sound * np.minimum(t / _RISE, 1)
 
 
 @cache

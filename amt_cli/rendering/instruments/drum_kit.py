@@ -40,6 +40,27 @@ _CHOKE = 0.015  # s in which a hi-hat closes
 
 Drum = Callable[[], list[Array]]  # gives its strokes, from soft to hard
 
+# From kit to kit. A pair is a range that is drawn from.
+_VARIETY = 0.4  # the power of a kit's number of variants by which it is likelier
+_TUNING_SPREAD = 0.17  # octaves
+_LIGHT_DAMPING = 1.5  # 1/s, at the most
+_HEAVY_DAMPING = 12
+_VELOCITY_CURVE = (0.9, 1.8)  # amplitude ~ velocity ** curve
+_FULL_STROKE = 110  # the velocity at which a drum has its own level
+_LAYER_SPREAD = 0.1  # as a share of the range from soft to hard
+_SAMPLED_VELOCITIES = (50, 115)  # of a SoundFont's drums
+_ATTACK = 0.1  # share of its peak at which a stroke begins
+
+# A drum machine's sounds
+_DECAY_FACTOR = (0.6, 1.7)
+_TAIL = 6  # time constants that are rendered
+_PITCH_FACTOR = (0.8, 1.3)
+_SWEEP = (0.2, 3)  # times its own frequency, by which the tone starts higher
+_SWEEP_TIME = (0.008, 0.03)  # s
+_NOISE_SLOPE = (4, 12)  # dB an octave, either side of its centre
+_CLICK = 0.008  # s; the time constant of the noise in a drum that is mostly tone
+_MOSTLY_TONE = 2
+
 # Probabilities
 _P_DRUM_MACHINE = 0.06
 
@@ -65,7 +86,7 @@ class DrumStore:
         kits = list(self._drums[name].values())
         if not kits or rng.random() < _P_DRUM_MACHINE:
             return [_synthetic(rng, name)]
-        weights = np.array([len(kit) for kit in kits]) ** 0.4
+        weights = np.array([len(kit) for kit in kits]) ** _VARIETY
         return pick(rng, *kits[rng.choice(len(kits), p=weights / weights.sum())])() or [_synthetic(rng, name)]
 
     def play(self, rng: Generator, hits: Sequence[Note], length: int) -> Iterator[Array]:
@@ -73,16 +94,19 @@ class DrumStore:
         closings = np.array([hit.onset for hit in hits if drums.drum_class(hit.pitch) == "hi-hat"] + [np.inf])
         for name, key in sorted({_drum_of(hit) for hit in hits}):
             strokes, mix = self.draw(rng, name), np.zeros(length, np.float32)
-            speed, decay = 2 ** rng.normal(0, 0.17), pick(rng, 0, 0, rng.uniform(0, 1.5), rng.uniform(0, 12))
-            decay = min(decay, 1.5) if name in ("crash", "ride", "open-hat") else decay
+            speed, decay = (
+                2 ** rng.normal(0, _TUNING_SPREAD),
+                pick(rng, 0, 0, rng.uniform(0, _LIGHT_DAMPING), rng.uniform(0, _HEAVY_DAMPING)),
+            )
+            decay = min(decay, _LIGHT_DAMPING) if name in ("crash", "ride", "open-hat") else decay
             tuned = cache(lambda layer, s=strokes, speed=speed, decay=decay: _tuned(s[layer], speed, decay))
-            gain, curve = gain_between(rng, *_DRUMS[name][1]), rng.uniform(0.9, 1.8)
+            gain, curve = gain_between(rng, *_DRUMS[name][1]), rng.uniform(*_VELOCITY_CURVE)
             for hit in (hit for hit in hits if _drum_of(hit) == (name, key)):
-                sound = tuned(int(np.clip(hit.velocity / 127 + rng.normal(0, 0.1), 0, 0.99) * len(strokes)))
+                sound = tuned(int(np.clip(hit.velocity / 127 + rng.normal(0, _LAYER_SPREAD), 0, 0.99) * len(strokes)))
                 if name.endswith("hat"):
                     open_for = closings[np.searchsorted(closings, hit.onset + _CHOKE)] - hit.onset
                     sound = sound * np.clip(1 - (seconds(len(sound)) - open_for) / _CHOKE, 0, 1)
-                add_at(mix, hit.onset, sound * (gain * (hit.velocity / 110) ** curve))
+                add_at(mix, hit.onset, sound * (gain * (hit.velocity / _FULL_STROKE) ** curve))
             yield mix
 
 
@@ -98,13 +122,13 @@ def _recorded(paths: Sequence[Path]) -> list[Array]:
 
 
 def _sampled(font: Path, kit: int, key: int) -> list[Array]:
-    strokes = (font_stroke(font, kit, key, velocity) for velocity in (50, 115))
+    strokes = (font_stroke(font, kit, key, velocity) for velocity in _SAMPLED_VELOCITIES)
     return [_from_its_attack(stroke) for stroke in strokes if stroke.any()]
 
 
 def _from_its_attack(sound: Array) -> Array:
     """From a millisecond before it."""
-    return sound[max(int(np.argmax(np.abs(sound) > 0.1 * np.abs(sound).max())) - RATE // 1000, 0) :]
+    return sound[max(int(np.argmax(np.abs(sound) > _ATTACK * np.abs(sound).max())) - RATE // 1000, 0) :]
 
 
 def _tuned(stroke: Array, speed: float, decay: float) -> Array:
@@ -126,9 +150,11 @@ def _synthetic(rng: Generator, name: str) -> Array:
         "high-tom": (150, 8, 1500, 0.14),
         _PERCUSSION: (600, 6, 3000, 0.04),
     }.get(name, cymbal)
-    decay *= log_uniform(rng, 0.6, 1.7)
-    t = seconds(round(6 * decay * RATE))
-    sweep = hertz * log_uniform(rng, 0.8, 1.3) * (1 + rng.uniform(0.2, 3) * np.exp(-t / rng.uniform(0.008, 0.03)))
-    noise = coloured_noise(rng, len(t), -rng.uniform(4, 12) * np.abs(OCTAVES - np.log2(noise_centre)))
-    noise *= np.exp(-t / (0.008 if tone > 2 else decay))
+    decay *= log_uniform(rng, *_DECAY_FACTOR)
+    t = seconds(round(_TAIL * decay * RATE))
+    sweep = (
+        hertz * log_uniform(rng, *_PITCH_FACTOR) * (1 + rng.uniform(*_SWEEP) * np.exp(-t / rng.uniform(*_SWEEP_TIME)))
+    )
+    noise = coloured_noise(rng, len(t), -rng.uniform(*_NOISE_SLOPE) * np.abs(OCTAVES - np.log2(noise_centre)))
+    noise *= np.exp(-t / (_CLICK if tone > _MOSTLY_TONE else decay))
     return (tone * np.sin(2 * np.pi * np.cumsum(sweep) / RATE) * np.exp(-t / decay) + noise).astype(np.float32)

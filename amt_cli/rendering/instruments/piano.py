@@ -15,6 +15,24 @@ _RESONANCE = 2.5  # s for which the free strings ring
 _SETTLING = 0.3  # s for the dampers to stop them
 _PEDAL_TRAVEL = 0.04  # s by which the pedal's noise comes before it takes effect
 
+# Resonance. A pair is a range that is drawn from.
+_DAMPERS_LIFT = 0.03  # s
+_SETTLED = 5  # time constants within `_SETTLING`
+_RESONANCE_LEVEL = (-28, -10)  # dB against the strings
+_BETWEEN_KEYS = 0.1  # the response there, against that at a key
+_SHARPNESS = 16  # of the peak at each key
+_RESONANCE_CORNER = 1500  # Hz
+_RESONANCE_DECAY = (1.2, 3)  # 1/s
+
+# The mechanism
+_KEY_LEVEL = (-36, -10)  # dB against the strings
+_PEDAL_LEVEL = (-30, -4)
+_CLACKS = 6  # different sounds of a key
+_NOISE_FACTOR = (0.2, 1)  # from one to the next
+_THUMP_WEAKER = 4  # times, where a formula stands in for a recording
+_THUMP_TIME = 0.06  # s
+_THUMP_SLOPE = (5, 10)  # dB an octave
+
 # Probabilities
 _P_MADE_UP_RESONANCE = 0.7
 
@@ -37,10 +55,14 @@ def _resonance(rng: Generator, strings: Array, played: Performance, tuning: floa
         heard = strings[round(down * RATE) : round((up + _SETTLING) * RATE)]
         if len(heard):
             t = seconds(len(heard))
-            ringing = convolved(heard * np.minimum(t / 0.03, 1), response[: len(heard)])
-            add_at(mix, down, ringing * np.exp(-5 * np.maximum(t - (up - down), 0) / _SETTLING))
+            ringing = convolved(heard * np.minimum(t / _DAMPERS_LIFT, 1), response[: len(heard)])
+            add_at(mix, down, ringing * np.exp(-_SETTLED * np.maximum(t - (up - down), 0) / _SETTLING))
     pedalled = mix != 0
-    return mix * gain_between(rng, -28, -10) * rms(strings[pedalled]) / rms(mix[pedalled]) if pedalled.any() else mix
+    return (
+        mix * gain_between(rng, *_RESONANCE_LEVEL) * rms(strings[pedalled]) / rms(mix[pedalled])
+        if pedalled.any()
+        else mix
+    )
 
 
 def _free_strings(rng: Generator, tuning: float) -> Array:
@@ -48,23 +70,23 @@ def _free_strings(rng: Generator, tuning: float) -> Array:
     t = seconds(int(_RESONANCE * RATE))
     hertz = np.maximum(fft.rfftfreq(len(t), 1 / RATE), 1)
     semitones = 12 * np.log2(hertz / CONCERT_PITCH) - tuning
-    gain = (0.1 + np.cos(np.pi * semitones) ** 16) / (1 + hertz / 1500)
+    gain = (_BETWEEN_KEYS + np.cos(np.pi * semitones) ** _SHARPNESS) / (1 + hertz / _RESONANCE_CORNER)
     noise = fft.irfft(fft.rfft(rng.standard_normal(len(t))) * gain, len(t))
-    return (noise * np.exp(-t * rng.uniform(1.2, 3))).astype(np.float32)
+    return (noise * np.exp(-t * rng.uniform(*_RESONANCE_DECAY))).astype(np.float32)
 
 
 def _mechanism(rng: Generator, length: int, played: Performance, recorded: Recordings) -> Array:
     """Keys that come up, and the pedal's thump and the dampers' swish."""
     mix = np.zeros(length, np.float32)
-    key_gain, pedal_gain = gain_between(rng, -36, -10), gain_between(rng, -30, -4)
-    clacks = [recorded.draw(rng, "key-release") for _ in range(6)]
+    key_gain, pedal_gain = gain_between(rng, *_KEY_LEVEL), gain_between(rng, *_PEDAL_LEVEL)
+    clacks = [recorded.draw(rng, "key-release") for _ in range(_CLACKS)]
     for key in played.keys:
-        add_at(mix, key.offset, clacks[key.pitch % len(clacks)] * key_gain * rng.uniform(0.2, 1))
+        add_at(mix, key.offset, clacks[key.pitch % len(clacks)] * key_gain * rng.uniform(*_NOISE_FACTOR))
     for word, times in zip(("pedal/down", "pedal/up"), np.reshape(played.pedal or [], (-1, 2)).T, strict=True):
-        sound, gains = recorded.draw(rng, word)[:RATE], pedal_gain * rng.uniform(0.2, 1, len(times))
+        sound, gains = recorded.draw(rng, word)[:RATE], pedal_gain * rng.uniform(*_NOISE_FACTOR, len(times))
         if len(sound):
             for time, gain in zip(times.tolist(), gains.tolist(), strict=True):
                 add_at(mix, time - _PEDAL_TRAVEL, gain * sound * (1 - seconds(len(sound))))
         else:
-            mix += bursts(rng, length, times, gains / 4, 0.06, falling_spectrum(rng, 5, 10))
+            mix += bursts(rng, length, times, gains / _THUMP_WEAKER, _THUMP_TIME, falling_spectrum(rng, *_THUMP_SLOPE))
     return mix

@@ -35,6 +35,47 @@ WINDOW = 440  # samples in a frame of the moving filter; a quarter of it is abou
 _HIGHEST_HARMONIC = 8000  # Hz
 _AUDIBLE = 0.08  # of a vowel's amplitude; fainter voicing has no pitch in the truth
 
+# The voice. A pair is a range that is drawn from, unless it says otherwise.
+_JITTER = (0.0005, 0.004)  # the spread of the frequency, as a share of it
+_BREATH_SLOPE = 7  # dB an octave, under 2 kHz
+_BREATH_LEVEL = (-38, -8)  # dB against the pulses
+_LOW_AND_HIGH_VOICE = (110, 330)  # Hz
+_THEIR_FORMANTS = (1.0, 1.2)  # against a man's
+_FORMANT_FACTOR = (0.92, 1.08)
+_EVENING = (0.7, 1)  # the share of the vowels' changes in level that is undone
+_BANDWIDTH_FACTOR = (0.9, 2.2)
+_GLOTTAL_CORNER = (150, 400)  # Hz
+_GLOTTAL_SLOPE = (0.25, 0.9)  # in units of 12 dB an octave
+_LEAST_RESONANCE = 0.12
+_POWER_REACH = 6  # control steps either side
+_LEAST_POWER = 1e-4  # against the mean
+
+# Syllables
+_MELISMA_SHARES = (0, 0, 0.15, 0.4, 0.9)  # choices, of the notes
+_CONSONANT_FACTOR = (0.6, 1.5)  # of its length
+_MOST_FOR_A_CONSONANT = 0.35  # share of the time since the last onset
+_VOICING_FACTOR = (0.4, 1.4)
+_FIRST_HISS = 3000.0  # Hz
+_HISS_LEVEL = (-10, 4)  # dB
+_USUAL_VELOCITY = 90
+_VELOCITY_CURVE = 1.5  # amplitude ~ velocity ** curve
+_FADE = (0, 0.8)  # the share of a vowel's amplitude that is lost by its end
+_FADE_LATENESS = (1, 6)  # a power of the time
+_GROWTH = (0, 0.6)  # the share that it lacks at its start
+_GROWTH_TIME = (0.02, 0.12)  # s
+_SWELL = 0.15  # the spread of the log amplitude
+_SWELL_PERIOD = 0.25  # s
+_SHIMMER = (0, 0.04)  # the same from one control step to the next
+_VOICING_REACH = (1, 5)  # control steps either side over which it is smoothed
+_FORMANT_REACH = 5
+
+# Puffs of breath
+_PUFFED_SHARES = (0, 0.1, 0.3)  # choices, of the notes' beginnings and ends
+_PUFF_LEAD = (0, 0.1)  # s
+_PUFF_LEVEL = 0.5  # its mean
+_PUFF_TIME = (0.01, 0.05)  # s
+_PUFF_SLOPE = (4, 10)  # dB an octave
+
 
 class _Consonant(NamedTuple):
     length: float  # s
@@ -82,17 +123,17 @@ def sing_with_pitch(
     line, consonants = _syllables(rng, line)
     voice = _articulate(rng, line, consonants, times)
     semitones = contour(rng, line, Style.of_singer(rng), times) + tuning - CONCERT_KEY
-    hertz = CONCERT_PITCH * 2 ** (semitones / 12) * (1 + rng.uniform(0.0005, 0.004) * rng.standard_normal(len(times)))
+    hertz = CONCERT_PITCH * 2 ** (semitones / 12) * (1 + rng.uniform(*_JITTER) * rng.standard_normal(len(times)))
 
     def at_samples(curve: Array) -> Array:
         return np.interp(seconds(length), times, curve).astype(np.float32)
 
     pulses = glottal_pulses(at_samples(hertz))
-    breath = coloured_noise(rng, length, 7 * np.minimum(OCTAVES - KILOHERTZ - 1, 0))
-    source = pulses + gain_between(rng, -38, -8) * breath
-    tract_size = np.interp(np.median(hertz), (110, 330), (1.0, 1.2)) * rng.uniform(0.92, 1.08)
+    breath = coloured_noise(rng, length, _BREATH_SLOPE * np.minimum(OCTAVES - KILOHERTZ - 1, 0))
+    source = pulses + gain_between(rng, *_BREATH_LEVEL) * breath
+    tract_size = np.interp(np.median(hertz), _LOW_AND_HIGH_VOICE, _THEIR_FORMANTS) * rng.uniform(*_FORMANT_FACTOR)
     vowels = filtered(source, _tract(rng, tract_size * voice.formants, tract_size))
-    vowels /= np.sqrt(at_samples(_local_power(vowels, len(times)))) ** rng.uniform(0.7, 1)
+    vowels /= np.sqrt(at_samples(_local_power(vowels, len(times)))) ** rng.uniform(*_EVENING)
     hiss = filtered(rng.standard_normal(length, np.float32), _hiss_spectra(voice.hiss_centre))
     sound = vowels / rms(vowels) * at_samples(voice.voicing) + hiss / rms(hiss) * at_samples(voice.hiss)
     return sound + _puffs(rng, line, length), line, np.where(voice.voicing > _AUDIBLE, semitones + CONCERT_KEY, np.nan)
@@ -100,18 +141,18 @@ def sing_with_pitch(
 
 def _puffs(rng: Generator, line: Sequence[Note], length: int) -> Array:
     """Breath that strikes a near microphone as some notes begin or end."""
-    share = pick(rng, 0, 0.1, 0.3)
+    share = pick(rng, *_PUFFED_SHARES)
     times = np.array(
-        [time - rng.uniform(0, 0.1) for note in line for time in (note.onset, note.offset) if rng.random() < share]
+        [time - rng.uniform(*_PUFF_LEAD) for note in line for time in (note.onset, note.offset) if rng.random() < share]
     )
-    gains = rng.exponential(0.5, len(times))
-    return bursts(rng, length, times, gains, rng.uniform(0.01, 0.05), falling_spectrum(rng, 4, 10))
+    gains = rng.exponential(_PUFF_LEVEL, len(times))
+    return bursts(rng, length, times, gains, rng.uniform(*_PUFF_TIME), falling_spectrum(rng, *_PUFF_SLOPE))
 
 
 def _syllables(rng: Generator, line: Sequence[Note]) -> tuple[list[Note], list[_Consonant | None]]:
     """Give notes their consonants, and end each note where the next one's begins."""
     choices = pick(rng, _CONSONANTS, _CONSONANTS, _CONSONANTS, (pick(rng, *_CONSONANTS),))
-    melisma, notes = pick(rng, 0, 0, 0.15, 0.4, 0.9), list(line)
+    melisma, notes = pick(rng, *_MELISMA_SHARES), list(line)
     consonants: list[_Consonant | None] = []
     for index, note in enumerate(line):
         before = notes[index - 1] if index else Note(-1, -0.5, 0)
@@ -119,8 +160,10 @@ def _syllables(rng: Generator, line: Sequence[Note]) -> tuple[list[Note], list[_
             consonants.append(None)
             continue
         consonant = pick(rng, *choices)
-        length = min(consonant.length * rng.uniform(0.6, 1.5), 0.35 * (note.onset - before.onset))
-        consonants.append(consonant._replace(length=length, voicing=consonant.voicing * rng.uniform(0.4, 1.4)))
+        length = min(
+            consonant.length * rng.uniform(*_CONSONANT_FACTOR), _MOST_FOR_A_CONSONANT * (note.onset - before.onset)
+        )
+        consonants.append(consonant._replace(length=length, voicing=consonant.voicing * rng.uniform(*_VOICING_FACTOR)))
         if index:
             notes[index - 1] = before._replace(offset=min(before.offset, note.onset - length))
     return notes, consonants
@@ -129,12 +172,12 @@ def _syllables(rng: Generator, line: Sequence[Note]) -> tuple[list[Note], list[_
 def _articulate(
     rng: Generator, line: Sequence[Note], consonants: Sequence[_Consonant | None], times: Array
 ) -> _Articulation:
-    voicing, hiss, centre = np.zeros(len(times)), np.zeros(len(times)), np.full(len(times), 3000.0)
+    voicing, hiss, centre = np.zeros(len(times)), np.zeros(len(times)), np.full(len(times), _FIRST_HISS)
     vowels = pick(rng, _VOWELS, _VOWELS, _VOWELS, _VOWELS, (pick(rng, *_VOWELS),), (_HUM.formants,))
-    vowel, hiss_gain = pick(rng, *vowels), gain_between(rng, -10, 4)
+    vowel, hiss_gain = pick(rng, *vowels), gain_between(rng, *_HISS_LEVEL)
     formants = np.tile(np.array(vowel, float)[:, None], len(times))
     for note, consonant in zip(line, consonants, strict=True):
-        level = (note.velocity / 90) ** 1.5
+        level = (note.velocity / _USUAL_VELOCITY) ** _VELOCITY_CURVE
         onset, offset = np.searchsorted(times, (note.onset, note.offset))
         if consonant:
             before = slice(np.searchsorted(times, note.onset - consonant.length), onset)
@@ -145,12 +188,14 @@ def _articulate(
         progress = np.linspace(0, 1, offset - onset)
         formants[:, onset:] = np.array(end_vowel)[:, None]
         formants[:, onset:offset] = np.outer(vowel, 1 - progress**2) + np.outer(end_vowel, progress**2)
-        fading = 1 - rng.uniform(0, 0.8) * progress ** rng.uniform(1, 6)
-        growing = 1 - rng.uniform(0, 0.6) * np.exp(-(times[onset:offset] - note.onset) / rng.uniform(0.02, 0.12))
+        fading = 1 - rng.uniform(*_FADE) * progress ** rng.uniform(*_FADE_LATENESS)
+        growing = 1 - rng.uniform(*_GROWTH) * np.exp(-(times[onset:offset] - note.onset) / rng.uniform(*_GROWTH_TIME))
         voicing[onset:offset] = level * growing * fading
-    voicing *= np.exp(0.15 * wander(rng, times, 0.25) + rng.uniform(0, 0.04) * rng.standard_normal(len(times)))
-    smooth_voicing = running_mean(running_mean(voicing, int(rng.integers(1, 5))), 1)
-    return _Articulation(smooth_voicing, running_mean(hiss, 2), centre, running_mean(formants, 5))
+    voicing *= np.exp(
+        _SWELL * wander(rng, times, _SWELL_PERIOD) + rng.uniform(*_SHIMMER) * rng.standard_normal(len(times))
+    )
+    smooth_voicing = running_mean(running_mean(voicing, int(rng.integers(*_VOICING_REACH))), 1)
+    return _Articulation(smooth_voicing, running_mean(hiss, 2), centre, running_mean(formants, _FORMANT_REACH))
 
 
 def glottal_pulses(hertz: Array) -> Array:
@@ -166,11 +211,11 @@ def bin_frequencies() -> Array:
 
 def _tract(rng: Generator, formants: Array, size: float) -> Array:
     """The gains, (bins, steps), of the glottis's slope and five resonances in series."""
-    f, broad = bin_frequencies(), rng.uniform(0.9, 2.2)
-    gains = (1 + (f / rng.uniform(150, 400)) ** 2) ** -rng.uniform(0.25, 0.9)
+    f, broad = bin_frequencies(), rng.uniform(*_BANDWIDTH_FACTOR)
+    gains = (1 + (f / rng.uniform(*_GLOTTAL_CORNER)) ** 2) ** -rng.uniform(*_GLOTTAL_SLOPE)
     for centre, width in zip([*formants, *(size * np.array(_UPPER_FORMANTS))], _BANDWIDTHS, strict=True):
         resonance = centre**2 / np.hypot(centre**2 - f**2, broad * width * f)
-        gains = gains * np.maximum(resonance, 0.12)  # the floor stands for the formants above these
+        gains = gains * np.maximum(resonance, _LEAST_RESONANCE)  # the floor stands for the formants above these
     return gains
 
 
@@ -189,5 +234,5 @@ def filtered(sound: Array, gains: Array) -> Array:
 def _local_power(sound: Array, steps: int) -> Array:
     """At the control rate, over 60 ms: a harmonic on a formant would else be far louder than one beside it."""
     edges = np.minimum(np.arange(steps) * RATE // CONTROL_RATE, len(sound) - 1)
-    power = running_mean(np.add.reduceat(sound**2, edges), 6)
-    return power / power.mean() + 1e-4
+    power = running_mean(np.add.reduceat(sound**2, edges), _POWER_REACH)
+    return power / power.mean() + _LEAST_POWER

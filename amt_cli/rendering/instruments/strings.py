@@ -27,6 +27,32 @@ _MUTING = 0.04  # s; a guitar's note is written to where it has died, so the han
 _PLUCK = round(0.06 * RATE)  # samples of attack that a slurred note lacks
 _HEAD = round(0.2 * RATE)  # samples over which a stroke's level is taken
 
+# From key to key. A pair is a range that is drawn from.
+_MIDDLE_KEY = 64
+_HALF_KEYBOARD = 44  # semitones
+_DAMPING_FACTOR = (0.7, 1.4)
+_DAMPING_HALVES = 36  # semitones up the keyboard
+_UNDAMPED = (0.25, 0.4)  # s; choices of the time constant of a string that has no damper
+_COMB_DELAY = (4, 120)  # samples
+_UNISON_SPREAD = 0.0012  # as a share of the frequency
+_RESAMPLER_MARGIN = 64  # samples
+
+# From stroke to stroke
+_BRIGHTNESS_SPREAD = 5  # in steps of velocity
+_TREBLE_DOUBLES = 60  # steps of velocity over the sample's own
+_BRIGHTNESS_LIMITS = (-0.95, 0.8)
+_TREBLE_CORNER = 700  # Hz, up to middle C
+_CORNER_DOUBLES = 16  # semitones above that
+_TOUCHING = 0.001  # s between two notes of a key, where the second strikes a sounding string
+_DAMPER_JITTER = 0.008  # s
+_SHORTEST = 0.015  # s
+_LEAK_SLOWNESS = 4  # times as long as the rest, the leaking part takes to die
+_RINGING_FACTOR = (0.3, 1)
+_DIED_AWAY = 30  # time constants; smaller numbers would be slow to compute with
+_PLUCKING_POINT = (0.08, 0.4)  # share of the string's length
+_NODE_DEPTH = (0, 0.6)
+_SLUR_ATTACK = 0.006  # s
+
 
 class _Stroke(NamedTuple):
     note: Note
@@ -67,15 +93,19 @@ class Strings:
     def _play_key(self, mix: Array, strokes: Sequence[_Stroke], pedal: Sequence[Press]) -> None:
         rng, pitch = self._rng, strokes[0].note.pitch
         source = self._bank.near_pitch(rng, pitch, self._reach)
-        detune = self._tuning + rng.normal(0, self._mistuning) + self._stretch * ((pitch - 64) / 44) ** 3
+        detune = (
+            self._tuning
+            + rng.normal(0, self._mistuning)
+            + self._stretch * ((pitch - _MIDDLE_KEY) / _HALF_KEYBOARD) ** 3
+        )
         ratio = 2 ** ((pitch - source + detune) / 12)
-        octaves = (pitch - 64) / 12
+        octaves = (pitch - _MIDDLE_KEY) / 12
         gain = 10 ** ((self._tilt * octaves - self._arch * octaves**2 + rng.normal(0, 1)) / 20)
-        damping = self._damping * rng.uniform(0.7, 1.4) * 2 ** ((60 - pitch) / 36)
+        damping = self._damping * rng.uniform(*_DAMPING_FACTOR) * 2 ** ((60 - pitch) / _DAMPING_HALVES)
         if pitch >= _FIRST_UNDAMPED and self._is_piano:
-            damping = pick(rng, damping, 0.25, 0.4)
-        comb = rng.uniform(-1, 1) * self._colour, int(rng.integers(4, 120))
-        unison = 1 + rng.normal(0, 0.0012)
+            damping = pick(rng, damping, *_UNDAMPED)
+        comb = rng.uniform(-1, 1) * self._colour, int(rng.integers(*_COMB_DELAY))
+        unison = 1 + rng.normal(0, _UNISON_SPREAD)
 
         notes = [stroke.note for stroke in strokes]
         envelopes = [self._envelope(*pair, damping, pedal) for pair in zip(notes, [*notes[1:], None], strict=True)]
@@ -83,13 +113,19 @@ class Strings:
 
         @cache
         def voiced(layer: int) -> tuple[Array, Array]:
-            sound = self._voice(self._bank.sample(source, layer)[: int(longest * ratio) + 64], ratio, *comb, unison)
+            sound = self._voice(
+                self._bank.sample(source, layer)[: int(longest * ratio) + _RESAMPLER_MARGIN], ratio, *comb, unison
+            )
             return sound, _treble(sound, pitch)
 
         for (note, bend), envelope in zip(strokes, envelopes, strict=True):
             layer = self._bank.near_layer(rng, source, note.velocity)
             sound, treble = (part[: len(envelope) + _PLUCK] for part in voiced(layer))
-            brighter = float(np.clip((note.velocity - layer + rng.normal(0, 5)) / 60, -0.95, 0.8))
+            brighter = float(
+                np.clip(
+                    (note.velocity - layer + rng.normal(0, _BRIGHTNESS_SPREAD)) / _TREBLE_DOUBLES, *_BRIGHTNESS_LIMITS
+                )
+            )
             sound = sound + brighter * treble
             if self._bank.program.family is Family.GUITAR:
                 sound = _plucked_somewhere(rng, sound, pitch)
@@ -115,17 +151,19 @@ class Strings:
         change of pedal lets the bass ring on.
         """
         rng = self._rng
-        restruck = following if following and following.onset - note.offset < 0.001 else None
+        restruck = following if following and following.onset - note.offset < _TOUCHING else None
         end = (restruck or note).offset
-        damped = round(max(end - note.onset + self._damper_lag + rng.normal(0, 0.008), 0.015) * RATE)
+        damped = round(max(end - note.onset + self._damper_lag + rng.normal(0, _DAMPER_JITTER), _SHORTEST) * RATE)
         tail = seconds(round(_TAIL * RATE))[::_STEP]
         under_damper = np.cumsum(~is_down(pedal, end + tail), dtype=np.float32) * (_STEP / RATE)
-        dying = (1 - self._leak) * np.exp(-under_damper / damping) + self._leak * np.exp(-under_damper / (4 * damping))
+        dying = (1 - self._leak) * np.exp(-under_damper / damping) + self._leak * np.exp(
+            -under_damper / (_LEAK_SLOWNESS * damping)
+        )
         envelope = np.concatenate([np.ones(damped, np.float32), np.repeat(dying * (1 - (tail / _TAIL) ** 2), _STEP)])
         if restruck:
-            left = self._ringing * rng.uniform(0.3, 1)
+            left = self._ringing * rng.uniform(*_RINGING_FACTOR)
             after = envelope[round((note.offset - note.onset) * RATE) :]
-            after *= left + (1 - left) * np.exp(-np.minimum(seconds(len(after)) / _RESTRIKE, 30))
+            after *= left + (1 - left) * np.exp(-np.minimum(seconds(len(after)) / _RESTRIKE, _DIED_AWAY))
         return envelope
 
 
@@ -144,18 +182,18 @@ def as_sampled(bank: Bank, notes: Sequence[Note], length: int) -> Array:
 
 def _treble(sound: Array, pitch: int) -> Array:
     """The upper partials, of which a harder stroke has more."""
-    corner = 700 * 2 ** (max(pitch - 60, 0) / 16)  # Hz
+    corner = _TREBLE_CORNER * 2 ** (max(pitch - 60, 0) / _CORNER_DOUBLES)  # Hz
     pole = np.exp(-2 * np.pi * corner / RATE)
     return lfilter(np.array([pole, -pole], np.float32), np.array([1, -pole], np.float32), sound)
 
 
 def _plucked_somewhere(rng: Generator, sound: Array, pitch: int) -> Array:
     """The place of a pluck weakens the partials that have a node there."""
-    delay = max(round(rng.uniform(0.08, 0.4) * RATE / frequency(pitch)), 1)
-    sound[delay:] -= rng.uniform(0, 0.6) * sound[:-delay]
+    delay = max(round(rng.uniform(*_PLUCKING_POINT) * RATE / frequency(pitch)), 1)
+    sound[delay:] -= rng.uniform(*_NODE_DEPTH) * sound[:-delay]
     return sound
 
 
 def _without_pluck(sound: Array) -> Array:
     sound = sound[_PLUCK:] if len(sound) > 2 * _PLUCK else sound
-    return sound * np.minimum(seconds(len(sound)) / 0.006, 1)
+    return sound * np.minimum(seconds(len(sound)) / _SLUR_ATTACK, 1)

@@ -18,6 +18,17 @@ _TAIL = 6  # time constants of a release that are rendered
 _OVERLAP = round(0.15 * RATE)  # samples over which a short sample is joined to its own middle
 _SWELL = 0.12  # s; a sample that takes longer to speak is entered late
 
+# From note to note. A pair is a range that is drawn from.
+_SHORTEST = 0.02  # s
+_RESAMPLER_MARGIN = 64  # samples
+_COMB_DELAY = (4, 60)  # samples
+_ATTACKS = (0.005, 0.02, 0.05)  # s; choices
+_SWELL_DEPTH = (0, 0.3)  # the spread of the log amplitude
+_SWELL_PERIOD = 0.5  # s
+_VELOCITY_CURVE = 1.8  # amplitude ~ velocity ** curve
+_SPEAKS_AT = 0.7  # share of a sample's level
+_PAST_THE_ATTACK = 0.1  # s after that
+
 
 class Winds:
     """One player, with a tone, attack and release of their own."""
@@ -41,27 +52,27 @@ class Winds:
     def _note(self, note: Note, bend: Array, start: float) -> Array:
         rng = self._rng
         slurred = is_slurred(bend) and rng.random() < self._slurring
-        held = max(note.offset - _DYING * (not slurred), note.onset + 0.02) - start
+        held = max(note.offset - _DYING * (not slurred), note.onset + _SHORTEST) - start
         t = seconds(round((held + _TAIL * self._release) * RATE))
 
         source = self._bank.near_pitch(rng, note.pitch, self._reach)
         sample = self._bank.sample(source, self._bank.near_layer(rng, source, note.velocity))
         ratio = 2 ** ((note.pitch - source + self._tuning) / 12)
-        needed = int(len(t) * ratio * 2 ** (max(bend[:, 1].max(), 0) / 1200)) + 64
+        needed = int(len(t) * ratio * 2 ** (max(bend[:, 1].max(), 0) / 1200)) + _RESAMPLER_MARGIN
         sound = soxr.resample(_lasting(_entered(sample, slurred), needed), RATE * ratio, RATE, "LQ")
-        delay = int(rng.integers(4, 60))
+        delay = int(rng.integers(*_COMB_DELAY))
         sound[delay:] += rng.uniform(-1, 1) * self._colour * sound[:-delay]
 
-        attack = np.minimum(t / pick(rng, 0.005, 0.02, 0.05), 1)
-        swell = np.exp(rng.uniform(0, 0.3) * wander(rng, t, 0.5))
+        attack = np.minimum(t / pick(rng, *_ATTACKS), 1)
+        swell = np.exp(rng.uniform(*_SWELL_DEPTH) * wander(rng, t, _SWELL_PERIOD))
         release = np.exp(-np.maximum(t - held, 0) / self._release)
-        return bent(sound, bend, start, len(t)) * (note.velocity / 127) ** 1.8 * attack * swell * release
+        return bent(sound, bend, start, len(t)) * (note.velocity / 127) ** _VELOCITY_CURVE * attack * swell * release
 
 
 def _entered(sample: Array, slurred: bool) -> Array:
     """The sample from where a note takes it up: past its attack if slurred, and never in a long swell."""
-    speaks = int(np.argmax(np.abs(sample) > 0.7 * rms(sample[:RATE])))
-    skipped = speaks + round(0.1 * RATE) if slurred else max(speaks - round(_SWELL * RATE) // 2, 0)
+    speaks = int(np.argmax(np.abs(sample) > _SPEAKS_AT * rms(sample[:RATE])))
+    skipped = speaks + round(_PAST_THE_ATTACK * RATE) if slurred else max(speaks - round(_SWELL * RATE) // 2, 0)
     return sample[min(skipped, len(sample) // 2) :]
 
 

@@ -26,6 +26,17 @@ _MAJOR = (0, 2, 4, 5, 7, 9, 11)
 _TEMPI = (66, 170)  # BPM of made-up songs
 _SPEEDS = (0.9, 1.6)  # by which a collected song is quickened; most of them are ballads
 _SWUNG = 0.15  # the share of made-up songs
+_SONG_SHIFT = (-6, 6)  # semitones; the range by which a song is transposed
+_BEFORE_A_SUNG_NOTE = (0.1, 0.7)  # the range of the share of an excerpt
+_ARRANGEMENT_SPEEDS = (0.8, 1.15)
+_ARRANGEMENT_SHIFT = (-3, 5)  # semitones
+_BEFORE_A_PLAYED_NOTE = (0.2, 0.8)
+_CHORD_LAG = 0.1  # s after a beat at which its chord is read
+_SWING = (0.58, 0.68)  # the range of the share of a beat that its first half takes
+_PROGRESSION_LENGTHS = (1, 2, 4, 4, 8)  # choices, in chords
+_SUNG_BEATS = (3, 5, 6, 7, 7, 8)  # choices, of a phrase's eight
+_TUNE_CENTRE = (64, 2)  # mean and spread of its pitch
+_TUNE_VELOCITY = 85
 
 # Probabilities
 _P_SUNG_PHRASE = 0.85
@@ -84,8 +95,8 @@ class SongBook:
         if not self._songs or rng.random() < 1 / 3:
             return _made_up(rng, seconds)
         parts, beats, bar_lines, chords = _read_song(pick(rng, *self._songs))
-        speed, shift = log_uniform(rng, *_SPEEDS), int(rng.integers(-6, 6))
-        sung = pick(rng, *parts[0].notes).onset - rng.uniform(0.1, 0.7) * seconds * speed
+        speed, shift = log_uniform(rng, *_SPEEDS), int(rng.integers(*_SONG_SHIFT))
+        sung = pick(rng, *parts[0].notes).onset - rng.uniform(*_BEFORE_A_SUNG_NOTE) * seconds * speed
         first = int(bar_lines[max(int(np.searchsorted(beats[bar_lines], sung)) - 1, 0)])
         period = float(np.median(np.diff(beats)))
         numbers = first + np.arange(_beats_to_fill(seconds, period / speed) + 1)
@@ -98,8 +109,8 @@ class SongBook:
     def arrangement(self, rng: Generator, seconds: float) -> list[Part]:
         """The parts that play in a random stretch of one."""
         parts = read_parts(pick(rng, *self.arrangements))
-        speed, shift = log_uniform(rng, 0.8, 1.15), int(rng.integers(-3, 5))
-        start = pick(rng, *pick(rng, *parts).notes).onset - rng.uniform(0.2, 0.8) * seconds * speed
+        speed, shift = log_uniform(rng, *_ARRANGEMENT_SPEEDS), int(rng.integers(*_ARRANGEMENT_SHIFT))
+        start = pick(rng, *pick(rng, *parts).notes).onset - rng.uniform(*_BEFORE_A_PLAYED_NOTE) * seconds * speed
         excerpts = (
             replace(
                 part, performance=moved(part.performance, start, seconds, speed, shift * (not part.instrument.is_drums))
@@ -132,7 +143,7 @@ def _read_song(path: Path) -> tuple[list[Part], Array, Array, list[list[int]]]:
             beats, *_, is_downbeat = np.loadtxt(path.with_suffix(".beats")).T
         spans, labels = mir_eval.io.load_labeled_intervals(str(path.with_suffix(".lab")))
         chords = [[0, 4, 7]]
-        for index in (np.searchsorted(spans[:, 0], beats + 0.1) - 1).clip(0):
+        for index in (np.searchsorted(spans[:, 0], beats + _CHORD_LAG) - 1).clip(0):
             root, intervals, _ = mir_eval.chord.encode(labels[index])
             chords.append(((root + np.flatnonzero(intervals)) % 12).tolist() if root >= 0 else chords[-1])
     except (ValueError, IndexError, mir_eval.chord.InvalidChordException) as error:
@@ -149,13 +160,17 @@ def _made_up(rng: Generator, seconds: float) -> Song:
     period = 60 / log_uniform(rng, *_TEMPI)
     count, tonic = _beats_to_fill(seconds, period), int(rng.integers(12))
     beats = period * (np.arange(count + 1) - rng.uniform(0, 2))
-    progression = Phrase.random(rng, period, tonic).chords[: pick(rng, 1, 2, 4, 4, 8)]
+    progression = Phrase.random(rng, period, tonic).chords[: pick(rng, *_PROGRESSION_LENGTHS)]
     beats_a_chord = pick(rng, 2, 4, 4, 8)
     chords = [progression[beat // beats_a_chord % len(progression)] for beat in range(count + 1)]
-    song = Song(beats, chords, [], swing=rng.uniform(0.58, 0.68) if rng.random() < _SWUNG else 0.5)
+    song = Song(beats, chords, [], swing=rng.uniform(*_SWING) if rng.random() < _SWUNG else 0.5)
     tune: list[Note] = []
     for phrase, clock in song.phrases():
-        sung = replace(phrase, beats=pick(rng, 3, 5, 6, 7, 7, 8))  # the rest of the phrase is for breath
-        strokes = textures.melody(rng, sung, int(rng.normal(64, 2)), fastest=0.14)
-        tune += perform(rng, strokes, clock, 85, legato=1.0, unevenness=0.03) if rng.random() < _P_SUNG_PHRASE else []
+        sung = replace(phrase, beats=pick(rng, *_SUNG_BEATS))  # the rest of the phrase is for breath
+        strokes = textures.melody(rng, sung, int(rng.normal(*_TUNE_CENTRE)), fastest=0.14)
+        tune += (
+            perform(rng, strokes, clock, _TUNE_VELOCITY, legato=1.0, unevenness=0.03)
+            if rng.random() < _P_SUNG_PHRASE
+            else []
+        )
     return replace(song, tune=top_line([note for note in tune if note.onset > 0]))

@@ -37,6 +37,25 @@ _MOST_NOTES = 22  # a second, beyond which a passage is not hurried
 _UNISON = 0.06  # s; onsets of one pitch this close are heard as one
 _VOICES = ((41, 62), (46, 67), (52, 72), (55, 76), (59, 83))  # compasses, from bass to soprano
 
+# A pair is a range that is drawn from, unless it says otherwise.
+_ENSEMBLE_SIZES = (1, 1, 2, 3, 4, 4, 4)  # choices
+_ABOVE_A_BASS = 75  # a pitch that no bass reaches
+_SINGERS_TUNING = 0.1  # semitones; a spread
+_HALL_TUNING = (0.04, 0.05)  # semitones; mean and spread
+_NEAR_TUNING = 0.05  # semitones; a spread
+_ANY_TUNING = (-0.4, 0.4)
+_BACKING_LEVEL = (-10, 0)  # dB against the singer
+_PARTIALS = (1, 3, 4, 6, 8, 10, 14, 20)  # of an electronic tone; choices
+_SLOW_DECAY = (0, 2)  # 1/s
+_QUICK_DECAY = (1, 5)
+_STIFFNESS = (0, 1.5)  # against a piano's
+_SLOPE = (0.7, 2.2)  # partial m has amplitude m^-slope
+_KEPT_SHARES = (1, 0.6, 0.3, 0.1)  # choices, of the notes
+_PLAIN_DECAY = (1, 4)  # the same of a tone that stands in for an instrument
+_PLAIN_PARTIALS = (1, 4, 10, 20)
+_PLAIN_SLOPE = (0.8, 2)
+_ORC_PLAYERS = 5
+
 # Probabilities
 _P_GUITAR_SOLO = 0.3
 _P_SOLO_OR_A_SCORE = 0.45
@@ -117,7 +136,7 @@ class Studio:
 
     def ensemble(self, rng: Generator) -> Clip:
         """One to four bowed, blown or sung lines."""
-        players = [self._one_of(rng, Family.WIND, Family.VOICE) for _ in range(pick(rng, 1, 1, 2, 3, 4, 4, 4))]
+        players = [self._one_of(rng, Family.WIND, Family.VOICE) for _ in range(pick(rng, *_ENSEMBLE_SIZES))]
         players.sort(key=lambda bank: -sum(bank.program.compass))
         if len(players) == 1:
             parts = [self._melody(rng, players[0].program.compass, shortest=0.13)]
@@ -144,7 +163,7 @@ class Studio:
         """Harps, harpsichords, mallets, electric pianos and basses."""
         bank = self._one_of(rng, Family.PLUCKED)
         compass = bank.program.compass
-        if compass[1] < 75:
+        if compass[1] < _ABOVE_A_BASS:
             played = guitar.solo(rng, self._melody(rng, compass, shortest=0.2))
         else:
             played = Performance(compose.playable(self._piano_music(rng, CLIP).keys, compass, CLIP))
@@ -152,7 +171,7 @@ class Studio:
 
     def voice(self, rng: Generator) -> Clip:
         """A singer with words, on one vowel, or as a plain gliding tone; now and then over a piano."""
-        tuning, draw = pick(rng, 0.0, rng.normal(0, 0.1)), rng.random()
+        tuning, draw = pick(rng, 0.0, rng.normal(0, _SINGERS_TUNING)), rng.random()
         if draw < _P_SINGER_WITH_WORDS:
             clip = Clip(*singer.sing(rng, self._melody(rng, pick(rng, *_VOICES), shortest=0.3), tuning, LENGTH))
         else:
@@ -163,7 +182,7 @@ class Studio:
         if rng.random() < _P_PIANO_BEHIND and clip.notes:
             backing, notes = self._on_piano(rng, self.pianos, self._piano_music(rng, CLIP), tuning)
             clip = mixed_clips(
-                [clip, Clip(backing * rms(clip.sound) / rms(backing) * gain_between(rng, -10, 0), notes)]
+                [clip, Clip(backing * rms(clip.sound) / rms(backing) * gain_between(rng, *_BACKING_LEVEL), notes)]
             )
         return self._record(rng, clip, pick(rng, NEARBY, NEARBY, ANYWHERE))
 
@@ -179,9 +198,12 @@ class Studio:
 
     def synthetic(self, rng: Generator) -> Clip:
         """Electronic tones of a new timbre each time, often thinned out to single notes."""
-        partials = pick(rng, 1, 3, 4, 6, 8, 10, 14, 20)
-        decay, stiffness = pick(rng, 0, rng.uniform(0, 2), rng.uniform(1, 5)), pick(rng, 0, 0, rng.uniform(0, 1.5))
-        bank, share = SyntheticBank(partials, rng.uniform(0.7, 2.2), decay, stiffness), pick(rng, 1, 0.6, 0.3, 0.1)
+        partials = pick(rng, *_PARTIALS)
+        decay, stiffness = (
+            pick(rng, 0, rng.uniform(*_SLOW_DECAY), rng.uniform(*_QUICK_DECAY)),
+            pick(rng, 0, 0, rng.uniform(*_STIFFNESS)),
+        )
+        bank, share = SyntheticBank(partials, rng.uniform(*_SLOPE), decay, stiffness), pick(rng, *_KEPT_SHARES)
         played = Performance([note for note in compose.piano_piece(rng, CLIP).notes if rng.random() < share])
         if rng.random() < 1 / 3:
             return self._record(rng, play(rng, bank, played, random_tuning(rng)), ANYWHERE)
@@ -194,7 +216,7 @@ class Studio:
     def orc(self, rng: Generator) -> Clip:
         if not self._orchestra:
             raise SettingsError("--kind orc needs a General MIDI --soundfont")
-        players = [self._orchestra[index] for index in rng.choice(len(self._orchestra), 5, replace=False)]
+        players = [self._orchestra[index] for index in rng.choice(len(self._orchestra), _ORC_PLAYERS, replace=False)]
         lines = [Performance(compose.random_line(rng, CLIP, bank.program.compass)) for bank in players]
         return _dry([play(rng, bank, line) for bank, line in zip(players, lines, strict=True)])
 
@@ -221,7 +243,7 @@ class Studio:
         return Clip(sound, played.notes)
 
     def _in_a_hall(self, rng: Generator, played: Performance, run_up: float = 0.0) -> Clip:
-        dry = self._on_piano(rng, self._grands, played, rng.normal(0.04, 0.05), CLIP + run_up)
+        dry = self._on_piano(rng, self._grands, played, rng.normal(*_HALL_TUNING), CLIP + run_up)
         return Clip(self._record(rng, dry, HALL).sound[-LENGTH:], played.excerpt(run_up, CLIP).notes)
 
     def _record(self, rng: Generator, dry: Clip, venue: Venue) -> Clip:
@@ -230,12 +252,12 @@ class Studio:
 
 def random_tuning(rng: Generator) -> float:
     """Semitones from concert pitch."""
-    return pick(rng, rng.normal(0, 0.05), rng.uniform(-0.4, 0.4))
+    return pick(rng, rng.normal(0, _NEAR_TUNING), rng.uniform(*_ANY_TUNING))
 
 
 def plain_tone(rng: Generator, family: Family = Family.VOICE) -> Bank:
-    decay = 0 if family.is_sustained else rng.uniform(1, 4)
-    return SyntheticBank(pick(rng, 1, 4, 10, 20), rng.uniform(0.8, 2), decay, stiffness=0, family=family)
+    decay = 0 if family.is_sustained else rng.uniform(*_PLAIN_DECAY)
+    return SyntheticBank(pick(rng, *_PLAIN_PARTIALS), rng.uniform(*_PLAIN_SLOPE), decay, stiffness=0, family=family)
 
 
 def play(rng: Generator, bank: Bank, played: Performance, tuning: float = 0.0) -> Clip:
