@@ -6,7 +6,6 @@ from collections.abc import Iterable, Sequence
 from amt_cli.formats.midi.events import END_OF_TRACK, KEY_SIGNATURE, META, SET_TEMPO, TIME_SIGNATURE
 from amt_cli.music.signatures import Key, Metre
 
-NOTE_OFF, NOTE_ON, CONTROL, PROGRAM, PITCH_WHEEL = 0x80, 0x90, 0xB0, 0xC0, 0xE0  # statuses, on the first channel
 _CLOCKS, _THIRTY_SECONDS = 24, 8  # in a quarter note
 
 

@@ -10,16 +10,24 @@ from typing import NamedTuple
 
 from amt_cli.music.signatures import MOST_ACCIDENTALS, Key, Metre
 
+NOTE_OFF, NOTE_ON, CONTROL, PROGRAM, PITCH_WHEEL = 0x80, 0x90, 0xB0, 0xC0, 0xE0  # statuses, on the first channel
+SYSTEM = 0xF0  # statuses from here on belong to no channel
 META = 0xFF
 TEXT, TRACK_NAME, LYRIC, MARKER = 0x01, 0x03, 0x05, 0x06
 SET_TEMPO, TIME_SIGNATURE, KEY_SIGNATURE, PORT, END_OF_TRACK = 0x51, 0x58, 0x59, 0x21, 0x2F
 _SYSTEM_EXCLUSIVE = (0xF0, 0xF7)
-ONE_DATA_BYTE = (0xC, 0xD)  # program change and channel pressure
+_CHANNEL_PRESSURE = 0xD0
+ONE_DATA_BYTE = (PROGRAM, _CHANNEL_PRESSURE)
 _FRAME_RATES = {24: 24, 25: 25, 29: 30000 / 1001, 30: 30}  # SMPTE's codes, and their frames a second
 _DEFAULT_QUARTER = 0.5  # s, until a tempo is set
 _SEQUENTIAL = 2  # the type of file whose tracks play one after another
 _LONGEST_QUANTITY = 5  # bytes; the standard allows 4, which files with a fine division outgrow
 HEADER_SEARCHED = 256  # bytes; a RIFF or MacBinary wrapper may come first
+
+
+def kind_of(status: int) -> int:
+    """A channel message's status, less its channel."""
+    return status & 0xF0
 
 
 class Event(NamedTuple):
@@ -130,8 +138,8 @@ def _track(data: bytes, number: int) -> Iterator[_Raw]:
         elif status in _SYSTEM_EXCLUSIVE:
             length, position = _quantity(data, position)
             position += length
-        elif 0x80 <= status < 0xF0:
-            running_status, size = status, 1 if status >> 4 in ONE_DATA_BYTE else 2
+        elif NOTE_OFF <= status < SYSTEM:
+            running_status, size = status, 1 if kind_of(status) in ONE_DATA_BYTE else 2
             yield _Raw(tick, port, status, data[position] & 0x7F, data[position + size - 1] & 0x7F, number)
             position += size
         else:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from amt_cli.arrays import Array
-from amt_cli.formats.midi.events import ONE_DATA_BYTE, Event
+from amt_cli.formats.midi.events import CONTROL, NOTE_OFF, NOTE_ON, ONE_DATA_BYTE, PITCH_WHEEL, PROGRAM, Event, kind_of
 from amt_cli.music.drums import HIT
 from amt_cli.music.note import Note
 from amt_cli.music.part import Control
@@ -17,7 +17,6 @@ SUSTAIN = 64  # the controller, and also the least value at which it is down
 RPN_HIGH, RPN_LOW, DATA_HIGH, DATA_LOW, NO_RPN = 101, 100, 6, 38, 127  # four controllers, and a value
 USUAL_BEND_RANGE, BEND_STEPS = 2, 8192  # semitones, and steps in that range
 
-_NOTE_OFF, _NOTE_ON, _CONTROL, _PROGRAM, _WHEEL = 0x8, 0x9, 0xB, 0xC, 0xE
 _ALL_SOUND_OFF, _RESET_CONTROLLERS = 120, 121
 _ALL_NOTES_OFF = range(123, 128)  # the four mode messages imply it
 _SHORTEST_UNCLOSED = 0.05  # s, for a note that begins as the file ends
@@ -46,17 +45,17 @@ class Channel:
         self._bend_range, self._parameter = float(USUAL_BEND_RANGE), {RPN_HIGH: NO_RPN, RPN_LOW: NO_RPN}
 
     def follow(self, event: Event) -> None:
-        kind, time = event.status >> 4, event.seconds
-        if kind == _NOTE_ON and event.second:
+        kind, time = kind_of(event.status), event.seconds
+        if kind == NOTE_ON and event.second:
             self._strike(event)
-        elif kind in (_NOTE_ON, _NOTE_OFF):
+        elif kind in (NOTE_ON, NOTE_OFF):
             self._note_off(event.first, time)
-        elif kind == _CONTROL:
+        elif kind == CONTROL:
             self._control(event)
-        elif kind == _PROGRAM:
+        elif kind == PROGRAM:
             self._program = event.first
         else:
-            if kind == _WHEEL:
+            if kind == PITCH_WHEEL:
                 turn = (event.second << 7 | event.first) / BEND_STEPS - 1
                 self._wheel.append((time, 100 * self._bend_range * turn))
             self._pass_on(event)
@@ -93,8 +92,8 @@ class Channel:
             self._pass_on(event)
 
     def _pass_on(self, event: Event) -> None:
-        data = bytes([event.status & 0xF0, event.first, event.second])
-        self.controls.append(Control(event.seconds, data[:2] if event.status >> 4 in ONE_DATA_BYTE else data))
+        data = bytes([kind_of(event.status), event.first, event.second])
+        self.controls.append(Control(event.seconds, data[:2] if kind_of(event.status) in ONE_DATA_BYTE else data))
 
     def _strike(self, event: Event) -> None:
         pitch, time = event.first, event.seconds
@@ -139,9 +138,9 @@ def _bend(wheel: Array, note: Note) -> Array:
 
 def is_about_bends(control: Control) -> bool:
     """Whether it moves the wheel, or may set the wheel's range."""
-    kind, controller = control.data[0] >> 4, control.data[1]
-    return kind == _WHEEL or (kind == _CONTROL and controller in (RPN_HIGH, RPN_LOW, DATA_HIGH, DATA_LOW))
+    kind, controller = kind_of(control.data[0]), control.data[1]
+    return kind == PITCH_WHEEL or (kind == CONTROL and controller in (RPN_HIGH, RPN_LOW, DATA_HIGH, DATA_LOW))
 
 
 def moves_the_wheel(control: Control) -> bool:
-    return control.data[0] >> 4 == _WHEEL
+    return kind_of(control.data[0]) == PITCH_WHEEL

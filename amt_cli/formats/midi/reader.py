@@ -7,14 +7,12 @@ import numpy as np
 
 from amt_cli.files import limits
 from amt_cli.files.text import decode_text
-from amt_cli.formats.midi.events import TRACK_NAME, Event, read_events
+from amt_cli.formats.midi.events import SYSTEM, TRACK_NAME, Event, read_events
 from amt_cli.formats.midi.playback import DRUM_CHANNEL, Channel, Stroke, is_about_bends
 from amt_cli.music.instruments import find_instrument, playing_program
 from amt_cli.music.part import Part
 from amt_cli.music.performance import Performance, joined
 from amt_cli.runtime.errors import InputError
-
-_SYSTEM = 0xF0  # statuses from here on belong to no channel
 
 
 def read_midi(path: Path, data: bytes | None = None) -> list[Event]:
@@ -66,7 +64,7 @@ def _channels(events: Sequence[Event]) -> dict[tuple[int, int], Channel]:
     """By port and number, each played to the end."""
     channels: dict[tuple[int, int], Channel] = {}
     for event in events:
-        if event.status < _SYSTEM:
+        if event.status < SYSTEM:
             key = event.port, event.status & 0xF
             if key not in channels:
                 channels[key] = Channel(is_drums=key[1] == DRUM_CHANNEL)

@@ -18,8 +18,18 @@ from amt_cli.formats.midi.channels import (
     has_own_bends,
     share_channels,
 )
-from amt_cli.formats.midi.encoding import CONTROL, NOTE_OFF, NOTE_ON, PITCH_WHEEL, PROGRAM
-from amt_cli.formats.midi.events import LYRIC, MARKER, PORT, TEXT, TRACK_NAME
+from amt_cli.formats.midi.events import (
+    CONTROL,
+    LYRIC,
+    MARKER,
+    NOTE_OFF,
+    NOTE_ON,
+    PITCH_WHEEL,
+    PORT,
+    PROGRAM,
+    TEXT,
+    TRACK_NAME,
+)
 from amt_cli.formats.midi.playback import (
     BEND_STEPS,
     DATA_HIGH,

@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from amt_cli.files import seal
+from amt_cli.formats.midi.playback import DRUM_CHANNEL
 from amt_cli.formats.musicxml.directions import write_mark, write_octave_shift
 from amt_cli.formats.musicxml.elements import CLEFS, add, add_fields
 from amt_cli.formats.musicxml.notes import Line, write_chord
@@ -26,7 +27,6 @@ _PROLOGUE = (
 _CONTAINER = '<container><rootfiles><rootfile full-path="score.musicxml"/></rootfiles></container>'
 _DIATONIC_STEPS = (0, 1, 1, 2, 2, 3, 3, 4, 5, 5, 6, 6)  # of each interval within an octave
 _VOICES_PER_STAFF = 4  # as MuseScore and Finale number them
-_DRUM_CHANNEL = 10
 _LINE_WIDTH, _MOST_LINES, _FIRST_WIDE_LETTER = 64, 4, "\u2e80"  # of a title; Chinese and Japanese are twice as wide
 _PAGE_PLACES = {"title": (600, 1610), "composer": (1115, 1480)}  # tenths of a staff space, from A4's lower left
 
@@ -101,7 +101,7 @@ def _list_part(listed: Element, number: int, part: ScorePart) -> None:
     if part.instrument.is_drums:
         chords = (chord for staves in part.staves for voice in staves[0].voices for chord in voice.chords)
         keys = sorted({head.pitch for chord in chords for head in chord.heads})
-        sounds = {f"I{number}-{key}": {"midi-channel": _DRUM_CHANNEL, "midi-unpitched": key + 1} for key in keys}
+        sounds = {f"I{number}-{key}": {"midi-channel": DRUM_CHANNEL + 1, "midi-unpitched": key + 1} for key in keys}
     for identifier in sounds:
         add_fields(entry, "score-instrument", {"instrument-name": name}, id=identifier)
     for identifier, fields in sounds.items():

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.random import Generator
 
+from amt_cli.formats.midi.events import NOTE_ON, kind_of
 from amt_cli.formats.midi.reader import read_midi
 from amt_cli.music import drums
 from amt_cli.music.note import Note
@@ -38,7 +39,6 @@ _GHOST_NOTES = (".......x.x......", "..x...x...x...x.", "......x.......x.", ".x.
 _GHOSTED = 0.25  # the share of the programmed beats that have such soft strokes on the snare
 _ROLAND = {22: drums.CLOSED_HAT, 26: drums.OPEN_HAT, 58: drums.LOW_TOM}  # the rims of an electronic kit
 _ON_THE_RIM = 0.1  # the share of the grooves whose snare is played as a side stick
-_NOTE_ON = 0x9
 _SOFTEST = 16  # velocity; a pad's lighter triggers make no sound on a drum
 
 # Figures. A pair is a range that is drawn from, unless it says otherwise.
@@ -257,7 +257,7 @@ def _with_other_cymbals(rng: Generator, hits: Sequence[Hit]) -> list[Hit]:
 @cache
 def _read_groove(path: Path) -> tuple[float, list[tuple[float, int, int]]]:
     """The length of its beat (s), and each hit's beat, key and velocity."""
-    events = [event for event in read_midi(path) if event.status >> 4 == _NOTE_ON and event.second >= _SOFTEST]
+    events = [event for event in read_midi(path) if kind_of(event.status) == NOTE_ON and event.second >= _SOFTEST]
     if not events or not events[-1].quarters:
         raise InputError(f"{path}: has no groove")
     hits = [(event.quarters, _ROLAND.get(event.first, event.first), event.second) for event in events]
