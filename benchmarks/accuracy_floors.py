@@ -42,14 +42,14 @@ NOTE_NET = {
     "bach10": {"onset": 89.0, "frame": 91.5},
     "guitar": {"onset": 90.8, "onset_offset": 76.7},
     "singing": {"onset": 66.1, "onset_offset": 59.7},
-    "singing -i voice": {"onset": 80.1, "onset_offset": 72.2},
+    "singing -i voice": {"onset": 80.1, "onset_offset": 76.3},
     "solo --max-polyphony 1": {"onset": 90.6, "onset_offset": 88.9},
 }
 NOTATION = (68.2, 52.7, 69.4, 55.3, 91.0, 97.9, 94.7)  # on asap, in the order of MEASURES
 SONGS = {
     "song-voice delta, melody accuracy": 78.4,
     "song-voice mir1k, melody accuracy": 85.4,
-    "lyrics -i voice, onset F within 200 ms": 76.6,
+    "lyrics -i voice, onset F within 200 ms": 83.5,
     "song-bass, onset F": 79.3,
     "song-bass, frame F": 89.5,
     "song-drums, drum F": 82.4,

@@ -1,5 +1,6 @@
 """How a played line and a sung one differ, as the weights and limits with which they are decoded."""
 
+from math import inf
 from typing import NamedTuple
 
 
@@ -12,9 +13,14 @@ class LineWeights(NamedTuple):
     detuning: float  # the cost of a segment that lies between keys
 
     # The notes.
+    waver: float  # semitones; joined segments whose measured centres are closer are one
     scoop: float  # s; a shorter segment that leads into a long one is only its approach
+    plateau: float  # s; unless it holds its pitch for so long
     body: float  # dB under its usual level at which a note begins and ends
     snap: float  # s by which an onset moves to the method's
+    humming: (
+        float  # s by which it moves to a later one, where none is that near: the note began with a voiced consonant
+    )
     tonguing: float  # the share of a short gap that belongs to the next note, whose tone has yet to speak
     leeway: int  # semitones by which the method's note may differ and still be the same
     dip: float  # dB in the level that part two notes of one pitch
@@ -32,9 +38,12 @@ PLAYED = LineWeights(
     method=1.5,
     slide=12.0,
     detuning=0.15,
+    waver=0.0,
     scoop=0.0,
+    plateau=inf,
     body=30.0,
     snap=0.07,
+    humming=0.0,
     tonguing=0.25,
     leeway=0,
     dip=12.0,
@@ -49,9 +58,12 @@ SUNG = LineWeights(
     method=0.2,
     slide=4.0,
     detuning=0.0,
+    waver=0.0,
     scoop=0.25,
+    plateau=inf,
     body=8.0,
     snap=0.1,
+    humming=0.0,
     tonguing=0.0,
     leeway=1,
     dip=8.0,
@@ -60,5 +72,8 @@ SUNG = LineWeights(
     flatness=0.1,
     steadiness=8.0,
 )
-# song-net's onsets are those of syllables, so they are trusted further than a method's.
-SUNG_TO_SONG_NET = SUNG._replace(step=6.5, onset=0.6, scoop=0.18, dip=10.0, heard_dip=0.0, flatness=0.07)
+# song-net's onsets are those of syllables, so they are trusted further than a method's. A syllable may have several
+# notes, a semitone apart. So the path takes steps readily, and those that were only a waver or a scoop are undone.
+SUNG_TO_SONG_NET = SUNG._replace(
+    step=5.0, onset=0.0, waver=0.8, scoop=0.18, plateau=0.11, humming=0.25, dip=10.0, heard_dip=0.0, flatness=0.07
+)

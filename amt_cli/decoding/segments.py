@@ -1,6 +1,6 @@
 """From the steady pitches of one line to its notes: approaches joined, repetitions parted, and each given its key."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ _PASSING = 1.5  # the least product of the steps (semitones) to and from a passi
 _DIP_WIDTH = 0.12  # s either side of a dip in the level, against which its depth is taken
 _TONGUED = 0.15  # s; a shorter gap between two notes is no rest
 _ON_THE_PITCH = 1.5  # semitones
+_HELD, _ARRIVED = 0.3, 0.5  # semitones within which a pitch counts as held, and as reached
 _MEMORY = 4.0  # s over which a note's say in the reference falls to 1/e
 _NEIGHBOURS = 30  # notes either way that have any
 
@@ -41,10 +42,12 @@ def segment_notes(
         near = heard[slice(*np.searchsorted(onsets, (segment.start * hop - weights.snap, segment.stop * hop)))]
         return [note for note in near if abs(note.pitch - segment.pitch) <= weights.leeway + 0.5]
 
-    joined = _without_scoops(segments, round(weights.scoop / hop))
-    parted = [
-        part for segment in joined for part in _repetitions(segment, heard_on(segment), track.level, hop, weights)
-    ]
+    def holds_its_pitch(segment: Segment) -> bool:
+        return np.count_nonzero(_within(segment, track.pitch, trust, _HELD)) * hop >= weights.plateau
+
+    steady = _without_wavers(segments, track.pitch, trust, weights.waver) if weights.waver else segments
+    joined = _without_scoops(steady, round(weights.scoop / hop), holds_its_pitch)
+    parted = [part for segment in joined for part in _repetitions(segment, heard_on(segment), track, hop, weights)]
     line = [_body(segment, track.level, weights.body) for segment in parted]
     if not line:
         return []
@@ -59,7 +62,8 @@ def segment_notes(
     for segment, start, stop, pitch, velocity in zip(line, starts, stops, pitches, velocities, strict=True):
         note = Note(float(start), float(stop), int(pitch), round(velocity))
         nearest = min(heard_on(segment), key=lambda other: abs(other.onset - note.onset), default=note)
-        if abs(nearest.onset - start) <= weights.snap and (not notes or nearest.onset > notes[-1].onset):
+        latest = max(weights.snap, min(weights.humming, (stop - start) / 2))
+        if -weights.snap <= nearest.onset - start <= latest and (not notes or nearest.onset > notes[-1].onset):
             note = note._replace(onset=nearest.onset, velocity=nearest.velocity)
         if notes and 0 < (gap := note.onset - notes[-1].offset) < _TONGUED:
             note = note._replace(onset=note.onset - weights.tonguing * gap)
@@ -67,26 +71,41 @@ def segment_notes(
     return one_at_a_time(notes)
 
 
-def _without_scoops(segments: Sequence[Segment], longest: int) -> list[Segment]:
-    """A short segment that leads into a much longer one is its approach, unless it is a step on the way there."""
+def _without_wavers(segments: Sequence[Segment], pitch: Array, trust: Array, widest: float) -> list[Segment]:
+    """Each at its measured centre, and joined to the one before if that is within `widest` semitones."""
+
+    def centred(segment: Segment) -> Segment:
+        return segment._replace(pitch=_centre(segment, pitch, trust))
+
+    kept: list[Segment] = []
+    for segment in map(centred, segments):
+        while kept and kept[-1].stop == segment.start and abs(segment.pitch - kept[-1].pitch) < widest:
+            longer = max(kept[-1], segment, key=lambda own: own.stop - own.start)
+            segment = centred(Segment(kept.pop().start, segment.stop, longer.pitch))
+        kept.append(segment)
+    return kept
+
+
+def _without_scoops(segments: Sequence[Segment], longest: int, is_held: Callable[[Segment], bool]) -> list[Segment]:
+    """A short segment that leads into a much longer one is its approach, unless it is held, or is a passing note."""
     kept: list[Segment] = []
     for segment in segments:
         if kept and (last := kept[-1]).stop == segment.start and abs(segment.pitch - last.pitch) < _WIDEST_SCOOP:
             is_short = last.stop - last.start <= min(longest, (segment.stop - segment.start) // 2)
             before = kept[-2] if len(kept) > 1 and kept[-2].stop == last.start else None
             is_passing = before and (last.pitch - before.pitch) * (segment.pitch - last.pitch) > _PASSING
-            if is_short and not is_passing:
+            if is_short and not is_passing and not is_held(last):
                 segment = segment._replace(start=kept.pop().start)
         kept.append(segment)
     return kept
 
 
 def _repetitions(
-    segment: Segment, heard: Sequence[Note], level: Array, hop: float, weights: LineWeights
+    segment: Segment, heard: Sequence[Note], track: PitchTrack, hop: float, weights: LineWeights
 ) -> Iterator[Segment]:
     """A new note begins after a deep dip in the level, or a slight one at which the method heard an onset."""
     start, reach, shortest = segment.start, round(_DIP_WIDTH / hop), weights.shortest_repeat / hop
-    inside = level[segment.start : segment.stop]
+    inside = track.level[segment.start : segment.stop]
     for frame in peaks(-inside, -np.inf).tolist():
         dip, bottom = segment.start + frame, inside[frame]
         before, after = inside[max(frame - reach, 0) : frame + 1], inside[frame : frame + reach + 1]
@@ -94,7 +113,10 @@ def _repetitions(
         is_deep = min(before.max(), after.max()) - bottom > (weights.heard_dip if is_heard else weights.dip)
         is_deepest = bottom == min(before.min(), after.min())
         leaves_room = min(dip - start, segment.stop - dip) > shortest
-        if is_deep and is_deepest and leaves_room:
+        has_arrived = (
+            np.abs(track.pitch[start:dip] - segment.pitch) < _ARRIVED
+        ).any()  # and is not still sliding there
+        if is_deep and is_deepest and leaves_room and has_arrived:
             yield segment._replace(start=start, stop=dip)
             start = dip
     yield segment._replace(start=start)
@@ -109,9 +131,14 @@ def _body(segment: Segment, level: Array, depth: float) -> Segment:
 
 def _centre(segment: Segment, pitch: Array, trust: Array) -> float:
     """From the frames that lie at the segment's pitch, if most do."""
+    on_it = _within(segment, pitch, trust, _ON_THE_PITCH)
+    return float(np.median(pitch[segment.start : segment.stop][on_it])) if np.mean(on_it) > 0.5 else segment.pitch
+
+
+def _within(segment: Segment, pitch: Array, trust: Array, semitones: float) -> Array:
+    """Which of its frames surely lie so near to its pitch."""
     frames = slice(segment.start, segment.stop)
-    on_it = (trust[frames] > 0.5) & (np.abs(pitch[frames] - segment.pitch) < _ON_THE_PITCH)
-    return float(np.median(pitch[frames][on_it])) if np.mean(on_it) > 0.5 else segment.pitch
+    return (trust[frames] > 0.5) & (np.abs(pitch[frames] - segment.pitch) < semitones)
 
 
 def drifting_reference(centres: Array, starts: Array, stops: Array, weights: LineWeights) -> Array:

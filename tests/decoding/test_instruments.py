@@ -12,6 +12,8 @@ from hypothesis import strategies as st
 from support import RATE, TUNE, amt, assert_same_notes, midi_of, play, refusal
 
 from amt_cli import Note, transcribe
+from amt_cli.decoding.line_weights import SUNG_TO_SONG_NET
+from amt_cli.decoding.monophonic import decode_line
 from amt_cli.decoding.polyphony import at_most
 from amt_cli.decoding.salience import Salience
 from amt_cli.evaluation.metrics import evaluate
@@ -84,6 +86,24 @@ def test_the_likeliest_notes_are_kept_not_the_earliest():
 )
 def test_a_single_line(pitch, level, expected, settings):
     assert [note.pitch for note in transcribe(voice(pitch, level), 22050, settings=settings).notes] == expected
+
+
+@pytest.mark.parametrize(
+    ("times", "pitches", "syllable", "expected"),
+    [
+        pytest.param((0.48, 0.49), (61, 62), 0.3, [(0.3, 61), (0.49, 62)], id="a held note before a step"),
+        pytest.param((0.3, 0.49), (60, 62), 0.3, [(0.3, 62)], id="a scoop"),
+        pytest.param((1.5, 1.6), (61.7, 62.3), 0.3, [(0.3, 62)], id="a waver"),
+        pytest.param((0, 1), (62, 62), 0.48, [(0.48, 62)], id="a hummed consonant"),
+    ],
+)
+def test_the_notes_of_a_syllable(times, pitches, syllable, expected):
+    overrides = {"instrument": "voice", "spectrogram.tuning": 440}
+    spectrogram = transcribe(voice(np.interp(TIMES, times, pitches)), 22050, settings=overrides).spectrogram
+    heard, presence = [Note(syllable, syllable + 0.1, expected[0][1])], np.zeros((88, spectrogram.frames))
+    notes = decode_line(heard, presence, spectrogram, load_settings(None, None, overrides).notes, SUNG_TO_SONG_NET)
+    assert [note.pitch for note in notes] == [pitch for _, pitch in expected]
+    assert [note.onset for note in notes] == pytest.approx([onset for onset, _ in expected], abs=0.04)
 
 
 @pytest.mark.parametrize("method", ["note-net", "gs-beta-nmf", "nmf-hsc", "dnmf", "amp"])
