@@ -33,6 +33,8 @@ BEAT = [
     ("period", float),  # s, by the score's own tempo; 0 if it states none
 ]
 MEZZO = 72.0  # velocity
+ON_THE_BEAT = 0.02  # beats from it
+TICKS = 48  # in a beat; onsets on one are together
 
 
 class MetricalScore(NamedTuple):
