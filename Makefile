@@ -49,8 +49,8 @@ PEERS ?= build/peers/bin
 build/peers/bin:
 	$(PYTHON) -m venv build/peers
 	$@/pip install -q onnxruntime librosa mir_eval pretty_midi resampy scikit-learn 'setuptools<80' essentia
-	$@/pip install -q torch==2.13.0 'setuptools<80' moduleconf pydub
-	$@/pip install -q --no-deps basic-pitch==0.4.0 transkun==2.0.1 torchaudio
+	$@/pip install -q torch==2.9.1 torchaudio==2.9.1 'setuptools<80' moduleconf pydub
+	$@/pip install -q --no-deps basic-pitch==0.4.0 transkun==2.0.1
 
 accuracy: install
 	$(BIN)/python benchmarks/accuracy_floors.py $(DATA)
