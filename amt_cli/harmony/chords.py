@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amt_cli.arrays import TINY, Array, unit_columns
+from amt_cli.arrays import TINY, Array, runs, unit_columns
 from amt_cli.music.note import DECIMALS
 from amt_cli.music.part import BASS, VOICE, Part
 from amt_cli.music.signatures import Key, note_at
@@ -47,6 +47,7 @@ _MELODY_WEIGHT = 0.4  # of a voice's notes, many of which pass between the chord
 _BASS_BELOW = 55  # MIDI pitch; without a bass part, the lowest note under this is the bass
 _ROOT_IN_THE_BASS, _TONE_IN_THE_BASS = 0.25, 0.05  # what each adds to a chord's fit
 _CHANGE, _AT_A_BAR_LINE, _AT_A_HALF_BAR = 0.5, 0.4, 0.65  # the cost of a change, and the share of it that is left
+_SHORT_REST = 2  # beats
 _SLOTS = 4  # in a beat, at which the notes are read
 _MEMORY = 0.4  # the share of a beat's pitch classes that still counts in the next, if that has few
 _TRIADS = {"7": "maj", "maj7": "maj", "min7": "min", "hdim7": "dim", "dim7": "dim"}  # each seventh chord's own
@@ -72,8 +73,8 @@ def find_chords(parts: Sequence[Part], beats: Array, in_bar: Array, keys: Sequen
     roots, handicaps = [root for root, _ in names], np.array([QUALITIES[name].handicap for _, name in names])
     fit = unit_columns(np.sqrt(classes)).T @ unit_columns(templates.T.astype(float)) - handicaps
     fit += (_ROOT_IN_THE_BASS - _TONE_IN_THE_BASS) * bass.T[:, roots] + _TONE_IN_THE_BASS * bass.T @ templates.T
-    is_silent = classes.sum(axis=0) == 0
-    costs = np.c_[np.where(is_silent[:, None], 0, -fit), np.where(is_silent, -_CHANGE / 3, 1)]
+    is_empty = classes.sum(axis=0) == 0
+    costs = np.c_[np.where(is_empty[:, None], 0, -fit), np.where(_in_long_rests(is_empty), -_CHANGE / 3, 1)]
     changes = _CHANGE * np.select([in_bar == 0, in_bar == 0.5], [_AT_A_BAR_LINE, _AT_A_HALF_BAR], 1)
     path = cheapest_path(costs, changes, len(names))
 
@@ -87,6 +88,14 @@ def find_chords(parts: Sequence[Part], beats: Array, in_bar: Array, keys: Sequen
         start_time = spans.pop().start if spans and spans[-1].label == label else times[0]
         spans += [ChordSpan(start_time, times[1], label)] if times[1] > start_time else []
     return spans
+
+
+def _in_long_rests(is_empty: Array) -> Array:
+    """Of each beat. A chord holds through a short rest, unless there is none before it."""
+    is_long = is_empty.copy()
+    for start, stop in runs(is_empty):
+        is_long[start:stop] = start == 0 or stop - start > _SHORT_REST
+    return is_long
 
 
 def _profiles(parts: Sequence[Part], beats: Array) -> tuple[Array, Array]:

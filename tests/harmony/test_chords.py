@@ -53,6 +53,13 @@ def test_passing_notes_leave_the_simple_name():
     assert [chord.label for chord in piece.chords] == ["C:maj"]
 
 
+def test_a_chord_holds_through_a_short_rest_but_not_through_a_long_one():
+    spans = (0, 3, "C:maj"), (4, 8, "D:min"), (12, 16, "C:maj")
+    notes = [Note(on, off, pitch) for on, off, label in spans for pitch in CHORDS[label]]
+    piece = notate(sequenced("a.mid", ("", 0, notes), bpm=60), settings={"notation.chords": True})
+    assert piece.chords == [(0, 4, "C:maj"), (4, 8, "D:min"), (8, 12, "N"), (12, 16, "C:maj")]
+
+
 def test_a_lead_sheet_takes_its_chords_from_all_parts():
     tracks = ("Voice", 53, line([76] * 8)), ("Keys", 0, [Note(0, 8, pitch) for pitch in (45, 57, 60)])
     piece = notate(sequenced("a.mid", *tracks), settings={"notation.chords": True, "only": "voice"})
