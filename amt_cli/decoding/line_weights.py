@@ -18,9 +18,7 @@ class LineWeights(NamedTuple):
     plateau: float  # s; unless it holds its pitch for so long
     body: float  # dB under its usual level at which a note begins and ends
     snap: float  # s by which an onset moves to the method's
-    humming: (
-        float  # s by which it moves to a later one, where none is that near: the note began with a voiced consonant
-    )
+    humming: float  # s by which it moves to a later one, if none is that near: a voiced consonant came first
     tonguing: float  # the share of a short gap that belongs to the next note, whose tone has yet to speak
     leeway: int  # semitones by which the method's note may differ and still be the same
     dip: float  # dB in the level that part two notes of one pitch

@@ -43,7 +43,7 @@ def segment_notes(
         return [note for note in near if abs(note.pitch - segment.pitch) <= weights.leeway + 0.5]
 
     def holds_its_pitch(segment: Segment) -> bool:
-        return np.count_nonzero(_within(segment, track.pitch, trust, _HELD)) * hop >= weights.plateau
+        return int(_within(segment, track.pitch, trust, _HELD).sum()) * hop >= weights.plateau
 
     steady = _without_wavers(segments, track.pitch, trust, weights.waver) if weights.waver else segments
     joined = _without_scoops(steady, round(weights.scoop / hop), holds_its_pitch)
