@@ -45,7 +45,7 @@ NOTE_NET = {
     "singing -i voice": {"onset": 80.1, "onset_offset": 76.3},
     "solo --max-polyphony 1": {"onset": 90.6, "onset_offset": 88.9},
 }
-NOTATION = (68.2, 52.7, 69.4, 55.3, 91.0, 97.9, 94.7)  # on asap, in the order of MEASURES
+NOTATION = (74.4, 54.8, 80.7, 58.5, 91.7, 97.9, 95.3)  # on asap, in the order of MEASURES
 SONGS = {
     "song-voice delta, melody accuracy": 78.4,
     "song-voice mir1k, melody accuracy": 85.4,

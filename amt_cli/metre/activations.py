@@ -1,8 +1,7 @@
-"""What the beat network makes of a performance.
+"""What the beat network is told, and what it answers for each chord.
 
-For each frame it gives the odds of a beat and of a downbeat, and guesses at the beat's length and the metre. It hears
-only some seconds either way, so on its own it may count one passage in quarters and the next in bars. Told the
-piece's usual period, it keeps to that level throughout. It can be told the metre too.
+On its own it may count one passage in quarters and the next in bars. Told the piece's usual period, it keeps to that
+level throughout. It can be told the metre too.
 """
 
 from collections.abc import Mapping
@@ -10,60 +9,58 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amt_cli.arrays import Array
-from amt_cli.metre import accents
-from amt_cli.metre.accents import FRAME_RATE, accent_features
+from amt_cli.arrays import Array, softmax
+from amt_cli.metre.chord_features import CHORD_FEATURES, Chords, chord_features, group_chords, shared_between
 from amt_cli.music.signatures import Metre
-from amt_cli.music.table import NoteTable, delayed
+from amt_cli.music.table import NoteTable
 from amt_cli.solvers.sequence import predict
 
-# The network's outputs. The last two are choices, among BAR_LENGTHS and among PERIODS.
-BEAT, DOWNBEAT, COMPOUND = range(3)
-BAR_LENGTHS, PERIODS = (2, 3, 4), np.geomspace(0.2, 3.2, 17)  # beats, and s
-BAR_LENGTH = slice(3, 3 + len(BAR_LENGTHS))
-PERIOD = slice(BAR_LENGTH.stop, BAR_LENGTH.stop + len(PERIODS))
-FEATURES = accents.FEATURES + len(PERIODS) + len(BAR_LENGTHS) + 2  # and whether the beat is simple or compound
+SLOTS = 24  # in a beat
+BAR_LENGTHS = (2, 3, 4)  # beats
+PLACES = [(length, place) for length in BAR_LENGTHS for place in range(length)]  # of a beat in its bar
+PERIODS = np.geomspace(0.2, 3.2, 17)  # s
 
-_MARGIN = 0.5  # s that are heard before the first note and after the last
+# The network's outputs. Each is a choice, among so many.
+PHASE = slice(0, SLOTS)  # the slot of its beat on which the chord is written
+STEP = slice(PHASE.stop, PHASE.stop + SLOTS)  # the slots since the chord before, less whole beats
+PLACE = slice(STEP.stop, STEP.stop + len(PLACES))
+DIVISION = slice(PLACE.stop, PLACE.stop + 2)  # whether the beat is simple or compound
+PERIOD = slice(DIVISION.stop, DIVISION.stop + len(PERIODS))
+CHOICES = PHASE, STEP, PLACE, DIVISION, PERIOD
+
+FEATURES = CHORD_FEATURES + len(PERIODS) + len(BAR_LENGTHS) + 2
 _HINT_SCALE = 3.0
 
 
 class Activations(NamedTuple):
-    start: float  # s; the time of the first frame
-    logits: Array  # (outputs, frames)
+    chords: Chords
+    chances: Array  # (outputs, chords); those of each choice sum to 1
 
-    def at(self, times: Array) -> Array:
-        """The logits nearest to some times."""
-        return self.logits.take(np.round((times - self.start) * FRAME_RATE).astype(int), axis=1, mode="clip")
+    def mean(self, choice: slice) -> Array:
+        """Over time, not over chords."""
+        return np.average(self.chances[choice], axis=1, weights=self.chords.gaps[1:])
 
 
 class BeatNetwork:
     def __init__(self, notes: NoteTable, strokes: NoteTable, weights: Mapping[str, Array]) -> None:
         """The pitched notes and the drums' strokes are by onset. One of them has some."""
-        self.onsets = np.sort(np.r_[notes["onset"], strokes["onset"]])
-        self._start, self._weights = self.onsets[0] - _MARGIN, weights
-        length = int((self.onsets[-1] + _MARGIN - self._start) * FRAME_RATE) + 1
-        self._accents = accent_features(delayed(notes, -self._start), delayed(strokes, -self._start), length)
+        self.chords, self._weights = group_chords(notes, strokes), weights
+        self._features = chord_features(self.chords, notes, strokes)
 
     def __call__(self, period: float | None = None, metre: Metre | None = None) -> Activations:
         """`period` (s) is the usual one. It and the metre are given where they are known."""
         known = (metre.beats, metre.is_compound) if metre else None
-        return Activations(self._start, predict(self._weights, with_hints(self._accents, period, known)))
+        logits = predict(self._weights, with_hints(self._features, period, known))
+        return Activations(self.chords, np.vstack([softmax(logits[choice]) for choice in CHOICES]))
 
 
 def with_hints(features: Array, period: float | None, metre: tuple[int, bool] | None) -> Array:
-    """The network's whole input: the accents, then rows for the period and the metre, which are zero if unknown.
+    """The network's whole input: the chords' features, then the period and the metre, which are zero if unknown.
 
     `metre` is the beats in a bar, and whether they are compound.
     """
-    of_period = among_periods(np.array([period]))[:, 0] if period else np.zeros(len(PERIODS))
+    of_period = shared_between(np.array([period]), PERIODS)[:, 0] if period else np.zeros(len(PERIODS))
     of_bar = np.equal(BAR_LENGTHS, metre[0] if metre else 0)
     of_beat = np.equal([False, True], metre[1]) if metre else np.zeros(2)
     hints = _HINT_SCALE * np.r_[of_period, of_bar, of_beat].astype(features.dtype)
     return np.vstack([features, hints[:, None].repeat(features.shape[1], axis=1)])
-
-
-def among_periods(seconds: Array) -> Array:
-    """Each length shared between the two nearest of `PERIODS`: (PERIODS, lengths)."""
-    steps = np.log(seconds.clip(PERIODS[0], PERIODS[-1]) / PERIODS[:, None]) / np.log(PERIODS[1] / PERIODS[0])
-    return np.maximum(1 - np.abs(steps), 0)

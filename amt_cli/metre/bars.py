@@ -4,88 +4,110 @@ from functools import partial
 
 import numpy as np
 
-from amt_cli.arrays import Array, sigmoid, softmax
-from amt_cli.metre.activations import BAR_LENGTH, BAR_LENGTHS, BEAT, COMPOUND, DOWNBEAT, Activations
+from amt_cli.arrays import Array
+from amt_cli.metre.activations import BAR_LENGTHS, DIVISION, PLACE, PLACES, Activations
 from amt_cli.metre.beats import is_steady
 from amt_cli.metre.grid import along
 from amt_cli.music.signatures import Metre
 
-_ODD_BAR = 7.0  # the penalty, in log odds, for a bar with a beat too few or too many
-_GUESS = 0.15  # the weight, for each beat, of the network's guess at the bar's length
-_LEAD_IN = 1.5  # the same for each beat before the first bar line
+_ODD_BAR = 5.0  # the penalty, in log odds, for a bar with a beat too few or too many
+_LEAD_IN = 0.5  # the penalty for each beat before the first bar line
 _GUESS_AT_COMPOUND, _RARER = 0.6, 0.15  # the network's weight against the notes' own, and the lead that threes need
 _ON_A_SLOT = 0.06  # share of a beat
 _COMMON_TIME = 0.6  # in steady music 4/4 is far commoner than 2/4, and needs only this share of its likelihood
-_LEAST_BEAT = 0.2  # the probability that any chosen beat is granted
-_SUREST = 0.02  # no beat is taken to be, or not to be, a downbeat with less doubt than this
+_LEAST = 0.02  # the probability that any place in the bar is granted
 
 
 def find_bars(
     activations: Activations,
     beats: Array,
-    onsets: Array,
     metre: Metre | None = None,
     downbeat: float | None = None,
-    is_simple: bool = False,
+    is_swung: bool = False,
 ) -> tuple[Metre, list[int]]:
-    """The metre, unless it is given, and the numbers of the downbeats. A bar begins at `downbeat` (s), if given."""
-    logits = activations.at(beats)
-    given_a_beat = sigmoid(logits[DOWNBEAT]) / np.maximum(sigmoid(logits[BEAT]), _LEAST_BEAT)
-    chances = given_a_beat.clip(_SUREST, 1 - _SUREST)
-    odds = np.log(chances / (1 - chances))
-    if downbeat is not None:
-        known = round(float(along(np.array(downbeat), beats, np.arange(len(beats)))))
-        reading = partial(_regular, odds, known)
-    else:
-        reading = partial(_downbeats, odds)
+    """The metre, unless it is given, and the numbers of the downbeats. A bar begins at `downbeat` (s), if given.
+
+    Music that `is_swung` is in simple time, and not in 2/4.
+    """
+    positions = along(activations.chords.times, beats, np.arange(len(beats)))
+    chances = _of_beats(activations.chances[PLACE], positions, len(beats))
+    known = None if downbeat is None else round(float(along(np.array(downbeat), beats, np.arange(len(beats)))))
+    barred = _downbeats if known is None else partial(_regular, known=known)
     if metre:
-        return metre, reading(metre.beats)[1]
+        return metre, barred(_odds(chances, metre.beats))[1]
 
-    guesses = _GUESS * np.log(softmax(logits[BAR_LENGTH]) + _SUREST).sum(axis=1)
-    readings = [reading(length) for length in BAR_LENGTHS]
-    best = int(np.argmax(guesses + [total for total, _ in readings]))
-    guess_at_compound = sigmoid(logits[COMPOUND]).mean() - 0.5
-    is_compound = not is_simple and _GUESS_AT_COMPOUND * guess_at_compound + _in_threes(beats, onsets) > _RARER
-    two, _, four = softmax(logits[BAR_LENGTH]).mean(axis=1)
-    if BAR_LENGTHS[best] == 2 and not is_compound and is_steady(beats) and four > _COMMON_TIME * two:
-        best = BAR_LENGTHS.index(4)
-    length, (_, downbeats) = BAR_LENGTHS[best], readings[best]
-    return Metre(3 * length, 8) if is_compound else Metre(length, 4), downbeats
+    guesses = {length: _in_bars_of(chances, length).sum(axis=0) for length in BAR_LENGTHS}
+    readings = {length: barred(_odds(chances, length)) for length in BAR_LENGTHS}
+    best = max(BAR_LENGTHS, key=lambda length: readings[length][0] + np.log(guesses[length] + _LEAST).sum())
+    guess_at_compound = activations.mean(DIVISION)[1] - 0.5
+    is_compound = not is_swung and _GUESS_AT_COMPOUND * guess_at_compound + _in_threes(positions) > _RARER
+    may_be_common_time = is_steady(beats) and guesses[4].sum() > _COMMON_TIME * guesses[2].sum()
+    if best == 2 and not is_compound and (is_swung or may_be_common_time):
+        best = 4
+    return Metre(3 * best, 8) if is_compound else Metre(best, 4), readings[best][1]
 
 
-def _in_threes(beats: Array, onsets: Array) -> float:
+def _of_beats(chances: Array, positions: Array, count: int) -> Array:
+    """(PLACES, beats): the mean over each beat's chords. It is zero for a beat that has none."""
+    numbers = np.floor(positions + _ON_A_SLOT / 2).astype(int)
+    inside = (numbers >= 0) & (numbers < count)
+    sums = [np.bincount(numbers[inside], row[inside], count) for row in chances]
+    return np.array(sums) / np.maximum(np.bincount(numbers[inside], minlength=count), 1)
+
+
+def _in_bars_of(chances: Array, length: int) -> Array:
+    return chances[[own == length for own, _ in PLACES]]
+
+
+def _odds(chances: Array, length: int) -> Array:
+    """(length, beats): the log of how much likelier than by chance each beat is to have each place in such a bar.
+
+    Bars of two and of four tell of each other. Of a bar that the network does not know, only the downbeat is judged.
+    """
+    two, three, four = (_in_bars_of(chances, own) for own in BAR_LENGTHS)
+    downbeats = two[0] + three[0] + four[0]
+    known = {2: two + four[:2] + four[2:], 3: three, 4: four + np.tile(two, (2, 1)) / 2}
+    others = (chances.sum(axis=0) - downbeats) / max(length - 1, 1)
+    own = known.get(length, np.array([downbeats, *[others] * (length - 1)])) + _LEAST
+    return np.log(own / own.mean(axis=0))
+
+
+def _in_threes(positions: Array) -> float:
     """The share of the beats that are divided in three, less the share divided in two or four. Six counts as three."""
-    places = np.interp(onsets, beats, np.arange(len(beats)))
-
-    def has_note_at(*shares: float) -> list[Array]:
-        near = (places[np.abs(places % 1 - share) < _ON_A_SLOT].astype(int) for share in shares)
-        return [np.isin(np.arange(len(beats)), numbers) for numbers in near]
-
-    quarter, third, half, two_thirds = has_note_at(1 / 4, 1 / 3, 1 / 2, 2 / 3)
-    threes = two_thirds & ~quarter & (third | ~half)
-    twos = half & ~(third & two_thirds)
-    return float((threes.sum() - twos.sum()) / (threes.sum() + twos.sum() + 1))
+    beats, within = np.divmod(positions, 1)
+    quarter, third, half, two_thirds = (
+        set(beats[np.abs(within - share) < _ON_A_SLOT].tolist()) for share in (1 / 4, 1 / 3, 1 / 2, 2 / 3)
+    )
+    threes = len(two_thirds - quarter - (half - third))
+    twos = len(half - (third & two_thirds))
+    return (threes - twos) / (threes + twos + 1)
 
 
-def _regular(odds: Array, known: int, length: int) -> tuple[float, list[int]]:
-    """Bars of one length, of which one begins on the beat `known`, and the odds that they collect."""
-    lines = list(range(known % length, len(odds), length)) or [0]
-    return float(odds[lines].sum()), lines
+def _regular(odds: Array, known: int) -> tuple[float, list[int]]:
+    """The odds that bars of one length collect, of which one begins on the beat `known`; and their downbeats."""
+    length, count = odds.shape
+    numbers = np.arange(count)
+    return float(odds[(numbers - known) % length, numbers].sum()), list(range(known % length, count, length)) or [0]
 
 
-def _downbeats(odds: Array, length: int) -> tuple[float, list[int]]:
-    """The bar lines that collect the most odds, and that sum. An odd bar recovers from a lost or an extra beat."""
+def _downbeats(odds: Array) -> tuple[float, list[int]]:
+    """The most odds that any bar lines collect, and those. An odd bar recovers from a lost or an extra beat."""
+    length, count = odds.shape
     penalties = {other: _ODD_BAR * abs(other - length) ** 0.25 for other in range(max(length // 2, 1), length + 2)}
-    totals, previous = np.full(len(odds), -np.inf), np.full(len(odds), -1)
-    for beat in range(len(odds)):
-        ways = [(totals[beat - bar] - penalty, beat - bar) for bar, penalty in penalties.items() if bar <= beat]
-        if beat < length:
-            ways.append((-_LEAD_IN * beat, -1))
-        total, previous[beat] = max(ways)
-        totals[beat] = total + odds[beat]
+    # Row n: what the first n beats collect, of a bar that begins on each beat. A beat too many collects nothing.
+    from_each = [np.r_[row, np.zeros(length)][place : place + count] for place, row in enumerate(odds)]
+    collected = np.cumsum([np.zeros(count), *from_each, np.zeros(count)], axis=0)
 
-    last_bar = max(len(odds) - length, 0)
-    lines = [last_bar + int(totals[last_bar:].argmax())]
+    totals, previous = np.zeros(count), np.zeros(count, int)  # up to a bar line on each beat, and the line before it
+    for beat in range(count):
+        starts = ((beat - bar, bar, penalty) for bar, penalty in penalties.items() if bar <= beat)
+        ways = [(totals[start] + collected[bar, start] - penalty, start) for start, bar, penalty in starts]
+        if beat < length:
+            ways.append((np.trace(odds[length - beat :]) - _LEAD_IN * beat, -1))
+        totals[beat], previous[beat] = max(ways)
+
+    last_bar, wholes = max(count - length, 0), totals + collected[length]
+    lines = [last_bar + int(wholes[last_bar:].argmax())]
     while previous[lines[-1]] >= 0:
         lines.append(int(previous[lines[-1]]))
-    return float(totals[lines[0]]), lines[::-1]
+    return float(wholes[lines[0]]), lines[::-1]

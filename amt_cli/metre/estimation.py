@@ -10,9 +10,9 @@ from amt_cli.arrays import Array
 from amt_cli.expression.ornaments import without_ornaments
 from amt_cli.harmony.chords import ChordSpan, find_chords
 from amt_cli.harmony.keys import is_mostly_in, key_changes
-from amt_cli.metre.activations import BeatNetwork
+from amt_cli.metre.activations import SLOTS, BeatNetwork
 from amt_cli.metre.bars import find_bars
-from amt_cli.metre.beats import is_steady, steady_beats
+from amt_cli.metre.beats import FEWEST_BEATS, is_steady, steady_beats
 from amt_cli.metre.grid import Grid, TempoMap
 from amt_cli.metre.readings import best_reading
 from amt_cli.metre.stated import is_exact, keeps_to, stated_grid, stated_keys
@@ -25,7 +25,6 @@ from amt_cli.settings import DEFAULT_TEMPO, NotationSettings
 
 _ROLLED = 0.2  # s after its beat by which a last chord may be complete
 _SLOWEST_FERMATA = 4.0  # s a beat
-_FEWEST_BEATS = 3  # that show a pulse
 _NEAR_ENOUGH = 1.3  # the factor within which a file's tempo is the one that the user means
 
 
@@ -79,7 +78,7 @@ def _as_stated(
     grid = replace(stated_grid(stated, played["offset"].max(initial=0), metre), is_exact=is_exact(played, stated))
     if stated.metres or metre or len(grid.beats) < 4 * COMMON_TIME.beats or not (network := _network(parts, weights)):
         return grid
-    found, bars = find_bars(network(60 / grid.bpm), grid.beats, network.onsets)
+    found, bars = find_bars(network(60 / grid.bpm), grid.beats)
     is_regular = set(np.diff(bars).tolist()) == {3} and not found.is_compound
     return replace(grid, metre=found, bars=bars) if is_regular else grid
 
@@ -93,21 +92,22 @@ def _network(parts: Sequence[Part], weights: Mapping[str, Array]) -> BeatNetwork
 
 def _found(network: BeatNetwork | None, played: NoteTable, settings: NotationSettings, metre: Metre | None) -> Grid:
     """Too few notes to show a pulse get a steady one, from the first of them."""
-    onsets, near_bpm = network.onsets if network else np.zeros(1), settings.bpm or settings.near_bpm
+    onsets, near_bpm = network.chords.times if network else np.zeros(1), settings.bpm or settings.near_bpm
     if network:
-        beats, activations = best_reading(network, near_bpm, metre)
-    if not network or len(beats) < _FEWEST_BEATS:
+        slots, beats, activations = best_reading(network, near_bpm, metre)
+    if not network or len(beats) < FEWEST_BEATS:
         start, period = onsets[0], 60 / (near_bpm or DEFAULT_TEMPO)
         start = start if settings.downbeat is None else settings.downbeat
         return Grid(start + period * np.arange(2), [0], metre or COMMON_TIME, Key(0))
     if settings.is_steady:
         beats = steady_beats(beats, onsets, settings.bpm)
     places, bpm = np.interp(onsets, beats, np.arange(len(beats))), 60 / float(np.median(np.diff(beats)))
-    is_simple = is_swung(places, bpm) and is_steady(beats, loosely=True) if settings.swing is None else settings.swing
-    metre, bars = find_bars(activations, beats, onsets, metre, settings.downbeat, is_simple)
+    swings = is_swung(places, bpm) and is_steady(beats, loosely=True) if settings.swing is None else settings.swing
+    metre, bars = find_bars(activations, beats, metre, settings.downbeat, swings)
     if not (settings.is_steady or is_steady(beats)):
         beats = _with_fermata(beats, metre.beats - (len(beats) - 1 - bars[-1]), onsets[-1], played["offset"].max())
-    return Grid(beats, bars, metre, Key(0))
+    read = None if settings.is_steady else (onsets, slots / SLOTS - ceil(slots[0] / SLOTS))
+    return Grid(beats, bars, metre, Key(0), chord_places=read)
 
 
 def _through(grid: Grid, downbeat: float) -> Grid:

@@ -28,7 +28,7 @@ def quantised(part: Part, grid: Grid) -> Part:
         return np.maximum(grid.seconds(ticks / TICKS), 0).round(DECIMALS)
 
     def ends(times: Array) -> list[float]:
-        pairs = zip(rhythm.onsets.tolist(), (TICKS * grid.positions(times)).tolist(), strict=True)
+        pairs = zip(rhythm.onsets.tolist(), (TICKS * grid.written_positions(times)).tolist(), strict=True)
         return seconds(np.array([written_end(*pair, rhythm) for pair in pairs])).tolist()
 
     onsets, offsets, releases = seconds(rhythm.onsets), ends(played_offsets), ends(played_releases)

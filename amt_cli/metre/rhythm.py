@@ -12,6 +12,7 @@ from amt_cli.arrays import Array
 from amt_cli.metre.grid import Grid
 from amt_cli.music.note import STRUCK_TOGETHER
 from amt_cli.music.signatures import Metre
+from amt_cli.music.table import chord_numbers
 
 TICKS = 1680  # in a beat: 16 times 3, 5 and 7
 
@@ -61,7 +62,7 @@ def find_rhythm(onsets: Array, releases: Array, grid: Grid, is_loose: bool = Fal
     """`onsets` (s) are in order. A singer or a strummed guitar `is_loose`: its small deviations are not written."""
     if not len(onsets):
         return Rhythm(np.zeros(0, int), {}, grid)
-    chord_of = _chords(onsets, (_STRUMMED if is_loose else STRUCK_TOGETHER) / _precision(grid))
+    chord_of = chord_numbers(onsets, (_STRUMMED if is_loose else STRUCK_TOGETHER) / _precision(grid))
     times = np.bincount(chord_of, onsets) / np.bincount(chord_of)
     held_until = np.full(len(times), np.inf)
     np.minimum.at(held_until, chord_of, releases)
@@ -96,16 +97,6 @@ def _for_this_piece(prices: dict[int, float], ticks: Array, divisions: Array) ->
     return {count: price - _RARITY * np.log(shares[count]) * (count > 2) for count, price in prices.items()}
 
 
-def _chords(onsets: Array, together: float) -> Array:
-    """Each note's chord, by number."""
-    numbers, first, chord = [], -np.inf, -1
-    for previous, onset in zip([-np.inf, *onsets.tolist()], onsets.tolist(), strict=False):
-        if onset - previous > together or onset - first > 2 * together:
-            first, chord = onset, chord + 1
-        numbers.append(chord)
-    return np.array(numbers)
-
-
 class _States(NamedTuple):
     """The places that a chord may take within its beat: each slot of each division."""
 
@@ -126,7 +117,7 @@ class _States(NamedTuple):
 
 def _cheapest_reading(times: Array, held_until: Array, grid: Grid, prices: dict[int, float]) -> tuple[Array, Array]:
     """Each chord's tick, and its beat's division."""
-    states, played, precision = _States.of(prices), grid.positions(times), _precision(grid)
+    states, played, precision = _States.of(prices), grid.written_positions(times), _precision(grid)
     periods = grid.seconds(np.floor(played) + 1) - grid.seconds(np.floor(played))
     beats = np.round(played[:, None] - states.share)  # (chords, states): the beat in which each lies nearest
     places = beats + states.share

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from amt_cli.arrays import Array
 from amt_cli.music.note import Note
 
 NoteTable = NDArray[Any]  # it has the fields of NOTE, and may have more
@@ -26,3 +27,13 @@ def delayed(notes: NoteTable, seconds: float) -> NoteTable:
 def by_onset(notes: NoteTable) -> NoteTable:
     """Notes that begin together keep their order."""
     return notes[np.argsort(notes["onset"], kind="stable")]
+
+
+def chord_numbers(onsets: Array, together: float) -> Array:
+    """Each onset's chord. One ends at a gap of over `together` seconds, or when it has lasted twice that."""
+    numbers, first, chord = [], -np.inf, -1
+    for previous, onset in zip([-np.inf, *onsets.tolist()], onsets.tolist(), strict=False):
+        if onset - previous > together or onset - first > 2 * together:
+            first, chord = onset, chord + 1
+        numbers.append(chord)
+    return np.array(numbers, int)

@@ -87,7 +87,7 @@ def _rhythm(keys: NoteTable, grid: Grid, is_loose: bool = False) -> Rhythm:
 
 
 def _release_ticks(keys: NoteTable, grid: Grid) -> Array:
-    places = grid.positions(keys["offset"])
+    places = grid.written_positions(keys["offset"])
     return TICKS * (places // 1 + np.interp(places % 1, (0, _SWUNG_HALF, 1), (0, 0.5, 1)) if grid.swing else places)
 
 

@@ -1,4 +1,4 @@
-"""Train the network that finds beats, downbeats and the metre, on scores played with human timing, and on bands."""
+"""Train the network that places chords in their beats and bars, on scores played with human timing, and on bands."""
 
 from collections.abc import Callable, Sequence
 from functools import cache
@@ -7,26 +7,25 @@ from pathlib import Path
 import numpy as np
 from numpy.random import Generator
 from torch import Tensor
-from torch.nn import functional
 
 from amt_cli.arrays import Array
-from amt_cli.metre.accents import FRAME_RATE, accent_features
 from amt_cli.metre.activations import (
-    BAR_LENGTH,
-    BAR_LENGTHS,
-    BEAT,
-    COMPOUND,
-    DOWNBEAT,
+    CHOICES,
+    DIVISION,
     FEATURES,
     PERIOD,
     PERIODS,
-    among_periods,
+    PHASE,
+    PLACE,
+    PLACES,
+    SLOTS,
+    STEP,
     with_hints,
 )
-from amt_cli.music.frame_counts import tally
+from amt_cli.metre.chord_features import chord_features, group_chords, shared_between
 from amt_cli.music.table import NoteTable, note_table
 from amt_cli.rendering.chance import pick
-from amt_cli.rendering.playing.band_beats import play_song
+from amt_cli.rendering.playing.band_beats import play_song, written_places
 from amt_cli.rendering.playing.interpretation import Interpretation, interpret
 from amt_cli.rendering.playing.metrical_scores import read_metrical_scores
 from amt_cli.rendering.playing.rhythm_section import Grooves
@@ -34,18 +33,26 @@ from amt_cli.rendering.playing.songs import SongBook
 from amt_cli.training.examples import by_length
 from amt_cli.training.mistakes import with_mistakes, with_wrong_strokes
 from amt_cli.training.network.loop import TrainingStage
-from amt_cli.training.network.sequences import Design, fit_sequences
+from amt_cli.training.network.sequences import SILENCES, Design, fit_sequences
 
-_PRIOR_LOGITS = (-2.0, -3.0, -1.0, *[0.0] * (len(BAR_LENGTHS) + len(PERIODS)))
-_DILATIONS = (1, 2, 4, 8, 16, 32, 3, 6, 12, 24, 48, 96, 5, 20, 64, 1)
-_DESIGN = Design(FEATURES, _PRIOR_LOGITS, channels=64, dilations=_DILATIONS, examples=3)
-_SECONDS = 24
-_FRAMES = _SECONDS * FRAME_RATE
+_DILATIONS = (1, 2, 4, 8, 3, 6, 12, 24, 1, 2, 16, 32, 4, 9, 48, 3, 2, 1)
+_DESIGN = Design(
+    FEATURES,
+    [0.0] * PERIOD.stop,
+    channels=144,
+    dilations=_DILATIONS,
+    examples=8,
+    is_normalised=True,
+    learning_rate=5e-3,
+)
+_SECONDS, _BAND_SECONDS = 42, 28  # of an example
 _TRANSCRIBED, _BANDS_TRANSCRIBED = 0.3, 0.8  # the shares of the examples that have a transcriber's mistakes
-_PEAK = (0.5, 1, 0.5)  # the target around a beat
+_SEVEREST, _SEVEREST_IN_BANDS = 1.2, 4.0  # of those mistakes
 _HINTED, _HINT_ERROR = 0.45, 0.12  # the share of the examples that are told their period, and the spread of its log
 _TOLD_THE_METRE = 0.25
-_GUESS_WEIGHT = 0.08  # of the metre's and the period's losses
+_PEDALLED, _CHANGED_ON_DOWNBEATS = 0.5, 0.9  # the shares of the transcribed examples, and of their bars
+_PEDAL_LATE, _PEDAL_CATCHES = 0.03, 0.08  # s after its beat that the pedal lifts, and that a key may still be let go
+_LOSS_WEIGHTS = (1.0, 0.5, 0.8, 0.3, 0.4)  # of the CHOICES
 
 
 def train(sources: Sequence[Path], stage: TrainingStage) -> dict[str, Array]:
@@ -53,15 +60,15 @@ def train(sources: Sequence[Path], stage: TrainingStage) -> dict[str, Array]:
     players = list(map(cache(_player), sources))
 
     def example(rng: Generator) -> tuple[Array, Array]:
-        played, strokes = pick(rng, *players)(rng)
-        notes = played.notes.copy()
-        if rng.random() < (_BANDS_TRANSCRIBED if len(strokes) else _TRANSCRIBED):
-            severity = rng.uniform(0, 4 if len(strokes) else 1.2)
-            notes = with_mistakes(rng, _under_pedal(rng, played) if rng.random() < 0.5 else notes, severity)
-            strokes = with_wrong_strokes(rng, strokes)
-        notes["onset"] = notes["onset"].clip(0)
-        features = with_hints(accent_features(notes, strokes, _FRAMES), *_hints(rng, played))
-        return features, _target(played, np.r_[played.notes["onset"], strokes["onset"]])
+        played, played_strokes = pick(rng, *players)(rng)
+        notes, strokes = _as_heard(rng, played, played_strokes)
+        if not len(notes) + len(strokes):
+            return np.zeros((FEATURES, 1)), np.zeros((PERIOD.stop, 1))
+        chords = group_chords(notes, strokes)
+        features = with_hints(chord_features(chords, notes, strokes), *_hints(rng, played))
+        target = _target(played, _slots(chords.times, played, played_strokes))
+        silence = (0, 0), (0, pick(rng, *SILENCES))
+        return np.pad(features, silence), np.pad(target, silence)
 
     return fit_sequences(_DESIGN, example, _loss, stage)
 
@@ -70,11 +77,29 @@ def _player(source: Path) -> Callable[[Generator], tuple[Interpretation, NoteTab
     """A function that gives a random passage, and its drums."""
     if (source / "grooves").is_dir():
         songs, grooves = SongBook([source / "songs"]), Grooves([source / "grooves"])
-        return lambda rng: play_song(rng, songs, grooves, _SECONDS)
+        return lambda rng: play_song(rng, songs, grooves, _BAND_SECONDS)
     scores = read_metrical_scores(source)
     lengths = [int(np.sqrt(len(score.notes))) for score in scores]  # a long piece counts for more, but not fully
     choose = by_length(scores, lengths)
     return lambda rng: (interpret(rng, choose(rng), _SECONDS), note_table([]))
+
+
+def _as_heard(rng: Generator, played: Interpretation, strokes: NoteTable) -> tuple[NoteTable, NoteTable]:
+    """The notes and the strokes as they were played, or as a transcriber gets them."""
+    share, severest = (_BANDS_TRANSCRIBED, _SEVEREST_IN_BANDS) if len(strokes) else (_TRANSCRIBED, _SEVEREST)
+    if rng.random() >= share:
+        return played.notes, strokes
+    notes = _under_pedal(rng, played) if rng.random() < _PEDALLED else played.notes
+    return with_mistakes(rng, notes, rng.uniform(0, severest)), with_wrong_strokes(rng, strokes)
+
+
+def _under_pedal(rng: Generator, played: Interpretation) -> NoteTable:
+    """The notes sound until the pedal is next changed, on some of the beats."""
+    chances = np.where(played.beats["place"] == 0, _CHANGED_ON_DOWNBEATS, rng.random())
+    changes, table = played.beat_times[rng.random(len(chances)) < chances], played.notes.copy()
+    lifts = np.r_[changes + _PEDAL_LATE, 0][np.searchsorted(changes, table["offset"] - _PEDAL_CATCHES)]
+    table["offset"] = np.maximum(table["offset"], lifts)
+    return table
 
 
 def _hints(rng: Generator, played: Interpretation) -> tuple[float | None, tuple[int, bool] | None]:
@@ -84,39 +109,27 @@ def _hints(rng: Generator, played: Interpretation) -> tuple[float | None, tuple[
     return period if rng.random() < _HINTED else None, metre if rng.random() < _TOLD_THE_METRE else None
 
 
-def _under_pedal(rng: Generator, played: Interpretation) -> NoteTable:
-    """The notes sound until the pedal is next changed, on some of the beats."""
-    lifts = played.beat_times[rng.random(len(played.beats)) < np.where(played.beats["place"] == 0, 0.9, rng.random())]
-    table = played.notes.copy()
-    table["offset"] = np.maximum(
-        table["offset"], np.r_[lifts + 0.03, 0][np.searchsorted(lifts, table["offset"] - 0.08)]
-    )
-    return table
+def _slots(times: Array, played: Interpretation, strokes: NoteTable) -> Array:
+    """Where the note or stroke nearest to each time is written, in slots from the first beat."""
+    onsets = np.r_[played.notes["onset"], strokes["onset"]]
+    places, order = np.r_[played.places, written_places(strokes["onset"], played.beat_times)], np.argsort(onsets)
+    halfway = (onsets[order][:-1] + onsets[order][1:]) / 2
+    return np.round(SLOTS * places[order][np.searchsorted(halfway, times)]).astype(int).clip(0)
 
 
-def _target(played: Interpretation, onsets: Array) -> Array:
-    """Laid out as the outputs are. The guesses are left at zero, which costs nothing, where there is no music."""
-    frames, length = FRAME_RATE * played.beat_times, _FRAMES
-    places, bar_lengths, compound = played.beats["place"], played.beats["bar"], played.beats["is_compound"]
-    target = np.zeros((PERIOD.stop, length), np.float32)
-    if not len(onsets):
-        return target
-    first, last = FRAME_RATE * onsets.min() - 2, FRAME_RATE * onsets.max() + 2
-    heard = (frames >= max(first, 0)) & (frames < min(last, length - 1))
-    for row, chosen in (BEAT, heard), (DOWNBEAT, heard & (places == 0)):
-        target[row] = np.convolve(tally(frames[chosen], length)[0], _PEAK, "same").clip(0, 1)
-
-    beat_of = (np.searchsorted(frames, np.arange(length)) - 1).clip(0, len(frames) - 2)
-    inside = (np.arange(length) >= first) & (np.arange(length) <= last)
-    target[COMPOUND] = compound[beat_of] * inside
-    target[BAR_LENGTH] = (np.array(BAR_LENGTHS)[:, None] == bar_lengths[beat_of]) * inside
-    target[PERIOD] = among_periods(np.diff(played.beat_times)[beat_of]) * inside
+def _target(played: Interpretation, slots: Array) -> Array:
+    """Laid out as the outputs are. A choice that has no answer, as in a bar of five, is zero and costs nothing."""
+    numbers = np.minimum(slots // SLOTS, len(played.beats) - 2)
+    beats, target = played.beats[numbers], np.zeros((PERIOD.stop, len(slots)), np.float32)
+    target[PHASE] = np.arange(SLOTS)[:, None] == slots % SLOTS
+    target[STEP, 1:] = np.arange(SLOTS)[:, None] == np.diff(slots).clip(0) % SLOTS
+    target[PLACE] = [(beats["bar"] == length) & (beats["place"] == place) for length, place in PLACES]
+    target[DIVISION] = ~beats["is_compound"], beats["is_compound"]
+    target[PERIOD] = shared_between(np.diff(played.beat_times)[numbers], PERIODS)
     return target
 
 
 def _loss(logits: Tensor, target: Tensor) -> Tensor:
-    entropy = functional.binary_cross_entropy_with_logits(
-        logits[: COMPOUND + 1], target[: COMPOUND + 1], reduction="none"
-    ).mean(1)
-    choices = sum(-(target[rows] * logits[rows].log_softmax(0)).sum(0).mean() for rows in (BAR_LENGTH, PERIOD))
-    return entropy[BEAT] + entropy[DOWNBEAT] + _GUESS_WEIGHT * (entropy[COMPOUND] + choices)
+    """The cross-entropies of the choices."""
+    entropies = (-(target[rows] * logits[rows].log_softmax(0)).sum(0).mean() for rows in CHOICES)
+    return sum(weight * entropy for weight, entropy in zip(_LOSS_WEIGHTS, entropies, strict=True))

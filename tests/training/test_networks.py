@@ -17,6 +17,7 @@ from amt_cli.methods import SHIPPED
 from amt_cli.runtime.threads import using_threads
 from amt_cli.settings_loader import load_settings
 from amt_cli.solvers.network import Network
+from amt_cli.solvers.sequence import predict
 from amt_cli.spectrogram.partials import FEATURES, STRIDE, PartialReader
 
 torch = pytest.importorskip("torch")
@@ -45,6 +46,18 @@ def test_numpy_inference_equals_the_training_graph(is_silent, sound):
     theirs = outputs.final.permute(2, 0, 1).detach().numpy()
     margin = STRIDE * network.reach
     np.testing.assert_allclose(network(features), theirs[:, margin:-margin], atol=2e-3, rtol=1e-3)
+    assert all(np.array_equal(array, weights[name]) for name, array in graph.weights().items())
+
+
+def test_numpy_inference_over_a_long_sequence_equals_the_training_graph():
+    """It is longer than the blocks in which NumPy takes it."""
+    from amt_cli.training.network.loop import graph_of
+
+    weights = read_model(SHIPPED / "hands.npz").arrays
+    graph, reach = graph_of(weights), int(weights["dilations"].sum())
+    features = np.random.default_rng(0).normal(size=(weights["stem"].shape[1], 5000)).astype(np.float32)
+    theirs = graph(torch.tensor(np.pad(features.T, [(reach, reach), (0, 0)]))[:, None]).final[reach:-reach, 0]
+    np.testing.assert_allclose(predict(weights, features), theirs.detach().numpy().T, atol=2e-3, rtol=1e-3)
     assert all(np.array_equal(array, weights[name]) for name, array in graph.weights().items())
 
 
@@ -121,14 +134,13 @@ def test_the_learned_decoder_can_be_trained_further():
 def losses_of(name, *sources, steps, monkeypatch):
     """Of a few fixed crops, before and after training from scratch; and the weights."""
     from amt_cli.training.network import loop, sequences
-    from amt_cli.training.network.graph import Graph
 
     trainer, losses = import_module(f"amt_cli.training.{name}"), []
 
     def fit(weights, objective, schedule, checkpoint):
         trained = loop.fit(weights, objective, schedule, checkpoint)
         crops = [list(map(torch.from_numpy, objective.draw(np.random.default_rng(seed)))) for seed in range(2)]
-        for graph in Graph(weights), Graph(trained):
+        for graph in loop.graph_of(weights), loop.graph_of(trained):
             losses.append(sum(objective.loss(graph(features).final, target).item() for features, target in crops))
         return trained
 

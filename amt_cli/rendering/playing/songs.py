@@ -52,6 +52,10 @@ class Song:
     swing: float = 0.5  # the share of a beat that its first half takes
 
     @property
+    def is_swung(self) -> bool:
+        return self.swing > 0.5
+
+    @property
     def scale(self) -> list[int]:
         """The major scale that holds most of the chords' notes."""
         counts = np.bincount([pitch for chord in self.chords for pitch in chord], minlength=12)

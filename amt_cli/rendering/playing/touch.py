@@ -11,6 +11,7 @@ from amt_cli.rendering.playing.metrical_scores import LEFT, ON_THE_BEAT, TICKS
 
 # Dynamics, in steps of velocity. A pair is a range that is drawn from, unless it says otherwise.
 _BEAT_ACCENT = (0, 4)
+_DANCE_ACCENT = (3, 12)  # on each downbeat
 _LENGTH_ACCENT = (0, 5)  # for each unit of log length
 _ACCENTED_LENGTHS = (0.08, 1.5)  # s; the limits of that
 _HEIGHT_ACCENT = (0, 0.5)  # for each semitone
@@ -18,7 +19,7 @@ _MIDDLE_KEY = 64
 _MELODY_ACCENT = (0, 14)
 _PHRASING = 8  # its spread
 _PHRASE_PERIOD = 2  # s over which it wanders, as does the touch
-_UNEVENNESS = (3, 8)  # the spread from note to note
+_UNEVENNESS = (2, 8)  # the spread from note to note
 _VELOCITY_LIMITS = (10, 125)
 _FLAT_VELOCITY = 64
 
@@ -42,6 +43,7 @@ _GRACE_STEP = (0.05, 0.11)  # s
 
 # Probabilities
 _P_DYNAMICS = 0.92
+_P_DANCE = 0.2
 
 
 def add_dynamics(rng: Generator, played: NoteTable, written: NoteTable, beats: Array) -> None:
@@ -50,6 +52,8 @@ def add_dynamics(rng: Generator, played: NoteTable, written: NoteTable, beats: A
     beat_of = (written["onset"] + ON_THE_BEAT).astype(int).clip(0, len(beats) - 1)
     on_beat, on_downbeat = np.abs(written["onset"] - beat_of) < ON_THE_BEAT, beats["place"][beat_of] == 0
     velocities += rng.uniform(*_BEAT_ACCENT) * on_beat * (1 + on_downbeat)
+    if rng.random() < _P_DANCE:
+        velocities += rng.uniform(*_DANCE_ACCENT) * on_beat * on_downbeat
     velocities += rng.uniform(*_LENGTH_ACCENT) * np.log((releases - onsets).clip(*_ACCENTED_LENGTHS))
     velocities += rng.uniform(*_HEIGHT_ACCENT) * (pitches - _MIDDLE_KEY)
     velocities += rng.uniform(*_MELODY_ACCENT) * _is_highest(written) * (written["player"] != LEFT)

@@ -16,7 +16,7 @@ _CELL_MULTIPLE = 128  # in training the focus takes a multiple of this, since ea
 _MOST_IN_FOCUS = 0.3  # share of the cells, in training
 
 
-def _parameter(array: Array) -> Tensor:
+def as_parameter(array: Array) -> Tensor:
     return nn.Parameter(torch.tensor(array, dtype=torch.float32))
 
 
@@ -24,11 +24,11 @@ class Block(nn.Module):
     def __init__(self, weights: Mapping[str, Array], index: int) -> None:
         super().__init__()
         self.dilation = int(weights["dilations"][index])
-        self.time = _parameter(weights["time"][index].reshape(len(weights["stem"]), -1))
-        self.time_bias = _parameter(weights["time_bias"][index])
-        self.across = _parameter(weights["across"][index])
-        self.mix = _parameter(weights["mix"][index])
-        self.mix_across = _parameter(weights["mix_across"][index])
+        self.time = as_parameter(weights["time"][index].reshape(len(weights["stem"]), -1))
+        self.time_bias = as_parameter(weights["time_bias"][index])
+        self.across = as_parameter(weights["across"][index])
+        self.mix = as_parameter(weights["mix"][index])
+        self.mix_across = as_parameter(weights["mix_across"][index])
         self.keys = weights["stem_bias"].shape[1]
 
     def dense(self, h: Tensor) -> Tensor:
@@ -64,7 +64,7 @@ class Stack(nn.Module):
     def __init__(self, weights: Mapping[str, Array]) -> None:
         super().__init__()
         for name in sorted(weights.keys() - {"dilations", *PER_BLOCK}):
-            self.register_parameter(name, _parameter(weights[name]))
+            self.register_parameter(name, as_parameter(weights[name]))
         self.blocks = nn.ModuleList(Block(weights, index) for index in range(len(weights["dilations"])))
 
     def dense(self, features: Tensor) -> tuple[Tensor, Tensor]:

@@ -23,8 +23,10 @@ from amt_cli.runtime import report
 from amt_cli.runtime.errors import InputError
 from amt_cli.runtime.progress import progress
 from amt_cli.runtime.threads import thread_map
+from amt_cli.solvers.sequence import is_normalised
 from amt_cli.training.network.graph import Graph
 from amt_cli.training.network.muon import Muon
+from amt_cli.training.network.normalised import NormalisedGraph
 
 _DENSE_WEIGHT = 0.4  # of its own loss, where a second stack follows it
 _WARM_UP, _FALLING_SHARE = 100, 0.7  # steps, and the share of them over which the rate falls
@@ -61,7 +63,7 @@ class Schedule(NamedTuple):
 
 def fit(weights: Mapping[str, Array], objective: Objective, schedule: Schedule, checkpoint: Path) -> dict[str, Array]:
     """The trained weights, in half precision. The same call resumes from `checkpoint`."""
-    graph = Graph(weights, schedule.compile)
+    graph = graph_of(weights, schedule.compile)
     parameters, optimisers = list(graph.parameters()), _optimisers(graph)
     fast_bfloat16 = torch.cpu._is_avx512_bf16_supported()
     run = hashlib.sha256(repr((schedule, objective.identity)).encode() + weights["stem"].tobytes()).hexdigest()
@@ -96,11 +98,15 @@ def fit(weights: Mapping[str, Array], objective: Objective, schedule: Schedule, 
     return {name: w.astype(np.float16) if w.dtype.kind == "f" else w for name, w in graph.weights().items()}
 
 
+def graph_of(weights: Mapping[str, Array], compiled: bool = False) -> Graph | NormalisedGraph:
+    return NormalisedGraph(weights) if is_normalised(weights) else Graph(weights, compiled)
+
+
 def _share_of_peak(step: int, steps: int) -> float:
     return min((step + 1) / min(_WARM_UP, steps / 10), 1, (1 - step / steps) / _FALLING_SHARE)
 
 
-def _optimisers(graph: Graph) -> list[torch.optim.Optimizer]:
+def _optimisers(graph: torch.nn.Module) -> list[torch.optim.Optimizer]:
     named = dict(graph.named_parameters())
     matrices = [named.pop(name) for name in list(named) if name.endswith(_MATRICES)]
     return [
@@ -109,7 +115,7 @@ def _optimisers(graph: Graph) -> list[torch.optim.Optimizer]:
     ]
 
 
-def _resume(checkpoint: Path, run: str, graph: Graph, optimisers: Sequence[torch.optim.Optimizer]) -> int:
+def _resume(checkpoint: Path, run: str, graph: torch.nn.Module, optimisers: Sequence[torch.optim.Optimizer]) -> int:
     """Load the checkpoint of this run, if there is one, and give the number of steps that it holds."""
     if not checkpoint.exists():
         return 0

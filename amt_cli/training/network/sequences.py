@@ -1,4 +1,4 @@
-"""Training a network over plain sequences, of frames or of notes."""
+"""Training a network over plain sequences, of frames, notes or chords."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -9,9 +9,11 @@ from torch import Tensor
 
 from amt_cli.arrays import Array
 from amt_cli.training.network.loop import Objective, Schedule, TrainingStage, fit
+from amt_cli.training.network.normalised import random_weights
 from amt_cli.training.network.weights import Task, random_stack
 
-_BATCH, _LEARNING_RATE = 2, 4e-3  # each of the batch is several examples, end to end
+SILENCES = (2, 2, 2, 2, 2, 60)  # choices of the empty steps after an example; a whole piece has nothing else beyond it
+_BATCH = 2  # crops, each of several examples, end to end
 
 
 class Design(NamedTuple):
@@ -20,6 +22,8 @@ class Design(NamedTuple):
     channels: int
     dilations: Sequence[int]
     examples: int  # that are joined into one crop, so that each product is worth its overhead
+    is_normalised: bool = False  # solvers/sequence.py describes the two kinds
+    learning_rate: float = 4e-3
 
 
 def fit_sequences(
@@ -35,7 +39,8 @@ def fit_sequences(
         return np.hstack(features).T.astype(np.float32, order="C")[:, None], np.hstack(targets).astype(np.float32)
 
     task = Task(design.features, keys=1, stride=1, prior_logits=design.prior_logits)
-    weights = stage.start or random_stack(np.random.default_rng(stage.seed), task, design.channels, design.dilations)
+    at_random = random_weights if design.is_normalised else random_stack
+    weights = stage.start or at_random(np.random.default_rng(stage.seed), task, design.channels, design.dilations)
     objective = Objective(draw, lambda logits, target: loss(logits[:, 0].T, target), repr(design))
-    schedule = Schedule(stage.steps, _BATCH, _LEARNING_RATE, checkpoint_every=250, seed=stage.seed)
+    schedule = Schedule(stage.steps, _BATCH, design.learning_rate, checkpoint_every=250, seed=stage.seed)
     return fit(weights, objective, schedule, stage.checkpoint)
