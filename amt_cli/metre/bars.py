@@ -11,6 +11,7 @@ from amt_cli.metre.grid import along
 from amt_cli.music.signatures import Metre
 
 _ODD_BAR = 5.0  # the penalty, in log odds, for a bar with a beat too few or too many
+_ODD_BAR_WHEN_STEADY = 12.0  # where no beat can have been lost in rubato
 _LEAD_IN = 0.5  # the penalty for each beat before the first bar line
 _GUESS_AT_COMPOUND, _RARER = 0.6, 0.15  # the network's weight against the notes' own, and the lead that threes need
 _ON_A_SLOT = 0.06  # share of a beat
@@ -32,7 +33,8 @@ def find_bars(
     positions = along(activations.chords.times, beats, np.arange(len(beats)))
     chances = _of_beats(activations.chances[PLACE], positions, len(beats))
     known = None if downbeat is None else round(float(along(np.array(downbeat), beats, np.arange(len(beats)))))
-    barred = _downbeats if known is None else partial(_regular, known=known)
+    odd_bar = _ODD_BAR_WHEN_STEADY if is_steady(beats) else _ODD_BAR
+    barred = partial(_downbeats, odd_bar=odd_bar) if known is None else partial(_regular, known=known)
     if metre:
         return metre, barred(_odds(chances, metre.beats))[1]
 
@@ -90,10 +92,10 @@ def _regular(odds: Array, known: int) -> tuple[float, list[int]]:
     return float(odds[(numbers - known) % length, numbers].sum()), list(range(known % length, count, length)) or [0]
 
 
-def _downbeats(odds: Array) -> tuple[float, list[int]]:
+def _downbeats(odds: Array, odd_bar: float) -> tuple[float, list[int]]:
     """The most odds that any bar lines collect, and those. An odd bar recovers from a lost or an extra beat."""
     length, count = odds.shape
-    penalties = {other: _ODD_BAR * abs(other - length) ** 0.25 for other in range(max(length // 2, 1), length + 2)}
+    penalties = {other: odd_bar * abs(other - length) ** 0.25 for other in range(max(length // 2, 1), length + 2)}
     # Row n: what the first n beats collect, of a bar that begins on each beat. A beat too many collects nothing.
     from_each = [np.r_[row, np.zeros(length)][place : place + count] for place, row in enumerate(odds)]
     collected = np.cumsum([np.zeros(count), *from_each, np.zeros(count)], axis=0)

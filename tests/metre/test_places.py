@@ -67,6 +67,17 @@ def test_bars_recover_from_a_lost_beat_unless_a_downbeat_is_given():
     assert find_bars(activations, beats, Metre(3, 4), downbeat=1.0)[1] == list(range(2, 39, 3))
 
 
+def test_a_short_bar_needs_more_evidence_in_steady_time_than_in_rubato():
+    places = [(4, place) for place in [*[0, 1, 2, 3] * 8, 0, 1, 0, 1, 2, 3, 0]]
+    numbers = np.arange(len(places))
+
+    def bar_lengths(beats):
+        return set(np.diff(find_bars(planted(beats, SLOTS * numbers, places, 0.5), beats)[1]).tolist())
+
+    assert bar_lengths(0.5 * numbers) == {4}
+    assert bar_lengths(0.5 * numbers + 0.1 * np.sin(numbers)) == {2, 4}
+
+
 @given(rows_of_notes, rows_of_notes, st.integers(-9, 9))
 def test_features_are_finite_and_only_those_of_register_depend_on_the_key(rows, drum_rows, shift):
     def table(rows, shift=0):
