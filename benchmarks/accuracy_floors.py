@@ -61,7 +61,7 @@ SONGS = {
     "guitar --parts, guitar onset F": 89.4,
     "singing --parts, voice onset F": 80.1,
     "songs, beat F": 85.0,
-    "songs, downbeat F": 77.6,
+    "songs, downbeat F": 80.4,
     "song-chords, chords": 80.2,
 }
 MOST_CENTS = 3.0  # on solo, with bends
