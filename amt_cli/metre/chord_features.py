@@ -40,6 +40,7 @@ class Chords(NamedTuple):
     sizes: Array  # its notes and strokes
     of_notes: Array  # the number of each note's chord
     of_strokes: Array
+    velocities: Array  # the mean over each chord's notes and strokes
 
     def total(self, values: Array | None = None) -> Array:
         """The sum over each chord's notes of a value, or their count."""
@@ -62,7 +63,9 @@ def group_chords(notes: NoteTable, strokes: NoteTable) -> Chords:
     order, numbers = np.argsort(onsets, kind="stable"), np.zeros(len(onsets), int)
     numbers[order] = chord_numbers(onsets[order], STRUCK_TOGETHER)
     sizes = np.bincount(numbers)
-    return Chords(np.bincount(numbers, onsets) / sizes, sizes, numbers[: len(notes)], numbers[len(notes) :])
+    times = np.bincount(numbers, onsets) / sizes
+    velocities = np.bincount(numbers, np.r_[notes["velocity"], strokes["velocity"]]) / sizes
+    return Chords(times, sizes, numbers[: len(notes)], numbers[len(notes) :], velocities)
 
 
 def chord_features(chords: Chords, notes: NoteTable, strokes: NoteTable) -> Array:

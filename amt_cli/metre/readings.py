@@ -34,7 +34,7 @@ _FROM_A_CLICK, _MOST_JITTER = 0.015, 0.025  # s; the most that a band's chords m
 # A reading's merit is in log odds. The guess at the period counts for little, as it is too sure of real music.
 _GUESSED_PERIOD, _LONG_PERIOD, _UNEVEN = 0.5, 0.4, 18.0
 _SURE_SLOTS, _SURE_PLACES = 0.8, 3.0
-_GUESSED_METRE, _EMPTY_BEATS = 2.0, 2.0  # where the metre is given
+_GUESSED_METRE, _EMPTY_BEATS, _LOUD_DOWNBEATS = 2.0, 2.0, 10.0  # where the metre is given
 _FAVOURITE, _FAVOUR = 0.54, 0.3  # s, and the spread of its log: the beats that people choose for steady music
 _LEAST_WHEN_STEADY = 0.1  # without rubato, the network has less to tell one level from another
 
@@ -123,7 +123,20 @@ def _merit(reading: Reading, guesses: Array, given: Metre | None, keeps_time: bo
     if given:  # nearly any metre fits at some quick tempo, but with few chords to its beats
         merit += _GUESSED_METRE * np.log(_chance_of(given, activations) + _LEAST)
         merit -= _EMPTY_BEATS * (1 - len(np.unique(places // SLOTS)) / (places[-1] // SLOTS + 1))
+        merit += _LOUD_DOWNBEATS * _accent_on_downbeats(reading, given)
     return float(merit)
+
+
+def _accent_on_downbeats(reading: Reading, metre: Metre) -> float:
+    """The share of the velocities' variance that louder downbeats explain, for the bar lines that make it greatest.
+
+    A tune in even notes may show its bars by accents alone, and the network makes little of slight ones.
+    """
+    velocities = reading.activations.chords.velocities
+    slots_in_bar = reading.places % (metre.beats * SLOTS)
+    on_each_beat = (slots_in_bar == beat * SLOTS for beat in range(metre.beats))
+    correlations = (np.corrcoef(velocities, is_on)[0, 1] for is_on in on_each_beat if velocities.std() and is_on.std())
+    return float(max([0, *correlations]) ** 2)
 
 
 def _chance_of(metre: Metre, activations: Activations) -> float:

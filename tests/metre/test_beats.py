@@ -57,6 +57,19 @@ def test_the_given_metre_steers_the_beat():
     assert_bars(found(waltz, 200, time="3/4"), "3/4", 0.9)
 
 
+@pytest.mark.parametrize(("notes_in_bar", "bpm"), [(3, 200), (6, 100)])
+def test_accents_tell_quick_quarters_from_eighths_in_a_given_metre(notes_in_bar, bpm):
+    """Both are the same pitches at the same moments, played with an uneven touch."""
+    pitches = 2 * [72, 71, 72, 76, 74, 72, 71, 69, 71, 74, 72, 71, 69, 67, 69, 72, 71, 69, 67, 65, 64, 65, 67, 69]
+    touch, beats = np.random.default_rng(0).integers(-5, 6, len(pitches)).tolist(), 3 / notes_in_bar
+    notes = [
+        Note(n * beats, (n + 1) * beats, pitch, (72 if n % notes_in_bar else 82) + touch[n])
+        for n, pitch in enumerate(pitches)
+    ]
+    piece = found(notes, bpm, time="3/4")
+    assert np.diff(piece.downbeats) == pytest.approx(3 * 60 / bpm, abs=0.04)
+
+
 def test_a_given_downbeat_settles_the_bar_lines():
     mazurka = tune("64 69:.5 71:.5 72:2 71:.5 69:.5 68:2 69:.5 71:.5 72 74 76:2")
     assert_bars(found(mazurka, 112, time="3/4", downbeat="0:01.5"), "3/4", 3 * 60 / 112)
