@@ -74,16 +74,16 @@ def _with_long_chords_whole(notes: Sequence[Note], evidence: _Evidence) -> Itera
         heard = chord.notes + chord.doubtful
         end = min(max(note.offset for note in heard), following.onset if following else np.inf)
         if end - chord.onset > _LONG_CHORD and evidence.is_sustained(chord.onset, chord.onset + _LONG_CHORD):
-            yield from _one_for_each_key(chord)
+            yield from _held_through(chord)
         else:
             yield from heard
 
 
-def _one_for_each_key(chord: _Chord) -> list[Note]:
-    """From each key's first onset in the chord to its last offset."""
-    first = {note.pitch: note for note in reversed(chord.notes)}
-    last = {note.pitch: note for note in chord.notes + chord.doubtful}
-    return sorted(note._replace(offset=last[pitch].offset) for pitch, note in first.items())
+def _held_through(chord: _Chord) -> list[Note]:
+    """The chord's own notes. The last on each key lasts to the end of that key's doubtful ones."""
+    last_struck = {note.pitch: note for note in chord.notes}
+    ends = {note.pitch: note.offset for note in chord.notes + chord.doubtful}
+    return [note._replace(offset=ends[note.pitch]) if note is last_struck[note.pitch] else note for note in chord.notes]
 
 
 def _chords(notes: Sequence[Note], evidence: _Evidence) -> list[_Chord]:

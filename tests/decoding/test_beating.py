@@ -29,9 +29,15 @@ def test_a_long_chord_is_one_note_for_each_key():
     assert sorted(decoded(FIRST, LATER)) == CHORD
 
 
-def test_a_key_that_stutters_in_the_attack_does_not_overlap_itself():
-    first = [*CHORD[:2], Note(0.2, 0.3, 64), Note(0.3, 2.0, 64)]
-    assert sorted(decoded(first, [Note(2.0, 4.0, 64)])) == CHORD
+def test_of_two_quick_strikes_in_a_chord_only_the_second_is_held():
+    before = [*CHORD[:2], Note(0.2, 0.3, 64)]
+    found = decoded([*before, Note(0.3, 2.0, 64)], [Note(2.0, 4.0, 64)])
+    assert sorted(found) == sorted([*before, Note(0.3, 4.0, 64)])
+
+
+def test_a_quick_repeat_before_a_long_note_is_kept():
+    notes = [Note(0.2, 0.32, 64), Note(0.32, 4.0, 64)]
+    assert decoded(notes, []) == notes
 
 
 def test_sure_onsets_are_kept():
