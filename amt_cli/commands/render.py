@@ -14,6 +14,7 @@ _KINDS = {
     "virtuoso": "the same, in fast music",
     "home": "a learner, near a small microphone",
     "ensemble": "bowed and blown lines",
+    "organ": "long chords on organs, choirs and pads",
     "guitar": "strummed, picked and solo",
     "plucked": "harps, mallets and basses",
     "voice": "a singer",

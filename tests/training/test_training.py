@@ -180,7 +180,7 @@ def test_rendering_is_seeded_and_its_truth_is_what_sounds(kind, keys):
     assert evaluate(transcribe(first).notes, read_notes(first.with_suffix(".txt")))["onset"].f > 0.6
 
 
-@pytest.mark.parametrize("kind", ["guitar", "voice", "ensemble", "plucked"])
+@pytest.mark.parametrize("kind", ["guitar", "voice", "ensemble", "organ", "plucked"])
 def test_other_instruments_sound_at_their_truths_pitches(kind):
     sound, notes = getattr(Studio(Material()), kind)(np.random.default_rng(3))
     assert notes == without_overlaps(notes)

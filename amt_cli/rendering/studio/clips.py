@@ -13,13 +13,14 @@ from amt_cli.files.folders import recordings
 from amt_cli.music.note import Note, without_overlaps
 from amt_cli.music.performance import Performance
 from amt_cli.rendering.chance import gain_between, pick
-from amt_cli.rendering.instruments import banks, piano, singer
+from amt_cli.rendering.instruments import banks, organ, piano, singer
 from amt_cli.rendering.instruments.banks import Bank, Family, FolderBank, FontBank, Program, SyntheticBank
 from amt_cli.rendering.instruments.strings import Strings, as_sampled
 from amt_cli.rendering.instruments.winds import Winds
 from amt_cli.rendering.playing import compose, guitar, textures
 from amt_cli.rendering.playing.compose import Compass
 from amt_cli.rendering.playing.excerpts import Excerpts
+from amt_cli.rendering.playing.hymns import hymn
 from amt_cli.rendering.playing.intonation import Style, expressive
 from amt_cli.rendering.recordings import Recordings
 from amt_cli.rendering.sound import RATE, rms, with_peak
@@ -55,6 +56,10 @@ _PLAIN_DECAY = (1, 4)  # the same of a tone that stands in for an instrument
 _PLAIN_PARTIALS = (1, 4, 10, 20)
 _PLAIN_SLOPE = (0.8, 2)
 _ORC_PLAYERS = 5
+_ORGAN_WORDS = ("organ", "harmonium", "accordion")  # in the names of their folders
+_ORGAN_COMPASS = (36, 91)
+_ORGAN_VOICES = (2, 3, 4, 4)  # choices
+_ORGAN_VELOCITY = 85  # a pipe has no dynamics
 
 # Probabilities
 _P_GUITAR_SOLO = 0.3
@@ -65,6 +70,9 @@ _P_ANY_VOICE = 0.92
 _P_PIANO_BEHIND = 0.12
 _P_TUNE_FROM_A_SCORE = 0.5
 _P_ACOUSTIC_PIANO = 0.8
+_P_SAMPLED_ORGAN = 0.65
+_P_HYMN = 0.6
+_P_DRY_ORGAN = 0.15
 
 
 @dataclass(frozen=True)
@@ -105,6 +113,8 @@ class Studio:
         self._orchestra = from_fonts(banks.ORCHESTRA)
         others = [FolderBank(folder, Family.in_name(folder.name)) for folder in subfolders(material.instruments)]
         self.others = [*others, *from_fonts(banks.ENSEMBLE | banks.PLUCKED)]
+        sampled_organs = [bank for bank in others if any(word in bank.name for word in _ORGAN_WORDS)]
+        self._organs = 3 * (sampled_organs + from_fonts(banks.REED_AND_PIPE_ORGANS)) + from_fonts(banks.CHOIRS_AND_PADS)
         self._scores, self._piano_noises = Excerpts(material.scores), Recordings(material.piano_noises)
         self.surroundings = Surroundings(Recordings(material.rooms), Recordings(material.noises))
 
@@ -145,6 +155,19 @@ class Studio:
         tuning = random_tuning(rng)
         clips = [play(rng, bank, Performance(part), tuning) for bank, part in zip(players, parts, strict=True)]
         return self._record(rng, mixed_clips(clips), pick(rng, ANYWHERE, NEARBY))
+
+    def organ(self, rng: Generator) -> Clip:
+        """Long chords or a few moving lines, on an organ with its stops drawn, or on a choir or a pad."""
+        is_sampled = self._organs and rng.random() < _P_SAMPLED_ORGAN
+        stops = organ.of_bank(rng, pick(rng, *self._organs)) if is_sampled else organ.of_pipes(rng)
+        if rng.random() < _P_HYMN:
+            keys = hymn(rng, CLIP, _ORGAN_COMPASS)
+        else:
+            lines = compose.ensemble_piece(rng, CLIP, pick(rng, *_ORGAN_VOICES) * [_ORGAN_COMPASS])
+            keys = compose.playable((note for line in lines for note in line), _ORGAN_COMPASS, CLIP)
+        keys = [key._replace(velocity=_ORGAN_VELOCITY) for key in keys]
+        dry = Clip(organ.play(rng, stops, keys, random_tuning(rng), LENGTH), keys)
+        return _dry([dry]) if rng.random() < _P_DRY_ORGAN else self._record(rng, dry, pick(rng, HALL, ANYWHERE))
 
     def guitar(self, rng: Generator) -> Clip:
         draw = rng.random()
