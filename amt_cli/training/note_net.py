@@ -1,6 +1,6 @@
 """Train note-net, or fine-tune a model of it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -72,7 +72,18 @@ def train(folder: Path, settings: Settings, output: Path) -> Model:
     rate = training.learning_rate * (_FINE_TUNING if settings.model else 1)
     schedule = Schedule(steps, training.batch, rate, training.checkpoint_every, training.compile, training.seed)
     objective = Objective(lambda rng: choose(rng).crop(rng, training.crop), note_loss, repr((training, lengths)))
-    return Model(settings.method, stored_settings(settings), fit(weights, objective, schedule, checkpoint_of(output)))
+    trained = fit(weights, objective, schedule, checkpoint_of(output))
+    result = _averaged(weights, trained, training.keep) if settings.model else trained
+    return Model(settings.method, stored_settings(settings), result)
+
+
+def _averaged(old: Mapping[str, Array], new: Mapping[str, Array], old_share: float) -> dict[str, Array]:
+    """A weighted mean, which forgets less than the new weights alone (Wortsman and others, CVPR 2022)."""
+
+    def mean(name: str) -> Array:
+        return old_share * old[name].astype(np.float32) + (1 - old_share) * new[name].astype(np.float32)
+
+    return {name: mean(name).astype(array.dtype) if array.dtype.kind == "f" else array for name, array in new.items()}
 
 
 def _starting_weights(settings: Settings) -> dict[str, Array]:

@@ -101,6 +101,14 @@ def test_fine_tuning_starts_from_the_given_model(start, song):
     assert onset_f(transcribe(song, model="mine.npz").notes) > 0.9
 
 
+def test_fine_tuning_keeps_a_share_of_the_old_weights(song):
+    for name, keep in ("new", 0), ("mean", 0.25):
+        settings = "--set=training.steps=3", "--set=training.learning_rate=0.1", f"--set=training.keep={keep}"
+        amt("train", "note-net", ".", "--model", RELEASED, "-o", f"{name}.npz", *settings, *SMALL)
+    old, new, mean = (read_model(Path(path))["head"].astype(float) for path in (RELEASED, "new.npz", "mean.npz"))
+    assert np.linalg.norm(mean - new) / np.linalg.norm(old - new) == pytest.approx(0.25, abs=0.01)
+
+
 def test_splitting_a_model_in_two_stacks_keeps_what_it_computes():
     from amt_cli.training.network.weights import Task, random_stack, split
 
