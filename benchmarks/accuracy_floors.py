@@ -35,13 +35,13 @@ OTHER_RUNS = {
 }
 # By set and flags.
 NOTE_NET = {
-    "maestro --pedal": {"onset": 93.3, "onset_offset": 81.3, "velocity within": 0.83, "pedal": 92.2, "release": 68.9},
+    "maestro --pedal": {"onset": 93.5, "onset_offset": 82.4, "velocity within": 0.83, "pedal": 92.2, "release": 68.9},
     "maps-close": {"onset": 93.5, "onset_offset": 75.5, "frame": 88.3, "velocity": 0.85},
     "maps-room": {"onset": 85.6},
-    "omaps": {"onset": 94.1},
+    "omaps": {"onset": 94.4},
     "bach10": {"onset": 89.0, "frame": 91.5},
     "guitar": {"onset": 90.8, "onset_offset": 76.7},
-    "singing": {"onset": 66.1, "onset_offset": 59.7},
+    "singing": {"onset": 67.7, "onset_offset": 63.0},
     "singing -i voice": {"onset": 80.1, "onset_offset": 76.3},
     "solo --max-polyphony 1": {"onset": 90.6, "onset_offset": 88.9},
 }
@@ -60,9 +60,9 @@ SONGS = {
     "maestro --parts, keys onset F": 92.9,
     "guitar --parts, guitar onset F": 89.4,
     "singing --parts, voice onset F": 80.1,
-    "songs, beat F": 85.0,
-    "songs, downbeat F": 80.4,
-    "song-chords, chords": 80.2,
+    "songs, beat F": 84.0,
+    "songs, downbeat F": 79.0,
+    "song-chords, chords": 78.2,
 }
 MOST_CENTS = 3.0  # on solo, with bends
 

@@ -78,7 +78,7 @@ def train(folder: Path, settings: Settings, output: Path) -> Model:
 
 
 def _averaged(old: Mapping[str, Array], new: Mapping[str, Array], old_share: float) -> dict[str, Array]:
-    """A weighted mean, which forgets less than the new weights alone (Wortsman and others, CVPR 2022)."""
+    """A weighted mean, which forgets less than the new weights alone."""
 
     def mean(name: str) -> Array:
         return old_share * old[name].astype(np.float32) + (1 - old_share) * new[name].astype(np.float32)
