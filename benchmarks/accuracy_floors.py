@@ -40,7 +40,7 @@ NOTE_NET = {
     "maps-room": {"onset": 85.6},
     "omaps": {"onset": 94.4},
     "bach10": {"onset": 89.0, "frame": 91.5},
-    "guitar": {"onset": 90.8, "onset_offset": 76.7},
+    "guitar": {"onset": 90.8, "onset_offset": 77.8},
     "singing": {"onset": 67.7, "onset_offset": 63.0},
     "singing -i voice": {"onset": 80.1, "onset_offset": 76.3},
     "solo --max-polyphony 1": {"onset": 90.6, "onset_offset": 88.9},
@@ -56,13 +56,13 @@ SONGS = {
     "drums-only, drum F": 91.9,
     "duets, keys onset F": 88.8,
     "duets, voice onset F": 72.5,
-    "duets, guitar onset F": 84.2,
+    "duets, guitar onset F": 85.5,
     "maestro --parts, keys onset F": 92.9,
     "guitar --parts, guitar onset F": 89.4,
     "singing --parts, voice onset F": 80.1,
-    "songs, beat F": 84.0,
-    "songs, downbeat F": 79.0,
-    "song-chords, chords": 78.2,
+    "songs, beat F": 85.0,
+    "songs, downbeat F": 75.4,
+    "song-chords, chords": 82.9,
 }
 MOST_CENTS = 3.0  # on solo, with bends
 

@@ -1,5 +1,5 @@
 # The first stage has one stack, and hears only the random composer. The second adds the focus stack,
-# and the fifth adds organs.
+# and the fifth adds organs. The sixth hears the same music again, with more ensembles and guitars.
 model: note-net
 stages:
   - music:
@@ -74,4 +74,22 @@ stages:
       - {kind: rand, minutes: 10, seed: 40}
     steps: 5000
     seed: 3
+    settings: {training.batch: 8, training.crop: 264, training.learning_rate: 0.012, training.keep: 0.4}
+  - music:
+      - {kind: concert, minutes: 520, seed: 31, scores: *performed}
+      - {kind: virtuoso, minutes: 320, seed: 30, scores: *performed}
+      - {kind: home, minutes: 220, seed: 32, scores: *varied}
+      - {kind: piano, minutes: 220, seed: 33, scores: *varied}
+      - {kind: ensemble, minutes: 200, seed: 34, scores: *melodies}
+      - {kind: organ, minutes: 200, seed: 41}
+      - {kind: guitar, minutes: 160, seed: 35, scores: *guitar}
+      - {kind: voice, minutes: 120, seed: 36, scores: *melodies}
+      - {kind: noise, minutes: 25, seed: 37}
+      - {kind: synthetic, minutes: 25, seed: 38}
+      - {kind: plucked, minutes: 25, seed: 39, scores: *varied}
+      - {kind: rand, minutes: 10, seed: 40}
+      - {kind: ensemble, minutes: 120, seed: 44, scores: *melodies}
+      - {kind: guitar, minutes: 100, seed: 45, scores: *guitar}
+    steps: 5000
+    seed: 4
     settings: {training.batch: 8, training.crop: 264, training.learning_rate: 0.012, training.keep: 0.4}

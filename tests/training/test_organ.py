@@ -1,15 +1,16 @@
-"""The rendered organ and its music."""
+"""The rendered organ, its music, and what note-net makes of it."""
 
 import numpy as np
 import pytest
 
-from amt_cli import Note
+from amt_cli import Note, transcribe
+from amt_cli.evaluation.metrics import evaluate
 from amt_cli.music.note import without_overlaps
 from amt_cli.music.pitch import HIGHEST, frequency
 from amt_cli.rendering.instruments import organ
 from amt_cli.rendering.instruments.banks import Family, SyntheticBank
 from amt_cli.rendering.playing.hymns import hymn
-from amt_cli.rendering.sound import RATE
+from amt_cli.rendering.sound import RATE, with_peak
 
 SINE = SyntheticBank(partials=1, decay=0, stiffness=0, family=Family.WIND)
 
@@ -42,3 +43,13 @@ def test_a_hymn_has_long_notes_within_its_compass(seed):
     assert notes == without_overlaps(notes)
     assert all(40 <= note.pitch <= 80 and note.offset <= 30 for note in notes)
     assert max(note.offset - note.onset for note in notes) > 1
+
+
+def test_note_net_mostly_hears_the_keys_and_not_the_stops():
+    chords = (45, 52, 61), (50, 57, 66), (47, 56, 64), (52, 59, 68)
+    keys = [Note(0.3 + 2.2 * bar, 2.3 + 2.2 * bar, pitch, 85) for bar, chord in enumerate(chords) for pitch in chord]
+    scores = []
+    for rng in map(np.random.default_rng, range(8)):
+        sound = with_peak(organ.play(rng, organ.of_pipes(rng), keys, 0.0, 10 * RATE), 0.5)
+        scores.append(evaluate(transcribe(sound, RATE).notes, keys)["onset"].f)
+    assert np.mean(scores) > 0.85
