@@ -8,7 +8,7 @@ import pytest
 import soundfile
 from support import RATE, amt, line, midi_of, play, sequenced
 
-from amt_cli import Note
+from amt_cli import Note, transcribe
 from amt_cli.views.web import recording
 
 sync_api = pytest.importorskip("playwright.sync_api")
@@ -118,7 +118,10 @@ def test_notes_and_recording_stay_in_step_and_at_pitch(take, visit, speed):
     ours, theirs = onsets(notes, rate), onsets(recorded, rate)
     assert len(ours) >= 5
     assert np.median(np.diff(ours)) == pytest.approx(0.5 / float(speed), abs=0.02)
-    assert np.median(np.abs(ours[:, None] - theirs).min(axis=1)) < 0.03
+    pairs = zip(transcribe("take.wav").notes, STACCATO, strict=True)
+    written_late = np.median([found.onset - true.onset for found, true in pairs])  # which is not the player's doing
+    assert abs(written_late) < 0.015
+    assert np.median(np.abs(ours[:, None] - written_late / float(speed) - theirs).min(axis=1)) < 0.03
     assert pitches(recorded, rate) <= {69, 72, 76}
 
 
