@@ -104,10 +104,13 @@ PLUCKED = {
     "harp": Program(46, (24, 100), Family.PLUCKED),
 }
 # Programs for long chords. The electric organs, 16 to 18, are left out: they sound an octave below their keys.
+ORGAN_COMPASS = (36, 91)
 REED_AND_PIPE_ORGANS = {"pipe organ": ORCHESTRA["organ"]} | {
-    f"reeds {number}": Program(number, (36, 91), Family.WIND) for number in (20, 21)
+    f"reeds {number}": Program(number, ORGAN_COMPASS, Family.WIND) for number in (20, 21)
 }
-CHOIRS_AND_PADS = {f"pad {number}": Program(number, (36, 91), Family.WIND) for number in (48, 50, 52, 53, 54, 89, 91)}
+CHOIRS_AND_PADS = {
+    f"pad {number}": Program(number, ORGAN_COMPASS, Family.WIND) for number in (48, 50, 52, 53, 54, 89, 91)
+}
 # A band's instruments, by the way in which they are used.
 BASSES = {f"bass {number}": Program(number, (26, 62), Family.GUITAR) for number in range(32, 40)}
 ELECTRIC_PIANOS = {f"keys {number}": Program(number, (36, 91), Family.PLUCKED) for number in (4, 5, 7)}

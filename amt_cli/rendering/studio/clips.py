@@ -57,7 +57,6 @@ _PLAIN_PARTIALS = (1, 4, 10, 20)
 _PLAIN_SLOPE = (0.8, 2)
 _ORC_PLAYERS = 5
 _ORGAN_WORDS = ("organ", "harmonium", "accordion")  # in the names of their folders
-_ORGAN_COMPASS = (36, 91)
 _ORGAN_VOICES = (2, 3, 4, 4)  # choices
 _ORGAN_VELOCITY = 85  # a pipe has no dynamics
 
@@ -161,10 +160,10 @@ class Studio:
         is_sampled = self._organs and rng.random() < _P_SAMPLED_ORGAN
         stops = organ.of_bank(rng, pick(rng, *self._organs)) if is_sampled else organ.of_pipes(rng)
         if rng.random() < _P_HYMN:
-            keys = hymn(rng, CLIP, _ORGAN_COMPASS)
+            keys = hymn(rng, CLIP, banks.ORGAN_COMPASS)
         else:
-            lines = compose.ensemble_piece(rng, CLIP, pick(rng, *_ORGAN_VOICES) * [_ORGAN_COMPASS])
-            keys = compose.playable((note for line in lines for note in line), _ORGAN_COMPASS, CLIP)
+            lines = compose.ensemble_piece(rng, CLIP, pick(rng, *_ORGAN_VOICES) * [banks.ORGAN_COMPASS])
+            keys = compose.playable((note for line in lines for note in line), banks.ORGAN_COMPASS, CLIP)
         keys = [key._replace(velocity=_ORGAN_VELOCITY) for key in keys]
         dry = Clip(organ.play(rng, stops, keys, random_tuning(rng), LENGTH), keys)
         return _dry([dry]) if rng.random() < _P_DRY_ORGAN else self._record(rng, dry, pick(rng, HALL, ANYWHERE))
