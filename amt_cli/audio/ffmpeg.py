@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import closing
 from functools import partial
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import av
 from av.container import InputContainer
@@ -23,6 +23,8 @@ _MOST_PRIMING = 0.5  # s
 _SHORTFALL = 0.25  # s that a complete file may fall short of its header, through codec padding
 _BROADCAST_GAP = 10.0  # s; in MPEG's streams, players take a longer jump for a splice
 _LEAST_BYTES = 20  # a second; no codec packs even silence into less, so a length that implies it is wrong
+# PyAV 18 refuses a file whose tags are not UTF-8, unless it is told not to. PyAV 19 takes them, and has no such option.
+_ANY_TAGS: dict[str, Any] = {"metadata_errors": "ignore"} if av.__version__.startswith("18.") else {}
 
 
 class NotAudioError(InputError):
@@ -31,14 +33,13 @@ class NotAudioError(InputError):
 
 def open_stream(file: BinaryIO, name: str, header: Header, number: int | None) -> Stream:
     """Decode sound track `number`, counted from 1, or else the one that a player would."""
-    options = {
-        "protocol_whitelist": "none",  # a playlist can open nothing that it names
-        "ignore_length": str(int(header.understated)),
-    }
+    options = {"protocol_whitelist": "none"}  # a playlist can open nothing that it names
+    if header.understated:  # only a WAV file can be, and PyAV warns of an option that the format does not read
+        options["ignore_length"] = "1"
     size = size_of(file)
     file.seek(0)
     try:
-        container = av.open(file, "r", container_options=options, metadata_errors="ignore")
+        container = av.open(file, "r", container_options=options, **_ANY_TAGS)
     except (av.FFmpegError, OSError, ValueError):
         container = None
     if container is None or container.format.name == "mp3":
@@ -52,7 +53,7 @@ def open_stream(file: BinaryIO, name: str, header: Header, number: int | None) -
     tracks = container.streams.audio
     track = _chosen_track(container, name, number)
     length = None if header.understated else _stated_length(container, track)
-    stream = Stream(name, track.rate, iter(()), tracks=len(tracks))
+    stream = Stream(name, track.codec_context.sample_rate, iter(()), tracks=len(tracks))
     stream.announced = length if length and size > _LEAST_BYTES * length else None
     if len(tracks) > 1 and number is None:
         used = tracks.index(track) + 1
@@ -66,7 +67,7 @@ def _chosen_track(container: InputContainer, name: str, number: int | None) -> a
     if not tracks:
         raise InputError(f"{name}: has no sound track")
     wanted = tracks[number - 1 : number] or tracks if number else tracks
-    playable = [track for track in wanted if track.codec_context and track.rate]
+    playable = [track for track in wanted if track.codec_context and track.codec_context.sample_rate]
     if not playable:
         raise InputError(f"{name}: not audio, or in a codec that cannot be decoded")
     return max(playable, key=lambda track: bool(track.disposition & av.stream.Disposition.default))
@@ -115,7 +116,7 @@ def _frames(container: InputContainer, track: av.AudioStream, stream: Stream) ->
 def _pieces(container: InputContainer, track: av.AudioStream, stream: Stream) -> Iterator[Piece]:
     """Frames as (samples, channels) floats, in the track's first layout and rate even if those change."""
     origin, frames_late = _origin(container), _frames_late(container, track)
-    layout, form, converter = track.layout, None, None
+    layout, form, converter = track.codec_context.layout, None, None
     for frame in _frames(container, track, stream):
         if converter is None or form != (frame.format.name, frame.layout.name, frame.rate):
             form = (frame.format.name, frame.layout.name, frame.rate)
@@ -139,11 +140,16 @@ def _without_delay(samples: Iterator[Array], container: InputContainer, track: a
     """Undo the start delays that no header states. FFmpeg undoes those that one does."""
     codec = track.codec_context.codec.canonical_name
     start = float((track.start_time or 0) * (track.time_base or 0)) - _origin(container)
-    is_stated = abs(start) > 1e-4 or (codec == "aac" and track.codec_context.delay)
+    is_stated = abs(start) > 1e-4 or (codec == "aac" and _stated_priming(track) > 0)
     delay = 0 if is_stated else _UNSTATED_DELAYS.get((container.format.name, codec), 0)
     for piece in samples:
         yield piece[delay:]
         delay = max(delay - len(piece), 0)
+
+
+def _stated_priming(track: av.AudioStream) -> int:
+    """The samples of priming that the container states. PyAV 19 calls them `initial_padding`, and PyAV 18 `delay`."""
+    return getattr(track.codec_context, "initial_padding", track.codec_context.delay)
 
 
 def _frames_late(container: InputContainer, track: av.AudioStream) -> int:

@@ -176,6 +176,23 @@ def test_a_chain_of_vorbis_and_opus(played, tmp_path):
     assert (BEEPS + later(2), set()) == played(saved("OGG"), opus)
 
 
+@pytest.mark.parametrize(
+    ("container", "codec"),
+    [("mp3", "libmp3lame"), ("ipod", "aac"), ("matroska", "aac"), ("webm", "libopus"), ("avi", "pcm_s16le")],
+)
+def test_a_tag_in_an_old_code_page_costs_nothing_and_gives_no_warning(played, container, codec, recwarn):
+    file = io.BytesIO()
+    with av.open(file, "w", container) as output:
+        output.metadata["title"] = "Caf?"
+        track = output.add_stream(codec, 48000, layout="mono")
+        frame = av.AudioFrame.from_ndarray(beeps(48000)[None], "flt", "mono")
+        frame.rate, frame.pts = 48000, 0
+        output.mux([*track.encode(frame), *track.encode(None)])
+    assert b"Caf?" in file.getvalue()
+    assert (BEEPS, set()) == played(file.getvalue().replace(b"Caf?", "Café".encode("latin-1")))
+    assert not recwarn.list
+
+
 @pytest.mark.parametrize("stamps", ["disabled", "make_zero"])
 def test_aacs_priming_is_dropped_in_matroska(stamps, sound):
     path = encode(Path("a.mka"), sound, "matroska", "aac", 16000, avoid_negative_ts=stamps)
