@@ -1,15 +1,16 @@
 """Writing Standard MIDI Files."""
 
+import io
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
+import mido
 import numpy as np
 
 from amt_cli.arrays import Array
 from amt_cli.files import seal
-from amt_cli.formats.midi import encoding
 from amt_cli.formats.midi.channels import (
     PITCHED_CHANNELS,
     Channels,
@@ -18,18 +19,7 @@ from amt_cli.formats.midi.channels import (
     has_own_bends,
     share_channels,
 )
-from amt_cli.formats.midi.events import (
-    CONTROL,
-    LYRIC,
-    MARKER,
-    NOTE_OFF,
-    NOTE_ON,
-    PITCH_WHEEL,
-    PORT,
-    PROGRAM,
-    TEXT,
-    TRACK_NAME,
-)
+from amt_cli.formats.midi.events import LYRIC, MARKER, TEXT, TRACK_NAME
 from amt_cli.formats.midi.playback import (
     BEND_STEPS,
     DATA_HIGH,
@@ -45,12 +35,14 @@ from amt_cli.metre.grid import TempoMap, along
 from amt_cli.music.note import Note, without_overlaps
 from amt_cli.music.part import Part
 from amt_cli.music.performance import Performance
+from amt_cli.music.signatures import Metre
 
 _TICKS_PER_QUARTER, _MOST_TICKS = 960, 960 * 32  # the division is a multiple of the first
 _COARSEST = 48  # ticks in a quarter note; a very long piece has a multiple of this
 _LONGEST_TICK = 1 / 1440  # s
 _LONGEST_QUARTER = 0xFFFFFF  # µs
 _LAST_TICK = 10**7 - 1  # pretty_midi takes a file with a later one for corrupt
+_MIDI_CLOCKS = 24  # in a quarter note
 _HIGHEST_VALUE = 127
 _MPE_MANAGER = 0  # the channel that declares a zone
 _BEND_RANGE, _MPE_ZONE = 0, 6  # registered parameters
@@ -66,7 +58,7 @@ class _Rank(IntEnum):
 class _Event(NamedTuple):
     tick: int
     rank: _Rank
-    message: bytes
+    message: mido.Message | mido.MetaMessage
 
 
 class _Clock:
@@ -97,53 +89,69 @@ def to_midi(
     """
     end = max((note.offset for part in parts for note in part.notes), default=0)
     clock = _Clock(tempo_map, end + _TAIL)
-    stamp, conductor = (
-        _meta(0, encoding.text(TEXT, seal.BLANK)),
-        [*_metadata(tempo_map, clock), *_markers(chords, clock)],
-    )
+    stamp = _text(0, TEXT, seal.BLANK)
+    conductor = [*_metadata(tempo_map, clock), *_markers(chords, clock)]
     if in_tracks:
         shares = zip(parts, share_channels(parts), strict=True)
         tracks = [[stamp, *conductor], *([*_name(part), *_part(part, own, clock)] for part, own in shares)]
     else:
         (part,) = parts
         tracks = [[stamp, *_name(part), *conductor, *_lone_part(part, clock)]]
-    return seal.sealed(encoding.midi_file(int(in_tracks), clock.division, list(map(_track, tracks))))
+    midi = mido.MidiFile(type=int(in_tracks), ticks_per_beat=clock.division, tracks=list(map(_track, tracks)))
+    midi.save(file=(file := io.BytesIO()))
+    return seal.sealed(file.getvalue())
 
 
-def _track(events: Iterable[_Event]) -> bytes:
-    in_order = sorted(events, key=lambda event: (event.tick, event.rank))
-    return encoding.track((event.tick, event.message) for event in in_order)
+def _track(events: Iterable[_Event]) -> mido.MidiTrack:
+    track, now = mido.MidiTrack(), 0
+    for tick, _, message in sorted(events, key=lambda event: (event.tick, event.rank)):
+        message.time, now = tick - now, tick
+        track.append(message)
+    return track
 
 
-def _event(tick: float, rank: _Rank, status: int, channel: int, *data: int) -> _Event:
-    return _Event(int(tick), rank, bytes((status | channel, *map(int, data))))
+def _event(tick: float, rank: _Rank, kind: str, channel: int, **values: int) -> _Event:
+    return _Event(int(tick), rank, mido.Message(kind, channel=channel, **values))
 
 
-def _meta(tick: float, message: bytes) -> _Event:
-    return _Event(round(tick), _Rank.SETUP, message)
+def _meta(tick: float, kind: str, **values: object) -> _Event:
+    return _Event(round(tick), _Rank.SETUP, mido.MetaMessage(kind, **values))
 
 
-def _wheel(tick: int, rank: _Rank, channel: int, value: int) -> _Event:
-    high, low = divmod(value + BEND_STEPS, 128)
-    return _event(tick, rank, PITCH_WHEEL, channel, low, high)
+def _text(tick: float, kind: int, text: str) -> _Event:
+    """Text as UTF-8. It goes as raw bytes, since mido's character set is a global, which threads would share."""
+    return _Event(round(tick), _Rank.SETUP, mido.UnknownMetaMessage(kind, text.encode(errors="replace")))
+
+
+def _control(tick: float, rank: _Rank, channel: int, control: int, value: int) -> _Event:
+    return _event(tick, rank, "control_change", channel, control=control, value=value)
+
+
+def _program(channel: int, part: Part) -> _Event:
+    return _event(0, _Rank.SETUP, "program_change", channel, program=part.instrument.program)
 
 
 def _name(part: Part) -> list[_Event]:
-    return [_meta(0, encoding.text(TRACK_NAME, part.instrument.track))] if part.instrument.track else []
+    return [_text(0, TRACK_NAME, part.instrument.track)] if part.instrument.track else []
 
 
 def _metadata(tempo_map: TempoMap, clock: _Clock) -> Iterator[_Event]:
     for quarter, key in tempo_map.keys:
-        yield _meta(quarter * clock.division, encoding.key_signature(key))
+        yield _meta(quarter * clock.division, "key_signature", key=str(key))
     for quarter, metre in tempo_map.metres:
-        yield _meta(quarter * clock.division, encoding.time_signature(metre))
+        yield _time_signature(quarter * clock.division, metre)
     for index in np.flatnonzero(np.diff(clock.tempi, prepend=0)).tolist():
-        yield _meta(clock.points[index], encoding.tempo(int(clock.tempi[index])))
+        yield _meta(clock.points[index], "set_tempo", tempo=int(clock.tempi[index]))
+
+
+def _time_signature(tick: float, metre: Metre) -> _Event:
+    clocks_a_beat = min(round(_MIDI_CLOCKS * metre.beat), 255)
+    return _meta(tick, "time_signature", **metre._asdict(), clocks_per_click=clocks_a_beat)
 
 
 def _markers(chords: Sequence[ChordSpan], clock: _Clock) -> Iterator[_Event]:
     for chord, tick in zip(chords, clock.ticks([chord.start for chord in chords]).tolist(), strict=True):
-        yield _meta(tick, encoding.text(MARKER, chord.label))
+        yield _text(tick, MARKER, chord.label)
 
 
 def _lone_part(part: Part, clock: _Clock) -> Iterator[_Event]:
@@ -152,7 +160,7 @@ def _lone_part(part: Part, clock: _Clock) -> Iterator[_Event]:
     if len(channels.numbers) > 1:
         channels = Channels(PITCHED_CHANNELS[1 : 1 + len(channels.numbers)])
         yield from _parameter(_MPE_MANAGER, _MPE_ZONE, channels.numbers[-1])
-        yield _event(0, _Rank.SETUP, PROGRAM, _MPE_MANAGER, part.instrument.program)
+        yield _program(_MPE_MANAGER, part)
         yield from _pedal(part.performance, [_MPE_MANAGER], clock)
     yield from _part(part, channels, clock)
 
@@ -162,13 +170,13 @@ def _part(part: Part, own: Channels, clock: _Clock) -> Iterator[_Event]:
     channels = assign_channels(played, own.numbers) if is_bent else [own.numbers[0]] * len(played.notes)
     used = sorted(set(channels)) or [own.numbers[0]]
     if own.port:
-        yield _meta(0, encoding.meta(PORT, bytes([min(own.port, 255)])))
+        yield _meta(0, "midi_port", port=min(own.port, 255))
     for channel in used:
         for control, tick in zip(part.controls, clock.ticks([c.time for c in part.controls]).tolist(), strict=True):
-            yield _event(tick, _Rank.SETUP, control.data[0], channel, *control.data[1:])
-        yield _event(0, _Rank.SETUP, PROGRAM, channel, part.instrument.program)
+            yield _Event(tick, _Rank.SETUP, mido.Message.from_bytes(control.data).copy(channel=channel))
+        yield _program(channel, part)
     for syllable, tick in zip(part.lyrics, clock.ticks([s.time for s in part.lyrics]).tolist(), strict=True):
-        yield _meta(tick, encoding.text(LYRIC, syllable.text + " " * syllable.ends_word))
+        yield _text(tick, LYRIC, syllable.text + " " * syllable.ends_word)
     yield from _notes(played, channels, clock)
     yield from _pedal(played, used, clock)
     if is_bent:
@@ -186,16 +194,16 @@ def _notes(performance: Performance, channels: list[int], clock: _Clock) -> Iter
         for on, off, pitch, velocity in without_overlaps(notes):
             if not (0 <= pitch <= _HIGHEST_VALUE and 0 <= velocity <= _HIGHEST_VALUE):
                 raise ValueError(f"a note of pitch {pitch} and velocity {velocity} is outside MIDI's 0 to 127")
-            yield _event(on, _Rank.NOTE_ON, NOTE_ON, channel, pitch, velocity)
-            yield _event(off, _Rank.NOTE_OFF, NOTE_OFF, channel, pitch, 0)
+            yield _event(on, _Rank.NOTE_ON, "note_on", channel, note=int(pitch), velocity=int(velocity))
+            yield _event(off, _Rank.NOTE_OFF, "note_off", channel, note=int(pitch), velocity=0)
 
 
 def _pedal(performance: Performance, channels: list[int], clock: _Clock) -> Iterator[_Event]:
     for down, up in clock.ticks(performance.pedal or []).tolist():
         if up > down:
             for channel in channels:
-                yield _event(down, _Rank.PEDAL_DOWN, CONTROL, channel, SUSTAIN, 127)
-                yield _event(up, _Rank.PEDAL_UP, CONTROL, channel, SUSTAIN, 0)
+                yield _control(down, _Rank.PEDAL_DOWN, channel, SUSTAIN, 127)
+                yield _control(up, _Rank.PEDAL_UP, channel, SUSTAIN, 0)
 
 
 def _bends(performance: Performance, channels: list[int], clock: _Clock) -> Iterator[_Event]:
@@ -215,12 +223,12 @@ def _bends(performance: Performance, channels: list[int], clock: _Clock) -> Iter
         *ticks, last = clock.ticks(np.r_[times, reset]).tolist()
         for tick, value in zip(ticks, values.tolist(), strict=True):
             if tick < last:
-                yield _wheel(tick, _Rank.BEND, channel, value)
-        yield _wheel(last, _Rank.BEND_RESET, channel, 0)
+                yield _event(tick, _Rank.BEND, "pitchwheel", channel, pitch=value)
+        yield _event(last, _Rank.BEND_RESET, "pitchwheel", channel, pitch=0)
 
 
 def _parameter(channel: int, number: int, setting: int) -> Iterator[_Event]:
     """Select a registered parameter, set it, and select none again."""
     select, deselect = [(RPN_HIGH, 0), (RPN_LOW, number)], [(RPN_HIGH, NO_RPN), (RPN_LOW, NO_RPN)]
     for control, value in *select, (DATA_HIGH, setting), (DATA_LOW, 0), *deselect:
-        yield _event(0, _Rank.SETUP, CONTROL, channel, control, value)
+        yield _control(0, _Rank.SETUP, channel, control, value)
