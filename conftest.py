@@ -12,7 +12,9 @@ import amt_cli
 
 @pytest.fixture(autouse=True, scope="session")
 def _private_cache(tmp_path_factory):
+    """Each worker has its own. Numba can crash on code that several processes have cached in one folder."""
     os.environ["XDG_CACHE_HOME"] = str(tmp_path_factory.mktemp("cache"))
+    os.environ["NUMBA_CACHE_DIR"] = str(tmp_path_factory.mktemp("numba"))
 
 
 @pytest.fixture(autouse=True)

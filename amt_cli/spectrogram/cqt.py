@@ -8,6 +8,7 @@ import numpy as np
 
 from amt_cli.arrays import Array
 from amt_cli.music.pitch import LOWEST, frequency
+from amt_cli.runtime.numba_cache import provide_numba_cache
 from amt_cli.settings import SpectrogramSettings
 from amt_cli.spectrogram.erb import hann_response
 
@@ -21,6 +22,7 @@ class Cqt:
     frames = 1024
 
     def __init__(self, settings: SpectrogramSettings, top: float) -> None:
+        provide_numba_cache()
         import librosa
 
         self._settings, self._hop, steps = settings, settings.hop_samples, settings.bins_per_octave
