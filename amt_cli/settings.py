@@ -23,6 +23,7 @@ Bpm = Annotated[float, Meta(ge=20, le=400)]
 
 DEFAULT_TEMPO = 120.0  # BPM of a MIDI file that was given none
 _OCTAVES = 10  # above A0 that a constant-Q transform may span
+_CQT_HOP_BITS = 3  # significant ones in its hop, which so moves by at most a ninth
 _GEOMETRY = {"erb": ("bands", "attack_bands"), "stft": ("window",), "cqt": ("bins_per_octave", "gamma")}
 _MOST_VALUES = 25_000_000  # in the spectra that a solver holds, of which it keeps a few copies
 
@@ -54,7 +55,12 @@ class SpectrogramSettings(Section, frozen=True):
 
     @property
     def hop_samples(self) -> int:
-        return round(self.hop * self.rate)
+        """librosa saves work on each lower octave only while it can halve the hop, so the CQT's is rounded to suit."""
+        samples = round(self.hop * self.rate)
+        if self.kind != "cqt":
+            return samples
+        step = 2 ** (samples.bit_length() - _CQT_HOP_BITS)
+        return step * round(samples / step)
 
     @property
     def rows(self) -> int:

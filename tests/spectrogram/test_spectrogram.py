@@ -143,3 +143,8 @@ def test_the_constant_q_transform_has_no_seams_and_serves_a_factorisation(sound)
     np.testing.assert_allclose(result.spectrogram.store.read(last - frames, last), ours, atol=0.01 * ours.max())
     delay = 1024 * 1024 / RATE - 2
     assert onset_f([note._replace(onset=note.onset - delay) for note in result.notes]) > 0.85
+
+
+@pytest.mark.parametrize(("hop", "samples"), [(0.02322, 512), (0.011, 256), (0.01, 224), (0.005, 112)])
+def test_the_constant_q_hop_can_be_halved(hop, samples):
+    assert SpectrogramSettings(kind="cqt", hop=hop).hop_samples == samples
