@@ -82,13 +82,18 @@ def to_svg(pages: list[str]) -> bytes:
 
 
 def _interruptibly(function: Callable[[bytes], T], musicxml: bytes) -> T:
-    """Python handles no signal while Verovio or Typst is at work, so a long score goes to another process."""
-    if len(musicxml) < _QUICK:
+    """Python handles no signal while Verovio or Typst is at work, so a long score goes to another process.
+
+    So does every score if the path of Verovio's fonts is not ASCII, since it cannot open such a path on Windows.
+    That process works in the fonts' folder.
+    """
+    if len(musicxml) < _QUICK and str(_DATA).isascii():
         return function(musicxml)
     program = "import pickle, sys; f, x = pickle.load(sys.stdin.buffer); pickle.dump(f(x), sys.stdout.buffer)"
-    same_packages = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+    same_packages = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
     call = pickle.dumps((function, musicxml))
-    done = subprocess.run([sys.executable, "-P", "-c", program], input=call, capture_output=True, env=same_packages)
+    command = [sys.executable, "-P", "-c", program]
+    done = subprocess.run(command, input=call, capture_output=True, env=same_packages, cwd=_DATA)
     if done.returncode:
         raise InputError("the score could not be engraved, perhaps for lack of memory")
     return pickle.loads(done.stdout)
@@ -98,7 +103,7 @@ def _pages(musicxml: bytes) -> list[str]:
     with _one_at_a_time:
         verovio.enableLog(verovio.LOG_OFF)
         toolkit = verovio.toolkit(False)
-        toolkit.setResourcePath(str(_DATA))
+        toolkit.setResourcePath(str(_DATA) if str(_DATA).isascii() else ".")
         toolkit.setOptions(_LAYOUT)
         if not toolkit.loadData(musicxml.decode()):
             raise InputError("the score could not be engraved")

@@ -1,11 +1,14 @@
 """What macOS and Windows do, acted out here."""
 
+import os
+import shutil
 import socket
 import subprocess
 from pathlib import Path
 
 import pytest
-from support import AMT, line, refusal
+import verovio
+from support import AMT, amt, line, refusal
 
 from amt_cli import Piece
 from amt_cli.batch import plan
@@ -48,3 +51,10 @@ def test_a_preview_goes_to_the_standard_output_that_amt_was_given(song):
         theirs.close()
         assert b"kept" + ours.makefile("rb").read() == Path("log").read_bytes()
     assert Path("log").read_bytes().startswith(b"keptRIFF")
+
+
+def test_a_page_is_engraved_wherever_verovio_is_installed():
+    shutil.copytree(verovio.__path__[0], "José/verovio")
+    Piece(line([60, 62])).save("a.txt")
+    amt("notate", "a.txt", "-o", "a.svg", env=os.environ | {"PYTHONPATH": str(Path("José").absolute())})
+    assert Path("a.svg").read_text("utf-8").count('class="note"') == 2
