@@ -12,6 +12,7 @@ from xml.etree import ElementTree
 import av
 import mido
 import numpy as np
+import pytest
 import soxr
 from click.testing import CliRunner
 
@@ -22,6 +23,7 @@ from amt_cli.piece import Piece
 
 ROOT = Path(__file__).parent.parent
 AMT = str(Path(sys.executable).with_name("amt"))
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX's signals, pipes, links or terminals")
 RATE = 44100
 TUNE = [
     Note(0.30, 0.75, 60, 80),

@@ -15,7 +15,7 @@ import psutil
 import pytest
 import soundfile
 from distributed import Client, LocalCluster
-from support import AMT, RATE, ROOT, TUNE, amt, refusal, wait_until, with_amt_on_path
+from support import AMT, RATE, ROOT, TUNE, amt, posix_only, refusal, wait_until, with_amt_on_path
 
 from amt_cli import transcribe
 from amt_cli.formats.tables.writer import to_txt
@@ -91,6 +91,7 @@ def test_a_folder_without_recordings_fails_alone(song):
     assert song.with_suffix(".mid").exists()
 
 
+@posix_only
 def test_a_dead_worker_costs_nothing(clips):
     with midway("-j", "2") as process:
         psutil.Process(process.pid).children()[-1].kill()
@@ -98,6 +99,7 @@ def test_a_dead_worker_costs_nothing(clips):
     assert list(outputs().values()) == [clips] * 10
 
 
+@posix_only
 def test_a_job_that_kills_every_worker_is_named(song):
     os.mkfifo("fatal.wav")  # its worker waits here until it is killed
     with subprocess.Popen(
@@ -118,8 +120,10 @@ def test_a_job_that_kills_every_worker_is_named(song):
 
 
 @pytest.mark.parametrize("jobs", ["1", "2"])
-@pytest.mark.parametrize(("stop", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143), (signal.SIGKILL, -9)])
+@pytest.mark.parametrize(("stop", "status"), [("SIGINT", 130), ("SIGTERM", 143), ("SIGKILL", -9)])
+@posix_only
 def test_a_stopped_batch_leaves_whole_files_and_no_workers(jobs, stop, status, clips):
+    stop = signal.Signals[stop]
     with midway("-j", jobs) as process:
         (os.killpg if stop == signal.SIGINT else os.kill)(process.pid, stop)
         errors = process.communicate(timeout=60)[1]  # returns only once every worker has closed the pipe
@@ -156,6 +160,7 @@ def test_a_stop_during_a_c_librarys_callback_is_obeyed(stop, status, song):
     assert list(Path().iterdir()) == [Path(song.name)]
 
 
+@posix_only
 def test_a_cluster_survives_a_killed_worker(clips):
     Path("clips/bad.wav").write_text("no")
     cluster = LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0")
@@ -167,6 +172,7 @@ def test_a_cluster_survives_a_killed_worker(clips):
     assert list(outputs().values()) == [clips] * 10
 
 
+@posix_only
 def test_the_example_makefile(song):
     song.with_suffix(".txt").write_text(to_txt(TUNE))
     make = ["make", "-f", ROOT / "examples/Makefile", "AUDIO=.", "OUT=out"]

@@ -3,12 +3,9 @@
 import io
 import json
 import os
-import pty
-import resource
 import shutil
 import subprocess
 import sys
-import termios
 from contextlib import suppress
 from pathlib import Path
 
@@ -17,7 +14,7 @@ import mido
 import numpy as np
 import pytest
 import soundfile
-from support import AMT, RATE, TUNE, amt, assert_same_notes, encode, play, refusal
+from support import AMT, RATE, TUNE, amt, assert_same_notes, encode, play, posix_only, refusal
 
 from amt_cli import Note, transcribe
 from amt_cli.formats.reading import read_notes
@@ -76,6 +73,7 @@ def test_a_users_own_file_is_never_lost(format, song):
 
 
 @pytest.mark.parametrize("options", [["-o", "song.wav", "-f", "midi"], ["-o", "link.mid"], ["--preview", "song.wav"]])
+@posix_only
 def test_an_input_is_never_overwritten(options, song):
     before = song.read_bytes()
     song.with_name("link.mid").symlink_to(song)
@@ -138,7 +136,10 @@ def test_wrong_usage_is_one_line_and_status_2(options, cause, song):
     assert cause in refusal("transcribe", song, *options, status=2)
 
 
+@posix_only
 def test_a_full_disk_leaves_no_partial_output(song):
+    import resource
+
     def no_room():
         resource.setrlimit(resource.RLIMIT_FSIZE, (50, 50))
 
@@ -156,7 +157,11 @@ def test_a_closed_pipe_is_quiet(arguments):
     assert (result.returncode, result.stderr) == (0, b"")
 
 
+@posix_only
 def test_a_terminal_gets_a_progress_bar(song):
+    import pty
+    import termios
+
     ours, theirs = pty.openpty()
     termios.tcsetwinsize(theirs, (24, 80))
     process = subprocess.Popen([AMT, "transcribe", song], stderr=theirs)

@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 import numpy as np
 import psutil
 import pytest
-from support import AMT, amt, line, refusal, score_of, sequenced, texts, wait_until
+from support import AMT, amt, line, posix_only, refusal, score_of, sequenced, texts, wait_until
 
 from amt_cli import Note, Piece, notate
 from amt_cli.metre.grid import Grid
@@ -177,6 +177,7 @@ def test_a_note_that_never_ends_is_refused(end):
     assert "a.csv" in refusal("notate", "a.csv")
 
 
+@posix_only
 def test_a_signal_ends_a_long_engraving_and_leaves_nothing():
     sequenced("a.mid", ("", 73, line([60, 64, 67, 72] * 1500, 0.25)))
     with subprocess.Popen([AMT, "notate", "a.mid", "-o", "a.pdf"]) as process:
