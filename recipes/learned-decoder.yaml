@@ -5,7 +5,7 @@ stages:
       - kind: concert
         minutes: 200
         seed: 21
-        scores: &performed [giantmidi, giantmidi, giantmidi, giantmidi, vienna4x22, mutopia-piano, openscore-lieder]
+        scores: &performed [giantmidi, giantmidi, giantmidi, giantmidi, mutopia-piano, openscore-lieder]
       - kind: home
         minutes: 100
         seed: 22

@@ -14,7 +14,7 @@ stages:
       - kind: concert
         minutes: 400
         seed: 1
-        scores: &performed [giantmidi, giantmidi, giantmidi, giantmidi, vienna4x22, mutopia-piano, openscore-lieder]
+        scores: &performed [giantmidi, giantmidi, giantmidi, giantmidi, mutopia-piano, openscore-lieder]
       - kind: home
         minutes: 200
         seed: 2

@@ -3,7 +3,6 @@ model: pedal
 stages:
   - sources:
       scores/giantmidi: 8
-      scores/vienna4x22: 1
       scores/pop909: 1
       scores/mutopia-piano: 2
       scores/openscore-lieder: 1

@@ -3,7 +3,6 @@ model: releases
 stages:
   - sources:
       scores/giantmidi: 4
-      scores/vienna4x22: 1
       scores/pop909: 1
       scores/mutopia-piano: 1
     steps: 1000
