@@ -18,6 +18,8 @@ from amt_cli.runtime.progress import show_progress
 from amt_cli.runtime.threads import cores
 
 _MOST_ON_WINDOWS = 61  # as in concurrent.futures: one wait takes at most 63 handles, and Python needs two itself
+# A forked worker has the numerics loaded already. Python 3.14's default on Linux, a fork server, would load them anew.
+_CONTEXT = multiprocessing.get_context("fork") if sys.platform == "linux" else multiprocessing.get_context("spawn")
 
 
 def in_processes(jobs: Sequence[Job], options: JobOptions, count: int) -> Generator[tuple[Job, Outcome], None, None]:
@@ -33,7 +35,7 @@ def in_processes(jobs: Sequence[Job], options: JobOptions, count: int) -> Genera
             while waiting and len(busy) < count:
                 if not idle:
                     ours, theirs = multiprocessing.Pipe()
-                    workers.append(multiprocessing.Process(target=_serve, args=(theirs, ours, options), daemon=True))
+                    workers.append(_CONTEXT.Process(target=_serve, args=(theirs, ours, options), daemon=True))
                     workers[-1].start()
                     theirs.close()
                     idle.append(ours)
