@@ -88,13 +88,13 @@ KEEP_MEMORY := GLIBC_TUNABLES=glibc.malloc.hugetlb=1:glibc.malloc.arena_max=1:gl
 
 # The real singing has no notes of its own, so amt labels it.
 material: install
-	$(BIN)/python -m amt_cli.material recipes/sources.yaml $(MATERIAL) --host $(HOST)
+	$(BIN)/python -m amt_cli.training.material recipes/sources.yaml $(MATERIAL) --host $(HOST)
 	$(BIN)/amt transcribe $(MATERIAL)/singing -i voice --bends --tuning 440 --skip-existing
 
 models: $(patsubst recipes/%.yaml,model-%,$(filter-out recipes/sources.yaml,$(wildcard recipes/*.yaml)))
 
 model-%: $(VENV)/.training
-	$(KEEP_MEMORY) $(BIN)/python -m amt_cli.material.recipes recipes/$*.yaml $(MATERIAL) build/models-$(SCALE) \
+	$(KEEP_MEMORY) $(BIN)/python -m amt_cli.training.material.recipes recipes/$*.yaml $(MATERIAL) build/models-$(SCALE) \
 		--scale $(SCALE) $(SOUNDFONTS)
 
 # The examples, and the README's pictures. These need poppler's pdftoppm, the `browser` extra and Chromium.

@@ -14,9 +14,9 @@ from amt_cli.formats.tables.writer import to_txt
 from amt_cli.music.note import Note, without_overlaps
 from amt_cli.music.performance import Performance
 from amt_cli.music.pitch import parse_pitch
-from amt_cli.rendering.instruments.banks import PIANOS, FontBank
-from amt_cli.rendering.instruments.strings import Strings
-from amt_cli.rendering.sound import RATE
+from amt_cli.training.rendering.instruments.banks import PIANOS, FontBank
+from amt_cli.training.rendering.instruments.strings import Strings
+from amt_cli.training.rendering.sound import RATE
 
 BARS = ("C4 E4 G4 C5 E5", "C4 D4 A4 D5 F5", "B3 D4 G4 D5 F5", "C4 E4 G4 C5 E5")
 SIXTEENTH = 60 / 80 / 4  # s

@@ -15,10 +15,10 @@ from amt_cli.music import drums
 from amt_cli.music.note import Note, without_overlaps
 from amt_cli.music.performance import Performance
 from amt_cli.music.pitch import parse_pitch
-from amt_cli.rendering.instruments.banks import BASSES, PLUCKED, FontBank, font_stroke
-from amt_cli.rendering.instruments.singer import sing_with_pitch
-from amt_cli.rendering.instruments.strings import Strings
-from amt_cli.rendering.sound import RATE, add_at, rms
+from amt_cli.training.rendering.instruments.banks import BASSES, PLUCKED, FontBank, font_stroke
+from amt_cli.training.rendering.instruments.singer import sing_with_pitch
+from amt_cli.training.rendering.instruments.strings import Strings
+from amt_cli.training.rendering.sound import RATE, add_at, rms
 
 BEAT, START, LENGTH = 60 / 104, 0.3, 20 * RATE  # s, s and samples
 # Each note with its beats; r is a rest.

@@ -13,9 +13,9 @@ from amt_cli import notate, transcribe
 from amt_cli.settings_loader import load_settings
 
 LAYERS = (
-    "arrays runtime music settings solvers audio files spectrogram decoding expression harmony metre notation formats "
-    "views rendering methods parts settings_loader piece transcription pipeline evaluation batch training material "
-    "commands __main__"
+    "arrays runtime music settings solvers audio files spectrogram networks decoding expression harmony metre notation "
+    "formats views methods parts settings_loader piece transcription pipeline evaluation batch training commands "
+    "__main__"
 )
 RELEASED = ROOT / "tests" / "released"
 

@@ -75,8 +75,8 @@ def command(folder: Path, minutes: float, seed: int, kind: str, force: bool, **m
     """
     from amt_cli.files.atomic import write_bytes
     from amt_cli.files.provenance import protect_recordings
-    from amt_cli.rendering.studio.clips import Material
-    from amt_cli.rendering.studio.sets import render_set, stems, suffixes
+    from amt_cli.training.rendering.studio.clips import Material
+    from amt_cli.training.rendering.studio.sets import render_set, stems, suffixes
 
     names = stems(kind, minutes, seed)
     protect_recordings((folder / f"{stem}{suffix}" for stem in names for suffix in suffixes(kind)), force)

@@ -9,12 +9,13 @@ from collections.abc import Mapping
 import numpy as np
 
 from amt_cli.arrays import Array, loud_level, retimed
-from amt_cli.decoding.inference import NetworkInput, dynamics, run_network
+from amt_cli.decoding.inference import dynamics, run_network
 from amt_cli.decoding.salience import Salience
 from amt_cli.music.pitch import KEYS
-from amt_cli.solvers.network import Network
+from amt_cli.networks.blocks import Network
+from amt_cli.networks.inputs import NetworkInput
+from amt_cli.networks.partials import STRIDE, in_steps
 from amt_cli.spectrogram import Spectrogram
-from amt_cli.spectrogram.partials import STRIDE, in_steps
 
 HOP = 512 / 22050  # s; a salience at any other is brought to this
 _INTERVALS = (1, 2, 7, 12, 19, 24, 28)  # semitones: the neighbours, the fifth, and partials 2 to 5

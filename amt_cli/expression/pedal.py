@@ -15,7 +15,7 @@ from amt_cli.music.note import DECIMALS, Note
 from amt_cli.music.performance import Press
 from amt_cli.music.pitch import KEYS, LOWEST
 from amt_cli.music.table import NoteTable, note_table
-from amt_cli.solvers.sequence import predict
+from amt_cli.networks.sequence import predict
 
 FRAME_RATE = 50
 DOWN, LIFTING = range(2)  # the network's outputs

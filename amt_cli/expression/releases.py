@@ -13,7 +13,7 @@ from amt_cli.arrays import Array, Neighbours, softmax
 from amt_cli.music.note import DECIMALS, STRUCK_TOGETHER, Note
 from amt_cli.music.performance import Press
 from amt_cli.music.table import NoteTable, note_table
-from amt_cli.solvers.sequence import predict
+from amt_cli.networks.sequence import predict
 
 LENGTHS = np.geomspace(0.025, 4, 48)  # s; the network's outputs
 _NEIGHBOURHOODS = ((0, 0), (-2, 2), (-5, 5), (1, 7), (-7, -1), (1, 14), (-14, -1), (-88, 88))  # semitones

@@ -6,13 +6,14 @@ import numpy as np
 from msgspec import Meta
 
 from amt_cli import settings as shared
-from amt_cli.decoding.inference import LEVEL_INFLUENCE, MEZZO_LEVEL, NetworkInput, dynamics, run_network
+from amt_cli.decoding.inference import LEVEL_INFLUENCE, MEZZO_LEVEL, dynamics, run_network
 from amt_cli.decoding.salience import Salience
 from amt_cli.formats.model import Model, check_shapes
 from amt_cli.music.pitch import KEYS
-from amt_cli.solvers.network import FOCUS, FOCUS_SHAPES, SHAPES, Network, focus_of
+from amt_cli.networks.blocks import FOCUS, FOCUS_SHAPES, SHAPES, Network, focus_of
+from amt_cli.networks.inputs import spectrogram_input
+from amt_cli.networks.partials import FEATURES, STRIDE, PartialReader
 from amt_cli.spectrogram import Spectrogram
-from amt_cli.spectrogram.partials import FEATURES, STRIDE, PartialReader
 
 _BLOCK = 264  # steps
 _WIDEST, _LONGEST_REACH = 256, 512  # channels and steps; together they bound a block's memory
@@ -68,13 +69,6 @@ def check_model(model: Model) -> None:
     widest = max(axes[f"{stack}channels"] for stack in stacks)
     if widest > _WIDEST or dilations.min() < 1 or dilations.sum() > _LONGEST_REACH:
         raise ValueError("its network is too large to run in bounded memory")
-
-
-def spectrogram_input(spectrogram: Spectrogram) -> NetworkInput:
-    """Both banks' magnitudes."""
-    return NetworkInput(
-        spectrogram.store.read, spectrogram.loudness, spectrogram.level, spectrogram.tonal, spectrogram.hop
-    )
 
 
 def salience(spectrogram: Spectrogram, settings: Settings, model: Model, block: int = _BLOCK) -> Salience:

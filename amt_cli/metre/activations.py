@@ -13,7 +13,7 @@ from amt_cli.arrays import Array, softmax
 from amt_cli.metre.chord_features import CHORD_FEATURES, Chords, chord_features, group_chords, shared_between
 from amt_cli.music.signatures import Metre
 from amt_cli.music.table import NoteTable
-from amt_cli.solvers.sequence import predict
+from amt_cli.networks.sequence import predict
 
 SLOTS = 24  # in a beat
 BAR_LENGTHS = (2, 3, 4)  # beats

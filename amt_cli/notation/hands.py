@@ -10,7 +10,7 @@ from amt_cli.arrays import Array, Neighbours
 from amt_cli.music.note import SIMULTANEOUS
 from amt_cli.music.part import Part, in_order, merged
 from amt_cli.music.table import NoteTable
-from amt_cli.solvers.sequence import predict
+from amt_cli.networks.sequence import predict
 
 _NEIGHBOURS = 24  # notes either way
 _SPANS = (SIMULTANEOUS, 0.3, 1.0, 3.0)  # s either way

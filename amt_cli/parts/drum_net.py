@@ -11,14 +11,14 @@ from functools import cache
 import numpy as np
 
 from amt_cli.arrays import Array, loud_level, peaks, sigmoid, vertex, with_odds_times
-from amt_cli.decoding.inference import NetworkInput, blocks_of, logits_by_block
 from amt_cli.music.drums import CLASSES, HIT
 from amt_cli.music.note import DECIMALS, Note
+from amt_cli.networks.blocks import Network
+from amt_cli.networks.inputs import NetworkInput, blocks_of, logits_by_block
+from amt_cli.networks.partials import STRIDE, in_steps
 from amt_cli.runtime.progress import progress
 from amt_cli.runtime.threads import spans, thread_map
-from amt_cli.solvers.network import Network
 from amt_cli.spectrogram.erb import erb_frequency, erb_scale
-from amt_cli.spectrogram.partials import STRIDE, in_steps
 from amt_cli.spectrogram.store import FrameStore, Waveform
 
 RATE, _HOP_SAMPLES, _WINDOW = 22050, 256, 1024

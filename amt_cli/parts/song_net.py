@@ -9,15 +9,14 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from amt_cli.arrays import Array, sigmoid
-from amt_cli.decoding.inference import blocks_of, logits_by_block
-from amt_cli.methods.note_net import spectrogram_input
 from amt_cli.music import pitch
 from amt_cli.music.part import BASS, GUITAR, KEYS, OTHER, VOICE
+from amt_cli.networks.blocks import Network
+from amt_cli.networks.inputs import blocks_of, logits_by_block, spectrogram_input
+from amt_cli.networks.partials import Harmonics, PartialReader, either_side
 from amt_cli.runtime.progress import progress
 from amt_cli.settings import SpectrogramSettings
-from amt_cli.solvers.network import Network
 from amt_cli.spectrogram import Spectrogram
-from amt_cli.spectrogram.partials import Harmonics, PartialReader, either_side
 from amt_cli.spectrogram.store import FrameStore
 
 FRONT_END = SpectrogramSettings(bands=800, attack_bands=250)  # the shipped note-net's

@@ -3,10 +3,9 @@
 import numpy as np
 
 from amt_cli.arrays import Array
-from amt_cli.music.pitch import KEYS, key_frequencies
+from amt_cli.music.pitch import HIGHEST, KEYS, LOWEST, key_frequencies
 from amt_cli.spectrogram.erb import erb_frequency, erb_scale
 from amt_cli.spectrogram.frames import Transform
-from amt_cli.spectrogram.partials import inharmonicity, stretched
 
 ATOMS_PER_KEY = 6
 ATOM_SPACING = 22 / 6  # ERB between the centres of a key's atoms
@@ -36,3 +35,14 @@ def falling_weights(tuning: float) -> Array:
     fundamentals = np.array(key_frequencies(tuning))
     centres = erb_frequency(erb_scale(fundamentals) + ATOM_SPACING * np.arange(ATOMS_PER_KEY)[:, None])
     return (fundamentals / centres).astype(np.float32)
+
+
+def inharmonicity() -> Array:
+    """B of each key on a typical piano, whose partial m lies at m f0 sqrt(1 + B m²)."""
+    pitch = np.arange(LOWEST, HIGHEST + 1)
+    return 3e-4 * np.exp(0.085 * (pitch - 60)) + 2e-4 * np.exp(-0.08 * (pitch - LOWEST))
+
+
+def stretched(multiples: Array, coefficient: Array) -> Array:
+    """Where a stiff string's partials lie, as multiples of its first."""
+    return multiples * np.sqrt((1 + coefficient * multiples**2) / (1 + coefficient))

@@ -1,5 +1,6 @@
-"""The trainers. Transcription never imports this package.
+"""All that makes models: the `material`, `rendering` music from it, and the trainers.
 
+Transcription never imports this package.
 A trainer is a module with `train(folder, settings, output) -> Model`; the table in methods/ names it.
 """
 

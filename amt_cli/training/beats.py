@@ -24,16 +24,16 @@ from amt_cli.metre.activations import (
 )
 from amt_cli.metre.chord_features import chord_features, group_chords, shared_between
 from amt_cli.music.table import NoteTable, note_table
-from amt_cli.rendering.chance import pick
-from amt_cli.rendering.playing.band_beats import play_song, written_places
-from amt_cli.rendering.playing.interpretation import Interpretation, interpret
-from amt_cli.rendering.playing.metrical_scores import read_metrical_scores
-from amt_cli.rendering.playing.rhythm_section import Grooves
-from amt_cli.rendering.playing.songs import SongBook
 from amt_cli.training.examples import by_length
 from amt_cli.training.mistakes import with_mistakes, with_wrong_strokes
 from amt_cli.training.network.loop import TrainingStage
 from amt_cli.training.network.sequences import SILENCES, Design, fit_sequences
+from amt_cli.training.rendering.chance import pick
+from amt_cli.training.rendering.playing.band_beats import play_song, written_places
+from amt_cli.training.rendering.playing.interpretation import Interpretation, interpret
+from amt_cli.training.rendering.playing.metrical_scores import read_metrical_scores
+from amt_cli.training.rendering.playing.rhythm_section import Grooves
+from amt_cli.training.rendering.playing.songs import SongBook
 
 _DILATIONS = (1, 2, 4, 8, 3, 6, 12, 24, 1, 2, 16, 32, 4, 9, 48, 3, 2, 1)
 _DESIGN = Design(

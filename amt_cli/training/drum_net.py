@@ -15,11 +15,11 @@ from amt_cli.formats.reading import read_notes
 from amt_cli.music.drums import CLASSES, KIT
 from amt_cli.music.note import Note
 from amt_cli.music.part import DRUMS
+from amt_cli.networks.partials import STRIDE
 from amt_cli.parts import drum_net
 from amt_cli.parts.drum_net import FREQUENCIES, SECOND_SOUND, STROKE, VELOCITY
 from amt_cli.runtime.progress import progress
 from amt_cli.runtime.threads import thread_map
-from amt_cli.spectrogram.partials import STRIDE
 from amt_cli.spectrogram.store import Waveform
 from amt_cli.training.examples import Example, by_length
 from amt_cli.training.network.loop import Objective, Schedule, TrainingStage, fit

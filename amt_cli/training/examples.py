@@ -8,11 +8,12 @@ import numpy as np
 from numpy.random import Generator
 
 from amt_cli.arrays import Array
-from amt_cli.decoding.inference import OFFSET, ONSET, SOUNDING, VELOCITY, VELOCITY_MEAN, VELOCITY_UNIT, NetworkInput
+from amt_cli.decoding.inference import OFFSET, ONSET, SOUNDING, VELOCITY, VELOCITY_MEAN, VELOCITY_UNIT
 from amt_cli.music.note import Note, without_overlaps
 from amt_cli.music.pitch import HIGHEST, KEYS, LOWEST
 from amt_cli.music.table import NoteTable, note_table
-from amt_cli.spectrogram.partials import STRIDE
+from amt_cli.networks.inputs import NetworkInput
+from amt_cli.networks.partials import STRIDE
 
 T = TypeVar("T")
 

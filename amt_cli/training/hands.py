@@ -11,11 +11,11 @@ from torch.nn import functional
 
 from amt_cli.arrays import Array
 from amt_cli.notation.hands import FEATURES, hand_features, reading_order
-from amt_cli.rendering.chance import pick
-from amt_cli.rendering.playing.interpretation import interpret
-from amt_cli.rendering.playing.metrical_scores import LEFT, RIGHT, SOLO, MetricalScore, read_metrical_scores
 from amt_cli.training.network.loop import TrainingStage
 from amt_cli.training.network.sequences import SILENCES, Design, fit_sequences
+from amt_cli.training.rendering.chance import pick
+from amt_cli.training.rendering.playing.interpretation import interpret
+from amt_cli.training.rendering.playing.metrical_scores import LEFT, RIGHT, SOLO, MetricalScore, read_metrical_scores
 
 _DILATIONS = (1, 2, 4, 8, 1, 3, 6, 16, 2, 12, 32, 1)
 _DESIGN = Design(FEATURES, [0.0], channels=80, dilations=_DILATIONS, examples=5, is_normalised=True, learning_rate=5e-3)

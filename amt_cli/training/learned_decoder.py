@@ -13,16 +13,16 @@ from amt_cli.files.folders import labelled_recordings
 from amt_cli.formats.reading import read_notes
 from amt_cli.methods import find_salience
 from amt_cli.music.pitch import KEYS
-from amt_cli.rendering.chance import pick
+from amt_cli.networks.partials import STRIDE
 from amt_cli.runtime.progress import progress
 from amt_cli.settings import Settings
 from amt_cli.settings_loader import load_settings
-from amt_cli.spectrogram.partials import STRIDE
 from amt_cli.training.corpus import spectrogram_of
 from amt_cli.training.examples import Example, by_length
 from amt_cli.training.network.loop import Objective, Schedule, TrainingStage, fit
 from amt_cli.training.network.note_loss import PRIOR_LOGITS, note_loss
 from amt_cli.training.network.weights import Task, random_stack, with_focus
+from amt_cli.training.rendering.chance import pick
 
 # How often each method is the one that transcribes a recording.
 _METHODS = {"nmf-hsc": 7, "gs-beta-nmf": 5, "dnmf": 4, "amp": 4, "beta-nmd": 1, "harmonic-nmf": 1, "kl-nmf": 1}

@@ -13,12 +13,12 @@ from amt_cli.expression.pedal import DOWN, FEATURES, FRAME_RATE, LIFTING, pedal_
 from amt_cli.music.frame_counts import tally
 from amt_cli.music.performance import Performance, is_down
 from amt_cli.music.table import note_table
-from amt_cli.rendering.chance import pick
-from amt_cli.rendering.playing import compose, guitar
-from amt_cli.rendering.playing.excerpts import Excerpts
 from amt_cli.training.mistakes import with_mistakes
 from amt_cli.training.network.loop import TrainingStage
 from amt_cli.training.network.sequences import Design, fit_sequences
+from amt_cli.training.rendering.chance import pick
+from amt_cli.training.rendering.playing import compose, guitar
+from amt_cli.training.rendering.playing.excerpts import Excerpts
 
 _DESIGN = Design(FEATURES, (0.0, -3.0), channels=64, dilations=(1, 2, 4, 8, 16, 32, 64, 1, 3, 9, 1), examples=4)
 _SECONDS = 16

@@ -11,9 +11,9 @@ from amt_cli.arrays import Array
 from amt_cli.expression.releases import FEATURES, LENGTHS, release_features
 from amt_cli.music.performance import Performance, is_down
 from amt_cli.music.table import NoteTable, note_table
-from amt_cli.rendering.playing.excerpts import Excerpts
 from amt_cli.training.network.loop import TrainingStage
 from amt_cli.training.network.sequences import Design, fit_sequences
+from amt_cli.training.rendering.playing.excerpts import Excerpts
 
 _DESIGN = Design(FEATURES, [0.0] * len(LENGTHS), channels=48, dilations=(1, 2, 4, 8, 1), examples=4)
 _SECONDS, _NOTES = 20, 256  # in an example, at most

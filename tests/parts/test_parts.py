@@ -16,8 +16,8 @@ from amt_cli.evaluation.metrics import evaluate
 from amt_cli.evaluation.songs import drum_scores
 from amt_cli.formats.reading import read_parts
 from amt_cli.parts.assignment import assign, playing_parts
-from amt_cli.rendering.studio.band import BandStudio
-from amt_cli.rendering.studio.clips import Material
+from amt_cli.training.rendering.studio.band import BandStudio
+from amt_cli.training.rendering.studio.clips import Material
 
 SONG, BEAT = ROOT / "examples/song.ogg", 60 / 104
 FIRST_BARS = {"audio.duration": 9.5}

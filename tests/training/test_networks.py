@@ -14,11 +14,11 @@ from amt_cli import Note, notate, transcribe
 from amt_cli.formats.model import read_model
 from amt_cli.formats.tables.writer import to_txt
 from amt_cli.methods import SHIPPED
+from amt_cli.networks.blocks import Network
+from amt_cli.networks.partials import FEATURES, STRIDE, PartialReader
+from amt_cli.networks.sequence import predict
 from amt_cli.runtime.threads import using_threads
 from amt_cli.settings_loader import load_settings
-from amt_cli.solvers.network import Network
-from amt_cli.solvers.sequence import predict
-from amt_cli.spectrogram.partials import FEATURES, STRIDE, PartialReader
 
 torch = pytest.importorskip("torch")
 

@@ -7,10 +7,10 @@ from amt_cli import Note, transcribe
 from amt_cli.evaluation.metrics import evaluate
 from amt_cli.music.note import without_overlaps
 from amt_cli.music.pitch import HIGHEST, frequency
-from amt_cli.rendering.instruments import organ
-from amt_cli.rendering.instruments.banks import Family, SyntheticBank
-from amt_cli.rendering.playing.hymns import hymn
-from amt_cli.rendering.sound import RATE, with_peak
+from amt_cli.training.rendering.instruments import organ
+from amt_cli.training.rendering.instruments.banks import Family, SyntheticBank
+from amt_cli.training.rendering.playing.hymns import hymn
+from amt_cli.training.rendering.sound import RATE, with_peak
 
 SINE = SyntheticBank(partials=1, decay=0, stiffness=0, family=Family.WIND)
 

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from amt_cli.music.table import note_table
-from amt_cli.rendering.playing import band_beats
-from amt_cli.rendering.playing.interpretation import interpret
-from amt_cli.rendering.playing.metrical_scores import BEAT, LEFT, MEZZO, PLAYED_NOTE, RIGHT, MetricalScore
-from amt_cli.rendering.playing.rhythm_section import Grooves
-from amt_cli.rendering.playing.songs import Song, SongBook
+from amt_cli.training.rendering.playing import band_beats
+from amt_cli.training.rendering.playing.interpretation import interpret
+from amt_cli.training.rendering.playing.metrical_scores import BEAT, LEFT, MEZZO, PLAYED_NOTE, RIGHT, MetricalScore
+from amt_cli.training.rendering.playing.rhythm_section import Grooves
+from amt_cli.training.rendering.playing.songs import Song, SongBook
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -20,15 +20,15 @@ from amt_cli.music.note import without_overlaps
 from amt_cli.music.performance import Performance, Press
 from amt_cli.music.pitch import pitch_name
 from amt_cli.music.table import NOTE
-from amt_cli.rendering.instruments.banks import Family, SyntheticBank
-from amt_cli.rendering.instruments.strings import Strings
-from amt_cli.rendering.playing import compose, textures
-from amt_cli.rendering.playing.kern import read_kern
-from amt_cli.rendering.studio import acoustics
-from amt_cli.rendering.studio.clips import Material, Studio
 from amt_cli.settings_loader import load_settings
 from amt_cli.training.dnmf_search import search
 from amt_cli.training.examples import targets
+from amt_cli.training.rendering.instruments.banks import Family, SyntheticBank
+from amt_cli.training.rendering.instruments.strings import Strings
+from amt_cli.training.rendering.playing import compose, textures
+from amt_cli.training.rendering.playing.kern import read_kern
+from amt_cli.training.rendering.studio import acoustics
+from amt_cli.training.rendering.studio.clips import Material, Studio
 
 
 @pytest.fixture

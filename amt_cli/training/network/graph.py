@@ -1,4 +1,4 @@
-"""The networks' graph in PyTorch. solvers/network.py describes it, and runs the same weights in NumPy."""
+"""The networks' graph in PyTorch. networks/blocks.py describes it, and runs the same weights in NumPy."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from amt_cli.arrays import Array
-from amt_cli.solvers.network import FOCUS, NOTICED, WATCHED, focus_of
+from amt_cli.networks.blocks import FOCUS, NOTICED, WATCHED, focus_of
 from amt_cli.training.network.weights import PER_BLOCK
 
 _CELL_MULTIPLE = 128  # in training the focus takes a multiple of this, since each new size costs a new kernel

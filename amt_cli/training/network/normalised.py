@@ -1,4 +1,4 @@
-"""The normalised sequence network in PyTorch. solvers/sequence.py describes it, and runs the same weights in NumPy."""
+"""The normalised sequence network in PyTorch. networks/sequence.py describes it, and runs the same weights in NumPy."""
 
 from collections.abc import Mapping, Sequence
 
@@ -9,7 +9,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from amt_cli.arrays import Array
-from amt_cli.solvers.sequence import LEAST_VARIANCE
+from amt_cli.networks.sequence import LEAST_VARIANCE
 from amt_cli.training.network.graph import Outputs, as_parameter
 from amt_cli.training.network.weights import Task
 

@@ -22,7 +22,7 @@ class Design(NamedTuple):
     channels: int
     dilations: Sequence[int]
     examples: int  # that are joined into one crop, so that each product is worth its overhead
-    is_normalised: bool = False  # solvers/sequence.py describes the two kinds
+    is_normalised: bool = False  # networks/sequence.py describes the two kinds
     learning_rate: float = 4e-3
 
 

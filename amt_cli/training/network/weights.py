@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from amt_cli.arrays import Array
-from amt_cli.solvers.network import FOCUS
+from amt_cli.networks.blocks import FOCUS
 
 PER_BLOCK = ("time", "time_bias", "across", "mix", "mix_across")
 

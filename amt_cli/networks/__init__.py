@@ -1,0 +1,1 @@
+"""Running the small networks: their blocks, what they read, and the shapes of their weights."""

@@ -1,0 +1,144 @@
+"""Scores with their beats, bars and staves, from MusicXML, kern, or MIDI that was written on a grid."""
+
+from bisect import bisect_right
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from amt_cli.arrays import Array
+from amt_cli.files.folders import MIDI_SUFFIXES, files
+from amt_cli.formats.midi.events import time_signatures
+from amt_cli.formats.midi.reader import pitched_channels, read_midi
+from amt_cli.formats.musicxml.reader import PrintedBar, read_score
+from amt_cli.music.signatures import Metre
+from amt_cli.music.table import NOTE, NoteTable, by_onset
+from amt_cli.runtime.errors import InputError
+from amt_cli.training.rendering.playing.kern import read_kern
+
+RIGHT, LEFT, SOLO = range(3)  # who plays a note; SOLO is any part but a piano's two staves
+_FEWEST_NOTES, _FEWEST_BEATS = 40, 16
+_FULL_BARS = 0.7  # the least share; old manuscripts often state one metre and keep another
+_ON_A_LINE = 0.03  # quarter notes
+_ON_THE_GRID = 0.6  # the least share of a MIDI file's onsets that must lie on its twelfths of a quarter or sixteenths
+
+
+PLAYED_NOTE = [*NOTE, ("player", int)]
+BEAT = [
+    ("quarter", float),  # where it begins, in quarter notes
+    ("place", int),  # in its bar, from 0
+    ("bar", int),  # the beats in that bar
+    ("is_compound", bool),
+    ("period", float),  # s, by the score's own tempo; 0 if it states none
+]
+MEZZO = 72.0  # velocity
+ON_THE_BEAT = 0.02  # beats from it
+TICKS = 48  # in a beat; onsets on one are together
+
+
+class MetricalScore(NamedTuple):
+    notes: NoteTable  # of PLAYED_NOTE, by onset, with times in beats
+    beats: Array  # of BEAT
+
+
+def read_metrical_scores(source: Path) -> list[MetricalScore]:
+    """Those under a folder that have a regular metre."""
+    scores = []
+    for path in files(source):
+        if path.suffix.lower() in (".mxl", ".musicxml"):
+            scores.append(_from_musicxml(path))
+        elif path.suffix.lower() == ".krn":
+            scores.append(_from_kern(path))
+        elif path.suffix.lower() in MIDI_SUFFIXES:
+            scores.append(_from_midi(path))
+    usable = [s for s in scores if s and len(s.notes) >= _FEWEST_NOTES and len(s.beats) >= _FEWEST_BEATS]
+    if not usable:
+        raise InputError(f"{source}: holds no scores with a regular metre")
+    return usable
+
+
+def _from_musicxml(path: Path) -> MetricalScore | None:
+    score = read_score(path)
+    keyboards = {note.part for note in score.notes if note.staff}
+    rows = [
+        (note.onset, note.offset, note.pitch, MEZZO, min(note.staff, LEFT) if note.part in keyboards else SOLO)
+        for note in score.notes
+    ]
+    return _in_beats(np.array(rows, PLAYED_NOTE), score.bars, score.tempi)
+
+
+def _from_kern(path: Path) -> MetricalScore | None:
+    """The two lowest staves are the keyboard's."""
+    notes, bars = read_kern(path)
+    rows = [(note.onset, note.offset, note.pitch, MEZZO, (LEFT, RIGHT, SOLO)[min(note.staff, 2)]) for note in notes]
+    is_regular = np.mean([abs(bar.length - bar.metre.bar) < 1e-3 for bar in bars] or 0) > _FULL_BARS
+    return _in_beats(np.array(rows, PLAYED_NOTE), bars, {}) if is_regular else None
+
+
+def _in_beats(notes: NoteTable, bars: list[PrintedBar], tempi: Mapping[float, float]) -> MetricalScore | None:
+    """From times in quarter notes. `tempi` are in quarter notes a minute, by where each begins."""
+    beats = np.array(list(_beats(bars, tempi)), BEAT)
+    if len(beats) < 2:
+        return None
+    notes = notes[(notes["onset"] >= beats["quarter"][0]) & (notes["onset"] <= beats["quarter"][-1])]
+    for time in "onset", "offset":
+        notes[time] = np.interp(notes[time], beats["quarter"], np.arange(len(beats)))
+    return MetricalScore(by_onset(notes), beats)
+
+
+def _beats(bars: list[PrintedBar], tempi: Mapping[float, float]) -> Iterator[tuple[float, int, int, bool, float]]:
+    """A short bar is the end of a whole one if it is the first, or follows another short one."""
+    was_short, changes = True, sorted(tempi)
+    for start, length, metre in bars:
+        whole = float(metre.bar)
+        is_short = length < whole - 1e-3
+        origin = start + length - whole if is_short and was_short else start
+        passed = bisect_right(changes, start + 1e-3)
+        period = 60 * float(metre.beat) / tempi[changes[passed - 1]] if passed else 0.0
+        for place in range(metre.beats):
+            if start - 1e-3 <= (quarter := origin + place * float(metre.beat)) < start + length - 1e-3:
+                yield quarter, place, metre.beats, metre.is_compound, period
+        was_short = is_short and not was_short
+
+
+def _from_midi(path: Path) -> MetricalScore | None:
+    """None unless it has one metre, and was written on a grid."""
+    events = read_midi(path)
+    parts = pitched_channels(events)
+    metres = {metre for _, metre in time_signatures(events)} or {Metre(4, 4)}
+    if len(metres) > 1 or not parts:
+        return None
+    metre = Metre(4, 4) if min(metres).numerator == 1 else min(metres)
+    players = (RIGHT, LEFT) if len(parts) == 2 else [SOLO] * len(parts)
+    rows = [
+        (key.onset, key.offset, key.pitch, MEZZO, player)
+        for part, player in zip(parts, players, strict=True)
+        for key in part.keys
+    ]
+    notes, (seconds, quarters) = np.array(rows, PLAYED_NOTE), np.array([event[:2] for event in events]).T
+    for time in "onset", "offset":
+        notes[time] = np.interp(notes[time], seconds, quarters)
+
+    bar = float(metre.bar)
+    phase = _first_bar_line(notes, bar)
+    off_the_grid = np.minimum(*(_distance(notes["onset"] - phase, slot) for slot in (1 / 4, 1 / 6)))
+    if np.mean(off_the_grid < _ON_A_LINE) < _ON_THE_GRID:
+        return None
+    starts = np.arange(phase - bar, notes["offset"].max() + bar, bar).tolist()
+    starts = starts[bisect_right(starts, notes["onset"].min() + _ON_A_LINE) - 1 :]
+    return _in_beats(notes, [PrintedBar(start, bar, metre) for start in starts], {})
+
+
+def _first_bar_line(notes: NoteTable, bar: float) -> float:
+    """MIDI does not mark a lead-in, so the bar lines are put where the longest and lowest notes begin."""
+    onsets, offsets, pitches = notes["onset"], notes["offset"], notes["pitch"]
+    weights = np.minimum(offsets - onsets, bar) * np.where(pitches < np.quantile(pitches, 0.25), 2, 1)
+    phases = np.arange(0, bar, 1 / 48)
+    fits = np.array([weights @ (_distance(onsets - phase, bar) < _ON_A_LINE) for phase in phases])
+    return float(np.median(phases[fits == fits.max()]))
+
+
+def _distance(values: Array, period: float) -> Array:
+    """From the nearest multiple of `period`."""
+    return np.abs((values + period / 2) % period - period / 2)
