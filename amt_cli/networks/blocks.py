@@ -12,6 +12,9 @@ an output depends only on the `reach` steps either side of it, and blocks of ste
 A network may have a second, wider stack of blocks, the focus. It runs on only those cells, a key at a step, where
 the first stack finds anything at all: about one in ten. To it the other cells are zero, and they keep the first
 stack's outputs.
+
+In a network for live sound, `looks_ahead` says which blocks read the future. The others read h at t - 2d, t - d and t,
+and a cell stays in focus for the step after it was noticed. networks/causal.py runs that kind, a step at a time.
 """
 
 from collections.abc import Mapping
@@ -55,7 +58,7 @@ def focus_of(weights: Mapping[str, Array]) -> dict[str, Array]:
     return {name.removeprefix(FOCUS): array for name, array in weights.items() if name.startswith(FOCUS)}
 
 
-class _Stack:
+class Stack:
     def __init__(self, weights: Mapping[str, Array]) -> None:
         w = self.weights = {name: array.astype(np.float32) for name, array in weights.items()}
         dilations = [int(dilation) for dilation in weights["dilations"]]
@@ -73,8 +76,8 @@ class _Stack:
 
 class Network:
     def __init__(self, weights: Mapping[str, Array]) -> None:
-        self._first = _Stack({name: weights[name] for name in SHAPES})
-        self._focus = _Stack(focus) if (focus := focus_of(weights)) else None
+        self._first = Stack({name: weights[name] for name in SHAPES})
+        self._focus = Stack(focus) if (focus := focus_of(weights)) else None
         self._focus_reach = self._focus.reach + 1 if self._focus else 0
         self.reach = self._first.reach + self._focus_reach
 
@@ -116,7 +119,7 @@ def _dense_block(h: Array, dilation: int, time: Array, toeplitz: Array, mix: Arr
     return h[:, :steps]
 
 
-def _focused(stack: _Stack, features: Array, stream: Array, steps: Array, keys: Array, grid: tuple[int, ...]) -> Array:
+def _focused(stack: Stack, features: Array, stream: Array, steps: Array, keys: Array, grid: tuple[int, ...]) -> Array:
     """The second stack's logits, (outputs, stride, cells), for the cells at `steps` and `keys` of a grid."""
     w, cells = stack.weights, len(steps)
     channels, shared = w["mix_across"].shape[1:]

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amt_cli.arrays import Array, running_max, running_mean
+from amt_cli.arrays import TINY, Array, running_max, running_mean
 from amt_cli.networks.blocks import Network
 from amt_cli.networks.partials import STRIDE
 from amt_cli.runtime.threads import spans, thread_map
 from amt_cli.spectrogram import Spectrogram
 
 STEPS_PER_DB = 2.5  # of velocity
-QUIETEST = 10 ** (-45 / 20)  # passages further under the piece's level are not brought up in full
+_QUIETEST = 10 ** (-45 / 20)  # passages further under the piece's level are not brought up in full
 
 
 class NetworkInput(NamedTuple):
@@ -36,7 +36,7 @@ class NetworkInput(NamedTuple):
         it is, so a loud passage holds down only the first second of a quiet one.
         """
         second = round(1 / self.hop)
-        level = np.log(np.maximum(self.loudness, QUIETEST * self.level))
+        level = np.log(np.maximum(self.loudness, _QUIETEST * self.level))
         closed = -running_max(-running_max(level, 2 * second), 2 * second)
         return np.exp(running_mean(running_max(closed, 3 * second // 4), second // 2))
 
@@ -69,3 +69,22 @@ def logits_by_block(
 def blocks_of(frames: int, steps: int) -> list[slice]:
     """Frames in blocks of at most so many whole steps."""
     return [slice(STRIDE * span.start, min(STRIDE * span.stop, frames)) for span in spans(-(-frames // STRIDE), steps)]
+
+
+class LevelFollower:
+    """The local level of sound that is still arriving: it rises soon after the sound does, and sinks slowly."""
+
+    FLOOR = -50.0  # dB of full scale. A quiet room is not brought up any further
+    _RISE, _FALL = 0.08, 3.0  # s, and dB a second
+
+    def __init__(self, hop: float) -> None:
+        self._hop, self._peak, self._level = hop, self.FLOOR, self.FLOOR
+
+    def __call__(self, loudness: Array) -> Array:
+        """The level at each of the next frames, from their norms."""
+        levels = []
+        for decibels in (20 * np.log10(loudness + TINY)).tolist():
+            self._peak = max(decibels, self._peak - self._FALL * self._hop, self.FLOOR)
+            self._level += (self._peak - self._level) * self._hop / self._RISE
+            levels.append(self._level)
+        return 10 ** (np.array(levels, np.float32) / 20)

@@ -65,8 +65,8 @@ class Erb:
         self.frequencies, self.attack_frequencies = main[0], attack[0]
         self._spacings = main[1]
         self._rate, self._hop = settings.rate, settings.hop_samples
-        self._centres, self._widths = np.hstack([main, attack])
-        self._margin_frames = int(np.ceil(0.5 / self._widths.min() * self._rate / self._hop)) + 2
+        self.centres, self.widths = np.hstack([main, attack])
+        self._margin_frames = int(np.ceil(0.5 / self.widths.min() * self._rate / self._hop)) + 2
         self._fft_frames = _FFT_FRAMES * -(-4 * self._margin_frames // _FFT_FRAMES)
         self.frames = self._fft_frames - 2 * self._margin_frames
         self.margin = self._margin_frames * self._hop
@@ -81,13 +81,13 @@ class Erb:
         """Compute the weights, which depend only on the block length."""
         seconds = self._fft_frames * self._hop / self._rate
         choices = np.sort(np.outer([2, 3], 2 ** np.arange(14)).ravel())
-        needed = 2 * _REACH * self._widths * seconds / self._fft_frames
+        needed = 2 * _REACH * self.widths * seconds / self._fft_frames
         samples_per_frame = choices[np.searchsorted(choices, needed)]
         for samples in sorted(set(samples_per_frame.tolist())):
             rows, length = np.flatnonzero(samples_per_frame == samples), samples * self._fft_frames
-            first = np.maximum(np.round(self._centres[rows] * seconds).astype(int) - length // 2, 0)
-            lowest = ((first / seconds - self._centres[rows]) / self._widths[rows]).astype(np.float32)
-            step = (1 / seconds / self._widths[rows]).astype(np.float32)
+            first = np.maximum(np.round(self.centres[rows] * seconds).astype(int) - length // 2, 0)
+            lowest = ((first / seconds - self.centres[rows]) / self.widths[rows]).astype(np.float32)
+            step = (1 / seconds / self.widths[rows]).astype(np.float32)
             u = lowest[:, None] + step[:, None] * np.arange(length, dtype=np.float32)
             half_sample = np.exp(1j * np.pi * np.arange(length) / length)  # centres the samples in frames
             gain = (2 * length / np.sqrt(samples) * half_sample).astype(np.complex64)
@@ -97,7 +97,7 @@ class Erb:
         """One channel's block, with its margins, to energy: (rows, frames)."""
         spectrum = np.fft.rfft(samples, norm="forward")
         spectrum = np.pad(spectrum, (0, self._batches[-1].weights.shape[1]))
-        power = np.empty((len(self._centres), self._fft_frames), np.float32)
+        power = np.empty((len(self.centres), self._fft_frames), np.float32)
         for rows, first_bins, weights in self._batches:
             bins = sliding_window_view(spectrum, weights.shape[1])[first_bins]
             bins *= weights

@@ -23,13 +23,22 @@ _NEAR_THE_EDGE = 0.36  # semitones from 440 Hz; 432 Hz, which some choose, lies 
 
 def estimate_tuning(spectrogram: Spectrogram, survey: Array) -> float:
     """The frequency (Hz) of A4, within a quarter-tone of 440. `survey` is a sample of the frames."""
-    of_peaks = _mean_deviation(survey, spectrogram.frequencies)
-    of_centres = _mean_deviation(*_blurred_spectra(spectrogram))
+    of_peaks = mean_deviation(survey, spectrogram.frequencies)
+    of_centres = mean_deviation(*_blurred_spectra(spectrogram))
     agree = abs(np.angle(of_peaks * of_centres.conjugate())) < 2 * np.pi * _AGREEMENT
     mean = of_peaks if agree or abs(of_peaks) > abs(of_centres) else of_centres
     if max(abs(of_peaks), abs(of_centres)) < _LEAST_CONSISTENCY:
         return CONCERT_PITCH
-    semitones = np.angle(mean) / (2 * np.pi)
+    return _at_angle(mean)
+
+
+def tuning_of(deviation: complex) -> float:
+    """A4 (Hz) from a `mean_deviation`. It is 440 if the partials do not agree."""
+    return _at_angle(deviation) if abs(deviation) >= _LEAST_CONSISTENCY else CONCERT_PITCH
+
+
+def _at_angle(deviation: complex) -> float:
+    semitones = np.angle(deviation) / (2 * np.pi)
     return round(float(CONCERT_PITCH * 2 ** (semitones / 12)), 1)
 
 
@@ -39,7 +48,7 @@ def other_reading(tuning: float) -> float | None:
     return round(float(tuning * 2 ** (-np.sign(semitones) / 12)), 1) if abs(semitones) > _NEAR_THE_EDGE else None
 
 
-def _mean_deviation(spectra: Array, frequencies: Array) -> complex:
+def mean_deviation(spectra: Array, frequencies: Array) -> complex:
     """The peaks' mean on a circle of one semitone. Its length, 0 to 1, says how well they agree."""
     inner, strongest = spectra[1:-1], spectra.max(axis=0)
     usable = (frequencies[1:-1] > _BAND[0]) & (frequencies[1:-1] < _BAND[1])

@@ -14,11 +14,11 @@ from amt_cli.runtime.threads import using_threads
 from amt_cli.training import checkpoint_of
 from amt_cli.training.network.loop import TrainingStage
 
+_NAMES = ("pedal", "releases", "beats", "hands", "learned-decoder", "song-net", "drum-net", "live-net")
+
 
 @click.command()
-@click.argument(
-    "name", type=click.Choice(["pedal", "releases", "beats", "hands", "learned-decoder", "song-net", "drum-net"])
-)
+@click.argument("name", type=click.Choice(_NAMES))
 @click.argument("output", type=Path)
 @click.argument("sources", type=Path, nargs=-1, required=True)
 @click.option("--steps", type=click.IntRange(1), required=True)
@@ -30,7 +30,8 @@ def main(name: str, output: Path, sources: tuple[Path, ...], steps: int, model: 
     trainer = import_module(f"amt_cli.training.{name.replace('-', '_')}")
     stage = TrainingStage(steps, checkpoint_of(output), read_model(model).arrays if model else None, seed)
     with using_threads():
-        write_model(output, Model(name, {}, trainer.train(sources, stage)))
+        front_end = trainer.front_end() if hasattr(trainer, "front_end") else {}
+        write_model(output, Model(name, front_end, trainer.train(sources, stage)))
     stage.checkpoint.unlink()
 
 

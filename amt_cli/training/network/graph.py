@@ -24,6 +24,8 @@ class Block(nn.Module):
     def __init__(self, weights: Mapping[str, Array], index: int) -> None:
         super().__init__()
         self.dilation = int(weights["dilations"][index])
+        looks_ahead = "looks_ahead" not in weights or weights["looks_ahead"][index]
+        self.earliest = -self.dilation * (1 if looks_ahead else 2)  # of the three steps that it reads
         self.time = as_parameter(weights["time"][index].reshape(len(weights["stem"]), -1))
         self.time_bias = as_parameter(weights["time_bias"][index])
         self.across = as_parameter(weights["across"][index])
@@ -34,8 +36,9 @@ class Block(nn.Module):
     def dense(self, h: Tensor) -> Tensor:
         """h is (steps, keys, channels). Time is padded with zeros, to use all of a short crop."""
         shared, d = len(self.across), self.dilation
-        padded = functional.pad(h, (0, 0, 0, 0, d, d))
-        u = functional.linear(torch.cat([padded[: -2 * d], h, padded[2 * d :]], 2), self.time, self.time_bias).relu()
+        padded = functional.pad(h, (0, 0, 0, 0, -self.earliest, 2 * d + self.earliest))
+        inputs = torch.cat([padded[: -2 * d], padded[d:-d], padded[2 * d :]], 2)
+        u = functional.linear(inputs, self.time, self.time_bias).relu()
         if self.keys == 1:
             return h + self._mixed(u, u[..., :shared] * self.across[:, 0].to(u.dtype))
         v = u[..., :shared].permute(2, 0, 1).contiguous() @ self._toeplitz(u.dtype)
@@ -63,7 +66,8 @@ class Block(nn.Module):
 class Stack(nn.Module):
     def __init__(self, weights: Mapping[str, Array]) -> None:
         super().__init__()
-        for name in sorted(weights.keys() - {"dilations", *PER_BLOCK}):
+        self.shape = {name: np.array(weights[name]) for name in ("dilations", "looks_ahead") if name in weights}
+        for name in sorted(weights.keys() - {*self.shape, *PER_BLOCK}):
             self.register_parameter(name, as_parameter(weights[name]))
         self.blocks = nn.ModuleList(Block(weights, index) for index in range(len(weights["dilations"])))
 
@@ -81,11 +85,11 @@ class Stack(nn.Module):
         h = functional.linear(features.flatten(0, 1).index_select(0, cells), self.stem)
         h = h + functional.linear(stream.flatten(0, 1).index_select(0, cells), self.entry)
         h = h + self.stem_bias.T.index_select(0, cells % keys).to(h.dtype)
-        margin = keys * max(block.dilation for block in self.blocks)
+        margin = 2 * keys * max(block.dilation for block in self.blocks)
         row_at = torch.full((steps * keys + 2 * margin,), len(cells))
         row_at[cells + margin] = torch.arange(len(cells))
         for block in self.blocks:
-            taps = row_at[cells[:, None] + margin + keys * block.dilation * torch.arange(-1, 2)]
+            taps = row_at[cells[:, None] + margin + keys * (block.earliest + block.dilation * torch.arange(3))]
             h = block.focused(h, taps.flatten(), cells, steps)
         return self._logits(h)
 
@@ -99,7 +103,7 @@ class Stack(nn.Module):
         for name in PER_BLOCK:
             arrays[name] = np.stack([getattr(block, name).detach().numpy() for block in self.blocks])
         arrays["time"] = arrays["time"].reshape(len(self.blocks), len(self.stem), 3, -1)
-        return {"dilations": np.array([block.dilation for block in self.blocks]), **arrays}
+        return self.shape | arrays
 
 
 class Outputs(NamedTuple):
@@ -127,7 +131,9 @@ class Graph(nn.Module):
 
     def _cells_in_focus(self, logits: Tensor) -> Tensor:
         strongest = logits[:, :, :WATCHED].amax((2, 3))
-        nearby = functional.max_pool1d(strongest.T, 3, stride=1, padding=1).T.flatten()
+        steps_ahead = 0 if "looks_ahead" in self.first.shape else 1
+        padded = functional.pad(strongest.T, (1, steps_ahead), value=-torch.inf)
+        nearby = functional.max_pool1d(padded, 2 + steps_ahead, stride=1).T.flatten()
         count = int((nearby > NOTICED).sum())
         if self.training:
             count = min(count, int(_MOST_IN_FOCUS * len(nearby)))
