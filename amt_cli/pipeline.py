@@ -10,7 +10,7 @@ import numpy as np
 from msgspec.structs import replace as changed
 
 from amt_cli.audio import Recording, Source, open_audio
-from amt_cli.decoding.learned_decoder import learned_events
+from amt_cli.decoding.learned_decoder import learned_salience
 from amt_cli.decoding.rules import find_notes
 from amt_cli.decoding.salience import Salience
 from amt_cli.expression.bends import find_bends
@@ -24,7 +24,7 @@ from amt_cli.music.note import Note
 from amt_cli.music.part import BASS, DRUMS, SONG_PARTS, VOICE, Part, merged, song_part, with_unique_names
 from amt_cli.music.performance import Performance
 from amt_cli.music.pitch import KEYS
-from amt_cli.parts.song import Song, hears_a_kit, sample_for_a_kit
+from amt_cli.parts.song import Mix, hears_a_kit, sample_for_a_kit
 from amt_cli.piece import Piece
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import InputError, SettingsError, suggestion
@@ -85,12 +85,12 @@ def run(source: Source, settings: Settings, rate: float | None = None, threads: 
             spectrogram = analyse(stream, settings.spectrogram, settings.audio, _waveform_for(settings))
         if not spectrogram.frames:
             raise InputError(f"{stream.name}: holds no samples")
-        salience, events = _saliences(spectrogram, settings)
+        salience, edges = _saliences(spectrogram, settings)
         result = Transcription([], salience.values, settings.method, [], spectrogram, **_described(source, settings))
         if settings.names_parts or _follows_one_part(settings):
-            result = _with_parts(result, events, settings)
+            result = _with_parts(result, edges, settings)
         else:
-            played = _with_bends(Performance(find_notes(events, spectrogram, settings.notes)), spectrogram, settings)
+            played = _with_bends(Performance(find_notes(edges, spectrogram, settings.notes)), spectrogram, settings)
             result = replace(result, **vars(played), has_drums=hears_a_kit(spectrogram.waveform))
         warnings = [*dict.fromkeys(stream.warnings), *_doubts(result, settings)]
         result = replace(result, warnings=warnings, recording=Recording(source, rate, settings.audio))
@@ -119,10 +119,10 @@ def _waveform_for(settings: Settings) -> Waveform | None:
     return sample_for_a_kit(settings.spectrogram.rate)
 
 
-def _with_parts(result: Transcription, events: Salience, settings: Settings) -> Transcription:
+def _with_parts(result: Transcription, edges: Salience, settings: Settings) -> Transcription:
     spectrogram, wanted = result.spectrogram, settings.notes
     any_notes = changed(wanted, max_polyphony=None, range=NoteSettings().range) if settings.instrument else wanted
-    song = Song(spectrogram, find_notes(events, spectrogram, any_notes), wanted)
+    song = Mix(spectrogram, find_notes(edges, spectrogram, any_notes), wanted)
     if settings.instrument == DRUMS:
         return result.with_parts([song_part(DRUMS, song.drums.strokes(wanted.sensitivity))])
     if settings.instrument:
@@ -130,7 +130,7 @@ def _with_parts(result: Transcription, events: Salience, settings: Settings) -> 
             line = song.line(settings.instrument)
         else:
             is_a_singer = wanted.sung and song.playing == [VOICE]
-            line = Performance(song.lone_voice() if is_a_singer else find_notes(events, spectrogram, wanted))
+            line = Performance(song.lone_voice() if is_a_singer else find_notes(edges, spectrogram, wanted))
         return replace(result, **vars(_with_bends(line, spectrogram, settings)), has_drums=bool(song.strokes))
 
     def with_bends(part: Part) -> Part:
@@ -153,8 +153,8 @@ def _saliences(spectrogram: Spectrogram, settings: Settings) -> tuple[Salience, 
     salience = find_salience(spectrogram, settings)
     if wanted.rule != "learned":
         return (smooth := salience.smoothed(wanted.smoothing)), smooth
-    events = learned_events(salience, spectrogram, shipped_weights("learned-decoder"))
-    return salience.smoothed(wanted.smoothing), events
+    edges = learned_salience(salience, spectrogram, shipped_weights("learned-decoder"))
+    return salience.smoothed(wanted.smoothing), edges
 
 
 def read_piece(

@@ -12,7 +12,7 @@ from amt_cli.arrays import Array
 from amt_cli.audio import mp3
 from amt_cli.audio.headers import Header
 from amt_cli.audio.stream import DAMAGED, Stream, in_blocks, one_after_another
-from amt_cli.audio.timeline import MOST_SILENCE, Piece, on_time
+from amt_cli.audio.timeline import MOST_SILENCE, Packet, on_time
 from amt_cli.audio.window import size_of
 from amt_cli.runtime.errors import InputError
 
@@ -113,7 +113,7 @@ def _frames(container: InputContainer, track: av.AudioStream, stream: Stream) ->
             stream.warnings.append(DAMAGED)
 
 
-def _pieces(container: InputContainer, track: av.AudioStream, stream: Stream) -> Iterator[Piece]:
+def _pieces(container: InputContainer, track: av.AudioStream, stream: Stream) -> Iterator[Packet]:
     """Frames as (samples, channels) floats, in the track's first layout and rate even if those change."""
     origin, frames_late = _origin(container), _frames_late(container, track)
     layout, form, converter = track.codec_context.layout, None, None
@@ -123,15 +123,15 @@ def _pieces(container: InputContainer, track: av.AudioStream, stream: Stream) ->
             converter = av.AudioResampler("flt", layout, int(stream.rate))
         time = None if frame.time is None else frame.time - origin - frames_late * frame.samples / frame.rate
         for converted in converter.resample(frame):
-            yield Piece(time, converted.to_ndarray().reshape(converted.samples, -1))
+            yield Packet(time, converted.to_ndarray().reshape(converted.samples, -1))
 
 
-def _from_time_zero(pieces: Iterator[Piece], rate: float) -> Iterator[Piece]:
+def _from_time_zero(pieces: Iterator[Packet], rate: float) -> Iterator[Packet]:
     """Sound that is stamped before zero is an encoder's priming. FFmpeg drops it only where a header says so."""
     for time, samples in pieces:
         early = 0 if time is None or time < -_MOST_PRIMING else max(round(-time * rate), 0)
         if early < len(samples):
-            yield Piece(time if time is None else time + early / rate, samples[early:])
+            yield Packet(time if time is None else time + early / rate, samples[early:])
             break
     yield from pieces
 

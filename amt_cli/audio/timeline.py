@@ -10,31 +10,31 @@ import numpy as np
 from amt_cli.arrays import Array
 from amt_cli.audio.stream import BLOCK, Stream
 
-_LOOKAHEAD, _FEWEST_WITNESSES = 24, 3  # pieces; a jump counts only if those that follow keep to it
+_LOOKAHEAD, _FEWEST_WITNESSES = 24, 3  # packets; a jump counts only if those that follow keep to it
 _SHORTEST_GAP = 0.015  # s; timestamps are rounded, and those of live recordings jitter
 _SHORTEST_LAST_GAP, _AMPLE = 0.1, 0.4  # s; the same near the end, where less than so much sound follows
 _RESTART = 0.2  # s by which timestamps must run back to have started anew
 MOST_SILENCE = 900.0  # s that gaps may add, beyond the length of the sound itself
 
 
-class Piece(NamedTuple):
+class Packet(NamedTuple):
     time: float | None  # s on the player's clock
     samples: Array
 
 
-def on_time(pieces: Iterable[Piece], stream: Stream, longest_gap: float) -> Iterator[Array]:
-    """The pieces with silence in their gaps. No sound is dropped, and a wild jump is closed up with a warning."""
+def on_time(packets: Iterable[Packet], stream: Stream, longest_gap: float) -> Iterator[Array]:
+    """The packets with silence in their gaps. No sound is dropped, and a wild jump is closed up with a warning."""
     waiting: deque[tuple[float | None, Array]] = deque()  # each with its timestamp less the sound before it
     heard = 0  # samples
     silence = shift = 0.0  # s: that has been put in, and that timestamps have jumped without it
-    for piece in chain(pieces, repeat(None, _LOOKAHEAD)):
-        if piece:
-            waiting.append((None if piece.time is None else piece.time - heard / stream.rate, piece.samples))
-            heard += len(piece.samples)
-        if not waiting or (piece and len(waiting) < _LOOKAHEAD):
+    for packet in chain(packets, repeat(None, _LOOKAHEAD)):
+        if packet:
+            waiting.append((None if packet.time is None else packet.time - heard / stream.rate, packet.samples))
+            heard += len(packet.samples)
+        if not waiting or (packet and len(waiting) < _LOOKAHEAD):
             continue
         leads = [lead - silence - shift for lead, _ in waiting if lead is not None]
-        is_well_attested = piece or sum(len(samples) for _, samples in waiting) > _AMPLE * stream.rate
+        is_well_attested = packet or sum(len(samples) for _, samples in waiting) > _AMPLE * stream.rate
         shortest_gap = _SHORTEST_GAP if is_well_attested else _SHORTEST_LAST_GAP
         _, samples = waiting.popleft()
         if len(leads) >= _FEWEST_WITNESSES and max(leads) < -_RESTART:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from amt_cli.arrays import Array, sigmoid
-from amt_cli.decoding.salience import Events, Salience
+from amt_cli.decoding.salience import NoteEdges, Salience
 from amt_cli.music.pitch import KEYS
 from amt_cli.networks.blocks import Network
 from amt_cli.networks.inputs import STEPS_PER_DB, NetworkInput, blocks_of, logits_by_block
@@ -27,16 +27,16 @@ def dynamics(level: float, mezzo_level: float = MEZZO_LEVEL, most: float = LEVEL
 def run_network(
     network: Network, source: NetworkInput, features: Callable[[Array], Array], louder: float, block: int
 ) -> Salience:
-    """The probability that each key sounds, with its events. `louder` is added to the velocities."""
+    """The probability that each key sounds, with its edges. `louder` is added to the velocities."""
     frames, (_, hidden_velocity) = len(source.audible), source.normalisation()
     blocks = [span for span in blocks_of(frames, block) if source.audible[span].any()]
     sounding = np.zeros((KEYS, frames), np.float32)
-    events = Events(*(np.zeros((KEYS, frames), kind) for kind in (np.float16, np.float16, np.uint8)))
+    edges = NoteEdges(*(np.zeros((KEYS, frames), kind) for kind in (np.float16, np.float16, np.uint8)))
     predictions = progress(logits_by_block(network, source, features, blocks), "finding notes", len(blocks))
     for span, outputs in zip(blocks, predictions, strict=True):
         outputs[:VELOCITY] = sigmoid(outputs[:VELOCITY]) * source.audible[span]
         outputs[VELOCITY] = VELOCITY_MEAN + VELOCITY_UNIT * outputs[VELOCITY] + hidden_velocity[span] + louder
         sounding[:, span] = outputs[SOUNDING]
-        events.onsets[:, span], events.offsets[:, span] = outputs[ONSET], outputs[OFFSET]
-        events.velocities[:, span] = outputs[VELOCITY].round().clip(0, 127)
-    return Salience(sounding, source.hop, events=events)
+        edges.onsets[:, span], edges.offsets[:, span] = outputs[ONSET], outputs[OFFSET]
+        edges.velocities[:, span] = outputs[VELOCITY].round().clip(0, 127)
+    return Salience(sounding, source.hop, edges=edges)

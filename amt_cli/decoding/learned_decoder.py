@@ -27,8 +27,8 @@ _MEAN_GAIN = 8  # few keys sound at once, so their mean is small
 _BLOCK = 352  # steps
 
 
-def learned_events(salience: Salience, spectrogram: Spectrogram, weights: Mapping[str, Array]) -> Salience:
-    """The probability that each key sounds, with its events, at `HOP`."""
+def learned_salience(salience: Salience, spectrogram: Spectrogram, weights: Mapping[str, Array]) -> Salience:
+    """The probability that each key sounds, with its edges, at `HOP`."""
     source = salience_input(salience, spectrogram)
     return run_network(Network(weights), source, key_features, dynamics(spectrogram.level), _BLOCK)
 

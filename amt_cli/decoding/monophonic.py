@@ -67,7 +67,7 @@ def _trust(track: PitchTrack, hop: float) -> Array:
 
 def presence_of(salience: Salience) -> Array:
     """0 to 1 for each key and frame. A network's is that already; a level counts against the strongest key nearby."""
-    if salience.events:
+    if salience.edges:
         return salience.values
     strongest = salience.values.max(axis=0)
     floor = _FAINT * running_max(strongest, round(_PASSAGE / salience.hop)) + TINY

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from amt_cli.arrays import Array, peaks, runs, vertex
-from amt_cli.decoding.salience import Events
+from amt_cli.decoding.salience import NoteEdges
 from amt_cli.music.note import Note
 from amt_cli.music.pitch import LOWEST
 from amt_cli.settings import NoteSettings
@@ -35,15 +35,15 @@ class Onsets(NamedTuple):
     confidence: Array
 
 
-def network_notes(sounding: Array, events: Events, hop: float, settings: NoteSettings) -> Iterator[Note]:
+def network_notes(sounding: Array, edges: NoteEdges, hop: float, settings: NoteSettings) -> Iterator[Note]:
     """`sounding` is (88, frames) of probabilities."""
-    candidates = [find_onsets(*rows, hop) for rows in zip(events.onsets, sounding, strict=True)]
+    candidates = [find_onsets(*rows, hop) for rows in zip(edges.onsets, sounding, strict=True)]
     threshold = _threshold(np.concatenate([onsets.confidence for onsets in candidates]), settings)
     for pitch in settings.pitches:
         key = pitch - LOWEST
         onsets = candidates[key].frames[candidates[key].confidence > threshold]
-        offsets = _offsets(onsets, sounding[key], events.offsets[key].astype(np.float32), settings.sounding)
-        velocities = events.velocities[key].take(np.round(onsets).astype(int), mode="clip").clip(1)
+        offsets = _offsets(onsets, sounding[key], edges.offsets[key].astype(np.float32), settings.sounding)
+        velocities = edges.velocities[key].take(np.round(onsets).astype(int), mode="clip").clip(1)
         for onset, offset, velocity in zip(onsets.tolist(), offsets.tolist(), velocities.tolist(), strict=True):
             yield Note((onset + 0.5) * hop, (max(offset, onset + _SHORTEST) + 0.5) * hop, pitch, velocity)
 

@@ -25,16 +25,16 @@ def find_notes(salience: Salience, spectrogram: Spectrogram, settings: NoteSetti
         presence = retimed(presence_of(salience), salience.hop, spectrogram.hop)
         line = decode_line(notes, presence, spectrogram, settings, SUNG if settings.sung else PLAYED)
         return tidied(line, spectrogram.duration, settings)
-    if settings.rule == "network" and salience.events:
-        notes = without_beating(notes, salience.events.onsets, spectrogram)
+    if settings.rule == "network" and salience.edges:
+        notes = without_beating(notes, salience.edges.onsets, spectrogram)
     if settings.max_polyphony:
         return tidied(at_most(settings.max_polyphony, notes, salience), spectrogram.duration, settings)
     return notes
 
 
 def _by_rule(salience: Salience, spectrogram: Spectrogram, settings: NoteSettings) -> Iterable[Note]:
-    if settings.rule in ("network", "learned") and salience.events:
-        return network_notes(salience.values, salience.events, salience.hop, settings)
+    if settings.rule in ("network", "learned") and salience.edges:
+        return network_notes(salience.values, salience.edges, salience.hop, settings)
     if settings.rule == "tracker":
         return tracked_notes(salience.amplitudes, attack_strength(spectrogram), salience.hop, settings)
     return threshold_notes(salience.values, salience.hop, settings)

@@ -7,8 +7,8 @@ import numpy as np
 from amt_cli.arrays import Array, running_mean
 
 
-class Events(NamedTuple):
-    """A network's further outputs, each (88, frames)."""
+class NoteEdges(NamedTuple):
+    """Where a network hears notes begin and end, and how hard they are struck: each (88, frames)."""
 
     onsets: Array  # probabilities
     offsets: Array  # probabilities
@@ -19,7 +19,7 @@ class Salience(NamedTuple):
     values: Array  # (88, frames), linear; row 0 is MIDI 21
     hop: float  # s; frame n is centred at (n + 1/2) hop
     levels: Array | None = None  # each key's amplitude for decoding, where the values will not serve
-    events: Events | None = None
+    edges: NoteEdges | None = None
 
     @property
     def amplitudes(self) -> Array:

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from amt_cli.arrays import Array
-from amt_cli.metre.activations import BAR_LENGTHS, DIVISION, PLACE, PLACES, Activations
+from amt_cli.metre.beat_net import BAR_LENGTHS, DIVISION, PLACE, PLACES, BeatOutputs
 from amt_cli.metre.beats import is_steady
 from amt_cli.metre.grid import along
 from amt_cli.music.signatures import Metre
@@ -20,7 +20,7 @@ _LEAST = 0.02  # the probability that any place in the bar is granted
 
 
 def find_bars(
-    activations: Activations,
+    outputs: BeatOutputs,
     beats: Array,
     metre: Metre | None = None,
     downbeat: float | None = None,
@@ -30,8 +30,8 @@ def find_bars(
 
     Music that `is_swung` is in simple time, and not in 2/4.
     """
-    positions = along(activations.chords.times, beats, np.arange(len(beats)))
-    chances = _of_beats(activations.chances[PLACE], positions, len(beats))
+    positions = along(outputs.groups.times, beats, np.arange(len(beats)))
+    chances = _of_beats(outputs.chances[PLACE], positions, len(beats))
     known = None if downbeat is None else round(float(along(np.array(downbeat), beats, np.arange(len(beats)))))
     odd_bar = _ODD_BAR_WHEN_STEADY if is_steady(beats) else _ODD_BAR
     barred = partial(_downbeats, odd_bar=odd_bar) if known is None else partial(_regular, known=known)
@@ -41,7 +41,7 @@ def find_bars(
     guesses = {length: _in_bars_of(chances, length).sum(axis=0) for length in BAR_LENGTHS}
     readings = {length: barred(_odds(chances, length)) for length in BAR_LENGTHS}
     best = max(BAR_LENGTHS, key=lambda length: readings[length][0] + np.log(guesses[length] + _LEAST).sum())
-    guess_at_compound = activations.mean(DIVISION)[1] - 0.5
+    guess_at_compound = outputs.mean(DIVISION)[1] - 0.5
     is_compound = not is_swung and _GUESS_AT_COMPOUND * guess_at_compound + _in_threes(positions) > _RARER
     may_be_common_time = is_steady(beats) and guesses[4].sum() > _COMMON_TIME * guesses[2].sum()
     if best == 2 and not is_compound and (is_swung or may_be_common_time):
@@ -50,7 +50,7 @@ def find_bars(
 
 
 def _of_beats(chances: Array, positions: Array, count: int) -> Array:
-    """(PLACES, beats): the mean over each beat's chords. It is zero for a beat that has none."""
+    """(PLACES, beats): the mean over each beat's groups. It is zero for a beat that has none."""
     numbers = np.floor(positions + _ON_A_SLOT / 2).astype(int)
     inside = (numbers >= 0) & (numbers < count)
     sums = [np.bincount(numbers[inside], row[inside], count) for row in chances]

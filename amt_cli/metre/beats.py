@@ -1,10 +1,10 @@
-"""The times of the beats, from the places of the chords; and what kind of time they keep."""
+"""The times of the beats, from the places of the groups; and what kind of time they keep."""
 
 import numpy as np
 
 from amt_cli.arrays import TINY, Array
-from amt_cli.metre.activations import SLOTS
-from amt_cli.metre.chord_features import Chords
+from amt_cli.metre.beat_net import SLOTS
+from amt_cli.metre.group_features import OnsetGroups
 
 FEWEST_BEATS = 3  # that show a pulse
 _STEADY = 0.02  # the usual change of log period, from beat to beat, of playing to a click
@@ -12,10 +12,10 @@ _ONE_TEMPO = 6.0  # s over which a band keeps to one
 _WITH_THE_FILE = 0.015  # s from 0 within which a click is taken to start with the file
 
 
-def beats_through(chords: Chords, places: Array) -> Array:
-    """Times (s), from the first chord to the last. `places` are in slots, and chords on one count by their sizes."""
+def beats_through(groups: OnsetGroups, places: Array) -> Array:
+    """Times (s), from the first group to the last. `places` are in slots, and groups on one count by their sizes."""
     distinct, numbers = np.unique(places, return_inverse=True)
-    times = np.bincount(numbers, chords.times * chords.sizes) / np.bincount(numbers, chords.sizes)
+    times = np.bincount(numbers, groups.times * groups.sizes) / np.bincount(numbers, groups.sizes)
     return np.interp(np.arange(places[0] + -places[0] % SLOTS, places[-1] + 1, SLOTS), distinct, times)
 
 
@@ -36,11 +36,11 @@ def jitter(beats: Array) -> float:
 
 
 def distance_from_a_click(times: Array, places: Array) -> float:
-    """The mean time (s) by which chords miss their places, at the one tempo that best fits each stretch of them."""
+    """The mean time (s) by which groups miss their places, at the one tempo that best fits each stretch of them."""
     stretches = np.unique((times - times[0]) // _ONE_TEMPO, return_inverse=True)[1]
 
     def mean(values: Array) -> Array:
-        """For each chord, over its stretch."""
+        """For each group, over its stretch."""
         return (np.bincount(stretches, values) / np.bincount(stretches))[stretches]
 
     times, places = times - mean(times), places - mean(places)

@@ -10,8 +10,8 @@ from amt_cli.arrays import Array
 from amt_cli.expression.ornaments import without_ornaments
 from amt_cli.harmony.chords import ChordSpan, find_chords
 from amt_cli.harmony.keys import is_mostly_in, key_changes
-from amt_cli.metre.activations import SLOTS, BeatNetwork
 from amt_cli.metre.bars import find_bars
+from amt_cli.metre.beat_net import SLOTS, BeatNetwork
 from amt_cli.metre.beats import FEWEST_BEATS, is_steady, steady_beats
 from amt_cli.metre.grid import Grid, TempoMap
 from amt_cli.metre.readings import best_reading
@@ -92,9 +92,9 @@ def _network(parts: Sequence[Part], weights: Mapping[str, Array]) -> BeatNetwork
 
 def _found(network: BeatNetwork | None, played: NoteTable, settings: NotationSettings, metre: Metre | None) -> Grid:
     """Too few notes to show a pulse get a steady one, from the first of them."""
-    onsets, near_bpm = network.chords.times if network else np.zeros(1), settings.bpm or settings.near_bpm
+    onsets, near_bpm = network.groups.times if network else np.zeros(1), settings.bpm or settings.near_bpm
     if network:
-        slots, beats, activations = best_reading(network, near_bpm, metre)
+        slots, beats, outputs = best_reading(network, near_bpm, metre)
     if not network or len(beats) < FEWEST_BEATS:
         start, period = onsets[0], 60 / (near_bpm or DEFAULT_TEMPO)
         start = start if settings.downbeat is None else settings.downbeat
@@ -103,11 +103,11 @@ def _found(network: BeatNetwork | None, played: NoteTable, settings: NotationSet
         beats = steady_beats(beats, onsets, settings.bpm)
     places, bpm = np.interp(onsets, beats, np.arange(len(beats))), 60 / float(np.median(np.diff(beats)))
     swings = is_swung(places, bpm) and is_steady(beats, loosely=True) if settings.swing is None else settings.swing
-    metre, bars = find_bars(activations, beats, metre, settings.downbeat, swings)
+    metre, bars = find_bars(outputs, beats, metre, settings.downbeat, swings)
     if not (settings.is_steady or is_steady(beats)):
         beats = _with_fermata(beats, metre.beats - (len(beats) - 1 - bars[-1]), onsets[-1], played["offset"].max())
     read = None if settings.is_steady else (onsets, slots / SLOTS - ceil(slots[0] / SLOTS))
-    return Grid(beats, bars, metre, Key(0), chord_places=read)
+    return Grid(beats, bars, metre, Key(0), group_places=read)
 
 
 def _through(grid: Grid, downbeat: float) -> Grid:

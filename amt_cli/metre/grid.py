@@ -14,7 +14,7 @@ from amt_cli.arrays import Array
 from amt_cli.music.signatures import Key, Metre
 
 T = TypeVar("T")
-_FOLLOWING = 0.8  # the share of the way from where a chord was played to where the beat network would write it
+_FOLLOWING = 0.8  # the share of the way from where a group was played to where the beat network would write it
 _AT_THE_START = 0.012  # s; a first beat this early is moved to 0, as no tempo could fill the time before it
 
 
@@ -55,7 +55,7 @@ class Grid:
     swing: bool = False  # the second eighth of a beat is late, and is written straight
     stated: TempoMap | None = None  # the input's own, if the beats are
     is_exact: bool = False  # the notes lie on it to the tick, as a sequencer or a score has them
-    chord_places: tuple[Array, Array] | None = None  # if the beats were found: chords' times, and their written beats
+    group_places: tuple[Array, Array] | None = None  # if the beats were found: groups' times, and their written beats
 
     @property
     def downbeats(self) -> Array:
@@ -78,9 +78,9 @@ class Grid:
 
     def written_positions(self, seconds: Array) -> Array:
         """Like `positions`, less most of the rubato within the beats, where that is known."""
-        if not self.chord_places:
+        if not self.group_places:
             return self.positions(seconds)
-        times, places = self.chord_places
+        times, places = self.group_places
         return self.positions(seconds) + _FOLLOWING * np.interp(seconds, times, places - self.positions(times))
 
     def seconds(self, positions: Array) -> Array:

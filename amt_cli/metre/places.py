@@ -1,6 +1,6 @@
-"""Where each chord is written, in beats, through the player's rubato.
+"""Where each group is written, in beats, through the player's rubato.
 
-A state is a chord's slot in its beat, and the period there. The path, by Viterbi's algorithm, collects the network's
+A state is a group's slot in its beat, and the period there. The path, by Viterbi's algorithm, collects the network's
 log probabilities of the slots, the steps and the periods. It pays for each step that is played longer or shorter than
 it is written, and for each change of period.
 """
@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from amt_cli.arrays import Array
-from amt_cli.metre.activations import PERIOD, PERIODS, PHASE, SLOTS, STEP, Activations
-from amt_cli.metre.chord_features import shared_between
+from amt_cli.metre.beat_net import PERIOD, PERIODS, PHASE, SLOTS, STEP, BeatOutputs
+from amt_cli.metre.group_features import shared_between
 
 
 class Timekeeping(NamedTuple):
@@ -38,10 +38,10 @@ _RARITY = np.log(SLOTS / np.gcd(np.arange(SLOTS), SLOTS))  # the log of the fewe
 _STEP_BETWEEN = (np.arange(SLOTS) - np.arange(SLOTS)[:, None]) % SLOTS  # slots; (from, to)
 
 
-def find_places(activations: Activations, usual: float, manner: Timekeeping, is_given: bool = False) -> Array:
-    """Each chord's place, in slots from the beat in which the first lies. The `usual` period (s) may be the user's."""
-    times = activations.chords.times
-    chances, gaps, periods = activations.chances.T, np.diff(times, prepend=times[0] - 1), usual * np.exp(_STRAYS)
+def find_places(outputs: BeatOutputs, usual: float, manner: Timekeeping, is_given: bool = False) -> Array:
+    """Each group's place, in slots from the beat in which the first lies. The `usual` period (s) may be the user's."""
+    times = outputs.groups.times
+    chances, gaps, periods = outputs.chances.T, np.diff(times, prepend=times[0] - 1), usual * np.exp(_STRAYS)
     of_slots, of_steps = (manner.trust * np.log(chances[:, choice] + _LEAST) for choice in (PHASE, STEP))
     of_slots -= manner.plainness * _RARITY
     straying = np.maximum(np.abs(_STRAYS) - _LEEWAY, 0)
@@ -49,25 +49,25 @@ def find_places(activations: Activations, usual: float, manner: Timekeeping, is_
     of_periods = gaps[:, None] * (-_INSISTENT * straying if is_given else manner.trust * guesses - _FIRM * straying)
     inertia = manner.inertia / np.sqrt(gaps)
 
-    def steps_to(chord: int) -> tuple[Array, Array]:
+    def steps_to(group: int) -> tuple[Array, Array]:
         """For each part of a beat and each period: the whole step in slots, and its merit."""
-        steps, misfits = _fitted_steps(gaps[chord], periods, manner.looseness)
-        return steps, (of_steps[chord, :, None] + of_periods[chord] - misfits).astype(np.float32)
+        steps, misfits = _fitted_steps(gaps[group], periods, manner.looseness)
+        return steps, (of_steps[group, :, None] + of_periods[group] - misfits).astype(np.float32)
 
     totals = np.zeros((len(gaps), SLOTS, len(periods)), np.float32)  # of the best path to each state
     totals[0] = of_slots[0, :, None]
     totals[0, 0] += _OPENING
-    for chord in range(1, len(gaps)):
-        before = _from_any_period(totals[chord - 1], (inertia[chord] * _STRAYS).astype(np.float32))
-        _, merits = steps_to(chord)
-        own = (before[:, None] + merits[_STEP_BETWEEN]).max(axis=0) + of_slots[chord, :, None]
-        totals[chord] = own - own.max()
+    for group in range(1, len(gaps)):
+        before = _from_any_period(totals[group - 1], (inertia[group] * _STRAYS).astype(np.float32))
+        _, merits = steps_to(group)
+        own = (before[:, None] + merits[_STEP_BETWEEN]).max(axis=0) + of_slots[group, :, None]
+        totals[group] = own - own.max()
 
     slot, period = divmod(int(totals[-1].argmax()), len(periods))
     taken = []
-    for chord in range(len(gaps) - 1, 0, -1):
-        steps, merits = (values[_STEP_BETWEEN[:, slot], period] for values in steps_to(chord))
-        options = totals[chord - 1] + merits[:, None] - inertia[chord] * np.abs(_STRAYS - _STRAYS[period])
+    for group in range(len(gaps) - 1, 0, -1):
+        steps, merits = (values[_STEP_BETWEEN[:, slot], period] for values in steps_to(group))
+        options = totals[group - 1] + merits[:, None] - inertia[group] * np.abs(_STRAYS - _STRAYS[period])
         slot, period = divmod(int(options.argmax()), len(periods))
         taken.append(steps[slot])
     return np.cumsum([slot, *reversed(taken)]).round().astype(int)

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from amt_cli.arrays import Array
-from amt_cli.metre.activations import (
+from amt_cli.metre.bars import find_bars
+from amt_cli.metre.beat_net import (
     BAR_LENGTHS,
     DIVISION,
     PERIOD,
@@ -18,10 +19,9 @@ from amt_cli.metre.activations import (
     PLACE,
     PLACES,
     SLOTS,
-    Activations,
     BeatNetwork,
+    BeatOutputs,
 )
-from amt_cli.metre.bars import find_bars
 from amt_cli.metre.beats import FEWEST_BEATS, beats_through, distance_from_a_click, jitter, unevenness, usual_period
 from amt_cli.metre.places import FREE, STRICT, find_places
 from amt_cli.music.signatures import Metre
@@ -29,7 +29,7 @@ from amt_cli.music.signatures import Metre
 _RELATIVES = (1 / 3, 1 / 2, 2 / 3, 4 / 3, 3 / 2, 2, 3)  # of the period that the network's own beats have
 _POSSIBLE, _LEAST = 0.04, 0.02  # the network's probability of a period that is worth tracking, and that anything has
 _LONGEST_EIGHTH = 0.55  # s, where that is the beat
-_FROM_A_CLICK, _MOST_JITTER = 0.015, 0.025  # s; the most that a band's chords miss it by, and that its beats change by
+_FROM_A_CLICK, _MOST_JITTER = 0.015, 0.025  # s; the most that a band's groups miss it by, and that its beats change by
 
 # A reading's merit is in log odds. The guess at the period counts for little, as it is too sure of real music.
 _GUESSED_PERIOD, _LONG_PERIOD, _UNEVEN = 0.5, 0.4, 18.0
@@ -40,9 +40,9 @@ _LEAST_WHEN_STEADY = 0.1  # without rubato, the network has less to tell one lev
 
 
 class Reading(NamedTuple):
-    places: Array  # of the chords, in slots
-    beats: Array  # s, from about the first chord to about the last; there may be none
-    activations: Activations
+    places: Array  # of the groups, in slots
+    beats: Array  # s, from about the first group to about the last; there may be none
+    outputs: BeatOutputs
 
 
 def best_reading(network: BeatNetwork, near_bpm: float | None, metre: Metre | None) -> Reading:
@@ -53,15 +53,15 @@ def best_reading(network: BeatNetwork, near_bpm: float | None, metre: Metre | No
     if len(best.beats) < FEWEST_BEATS:
         return best
     period = 60 / near_bpm if near_bpm else usual_period(best.beats)
-    return _reading(network, period, metre or find_bars(best.activations, best.beats)[0], is_given=bool(near_bpm))
+    return _reading(network, period, metre or find_bars(best.outputs, best.beats)[0], is_given=bool(near_bpm))
 
 
 def _reading(network: BeatNetwork, period: float, metre: Metre | None = None, is_given: bool = False) -> Reading:
-    """In strict time, if the chords keep to that."""
-    activations = network(period, metre)
+    """In strict time, if the groups keep to that."""
+    outputs = network(period, metre)
     for manner in STRICT, FREE:
-        places = find_places(activations, period, manner, is_given)
-        reading = Reading(places, beats_through(network.chords, places), activations)
+        places = find_places(outputs, period, manner, is_given)
+        reading = Reading(places, beats_through(network.groups, places), outputs)
         if _keeps_time(reading):
             break
     return reading
@@ -83,7 +83,7 @@ def _at_the_best_tempo(network: BeatNetwork, metre: Metre | None) -> Reading:
 def _keeps_time(reading: Reading) -> bool:
     """Some strict reading lies near a click by chance, but its beats are seldom even as well."""
     is_even = len(reading.beats) < FEWEST_BEATS or jitter(reading.beats) < _MOST_JITTER
-    return is_even and distance_from_a_click(reading.activations.chords.times, reading.places) < _FROM_A_CLICK
+    return is_even and distance_from_a_click(reading.outputs.groups.times, reading.places) < _FROM_A_CLICK
 
 
 def _likeliest(guesses: Array) -> float:
@@ -108,8 +108,8 @@ def _guess(period: float, guesses: Array) -> float:
 
 
 def _merit(reading: Reading, guesses: Array, given: Metre | None, keeps_time: bool) -> float:
-    places, beats, activations = reading
-    period, chances, lasting = usual_period(beats), activations.chances, activations.chords.gaps[1:]
+    places, beats, outputs = reading
+    period, chances, lasting = usual_period(beats), outputs.chances, outputs.groups.gaps[1:]
     of_slots = chances[PHASE][places % SLOTS, np.arange(len(places))]
     merit = _GUESSED_PERIOD * np.log(_guess(period, guesses) + (_LEAST_WHEN_STEADY if keeps_time else _LEAST))
     if keeps_time:
@@ -120,8 +120,8 @@ def _merit(reading: Reading, guesses: Array, given: Metre | None, keeps_time: bo
         merit += _LONG_PERIOD * np.log(period) - _UNEVEN * unevenness(beats)
     merit += _SURE_SLOTS * np.average(np.log(of_slots + _LEAST), weights=lasting)
     merit += _SURE_PLACES * np.average(chances[PLACE].max(axis=0), weights=lasting)
-    if given:  # nearly any metre fits at some quick tempo, but with few chords to its beats
-        merit += _GUESSED_METRE * np.log(_chance_of(given, activations) + _LEAST)
+    if given:  # nearly any metre fits at some quick tempo, but with few groups to its beats
+        merit += _GUESSED_METRE * np.log(_chance_of(given, outputs) + _LEAST)
         merit -= _EMPTY_BEATS * (1 - len(np.unique(places // SLOTS)) / (places[-1] // SLOTS + 1))
         merit += _LOUD_DOWNBEATS * _accent_on_downbeats(reading, given)
     return float(merit)
@@ -132,14 +132,14 @@ def _accent_on_downbeats(reading: Reading, metre: Metre) -> float:
 
     A tune in even notes may show its bars by accents alone, and the network makes little of slight ones.
     """
-    velocities = reading.activations.chords.velocities
+    velocities = reading.outputs.groups.velocities
     slots_in_bar = reading.places % (metre.beats * SLOTS)
     on_each_beat = (slots_in_bar == beat * SLOTS for beat in range(metre.beats))
     correlations = (np.corrcoef(velocities, is_on)[0, 1] for is_on in on_each_beat if velocities.std() and is_on.std())
     return float(max([0, *correlations]) ** 2)
 
 
-def _chance_of(metre: Metre, activations: Activations) -> float:
+def _chance_of(metre: Metre, outputs: BeatOutputs) -> float:
     """The network's probability of a metre. Two and four beats count alike, and it cannot judge fives or sevens."""
     alike = [length % 2 == metre.beats % 2 or metre.beats not in BAR_LENGTHS for length, _ in PLACES]
-    return float(activations.mean(PLACE)[alike].sum() * activations.mean(DIVISION)[int(metre.is_compound)])
+    return float(outputs.mean(PLACE)[alike].sum() * outputs.mean(DIVISION)[int(metre.is_compound)])

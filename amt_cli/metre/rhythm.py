@@ -1,7 +1,7 @@
 """Onsets to places on the grid.
 
-Each beat is divided in one way, and each chord takes one of its slots. The reading chosen, by Viterbi's algorithm, is
-the cheapest in distances from the played times, in distortions of the steps between chords, and in complexity.
+Each beat is divided in one way, and each group takes one of its slots. The reading chosen, by Viterbi's algorithm, is
+the cheapest in distances from the played times, in distortions of the steps between groups, and in complexity.
 """
 
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from amt_cli.arrays import Array
 from amt_cli.metre.grid import Grid
 from amt_cli.music.note import STRUCK_TOGETHER
 from amt_cli.music.signatures import Metre
-from amt_cli.music.table import chord_numbers
+from amt_cli.music.table import group_numbers
 
 TICKS = 1680  # in a beat: 16 times 3, 5 and 7
 
@@ -26,12 +26,12 @@ _OTHER_FAMILY = 1.5  # to go from twos to threes, or back, between one beat and 
 _OTHER_DIVISION = 0.3
 _RARITY, _FEW = 0.9, 3  # the weight of a division's log share of the beats, and the beats that each is granted
 
-_STRUMMED = 0.05  # s from one note of a loose chord to the next
-_ROLLED = 0.05  # s; chords this far apart are as likely to be one, rolled
+_STRUMMED = 0.05  # s from one note of a loose group to the next
+_ROLLED = 0.05  # s; groups this far apart are as likely to be one, rolled
 _ROLL_HELD, _ROLL_RELEASED = 0.5, 1.5  # what that costs, if the first is still down at the second, or not
 _SHORTEST_SLOT, _SHORTEST_VALUE = 0.045, 1 / 64  # s, and quarter notes
 _PLACE_ERROR = 0.02, 0.07  # s, plus this share of a beat: the spread of a note about its place
-_STEP_ERROR = 0.02, 0.2  # s, plus this share of the step: the spread of the step from one chord to the next
+_STEP_ERROR = 0.02, 0.2  # s, plus this share of the step: the spread of the step from one group to the next
 _EXACTNESS = 12  # times as near to their places as a player's, the notes of a sequencer lie
 _IMPOSSIBLE = 1e6
 
@@ -62,22 +62,22 @@ def find_rhythm(onsets: Array, releases: Array, grid: Grid, is_loose: bool = Fal
     """`onsets` (s) are in order. A singer or a strummed guitar `is_loose`: its small deviations are not written."""
     if not len(onsets):
         return Rhythm(np.zeros(0, int), {}, grid)
-    chord_of = chord_numbers(onsets, (_STRUMMED if is_loose else STRUCK_TOGETHER) / _precision(grid))
-    times = np.bincount(chord_of, onsets) / np.bincount(chord_of)
+    group_of = group_numbers(onsets, (_STRUMMED if is_loose else STRUCK_TOGETHER) / _precision(grid))
+    times = np.bincount(group_of, onsets) / np.bincount(group_of)
     held_until = np.full(len(times), np.inf)
-    np.minimum.at(held_until, chord_of, releases)
+    np.minimum.at(held_until, group_of, releases)
     changes = grid.seconds(np.array([beat for beat, _ in grid.metre_changes], float)) - STRUCK_TOGETHER
     metres, readings = [grid.metre, *(metre for _, metre in grid.metre_changes)], []
-    for metre, chords in zip(metres, np.split(np.arange(len(times)), np.searchsorted(times, changes)), strict=True):
-        if len(chords):
+    for metre, groups in zip(metres, np.split(np.arange(len(times)), np.searchsorted(times, changes)), strict=True):
+        if len(groups):
             prices = _prices(metre, grid)
             if is_loose and not grid.is_exact:
                 prices = {n: price + _LOOSE * (n > (6 if metre.is_compound else 4)) for n, price in prices.items()}
-            first = _cheapest_reading(times[chords], held_until[chords], grid, prices)
-            readings.append(_cheapest_reading(times[chords], held_until[chords], grid, _for_this_piece(prices, *first)))
+            first = _cheapest_reading(times[groups], held_until[groups], grid, prices)
+            readings.append(_cheapest_reading(times[groups], held_until[groups], grid, _for_this_piece(prices, *first)))
     ticks, divisions = np.hstack(readings)
     ticks = np.maximum.accumulate(ticks)
-    return Rhythm(ticks[chord_of], dict(zip((ticks // TICKS).tolist(), divisions.tolist(), strict=True)), grid)
+    return Rhythm(ticks[group_of], dict(zip((ticks // TICKS).tolist(), divisions.tolist(), strict=True)), grid)
 
 
 def _precision(grid: Grid) -> int:
@@ -98,7 +98,7 @@ def _for_this_piece(prices: dict[int, float], ticks: Array, divisions: Array) ->
 
 
 class _States(NamedTuple):
-    """The places that a chord may take within its beat: each slot of each division."""
+    """The places that a group may take within its beat: each slot of each division."""
 
     division: Array
     share: Array  # of the beat that lies before the slot
@@ -116,27 +116,27 @@ class _States(NamedTuple):
 
 
 def _cheapest_reading(times: Array, held_until: Array, grid: Grid, prices: dict[int, float]) -> tuple[Array, Array]:
-    """Each chord's tick, and its beat's division."""
+    """Each group's tick, and its beat's division."""
     states, played, precision = _States.of(prices), grid.written_positions(times), _precision(grid)
     periods = grid.seconds(np.floor(played) + 1) - grid.seconds(np.floor(played))
-    beats = np.round(played[:, None] - states.share)  # (chords, states): the beat in which each lies nearest
+    beats = np.round(played[:, None] - states.share)  # (groups, states): the beat in which each lies nearest
     places = beats + states.share
 
-    def move_costs(chord: int, period: float) -> Array:
-        """(from, to), between the chord before and this one."""
-        in_one_beat = beats[chord] == beats[chord - 1][:, None]
-        written_steps, played_step = places[chord] - places[chord - 1][:, None], played[chord] - played[chord - 1]
-        is_held = held_until[chord - 1] > times[chord] + STRUCK_TOGETHER
+    def move_costs(group: int, period: float) -> Array:
+        """(from, to), between the group before and this one."""
+        in_one_beat = beats[group] == beats[group - 1][:, None]
+        written_steps, played_step = places[group] - places[group - 1][:, None], played[group] - played[group - 1]
+        is_held = held_until[group - 1] > times[group] + STRUCK_TOGETHER
         complexity = np.where(in_one_beat, states.within_a_beat, states.into_a_new_beat)
         return complexity + _step_costs(written_steps * period * precision, played_step * period * precision, is_held)
 
     totals, came_from = states.price, np.zeros(beats.shape, np.uint8)
-    for chord, period in enumerate(periods.tolist()):
-        if chord:
-            options = totals[:, None] + move_costs(chord, period)
-            came_from[chord], totals = options.argmin(axis=0), options.min(axis=0)
+    for group, period in enumerate(periods.tolist()):
+        if group:
+            options = totals[:, None] + move_costs(group, period)
+            came_from[group], totals = options.argmin(axis=0), options.min(axis=0)
         spread = (_PLACE_ERROR[0] + _PLACE_ERROR[1] * period) / precision
-        distance = _surprise((places[chord] - played[chord]) * period / spread)
+        distance = _surprise((places[group] - played[group]) * period / spread)
         too_fine = (period / states.division < _SHORTEST_SLOT / precision) & (states.division > 2)
         totals = totals - totals.min() + distance + _IMPOSSIBLE * too_fine
 
@@ -149,7 +149,7 @@ def _cheapest_reading(times: Array, held_until: Array, grid: Grid, prices: dict[
 
 
 def _step_costs(written: Array, played: float, is_held: bool) -> Array:
-    """Of writing a step of `played` s as each of the `written`. No step at all makes a rolled chord."""
+    """Of writing a step of `played` s as each of the `written`. No step at all makes a rolled group."""
     rolled = (played / _ROLLED) ** 2 * (_ROLL_HELD if is_held else _ROLL_RELEASED)
     distortion = _surprise((written - played) / (_STEP_ERROR[0] + _STEP_ERROR[1] * played))
     return np.where(written > 1e-9, distortion, np.where(written < -1e-9, _IMPOSSIBLE, rolled))

@@ -11,8 +11,8 @@ from amt_cli.music.instruments import Instrument, find_instrument, playing_progr
 from amt_cli.music.note import Note
 from amt_cli.music.performance import Performance, joined
 
-VOICE, BASS, DRUMS, KEYS, GUITAR, OTHER = SONG_PARTS = ("voice", "bass", "drums", "keys", "guitar", "other")
-_PROGRAMS = {VOICE: range(52, 55), BASS: range(32, 40), KEYS: (*range(8), *range(16, 21)), GUITAR: range(24, 32)}
+VOICE, BASS, DRUMS, KEYBOARDS, GUITAR, OTHER = SONG_PARTS = ("voice", "bass", "drums", "keys", "guitar", "other")
+_PROGRAMS = {VOICE: range(52, 55), BASS: range(32, 40), KEYBOARDS: (*range(8), *range(16, 21)), GUITAR: range(24, 32)}
 _STRINGS = 48  # General MIDI's program for the other instruments, which mostly hold their notes
 
 
@@ -62,7 +62,9 @@ class Part:
 
 def song_part(name: str, notes: list[Note]) -> Part:
     """One of SONG_PARTS, on its usual instrument."""
-    instrument = {KEYS: find_instrument("piano"), OTHER: playing_program(_STRINGS)}.get(name) or find_instrument(name)
+    instrument = {KEYBOARDS: find_instrument("piano"), OTHER: playing_program(_STRINGS)}.get(name) or find_instrument(
+        name
+    )
     return Part(name, instrument._replace(track=name.capitalize()), Performance(notes))
 
 

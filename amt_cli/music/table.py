@@ -29,11 +29,14 @@ def by_onset(notes: NoteTable) -> NoteTable:
     return notes[np.argsort(notes["onset"], kind="stable")]
 
 
-def chord_numbers(onsets: Array, together: float) -> Array:
-    """Each onset's chord. One ends at a gap of over `together` seconds, or when it has lasted twice that."""
-    numbers, first, chord = [], -np.inf, -1
+def group_numbers(onsets: Array, together: float) -> Array:
+    """Number the groups of onsets that begin together, and give each onset's.
+
+    A group ends at a gap of over `together` seconds, or when it has lasted twice that.
+    """
+    numbers, first, group = [], -np.inf, -1
     for previous, onset in zip([-np.inf, *onsets.tolist()], onsets.tolist(), strict=False):
         if onset - previous > together or onset - first > 2 * together:
-            first, chord = onset, chord + 1
-        numbers.append(chord)
+            first, group = onset, group + 1
+        numbers.append(group)
     return np.array(numbers, int)

@@ -15,7 +15,7 @@ from amt_cli.networks.blocks import FOCUS, NOTICED, WATCHED, Stack, focus_of
 class _CausalStack(Stack):
     def __init__(self, weights: Mapping[str, Array]) -> None:
         super().__init__(weights)
-        silence = np.zeros_like(self.weights["stem_bias"])
+        silence: Array = np.zeros_like(self.weights["stem_bias"])
         self._pasts = [deque([silence] * (2 * d + 1), maxlen=2 * d + 1) for d, *_ in self.blocks]
         self.lag = int(weights["dilations"] @ weights["looks_ahead"])  # steps from an input to its output
 

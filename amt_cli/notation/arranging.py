@@ -22,7 +22,7 @@ from amt_cli.notation.clefs import GRAND_STAFF, Clefs, best_clef
 from amt_cli.notation.hands import left_hand, with_hands_joined
 from amt_cli.notation.heads import Heads
 from amt_cli.notation.lyrics import lyrics_by_tick
-from amt_cli.notation.percussion import DrumHeads, strokes_as_chords
+from amt_cli.notation.percussion import DrumHeads, strokes_as_entries
 from amt_cli.notation.score import Bar, Mark, Score, ScorePart
 from amt_cli.notation.staves import Notes, as_tablature, staff_in_bars
 from amt_cli.notation.voices import Played, Voices, find_voices
@@ -59,7 +59,9 @@ def _voiced(part: Part, grid: Grid, hand_weights: Mapping[str, Array]) -> _Voice
     keys = note_table(plain.notes)
     if part.instrument.is_drums:
         rhythm = _rhythm(keys, grid, is_loose=True)
-        return _Voiced(part, plain, keys, rhythm.onsets, [Clefs("percussion")], [Voices(strokes_as_chords(rhythm), [])])
+        return _Voiced(
+            part, plain, keys, rhythm.onsets, [Clefs("percussion")], [Voices(strokes_as_entries(rhythm), [])]
+        )
     clefs = _clefs(part, keys["pitch"] + part.instrument.transposition)
     if len(clefs) == 1:
         staff_of = np.zeros(len(keys), int)
@@ -102,10 +104,10 @@ def _clefs(part: Part, pitches: Array) -> Sequence[Clefs]:
 
 def _bars(voiced: Sequence[_Voiced], grid: Grid, named: Sequence[ChordSpan]) -> list[Bar]:
     """From the first note or chord symbol to the last. A lead-in begins on the beat of its first note."""
-    chords = [chord for own in voiced for voices in own.staves for voice in voices for chord in voice]
+    entries = [entry for own in voiced for voices in own.staves for voice in voices for entry in voice]
     symbols = [TICKS * round(float(grid.positions(np.array(chord.start)))) for chord in named]
-    first = min([chord.start for chord in chords] + symbols, default=0)
-    last = max([chord.stop for chord in chords] + [tick + 1 for tick in symbols], default=TICKS)
+    first = min([entry.start for entry in entries] + symbols, default=0)
+    last = max([entry.stop for entry in entries] + [tick + 1 for tick in symbols], default=TICKS)
     lines = grid.bar_lines(first / TICKS, last / TICKS)
     ticks = np.concatenate([own.ticks for own in voiced])
     groups = _beam_groups(lines, ticks[ticks % TICKS == 0] // TICKS, grid)

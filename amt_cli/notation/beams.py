@@ -8,7 +8,7 @@ import numpy as np
 from amt_cli.arrays import Array
 from amt_cli.metre.rhythm import TICKS
 from amt_cli.music.signatures import Metre
-from amt_cli.notation.score import Chord
+from amt_cli.notation.score import Entry
 
 _MOST_GROUPED = 24  # beats in a bar
 
@@ -33,21 +33,21 @@ def _twos_and_threes(beats: int) -> Iterator[tuple[int, ...]]:
         yield from ((first, *rest) for rest in _twos_and_threes(beats - first))
 
 
-def add_beams(chords: Sequence[Chord], groups: Sequence[int]) -> None:
-    """To one voice's chords in a bar. A rest or a longer note ends a beam."""
+def add_beams(entries: Sequence[Entry], groups: Sequence[int]) -> None:
+    """To one voice's entries in a bar. A rest or a longer note ends a beam."""
     group_of = np.repeat(np.arange(len(groups)), groups)
 
-    def flags(chord: Chord) -> int:
-        return chord.value.plain.denominator.bit_length() - 1 if chord.heads and chord.value else 0
+    def flags(entry: Entry) -> int:
+        return entry.value.plain.denominator.bit_length() - 1 if entry.heads and entry.value else 0
 
-    def group(chord: Chord) -> tuple[int, bool]:
-        beat = chord.start // TICKS
-        return group_of[beat] if beat < len(group_of) else beat, flags(chord) > 0
+    def group(entry: Entry) -> tuple[int, bool]:
+        beat = entry.start // TICKS
+        return group_of[beat] if beat < len(group_of) else beat, flags(entry) > 0
 
-    for beamed in (list(members) for _, members in groupby(chords, key=group)):
+    for beamed in (list(members) for _, members in groupby(entries, key=group)):
         counts = list(map(flags, beamed))
-        for index, (chord, before, after) in enumerate(zip(beamed, [0, *counts], [*counts[1:], 0], strict=False)):
+        for index, (entry, before, after) in enumerate(zip(beamed, [0, *counts], [*counts[1:], 0], strict=False)):
             hook = "backward hook" if index else "forward hook"
             states = {(True, True): "continue", (True, False): "end", (False, True): "begin", (False, False): hook}
             if len(beamed) > 1:
-                chord.beams = [states[before > level, after > level] for level in range(flags(chord))]
+                entry.beams = [states[before > level, after > level] for level in range(flags(entry))]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from amt_cli.metre.rhythm import TICKS
-from amt_cli.notation.score import Chord
+from amt_cli.notation.score import Entry
 
 # The sounding pitches of each clef's lowest and highest line.
 _LINES = {"treble": (64, 77), "treble-8": (52, 65), "alto": (53, 67), "bass": (43, 57), "bass-8": (31, 45)}
@@ -43,22 +43,22 @@ def choose_clefs(bars: Sequence[Sequence[int]], clefs: Clefs) -> list[str]:
     return chosen[::-1]
 
 
-def change_within(chords: Sequence[Chord], clef: str) -> str:
+def change_within(entries: Sequence[Entry], clef: str) -> str:
     """Where a hand crosses far in a bar of one voice, mark a change of clef on a beat. Gives the clef to begin with."""
 
-    def ledger_lines(run: Sequence[Chord], clef: str) -> float:
-        return _outside([head.pitch for chord in run for head in chord.heads], clef)
+    def ledger_lines(run: Sequence[Entry], clef: str) -> float:
+        return _outside([head.pitch for entry in run for head in entry.heads], clef)
 
     choices = [
-        (ledger_lines(chords[:index], first) + ledger_lines(chords[index:], second), index, first, second)
-        for index, chord in enumerate(chords)
-        if index and chord.start % TICKS == 0 and chord.heads and not any(head.tied_from for head in chord.heads)
+        (ledger_lines(entries[:index], first) + ledger_lines(entries[index:], second), index, first, second)
+        for index, entry in enumerate(entries)
+        if index and entry.start % TICKS == 0 and entry.heads and not any(head.tied_from for head in entry.heads)
         for first, second in (("treble", "bass"), ("bass", "treble"))
     ]
-    if not choices or min(choices)[0] + _CHANGE_WITHIN > ledger_lines(chords, clef):
+    if not choices or min(choices)[0] + _CHANGE_WITHIN > ledger_lines(entries, clef):
         return clef
     _, index, first, second = min(choices)
-    chords[index].clef = second
+    entries[index].clef = second
     return first
 
 

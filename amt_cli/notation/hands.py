@@ -32,7 +32,7 @@ def left_hand(table: NoteTable, weights: Mapping[str, Array]) -> Array:
 
 
 def reading_order(table: NoteTable) -> Array:
-    """Chord by chord, each from the bottom up."""
+    """Entry by chord, each from the bottom up."""
     chords = np.cumsum(np.diff(table["onset"], prepend=-1) > SIMULTANEOUS)
     return np.lexsort((table["pitch"], chords))
 

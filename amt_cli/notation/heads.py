@@ -29,7 +29,7 @@ class Heads:
             self._places += spell(pitches[list(numbers)], key).tolist()
 
     def of(self, numbers: Sequence[int], tied_from: bool, tied_on: bool) -> list[Head]:
-        """A chord's, lowest first and each pitch once."""
+        """An entry's, lowest first and each pitch once."""
         number_of = {self.pitches[number]: number for number in numbers}
         heads = [_head(pitch, self._places[number]) for pitch, number in sorted(number_of.items())]
         for head in heads:
@@ -90,7 +90,7 @@ def show_accidentals(bar: Sequence[Voice], key: Key) -> None:
 
 
 def _heads_in_time(bar: Sequence[Voice]) -> Iterator[tuple[float, Head, int]]:
-    """Each with its tick, and the octave in which it is printed. Grace notes come just before their chord."""
-    for chord in (chord for voice in bar for chord in voice.chords):
-        yield from ((chord.start - 0.5, head, head.octave - chord.is_under_8va) for head in chord.graces)
-        yield from ((chord.start, head, head.octave - chord.is_under_8va) for head in chord.heads)
+    """Each with its tick, and the octave in which it is printed. Grace notes come just before their entry."""
+    for entry in (entry for voice in bar for entry in voice.entries):
+        yield from ((entry.start - 0.5, head, head.octave - entry.is_under_8va) for head in entry.graces)
+        yield from ((entry.start, head, head.octave - entry.is_under_8va) for head in entry.heads)

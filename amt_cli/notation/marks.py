@@ -11,7 +11,7 @@ from amt_cli.harmony.chords import NO_CHORD, ChordSpan
 from amt_cli.metre.grid import Grid
 from amt_cli.metre.rhythm import TICKS
 from amt_cli.music.performance import Press
-from amt_cli.notation.score import Bar, Chord, Mark
+from amt_cli.notation.score import Bar, Entry, Mark
 from amt_cli.solvers.viterbi import cheapest_path
 
 _ABOVE_THE_STAFF, _FAR_ABOVE = 77, 93  # MIDI pitches: the treble staff's top line, and over four ledger lines
@@ -22,21 +22,21 @@ _NEW_TEMPO, _HELD_TEMPI = 0.02, 0.7  # the log ratio that is another tempo, and 
 _CHANGE = 0.35  # s; a pedal that is up for less has only been changed
 
 
-def mark_octaves(chords: Sequence[Chord]) -> None:
+def mark_octaves(entries: Sequence[Entry]) -> None:
     """Beats that lie wholly above the treble staff, and reach far above it, are written an octave lower."""
 
-    def lies_high(beat: Sequence[Chord]) -> bool:
-        return min(chord.heads[0].pitch for chord in beat) >= _ABOVE_THE_STAFF
+    def lies_high(beat: Sequence[Entry]) -> bool:
+        return min(entry.heads[0].pitch for entry in beat) >= _ABOVE_THE_STAFF
 
-    sounding = (chord for chord in chords if chord.heads)
-    beats = [list(beat) for _, beat in groupby(sounding, key=lambda chord: chord.start // TICKS)]
+    sounding = (entry for entry in entries if entry.heads)
+    beats = [list(beat) for _, beat in groupby(sounding, key=lambda entry: entry.start // TICKS)]
     for is_high, run in groupby(beats, key=lies_high):
-        passage = [chord for beat in run for chord in beat]
-        if is_high and max(chord.heads[-1].pitch for chord in passage) >= _FAR_ABOVE:
+        passage = [entry for beat in run for entry in beat]
+        if is_high and max(entry.heads[-1].pitch for entry in passage) >= _FAR_ABOVE:
             passage[0].octave_marks.append("start")
             passage[-1].octave_marks.append("stop")
-            for chord in passage:
-                chord.is_under_8va = True
+            for entry in passage:
+                entry.is_under_8va = True
 
 
 def in_bars(marks: Iterable[Mark], bars: Sequence[Bar]) -> list[list[Mark]]:

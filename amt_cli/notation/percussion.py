@@ -39,12 +39,12 @@ class DrumHeads:
         return sorted(heads, key=lambda head: (head.octave, "CDEFGAB".index(head.letter)))
 
 
-def strokes_as_chords(rhythm: Rhythm) -> list[Written]:
+def strokes_as_entries(rhythm: Rhythm) -> list[Written]:
     """Each lasts until the next, or the end of its beat."""
     ticks = rhythm.onsets.tolist()
-    chords = [(start, list(numbers)) for start, numbers in groupby(range(len(ticks)), key=ticks.__getitem__)]
-    following = [start for start, _ in chords[1:]] + [max(ticks, default=0) + TICKS]
+    entries = [(start, list(numbers)) for start, numbers in groupby(range(len(ticks)), key=ticks.__getitem__)]
+    following = [start for start, _ in entries[1:]] + [max(ticks, default=0) + TICKS]
     return [
         Written(start, min(stop, start - start % TICKS + TICKS), numbers)
-        for (start, numbers), stop in zip(chords, following, strict=False)
+        for (start, numbers), stop in zip(entries, following, strict=False)
     ]

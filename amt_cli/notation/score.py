@@ -35,8 +35,8 @@ class Lyric(NamedTuple):
 
 
 @dataclass
-class Chord:
-    """Or a rest, if it has no heads."""
+class Entry:
+    """What stands at one place in a voice: one note, several on a stem, or a rest if it has no heads."""
 
     start: int  # ticks from the bar line
     length: int  # ticks
@@ -56,7 +56,7 @@ class Chord:
 
 
 class Voice(NamedTuple):
-    chords: list[Chord]  # they fill the bar
+    entries: list[Entry]  # they fill the bar
     stems: str | None = None  # up or down, where two voices share a staff
 
 
@@ -66,7 +66,7 @@ class Staff(NamedTuple):
 
     @property
     def last_clef(self) -> str:
-        return next((chord.clef for chord in reversed(self.voices[0].chords) if chord.clef), self.clef)
+        return next((entry.clef for entry in reversed(self.voices[0].entries) if entry.clef), self.clef)
 
 
 class Mark(NamedTuple):

@@ -14,11 +14,11 @@ from amt_cli.notation.clefs import GRAND_STAFF, Clefs, change_within, choose_cle
 from amt_cli.notation.heads import Heads, show_accidentals
 from amt_cli.notation.marks import mark_octaves
 from amt_cli.notation.percussion import DrumHeads
-from amt_cli.notation.score import Bar, Chord, Lyric, Staff, Voice
+from amt_cli.notation.score import Bar, Entry, Lyric, Staff, Voice
 from amt_cli.notation.values import in_values, tuplets
 from amt_cli.notation.voices import Voices, Written
 
-_ROLL = 0.055  # s over which the notes of a chord must be spread, from the bottom up
+_ROLL = 0.055  # s over which the notes of an entry must be spread, from the bottom up
 
 
 class Notes(NamedTuple):
@@ -38,43 +38,43 @@ def staff_in_bars(voices: Voices, clefs: Clefs, bars: Sequence[Bar], notes: Note
     for own, bar, clef in zip(in_bars, bars, chosen, strict=True):
         printed = _printed_voices(own, bar, notes)
         if clefs in GRAND_STAFF and len(printed) == 1:
-            clef = change_within(printed[0].chords, clef)
-            if clef == "treble" and not any(chord.clef for chord in printed[0].chords):
-                mark_octaves(printed[0].chords)
+            clef = change_within(printed[0].entries, clef)
+            if clef == "treble" and not any(entry.clef for entry in printed[0].entries):
+                mark_octaves(printed[0].entries)
         if clef == "percussion":
             printed = [voice._replace(stems="up") for voice in printed]
         else:
             show_accidentals(printed, bar.key.transposed(notes.transposition))
         for voice in printed:
-            add_beams(voice.chords, bar.beam_groups)
+            add_beams(voice.entries, bar.beam_groups)
         yield Staff(clef, printed)
 
 
 def as_tablature(staff: Staff) -> Staff:
     """The same voices, with only their frets. A note that is tied over is not played again, so it is not shown."""
 
-    def fretted(chord: Chord) -> Chord:
-        heads = [replace(head, tied_on=False, shows_accidental=False) for head in chord.heads if not head.tied_from]
+    def fretted(entry: Entry) -> Entry:
+        heads = [replace(head, tied_on=False, shows_accidental=False) for head in entry.heads if not head.tied_from]
         heads = [head for head in heads if head.fret]
-        return Chord(chord.start, chord.length, chord.value, heads, chord.tuplet, hidden=not heads)
+        return Entry(entry.start, entry.length, entry.value, heads, entry.tuplet, hidden=not heads)
 
-    return Staff("tab", [Voice(list(map(fretted, voice.chords)), stems="none") for voice in staff.voices])
+    return Staff("tab", [Voice(list(map(fretted, voice.entries)), stems="none") for voice in staff.voices])
 
 
 def _in_bars(voice: list[Written], bars: Sequence[Bar]) -> Iterator[list[Written]]:
-    """The chords that sound in each bar."""
-    starts, stops = [chord.start for chord in voice], [chord.stop for chord in voice]
+    """The entries that sound in each bar."""
+    starts, stops = [entry.start for entry in voice], [entry.stop for entry in voice]
     for bar in bars:
         yield voice[bisect_right(stops, bar.start) : bisect_left(starts, bar.start + bar.length)]
 
 
-def _pitches(chords: Sequence[Written], notes: Notes) -> list[int]:
-    return [notes.heads.pitches[number] for chord in chords for number in chord.numbers]
+def _pitches(entries: Sequence[Written], notes: Notes) -> list[int]:
+    return [notes.heads.pitches[number] for entry in entries for number in entry.numbers]
 
 
 def _printed_voices(own: Voices, bar: Bar, notes: Notes) -> list[Voice]:
     """Of two voices, the higher has its stems up, and only one shows a rest at a time."""
-    moving, holding = (_filled(chords, bar, notes) for chords in own)
+    moving, holding = (_filled(entries, bar, notes) for entries in own)
     if not own.holding:
         return [Voice(moving)]
     if not own.moving:
@@ -87,52 +87,52 @@ def _printed_voices(own: Voices, bar: Bar, notes: Notes) -> list[Voice]:
     return [Voice(moving, moving_stems), Voice(holding, holding_stems)]
 
 
-def _hide_rests(chords: Iterable[Chord]) -> None:
+def _hide_rests(entries: Iterable[Entry]) -> None:
     """A tuplet keeps its rests, or its bracket would not add up."""
-    for chord in chords:
-        chord.hidden = not (chord.heads or chord.tuplet)
+    for entry in entries:
+        entry.hidden = not (entry.heads or entry.tuplet)
 
 
-def _in_idle_beats(moving: Sequence[Chord], holding: Sequence[Chord]) -> Iterator[Chord]:
+def _in_idle_beats(moving: Sequence[Entry], holding: Sequence[Entry]) -> Iterator[Entry]:
     """The moving voice's rests that only say what a held note shows already: whole beats, or the end of the bar."""
-    silences = [chord for chord in holding if not chord.heads]
-    last_note = max(chord.start for chord in moving if chord.heads)
-    for rest in (chord for chord in moving if not chord.heads):
+    silences = [entry for entry in holding if not entry.heads]
+    last_note = max(entry.start for entry in moving if entry.heads)
+    for rest in (entry for entry in moving if not entry.heads):
         is_covered = not any(-rest.length < rest.start - other.start < other.length for other in silences)
         if is_covered and (rest.length >= TICKS or rest.start > last_note):
             yield rest
 
 
-def _filled(written: Sequence[Written], bar: Bar, notes: Notes) -> list[Chord]:
-    """One voice in a bar: its chords, tied as need be, and rests between them."""
+def _filled(written: Sequence[Written], bar: Bar, notes: Notes) -> list[Entry]:
+    """One voice in a bar: its entries, tied as need be, and rests between them."""
     if not written and not bar.is_lead_in:
-        return [Chord(0, bar.length, value=None)]
-    spans = [(max(chord.start - bar.start, 0), min(chord.stop - bar.start, bar.length)) for chord in written]
+        return [Entry(0, bar.length, value=None)]
+    spans = [(max(entry.start - bar.start, 0), min(entry.stop - bar.start, bar.length)) for entry in written]
     in_tuplets = tuplets((tick for span in spans for tick in span), bar.metre)
-    chords: list[Chord] = []
+    entries: list[Entry] = []
     reached = 0
-    for chord, (first, last) in zip(written, spans, strict=True):
-        chords += in_values(reached, first, bar.metre, in_tuplets, is_rest=True)
+    for entry, (first, last) in zip(written, spans, strict=True):
+        entries += in_values(reached, first, bar.metre, in_tuplets, is_rest=True)
         for value in in_values(first, last, bar.metre, in_tuplets, is_rest=False):
-            tied_from = bar.start + value.start > chord.start
-            tied_on = bar.start + value.start + value.length < chord.stop
-            value.heads = notes.heads.of(chord.numbers, tied_from, tied_on)
-            value.staccato = chord.staccato and not (tied_from or tied_on)
+            tied_from = bar.start + value.start > entry.start
+            tied_on = bar.start + value.start + value.length < entry.stop
+            value.heads = notes.heads.of(entry.numbers, tied_from, tied_on)
+            value.staccato = entry.staccato and not (tied_from or tied_on)
             if not tied_from:
-                _decorate(value, chord, notes)
-            chords.append(value)
+                _decorate(value, entry, notes)
+            entries.append(value)
         reached = last
-    return [*chords, *in_values(reached, bar.length, bar.metre, in_tuplets, is_rest=True)]
+    return [*entries, *in_values(reached, bar.length, bar.metre, in_tuplets, is_rest=True)]
 
 
-def _decorate(chord: Chord, written: Written, notes: Notes) -> None:
+def _decorate(entry: Entry, written: Written, notes: Notes) -> None:
     """With what belongs to the beginning of a note: its syllable, its ornament, and whether it is rolled."""
-    chord.lyric = notes.lyrics.pop(written.start, None)
+    entry.lyric = notes.lyrics.pop(written.start, None)
     if not isinstance(notes.heads, Heads):
         return
     for number in (number for number in written.numbers if number in notes.ornaments):
         sign, graces = notes.ornaments[number]
-        chord.ornament = sign or chord.ornament
-        chord.graces += [notes.heads.grace(number, pitch - notes.sounding[number]) for pitch in graces]
+        entry.ornament = sign or entry.ornament
+        entry.graces += [notes.heads.grace(number, pitch - notes.sounding[number]) for pitch in graces]
     onsets = [notes.onsets[number] for number in sorted(written.numbers, key=notes.sounding.__getitem__)]
-    chord.is_rolled = len(onsets) > 2 and onsets == sorted(onsets) and onsets[-1] - onsets[0] > _ROLL
+    entry.is_rolled = len(onsets) > 2 and onsets == sorted(onsets) and onsets[-1] - onsets[0] > _ROLL

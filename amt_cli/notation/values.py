@@ -7,7 +7,7 @@ from math import gcd
 
 from amt_cli.metre.rhythm import TICKS
 from amt_cli.music.signatures import Metre
-from amt_cli.notation.score import Chord, Value
+from amt_cli.notation.score import Entry, Value
 
 _PLAIN = [Fraction(2) ** power for power in range(3, -8, -1)]  # quarter notes, from a breve down
 
@@ -26,14 +26,14 @@ def normal_count(tuplet: int) -> int:
     return 1 << (tuplet.bit_length() - 1)
 
 
-def in_values(start: int, stop: int, metre: Metre, tuplet_beats: Mapping[int, int], is_rest: bool) -> Iterator[Chord]:
+def in_values(start: int, stop: int, metre: Metre, tuplet_beats: Mapping[int, int], is_rest: bool) -> Iterator[Entry]:
     """The values, with no heads yet, that fill the ticks between two places in a bar."""
     while start < stop:
         tuplet = tuplet_beats.get(start // TICKS, 0)
         for length, value in _values(metre.beat, tuplet).items():
             if start + length <= stop and _shows_the_beat(start, start + length, value, metre, tuplet_beats, is_rest):
                 break
-        yield Chord(start, length, value, tuplet=tuplet)
+        yield Entry(start, length, value, tuplet=tuplet)
         start += length
 
 

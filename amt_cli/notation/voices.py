@@ -15,7 +15,7 @@ from amt_cli.metre.rhythm import TICKS, Rhythm
 
 _HALF_BEAT = TICKS // 2
 
-_HELD_THROUGH = 0.8  # share of the next chord's time for which a note must stay down to need a voice of its own
+_HELD_THROUGH = 0.8  # share of the next entry's time for which a note must stay down to need a voice of its own
 _SHORTEST_HELD = 0.85 * TICKS
 _MEANT = TICKS / 4.5  # the same overlap, where the notes are exact
 _LEGATO_OVERLAP = TICKS / 3  # by which a held note may outlast the start of the next
@@ -35,7 +35,7 @@ class Played(NamedTuple):
 
 
 class Written(NamedTuple):
-    """A chord."""
+    """The notes of one entry, before bar lines and ties divide it."""
 
     start: int  # ticks
     stop: int
@@ -50,19 +50,19 @@ class Voices(NamedTuple):
 
 def find_voices(notes: Sequence[Played], rhythm: Rhythm, may_hold: bool = True) -> Voices:
     """`notes` are by onset. A guitar's strings ring on unwritten, so not every staff `may_hold` a second voice."""
-    chords = [list(chord) for _, chord in groupby(notes, key=lambda note: note.onset)]
-    onsets = [chord[0].onset for chord in chords] + [np.inf, np.inf]
+    entries = [list(entry) for _, entry in groupby(notes, key=lambda note: note.onset)]
+    onsets = [entry[0].onset for entry in entries] + [np.inf, np.inf]
     moving: list[list[Played]] = []
     holding: list[list[Played]] = []
-    for chord, start, following, after_that in zip(chords, onsets, onsets[1:], onsets[2:], strict=False):
+    for entry, start, following, after_that in zip(entries, onsets, onsets[1:], onsets[2:], strict=False):
         is_free = may_hold and (not holding or _release(holding[-1]) < start + _LEGATO_OVERLAP)
         through_the_next = following + _HELD_THROUGH * min(after_that - following, TICKS)
         long_enough = max(through_the_next, start + _SHORTEST_HELD)
-        if rhythm.grid.is_exact:  # then any overlap is meant, and so are the different lengths within a chord
-            shortest = min(note.release for note in chord)
-            long_enough = min(following, np.inf if shortest == max(n.release for n in chord) else shortest) + _MEANT
-        held = [note for note in chord if is_free and note.release >= long_enough]
-        others = [note for note in chord if note not in held]
+        if rhythm.grid.is_exact:  # then any overlap is meant, and so are the different lengths within an entry
+            shortest = min(note.release for note in entry)
+            long_enough = min(following, np.inf if shortest == max(n.release for n in entry) else shortest) + _MEANT
+        held = [note for note in entry if is_free and note.release >= long_enough]
+        others = [note for note in entry if note not in held]
         if held:
             holding.append(held)
         if others:
@@ -70,21 +70,21 @@ def find_voices(notes: Sequence[Played], rhythm: Rhythm, may_hold: bool = True) 
     return Voices(*(list(_with_lengths(voice, rhythm)) for voice in (moving, holding)))
 
 
-def _release(chord: Sequence[Played]) -> float:
-    return float(np.median([note.release for note in chord]))
+def _release(entry: Sequence[Played]) -> float:
+    return float(np.median([note.release for note in entry]))
 
 
-def _with_lengths(chords: Sequence[Sequence[Played]], rhythm: Rhythm) -> Iterator[Written]:
-    onsets = [chord[0].onset for chord in chords]
-    for chord, start, following in zip(chords, onsets, [*onsets[1:], np.inf], strict=False):
-        release = _release(chord)
+def _with_lengths(entries: Sequence[Sequence[Played]], rhythm: Rhythm) -> Iterator[Written]:
+    onsets = [entry[0].onset for entry in entries]
+    for entry, start, following in zip(entries, onsets, [*onsets[1:], np.inf], strict=False):
+        release = _release(entry)
         gap, held = following - start, release - start
         if (stated := exact_end(start, release, rhythm)) is not None:
-            yield Written(start, int(min(stated, following)), [note.number for note in chord])
+            yield Written(start, int(min(stated, following)), [note.number for note in entry])
             continue
         is_quick = gap <= _HALF_BEAT
         is_detached = gap <= TICKS and held < _DETACHED * gap
-        is_pedalled = gap <= TICKS and any(note.pedalled for note in chord)
+        is_pedalled = gap <= TICKS and any(note.pedalled for note in entry)
         is_filled = held >= _FILLING * gap and gap - held < _LONGEST_GAP
         if is_quick or is_detached or is_pedalled or is_filled:
             stop = int(following)
@@ -92,7 +92,7 @@ def _with_lengths(chords: Sequence[Sequence[Played]], rhythm: Rhythm) -> Iterato
             stop = written_end(start, release, rhythm)
         stop = _without_slivers(start, stop, release, gap)
         staccato = is_detached and stop == following and not (is_quick or is_pedalled)
-        yield Written(start, int(min(stop, following)), [note.number for note in chord], staccato)
+        yield Written(start, int(min(stop, following)), [note.number for note in entry], staccato)
 
 
 def _without_slivers(start: int, stop: int, release: float, gap: float) -> int:

@@ -10,7 +10,7 @@ from amt_cli.music.note import Note
 from amt_cli.music.part import BASS, VOICE
 from amt_cli.music.pitch import LOWEST
 from amt_cli.music.table import note_table
-from amt_cli.parts.song_net import ONSET, PITCHED, SOUNDING, Activations
+from amt_cli.parts.song_net import ONSET, PITCHED, SOUNDING, SongOutputs
 from amt_cli.runtime.threads import spans
 
 LINES = (VOICE, BASS)
@@ -27,18 +27,18 @@ _UNISON = 0.1  # s
 _FAINTEST = 0.12  # the evidence under which a note is only an echo of the voice, the bass or the drums
 
 
-def note_evidence(notes: Sequence[Note], activations: Activations) -> Array:
+def note_evidence(notes: Sequence[Note], outputs: SongOutputs) -> Array:
     """(notes, PITCHED): the mean of each part's probabilities of an onset there, and of sounding just after."""
     table, evidence = note_table(notes), np.zeros((len(notes), len(PITCHED)))
-    starts = (table["onset"] / activations.hop).astype(int)
-    lengths = ((table["offset"] - table["onset"]) / activations.hop).clip(2, _HEARD)
+    starts = (table["onset"] / outputs.hop).astype(int)
+    lengths = ((table["offset"] - table["onset"]) / outputs.hop).clip(2, _HEARD)
     for span in spans(len(notes), _NOTES_AT_ONCE) if len(notes) else []:
         first, last = starts[span][0] - 2, starts[span][-1] + _HEARD + 2
         keys, frames = table["pitch"][span, None] - LOWEST, starts[span, None] - first
         heard = np.arange(_HEARD) < lengths[span, None]
         for column, part in enumerate(PITCHED):
-            onset = activations.read(ONSET[part], first, last)[keys, frames + np.arange(-2, 3)].max(axis=1)
-            sounding = activations.read(SOUNDING[part], first, last)[keys, frames + 1 + np.arange(_HEARD)]
+            onset = outputs.read(ONSET[part], first, last)[keys, frames + np.arange(-2, 3)].max(axis=1)
+            sounding = outputs.read(SOUNDING[part], first, last)[keys, frames + 1 + np.arange(_HEARD)]
             evidence[span, column] = (onset + (sounding * heard).sum(axis=1) / heard.sum(axis=1)) / 2
     return evidence
 

@@ -14,7 +14,7 @@ from amt_cli.arrays import TINY, Array, loud_level, peaks, running_max, vertex, 
 from amt_cli.music.note import Note, one_at_a_time
 from amt_cli.music.part import BASS, VOICE
 from amt_cli.music.pitch import LOWEST, frequency
-from amt_cli.parts.song_net import ONSET, SOUNDING, VOICED, Activations
+from amt_cli.parts.song_net import ONSET, SOUNDING, VOICED, SongOutputs
 from amt_cli.runtime.threads import spans
 from amt_cli.solvers.viterbi import cheapest_path
 from amt_cli.spectrogram import Spectrogram, read_at
@@ -42,18 +42,18 @@ _LOUD, _STEPS_PER_DB = 100, 1.8  # the velocity of a loud note, and how it falls
 
 
 def find_line(
-    part: str, activations: Activations, spectrogram: Spectrogram, pitches: Sequence[int], sensitivity: float
+    part: str, outputs: SongOutputs, spectrogram: Spectrogram, pitches: Sequence[int], sensitivity: float
 ) -> list[Note]:
     """Among `pitches`, by onset."""
     costs, keys = _at_sensitivity(COSTS[part], sensitivity), slice(pitches[0] - LOWEST, pitches[-1] - LOWEST + 1)
-    blocks = spans(activations.frames, _BLOCK)
-    heard = np.concatenate([activations.read(ONSET[part], span.start, span.stop)[keys].max(axis=0) for span in blocks])
+    blocks = spans(outputs.frames, _BLOCK)
+    heard = np.concatenate([outputs.read(ONSET[part], span.start, span.stop)[keys].max(axis=0) for span in blocks])
     step_costs = costs.step * np.interp(running_max(heard, 1), (0, _SURE_ONSET), (1, _CHEAPEST_STEP))
-    rows = (row for span in blocks for row in _frame_costs(presence(part, activations, span)[keys], costs))
+    rows = (row for span in blocks for row in _frame_costs(presence(part, outputs, span)[keys], costs))
     path = cheapest_path(rows, step_costs, len(pitches))
     edges = [0, *(np.flatnonzero(np.diff(path)) + 1).tolist(), len(path)]
     stretches = ((start, stop, pitches[path[start]]) for start, stop in pairwise(edges) if path[start] < len(pitches))
-    notes = one_at_a_time(sorted(note for stretch in stretches for note in _notes(part, activations, *stretch, costs)))
+    notes = one_at_a_time(sorted(note for stretch in stretches for note in _notes(part, outputs, *stretch, costs)))
     return _with_velocities([note for note in notes if note.offset - note.onset >= costs.shortest], spectrogram)
 
 
@@ -62,12 +62,12 @@ def _at_sensitivity(costs: LineCosts, sensitivity: float) -> LineCosts:
     return costs._replace(rest=with_odds_times(costs.rest, factor), repeat=with_odds_times(costs.repeat, factor))
 
 
-def presence(part: str, activations: Activations, span: slice) -> Array:
+def presence(part: str, outputs: SongOutputs, span: slice) -> Array:
     """(88, frames). The voice also counts where it has a pitch but no note, as on a hummed consonant."""
-    sounding = activations.read(SOUNDING[part], span.start, span.stop)
+    sounding = outputs.read(SOUNDING[part], span.start, span.stop)
     if part != VOICE:
         return sounding
-    voiced = activations.read(VOICED, span.start, span.stop)
+    voiced = outputs.read(VOICED, span.start, span.stop)
     shares = sounding + voiced / 4
     return shares * (np.maximum(voiced.max(axis=0), sounding.max(axis=0)) / (shares.max(axis=0) + TINY))
 
@@ -78,20 +78,20 @@ def _frame_costs(present: Array, costs: LineCosts) -> Array:
     return -np.log(np.vstack([present, resting]).T + _FLOOR)
 
 
-def _notes(part: str, activations: Activations, start: int, stop: int, pitch: int, costs: LineCosts) -> Iterator[Note]:
+def _notes(part: str, outputs: SongOutputs, start: int, stop: int, pitch: int, costs: LineCosts) -> Iterator[Note]:
     """Those of one key's stretch of frames."""
     first, key = start - _SNAP - 1, pitch - LOWEST
-    onsets = activations.read(ONSET[part], first, stop + 1)[max(key - costs.leeway, 0) : key + costs.leeway + 1].sum(0)
+    onsets = outputs.read(ONSET[part], first, stop + 1)[max(key - costs.leeway, 0) : key + costs.leeway + 1].sum(0)
     tops = peaks(onsets[1:-1], _FLOOR) + 1
     frames = first + tops + vertex(onsets[tops - 1], onsets[tops], onsets[tops + 1])
     near = np.abs(frames - start) <= _SNAP
     starts = [float(frames[near][onsets[tops][near].argmax()]) if near.any() else start - 0.5]
-    shortest = 1.3 * costs.shortest / activations.hop
+    shortest = 1.3 * costs.shortest / outputs.hop
     for frame in frames[onsets[tops] > costs.repeat].tolist():
         if starts[-1] + shortest < frame < stop - shortest:
             starts.append(frame)
     for onset, offset in pairwise([*starts, stop - 0.5]):
-        yield Note(max(onset + 0.5, 0) * activations.hop, (offset + 0.5) * activations.hop, pitch)
+        yield Note(max(onset + 0.5, 0) * outputs.hop, (offset + 0.5) * outputs.hop, pitch)
 
 
 def _with_velocities(notes: Sequence[Note], spectrogram: Spectrogram) -> list[Note]:

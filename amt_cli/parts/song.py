@@ -20,7 +20,7 @@ from amt_cli.music.table import note_table
 from amt_cli.parts import drum_net
 from amt_cli.parts.assignment import LINES, assign, doubled, note_evidence, playing_parts
 from amt_cli.parts.lines import find_line
-from amt_cli.parts.song_net import FRONT_END, SOUNDING, Activations
+from amt_cli.parts.song_net import FRONT_END, SOUNDING, SongOutputs
 from amt_cli.parts.voice import as_sung, lone_voice, voice_bends
 from amt_cli.settings import AudioSettings, NoteSettings
 from amt_cli.spectrogram import Spectrogram, analyse
@@ -36,7 +36,7 @@ _SURE, _SURE_TIME = 0.75, 0.13  # a line plays if it has this probability for th
 _SURE_BASS_TIME = 0.4  # the same for a bass without drums, which may be only a guitar's or a piano's low notes
 
 
-class Song:
+class Mix:
     """What the networks hear in one recording. Each runs once, when it is first needed."""
 
     def __init__(self, spectrogram: Spectrogram, heard: Sequence[Note], settings: NoteSettings) -> None:
@@ -84,18 +84,18 @@ class Song:
     def line(self, part: str) -> Performance:
         """The voice's or the bass's notes, and the voice's bends if those are wanted."""
         settings, pitches = self._settings, NoteSettings(range=self._range_of(part)).pitches
-        found = find_line(part, self._activations, self._spectrogram, pitches, settings.sensitivity)
-        found = as_sung(found, self._activations, pitches) if part == VOICE else found
+        found = find_line(part, self._outputs, self._spectrogram, pitches, settings.sensitivity)
+        found = as_sung(found, self._outputs, pitches) if part == VOICE else found
         notes = tidied(found, self._spectrogram.duration, settings)
         is_bent = settings.bends and part == VOICE
         return Performance(
-            notes, bends=voice_bends(notes, self._activations, self._spectrogram.tuning) if is_bent else None
+            notes, bends=voice_bends(notes, self._outputs, self._spectrogram.tuning) if is_bent else None
         )
 
     def lone_voice(self) -> list[Note]:
         """The notes of a singer who has no accompaniment."""
         own = changed(self._settings, max_polyphony=1, sung=True, range=self._range_of(VOICE))
-        return tidied(lone_voice(self._activations, self._heard, self._spectrogram, own), self._given.duration, own)
+        return tidied(lone_voice(self._outputs, self._heard, self._spectrogram, own), self._given.duration, own)
 
     def _range_of(self, part: str) -> str:
         """The part's usual one, unless the settings have their own."""
@@ -103,20 +103,18 @@ class Song:
         return self._settings.range if is_given else NoteSettings(**find_instrument(part).notes or {}).range
 
     def _is_heard(self, part: str) -> bool:
-        frames, passage = self._activations.frames, round(_PASSAGE / self._activations.hop)
-        reads = (
-            self._activations.read(SOUNDING[part], start, start + passage) for start in range(0, frames, passage // 2)
-        )
+        frames, passage = self._outputs.frames, round(_PASSAGE / self._outputs.hop)
+        reads = (self._outputs.read(SOUNDING[part], start, start + passage) for start in range(0, frames, passage // 2))
         share = _SURE_BASS_TIME if part == BASS and not self.strokes else _SURE_TIME
         return any(np.sum(read.max(axis=0) > _SURE) > share * min(passage, frames) for read in reads)
 
     @cached_property
     def _evidence(self) -> Array:
-        return note_evidence(self._heard, self._activations)
+        return note_evidence(self._heard, self._outputs)
 
     @cached_property
-    def _activations(self) -> Activations:
-        return Activations(self._spectrogram, shipped_weights("song-net"))
+    def _outputs(self) -> SongOutputs:
+        return SongOutputs(self._spectrogram, shipped_weights("song-net"))
 
     @cached_property
     def _spectrogram(self) -> Spectrogram:

@@ -10,7 +10,7 @@ import numpy as np
 
 from amt_cli.arrays import Array, sigmoid
 from amt_cli.music import pitch
-from amt_cli.music.part import BASS, GUITAR, KEYS, OTHER, VOICE
+from amt_cli.music.part import BASS, GUITAR, KEYBOARDS, OTHER, VOICE
 from amt_cli.networks.blocks import Network
 from amt_cli.networks.inputs import blocks_of, logits_by_block, spectrogram_input
 from amt_cli.networks.partials import Harmonics, PartialReader, either_side
@@ -21,7 +21,7 @@ from amt_cli.spectrogram.store import FrameStore
 
 FRONT_END = SpectrogramSettings(bands=800, attack_bands=250)  # the shipped note-net's
 HARMONICS = Harmonics(main=range(6, 15), attack=either_side(range(2, 8), 35))
-PITCHED = (VOICE, BASS, KEYS, GUITAR, OTHER)
+PITCHED = (VOICE, BASS, KEYBOARDS, GUITAR, OTHER)
 
 # The outputs. The first three decide which cells are in focus.
 ANY_ONSET, ANY_SOUNDING, VOICED, DEVIATION = range(4)  # the last is in semitones, from the key to the voice's pitch
@@ -33,7 +33,7 @@ _BLOCK = 264  # steps
 _LEVELS = 255  # in which an output is kept
 
 
-class Activations:
+class SongOutputs:
     """The network's outputs for a whole recording. They wait in temporary files, a byte a value."""
 
     def __init__(self, spectrogram: Spectrogram, weights: Mapping[str, Array]) -> None:

@@ -14,7 +14,7 @@ from amt_cli.music.part import VOICE
 from amt_cli.music.pitch import CONCERT_KEY, KEYS, LOWEST, pitch_at
 from amt_cli.music.table import note_table
 from amt_cli.parts.lines import presence
-from amt_cli.parts.song_net import DEVIATION, ONSET, SOUNDING, VOICED, Activations
+from amt_cli.parts.song_net import DEVIATION, ONSET, SOUNDING, VOICED, SongOutputs
 from amt_cli.runtime.threads import spans
 from amt_cli.settings import NoteSettings
 from amt_cli.spectrogram import Spectrogram
@@ -28,54 +28,54 @@ _BLOCK = 4096  # frames
 _SETTLED = 5  # frames after an onset over which its key is judged
 
 
-def as_sung(line: Sequence[Note], activations: Activations, pitches: Sequence[int]) -> list[Note]:
+def as_sung(line: Sequence[Note], outputs: SongOutputs, pitches: Sequence[int]) -> list[Note]:
     """Where no onset is heard, a waver or a scoop is joined to its note. Each then takes the key of its centre."""
     notes: list[Note] = []
     for note in line:
-        if notes and _continues(notes[-1], note, activations):
+        if notes and _continues(notes[-1], note, outputs):
             longer = max(notes[-1], note, key=lambda own: own.offset - own.onset)
             note = longer._replace(onset=notes.pop().onset, offset=note.offset)
         notes.append(note)
     if not notes:
         return []
-    centres, table = np.array([_centre(note, activations) for note in notes]), note_table(notes)
+    centres, table = np.array([_centre(note, outputs) for note in notes]), note_table(notes)
     keys = np.round(centres - drifting_reference(centres, table["onset"], table["offset"], SUNG))
     return [note._replace(pitch=int(key)) for note, key in zip(notes, keys.clip(pitches[0], pitches[-1]), strict=True)]
 
 
-def _continues(before: Note, note: Note, activations: Activations) -> bool:
-    frame, key = int(note.onset / activations.hop), note.pitch - LOWEST
-    onset = activations.read(ONSET[VOICE], frame - 1, frame + 2)[max(key - 1, 0) : key + 2].sum(axis=0).max()
+def _continues(before: Note, note: Note, outputs: SongOutputs) -> bool:
+    frame, key = int(note.onset / outputs.hop), note.pitch - LOWEST
+    onset = outputs.read(ONSET[VOICE], frame - 1, frame + 2)[max(key - 1, 0) : key + 2].sum(axis=0).max()
     if note.onset - before.offset > _LEGATO or onset >= _NEW_NOTE:
         return False
-    step = abs(_centre(before, activations) - _centre(note, activations))
+    step = abs(_centre(before, outputs) - _centre(note, outputs))
     is_short = min(own.offset - own.onset for own in (before, note)) < _LONGEST_SCOOP
     return step < (_WIDEST_SCOOP if is_short else _SAME_PITCH)
 
 
-def _centre(note: Note, activations: Activations) -> float:
+def _centre(note: Note, outputs: SongOutputs) -> float:
     """The median pitch, in which a surer frame counts for more."""
-    _, semitones, sureness = _curve(note, activations)
+    _, semitones, sureness = _curve(note, outputs)
     order = semitones.argsort()
     totals = (sureness[order] + _FAINTEST).cumsum()
     return note.pitch + float(semitones[order][np.searchsorted(totals, totals[-1] / 2)])
 
 
-def _curve(note: Note, activations: Activations) -> tuple[Array, Array, Array]:
+def _curve(note: Note, outputs: SongOutputs) -> tuple[Array, Array, Array]:
     """For each of a note's frames: its time (s), the semitones from the note's key, and the probability of that."""
-    frames = np.arange(int(note.onset / activations.hop), int(note.offset / activations.hop) + 1)
-    voiced, deviation = (activations.read(output, frames[0], frames[-1] + 1) for output in (VOICED, DEVIATION))
+    frames = np.arange(int(note.onset / outputs.hop), int(note.offset / outputs.hop) + 1)
+    voiced, deviation = (outputs.read(output, frames[0], frames[-1] + 1) for output in (VOICED, DEVIATION))
     steps = np.arange(KEYS) - (note.pitch - LOWEST)
     pulled = voiced.T - _PULL * np.abs(steps) * voiced.max(axis=0)[:, None] - 1e-6 * np.abs(steps)
     best = np.where(np.abs(steps) <= _STRAYING, pulled, -1).argmax(axis=1), np.arange(len(frames))
-    return (frames + 0.5) * activations.hop, running_median(steps[best[0]] + deviation[best], 1), voiced[best]
+    return (frames + 0.5) * outputs.hop, running_median(steps[best[0]] + deviation[best], 1), voiced[best]
 
 
-def voice_bends(notes: Sequence[Note], activations: Activations, tuning: float) -> list[Array]:
+def voice_bends(notes: Sequence[Note], outputs: SongOutputs, tuning: float) -> list[Array]:
     """For each note, rows of time (s) and cents from its key at A4 = 440 Hz."""
     detuning, bends = pitch_at(tuning) - CONCERT_KEY, []
     for note in notes:
-        times, semitones, sureness = _curve(note, activations)
+        times, semitones, sureness = _curve(note, outputs)
         is_sure = sureness >= min(_FAINTEST, sureness.max())
         bends.append(
             bend_curve(note, 100 * (np.interp(curve_times(note), times[is_sure], semitones[is_sure]) + detuning))
@@ -84,26 +84,26 @@ def voice_bends(notes: Sequence[Note], activations: Activations, tuning: float) 
 
 
 def lone_voice(
-    activations: Activations, heard: Sequence[Note], spectrogram: Spectrogram, settings: NoteSettings
+    outputs: SongOutputs, heard: Sequence[Note], spectrogram: Spectrogram, settings: NoteSettings
 ) -> list[Note]:
     """With no band, YIN has the truer pitch, and song-net says where syllables begin. `heard` lends its velocities."""
-    blocks, table = spans(activations.frames, _BLOCK), note_table(heard)
+    blocks, table = spans(outputs.frames, _BLOCK), note_table(heard)
     onsets = [
         note._replace(velocity=round(np.interp(note.onset, table["onset"], table["velocity"]))) if heard else note
         for span in blocks
-        for note in _syllables(activations, span)
+        for note in _syllables(outputs, span)
     ]
-    probabilities = np.hstack([presence(VOICE, activations, span) for span in blocks])
+    probabilities = np.hstack([presence(VOICE, outputs, span) for span in blocks])
     return decode_line(onsets, probabilities, spectrogram, settings, SUNG_TO_SONG_NET)
 
 
-def _syllables(activations: Activations, span: slice) -> Iterator[Note]:
+def _syllables(outputs: SongOutputs, span: slice) -> Iterator[Note]:
     """A short note at each of the voice's onsets. An onset may be shared among neighbouring keys."""
     first, stop = span.start - 1, span.stop + 1
-    onsets, sounding = (activations.read(output[VOICE], first, stop + _SETTLED) for output in (ONSET, SOUNDING))
+    onsets, sounding = (outputs.read(output[VOICE], first, stop + _SETTLED) for output in (ONSET, SOUNDING))
     strength = (onsets[:-2] + onsets[1:-1] + onsets[2:]).max(axis=0)
     tops = peaks(strength, _SYLLABLE)
     for top in tops[(tops > 0) & (tops < stop - first - 1)].tolist():
-        time = (first + top + float(vertex(*strength[top - 1 : top + 2, None])[0]) + 0.5) * activations.hop
+        time = (first + top + float(vertex(*strength[top - 1 : top + 2, None])[0]) + 0.5) * outputs.hop
         key = int((onsets[:, top] + sounding[:, top + 2 : top + 1 + _SETTLED].mean(axis=1)).argmax())
-        yield Note(max(time, 0), time + _SETTLED * activations.hop, LOWEST + key)
+        yield Note(max(time, 0), time + _SETTLED * outputs.hop, LOWEST + key)

@@ -1,4 +1,4 @@
-"""Train the network that places chords in their beats and bars, on scores played with human timing, and on bands."""
+"""Train the network that places onsets in their beats and bars, on scores played with human timing, and on bands."""
 
 from collections.abc import Callable, Sequence
 from functools import cache
@@ -9,7 +9,7 @@ from numpy.random import Generator
 from torch import Tensor
 
 from amt_cli.arrays import Array
-from amt_cli.metre.activations import (
+from amt_cli.metre.beat_net import (
     CHOICES,
     DIVISION,
     FEATURES,
@@ -22,7 +22,7 @@ from amt_cli.metre.activations import (
     STEP,
     with_hints,
 )
-from amt_cli.metre.chord_features import chord_features, group_chords, shared_between
+from amt_cli.metre.group_features import group_features, onset_groups, shared_between
 from amt_cli.music.table import NoteTable, note_table
 from amt_cli.training.examples import by_length
 from amt_cli.training.mistakes import with_mistakes, with_wrong_strokes
@@ -64,9 +64,9 @@ def train(sources: Sequence[Path], stage: TrainingStage) -> dict[str, Array]:
         notes, strokes = _as_heard(rng, played, played_strokes)
         if not len(notes) + len(strokes):
             return np.zeros((FEATURES, 1)), np.zeros((PERIOD.stop, 1))
-        chords = group_chords(notes, strokes)
-        features = with_hints(chord_features(chords, notes, strokes), *_hints(rng, played))
-        target = _target(played, _slots(chords.times, played, played_strokes))
+        groups = onset_groups(notes, strokes)
+        features = with_hints(group_features(groups, notes, strokes), *_hints(rng, played))
+        target = _target(played, _slots(groups.times, played, played_strokes))
         silence = (0, 0), (0, pick(rng, *SILENCES))
         return np.pad(features, silence), np.pad(target, silence)
 

@@ -32,14 +32,14 @@ _TUNING_ERROR = 3.0  # cents
 _BAND_LIMITED = 0.05  # the share of the crops that lose their treble
 
 
-class _Piece(NamedTuple):
+class _Recording(NamedTuple):
     example: Example
     frequencies: Array
     attack_frequencies: Array
     tuning: float
 
     @classmethod
-    def of(cls, spectrogram: Spectrogram, notes: Sequence[Note]) -> "_Piece":
+    def of(cls, spectrogram: Spectrogram, notes: Sequence[Note]) -> "_Recording":
         example, transform = Example.of(spectrogram_input(spectrogram), notes), spectrogram.transform
         return cls(example, transform.frequencies, transform.attack_frequencies, spectrogram.tuning)
 
@@ -63,7 +63,7 @@ def random_equaliser(rng: Generator, frequencies: Array) -> Array:
 def train(folder: Path, settings: Settings, output: Path) -> Model:
     """Checkpoints go beside `output`, and the same command resumes from them."""
     training, weights = settings.training, _starting_weights(settings)
-    pieces = [_Piece.of(*piece) for piece in labelled_music(folder, settings)]
+    pieces = [_Recording.of(*piece) for piece in labelled_music(folder, settings)]
     if not any(len(piece.example.notes) for piece in pieces):
         raise InputError(f"{folder}: its recordings have no notes to learn from")
     lengths = [piece.example.frames for piece in pieces]

@@ -17,7 +17,7 @@ from amt_cli.formats.model import shipped_weights
 from amt_cli.formats.pitch_curve import read_pitch_curve
 from amt_cli.formats.reading import read_notes
 from amt_cli.music import pitch
-from amt_cli.music.part import BASS, GUITAR, KEYS, OTHER, VOICE
+from amt_cli.music.part import BASS, GUITAR, KEYBOARDS, OTHER, VOICE
 from amt_cli.music.table import NoteTable
 from amt_cli.networks.blocks import FOCUS
 from amt_cli.networks.inputs import spectrogram_input
@@ -48,12 +48,12 @@ _ONE_OF_SEVERAL = -1.5  # added at first to the logits of a part, which has only
 # The weights of the outputs' losses. The other parts' notes come from a method, so only their part matters here.
 _WEIGHTS = {ANY_ONSET: 1.0, ANY_SOUNDING: 0.2, VOICED: 2.0, DEVIATION: 3.0}
 _WEIGHTS |= {ONSET[part]: 5.0 for part in (VOICE, BASS)} | {SOUNDING[part]: 1.5 for part in (VOICE, BASS)}
-_WEIGHTS |= {ONSET[part]: 1.2 for part in (KEYS, GUITAR, OTHER)} | {
-    SOUNDING[part]: 0.2 for part in (KEYS, GUITAR, OTHER)
+_WEIGHTS |= {ONSET[part]: 1.2 for part in (KEYBOARDS, GUITAR, OTHER)} | {
+    SOUNDING[part]: 0.2 for part in (KEYBOARDS, GUITAR, OTHER)
 }
 
 
-class _Song(NamedTuple):
+class _Recording(NamedTuple):
     example: Example
     parts: dict[str, NoteTable]  # each like the example's notes
     voice: Array  # for each frame, its pitch in keys from the lowest; NaN where it has none
@@ -62,7 +62,7 @@ class _Song(NamedTuple):
     tuning: float
 
     @classmethod
-    def read(cls, path: Path, settings: Settings) -> "_Song":
+    def read(cls, path: Path, settings: Settings) -> "_Recording":
         spectrogram = spectrogram_of(path, settings)
         source, transform = spectrogram_input(spectrogram), spectrogram.transform
         truth = {part: labelled_beside(path, part) for part in PITCHED}
@@ -98,7 +98,7 @@ class _Song(NamedTuple):
 def train(sources: Sequence[Path], stage: TrainingStage) -> dict[str, Array]:
     """It starts from a note-net, by default the shipped one, or goes on from a song-net."""
     settings, paths = load_settings("note-net"), [path for source in sources for path in recordings(source)]
-    songs = list(progress(thread_map(lambda path: _Song.read(path, settings), paths), "reading", len(paths)))
+    songs = list(progress(thread_map(lambda path: _Recording.read(path, settings), paths), "reading", len(paths)))
     lengths = [song.example.frames for song in songs]
     choose = by_length(songs, lengths)
     weights = stage.start or shipped_weights("note-net")

@@ -15,7 +15,7 @@ from support import RATE, assert_same_notes, encode
 from amt_cli import InputError, transcribe
 from amt_cli.audio import mono, open_audio
 from amt_cli.audio.stream import DAMAGED, Stream
-from amt_cli.audio.timeline import Piece, on_time
+from amt_cli.audio.timeline import Packet, on_time
 
 BEEPS = [0.2, 0.7, 1.3, 1.8]  # s, in a sound of 2 s
 
@@ -86,7 +86,7 @@ def test_a_wild_timestamp_adds_no_silence(hours):
     ],
 )
 def test_only_a_lasting_jump_is_a_gap(errors, added):
-    pieces = [Piece(0.02 * index + error, np.ones((20, 1))) for index, error in enumerate(errors)]
+    pieces = [Packet(0.02 * index + error, np.ones((20, 1))) for index, error in enumerate(errors)]
     placed = np.concatenate(list(on_time(pieces, Stream("s", 1000, iter(())), 10)))
     assert (placed.sum(), len(placed)) == (2000, 2000 + added)
 

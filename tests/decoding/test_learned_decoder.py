@@ -11,7 +11,7 @@ from support import RATE, ROOT, TUNE, assert_same_notes, play
 
 from amt_cli import SettingsError, transcribe
 from amt_cli.arrays import retimed
-from amt_cli.decoding.learned_decoder import learned_events
+from amt_cli.decoding.learned_decoder import learned_salience
 from amt_cli.decoding.rules import find_notes
 from amt_cli.evaluation.metrics import evaluate
 from amt_cli.formats.model import shipped_weights
@@ -44,7 +44,7 @@ def test_it_follows_the_salience_and_not_the_spectrogram(sound):
     a_tone_up = salience._replace(values=1e-3 * np.roll(salience.values, 2, axis=0))
     unreadable = replace(spectrogram, store=None)
     notes = find_notes(
-        learned_events(a_tone_up, unreadable, shipped_weights("learned-decoder")), unreadable, settings.notes
+        learned_salience(a_tone_up, unreadable, shipped_weights("learned-decoder")), unreadable, settings.notes
     )
     assert_same_notes(notes, [note._replace(pitch=note.pitch + 2) for note in TUNE], within=0.03)
 

@@ -129,7 +129,7 @@ def test_sensitivity_duration_and_range(method, monkeypatch):
     def heard(**settings):
         return transcribe(noisy, RATE, method=method, settings={f"notes.{k}": v for k, v in settings.items()}).notes
 
-    for step in "analyse", "find_salience", "learned_events":  # which none of these settings changes
+    for step in "analyse", "find_salience", "learned_salience":  # which none of these settings changes
         monkeypatch.setattr(pipeline, step, once(getattr(pipeline, step)))
     counts = [len(heard(sensitivity=step / 4)) for step in range(5)]
     assert counts == sorted(counts)
@@ -227,5 +227,5 @@ def test_the_networks_seams_change_nothing(sound):
     settings, spectrogram = load_settings(), transcribe(sound, RATE).spectrogram
     whole, cut = (note_net.salience(spectrogram, settings, load_model(settings), block) for block in (1000, 23))
     np.testing.assert_allclose(cut.values, whole.values, atol=1e-4)
-    np.testing.assert_allclose(cut.events[:2], whole.events[:2], atol=1e-3)
-    assert np.mean(cut.events.velocities == whole.events.velocities) > 0.999
+    np.testing.assert_allclose(cut.edges[:2], whole.edges[:2], atol=1e-3)
+    assert np.mean(cut.edges.velocities == whole.edges.velocities) > 0.999

@@ -1,4 +1,4 @@
-"""Writing one chord or rest. The schema fixes the order of a note's children."""
+"""Writing one entry or rest. The schema fixes the order of a note's children."""
 
 from fractions import Fraction
 from typing import NamedTuple
@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 
 from amt_cli.formats.musicxml.elements import TYPES, add, add_fields
 from amt_cli.metre.rhythm import TICKS
-from amt_cli.notation.score import Bar, Chord, Head
+from amt_cli.notation.score import Bar, Entry, Head
 from amt_cli.notation.values import normal_count
 
 _ACCIDENTALS = {-2: "flat-flat", -1: "flat", 0: "natural", 1: "sharp", 2: "double-sharp"}
@@ -27,24 +27,24 @@ class Line(NamedTuple):
         return int(ticks * self.tick)
 
 
-def write_chord(measure: Element, chord: Chord, line: Line, is_drums: bool, is_tab: bool) -> None:
+def write_entry(measure: Element, entry: Entry, line: Line, is_drums: bool, is_tab: bool) -> None:
     """Its first note carries what belongs to the whole."""
-    for grace in chord.graces:
+    for grace in entry.graces:
         _grace(measure, grace, line)
-    heads: list[Head | None] = [*chord.heads] or [None]
+    heads: list[Head | None] = [*entry.heads] or [None]
     for index, head in enumerate(heads):
-        note = add(measure, "note", **({"print_object": "no"} if chord.hidden else {}))
+        note = add(measure, "note", **({"print_object": "no"} if entry.hidden else {}))
         if line.with_ids and head:
-            note.set("id", f"note_{line.bar.start + chord.start}_{chord.length}_{line.part}_{line.voice}_{index}")
+            note.set("id", f"note_{line.bar.start + entry.start}_{entry.length}_{line.part}_{line.voice}_{index}")
         if index:
             add(note, "chord")
-        _sound(note, chord, head, line, is_drums)
-        _looks(note, chord, head, line)
-        for level, state in enumerate([] if index else chord.beams, 1):
+        _sound(note, entry, head, line, is_drums)
+        _looks(note, entry, head, line)
+        for level, state in enumerate([] if index else entry.beams, 1):
             add(note, "beam", state, number=level)
-        _notations(note, chord, head, is_first=not index, is_tab=is_tab)
-        if chord.lyric and not index:
-            add_fields(note, "lyric", {"syllabic": chord.lyric.syllabic, "text": chord.lyric.text}, number=1)
+        _notations(note, entry, head, is_first=not index, is_tab=is_tab)
+        if entry.lyric and not index:
+            add_fields(note, "lyric", {"syllabic": entry.lyric.syllabic, "text": entry.lyric.text}, number=1)
 
 
 def _grace(measure: Element, head: Head, line: Line) -> None:
@@ -61,14 +61,14 @@ def _pitch(note: Element, head: Head) -> None:
     add_fields(note, "pitch", {"step": head.letter, **alteration, "octave": head.octave})
 
 
-def _sound(note: Element, chord: Chord, head: Head | None, line: Line, is_drums: bool) -> None:
+def _sound(note: Element, entry: Entry, head: Head | None, line: Line, is_drums: bool) -> None:
     if not head:
-        add(note, "rest", **({} if chord.value else {"measure": "yes"}))
+        add(note, "rest", **({} if entry.value else {"measure": "yes"}))
     elif is_drums:
         add_fields(note, "unpitched", {"display-step": head.letter, "display-octave": head.octave})
     else:
         _pitch(note, head)
-    add(note, "duration", line.duration(chord.length))
+    add(note, "duration", line.duration(entry.length))
     for kind in _ties(head):
         add(note, "tie", type=kind)
     if head and is_drums:
@@ -76,17 +76,17 @@ def _sound(note: Element, chord: Chord, head: Head | None, line: Line, is_drums:
     add(note, "voice", line.voice)
 
 
-def _looks(note: Element, chord: Chord, head: Head | None, line: Line) -> None:
-    if chord.value:
-        add(note, "type", TYPES[chord.value.plain])
-        for _ in range(chord.value.dots):
+def _looks(note: Element, entry: Entry, head: Head | None, line: Line) -> None:
+    if entry.value:
+        add(note, "type", TYPES[entry.value.plain])
+        for _ in range(entry.value.dots):
             add(note, "dot")
     if head and head.shows_accidental:
         add(note, "accidental", _ACCIDENTALS[head.alteration])
-    if chord.tuplet:
-        normal = normal_count(chord.tuplet)
+    if entry.tuplet:
+        normal = normal_count(entry.tuplet)
         ratio = {
-            "actual-notes": chord.tuplet,
+            "actual-notes": entry.tuplet,
             "normal-notes": normal,
             "normal-type": TYPES[line.bar.metre.beat / normal],
         }
@@ -102,19 +102,19 @@ def _ties(head: Head | None) -> list[str]:
     return ["stop"] * head.tied_from + ["start"] * head.tied_on if head else []
 
 
-def _notations(note: Element, chord: Chord, head: Head | None, is_first: bool, is_tab: bool) -> None:
+def _notations(note: Element, entry: Entry, head: Head | None, is_first: bool, is_tab: bool) -> None:
     notations = Element("notations")
     for kind in _ties(head):
         add(notations, "tied", type=kind)
-    if is_first and chord.tuplet:  # every tuplet is one beat
-        for kind, tick in ("start", chord.start), ("stop", chord.start + chord.length):
+    if is_first and entry.tuplet:  # every tuplet is one beat
+        for kind, tick in ("start", entry.start), ("stop", entry.start + entry.length):
             if tick % TICKS == 0:
                 add(notations, "tuplet", type=kind, **({"bracket": "no", "show_number": "none"} if is_tab else {}))
-    if is_first and chord.staccato:
+    if is_first and entry.staccato:
         add(add(notations, "articulations"), "staccato")
-    if is_first and chord.ornament:
-        add(add(notations, "ornaments"), "trill-mark" if chord.ornament == "trill" else chord.ornament)
-    if chord.is_rolled:
+    if is_first and entry.ornament:
+        add(add(notations, "ornaments"), "trill-mark" if entry.ornament == "trill" else entry.ornament)
+    if entry.is_rolled:
         add(notations, "arpeggiate")
     if is_tab and head and head.fret:
         add_fields(notations, "technical", head.fret._asdict())

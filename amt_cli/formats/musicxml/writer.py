@@ -13,7 +13,7 @@ from amt_cli.files import seal
 from amt_cli.formats.midi.playback import DRUM_CHANNEL
 from amt_cli.formats.musicxml.directions import write_mark, write_octave_shift
 from amt_cli.formats.musicxml.elements import CLEFS, add, add_fields
-from amt_cli.formats.musicxml.notes import Line, write_chord
+from amt_cli.formats.musicxml.notes import Line, write_entry
 from amt_cli.metre.rhythm import TICKS
 from amt_cli.music.signatures import note_at
 from amt_cli.notation.score import Bar, Mark, Score, ScorePart, Staff
@@ -88,7 +88,7 @@ def _divisions(score: Score) -> int:
     places: set[tuple[int, Fraction]] = set()
     for part in score.parts:
         for bar, staves, marks in zip(score.bars, part.staves, part.marks, strict=True):
-            ticks = {chord.length for staff in staves for voice in staff.voices for chord in voice.chords}
+            ticks = {entry.length for staff in staves for voice in staff.voices for entry in voice.entries}
             places |= {(tick, bar.metre.beat) for tick in ticks | {mark.tick for mark in marks}}
     return lcm(*((tick * beat / TICKS).denominator for tick, beat in places))
 
@@ -99,8 +99,8 @@ def _list_part(listed: Element, number: int, part: ScorePart) -> None:
     entry = add_fields(listed, "score-part", {"part-name": name}, id=f"P{number}")
     sounds: dict[str, dict[str, object]] = {f"I{number}": {"midi-program": part.instrument.program + 1}}
     if part.instrument.is_drums:
-        chords = (chord for staves in part.staves for voice in staves[0].voices for chord in voice.chords)
-        keys = sorted({head.pitch for chord in chords for head in chord.heads})
+        entries = (entry for staves in part.staves for voice in staves[0].voices for entry in voice.entries)
+        keys = sorted({head.pitch for entry in entries for head in entry.heads})
         sounds = {f"I{number}-{key}": {"midi-channel": DRUM_CHANNEL + 1, "midi-unpitched": key + 1} for key in keys}
     for identifier in sounds:
         add_fields(entry, "score-instrument", {"instrument-name": name}, id=identifier)
@@ -166,22 +166,22 @@ def _staves(measure: Element, staves: Sequence[Staff], marks: Sequence[Mark], sh
                 add_fields(measure, "backup", {"duration": shared.duration(shared.bar.length)})
             line = shared._replace(staff=staff, voice=_VOICES_PER_STAFF * (staff - 1) + index, stems=voice.stems)
             own = [mark for mark in marks if index == 1 and staff == (len(staves) if mark.kind == "pedal" else 1)]
-            is_sung = any(chord.lyric for chord in voice.chords)
-            for chord in voice.chords:
-                while own and own[0].tick < chord.start + chord.length:
-                    write_mark(measure, own[0], own.pop(0).tick - chord.start, line, is_sung)
-                if chord.clef:
-                    _clef(add(measure, "attributes"), chord.clef, staff)
-                if "start" in chord.octave_marks:
+            is_sung = any(entry.lyric for entry in voice.entries)
+            for entry in voice.entries:
+                while own and own[0].tick < entry.start + entry.length:
+                    write_mark(measure, own[0], own.pop(0).tick - entry.start, line, is_sung)
+                if entry.clef:
+                    _clef(add(measure, "attributes"), entry.clef, staff)
+                if "start" in entry.octave_marks:
                     write_octave_shift(measure, "down", staff)
-                write_chord(
+                write_entry(
                     measure,
-                    chord,
+                    entry,
                     line,
                     is_drums=staves[0].clef == "percussion",
                     is_tab=staves[staff - 1].clef == "tab",
                 )
-                if "stop" in chord.octave_marks:
+                if "stop" in entry.octave_marks:
                     write_octave_shift(measure, "stop", staff)
             for mark in own:  # on the bar's end
                 write_mark(measure, mark, 0, line, is_sung)

@@ -14,10 +14,10 @@ from amt_cli.files.limits import LATEST
 from amt_cli.formats.tables.cells import Table, text_tables
 from amt_cli.formats.tables.json_cells import is_json, json_tables, parse_json
 from amt_cli.formats.tables.layouts import find_layout
-from amt_cli.formats.tables.rows import Entry, table_notes
+from amt_cli.formats.tables.rows import ListedNote, table_notes
 from amt_cli.formats.tables.titles import Layout, titled_layout
 from amt_cli.music.instruments import PLAIN_PIANO, instruments
-from amt_cli.music.part import KEYS, SONG_PARTS, Part, song_part
+from amt_cli.music.part import KEYBOARDS, SONG_PARTS, Part, song_part
 from amt_cli.music.performance import Performance, Press, joined
 
 
@@ -26,7 +26,7 @@ def read_note_list(text: str, path: Path, columns: Layout | None) -> list[Part]:
     tree = parse_json(text) if is_json(text) else None
     tables = text_tables(text) if tree is None else json_tables(tree)
     columns = None if isinstance(tree, dict) and "annotations" in tree else columns
-    entries: list[Entry] = []
+    entries: list[ListedNote] = []
     for table in tables:
         if table.rows:
             entries += table_notes(table, columns or find_layout(table, _sample_rate(path, table)))
@@ -40,7 +40,7 @@ def read_note_list(text: str, path: Path, columns: Layout | None) -> list[Part]:
     parts = []
     for name, chosen in (numbers or {"": []}).items():
         curves = [bends[number] for number in chosen] if any(number in bends for number in chosen) else None
-        has_the_pedal = name == KEYS or KEYS not in numbers
+        has_the_pedal = name == KEYBOARDS or KEYBOARDS not in numbers
         played = _performance([entries[number] for number in chosen], pedal if has_the_pedal else None, curves)
         parts.append(replace(_empty_part(name or str(own.get("instrument", ""))), performance=played))
     return parts
@@ -53,7 +53,7 @@ def _empty_part(name: str) -> Part:
     return Part(name or "piano", instruments().get(name.lower(), unknown), Performance([]))
 
 
-def _performance(entries: Sequence[Entry], pedal: list[Press] | None, bends: list[Array] | None) -> Performance:
+def _performance(entries: Sequence[ListedNote], pedal: list[Press] | None, bends: list[Array] | None) -> Performance:
     has_releases = any(entry.release is not None for entry in entries)
     releases = [note.offset if release is None else release for note, release, _ in entries] if has_releases else None
     return Performance([entry.note for entry in entries], releases, pedal, bends)

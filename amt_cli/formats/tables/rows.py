@@ -19,7 +19,7 @@ _ROUNDING = 0.001  # s by which a release may seem to follow its offset
 _DEFAULT_VELOCITY = 64
 
 
-class Entry(NamedTuple):
+class ListedNote(NamedTuple):
     """One row."""
 
     note: Note
@@ -47,7 +47,7 @@ def _number(cell: str) -> float:
     return value if math.isfinite(value) else math.nan
 
 
-def table_notes(table: Table, layout: Layout) -> list[Entry]:
+def table_notes(table: Table, layout: Layout) -> list[ListedNote]:
     """Raises ValueError."""
     stated = next(layout[field] for field in TIMES if field in layout and layout[field].unit)
     seconds = {field: _seconds(layout[field] if layout[field].unit else stated) for field in layout.keys() & TIMES}
@@ -73,7 +73,7 @@ def _seconds(column: Column) -> float:
     return SECONDS[column.unit] if column.unit in SECONDS else 1 / (column.rate or math.nan)
 
 
-def _note(row: Row, layout: Layout, seconds: dict[str, float], velocity_scale: int) -> Entry:
+def _note(row: Row, layout: Layout, seconds: dict[str, float], velocity_scale: int) -> ListedNote:
     def cell(field: str) -> str:
         return row.cells[layout[field].place] if field in layout and layout[field].place < len(row.cells) else ""
 
@@ -100,4 +100,4 @@ def _note(row: Row, layout: Layout, seconds: dict[str, float], velocity_scale: i
     release = value("release") if cell("release") else None
     if release is not None and not onset <= release <= offset + _ROUNDING:
         raise ValueError(f"the release {release:g} lies outside its note, which lasts from {onset:g} to {offset:g}")
-    return Entry(Note(onset, offset, pitch, max(velocity, 1)), release and min(release, offset), cell("part"))
+    return ListedNote(Note(onset, offset, pitch, max(velocity, 1)), release and min(release, offset), cell("part"))

@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from amt_cli.arrays import Array
 from amt_cli.music.note import Note
-from amt_cli.music.part import GUITAR, KEYS, VOICE, Part
+from amt_cli.music.part import GUITAR, KEYBOARDS, VOICE, Part
 from amt_cli.training.rendering.chance import pick
 from amt_cli.training.rendering.playing import rhythm_section, textures
 from amt_cli.training.rendering.playing.excerpts import top_line
@@ -151,7 +151,7 @@ class BandStudio:
     def _solo_recording(self, rng: Generator) -> tuple[str, PitchedClip]:
         if rng.random() < _P_GUITAR_NOT_A_PIANO:
             return GUITAR, self._studio.guitar(rng)
-        return KEYS, pick(rng, self._studio.piano, self._studio.concert)(rng)
+        return KEYBOARDS, pick(rng, self._studio.piano, self._studio.concert)(rng)
 
     def _record(self, rng: Generator, tracks: Sequence[Track], live: float = 0.1) -> BandClip:
         """`live` is the chance that the mix is heard through a room and a microphone."""

@@ -10,7 +10,7 @@ from numpy.random import Generator
 from amt_cli.arrays import Array
 from amt_cli.music import drums
 from amt_cli.music.note import Note, one_at_a_time
-from amt_cli.music.part import BASS, DRUMS, GUITAR, KEYS, OTHER, VOICE
+from amt_cli.music.part import BASS, DRUMS, GUITAR, KEYBOARDS, OTHER, VOICE
 from amt_cli.music.performance import Performance
 from amt_cli.training.rendering.chance import gain_between, pick
 from amt_cli.training.rendering.instruments import banks
@@ -33,9 +33,9 @@ from amt_cli.training.rendering.studio.desk import Channel, playing_level
 _REAL_SINGER = 0.04  # the share of the voices that are recordings, where there are any
 # How often each instrument accompanies, and the part that it belongs to.
 ACCOMPANISTS = {
-    "piano": (5, KEYS),
-    "electric piano": (2, KEYS),
-    "organ": (2, KEYS),
+    "piano": (5, KEYBOARDS),
+    "electric piano": (2, KEYBOARDS),
+    "organ": (2, KEYBOARDS),
     "guitar": (7, GUITAR),
     "distorted guitar": (4, GUITAR),
     "pad": (4, OTHER),

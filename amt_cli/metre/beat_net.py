@@ -1,4 +1,4 @@
-"""What the beat network is told, and what it answers for each chord.
+"""What the beat network is told, and what it answers for each group.
 
 On its own it may count one passage in quarters and the next in bars. Told the piece's usual period, it keeps to that
 level throughout. It can be told the metre too.
@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from amt_cli.arrays import Array, softmax
-from amt_cli.metre.chord_features import CHORD_FEATURES, Chords, chord_features, group_chords, shared_between
+from amt_cli.metre.group_features import GROUP_FEATURES, OnsetGroups, group_features, onset_groups, shared_between
 from amt_cli.music.signatures import Metre
 from amt_cli.music.table import NoteTable
 from amt_cli.networks.sequence import predict
@@ -21,41 +21,41 @@ PLACES = [(length, place) for length in BAR_LENGTHS for place in range(length)] 
 PERIODS = np.geomspace(0.2, 3.2, 17)  # s
 
 # The network's outputs. Each is a choice, among so many.
-PHASE = slice(0, SLOTS)  # the slot of its beat on which the chord is written
-STEP = slice(PHASE.stop, PHASE.stop + SLOTS)  # the slots since the chord before, less whole beats
+PHASE = slice(0, SLOTS)  # the slot of its beat on which the group is written
+STEP = slice(PHASE.stop, PHASE.stop + SLOTS)  # the slots since the group before, less whole beats
 PLACE = slice(STEP.stop, STEP.stop + len(PLACES))
 DIVISION = slice(PLACE.stop, PLACE.stop + 2)  # whether the beat is simple or compound
 PERIOD = slice(DIVISION.stop, DIVISION.stop + len(PERIODS))
 CHOICES = PHASE, STEP, PLACE, DIVISION, PERIOD
 
-FEATURES = CHORD_FEATURES + len(PERIODS) + len(BAR_LENGTHS) + 2
+FEATURES = GROUP_FEATURES + len(PERIODS) + len(BAR_LENGTHS) + 2
 _HINT_SCALE = 3.0
 
 
-class Activations(NamedTuple):
-    chords: Chords
-    chances: Array  # (outputs, chords); those of each choice sum to 1
+class BeatOutputs(NamedTuple):
+    groups: OnsetGroups
+    chances: Array  # (outputs, groups); those of each choice sum to 1
 
     def mean(self, choice: slice) -> Array:
-        """Over time, not over chords."""
-        return np.average(self.chances[choice], axis=1, weights=self.chords.gaps[1:])
+        """Over time, not over groups."""
+        return np.average(self.chances[choice], axis=1, weights=self.groups.gaps[1:])
 
 
 class BeatNetwork:
     def __init__(self, notes: NoteTable, strokes: NoteTable, weights: Mapping[str, Array]) -> None:
         """The pitched notes and the drums' strokes are by onset. One of them has some."""
-        self.chords, self._weights = group_chords(notes, strokes), weights
-        self._features = chord_features(self.chords, notes, strokes)
+        self.groups, self._weights = onset_groups(notes, strokes), weights
+        self._features = group_features(self.groups, notes, strokes)
 
-    def __call__(self, period: float | None = None, metre: Metre | None = None) -> Activations:
+    def __call__(self, period: float | None = None, metre: Metre | None = None) -> BeatOutputs:
         """`period` (s) is the usual one. It and the metre are given where they are known."""
         known = (metre.beats, metre.is_compound) if metre else None
         logits = predict(self._weights, with_hints(self._features, period, known))
-        return Activations(self.chords, np.vstack([softmax(logits[choice]) for choice in CHOICES]))
+        return BeatOutputs(self.groups, np.vstack([softmax(logits[choice]) for choice in CHOICES]))
 
 
 def with_hints(features: Array, period: float | None, metre: tuple[int, bool] | None) -> Array:
-    """The network's whole input: the chords' features, then the period and the metre, which are zero if unknown.
+    """The network's whole input: the groups' features, then the period and the metre, which are zero if unknown.
 
     `metre` is the beats in a bar, and whether they are compound.
     """
