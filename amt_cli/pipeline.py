@@ -1,42 +1,39 @@
-"""The whole way from audio to notes, and from notes to notation."""
+"""The whole way from a file to a piece.
+
+a recording -> spectrogram -> salience -> parts (parts/routes.py) -> piece -> steps (steps.py)
+MIDI, MusicXML or a note list (formats/reading.py) ------------------> piece -> steps
+"""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from msgspec.structs import replace as changed
 
+from amt_cli import steps
 from amt_cli.audio import Recording, Source, open_audio
 from amt_cli.decoding.learned_decoder import learned_salience
-from amt_cli.decoding.rules import find_notes
 from amt_cli.decoding.salience import Salience
-from amt_cli.expression.bends import find_bends
+from amt_cli.editing.selecting import as_the_settings_ask
 from amt_cli.formats.model import shipped_weights
-from amt_cli.formats.reading import read_contents
+from amt_cli.formats.reading import read_piece
 from amt_cli.formats.tables.titles import Layout
 from amt_cli.methods import find_salience
-from amt_cli.methods.table import DEFAULT
-from amt_cli.music.instruments import find_instrument
 from amt_cli.music.note import Note
-from amt_cli.music.part import BASS, DRUMS, SONG_PARTS, VOICE, Part, merged, song_part, with_unique_names
-from amt_cli.music.performance import Performance
+from amt_cli.music.part import DRUMS, Part
 from amt_cli.music.pitch import KEYS
-from amt_cli.parts.song import Mix, hears_a_kit, sample_for_a_kit
-from amt_cli.piece import Piece
-from amt_cli.runtime import report
-from amt_cli.runtime.errors import InputError, SettingsError, suggestion
+from amt_cli.parts.routes import choose_route, waveform_for
+from amt_cli.piece import AnyPiece, Origin, Piece
+from amt_cli.runtime.errors import InputError
 from amt_cli.runtime.threads import using_threads
-from amt_cli.settings import NoteSettings, Settings
+from amt_cli.settings import Settings
 from amt_cli.settings_loader import load_settings
 from amt_cli.spectrogram import Spectrogram, analyse
-from amt_cli.spectrogram.store import Waveform
 from amt_cli.spectrogram.tuning import other_reading
 from amt_cli.transcription import Transcription
 
-__all__ = ["Note", "Part", "Piece", "Transcription", "notate", "run", "transcribe"]
+__all__ = ["Note", "Part", "Piece", "Transcription", "notate", "transcribe"]
 
 
 def transcribe(
@@ -59,7 +56,7 @@ def transcribe(
     ['C4', 'E4']
     """
     overrides = {**(settings or {}), **({"model": model} if model else {})}
-    return run(source, load_settings(method, config, overrides), rate)
+    return from_sound(source, load_settings(method, config, overrides), rate)
 
 
 def notate(
@@ -75,141 +72,69 @@ def notate(
     >>> piece.time_signature, round(piece.grid.bpm)
     ('3/4', 100)
     """
-    return read_piece(source, load_settings(None, config, settings))
+    return from_notes(source, load_settings(None, config, settings))
 
 
-def run(source: Source, settings: Settings, rate: float | None = None, threads: int | None = None) -> Transcription:
-    _check_parts(settings)
+def from_sound(
+    source: Source, settings: Settings, rate: float | None = None, threads: int | None = None
+) -> Transcription:
+    route = choose_route(settings)
     with using_threads(threads):
         with open_audio(source, rate, settings.audio.track) as stream:
-            spectrogram = analyse(stream, settings.spectrogram, settings.audio, _waveform_for(settings))
+            spectrogram = analyse(stream, settings.spectrogram, settings.audio, waveform_for(route, settings))
         if not spectrogram.frames:
             raise InputError(f"{stream.name}: holds no samples")
-        salience, edges = _saliences(spectrogram, settings)
-        result = Transcription([], salience.values, settings.method, [], spectrogram, **_described(source, settings))
-        if settings.names_parts or _follows_one_part(settings):
-            result = _with_parts(result, edges, settings)
-        else:
-            played = _with_bends(Performance(find_notes(edges, spectrogram, settings.notes)), spectrogram, settings)
-            result = replace(result, **vars(played), has_drums=hears_a_kit(spectrogram.waveform))
-        warnings = [*dict.fromkeys(stream.warnings), *_doubts(result, settings)]
-        result = replace(result, warnings=warnings, recording=Recording(source, rate, settings.audio))
-        result = result.with_pedal() if settings.notes.pedal else result
-        result = result.on_grid() if settings.notation.needs_grid else result
-        return result.with_frets() if settings.notation.tab else result
+        salience, for_decoding = _saliences(spectrogram, settings)
+        parts, has_drums = route(for_decoding, spectrogram, settings)
+
+        recording = Recording(source, rate, settings.audio)
+        result = Transcription(
+            all_parts=parts,
+            origin=Origin(settings.method, spectrogram.tuning, spectrogram.duration, recording),
+            salience=salience.values,
+            spectrogram=spectrogram,
+            has_drums=has_drums,
+            warnings=[],
+        )
+        result = _described(result, source, settings)
+        result = replace(result, warnings=[*dict.fromkeys(stream.warnings), *_doubts(result, settings)])
+        return steps.prepared(steps.with_pedal(result) if settings.notes.pedal else result)
 
 
-def _check_parts(settings: Settings) -> None:
-    for name in settings.chosen_parts:
-        if name.lower() not in SONG_PARTS:
-            raise SettingsError(f"unknown part '{name}'; {suggestion(name, SONG_PARTS)}")
-    if settings.names_parts and settings.instrument:
-        raise SettingsError(f"-i {settings.instrument} gives one track, and --parts several; --only keeps some parts")
-
-
-def _follows_one_part(settings: Settings) -> bool:
-    """Whether `-i` names what the networks can pick out of a band. The papers' methods are left to themselves."""
-    is_a_line = settings.instrument in (VOICE, BASS) and settings.notes.max_polyphony == 1
-    return settings.instrument == DRUMS or (is_a_line and settings.method == DEFAULT)
-
-
-def _waveform_for(settings: Settings) -> Waveform | None:
-    if settings.notes.needs_waveform or settings.names_parts or settings.instrument == DRUMS:
-        return Waveform(settings.spectrogram.rate)
-    return sample_for_a_kit(settings.spectrogram.rate)
-
-
-def _with_parts(result: Transcription, edges: Salience, settings: Settings) -> Transcription:
-    spectrogram, wanted = result.spectrogram, settings.notes
-    any_notes = changed(wanted, max_polyphony=None, range=NoteSettings().range) if settings.instrument else wanted
-    song = Mix(spectrogram, find_notes(edges, spectrogram, any_notes), wanted)
-    if settings.instrument == DRUMS:
-        return result.with_parts([song_part(DRUMS, song.drums.strokes(wanted.sensitivity))])
-    if settings.instrument:
-        if song.is_accompanied(settings.instrument):
-            line = song.line(settings.instrument)
-        else:
-            is_a_singer = wanted.sung and song.playing == [VOICE]
-            line = Performance(song.lone_voice() if is_a_singer else find_notes(edges, spectrogram, wanted))
-        return replace(result, **vars(_with_bends(line, spectrogram, settings)), has_drums=bool(song.strokes))
-
-    def with_bends(part: Part) -> Part:
-        return replace(part, performance=_with_bends(part.performance, spectrogram, settings))
-
-    return result.with_parts([part if part.instrument.is_drums else with_bends(part) for part in song.parts()])
-
-
-def _with_bends(played: Performance, spectrogram: Spectrogram, settings: Settings) -> Performance:
-    if not settings.notes.bends or played.bends is not None or not spectrogram.waveform:
-        return played
-    return replace(played, bends=find_bends(played.notes, spectrogram.waveform, spectrogram.tuning))
+def from_notes(
+    source: str | os.PathLike[str], settings: Settings, columns: Layout | None = None, threads: int | None = None
+) -> Piece:
+    """`-` is standard input."""
+    piece = read_piece(Path(source), columns, latest=3600 * settings.audio.max_hours)
+    with using_threads(threads):
+        return steps.prepared(as_the_settings_ask(_described(piece, source, settings), settings, source), "grid")
 
 
 def _saliences(spectrogram: Spectrogram, settings: Settings) -> tuple[Salience, Salience]:
     """The method's own, and the one that the notes are decoded from."""
-    wanted = settings.notes
     if not spectrogram.tonal.any() or settings.instrument == DRUMS:
-        return (nothing := Salience(np.zeros((KEYS, spectrogram.frames), np.float32), spectrogram.hop)), nothing
+        nothing = Salience(np.zeros((KEYS, spectrogram.frames), np.float32), spectrogram.hop)
+        return nothing, nothing
     salience = find_salience(spectrogram, settings)
-    if wanted.rule != "learned":
-        return (smooth := salience.smoothed(wanted.smoothing)), smooth
-    edges = learned_salience(salience, spectrogram, shipped_weights("learned-decoder"))
-    return salience.smoothed(wanted.smoothing), edges
+    smooth = salience.smoothed(settings.notes.smoothing)
+    if settings.notes.rule == "learned":
+        return smooth, learned_salience(salience, spectrogram, shipped_weights("learned-decoder"))
+    return smooth, smooth
 
 
-def read_piece(
-    source: str | os.PathLike[str], settings: Settings, columns: Layout | None = None, threads: int | None = None
-) -> Piece:
-    """`-` is standard input."""
-    contents = read_contents(Path(source), columns, latest=3600 * settings.audio.max_hours)
-    parts, described = contents.parts, _described(source, settings, contents.title, contents.composer)
-    known = {part.name.casefold() for part in parts}
-    for name in settings.chosen_parts:
-        if name.casefold() not in known:
-            raise InputError(f"{source}: has no part '{name}'; {suggestion(name, [part.name for part in parts])}")
-    if settings.instrument:
-        parts = _on_one_instrument(parts, settings.instrument, settings.chosen_parts)
-        described["only"] = [parts[0].name]
-    piece = Piece([], stated=contents.tempo_map, **described)
-    with using_threads(threads):
-        piece = (piece.with_parts(parts) if parts else piece).on_grid()
-        return piece.with_frets() if settings.notation.tab else piece
-
-
-def _on_one_instrument(parts: Sequence[Part], name: str, chosen: Sequence[str]) -> list[Part]:
-    """The `chosen` parts, or all pitched ones, as one on that instrument; then the rest, which still give the beat."""
-    instrument, wanted = find_instrument(name), {own.casefold() for own in chosen}
-    fitting = [part for part in parts if part.instrument.is_drums == instrument.is_drums] or parts
-    taken = [part for part in parts if part.name.casefold() in wanted] if wanted else fitting
-    others = [part for part in parts if part not in taken]
-    if others and not wanted:
-        report.caution(f"-i {name} leaves out {', '.join(part.name for part in others)}")
-    lyrics = sorted(syllable for part in taken for syllable in part.lyrics)
-    one = (
-        replace(taken[0], name=name, instrument=instrument)
-        if len(taken) == 1
-        else Part(name, instrument, merged(taken))
+def _described(piece: AnyPiece, source: Source, settings: Settings) -> AnyPiece:
+    """With what the settings say of it. Where they are silent, it keeps its own title, or takes its file's name."""
+    wanted = settings.notation
+    name = Path(source).stem if isinstance(source, str | os.PathLike) and source != "-" else ""
+    return replace(
+        piece,
+        instrument=settings.instrument,
+        title=(piece.title or name) if wanted.title is None else wanted.title,
+        composer=piece.composer if wanted.composer is None else wanted.composer,
+        notation=wanted,
+        only=settings.chosen_parts,
+        names_parts=settings.names_parts,
     )
-    staves = one.staves if instrument.clef == "grand" else None
-    return with_unique_names(
-        [replace(one, lyrics=lyrics, staves=staves), *(replace(p, name=f"({p.name})") for p in others)]
-    )
-
-
-def _described(source: Source, settings: Settings, title: str = "", composer: str = "") -> dict[str, Any]:
-    """A piece's fields that come from the settings, or else from its file."""
-    name, given = (
-        Path(source).stem if isinstance(source, str | os.PathLike) and source != "-" else "",
-        settings.notation,
-    )
-    return {
-        "instrument": settings.instrument,
-        "title": title or name if given.title is None else given.title,
-        "composer": composer if given.composer is None else given.composer,
-        "notation": given,
-        "only": settings.chosen_parts,
-        "names_parts": settings.names_parts,
-    }
 
 
 def _doubts(result: Transcription, settings: Settings) -> Iterator[str]:

@@ -62,16 +62,18 @@ def work(job: Job, options: JobOptions) -> Outcome:
 
 def _notate(job: Job, options: JobOptions) -> Done:
     began = time.perf_counter()
-    piece = pipeline.read_piece(job.source, options.settings, options.columns, options.threads)
+    piece = pipeline.from_notes(job.source, options.settings, options.columns, options.threads)
     data, findings = _written(piece, job, options)
-    grid = ["the file's own bars" if piece.grid.stated else "beats found"] if piece.grid and piece.stated else []
+    grid = (
+        ["the file's own bars" if piece.grid.stated else "beats found"] if piece.grid and piece.stated.tempo_map else []
+    )
     summary = _summary([f"{_count(piece)} notes", *findings, *grid], began)
     return Done(data, summary, [] if _count(piece) else ["has no notes; the output is empty"], errors=[])
 
 
 def _transcribe(job: Job, options: JobOptions) -> Done:
     began = time.perf_counter()
-    result = pipeline.run(job.source, options.settings, threads=options.threads)
+    result = pipeline.from_sound(job.source, options.settings, threads=options.threads)
     data, findings = _written(result, job, options)
     errors = list(_write_extras(job, options, result))
     heard = f"{_count(result)} notes in {result.duration:.1f} s, A4 = {result.tuning:g} Hz"
@@ -108,7 +110,8 @@ def _findings(piece: Piece) -> Iterator[str]:
     if piece.grid:
         yield f"{piece.time_signature} in {piece.key}"
         yield f"{round(piece.grid.bpm, 2):g} BPM" if piece.notation.is_steady else f"about {piece.grid.bpm:.0f} BPM"
-        yield from ["swung"] * piece.grid.swing
+        if piece.grid.swing:
+            yield "swung"
     elif piece.notation.bpm:
         yield f"{piece.notation.bpm:g} BPM"
 

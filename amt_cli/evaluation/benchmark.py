@@ -83,7 +83,7 @@ def benchmark(
     for path, whole in progress(truth.items(), settings.method, len(truth)):
         began = time.perf_counter()
         try:
-            result = pipeline.run(path, settings)
+            result = pipeline.from_sound(path, settings)
         except InputError as error:
             fail(str(error))
             continue

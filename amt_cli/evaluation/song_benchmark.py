@@ -70,7 +70,7 @@ def benchmark_songs(
         own = replace(settings, notes=replace(settings.notes, bends=True)) if "f0" in labelled else settings
         began = time.perf_counter()
         try:
-            result = pipeline.run(path, own)
+            result = pipeline.from_sound(path, own)
             seconds, audio_seconds = seconds + time.perf_counter() - began, audio_seconds + result.duration
             each = [_scores(result, label, file, how, settings.audio.start) for label, file in labelled.items()]
         except InputError as error:

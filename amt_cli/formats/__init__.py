@@ -9,8 +9,7 @@ SHIPPED = Path(__file__).parent.parent / "models"
 
 MUSICXML = ("musicxml", "mxl")
 SCORES = (*MUSICXML, "svg", "pdf")
-ON_A_GRID = (*SCORES, "lab")  # the formats that need the beats
-SUFFIXES = {"midi": ".mid"} | {name: f".{name}" for name in ("csv", "json", "txt", "npz", *ON_A_GRID, "html")}
+SUFFIXES = {"midi": ".mid"} | {name: f".{name}" for name in ("csv", "json", "txt", "npz", *SCORES, "lab", "html")}
 FROM_NOTES = tuple(name for name in SUFFIXES if name != "npz")  # the formats that need no salience
 FORMATS = {suffix: name for name, suffix in SUFFIXES.items()} | {".midi": "midi", ".xml": "musicxml"}
 BINARY = ("midi", "npz", "mxl", "pdf")

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
 
 from amt_cli.files import limits
 from amt_cli.files.folders import MIDI_SUFFIXES, SCORE_SUFFIXES
@@ -15,25 +14,16 @@ from amt_cli.formats.musicxml.reader import is_musicxml, read_score
 from amt_cli.formats.tables.layouts import UnclearError
 from amt_cli.formats.tables.reader import read_note_list
 from amt_cli.formats.tables.titles import Layout
-from amt_cli.metre.grid import TempoMap
 from amt_cli.music.note import Note
 from amt_cli.music.part import Part, merged, pitched, with_unique_names
 from amt_cli.music.performance import Performance
+from amt_cli.piece import Piece, Stated
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import InputError
 
 
 class UnclearColumnsError(InputError):
     """A note list has several readings, and `--columns` must choose."""
-
-
-class Contents(NamedTuple):
-    """What a file states."""
-
-    parts: list[Part]
-    tempo_map: TempoMap | None = None
-    title: str = ""
-    composer: str = ""
 
 
 def read_notes(path: Path) -> list[Note]:
@@ -48,43 +38,47 @@ def read_performance(path: Path, columns: Layout | None = None) -> Performance:
 def read_parts(path: Path, columns: Layout | None = None) -> list[Part]:
     """For those who want the notes alone, and need not hear what else is left out."""
     with report.collecting():
-        return read_contents(path, columns).parts
+        return list(read_piece(path, columns).all_parts)
 
 
-def read_contents(path: Path, columns: Layout | None = None, latest: float = limits.LATEST) -> Contents:
-    """`columns` overrides what a list's titles or numbers say. No time may be after `latest` s."""
-    contents = _by_content(path, columns)
-    for part in contents.parts:
+def read_piece(path: Path, columns: Layout | None = None, latest: float = limits.LATEST) -> Piece:
+    """All that a file states. `columns` overrides a list's titles or numbers. No time may be after `latest` s."""
+    piece = _by_content(path, columns)
+    for part in piece.all_parts:
         times = [note.offset for note in part.notes] + [press.up for press in part.performance.pedal or []]
         if (last := max(times, default=0)) > latest:
             raise InputError(f"{path}: lasts until {last:.0f} s, longer than the limit of {latest / 3600:g} hours")
-    parts = [_until(part, latest) for part in contents.parts]
-    return contents._replace(parts=with_unique_names(parts))
+    parts = with_unique_names(_until(part, latest) for part in piece.all_parts)
+    return piece.with_parts(parts or Piece([]).all_parts)
 
 
 def _until(part: Part, latest: float) -> Part:
     """Messages that come long after the last note change nothing that can be heard."""
-    controls = [control for control in part.controls if control.time <= latest]
-    return replace(part, controls=controls, lyrics=[syllable for syllable in part.lyrics if syllable.time <= latest])
+    return replace(part, controls=[control for control in part.controls if control.time <= latest])
 
 
-def _by_content(path: Path, columns: Layout | None) -> Contents:
+def _by_content(path: Path, columns: Layout | None) -> Piece:
     named_midi = path.suffix.lower() in MIDI_SUFFIXES
     data = limits.read_within(path, limits.MIDI if named_midi else limits.NOTE_LIST)
     if named_midi or b"MThd" in data[:HEADER_SEARCHED]:
         events = read_midi(path, data)
-        return Contents(sequence.parts_with_lyrics(events), sequence.tempo_map(events))
+        return Piece(all_parts=sequence.parts_with_lyrics(events), stated=Stated(sequence.tempo_map(events)))
     if path.suffix.lower() in SCORE_SUFFIXES or is_musicxml(data):
         score = read_score(path, data)
         times, texts = printed.tempo_map(score), score.root.findtext
         title = texts("work/work-title") or texts("movement-title") or ""
         composer = texts("identification/creator[@type='composer']") or ""
-        return Contents(printed.parts_of(score, times), times, title.strip(), composer.strip())
+        return Piece(
+            all_parts=printed.parts_of(score, times),
+            stated=Stated(times),
+            title=title.strip(),
+            composer=composer.strip(),
+        )
     text = decode_text(data)
     if "\0" in text[:HEADER_SEARCHED]:
         raise InputError(f"{path}: neither MIDI, MusicXML nor a note list")
     try:
-        return Contents(read_note_list(text, path, columns))
+        return Piece(all_parts=read_note_list(text, path, columns))
     except UnclearError as error:
         advice = "name them with --columns, as in onset,offset,pitch or onset:samples@44100,duration:samples@44100,hz"
         raise UnclearColumnsError(f"{path}: {error}; {advice}") from error

@@ -8,14 +8,14 @@ from amt_cli.arrays import Array
 from amt_cli.metre.grid import Grid
 from amt_cli.metre.note_ends import written_end
 from amt_cli.metre.rhythm import TICKS, find_rhythm
-from amt_cli.music.note import DECIMALS, without_overlaps
+from amt_cli.music.note import DECIMALS, Note, without_overlaps
 from amt_cli.music.part import Part
-from amt_cli.music.performance import Performance, Press, joined
+from amt_cli.music.performance import Press, joined
 from amt_cli.music.table import note_table
 
 
 def quantised(part: Part, grid: Grid) -> Part:
-    """Onsets, releases and offsets lie on the beats' slots. The pedal, bends and lyrics move along with the onsets."""
+    """Onsets, releases and offsets lie on the beats' slots. The pedal and the bends move along with the onsets."""
     performance = part.performance
     if not performance.notes:
         return part
@@ -34,23 +34,15 @@ def quantised(part: Part, grid: Grid) -> Part:
     onsets, offsets, releases = seconds(rhythm.onsets), ends(played_offsets), ends(played_releases)
     shifts = onsets - played_onsets
 
-    # Two strokes of one key may land on one slot. The later stands for both.
-    on_slots = zip(performance.notes, onsets.tolist(), offsets, strict=True)
-    moved = [note._replace(onset=onset, offset=offset) for note, onset, offset in on_slots]
-    number_of = {(note.onset, note.pitch): number for number, note in enumerate(moved)}
-    notes = without_overlaps(moved[number] for number in number_of.values())
-    numbers = [number_of[note.onset, note.pitch] for note in notes]
+    # Two strokes of one key may land on one slot. The later stands for both, and has the syllables of both.
+    on_slots: dict[tuple[float, int], Note] = {}
+    for note, onset, offset, release in zip(performance.notes, onsets.tolist(), offsets, releases, strict=True):
+        earlier = on_slots[onset, note.pitch].syllables if (onset, note.pitch) in on_slots else ()
+        moved = note.moved(onset, offset)._replace(pedalled=None, syllables=earlier + note.syllables)
+        on_slots[onset, note.pitch] = moved._replace(release=release if performance.has_releases else None)
 
-    kept_releases, pedal, bends = performance.releases, performance.pedal, performance.bends
-    if kept_releases:
-        kept_releases = [min(releases[number], note.offset) for number, note in zip(numbers, notes, strict=True)]
+    pedal = performance.pedal
     if pedal:
         times = np.array(pedal) + np.interp(pedal, played_onsets, shifts)
         pedal = joined(Press(*press) for press in np.maximum(times, 0).round(DECIMALS).tolist())
-    if bends:
-        bends = [bends[number] + (shifts[number], 0) for number in numbers]
-    staves = part.staves and [part.staves[number] for number in numbers]
-    lyrics = [
-        word._replace(time=max(word.time + np.interp(word.time, played_onsets, shifts), 0)) for word in part.lyrics
-    ]
-    return replace(part, performance=Performance(notes, kept_releases, pedal, bends), staves=staves, lyrics=lyrics)
+    return replace(part, performance=replace(performance, notes=without_overlaps(on_slots.values()), pedal=pedal))

@@ -2,44 +2,61 @@
 
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import yaml
 
 from amt_cli.runtime.errors import SettingsError, suggestion
 
-# A name and a clef for each eight of General MIDI's programs, and for those that differ from their family.
-_FAMILIES = (
-    *(("Piano", "grand"), ("Mallets", "any"), ("Organ", "grand"), ("Guitar", "treble-8")),
-    *(("Bass", "bass-8"), ("Strings", "any"), ("Strings", "any"), ("Brass", "any")),
-    *(("Reeds", "any"), ("Pipes", "treble"), ("Lead", "any"), ("Pad", "any")),
-    *(("Synthesiser", "any"), ("Folk instrument", "any"), ("Percussion", "any"), ("Effects", "any")),
+# A name, a family and a clef for each eight of General MIDI's programs, and for those that differ from their eight.
+_GROUPS = (
+    ("Piano", "keyboard", "grand"),
+    ("Mallets", "other", "any"),
+    ("Organ", "keyboard", "grand"),
+    ("Guitar", "guitar", "treble-8"),
+    ("Bass", "bass", "bass-8"),
+    ("Strings", "strings", "any"),
+    ("Strings", "strings", "any"),
+    ("Brass", "brass", "any"),
+    ("Reeds", "woodwind", "any"),
+    ("Pipes", "woodwind", "treble"),
+    ("Lead", "other", "any"),
+    ("Pad", "other", "any"),
+    ("Synthesiser", "other", "any"),
+    ("Folk instrument", "other", "any"),
+    ("Percussion", "other", "any"),
+    ("Effects", "other", "any"),
 )
 _OTHER_PROGRAMS = {
-    6: ("Harpsichord", "grand"),
-    22: ("Harmonica", "treble"),
-    43: ("Double Bass", "bass-8"),
-    46: ("Harp", "grand"),
-    47: ("Timpani", "bass"),
-    52: ("Choir", "any"),
-    54: ("Voice", "any"),
-    58: ("Tuba", "bass"),
+    6: ("Harpsichord", "keyboard", "grand"),
+    21: ("Accordion", "other", "grand"),
+    22: ("Harmonica", "other", "treble"),
+    23: ("Bandoneon", "other", "grand"),
+    43: ("Double Bass", "strings", "bass-8"),
+    46: ("Harp", "other", "grand"),
+    47: ("Timpani", "other", "bass"),
+    52: ("Choir", "voice", "any"),
+    54: ("Voice", "voice", "any"),
+    58: ("Tuba", "brass", "bass"),
 }
+
+Family = Literal["keyboard", "guitar", "bass", "voice", "strings", "woodwind", "brass", "drums", "other"]
 
 
 class Instrument(NamedTuple):
     track: str  # its name in MIDI and in a score
     program: int
+    family: str  # a Family
     clef: str
     transposition: int = 0
     notes: dict[str, Any] | None = None  # settings of that section
 
     @property
     def is_drums(self) -> bool:
-        return self.clef == "percussion"
+        return self.family == "drums"
 
 
-PLAIN_PIANO = Instrument("", 0, "grand")  # what plays notes of which nothing is known; its track has no name
+PLAIN_PIANO = Instrument("", 0, "keyboard", "grand")  # it plays notes of which nothing is known, on a nameless track
 
 
 @cache
@@ -56,9 +73,9 @@ def find_instrument(name: str) -> Instrument:
 
 
 def playing_program(program: int) -> Instrument:
-    """The instrument of a General MIDI program: a preset's if there is one, else its family's."""
+    """The instrument of a General MIDI program: a preset's if there is one, else its group's."""
     for instrument in instruments().values():
         if instrument.program == program and not instrument.is_drums:
             return instrument
-    name, clef = _OTHER_PROGRAMS.get(program) or _FAMILIES[program // 8]
-    return Instrument(name, program, clef)
+    name, family, clef = _OTHER_PROGRAMS.get(program) or _GROUPS[program // 8]
+    return Instrument(name, program, family, clef)

@@ -3,28 +3,22 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from itertools import chain, count
-from typing import NamedTuple
-
-import numpy as np
+from typing import NamedTuple, Self
 
 from amt_cli.music.instruments import Instrument, find_instrument, playing_program
-from amt_cli.music.note import Note
-from amt_cli.music.performance import Performance, joined
+from amt_cli.music.note import Fret, Note
+from amt_cli.music.performance import Performance
 
 VOICE, BASS, DRUMS, KEYBOARDS, GUITAR, OTHER = SONG_PARTS = ("voice", "bass", "drums", "keys", "guitar", "other")
-_PROGRAMS = {VOICE: range(52, 55), BASS: range(32, 40), KEYBOARDS: (*range(8), *range(16, 21)), GUITAR: range(24, 32)}
+_ROLES = {"voice": VOICE, "bass": BASS, "drums": DRUMS, "keyboard": KEYBOARDS, "guitar": GUITAR}  # by family
 _STRINGS = 48  # General MIDI's program for the other instruments, which mostly hold their notes
 
 
-class Syllable(NamedTuple):
+class Dynamic(NamedTuple):
+    """A mark that a score stated."""
+
     time: float  # s
-    text: str
-    ends_word: bool = True
-
-
-class Fret(NamedTuple):
-    string: int  # from 1 for the highest
-    fret: int  # from the capo
+    text: str  # such as mf
 
 
 class Control(NamedTuple):
@@ -48,60 +42,51 @@ class Part:
     instrument: Instrument
     performance: Performance = field(repr=False)
     _: KW_ONLY
-    staves: list[int] | None = field(default=None, repr=False)  # for each note, 0 for the upper; None if not stated
-    frets: list[Fret | None] | None = field(default=None, repr=False)  # for each note; None if it is unplayable
     strings: tuple[int, ...] = field(default=(), repr=False)  # the open ones, from the lowest, where it has frets
     capo: int = field(default=0, repr=False)
-    lyrics: list[Syllable] = field(default_factory=list, repr=False)
-    controls: list[Control] = field(default_factory=list, repr=False)
+    dynamics: Sequence[Dynamic] = field(default=(), repr=False)  # without any, a score's follow the velocities
+    controls: Sequence[Control] = field(default=(), repr=False)
 
     @property
     def notes(self) -> list[Note]:
         return self.performance.notes
 
+    @property
+    def frets(self) -> list[Fret | None] | None:
+        """With tablature, each note's. It is None for a note that cannot be played."""
+        return [note.fret for note in self.notes] if self.strings else None
+
+    @property
+    def has_lyrics(self) -> bool:
+        return any(note.syllables for note in self.notes)
+
+    def with_notes(self, notes: Iterable[Note]) -> Self:
+        """Return a copy with other notes, which are by onset."""
+        return replace(self, performance=replace(self.performance, notes=list(notes)))
+
 
 def song_part(name: str, notes: list[Note]) -> Part:
     """One of SONG_PARTS, on its usual instrument."""
-    instrument = {KEYBOARDS: find_instrument("piano"), OTHER: playing_program(_STRINGS)}.get(name) or find_instrument(
-        name
-    )
+    usual = {KEYBOARDS: find_instrument("piano"), OTHER: playing_program(_STRINGS)}
+    instrument = usual.get(name) or find_instrument(name)
     return Part(name, instrument._replace(track=name.capitalize()), Performance(notes))
 
 
 def song_role(part: Part) -> str:
     """The one of SONG_PARTS that a part's name or instrument suggests."""
-    if part.instrument.is_drums:
-        return DRUMS
-    by_program = (role for role, programs in _PROGRAMS.items() if part.instrument.program in programs)
-    return part.name.casefold() if part.name.casefold() in SONG_PARTS else next(by_program, OTHER)
+    if part.name.casefold() in SONG_PARTS and not part.instrument.is_drums:
+        return part.name.casefold()
+    return _ROLES.get(part.instrument.family, OTHER)
 
 
-def in_order(parts: Sequence[Part]) -> list[tuple[Part, int]]:
-    """Every note of some parts, as its part and its number there, by onset and pitch."""
-    places = [(part, number) for part in parts for number in range(len(part.notes))]
-    if len(parts) > 1:
-        places.sort(key=lambda place: (place[0].notes[place[1]].onset, place[0].notes[place[1]].pitch))
-    return places
+def in_order(parts: Sequence[Part]) -> list[tuple[Part, Note]]:
+    """Every note of some parts, with its part, by onset and pitch."""
+    pairs = [(part, note) for part in parts for note in part.notes]
+    return sorted(pairs, key=lambda pair: (pair[1].onset, pair[1].pitch)) if len(parts) > 1 else pairs
 
 
 def merged(parts: Sequence[Part]) -> Performance:
-    """Some parts as one. Where only some have releases or bends, the others' notes get plain ones."""
-    places, played = in_order(parts), [part.performance for part in parts]
-    notes = [part.notes[number] for part, number in places]
-    releases = bends = pedal = None
-    if any(one.releases is not None for one in played):
-        releases = [
-            part.performance.releases[number] if part.performance.releases else part.notes[number].offset
-            for part, number in places
-        ]
-    if any(one.bends is not None for one in played):
-        bends = [
-            part.performance.bends[number] if part.performance.bends else np.array([[part.notes[number].onset, 0.0]])
-            for part, number in places
-        ]
-    if any(one.pedal is not None for one in played):
-        pedal = joined(press for one in played for press in one.pedal or [])
-    return Performance(notes, releases, pedal, bends)
+    return Performance.together([part.performance for part in parts])
 
 
 def pitched(parts: Iterable[Part]) -> list[Part]:

@@ -2,15 +2,14 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple, TypeVar
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from amt_cli.arrays import Array
-from amt_cli.music.note import Note, without_overlaps
-
-T = TypeVar("T")
+from amt_cli.music.note import Note, by_onset_and_pitch, without_overlaps
 
 
 class Press(NamedTuple):
@@ -20,14 +19,33 @@ class Press(NamedTuple):
     up: float  # s
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, init=False)
 class Performance:
-    """Whatever is not known is None. `releases` and `bends` have an entry for each note."""
+    """Notes, and the pedal under them. A note carries its own release and bend; here they are also offered as lists."""
 
     notes: list[Note]  # by onset; an offset is the end of the sound
-    releases: list[float] | None = None  # s at which each key comes up
-    pedal: list[Press] | None = None  # in order, and apart
-    bends: list[Array] | None = None  # rows of time (s) and cents from the key
+    pedal: list[Press] | None  # in order, and apart; None if it is not known
+    has_releases: bool
+    has_bends: bool
+
+    def __init__(
+        self,
+        notes: Iterable[Note],
+        releases: Sequence[float] | None = None,
+        pedal: list[Press] | None = None,
+        bends: Sequence[Array] | None = None,
+        has_releases: bool = False,
+        has_bends: bool = False,
+    ) -> None:
+        """Any `releases` and `bends` are given to the notes, one to each."""
+        notes = list(notes)
+        if releases is not None:
+            notes = [note._replace(release=release) for note, release in zip(notes, releases, strict=True)]
+        if bends is not None:
+            notes = [note._replace(bend=bend) for note, bend in zip(notes, bends, strict=True)]
+        has_releases |= releases is not None or any(note.release is not None for note in notes)
+        has_bends |= bends is not None or any(note.bend is not None for note in notes)
+        vars(self).update(notes=notes, pedal=pedal, has_releases=has_releases, has_bends=has_bends)
 
     @classmethod
     def from_keys(cls, keys: Iterable[Note], pedal: Sequence[Press]) -> "Performance":
@@ -42,34 +60,47 @@ class Performance:
 
     @classmethod
     def together(cls, parts: Sequence["Performance"]) -> "Performance":
-        """Several parts as one, without bends. Its pedal is down while any of theirs is."""
-        rows = sorted((note, key.offset) for part in parts for note, key in zip(part.notes, part.keys, strict=True))
+        """Several parts as one. Its pedal is down while any of theirs is."""
+        if len(parts) == 1:
+            return parts[0]
         pedals = [part.pedal for part in parts if part.pedal is not None]
-        pedal = joined(press for presses in pedals for press in presses) if pedals else None
-        return cls([note for note, _ in rows], [release for _, release in rows], pedal)
+        return cls(
+            by_onset_and_pitch(note for part in parts for note in part.notes),
+            pedal=joined(press for presses in pedals for press in presses) if pedals else None,
+            has_releases=any(part.has_releases for part in parts),
+            has_bends=any(part.has_bends for part in parts),
+        )
 
-    @property
+    @cached_property
+    def releases(self) -> list[float] | None:
+        """When each note's key comes up (s)."""
+        return [note.key_release for note in self.notes] if self.has_releases else None
+
+    @cached_property
+    def bends(self) -> list[Array] | None:
+        """Each note's rows of time (s) and cents. Where only some notes have a bend, the others' are flat."""
+        if not self.has_bends:
+            return None
+        return [np.array([[note.onset, 0.0]]) if note.bend is None else note.bend for note in self.notes]
+
+    @cached_property
     def keys(self) -> list[Note]:
-        """The notes as fingered: each ends at its key's release, where that is known."""
-        if self.releases is None:
-            return self.notes
-        return [note._replace(offset=release) for note, release in zip(self.notes, self.releases, strict=True)]
+        """The notes as fingered, with no further details: each ends at its key's release, where that is known."""
+        return [Note(note.onset, note.key_release, note.pitch, note.velocity) for note in self.notes]
 
     def excerpt(self, start: float, duration: float) -> "Performance":
         """The notes that begin in a stretch of time, cut at its end and timed from its start."""
-        inside = [0 <= note.onset - start < duration for note in self.notes]
-
-        def chosen(values: Sequence[T]) -> list[T]:
-            return [value for value, kept in zip(values, inside, strict=True) if kept]
 
         def moved(time: float) -> float:
             return min(max(time - start, 0.0), duration)
 
-        notes = [note._replace(onset=moved(note.onset), offset=moved(note.offset)) for note in chosen(self.notes)]
-        releases = self.releases and [moved(release) for release in chosen(self.releases)]
+        def in_the_excerpt(note: Note) -> Note:
+            release = None if note.release is None else moved(note.release)
+            return note.moved(moved(note.onset), moved(note.offset))._replace(release=release)
+
+        notes = [in_the_excerpt(note) for note in self.notes if 0 <= note.onset - start < duration]
         pedal = self.pedal and joined(Press(moved(down), moved(up)) for down, up in self.pedal)
-        bends = self.bends and [bend - (start, 0) for bend in chosen(self.bends)]
-        return Performance(notes, releases, pedal, bends)
+        return replace(self, notes=notes, pedal=pedal)
 
 
 def joined(presses: Iterable[Press]) -> list[Press]:

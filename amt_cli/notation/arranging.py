@@ -12,6 +12,7 @@ from amt_cli.harmony.chords import NO_CHORD, ChordSpan
 from amt_cli.metre.grid import Grid
 from amt_cli.metre.rhythm import TICKS, Rhythm, find_rhythm
 from amt_cli.music.instruments import PLAIN_PIANO
+from amt_cli.music.note import DECIMALS, Note
 from amt_cli.music.part import BASS, GUITAR, VOICE, Part, song_role
 from amt_cli.music.performance import Performance
 from amt_cli.music.signatures import Metre
@@ -43,19 +44,42 @@ class _Voiced(NamedTuple):
     staves: list[Voices]
 
 
-def arrange(parts: Sequence[Part], grid: Grid, chords: Sequence[ChordSpan], hand_weights: Mapping[str, Array]) -> Score:
+def arrange(parts: Sequence[Part], grid: Grid, chords: Sequence[ChordSpan]) -> Score:
     """The pedal is marked where a part has one, and a part that has frets gets a tablature."""
     parts = with_hands_joined(parts) or [Part("piano", PLAIN_PIANO, Performance([]))]
-    voiced = [_voiced(part, grid, hand_weights) for part in parts]
+    voiced = [_voiced(part, grid) for part in parts]
     bars = _bars(voiced, grid, [chord for chord in chords if chord.label != NO_CHORD])
     above = marks.tempo_marks(grid, bars) + marks.chord_marks(chords, grid, bars)
     return Score(bars, [_in_bars(own, grid, bars, [] if index else above) for index, own in enumerate(voiced)])
 
 
-def _voiced(part: Part, grid: Grid, hand_weights: Mapping[str, Array]) -> _Voiced:
-    fingered = part.performance.keys
-    is_literal = grid.is_exact or part.instrument.is_drums or part.frets or part.lyrics
-    plain = Plain(fingered, list(range(len(fingered))), {}) if is_literal else without_ornaments(fingered)
+def with_staves(part: Part, grid: Grid, hand_weights: Mapping[str, Array]) -> Part:
+    """Give a hand to each note that lacks one, if the part has two staves. The notes of an ornament need none."""
+    plain = _main_notes(part, grid)
+    keys, notes = note_table(plain.notes), list(part.notes)
+    has_two_staves = len(_clefs(part, keys["pitch"] + part.instrument.transposition)) > 1
+    if not has_two_staves or all(notes[number].staff is not None for number in plain.numbers):
+        return part
+    for number, is_left in zip(plain.numbers, left_hand(keys, hand_weights).tolist(), strict=True):
+        if notes[number].staff is None:
+            notes[number] = notes[number]._replace(staff=int(is_left))
+    return part.with_notes(notes)
+
+
+def _as_fingered(note: Note) -> Note:
+    if not note.pedalled:
+        return Note(note.onset, note.key_release, note.pitch, note.velocity)
+    return Note(note.onset, max(round(note.offset - note.pedalled, DECIMALS), note.onset), note.pitch, note.velocity)
+
+
+def _main_notes(part: Part, grid: Grid) -> Plain:
+    fingered = list(map(_as_fingered, part.notes))
+    is_literal = grid.is_exact or part.instrument.is_drums or part.strings or part.has_lyrics
+    return Plain(fingered, list(range(len(fingered))), {}) if is_literal else without_ornaments(fingered)
+
+
+def _voiced(part: Part, grid: Grid) -> _Voiced:
+    plain = _main_notes(part, grid)
     keys = note_table(plain.notes)
     if part.instrument.is_drums:
         rhythm = _rhythm(keys, grid, is_loose=True)
@@ -66,19 +90,17 @@ def _voiced(part: Part, grid: Grid, hand_weights: Mapping[str, Array]) -> _Voice
     if len(clefs) == 1:
         staff_of = np.zeros(len(keys), int)
     else:
-        staff_of = np.array(part.staves, int)[plain.numbers] if part.staves else left_hand(keys, hand_weights)
+        staff_of = np.array([part.notes[number].staff or 0 for number in plain.numbers], int)
     # A player's hands share one rhythm. A sequencer's may set five notes against two.
     is_loose = song_role(part) in (VOICE, GUITAR, BASS)
     shared = None if grid.is_exact else _rhythm(keys, grid, is_loose)
     releases, ticks, staves = _release_ticks(keys, grid), np.zeros(len(keys), int), []
-    is_pedalled = note_table(part.notes)["offset"] > note_table(fingered)["offset"] + _PEDALLED
+    is_pedalled = [note.offset > _as_fingered(note).offset + _PEDALLED for note in part.notes]
     for staff in range(len(clefs)):
         own = np.flatnonzero(staff_of == staff)
         rhythm = shared or _rhythm(keys[own], grid)
         ticks[own] = rhythm.onsets[own] if shared else rhythm.onsets
-        played = [
-            Played(int(ticks[n]), float(releases[n]), bool(is_pedalled[plain.numbers[n]]), n) for n in own.tolist()
-        ]
+        played = [Played(int(ticks[n]), float(releases[n]), is_pedalled[plain.numbers[n]], n) for n in own.tolist()]
         staves.append(find_voices(played, rhythm, may_hold=grid.is_exact or not is_loose))
     return _Voiced(part, plain, keys, ticks, clefs, staves)
 
@@ -147,7 +169,7 @@ def _in_bars(voiced: _Voiced, grid: Grid, bars: Sequence[Bar], above: Sequence[M
     ornaments = {
         index: plain.ornaments[number] for index, number in enumerate(plain.numbers) if number in plain.ornaments
     }
-    lyrics = lyrics_by_tick(part.lyrics, keys["onset"], ticks)
+    lyrics = lyrics_by_tick([part.notes[number] for number in plain.numbers], ticks.tolist())
     notes = Notes(heads, keys["onset"].tolist(), keys["pitch"].tolist(), shift, ornaments, lyrics)
     staves = [list(staff_in_bars(own, own_clefs, bars, notes)) for own, own_clefs in zip(voices, clefs, strict=True)]
     if part.frets and len(staves) == 1:

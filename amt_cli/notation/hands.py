@@ -8,7 +8,7 @@ import numpy as np
 
 from amt_cli.arrays import Array, Neighbours
 from amt_cli.music.note import SIMULTANEOUS
-from amt_cli.music.part import Part, in_order, merged
+from amt_cli.music.part import Part, merged
 from amt_cli.music.table import NoteTable
 from amt_cli.networks.sequence import predict
 
@@ -65,7 +65,7 @@ def hand_features(table: NoteTable) -> Array:
 
 def with_hands_joined(parts: Sequence[Part]) -> list[Part]:
     """Two tracks of one keyboard become its two staves: those named for the hands, or a file's only two."""
-    keyboards = [part for part in parts if part.instrument.clef == "grand" and not part.staves]
+    keyboards = [part for part in parts if part.instrument.clef == "grand" and not _has_staves(part)]
     joined = list(parts)
     for first, second in pairwise(keyboards):
         names = [_HAND_WORDS.sub("", part.name).strip(" -_,.:()") for part in (first, second)]
@@ -77,13 +77,16 @@ def with_hands_joined(parts: Sequence[Part]) -> list[Part]:
     return joined
 
 
+def _has_staves(part: Part) -> bool:
+    return any(note.staff is not None for note in part.notes)
+
+
 def _on_two_staves(first: Part, second: Part, name: str) -> Part:
     """The left hand is the track that is named so, or else the lower."""
 
     def height(part: Part) -> tuple[bool, float]:
         return not _LEFT.search(part.name), float(np.mean([note.pitch for note in part.notes]))
 
-    left, hands = min(second, first, key=height), [first, second]
-    staves = [int(part is left) for part, _ in in_order(hands)]
-    lyrics = sorted([*first.lyrics, *second.lyrics])
-    return Part(name, first.instrument._replace(track=name), merged(hands), staves=staves, lyrics=lyrics)
+    left = min(second, first, key=height)
+    hands = [part.with_notes(note._replace(staff=int(part is left)) for note in part.notes) for part in (first, second)]
+    return Part(name, first.instrument._replace(track=name), merged(hands), dynamics=first.dynamics)

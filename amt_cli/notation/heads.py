@@ -7,7 +7,7 @@ import numpy as np
 
 from amt_cli.arrays import Array
 from amt_cli.harmony.spelling import spell
-from amt_cli.music.part import Fret
+from amt_cli.music.note import Fret
 from amt_cli.music.signatures import LINE_OF_FIFTHS, Key, note_at
 from amt_cli.notation.score import Head, Voice
 from amt_cli.runtime import report

@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from amt_cli.music.instruments import Instrument
-from amt_cli.music.part import Fret
+from amt_cli.music.note import Fret
 from amt_cli.music.signatures import Key, Metre
 
 

@@ -14,13 +14,12 @@ from typing import NamedTuple
 import numpy as np
 
 from amt_cli.arrays import Array
-from amt_cli.music.note import Note
-from amt_cli.music.part import Fret, Part
+from amt_cli.music.note import Fret, Note
+from amt_cli.music.part import Part
 from amt_cli.music.pitch import parse_tuning, pitch_name
 from amt_cli.runtime import report
 from amt_cli.settings import NotationSettings
 
-_GUITARS, _BASSES = range(24, 32), range(32, 40)  # General MIDI's programs
 _FRETS, _STRETCH, _FINGERS = 22, 4, 4  # on the neck; from the first finger's to the last's; to stop strings with
 _STRUM = 0.045  # s from one note of a chord to the next
 _KEPT = 24  # fingerings of a chord
@@ -40,8 +39,8 @@ class _Fingering(NamedTuple):
 
 def with_frets(part: Part, settings: NotationSettings) -> Part:
     """The part as it is, unless it is a guitar's or a bass's."""
-    is_guitar = part.instrument.program in _GUITARS
-    if part.instrument.is_drums or not (is_guitar or part.instrument.program in _BASSES):
+    is_guitar = part.instrument.family == "guitar"
+    if part.instrument.family not in ("guitar", "bass"):
         return part
     strings, capo = (
         tuple(parse_tuning(settings.guitar_tuning if is_guitar else settings.bass_tuning)),
@@ -53,7 +52,8 @@ def with_frets(part: Part, settings: NotationSettings) -> Part:
         report.caution(
             f"{len(unplayable)} of the {part.name}'s notes cannot be played on its strings; the first is {first}"
         )
-    return replace(part, frets=frets, strings=strings, capo=capo)
+    notes = (note._replace(fret=fret) for note, fret in zip(part.notes, frets, strict=True))
+    return replace(part.with_notes(notes), strings=strings, capo=capo)
 
 
 def find_frets(notes: Sequence[Note], strings: tuple[int, ...], highest: int = _FRETS) -> list[Fret | None]:

@@ -93,7 +93,7 @@ def _notes(folder: Path, settings: Settings) -> Iterator[tuple[Path, Spectrogram
 def _contradiction(path: Path, pitch: int, onset: float, listener: Settings) -> int | None:
     """The pitch that the default method hears after the onset, if it clearly is another one."""
     excerpt = AudioSettings(start=max(onset - 0.2, 0), duration=1.5)
-    result = pipeline.run(path, replace(listener, audio=excerpt), threads=1)
+    result = pipeline.from_sound(path, replace(listener, audio=excerpt), threads=1)
     evidence = result.salience @ result.spectrogram.loudness
     heard = LOWEST + int(evidence.argmax())
     is_clear = any(note.pitch == heard for note in result.notes)

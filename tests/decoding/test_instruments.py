@@ -151,7 +151,7 @@ def test_each_note_of_a_chord_has_its_own_curve():
 def test_overlapping_notes_have_their_own_channels_and_all_have_the_pedal(read):
     keys = [Note(0.1 * index, 0.1 * index + 0.05, 40 + index) for index in range(20)] + [Note(3, 4, 60)]
     played = Performance.from_keys(keys, [Press(0.01, 2.5)])
-    data = midi_of(**vars(played) | {"bends": [np.array([[key.onset, 30.0]]) for key in keys]})
+    data = midi_of(played.notes, pedal=played.pedal, bends=[np.array([[key.onset, 30.0]]) for key in keys])
     messages = list(mido.MidiFile(file=io.BytesIO(data)))
     channels = [message.channel for message in messages if message.type == "note_on"]
     assert sorted(channels[:14]) == [*range(1, 9), *range(10, 16)]

@@ -68,7 +68,7 @@ def test_doubt_neither_makes_a_press_nor_breaks_one():
 
 @pytest.mark.parametrize("format", ["mid", "json", "csv", "txt"])
 def test_every_format_keeps_the_releases(format):
-    Piece(**vars(PEDALLED)).save(f"a.{format}")
+    Piece(PEDALLED.notes, pedal=PEDALLED.pedal).save(f"a.{format}")
     read = read_performance(Path(f"a.{format}"))
     np.testing.assert_allclose(read.notes, PEDALLED.notes, atol=5e-4)
     np.testing.assert_allclose(read.releases, PEDALLED.releases, atol=5e-4)
@@ -91,7 +91,7 @@ def test_the_flag_adds_to_the_notes_and_changes_none(method):
 
 def test_the_commands():
     soundfile.write("take.wav", play(PEDALLED.notes), RATE)
-    Path("take.mid").write_bytes(midi_of(**vars(PEDALLED)))
+    Path("take.mid").write_bytes(midi_of(PEDALLED.notes, pedal=PEDALLED.pedal))
     assert "pedal presses: " in amt("transcribe", "take.wav", "--pedal", "-o", "out/a.json", "--plot=a.png").err
     scores = json.loads(amt("evaluate", "out/a.json", "take.mid", "--json").out)
     assert scores["pedal"]["accuracy"] > 0.85

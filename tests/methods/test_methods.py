@@ -103,7 +103,7 @@ def test_a_bang_does_not_hide_a_quiet_piece(method, sound):
 
 
 def test_threads_do_not_change_the_bytes(method, sound):
-    one, three = (pipeline.run(np.tile(sound, 2), load_settings(method), RATE, threads) for threads in (1, 3))
+    one, three = (pipeline.from_sound(np.tile(sound, 2), load_settings(method), RATE, threads) for threads in (1, 3))
     assert one.to_bytes("npz") == three.to_bytes("npz")
     assert one.to_bytes() == three.to_bytes()
 

@@ -192,7 +192,7 @@ def test_little_music_still_gives_valid_files(notes, read):
 def test_a_rolled_chord_is_one_chord_and_the_pedal_does_not_lengthen_it():
     keys = [Note(2 * bar + 0.04 * n, 2 * bar + 0.47, pitch) for bar in range(4) for n, pitch in enumerate((64, 67, 72))]
     played = Performance.from_keys(keys, [Press(2 * bar + 0.2, 2 * bar + 1.95) for bar in range(4)])
-    piece = Piece(**vars(played), grid=Grid(0.03 + np.arange(16) / 2, [0], Metre(4, 4), Key(0)))
+    piece = Piece(played.notes, pedal=played.pedal, grid=Grid(0.03 + np.arange(16) / 2, [0], Metre(4, 4), Key(0)))
     piece.save("score.musicxml")
     assert {note[:2] for note in read_score(Path("score.musicxml")).notes} == {
         (4 * bar, 4 * bar + 1) for bar in range(4)
@@ -229,7 +229,7 @@ def test_keys_as_people_write_them(text, key):
 
 def test_the_command():
     played = Performance.from_keys(performed("march"), [Press(1, 2)])
-    Path("<b>&.mid").write_bytes(take := midi_of(**vars(played)))
+    Path("<b>&.mid").write_bytes(take := midi_of(played.notes, pedal=played.pedal))
     assert "4/4 in G, about 108 BPM" in amt("notate", "<b>&.mid").err
     assert ElementTree.parse("<b>&.musicxml").findtext("work/work-title") == "<b>&"
     amt("notate", "<b>&.mid", "-f", "svg")

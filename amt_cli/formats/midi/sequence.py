@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +10,9 @@ from amt_cli.files.text import decode_text
 from amt_cli.formats.midi.events import LYRIC, MARKER, SET_TEMPO, TEXT, Event, key_signatures, time_signatures
 from amt_cli.formats.midi.reader import tracks
 from amt_cli.metre.grid import TempoMap
-from amt_cli.music.part import Part, Syllable
+from amt_cli.music.lyrics import with_syllables
+from amt_cli.music.note import Syllable
+from amt_cli.music.part import Part
 from amt_cli.runtime import report
 from amt_cli.settings import DEFAULT_TEMPO
 
@@ -34,20 +35,20 @@ def parts_with_lyrics(events: Sequence[Event]) -> list[Part]:
     singers = [key for key, part in parts.items() if not part.instrument.is_drums]
     for track, lyrics in _lyrics(events) if singers else []:
         *_, best = max((_sung(parts[key], lyrics), key[0] == track, key) for key in singers)
-        parts[best] = replace(parts[best], lyrics=sorted([*parts[best].lyrics, *lyrics]))
+        parts[best] = parts[best].with_notes(with_syllables(parts[best].notes, lyrics))
     if markers := sum(event.is_meta(MARKER) for event in events):
         report.caution(f"its {markers} markers are left out")
     return list(parts.values())
 
 
-def _sung(part: Part, lyrics: Sequence[Syllable]) -> float:
+def _sung(part: Part, lyrics: Sequence[tuple[float, Syllable]]) -> float:
     """The share of the syllables that begin with a note, less a little for each note that has none."""
-    onsets, times = np.array([note.onset for note in part.notes]), np.array([syllable.time for syllable in lyrics])
+    onsets, times = np.array([note.onset for note in part.notes]), np.array([time for time, _ in lyrics])
     matched = np.searchsorted(onsets, times + _SUNG_WITH) > np.searchsorted(onsets, times - _SUNG_WITH)
     return round(float(matched.mean()) + 0.1 * min(len(times) / len(onsets), 1), 2)
 
 
-def _lyrics(events: Sequence[Event]) -> Iterator[tuple[int, list[Syllable]]]:
+def _lyrics(events: Sequence[Event]) -> Iterator[tuple[int, list[tuple[float, Syllable]]]]:
     """Each track's. Karaoke files have them as text, marked by headings that begin with @."""
     texts = [event for event in events if event.is_meta(TEXT) and not event.data.startswith(seal.BLANK[:18].encode())]
     words = [event for event in events if event.is_meta(LYRIC)]
@@ -64,10 +65,10 @@ def _text(event: Event) -> str:
     return re.sub(r"^[/\\]|\n", " ", decode_text(event.data.strip(b"\0")))
 
 
-def _syllables(texts: Sequence[tuple[float, str]]) -> Iterator[Syllable]:
+def _syllables(texts: Sequence[tuple[float, str]]) -> Iterator[tuple[float, Syllable]]:
     """Words are parted by spaces. In a file that has none, each text is a word unless it ends in a hyphen."""
     has_spaces = any(text != text.strip() for _, text in texts)
     for (time, text), (_, following) in zip(texts, [*texts[1:], (0, " ")], strict=True):
         is_parted = not has_spaces or text.endswith(" ") or following.startswith(" ")
         if bare := text.strip().strip("-").strip():
-            yield Syllable(time, bare, is_parted and not text.rstrip().endswith("-"))
+            yield time, Syllable(bare, is_parted and not text.rstrip().endswith("-"))

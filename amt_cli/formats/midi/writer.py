@@ -32,6 +32,7 @@ from amt_cli.formats.midi.playback import (
 )
 from amt_cli.harmony.chords import ChordSpan
 from amt_cli.metre.grid import TempoMap, along
+from amt_cli.music.lyrics import sung_syllables
 from amt_cli.music.note import Note, without_overlaps
 from amt_cli.music.part import Part
 from amt_cli.music.performance import Performance
@@ -175,7 +176,8 @@ def _part(part: Part, own: Channels, clock: _Clock) -> Iterator[_Event]:
         for control, tick in zip(part.controls, clock.ticks([c.time for c in part.controls]).tolist(), strict=True):
             yield _Event(tick, _Rank.SETUP, mido.Message.from_bytes(control.data).copy(channel=channel))
         yield _program(channel, part)
-    for syllable, tick in zip(part.lyrics, clock.ticks([s.time for s in part.lyrics]).tolist(), strict=True):
+    sung = sung_syllables(part.notes)
+    for (*_, syllable), tick in zip(sung, clock.ticks([timed.start for timed in sung]).tolist(), strict=True):
         yield _text(tick, LYRIC, syllable.text + " " * syllable.ends_word)
     yield from _notes(played, channels, clock)
     yield from _pedal(played, used, clock)

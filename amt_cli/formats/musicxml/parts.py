@@ -10,8 +10,8 @@ from amt_cli.formats.musicxml.elements import CLEFS
 from amt_cli.formats.musicxml.reader import PrintedNote, PrintedScore, sounding_shift
 from amt_cli.metre.grid import TempoMap
 from amt_cli.music.instruments import Instrument, find_instrument, playing_program
-from amt_cli.music.note import Note
-from amt_cli.music.part import Part, Syllable
+from amt_cli.music.note import Note, Syllable
+from amt_cli.music.part import Part
 from amt_cli.music.performance import Performance
 from amt_cli.music.signatures import Metre
 from amt_cli.runtime import report
@@ -56,14 +56,14 @@ def parts_of(score: PrintedScore, times: TempoMap) -> list[Part]:
 
 def _part(instrument: Instrument, printed: Sequence[PrintedNote], times: TempoMap) -> Part:
     spans = times.seconds_at(np.array([(note.onset, note.offset) for note in printed])).tolist()
-    notes = [Note(onset, offset, note.pitch, _VELOCITY) for (onset, offset), note in zip(spans, printed, strict=True)]
-    lyrics = [
-        Syllable(note.onset, text, written.lyric.findtext("syllabic") not in ("begin", "middle"))
-        for note, written in zip(notes, printed, strict=True)
-        if written.lyric is not None and (text := written.lyric.findtext("text", "").strip())
-    ]
-    staves = [min(note.staff, 1) for note in printed] if instrument.clef == "grand" else None
-    return Part(instrument.track, instrument, Performance(notes), staves=staves, lyrics=lyrics)
+    notes = []
+    for (onset, offset), note in zip(spans, printed, strict=True):
+        staff = min(note.staff, 1) if instrument.clef == "grand" else None
+        text = "" if note.lyric is None else note.lyric.findtext("text", "").strip()
+        ends_word = note.lyric is not None and note.lyric.findtext("syllabic") not in ("begin", "middle")
+        syllables = (Syllable(text, ends_word),) if text else ()
+        notes.append(Note(onset, offset, note.pitch, _VELOCITY, staff=staff, syllables=syllables))
+    return Part(instrument.track, instrument, Performance(notes))
 
 
 def _instrument(listed: Element, part: Element, printed: Sequence[PrintedNote]) -> Instrument:

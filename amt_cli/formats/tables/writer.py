@@ -41,19 +41,19 @@ def _table(
 
 def to_json(parts: Sequence[Part], about: Mapping[str, object], names_parts: bool = False) -> str:
     """`about` is what stands before the notes: the method, the tuning, the beats."""
-    rows = [_fields(part, number) | ({"part": part.name} if names_parts else {}) for part, number in in_order(parts)]
+    rows = [_fields(part, note) | ({"part": part.name} if names_parts else {}) for part, note in in_order(parts)]
     whole = merged(parts)
     pedal = {} if whole.pedal is None else {"pedal": whole.pedal}
     tree = {"generator": "amt", "format_version": JSON_VERSION, **about, "notes": rows, **pedal}
     return json.dumps(tree, indent=None if whole.bends else 1) + "\n"  # curves would take a line a number
 
 
-def _fields(part: Part, number: int) -> dict[str, object]:
-    played, fields = part.performance, {field: getattr(part.notes[number], field) for field in FIELDS}
-    if played.releases:
-        fields["release"] = played.releases[number]
-    if played.bends:
-        fields["bend"] = played.bends[number].round(4).tolist()
-    if part.frets:
-        fields["string"], fields["fret"] = part.frets[number] or (None, None)
+def _fields(part: Part, note: Note) -> dict[str, object]:
+    fields = {field: getattr(note, field) for field in FIELDS}
+    if part.performance.has_releases:
+        fields["release"] = note.key_release
+    if note.bend is not None:
+        fields["bend"] = note.bend.round(4).tolist()
+    if part.strings:
+        fields["string"], fields["fret"] = note.fret or (None, None)
     return fields

@@ -126,7 +126,7 @@ class SongBook:
 
 def moved(played: Performance, start: float, seconds: float, speed: float, shift: int) -> Performance:
     """The keys and pedal from `start` that last `seconds` at `speed`, so many semitones higher."""
-    part = at_speed(replace(played, bends=None).excerpt(start, seconds * speed), speed)
+    part = at_speed(played.excerpt(start, seconds * speed), speed)
     return replace(part, notes=[note._replace(pitch=note.pitch + shift) for note in part.notes])
 
 

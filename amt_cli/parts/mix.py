@@ -47,10 +47,10 @@ class Mix:
     def parts(self) -> list[Part]:
         """Those that play, in the order of a score."""
         names, strokes = self.playing, self.strokes
-        if len(names) == 1 and not strokes and names != [BASS]:
-            return [song_part(names[0], self.lone_voice() if names == [VOICE] else list(self._heard))]
+        if len(names) == 1 and not strokes and names[0] not in LINES:
+            return [song_part(names[0], list(self._heard))]
         lines, others = [name for name in names if name in LINES], [name for name in names if name not in LINES]
-        found = {name: self.line(name) for name in lines}
+        found = {name: self.line(name) or self._line_in_a_band(name) for name in lines}
         is_doubled = doubled(self._heard, [note for line in found.values() for note in line.notes])
         part_of = assign(self._onsets, self._evidence, others, lines, is_doubled)
         notes = {name: [note for note, own in zip(self._heard, part_of, strict=True) if own == name] for name in others}
@@ -67,8 +67,18 @@ class Mix:
             names = []
         return names + [name for name in LINES if name not in names and not is_one_line and self._is_heard(name)]
 
-    def is_accompanied(self, part: str) -> bool:
-        return bool(self.strokes) or len(self.playing) > (part in self.playing or len(self.playing) == 1)
+    def line(self, part: str) -> Performance | None:
+        """The voice's or the bass's notes, found in the way that suits the recording.
+
+        In a band they come from song-net. A singer who is alone is followed in the waveform. Any other instrument that
+        plays alone is left to the method, and gives None.
+        """
+        if self.strokes or len(self.playing) > 1:
+            return self._line_in_a_band(part)
+        is_wanted_unsung = self._settings.max_polyphony == 1 and not self._settings.sung
+        if part == VOICE and self.playing == [VOICE] and not is_wanted_unsung:
+            return Performance(self._lone_voice())
+        return None
 
     @cached_property
     def strokes(self) -> list[Note]:
@@ -81,8 +91,8 @@ class Mix:
         assert waveform
         return drum_net.Drums(waveform, shipped_weights("drum-net"))
 
-    def line(self, part: str) -> Performance:
-        """The voice's or the bass's notes, and the voice's bends if those are wanted."""
+    def _line_in_a_band(self, part: str) -> Performance:
+        """The voice has its bends too, if those are wanted."""
         settings, pitches = self._settings, NoteSettings(range=self._range_of(part)).pitches
         found = find_line(part, self._outputs, self._spectrogram, pitches, settings.sensitivity)
         found = as_sung(found, self._outputs, pitches) if part == VOICE else found
@@ -92,7 +102,7 @@ class Mix:
             notes, bends=voice_bends(notes, self._outputs, self._spectrogram.tuning) if is_bent else None
         )
 
-    def lone_voice(self) -> list[Note]:
+    def _lone_voice(self) -> list[Note]:
         """The notes of a singer who has no accompaniment."""
         own = changed(self._settings, max_polyphony=1, sung=True, range=self._range_of(VOICE))
         return tidied(lone_voice(self._outputs, self._heard, self._spectrogram, own), self._given.duration, own)

@@ -1,0 +1,89 @@
+"""The routes from a recording to its parts: one instrument, a line within a band, drums, or a whole song."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+from msgspec.structs import replace as changed
+
+from amt_cli.decoding.rules import find_notes
+from amt_cli.decoding.salience import Salience
+from amt_cli.expression.bends import find_bends
+from amt_cli.methods.table import DEFAULT
+from amt_cli.music.instruments import PLAIN_PIANO, find_instrument
+from amt_cli.music.part import BASS, DRUMS, SONG_PARTS, VOICE, Part, song_part
+from amt_cli.music.performance import Performance
+from amt_cli.parts.mix import Mix, hears_a_kit, sample_for_a_kit
+from amt_cli.runtime.errors import SettingsError, suggestion
+from amt_cli.settings import NoteSettings, Settings
+from amt_cli.spectrogram import Spectrogram
+from amt_cli.spectrogram.store import Waveform
+
+
+class Heard(NamedTuple):
+    parts: list[Part]
+    has_drums: bool = False  # a kit seems to play, though it has no part
+
+
+Route = Callable[[Salience, Spectrogram, Settings], Heard]
+
+
+def choose_route(settings: Settings) -> Route:
+    """Raises SettingsError. The papers' methods are left to find a voice or a bass by themselves."""
+    for name in settings.chosen_parts:
+        if name.lower() not in SONG_PARTS:
+            raise SettingsError(f"unknown part '{name}'; {suggestion(name, SONG_PARTS)}")
+    if settings.names_parts and settings.instrument:
+        raise SettingsError(f"-i {settings.instrument} gives one track, and --parts several; --only keeps some parts")
+    if settings.names_parts:
+        return song
+    if settings.instrument == DRUMS:
+        return drums
+    if settings.instrument in (VOICE, BASS) and settings.notes.max_polyphony == 1 and settings.method == DEFAULT:
+        return line
+    return one_instrument
+
+
+def waveform_for(route: Route, settings: Settings) -> Waveform | None:
+    """Where the samples are kept while the recording is read, if a route needs them."""
+    if route is not one_instrument or settings.notes.needs_waveform:
+        return Waveform(settings.spectrogram.rate)
+    return sample_for_a_kit(settings.spectrogram.rate)
+
+
+def one_instrument(salience: Salience, spectrogram: Spectrogram, settings: Settings) -> Heard:
+    part = _named_part(Performance(find_notes(salience, spectrogram, settings.notes)), settings)
+    return Heard([_with_bends(part, spectrogram, settings)], hears_a_kit(spectrogram.waveform))
+
+
+def line(salience: Salience, spectrogram: Spectrogram, settings: Settings) -> Heard:
+    """A voice or a bass, which is followed through any accompaniment."""
+    assert settings.instrument
+    any_notes = changed(settings.notes, max_polyphony=None, range=NoteSettings().range)
+    mix = Mix(spectrogram, find_notes(salience, spectrogram, any_notes), settings.notes)
+    played = mix.line(settings.instrument) or Performance(find_notes(salience, spectrogram, settings.notes))
+    return Heard([_with_bends(_named_part(played, settings), spectrogram, settings)], bool(mix.strokes))
+
+
+def drums(_salience: Salience, spectrogram: Spectrogram, settings: Settings) -> Heard:
+    strokes = Mix(spectrogram, [], settings.notes).drums.strokes(settings.notes.sensitivity)
+    return Heard([song_part(DRUMS, strokes)])
+
+
+def song(salience: Salience, spectrogram: Spectrogram, settings: Settings) -> Heard:
+    mix = Mix(spectrogram, find_notes(salience, spectrogram, settings.notes), settings.notes)
+    return Heard([_with_bends(part, spectrogram, settings) for part in mix.parts()])
+
+
+def _named_part(played: Performance, settings: Settings) -> Part:
+    name = settings.instrument
+    return Part(name, find_instrument(name), played) if name else Part("piano", PLAIN_PIANO, played)
+
+
+def _with_bends(part: Part, spectrogram: Spectrogram, settings: Settings) -> Part:
+    """If they are wanted. A voice in a band has song-net's already."""
+    played = part.performance
+    if not settings.notes.bends or played.has_bends or part.instrument.is_drums or not spectrogram.waveform:
+        return part
+    bends = find_bends(played.notes, spectrogram.waveform, spectrogram.tuning)
+    return replace(part, performance=Performance(played.notes, bends=bends))
