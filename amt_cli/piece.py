@@ -15,7 +15,7 @@ from msgspec import structs
 
 from amt_cli.arrays import Array
 from amt_cli.audio import Recording
-from amt_cli.harmony.chords import ChordSpan
+from amt_cli.harmony.chord_names import ChordSpan
 from amt_cli.metre.grid import Grid, TempoMap
 from amt_cli.music.instruments import PLAIN_PIANO, find_instrument
 from amt_cli.music.note import DECIMALS, Note

@@ -14,7 +14,7 @@ import numpy as np
 
 from amt_cli.arrays import Array
 from amt_cli.evaluation.metrics import USUAL, Accuracy, FMeasure, Metrics, Tolerance, evaluate, match
-from amt_cli.harmony.chords import NO_CHORD, ChordSpan
+from amt_cli.harmony.chord_names import NO_CHORD, ChordSpan
 from amt_cli.music import drums
 from amt_cli.music.note import Note
 from amt_cli.music.part import DRUMS, Part, merged, song_role

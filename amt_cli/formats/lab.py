@@ -6,7 +6,7 @@ from pathlib import Path
 
 from amt_cli.files import limits
 from amt_cli.files.text import decode_text
-from amt_cli.harmony.chords import ChordSpan
+from amt_cli.harmony.chord_names import ChordSpan
 from amt_cli.runtime.errors import InputError
 
 _TIME = r"\d+(?:[.,]\d*)?(?:[eE][-+]?\d+)?"

@@ -7,41 +7,21 @@ so the simpler name is given where the evidence is weak.
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
 from amt_cli.arrays import TINY, Array, runs, unit_columns
+from amt_cli.harmony.chord_names import NO_CHORD, QUALITIES, ChordName, ChordSpan
 from amt_cli.music.note import DECIMALS
 from amt_cli.music.part import BASS, VOICE, Part
-from amt_cli.music.signatures import Key, note_at
+from amt_cli.music.signatures import Key
 from amt_cli.music.table import NoteTable, note_table
 from amt_cli.solvers.viterbi import cheapest_path
 
-NO_CHORD = "N"
-
-
-class Quality(NamedTuple):
-    intervals: tuple[int, ...]  # semitones above the root
-    handicap: float
-
-
-QUALITIES = {
-    "maj": Quality((0, 4, 7), 0.0),
-    "min": Quality((0, 3, 7), 0.0),
-    "7": Quality((0, 4, 7, 10), 0.025),
-    "min7": Quality((0, 3, 7, 10), 0.03),
-    "maj7": Quality((0, 4, 7, 11), 0.035),
-    "sus4": Quality((0, 5, 7), 0.14),
-    "sus2": Quality((0, 2, 7), 0.15),
-    "dim": Quality((0, 3, 6), 0.07),
-    "aug": Quality((0, 4, 8), 0.1),
-    "hdim7": Quality((0, 3, 6, 10), 0.09),
-    "dim7": Quality((0, 3, 6, 9), 0.09),
-}
-SUFFIXES = {"maj": "", "min": "m", "min7": "m7", "hdim7": "m7♭5"}  # on a lead sheet, where they differ
-# A bass note's name, and its distance from the root on the line of fifths, by its semitones above the root.
-DEGREES = {3: ("b3", -3), 4: ("3", 4), 6: ("b5", -6), 7: ("5", 1), 10: ("b7", -2), 11: ("7", 5)}
+# The qualities that are listened for, each with its handicap.
+_HANDICAPS = {"maj": 0.0, "min": 0.0, "7": 0.025, "min7": 0.03, "maj7": 0.035, "sus4": 0.14, "sus2": 0.15}
+_HANDICAPS |= {"dim": 0.07, "aug": 0.1, "hdim7": 0.09, "dim7": 0.09}
+_BASS_FIFTHS = {3: -3, 4: 4, 6: -6, 7: 1, 10: -2, 11: 5}  # from the root on the line of fifths, by semitones above it
 
 _MELODY_WEIGHT = 0.4  # of a voice's notes, many of which pass between the chord's
 _BASS_BELOW = 55  # MIDI pitch; without a bass part, the lowest note under this is the bass
@@ -56,21 +36,15 @@ _INVERTED = 0.75  # the share of a chord's time for which another of its notes m
 _ROOTS_CENTRE = 2.0  # where a key's roots lie on the line of fifths, from its signature
 
 
-class ChordSpan(NamedTuple):
-    start: float  # s
-    end: float
-    label: str
-
-
 def find_chords(parts: Sequence[Part], beats: Array, in_bar: Array, keys: Sequence[Key]) -> list[ChordSpan]:
     """`parts` are pitched. A chord may change on each of `beats` (s) but the last, which ends the piece.
 
     For each of those, `in_bar` is the share of its bar that lies before it, and `keys` has its key.
     """
     classes, bass = _profiles(parts, beats)
-    names = [(root, quality) for quality in QUALITIES for root in range(12)]
+    names = [(root, quality) for quality in _HANDICAPS for root in range(12)]
     templates = np.array([np.roll(np.isin(np.arange(12), QUALITIES[name].intervals), root) for root, name in names])
-    roots, handicaps = [root for root, _ in names], np.array([QUALITIES[name].handicap for _, name in names])
+    roots, handicaps = [root for root, _ in names], np.array([_HANDICAPS[name] for _, name in names])
     fit = unit_columns(np.sqrt(classes)).T @ unit_columns(templates.T.astype(float)) - handicaps
     fit += (_ROOT_IN_THE_BASS - _TONE_IN_THE_BASS) * bass.T[:, roots] + _TONE_IN_THE_BASS * bass.T @ templates.T
     is_empty = classes.sum(axis=0) == 0
@@ -136,36 +110,7 @@ def _label(name: tuple[int, str], bass: Array, key: Key) -> str:
     root, quality = name
     place = 7 * root % 12
     is_leading = quality in ("dim", "dim7", "hdim7")  # such a root is a raised note, not a lowered one
-    letter, sharps = note_at(place + 12 * round((key.fifths + _ROOTS_CENTRE + 3 * is_leading - 0.6 - place) / 12))
+    place += 12 * round((key.fifths + _ROOTS_CENTRE + 3 * is_leading - 0.6 - place) / 12)
     interval = (int(bass.argmax()) - root) % 12
-    is_inverted = bass.max() >= _INVERTED and interval in DEGREES and interval in QUALITIES[quality].intervals
-    return f"{letter}{'#' * sharps}{'b' * -sharps}:{quality}" + (f"/{DEGREES[interval][0]}" if is_inverted else "")
-
-
-class ChordName(NamedTuple):
-    """A label's pieces. Notes are places on the line of fifths."""
-
-    root: int
-    quality: str
-    bass: int | None
-
-    @classmethod
-    def parse(cls, label: str) -> "ChordName":
-        """Of a label that `find_chords` gave."""
-        (name, quality), degree = label.partition("/")[0].split(":"), label.partition("/")[2]
-        root = "FCGDAEB".index(name[0]) - 1 + 7 * (name.count("#") - name[1:].count("b"))
-        return cls(root, quality, root + dict(DEGREES.values())[degree] if degree else None)
-
-    def __str__(self) -> str:
-        """As on a lead sheet: Am7, G/B."""
-
-        def name(place: int) -> str:
-            letter, sharps = note_at(place)
-            return letter + "♯" * sharps + "♭" * -sharps
-
-        suffix = SUFFIXES.get(self.quality, self.quality)
-        return name(self.root) + suffix + ("" if self.bass is None else f"/{name(self.bass)}")
-
-
-def symbol(label: str) -> str:
-    return "" if label == NO_CHORD else str(ChordName.parse(label))
+    is_inverted = bass.max() >= _INVERTED and interval in _BASS_FIFTHS and interval in QUALITIES[quality].intervals
+    return ChordName(place, quality, place + _BASS_FIFTHS[interval] if is_inverted else None).label

@@ -8,7 +8,8 @@ import numpy as np
 
 from amt_cli.arrays import Array
 from amt_cli.expression.ornaments import without_ornaments
-from amt_cli.harmony.chords import ChordSpan, find_chords
+from amt_cli.harmony.chord_names import ChordSpan
+from amt_cli.harmony.chords import find_chords
 from amt_cli.harmony.keys import is_mostly_in, key_changes
 from amt_cli.metre.bars import find_bars
 from amt_cli.metre.beat_net import SLOTS, BeatNetwork

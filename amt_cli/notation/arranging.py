@@ -8,7 +8,7 @@ import numpy as np
 
 from amt_cli.arrays import Array
 from amt_cli.expression.ornaments import Plain, without_ornaments
-from amt_cli.harmony.chords import NO_CHORD, ChordSpan
+from amt_cli.harmony.chord_names import NO_CHORD, ChordSpan
 from amt_cli.metre.grid import Grid
 from amt_cli.metre.rhythm import TICKS, Rhythm, find_rhythm
 from amt_cli.music.instruments import PLAIN_PIANO

@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from amt_cli.arrays import Array, nearest
-from amt_cli.harmony.chords import NO_CHORD, ChordSpan
+from amt_cli.harmony.chord_names import NO_CHORD, ChordSpan
 from amt_cli.metre.grid import Grid
 from amt_cli.metre.rhythm import TICKS
 from amt_cli.music.performance import Press

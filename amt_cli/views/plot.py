@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from amt_cli.arrays import TINY, Array
-from amt_cli.harmony.chords import ChordSpan, symbol
+from amt_cli.harmony.chord_names import ChordSpan, symbol
 from amt_cli.music.note import Note
 from amt_cli.music.part import Part, merged, pitched
 from amt_cli.music.performance import Performance, Press

@@ -30,7 +30,7 @@ from amt_cli.formats.midi.playback import (
     SUSTAIN,
     USUAL_BEND_RANGE,
 )
-from amt_cli.harmony.chords import ChordSpan
+from amt_cli.harmony.chord_names import ChordSpan
 from amt_cli.metre.grid import TempoMap, along
 from amt_cli.music.lyrics import sung_syllables
 from amt_cli.music.note import Note, without_overlaps

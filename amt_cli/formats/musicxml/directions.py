@@ -5,23 +5,9 @@ from xml.etree.ElementTree import Element
 
 from amt_cli.formats.musicxml.elements import TYPES, add, add_fields
 from amt_cli.formats.musicxml.notes import Line
-from amt_cli.harmony.chords import NO_CHORD, SUFFIXES, ChordName
+from amt_cli.harmony.chord_names import NO_CHORD, QUALITIES, ChordName
 from amt_cli.music.signatures import note_at
 from amt_cli.notation.score import Mark
-
-_KINDS = {
-    "maj": "major",
-    "min": "minor",
-    "7": "dominant",
-    "min7": "minor-seventh",
-    "maj7": "major-seventh",
-    "sus4": "suspended-fourth",
-    "sus2": "suspended-second",
-    "dim": "diminished",
-    "aug": "augmented",
-    "hdim7": "half-diminished",
-    "dim7": "diminished-seventh",
-}
 
 
 def write_mark(measure: Element, mark: Mark, delay: int, line: Line, is_sung: bool) -> None:
@@ -66,11 +52,17 @@ def _harmony(measure: Element, label: str) -> Element:
         add(add(harmony, "root"), "root-step", "C", text="")
         add(harmony, "kind", "none", text="N.C.")
         return harmony
-    root, quality, bass = ChordName.parse(label)
-    _named_note(harmony, "root", root)
-    add(harmony, "kind", _KINDS[quality], text=SUFFIXES.get(quality, quality))
-    if bass is not None:
-        _named_note(harmony, "bass", bass)
+    name = ChordName.parse(label)
+    _named_note(harmony, "root", name.root)
+    add(harmony, "kind", QUALITIES[name.quality].kind, text=name.suffix)
+    if name.bass is not None:
+        _named_note(harmony, "bass", name.bass)
+    for extra in name.extras:  # the kind's text shows them already
+        value, alter = int(extra.lstrip("*#b")), extra.count("#") - extra.count("b")
+        kind = "subtract" if extra[0] == "*" else "add"
+        add_fields(
+            harmony, "degree", {"degree-value": value, "degree-alter": alter, "degree-type": kind}, print_object="no"
+        )
     return harmony
 
 

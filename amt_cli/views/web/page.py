@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from amt_cli.files import seal
-from amt_cli.harmony.chords import ChordSpan, symbol
+from amt_cli.harmony.chord_names import ChordSpan, symbol
 from amt_cli.metre.grid import Grid
 from amt_cli.metre.rhythm import TICKS
 from amt_cli.music.instruments import PLAIN_PIANO, find_instrument
