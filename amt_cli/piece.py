@@ -18,7 +18,7 @@ from amt_cli.audio import Recording
 from amt_cli.harmony.chord_names import ChordSpan
 from amt_cli.metre.grid import Grid, TempoMap
 from amt_cli.music.instruments import PLAIN_PIANO, find_instrument
-from amt_cli.music.note import DECIMALS, Note
+from amt_cli.music.note import Note
 from amt_cli.music.part import Part, merged, pitched
 from amt_cli.music.performance import Performance, Press
 from amt_cli.runtime.errors import SettingsError
@@ -128,11 +128,11 @@ class Piece:
     @property
     def beats(self) -> list[float] | None:
         """In seconds. This and the next three are None unless the beats were asked for."""
-        return self.grid.beats.round(DECIMALS).tolist() if self.grid else None
+        return self.grid.beats.tolist() if self.grid else None
 
     @property
     def downbeats(self) -> list[float] | None:
-        return self.grid.downbeats.round(DECIMALS).tolist() if self.grid else None
+        return self.grid.downbeats.tolist() if self.grid else None
 
     @property
     def time_signature(self) -> str | None:

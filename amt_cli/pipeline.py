@@ -28,7 +28,7 @@ from amt_cli.piece import AnyPiece, Origin, Piece
 from amt_cli.runtime.errors import InputError
 from amt_cli.runtime.threads import using_threads
 from amt_cli.settings import Settings
-from amt_cli.settings_loader import load_settings
+from amt_cli.settings_loader import Configs, load_settings
 from amt_cli.spectrogram import Spectrogram, analyse
 from amt_cli.spectrogram.tuning import other_reading
 from amt_cli.transcription import Transcription
@@ -41,7 +41,7 @@ def transcribe(
     rate: float | None = None,
     *,
     method: str | None = None,
-    config: str | os.PathLike[str] | None = None,
+    config: Configs = None,
     model: str | os.PathLike[str] | None = None,
     settings: Mapping[str, object] | None = None,
 ) -> Transcription:
@@ -62,7 +62,7 @@ def transcribe(
 def notate(
     source: str | os.PathLike[str],
     *,
-    config: str | os.PathLike[str] | None = None,
+    config: Configs = None,
     settings: Mapping[str, object] | None = None,
 ) -> Piece:
     """Find the beats and bars of a MIDI file, a MusicXML score or a note list, as `amt notate` does.

@@ -109,7 +109,7 @@ class NotationSettings(Section, frozen=True):
     time: str | None = None  # such as 3/4; null estimates it
     key: str | None = None  # such as Em; null estimates it
     near_bpm: Bpm | None = None  # roughly the tempo, in the time signature's beats
-    downbeat: NonNegative | None = None  # s; a moment at which some bar begins
+    downbeat: NonNegative | tuple[NonNegative, ...] | None = None  # s; moments at which bars begin
     swing: bool | None = None  # write swung eighths straight; null listens for them
     grid: Literal["auto", "file", "find"] = "auto"  # notate: the input's own beats and bars, or found anew
     chords: bool = False  # name the chords
@@ -134,13 +134,19 @@ class NotationSettings(Section, frozen=True):
         return None if isinstance(self.tempo, str) else self.tempo
 
     @property
+    def downbeats(self) -> tuple[float, ...]:
+        if self.downbeat is None:
+            return ()
+        return tuple(sorted(self.downbeat)) if isinstance(self.downbeat, tuple) else (self.downbeat,)
+
+    @property
     def is_steady(self) -> bool:
         """Whether there is to be one tempo throughout."""
         return self.tempo not in (None, "follow")
 
     @property
     def needs_grid(self) -> bool:
-        given = self.quantise, self.time, self.key, self.near_bpm, self.downbeat is not None, self.swing, self.chords
+        given = self.quantise, self.time, self.key, self.near_bpm, self.downbeats, self.swing, self.chords
         return isinstance(self.tempo, str) or any(given)
 
 

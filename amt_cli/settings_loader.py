@@ -4,7 +4,8 @@ settings.py defines the keys and their defaults.
 """
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,7 @@ from amt_cli.runtime.errors import InputError, SettingsError, suggestion
 from amt_cli.settings import NoteSettings, Settings
 
 Tree = dict[str, Any]
+Configs = str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | None  # of several, the later ones win
 
 PAPER = "paper"  # in place of a file: the method's settings in configs/paper/
 
@@ -36,7 +38,7 @@ PRESETS = _INSTALLED if _INSTALLED.is_dir() else Path(__file__).parent.parent / 
 
 def load_settings(
     method: str | None = None,
-    config: str | os.PathLike[str] | None = None,
+    config: Configs = None,
     overrides: Mapping[str, object] | None = None,
     *,
     from_scratch: bool = False,
@@ -46,10 +48,12 @@ def load_settings(
     The method is the one given, else the one that the overrides, the file or the model name, else the default.
     With `from_scratch`, as when training, the shipped model has no say.
     """
-    paper = config == PAPER and not Path(PAPER).is_file()
-    file = _read_config(Path(config)) if config and not paper else {}
+    names = [config] if isinstance(config, str | os.PathLike) else list(config or ())
+    files = [
+        None if name == PAPER and not Path(PAPER).is_file() else _read_config(Path(name)) for name in names if name
+    ]
     flags = _nested(overrides or {})
-    own = _merged(file, flags)
+    own = reduce(_merged, [*filter(None, files), flags])
     model = str(own["model"]) if own.get("model") else None
     chosen = find_method(method or own.get("method") or (read_model(Path(model)).method if model else DEFAULT))
     if model and not chosen.model:
@@ -60,11 +64,12 @@ def load_settings(
     if chosen.model and (model or not from_scratch):
         base = _merged(base, checked_model(chosen, model).settings)
         trained = _trained_with(chosen, base, model)
-    base = _merged(
-        _with_implied_rule(base, own), _read_config(_paper_file(chosen)) if paper else _with_instrument(file)
-    )
-    _check_keys(chosen, base, str(config))
-    source = " with ".join(filter(None, (str(config) if file else "", "the options" if flags else "")))
+    base = _with_implied_rule(base, own)
+    for name, file in zip(names, files, strict=False):
+        base = _merged(base, _read_config(_paper_file(chosen)) if file is None else _with_instrument(file))
+        _check_keys(chosen, base, str(name))
+    sources = [str(name) for name, file in zip(names, files, strict=False) if file]
+    source = " with ".join([*sources, "the options"] if flags else sources)
     settings = _typed(chosen, _merged(base, _with_instrument(flags)), source)
     if trained and trained.geometry != settings.geometry:
         needs = ", ".join(f"{key} {value}" for key, value in trained.geometry.items())
@@ -149,9 +154,11 @@ def _with_times_in_seconds(tree: Tree, source: str) -> Tree:
     for section, key in _TIMES:
         if isinstance(tree.get(section), dict) and ":" in str(value := tree[section].get(key)):
             try:
-                tree = _merged(tree, {section: {key: parse_time(str(value))}})
+                is_list = isinstance(value, list | tuple)
+                seconds = [parse_time(str(time)) for time in value] if is_list else parse_time(str(value))
             except ValueError as error:
                 raise SettingsError(f"{source}: {section}.{key}: {error}") from error
+            tree = _merged(tree, {section: {key: seconds}})
     return tree
 
 

@@ -17,11 +17,17 @@ from amt_cli.runtime.errors import InputError, SettingsError
 STREAM = "-"
 
 
-class Job(NamedTuple):
-    source: str  # a path, or STREAM
-    output: Path | None  # None is standard output
+class Output(NamedTuple):
+    path: Path | None  # None is standard output
     format: str
-    derived: bool  # amt chose the output's name, so a file of that name may be the user's
+    derived: bool  # amt chose its name, so a file of that name may be the user's
+
+
+class Job(NamedTuple):
+    """One input, which is analysed once for all its outputs."""
+
+    source: str  # a path, or STREAM
+    outputs: tuple[Output, ...]
 
     @property
     def name(self) -> str:
@@ -42,9 +48,29 @@ NOTATING = Purpose(lambda folder, format: performances(folder, format not in MUS
 
 
 def plan(
-    inputs: Sequence[str], output: str | None, format: str | None, purpose: Purpose
+    inputs: Sequence[str], outputs: Sequence[str], format: str | None, purpose: Purpose
 ) -> tuple[list[Job], dict[str, str]]:
-    """The jobs, and the error of each folder that gave none."""
+    """The jobs, and the error of each folder that gave none.
+
+    Of several outputs, one whose suffix names a format keeps that, and `format` is for the others.
+    """
+    by_source: dict[object, Job] = {}
+    failures: dict[str, str] = {}
+    for output in dict.fromkeys(outputs) or [""]:
+        own_format = None if len(outputs) > 1 and _has_output_suffix(output) else format
+        jobs, failed = _jobs_for(inputs, output, own_format, purpose)
+        failures |= failed
+        for job in jobs:
+            source = _identity(job.source) if len(outputs) > 1 else len(by_source)
+            earlier = by_source[source].outputs if source in by_source else ()
+            by_source[source] = job._replace(outputs=earlier + job.outputs)
+    return list(by_source.values()), failures
+
+
+def _jobs_for(
+    inputs: Sequence[str], output: str, format: str | None, purpose: Purpose
+) -> tuple[list[Job], dict[str, str]]:
+    """Each with one output. If `output` is empty, that lies beside its input."""
     if STREAM in inputs and len(inputs) > 1:
         raise SettingsError("standard input (-) cannot be combined with other inputs")
     last = inputs[-1]
@@ -65,14 +91,15 @@ def plan(
             jobs += _derived_jobs(name, output, format or purpose.default, purpose)
         except InputError as error:
             failures[name] = str(error)
-    unique = {(_identity(job.source), _identity(job.output)): job for job in jobs}
+    unique = {(_identity(job.source), _identity(job.outputs[0].path)): job for job in jobs}
     return list(unique.values()), failures
 
 
 def _named_job(source: str, output: str, format: str | None, purpose: Purpose) -> Job:
     if output == STREAM:
-        return Job(source, None, format or purpose.default, derived=False)
-    return Job(source, Path(output), format or format_of(Path(output), purpose.formats, purpose.default), derived=False)
+        return Job(source, (Output(None, format or purpose.default, derived=False),))
+    format = format or format_of(Path(output), purpose.formats, purpose.default)
+    return Job(source, (Output(Path(output), format, derived=False),))
 
 
 def _derived_jobs(name: str, folder: str | None, format: str, purpose: Purpose) -> list[Job]:
@@ -84,7 +111,7 @@ def _derived_jobs(name: str, folder: str | None, format: str, purpose: Purpose) 
     jobs = []
     for source, place in places.items():
         output = Path(folder, place) if folder else Path(source).parent / place.name
-        jobs.append(Job(source, output.with_suffix(SUFFIXES[format]), format, derived=True))
+        jobs.append(Job(source, (Output(output.with_suffix(SUFFIXES[format]), format, derived=True),)))
     return jobs
 
 
@@ -92,7 +119,8 @@ def check_conflicts(jobs: Sequence[Job], also_read: Iterable[str | None], also_w
     """Raise if two results would share a file, or one would replace an input."""
     read = {_identity(name) for name in (*(job.source for job in jobs), *also_read) if name and name != STREAM}
     writers: dict[object, str] = {}
-    written = [(job.name, job.output) for job in jobs] + [("another output", path) for path in also_written]
+    written = [(job.name, output.path) for job in jobs for output in job.outputs]
+    written += [("another output", path) for path in also_written]
     for writer, path in written:
         if path is None:
             continue

@@ -6,7 +6,7 @@ from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 
-from amt_cli.batch.plan import Job
+from amt_cli.batch.plan import Job, Output
 from amt_cli.batch.work import Done, Failed, JobOptions, Outcome, work
 from amt_cli.files.atomic import write_bytes
 from amt_cli.files.provenance import is_replaceable, remember
@@ -25,14 +25,14 @@ class Batch:
     written: int = 0
     skipped: int = 0
     failed: list[str] = field(default_factory=list)
-    incomplete: bool = False  # a plot or preview failed
+    incomplete: bool = False  # a plot, a preview or one of several outputs failed
 
     @property
     def exit_status(self) -> int:
         return 1 if self.failed or self.incomplete else 0
 
     def run(self, jobs: Sequence[Job]) -> None:
-        jobs = [job for job in jobs if self._is_due(job)]
+        jobs = [due for job in jobs if (due := self._due(job))]
         with closing(self._outcomes(jobs)) as outcomes:
             for job, outcome in progress(outcomes, "files", len(jobs)) if len(jobs) > 1 else outcomes:
                 if isinstance(outcome, Failed):
@@ -56,21 +56,28 @@ class Batch:
             else:
                 report.info(counts)
 
-    def _is_due(self, job: Job) -> bool:
-        if self.skip_existing and job.output and os.path.isfile(job.output):  # noqa: PTH113
+    def _due(self, job: Job) -> Job | None:
+        """The job with the outputs that are still to be written, if any are and may be."""
+        outputs = job.outputs
+        if self.skip_existing:
+            outputs = tuple(own for own in outputs if not (own.path and os.path.isfile(own.path)))  # noqa: PTH113
+        if not outputs:
             self.skipped += 1
-            report.info(f"{job.name}: skipped, as {job.output} exists")
-            return False
+            report.info(f"{job.name}: skipped, as {job.outputs[0].path} exists")
+            return None
         try:
-            self._protect(job)
+            for output in outputs:
+                self._protect(output)
         except InputError as error:
             self.fail(job.name, str(error))
-            return False
-        return True
+            return None
+        return job._replace(outputs=outputs)
 
-    def _protect(self, job: Job) -> None:
-        if job.output and job.derived and not self.force and not is_replaceable(job.output):
-            raise InputError(f"{job.output}: exists and is not amt's own output; use --force, or -o to write elsewhere")
+    def _protect(self, output: Output) -> None:
+        if output.path and output.derived and not self.force and not is_replaceable(output.path):
+            raise InputError(
+                f"{output.path}: exists and is not amt's own output; use --force, or -o to write elsewhere"
+            )
 
     def _outcomes(self, jobs: Sequence[Job]) -> Generator[tuple[Job, Outcome], None, None]:
         if self.scheduler and jobs:
@@ -86,16 +93,27 @@ class Batch:
     def _deliver(self, job: Job, done: Done) -> None:
         for warning in done.warnings:
             report.warning(f"{job.name}: {warning}")
-        if job.output is None:
-            with naming("standard output"):
-                sys.stdout.buffer.write(done.data)
-                sys.stdout.buffer.flush()
-        else:
-            self._protect(job)  # the user may have saved a file there meanwhile
-            write_bytes(job.output, done.data)
-            remember(done.data)
+        errors = done.errors
+        for output, data in done.files:
+            try:
+                self._write(output, data)
+            except InputError as error:  # the other outputs are still worth having
+                if len(done.files) == 1:
+                    raise
+                errors = [*errors, str(error)]
         self.written += 1
-        report.info(f"{job.name} -> {job.output or 'standard output'}: {done.summary}")
-        for message in done.errors:
+        names = ", ".join(str(output.path or "standard output") for output, _ in done.files)
+        report.info(f"{job.name} -> {names}: {done.summary}")
+        for message in errors:
             self.incomplete = True
             report.error(message)
+
+    def _write(self, output: Output, data: bytes) -> None:
+        if output.path is None:
+            with naming("standard output"):
+                sys.stdout.buffer.write(data)
+                sys.stdout.buffer.flush()
+        else:
+            self._protect(output)  # the user may have saved a file there meanwhile
+            write_bytes(output.path, data)
+            remember(data)

@@ -1,4 +1,4 @@
-"""What a worker does with one job. It returns the output's bytes, so a worker that dies leaves no file behind."""
+"""What a worker does with one job. It returns the outputs' bytes, so a worker that dies leaves no file behind."""
 
 import sys
 import time
@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from amt_cli import pipeline
-from amt_cli.batch.plan import STREAM, Job
+from amt_cli.batch.plan import STREAM, Job, Output
 from amt_cli.files.atomic import replacing
 from amt_cli.formats.tables.titles import Layout
 from amt_cli.music.part import BASS, VOICE
@@ -19,6 +19,7 @@ from amt_cli.runtime.threads import using_threads
 from amt_cli.settings import Settings
 from amt_cli.transcription import Transcription
 from amt_cli.views import preview
+from amt_cli.writers import WRITERS
 
 _FEW_NOTES = 5  # of a line that was followed through drums, and is probably not there
 _NOTES_OF_A_BAND = 1.0  # a second; drums alone leave fewer pitched notes
@@ -37,7 +38,7 @@ class JobOptions(NamedTuple):
 
 
 class Done(NamedTuple):
-    data: bytes
+    files: list[tuple[Output, bytes]]
     summary: str
     warnings: list[str]
     errors: list[str]  # of the plot and the preview
@@ -63,21 +64,21 @@ def work(job: Job, options: JobOptions) -> Outcome:
 def _notate(job: Job, options: JobOptions) -> Done:
     began = time.perf_counter()
     piece = pipeline.from_notes(job.source, options.settings, options.columns, options.threads)
-    data, findings = _written(piece, job, options)
+    files, findings = _written(piece, job, options)
     grid = (
         ["the file's own bars" if piece.grid.stated else "beats found"] if piece.grid and piece.stated.tempo_map else []
     )
     summary = _summary([f"{_count(piece)} notes", *findings, *grid], began)
-    return Done(data, summary, [] if _count(piece) else ["has no notes; the output is empty"], errors=[])
+    return Done(files, summary, [] if _count(piece) else ["has no notes; the output is empty"], errors=[])
 
 
 def _transcribe(job: Job, options: JobOptions) -> Done:
     began = time.perf_counter()
     result = pipeline.from_sound(job.source, options.settings, threads=options.threads)
-    data, findings = _written(result, job, options)
+    files, findings = _written(result, job, options)
     errors = list(_write_extras(job, options, result))
     heard = f"{_count(result)} notes in {result.duration:.1f} s, A4 = {result.tuning:g} Hz"
-    return Done(data, _summary([heard, *findings], began) + _advice(result), result.warnings, errors)
+    return Done(files, _summary([heard, *findings], began) + _advice(result), result.warnings, errors)
 
 
 def _count(piece: Piece) -> int:
@@ -91,11 +92,16 @@ def _advice(result: Transcription) -> str:
     return f"; it sounds like {'a band, or drums' if is_a_band else 'drums'}, so try --parts"
 
 
-def _written(piece: Piece, job: Job, options: JobOptions) -> tuple[bytes, list[str]]:
-    """The output, and what was found on the way to it."""
+def _written(piece: Piece, job: Job, options: JobOptions) -> tuple[list[tuple[Output, bytes]], list[str]]:
+    """The outputs, and what was found on the way to them. Each has the bytes that it would have alone."""
+    ready: dict[object, Piece] = {}  # by what the formats need, so that two scores find the beats once
+    files = []
     with using_threads(options.threads):
-        piece = piece.ready_for(job.format)
-        return piece.to_bytes(job.format), list(_findings(piece))
+        for output in job.outputs:
+            needs = WRITERS[output.format].needs
+            ready[needs] = ready.get(needs) or piece.ready_for(output.format)
+            files.append((output, ready[needs].to_bytes(output.format)))
+    return files, list(_findings(max(ready.values(), key=lambda own: own.grid is not None)))
 
 
 def _summary(parts: list[str], began: float) -> str:

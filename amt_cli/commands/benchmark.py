@@ -41,7 +41,7 @@ def command(
     instrument: str | None,
     max_polyphony: int | None,
     pedal: bool | None,
-    config: str | None,
+    config: tuple[str, ...],
     assignments: tuple[str, ...],
     model: str | None,
     as_json: bool,

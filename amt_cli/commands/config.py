@@ -13,7 +13,7 @@ from amt_cli.commands import options
 @options.assignments
 @options.model
 def command(
-    method: str | None, instrument: str | None, config: str | None, assignments: tuple[str, ...], model: str | None
+    method: str | None, instrument: str | None, config: tuple[str, ...], assignments: tuple[str, ...], model: str | None
 ) -> None:
     """Print METHOD's full settings, as YAML that -c accepts.
 

@@ -25,7 +25,8 @@ def grouped(heading: str, *options: Decorator) -> Decorator:
 
 class GroupedCommand(click.Command):
     def format_options(self, context: click.Context, formatter: click.HelpFormatter) -> None:
-        for heading, group in groupby(self.get_params(context), lambda option: _HEADINGS.get(option, "Help")):
+        options = [option for option in self.get_params(context) if isinstance(option, click.Option)]
+        for heading, group in groupby(options, lambda option: _HEADINGS.get(option, "Help")):
             if rows := [row for option in group if (row := option.get_help_record(context))]:
                 with formatter.section(heading):
                     formatter.write_dl(rows, col_max=26)

@@ -34,10 +34,10 @@ _SETTINGS = writing.SETTINGS | {"grid": "notation.grid"}
 @writing.batches
 def command(
     inputs: tuple[str, ...],
-    output: str | None,
+    output: tuple[str, ...],
     format: str | None,
     columns: "Layout | None",
-    config: str | None,
+    config: tuple[str, ...],
     assignments: tuple[str, ...],
     processes: int,
     scheduler: str | None,

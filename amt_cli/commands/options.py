@@ -77,7 +77,7 @@ FILE = click.Path(path_type=Path, readable=False)  # completes as a path; its re
 NAME = click.Path(readable=False)
 
 config = click.option(
-    "-c", "--config", type=NAME, metavar="FILE", help="YAML settings, or 'paper' for the paper's own."
+    "-c", "--config", type=NAME, multiple=True, metavar="FILE", help="YAML settings, or 'paper'. May be repeated."
 )
 assignments = click.option(
     "--set", "assignments", multiple=True, metavar="KEY=VALUE", help="One setting; see `amt config METHOD`."
@@ -146,4 +146,6 @@ def overrides(assignments: Sequence[str], flags: Mapping[str, object]) -> dict[s
     """--set, then the flags that were given, by their keys in the settings."""
     from amt_cli.settings_loader import parse_assignment
 
-    return dict(map(parse_assignment, assignments)) | {key: value for key, value in flags.items() if value is not None}
+    return dict(map(parse_assignment, assignments)) | {
+        key: value for key, value in flags.items() if value not in (None, ())
+    }

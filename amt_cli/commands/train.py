@@ -22,7 +22,7 @@ def command(
     method: str,
     folder: Path,
     output: Path,
-    config: str | None,
+    config: tuple[str, ...],
     assignments: tuple[str, ...],
     model: str | None,
     force: bool,
@@ -58,7 +58,7 @@ def command(
     if output.is_dir():
         raise InputError(f"{output}: is a folder")
     inputs = [str(path) for pair in with_truth(folder) for path in pair if path]
-    check_conflicts([], [config, settings.model, *inputs], [output, checkpoint_of(output)])
+    check_conflicts([], [*config, settings.model, *inputs], [output, checkpoint_of(output)])
     protect_recordings([output, checkpoint_of(output)], force)
     check_writable(output)
 

@@ -57,11 +57,11 @@ _SETTINGS = writing.SETTINGS | {
 def command(
     inputs: tuple[str, ...],
     method: str | None,
-    output: str | None,
+    output: tuple[str, ...],
     format: str | None,
     plot: Path | None,
     preview: Path | None,
-    config: str | None,
+    config: tuple[str, ...],
     assignments: tuple[str, ...],
     processes: int,
     scheduler: str | None,
@@ -94,7 +94,7 @@ def command(
     jobs, failures = plan(inputs, output, format, TRANSCRIBING)
     if (plot or preview) and len(jobs) > 1:
         raise click.UsageError("--plot and --preview take a single input")
-    if preview == Path(STREAM) and any(not job.output for job in jobs):
+    if preview == Path(STREAM) and any(not own.path for job in jobs for own in job.outputs):
         raise click.UsageError("--preview: the notes go to standard output too; give them a file with -o")
     batch = Batch(JobOptions(settings, plot=plot, preview=preview), force, skip_existing, processes, scheduler)
     return writing.run_batch(batch, jobs, failures, config)

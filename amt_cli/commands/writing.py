@@ -50,7 +50,13 @@ inputs = click.argument("inputs", nargs=-1, required=True, type=options.NAME, me
 def outputs(formats: Collection[str], *more: Decorator) -> Decorator:
     return grouped(
         "What is written",
-        click.option("-o", "--output", type=options.NAME, help="A file, a folder, or - for standard output."),
+        click.option(
+            "-o",
+            "--output",
+            type=options.NAME,
+            multiple=True,
+            help="A file, a folder, or - for standard output. May be repeated.",
+        ),
         click.option(
             "-f",
             "--format",
@@ -76,7 +82,7 @@ beats = grouped(
     click.option("--time", metavar="3/4", help="The time signature.  [default: estimated]"),
     click.option("--key", metavar="Em", help="The key.  [default: estimated]"),
     click.option("--near-bpm", type=float, metavar="N", help="Roughly the tempo, if it was doubled or halved."),
-    click.option("--downbeat", metavar="TIME", help="A moment at which some bar begins, in s or m:ss."),
+    click.option("--downbeat", multiple=True, metavar="TIME", help="A bar begins here, in s or m:ss. May be repeated."),
     click.option("--swing/--no-swing", default=None, help="Write swung eighths straight.  [default: if heard]"),
 )
 
@@ -103,18 +109,19 @@ batches = grouped(
 )
 
 
-def run_batch(batch: "Batch", jobs: Sequence["Job"], failures: Mapping[str, str], config: str | None) -> int:
+def run_batch(batch: "Batch", jobs: Sequence["Job"], failures: Mapping[str, str], config: tuple[str, ...]) -> int:
     """Refuse a plan that would lose a file; else work through it, and give the exit status."""
     from amt_cli.batch.plan import STREAM, check_conflicts
     from amt_cli.files.provenance import protect_recordings
 
+    outputs = [output for job in jobs for output in job.outputs]
     extras = [batch.options.plot, batch.options.preview]
     files = [path for path in extras if path != Path(STREAM)]
-    check_conflicts(jobs, [config, batch.options.settings.model], files)
-    protect_recordings([*files, *(job.output for job in jobs if not job.derived)], batch.force)
+    check_conflicts(jobs, [*config, batch.options.settings.model], files)
+    protect_recordings([*files, *(output.path for output in outputs if not output.derived)], batch.force)
     if batch.scheduler and (any(extras) or any(job.source == STREAM for job in jobs)):
         raise click.UsageError("--scheduler takes files, and neither --plot nor --preview")
-    if any(not job.output and job.format in BINARY for job in jobs) and sys.stdout.isatty():
+    if any(not output.path and output.format in BINARY for output in outputs) and sys.stdout.isatty():
         raise click.UsageError("binary output would go to the terminal; redirect it, or use -o or -f")
 
     for name, message in failures.items():

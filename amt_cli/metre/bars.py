@@ -1,5 +1,6 @@
 """The metre, and the beats on which bars begin."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from amt_cli.arrays import Array
 from amt_cli.metre.beat_net import BAR_LENGTHS, DIVISION, PLACE, PLACES, BeatOutputs
 from amt_cli.metre.beats import is_steady
+from amt_cli.metre.given_downbeats import beat_numbers, regular_bars
 from amt_cli.metre.grid import along
 from amt_cli.music.signatures import Metre
 
@@ -23,18 +25,18 @@ def find_bars(
     outputs: BeatOutputs,
     beats: Array,
     metre: Metre | None = None,
-    downbeat: float | None = None,
+    downbeats: Sequence[float] = (),
     is_swung: bool = False,
 ) -> tuple[Metre, list[int]]:
-    """The metre, unless it is given, and the numbers of the downbeats. A bar begins at `downbeat` (s), if given.
+    """The metre, unless it is given, and the numbers of the downbeats. Bars begin at any given `downbeats` (s).
 
     Music that `is_swung` is in simple time, and not in 2/4.
     """
     positions = along(outputs.groups.times, beats, np.arange(len(beats)))
     chances = _of_beats(outputs.chances[PLACE], positions, len(beats))
-    known = None if downbeat is None else round(float(along(np.array(downbeat), beats, np.arange(len(beats)))))
+    known = beat_numbers(beats, downbeats)
     odd_bar = _ODD_BAR_WHEN_STEADY if is_steady(beats) else _ODD_BAR
-    barred = partial(_downbeats, odd_bar=odd_bar) if known is None else partial(_regular, known=known)
+    barred = partial(_regular, known=known) if known else partial(_downbeats, odd_bar=odd_bar)
     if metre:
         return metre, barred(_odds(chances, metre.beats))[1]
 
@@ -85,11 +87,13 @@ def _in_threes(positions: Array) -> float:
     return (threes - twos) / (threes + twos + 1)
 
 
-def _regular(odds: Array, known: int) -> tuple[float, list[int]]:
-    """The odds that bars of one length collect, of which one begins on the beat `known`; and their downbeats."""
+def _regular(odds: Array, known: Sequence[int]) -> tuple[float, list[int]]:
+    """The odds that bars of one length collect, of which some begin on the `known` beats; and their downbeats."""
     length, count = odds.shape
-    numbers = np.arange(count)
-    return float(odds[(numbers - known) % length, numbers].sum()), list(range(known % length, count, length)) or [0]
+    lines, numbers = regular_bars(known, count, length), np.arange(count)
+    latest_line = np.array(lines)[(np.searchsorted(lines, numbers, "right") - 1).clip(0)]
+    odd_bars = np.count_nonzero(np.diff(known) % length)
+    return float(odds[(numbers - latest_line) % length, numbers].sum() - _ODD_BAR * odd_bars), lines
 
 
 def _downbeats(odds: Array, odd_bar: float) -> tuple[float, list[int]]:

@@ -4,12 +4,12 @@ On its own it may count one passage in quarters and the next in bars. Told the p
 level throughout. It can be told the metre too.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from amt_cli.arrays import Array, softmax
+from amt_cli.arrays import Array, nearest, softmax
 from amt_cli.metre.group_features import GROUP_FEATURES, OnsetGroups, group_features, onset_groups, shared_between
 from amt_cli.music.signatures import Metre
 from amt_cli.music.table import NoteTable
@@ -29,6 +29,7 @@ PERIOD = slice(DIVISION.stop, DIVISION.stop + len(PERIODS))
 CHOICES = PHASE, STEP, PLACE, DIVISION, PERIOD
 
 FEATURES = GROUP_FEATURES + len(PERIODS) + len(BAR_LENGTHS) + 2
+_MEANT = 0.1  # s from a given downbeat within which an onset is the one that the user means
 _HINT_SCALE = 3.0
 
 
@@ -42,10 +43,14 @@ class BeatOutputs(NamedTuple):
 
 
 class BeatNetwork:
-    def __init__(self, notes: NoteTable, strokes: NoteTable, weights: Mapping[str, Array]) -> None:
-        """The pitched notes and the drums' strokes are by onset. One of them has some."""
+    def __init__(
+        self, notes: NoteTable, strokes: NoteTable, weights: Mapping[str, Array], downbeats: Sequence[float] = ()
+    ) -> None:
+        """The pitched notes and the drums' strokes are by onset. One of them has some. `downbeats` (s) are given."""
         self.groups, self._weights = onset_groups(notes, strokes), weights
         self._features = group_features(self.groups, notes, strokes)
+        closest = ((nearest(self.groups.times, time), time) for time in downbeats)
+        self.on_downbeats = [group for group, time in closest if abs(self.groups.times[group] - time) < _MEANT]
 
     def __call__(self, period: float | None = None, metre: Metre | None = None) -> BeatOutputs:
         """`period` (s) is the usual one. It and the metre are given where they are known."""

@@ -14,18 +14,22 @@ from amt_cli.harmony.keys import is_mostly_in, key_changes
 from amt_cli.metre.bars import find_bars
 from amt_cli.metre.beat_net import SLOTS, BeatNetwork
 from amt_cli.metre.beats import FEWEST_BEATS, is_steady, steady_beats
+from amt_cli.metre.given_downbeats import refitted, through, warn_of_odd_bars
 from amt_cli.metre.grid import Grid, TempoMap
 from amt_cli.metre.readings import best_reading
 from amt_cli.metre.stated import is_exact, keeps_to, stated_grid, stated_keys
 from amt_cli.metre.swing import is_swung
+from amt_cli.music.note import DECIMALS
 from amt_cli.music.part import Part, merged, pitched
 from amt_cli.music.signatures import COMMON_TIME, Key, Metre
 from amt_cli.music.table import NoteTable, note_table
 from amt_cli.runtime import report
 from amt_cli.settings import DEFAULT_TEMPO, NotationSettings
 
+_FOLLOWING = 0.8  # the share of the way from where notes were played to where the beat network would write them
 _ROLLED = 0.2  # s after its beat by which a last chord may be complete
 _SLOWEST_FERMATA = 4.0  # s a beat
+_EXACT_DECIMALS = 9  # to which even beats are rounded, so that one tempo stays one
 _NEAR_ENOUGH = 1.3  # the factor within which a file's tempo is the one that the user means
 
 
@@ -41,12 +45,13 @@ def find_grid(
     else:
         if settings.grid == "file":
             report.caution("states no beats of its own, so they were found")
-        grid = _found(_network(parts, weights), played, settings, metre)
-    if settings.downbeat is not None and grid.stated:
-        grid = _through(grid, settings.downbeat)
+        grid = _found(_network(parts, weights, settings.downbeats), played, settings, metre)
+    if grid.stated:
+        grid = through(grid, settings.downbeats)
+    warn_of_odd_bars(grid, settings.downbeats)
     keys = _keys(grid, tones, settings, stated)
     is_swing = _is_swing(grid, played, settings)
-    return replace(grid, key=keys[0][1], key_changes=keys[1:], swing=is_swing)
+    return replace(grid, beats=grid.beats.round(_EXACT_DECIMALS), key=keys[0][1], key_changes=keys[1:], swing=is_swing)
 
 
 def chords_on(grid: Grid, parts: Sequence[Part]) -> list[ChordSpan]:
@@ -84,11 +89,13 @@ def _as_stated(
     return replace(grid, metre=found, bars=bars) if is_regular else grid
 
 
-def _network(parts: Sequence[Part], weights: Mapping[str, Array]) -> BeatNetwork | None:
+def _network(
+    parts: Sequence[Part], weights: Mapping[str, Array], downbeats: Sequence[float] = ()
+) -> BeatNetwork | None:
     """It hears the main notes as fingered, and the drums. None if there are no notes."""
     notes = sorted(note for part in pitched(parts) for note in without_ornaments(part.performance.keys).notes)
     strokes = sorted(note for part in parts if part.instrument.is_drums for note in part.notes)
-    return BeatNetwork(note_table(notes), note_table(strokes), weights) if notes or strokes else None
+    return BeatNetwork(note_table(notes), note_table(strokes), weights, downbeats) if notes or strokes else None
 
 
 def _found(network: BeatNetwork | None, played: NoteTable, settings: NotationSettings, metre: Metre | None) -> Grid:
@@ -98,26 +105,24 @@ def _found(network: BeatNetwork | None, played: NoteTable, settings: NotationSet
         slots, beats, outputs = best_reading(network, near_bpm, metre)
     if not network or len(beats) < FEWEST_BEATS:
         start, period = onsets[0], 60 / (near_bpm or DEFAULT_TEMPO)
-        start = start if settings.downbeat is None else settings.downbeat
+        start = settings.downbeats[0] if settings.downbeats else start
         return Grid(start + period * np.arange(2), [0], metre or COMMON_TIME, Key(0))
     if settings.is_steady:
         beats = steady_beats(beats, onsets, settings.bpm)
     places, bpm = np.interp(onsets, beats, np.arange(len(beats))), 60 / float(np.median(np.diff(beats)))
     swings = is_swung(places, bpm) and is_steady(beats, loosely=True) if settings.swing is None else settings.swing
-    metre, bars = find_bars(outputs, beats, metre, settings.downbeat, swings)
+    metre, bars = find_bars(outputs, beats, metre, settings.downbeats, swings)
+    tracked = Grid(beats, bars, metre, Key(0))
+    if len(settings.downbeats) > 1 and not settings.is_steady:
+        beats = refitted(beats, settings.downbeats, metre.beats)
+        _, bars = find_bars(outputs, beats, metre, settings.downbeats)
     if not (settings.is_steady or is_steady(beats)):
         beats = _with_fermata(beats, metre.beats - (len(beats) - 1 - bars[-1]), onsets[-1], played["offset"].max())
-    read = None if settings.is_steady else (onsets, slots / SLOTS - ceil(slots[0] / SLOTS))
-    return Grid(beats, bars, metre, Key(0), group_places=read)
-
-
-def _through(grid: Grid, downbeat: float) -> Grid:
-    """With its bar lines moved, so that one lies on the beat nearest to a moment."""
-    beat = round(float(grid.positions(np.array(downbeat))))
-    if beat in grid.bar_lines(beat, beat):
-        return grid
-    length = min(grid.metre.beats, len(grid.beats))
-    return replace(grid, bars=list(range(beat % length, len(grid.beats), length)), metre_changes=())
+    if settings.is_steady:
+        return Grid(beats, bars, metre, Key(0))
+    to_their_places = slots / SLOTS - ceil(slots[0] / SLOTS) - tracked.positions(onsets)
+    rubato = np.c_[onsets, _FOLLOWING * to_their_places].round(DECIMALS)
+    return Grid(beats.round(DECIMALS), bars, metre, Key(0), rubato=rubato)
 
 
 def _keys(grid: Grid, tones: NoteTable, settings: NotationSettings, stated: TempoMap | None) -> list[tuple[int, Key]]:

@@ -1,21 +1,22 @@
 """Where the beats and bars lie, and the tempo map that says so in MIDI."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise, zip_longest
+from itertools import groupby, pairwise, zip_longest
 from math import ceil, floor
-from typing import NamedTuple, TypeVar
+from operator import itemgetter
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from amt_cli.arrays import Array
+from amt_cli.arrays import Array, nearest
 from amt_cli.music.signatures import Key, Metre
 
 T = TypeVar("T")
-_FOLLOWING = 0.8  # the share of the way from where a group was played to where the beat network would write it
-_AT_THE_START = 0.012  # s; a first beat this early is moved to 0, as no tempo could fill the time before it
+_SAME_TIME = 1e-6  # s
+SHORTEST_LEAD_IN = 0.15  # s for each quarter note; a shorter one would need a tempo of over 400
 
 
 class TempoMap(NamedTuple):
@@ -55,7 +56,36 @@ class Grid:
     swing: bool = False  # the second eighth of a beat is late, and is written straight
     stated: TempoMap | None = None  # the input's own, if the beats are
     is_exact: bool = False  # the notes lie on it to the tick, as a sequencer or a score has them
-    group_places: tuple[Array, Array] | None = None  # if the beats were found: groups' times, and their written beats
+    rubato: Array | None = None  # if the beats were found: rows of time (s), and beats from there to its written place
+
+    @classmethod
+    def from_times(
+        cls,
+        beats: Array,
+        downbeats: Iterable[float],
+        metres: Iterable[tuple[float, Metre]],
+        keys: Iterable[tuple[float, Key]],
+        **others: Any,
+    ) -> "Grid":
+        """All times are in seconds. A downbeat moves to the nearest beat, and a signature to the nearest downbeat."""
+        bars = sorted({nearest(beats, time) for time in downbeats}) or [0]
+
+        def on_bars(signatures: Iterable[tuple[float, T]]) -> list[tuple[int, T]]:
+            by_beat = {bars[nearest(beats[bars], time)]: own for time, own in sorted(signatures, key=itemgetter(0))}
+            return [next(same) for _, same in groupby(by_beat.items(), key=itemgetter(1))]
+
+        ((_, metre), *metre_changes), ((_, key), *key_changes) = on_bars(metres), on_bars(keys)
+        return cls(beats, bars, metre, key, metre_changes, key_changes, **others)
+
+    @property
+    def metres(self) -> list[tuple[float, Metre]]:
+        """Each with the time (s) at which it begins."""
+        return [(float(self.beats[beat]), own) for beat, own in [(self.bars[0], self.metre), *self.metre_changes]]
+
+    @property
+    def keys(self) -> list[tuple[float, Key]]:
+        """Each with the time (s) at which it begins."""
+        return [(float(self.beats[beat]), own) for beat, own in [(self.bars[0], self.key), *self.key_changes]]
 
     @property
     def downbeats(self) -> Array:
@@ -78,10 +108,9 @@ class Grid:
 
     def written_positions(self, seconds: Array) -> Array:
         """Like `positions`, less most of the rubato within the beats, where that is known."""
-        if not self.group_places:
+        if self.rubato is None:
             return self.positions(seconds)
-        times, places = self.group_places
-        return self.positions(seconds) + _FOLLOWING * np.interp(seconds, times, places - self.positions(times))
+        return self.positions(seconds) + np.interp(seconds, self.rubato[:, 0], self.rubato[:, 1])
 
     def seconds(self, positions: Array) -> Array:
         return along(positions, *reversed(self._knots))
@@ -92,8 +121,9 @@ class Grid:
         numbers = np.arange(len(self.beats))
         if not self.stated:
             return self.beats, numbers
-        within = self.stated.seconds[(self.stated.seconds > self.beats[0]) & (self.stated.seconds < self.beats[-1])]
-        seconds = np.union1d(self.beats, within)
+        changes = self.stated.seconds
+        is_within = (changes > self.beats[0] + _SAME_TIME) & (changes < self.beats[-1] - _SAME_TIME)
+        seconds = np.union1d(self.beats, changes[is_within])
         return seconds, np.interp(self.stated.quarters_at(seconds), self.stated.quarters_at(self.beats), numbers)
 
     def bar_lines(self, first: float, last: float) -> list[int]:
@@ -107,25 +137,26 @@ class Grid:
         return lines[start : stop + 1]
 
     def tempo_map(self) -> TempoMap:
-        """The time before the first beat is filled with beats at a tempo of their own, so that no note moves."""
+        """The time before the first beat is filled with beats at a tempo of their own, so that no note moves.
+
+        If it is too short for that, the first beat takes it in.
+        """
         if self.stated:
             return self._as_stated(self.stated)
         first, period = self.beats[0], self.beats[1] - self.beats[0]
-        lead = 0 if first < _AT_THE_START else max(round(first / period), 1)
+        lead = 0 if first < SHORTEST_LEAD_IN * self.metre.beat else max(round(first / period), 1)
         seconds = np.r_[np.linspace(0, first, lead, endpoint=False), self.beats]
         seconds[0] = 0
-        lines = [0, *(lead + line for line in self.bar_lines(-lead, len(self.beats)) if line > -lead)]
+        lines = [-lead, *(line for line in self.bar_lines(-lead, len(self.beats)) if line > -lead)]
+        lengths = [float(self.metre_at(beat).beat) for beat in range(-lead, lines[-1])]
+        quarters = np.r_[0, np.cumsum(lengths)]  # of each beat, from the first of the lead-in
 
-        metres: list[tuple[float, Metre]] = []
-        for start, stop in pairwise(lines):
-            metre = self.metre.with_beats(stop - start)
-            if not metres or metres[-1][1] != metre:
-                metres.append((float(start * self.metre.beat), metre))
-        if metres[-1][1] != self.metre:
-            metres.append((float(lines[-1] * self.metre.beat), self.metre))
-        beat = float(self.metre.beat)
-        keys = (0.0, self.key), *(((lead + start) * beat, key) for start, key in self.key_changes)
-        return TempoMap(seconds, np.arange(len(seconds)) * beat, tuple(metres), keys)
+        signatures = [self.metre_at(start).with_beats(stop - start) for start, stop in pairwise(lines)]
+        in_bars = zip(lines, [*signatures, self.metre_at(np.inf)], strict=True)
+        changes = (next(same) for _, same in groupby(in_bars, key=itemgetter(1)))
+        metres = tuple((float(quarters[lead + start]), metre) for start, metre in changes)
+        keys = (0.0, self.key), *((float(quarters[lead + start]), key) for start, key in self.key_changes)
+        return TempoMap(seconds, quarters[: len(seconds)], metres, keys)
 
     def _as_stated(self, stated: TempoMap) -> TempoMap:
         """The file's own tempi, with these bars and keys."""

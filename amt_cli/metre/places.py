@@ -5,6 +5,7 @@ log probabilities of the slots, the steps and the periods. It pays for each step
 it is written, and for each change of period.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -33,17 +34,24 @@ _LEAST = 0.002  # the probability that any answer is granted
 _SLACK = 0.1  # s added to a step before its log is taken, since short steps are no more exact than that
 _DELAYS = 5  # the degrees of freedom of Student's t for a step that is too long: players pause, but do not skip
 _PAUSE = 0.15  # of a beat, by which a gap must pass the half to hold one beat more
+_FORBIDDEN = 1000.0  # in log odds
 _OPENING = 1.5  # the log odds by which music tends to begin on a beat
 _RARITY = np.log(SLOTS / np.gcd(np.arange(SLOTS), SLOTS))  # the log of the fewest parts of a beat that have the slot
 _STEP_BETWEEN = (np.arange(SLOTS) - np.arange(SLOTS)[:, None]) % SLOTS  # slots; (from, to)
 
 
-def find_places(outputs: BeatOutputs, usual: float, manner: Timekeeping, is_given: bool = False) -> Array:
-    """Each group's place, in slots from the beat in which the first lies. The `usual` period (s) may be the user's."""
+def find_places(
+    outputs: BeatOutputs, usual: float, manner: Timekeeping, is_given: bool = False, on_beats: Sequence[int] = ()
+) -> Array:
+    """Each group's place, in slots from the beat in which the first lies. The `usual` period (s) may be the user's.
+
+    The groups that are numbered in `on_beats` must each begin a beat.
+    """
     times = outputs.groups.times
     chances, gaps, periods = outputs.chances.T, np.diff(times, prepend=times[0] - 1), usual * np.exp(_STRAYS)
     of_slots, of_steps = (manner.trust * np.log(chances[:, choice] + _LEAST) for choice in (PHASE, STEP))
     of_slots -= manner.plainness * _RARITY
+    of_slots[list(on_beats), 1:] -= _FORBIDDEN
     straying = np.maximum(np.abs(_STRAYS) - _LEEWAY, 0)
     guesses = np.log(chances[:, PERIOD] @ shared_between(periods, PERIODS) + _LEAST)
     of_periods = gaps[:, None] * (-_INSISTENT * straying if is_given else manner.trust * guesses - _FIRM * straying)

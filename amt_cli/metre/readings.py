@@ -60,7 +60,7 @@ def _reading(network: BeatNetwork, period: float, metre: Metre | None = None, is
     """In strict time, if the groups keep to that."""
     outputs = network(period, metre)
     for manner in STRICT, FREE:
-        places = find_places(outputs, period, manner, is_given)
+        places = find_places(outputs, period, manner, is_given, network.on_downbeats)
         reading = Reading(places, beats_through(network.groups, places), outputs)
         if _keeps_time(reading):
             break

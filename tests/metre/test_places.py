@@ -62,7 +62,7 @@ def test_bars_recover_from_a_lost_beat_unless_a_downbeat_is_given():
     beats = 0.5 * np.arange(len(places))
     outputs = planted(beats, SLOTS * np.arange(len(places)), places, 0.5)
     assert find_bars(outputs, beats) == (Metre(3, 4), [*range(1, 20, 3), *range(21, 39, 3)])
-    assert find_bars(outputs, beats, Metre(3, 4), downbeat=1.0)[1] == list(range(2, 39, 3))
+    assert find_bars(outputs, beats, Metre(3, 4), downbeats=[1.0])[1] == list(range(2, 39, 3))
 
 
 def test_a_short_bar_needs_more_evidence_in_steady_time_than_in_rubato():
