@@ -11,7 +11,7 @@ from amt_cli.runtime.errors import AmtError, InputError, SettingsError
 if TYPE_CHECKING:
     from amt_cli.pipeline import Note, Part, Piece, Transcription, notate, transcribe
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 __all__ = ["AmtError", "InputError", "Note", "Part", "Piece", "SettingsError", "Transcription", "notate", "transcribe"]
 
 

@@ -15,9 +15,11 @@ from msgspec import structs
 
 from amt_cli.arrays import Array
 from amt_cli.audio import Recording
+from amt_cli.form.section import Section
 from amt_cli.harmony.chord_names import ChordSpan
 from amt_cli.metre.grid import Grid, TempoMap
 from amt_cli.music.instruments import PLAIN_PIANO, find_instrument
+from amt_cli.music.lyrics import TimedSyllable, Word, as_word, in_words, sung_syllables
 from amt_cli.music.note import Note
 from amt_cli.music.part import Part, merged, pitched
 from amt_cli.music.performance import Performance, Press
@@ -32,6 +34,8 @@ class Origin(NamedTuple):
     tuning: float  # Hz of A4
     duration: float | None = None  # s of sound
     recording: Recording | None = None
+    version: str | None = None  # of amt
+    settings: dict[str, Any] | None = None  # all but those of the notation
 
 
 class Stated(NamedTuple):
@@ -60,6 +64,8 @@ class Piece:
     composer: str = ""
     grid: Grid | None = field(default=None, repr=False)
     chords: list[ChordSpan] | None = field(default=None, repr=False)
+    sections: list[Section] | None = field(default=None, repr=False)
+    spoken: Sequence[TimedSyllable] | None = field(default=None, repr=False)  # the words' syllables that have no note
     stated: Stated = field(default=Stated(), repr=False)
     notation: NotationSettings = field(default=NotationSettings(), repr=False)  # what is wanted of its outputs
     origin: Origin | None = field(default=None, repr=False)
@@ -120,6 +126,19 @@ class Piece:
     def bends(self) -> list[Array] | None:
         return self.performance.bends
 
+    @cached_property
+    def syllables(self) -> list[TimedSyllable]:
+        """Those of the first verse in order: the singer's, and any that are spoken."""
+        sung = max((sung_syllables(part.notes) for part in self.all_parts), key=len, default=[])
+        return sorted([*sung, *(self.spoken or ())], key=lambda timed: timed.start)
+
+    @property
+    def words(self) -> list[Word] | None:
+        """Each word with its start and end (s). It is None unless words were asked for, or a file had them."""
+        if self.spoken is None and not self.syllables:
+            return None
+        return [as_word(syllables) for syllables in in_words(self.syllables)]
+
     @property
     def end(self) -> float:
         """When its last note ends (s)."""
@@ -153,6 +172,29 @@ class Piece:
         ['C3', 'C5']
         """
         return replace(self, all_parts=tuple(parts))
+
+    def with_notes(self, notes: Iterable[Note], part: str | None = None) -> Self:
+        """Return a copy in which a part has other notes. The chords, key and frets that were found follow them.
+
+        >>> piece = Piece([Note(0.0, 4.0, pitch) for pitch in (48, 60, 64, 67)]).with_chords()
+        >>> minor = piece.with_notes(note._replace(pitch=63) if note.pitch == 64 else note for note in piece.notes)
+        >>> minor.chords[0].label
+        'C:min'
+        """
+        from amt_cli import editing
+
+        return editing.with_notes(self, notes, part)
+
+    def transposed(self, by: int | str) -> Self:
+        """Return a copy that is moved by some semitones, or into a key. Its chords and its key move too.
+
+        >>> piece = Piece([Note(0.0, 4.0, pitch) for pitch in (48, 60, 64, 67)]).with_chords().transposed("Eb")
+        >>> piece.notes[0].pitch, piece.key, piece.chords[0].label
+        (51, 'Eb', 'Eb:maj')
+        """
+        from amt_cli import editing
+
+        return editing.transposed(self, by)
 
     def with_notation(self, **settings: object) -> Self:
         """Return a copy with other values for some keys of the settings' section `notation`."""

@@ -5,17 +5,18 @@ MIDI, MusicXML or a note list (formats/reading.py) ------------------> piece -> 
 """
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 
+import msgspec
 import numpy as np
 
-from amt_cli import steps
+from amt_cli import __version__, steps
 from amt_cli.audio import Recording, Source, open_audio
 from amt_cli.decoding.learned_decoder import learned_salience
 from amt_cli.decoding.salience import Salience
-from amt_cli.editing.selecting import as_the_settings_ask
+from amt_cli.editing.flags import with_flags
 from amt_cli.formats.model import shipped_weights
 from amt_cli.formats.reading import read_piece
 from amt_cli.formats.tables.titles import Layout
@@ -72,7 +73,7 @@ def notate(
     >>> piece.time_signature, round(piece.grid.bpm)
     ('3/4', 100)
     """
-    return from_notes(source, load_settings(None, config, settings))
+    return from_notes(source, load_settings(None, config, settings), given=settings or ())
 
 
 def from_sound(
@@ -87,27 +88,34 @@ def from_sound(
         salience, for_decoding = _saliences(spectrogram, settings)
         parts, has_drums = route(for_decoding, spectrogram, settings)
 
-        recording = Recording(source, rate, settings.audio)
         result = Transcription(
             all_parts=parts,
-            origin=Origin(settings.method, spectrogram.tuning, spectrogram.duration, recording),
+            origin=_origin(Recording(source, rate, settings.audio), spectrogram, settings),
+            only=settings.chosen_parts,
+            names_parts=settings.names_parts,
+            instrument=settings.instrument,
+            notation=settings.notation,
             salience=salience.values,
             spectrogram=spectrogram,
             has_drums=has_drums,
             warnings=[],
         )
-        result = _described(result, source, settings)
+        result = _titled(result, source)
         result = replace(result, warnings=[*dict.fromkeys(stream.warnings), *_doubts(result, settings)])
         return steps.prepared(steps.with_pedal(result) if settings.notes.pedal else result)
 
 
 def from_notes(
-    source: str | os.PathLike[str], settings: Settings, columns: Layout | None = None, threads: int | None = None
+    source: str | os.PathLike[str],
+    settings: Settings,
+    columns: Layout | None = None,
+    threads: int | None = None,
+    given: Collection[str] = (),
 ) -> Piece:
-    """`-` is standard input."""
+    """`-` is standard input. `given` has the settings' keys that the user set by name."""
     piece = read_piece(Path(source), columns, latest=3600 * settings.audio.max_hours)
     with using_threads(threads):
-        return steps.prepared(as_the_settings_ask(_described(piece, source, settings), settings, source), "grid")
+        return steps.prepared(_titled(with_flags(piece, settings, given, source), source), "grid")
 
 
 def _saliences(spectrogram: Spectrogram, settings: Settings) -> tuple[Salience, Salience]:
@@ -122,19 +130,18 @@ def _saliences(spectrogram: Spectrogram, settings: Settings) -> tuple[Salience, 
     return smooth, smooth
 
 
-def _described(piece: AnyPiece, source: Source, settings: Settings) -> AnyPiece:
-    """With what the settings say of it. Where they are silent, it keeps its own title, or takes its file's name."""
-    wanted = settings.notation
+def _origin(recording: Recording, spectrogram: Spectrogram, settings: Settings) -> Origin:
+    used = msgspec.to_builtins(settings)
+    of_the_notes = {key: value for key, value in used.items() if key not in ("notation", "training")}
+    return Origin(settings.method, spectrogram.tuning, spectrogram.duration, recording, __version__, of_the_notes)
+
+
+def _titled(piece: AnyPiece, source: Source) -> AnyPiece:
+    """With the title and the composer that are wanted. Otherwise it keeps its own, or takes its file's name."""
+    wanted = piece.notation
     name = Path(source).stem if isinstance(source, str | os.PathLike) and source != "-" else ""
-    return replace(
-        piece,
-        instrument=settings.instrument,
-        title=(piece.title or name) if wanted.title is None else wanted.title,
-        composer=piece.composer if wanted.composer is None else wanted.composer,
-        notation=wanted,
-        only=settings.chosen_parts,
-        names_parts=settings.names_parts,
-    )
+    title = (piece.title or name) if wanted.title is None else wanted.title
+    return replace(piece, title=title, composer=piece.composer if wanted.composer is None else wanted.composer)
 
 
 def _doubts(result: Transcription, settings: Settings) -> Iterator[str]:

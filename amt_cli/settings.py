@@ -116,15 +116,25 @@ class NotationSettings(Section, frozen=True):
     tab: bool = False  # choose strings and frets for guitars and basses
     guitar_tuning: str = "E2 A2 D3 G3 B3 E4"  # the open strings, from the lowest
     bass_tuning: str = "E1 A1 D2 G2"
-    capo: Annotated[int, Meta(ge=0, le=12)] = 0  # the guitar's; frets count from it
+    capo: Annotated[int, Meta(ge=0, le=12)] | Literal["auto"] = 0  # the guitar's; frets and shapes count from it
+    sections: bool = False  # find the form
+    transpose: Annotated[int, Meta(ge=-48, le=48)] | str | None = None  # semitones, or the new key
+    repeats: bool = False  # write music that returns once, with repeat signs
+    easy: bool = False  # simplify it for a pupil
+    shortest: Literal["1/1", "1/2", "1/4", "1/8", "1/16", "1/32"] | None = None  # note value
+    clef: Literal["treble", "treble-8", "alto", "tenor", "bass", "bass-8", "grand"] | None = None  # null: each part's
+    paper: Literal["a4", "letter"] = "a4"
+    split: bool = False  # write a file for each part
+    lead_in: bool = True  # false starts MIDI on a bar line
     title: str | None = None  # null takes the input's own, or its file's name
     composer: str | None = None
 
     def __post_init__(self) -> None:
         if self.time is not None:
             Metre.parse(self.time)
-        if self.key is not None:
-            Key.parse(self.key)
+        for key in self.key, self.transpose:
+            if isinstance(key, str):
+                Key.parse(key)
         for tuning in self.guitar_tuning, self.bass_tuning:
             parse_tuning(tuning)
 
@@ -147,7 +157,22 @@ class NotationSettings(Section, frozen=True):
     @property
     def needs_grid(self) -> bool:
         given = self.quantise, self.time, self.key, self.near_bpm, self.downbeats, self.swing, self.chords
-        return isinstance(self.tempo, str) or any(given)
+        on_bars = self.sections, self.repeats, self.easy, not self.lead_in, isinstance(self.transpose, str)
+        return isinstance(self.tempo, str) or any(given) or any(on_bars)
+
+
+# The keys of that section which say how a piece is shown, and are saved with it.
+PAGE_OPTIONS: tuple[str, ...] = (
+    "tab",
+    "guitar_tuning",
+    "bass_tuning",
+    "capo",
+    "transpose",
+    "quantise",
+    "repeats",
+    "easy",
+)
+PAGE_OPTIONS += ("shortest", "clef", "paper", "lead_in")
 
 
 class Settings(Section, frozen=True):

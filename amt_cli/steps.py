@@ -6,6 +6,7 @@ A step leaves alone what the piece already has. `prepared` has their order.
 from dataclasses import replace
 from typing import Literal
 
+from amt_cli import editing
 from amt_cli.expression.pedal import find_pedal
 from amt_cli.expression.releases import find_releases
 from amt_cli.formats.model import shipped_weights
@@ -29,7 +30,8 @@ def prepared(piece: AnyPiece, *needs: Need) -> AnyPiece:
         (with_grid, bool(needs) or wanted.needs_grid),
         (on_the_beats, wanted.quantise),
         (with_chords, "chords" in needs or wanted.chords),
-        (with_frets, wanted.tab and not any(part.frets for part in piece.parts.values())),
+        (in_the_wanted_key, wanted.transpose is not None),
+        (with_frets, wanted.tab),
         (with_fingering, "fingering" in needs),
     )
     for step, is_wanted in steps:
@@ -58,7 +60,12 @@ def with_grid(piece: AnyPiece) -> AnyPiece:
     if piece.grid:
         return piece
     grid = find_grid(piece.all_parts, piece.notation, shipped_weights("beats"), piece.stated.tempo_map)
-    return replace(piece, grid=grid)
+    is_key_stated = bool(piece.notation.key) or bool(
+        grid.stated and piece.stated.tempo_map and piece.stated.tempo_map.keys
+    )
+    return replace(
+        piece, grid=grid, stated=piece.stated._replace(key=is_key_stated, downbeats=piece.notation.downbeats)
+    )
 
 
 def on_the_beats(piece: AnyPiece) -> AnyPiece:
@@ -72,12 +79,18 @@ def with_chords(piece: AnyPiece) -> AnyPiece:
     return piece if piece.chords is not None else replace(piece, chords=chords_on(piece.grid, piece.all_parts))
 
 
+def in_the_wanted_key(piece: AnyPiece) -> AnyPiece:
+    """Transpose it, once."""
+    assert piece.notation.transpose is not None
+    return editing.transposed(piece, piece.notation.transpose).with_notation(transpose=None)
+
+
 def with_frets(piece: AnyPiece) -> AnyPiece:
     """Choose strings and frets for the guitars and basses that are written."""
     fretted = {name: tablature.with_frets(part, piece.notation) for name, part in piece.parts.items()}
     if any(part.notes for part in fretted.values()) and not any(part.frets for part in fretted.values()):
         report.caution("has no guitar or bass for a tablature; give -i guitar, -i bass or --parts")
-    return piece.with_parts(fretted.get(part.name, part) for part in piece.all_parts)
+    return piece.with_parts(fretted.get(part.name, part) for part in piece.all_parts).with_notation(tab=True)
 
 
 def with_fingering(piece: AnyPiece) -> AnyPiece:

@@ -13,7 +13,8 @@ from amt_cli import steps
 from amt_cli.files.atomic import write_bytes
 from amt_cli.formats import format_of
 from amt_cli.formats.lab import to_lab
-from amt_cli.formats.tables.writer import to_csv, to_json, to_txt
+from amt_cli.formats.piece_json.writer import to_json
+from amt_cli.formats.tables.writer import to_csv, to_txt
 from amt_cli.metre.grid import TempoMap
 from amt_cli.music.part import in_order, merged, pitched
 from amt_cli.piece import AnyPiece, Piece
@@ -34,7 +35,10 @@ class Writer(NamedTuple):
 def ready_for(piece: AnyPiece, format: str) -> AnyPiece:
     if format not in WRITERS:
         raise SettingsError(f"unknown format '{format}'; {suggestion(format, WRITERS)}")
-    return steps.prepared(piece, *WRITERS[format].needs)
+    piece = steps.prepared(piece, *WRITERS[format].needs)
+    if format == "json" and piece.grid:  # it then holds all that a score needs, and prints with no network
+        return steps.with_fingering(piece)
+    return piece
 
 
 def to_bytes(piece: Piece, format: str, tempo: float | None = None) -> bytes:
@@ -65,13 +69,6 @@ def _note_list(to_text: Callable[..., str], piece: Piece) -> bytes:
     return to_text(played.notes, played.releases, names).encode()
 
 
-def _json(piece: Piece) -> bytes:
-    fields = ("instrument", "beats", "downbeats", "time_signature", "key", "chords")
-    about = {"method": piece.origin.method, "tuning": piece.origin.tuning} if piece.origin else {}
-    about |= {name: getattr(piece, name) for name in fields if getattr(piece, name) is not None}
-    return to_json(list(piece.parts.values()), about, piece.names_parts or len(piece.parts) != 1).encode()
-
-
 def _npz(piece: Piece) -> bytes:
     if not isinstance(piece, Transcription):
         raise SettingsError("only a transcription has the salience that an .npz file holds")
@@ -87,7 +84,8 @@ def _score(piece: Piece) -> "Score":
     from amt_cli.notation.arranging import arrange
 
     assert piece.grid
-    score = arrange(list(piece.parts.values()), piece.grid, piece.chords or ())
+    parts = [part if piece.notation.tab else replace(part, strings=()) for part in piece.parts.values()]
+    score = arrange(parts, piece.grid, piece.chords or ())
     return score._replace(title=piece.title, composer=piece.composer)
 
 
@@ -142,7 +140,7 @@ WRITERS = {
     "midi": Writer(_midi),
     "csv": Writer(partial(_note_list, to_csv)),
     "txt": Writer(partial(_note_list, to_txt)),
-    "json": Writer(_json),
+    "json": Writer(to_json),
     "npz": Writer(_npz),
     "lab": Writer(_lab, ("chords",)),
     "musicxml": Writer(_musicxml, ("fingering",)),

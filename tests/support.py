@@ -169,3 +169,12 @@ def score_of(source, **settings):
 
 def texts(element, path):
     return [found.text for found in element.iterfind(path)]
+
+
+def bars_of(musicxml):
+    """The text of each bar of the first part, with lengths in quarter notes."""
+    part = ElementTree.fromstring(musicxml).find("part")
+    divisions = part.find(".//divisions")
+    for length in [*part.iter("duration"), *part.iter("offset"), divisions]:
+        length.text = f"{int(length.text) / int(divisions.text):g}"
+    return [ElementTree.tostring(bar, "unicode") for bar in part]

@@ -14,7 +14,7 @@ from amt_cli.settings_loader import load_settings
 
 LAYERS = (
     "arrays runtime music settings solvers audio files spectrogram networks decoding expression harmony metre form "
-    "piece transcription notation formats words editing steps views writers methods parts settings_loader pipeline "
+    "piece transcription notation words formats editing steps views writers methods parts settings_loader pipeline "
     "evaluation batch live editor training commands __main__"
 )
 RELEASED = ROOT / "tests" / "released"

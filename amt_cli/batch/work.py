@@ -32,6 +32,7 @@ class JobOptions(NamedTuple):
     settings: Settings
     from_notes: bool = False  # the inputs are MIDI files or note lists
     columns: Layout | None = None
+    given: tuple[str, ...] = ()  # the settings' keys that the user set by name
     plot: Path | None = None
     preview: Path | None = None
     threads: int | None = None
@@ -63,7 +64,7 @@ def work(job: Job, options: JobOptions) -> Outcome:
 
 def _notate(job: Job, options: JobOptions) -> Done:
     began = time.perf_counter()
-    piece = pipeline.from_notes(job.source, options.settings, options.columns, options.threads)
+    piece = pipeline.from_notes(job.source, options.settings, options.columns, options.threads, options.given)
     files, findings = _written(piece, job, options)
     grid = (
         ["the file's own bars" if piece.grid.stated else "beats found"] if piece.grid and piece.stated.tempo_map else []
@@ -98,7 +99,7 @@ def _written(piece: Piece, job: Job, options: JobOptions) -> tuple[list[tuple[Ou
     files = []
     with using_threads(options.threads):
         for output in job.outputs:
-            needs = WRITERS[output.format].needs
+            needs = WRITERS[output.format].needs or output.format
             ready[needs] = ready.get(needs) or piece.ready_for(output.format)
             files.append((output, ready[needs].to_bytes(output.format)))
     return files, list(_findings(max(ready.values(), key=lambda own: own.grid is not None)))

@@ -63,6 +63,8 @@ def command(
     from amt_cli.settings_loader import load_settings
 
     overrides = options.overrides(assignments, {_SETTINGS[flag]: value for flag, value in flags.items()})
-    job_options = JobOptions(load_settings(None, config, overrides), from_notes=True, columns=columns)
+    job_options = JobOptions(
+        load_settings(None, config, overrides), from_notes=True, columns=columns, given=tuple(overrides)
+    )
     jobs, failures = plan(inputs, output, format, NOTATING)
     return writing.run_batch(Batch(job_options, force, skip_existing, processes, scheduler), jobs, failures, config)

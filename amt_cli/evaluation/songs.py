@@ -14,7 +14,8 @@ import numpy as np
 
 from amt_cli.arrays import Array
 from amt_cli.evaluation.metrics import USUAL, Accuracy, FMeasure, Metrics, Tolerance, evaluate, match
-from amt_cli.harmony.chord_names import NO_CHORD, ChordSpan
+from amt_cli.harmony.chord_names import ChordSpan
+from amt_cli.harmony.chord_spans import labels_at
 from amt_cli.music import drums
 from amt_cli.music.note import Note
 from amt_cli.music.part import DRUMS, Part, merged, song_role
@@ -97,7 +98,7 @@ def chord_scores(estimate: Sequence[ChordSpan], reference: Sequence[ChordSpan]) 
         return {kind: Accuracy(0.0) for kind in _CHORD_MEASURES}
     edges = np.unique([time for chord in (*estimate, *reference) for time in chord[:2]])
     edges = edges[(edges >= reference[0].start) & (edges <= reference[-1].end)]
-    ours, theirs = (_labels_at((edges[1:] + edges[:-1]) / 2, side) for side in (estimate, reference))
+    ours, theirs = (labels_at((edges[1:] + edges[:-1]) / 2, side) for side in (estimate, reference))
     scores: Metrics = {}
     for kind, measure in _CHORD_MEASURES.items():
         agreement = getattr(mir_eval.chord, measure)(theirs, ours)  # -1 where the truth is outside the vocabulary
@@ -113,9 +114,3 @@ def check_labels(chords: Sequence[ChordSpan], path: Path) -> Sequence[ChordSpan]
         except mir_eval.chord.InvalidChordException:
             raise InputError(f"{path}: '{label}' is not a chord in Harte's syntax, such as A:min7") from None
     return chords
-
-
-def _labels_at(times: Array, chords: Sequence[ChordSpan]) -> list[str]:
-    latest = np.searchsorted([chord.start for chord in chords], times) - 1
-    inside = (index >= 0 and time < chords[index].end for index, time in zip(latest, times, strict=True))
-    return [chords[index].label if is_in else NO_CHORD for index, is_in in zip(latest, inside, strict=True)]

@@ -1,6 +1,7 @@
 """Text files as editors and spreadsheets save them."""
 
 import codecs
+import re
 
 
 def decode_text(data: bytes) -> str:
@@ -21,3 +22,8 @@ def decode_text(data: bytes) -> str:
     except UnicodeError:
         text = data.decode("cp1252", "replace")
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").lstrip("\ufeff").rstrip("\x1a")
+
+
+def printable(text: str) -> str:
+    """A user's text on one line, without the control characters that a terminal or a table would obey."""
+    return " ".join(re.sub(r"[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff]", "", text).split())

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from amt_cli.files import limits
 from amt_cli.files.folders import MIDI_SUFFIXES, SCORE_SUFFIXES
@@ -11,6 +12,8 @@ from amt_cli.formats.midi.events import HEADER_SEARCHED
 from amt_cli.formats.midi.reader import read_midi
 from amt_cli.formats.musicxml import parts as printed
 from amt_cli.formats.musicxml.reader import is_musicxml, read_score
+from amt_cli.formats.piece_json.reader import from_fields, is_a_piece
+from amt_cli.formats.tables.json_cells import is_json, parse_json
 from amt_cli.formats.tables.layouts import UnclearError
 from amt_cli.formats.tables.reader import read_note_list
 from amt_cli.formats.tables.titles import Layout
@@ -78,7 +81,10 @@ def _by_content(path: Path, columns: Layout | None) -> Piece:
     if "\0" in text[:HEADER_SEARCHED]:
         raise InputError(f"{path}: neither MIDI, MusicXML nor a note list")
     try:
-        return Piece(all_parts=read_note_list(text, path, columns))
+        source: Any = parse_json(text) if is_json(text) else text
+        if is_a_piece(source):
+            return from_fields(source, path.parent)
+        return Piece(all_parts=read_note_list(source, path, columns))
     except UnclearError as error:
         advice = "name them with --columns, as in onset,offset,pitch or onset:samples@44100,duration:samples@44100,hz"
         raise UnclearColumnsError(f"{path}: {error}; {advice}") from error

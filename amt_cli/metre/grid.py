@@ -106,6 +106,9 @@ class Grid:
         """Times in beats from the first."""
         return along(seconds, *self._knots)
 
+    def position(self, seconds: float) -> float:
+        return float(self.positions(np.array(seconds)))
+
     def written_positions(self, seconds: Array) -> Array:
         """Like `positions`, less most of the rubato within the beats, where that is known."""
         if self.rubato is None:

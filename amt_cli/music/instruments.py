@@ -40,6 +40,7 @@ _OTHER_PROGRAMS = {
     58: ("Tuba", "brass", "bass"),
 }
 
+CLEFS = ("treble", "treble-8", "alto", "tenor", "bass", "bass-8", "grand", "percussion", "any")
 Family = Literal["keyboard", "guitar", "bass", "voice", "strings", "woodwind", "brass", "drums", "other"]
 
 

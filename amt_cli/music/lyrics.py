@@ -63,3 +63,20 @@ def in_words(syllables: Iterable[TimedSyllable]) -> Iterator[list[TimedSyllable]
 
 def as_word(syllables: Sequence[TimedSyllable]) -> Word:
     return Word(syllables[0].start, syllables[-1].end, "".join(timed.syllable.text for timed in syllables))
+
+
+def as_typed(syllables: Sequence[Syllable]) -> str:
+    """One note's syllables as a person would type them: `Morn-` goes on in the next, and `love_` is held."""
+    return " ".join(own.text + "_" * own.is_extended + "-" * (not own.ends_word) for own in syllables)
+
+
+def parse_typed(text: str, verse: int = 1, ends_line: bool = False) -> tuple[Syllable, ...]:
+    """The reverse of `as_typed`."""
+    syllables = []
+    for word in text.split():
+        if bare := word.removesuffix("-").removesuffix("_"):
+            is_extended = word.removesuffix("-").endswith("_")
+            syllables.append(Syllable(bare, not word.endswith("-"), False, is_extended, verse))
+    if syllables and ends_line:
+        syllables[-1] = syllables[-1]._replace(ends_line=True)
+    return tuple(syllables)

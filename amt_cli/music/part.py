@@ -12,6 +12,8 @@ from amt_cli.music.performance import Performance
 VOICE, BASS, DRUMS, KEYBOARDS, GUITAR, OTHER = SONG_PARTS = ("voice", "bass", "drums", "keys", "guitar", "other")
 _ROLES = {"voice": VOICE, "bass": BASS, "drums": DRUMS, "keyboard": KEYBOARDS, "guitar": GUITAR}  # by family
 _STRINGS = 48  # General MIDI's program for the other instruments, which mostly hold their notes
+DYNAMICS = {"pppp": 12, "ppp": 20, "pp": 30, "p": 45, "mp": 60, "mf": 75, "f": 92, "ff": 110, "fff": 120, "ffff": 126}
+DYNAMICS |= dict.fromkeys(("sf", "sfz", "fz", "rfz", "rf", "sffz", "fp", "sfp"), 0)  # velocities; 0 for an accent
 
 
 class Dynamic(NamedTuple):
@@ -22,10 +24,10 @@ class Dynamic(NamedTuple):
 
 
 class Control(NamedTuple):
-    """A MIDI message that amt passes on unread: a controller, pressure or the pitch wheel."""
+    """A MIDI message that amt passes on unread: a controller, a program, pressure, the pitch wheel or a lyric."""
 
     time: float  # s
-    data: bytes  # as on the first channel
+    data: bytes  # as on the first channel; a lyric is 0xFF, 0x05 and its text
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +48,7 @@ class Part:
     capo: int = field(default=0, repr=False)
     dynamics: Sequence[Dynamic] = field(default=(), repr=False)  # without any, a score's follow the velocities
     controls: Sequence[Control] = field(default=(), repr=False)
+    candidates: Sequence[Note] = field(default=(), repr=False)  # notes that amt nearly heard, for the editor to offer
 
     @property
     def notes(self) -> list[Note]:

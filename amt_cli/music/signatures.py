@@ -21,6 +21,12 @@ class Metre(NamedTuple):
             raise ValueError(f"'{text}' is not a time signature such as 3/4 or 6/8")
         return cls(int(match[1]), int(match[2]))
 
+    @classmethod
+    def parse_any(cls, text: str) -> "Metre":
+        """Also the rare ones that a file can state, such as 31/32."""
+        match = re.fullmatch(r"([1-9]\d?\d?)/(1|2|4|8|16|32)", text)
+        return cls(int(match[1]), int(match[2])) if match and int(match[1]) < 256 else cls.parse(text)
+
     def __str__(self) -> str:
         return f"{self.numerator}/{self.denominator}"
 

@@ -172,7 +172,7 @@ def _in_bars(voiced: _Voiced, grid: Grid, bars: Sequence[Bar], above: Sequence[M
     lyrics = lyrics_by_tick([part.notes[number] for number in plain.numbers], ticks.tolist())
     notes = Notes(heads, keys["onset"].tolist(), keys["pitch"].tolist(), shift, ornaments, lyrics)
     staves = [list(staff_in_bars(own, own_clefs, bars, notes)) for own, own_clefs in zip(voices, clefs, strict=True)]
-    if part.frets and len(staves) == 1:
+    if part.strings and len(staves) == 1:
         staves.append(list(map(as_tablature, staves[0])))
     instrument = part.instrument._replace(track=part.instrument.track or "Piano")
     return ScorePart(

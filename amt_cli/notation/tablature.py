@@ -16,10 +16,12 @@ import numpy as np
 from amt_cli.arrays import Array
 from amt_cli.music.note import Fret, Note
 from amt_cli.music.part import Part
-from amt_cli.music.pitch import parse_tuning, pitch_name
+from amt_cli.music.pitch import parse_tuning
 from amt_cli.runtime import report
 from amt_cli.settings import NotationSettings
 
+_LOWER_TUNINGS = {"guitar": ("D2 A2 D3 G3 B3 E4", "B1 E2 A2 D3 G3 B3 E4"), "bass": ("D1 A1 D2 G2", "B0 E1 A1 D2 G2")}
+_FEWEST_LOW_NOTES, _LOW_SHARE = 3, 0.03  # that are worth such a tuning; fewer may be mistakes
 _FRETS, _STRETCH, _FINGERS = 22, 4, 4  # on the neck; from the first finger's to the last's; to stop strings with
 _STRUM = 0.045  # s from one note of a chord to the next
 _KEPT = 24  # fingerings of a chord
@@ -38,22 +40,51 @@ class _Fingering(NamedTuple):
 
 
 def with_frets(part: Part, settings: NotationSettings) -> Part:
-    """The part as it is, unless it is a guitar's or a bass's."""
-    is_guitar = part.instrument.family == "guitar"
+    """The part as it is, unless it is a guitar's or a bass's. A note keeps a fret that sounds its pitch."""
     if part.instrument.family not in ("guitar", "bass"):
         return part
-    strings, capo = (
-        tuple(parse_tuning(settings.guitar_tuning if is_guitar else settings.bass_tuning)),
-        settings.capo * is_guitar,
-    )
-    frets = find_frets(part.performance.keys, tuple(pitch + capo for pitch in strings), _FRETS - capo)
+    strings, capo = _strings(part, settings), _capo(part, settings)
+    sounding = tuple(pitch + capo for pitch in strings)
+    keeps_its_frets = (strings, capo) == (part.strings or strings, part.capo)
+    frets = [note.fret if keeps_its_frets and _sounds(note, sounding) else None for note in part.notes]
+    if None in frets:
+        found = find_frets(part.performance.keys, sounding, _FRETS - capo)
+        frets = [own or new for own, new in zip(frets, found, strict=True)]
     if unplayable := [note for note, fret in zip(part.notes, frets, strict=True) if fret is None]:
-        first = f"{pitch_name(unplayable[0].pitch)} at {unplayable[0].onset:.1f} s"
         report.caution(
-            f"{len(unplayable)} of the {part.name}'s notes cannot be played on its strings; the first is {first}"
+            f"{len(unplayable)} of the {part.name}'s notes cannot be played on its strings; the first is "
+            f"{unplayable[0].name} at {unplayable[0].onset:.1f} s. "
+            f"--set notation.{part.instrument.family}_tuning=... gives it others"
         )
     notes = (note._replace(fret=fret) for note, fret in zip(part.notes, frets, strict=True))
     return replace(part.with_notes(notes), strings=strings, capo=capo)
+
+
+def _sounds(note: Note, strings: Sequence[int]) -> bool:
+    fret = note.fret
+    return fret is not None and fret.string <= len(strings) and strings[-fret.string] + fret.fret == note.pitch
+
+
+def _capo(part: Part, settings: NotationSettings) -> int:
+    is_given = part.instrument.family == "guitar" and isinstance(settings.capo, int) and settings.capo > 0
+    return int(settings.capo) if is_given else part.capo
+
+
+def _strings(part: Part, settings: NotationSettings) -> tuple[int, ...]:
+    """Those of the settings, or the part's own. Otherwise the usual ones, unless many notes lie under them."""
+    key = f"{part.instrument.family}_tuning"
+    given, usual = (tuple(parse_tuning(getattr(own, key))) for own in (settings, NotationSettings()))
+    if given != usual or part.strings:
+        return given if given != usual else part.strings
+
+    def notes_under(strings: tuple[int, ...]) -> int:
+        return sum(note.pitch < strings[0] for note in part.notes)
+
+    best = usual
+    for lower in (tuple(parse_tuning(text)) for text in _LOWER_TUNINGS[part.instrument.family]):
+        if notes_under(best) - notes_under(lower) >= max(_FEWEST_LOW_NOTES, _LOW_SHARE * len(part.notes)):
+            best = lower
+    return best
 
 
 def find_frets(notes: Sequence[Note], strings: tuple[int, ...], highest: int = _FRETS) -> list[Fret | None]:

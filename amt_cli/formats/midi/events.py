@@ -154,3 +154,12 @@ def _quantity(data: bytes, position: int) -> tuple[int, int]:
         if data[index] < 0x80:
             return value, index + 1
     raise ValueError("a damaged MIDI file: a time or length never ends")
+
+
+def is_a_message(data: bytes) -> bool:
+    """Whether these are a lyric, or one whole message for a channel that is not about a note's start or end."""
+    if data[:2] == bytes([META, LYRIC]):
+        return True
+    if not data or not NOTE_ON < kind_of(data[0]) < SYSTEM:
+        return False
+    return len(data) == (2 if kind_of(data[0]) in ONE_DATA_BYTE else 3) and max(data[1:]) < 0x80

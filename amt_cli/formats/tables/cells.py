@@ -72,3 +72,8 @@ def _without_empty_columns(table: Table) -> Table:
     filled = {index for row in table.rows for index, cell in enumerate(row.cells) if cell}
     rows = [Row(place, [cell for index, cell in enumerate(cells) if index in filled]) for place, cells in table.rows]
     return table._replace(rows=rows)
+
+
+def guarded(text: str) -> str:
+    """Text for a cell. One that a spreadsheet would take for a formula gets an apostrophe before it."""
+    return "'" + text if text.startswith(tuple("=+-@")) else text

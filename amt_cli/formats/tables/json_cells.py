@@ -1,4 +1,4 @@
-"""JSON to tables of cells: amt's own, a bare list of notes, or the note annotations of a JAMS file."""
+"""JSON to tables of cells: a list of notes, or the note annotations of a JAMS file."""
 
 import json
 import re

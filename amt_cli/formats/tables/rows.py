@@ -11,8 +11,9 @@ from amt_cli.files.limits import LATEST
 from amt_cli.formats.tables.cells import Row, Table
 from amt_cli.formats.tables.titles import SECONDS, TIMES, Column, Layout
 from amt_cli.music.note import Note
-from amt_cli.music.pitch import parse_pitch, pitch_at
+from amt_cli.music.pitch import parse_pitch, pitch_at, pitch_name
 from amt_cli.music.times import parse_time
+from amt_cli.runtime import report
 
 _SURVEYED = 2000  # rows, evenly spread, from which the columns are judged
 _ROUNDING = 0.001  # s by which a release may seem to follow its offset
@@ -23,7 +24,6 @@ class ListedNote(NamedTuple):
     """One row."""
 
     note: Note
-    release: float | None  # s
     part: str
 
 
@@ -53,6 +53,8 @@ def table_notes(table: Table, layout: Layout) -> list[ListedNote]:
     seconds = {field: _seconds(layout[field] if layout[field].unit else stated) for field in layout.keys() & TIMES}
     loudness = column_values(table, layout["velocity"].place) if "velocity" in layout else np.zeros(0)
     is_fraction = np.nanmax(loudness, initial=0) <= 1 and _has_decimals(table, layout.get("velocity"))
+    if table.titles and "name" in table.titles and "pitch" in table.titles:
+        layout = layout | {"name": Column(table.titles.index("name"))}
     notes = []
     for row in table.rows:
         try:
@@ -97,7 +99,18 @@ def _note(row: Row, layout: Layout, seconds: dict[str, float], velocity_scale: i
         raise ValueError(f"the offset {offset:g} is before the onset {onset:g}; if it is no offset, give --columns")
     if pitch < 0 or max(pitch, velocity) > 127:
         raise ValueError(f"pitch {pitch} and velocity {velocity} must be MIDI numbers, from 0 to 127")
+    if cell("name"):
+        warn_of_another_name(row.place, cell("name"), pitch)
     release = value("release") if cell("release") else None
     if release is not None and not onset <= release <= offset + _ROUNDING:
         raise ValueError(f"the release {release:g} lies outside its note, which lasts from {onset:g} to {offset:g}")
-    return ListedNote(Note(onset, offset, pitch, max(velocity, 1)), release and min(release, offset), cell("part"))
+    details = {} if release is None else {"release": release}
+    return ListedNote(Note(onset, offset, pitch, max(velocity, 1), **details), cell("part"))
+
+
+def warn_of_another_name(place: str, name: str, pitch: int) -> None:
+    """A person who corrects a note may change only one of its name and its pitch."""
+    if name != pitch_name(pitch) and math.isfinite(named := _number(name)) and named != pitch:
+        report.caution(
+            f"{place}: its name is {name}, but its pitch is {pitch} ({pitch_name(pitch)}); the pitch is used"
+        )

@@ -1,26 +1,24 @@
-"""Writing note lists: the MAPS text format, CSV and JSON."""
+"""Writing note lists: the MAPS text format, and CSV."""
 
 import csv
 import io
-import json
 from collections.abc import Iterable, Mapping, Sequence
 
+from amt_cli.formats.tables.cells import guarded
 from amt_cli.music.note import Note
-from amt_cli.music.part import Part, in_order, merged
 
-JSON_VERSION = 1
 FIELDS = ("onset", "offset", "pitch", "name", "velocity")
 
 
 def to_txt(notes: Iterable[Note], releases: Sequence[float] | None = None, parts: Sequence[str] | None = None) -> str:
     rows = [[f"{note.onset:.4f}", f"{note.offset:.4f}", note.pitch, note.velocity] for note in notes]
-    extras = {"ReleaseTime": _times(releases), "Part": parts}
+    extras = {"ReleaseTime": _times(releases), "Part": parts and list(map(guarded, parts))}
     return _table(["OnsetTime", "OffsetTime", "MidiPitch", "Velocity"], rows, extras, "\t")
 
 
 def to_csv(notes: Iterable[Note], releases: Sequence[float] | None = None, parts: Sequence[str] | None = None) -> str:
     rows = [[f"{note.onset:.4f}", f"{note.offset:.4f}", note.pitch, note.name, note.velocity] for note in notes]
-    extras = {"release": _times(releases), "part": parts}
+    extras = {"release": _times(releases), "part": parts and list(map(guarded, parts))}
     return _table(FIELDS, rows, extras, ",")
 
 
@@ -37,23 +35,3 @@ def _table(
     writer.writerow([*titles, *columns])
     writer.writerows([*row, *cells] for row, *cells in zip(rows, *columns.values(), strict=True))
     return text.getvalue()
-
-
-def to_json(parts: Sequence[Part], about: Mapping[str, object], names_parts: bool = False) -> str:
-    """`about` is what stands before the notes: the method, the tuning, the beats."""
-    rows = [_fields(part, note) | ({"part": part.name} if names_parts else {}) for part, note in in_order(parts)]
-    whole = merged(parts)
-    pedal = {} if whole.pedal is None else {"pedal": whole.pedal}
-    tree = {"generator": "amt", "format_version": JSON_VERSION, **about, "notes": rows, **pedal}
-    return json.dumps(tree, indent=None if whole.bends else 1) + "\n"  # curves would take a line a number
-
-
-def _fields(part: Part, note: Note) -> dict[str, object]:
-    fields = {field: getattr(note, field) for field in FIELDS}
-    if part.performance.has_releases:
-        fields["release"] = note.key_release
-    if note.bend is not None:
-        fields["bend"] = note.bend.round(4).tolist()
-    if part.strings:
-        fields["string"], fields["fret"] = note.fret or (None, None)
-    return fields

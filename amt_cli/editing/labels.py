@@ -1,0 +1,111 @@
+"""Changing what is written over and under the notes: chords, section names and syllables."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from amt_cli.arrays import nearest
+from amt_cli.editing.notes import part_of
+from amt_cli.files.limits import LATEST
+from amt_cli.files.text import printable
+from amt_cli.form.section import Section, kind_of, letter
+from amt_cli.harmony.chord_names import ChordSpan, as_label
+from amt_cli.harmony.chord_spans import overlaid
+from amt_cli.music.lyrics import parse_typed
+from amt_cli.music.note import DECIMALS
+from amt_cli.piece import AnyPiece
+from amt_cli.runtime.errors import SettingsError
+from amt_cli.words.rewording import singer
+
+_SAME_PLACE = 0.02  # s
+
+
+def with_chord(piece: AnyPiece, start: float, chord: str | None, end: float | None = None) -> AnyPiece:
+    """Return a copy with a chord such as `Am7` or `N.C.` from `start`, up to `end` or else the next chord.
+
+    With None in place of a chord, the one before goes on.
+
+    >>> from amt_cli import Note, Piece
+    >>> with_chord(Piece([Note(0.0, 4.0, 60)]), 2.0, "F/G").chords
+    [ChordSpan(start=2.0, end=4.0, label='F:maj/2')]
+    """
+    chords = piece.chords or []
+    start = _at_a_start(start, [own.start for own in chords])
+    if end is None:
+        end = next(
+            (own.start for own in chords if own.start > start), max(piece.end, *(own.end for own in chords), start + 1)
+        )
+    if not start < end:
+        raise SettingsError(f"a chord cannot last from {start:g} to {end:g} s")
+    others = tuple(time for time in piece.stated.chords if not start <= time < end)
+    earlier = [own for own in chords if own.start < start]
+    if chord is not None:
+        try:
+            new = ChordSpan(start, end, as_label(chord))
+        except ValueError as error:
+            raise SettingsError(str(error)) from error
+    elif earlier:
+        new = earlier[-1]._replace(end=end)
+    else:
+        return replace(
+            piece, chords=[own for own in chords if own.start >= end], stated=piece.stated._replace(chords=others)
+        )
+    stated = tuple(sorted({*others, new.start}))
+    return replace(piece, chords=overlaid(chords, new, apart=stated), stated=piece.stated._replace(chords=stated))
+
+
+def with_section(piece: AnyPiece, start: float, name: str | None) -> AnyPiece:
+    """Return a copy in which a section of that name begins at `start`. With no name, the one before goes on.
+
+    A section takes the letter of another of its kind, as `Verse 2` does that of `Verse 1`.
+
+    >>> from amt_cli import Note, Piece
+    >>> with_section(Piece([Note(0.0, 4.0, 60)]), 2.0, "Chorus").sections
+    [Section(start=2.0, end=4.0, letter='A', name='Chorus')]
+    """
+    old = piece.sections or []
+    start, name = _at_a_start(start, [own.start for own in old]), printable(name or "")
+    sections = [own for own in old if own.start != start]
+    if name:
+        same = [own for own in sections if kind_of(own.name) == kind_of(name)] + [
+            own for own in old if own.start == start
+        ]
+        unused = next(
+            letter(number) for number in range(len(old) + 1) if letter(number) not in {own.letter for own in old}
+        )
+        sections = sorted([*sections, Section(start, start, same[0].letter if same else unused, name)])
+    ends = [own.start for own in sections[1:]] + [old[-1].end if old else piece.end]
+    return replace(
+        piece, sections=[own._replace(end=max(end, own.start)) for own, end in zip(sections, ends, strict=False)]
+    )
+
+
+def with_lyric(piece: AnyPiece, time: float, text: str, part: str | None = None, verse: int = 1) -> AnyPiece:
+    """Return a copy with other text under the note that begins nearest to `time`, by default among the singer's.
+
+    As in a score editor, `Morn-` goes on under a later note, and `love_` is held through the next ones.
+
+    >>> from amt_cli import Note, Piece
+    >>> tune = Piece([Note(0.0, 0.5, 60), Note(0.5, 1.0, 62)])
+    >>> with_lyric(with_lyric(tune, 0.0, "Morn-"), 0.5, "ing").words
+    [Word(start=0.0, end=1.0, text='Morning')]
+    """
+    sung = part_of(piece, part) if part else singer(piece)
+    if not (sung and sung.notes):
+        raise SettingsError("there is no note for the words")
+    notes = list(sung.notes)
+    onset = notes[nearest(np.array([note.onset for note in notes]), time)].onset
+    together = (number for number, note in enumerate(notes) if note.onset == onset)
+    number = max(together, key=lambda number: (bool(notes[number].syllables), notes[number].pitch))
+    ends_line = any(own.ends_line for own in notes[number].syllables if own.verse == verse)
+    others = tuple(own for own in notes[number].syllables if own.verse != verse)
+    syllables = sorted(others + parse_typed(printable(text), verse, ends_line), key=lambda own: own.verse)
+    notes[number] = notes[number]._replace(syllables=tuple(syllables))
+    return piece.with_parts(sung.with_notes(notes) if own is sung else own for own in piece.all_parts)
+
+
+def _at_a_start(time: float, starts: list[float]) -> float:
+    """One of the `starts` if it is meant, or else the time itself."""
+    if not 0 <= time < LATEST:
+        raise SettingsError(f"{time:g} s is not a time in the piece")
+    return next((start for start in starts if abs(start - time) < _SAME_PLACE), round(time, DECIMALS))

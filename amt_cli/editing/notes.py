@@ -1,0 +1,98 @@
+"""Changing a part's notes, and renewing what was found from them."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from amt_cli.files.limits import LATEST
+from amt_cli.harmony.chord_names import ChordSpan
+from amt_cli.harmony.chord_spans import labels_at, overlaid
+from amt_cli.harmony.keys import key_changes
+from amt_cli.metre.estimation import chords_on
+from amt_cli.music.lyrics import sung_syllables
+from amt_cli.music.note import Note, by_onset_and_pitch
+from amt_cli.music.part import Part, merged, pitched
+from amt_cli.music.table import note_table
+from amt_cli.notation.tablature import with_frets
+from amt_cli.piece import AnyPiece, Piece
+from amt_cli.runtime.errors import SettingsError, suggestion
+
+_NEAR = 2.0  # s from a changed note within which a chord may be renewed
+_MOST_NOTES = 0.5  # the share of a part's notes that must change for the key to be found again
+
+
+def with_notes(piece: AnyPiece, notes: Iterable[Note], part: str | None = None) -> AnyPiece:
+    """Return a copy in which a part has other notes. A piece of one part needs no name for it.
+
+    Chords near the changed notes are found again, and so is the key if most of them have changed. The grid stays, and
+    so does whatever a user or a file has stated. The syllable of a note that is taken away stays among the words.
+    """
+    old = part_of(piece, part)
+    return with_changed_parts(piece, [old.with_notes(by_onset_and_pitch(map(_checked, notes)))])
+
+
+def part_of(piece: Piece, name: str | None) -> Part:
+    parts = {part.name: part for part in piece.all_parts}
+    if name is None and len(piece.parts) != 1:
+        raise SettingsError(f"this piece has several parts, so name one of {', '.join(piece.parts)}")
+    if name is not None and name not in parts:
+        raise SettingsError(f"there is no part '{name}'; {suggestion(name, parts)}")
+    return parts[next(iter(piece.parts)) if name is None else name]
+
+
+def _checked(note: Note) -> Note:
+    note = note if isinstance(note, Note) else Note(*note)
+    if not 0 <= note.onset <= note.offset < LATEST:
+        raise SettingsError(f"a note cannot last from {note.onset:g} to {note.offset:g} s")
+    if not (0 <= note.pitch <= 127 and 1 <= note.velocity <= 127):
+        raise SettingsError(f"pitch {note.pitch} must be from 0 to 127, and velocity {note.velocity} from 1 to 127")
+    return note
+
+
+def with_changed_parts(piece: AnyPiece, parts: Sequence[Part]) -> AnyPiece:
+    """With these in place of the parts of the same names, and with what follows from that."""
+    new = {part.name: with_frets(part, piece.notation) if part.strings else part for part in parts}
+    changed = piece.with_parts(new.get(part.name, part) for part in piece.all_parts)
+    changed = _with_lost_syllables(piece, changed)
+    old = pitched(part for part in piece.all_parts if part.name in new)
+    before, after = ({tuple(note)[:3] for part in side for note in part.notes} for side in (old, pitched(parts)))
+    if len(before ^ after) > 2 * _MOST_NOTES * len(before):
+        changed = _with_renewed_key(changed)
+    return _with_renewed_chords(piece, changed, before ^ after)
+
+
+def _with_lost_syllables(old: Piece, new: AnyPiece) -> AnyPiece:
+    """A syllable whose note is gone is kept as a spoken one."""
+    before, after = ([own for part in side.all_parts for own in sung_syllables(part.notes)] for side in (old, new))
+    kept = {id(timed.syllable) for timed in after}
+    lost = [timed for timed in before if id(timed.syllable) not in kept] if len(after) < len(before) else []
+    return replace(new, spoken=tuple(sorted([*(new.spoken or ()), *lost]))) if lost else new
+
+
+def _with_renewed_key(piece: AnyPiece) -> AnyPiece:
+    if not piece.grid or piece.stated.key:
+        return piece
+    found = key_changes(note_table(merged(pitched(piece.all_parts)).keys), piece.grid.downbeats)
+    (_, key), *changes = [(piece.grid.bars[bar], key) for bar, key in found]
+    return replace(piece, grid=replace(piece.grid, key=key, key_changes=changes))
+
+
+def _with_renewed_chords(old: Piece, new: AnyPiece, changed: set[tuple[float, ...]]) -> AnyPiece:
+    """A chord is renewed where it is what the old notes gave, and the new notes give another."""
+    if not (changed and old.grid and new.grid) or old.chords is None:
+        return new
+    before, after = chords_on(old.grid, old.all_parts), chords_on(new.grid, new.all_parts)
+    edges = np.unique([time for chord in (*old.chords, *before, *after) for time in chord[:2]])
+    starts, ends = edges[:-1], edges[1:]
+    onsets, offsets = np.sort(np.array([note[:2] for note in changed]), axis=0).T
+    is_near = np.searchsorted(onsets, ends + _NEAR) > np.searchsorted(offsets, starts - _NEAR)
+    stated = [chord for chord in old.chords if chord.start in old.stated.chords]
+    sides = (labels_at((starts + ends) / 2, side, missing="") for side in (old.chords, before, after, stated))
+    chords = old.chords
+    for start, end, near, now, was, will_be, is_stated in zip(
+        starts.tolist(), ends.tolist(), is_near, *sides, strict=True
+    ):
+        if near and now == was != will_be and not is_stated:
+            chords = overlaid(chords, ChordSpan(start, end, will_be), apart=old.stated.chords)
+    return replace(new, chords=[chord for chord in chords if chord.label])

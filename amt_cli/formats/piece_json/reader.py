@@ -1,0 +1,122 @@
+"""JSON to a piece. A person may have edited the file, so every field is checked."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from amt_cli.audio import Recording
+from amt_cli.form.section import Section
+from amt_cli.formats.piece_json import VERSION
+from amt_cli.formats.piece_json.grid import read_grid
+from amt_cli.formats.piece_json.parts import read_parts
+from amt_cli.formats.piece_json.places import at, converted, item
+from amt_cli.formats.piece_json.schema import PieceFields
+from amt_cli.formats.piece_json.writer import checksum
+from amt_cli.harmony.chord_names import ChordSpan, as_label
+from amt_cli.music.lyrics import TimedSyllable, Word, parse_typed
+from amt_cli.piece import Origin, Piece, Stated
+from amt_cli.runtime.errors import suggestion
+from amt_cli.settings import PAGE_OPTIONS, AudioSettings, NotationSettings
+from amt_cli.words.rewording import with_words
+
+
+def is_a_piece(tree: Any) -> bool:
+    return isinstance(tree, dict) and tree.get("generator") == "amt"
+
+
+def from_fields(tree: dict[str, Any], folder: Path = Path()) -> Piece:
+    """`folder` is the file's own, in which its recording may be. Raises ValueError."""
+    if isinstance(version := tree.get("format_version"), int) and version > VERSION:
+        raise ValueError(f"has JSON format {version}, which needs a newer amt")
+    fields = converted(tree, PieceFields)
+    parts, grid = read_parts(fields), read_grid(fields)
+    is_hidden = {part.name for part in fields.parts if part.hidden}
+    piece = Piece(
+        all_parts=parts,
+        only=[part.name for part in parts if part.name not in is_hidden] if is_hidden else (),
+        names_parts=fields.names_parts or (not fields.parts and any(note.part for note in fields.notes)),
+        instrument=fields.instrument,
+        title=fields.title,
+        composer=fields.composer,
+        grid=grid,
+        chords=None if fields.chords is None else _chords(fields.chords),
+        sections=None if fields.sections is None else _sections(fields.sections),
+        spoken=_spoken(fields),
+        stated=_stated(fields)._replace(tempo_map=grid.stated if grid else None),
+        notation=_notation(fields),
+        origin=_origin(fields, folder),
+    )
+    if fields.words is not None and checksum(fields.words) != (fields.as_saved and fields.as_saved.words):
+        _check_spans("words", fields.words)
+        return with_words(piece, [Word(*word) for word in fields.words])
+    return piece
+
+
+def _check_spans(key: str, spans: Sequence[Sequence[Any]]) -> None:
+    for index, (start, end, *_) in enumerate(spans):
+        if end < start:
+            raise ValueError(f"{item(key, index)}: it ends at {end:g} s, before it starts at {start:g} s")
+
+
+def _chords(rows: Sequence[tuple[float, float, str]]) -> list[ChordSpan]:
+    """Where two overlap, the later one cuts the earlier short."""
+    _check_spans("chords", rows)
+    chords = []
+    for index, (start, end, text) in enumerate(rows):
+        with at(item("chords", index)):
+            chords.append(ChordSpan(start, end, as_label(text)))
+    chords.sort(key=lambda chord: chord.start)
+    starts = [chord.start for chord in chords[1:]] + [float("inf")]
+    return [chord._replace(end=min(chord.end, start)) for chord, start in zip(chords, starts, strict=False)]
+
+
+def _sections(rows: Sequence[tuple[float, float, str, str]]) -> list[Section]:
+    _check_spans("sections", rows)
+    return sorted(Section(*row) for row in rows)
+
+
+def _spoken(fields: PieceFields) -> list[TimedSyllable] | None:
+    if fields.spoken is None:
+        return None
+    _check_spans("spoken", fields.spoken)
+    return [
+        TimedSyllable(start, end, own) for start, end, text, last in fields.spoken for own in parse_typed(text, 1, last)
+    ]
+
+
+def _stated(fields: PieceFields) -> Stated:
+    is_new_key = bool(fields.as_saved and fields.as_saved.key != fields.key)
+    if not fields.stated:
+        return Stated(key=is_new_key)
+    return Stated(None, fields.stated.key or is_new_key, tuple(fields.stated.downbeats), tuple(fields.stated.chords))
+
+
+def _notation(fields: PieceFields) -> NotationSettings:
+    """Without beats, a time signature or a key is taken as its flag would be. Version 1 shows a tablature by frets."""
+    with at("page"):
+        for key in fields.page.keys() - {*PAGE_OPTIONS, "tempo"}:
+            raise ValueError(f"unknown option '{key}'; {suggestion(key, PAGE_OPTIONS)}")
+        converted(fields.page, NotationSettings)
+    implied: dict[str, object] = {"tab": not fields.parts and any(note.fret is not None for note in fields.notes)}
+    if fields.beats is None:
+        implied |= {"time": fields.time_signature, "key": fields.key, "downbeat": fields.downbeats or None}
+    return converted(implied | fields.page, NotationSettings)
+
+
+def _origin(fields: PieceFields, folder: Path) -> Origin | None:
+    """A recording that is no longer at its path is looked for beside the file."""
+    if fields.method is None:
+        return None
+    recording = None
+    if where := fields.recording:
+        path, beside = folder / where.path, folder / where.path.replace("\\", "/").rpartition("/")[2]
+        excerpt = AudioSettings(where.start, where.duration, where.track)
+        recording = Recording(beside if _exists(beside) and not _exists(path) else path, None, excerpt)
+    return Origin(fields.method, fields.tuning, fields.duration, recording, fields.version, fields.settings)
+
+
+def _exists(path: Path) -> bool:
+    try:
+        return path.is_file()
+    except (OSError, ValueError):
+        return False

@@ -1,0 +1,155 @@
+"""A piece to JSON, with a line for each note, chord and word."""
+
+import json
+import os
+import zlib
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from amt_cli.formats.piece_json import VERSION
+from amt_cli.metre.grid import Grid
+from amt_cli.music.lyrics import as_typed
+from amt_cli.music.note import DECIMALS, Note
+from amt_cli.music.part import Part, in_order, merged
+from amt_cli.piece import Origin, Piece
+from amt_cli.settings import PAGE_OPTIONS, NotationSettings
+
+Fields = dict[str, Any]
+
+_ROW_BY_ROW = ("parts", "chords", "sections", "words", "spoken", "notes", "hidden_notes", "candidates")
+_encode = json.JSONEncoder(ensure_ascii=False, default=lambda number: number.item()).encode  # it may be NumPy's
+
+
+def to_json(piece: Piece) -> bytes:
+    lines = []
+    for key, value in as_fields(piece).items():
+        is_long = key in _ROW_BY_ROW and value
+        text = "[\n  " + ",\n  ".join(map(_encode, value)) + "\n ]" if is_long else _encode(value)
+        lines.append(f' "{key}": {text}')
+    return ("{\n" + ",\n".join(lines) + "\n}\n").encode(errors="backslashreplace")
+
+
+def as_fields(piece: Piece) -> Fields:
+    """What is not known has no field."""
+    shown = list(piece.parts.values())
+    hidden = [part for part in piece.all_parts if part not in shown]
+    names_parts = piece.names_parts or len(shown) != 1
+    spoken = [(start, end, as_typed([own]), own.ends_line) for start, end, own in piece.spoken or ()]
+    stated = {key: value for key, value in piece.stated._asdict().items() if key != "tempo_map" and value}
+    as_saved = {"time_signature": piece.time_signature, "key": piece.key, "words": checksum(piece.words)}
+    fields = {
+        "generator": "amt",
+        "format_version": VERSION,
+        "title": piece.title or None,
+        "composer": piece.composer or None,
+        **(_origin(piece.origin) if piece.origin else {}),
+        "instrument": piece.instrument,
+        "page": _page(piece) or None,
+        "names_parts": piece.names_parts or None,
+        "parts": [_part(part, part in hidden, shown) for part in piece.all_parts],
+        **(_grid(piece.grid) if piece.grid else {}),
+        "chords": piece.chords,
+        "sections": piece.sections,
+        "words": piece.words,
+        "spoken": None if piece.spoken is None else spoken,
+        "notes": _notes(shown, names_parts),
+        "pedal": merged(shown).pedal,
+        "hidden_notes": _notes(hidden, True) or None,
+        "candidates": [note_fields(note, part, True) for part in shown for note in part.candidates] or None,
+        "stated": stated or None,
+        "as_saved": _known(as_saved) or None,
+    }
+    return _known(fields)
+
+
+def checksum(words: Iterable[tuple[float, float, str]] | None) -> int | None:
+    if words is None:
+        return None
+    return zlib.crc32(json.dumps([(float(start), float(end), text) for start, end, text in words]).encode())
+
+
+def _known(fields: Fields) -> Fields:
+    return {key: value for key, value in fields.items() if value is not None}
+
+
+def _origin(origin: Origin) -> Fields:
+    recording = None
+    if origin.recording and isinstance(source := origin.recording.source, str | os.PathLike) and source != "-":
+        excerpt = origin.recording.excerpt
+        recording = {"path": str(Path(source).absolute()), "start": excerpt.start or None}
+        recording = _known(recording | {"duration": excerpt.duration, "track": excerpt.track})
+    duration = None if origin.duration is None else round(origin.duration, DECIMALS)
+    return origin._asdict() | {"duration": duration, "recording": recording}
+
+
+def _page(piece: Piece) -> Fields:
+    """The options that differ from the usual. A tempo is one of them only while there are no beats to say it."""
+    usual, keys = NotationSettings(), PAGE_OPTIONS if piece.grid else (*PAGE_OPTIONS, "tempo")
+    return {key: value for key in keys if (value := getattr(piece.notation, key)) != getattr(usual, key)}
+
+
+def _part(part: Part, is_hidden: bool, shown: Sequence[Part]) -> Fields:
+    """A part whose pedal is the whole piece's only says that it has it, so that the presses stand in one place."""
+    instrument, pedal = part.instrument, part.performance.pedal
+    has_the_pedal = pedal is not None and pedal == merged(shown).pedal
+    optional = {
+        "transposition": instrument.transposition,
+        "hidden": is_hidden,
+        "has_pedal": has_the_pedal,
+        "strings": part.strings,
+        "capo": part.capo,
+        "dynamics": part.dynamics,
+        "controls": [(time, data.hex()) for time, data in part.controls],
+    }
+    return {
+        "name": part.name,
+        **{key: getattr(instrument, key) for key in ("track", "program", "family", "clef")},
+        **{key: value for key, value in optional.items() if value},
+        **({} if pedal is None or has_the_pedal else {"pedal": pedal}),
+    }
+
+
+def _grid(grid: Grid) -> Fields:
+    return {
+        "beats": grid.beats.tolist(),
+        "downbeats": grid.downbeats.tolist(),
+        "time_signature": str(grid.metre),
+        "time_changes": [(time, str(metre)) for time, metre in grid.metres[1:]] or None,
+        "key": str(grid.key),
+        "key_changes": [(time, str(key)) for time, key in grid.keys[1:]] or None,
+        "swing": bool(grid.swing) or None,
+        "exact": grid.is_exact or None,
+        "tempo_map": np.c_[grid.stated.seconds, grid.stated.quarters].tolist() if grid.stated else None,
+        "rubato": None if grid.rubato is None else grid.rubato.tolist(),
+    }
+
+
+def _notes(parts: Sequence[Part], names_parts: bool) -> list[Fields]:
+    return [note_fields(note, part, names_parts) for part, note in in_order(parts)]
+
+
+def note_fields(note: Note, part: Part, names_part: bool) -> Fields:
+    onset, offset, pitch, velocity = note
+    fields: Fields = {"onset": onset, "offset": offset, "pitch": pitch, "name": note.name, "velocity": velocity}
+    if part.performance.has_releases:
+        fields["release"] = note.key_release
+    if note.bend is not None:
+        fields["bend"] = note.bend.round(DECIMALS).tolist()
+    if part.strings:
+        fields["string"], fields["fret"] = note.fret or (None, None)
+    if names_part:
+        fields["part"] = part.name
+    staff = None if note.staff is None else note.staff + 1
+    fields |= _known({"confidence": note.confidence, "staff": staff, "pedalled": note.pedalled})
+    if note.staccato:
+        fields["staccato"] = True
+    for verse in sorted({syllable.verse for syllable in note.syllables}):
+        syllables = [syllable for syllable in note.syllables if syllable.verse == verse]
+        if verse > 1:
+            fields.setdefault("verses", {})[str(verse)] = as_typed(syllables)
+        else:
+            fields |= _known({"lyric": as_typed(syllables), "ends_line": syllables[-1].ends_line or None})
+    return fields
