@@ -8,7 +8,7 @@ from pathlib import Path
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import InputError, naming
 
-MIDI_SUFFIXES = (".mid", ".midi")
+MIDI_SUFFIXES = (".mid", ".midi", ".kar")
 SCORE_SUFFIXES = (".musicxml", ".mxl")
 NOTE_SUFFIXES = (".txt", ".tsv", ".csv", *MIDI_SUFFIXES, ".json", ".jams", ".lab")  # in order of preference
 # What data sets add to a piece's name: URMP's prefixes, and GuitarSet's suffixes.
@@ -70,7 +70,9 @@ def performances(folder: Path, with_scores: bool = False) -> list[Path]:
     """The MIDI files, note lists and perhaps scores. Of several with one name, MIDI is taken: it may have the pedal."""
     found = list(note_files(folder, (*MIDI_SUFFIXES, *NOTE_SUFFIXES, *SCORE_SUFFIXES * with_scores)).values())
     if not found:
-        raise InputError(f"{folder}: holds no MIDI files or note lists")
+        has_scores = bool(note_files(folder, SCORE_SUFFIXES))
+        hint = "; its scores are read only if -o or -f sends the output elsewhere" if has_scores else ""
+        raise InputError(f"{folder}: holds no MIDI files or note lists{hint}")
     return found
 
 

@@ -1,15 +1,16 @@
 """Notes from any file that holds them: MIDI, MusicXML or a note list."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from amt_cli.files import limits
 from amt_cli.files.folders import MIDI_SUFFIXES, SCORE_SUFFIXES
 from amt_cli.files.text import decode_text
 from amt_cli.formats.midi import sequence
 from amt_cli.formats.midi.events import HEADER_SEARCHED
-from amt_cli.formats.midi.reader import read_midi
+from amt_cli.formats.midi.reader import read_midi, tracks
 from amt_cli.formats.musicxml import parts as printed
 from amt_cli.formats.musicxml.reader import is_musicxml, read_score
 from amt_cli.formats.piece_json.reader import from_fields, is_a_piece
@@ -20,13 +21,23 @@ from amt_cli.formats.tables.titles import Layout
 from amt_cli.music.note import Note
 from amt_cli.music.part import Part, merged, pitched, with_unique_names
 from amt_cli.music.performance import Performance
-from amt_cli.piece import Piece, Stated
+from amt_cli.piece import Piece
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import InputError
 
 
 class UnclearColumnsError(InputError):
     """A note list has several readings, and `--columns` must choose."""
+
+
+class Reading(NamedTuple):
+    """How a file is to be read."""
+
+    columns: Layout | None = None  # overrides what a list's titles or numbers say
+    encoding: str | None = None  # of its text
+    strings: Sequence[int] = ()  # a guitar's open ones, if a MIDI file has a channel for each
+    as_played: bool = False  # MIDI sounds as on a synthesiser, rather than as its tracks are written
+    latest: float = limits.LATEST  # s; no time may be later
 
 
 def read_notes(path: Path) -> list[Note]:
@@ -39,14 +50,14 @@ def read_performance(path: Path, columns: Layout | None = None) -> Performance:
 
 
 def read_parts(path: Path, columns: Layout | None = None) -> list[Part]:
-    """For those who want the notes alone, and need not hear what else is left out."""
+    """The notes as they sound, for those who need not hear what else is left out."""
     with report.collecting():
-        return list(read_piece(path, columns).all_parts)
+        return list(read_piece(path, Reading(columns, as_played=True)).parts.values())
 
 
-def read_piece(path: Path, columns: Layout | None = None, latest: float = limits.LATEST) -> Piece:
-    """All that a file states. `columns` overrides a list's titles or numbers. No time may be after `latest` s."""
-    piece = _by_content(path, columns)
+def read_piece(path: Path, how: Reading) -> Piece:
+    """All that a file states."""
+    piece, latest = _by_content(path, how), how.latest
     for part in piece.all_parts:
         times = [note.offset for note in part.notes] + [press.up for press in part.performance.pedal or []]
         if (last := max(times, default=0)) > latest:
@@ -60,31 +71,27 @@ def _until(part: Part, latest: float) -> Part:
     return replace(part, controls=[control for control in part.controls if control.time <= latest])
 
 
-def _by_content(path: Path, columns: Layout | None) -> Piece:
+def _by_content(path: Path, how: Reading) -> Piece:
     named_midi = path.suffix.lower() in MIDI_SUFFIXES
     data = limits.read_within(path, limits.MIDI if named_midi else limits.NOTE_LIST)
     if named_midi or b"MThd" in data[:HEADER_SEARCHED]:
         events = read_midi(path, data)
-        return Piece(all_parts=sequence.parts_with_lyrics(events), stated=Stated(sequence.tempo_map(events)))
+        if how.as_played:
+            return Piece(all_parts=list(tracks(events).values()))
+        return sequence.as_written(events, how.encoding, how.strings)
     if path.suffix.lower() in SCORE_SUFFIXES or is_musicxml(data):
-        score = read_score(path, data)
-        times, texts = printed.tempo_map(score), score.root.findtext
-        title = texts("work/work-title") or texts("movement-title") or ""
-        composer = texts("identification/creator[@type='composer']") or ""
-        return Piece(
-            all_parts=printed.parts_of(score, times),
-            stated=Stated(times),
-            title=title.strip(),
-            composer=composer.strip(),
-        )
-    text = decode_text(data)
+        try:
+            return printed.as_piece(read_score(path, data))
+        except (ValueError, ArithmeticError) as error:
+            raise InputError(f"{path}: not a MusicXML score, or a damaged one") from error
+    text = decode_text(data, how.encoding)
     if "\0" in text[:HEADER_SEARCHED]:
         raise InputError(f"{path}: neither MIDI, MusicXML nor a note list")
     try:
         source: Any = parse_json(text) if is_json(text) else text
         if is_a_piece(source):
             return from_fields(source, path.parent)
-        return Piece(all_parts=read_note_list(source, path, columns))
+        return Piece(all_parts=read_note_list(source, path, how.columns))
     except UnclearError as error:
         advice = "name them with --columns, as in onset,offset,pitch or onset:samples@44100,duration:samples@44100,hz"
         raise UnclearColumnsError(f"{path}: {error}; {advice}") from error

@@ -28,3 +28,16 @@ CLASSES = {
 
 def drum_class(key: int) -> str | None:
     return next((name for name, sounds in CLASSES.items() if KIT.get(key) in sounds), None)
+
+
+# General MIDI's names, from key 35.
+_NAMES = """Acoustic Bass Drum, Bass Drum, Side Stick, Snare, Hand Clap, Electric Snare, Low Floor Tom, Closed Hi-Hat,
+High Floor Tom, Pedal Hi-Hat, Low Tom, Open Hi-Hat, Low-Mid Tom, Hi-Mid Tom, Crash Cymbal 1, High Tom, Ride Cymbal 1,
+Chinese Cymbal, Ride Bell, Tambourine, Splash Cymbal, Cowbell, Crash Cymbal 2, Vibraslap, Ride Cymbal 2, Hi Bongo,
+Low Bongo, Mute Hi Conga, Open Hi Conga, Low Conga, High Timbale, Low Timbale, High Agogo, Low Agogo, Cabasa, Maracas,
+Short Whistle, Long Whistle, Short Guiro, Long Guiro, Claves, Hi Wood Block, Low Wood Block, Mute Cuica, Open Cuica,
+Mute Triangle, Open Triangle"""
+
+
+def drum_name(key: int) -> str:
+    return dict(enumerate(map(str.strip, _NAMES.split(",")), 35)).get(key, f"Percussion {key}")

@@ -32,13 +32,12 @@ _OTHER_PROGRAMS = {
     21: ("Accordion", "other", "grand"),
     22: ("Harmonica", "other", "treble"),
     23: ("Bandoneon", "other", "grand"),
-    43: ("Double Bass", "strings", "bass-8"),
     46: ("Harp", "other", "grand"),
     47: ("Timpani", "other", "bass"),
     52: ("Choir", "voice", "any"),
     54: ("Voice", "voice", "any"),
-    58: ("Tuba", "brass", "bass"),
 }
+_ON_ANOTHERS_PROGRAM = ("ukulele", "euphonium")  # General MIDI has neither
 
 CLEFS = ("treble", "treble-8", "alto", "tenor", "bass", "bass-8", "grand", "percussion", "any")
 Family = Literal["keyboard", "guitar", "bass", "voice", "strings", "woodwind", "brass", "drums", "other"]
@@ -75,8 +74,8 @@ def find_instrument(name: str) -> Instrument:
 
 def playing_program(program: int) -> Instrument:
     """The instrument of a General MIDI program: a preset's if there is one, else its group's."""
-    for instrument in instruments().values():
-        if instrument.program == program and not instrument.is_drums:
+    for name, instrument in instruments().items():
+        if instrument.program == program and not instrument.is_drums and name not in _ON_ANOTHERS_PROGRAM:
             return instrument
     name, family, clef = _OTHER_PROGRAMS.get(program) or _GROUPS[program // 8]
     return Instrument(name, program, family, clef)

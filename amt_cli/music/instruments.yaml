@@ -7,6 +7,11 @@ piano:
   program: 0
   family: keyboard
   clef: grand
+organ:
+  track: Organ
+  program: 19
+  family: keyboard
+  clef: grand
 
 guitar:
   track: Guitar
@@ -14,6 +19,12 @@ guitar:
   family: guitar
   clef: treble-8
   notes: {range: "B1:E6", max_polyphony: 6}  # B1 allows for dropped tunings and a seventh string
+ukulele:
+  track: Ukulele
+  program: 24
+  family: other
+  clef: treble
+  notes: {range: "G3:A5", max_polyphony: 4}
 bass:
   track: Bass
   program: 33
@@ -27,6 +38,24 @@ voice:
   family: voice
   clef: any
   notes: {range: "C2:F6", max_polyphony: 1, sung: true}
+soprano:
+  track: Soprano
+  program: 53
+  family: voice
+  clef: treble
+  notes: {range: "A#3:C6", max_polyphony: 1, sung: true}
+alto:
+  track: Alto
+  program: 53
+  family: voice
+  clef: treble
+  notes: {range: "F3:F5", max_polyphony: 1, sung: true}
+tenor:
+  track: Tenor
+  program: 53
+  family: voice
+  clef: treble-8
+  notes: {range: "A#2:C5", max_polyphony: 1, sung: true}
 
 whistle:
   track: Whistle
@@ -60,6 +89,12 @@ cello:
   family: strings
   clef: bass
   notes: {range: "C2:C6", max_polyphony: 2}
+double-bass:
+  track: Double Bass
+  program: 43
+  family: strings
+  clef: bass-8
+  notes: {range: "B0:G4", max_polyphony: 2}
 
 flute:
   track: Flute
@@ -93,6 +128,20 @@ saxophone:
   clef: treble
   transposition: 9
   notes: {range: "C2:F6", max_polyphony: 1}  # from the baritone to the soprano
+soprano-saxophone:
+  track: Soprano Saxophone
+  program: 64
+  family: woodwind
+  clef: treble
+  transposition: 2
+  notes: {range: "G#3:F6", max_polyphony: 1}
+alto-saxophone:
+  track: Alto Saxophone
+  program: 65
+  family: woodwind
+  clef: treble
+  transposition: 9
+  notes: {range: "C#3:C6", max_polyphony: 1}
 tenor-saxophone:
   track: Tenor Saxophone
   program: 66
@@ -100,6 +149,13 @@ tenor-saxophone:
   clef: treble
   transposition: 14
   notes: {range: "G#2:C6", max_polyphony: 1}
+baritone-saxophone:
+  track: Baritone Saxophone
+  program: 67
+  family: woodwind
+  clef: treble
+  transposition: 21
+  notes: {range: "C2:C5", max_polyphony: 1}
 
 trumpet:
   track: Trumpet in Bb
@@ -121,3 +177,15 @@ trombone:
   family: brass
   clef: bass
   notes: {range: "E1:F5", max_polyphony: 1}
+euphonium:
+  track: Euphonium
+  program: 58
+  family: brass
+  clef: bass
+  notes: {range: "A#1:C5", max_polyphony: 1}
+tuba:
+  track: Tuba
+  program: 58
+  family: brass
+  clef: bass
+  notes: {range: "D1:G4", max_polyphony: 1}

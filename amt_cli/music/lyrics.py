@@ -1,5 +1,8 @@
 """Words, and their syllables on notes."""
 
+import json
+import re
+import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -9,6 +12,9 @@ from amt_cli.arrays import nearest
 from amt_cli.music.note import Note, Syllable
 
 _BREATH = 0.15  # s of rest that end a syllable
+_LINE_REST, _INTERLUDE = 0.9, 6.0  # s of rest that end a line: where the text has no breaks, and in any case
+_LONGEST_LINE = 14  # syllables
+_UNSPACED = re.compile(r"[\u0e00-\u0e7f\u3000-\u30ff\u3400-\u9fff\uf900-\ufaff\uff01-\uff60]")
 
 
 class Word(NamedTuple):
@@ -80,3 +86,43 @@ def parse_typed(text: str, verse: int = 1, ends_line: bool = False) -> tuple[Syl
     if syllables and ends_line:
         syllables[-1] = syllables[-1]._replace(ends_line=True)
     return tuple(syllables)
+
+
+def checksum(words: Iterable[tuple[float, float, str]] | None) -> int | None:
+    """It changes with any word or time."""
+    if words is None:
+        return None
+    return zlib.crc32(json.dumps([(float(start), float(end), text) for start, end, text in words]).encode())
+
+
+def in_lines(syllables: Sequence[TimedSyllable]) -> Iterator[list[TimedSyllable]]:
+    """As the text has them. A line that is too long is parted at its longest rest near the middle."""
+    line: list[TimedSyllable] = []
+    has_breaks = any(timed.syllable.ends_line for timed in syllables)
+    for timed, following in zip(syllables, [*syllables[1:], None], strict=False):
+        line.append(timed)
+        is_long_rest = following is None or following.start - timed.end > (_INTERLUDE if has_breaks else _LINE_REST)
+        if following is None or timed.syllable.ends_line or (is_long_rest and timed.syllable.ends_word):
+            yield from [line] if has_breaks and len(line) <= 2 * _LONGEST_LINE else _short_lines(line)
+            line = []
+
+
+def _short_lines(line: list[TimedSyllable]) -> Iterator[list[TimedSyllable]]:
+    quarter = len(line) // 4
+    breaks = [number for number in range(max(quarter, 1), len(line) - quarter) if line[number - 1].syllable.ends_word]
+    if len(line) <= _LONGEST_LINE or not breaks:
+        yield line
+        return
+
+    def pause(number: int) -> float:
+        before, after = line[number - 1], line[number]
+        return after.start - (before.start + before.end) / 2 + 0.3 * (before.syllable.text[-1] in ",.;!?")
+
+    cut = max(breaks, key=pause)
+    yield from _short_lines(line[:cut])
+    yield from _short_lines(line[cut:])
+
+
+def is_spaced(word: str, following: str) -> bool:
+    """Whether a space stands between two words. Chinese, Japanese and Thai have none."""
+    return not (_UNSPACED.match(word[-1:]) and _UNSPACED.match(following))

@@ -1,6 +1,7 @@
 """A note, with all that belongs to it; and lists of notes."""
 
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple, NoReturn, Self
 
 import numpy as np
@@ -89,6 +90,18 @@ class Note(_Sound):
             changes["bend"] = self.bend + np.array([shift, 0])
         return self._replace(**changes)
 
+    def split(self, time: float) -> tuple[Self, Self]:
+        """Return the two notes either side of a time (s) within it. The first keeps the syllables."""
+        first, second = self._replace(offset=time, pedalled=None), self._replace(onset=time, syllables=())
+        if self.release is not None:
+            first = first._replace(release=min(self.release, time))
+            second = second._replace(release=self.release if self.release > time else self.offset)
+        if self.bend is not None:
+            at_the_cut = [time, np.interp(time, *self.bend.T) if len(self.bend) else 0]
+            first = first._replace(bend=np.vstack([self.bend[self.bend[:, 0] < time], at_the_cut]))
+            second = second._replace(bend=np.vstack([at_the_cut, self.bend[self.bend[:, 0] > time]]))
+        return first, second
+
 
 DETAILS = frozenset({"release", "bend", "confidence", "staff", "pedalled", "staccato", "fret", "syllables"})
 
@@ -123,3 +136,10 @@ def piano_roll(notes: Iterable[Note], times: Array) -> Array:
             start, stop = np.searchsorted(times, (note.onset, note.offset))
             roll[note.pitch - LOWEST, start:stop] = True
     return roll
+
+
+def is_one_line(notes: Sequence[Note]) -> bool:
+    """Whether no note, of some that are by onset, sounds on well into the next."""
+    return all(
+        before.offset <= after.onset + SIMULTANEOUS and before.onset < after.onset for before, after in pairwise(notes)
+    )

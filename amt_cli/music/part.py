@@ -104,3 +104,13 @@ def with_unique_names(parts: Iterable[Part]) -> list[Part]:
         name = next(name for name in names if name not in named)
         named[name] = replace(part, name=name)
     return list(named.values())
+
+
+def tune_of(parts: Sequence[Part]) -> Part | None:
+    """The part that is sung, or is named for the melody."""
+    tunes = (
+        part
+        for part in pitched(parts)
+        if song_role(part) == VOICE or part.has_lyrics or "melod" in part.name.casefold()
+    )
+    return next(tunes, None)

@@ -28,7 +28,7 @@ def has_own_bends(part: Part) -> bool:
 
 
 def share_channels(parts: Sequence[Part]) -> list[Channels]:
-    """No two parts share a channel. Those that bend several notes at once share what the others leave.
+    """Only drums share a channel. Parts that bend several notes at once share what the others leave.
 
     More parts than one port has channels for go on to the next port.
     """
@@ -39,13 +39,11 @@ def share_channels(parts: Sequence[Part]) -> list[Channels]:
         if not wanting:
             break
         counts[min(wanting, key=counts.__getitem__)] += 1
-    shares, taken, kits = [], 0, 0
+    shares, taken = [], 0
     for count in counts:
         port, first = divmod(taken, len(PITCHED_CHANNELS))
-        shares.append(
-            Channels(PITCHED_CHANNELS[first : first + count], port) if count else Channels([DRUM_CHANNEL], kits)
-        )
-        taken, kits = taken + count, kits + (not count)
+        shares.append(Channels(PITCHED_CHANNELS[first : first + count], port) if count else Channels([DRUM_CHANNEL]))
+        taken += count
     return shares
 
 

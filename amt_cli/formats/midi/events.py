@@ -38,7 +38,7 @@ class Event(NamedTuple):
     first: int  # of a meta event, its type
     second: int  # of a meta event, its first three bytes as a number
     track: int
-    data: bytes  # of a meta event
+    data: bytes  # of a meta event, or a system exclusive one
 
     def is_meta(self, kind: int) -> bool:
         return (self.status, self.first) == (META, kind)
@@ -137,6 +137,7 @@ def _track(data: bytes, number: int) -> Iterator[_Raw]:
             position = len(data) if kind == END_OF_TRACK else position + length
         elif status in _SYSTEM_EXCLUSIVE:
             length, position = _quantity(data, position)
+            yield _Raw(tick, port, SYSTEM, 0, 0, number, data[position : position + length])
             position += length
         elif NOTE_OFF <= status < SYSTEM:
             running_status, size = status, 1 if kind_of(status) in ONE_DATA_BYTE else 2
@@ -156,9 +157,14 @@ def _quantity(data: bytes, position: int) -> tuple[int, int]:
     raise ValueError("a damaged MIDI file: a time or length never ends")
 
 
+def is_a_text(data: bytes) -> bool:
+    """Whether a message that is passed on is a lyric, or a karaoke file's text."""
+    return data[:2] in (bytes([META, LYRIC]), bytes([META, TEXT]))
+
+
 def is_a_message(data: bytes) -> bool:
-    """Whether these are a lyric, or one whole message for a channel that is not about a note's start or end."""
-    if data[:2] == bytes([META, LYRIC]):
+    """Whether these are a text, or one whole message for a channel that is not about a note's start or end."""
+    if is_a_text(data):
         return True
     if not data or not NOTE_ON < kind_of(data[0]) < SYSTEM:
         return False

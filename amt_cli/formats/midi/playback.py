@@ -1,6 +1,6 @@
 """What one MIDI channel plays, as a synthesiser follows its messages: notes, key releases, the pedal and bends."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ RPN_HIGH, RPN_LOW, DATA_HIGH, DATA_LOW, NO_RPN = 101, 100, 6, 38, 127  # four co
 USUAL_BEND_RANGE, BEND_STEPS = 2, 8192  # semitones, and steps in that range
 
 _ALL_SOUND_OFF, _RESET_CONTROLLERS = 120, 121
+_NRPN, BANK_SELECT = (98, 99), (0, 32)
 _ALL_NOTES_OFF = range(123, 128)  # the four mode messages imply it
 _SHORTEST_UNCLOSED = 0.05  # s, for a note that begins as the file ends
 
@@ -31,8 +32,8 @@ class Stroke(NamedTuple):
 
 
 class Channel:
-    def __init__(self, is_drums: bool) -> None:
-        self._is_drums = is_drums  # whose notes count even if they have no length
+    def __init__(self, number: int, is_drums: bool, bend_range: float = USUAL_BEND_RANGE) -> None:
+        self.number, self.is_drums = number, is_drums  # the notes of drums count even if they have no length
         self.strokes: list[Stroke] = []
         self.controls: list[Control] = []
         self._sounding: dict[int, Stroke] = {}  # by pitch
@@ -42,7 +43,7 @@ class Channel:
         self._down_since: float | None = None
         self._program: int | None = None
         self._wheel = [(0.0, 0.0)]  # s, and the cents from then on
-        self._bend_range, self._parameter = float(USUAL_BEND_RANGE), {RPN_HIGH: NO_RPN, RPN_LOW: NO_RPN}
+        self._bend_range, self._parameter = float(bend_range), {RPN_HIGH: NO_RPN, RPN_LOW: NO_RPN}
 
     def follow(self, event: Event) -> None:
         kind, time = kind_of(event.status), event.seconds
@@ -54,6 +55,7 @@ class Channel:
             self._control(event)
         elif kind == PROGRAM:
             self._program = event.first
+            self._pass_on(event)
         else:
             if kind == PITCH_WHEEL:
                 turn = (event.second << 7 | event.first) / BEND_STEPS - 1
@@ -79,6 +81,9 @@ class Channel:
                 self._down_since = time
         elif controller == _RESET_CONTROLLERS:
             self._lift_pedal(time)
+            self._wheel.append((time, 0.0))
+            self._parameter = dict.fromkeys(self._parameter, NO_RPN)
+            self._pass_on(event)
         elif controller == _ALL_SOUND_OFF:
             self._held.clear()
             self._stop(list(self._sounding), time)
@@ -87,6 +92,8 @@ class Channel:
         else:
             if controller in self._parameter:
                 self._parameter[controller] = value
+            elif controller in _NRPN:  # data entry is then no longer for a registered parameter
+                self._parameter = dict.fromkeys(self._parameter, NO_RPN)
             elif controller == DATA_HIGH and not any(self._parameter.values()):
                 self._bend_range = value
             self._pass_on(event)
@@ -124,7 +131,7 @@ class Channel:
     def _stop(self, pitches: Iterable[int], time: float) -> None:
         for pitch in pitches:
             stroke, release = self._sounding.pop(pitch), self._released.pop(pitch, time)
-            end = max(time, stroke.note.onset + HIT) if self._is_drums and time == stroke.note.onset else time
+            end = max(time, stroke.note.onset + HIT) if self.is_drums and time == stroke.note.onset else time
             if end > stroke.note.onset:
                 self.strokes.append(stroke._replace(note=stroke.note._replace(offset=end), release=release))
 
@@ -138,8 +145,15 @@ def _bend(wheel: Array, note: Note) -> Array:
 
 def is_about_bends(control: Control) -> bool:
     """Whether it moves the wheel, or may set the wheel's range."""
-    kind, controller = kind_of(control.data[0]), control.data[1]
-    return kind == PITCH_WHEEL or (kind == CONTROL and controller in (RPN_HIGH, RPN_LOW, DATA_HIGH, DATA_LOW))
+    return moves_the_wheel(control) or sets(control, (RPN_HIGH, RPN_LOW, DATA_HIGH, DATA_LOW))
+
+
+def sets(control: Control, controllers: Container[int]) -> bool:
+    return kind_of(control.data[0]) == CONTROL and control.data[1] in controllers
+
+
+def is_a_program(control: Control) -> bool:
+    return kind_of(control.data[0]) == PROGRAM
 
 
 def moves_the_wheel(control: Control) -> bool:

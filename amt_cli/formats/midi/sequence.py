@@ -1,74 +1,95 @@
-"""What a MIDI file states beside its notes: its tempo map and its lyrics."""
+"""A MIDI file as a piece, with what it states beside its notes: tempi, signatures, markers and lyrics."""
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
-from amt_cli.files import seal
-from amt_cli.files.text import decode_text
-from amt_cli.formats.midi.events import LYRIC, MARKER, SET_TEMPO, TEXT, Event, key_signatures, time_signatures
+from amt_cli.files.text import printable
+from amt_cli.form.section import from_marks
+from amt_cli.formats.midi.events import MARKER, SET_TEMPO, TRACK_NAME, Event, key_signatures, time_signatures
+from amt_cli.formats.midi.lyrics import title_and_composer, with_lyrics
 from amt_cli.formats.midi.reader import tracks
+from amt_cli.formats.midi.texts import Texts
+from amt_cli.harmony.chord_names import NO_CHORD, as_label
+from amt_cli.harmony.chord_spans import from_changes
 from amt_cli.metre.grid import TempoMap
-from amt_cli.music.lyrics import with_syllables
-from amt_cli.music.note import Syllable
-from amt_cli.music.part import Part
-from amt_cli.runtime import report
+from amt_cli.music.instrument_names import is_a_placeholder
+from amt_cli.music.lyrics import checksum
+from amt_cli.music.note import DECIMALS
+from amt_cli.music.part import Part, pitched
+from amt_cli.music.signatures import Key
+from amt_cli.piece import Piece, Stated
 from amt_cli.settings import DEFAULT_TEMPO
 
-_SUNG_WITH = 0.06  # s from a syllable within which its note begins
+_NOT_A_TITLE = ("conductor", "conductor track", "tempo", "tempo track", "control track", "soft karaoke", "words")
 
 
-def tempo_map(events: Sequence[Event]) -> TempoMap:
+def as_written(events: Sequence[Event], encoding: str | None = None, strings: Sequence[int] = ()) -> Piece:
+    texts = Texts(events, encoding)
+    by_track = tracks(events, texts, strings)
+    parts, spoken = with_lyrics(by_track, events, texts)
+    title, composer = title_and_composer(events, texts)
+    piece = Piece(
+        all_parts=parts, spoken=spoken or None, title=title or _name(events, texts, by_track), composer=composer
+    )
+
+    markers = [
+        (round(event.seconds, DECIMALS), printable(texts.of(event))) for event in events if event.is_meta(MARKER)
+    ]
+    labels = _chord_labels({text for _, text in markers if text})
+    chords = from_changes([(time, labels[text]) for time, text in markers if text in labels], piece.end)
+    sections = from_marks([(time, text) for time, text in markers if text and text not in labels], piece.end)
+    stated = Stated(tempo_map(events, by_track), chords=tuple(own.start for own in chords), words=checksum(piece.words))
+    return replace(piece, chords=chords or None, sections=sections or None, stated=stated)
+
+
+def _name(events: Sequence[Event], texts: Texts, parts: dict[tuple[int, int], Part]) -> str:
+    """The name of a first track that has no notes is the sequence's own."""
+    names = (printable(texts.of(event)) for event in events if event.is_meta(TRACK_NAME) and event.track == 0)
+    name = "" if any(track == 0 for track, _ in parts) else next(names, "")
+    return "" if is_a_placeholder(name) or name.casefold() in _NOT_A_TITLE else name
+
+
+def _chord_labels(markers: set[str]) -> dict[str, str]:
+    """The markers that are chords. `A` and `B` are sections, unless most of the others are chords such as Am7."""
+    labels = {}
+    for text in (text for text in markers if text[0].isupper()):
+        with suppress(ValueError):
+            labels[text] = as_label(text)
+    in_harte = {text: label for text, label in labels.items() if ":" in text}
+    if in_harte:
+        return in_harte | ({NO_CHORD: NO_CHORD} if NO_CHORD in markers else {})
+    clear = [text for text in labels if len(text.rstrip("12345'")) > 1 or text.endswith("7")]
+    return labels if 2 * len(clear) > sum(len(text) > 1 for text in markers) or markers == {NO_CHORD} else {}
+
+
+def tempo_map(events: Sequence[Event], parts: dict[tuple[int, int], Part] | None = None) -> TempoMap:
     changes = [event for event in events if event.is_meta(SET_TEMPO) and event.second]
     points = {0.0: 0.0} | {event.quarters: event.seconds for event in changes}
     last = max(points)
     points[last + 1] = points[last] + (changes[-1].second / 1e6 if changes else 60 / DEFAULT_TEMPO)
     metres = {round(start, 6): metre for start, metre in time_signatures(events)}
-    keys = {round(start, 6): key for start, key in key_signatures(events)}
-    return TempoMap(np.array([*points.values()]), np.array([*points]), tuple(metres.items()), tuple(keys.items()))
+    times = TempoMap(np.array([*points.values()]), np.array([*points]), tuple(metres.items()))
+    return times._replace(keys=_keys(events, parts or {}, times))
 
 
-def parts_with_lyrics(events: Sequence[Event]) -> list[Part]:
-    """A track's lyrics go to the part whose notes begin with most of them, which need not be on that track."""
-    parts = tracks(events)
-    singers = [key for key, part in parts.items() if not part.instrument.is_drums]
-    for track, lyrics in _lyrics(events) if singers else []:
-        *_, best = max((_sung(parts[key], lyrics), key[0] == track, key) for key in singers)
-        parts[best] = parts[best].with_notes(with_syllables(parts[best].notes, lyrics))
-    if markers := sum(event.is_meta(MARKER) for event in events):
-        report.caution(f"its {markers} markers are left out")
-    return list(parts.values())
-
-
-def _sung(part: Part, lyrics: Sequence[tuple[float, Syllable]]) -> float:
-    """The share of the syllables that begin with a note, less a little for each note that has none."""
-    onsets, times = np.array([note.onset for note in part.notes]), np.array([time for time, _ in lyrics])
-    matched = np.searchsorted(onsets, times + _SUNG_WITH) > np.searchsorted(onsets, times - _SUNG_WITH)
-    return round(float(matched.mean()) + 0.1 * min(len(times) / len(onsets), 1), 2)
-
-
-def _lyrics(events: Sequence[Event]) -> Iterator[tuple[int, list[tuple[float, Syllable]]]]:
-    """Each track's. Karaoke files have them as text, marked by headings that begin with @."""
-    texts = [event for event in events if event.is_meta(TEXT) and not event.data.startswith(seal.BLANK[:18].encode())]
-    words = [event for event in events if event.is_meta(LYRIC)]
-    if not words and any(event.data.startswith(b"@") for event in texts):
-        words = [event for event in texts if not event.data.startswith(b"@")]
-    for track in sorted({event.track for event in words}):
-        own = [(event.seconds, _text(event)) for event in words if event.track == track]
-        if syllables := list(_syllables(own)):
-            yield track, syllables
-
-
-def _text(event: Event) -> str:
-    """A slash, a backslash and a line break each begin a new line, and so a new word."""
-    return re.sub(r"^[/\\]|\n", " ", decode_text(event.data.strip(b"\0")))
-
-
-def _syllables(texts: Sequence[tuple[float, str]]) -> Iterator[tuple[float, Syllable]]:
-    """Words are parted by spaces. In a file that has none, each text is a word unless it ends in a hyphen."""
-    has_spaces = any(text != text.strip() for _, text in texts)
-    for (time, text), (_, following) in zip(texts, [*texts[1:], (0, " ")], strict=True):
-        is_parted = not has_spaces or text.endswith(" ") or following.startswith(" ")
-        if bare := text.strip().strip("-").strip():
-            yield time, Syllable(bare, is_parted and not text.rstrip().endswith("-"))
+def _keys(
+    events: Sequence[Event], parts: dict[tuple[int, int], Part], times: TempoMap
+) -> tuple[tuple[float, Key], ...]:
+    """A drum track's key is ignored. Where tracks disagree, as a saxophone's does, the notes decide."""
+    only_drums = {track for track, _ in parts} - {key[0] for key, part in parts.items() if not part.instrument.is_drums}
+    choices: dict[float, list[Key]] = {}
+    for start, key in key_signatures(event for event in events if event.track not in only_drums):
+        choices.setdefault(round(start, 6), []).append(key)
+    notes = np.array([(note.onset, note.pitch) for part in pitched(parts.values()) for note in part.notes]).reshape(
+        -1, 2
+    )
+    quarters, keys = times.quarters_at(notes[:, 0]), []
+    for start, stop in pairwise([*choices, np.inf]):
+        pitches = notes[(quarters >= start) & (quarters < stop), 1]
+        accidentals = [np.count_nonzero((7 * pitches - key.fifths + 1) % 12 >= 7) for key in choices[start]]
+        keys.append((start, choices[start][len(accidentals) - 1 - int(np.argmin(accidentals[::-1]))]))
+    return tuple(keys)

@@ -19,7 +19,8 @@ from amt_cli.formats.midi.channels import (
     has_own_bends,
     share_channels,
 )
-from amt_cli.formats.midi.events import LYRIC, MARKER, TEXT, TRACK_NAME
+from amt_cli.formats.midi.events import MARKER, TEXT, TRACK_NAME, is_a_text
+from amt_cli.formats.midi.modes import BEND_RANGE, MPE_ZONE
 from amt_cli.formats.midi.playback import (
     BEND_STEPS,
     DATA_HIGH,
@@ -29,10 +30,9 @@ from amt_cli.formats.midi.playback import (
     RPN_LOW,
     SUSTAIN,
     USUAL_BEND_RANGE,
+    is_a_program,
 )
-from amt_cli.harmony.chord_names import ChordSpan
 from amt_cli.metre.grid import TempoMap, along
-from amt_cli.music.lyrics import sung_syllables
 from amt_cli.music.note import Note, without_overlaps
 from amt_cli.music.part import Part
 from amt_cli.music.performance import Performance
@@ -46,7 +46,6 @@ _LAST_TICK = 10**7 - 1  # pretty_midi takes a file with a later one for corrupt
 _MIDI_CLOCKS = 24  # in a quarter note
 _HIGHEST_VALUE = 127
 _MPE_MANAGER = 0  # the channel that declares a zone
-_BEND_RANGE, _MPE_ZONE = 0, 6  # registered parameters
 _TAIL = 0.5  # s after a note's end at which its bend is reset, unless its channel is needed sooner
 
 
@@ -82,16 +81,16 @@ class _Clock:
 
 
 def to_midi(
-    parts: Sequence[Part], tempo_map: TempoMap, chords: Sequence[ChordSpan] = (), in_tracks: bool = False
+    parts: Sequence[Part], tempo_map: TempoMap, markers: Sequence[tuple[float, str]] = (), in_tracks: bool = False
 ) -> bytes:
-    """One part on one track; or `in_tracks`, the tempo map's and then one for each part. Chords are markers.
+    """One part on one track; or `in_tracks`, the tempo map's and then one for each part. A marker has its time (s).
 
     The tempo map sets the grid only: notes keep their seconds. With a pedal, notes end at their keys' release.
     """
     end = max((note.offset for part in parts for note in part.notes), default=0)
     clock = _Clock(tempo_map, end + _TAIL)
     stamp = _text(0, TEXT, seal.BLANK)
-    conductor = [*_metadata(tempo_map, clock), *_markers(chords, clock)]
+    conductor = [*_metadata(tempo_map, clock), *_markers(markers, clock)]
     if in_tracks:
         shares = zip(parts, share_channels(parts), strict=True)
         tracks = [[stamp, *conductor], *([*_name(part), *_part(part, own, clock)] for part, own in shares)]
@@ -150,9 +149,9 @@ def _time_signature(tick: float, metre: Metre) -> _Event:
     return _meta(tick, "time_signature", **metre._asdict(), clocks_per_click=clocks_a_beat)
 
 
-def _markers(chords: Sequence[ChordSpan], clock: _Clock) -> Iterator[_Event]:
-    for chord, tick in zip(chords, clock.ticks([chord.start for chord in chords]).tolist(), strict=True):
-        yield _text(tick, MARKER, chord.label)
+def _markers(markers: Sequence[tuple[float, str]], clock: _Clock) -> Iterator[_Event]:
+    for (_, text), tick in zip(markers, clock.ticks([time for time, _ in markers]).tolist(), strict=True):
+        yield _text(tick, MARKER, text)
 
 
 def _lone_part(part: Part, clock: _Clock) -> Iterator[_Event]:
@@ -160,7 +159,7 @@ def _lone_part(part: Part, clock: _Clock) -> Iterator[_Event]:
     (channels,) = share_channels([part])
     if len(channels.numbers) > 1:
         channels = Channels(PITCHED_CHANNELS[1 : 1 + len(channels.numbers)])
-        yield from _parameter(_MPE_MANAGER, _MPE_ZONE, channels.numbers[-1])
+        yield from _parameter(_MPE_MANAGER, MPE_ZONE, channels.numbers[-1])
         yield _program(_MPE_MANAGER, part)
         yield from _pedal(part.performance, [_MPE_MANAGER], clock)
     yield from _part(part, channels, clock)
@@ -172,13 +171,18 @@ def _part(part: Part, own: Channels, clock: _Clock) -> Iterator[_Event]:
     used = sorted(set(channels)) or [own.numbers[0]]
     if own.port:
         yield _meta(0, "midi_port", port=min(own.port, 255))
+    controls = list(zip(clock.ticks([control.time for control in part.controls]).tolist(), part.controls, strict=True))
+    first_onset = min((note.onset for note in played.notes), default=0)
+    has_its_program = any(is_a_program(control) and control.time <= first_onset for control in part.controls)
     for channel in used:
-        for control, tick in zip(part.controls, clock.ticks([c.time for c in part.controls]).tolist(), strict=True):
-            yield _Event(tick, _Rank.SETUP, mido.Message.from_bytes(control.data).copy(channel=channel))
-        yield _program(channel, part)
-    sung = sung_syllables(part.notes)
-    for (*_, syllable), tick in zip(sung, clock.ticks([timed.start for timed in sung]).tolist(), strict=True):
-        yield _text(tick, LYRIC, syllable.text + " " * syllable.ends_word)
+        for tick, control in controls:
+            if not is_a_text(control.data):
+                yield _Event(tick, _Rank.SETUP, mido.Message.from_bytes(control.data).copy(channel=channel))
+        if not has_its_program:
+            yield _program(channel, part)
+    for tick, (_, data) in controls:
+        if is_a_text(data):
+            yield _Event(tick, _Rank.SETUP, mido.UnknownMetaMessage(data[1], data[2:]))
     yield from _notes(played, channels, clock)
     yield from _pedal(played, used, clock)
     if is_bent:
@@ -214,7 +218,7 @@ def _bends(performance: Performance, channels: list[int], clock: _Clock) -> Iter
     widest = max(np.abs(bend[:, 1]).max() for bend in performance.bends)
     semitones = max(math.ceil(widest / 100), USUAL_BEND_RANGE)
     for channel in sorted(set(channels)):
-        yield from _parameter(channel, _BEND_RANGE, semitones)
+        yield from _parameter(channel, BEND_RANGE, semitones)
 
     next_onset: dict[int, float] = {}
     for note, bend, channel in reversed(list(zip(performance.notes, performance.bends, channels, strict=True))):

@@ -15,7 +15,7 @@ def write_mark(measure: Element, mark: Mark, delay: int, line: Line, is_sung: bo
     if mark.kind == "chord":
         element = _harmony(measure, mark.text)
     else:
-        is_below = mark.kind == "pedal" or (mark.kind == "dynamic" and not is_sung)
+        is_below = mark.kind in ("pedal", "spoken") or (mark.kind == "dynamic" and not is_sung)
         element = add(measure, "direction", placement="below" if is_below else "above")
         _content(add(element, "direction-type"), mark, line)
     if delay:
@@ -23,6 +23,8 @@ def write_mark(measure: Element, mark: Mark, delay: int, line: Line, is_sung: bo
     add(element, "staff", line.staff)
     if mark.kind == "tempo":
         add(element, "sound", tempo=f"{float(int(mark.text) * line.bar.metre.beat):g}")
+    elif mark.kind == "swing":
+        add_fields(add(element, "sound"), "swing", {"first": 2, "second": 1, "swing-type": "eighth"})
 
 
 def write_octave_shift(measure: Element, kind: str, staff: int) -> None:
@@ -37,8 +39,12 @@ def _content(parent: Element, mark: Mark, line: Line) -> None:
         add(parent, "pedal", type=mark.text, line="yes")
     elif mark.kind == "dynamic":
         add(add(parent, "dynamics"), mark.text)
-    elif mark.kind == "words":
+    elif mark.kind == "section":
+        add(parent, "rehearsal", mark.text)
+    elif mark.kind in ("words", "swing"):
         add(parent, "words", mark.text, font_weight="bold", font_style="normal")
+    elif mark.kind in ("shape", "spoken"):
+        add(parent, "words", mark.text, font_style="italic" if mark.kind == "spoken" else "normal")
     elif metre.is_compound:
         unit = TYPES[metre.beat * Fraction(2, 3)]
         add_fields(parent, "metronome", {"beat-unit": unit, "beat-unit-dot": None, "per-minute": mark.text})

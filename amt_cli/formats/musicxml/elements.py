@@ -10,6 +10,7 @@ CLEFS = {
     "treble": ("G", 2, 0),
     "treble-8": ("G", 2, -1),
     "alto": ("C", 3, 0),
+    "tenor": ("C", 4, 0),
     "bass": ("F", 4, 0),
     "bass-8": ("F", 4, -1),
     "percussion": ("percussion", 2, 0),

@@ -35,7 +35,8 @@ def write_entry(measure: Element, entry: Entry, line: Line, is_drums: bool, is_t
     for index, head in enumerate(heads):
         note = add(measure, "note", **({"print_object": "no"} if entry.hidden else {}))
         if line.with_ids and head:
-            note.set("id", f"note_{line.bar.start + entry.start}_{entry.length}_{line.part}_{line.voice}_{index}")
+            place = line.bar.start + entry.start, entry.length, head.pitch, line.part, line.voice, index
+            note.set("id", "_".join(map(str, ("note", *place))))
         if index:
             add(note, "chord")
         _sound(note, entry, head, line, is_drums)
@@ -43,8 +44,9 @@ def write_entry(measure: Element, entry: Entry, line: Line, is_drums: bool, is_t
         for level, state in enumerate([] if index else entry.beams, 1):
             add(note, "beam", state, number=level)
         _notations(note, entry, head, is_first=not index, is_tab=is_tab)
-        if entry.lyric and not index:
-            add_fields(note, "lyric", {"syllabic": entry.lyric.syllabic, "text": entry.lyric.text}, number=1)
+        for lyric in [] if index else entry.lyrics:
+            fields = {"syllabic": lyric.syllabic, "text": lyric.text} | ({"extend": None} if lyric.is_extended else {})
+            add_fields(note, "lyric", fields, number=lyric.verse)
 
 
 def _grace(measure: Element, head: Head, line: Line) -> None:
@@ -113,7 +115,11 @@ def _notations(note: Element, entry: Entry, head: Head | None, is_first: bool, i
     if is_first and entry.staccato:
         add(add(notations, "articulations"), "staccato")
     if is_first and entry.ornament:
-        add(add(notations, "ornaments"), "trill-mark" if entry.ornament == "trill" else entry.ornament)
+        ornaments = add(notations, "ornaments")
+        add(ornaments, "trill-mark" if entry.ornament == "trill" else entry.ornament)
+        if entry.ornament_alteration is not None:
+            side = "below" if entry.ornament == "mordent" else "above"
+            add(ornaments, "accidental-mark", _ACCIDENTALS[entry.ornament_alteration], placement=side)
     if entry.is_rolled:
         add(notations, "arpeggiate")
     if is_tab and head and head.fret:

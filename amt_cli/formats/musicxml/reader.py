@@ -1,8 +1,10 @@
 """The notes and bars of a MusicXML score, at sounding pitch. Repeats are not played out."""
 
 import io
+import re
 import zipfile
 import zlib
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -10,12 +12,14 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from amt_cli.files import limits
+from amt_cli.formats.musicxml.elements import TYPES
 from amt_cli.music.drums import SNARE
 from amt_cli.music.pitch import parse_pitch
 from amt_cli.music.signatures import COMMON_TIME, MOST_ACCIDENTALS, Key, Metre
 from amt_cli.runtime.errors import InputError
 
 _DIGITS = 5  # to which times are rounded, so that triplets add up
+_TIE_DIGITS = 2  # to which the end of one tied note is the start of the next
 
 
 class PrintedNote(NamedTuple):
@@ -27,7 +31,16 @@ class PrintedNote(NamedTuple):
     part: int
     staff: int  # from 0, within its part
     letter: str  # as written
-    lyric: Element | None = None
+    element: Element | None = None  # the first of its tied notes
+
+
+class Direction(NamedTuple):
+    """A chord symbol, or something else that stands over or under the notes."""
+
+    start: float  # quarter notes
+    part: int
+    element: Element
+    transposition: int  # semitones from its written pitch to the sounding one
 
 
 class PrintedBar(NamedTuple):
@@ -43,6 +56,8 @@ class PrintedScore:
     bars: list[PrintedBar] = field(default_factory=list)
     keys: dict[float, Key] = field(default_factory=dict)  # at concert pitch, by quarter note
     tempi: dict[float, float] = field(default_factory=dict)  # quarter notes a minute, likewise
+    directions: list[Direction] = field(default_factory=list)
+    tablature: list[PrintedNote] = field(default_factory=list)  # of the staves that only repeat another
     symbols: int = 0  # note heads and visible rests
 
 
@@ -60,7 +75,16 @@ def read_score(path: Path, data: bytes | None = None) -> PrintedScore:
             raise InputError(f"{path}: its root is <{score.root.tag}>, and only MusicXML's <score-partwise> is read")
         for number, part in enumerate(score.root.iterfind("part")):
             _PartReader(number, part, score).read()
-    except (zipfile.BadZipFile, zlib.error, ElementTree.ParseError, ValueError, LookupError, ArithmeticError) as error:
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        ElementTree.ParseError,
+        ValueError,
+        LookupError,
+        ArithmeticError,
+        EOFError,
+        RuntimeError,
+    ) as error:
         raise InputError(f"{path}: not a MusicXML score, or a damaged one") from error
     score.notes.sort(key=lambda note: (note.onset, note.pitch))
     return score
@@ -83,9 +107,13 @@ class _PartReader:
         self._number, self._part, self._score = number, part, score
         self._divisions, self._metre, self._transposition = 1.0, COMMON_TIME, 0
         self._tablature: set[str] = set()  # staves that only repeat another
-        self._tied: dict[int, int] = {}  # by pitch, the note that a tie may continue
+        self._ends: dict[tuple[int, float], list[tuple[str, int]]] = {}  # by pitch and end: open ties' voices and notes
+        self._tie_ends: list[tuple[str, int]] = []  # the voices and numbers of the notes that continue a tie
         kit = ((drum.get("id"), drum.findtext("midi-unpitched")) for drum in score.root.iter("midi-instrument"))
         self._kit = {name: int(key) - 1 for name, key in kit if key}
+        listed = (entry for entry in score.root.iter("score-part") if entry.get("id") == part.get("id"))
+        own = [key.text for entry in listed for key in entry.iter("midi-unpitched") if key.text]
+        self._usual_drum = int(own[0]) - 1 if own else SNARE  # for a note that names no instrument
 
     def read(self) -> None:
         """The first part lays down the bars."""
@@ -96,6 +124,7 @@ class _PartReader:
             if index == len(bars):
                 bars.append(PrintedBar(round(start, _DIGITS), round(end - start, _DIGITS), self._metre))
             start = end
+        self._join_ties()
 
     def _measure(self, measure: Element, start: float) -> float:
         """Where it ends. An empty one is a whole bar's rest."""
@@ -112,8 +141,12 @@ class _PartReader:
                 if element.find("chord") is None:
                     onset, now = now, now + length
                 self._note(element, round(onset, _DIGITS), round(onset + length, _DIGITS))
-            elif element.tag in ("direction", "sound"):
-                tempi = (float(sound.get("tempo", 0)) for sound in element.iter("sound"))
+            elif element.tag in ("direction", "sound", "harmony"):
+                place = max(now + float(element.findtext("offset") or 0) / self._divisions, 0)
+                self._score.directions.append(
+                    Direction(round(place, _DIGITS), self._number, element, self._transposition)
+                )
+                tempi = [*_marked_tempi(element), *(float(sound.get("tempo", 0)) for sound in element.iter("sound"))]
                 self._score.tempi |= {round(now, _DIGITS): tempo for tempo in tempi if 1 <= tempo < 10_000}
             end = max(end, now)
         return end if end > start else start + float(self._metre.bar)
@@ -122,7 +155,7 @@ class _PartReader:
         self._divisions = float(attributes.findtext("divisions", self._divisions))
         if beats := attributes.findtext("time/beats"):
             self._metre = Metre(sum(map(int, beats.split("+"))), int(attributes.findtext("time/beat-type", "4")))
-            if min(self._metre) < 1 or max(self._metre) > 255:
+            if min(self._metre) < 1 or max(self._metre) > 255 or self._metre.denominator.bit_count() != 1:
                 raise ValueError
         if (transpose := attributes.find("transpose")) is not None:
             self._transposition = sounding_shift(transpose)
@@ -136,22 +169,53 @@ class _PartReader:
     def _note(self, note: Element, onset: float, offset: float) -> None:
         notes, staff = self._score.notes, note.findtext("staff", "1")
         self._score.symbols += note.get("print-object") != "no"
-        if note.find("rest") is not None or note.find("cue") is not None or staff in self._tablature:
+        if note.find("rest") is not None or note.find("cue") is not None:
             return
         letter = note.findtext("pitch/step", "")
         if letter:
             pitch = parse_pitch(letter + note.findtext("pitch/octave", "4")) + self._transposition
             pitch += round(float(note.findtext("pitch/alter", "0")))
         else:
-            pitch = next((self._kit.get(drum.get("id"), SNARE) for drum in note.iterfind("instrument")), SNARE)
+            pitch = next(
+                (self._kit.get(drum.get("id"), SNARE) for drum in note.iterfind("instrument")), self._usual_drum
+            )
         if not 0 <= pitch < 128:
             raise ValueError
-        if pitch in self._tied and any(tie.get("type") == "stop" for tie in note.iterfind("tie")):
-            notes[self._tied[pitch]] = notes[self._tied[pitch]]._replace(offset=offset)
+        printed = PrintedNote(onset, offset, pitch, self._number, int(staff) - 1, letter, note)
+        if staff in self._tablature:
+            self._score.tablature.append(printed)
             return
-        if note.find("tie") is not None:
-            self._tied[pitch] = len(notes)
-        notes.append(PrintedNote(onset, offset, pitch, self._number, int(staff) - 1, letter, note.find("lyric")))
+        ties, voice = {tie.get("type") for tie in (*note.iter("tie"), *note.iter("tied"))}, note.findtext("voice", "")
+        if "start" in ties:
+            self._ends.setdefault((pitch, round(offset, _TIE_DIGITS)), []).append((voice, len(notes)))
+        if "stop" in ties:
+            self._tie_ends.append((voice, len(notes)))
+        notes.append(printed)
+
+    def _join_ties(self) -> None:
+        """A tie joins only a note that ends where the next begins: one of the same voice, if there is a choice."""
+        notes, first_of = self._score.notes, dict[int, int]()  # for each note that was joined, the first of its chain
+        for voice, number in sorted(self._tie_ends, key=lambda end: notes[end[1]].onset):
+            waiting = self._ends.get((notes[number].pitch, round(notes[number].onset, _TIE_DIGITS)), [])
+            if chosen := max(
+                (own for own in waiting if own[1] != number), key=lambda own: own[0] == voice, default=None
+            ):
+                waiting.remove(chosen)
+                first_of[number] = first = first_of.get(chosen[1], chosen[1])
+                notes[first] = notes[first]._replace(offset=notes[number].offset)
+                first_element, element = notes[first].element, notes[number].element
+                if first_element is not None and element is not None:  # another verse may have a syllable here
+                    first_element.extend(element.iterfind("lyric"))
+        notes[:] = [note for number, note in enumerate(notes) if number not in first_of]
+
+
+def _marked_tempi(direction: Element) -> Iterator[float]:
+    """Metronome marks, in quarter notes a minute."""
+    for mark in direction.iter("metronome"):
+        count = re.search(r"\d+(\.\d+)?", mark.findtext("per-minute", ""))
+        unit = next((length for length, name in TYPES.items() if name == mark.findtext("beat-unit")), None)
+        if count and unit:
+            yield float(count[0]) * float(unit) * (2 - 0.5 ** len(mark.findall("beat-unit-dot")))
 
 
 def sounding_shift(transpose: Element) -> int:

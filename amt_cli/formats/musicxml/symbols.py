@@ -1,0 +1,58 @@
+"""Reading what stands over and under a score's notes: chord symbols and lyrics."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from xml.etree.ElementTree import Element
+
+from amt_cli.files.text import printable
+from amt_cli.harmony.chord_names import NO_CHORD, QUALITIES, ChordName
+from amt_cli.music.note import Syllable
+from amt_cli.music.signatures import LINE_OF_FIFTHS, Key
+
+_BY_KIND: dict[str, tuple[str, ...]] = {quality.kind: (name,) for name, quality in QUALITIES.items()}
+_BY_KIND |= {"augmented-seventh": ("aug", "b7"), "dominant-seventh": ("7",), "pedal": ("5", "*5")}
+
+
+def chord_label(harmony: Element, transposition: int) -> str | None:
+    """At sounding pitch. It is None for a kind that has no name in Harte's syntax, such as a Roman numeral."""
+    kind = harmony.findtext("kind", "").strip()
+    if kind == "none":
+        return NO_CHORD
+    with suppress(ValueError, KeyError):
+        quality, *extras = _BY_KIND[kind or "major"]
+        for degree in harmony.iterfind("degree"):
+            alter = round(float(degree.findtext("degree-alter") or 0))
+            left_out = "*" if degree.findtext("degree-type") == "subtract" else ""
+            extras.append(f"{left_out}{'#' * alter}{'b' * -alter}{int(degree.findtext('degree-value', ''))}")
+        bass = _place(harmony, "bass") if harmony.find("bass") is not None else None
+        name = ChordName(_place(harmony, "root"), quality, bass, tuple(extras))
+        return ChordName.parse(
+            (name.moved(Key(0).transposed(transposition).fifths) if transposition % 12 else name).label
+        ).label
+    return None
+
+
+def _place(harmony: Element, role: str) -> int:
+    letter = harmony.findtext(f"{role}/{role}-step", "").strip() or "?"
+    return LINE_OF_FIFTHS.index(letter) - 1 + 7 * round(float(harmony.findtext(f"{role}/{role}-alter") or 0))
+
+
+def verse_names(part: Element) -> list[str]:
+    """What a part's verses are called, in order. Programs number them, or call them `part1verse2`."""
+    return sorted({lyric.get("number", "1") for lyric in part.iter("lyric")}, key=lambda name: (len(name), name))
+
+
+def syllables(note: Element, verses: Sequence[str]) -> Iterator[Syllable]:
+    """Several of one verse on a note are joined by an elision."""
+    for lyric in sorted(note.iterfind("lyric"), key=lambda own: verses.index(own.get("number", "1"))):
+        verse, syllabic = verses.index(lyric.get("number", "1")) + 1, "single"
+        extend = lyric.find("extend")
+        is_extended = extend is not None and extend.get("type", "start") == "start"
+        texts = lyric.findall("text")
+        for child in lyric:
+            if child.tag == "syllabic":
+                syllabic = child.text or "single"
+            elif child.tag == "text" and (text := printable(child.text or "")):
+                is_last = child is texts[-1]
+                ends_line = is_last and lyric.find("end-line") is not None
+                yield Syllable(text, syllabic not in ("begin", "middle"), ends_line, is_extended and is_last, verse)
