@@ -126,5 +126,5 @@ def _with_libsndfile(file: BinaryIO, name: str, header: Header) -> Stream | None
                 done -= len(block)
             stream.warnings.append(DAMAGED)
 
-    stream = Stream(name, sound.samplerate, blocks(), sound.frames / sound.samplerate)
+    stream = Stream(name, sound.samplerate, blocks(), sound.frames / sound.samplerate, tags=sound.copy_metadata())
     return stream

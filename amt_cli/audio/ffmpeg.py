@@ -45,7 +45,9 @@ def open_stream(file: BinaryIO, name: str, header: Header, number: int | None) -
     if container is None or container.format.name == "mp3":
         resume_at = file.tell()
         if encodings := mp3.find_encodings(file):
-            return one_after_another([partial(mp3.decode, file, name, encoding) for encoding in encodings])
+            stream = one_after_another([partial(mp3.decode, file, name, encoding) for encoding in encodings])
+            stream.tags = _tags(container.metadata) if container else {}
+            return stream
         file.seek(resume_at)
     if container is None:
         raise NotAudioError(f"{name}: not audio, or too damaged to read")
@@ -54,12 +56,17 @@ def open_stream(file: BinaryIO, name: str, header: Header, number: int | None) -
     track = _chosen_track(container, name, number)
     length = None if header.understated else _stated_length(container, track)
     stream = Stream(name, track.codec_context.sample_rate, iter(()), tracks=len(tracks))
+    stream.tags = _tags(container.metadata) if len(tracks) > 1 else _tags(track.metadata | container.metadata)
     stream.announced = length if length and size > _LEAST_BYTES * length else None
     if len(tracks) > 1 and number is None:
         used = tracks.index(track) + 1
         stream.warnings.append(f"has {len(tracks)} sound tracks; using track {used}, and --track N takes another")
     stream.blocks = _blocks(container, track, stream)
     return stream
+
+
+def _tags(metadata: dict[str, str]) -> dict[str, str]:
+    return {key.lower(): text for key, text in metadata.items()}
 
 
 def _chosen_track(container: InputContainer, name: str, number: int | None) -> av.AudioStream:

@@ -10,7 +10,7 @@ from amt_cli.runtime.errors import InputError
 from amt_cli.settings import AudioSettings
 
 _LOUDEST = 1e10  # beyond this, energies overflow float32
-_RATES = (4000, 768_000)  # Hz
+RATES = (4000, 768_000)  # Hz
 
 
 def expected_seconds(stream: Stream, settings: AudioSettings) -> float | None:
@@ -22,8 +22,8 @@ def expected_seconds(stream: Stream, settings: AudioSettings) -> float | None:
 
 def resampled(stream: Stream, rate: int, settings: AudioSettings) -> Iterator[Array]:
     """The excerpt's blocks, (samples, channels) at `rate` Hz, less any DC offset."""
-    if not _RATES[0] <= stream.rate <= _RATES[1]:
-        raise InputError(f"{stream.name}: a sample rate of {stream.rate} Hz is not in {_RATES[0]} to {_RATES[1]}")
+    if not RATES[0] <= stream.rate <= RATES[1]:
+        raise InputError(f"{stream.name}: a sample rate of {stream.rate} Hz is not in {RATES[0]} to {RATES[1]}")
     return at_rate(_without_dc(_excerpt(stream, settings)), stream.rate, rate)
 
 

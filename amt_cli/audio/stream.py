@@ -24,6 +24,7 @@ class Stream:
     warnings: list[str] = field(default_factory=list)  # complete once the blocks have been read
     closed_up: bool = False  # a jump in its timestamps was passed over, so it is shorter than announced
     tracks: int = 1  # how many the file has
+    tags: dict[str, str] = field(default_factory=dict)  # such as title and artist, with small keys
 
 
 def mono(block: Array) -> Array:
@@ -69,7 +70,7 @@ def one_after_another(openers: Sequence[Callable[[], Stream]]) -> Stream:
                 yield block if block.shape[1] == channels else np.tile(mono(block)[:, None], channels)
             whole.warnings += part.warnings
 
-    whole = Stream(first.name, first.rate, blocks(), tracks=first.tracks)
+    whole = Stream(first.name, first.rate, blocks(), tracks=first.tracks, tags=first.tags)
     return whole
 
 

@@ -1,6 +1,6 @@
 """Progress bars on standard error, shown only when the command line turns them on."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextvars import ContextVar
 from typing import TypeVar
 
@@ -9,6 +9,8 @@ from amt_cli.runtime import signals
 T = TypeVar("T")
 
 show_progress: ContextVar[bool] = ContextVar("show_progress", default=False)
+# It is told of each stage, and of the share of it that is done.
+watcher: ContextVar[Callable[[str, float], None] | None] = ContextVar("watcher", default=None)
 
 
 def progress(items: Iterable[T], label: str, total: int | None = None) -> Iterator[T]:
@@ -17,7 +19,10 @@ def progress(items: Iterable[T], label: str, total: int | None = None) -> Iterat
         from tqdm import tqdm
 
         items = tqdm(items, label, total, leave=False, unit="")
-    for item in items:
+    tell = watcher.get()
+    for number, item in enumerate(items, 1):
+        if tell:
+            tell(label, min(number / total, 1.0) if total else 0.0)
         signals.check()
         yield item
     signals.check()

@@ -1,5 +1,6 @@
 """Lines for people, on standard error."""
 
+import re
 import sys
 import warnings
 from collections.abc import Iterator
@@ -8,6 +9,7 @@ from contextvars import ContextVar
 
 from amt_cli.runtime.progress import show_progress
 
+_CONTROL_CHARACTERS = r"[\x00-\x08\x0b-\x1f\x7f-\x9f]"  # a name in a file must not steer the terminal
 _verbose: ContextVar[bool] = ContextVar("verbose", default=False)
 _cautions: ContextVar[list[str] | None] = ContextVar("cautions", default=None)
 
@@ -23,7 +25,7 @@ def say(line: str) -> None:
     erase = "\r\x1b[K" if show_progress.get() else ""
     with suppress(OSError):
         if sys.stderr is not None:
-            print(erase + " ".join(line.splitlines()), file=sys.stderr, flush=True)
+            print(erase + re.sub(_CONTROL_CHARACTERS, "", " ".join(line.splitlines())), file=sys.stderr, flush=True)
 
 
 def info(line: str) -> None:

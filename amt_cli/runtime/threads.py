@@ -63,6 +63,11 @@ def using_threads(count: int | None = None) -> Iterator[None]:
             executor.shutdown(cancel_futures=True)
 
 
+def thread_count() -> int:
+    """How many threads the present context allows, for a library that has a pool of its own."""
+    return pool[1] if (pool := _pool.get()) else 1
+
+
 def thread_map(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
     """`map`, in order, with few items in flight. Serial outside `using_threads` and when nested."""
     pool = _pool.get()

@@ -67,9 +67,9 @@ def analyse(
     store = FrameStore(bands + len(transform.attack_frequencies))
     norms, flags, length = [np.zeros(0, np.float32)], [np.zeros(0, bool)], 0
     blocks = resampled(stream, settings.rate, audio)
-    windows = _windows(_recorded(blocks, waveform) if waveform else blocks, step, transform.margin)
+    stretches = windows(_recorded(blocks, waveform) if waveform else blocks, step, transform.margin)
     expected = int(np.ceil((expected_seconds(stream, audio) or 0) * settings.rate / step)) or None
-    for magnitudes, norm, flag, fresh in progress(thread_map(measure, windows), "reading", expected):
+    for magnitudes, norm, flag, fresh in progress(thread_map(measure, stretches), "reading", expected):
         store.append(magnitudes)
         norms.append(norm)
         flags.append(flag)
@@ -99,7 +99,7 @@ def _recorded(blocks: Iterable[Array], waveform: Waveform) -> Iterator[Array]:
         yield block
 
 
-def _windows(blocks: Iterable[Array], step: int, margin: int) -> Iterator[tuple[Array, int]]:
+def windows(blocks: Iterable[Array], step: int, margin: int) -> Iterator[tuple[Array, int]]:
     """Regroup blocks into windows of `step` new samples with a margin each side, and count those samples."""
     held: list[Array] = []
     size = step + 2 * margin
