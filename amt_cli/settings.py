@@ -79,6 +79,7 @@ class NoteSettings(Section, frozen=True):
     sung: bool = False  # that line is a singer's: it glides, and lies between keys
     bends: bool = False  # measure each note's pitch curve
     pedal: bool = False  # find the sustain pedal and the keys' releases
+    doubts: bool = False  # give each note its confidence, and keep those that were nearly heard
     reference: Literal["robust", "maximum"] = "robust"  # the level that the dB thresholds count down from
     threshold: Decibels = 19.0  # δ: dB below the reference that a note must reach
     release: Decibels = 38.0  # tracker: dB below the reference at which a note ends
@@ -117,6 +118,7 @@ class NotationSettings(Section, frozen=True):
     guitar_tuning: str = "E2 A2 D3 G3 B3 E4"  # the open strings, from the lowest
     bass_tuning: str = "E1 A1 D2 G2"
     capo: Annotated[int, Meta(ge=0, le=12)] | Literal["auto"] = 0  # the guitar's; frets and shapes count from it
+    string_channels: bool = False  # notate: a guitar's MIDI channels are its strings
     sections: bool = False  # find the form
     transpose: Annotated[int, Meta(ge=-48, le=48)] | str | None = None  # semitones, or the new key
     repeats: bool = False  # write music that returns once, with repeat signs
@@ -175,18 +177,38 @@ PAGE_OPTIONS: tuple[str, ...] = (
 PAGE_OPTIONS += ("shortest", "clef", "paper", "lead_in")
 
 
+class WordSettings(Section, frozen=True):
+    hear: bool = False  # recognise the words that are sung
+    lyrics: str | None = None  # a text file whose words are placed instead
+    language: str | None = None  # a code such as en; null finds it
+    model: str = "openai/whisper-small"  # a name on the Hugging Face hub, or a folder
+
+    @property
+    def wanted(self) -> bool:
+        return self.hear or self.lyrics is not None
+
+
 class Settings(Section, frozen=True):
     method: str
     model: str | None = None  # a model file; null is the shipped one, for the methods that use one
-    instrument: str | None = None  # see `amt instruments`
+    instrument: str | None = None  # see `amt instruments`; several, as a list or with commas, are an ensemble
     parts: bool = False  # give each part of a song its own track
     only: str | tuple[str, ...] | None = None  # the parts to keep, as a list or with commas; it implies `parts`
+    factors: bool = False  # an .npz file and a plot hold what the method factorised
+    encoding: str | None = None  # of the text in a MIDI file, a note list or lyrics; null recognises it
     audio: AudioSettings = AudioSettings()
     spectrogram: SpectrogramSettings = SpectrogramSettings()
     notes: NoteSettings = NoteSettings()
+    words: WordSettings = WordSettings()
     notation: NotationSettings = NotationSettings()
 
     def __post_init__(self) -> None:
+        try:
+            b"a".decode(self.encoding or "ascii", "replace")
+        except (LookupError, ValueError) as error:
+            raise ValueError(f"unknown encoding '{self.encoding}'; try shift_jis, cp1251 or latin-1") from error
+        if self.factors and self.method == "note-net":
+            raise ValueError("note-net has no factors; choose a factorisation, such as -m nmf-hsc")
         if self.notes.rule == "network" and self.method != "note-net":
             raise ValueError("notes.rule 'network' is for note-net only; use learned, tracker or threshold")
         if self.notes.rule == "learned" and self.method == "note-net":
@@ -203,7 +225,12 @@ class Settings(Section, frozen=True):
 
     @property
     def names_parts(self) -> bool:
-        return self.parts or bool(self.chosen_parts)
+        return self.parts or bool(self.chosen_parts or self.players)
+
+    @property
+    def players(self) -> tuple[str, ...]:
+        """The instruments of an ensemble, if `instrument` names several."""
+        return tuple(self.instrument.split(",")) if self.instrument and "," in self.instrument else ()
 
     @property
     def frames_in_memory(self) -> int:

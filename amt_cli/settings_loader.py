@@ -32,6 +32,7 @@ PAPER = "paper"  # in place of a file: the method's settings in configs/paper/
 # These may be typed as m:ss.
 _TIMES = (("audio", "start"), ("audio", "duration"), ("notes", "min_duration"), ("notation", "downbeat"))
 _TRACKER_KEYS = {"reference", "threshold", "release", "ghost", "attack"}
+_ENSEMBLES = {"satb": ["soprano", "alto", "tenor", "bass"]}
 _INSTALLED = Path(__file__).parent / "configs"
 PRESETS = _INSTALLED if _INSTALLED.is_dir() else Path(__file__).parent.parent / "configs"
 
@@ -91,8 +92,12 @@ def _with_instrument(layer: Tree) -> Tree:
     """The settings of the instrument that a layer names lie just under that layer's own."""
     if not layer.get("instrument"):
         return layer
-    name = "-".join(str(layer["instrument"]).lower().split())
-    return _merged({"notes": find_instrument(name).notes or {}}, layer | {"instrument": name})
+    given = layer["instrument"]
+    listed = given if isinstance(given, list | tuple) else str(given).split(",")
+    plain = ("-".join(str(name).lower().split()) for name in listed)
+    names = [own for name in plain for own in _ENSEMBLES.get(name, [name])]
+    first, *others = (find_instrument(name).notes or {} for name in names)
+    return _merged({"notes": {} if others else first}, layer | {"instrument": ",".join(names)})
 
 
 def _trained_with(method: Method, tree: Tree, model: str | None) -> Settings:

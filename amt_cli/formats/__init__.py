@@ -9,9 +9,16 @@ SHIPPED = Path(__file__).parent.parent / "models"
 
 MUSICXML = ("musicxml", "mxl")
 SCORES = (*MUSICXML, "svg", "pdf")
-SUFFIXES = {"midi": ".mid"} | {name: f".{name}" for name in ("csv", "json", "txt", "npz", *SCORES, "lab", "html")}
+SUFFIXES = {"midi": ".mid"} | {
+    name: f".{name}" for name in ("csv", "json", "txt", "npz", *SCORES, "lab", "html", "lrc")
+}
+SUFFIXES |= {"chordpro": ".cho", "chart": ".crd"}
 FROM_NOTES = tuple(name for name in SUFFIXES if name != "npz")  # the formats that need no salience
-FORMATS = {suffix: name for name, suffix in SUFFIXES.items()} | {".midi": "midi", ".xml": "musicxml"}
+FORMATS = {suffix: name for name, suffix in SUFFIXES.items()} | {
+    ".midi": "midi",
+    ".xml": "musicxml",
+    ".chordpro": "chordpro",
+}
 BINARY = ("midi", "npz", "mxl", "pdf")
 
 

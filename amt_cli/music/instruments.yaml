@@ -57,6 +57,12 @@ tenor:
   clef: treble-8
   notes: {range: "A#2:C5", max_polyphony: 1, sung: true}
 
+bass-voice:
+  track: Bass
+  program: 53
+  family: voice
+  clef: bass
+  notes: {range: "C2:F4", max_polyphony: 1, sung: true}
 whistle:
   track: Whistle
   program: 78
