@@ -1,11 +1,15 @@
 """The result of transcribing one recording."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Self
 
 from amt_cli.arrays import Array
 from amt_cli.audio import Recording
+from amt_cli.decoding.factors import Factorisation, Factors
 from amt_cli.piece import Origin, Piece
+from amt_cli.runtime.errors import SettingsError
+from amt_cli.runtime.threads import using_threads
 from amt_cli.spectrogram import Spectrogram
 
 
@@ -23,6 +27,25 @@ class Transcription(Piece):
     spectrogram: Spectrogram = field(repr=False)
     warnings: list[str]
     has_drums: bool = False  # a kit seems to play, though the parts were not asked for
+    factorisation: Factorisation | None = field(default=None, repr=False)
+
+    @cached_property
+    def factors(self) -> Factors:
+        """The method's atoms and their activations. note-net has none, and raises `SettingsError`.
+
+        >>> factors = transcribe(recording, method="beta-nmd").factors
+        >>> (factors.atoms @ factors.activations).shape == factors.spectrogram.shape
+        True
+        """
+        if not self.factorisation:
+            raise SettingsError(f"{self.method} has factorised nothing here")
+        with using_threads():
+            return self.factorisation.factors(self.spectrogram)
+
+    @property
+    def keeps_factors(self) -> bool:
+        """Whether its .npz file and its plot are to hold them."""
+        return bool(self.factorisation and self.origin.settings and self.origin.settings.get("factors"))
 
     @property
     def method(self) -> str:

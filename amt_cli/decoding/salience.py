@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from amt_cli.arrays import Array, running_mean
+from amt_cli.decoding.factors import Factorisation
 
 
 class NoteEdges(NamedTuple):
@@ -20,6 +21,7 @@ class Salience(NamedTuple):
     hop: float  # s; frame n is centred at (n + 1/2) hop
     levels: Array | None = None  # each key's amplitude for decoding, where the values will not serve
     edges: NoteEdges | None = None
+    factorisation: Factorisation | None = None
 
     @property
     def amplitudes(self) -> Array:

@@ -7,6 +7,7 @@ from msgspec import Meta
 
 from amt_cli import settings as shared
 from amt_cli.arrays import TINY, Array, running_mean
+from amt_cli.decoding.factors import Factorisation, Trace
 from amt_cli.decoding.salience import Salience
 from amt_cli.formats.model import Model
 from amt_cli.methods.common import ModelBands, check_dictionary
@@ -70,17 +71,27 @@ def salience(spectrogram: Spectrogram, settings: Settings, model: Model) -> Sali
     """A key's salience is the sum of its atoms' coefficients, if that is positive, with the power undone."""
     solver, level = settings.solver, spectrogram.level
     bands = ModelBands(spectrogram, model["frequencies"], float(model["tuning"]))
-    search = make_search(unit_atoms(model["dictionary"].compress(bands.rows, axis=1), solver.power), solver)
+    atoms = unit_atoms(model["dictionary"].compress(bands.rows, axis=1), solver.power)
+    search = make_search(atoms, solver)
+
+    def compressed(spectra: Array) -> Array:
+        return (bands(spectra) / level) ** solver.power
+
+    def summed(X: Array, rows: Array) -> Array:
+        """The coefficients of each frame's atoms, added up in the row that `rows` gives for each atom."""
+        code = pursue(np.ascontiguousarray(X.T), search, solver.sparsity, solver.tolerance)
+        sums = np.zeros((max(KEYS, int(rows.max()) + 1), X.shape[1]), np.float32)
+        np.add.at(sums, (rows[code.atoms], np.arange(X.shape[1])[:, None]), code.coefficients)
+        return sums
 
     def transcribe(spectra: Array) -> Array:
-        X = np.ascontiguousarray((bands(spectra).T / level) ** solver.power)
-        code = pursue(X, search, solver.sparsity, solver.tolerance)
-        sums = np.zeros((KEYS, len(X)), np.float32)
-        np.add.at(sums, (model["keys"][code.atoms], np.arange(len(X))[:, None]), code.coefficients)
-        return np.maximum(sums, 0) ** (1 / solver.power)
+        return np.maximum(summed(compressed(spectra), model["keys"]), 0) ** (1 / solver.power)
+
+    def activate(X: Array, _trace: Trace) -> Array:
+        return summed(X, np.arange(len(atoms)))[: len(atoms)]
 
     values = spectrogram.map_tonal(transcribe, KEYS, int(np.clip(-(-spectrogram.frames // 4), *_BLOCKS)))
-    if settings.notes.rule == "learned":
-        return Salience(values, spectrogram.hop)
     # A pursuit drops a key for a frame now and then, which the tracker would take for a new note.
-    return Salience(values, spectrogram.hop, levels=running_mean(values, round(_STEADYING / spectrogram.hop)))
+    levels = None if settings.notes.rule == "learned" else running_mean(values, round(_STEADYING / spectrogram.hop))
+    factorisation = Factorisation(atoms.T, bands.frequencies, model["keys"], compressed, activate)
+    return Salience(values, spectrogram.hop, levels=levels, factorisation=factorisation)

@@ -4,6 +4,7 @@ import numpy as np
 
 from amt_cli import settings as shared
 from amt_cli.arrays import TINY, Array, unit_columns
+from amt_cli.decoding.factors import Factorisation, Trace
 from amt_cli.decoding.salience import Salience
 from amt_cli.formats.model import Model
 from amt_cli.methods.common import BetaSolver, ModelBands, at_unit_level, check_dictionary
@@ -25,16 +26,22 @@ def check_model(model: Model) -> None:
     check_dictionary(model, {"dictionary": ("bands", KEYS)})
 
 
-def decomposition(S: Array, D: Array, solver: BetaSolver) -> Array:
+def decomposition(S: Array, D: Array, solver: BetaSolver, trace: Trace = None) -> Array:
     """The activations of unit-norm atoms, which are the salience."""
-    return beta.decompose(S, D, np.maximum(D.T @ S, TINY), solver.beta, solver.iterations, solver.tolerance)
+    X = np.maximum(D.T @ S, TINY)
+    return beta.decompose(S, D, X, solver.beta, solver.iterations, solver.tolerance, trace=trace)
 
 
 def salience(spectrogram: Spectrogram, settings: Settings, model: Model) -> Salience:
     bands = ModelBands(spectrogram, model["frequencies"], float(model["tuning"]))
     D = unit_columns(model["dictionary"][bands.rows].astype(np.float32))
 
-    def transcribe(spectra: Array) -> Array:
-        return decomposition(at_unit_level(bands(spectra), spectrogram), D, settings.solver)
+    def scaled(spectra: Array) -> Array:
+        return at_unit_level(bands(spectra), spectrogram)
 
-    return Salience(spectrogram.map_tonal(transcribe, KEYS), spectrogram.hop)
+    def activate(S: Array, trace: Trace = None) -> Array:
+        return decomposition(S, D, settings.solver, trace)
+
+    values = spectrogram.map_tonal(lambda spectra: activate(scaled(spectra)), KEYS)
+    factorisation = Factorisation(D, bands.frequencies, np.arange(KEYS), scaled, activate)
+    return Salience(values, spectrogram.hop, factorisation=factorisation)

@@ -84,14 +84,14 @@ class ModelBands:
     def __init__(self, spectrogram: Spectrogram, frequencies: Array, tuning: float) -> None:
         ratio = spectrogram.tuning / tuning
         wanted = frequencies * (ratio if abs(12 * np.log2(ratio)) > _IN_TUNE else 1)
-        self._frequencies = spectrogram.frequencies
-        self.rows = (wanted >= self._frequencies[0]) & (wanted <= self._frequencies[-1])
-        self._wanted = wanted[self.rows]
+        self._recorded = spectrogram.frequencies
+        self.rows = (wanted >= self._recorded[0]) & (wanted <= self._recorded[-1])
+        self.frequencies = wanted[self.rows]
         if not self.rows.any():
             raise SettingsError("the model and the spectrogram's settings have no frequency in common")
 
     def __call__(self, spectra: Array) -> Array:
-        return read_at(spectra, self._frequencies, self._wanted)
+        return read_at(spectra, self._recorded, self.frequencies)
 
 
 def check_dictionary(model: Model, shapes: Shapes) -> dict[str, int]:

@@ -7,6 +7,7 @@ from msgspec import Meta
 
 from amt_cli import settings as shared
 from amt_cli.arrays import TINY, Array, sigmoid
+from amt_cli.decoding.factors import Factorisation, Trace
 from amt_cli.decoding.salience import Salience
 from amt_cli.formats.model import Model, Shapes
 from amt_cli.methods.common import ModelBands, check_dictionary, membership
@@ -108,6 +109,9 @@ def salience(spectrogram: Spectrogram, settings: Settings, model: Model) -> Sali
     comb, level = _comb(spectrogram), spectrogram.level
     is_bare = solver.features == "spectrogram" and solver.readout != "inspection"
 
+    def activate(X: Array, trace: Trace = None) -> Array:
+        return encode(X, W, solver.sparsity, solver.iterations, trace)
+
     def transcribe(spectra: Array) -> Array:
         heard = bands(spectra)
         X = compressed(heard)
@@ -115,7 +119,7 @@ def salience(spectrogram: Spectrogram, settings: Settings, model: Model) -> Sali
             features = np.zeros((len(bands.rows), X.shape[1]), np.float32)
             features[bands.rows] = X
         else:
-            features = encode(X, W, solver.sparsity, solver.iterations)
+            features = activate(X)
         loudness = np.linalg.norm(spectra, axis=0)
         evidence = read_out(features, model, solver.readout) * loudness / (loudness + _GATE * level)
         if settings.notes.rule != "learned":
@@ -123,7 +127,8 @@ def salience(spectrogram: Spectrogram, settings: Settings, model: Model) -> Sali
         return np.vstack([evidence, heard.sum(axis=0) * _shares(features, evidence, model, solver)])
 
     values, levels = np.split(spectrogram.map_tonal(transcribe, 2 * KEYS), 2)
-    return Salience(values, spectrogram.hop, levels=levels)
+    factorisation = Factorisation(W, bands.frequencies, model["keys"], lambda own: compressed(bands(own)), activate)
+    return Salience(values, spectrogram.hop, levels=levels, factorisation=None if is_bare else factorisation)
 
 
 def _shares(features: Array, evidence: Array, model: Model, solver: Solver) -> Array:

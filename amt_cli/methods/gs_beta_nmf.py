@@ -10,6 +10,7 @@ from msgspec import Meta
 
 from amt_cli import settings as shared
 from amt_cli.arrays import TINY, Array
+from amt_cli.decoding.factors import Factorisation, Trace
 from amt_cli.decoding.salience import Salience
 from amt_cli.methods.common import HarmonicSolver, at_unit_level, grouped_norms, narrowband_atoms, on_tonal_frames
 from amt_cli.music.pitch import KEYS
@@ -51,23 +52,24 @@ def salience(spectrogram: Spectrogram, settings: Settings, model: None) -> Salie
         X = np.maximum(D.T @ S, TINY)
         return beta.decompose(S, D, X, solver.beta, solver.plain_iterations, solver.tolerance)
 
-    tuned = None
+    def activate(S: Array, trace: Trace = None) -> Array:
+        X, exponent = unpenalised(S), solver.restart_exponent if solver.restart else None
+        return beta.decompose(S, D, X, solver.beta, solver.iterations, solver.tolerance, penalty, exponent, trace)
+
+    tuned, costs = None, list[float]()
     if solver.rounds:
         schedule = dictionary_tuning.Schedule(
             solver.rounds, solver.round_iterations, solver.round_tolerance, solver.epsilon, solver.eta
         )
         S = scaled(spectrogram.sample(solver.learning_frames))
-        tuned = dictionary_tuning.tune(S, D, unpenalised, solver.beta, penalty, schedule)
-    norms = grouped_norms(D, np.arange(D.shape[1]) % KEYS) if solver.salience == "model" else _coefficient_norms
+        tuned = dictionary_tuning.tune(S, D, unpenalised, solver.beta, penalty, schedule, costs)
+    keys = np.arange(D.shape[1]) % KEYS
+    norms = grouped_norms(D, keys) if solver.salience == "model" else _coefficient_norms
+    factorisation = Factorisation(D, spectrogram.frequencies, keys, scaled, activate, costs)
     if tuned is not None and not solver.restart and (values := on_tonal_frames(norms(tuned), spectrogram)) is not None:
-        return Salience(values, spectrogram.hop)
-
-    def transcribe(spectra: Array) -> Array:
-        S = scaled(spectra)
-        X, exponent = unpenalised(S), solver.restart_exponent if solver.restart else None
-        return norms(beta.decompose(S, D, X, solver.beta, solver.iterations, solver.tolerance, penalty, exponent))
-
-    return Salience(spectrogram.map_tonal(transcribe, KEYS), spectrogram.hop)
+        return Salience(values, spectrogram.hop, factorisation=factorisation._replace(activations=tuned))
+    values = spectrogram.map_tonal(lambda spectra: norms(activate(scaled(spectra))), KEYS)
+    return Salience(values, spectrogram.hop, factorisation=factorisation)
 
 
 def _coefficient_norms(X: Array) -> Array:

@@ -1,9 +1,12 @@
 """Harmonic NMF (Vincent, Bertin and Badeau): one spectrum a key, learned as a mix of its narrowband atoms."""
 
+from functools import partial
+
 import numpy as np
 
 from amt_cli import settings as shared
 from amt_cli.arrays import Array, unit_columns
+from amt_cli.decoding.factors import Factorisation, Trace
 from amt_cli.decoding.salience import Salience
 from amt_cli.methods.beta_nmd import decomposition
 from amt_cli.methods.common import HarmonicSolver, at_unit_level, narrowband_atoms, on_tonal_frames
@@ -29,15 +32,19 @@ def salience(spectrogram: Spectrogram, settings: Settings, model: None) -> Salie
     S = at_unit_level(spectrogram.sample(solver.learning_frames), spectrogram)
     schedule = Schedule(solver.rounds, solver.round_iterations, solver.tolerance)
     mixes = _first_mixes(atoms, spectrogram.frequencies, solver)
-    D, X = mix_atoms(S, atoms, mixes, solver.beta, schedule, solver.run_tolerance)
+    costs: list[float] = []
+    D, X = mix_atoms(S, atoms, mixes, solver.beta, schedule, solver.run_tolerance, costs)
+    unit, X = unit_columns(D), np.linalg.norm(D, axis=0)[:, None] * X
 
-    values = None if solver.restart else on_tonal_frames(np.linalg.norm(D, axis=0)[:, None] * X, spectrogram)
-    if values is None:
-        unit = unit_columns(D)
-        values = spectrogram.map_tonal(
-            lambda spectra: decomposition(at_unit_level(spectra, spectrogram), unit, solver), KEYS
-        )
-    return Salience(values, spectrogram.hop)
+    def activate(S: Array, trace: Trace = None) -> Array:
+        return decomposition(S, unit, solver, trace)
+
+    scaled = partial(at_unit_level, spectrogram=spectrogram)
+    factorisation = Factorisation(unit, spectrogram.frequencies, np.arange(KEYS), scaled, activate, costs)
+    if not solver.restart and (values := on_tonal_frames(X, spectrogram)) is not None:
+        return Salience(values, spectrogram.hop, factorisation=factorisation._replace(activations=X))
+    values = spectrogram.map_tonal(lambda spectra: activate(scaled(spectra)), KEYS)
+    return Salience(values, spectrogram.hop, factorisation=factorisation)
 
 
 def _first_mixes(atoms: Array, frequencies: Array, solver: Solver) -> Array:

@@ -12,6 +12,7 @@ from msgspec import Meta
 
 from amt_cli import settings as shared
 from amt_cli.arrays import TINY, Array
+from amt_cli.decoding.factors import Factorisation, Trace
 from amt_cli.decoding.salience import Salience
 from amt_cli.methods.common import FLOOR, HarmonicSolver, grouped_norms, label_atoms, narrowband_atoms
 from amt_cli.music.pitch import KEYS
@@ -49,28 +50,34 @@ class Settings(shared.Settings, frozen=True):
 
 def salience(spectrogram: Spectrogram, settings: Settings, model: None) -> Salience:
     solver, level = settings.solver, spectrogram.level
-    W = learn_dictionary(spectrogram.sample(solver.learning_frames) / level, solver)
+    costs: list[float] = []  # they take as long as the updates, so they are found only if they are wanted
+    W = learn_dictionary(
+        spectrogram.sample(solver.learning_frames) / level, solver, costs if settings.factors else None
+    )
     by_key: Callable[[Array], Array]
     if solver.labels == "split":
-        by_key = partial(np.matmul, split_atoms(W, spectrogram))
+        shares = split_atoms(W, spectrogram)
+        keys, by_key = shares.argmax(axis=0), partial(np.matmul, shares)
     else:
         keys = label_atoms(W, spectrogram.frequencies, spectrogram.tuning, settings.spectrogram.rate)
         by_key = grouped_norms(W, keys)  # equation 15
 
-    def transcribe(V: Array) -> Array:
-        return by_key(alpha.decompose(V / level, W, solver.alpha, solver.final_iterations))
+    def activate(V: Array, trace: Trace = None) -> Array:
+        return alpha.decompose(V, W, solver.alpha, solver.final_iterations, trace)
 
-    return Salience(spectrogram.map_tonal(transcribe, KEYS), spectrogram.hop)
+    values = spectrogram.map_tonal(lambda spectra: by_key(activate(spectra / level)), KEYS)
+    factorisation = Factorisation(W, spectrogram.frequencies, keys, lambda spectra: spectra / level, activate, costs)
+    return Salience(values, spectrogram.hop, factorisation=factorisation)
 
 
-def learn_dictionary(V: Array, solver: Solver) -> Array:
+def learn_dictionary(V: Array, solver: Solver, trace: Trace = None) -> Array:
     """The main loop of Algorithm 2. Its last sparse coding is skipped, since H is reset right after."""
     W = np.random.default_rng(solver.seed).random((len(V), solver.atoms), np.float32) + TINY
     H = np.full((solver.atoms, V.shape[1]), alpha.START, np.float32)
     for round_ in range(solver.rounds):
         if round_ and solver.coder != "none":
             H = _sparse_activations(V, W, solver)
-        alpha.factorise(V, W, H, solver.alpha, solver.iterations)
+        alpha.factorise(V, W, H, solver.alpha, solver.iterations, trace)
         norms = np.linalg.norm(W, axis=0)
         W, H = np.maximum(W / norms, TINY), H * norms[:, None]
     return W

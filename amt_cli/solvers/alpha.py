@@ -35,8 +35,11 @@ def update_activations(V: Array, W: Array, H: Array, alpha: float) -> None:
     np.maximum(H, TINY, out=H)
 
 
-def factorise(V: Array, W: Array, H: Array, alpha: float, iterations: int) -> None:
-    """Alternate equations 6 and 5. Each block of frames is visited once an iteration, while it is in cache."""
+def factorise(V: Array, W: Array, H: Array, alpha: float, iterations: int, trace: list[float] | None = None) -> None:
+    """Alternate equations 6 and 5. Each block of frames is visited once an iteration, while it is in cache.
+
+    A `trace` gets the cost after each.
+    """
     blocks = column_blocks(V, H)
 
     def statistics(v: Array, h: Array) -> Array:
@@ -46,17 +49,24 @@ def factorise(V: Array, W: Array, H: Array, alpha: float, iterations: int) -> No
         update_activations(v, W, h, alpha)
         return statistics(v, h)
 
+    def cost(v: Array, h: Array) -> Array:
+        return np.array(divergence(v, W @ h, alpha))
+
     sums = sum_over(statistics, blocks)
     for _ in range(iterations):
         W *= power(sums[:-1] / sums[-1], 1 / alpha)  # equation 6
         np.maximum(W, TINY, out=W)
         sums = sum_over(step, blocks)
+        if trace is not None:
+            trace.append(float(sum_over(cost, blocks)))
     H[:] = np.hstack([h for _, h in blocks])
 
 
-def decompose(V: Array, W: Array, alpha: float, iterations: int) -> Array:
+def decompose(V: Array, W: Array, alpha: float, iterations: int, trace: list[float] | None = None) -> Array:
     """H for a fixed W, from the uniform start of Algorithm 2."""
     H = np.full((W.shape[1], V.shape[1]), START, V.dtype)
     for _ in range(iterations):
         update_activations(V, W, H, alpha)
+        if trace is not None:
+            trace.append(divergence(V, W @ H, alpha))
     return H

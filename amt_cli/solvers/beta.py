@@ -125,8 +125,12 @@ def decompose(
     tolerance: float = 0.0,
     penalty: GroupPenalty | None = None,
     exponent: float | None = None,
+    trace: list[float] | None = None,
 ) -> Array:
-    """β-NMD: update X for a fixed D, until the cost falls by less than `tolerance` over five iterations."""
+    """β-NMD: update X for a fixed D, until the cost falls by less than `tolerance` over five iterations.
+
+    A `trace` gets the cost after each.
+    """
     costs = []
     for iteration in range(iterations):
         if tolerance and iteration % WINDOW == 0:
@@ -134,6 +138,8 @@ def decompose(
             if has_converged(costs, tolerance):
                 break
         update_activations(S, D, X, beta, penalty, exponent)
+        if trace is not None:
+            trace.append(cost(S, D, X, beta, penalty))
     return X
 
 

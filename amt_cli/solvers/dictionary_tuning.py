@@ -26,17 +26,19 @@ def tune(
     beta: float,
     penalty: mu.GroupPenalty,
     schedule: Schedule,
+    trace: list[float] | None = None,
 ) -> Array:
     """Minimise equation 11 over D, in place, and X: Algorithm 1 of the GS-β-NMF paper.
 
-    `start` gives the unpenalised decomposition of some columns of S. Returns X.
+    `start` gives the unpenalised decomposition of some columns of S. A `trace` gets the cost after each round.
+    Returns X.
     """
     blocks = list(thread_map(lambda block: (block[0], start(block[0])), column_blocks(S)))
 
     def step(s: Array, x: Array) -> Array:
         for _ in range(schedule.iterations):
             mu.update_activations(s, D, x, beta, penalty)  # equation 12
-        fit = mu.cost(s, D, x, beta) if schedule.tolerance else 0
+        fit = mu.cost(s, D, x, beta) if schedule.tolerance or trace is not None else 0
         return np.array([fit, fit + penalty.cost(x)])
 
     costs = []
@@ -44,6 +46,8 @@ def tune(
         statistics = sum_over(lambda s, x: mu.dictionary_statistics(s, D, x, beta), blocks)
         mu.update_dictionary(D, statistics, schedule.epsilon, schedule.eta)  # equation 14
         costs.append(sum_over(step, blocks))
+        if trace is not None:
+            trace.append(float(costs[-1][1]))
         settled = (mu.has_converged(kind, schedule.tolerance, mu.WINDOW) for kind in np.transpose(costs))
         if schedule.tolerance and any(settled):  # the fit alone, or with the penalty
             break
@@ -51,13 +55,20 @@ def tune(
 
 
 def mix_atoms(
-    S: Array, atoms: Array, mixes: Array, beta: float, schedule: Schedule, run_tolerance: float = 0.0
+    S: Array,
+    atoms: Array,
+    mixes: Array,
+    beta: float,
+    schedule: Schedule,
+    run_tolerance: float = 0.0,
+    trace: list[float] | None = None,
 ) -> tuple[Array, Array]:
     """Harmonic NMF, of Vincent, Bertin and Badeau (2010).
 
     Minimises C_β(S | DX) over X ≥ 0 and the mixes ≥ 0, where column l of D is atoms[:, :, l] @ mixes[:, l].
     Runs of updates of X and of the mixes alternate. A run ends early once an update lowers the cost by less than the
-    share `run_tolerance`, and the whole once a round does so by less than the schedule's. Returns D and X.
+    share `run_tolerance`, and the whole once a round does so by less than the schedule's. A `trace` gets the cost
+    after each round. Returns D and X.
     """
     mixes, D = mixes.copy(), np.einsum("mkl,kl->ml", atoms, mixes)
     blocks = column_blocks(S, np.ones((D.shape[1], S.shape[1]), S.dtype))
@@ -89,4 +100,6 @@ def mix_atoms(
         round_costs.append(run(update_mixes, run(update_activations, round_costs[-1])))
         if mu.has_converged(round_costs, schedule.tolerance):
             break
+    if trace is not None:
+        trace += round_costs[1:]
     return D, np.hstack([x for _, x in blocks])

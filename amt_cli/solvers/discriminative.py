@@ -54,8 +54,8 @@ class Criteria:
         return error @ H.T, error.sum(axis=1)
 
 
-def encode(X: Array, W: Array, sparsity: float, iterations: int) -> Array:
-    """H*, the activities without labels: equation 19, by iterating 6."""
+def encode(X: Array, W: Array, sparsity: float, iterations: int, trace: list[float] | None = None) -> Array:
+    """H*, the activities without labels: equation 19, by iterating 6. A `trace` gets the cost after each."""
     WtX, WtW = W.T @ X, W.T @ W
     H = np.full_like(WtX, _START)
     for _ in range(iterations):
@@ -64,6 +64,8 @@ def encode(X: Array, W: Array, sparsity: float, iterations: int) -> Array:
         H *= WtX
         H /= denominator
         np.maximum(H, TINY, out=H)
+        if trace is not None:
+            trace.append(float(0.5 * np.sum((X - W @ H) ** 2) + sparsity * H.sum()))
     return H
 
 
