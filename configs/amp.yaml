@@ -10,5 +10,6 @@ solver:
   sketch: 96  # of 463 bins
   tolerance: 0.2  # later atoms cost time, and find no more notes
 notes:
+  rule: learned  # the keys below are for the tracker
   threshold: 22  # dB; its salience spans a wider range than a factorisation's
   release: 50

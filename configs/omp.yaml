@@ -6,5 +6,6 @@ spectrogram:
 solver:
   search: exhaustive
 notes:
+  rule: learned  # the keys below are for the tracker
   threshold: 22  # dB; its salience spans a wider range than a factorisation's
   release: 50
