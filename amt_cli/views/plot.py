@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from amt_cli.arrays import TINY, Array
+from amt_cli.form.section import Section
 from amt_cli.harmony.chord_names import ChordSpan, symbol
 from amt_cli.music.note import Note
 from amt_cli.music.part import Part, merged, pitched
@@ -15,7 +16,7 @@ from amt_cli.music.performance import Performance, Press
 from amt_cli.music.pitch import CONCERT_KEY, frequency, pitch_at, pitch_name
 from amt_cli.runtime.threads import spans
 from amt_cli.spectrogram import Spectrogram, read_at
-from amt_cli.views.figures import drawing
+from amt_cli.views.figures import drawing, legible
 from amt_cli.views.palette import BLUE, DRUM_SOUNDS, EXTRA, HIT, MISS, drum_sound, part_colours
 
 if TYPE_CHECKING:
@@ -27,7 +28,12 @@ _DRUM_ROW = 1.6  # keys
 
 
 def plot_transcription(
-    path: Path, parts: Sequence[Part], chords: Sequence[ChordSpan], spectrogram: Spectrogram, title: str
+    path: Path,
+    parts: Sequence[Part],
+    chords: Sequence[ChordSpan],
+    spectrogram: Spectrogram,
+    title: str,
+    sections: Sequence[Section] = (),
 ) -> None:
     """A colour for each part, with the drums in rows below. What the pedal holds after a key's release is paler."""
     with _roll(path, merged(pitched(parts)).notes, spectrogram.duration, title) as axes:
@@ -45,6 +51,15 @@ def plot_transcription(
         axes.set_title(" " * bool(chords))  # room for them
         for start, _, label in chords:
             axes.text(start, 1.01, symbol(label), transform=axes.get_xaxis_transform(), size=8, in_layout=False)
+        for start, _, _, name in sections:
+            axes.axvline(start, color=BLUE, linewidth=1)
+            place: dict[str, Any] = {
+                "transform": axes.get_xaxis_transform(),
+                "va": "top",
+                "in_layout": False,
+                "parse_math": False,
+            }
+            axes.text(start, 0.99, f" {legible(name)[0]}", color=BLUE, weight="bold", size=9, **place)
         if len(parts) > 1 or any(part.performance.pedal for part in parts):
             axes.figure.legend(loc="outside lower center", ncols=8, frameon=False)
 
