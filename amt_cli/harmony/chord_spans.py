@@ -1,6 +1,7 @@
 """Lists of chords in time."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -32,3 +33,9 @@ def without_repeats(chords: Sequence[ChordSpan], apart: Collection[float] = ()) 
         else:
             joined.append(chord)
     return joined
+
+
+def from_changes(changes: Iterable[tuple[float, str]], end: float) -> list[ChordSpan]:
+    """From labels and the times (s) at which they begin. Of two at one time, the later counts."""
+    labels = dict(sorted(changes, key=lambda change: change[0]))
+    return [ChordSpan(start, max(stop, start), labels[start]) for start, stop in pairwise([*labels, end])]

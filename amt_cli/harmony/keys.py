@@ -74,10 +74,10 @@ def key_changes(table: NoteTable, bar_lines: Array) -> list[tuple[int, Key]]:
     return [next(same) for _, same in groupby(found, key=lambda change: change[1].fifths)]
 
 
-def is_mostly_in(key: Key, table: NoteTable) -> bool:
+def is_mostly_in(key: Key, table: NoteTable, leeway: float = _NEEDLESS_ACCIDENTALS) -> bool:
     """Whether the key's signature suits the notes about as well as the best one does."""
 
     def accidentals(fifths: int) -> float:
         return float(np.mean((7 * table["pitch"] - fifths + 1) % 12 >= 7)) if len(table) else 0.0
 
-    return accidentals(key.fifths) < accidentals(find_key(table).fifths) + _NEEDLESS_ACCIDENTALS
+    return accidentals(key.fifths) < accidentals(find_key(table).fifths) + leeway
