@@ -8,6 +8,7 @@ from amt_cli.music.note import STRUCK_TOGETHER, Note
 Sign = Literal["trill", "mordent", "inverted-mordent"]
 
 _QUICK = 0.11  # s from one note of an ornament to the next, at most
+_UNEVEN = 1.25  # times that, for one step of a trill whose mean is quick
 _STEP, _GRACE_REACH = 2, 4  # semitones from the main note: to a trill's other note, and to a grace note
 _FEWEST_IN_A_TRILL = 7
 _GRACE = 0.095  # s before its main note, at most
@@ -19,6 +20,7 @@ _SEARCHED = 24  # notes either way
 class Ornament(NamedTuple):
     sign: Sign | None = None
     graces: tuple[int, ...] = ()  # pitches
+    other: int = 0  # the pitch with which a trill or a mordent alternates
 
 
 class Plain(NamedTuple):
@@ -42,7 +44,7 @@ def without_ornaments(keys: Sequence[Note]) -> Plain:
             pitch = min(own, other) if sign == "trill" else own
             main[first], ornaments[first] = (
                 keys[first]._replace(offset=keys[run[-1]].offset, pitch=pitch),
-                Ornament(sign),
+                Ornament(sign, other=max(own, other) if sign == "trill" else other),
             )
         elif first in main and (graced := _graced(keys, first)) in main and graced not in ornaments:
             ornaments[graced] = Ornament(graces=(main.pop(first).pitch,))
@@ -56,7 +58,8 @@ def _alternation(keys: Sequence[Note], first: int, free: dict[int, Note]) -> Ite
     while (following := _next_in_line(keys, run[-1], _STEP)) is not None and following in free:
         last, note = keys[run[-1]], keys[following]
         is_back = note.pitch == keys[run[-2]].pitch if len(run) > 1 else note.pitch != last.pitch
-        if not is_back or note.onset - last.onset > _QUICK:
+        is_quick_so_far = note.onset - keys[first].onset < _QUICK * (len(run) + _UNEVEN - 1)
+        if not (is_back and is_quick_so_far) or note.onset - last.onset > _UNEVEN * _QUICK:
             return
         run.append(following)
         yield following
@@ -64,7 +67,7 @@ def _alternation(keys: Sequence[Note], first: int, free: dict[int, Note]) -> Ite
 
 def _is_a_mordent(keys: Sequence[Note], run: Sequence[int]) -> bool:
     step = (keys[run[-1]].onset - keys[run[0]].onset) / 2
-    return _stands_alone(keys, run[0], run[-1], step)
+    return step <= _QUICK and _stands_alone(keys, run[0], run[-1], step)
 
 
 def _graced(keys: Sequence[Note], number: int) -> int | None:

@@ -1,19 +1,23 @@
 """The metre, and the beats on which bars begin."""
 
 from collections.abc import Sequence
-from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from amt_cli.arrays import Array
+from amt_cli.form.repeats import describe_beats, find_repeats
 from amt_cli.metre.beat_net import BAR_LENGTHS, DIVISION, PLACE, PLACES, BeatOutputs
 from amt_cli.metre.beats import is_steady
 from amt_cli.metre.given_downbeats import beat_numbers, regular_bars
 from amt_cli.metre.grid import along
+from amt_cli.music.part import Part
 from amt_cli.music.signatures import Metre
 
 _ODD_BAR = 5.0  # the penalty, in log odds, for a bar with a beat too few or too many
-_ODD_BAR_WHEN_STEADY = 12.0  # where no beat can have been lost in rubato
+_ODD_BAR_WHEN_GIVEN = 60.0  # where the user has given the metre
+_SLOWEST_SHUFFLE = 90  # BPM from which a band's beats in three are written as swing
+_ODD_BAR_WHEN_STEADY = 25.0  # where no beat can have been lost in rubato
 _LEAD_IN = 0.5  # the penalty for each beat before the first bar line
 _GUESS_AT_COMPOUND, _RARER = 0.6, 0.15  # the network's weight against the notes' own, and the lead that threes need
 _ON_A_SLOT = 0.06  # share of a beat
@@ -21,34 +25,55 @@ _COMMON_TIME = 0.6  # in steady music 4/4 is far commoner than 2/4, and needs on
 _LEAST = 0.02  # the probability that any place in the bar is granted
 
 
-def find_bars(
-    outputs: BeatOutputs,
-    beats: Array,
-    metre: Metre | None = None,
-    downbeats: Sequence[float] = (),
-    is_swung: bool = False,
-) -> tuple[Metre, list[int]]:
-    """The metre, unless it is given, and the numbers of the downbeats. Bars begin at any given `downbeats` (s).
+class BarCues(NamedTuple):
+    """What else is known of where the bars lie."""
 
-    Music that `is_swung` is in simple time, and not in 2/4.
+    downbeats: Sequence[float] = ()  # s; as the user gave them
+    is_swung: bool = False  # it is then in simple time, and not in 2/4
+    is_a_band: bool = False
+    parts: Sequence[Part] = ()
+
+
+def find_bars(
+    outputs: BeatOutputs, beats: Array, metre: Metre | None = None, cues: BarCues | None = None
+) -> tuple[Metre, list[int]]:
+    """The metre, unless it is given, and the numbers of the downbeats.
+
+    In steady music, each beat's evidence is pooled with that of its repeats. So a passage has the same bars each time,
+    and an odd bar is believed if it returns with its section.
     """
+    cues = cues or BarCues()
     positions = along(outputs.groups.times, beats, np.arange(len(beats)))
     chances = _of_beats(outputs.chances[PLACE], positions, len(beats))
-    known = beat_numbers(beats, downbeats)
-    odd_bar = _ODD_BAR_WHEN_STEADY if is_steady(beats) else _ODD_BAR
-    barred = partial(_regular, known=known) if known else partial(_downbeats, odd_bar=odd_bar)
-    if metre:
-        return metre, barred(_odds(chances, metre.beats))[1]
+    keeps_a_pulse = cues.is_a_band or is_steady(beats)
+    known = beat_numbers(beats, cues.downbeats)
+    odd_bar = _ODD_BAR_WHEN_GIVEN if metre else _ODD_BAR_WHEN_STEADY if keeps_a_pulse else _ODD_BAR
+    edges = np.r_[beats, 2 * beats[-1] - beats[-2]]
+    repeats = find_repeats(describe_beats(cues.parts, edges)) if keeps_a_pulse and cues.parts else None
 
+    def barred(length: int) -> tuple[float, list[int]]:
+        odds = _odds(chances, length)
+        odds = repeats.pooled(odds) if repeats else odds
+        return _regular(odds, known) if known else _downbeats(odds, odd_bar)
+
+    if metre:
+        return metre, barred(metre.beats)[1]
     guesses = {length: _in_bars_of(chances, length).sum(axis=0) for length in BAR_LENGTHS}
-    readings = {length: barred(_odds(chances, length)) for length in BAR_LENGTHS}
+    readings = {length: barred(length) for length in BAR_LENGTHS}
     best = max(BAR_LENGTHS, key=lambda length: readings[length][0] + np.log(guesses[length] + _LEAST).sum())
     guess_at_compound = outputs.mean(DIVISION)[1] - 0.5
-    is_compound = not is_swung and _GUESS_AT_COMPOUND * guess_at_compound + _in_threes(positions) > _RARER
-    may_be_common_time = is_steady(beats) and guesses[4].sum() > _COMMON_TIME * guesses[2].sum()
-    if best == 2 and not is_compound and (is_swung or may_be_common_time):
+    is_compound = not cues.is_swung and _GUESS_AT_COMPOUND * guess_at_compound + _in_threes(positions) > _RARER
+    is_a_shuffle = is_compound and cues.is_a_band and 60 / np.median(np.diff(beats)) > _SLOWEST_SHUFFLE
+    is_compound &= not is_a_shuffle
+    may_be_common_time = keeps_a_pulse and guesses[4].sum() > _COMMON_TIME * guesses[2].sum()
+    if best == 2 and not is_compound and (cues.is_swung or cues.is_a_band or may_be_common_time):
         best = 4
     return Metre(3 * best, 8) if is_compound else Metre(best, 4), readings[best][1]
+
+
+def is_in_threes(positions: Array) -> bool:
+    """Whether onsets, in beats, mostly divide them in three."""
+    return _in_threes(positions) > _RARER
 
 
 def _of_beats(chances: Array, positions: Array, count: int) -> Array:

@@ -49,6 +49,7 @@ class BeatNetwork:
         """The pitched notes and the drums' strokes are by onset. One of them has some. `downbeats` (s) are given."""
         self.groups, self._weights = onset_groups(notes, strokes), weights
         self._features = group_features(self.groups, notes, strokes)
+        self.strokes = strokes
         closest = ((nearest(self.groups.times, time), time) for time in downbeats)
         self.on_downbeats = [group for group, time in closest if abs(self.groups.times[group] - time) < _MEANT]
 

@@ -11,22 +11,24 @@ from amt_cli.expression.ornaments import without_ornaments
 from amt_cli.harmony.chord_names import ChordSpan
 from amt_cli.harmony.chords import find_chords
 from amt_cli.harmony.keys import is_mostly_in, key_changes
-from amt_cli.metre.bars import find_bars
+from amt_cli.metre.bars import BarCues, find_bars, is_in_threes
 from amt_cli.metre.beat_net import SLOTS, BeatNetwork
 from amt_cli.metre.beats import FEWEST_BEATS, is_steady, steady_beats
 from amt_cli.metre.given_downbeats import refitted, through, warn_of_odd_bars
-from amt_cli.metre.grid import Grid, TempoMap
+from amt_cli.metre.grid import Grid, TempoMap, along
+from amt_cli.metre.pulse import on_a_click
 from amt_cli.metre.readings import best_reading
 from amt_cli.metre.stated import is_exact, keeps_to, stated_grid, stated_keys
 from amt_cli.metre.swing import is_swung
 from amt_cli.music.note import DECIMALS
-from amt_cli.music.part import Part, merged, pitched
+from amt_cli.music.part import VOICE, Part, merged, pitched, song_role
 from amt_cli.music.signatures import COMMON_TIME, Key, Metre
 from amt_cli.music.table import NoteTable, note_table
 from amt_cli.runtime import report
 from amt_cli.settings import DEFAULT_TEMPO, NotationSettings
 
 _FOLLOWING = 0.8  # the share of the way from where notes were played to where the beat network would write them
+_BEATS_OF_A_CLICK = 32  # that a player without drums would not keep so evenly by chance
 _ROLLED = 0.2  # s after its beat by which a last chord may be complete
 _SLOWEST_FERMATA = 4.0  # s a beat
 _EXACT_DECIMALS = 9  # to which even beats are rounded, so that one tempo stays one
@@ -45,7 +47,7 @@ def find_grid(
     else:
         if settings.grid == "file":
             report.caution("states no beats of its own, so they were found")
-        grid = _found(_network(parts, weights, settings.downbeats), played, settings, metre)
+        grid = _found(parts, _network(parts, weights, settings.downbeats), played, settings)
     if grid.stated:
         grid = through(grid, settings.downbeats)
     warn_of_odd_bars(grid, settings.downbeats)
@@ -63,7 +65,7 @@ def chords_on(grid: Grid, parts: Sequence[Part]) -> list[ChordSpan]:
     lines = np.array(grid.bar_lines(numbers[0], numbers[-1]))
     in_bar = np.interp(numbers[:-1], lines, np.arange(len(lines))) % 1
     keys = [grid.key_at(number) for number in numbers[:-1].tolist()]
-    return find_chords(pitched(parts), grid.seconds(numbers), in_bar, keys)
+    return find_chords(pitched(parts), grid.seconds(numbers), in_bar, keys, grid.is_exact)
 
 
 def _uses_the_stated(stated: TempoMap, played: NoteTable, settings: NotationSettings) -> bool:
@@ -98,30 +100,38 @@ def _network(
     return BeatNetwork(note_table(notes), note_table(strokes), weights, downbeats) if notes or strokes else None
 
 
-def _found(network: BeatNetwork | None, played: NoteTable, settings: NotationSettings, metre: Metre | None) -> Grid:
+def _found(parts: Sequence[Part], network: BeatNetwork | None, played: NoteTable, settings: NotationSettings) -> Grid:
     """Too few notes to show a pulse get a steady one, from the first of them."""
-    onsets, near_bpm = network.groups.times if network else np.zeros(1), settings.bpm or settings.near_bpm
-    if network:
-        slots, beats, outputs = best_reading(network, near_bpm, metre)
-    if not network or len(beats) < FEWEST_BEATS:
-        start, period = onsets[0], 60 / (near_bpm or DEFAULT_TEMPO)
-        start = settings.downbeats[0] if settings.downbeats else start
+    metre, near_bpm = Metre.parse(settings.time) if settings.time else None, settings.bpm or settings.near_bpm
+    onsets = network.groups.times if network else np.zeros(1)
+    is_a_song = len(parts) > 1 and any(song_role(part) == VOICE for part in parts)
+    reading = best_reading(network, near_bpm, metre, is_a_song) if network else None
+    if not reading or len(reading.beats) < FEWEST_BEATS:
+        start, period = settings.downbeats[0] if settings.downbeats else onsets[0], 60 / (near_bpm or DEFAULT_TEMPO)
         return Grid(start + period * np.arange(2), [0], metre or COMMON_TIME, Key(0))
-    if settings.is_steady:
-        beats = steady_beats(beats, onsets, settings.bpm)
+
+    beats = steady_beats(reading.beats, onsets, settings.bpm) if settings.is_steady else reading.beats
+    click = on_a_click(beats) if reading.is_a_band or (is_steady(beats) and len(beats) > _BEATS_OF_A_CLICK) else None
+    beats = beats if click is None or settings.is_steady else click
     places, bpm = np.interp(onsets, beats, np.arange(len(beats))), 60 / float(np.median(np.diff(beats)))
     swings = is_swung(places, bpm) and is_steady(beats, loosely=True) if settings.swing is None else settings.swing
-    metre, bars = find_bars(outputs, beats, metre, settings.downbeats, swings)
-    tracked = Grid(beats, bars, metre, Key(0))
-    if len(settings.downbeats) > 1 and not settings.is_steady:
-        beats = refitted(beats, settings.downbeats, metre.beats)
-        _, bars = find_bars(outputs, beats, metre, settings.downbeats)
-    if not (settings.is_steady or is_steady(beats)):
-        beats = _with_fermata(beats, metre.beats - (len(beats) - 1 - bars[-1]), onsets[-1], played["offset"].max())
-    if settings.is_steady:
-        return Grid(beats, bars, metre, Key(0))
-    to_their_places = slots / SLOTS - ceil(slots[0] / SLOTS) - tracked.positions(onsets)
+    cues = BarCues(settings.downbeats, swings, reading.is_a_band, parts)
+    metre, bars = find_bars(reading.outputs, beats, metre, cues)
+    is_a_shuffle = reading.is_a_band and not metre.is_compound and is_in_threes(places)
+    if settings.is_steady or click is not None:
+        return Grid(beats, bars, metre, Key(0), swing=is_a_shuffle)
+    if reading.is_a_band:
+        return Grid(beats.round(DECIMALS), bars, metre, Key(0), swing=is_a_shuffle)
+
+    to_their_places = (
+        reading.places / SLOTS - ceil(reading.places[0] / SLOTS) - along(onsets, beats, np.arange(len(beats)))
+    )
     rubato = np.c_[onsets, _FOLLOWING * to_their_places].round(DECIMALS)
+    if len(settings.downbeats) > 1:
+        beats = refitted(beats, settings.downbeats, metre.beats)
+        _, bars = find_bars(reading.outputs, beats, metre, cues)
+    if not is_steady(beats):
+        beats = _with_fermata(beats, metre.beats - (len(beats) - 1 - bars[-1]), onsets[-1], played["offset"].max())
     return Grid(beats.round(DECIMALS), bars, metre, Key(0), rubato=rubato)
 
 
@@ -139,7 +149,8 @@ def _is_swing(grid: Grid, played: NoteTable, settings: NotationSettings) -> bool
     """A score's own triplets are left as they are."""
     if settings.swing is not None:
         return settings.swing and not grid.metre.is_compound
-    return not (grid.metre.is_compound or grid.is_exact) and is_swung(grid.positions(played["onset"]), grid.bpm)
+    may_swing = not (grid.metre.is_compound or grid.is_exact)
+    return grid.swing or (may_swing and is_swung(grid.positions(played["onset"]), grid.bpm))
 
 
 def _with_fermata(beats: Array, left_in_bar: int, last_onset: float, end: float) -> Array:

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from amt_cli.arrays import Array
-from amt_cli.metre.grid import Grid
+from amt_cli.metre.grid import SHORTEST_LEAD_IN, Grid
 from amt_cli.metre.note_ends import written_end
 from amt_cli.metre.rhythm import TICKS, find_rhythm
-from amt_cli.music.note import DECIMALS, Note, without_overlaps
+from amt_cli.music.note import DECIMALS, Note, is_one_line, one_at_a_time, without_overlaps
 from amt_cli.music.part import Part
 from amt_cli.music.performance import Press, joined
 from amt_cli.music.table import note_table
@@ -25,7 +25,9 @@ def quantised(part: Part, grid: Grid) -> Part:
     rhythm = find_rhythm(played_onsets, played_releases, grid)
 
     def seconds(ticks: Array) -> Array:
-        return np.maximum(grid.seconds(ticks / TICKS), 0).round(DECIMALS)
+        times = np.maximum(grid.seconds(ticks / TICKS), 0).round(DECIMALS)
+        starts_at_once = not grid.stated and grid.beats[0] < SHORTEST_LEAD_IN * grid.metre.beat  # as its tempo map does
+        return np.where((ticks == 0) & starts_at_once, 0.0, times)
 
     def ends(times: Array) -> list[float]:
         pairs = zip(rhythm.onsets.tolist(), (TICKS * grid.written_positions(times)).tolist(), strict=True)
@@ -34,15 +36,20 @@ def quantised(part: Part, grid: Grid) -> Part:
     onsets, offsets, releases = seconds(rhythm.onsets), ends(played_offsets), ends(played_releases)
     shifts = onsets - played_onsets
 
-    # Two strokes of one key may land on one slot. The later stands for both, and has the syllables of both.
+    # Two strokes of a key, or two notes of a line, may land on one slot. The later stands for both.
+    is_a_line = is_one_line(performance.notes) and not part.instrument.is_drums
     on_slots: dict[tuple[float, int], Note] = {}
     for note, onset, offset, release in zip(performance.notes, onsets.tolist(), offsets, releases, strict=True):
-        earlier = on_slots[onset, note.pitch].syllables if (onset, note.pitch) in on_slots else ()
+        slot = onset, 0 if is_a_line else note.pitch
+        earlier = on_slots[slot].syllables if slot in on_slots else ()
         moved = note.moved(onset, offset)._replace(pedalled=None, syllables=earlier + note.syllables)
-        on_slots[onset, note.pitch] = moved._replace(release=release if performance.has_releases else None)
+        on_slots[slot] = moved._replace(release=release if performance.has_releases else None)
 
     pedal = performance.pedal
     if pedal:
         times = np.array(pedal) + np.interp(pedal, played_onsets, shifts)
         pedal = joined(Press(*press) for press in np.maximum(times, 0).round(DECIMALS).tolist())
-    return replace(part, performance=replace(performance, notes=without_overlaps(on_slots.values()), pedal=pedal))
+    notes = without_overlaps(on_slots.values())
+    return replace(
+        part, performance=replace(performance, notes=one_at_a_time(notes) if is_a_line else notes, pedal=pedal)
+    )

@@ -23,13 +23,18 @@ from amt_cli.metre.beat_net import (
     BeatOutputs,
 )
 from amt_cli.metre.beats import FEWEST_BEATS, beats_through, distance_from_a_click, jitter, unevenness, usual_period
+from amt_cli.metre.grid import along
 from amt_cli.metre.places import FREE, STRICT, find_places
+from amt_cli.metre.pulse import backbeat_period, band_beats, coherence
 from amt_cli.music.signatures import Metre
 
 _RELATIVES = (1 / 3, 1 / 2, 2 / 3, 4 / 3, 3 / 2, 2, 3)  # of the period that the network's own beats have
 _POSSIBLE, _LEAST = 0.04, 0.02  # the network's probability of a period that is worth tracking, and that anything has
 _LONGEST_EIGHTH = 0.55  # s, where that is the beat
 _FROM_A_CLICK, _MOST_JITTER = 0.015, 0.025  # s; the most that a band's groups miss it by, and that its beats change by
+_BUSY_DRUMS, _FEWEST_OF_A_BAND = 1.0, 12  # strokes a second, and beats
+_COHERENT, _COHERENT_WITHOUT_DRUMS = 0.33, 0.45  # how well a band's onsets lie on its pulse's subdivisions
+_OTHER_TEMPO = 0.2  # log ratio
 
 # A reading's merit is in log odds. The guess at the period counts for little, as it is too sure of real music.
 _GUESSED_PERIOD, _LONG_PERIOD, _UNEVEN = 0.5, 0.4, 18.0
@@ -43,9 +48,10 @@ class Reading(NamedTuple):
     places: Array  # of the groups, in slots
     beats: Array  # s, from about the first group to about the last; there may be none
     outputs: BeatOutputs
+    is_a_band: bool = False  # the beats keep a pulse, and the places merely follow from them
 
 
-def best_reading(network: BeatNetwork, near_bpm: float | None, metre: Metre | None) -> Reading:
+def best_reading(network: BeatNetwork, near_bpm: float | None, metre: Metre | None, is_a_song: bool = False) -> Reading:
     """Told a metre, the network would hear it at any tempo. So it is told, or finds, one once the tempo is chosen."""
     if near_bpm and metre:
         return _reading(network, 60 / near_bpm, metre, is_given=True)
@@ -53,7 +59,29 @@ def best_reading(network: BeatNetwork, near_bpm: float | None, metre: Metre | No
     if len(best.beats) < FEWEST_BEATS:
         return best
     period = 60 / near_bpm if near_bpm else usual_period(best.beats)
+    if not network.on_downbeats and (
+        band := _as_a_band(network, best, period, is_a_song, may_change=not (near_bpm or metre))
+    ):
+        return band
     return _reading(network, period, metre or find_bars(best.outputs, best.beats)[0], is_given=bool(near_bpm))
+
+
+def _as_a_band(
+    network: BeatNetwork, found: Reading, period: float, is_a_song: bool, may_change: bool
+) -> Reading | None:
+    """The reading of a song, or of music with drums, that keeps a pulse. The backbeat may give it another tempo."""
+    times = network.groups.times
+    has_a_drummer = len(network.strokes) >= _BUSY_DRUMS * (times[-1] - times[0])
+    if not (has_a_drummer or is_a_song) or len(found.beats) < _FEWEST_OF_A_BAND:
+        return None
+    outputs, beats = found.outputs, band_beats(found.outputs, period)
+    if len(beats) < FEWEST_BEATS or coherence(times, beats) < (_COHERENT if has_a_drummer else _COHERENT_WITHOUT_DRUMS):
+        return None
+    if may_change and abs(np.log((by_the_snare := backbeat_period(network.strokes, beats)) / period)) > _OTHER_TEMPO:
+        outputs = network(by_the_snare)
+        beats = band_beats(outputs, by_the_snare)
+    places = np.round(SLOTS * along(times, beats, np.arange(len(beats)))).astype(int)
+    return Reading(places, beats, outputs, is_a_band=True)
 
 
 def _reading(network: BeatNetwork, period: float, metre: Metre | None = None, is_given: bool = False) -> Reading:
@@ -108,7 +136,7 @@ def _guess(period: float, guesses: Array) -> float:
 
 
 def _merit(reading: Reading, guesses: Array, given: Metre | None, keeps_time: bool) -> float:
-    places, beats, outputs = reading
+    places, beats, outputs, _ = reading
     period, chances, lasting = usual_period(beats), outputs.chances, outputs.groups.gaps[1:]
     of_slots = chances[PHASE][places % SLOTS, np.arange(len(places))]
     merit = _GUESSED_PERIOD * np.log(_guess(period, guesses) + (_LEAST_WHEN_STEADY if keeps_time else _LEAST))

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from amt_cli import Note
-from amt_cli.metre.bars import find_bars
+from amt_cli.metre.bars import BarCues, find_bars
 from amt_cli.metre.beat_net import CHOICES, DIVISION, PERIOD, PERIODS, PHASE, PLACE, PLACES, SLOTS, STEP, BeatOutputs
 from amt_cli.metre.beats import beats_through, distance_from_a_click
 from amt_cli.metre.group_features import GROUP_FEATURES, group_features, onset_groups, shared_between
@@ -62,7 +62,7 @@ def test_bars_recover_from_a_lost_beat_unless_a_downbeat_is_given():
     beats = 0.5 * np.arange(len(places))
     outputs = planted(beats, SLOTS * np.arange(len(places)), places, 0.5)
     assert find_bars(outputs, beats) == (Metre(3, 4), [*range(1, 20, 3), *range(21, 39, 3)])
-    assert find_bars(outputs, beats, Metre(3, 4), downbeats=[1.0])[1] == list(range(2, 39, 3))
+    assert find_bars(outputs, beats, Metre(3, 4), BarCues([1.0]))[1] == list(range(2, 39, 3))
 
 
 def test_a_short_bar_needs_more_evidence_in_steady_time_than_in_rubato():
