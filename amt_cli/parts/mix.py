@@ -14,19 +14,22 @@ from amt_cli.decoding.rules import tidied
 from amt_cli.formats.model import shipped_weights
 from amt_cli.music.instruments import find_instrument
 from amt_cli.music.note import Note
-from amt_cli.music.part import BASS, DRUMS, SONG_PARTS, VOICE, Part, song_part
+from amt_cli.music.part import BASS, DRUMS, GUITAR, KEYBOARDS, SONG_PARTS, VOICE, Part, song_part
 from amt_cli.music.performance import Performance
+from amt_cli.music.pitch import LOWEST
 from amt_cli.music.table import note_table
 from amt_cli.parts import drum_net
 from amt_cli.parts.assignment import LINES, assign, doubled, note_evidence, playing_parts
 from amt_cli.parts.lines import find_line
-from amt_cli.parts.song_net import FRONT_END, SOUNDING, SongOutputs
+from amt_cli.parts.song_net import FRONT_END, PITCHED, SOUNDING, SongOutputs
 from amt_cli.parts.voice import as_sung, lone_voice, voice_bends
 from amt_cli.settings import AudioSettings, NoteSettings
 from amt_cli.spectrogram import Spectrogram, analyse
 from amt_cli.spectrogram.store import SampledWaveform, Waveform
 
 _PASSAGE = 12.0  # s
+_DOUBTED_FRAMES = 3
+_LEAST = 0.02  # the evidence that any part is granted
 _SAMPLE, _SAMPLE_EVERY = 5.0, 50.0  # s
 _BUSY_DRUMS = 0.9  # clear strokes a second, in some passage, that show a kit is playing
 _CLEAR = 0.3  # the sensitivity at which a stroke is clear
@@ -57,6 +60,17 @@ class Mix:
         parts = {name: song_part(name, own) for name, own in (notes | {DRUMS: strokes}).items()}
         parts |= {name: replace(song_part(name, []), performance=line) for name, line in found.items()}
         return [parts[name] for name in SONG_PARTS if name in parts and parts[name].notes]
+
+    def singer_and_accompaniment(self) -> tuple[list[list[Note]], list[Note]]:
+        sung = self._line_in_a_band(VOICE).notes
+        part_of = assign(self._onsets, self._evidence, [KEYBOARDS], [VOICE], doubled(self._heard, sung))
+        return [sung], [note for note, own in zip(self._heard, part_of, strict=True) if own == KEYBOARDS]
+
+    def odds_of_accompaniment(self) -> Array:
+        """For each of the method's notes, the log odds that it was struck or plucked, and not bowed, blown or sung."""
+        is_struck = np.isin(PITCHED, (KEYBOARDS, GUITAR, BASS))
+        struck, held = (self._evidence[:, columns].sum(axis=1) + _LEAST for columns in (is_struck, ~is_struck))
+        return np.log(struck / held)
 
     @cached_property
     def playing(self) -> list[str]:
@@ -95,12 +109,20 @@ class Mix:
         """The voice has its bends too, if those are wanted."""
         settings, pitches = self._settings, NoteSettings(range=self._range_of(part)).pitches
         found = find_line(part, self._outputs, self._spectrogram, pitches, settings.sensitivity)
-        found = as_sung(found, self._outputs, pitches) if part == VOICE else found
+        found = as_sung(found, self._outputs, pitches, self._heard) if part == VOICE else found
         notes = tidied(found, self._spectrogram.duration, settings)
+        if settings.doubts:
+            notes = [note._replace(confidence=self._confidence(note, part)) for note in notes]
         is_bent = settings.bends and part == VOICE
         return Performance(
             notes, bends=voice_bends(notes, self._outputs, self._spectrogram.tuning) if is_bent else None
         )
+
+    def _confidence(self, note: Note, part: str) -> float:
+        """How surely its key sounds in that part. A short note has had less time to show that."""
+        start, stop = (round(time / self._outputs.hop) for time in note[:2])
+        sounding = self._outputs.read(SOUNDING[part], start, max(stop, start + 1))[note.pitch - LOWEST]
+        return round(float(sounding.sum() / (len(sounding) + _DOUBTED_FRAMES)), 3)
 
     def _lone_voice(self) -> list[Note]:
         """The notes of a singer who has no accompaniment."""

@@ -1,4 +1,4 @@
-"""The routes from a recording to its parts: one instrument, a line within a band, drums, or a whole song."""
+"""The routes from a recording to its parts: one instrument, a line within a band, drums, an ensemble or a song."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -13,7 +13,9 @@ from amt_cli.methods.table import DEFAULT
 from amt_cli.music.instruments import PLAIN_PIANO, find_instrument
 from amt_cli.music.part import BASS, DRUMS, SONG_PARTS, VOICE, Part, song_part
 from amt_cli.music.performance import Performance
+from amt_cli.parts.ensemble import share_out
 from amt_cli.parts.mix import Mix, hears_a_kit, sample_for_a_kit
+from amt_cli.parts.players import in_score_order, players_of
 from amt_cli.runtime.errors import SettingsError, suggestion
 from amt_cli.settings import NoteSettings, Settings
 from amt_cli.spectrogram import Spectrogram
@@ -28,11 +30,19 @@ class Heard(NamedTuple):
 Route = Callable[[Salience, Spectrogram, Settings], Heard]
 
 
+def with_a_singer(settings: Settings) -> Settings:
+    """Words need the voice's own notes, so they bring the parts with them, unless one instrument is named."""
+    return changed(settings, parts=True) if settings.words.wanted and not settings.instrument else settings
+
+
 def choose_route(settings: Settings) -> Route:
     """Raises SettingsError. The papers' methods are left to find a voice or a bass by themselves."""
+    known = [player.name for player in players_of(settings.players)] or SONG_PARTS
     for name in settings.chosen_parts:
-        if name.lower() not in SONG_PARTS:
-            raise SettingsError(f"unknown part '{name}'; {suggestion(name, SONG_PARTS)}")
+        if name.lower() not in known:
+            raise SettingsError(f"unknown part '{name}'; {suggestion(name, known)}")
+    if settings.players:
+        return ensemble
     if settings.names_parts and settings.instrument:
         raise SettingsError(f"-i {settings.instrument} gives one track, and --parts several; --only keeps some parts")
     if settings.names_parts:
@@ -44,9 +54,13 @@ def choose_route(settings: Settings) -> Route:
     return one_instrument
 
 
-def waveform_for(route: Route, settings: Settings) -> Waveform | None:
-    """Where the samples are kept while the recording is read, if a route needs them."""
-    if route is not one_instrument or settings.notes.needs_waveform:
+def needs_the_waveform(settings: Settings) -> bool:
+    return choose_route(settings) is not one_instrument or settings.notes.needs_waveform
+
+
+def waveform_for(settings: Settings) -> Waveform | None:
+    """Where the samples are kept while the recording is read: all of them, or enough for the hint about drums."""
+    if needs_the_waveform(settings):
         return Waveform(settings.spectrogram.rate)
     return sample_for_a_kit(settings.spectrogram.rate)
 
@@ -73,6 +87,21 @@ def drums(_salience: Salience, spectrogram: Spectrogram, settings: Settings) -> 
 def song(salience: Salience, spectrogram: Spectrogram, settings: Settings) -> Heard:
     mix = Mix(spectrogram, find_notes(salience, spectrogram, settings.notes), settings.notes)
     return Heard([_with_bends(part, spectrogram, settings) for part in mix.parts()])
+
+
+def ensemble(salience: Salience, spectrogram: Spectrogram, settings: Settings) -> Heard:
+    """Named players, each with a line, and perhaps a piano or a guitar. A lone singer among them is song-net's."""
+    notes, players = find_notes(salience, spectrogram, settings.notes), players_of(settings.players)
+    soloists = [player for player in players if not player.accompanies]
+    mix, is_accompanied = Mix(spectrogram, notes, settings.notes), players[-1].accompanies
+    if is_accompanied and [player.instrument.family for player in soloists] == ["voice"]:
+        lines, rest = mix.singer_and_accompaniment()
+    else:
+        presets = [player.preset for player in soloists]
+        lines, rest = share_out(notes, presets, mix.odds_of_accompaniment() if is_accompanied else None)
+    played = dict(zip((player.name for player in players), [*lines, rest], strict=False))
+    parts = (Part(own.name, own.instrument, Performance(played[own.name])) for own in in_score_order(players))
+    return Heard([_with_bends(part, spectrogram, settings) for part in parts])
 
 
 def _named_part(played: Performance, settings: Settings) -> Part:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from amt_cli.arrays import Array, peaks, running_median, vertex
+from amt_cli.arrays import TINY, Array, peaks, running_mean, running_median, vertex
 from amt_cli.decoding.line_weights import SUNG, SUNG_TO_SONG_NET
 from amt_cli.decoding.monophonic import decode_line
 from amt_cli.decoding.segments import drifting_reference
@@ -12,7 +12,7 @@ from amt_cli.expression.bends import bend_curve, curve_times
 from amt_cli.music.note import Note
 from amt_cli.music.part import VOICE
 from amt_cli.music.pitch import CONCERT_KEY, KEYS, LOWEST, pitch_at
-from amt_cli.music.table import note_table
+from amt_cli.music.table import NoteTable, note_table
 from amt_cli.parts.lines import presence
 from amt_cli.parts.song_net import DEVIATION, ONSET, SOUNDING, VOICED, SongOutputs
 from amt_cli.runtime.threads import spans
@@ -24,12 +24,21 @@ _FAINTEST = 0.02  # the probability under which a frame has no pitch
 _NEW_NOTE, _SYLLABLE = 0.45, 0.35  # the onset probabilities that keep two notes apart, and that are offered to YIN
 _LEGATO = 0.03  # s
 _SAME_PITCH, _WIDEST_SCOOP, _LONGEST_SCOOP = 0.7, 3.5, 0.15  # semitones, semitones and s
+_SPREAD, _SPREAD_WHEN_SHORT = 0.22, 0.03  # semitones by which a centre misses its key; and more, over the note's s
+_KEY_REACHES, _RAREST = (
+    (2, 30),
+    0.005,
+)  # s either side that show the chord and the key; the least share of a pitch class
+_FARTHEST, _LONGEST_STRAY = 10, 0.3  # semitones and s
 _BLOCK = 4096  # frames
 _SETTLED = 5  # frames after an onset over which its key is judged
 
 
-def as_sung(line: Sequence[Note], outputs: SongOutputs, pitches: Sequence[int]) -> list[Note]:
-    """Where no onset is heard, a waver or a scoop is joined to its note. Each then takes the key of its centre."""
+def as_sung(line: Sequence[Note], outputs: SongOutputs, pitches: Sequence[int], band: Sequence[Note]) -> list[Note]:
+    """Where no onset is heard, a waver or a scoop is joined to its note. Each then takes a key near its centre.
+
+    `band` has the notes of all who play.
+    """
     notes: list[Note] = []
     for note in line:
         if notes and _continues(notes[-1], note, outputs):
@@ -39,8 +48,27 @@ def as_sung(line: Sequence[Note], outputs: SongOutputs, pitches: Sequence[int]) 
     if not notes:
         return []
     centres, table = np.array([_centre(note, outputs) for note in notes]), note_table(notes)
-    keys = np.round(centres - drifting_reference(centres, table["onset"], table["offset"], SUNG))
-    return [note._replace(pitch=int(key)) for note, key in zip(notes, keys.clip(pitches[0], pitches[-1]), strict=True)]
+    centres -= drifting_reference(centres, table["onset"], table["offset"], SUNG)
+    keys = likeliest_keys(centres, table, note_table(band)).clip(pitches[0], pitches[-1])
+    is_kept = ~_are_strays(keys, table)
+    return [note._replace(pitch=key) for note, key, kept in zip(notes, keys.tolist(), is_kept, strict=True) if kept]
+
+
+def likeliest_keys(centres: Array, sung: NoteTable, band: NoteTable) -> Array:
+    """A pitch between two keys goes to the one that the band plays more. A long note that is clearly on a key stays."""
+    played = np.zeros((12, int(max(sung["offset"].max(), band["onset"].max(initial=0))) + 1))  # in each second
+    np.add.at(played, (band["pitch"] % 12, band["onset"].astype(int)), (band["offset"] - band["onset"]).clip(0, 1))
+    shares = sum(own / (own.sum(axis=0) + TINY) for own in (running_mean(played, reach) for reach in _KEY_REACHES))
+    keys = centres.round().astype(int)[:, None] + (0, -1, 1)
+    priors = np.log(np.asarray(shares)[keys % 12, sung["onset"].astype(int)[:, None]] / len(_KEY_REACHES) + _RAREST)
+    spreads = _SPREAD + _SPREAD_WHEN_SHORT / (sung["offset"] - sung["onset"] + _LEGATO)
+    costs = ((keys - centres[:, None]) / spreads[:, None]) ** 2 / 2 - priors
+    return keys[np.arange(len(keys)), costs.argmin(axis=1)]
+
+
+def _are_strays(keys: Array, sung: NoteTable) -> Array:
+    """Short notes far from those around them."""
+    return (np.abs(keys - running_median(keys, 4)) > _FARTHEST) & (sung["offset"] - sung["onset"] < _LONGEST_STRAY)
 
 
 def _continues(before: Note, note: Note, outputs: SongOutputs) -> bool:

@@ -97,7 +97,7 @@ def test_the_command_hints_and_keeps_only_what_is_asked():
     heard, rate = soundfile.read("a.wav")
     assert not heard[: round(0.25 * rate), 1].any()
     assert np.abs(heard[round(0.3 * rate) : round(0.35 * rate), 1]).max() > 0.1
-    assert "did you mean 'voice'" in refusal("transcribe", SONG, "--only", "voise", "-o", "b.mid")
+    assert "did you mean 'voice'" in refusal("transcribe", SONG, "--only", "voise", "-o", "b.mid", status=2)
 
 
 def test_the_benchmark_scores_each_part_that_has_truth():

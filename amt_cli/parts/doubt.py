@@ -1,0 +1,70 @@
+"""How sure amt is of each note, and which notes it nearly heard. The editor shows both."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from msgspec.structs import replace as changed
+
+from amt_cli.arrays import TINY, Array
+from amt_cli.decoding.rules import find_notes
+from amt_cli.decoding.salience import Salience
+from amt_cli.music.note import Note
+from amt_cli.music.part import Part, merged, pitched
+from amt_cli.music.pitch import HIGHEST, LOWEST
+from amt_cli.settings import NoteSettings
+from amt_cli.spectrogram import Spectrogram
+
+_ONSET_REACH, _FIRST_FRAMES = 2, 8  # frames either side of an onset, and after it, in which the evidence is read
+_KEENER = 0.3  # what is added to the sensitivity for the notes that were nearly heard
+_SAME_ONSET = 0.08  # s
+_SEMITONES_A_SECOND = 4.0  # in the distance from a candidate to a part's notes
+
+
+def with_doubts(
+    parts: Sequence[Part], salience: Salience, spectrogram: Spectrogram, settings: NoteSettings
+) -> list[Part]:
+    """A note that has its confidence already keeps it. Drums have none."""
+    owners = [part for part in pitched(parts) if part.notes]
+    keen = changed(settings, sensitivity=min(settings.sensitivity + _KEENER, 1.0), max_polyphony=None)
+    faint = _not_among(find_notes(salience, spectrogram, keen), merged(owners).notes) if owners else []
+    nearest = np.argmin([_distances(faint, part.notes) for part in owners], axis=0) if faint else []
+    loudest = 1.0 if salience.edges else float(salience.values.max()) + TINY
+
+    def judged(part: Part) -> Part:
+        notes = [
+            note._replace(confidence=_confidence(note, salience, loudest)) if note.confidence is None else note
+            for note in part.notes
+        ]
+        candidates = [note for note, owner in zip(faint, nearest, strict=True) if owners[owner] is part]
+        return replace(part.with_notes(notes), candidates=candidates)
+
+    return [judged(part) if part in owners else part for part in parts]
+
+
+def _confidence(note: Note, salience: Salience, loudest: float) -> float | None:
+    """The geometric mean of the evidence that it begins there, and that it then sounds."""
+    if not LOWEST <= note.pitch <= HIGHEST:
+        return None
+    key, frame = note.pitch - LOWEST, round(note.onset / salience.hop - 0.5)
+    sounding = salience.values[key, max(frame, 0) : frame + _FIRST_FRAMES].sum() / _FIRST_FRAMES / loudest
+    near = slice(max(frame - _ONSET_REACH, 0), frame + _ONSET_REACH + 1)
+    begins = min(salience.edges.onsets[key, near].sum(dtype=float) / 2, 1.0) if salience.edges else 1.0
+    return round(float(np.sqrt(begins * sounding)), 3)
+
+
+def _not_among(notes: Sequence[Note], known: Sequence[Note]) -> list[Note]:
+    onsets = np.array([note.onset for note in known])
+
+    def is_known(note: Note) -> bool:
+        near = slice(*np.searchsorted(onsets, (note.onset - _SAME_ONSET, note.onset + _SAME_ONSET)))
+        return any(other.pitch == note.pitch for other in known[near])
+
+    return [note for note in notes if not is_known(note)]
+
+
+def _distances(candidates: Sequence[Note], notes: Sequence[Note]) -> Array:
+    """From each candidate to the nearest of the few notes around it."""
+    ours, theirs = (np.array([(note.onset, note.pitch) for note in side]) for side in (candidates, notes))
+    around = theirs.take(np.searchsorted(theirs[:, 0], ours[:, 0])[:, None] + np.arange(-4, 4), axis=0, mode="clip")
+    return (np.abs(around - ours[:, None]) @ (_SEMITONES_A_SECOND, 1)).min(axis=1)
