@@ -5,23 +5,10 @@ from dataclasses import replace
 
 from amt_cli.music.lyrics import TimedSyllable, Word, as_word, in_words, with_syllables
 from amt_cli.music.note import Note, Syllable
-from amt_cli.music.part import VOICE, Part, pitched, song_role
-from amt_cli.piece import AnyPiece, Piece
+from amt_cli.piece import AnyPiece
 from amt_cli.words.syllables import syllables_of
 
 _ON_A_NOTE = 0.05  # s by which a word may begin after its note
-
-
-def singer(piece: Piece) -> Part | None:
-    """The part that has the words, or should have them: else the voice, or else the highest that is written."""
-    parts = [part for part in pitched(piece.all_parts) if part.notes]
-
-    def fitness(part: Part) -> tuple[int, bool, bool, float]:
-        syllables = sum(len(note.syllables) for note in part.notes)
-        mean_pitch = sum(note.pitch for note in part.notes) / len(part.notes)
-        return syllables, song_role(part) == VOICE, part.name in piece.parts, mean_pitch
-
-    return max(parts, key=fitness, default=None)
 
 
 def with_timed_syllables(
@@ -29,7 +16,7 @@ def with_timed_syllables(
 ) -> AnyPiece:
     """With these in place of its first verse. Each that is `sung` goes to the singer's note nearest to its time (s)."""
     piece = replace(piece, spoken=tuple(spoken))
-    if not (part := singer(piece)):
+    if not (part := piece.singer):
         return piece
     worded = part.with_notes(with_syllables(list(map(_without_the_first_verse, part.notes)), sung))
     return piece.with_parts(worded if own is part else own for own in piece.all_parts)
@@ -51,7 +38,7 @@ def with_words(piece: AnyPiece, words: Sequence[Word]) -> AnyPiece:
     """
     old = {as_word(syllables): syllables for syllables in in_words(piece.syllables)}
     line_ends = {word.start for word, syllables in old.items() if syllables[-1].syllable.ends_line}
-    part = singer(piece)
+    part = piece.singer
     onsets = sorted({note.onset for note in part.notes}) if part else []
     sung: list[tuple[float, Syllable]] = []
     spoken: list[TimedSyllable] = []

@@ -1,0 +1,167 @@
+"""Putting syllables under notes."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from amt_cli.arrays import Array
+from amt_cli.music.lyrics import TimedSyllable, is_legato
+from amt_cli.music.note import DECIMALS, Note, Syllable
+from amt_cli.piece import AnyPiece
+from amt_cli.runtime import report
+from amt_cli.words.lyric_sheet import Line
+from amt_cli.words.rewording import with_timed_syllables
+from amt_cli.words.syllables import syllables_of
+
+_EARLY = 0.14  # s by which the speech model comes to a word before its note
+_REST = 0.2  # s; the model gives a word the rest before it
+_SPREAD, _WITHIN_A_WORD = 0.13, 0.2  # s by which a word's first syllable, and its others, may miss their notes
+_NO_NOTE = 2.0  # the cost of a syllable that gets none, in spreads
+_PHRASE_START = 0.8  # what a syllable gains on a note after a rest
+_LONGEST_SYLLABLE, _SHORTEST_NOTE = 0.35, 0.09  # s; within a word that has no notes, and of either half of a split
+
+
+class TimedWord(NamedTuple):
+    start: float  # s, by the speech model
+    end: float
+    text: str
+    ends_line: bool = False
+
+
+def _syllables(text: str, ends_line: bool, language: str | None) -> list[Syllable]:
+    syllables = syllables_of(text, language)
+    return [*syllables[:-1], syllables[-1]._replace(ends_line=ends_line)]
+
+
+def with_timed_words(piece: AnyPiece, words: Sequence[TimedWord], language: str) -> tuple[AnyPiece, list[float]]:
+    """And when each word begins. A syllable without a note splits the one in which it falls, or else is spoken."""
+    notes = _melody(piece)
+    each = [_syllables(word.text, word.ends_line, language) for word in words]
+    syllables = [syllable for own in each for syllable in own]
+    firsts = np.cumsum([0, *map(len, each)])[:-1]
+    onsets, offsets = (np.array([note[side] for note in notes]) for side in (0, 1))
+    follows_a_rest = onsets - np.r_[-np.inf, offsets[:-1]] > _REST
+    expected = (_expected_times(word, len(own), onsets, follows_a_rest) for word, own in zip(words, each, strict=True))
+    times = np.maximum.accumulate([time for own in expected for time in own])
+    spreads = np.where(np.isin(np.arange(len(times)), firsts), _SPREAD, _WITHIN_A_WORD)
+
+    chosen = _choose_notes(times, spreads, onsets, follows_a_rest)
+    times = _with_the_others_between(times, chosen, onsets)
+    cuts = _splits(times[chosen < 0], onsets, offsets)
+    piece = _with_notes_split(piece, cuts)
+
+    is_sung = (chosen >= 0) | np.isin(times, cuts)
+    ends = np.minimum(np.r_[times[1:], np.inf], times + _LONGEST_SYLLABLE).round(DECIMALS)
+    timed = [TimedSyllable(*own) for own in zip(times.tolist(), ends.tolist(), syllables, strict=True)]
+    sung = [(own.start, own.syllable) for own, has_a_note in zip(timed, is_sung, strict=True) if has_a_note]
+    spoken = [own for own, has_a_note in zip(timed, is_sung, strict=True) if not has_a_note]
+    return with_timed_syllables(piece, _extended(sung, _melody(piece)), spoken), times[firsts].tolist()
+
+
+def _melody(piece: AnyPiece) -> list[Note]:
+    """The singer's notes; of a chord, the highest."""
+    notes = sorted(piece.singer.notes, key=lambda note: (note.onset, note.pitch)) if piece.singer else []
+    return list({note.onset: note for note in notes}.values())
+
+
+def _expected_times(word: TimedWord, count: int, onsets: Array, follows_a_rest: Array) -> Array:
+    """A word's syllables share its time evenly, from the end of any rest that it begins with."""
+    start, end = word.start + _EARLY, word.end + _EARLY
+    entries = onsets[follows_a_rest & (onsets > start) & (onsets < end - _EARLY / 2)]
+    start = entries[-1] if len(entries) else start
+    return start + min((end - start) / count, _LONGEST_SYLLABLE) * np.arange(count)
+
+
+class _Chain(NamedTuple):
+    """Some syllables that have notes, by the last of them."""
+
+    gain: float  # over leaving them all without
+    syllable: int
+    note: int
+    before: "_Chain | None"
+
+
+def _choose_notes(times: Array, spreads: Array, onsets: Array, follows_a_rest: Array) -> Array:
+    """For each syllable its note's number, or -1: in order, one to a note, and as near to their times as can be."""
+    best = [_Chain(0.0, -1, -1, None)]  # by rising note and rising gain
+    for number, (time, spread) in enumerate(zip(times.tolist(), spreads.tolist(), strict=True)):
+        reach = spread * (_NO_NOTE + _PHRASE_START)
+        longer = []
+        for note in range(*np.searchsorted(onsets, (time - reach, time + reach))):
+            gain = _NO_NOTE + _PHRASE_START * follows_a_rest[note] - abs(onsets[note] - time) / spread
+            before = next(chain for chain in reversed(best) if chain.note < note)
+            longer.append(_Chain(before.gain + gain, number, note, before))
+        chains, best = sorted(best + longer, key=lambda chain: (chain.note, -chain.gain)), []
+        for chain in chains:
+            if not best or chain.gain > best[-1].gain:
+                best.append(chain)
+    chosen, last = np.full(len(times), -1), best[-1]
+    while last.before:
+        chosen[last.syllable], last = last.note, last.before
+    return chosen
+
+
+def _with_the_others_between(times: Array, chosen: Array, onsets: Array) -> Array:
+    """The syllables that have notes move to them, and the others keep their places between those."""
+    times = times + 1e-3 * np.arange(len(times)) / max(len(times), 1) * _SHORTEST_NOTE  # no two are the same
+    has_a_note = chosen >= 0
+    shifts = onsets[chosen[has_a_note]] - times[has_a_note]
+    moved = times + (np.interp(times, times[has_a_note], shifts) if has_a_note.any() else 0)
+    moved[has_a_note] = onsets[chosen[has_a_note]]
+    least = 10.0**-DECIMALS
+    for number in np.flatnonzero(~has_a_note):
+        moved[number] = max(round(moved[number], DECIMALS), round(moved[number - 1] + least, DECIMALS) if number else 0)
+    for number in np.flatnonzero(~has_a_note[:-1])[::-1]:
+        moved[number] = min(moved[number], round(moved[number + 1] - least, DECIMALS))
+    return moved.clip(0)
+
+
+def _splits(times: Array, onsets: Array, offsets: Array) -> list[float]:
+    """Those of the times that lie well within a note."""
+    cuts: list[float] = []
+    for time, note in zip(times.tolist(), np.searchsorted(onsets, times) - 1, strict=True):
+        if note >= 0 and max([onsets[note], *cuts[-1:]]) + _SHORTEST_NOTE <= time <= offsets[note] - _SHORTEST_NOTE:
+            cuts.append(time)
+    return cuts
+
+
+def _with_notes_split(piece: AnyPiece, cuts: Sequence[float]) -> AnyPiece:
+    if not (cuts and (singer := piece.singer)):
+        return piece
+    melody, notes = set(_melody(piece)), []
+    for note in singer.notes:
+        for cut in cuts[slice(*np.searchsorted(cuts, note[:2]))] if note in melody else ():
+            first, note = note.split(cut)
+            notes.append(first)
+        notes.append(note)
+    return piece.with_parts(singer.with_notes(notes) if part is singer else part for part in piece.all_parts)
+
+
+def _extended(sung: Sequence[tuple[float, Syllable]], notes: Sequence[Note]) -> list[tuple[float, Syllable]]:
+    """A syllable is held if the next note has none, and follows without a breath."""
+    taken = {time for time, _ in sung}
+    pairs = pairwise(notes)
+    held = {note.onset for note, after in pairs if after.onset not in taken and is_legato(note.offset, after)}
+    return [(time, syllable._replace(is_extended=time in held)) for time, syllable in sung]
+
+
+def with_lines_in_order(piece: AnyPiece, lines: Sequence[Line], language: str | None) -> tuple[AnyPiece, list[float]]:
+    """One syllable to each of the melody's notes, for a piece that has no sound. And when each line begins."""
+    each = [
+        [
+            own
+            for number, word in enumerate(line.words, 1)
+            for own in _syllables(word, number == len(line.words), language)
+        ]
+        for line in lines
+    ]
+    syllables, onsets = [own for line in each for own in line], [note.onset for note in _melody(piece)]
+    if len(syllables) != len(onsets):
+        rest = "the last syllables are left out" if len(syllables) > len(onsets) else "the last notes have none"
+        report.caution(f"the lyrics have {len(syllables)} syllables for {len(onsets)} notes, so {rest}")
+    firsts = np.cumsum([0, *map(len, each)])[:-1]
+    worded = with_timed_syllables(piece, list(zip(onsets, syllables, strict=False)), ())
+    return replace(worded, spoken=()), [onsets[first] for first in firsts if first < len(onsets)]
