@@ -11,6 +11,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple, Self, TypeVar
 
+import numpy as np
 from msgspec import structs
 
 from amt_cli.arrays import Array
@@ -21,10 +22,12 @@ from amt_cli.metre.grid import Grid, TempoMap
 from amt_cli.music.instruments import PLAIN_PIANO, find_instrument
 from amt_cli.music.lyrics import TimedSyllable, Word, as_word, in_words, sung_syllables
 from amt_cli.music.note import Note
-from amt_cli.music.part import Part, merged, pitched
+from amt_cli.music.part import VOICE, Part, merged, pitched, song_role
 from amt_cli.music.performance import Performance, Press
 from amt_cli.runtime.errors import SettingsError
 from amt_cli.settings import NotationSettings
+
+_OVERHANG = 0.5  # beats by which a note may reach into a bar that it does not need
 
 
 class Origin(NamedTuple):
@@ -45,6 +48,7 @@ class Stated(NamedTuple):
     key: bool = False
     downbeats: tuple[float, ...] = ()  # s
     chords: tuple[float, ...] = ()  # s at which those chords begin
+    words: int | None = None  # the checksum of a MIDI file's. While it holds, that file's lyric events are passed on
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -132,6 +136,17 @@ class Piece:
         sung = max((sung_syllables(part.notes) for part in self.all_parts), key=len, default=[])
         return sorted([*sung, *(self.spoken or ())], key=lambda timed: timed.start)
 
+    @cached_property
+    def singer(self) -> Part | None:
+        """The part that has the words, or should have them: else the voice, or else the highest that is written."""
+
+        def fitness(part: Part) -> tuple[int, bool, bool, float]:
+            syllables = sum(len(note.syllables) for note in part.notes)
+            mean_pitch = sum(note.pitch for note in part.notes) / len(part.notes)
+            return syllables, song_role(part) == VOICE, part.name in self.parts, mean_pitch
+
+        return max((part for part in pitched(self.all_parts) if part.notes), key=fitness, default=None)
+
     @property
     def words(self) -> list[Word] | None:
         """Each word with its start and end (s). It is None unless words were asked for, or a file had them."""
@@ -152,6 +167,14 @@ class Piece:
     @property
     def downbeats(self) -> list[float] | None:
         return self.grid.downbeats.tolist() if self.grid else None
+
+    @property
+    def bar_lines(self) -> Array:
+        """The times (s) of the bar lines around all its notes, the first of which may lie before 0. It has a grid."""
+        assert self.grid
+        onsets = [part.notes[0].onset for part in self.all_parts if part.notes]
+        first, last = self.grid.position(min(onsets, default=0)), self.grid.position(self.end)
+        return self.grid.seconds(np.array(self.grid.bar_lines(first + _OVERHANG, last - _OVERHANG), float))
 
     @property
     def time_signature(self) -> str | None:

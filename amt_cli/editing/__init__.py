@@ -12,7 +12,7 @@ from amt_cli.editing.bars import (
     with_key,
     with_time_signature,
 )
-from amt_cli.editing.labels import with_chord, with_lyric, with_section
+from amt_cli.editing.labels import with_chord, with_lyric, with_section, with_spoken
 from amt_cli.editing.notes import with_notes
 from amt_cli.editing.transposing import transposed
 from amt_cli.words.rewording import with_words
@@ -28,6 +28,7 @@ __all__ = [
     "with_lyric",
     "with_notes",
     "with_section",
+    "with_spoken",
     "with_time_signature",
     "with_words",
 ]

@@ -6,12 +6,13 @@ from dataclasses import replace
 from msgspec import structs
 
 from amt_cli.editing.bars import with_key, with_time_signature
+from amt_cli.formats.midi.playback import is_a_program
 from amt_cli.metre.given_downbeats import through, warn_of_odd_bars
 from amt_cli.music.instruments import find_instrument
 from amt_cli.music.part import Part, merged, with_unique_names
 from amt_cli.piece import Piece
 from amt_cli.runtime import report
-from amt_cli.runtime.errors import InputError, suggestion
+from amt_cli.runtime.errors import InputError, SettingsError, suggestion
 from amt_cli.settings import NotationSettings, Settings
 
 
@@ -69,6 +70,8 @@ def _with_chosen_parts(piece: Piece, settings: Settings, source: object) -> Piec
         if name.casefold() not in known:
             raise InputError(f"{source}: has no part '{name}'; {suggestion(name, names)}")
     piece = replace(piece, only=chosen or piece.only, names_parts=piece.names_parts or settings.names_parts)
+    if settings.players:
+        raise SettingsError("several instruments are told apart only in a recording; give -i one of them")
     if not settings.instrument:
         return piece
     parts = _on_one_instrument(piece.all_parts, settings.instrument, piece.only)
@@ -84,8 +87,15 @@ def _on_one_instrument(parts: Sequence[Part], name: str, chosen: Sequence[str]) 
     if others and not wanted:
         report.caution(f"-i {name} leaves out {', '.join(part.name for part in others)}")
     if len(taken) == 1:
+        controls = [control for control in taken[0].controls if not is_a_program(control)]
         is_same_family = taken[0].instrument.family == instrument.family
-        one = replace(taken[0], name=name, instrument=instrument, strings=taken[0].strings if is_same_family else ())
+        one = replace(
+            taken[0],
+            name=name,
+            instrument=instrument,
+            strings=taken[0].strings if is_same_family else (),
+            controls=controls,
+        )
     else:
         one = Part(name, instrument, merged(taken))
         one = one.with_notes(note._replace(staff=None) for note in one.notes)

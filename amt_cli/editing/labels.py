@@ -15,7 +15,6 @@ from amt_cli.music.lyrics import parse_typed
 from amt_cli.music.note import DECIMALS
 from amt_cli.piece import AnyPiece
 from amt_cli.runtime.errors import SettingsError
-from amt_cli.words.rewording import singer
 
 _SAME_PLACE = 0.02  # s
 
@@ -90,7 +89,7 @@ def with_lyric(piece: AnyPiece, time: float, text: str, part: str | None = None,
     >>> with_lyric(with_lyric(tune, 0.0, "Morn-"), 0.5, "ing").words
     [Word(start=0.0, end=1.0, text='Morning')]
     """
-    sung = part_of(piece, part) if part else singer(piece)
+    sung = part_of(piece, part) if part else piece.singer
     if not (sung and sung.notes):
         raise SettingsError("there is no note for the words")
     notes = list(sung.notes)
@@ -102,6 +101,16 @@ def with_lyric(piece: AnyPiece, time: float, text: str, part: str | None = None,
     syllables = sorted(others + parse_typed(printable(text), verse, ends_line), key=lambda own: own.verse)
     notes[number] = notes[number]._replace(syllables=tuple(syllables))
     return piece.with_parts(sung.with_notes(notes) if own is sung else own for own in piece.all_parts)
+
+
+def with_spoken(piece: AnyPiece, time: float, text: str) -> AnyPiece:
+    """Return a copy with other text, or none, for the syllable without a note that begins nearest to `time`."""
+    if not piece.spoken:
+        raise SettingsError("every syllable has a note")
+    number = int(nearest(np.array([own.start for own in piece.spoken]), time))
+    old = piece.spoken[number]
+    new = (old._replace(syllable=own) for own in parse_typed(printable(text), ends_line=old.syllable.ends_line))
+    return replace(piece, spoken=(*piece.spoken[:number], *new, *piece.spoken[number + 1 :]))
 
 
 def _at_a_start(time: float, starts: list[float]) -> float:

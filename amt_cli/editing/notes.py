@@ -29,7 +29,7 @@ def with_notes(piece: AnyPiece, notes: Iterable[Note], part: str | None = None) 
     so does whatever a user or a file has stated. The syllable of a note that is taken away stays among the words.
     """
     old = part_of(piece, part)
-    return with_changed_parts(piece, [old.with_notes(by_onset_and_pitch(map(_checked, notes)))])
+    return with_changed_parts(piece, [old.with_notes(by_onset_and_pitch(map(checked, notes)))])
 
 
 def part_of(piece: Piece, name: str | None) -> Part:
@@ -41,7 +41,7 @@ def part_of(piece: Piece, name: str | None) -> Part:
     return parts[next(iter(piece.parts)) if name is None else name]
 
 
-def _checked(note: Note) -> Note:
+def checked(note: Note) -> Note:
     note = note if isinstance(note, Note) else Note(*note)
     if not 0 <= note.onset <= note.offset < LATEST:
         raise SettingsError(f"a note cannot last from {note.onset:g} to {note.offset:g} s")

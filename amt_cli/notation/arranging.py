@@ -1,20 +1,20 @@
 """From parts on their grid to a score."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import pairwise
+from textwrap import shorten
 from typing import NamedTuple
 
 import numpy as np
 
 from amt_cli.arrays import Array
 from amt_cli.expression.ornaments import Plain, without_ornaments
-from amt_cli.harmony.chord_names import NO_CHORD, ChordSpan
+from amt_cli.harmony.chord_names import NO_CHORD
 from amt_cli.metre.grid import Grid
 from amt_cli.metre.rhythm import TICKS, Rhythm, find_rhythm
-from amt_cli.music.instruments import PLAIN_PIANO
 from amt_cli.music.note import DECIMALS, Note
 from amt_cli.music.part import BASS, GUITAR, VOICE, Part, song_role
-from amt_cli.music.performance import Performance
 from amt_cli.music.signatures import Metre
 from amt_cli.music.table import NoteTable, note_table
 from amt_cli.notation import marks
@@ -24,12 +24,16 @@ from amt_cli.notation.hands import left_hand, with_hands_joined
 from amt_cli.notation.heads import Heads
 from amt_cli.notation.lyrics import lyrics_by_tick
 from amt_cli.notation.percussion import DrumHeads, strokes_as_entries
+from amt_cli.notation.repeats import with_long_rests, with_repeats
 from amt_cli.notation.score import Bar, Mark, Score, ScorePart
 from amt_cli.notation.staves import Notes, as_tablature, staff_in_bars
 from amt_cli.notation.voices import Played, Voices, find_voices
+from amt_cli.piece import Piece
 
 _PEDALLED = 0.05  # s by which a note's sound must outlast its key for the pedal to have held it
 _SWUNG_HALF = 2 / 3  # of a beat
+_LOWEST_TREBLE = 59  # the median MIDI pitch from which a voice is written at its own octave
+_LONGEST_NAME = 32  # letters of a part's name that fit before its staff
 _WIDEST_ON_ONE_STAFF = 30  # semitones that a part of no fixed clef may span
 
 
@@ -44,18 +48,45 @@ class _Voiced(NamedTuple):
     staves: list[Voices]
 
 
-def arrange(parts: Sequence[Part], grid: Grid, chords: Sequence[ChordSpan]) -> Score:
-    """The pedal is marked where a part has one, and a part that has frets gets a tablature."""
-    parts = with_hands_joined(parts) or [Part("piano", PLAIN_PIANO, Performance([]))]
-    voiced = [_voiced(part, grid) for part in parts]
-    bars = _bars(voiced, grid, [chord for chord in chords if chord.label != NO_CHORD])
-    above = marks.tempo_marks(grid, bars) + marks.chord_marks(chords, grid, bars)
-    return Score(bars, [_in_bars(own, grid, bars, [] if index else above) for index, own in enumerate(voiced)])
+def arrange(piece: Piece) -> Score:
+    """The piece has its grid and its hands. Parts that are not written still decide its first and last bars.
+
+    The pedal is marked where a part has one, and with `tab` a part that has strings gets a tablature.
+    """
+    assert piece.grid
+    grid, options, chords = piece.grid, piece.notation, piece.chords or ()
+    shown = [part if options.tab else replace(part, strings=()) for part in piece.parts.values()]
+    voiced = [_voiced(part, grid) for part in with_hands_joined(shown) or Piece([]).all_parts]
+    hidden = [_voiced(part, grid) for part in piece.all_parts if part.name not in piece.parts]
+    has_spoken_words = any(part is piece.singer for part in piece.parts.values()) and bool(piece.spoken)
+    times = [chord.start for chord in chords if chord.label != NO_CHORD] + [own.start for own in piece.spoken or ()]
+    bars = _bars(voiced + hidden, grid, times)
+
+    sections = marks.section_marks(piece.sections or (), grid, bars)
+    bars = [bar._replace(begins_section=any(mark.tick == bar.start for mark in sections)) for bar in bars]
+    capo = options.capo if isinstance(options.capo, int) else 0
+    parts = []
+    for own in voiced:
+        above = marks.setup_marks(own.part, own.part.capo if own.part.strings else 0, bars[0].start)
+        if own is voiced[0]:
+            above += (
+                []
+                if own.part.strings and own.part.capo
+                else marks.setup_marks(replace(own.part, strings=()), capo, bars[0].start)
+            )
+            above += sections + marks.tempo_marks(grid, bars)
+            above += marks.chord_marks(chords, grid, bars, own.part.instrument.transposition, capo)
+            above += marks.spoken_marks(piece.spoken or (), grid, bars) if has_spoken_words else []
+        parts.append(_in_bars(own, grid, bars, above))
+    score = Score(bars, parts, piece.title, piece.composer, options.paper)
+    if options.repeats:
+        score = with_repeats(score, piece.sections or (), grid)._replace(is_compact=True)
+    return with_long_rests(score) if options.repeats or hidden else score
 
 
 def with_staves(part: Part, grid: Grid, hand_weights: Mapping[str, Array]) -> Part:
     """Give a hand to each note that lacks one, if the part has two staves. The notes of an ornament need none."""
-    plain = _main_notes(part, grid)
+    plain = main_notes(part, grid)
     keys, notes = note_table(plain.notes), list(part.notes)
     has_two_staves = len(_clefs(part, keys["pitch"] + part.instrument.transposition)) > 1
     if not has_two_staves or all(notes[number].staff is not None for number in plain.numbers):
@@ -72,14 +103,14 @@ def _as_fingered(note: Note) -> Note:
     return Note(note.onset, max(round(note.offset - note.pedalled, DECIMALS), note.onset), note.pitch, note.velocity)
 
 
-def _main_notes(part: Part, grid: Grid) -> Plain:
+def main_notes(part: Part, grid: Grid) -> Plain:
     fingered = list(map(_as_fingered, part.notes))
     is_literal = grid.is_exact or part.instrument.is_drums or part.strings or part.has_lyrics
     return Plain(fingered, list(range(len(fingered))), {}) if is_literal else without_ornaments(fingered)
 
 
 def _voiced(part: Part, grid: Grid) -> _Voiced:
-    plain = _main_notes(part, grid)
+    plain = main_notes(part, grid)
     keys = note_table(plain.notes)
     if part.instrument.is_drums:
         rhythm = _rhythm(keys, grid, is_loose=True)
@@ -100,7 +131,16 @@ def _voiced(part: Part, grid: Grid) -> _Voiced:
         own = np.flatnonzero(staff_of == staff)
         rhythm = shared or _rhythm(keys[own], grid)
         ticks[own] = rhythm.onsets[own] if shared else rhythm.onsets
-        played = [Played(int(ticks[n]), float(releases[n]), is_pedalled[plain.numbers[n]], n) for n in own.tolist()]
+        played = [
+            Played(
+                int(ticks[n]),
+                float(releases[n]),
+                is_pedalled[plain.numbers[n]],
+                n,
+                part.notes[plain.numbers[n]].staccato,
+            )
+            for n in own.tolist()
+        ]
         staves.append(find_voices(played, rhythm, may_hold=grid.is_exact or not is_loose))
     return _Voiced(part, plain, keys, ticks, clefs, staves)
 
@@ -121,13 +161,18 @@ def _clefs(part: Part, pitches: Array) -> Sequence[Clefs]:
     is_wide = len(pitches) > 0 and np.ptp(np.quantile(pitches, (0.05, 0.95))) > _WIDEST_ON_ONE_STAFF
     if clef == "grand" or (clef == "any" and is_wide):
         return GRAND_STAFF
+    if clef == "any" and part.instrument.family == "voice" and len(pitches) and np.median(pitches) >= _LOWEST_TREBLE:
+        return [Clefs("treble")]
     return [Clefs(best_clef(pitches.tolist(), ("treble", "treble-8", "bass")) if clef == "any" else clef)]
 
 
-def _bars(voiced: Sequence[_Voiced], grid: Grid, named: Sequence[ChordSpan]) -> list[Bar]:
-    """From the first note or chord symbol to the last. A lead-in begins on the beat of its first note."""
+def _bars(voiced: Sequence[_Voiced], grid: Grid, times: Sequence[float]) -> list[Bar]:
+    """From the first note, or symbol at one of the `times` (s), to the last.
+
+    A lead-in begins on the beat of its first note.
+    """
     entries = [entry for own in voiced for voices in own.staves for voice in voices for entry in voice]
-    symbols = [TICKS * round(float(grid.positions(np.array(chord.start)))) for chord in named]
+    symbols = [marks.tick_at(time, grid) for time in times]
     first = min([entry.start for entry in entries] + symbols, default=0)
     last = max([entry.stop for entry in entries] + [tick + 1 for tick in symbols], default=TICKS)
     lines = grid.bar_lines(first / TICKS, last / TICKS)
@@ -162,7 +207,8 @@ def _in_bars(voiced: _Voiced, grid: Grid, bars: Sequence[Bar], above: Sequence[M
     if not part.instrument.is_drums:
         local_keys = [grid.key_at(tick // TICKS).transposed(shift) for tick in ticks.tolist()]
         heads = Heads(keys["pitch"] + shift, local_keys, part.frets)
-        own_marks += marks.dynamic_marks(np.maximum.accumulate(ticks), keys["velocity"], bars)
+        stated = [Mark(marks.tick_at(time, grid), "dynamic", text) for time, text in part.dynamics]
+        own_marks += stated or marks.dynamic_marks(np.maximum.accumulate(ticks), keys["velocity"], bars)
         own_marks += marks.pedal_marks(
             part.performance.pedal or [], keys["onset"], ticks, bars[-1].start + bars[-1].length
         )
@@ -174,7 +220,11 @@ def _in_bars(voiced: _Voiced, grid: Grid, bars: Sequence[Bar], above: Sequence[M
     staves = [list(staff_in_bars(own, own_clefs, bars, notes)) for own, own_clefs in zip(voices, clefs, strict=True)]
     if part.strings and len(staves) == 1:
         staves.append(list(map(as_tablature, staves[0])))
-    instrument = part.instrument._replace(track=part.instrument.track or "Piano")
+    is_numbered = part.instrument.track and part.name.startswith(part.instrument.track)  # as a second Violin is
+    name = part.name if is_numbered else part.instrument.track or "Piano"
+    instrument = part.instrument._replace(
+        track=shorten(name, _LONGEST_NAME, placeholder="…") if " " in name[:_LONGEST_NAME] else name[:_LONGEST_NAME]
+    )
     return ScorePart(
         instrument, list(map(list, zip(*staves, strict=True))), marks.in_bars(own_marks, bars), part.strings, part.capo
     )

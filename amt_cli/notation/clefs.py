@@ -9,7 +9,14 @@ from amt_cli.metre.rhythm import TICKS
 from amt_cli.notation.score import Entry
 
 # The sounding pitches of each clef's lowest and highest line.
-_LINES = {"treble": (64, 77), "treble-8": (52, 65), "alto": (53, 67), "bass": (43, 57), "bass-8": (31, 45)}
+_LINES = {
+    "treble": (64, 77),
+    "treble-8": (52, 65),
+    "alto": (53, 67),
+    "tenor": (50, 64),
+    "bass": (43, 57),
+    "bass-8": (31, 45),
+}
 _FREE = 5  # semitones beyond the staff, one ledger line, that cost nothing
 _CHANGE = 6.0  # what a change of clef costs, against the mean semitones beyond that, bar by bar
 _CHANGE_WITHIN = 13.0  # the same within a bar, where it is more of a surprise

@@ -42,6 +42,12 @@ class Heads:
         fifths = _FIFTHS_OF_INTERVAL[abs(semitones)] * (1 if semitones > 0 else -1)
         return _head(int(np.clip(self.pitches[number] + semitones, *_WRITABLE)), self._places[number] + fifths)
 
+    def foreign_alteration(self, number: int, semitones: int) -> int | None:
+        """That of a note's neighbour in an ornament, unless the key signature gives it."""
+        head, signature = self.grace(number, semitones), self._keys[number].fifths - 1
+        in_the_key = dict(note_at(signature + step) for step in range(len(LINE_OF_FIFTHS)))
+        return None if in_the_key[head.letter] == head.alteration else head.alteration
+
 
 def _writable(pitches: Array) -> Array:
     """MusicXML has the octaves 0 to 9."""

@@ -6,17 +6,25 @@ from amt_cli.music.note import Note
 from amt_cli.notation.score import Lyric
 
 _SYLLABIC = {(True, True): "single", (True, False): "begin", (False, False): "middle", (False, True): "end"}
+_ELISION = "‿"
 
 
-def lyrics_by_tick(notes: Sequence[Note], ticks: Sequence[int]) -> dict[int, Lyric]:
+def lyrics_by_tick(notes: Sequence[Note], ticks: Sequence[int]) -> dict[int, list[Lyric]]:
     """The notes are written at `ticks`."""
-    lyrics: dict[int, Lyric] = {}
-    begins_word = True
+    lyrics: dict[int, list[Lyric]] = {}
+    begins_word: dict[int, bool] = {}  # by verse
     for note, tick in zip(notes, ticks, strict=True):
-        for syllable in note.syllables:
-            text = syllable.text
-            if tick in lyrics:  # two syllables on one note
-                text = lyrics[tick].text + " " * begins_word + text
-                begins_word = lyrics[tick].syllabic in ("single", "begin")
-            lyrics[tick], begins_word = Lyric(text, _SYLLABIC[begins_word, syllable.ends_word]), syllable.ends_word
+        for text, ends_word, _, is_extended, verse in note.syllables:
+            syllabic = _SYLLABIC[begins_word.get(verse, True), ends_word]
+            lyrics[tick] = with_lyric(lyrics.get(tick, []), Lyric(text, syllabic, verse, is_extended and ends_word))
+            begins_word[verse] = ends_word
     return lyrics
+
+
+def with_lyric(lyrics: Sequence[Lyric], new: Lyric) -> list[Lyric]:
+    """Those of one note, by verse. Two syllables of one verse are joined."""
+    for old in (old for old in lyrics if old.verse == new.verse):
+        ends_word = old.syllabic in ("single", "end")
+        syllabic = _SYLLABIC[old.syllabic in ("single", "begin"), new.syllabic in ("single", "end")]
+        new = new._replace(text=old.text + _ELISION * ends_word + new.text, syllabic=syllabic)
+    return sorted([*(old for old in lyrics if old.verse != new.verse), new], key=lambda lyric: lyric.verse)

@@ -7,16 +7,22 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from amt_cli.arrays import Array, nearest
-from amt_cli.harmony.chord_names import NO_CHORD, ChordSpan
+from amt_cli.form.section import Section
+from amt_cli.harmony.chord_names import NO_CHORD, ChordName, ChordSpan
 from amt_cli.metre.grid import Grid
 from amt_cli.metre.rhythm import TICKS
+from amt_cli.music.lyrics import TimedSyllable, as_word, in_words
+from amt_cli.music.part import DYNAMICS, Part
 from amt_cli.music.performance import Press
+from amt_cli.music.pitch import parse_tuning, pitch_name
+from amt_cli.music.signatures import Key
 from amt_cli.notation.score import Bar, Entry, Mark
+from amt_cli.settings import NotationSettings
 from amt_cli.solvers.viterbi import cheapest_path
 
 _ABOVE_THE_STAFF, _FAR_ABOVE = 77, 93  # MIDI pitches: the treble staff's top line, and over four ledger lines
 _FOOT_LAG = 0.12  # s by which the pedal usually goes down after the chord that it catches
-_DYNAMICS = {"pp": 30, "p": 45, "mp": 60, "mf": 75, "f": 92, "ff": 110}  # each one's velocity
+_DYNAMICS = {name: DYNAMICS[name] for name in ("pp", "p", "mp", "mf", "f", "ff")}
 _NEW_DYNAMIC = 60.0  # the cost of a mark, against a bar's distance in velocity from the one in force
 _NEW_TEMPO, _HELD_TEMPI = 0.02, 0.7  # the log ratio that is another tempo, and the share of the beats at held ones
 _CHANGE = 0.35  # s; a pedal that is up for less has only been changed
@@ -51,14 +57,14 @@ def in_bars(marks: Iterable[Mark], bars: Sequence[Bar]) -> list[list[Mark]]:
 def tempo_marks(grid: Grid, bars: Sequence[Bar]) -> list[Mark]:
     """The usual tempo. A file's own tempi are each marked, if it holds them for a bar or more."""
     first, last = bars[0].start // TICKS, (bars[-1].start + bars[-1].length) // TICKS
-    marks = [Mark(bars[0].start, "words", "Swing")] * grid.swing
+    marks = [Mark(bars[0].start, "swing", "Swing")] if grid.swing else []
     beats = np.arange(first, last)
     bpm = 60 / (grid.seconds(beats + 1.0) - grid.seconds(beats))
     quarters_a_minute = bpm * [float(grid.metre_at(beat).beat) for beat in beats.tolist()]
     edges = [0, *(np.flatnonzero(np.abs(np.diff(np.log(quarters_a_minute))) > 1e-3) + 1).tolist(), len(beats)]
     lengths = {start: stop - start for start, stop in pairwise(edges)}
     held = [start for start, length in lengths.items() if length >= grid.metre_at(beats[start]).beats]
-    if not grid.stated or sum(lengths[start] for start in held) < _HELD_TEMPI * len(beats):
+    if not (grid.stated or grid.is_exact) or sum(lengths[start] for start in held) < _HELD_TEMPI * len(beats):
         return [Mark(bars[0].start, "tempo", f"{grid.bpm:.0f}"), *marks]
     marked = held[:1]
     for start in held[1:]:
@@ -67,11 +73,56 @@ def tempo_marks(grid: Grid, bars: Sequence[Bar]) -> list[Mark]:
     return [Mark(tick, "tempo", f"{bpm[start]:.0f}") for tick, start in zip(ticks, marked, strict=True)] + marks
 
 
-def chord_marks(chords: Sequence[ChordSpan], grid: Grid, bars: Sequence[Bar]) -> list[Mark]:
-    ticks = TICKS * grid.positions(np.array([chord.start for chord in chords])).round().astype(int)
-    inside = np.flatnonzero(ticks < bars[-1].start + bars[-1].length).tolist()
-    marks = {max(int(ticks[index]), bars[0].start): chords[index].label for index in inside}
-    return [Mark(tick, "chord", label) for tick, label in marks.items() if label != NO_CHORD or tick > bars[0].start]
+def tick_at(time: float, grid: Grid) -> int:
+    """The nearest beat to a time (s); or in a sequencer's or a score's music, the nearest half or third of one."""
+    position = grid.position(time)
+    slots = (3 if grid.metre_at(position).is_compound else 2) if grid.is_exact else 1
+    return TICKS // slots * round(slots * position)
+
+
+def chord_marks(chords: Sequence[ChordSpan], grid: Grid, bars: Sequence[Bar], written: int, capo: int) -> list[Mark]:
+    """They are `written` so many semitones higher, like the staff under them. With a capo, each has its shape too."""
+    end = bars[-1].start + bars[-1].length
+    labels = {max(tick, bars[0].start): own.label for own in chords if (tick := tick_at(own.start, grid)) < end}
+    marks = []
+    for tick, label in labels.items():
+        key = grid.key_at(tick // TICKS)
+        if label != NO_CHORD:
+            marks.append(Mark(tick, "chord", shifted(label, key, written).label))
+            marks += [Mark(tick, "shape", f"({shifted(label, key, -capo)})")] if capo else []
+        elif tick > bars[0].start:
+            marks.append(Mark(tick, "chord", label))
+    return marks
+
+
+def shifted(label: str, key: Key, semitones: int) -> ChordName:
+    """A chord as it is named when its key moves."""
+    fifths = key.transposed(semitones).fifths - key.fifths
+    return ChordName.parse(label).moved(fifths) if fifths else ChordName.parse(label)
+
+
+def section_marks(sections: Sequence[Section], grid: Grid, bars: Sequence[Bar]) -> list[Mark]:
+    """Each at the nearest bar line."""
+    starts = np.array([bar.start for bar in bars] + [bars[-1].start + bars[-1].length])
+    names = {nearest(starts, TICKS * grid.position(own.start)): own.name or own.letter for own in sections}
+    return [Mark(bars[index].start, "section", name) for index, name in names.items() if index < len(bars)]
+
+
+def spoken_marks(spoken: Sequence[TimedSyllable], grid: Grid, bars: Sequence[Bar]) -> list[Mark]:
+    """Words that have no notes stand under their bar."""
+    starts = [bar.start for bar in bars]
+    words = (as_word(syllables) for syllables in in_words(spoken))
+    by_bar = groupby(words, key=lambda word: max(bisect_right(starts, TICKS * grid.position(word.start)) - 1, 0))
+    return [Mark(starts[index], "spoken", " ".join(word.text for word in own)) for index, own in by_bar]
+
+
+def setup_marks(part: Part, capo: int, tick: int) -> list[Mark]:
+    """What a player must do first: put a capo on, or tune the strings otherwise."""
+    usual = [tuple(parse_tuning(text)) for text in (NotationSettings().guitar_tuning, NotationSettings().bass_tuning)]
+    words = [f"Capo {capo}"] if capo else []
+    if part.strings and part.strings not in usual:
+        words.append("Tuning: " + " ".join(pitch_name(pitch).rstrip("-0123456789") for pitch in part.strings))
+    return [Mark(tick, "words", ". ".join(words))] if words else []
 
 
 def dynamic_marks(ticks: Array, velocities: Array, bars: Sequence[Bar]) -> list[Mark]:

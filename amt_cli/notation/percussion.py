@@ -21,20 +21,32 @@ _PLACES = {
     drums.CRASH: ("A", 5, "x"),
     drums.RIDE: ("F", 5, "x"),
 }
-_HAND_PERCUSSION = ("B", 4, "diamond")
+_PLACES |= {35: ("E", 4, None), 41: ("G", 4, None), 43: ("A", 4, None), 47: ("D", 5, None), 50: ("F", 5, None)}
+_PLACES |= {53: ("F", 5, "diamond"), 54: ("B", 4, "triangle"), 56: ("E", 5, "triangle"), 57: ("B", 5, "x")}
+# For any other sound, and for one whose place is taken.
+_SPARE_LINES = (("B", 4), ("D", 5), ("G", 4), ("F", 5), ("E", 4), ("C", 5), ("A", 4), ("E", 5), ("F", 4), ("G", 5))
+_SPARE = [
+    (*line, shape) for shape in ("diamond", "triangle", "x", "square", "slash", "circle-x") for line in _SPARE_LINES
+]
 
 
 class DrumHeads:
     """A part's strokes, by note number."""
 
     def __init__(self, keys: Sequence[int]) -> None:
+        """Each sound gets a place or a head of its own."""
         self.pitches = list(keys)
+        self._places: dict[int, tuple[str, int, str | None]] = {}
+        for key in sorted(set(keys), key=lambda key: (key not in _PLACES, key)):
+            usual = _PLACES.get(key) or _PLACES.get(drums.KIT.get(key, 0))
+            choices = [usual, ("B", 4, None), *_SPARE] if key == drums.LOW_TOM else [usual, *_SPARE]
+            self._places[key] = next((own for own in choices if own and own not in self._places.values()), _SPARE[0])
 
     def of(self, numbers: Sequence[int], tied_from: bool, tied_on: bool) -> list[Head]:
         """A stroke has no length to tie, so what follows its first value is a rest."""
         heads = []
         for key in [] if tied_from else sorted({self.pitches[number] for number in numbers}):
-            letter, octave, shape = _PLACES.get(key) or _PLACES.get(drums.KIT.get(key, 0), _HAND_PERCUSSION)
+            letter, octave, shape = self._places[key]
             heads.append(Head(key, letter, 0, octave, shape=shape))
         return sorted(heads, key=lambda head: (head.octave, "CDEFGAB".index(head.letter)))
 

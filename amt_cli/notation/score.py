@@ -8,6 +8,8 @@ from amt_cli.music.instruments import Instrument
 from amt_cli.music.note import Fret
 from amt_cli.music.signatures import Key, Metre
 
+PAPERS = {"a4": (210.0, 297.0), "letter": (215.9, 279.4)}  # mm
+
 
 class Value(NamedTuple):
     """A written length."""
@@ -32,6 +34,8 @@ class Head:
 class Lyric(NamedTuple):
     text: str
     syllabic: str  # single, begin, middle or end
+    verse: int = 1
+    is_extended: bool = False
 
 
 @dataclass
@@ -50,8 +54,9 @@ class Entry:
     beams: list[str] = field(default_factory=list)  # what each does here, in MusicXML's words
     graces: list[Head] = field(default_factory=list)  # before it
     ornament: str | None = None  # trill, mordent or inverted-mordent
+    ornament_alteration: int | None = None  # of its other note, where the key does not give that
     is_rolled: bool = False
-    lyric: Lyric | None = None
+    lyrics: list[Lyric] = field(default_factory=list)  # by verse
     clef: str | None = None  # that comes into force just before it, within a bar
 
 
@@ -73,8 +78,8 @@ class Mark(NamedTuple):
     """Something above or below a part's staves."""
 
     tick: int  # from the bar line
-    kind: Literal["pedal", "dynamic", "chord", "tempo", "words"]
-    text: str  # start or stop; mf; A:min7; beats a minute; Swing
+    kind: Literal["pedal", "dynamic", "chord", "tempo", "swing", "section", "words", "shape", "spoken"]
+    text: str  # start or stop; mf; A:min7; beats a minute; or else what is printed
 
 
 class Bar(NamedTuple):
@@ -87,6 +92,12 @@ class Bar(NamedTuple):
     key: Key  # at concert pitch
     beam_groups: tuple[int, ...]  # the beats in each
     is_lead_in: bool = False
+    begins_section: bool = False
+    begins_repeat: bool = False
+    passes: int = 0  # if it ends a repeat, how often that is played
+    begins_ending: str = ""  # the passes that take it, such as `1, 2`
+    ends_ending: str = ""
+    rests: int = 0  # the bars of a long rest that begins here
 
 
 class ScorePart(NamedTuple):
@@ -102,3 +113,5 @@ class Score(NamedTuple):
     parts: list[ScorePart]
     title: str = ""
     composer: str = ""
+    paper: str = "a4"
+    is_compact: bool = False  # it is to take few pages

@@ -29,7 +29,7 @@ class Notes(NamedTuple):
     sounding: Sequence[int]  # pitches
     transposition: int
     ornaments: Mapping[int, Ornament]
-    lyrics: dict[int, Lyric]  # by tick; each is taken out as it is placed
+    lyrics: dict[int, list[Lyric]]  # by tick; each is taken out as it is placed
 
 
 def staff_in_bars(voices: Voices, clefs: Clefs, bars: Sequence[Bar], notes: Notes) -> Iterator[Staff]:
@@ -127,12 +127,14 @@ def _filled(written: Sequence[Written], bar: Bar, notes: Notes) -> list[Entry]:
 
 def _decorate(entry: Entry, written: Written, notes: Notes) -> None:
     """With what belongs to the beginning of a note: its syllable, its ornament, and whether it is rolled."""
-    entry.lyric = notes.lyrics.pop(written.start, None)
+    entry.lyrics = notes.lyrics.pop(written.start, [])
     if not isinstance(notes.heads, Heads):
         return
     for number in (number for number in written.numbers if number in notes.ornaments):
-        sign, graces = notes.ornaments[number]
-        entry.ornament = sign or entry.ornament
+        sign, graces, other = notes.ornaments[number]
+        if sign:
+            entry.ornament = sign
+            entry.ornament_alteration = notes.heads.foreign_alteration(number, other - notes.sounding[number])
         entry.graces += [notes.heads.grace(number, pitch - notes.sounding[number]) for pitch in graces]
     onsets = [notes.onsets[number] for number in sorted(written.numbers, key=notes.sounding.__getitem__)]
     entry.is_rolled = len(onsets) > 2 and onsets == sorted(onsets) and onsets[-1] - onsets[0] > _ROLL

@@ -28,6 +28,7 @@ _KEPT = 24  # fingerings of a chord
 # Costs: for each fret of stretch, squared; for each fret of height; for each string skipped within a chord.
 _STRETCHING, _HEIGHT, _SKIPPING = 0.2, 0.22, 0.3
 _SHIFTING, _CROSSING, _CUTTING_SHORT = 0.55, 0.08, 0.7  # for each fret and string moved, and each note stopped early
+_IN_A_POWER_CHORD = 10  # times as much for a skipped string, since such a chord is struck as one
 _HEIGHT_IN_A_LINE = 0.07  # a melody may lie anywhere on the neck, where chords keep to their open shapes
 _ANYWHERE = (0, _FRETS)
 _TIME_TO_MOVE = 1.0  # s between chords at which a shift costs half
@@ -128,12 +129,13 @@ def _chords(notes: Sequence[Note]) -> Iterator[list[int]]:
 @lru_cache(maxsize=4096)
 def _fingerings(pitches: tuple[int, ...], strings: tuple[int, ...], highest: int) -> list[_Fingering]:
     """The easiest, of all the pitches if any holds them, and otherwise of as many as can be held."""
+    is_a_power_chord = tuple(pitch - pitches[0] for pitch in pitches) in ((0, 7), (0, 7, 12))
     for count in range(min(len(pitches), len(strings)), 0, -1):
         found = []
         for kept in combinations(range(len(pitches)), count):
             for chosen in _on_strings([pitches[index] for index in kept], strings, highest):
                 frets = [pitches[index] - strings[string] for index, string in zip(kept, chosen, strict=True)]
-                if held := _held(chosen, frets):
+                if held := _held(chosen, frets, is_a_power_chord):
                     string_of = dict(zip(kept, chosen, strict=True))
                     found.append(_Fingering(tuple(map(string_of.get, range(len(pitches)))), *held))
         if found:
@@ -155,10 +157,11 @@ def _on_strings(pitches: Sequence[int], strings: Sequence[int], highest: int) ->
         yield from ((string, *others) for string in free)
 
 
-def _held(chosen: Sequence[int], frets: Sequence[int]) -> tuple[tuple[int, int], float] | None:
+def _held(chosen: Sequence[int], frets: Sequence[int], is_a_power_chord: bool) -> tuple[tuple[int, int], float] | None:
     """The reach and the cost, if a hand can hold these frets. The first finger may bar the lowest."""
     stopped = [fret for fret in frets if fret]
     skipped = max(chosen) - min(chosen) + 1 - len(chosen)
+    skipped *= _IN_A_POWER_CHORD if is_a_power_chord else 1
     if not stopped:
         return _ANYWHERE, _SKIPPING * skipped
     lowest, stretch = min(stopped), max(stopped) - min(stopped)

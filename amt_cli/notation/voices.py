@@ -32,6 +32,7 @@ class Played(NamedTuple):
     release: float  # ticks
     pedalled: bool  # it sounds on after its release
     number: int  # of the note, in the performance
+    staccato: bool = False  # as a score stated
 
 
 class Written(NamedTuple):
@@ -78,9 +79,10 @@ def _with_lengths(entries: Sequence[Sequence[Played]], rhythm: Rhythm) -> Iterat
     onsets = [entry[0].onset for entry in entries]
     for entry, start, following in zip(entries, onsets, [*onsets[1:], np.inf], strict=False):
         release = _release(entry)
+        is_marked = any(note.staccato for note in entry)
         gap, held = following - start, release - start
         if (stated := exact_end(start, release, rhythm)) is not None:
-            yield Written(start, int(min(stated, following)), [note.number for note in entry])
+            yield Written(start, int(min(stated, following)), [note.number for note in entry], is_marked)
             continue
         is_quick = gap <= _HALF_BEAT
         is_detached = gap <= TICKS and held < _DETACHED * gap
@@ -92,7 +94,7 @@ def _with_lengths(entries: Sequence[Sequence[Played]], rhythm: Rhythm) -> Iterat
             stop = written_end(start, release, rhythm)
         stop = _without_slivers(start, stop, release, gap)
         staccato = is_detached and stop == following and not (is_quick or is_pedalled)
-        yield Written(start, int(min(stop, following)), [note.number for note in entry], staccato)
+        yield Written(start, int(min(stop, following)), [note.number for note in entry], staccato or is_marked)
 
 
 def _without_slivers(start: int, stop: int, release: float, gap: float) -> int:

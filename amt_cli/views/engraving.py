@@ -7,26 +7,25 @@ import subprocess
 import sys
 import threading
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import verovio
 
+from amt_cli.notation.score import PAPERS, Score
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import InputError
 
 T = TypeVar("T")
 
-_A4 = (2100, 2970)  # tenths of a millimetre
 _LAYOUT = {
-    "pageWidth": _A4[0],
-    "pageHeight": _A4[1],
     "pageMarginLeft": 110,
     "pageMarginRight": 110,
     "pageMarginTop": 110,
     "pageMarginBottom": 110,
-    "scale": 90,
+    "breaks": "smart",  # a section begins a line, unless the line before would be very short
+    "breaksSmartSb": 0.2,
     "scaleToPageSize": True,
     "footer": "none",
     "svgViewBox": True,
@@ -36,6 +35,7 @@ _LAYOUT = {
     "xmlIdSeed": 1,  # so that the same score gives the same bytes
 }
 _DATA = Path(verovio.__path__[0], "data")
+_SCALE, _COMPACT_SCALE, _MOST_STAVES = 90, 72, 11  # percent; and the staves that fit on a page at the first
 _QUICK = 200_000  # bytes of MusicXML that are engraved and bound in well under a second
 _one_at_a_time = threading.Lock()  # Verovio numbers its elements from a global counter
 
@@ -54,23 +54,36 @@ _TITLE_SCALE, _TITLE_SPACING = 1.5, 1.75
 _LAST_LATIN = "\u024f"
 
 
-def engraved(musicxml: bytes, format: str) -> bytes:
+class Layout(NamedTuple):
+    width: int  # tenths of a millimetre
+    height: int
+    scale: int  # percent
+
+    @classmethod
+    def of(cls, score: Score) -> "Layout":
+        """Staves are small enough for every part to be on the page."""
+        width, height = (round(10 * side) for side in PAPERS[score.paper])
+        staves = sum(len(part.staves[0]) for part in score.parts)
+        return cls(width, height, min(_COMPACT_SCALE if score.is_compact else _SCALE, _SCALE * _MOST_STAVES // staves))
+
+
+def engraved(musicxml: bytes, layout: Layout, format: str) -> bytes:
     """The content of an `svg` or `pdf` file."""
     if format == "svg":
-        return to_svg(engrave(musicxml))
+        return to_svg(engrave(musicxml, layout), layout)
     if lacking := _without_a_glyph(musicxml.decode()):
         report.caution(f"no installed font has {lacking}, so the page shows boxes there")
-    return _interruptibly(_pdf, musicxml)
+    return _interruptibly(partial(_pdf, layout), musicxml)
 
 
-def engrave(musicxml: bytes) -> list[str]:
-    """Each A4 page, as SVG."""
-    return _interruptibly(_pages, musicxml)
+def engrave(musicxml: bytes, layout: Layout) -> list[str]:
+    """Each page, as SVG."""
+    return _interruptibly(partial(_pages, layout), musicxml)
 
 
-def to_svg(pages: list[str]) -> bytes:
+def to_svg(pages: list[str], layout: Layout) -> bytes:
     """The pages, one under another."""
-    width, height = _A4
+    width, height, _ = layout
     placed = (
         page.replace("<svg ", f'<svg y="{number * height}" width="{width}" height="{height}" ', 1)
         for number, page in enumerate(pages)
@@ -99,17 +112,22 @@ def _interruptibly(function: Callable[[bytes], T], musicxml: bytes) -> T:
     return pickle.loads(done.stdout)
 
 
-def _pages(musicxml: bytes) -> list[str]:
+def _pages(layout: Layout, musicxml: bytes) -> list[str]:
     with _one_at_a_time:
         verovio.enableLog(verovio.LOG_OFF)
         toolkit = verovio.toolkit(False)
         toolkit.setResourcePath(str(_DATA) if str(_DATA).isascii() else ".")
-        toolkit.setOptions(_LAYOUT)
-        if not toolkit.loadData(musicxml.decode()):
+        toolkit.setOptions(_LAYOUT | {"pageWidth": layout.width, "pageHeight": layout.height, "scale": layout.scale})
+        if not toolkit.loadData(_as_verovio_needs(musicxml.decode())):
             raise InputError("the score could not be engraved")
         pages = [toolkit.renderToSVG(page + 1) for page in range(toolkit.getPageCount())]
     pages[0] = _TITLE_LINE.sub(_enlarged, pages[0])
     return [_with_own_ids(_without_the_music_font(page), number) for number, page in enumerate(pages, 1)]
+
+
+def _as_verovio_needs(musicxml: str) -> str:
+    """It draws an underscore or an elision in a syllable from the music font, which no viewer has."""
+    return re.sub(r"<text>[^<]*", lambda text: text[0].replace("_", "\u02cd").replace("‿", "\u00a0"), musicxml)
 
 
 def _enlarged(line: re.Match[str]) -> str:
@@ -152,17 +170,23 @@ def _with_own_ids(page: str, number: int) -> str:
     return page
 
 
-def _pdf(musicxml: bytes) -> bytes:
+def _pdf(layout: Layout, musicxml: bytes) -> bytes:
     import typst
 
-    source = """
+    source = (
+        f"#set page(width: {layout.width / 10}mm, height: {layout.height / 10}mm, margin: 0pt)"
+        + """
         #set document(date: none)
-        #set page(paper: "a4", margin: 0pt)
         #for number in range(sys.inputs.len()) { page(image(bytes(sys.inputs.at(str(number))), width: 100%)) }
     """
+    )
     # Typst carries this font, and so it needs none from the system.
-    pages = (page.replace('font-family="Times, serif"', 'font-family="Libertinus Serif"') for page in _pages(musicxml))
-    return typst.compile(source.encode(), sys_inputs={str(number): page for number, page in enumerate(pages)})
+    pages = (
+        page.replace('font-family="Times, serif"', 'font-family="Libertinus Serif"')
+        for page in _pages(layout, musicxml)
+    )
+    inputs = {str(number): page for number, page in enumerate(pages)}
+    return typst.compile(source.encode(), sys_inputs=inputs, pdf_tags=False)  # older Poppler complains of its tags
 
 
 def _without_a_glyph(text: str) -> str:

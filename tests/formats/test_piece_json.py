@@ -52,7 +52,7 @@ def printed(fields):
         (["notes", 21, "pitch"], 71, {6}, "<step>B</step>"),
         (["beats", 21], 10.75, {6}, "<dot"),
         (["downbeats", 5], 10.5, {5, 6, 7}, "<beats>5</beats>"),
-        (["chords"], [[10.0, 12.0, "F#m7"]], None, "minor-seventh"),
+        (["chords"], [[10.0, 12.0, "F#+"]], None, "augmented"),
         (["key"], "Bb", None, "<fifths>-2</fifths>"),
         (["time_signature"], "3/4", None, "<beats>3</beats>"),
         (["notes", 21, "lyric"], "la", {6}, "<text>la</text>"),

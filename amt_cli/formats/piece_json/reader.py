@@ -10,10 +10,9 @@ from amt_cli.formats.piece_json import VERSION
 from amt_cli.formats.piece_json.grid import read_grid
 from amt_cli.formats.piece_json.parts import read_parts
 from amt_cli.formats.piece_json.places import at, converted, item
-from amt_cli.formats.piece_json.schema import PieceFields
-from amt_cli.formats.piece_json.writer import checksum
+from amt_cli.formats.piece_json.schema import PieceFields, StatedFields
 from amt_cli.harmony.chord_names import ChordSpan, as_label
-from amt_cli.music.lyrics import TimedSyllable, Word, parse_typed
+from amt_cli.music.lyrics import TimedSyllable, Word, checksum, parse_typed
 from amt_cli.piece import Origin, Piece, Stated
 from amt_cli.runtime.errors import suggestion
 from amt_cli.settings import PAGE_OPTIONS, AudioSettings, NotationSettings
@@ -86,9 +85,8 @@ def _spoken(fields: PieceFields) -> list[TimedSyllable] | None:
 
 def _stated(fields: PieceFields) -> Stated:
     is_new_key = bool(fields.as_saved and fields.as_saved.key != fields.key)
-    if not fields.stated:
-        return Stated(key=is_new_key)
-    return Stated(None, fields.stated.key or is_new_key, tuple(fields.stated.downbeats), tuple(fields.stated.chords))
+    own = fields.stated or StatedFields()
+    return Stated(None, own.key or is_new_key, tuple(own.downbeats), tuple(own.chords), own.words)
 
 
 def _notation(fields: PieceFields) -> NotationSettings:

@@ -11,16 +11,15 @@ Time = Annotated[float, Meta(ge=0, lt=LATEST)]  # s
 AnyTime = Annotated[float, Meta(gt=-LATEST, lt=LATEST)]  # a beat may lie just before the start
 MidiNumber = Annotated[int, Meta(ge=0, le=127)]
 Cents = Annotated[float, Meta(gt=-12_700, lt=12_700)]
-Text = Annotated[str, Meta(max_length=1000)]
 
 
 class NoteFields(Struct):
     onset: Time
     offset: Time
     pitch: MidiNumber | None = None
-    name: Text | None = None
+    name: str | None = None
     velocity: MidiNumber = 64
-    part: Text | None = None
+    part: str | None = None
     release: Time | None = None
     bend: list[tuple[AnyTime, Cents]] | None = None
     confidence: Annotated[float, Meta(ge=0, le=1)] | None = None
@@ -29,24 +28,24 @@ class NoteFields(Struct):
     staccato: bool = False
     string: Annotated[int, Meta(ge=1, le=12)] | None = None
     fret: Annotated[int, Meta(ge=0, le=48)] | None = None
-    lyric: Text | None = None
+    lyric: str | None = None
     ends_line: bool = False
-    verses: dict[Annotated[int, Meta(ge=2, le=99)], Text] = {}
+    verses: dict[Annotated[int, Meta(ge=2, le=99)], str] = {}
 
 
 class PartFields(Struct):
-    name: Text
-    track: Text | None = None
+    name: str
+    track: str | None = None
     program: MidiNumber | None = None
     family: Family | None = None
-    clef: Text | None = None
+    clef: str | None = None
     transposition: Annotated[int, Meta(ge=-48, le=48)] | None = None
     hidden: bool = False
     has_pedal: bool = False
     pedal: list[tuple[Time, Time]] | None = None
     strings: Annotated[list[MidiNumber], Meta(max_length=12)] = []
     capo: Annotated[int, Meta(ge=0, le=24)] = 0
-    dynamics: list[tuple[Time, Text]] = []
+    dynamics: list[tuple[Time, str]] = []
     controls: list[tuple[Time, str]] = []
 
 
@@ -69,38 +68,39 @@ class StatedFields(Struct):
     key: bool = False
     downbeats: list[AnyTime] = []
     chords: list[Time] = []
+    words: int | None = None
 
 
 class PieceFields(Struct):
     notes: list[NoteFields]
     format_version: int = 1
-    version: Text | None = None
-    method: Text | None = None
+    version: str | None = None
+    method: str | None = None
     tuning: Annotated[float, Meta(ge=200, le=1000)] = 440.0
     duration: Time | None = None
     recording: RecordingFields | None = None
     settings: dict[str, Any] | None = None
-    title: Text = ""
-    composer: Text = ""
-    instrument: Text | None = None
+    title: str = ""
+    composer: str = ""
+    instrument: str | None = None
     page: dict[str, Any] = {}
     names_parts: bool | None = None
     parts: list[PartFields] = []
     pedal: list[tuple[Time, Time]] | None = None
     beats: list[AnyTime] | None = None
     downbeats: list[AnyTime] | None = None
-    time_signature: Text | None = None
-    time_changes: list[tuple[AnyTime, Text]] = []
-    key: Text | None = None
-    key_changes: list[tuple[AnyTime, Text]] = []
+    time_signature: str | None = None
+    time_changes: list[tuple[AnyTime, str]] = []
+    key: str | None = None
+    key_changes: list[tuple[AnyTime, str]] = []
     swing: bool = False
     exact: bool = False
     tempo_map: list[tuple[Time, Annotated[float, Meta(ge=0, lt=1e9)]]] | None = None
     rubato: list[tuple[Time, Annotated[float, Meta(ge=-64, le=64)]]] | None = None
-    chords: list[tuple[Time, Time, Text]] | None = None
-    sections: list[tuple[Time, Time, Text, Text]] | None = None
-    words: list[tuple[Time, Time, Text]] | None = None
-    spoken: list[tuple[Time, Time, Text, bool]] | None = None
+    chords: list[tuple[Time, Time, str]] | None = None
+    sections: list[tuple[Time, Time, str, str]] | None = None
+    words: list[tuple[Time, Time, str]] | None = None
+    spoken: list[tuple[Time, Time, str, bool]] | None = None
     hidden_notes: list[NoteFields] = []
     candidates: list[NoteFields] = []
     stated: StatedFields | None = None

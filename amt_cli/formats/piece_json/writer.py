@@ -2,8 +2,7 @@
 
 import json
 import os
-import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +10,7 @@ import numpy as np
 
 from amt_cli.formats.piece_json import VERSION
 from amt_cli.metre.grid import Grid
-from amt_cli.music.lyrics import as_typed
+from amt_cli.music.lyrics import as_typed, checksum
 from amt_cli.music.note import DECIMALS, Note
 from amt_cli.music.part import Part, in_order, merged
 from amt_cli.piece import Origin, Piece
@@ -63,12 +62,6 @@ def as_fields(piece: Piece) -> Fields:
         "as_saved": _known(as_saved) or None,
     }
     return _known(fields)
-
-
-def checksum(words: Iterable[tuple[float, float, str]] | None) -> int | None:
-    if words is None:
-        return None
-    return zlib.crc32(json.dumps([(float(start), float(end), text) for start, end, text in words]).encode())
 
 
 def _known(fields: Fields) -> Fields:

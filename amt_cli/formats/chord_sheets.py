@@ -1,0 +1,93 @@
+"""Writing a chord sheet: as ChordPro, and as plain text with the chords above the words."""
+
+import unicodedata
+from collections.abc import Iterator, Sequence
+
+from amt_cli.files.text import printable
+from amt_cli.form.section import kind_of
+from amt_cli.notation.chord_sheet import Cell, ChordSheet, Line
+
+WIDTH = 40  # letters that fit across a phone
+
+# Readers of ChordPro do not agree on any escape, so its special characters become their full-width twins.
+_AS_TEXT = str.maketrans("[]{}<\\", "［］｛｝＜＼")
+_ENVIRONMENTS = ("verse", "chorus", "bridge")
+
+
+def to_chordpro(sheet: ChordSheet) -> str:
+    about = {"title": sheet.title, "artist": sheet.composer, "key": sheet.key, "time": sheet.time_signature}
+    about |= {"tempo": str(sheet.tempo), "capo": str(sheet.capo or "")}
+    lines = [f"{{{name}: {_as_text(value)}}}" for name, value in about.items() if printable(value)]
+    for name, own in sheet.blocks:
+        kind = kind_of(name) if kind_of(name) in _ENVIRONMENTS else None
+        heading = (
+            [f"{{start_of_{kind}: {_as_text(name)}}}"] if kind else [f"{{comment: {_as_text(name)}}}"] if name else []
+        )
+        lines += ["", *heading, *map(_chordpro_line, own), *([f"{{end_of_{kind}}}"] if kind else [])]
+    return "\n".join(lines) + "\n"
+
+
+def _as_text(text: str) -> str:
+    return printable(text).translate(_AS_TEXT)
+
+
+def _chordpro_line(line: Line) -> str:
+    if line.is_bars:
+        return "| " + " | ".join(" ".join(f"[{chord}]" for chord in cell.chord.split()) for cell in line.cells) + " |"
+    text = "".join(
+        (f"[{cell.chord}]" if cell.chord else "") + cell.text.translate(_AS_TEXT) for cell in line.cells
+    ).rstrip()
+    return "＃" + text[1:] if text.startswith("#") else text  # it would begin a comment
+
+
+def to_chart(sheet: ChordSheet) -> str:
+    about = f"Key {sheet.key}, {sheet.time_signature}, {sheet.tempo} BPM" + (
+        f", Capo {sheet.capo}" if sheet.capo else ""
+    )
+    lines = [row for text in (sheet.title, sheet.composer, about) for row in _wrapped(text)]
+    for name, own in sheet.blocks:
+        lines += ["", *_wrapped(f"[{_as_text(name)}]" if name else "")]
+        bar_width = max((len(cell.chord) for line in own if line.is_bars for cell in line.cells), default=0)
+        for line in own:
+            lines += _rows_of_bars(line.cells, bar_width) if line.is_bars else _chords_over_words(line.cells)
+    return "\n".join(lines) + "\n"
+
+
+def _wrapped(text: str) -> list[str]:
+    return list(_chords_over_words([Cell(0, "", word + " ") for word in printable(text).split()]))
+
+
+def _rows_of_bars(cells: Sequence[Cell], widest: int) -> Iterator[str]:
+    """Four bars in a row where they fit, and otherwise two or one."""
+    count = next((count for count in (4, 2) if count * (widest + 3) < WIDTH), 1)
+    for start in range(0, len(cells), count):
+        yield "| " + " | ".join(cell.chord.ljust(widest) for cell in cells[start : start + count]) + " |"
+
+
+def _width(text: str) -> int:
+    """In a terminal's columns."""
+    return sum(
+        0 if unicodedata.combining(own) else 2 if unicodedata.east_asian_width(own) in "WF" else 1 for own in text
+    )
+
+
+def _chords_over_words(cells: Sequence[Cell]) -> Iterator[str]:
+    """A line that is too wide is folded between two words, as near to its middle as can be."""
+    chords = words = ""
+    for cell in cells:
+        if cell.chord:
+            lacking = len(chords) + bool(chords) - _width(words)
+            words += ("-" if words[-1:].isalpha() and words[-1] < "\u2e80" else " ") * lacking
+            chords = chords.ljust(_width(words)) + cell.chord
+        words += cell.text
+    folds = [number for number in range(1, len(cells)) if not cells[number - 1].text[-1:].isalpha()] or range(
+        1, len(cells)
+    )
+    if max(len(chords), _width(words.rstrip())) > WIDTH and folds:
+        fold = min(
+            folds, key=lambda number: abs(2 * _width("".join(own.text for own in cells[:number])) - _width(words))
+        )
+        yield from _chords_over_words(cells[:fold])
+        yield from _chords_over_words(cells[fold:])
+    else:
+        yield from (row.rstrip() for row in (chords, words) if row.strip())

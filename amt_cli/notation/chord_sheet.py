@@ -1,0 +1,158 @@
+"""A chord sheet: sections, each with lines of words under their chords, or with rows of bars where nothing is sung."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from amt_cli.arrays import nearest
+from amt_cli.harmony.chord_names import NO_CHORD
+from amt_cli.metre.grid import Grid
+from amt_cli.music.lyrics import TimedSyllable, in_lines, in_words, is_spaced
+from amt_cli.notation.marks import shifted
+from amt_cli.piece import Piece
+
+_BARS_IN_A_ROW, _FEWEST_BARS = 4, 2  # the second: without words, that are shown as bars
+_EARLY, _LATE = 0.75, 0.55  # beats by which a syllable may come before or after its chord
+
+
+class Cell(NamedTuple):
+    """A chord, or none, and the text that is sung from there; or in a row of bars, one bar's chords."""
+
+    time: float  # s
+    chord: str
+    text: str = ""
+
+
+class Line(NamedTuple):
+    cells: list[Cell]
+    is_bars: bool = False
+
+
+class Block(NamedTuple):
+    name: str
+    lines: list[Line]
+
+
+class ChordSheet(NamedTuple):
+    title: str
+    composer: str
+    key: str  # of the shapes, if there is a capo
+    time_signature: str
+    tempo: int
+    capo: int
+    blocks: list[Block]
+
+
+def chord_sheet(piece: Piece) -> ChordSheet:
+    """The piece has its grid, chords and sections."""
+    assert piece.grid
+    grid, capo = piece.grid, piece.notation.capo if isinstance(piece.notation.capo, int) else 0
+    changes = [Cell(start, _name(label, grid, start, capo)) for start, _, label in piece.chords or ()]
+    changes = changes[1:] if changes and changes[0].chord == "N.C." else changes
+    bar_lines = piece.bar_lines.tolist()
+    sections = [(own.start, own.name or own.letter) for own in piece.sections or ()] or [(0.0, "")]
+    starts = [start for start, _ in sections]
+
+    def section_of(time: float) -> int:
+        return max(bisect_right(starts, time) - 1, 0)
+
+    blocks = [Block(name, []) for _, name in sections]
+    sung = list(in_lines(piece.syllables))
+    reached, half_beat = -np.inf, 30 / grid.bpm  # up to when the chords have been written
+    for line, following in zip([None, *sung], [*sung, None], strict=True):
+        bars = _bars_between(
+            bar_lines,
+            line[-1].end - half_beat if line else -np.inf,
+            following[0].start + half_beat if following else np.inf,
+        )
+        if line:
+            until = bars[0][0] - half_beat if bars else following[0].start - half_beat if following else np.inf
+            block = blocks[section_of(line[len(line) // 2].start)]
+            is_first = not block.lines or block.lines[-1].is_bars
+            block.lines.append(_sung_line(line, changes, reached, until, grid, is_first))
+            reached = until
+        for index, together in groupby(bars, key=lambda bar: section_of(sum(bar) / 2)):
+            cells = [
+                _bar(start - half_beat / 2, stop - half_beat / 2, changes)._replace(time=start)
+                for start, stop in together
+            ]
+            blocks[index].lines.extend(
+                Line(cells[n : n + _BARS_IN_A_ROW], True) for n in range(0, len(cells), _BARS_IN_A_ROW)
+            )
+            reached = bars[-1][1] - half_beat / 2
+    about = str(grid.key.transposed(-capo)), str(grid.metre), round(grid.bpm), capo
+    return ChordSheet(piece.title, piece.composer, *about, [block for block in blocks if block.lines])
+
+
+def _name(label: str, grid: Grid, time: float, capo: int) -> str:
+    """In plain letters, as programs that read chord sheets expect."""
+    if label == NO_CHORD:
+        return "N.C."
+    return str(shifted(label, grid.key_at(grid.position(time) + 0.5), -capo)).replace("♯", "#").replace("♭", "b")
+
+
+def _bars_between(bar_lines: Sequence[float], start: float, stop: float) -> list[tuple[float, float]]:
+    """The whole bars between two lines of words, if they are enough to be shown."""
+    bars = list(pairwise(bar_lines[bisect_left(bar_lines, start) : bisect_right(bar_lines, stop)]))
+    return bars if len(bars) >= _FEWEST_BARS or stop - start == np.inf else []
+
+
+def _between(changes: Sequence[Cell], start: float, stop: float) -> tuple[str, list[Cell]]:
+    """The chord in force just before `start`, and the changes from then until `stop`."""
+    first, last = (bisect_left(changes, time, key=lambda change: change.time) for time in (start, stop))
+    return changes[first - 1].chord if first else "", list(changes[first:last])
+
+
+def _bar(start: float, stop: float, changes: Sequence[Cell]) -> Cell:
+    in_force, inside = _between(changes, start, stop)
+    begins_with_a_change = inside and inside[0].time - start < (stop - start) / 5
+    chords = (
+        [own.chord for own in inside] if begins_with_a_change else [in_force or "N.C.", *(own.chord for own in inside)]
+    )
+    return Cell(start, " ".join(chords))
+
+
+def _sung_line(
+    line: Sequence[TimedSyllable], changes: Sequence[Cell], start: float, stop: float, grid: Grid, is_first: bool
+) -> Line:
+    """A chord stands at the syllable that is sung with it, or else between two words. It has those from `start` s."""
+    in_force, inside = _between(changes, start, stop)
+    places = grid.positions(np.array([own.start for own in line]))
+    at: dict[int, str] = {}  # by the syllables' numbers
+    after: dict[int, list[Cell]] = {}
+    for change in inside:
+        place = grid.position(change.time)
+        number, last = nearest(places, place - 0.1), int(np.searchsorted(places, place)) - 1
+        is_within_a_word = last >= 0 and not line[last].syllable.ends_word
+        if (
+            (-_EARLY <= places[number] - place <= _LATE or is_within_a_word)
+            and number not in at
+            and number > max(after, default=-2)
+        ):
+            at[number] = change.chord
+        else:
+            after.setdefault(max(last, *at, -1), []).append(change)
+    if is_first and in_force and 0 not in at and -1 not in after and min(at, default=9) > 2:
+        at[0] = in_force
+    return Line(list(_cells(line, at, after)))
+
+
+def _cells(line: Sequence[TimedSyllable], at: dict[int, str], after: dict[int, list[Cell]]) -> Iterator[Cell]:
+    """A cell for each word, and for each syllable that has a chord."""
+    yield from (change._replace(text=" ") for change in after.get(-1, ()))
+    number, words = 0, list(in_words(line))
+    for word, following in zip(words, [*words[1:], None], strict=True):
+        cells: list[Cell] = []
+        waiting = []
+        for timed in word:
+            if number in at or not cells:
+                cells.append(Cell(timed.start, at.get(number, "")))
+            cells[-1] = cells[-1]._replace(text=cells[-1].text + timed.syllable.text)
+            waiting += after.get(number, [])
+            number += 1
+        has_space = waiting or (following and is_spaced(cells[-1].text, following[0].syllable.text))
+        yield from [*cells[:-1], cells[-1]._replace(text=cells[-1].text + " " * bool(has_space))]
+        yield from (change._replace(text=" ") for change in waiting)

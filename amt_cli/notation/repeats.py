@@ -1,0 +1,235 @@
+"""A score made short: music that returns at once is written once, between repeat signs, and long rests are gathered.
+
+A repeat runs from one section to the next of the same letter. Its passes may differ in their last bars, which become
+first and second endings. A sequencer's or a score's passes must have the same notes. A singer never sings two verses
+quite alike, so there the first pass stands for the others, and their syllables go to its nearest notes.
+"""
+
+from collections.abc import Iterator, Sequence
+from copy import deepcopy
+from difflib import SequenceMatcher
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from amt_cli.form.section import Section, kind_of
+from amt_cli.metre.grid import Grid
+from amt_cli.metre.rhythm import TICKS
+from amt_cli.notation.lyrics import with_lyric
+from amt_cli.notation.score import Entry, Mark, Score, ScorePart, Staff
+
+_FEWEST_BARS, _LONGEST_ENDING = 4, 8
+_ALIKE, _ALIKE_AT_THE_END = 0.6, 0.5  # the mean likeness of played bars that are written once, and that of the last
+_SAME_WORDS = 0.7  # the likeness of two passes' text, as in a chorus, from which it is printed once
+_LONG_REST = 3  # bars
+
+
+class _Repeat(NamedTuple):
+    """Bars are numbered from 0, as the piece is played."""
+
+    start: int
+    period: int  # from one pass to the next
+    common: int  # the bars that all passes share; the rest of a period is the first ending
+    passes: int
+
+    @property
+    def stop(self) -> int:
+        return self.start + (self.passes - 1) * self.period + self.common
+
+    @property
+    def saved(self) -> int:
+        return self.stop - self.start - self.period
+
+
+def with_repeats(score: Score, sections: Sequence[Section], grid: Grid) -> Score:
+    starts = np.array([bar.start for bar in score.bars])
+    letters = {int(np.abs(starts - TICKS * grid.position(own.start)).argmin()): own.letter for own in sections}
+    repeats = _best_repeats(_Comparison(score, grid.is_exact), letters)
+    bars, parts = list(score.bars), deepcopy(score.parts)
+    kept = set(range(len(bars)))
+    for repeat in repeats:
+        start, period, common, passes = repeat
+        for part in parts:
+            _stack_passes(part, repeat)
+        bars[start] = bars[start]._replace(begins_repeat=True)
+        bars[start + period - 1] = bars[start + period - 1]._replace(passes=passes)
+        if common < period:
+            earlier = ", ".join(map(str, range(1, passes)))
+            bars[start + common] = bars[start + common]._replace(begins_ending=earlier)
+            bars[start + period - 1] = bars[start + period - 1]._replace(ends_ending=earlier)
+            bars[repeat.stop] = bars[repeat.stop]._replace(begins_ending=str(passes), ends_ending=str(passes))
+        kept -= set(range(start + period, repeat.stop))
+    order = sorted(kept)
+    parts = [own._replace(staves=[own.staves[n] for n in order], marks=[own.marks[n] for n in order]) for own in parts]
+    for part in parts:
+        _untie_at(part, [index for index in range(1, len(order)) if order[index] != order[index - 1] + 1])
+    return score._replace(bars=[bars[number] for number in order], parts=parts)
+
+
+class _Comparison:
+    """How alike any two bars of a score are, from 0 to 1."""
+
+    def __init__(self, score: Score, is_exact: bool) -> None:
+        self._score, self._is_exact, self.count = score, is_exact, len(score.bars)
+        self._notes = [set(self._notes_of(number)) for number in range(self.count)]
+        self._chords, in_force = [], ""
+        for bar, marks in zip(score.bars, score.parts[0].marks, strict=True):
+            changes = {mark.tick // TICKS: mark.text for mark in marks if mark.kind == "chord"}
+            self._chords.append([in_force := changes.get(beat, in_force) for beat in range(bar.length // TICKS)])
+
+    def _notes_of(self, number: int) -> Iterator[tuple[int, ...]]:
+        """Played notes are compared by the beats in which each pitch sounds."""
+        for index, part in enumerate(self._score.parts):
+            for entry in _entries(part.staves[number]):
+                beats = range(entry.start // TICKS, (entry.start + entry.length - 1) // TICKS + 1)
+                for head in entry.heads:
+                    if self._is_exact:
+                        yield index, head.pitch, entry.start, entry.length
+                    else:
+                        yield from ((index, head.pitch, beat) for beat in beats)
+
+    def likeness(self, first: int, second: int) -> float:
+        one, other = self._score.bars[first], self._score.bars[second]
+        if (one.length, one.signature, one.key) != (other.length, other.signature, other.key):
+            return -np.inf
+        ours, theirs = self._notes[first], self._notes[second]
+        of_notes = 2 * len(ours & theirs) / (len(ours) + len(theirs)) if ours or theirs else 1.0
+        of_chords = float(np.mean(np.equal(self._chords[first], self._chords[second])))
+        if self._is_exact:
+            return 1.0 if of_notes == of_chords == 1 else -np.inf
+        return (of_notes + of_chords) / 2 if any(self._chords[first]) else of_notes
+
+    def common_bars(self, first: int, second: int, most: int) -> int:
+        """How many bars from two places are the same music."""
+        likenesses = [self.likeness(first + n, second + n) for n in range(min(most, self.count - second))]
+        means = np.cumsum(likenesses) / np.arange(1, len(likenesses) + 1)
+        fitting = np.flatnonzero((means >= _ALIKE) & (np.array(likenesses) >= _ALIKE_AT_THE_END))
+        return int(fitting[-1]) + 1 if len(fitting) else 0
+
+
+def _best_repeats(bars: _Comparison, letters: dict[int, str]) -> list[_Repeat]:
+    """Those that do not overlap and save the most bars. `letters` has each section's, by its first bar."""
+    best_from: list[list[_Repeat]] = [[] for _ in range(bars.count + 2)]
+    for start in reversed(range(bars.count)):
+        returns = [other for other in letters if other > start and letters[other] == letters.get(start)]
+        options = [best_from[start + 1]]
+        for repeat in (own for other in returns for own in _repeats_at(bars, start, other - start)):
+            options.append([repeat, *best_from[repeat.stop + (repeat.common < repeat.period)]])
+        best_from[start] = max(options, key=lambda repeats: (sum(own.saved for own in repeats), -len(repeats)))
+    return best_from[0]
+
+
+def _repeats_at(bars: _Comparison, start: int, period: int) -> Iterator[_Repeat]:
+    """With two passes, and with each further one that follows. Only the last may end in its own way."""
+    for passes, again in enumerate(range(start + period, bars.count, period), 2):
+        common = bars.common_bars(start, again, period)
+        if common < period and again + common == bars.count:  # a second ending needs a bar
+            common -= 1
+        if common >= _FEWEST_BARS and period - common <= min(_LONGEST_ENDING, common):
+            yield _Repeat(start, period, common, passes)
+        if common < period:
+            return
+
+
+def _entries(staves: Sequence[Staff]) -> list[Entry]:
+    return [entry for staff in staves for voice in staff.voices for entry in voice.entries]
+
+
+def _stack_passes(part: ScorePart, repeat: _Repeat) -> None:
+    """Put the later passes' words under the first's, section by section, and their names beside its."""
+    first_pass = range(repeat.start, repeat.start + repeat.period)
+    edges = [number for number in first_pass if any(mark.kind == "section" for mark in part.marks[number])]
+
+    def text(numbers: Sequence[int]) -> str:
+        lyrics = (lyric for number in numbers for entry in _entries(part.staves[number]) for lyric in entry.lyrics)
+        return "".join(lyric.text for lyric in lyrics).casefold()
+
+    for start, stop in pairwise(sorted({repeat.start, *edges, first_pass.stop})):
+        printed, verse = [text(range(start, stop))], 1
+        for shift in range(repeat.period, repeat.passes * repeat.period, repeat.period):
+            later = range(start + shift, min(stop + shift, repeat.stop))
+            if not later:
+                continue
+            part.marks[start] = [_with_both_names(mark, part.marks[later.start]) for mark in part.marks[start]]
+            words = text(later)
+            if words and all(SequenceMatcher(None, words, other, False).ratio() < _SAME_WORDS for other in printed):
+                printed.append(words)
+                verse += 1
+                _add_verse([part.staves[n - shift] for n in later], [part.staves[n] for n in later], verse)
+
+
+def _with_both_names(mark: Mark, others: Sequence[Mark]) -> Mark:
+    """`Verse 1` and `Verse 2` give `Verse 1, 2`."""
+    for other in (other for other in others if other.kind == mark.kind == "section" and other.text != mark.text):
+        is_same_kind = mark.text.casefold().startswith(kind_of(other.text))
+        return mark._replace(
+            text=f"{mark.text}, {other.text[len(kind_of(other.text)) :].strip() if is_same_kind else other.text}"
+        )
+    return mark
+
+
+def _add_verse(first: Sequence[Sequence[Staff]], later: Sequence[Sequence[Staff]], verse: int) -> None:
+    """The syllables of some bars go, in order, to the nearest notes of others. Two share a note only if they must."""
+
+    def placed(bars: Sequence[Sequence[Staff]]) -> Iterator[tuple[int, Entry]]:
+        start = 0
+        for staves in bars:
+            entries = staves[0].voices[0].entries
+            yield from ((start + entry.start, entry) for entry in entries)
+            start += sum(entry.length for entry in entries)
+
+    notes = [(tick, entry) for tick, entry in placed(first) if entry.heads]
+    sung = [(tick, entry.lyrics[0]) for tick, entry in placed(later) if entry.lyrics]
+    if not (notes and sung):
+        return
+    costs = np.abs(np.subtract.outer([tick for tick, _ in sung], [tick for tick, _ in notes])) / TICKS
+    costs += [entry.heads[0].tied_from for _, entry in notes]
+    totals, sharing = [costs[0]], 2.0  # in beats of distance
+    for row in costs[1:]:
+        totals.append(row + np.minimum(np.r_[np.inf, np.minimum.accumulate(totals[-1])[:-1]], totals[-1] + sharing))
+    chosen = [int(totals[-1].argmin())]
+    for row in totals[-2::-1]:
+        chosen.append(int(np.r_[row[: chosen[-1]], row[chosen[-1]] + sharing].argmin()))
+    for (_, lyric), number in zip(sung, reversed(chosen), strict=True):
+        notes[number][1].lyrics = with_lyric(notes[number][1].lyrics, lyric._replace(verse=verse, is_extended=False))
+
+
+def _untie_at(part: ScorePart, jumps: Sequence[int]) -> None:
+    """No tie reaches into a bar that does not follow the one printed before it."""
+    for number in jumps:
+        for staff in part.staves[number - 1]:
+            for head in (head for voice in staff.voices for head in voice.entries[-1].heads):
+                head.tied_on = False
+        for staff in part.staves[number]:
+            for head in (head for voice in staff.voices for head in voice.entries[0].heads):
+                head.tied_from, head.shows_accidental = (
+                    False,
+                    head.shows_accidental or (head.tied_from and bool(head.alteration)),
+                )
+
+
+def with_long_rests(score: Score) -> Score:
+    """Bars in which nothing is played, and at which nothing changes, are shown as one with their number."""
+    bars, first = list(score.bars), 0
+
+    def first_of_its_rest(number: int) -> int | None:
+        nonlocal first
+        bar, marks = bars[number], [mark for part in score.parts for mark in part.marks[number]]
+        is_empty = all(entry.value is None for part in score.parts for entry in _entries(part.staves[number]))
+        if not is_empty or any(mark.tick or mark.kind == "spoken" for mark in marks) or bar.passes or bar.ends_ending:
+            first = number + 1
+            return None
+        if (
+            marks
+            or bar.begins_repeat
+            or bar.begins_ending
+            or (bar.signature, bar.key) != (bars[first].signature, bars[first].key)
+        ):
+            first = number
+        return first
+
+    for start, numbers in groupby(range(len(bars)), key=first_of_its_rest):
+        if start is not None and (count := len(list(numbers))) >= _LONG_REST:
+            bars[start] = bars[start]._replace(rests=count)
+    return score._replace(bars=bars)
