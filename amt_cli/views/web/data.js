@@ -1,11 +1,26 @@
-// What page.py put into the page. Times are in seconds.
-//   parts        each with a name, role, colour, pedal presses and notes, by onset
+// What content.py put into the page. Times are in seconds.
+//   parts        each with an id, name, role, colour, pedal presses, notes and candidates, by onset;
+//                and the confidence up to which a note is `doubtful`
 //   drums        how each row of drums sounds
 // These may be missing:
-//   bars, chords the bar lines; and rows of start, end and symbol
+//   bars         the bar lines; `firstBar` says which of them begins bar 1
+//   chords       rows of start, end and text; and so are `sections`. `syllables` have no end
 //   sound        the recording, and `spectrogram` its pictures
-//   score        the engraved pages, each with the ids and times of its bars and notes
+//   score        the engraved pages, each with the ids and times of its bars and notes; and the chord `sheet`
 //   files        the content of each download, by its suffix
+// The editor has those of editor/state.py too.
+
+
+
+export const byId = (id) => document.getElementById(id);
+
+export function addChild(parent, tag, text = "") {
+  return Object.assign(parent.appendChild(document.createElement(tag)), { textContent: text });
+}
+
+export function download(blob, name) {
+  Object.assign(document.createElement("a"), { href: URL.createObjectURL(blob), download: name }).click();
+}
 
 export function bytesOf(base64) {
   const text = atob(base64);
@@ -17,15 +32,29 @@ export function bytesOf(base64) {
 export async function readData() {
   const packed = new Blob([bytesOf(document.getElementById("data").textContent)]);
   const data = await new Response(packed.stream().pipeThrough(new DecompressionStream("gzip"))).json();
-  data.notes = data.parts.flatMap((part) => part.notes.map((note) => ({ ...note, part })));
-  data.notes.sort((a, b) => a.on - b.on || a.pitch - b.pitch);
-  let latest = 0;
-  for (const note of data.notes) {
-    latest = Math.max(latest, note.off);
-    note.latestEnd = latest; // of this note and all before it
-  }
-  data.duration ??= latest + 0.5;
+  indexNotes(data);
+  data.duration ??= (data.notes.at(-1)?.latestEnd ?? 0) + 0.5;
   return data;
+}
+
+// Gathers all parts' notes in order, and likewise their candidates.
+export function indexNotes(data) {
+  for (const kind of ["notes", "candidates"]) {
+    data[kind] = data.parts.flatMap((part) => part[kind].map((note) => Object.assign(note, { part })));
+    data[kind].sort((a, b) => a.on - b.on || a.pitch - b.pitch);
+    let latest = 0;
+    for (const note of data[kind]) {
+      latest = Math.max(latest, note.off);
+      note.latestEnd = latest; // of this note and all before it
+      note.isDoubtful = note.confidence <= note.part.doubtful;
+    }
+  }
+}
+
+// Of some rising times.
+export function nearest(times, time) {
+  const after = firstWhere(times, (other) => other >= time);
+  return time - times[after - 1] < (times[after] ?? Infinity) - time ? times[after - 1] : times[after];
 }
 
 // The index of the first item that passes a test, which all later ones pass too.

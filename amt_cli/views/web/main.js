@@ -1,25 +1,40 @@
 // The controls and the keyboard, and when to draw.
 
-import { bytesOf, clamp, clockTime, firstWhere, pitchName, readData } from "./data.js";
+import {
+  addChild,
+  byId,
+  bytesOf,
+  clamp,
+  clockTime,
+  download,
+  firstWhere,
+  indexNotes,
+  pitchName,
+  readData,
+} from "./data.js";
 import { Player } from "./player.js";
 import { followPointer } from "./pointer.js";
 import { Roll } from "./roll.js";
 import { ScoreView } from "./score.js";
+import { SheetView } from "./sheet.js";
 
 const STEP = 2; // s that stand for a bar where none are known
 const ZOOM_STEP = 1.4;
 const SHORTEST_LOOP = 0.1; // s
 
-const byId = (id) => document.getElementById(id);
-const data = await readData();
-const player = new Player(data);
-const roll = new Roll(byId("roll"), data, player, redraw);
-const score = data.score && new ScoreView(byId("score"), data.score, player, redraw);
-const barLines = data.bars ?? Array.from({ length: data.duration / STEP + 2 }, (_, index) => index * STEP);
+export const data = await readData();
+export const player = new Player(data);
+export const roll = new Roll(byId("roll"), data, player, redraw);
+export const score = new ScoreView(byId("score"), player, redraw);
+export const views = new EventTarget(); // "show" follows a change of view
+const sheet = new SheetView(byId("sheet"), player);
+const evenBars = Array.from({ length: data.duration / STEP + 2 }, (_, index) => index * STEP);
+const barLines = () => data.bars ?? evenBars;
+let view = roll;
 let isDue = false; // a drawing has been asked for
 let hasMoved = false; // the position has, since the last drawing
 
-function redraw() {
+export function redraw() {
   if (!isDue) requestAnimationFrame(draw);
   isDue = true;
 }
@@ -27,16 +42,31 @@ function redraw() {
 function draw() {
   const { position, isPlaying } = player;
   const follows = isPlaying || hasMoved;
-  if (byId("score").hidden) {
-    if (follows && !roll.selection) roll.follow(position, isPlaying);
-    roll.draw();
-  } else {
-    score.draw(position, follows);
-  }
+  const { start } = roll;
+  if (view === roll && follows && !roll.draggedLoop) roll.follow(position, isPlaying);
+  if (isPlaying && roll.start !== start && roll.marked) describe();
+  view.draw(position, follows);
   byId("time").textContent = `${clockTime(position, 1)} / ${clockTime(data.duration, 0)}`;
   byId("position").value = position;
   isDue = hasMoved = false;
   if (isPlaying) redraw();
+}
+
+// A later state of the same parts.
+export function showData(state) {
+  const parts = state.parts.map((part, number) => Object.assign(data.parts[number], part));
+  Object.assign(data, state, { parts });
+  indexNotes(data);
+  byId("position").max = data.duration;
+  roll.refresh();
+  if (player.isPlaying) player.refresh();
+  describe();
+}
+
+export function showPages(pages) {
+  score.show(pages.score, pages.paper);
+  sheet.show(pages.sheet);
+  redraw();
 }
 
 function togglePlaying() {
@@ -46,19 +76,19 @@ function togglePlaying() {
 
 // The index of the last bar line before a time.
 function barBefore(time) {
-  return firstWhere(barLines, (line) => line > time) - 1;
+  return firstWhere(barLines(), (line) => line > time) - 1;
 }
 
 // While playing, going back from just after a bar line goes to the one before.
 function moveByBar(direction) {
   const { position, isPlaying } = player;
   const index = direction > 0 ? barBefore(position + 0.01) + 1 : barBefore(position - (isPlaying ? 0.4 : 0.01));
-  player.seek(barLines[index] ?? (direction > 0 ? data.duration : 0));
+  player.seek(barLines()[index] ?? (direction > 0 ? data.duration : 0));
 }
 
 function toggleLoop() {
   const index = barBefore(player.position + 0.01);
-  player.setLoop(player.loop ? null : [barLines[index] ?? 0, barLines[index + 1] ?? data.duration]);
+  player.setLoop(player.loop ? null : [barLines()[index] ?? 0, barLines()[index + 1] ?? data.duration]);
 }
 
 function setLoopEnd(side) {
@@ -68,8 +98,10 @@ function setLoopEnd(side) {
 }
 
 function zoom(factor) {
-  if (byId("score").hidden) roll.zoom(factor, clamp(player.position, roll.start, roll.start + roll.span));
-  else score.zoom(factor);
+  if (view === roll) roll.zoom(factor, clamp(player.position, roll.start, roll.start + roll.span));
+  else view.zoom(factor);
+  hasMoved = view === score;
+  redraw();
 }
 
 function describe(note) {
@@ -86,42 +118,46 @@ function describe(note) {
   tip.style.top = `${y > tip.offsetHeight + 6 ? y - tip.offsetHeight - 6 : y + 20}px`;
 }
 
+// From the note that is marked, if the cursor is still at it.
 function moveByNote(direction) {
-  const next = firstWhere(data.notes, (note) => note.on >= player.position);
-  const note = data.notes[roll.marked ? data.notes.indexOf(roll.marked) + direction : next - (direction < 0)];
-  if (!note || !byId("score").hidden) return;
+  const heard = data.notes.filter((note) => player.isAudible(note.part));
+  const next = firstWhere(heard, (note) => note.on >= player.position);
+  const marked = roll.marked?.on === player.position ? heard.indexOf(roll.marked) : -1;
+  const note = heard[marked < 0 ? next - (direction < 0) : marked + direction];
+  if (!note) return;
   player.seek(note.on);
-  roll.follow(note.on, false);
+  roll.reveal(note);
   describe(note);
 }
 
-function show(view) {
-  for (const name of ["roll", "score"]) {
-    byId(name).hidden = name !== view;
-    byId(`show-${name}`).setAttribute("aria-pressed", name === view);
+export function showView(wanted) {
+  for (const name of ["roll", "score", "sheet"]) {
+    byId(name).hidden = name !== wanted;
+    byId(`show-${name}`).setAttribute("aria-pressed", name === wanted);
   }
+  view = { roll, score, sheet }[wanted];
   hasMoved = true;
   describe();
+  views.dispatchEvent(new Event("show"));
 }
 
 function save(suffix) {
-  const href = URL.createObjectURL(new Blob([bytesOf(data.files[suffix])]));
-  Object.assign(document.createElement("a"), { href, download: `${document.title}.${suffix}` }).click();
+  download(new Blob([bytesOf(data.files[suffix])]), `${document.title}.${suffix}`);
 }
 
 function listPart(part) {
-  const item = byId("parts").appendChild(document.createElement("li"));
+  const item = addChild(byId("parts"), "li");
   item.style.setProperty("--colour", part.colour);
-  item.appendChild(document.createElement("span")).textContent = part.name;
+  addChild(item, "span", part.name);
   for (const [verb, state] of Object.entries({ Mute: "isMuted", Solo: "isSolo" })) {
-    const button = item.appendChild(document.createElement("button"));
-    Object.assign(button, { type: "button", textContent: verb[0], title: `${verb} ${part.name}` });
+    const button = addChild(item, "button", verb[0]);
+    Object.assign(button, { type: "button", title: `${verb} ${part.name}` });
     button.setAttribute("aria-label", button.title);
     button.setAttribute("aria-pressed", false);
     button.addEventListener("click", () => {
       part[state] = !part[state];
       button.setAttribute("aria-pressed", part[state]);
-      player.partsChanged();
+      player.refresh();
     });
   }
 }
@@ -131,8 +167,11 @@ const CLICKS = {
   loop: toggleLoop,
   "zoom-in": () => zoom(ZOOM_STEP),
   "zoom-out": () => zoom(1 / ZOOM_STEP),
-  "show-roll": () => show("roll"),
-  "show-score": () => show("score"),
+  taller: () => roll.zoomKeys(ZOOM_STEP),
+  flatter: () => roll.zoomKeys(1 / ZOOM_STEP),
+  "show-roll": () => showView("roll"),
+  "show-score": () => showView("score"),
+  "show-sheet": () => showView("sheet"),
   "save-midi": () => save("mid"),
   "save-musicxml": () => save("musicxml"),
 };
@@ -154,11 +193,18 @@ const KEYS = {
   "-": CLICKS["zoom-out"],
 };
 
-// Space always plays, and Enter presses a button. The blend and the speed keep their own arrows.
+// Whether a key is meant for the field that has the focus.
+export function isTyping({ key, target }) {
+  if (target.matches?.('input[type="text"], input[type="number"]')) return true;
+  if (target.matches?.('input[type="checkbox"], summary')) return key === " ";
+  return /^(Arrow|Home|End)/.test(key) && target.matches?.("select, #blend");
+}
+
+// Space plays, and Enter presses a button. Many keyboards have the brackets under Option or AltGr.
 function onKey(event) {
-  const isOwn = event.key.startsWith("Arrow") && ["blend", "speed"].includes(event.target.id);
-  const scrolls = ["ArrowUp", "ArrowDown"].includes(event.key) && !byId("score").hidden;
-  if (!KEYS[event.key] || isOwn || scrolls || event.metaKey || event.ctrlKey !== event.altKey) return;
+  const scrolls = ["ArrowUp", "ArrowDown"].includes(event.key) && view !== roll;
+  const isShortcut = event.metaKey || (event.ctrlKey !== event.altKey && !(event.altKey && "[]".includes(event.key)));
+  if (!KEYS[event.key] || isTyping(event) || scrolls || isShortcut) return;
   event.preventDefault();
   if (event.type === "keydown") KEYS[event.key]();
 }
@@ -173,26 +219,26 @@ byId("blend").addEventListener("input", (event) => {
 byId("speed").addEventListener("change", (event) => {
   player.speed = Number(event.target.value);
 });
-byId("choose").addEventListener("change", (event) => {
-  byId("notice").hidden = true;
-  player.useRecording([...event.target.files]);
-});
-player.addEventListener("lost", () => {
-  byId("notice").hidden = false;
+player.addEventListener("seek", () => {
+  hasMoved = true;
+  if (roll.marked?.on !== player.position && player.isPlaying) describe();
 });
 player.addEventListener("change", () => {
   byId("play").setAttribute("aria-label", player.isPlaying ? "Pause" : "Play");
   byId("loop").setAttribute("aria-pressed", Boolean(player.loop));
-  hasMoved = true;
-  describe(player.isPlaying ? undefined : roll.marked);
+  if (navigator.mediaSession) navigator.mediaSession.playbackState = player.isPlaying ? "playing" : "paused";
+  describe(roll.marked && player.isAudible(roll.marked.part) ? roll.marked : undefined);
 });
+for (const action of ["play", "pause"]) navigator.mediaSession?.setActionHandler(action, () => player[action]());
 followPointer(roll, player, describe);
 new ResizeObserver(redraw).observe(roll.canvas);
 matchMedia("(prefers-color-scheme: dark)").addEventListener("change", redraw);
 
 data.parts.forEach(listPart);
 byId("position").max = data.duration;
-byId("views").hidden = !score;
+if (data.score) showPages(data);
+byId("views").hidden = !data.score;
+byId("show-sheet").hidden = !data.sheet;
 byId("saving").hidden = !data.files;
 byId("blending").hidden = !data.sound;
 document.body.dataset.ready = "";

@@ -1,14 +1,15 @@
-// Plays the recording and the notes in step.
-//
-// An <audio> element plays the recording, since browsers can slow that down at the same pitch. It is the clock: the
-// notes are scheduled a little ahead of its position, again and again. Without one, Web Audio's own clock serves.
+// Plays the recording and the notes in step. Both are scheduled a little ahead on Web Audio's clock, so neither can
+// drift from the other, and a loop has no gap.
 
-import { bytesOf, clamp, notesBetween } from "./data.js";
+import { clamp, notesBetween } from "./data.js";
+import { Recording } from "./recording.js";
 import { Synth } from "./synth.js";
 
 const TICK = 20; // ms between rounds of scheduling
-const AHEAD = 0.15; // s
-const STEADYING = 9; // readings of the element's position, of which the median counts
+const AHEAD = 0.3; // s
+const LEAD = 0.04; // s from a click to the sound
+const BEFORE_THE_BEAT = 0.03; // s by which a stroke may come before a bar line, and belong to it
+const LONGEST_TOUCH = 0.4; // s for which a note sounds when it is touched
 
 export class Player extends EventTarget {
   isPlaying = false;
@@ -16,39 +17,26 @@ export class Player extends EventTarget {
   #speed = 1;
   #blend = 0.5;
   #position = 0; // where playing last began
-  #origins = []; // readings of the context's time at which the piece would have begun
-  #scheduled = null; // the position up to which notes are scheduled
-  #isRouted = false; // the recording goes through Web Audio, which a browser forbids for a linked file
+  #began = null; // the context's time then; null while the sound is being decoded
+  #scheduled = 0; // s of the piece, through every round of a loop, for which the notes are scheduled
+  #grains = 0; // how many of the recording's are
 
   constructor(data) {
     super();
     this.data = data;
-    if (data.sound?.mp3) this.useRecording([new Blob([bytesOf(data.sound.mp3)], { type: "audio/mpeg" })]);
-    else if (data.sound) this.useRecording(data.sound.links);
     setInterval(() => this.#tick(), TICK);
   }
 
-  // Tries each blob or address in turn.
-  useRecording([source, ...others]) {
-    this.pause();
-    this.audio = null;
-    if (!source) return this.dispatchEvent(new Event("lost"));
-    this.audio = new Audio(source instanceof Blob ? URL.createObjectURL(source) : source);
-    this.audio.onerror = () => this.useRecording(others);
-    this.#isRouted = source instanceof Blob;
-    this.recordingGain = null;
-  }
-
   get position() {
-    if (!this.isPlaying) return this.#position;
-    if (this.audio) return Math.max(this.audio.currentTime - this.data.sound.offset, 0);
-    return Math.max((this.context.currentTime - this.#origins[0]) * this.#speed, this.#position);
+    if (!this.isPlaying || this.#began === null) return this.#position;
+    const heard = this.context.currentTime - (this.context.outputLatency ?? 0);
+    return this.#after(Math.max(heard - this.#began, 0) * this.#speed);
   }
 
   set speed(speed) {
-    const position = this.position;
+    const { position } = this;
     this.#speed = speed;
-    this.seek(position);
+    this.#restart(position);
   }
 
   // 0 is the recording alone, and 1 the notes alone.
@@ -58,17 +46,17 @@ export class Player extends EventTarget {
   }
 
   isAudible(part) {
-    return this.data.parts.some((other) => other.isSolo) ? Boolean(part.isSolo) : !part.isMuted;
+    return this.#hasSolo ? Boolean(part.isSolo) : !part.isMuted;
   }
 
-  partsChanged() {
-    this.synth?.silence((part) => !this.isAudible(part));
-    this.#changed();
+  // After the notes, the recording or who is heard have changed.
+  refresh() {
+    if (this.context) this.#connect();
+    this.#restart(this.position);
   }
 
   play() {
     this.#connect();
-    this.context.resume();
     const [start, end] = this.loop ?? [0, this.data.duration];
     const isInside = this.#position >= start && this.#position < end - 0.05;
     this.isPlaying = true;
@@ -76,88 +64,114 @@ export class Player extends EventTarget {
   }
 
   pause() {
-    this.#position = Math.min(this.position, this.data.duration);
+    const { position } = this;
     this.isPlaying = false;
-    this.audio?.pause();
-    this.synth?.silence();
-    this.#changed();
+    this.#restart(position);
   }
 
+  // Going to a place outside the loop ends that.
   seek(position) {
-    this.#position = clamp(position, 0, this.data.duration);
-    this.#scheduled = null;
-    this.synth?.silence();
-    if (this.isPlaying && this.audio) {
-      this.#origins = [];
-      this.audio.currentTime = this.#position + this.data.sound.offset;
-      this.audio.playbackRate = this.#speed;
-      this.audio.play().catch(() => {}); // a pause interrupts it, and a failure also goes to onerror
-    } else if (this.isPlaying) {
-      this.#origins = [this.context.currentTime + TICK / 1000 - this.#position / this.#speed];
-      this.#schedule();
-    }
-    this.#changed();
+    if (this.loop && !(position >= this.loop[0] && position < this.loop[1])) this.loop = null;
+    this.#restart(position);
+    this.dispatchEvent(new Event("seek"));
   }
 
   setLoop(loop) {
+    const { position } = this;
     this.loop = loop && [Math.max(loop[0], 0), Math.min(loop[1], this.data.duration)];
-    if (loop && !(this.position >= loop[0] && this.position < loop[1])) this.seek(loop[0]);
-    this.#changed();
+    this.#restart(this.loop && !(position >= this.loop[0] && position < this.loop[1]) ? this.loop[0] : position);
+  }
+
+  touch(note) {
+    if (this.isPlaying) return;
+    this.#connect();
+    this.synth.silence();
+    const now = this.context.currentTime;
+    this.synth.play({ ...note, cents: undefined }, now, now + clamp(note.off - note.on, 0.15, LONGEST_TOUCH));
+  }
+
+  get #hasSolo() {
+    return this.data.parts.some((part) => part.isSolo);
+  }
+
+  // The position once so many seconds of the piece have been played.
+  #after(seconds) {
+    const [start, end] = this.loop ?? [0, Infinity];
+    const position = this.#position + seconds;
+    return position < end ? position : start + ((position - end) % (end - start));
+  }
+
+  #restart(position) {
+    this.#position = clamp(position, 0, this.data.duration);
+    this.#began = null;
+    this.#scheduled = this.#grains = 0;
+    this.synth?.silence();
+    this.recording?.silence();
+    this.#mix();
+    this.#tick();
+    this.dispatchEvent(new Event("change"));
   }
 
   // A browser lets a page make sound only after a click or a key.
   #connect() {
     if (!this.context) {
       this.context = new AudioContext();
-      this.notesGain = new GainNode(this.context);
-      this.notesGain.connect(this.context.destination);
+      [this.notesGain, this.recordingGain] = [new GainNode(this.context), new GainNode(this.context)];
+      for (const gain of [this.notesGain, this.recordingGain]) gain.connect(this.context.destination);
       this.synth = new Synth(this.context, this.notesGain, this.data.drums, this.data.tuning ?? 440);
     }
-    if (this.audio && this.#isRouted && !this.recordingGain) {
-      this.recordingGain = new GainNode(this.context);
-      this.context.createMediaElementSource(this.audio).connect(this.recordingGain).connect(this.context.destination);
-    }
+    if (this.data.sound) this.recording ??= new Recording(this.context, this.recordingGain, this.data.sound);
+    this.context.resume();
     this.#mix();
   }
 
+  // A part that plays solo is heard without the recording.
   #mix() {
-    const recording = Math.min(2 * (1 - this.#blend), 1);
-    if (this.notesGain) this.notesGain.gain.value = this.audio ? Math.min(2 * this.#blend, 1) : 1;
-    if (this.recordingGain) this.recordingGain.gain.value = recording;
-    else if (this.audio && !this.#isRouted) this.audio.volume = recording;
+    if (!this.context) return;
+    const blend = this.#hasSolo || !this.data.sound ? 1 : this.#blend;
+    this.notesGain.gain.value = this.isPlaying ? Math.min(2 * blend, 1) : 1;
+    this.recordingGain.gain.value = Math.min(2 * (1 - blend), 1);
   }
 
   #tick() {
     if (!this.isPlaying) return;
-    const hasEnded = this.position >= (this.loop?.[1] ?? this.data.duration) || this.audio?.ended;
-    if (hasEnded && this.loop) return this.seek(this.loop[0]);
-    if (hasEnded) return this.pause();
-    if (this.audio) {
-      if (this.audio.seeking || this.position <= this.#position + 0.001) return; // it has not got going yet
-      const latency = this.#isRouted ? 0 : (this.context.outputLatency ?? 0);
-      const origin = this.context.currentTime - latency - this.position / this.#speed;
-      this.#origins = [...this.#origins, origin].slice(-STEADYING);
-    }
-    this.#schedule();
-  }
-
-  #schedule() {
-    const origin = [...this.#origins].sort((a, b) => a - b)[this.#origins.length >> 1];
-    const [now, end] = [this.context.currentTime, this.loop?.[1] ?? Infinity];
+    const { position, context } = this;
+    if (!this.loop && position >= this.data.duration) return this.pause();
+    const isReady = this.recording?.prepare([position, position + 5, this.loop?.[0] ?? position]) ?? true;
+    if (this.#began === null && !isReady) return;
+    this.#began ??= Math.round((context.currentTime + LEAD) * context.sampleRate) / context.sampleRate;
     const ahead = document.hidden ? 1 + AHEAD : AHEAD; // a hidden tab's timers run once a second
-    const from = this.#scheduled ?? this.#position;
-    const until = clamp((now + ahead - origin) * this.#speed, from, Math.max(end, from));
-    for (const note of notesBetween(this.data.notes, from, until)) {
-      const isHeldOver = this.#scheduled === null && note.drum === undefined;
-      if (!this.isAudible(note.part) || (note.on < from && !isHeldOver)) continue;
-      const [start, stop] = [note.on, Math.min(note.off, end)].map((time) => origin + time / this.#speed);
-      const played = Math.max(from - note.on, 0) / (note.off - note.on);
-      this.synth.play(note, Math.max(start, now), Math.max(stop, now), played);
-    }
-    this.#scheduled = until;
+    const seconds = context.currentTime + ahead - this.#began;
+    this.#scheduleNotes(seconds * this.#speed);
+    if (this.recording) this.#scheduleGrains(seconds);
   }
 
-  #changed() {
-    this.dispatchEvent(new Event("change"));
+  #scheduleGrains(seconds) {
+    const { hop, rate } = this.recording;
+    for (; (this.#grains * hop) / rate < seconds; this.#grains++) {
+      const middle = Math.round(this.#began * rate) + this.#grains * hop;
+      if (middle < this.context.currentTime * rate) continue;
+      this.recording.play(this.#after((this.#grains * hop * this.#speed) / rate), middle, this.#speed < 1);
+    }
+  }
+
+  // In stretches that end where the loop does.
+  #scheduleNotes(until) {
+    const [start, end] = this.loop ?? [-1, Infinity];
+    while (this.#scheduled < until) {
+      const from = this.#after(this.#scheduled + 1e-9);
+      const to = Math.min(from + until - this.#scheduled, end);
+      const isAStart = !this.#scheduled || from - start < 1e-6;
+      const origin = this.#began + (this.#scheduled - from) / this.#speed;
+      for (const note of notesBetween(this.data.notes, from - BEFORE_THE_BEAT, to)) {
+        const isHeldOver = note.drum === undefined ? note.off > from : note.on >= from - BEFORE_THE_BEAT;
+        const isDue = note.on >= from || (isAStart && isHeldOver);
+        if (!isDue || note.on >= end - BEFORE_THE_BEAT || !this.isAudible(note.part)) continue;
+        const times = [Math.max(note.on, from), Math.min(note.off, end)].map((time) => origin + time / this.#speed);
+        const played = Math.max(from - note.on, 0) / (note.off - note.on);
+        if (times[1] > this.context.currentTime) this.synth.play(note, ...times, played || 0);
+      }
+      this.#scheduled = to < end ? until : this.#scheduled + Math.max(to - from, 1e-6);
+    }
   }
 }

@@ -1,10 +1,7 @@
 """What the page shows and plays of a recording: its sound as MP3, and its spectrogram as pictures."""
 
 import io
-import os
 from base64 import b64encode
-from pathlib import Path
-from urllib.parse import quote
 
 import av
 import numpy as np
@@ -14,35 +11,44 @@ from amt_cli.arrays import TINY, Array
 from amt_cli.audio import Recording
 from amt_cli.music.pitch import HIGHEST, KEYS, LOWEST, frequency
 from amt_cli.runtime.progress import progress
-from amt_cli.runtime.threads import spans
+from amt_cli.runtime.threads import spans, thread_map
 from amt_cli.spectrogram import Spectrogram, read_at
+from amt_cli.spectrogram.analysis import windows
 
-LONGEST_EMBEDDED = 15 * 60  # s; a longer recording is linked
-_RATE, _BIT_RATE = 44100, 80_000  # a constant bit rate, in which browsers seek exactly
+LONGEST_IN_FINE_SOUND = 15 * 60  # s
+_FINE, _COARSE = (44100, 80_000), (22050, 32_000)  # the sample rate, and the bit rate
+_CHUNK, _MARGIN = 20, 0.25  # s of one MP3 file, and more on either side
 _LEVEL = 0.3  # of the recording's loud frames
 _ROWS_A_KEY, _TILE_COLUMNS, _MOST_COLUMNS = 3, 2048, 40_000
 _RANGE, _SHADES = 42, 16  # dB under the loud level that are shown, and in how many opacities
 _INK = (112, 128, 160)  # shows on white and on black
 
 
+def heard(recording: Recording | None, spectrogram: Spectrogram) -> dict[str, object]:
+    pictures = {"spectrogram": spectrogram_tiles(spectrogram)}
+    return {**pictures, "sound": sound(recording, spectrogram)} if recording else {**pictures}
+
+
 def sound(recording: Recording, spectrogram: Spectrogram) -> dict[str, object]:
-    """Either the `mp3` itself, or `links` to try in turn, with the `offset` (s) of the excerpt in that file."""
-    source = recording.source
-    if spectrogram.duration > LONGEST_EMBEDDED and isinstance(source, str | os.PathLike) and Path(source).is_file():
-        path = Path(source).resolve()
-        return {"links": [path.as_uri(), quote(os.fsencode(path.name))], "offset": recording.excerpt.start}
-    return {"mp3": b64encode(_mp3(recording, _LEVEL / spectrogram.level)).decode(), "offset": 0}
+    """Short MP3 files that overlap, so that the page decodes only what it plays, and knows the time of each sample."""
+    rate, bit_rate = _FINE if spectrogram.duration <= LONGEST_IN_FINE_SOUND else _COARSE
+    gain = _LEVEL / spectrogram.level
+    blocks = (np.tanh(gain * block, dtype=np.float32)[:, None] for block in recording.mono_blocks(rate))
+    stretches = (samples.T for samples, _ in windows(blocks, _CHUNK * rate, round(_MARGIN * rate)))
+    encoded = thread_map(lambda samples: b64encode(_mp3(samples, rate, bit_rate)).decode(), stretches)
+    chunks = list(progress(encoded, "copying the sound", int(spectrogram.duration / _CHUNK) + 1))
+    return {"chunks": chunks, "chunk": _CHUNK, "margin": _MARGIN}
 
 
-def _mp3(recording: Recording, gain: float) -> bytes:
-    """With the header that tells a player the encoder's delay."""
+def _mp3(samples: Array, rate: int, bit_rate: int) -> bytes:
+    """With the header that tells a player the encoder's delay. Firefox believes that only of Lavc."""
     file = io.BytesIO()
     with av.open(file, "w", "mp3") as output:
-        track = output.add_stream("mp3", _RATE, layout="mono", bit_rate=_BIT_RATE, options={"compression_level": "7"})
-        for block in filter(len, recording.mono_blocks(_RATE)):
-            frame = av.AudioFrame.from_ndarray(np.tanh(gain * block, dtype=np.float32)[None], "fltp", "mono")
-            frame.rate = _RATE
-            output.mux(track.encode(frame))
+        track = output.add_stream("mp3", rate, layout="mono", bit_rate=bit_rate, options={"compression_level": "7"})
+        track.metadata["encoder"] = "Lavc"
+        frame = av.AudioFrame.from_ndarray(np.ascontiguousarray(samples), "fltp", "mono")
+        frame.rate = rate
+        output.mux(track.encode(frame))
         output.mux(track.encode(None))
     return file.getvalue()
 

@@ -1,131 +1,76 @@
-// The piano roll. Only what is in view is drawn, so the length of the piece does not matter.
+// Drawing the piano roll. Only what is in view is drawn, so the length of the piece does not matter.
 
-import { clamp, clockTime, firstWhere, notesBetween, pitchName } from "./data.js";
+import { clockTime, firstWhere, notesBetween, pitchName } from "./data.js";
+import { Geometry, GUTTER, PEDAL_ROW, ROW } from "./geometry.js";
 
-const GUTTER = 44; // px, for the keys' names
-const RULER = 20; // px of each row above the notes: the time, and the chords
-const DRUM_ROW = 11; // px
-const PEDAL_ROW = 10; // px
 const BLACK_KEYS = [1, 3, 6, 8, 10];
 const TIME_STEPS = [0.1, 0.5, 1, 2, 5, 10, 30, 60, 120, 600]; // s between labels
-const ZOOMS = [4, 1200]; // px a second
+const ROW_NAMES = { beats: "bars", sections: "section", chords: "chord" };
 
-export class Roll {
-  start = 0; // the time at the left edge
-  scale = 90; // px a second
-  selection = null; // [start, end], while it is dragged
+export class Roll extends Geometry {
+  draggedLoop = null; // [start, end]
+  draggedBeat = null; // its time
+  frame = null; // [x, y, width, height], while notes are being framed
   marked = null; // the note that is pointed at
+  selected = new Set();
   #tiles = new Map();
 
-  constructor(canvas, data, player, redraw) {
-    Object.assign(this, { canvas, data, player, redraw, pen: canvas.getContext("2d") });
-    const pitches = [...new Set(data.notes.filter((note) => note.drum === undefined).map((note) => note.pitch))];
-    this.low = Math.min(57, ...pitches) - 2;
-    this.high = Math.max(74, ...pitches) + 2;
-    this.drumRows = data.drums.map((_, row) => row).filter((row) => data.notes.some((note) => note.drum === row));
-    this.pedal = data.parts.flatMap((part) => part.pedal).sort((a, b) => a[0] - b[0]);
-    this.top = data.chords?.length ? 2 * RULER : RULER;
-  }
-
-  get span() {
-    return (this.canvas.clientWidth - GUTTER) / this.scale;
-  }
-
-  timeAt(x) {
-    return this.start + (x - GUTTER) / this.scale;
-  }
-
-  xAt(time) {
-    return GUTTER + (time - this.start) * this.scale;
-  }
-
-  scrollTo(start) {
-    this.start = clamp(start, 0, Math.max(this.data.duration - this.span, 0));
-    this.redraw();
-  }
-
-  // The moment `around` stays where it is on the screen.
-  zoom(factor, around) {
-    const [before, widest] = [this.scale, (this.span * this.scale) / this.data.duration];
-    this.scale = clamp(before * factor, Math.min(Math.max(widest, ZOOMS[0]), before), ZOOMS[1]);
-    this.scrollTo(around - ((around - this.start) * before) / this.scale);
-  }
-
-  // Keeps a moment in view. While playing, the roll moves once the cursor has passed two fifths of it.
-  follow(time, isPlaying) {
-    const share = (time - this.start) / this.span;
-    const holdsTheLoop = this.player.loop?.every((end) => end >= this.start && end <= this.start + this.span);
-    if (share < 0 || share > 1 || (isPlaying && share > 0.4 && !holdsTheLoop)) {
-      const wanted = isPlaying && share > 0 && share <= 1 ? Math.max(0.4, share - 0.02) : 0.1;
-      this.scrollTo(time - wanted * this.span);
-    }
-  }
-
-  // [x, y, width, height]
-  box(note) {
-    const x = this.xAt(note.on);
-    if (note.drum === undefined) {
-      return [x, this.#yAt(note.pitch + 0.5), Math.max((note.off - note.on) * this.scale, 2), this.keyHeight];
-    }
-    const above = this.drumRows.length - 1 - this.drumRows.indexOf(note.drum);
-    return [x - 1, this.bottom + above * DRUM_ROW + 2, 6, DRUM_ROW - 2];
-  }
-
-  noteAt(x, y) {
-    const near = notesBetween(this.data.notes, this.timeAt(x - 8), this.timeAt(x + 8));
-    return near.findLast((note) => {
-      const [left, top, width, height] = this.box(note);
-      return x >= left - 2 && x <= left + width + 2 && y >= top - 1 && y <= top + height + 1;
-    });
-  }
-
   draw() {
-    const { canvas, pen } = this;
+    const { canvas } = this;
     const [width, height] = [canvas.clientWidth, canvas.clientHeight];
     const [columns, rows] = [width, height].map((size) => Math.round(size * devicePixelRatio));
     if (canvas.width !== columns || canvas.height !== rows) Object.assign(canvas, { width: columns, height: rows });
-    pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
-    pen.clearRect(0, 0, width, height);
-    pen.font = "11px system-ui, sans-serif";
-    pen.textBaseline = "middle";
+    this.pen = canvas.getContext("2d");
+    this.pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+    this.pen.clearRect(0, 0, width, height);
+    this.pen.font = "11px system-ui, sans-serif";
+    this.pen.textBaseline = "middle";
     this.style = getComputedStyle(canvas);
-    this.bottom = height - DRUM_ROW * this.drumRows.length - (this.pedal.length ? PEDAL_ROW : 0) - 2;
-    this.keyHeight = (this.bottom - this.top) / (this.high - this.low + 1);
+    this.measure();
     const end = this.start + this.span;
-    this.#drawKeyRows(width);
-    this.#drawSpectrogram(end);
-    this.#drawRuler(end, width, height);
-    this.#drawNotes(end);
-    this.#drawPedal(end, height);
+    const notes = notesBetween(this.data.notes, this.start - 0.1, end);
+    this.#withinKeys(() => {
+      this.#drawKeyRows(width);
+      this.#drawSpectrogram(end);
+    });
+    this.#drawBars(end, width, height);
+    this.#withinKeys(() => {
+      for (const note of notesBetween(this.data.candidates, this.start, end)) this.#drawCandidate(note);
+      for (const note of notes) if (note.drum === undefined) this.#drawNote(note);
+    });
+    for (const note of notes) if (note.drum !== undefined) this.#drawNote(note);
+    this.#drawPedal(end);
+    this.#drawRows(end, width);
     this.#drawCursor(height);
     this.#drawGutter(height);
   }
 
-  #yAt(pitch) {
-    return this.top + (this.high + 0.5 - pitch) * this.keyHeight;
+  #withinKeys(draw) {
+    this.pen.save();
+    this.pen.beginPath();
+    this.pen.rect(0, this.top, this.canvas.clientWidth, this.bottom - this.top);
+    this.pen.clip();
+    draw();
+    this.pen.restore();
   }
 
   // `colour` names one of the style sheet's.
   #use(colour, opacity = 1) {
-    this.pen.fillStyle = this.style.getPropertyValue(`--${colour}`);
+    this.pen.fillStyle = this.pen.strokeStyle = this.style.getPropertyValue(`--${colour}`);
     this.pen.globalAlpha = opacity;
   }
 
   #drawKeyRows(width) {
     for (let pitch = this.low; pitch <= this.high; pitch++) {
       this.#use(pitch % 12 ? "black-key" : "line");
-      if (BLACK_KEYS.includes(pitch % 12)) this.pen.fillRect(0, this.#yAt(pitch + 0.5), width, this.keyHeight);
-      if (pitch % 12 === 0) this.pen.fillRect(0, this.#yAt(pitch - 0.5), width, 1);
+      if (BLACK_KEYS.includes(pitch % 12)) this.pen.fillRect(0, this.yAt(pitch + 0.5), width, this.keyHeight);
+      if (pitch % 12 === 0) this.pen.fillRect(0, this.yAt(pitch - 0.5), width, 1);
     }
   }
 
   #drawSpectrogram(end) {
     const { tiles, tile, column, low, high } = this.data.spectrogram ?? { tiles: [] };
-    this.pen.save();
-    this.pen.beginPath();
-    this.pen.rect(GUTTER, this.top, this.canvas.clientWidth, this.bottom - this.top);
-    this.pen.clip();
-    this.pen.globalAlpha = 0.8;
+    this.pen.globalAlpha = 0.7;
     for (let index = Math.floor(this.start / tile); index < tiles.length && index * tile < end; index++) {
       if (!this.#tiles.has(index)) {
         const src = `data:image/png;base64,${tiles[index]}`;
@@ -133,62 +78,125 @@ export class Roll {
       }
       const image = this.#tiles.get(index);
       const size = [image.width * column * this.scale, (high - low + 1) * this.keyHeight];
-      if (image.complete) this.pen.drawImage(image, this.xAt(index * tile), this.#yAt(high + 0.5), ...size);
+      if (image.complete) this.pen.drawImage(image, this.xAt(index * tile), this.yAt(high + 0.5), ...size);
     }
-    this.pen.restore();
   }
 
-  #drawRuler(end, width, height) {
-    const { pen } = this;
-    const { bars = [], chords = [] } = this.data;
+  // The numbers of those rising times that lie in view, and of the one before.
+  *#inView(items, end, timeOf = (item) => item) {
+    const first = Math.max(firstWhere(items, (item) => timeOf(item) > this.start) - 1, 0);
+    for (let index = first; index < items.length && timeOf(items[index]) <= end; index++) yield index;
+  }
+
+  #drawBars(end, width, height) {
+    const { bars = [], beats = [] } = this.data;
+    for (const [times, opacity] of [
+      [this.scale > 30 ? beats : [], 0.12],
+      [bars, 0.45],
+    ]) {
+      this.#use("faint", opacity);
+      for (const index of this.#inView(times, end)) {
+        this.pen.fillRect(Math.round(this.xAt(times[index])), this.top, 1, height);
+      }
+    }
+    this.pen.fillRect(0, this.bottom, width, 1);
+  }
+
+  #drawRows(end, width) {
+    const { pen, data } = this;
     this.#use("panel");
     pen.fillRect(0, 0, width, this.top);
-    this.#use("faint", 0.4);
-    pen.fillRect(0, this.bottom, width, 1);
-    for (const bar of bars.slice(firstWhere(bars, (time) => time >= this.start))) {
-      if (bar > end) break;
-      pen.fillRect(Math.round(this.xAt(bar)), this.top, 1, height);
-    }
+    if (this.hasWords) pen.fillRect(0, this.wordsTop, width, ROW);
+    this.#use("line");
+    for (let row = 1; row <= this.rows.length; row++) pen.fillRect(0, row * ROW - 1, width, 1);
     this.#use("faint");
     const step = TIME_STEPS.find((seconds) => seconds * this.scale > 70) ?? TIME_STEPS.at(-1);
     for (let count = Math.ceil(this.start / step); count * step < end; count++) {
-      pen.fillRect(Math.round(this.xAt(count * step)), 4, 1, RULER - 8);
-      pen.fillText(clockTime(count * step, step < 1 ? 1 : 0), this.xAt(count * step) + 4, RULER / 2);
+      pen.fillRect(Math.round(this.xAt(count * step)), 4, 1, ROW - 8);
+      pen.fillText(clockTime(count * step, step < 1 ? 1 : 0), this.xAt(count * step) + 4, ROW / 2);
     }
-    this.#use("ink");
+    if (data.beats) this.#drawBeats(end);
+    this.#drawLabels("sections", end, "accent", "600 12px");
+    this.#drawLabels("chords", end, "ink", "600 13px");
+    if (this.hasWords) this.#drawLabels("syllables", end, "ink", "12px");
+  }
+
+  #drawBeats(end) {
+    const { bars, beats, metres, keys } = this.data;
+    const y = this.rowTop("beats");
+    for (const index of this.scale > 30 ? this.#inView(beats, end) : []) {
+      this.pen.fillRect(Math.round(this.xAt(beats[index])) - 1, y + ROW - 7, 3, 6);
+    }
+    for (const index of this.#inView(bars, end)) {
+      const [time, next] = [bars[index], bars[index + 1] ?? Infinity];
+      const isHere = ([start], order) => (order ? Math.abs(start - time) < 0.01 : !index);
+      const number = index < this.data.firstBar ? "" : index - this.data.firstBar + 1;
+      const changes = [metres, keys].map((list) => list.findLast(isHere)?.[1] ?? "");
+      const x = Math.max(this.xAt(time), index ? -99 : GUTTER);
+      this.pen.fillRect(Math.round(this.xAt(time)) - 1, y + 2, 3, ROW - 3);
+      if (this.xAt(next) - x > 24) this.pen.fillText([number, ...changes].join("  "), x + 5, y + ROW / 2 - 2);
+    }
+    if (this.draggedBeat === null) return;
+    this.#use("accent");
+    this.pen.fillRect(this.xAt(this.draggedBeat) - 1, y, 2, this.wordsTop - y);
+  }
+
+  // Each is a start, perhaps an end, and a text. One with too little room is narrowed, or left out.
+  #drawLabels(row, end, colour, font) {
+    const { pen } = this;
+    const labels = this.data[row] ?? [];
     pen.save();
-    pen.font = "600 13px system-ui, sans-serif";
-    for (const [start, stop, symbol] of chords.slice(firstWhere(chords, (chord) => chord[1] > this.start))) {
-      if (start > end) break;
-      const x = Math.max(this.xAt(start), GUTTER) + 3;
-      if (x + pen.measureText(symbol).width < this.xAt(stop)) pen.fillText(symbol, x, 1.5 * RULER);
+    pen.font = `${font} system-ui, sans-serif`;
+    this.#use(colour);
+    for (const index of this.#inView(labels, end, ([start]) => start)) {
+      const [[start], text] = [labels[index], labels[index].at(-1)];
+      if (!text) continue;
+      const next = labels.slice(index + 1, index + 4).find((label) => label.at(-1));
+      const x = (row === "syllables" ? this.xAt(start) - 3 : Math.max(this.xAt(start), GUTTER)) + 3;
+      const room = this.xAt(next?.[0] ?? Infinity) - x - 2;
+      if (pen.measureText(text).width < 2 * room)
+        pen.fillText(text, x, this.rowTop(row) + ROW / 2, Math.min(room, 999));
     }
     pen.restore();
   }
 
   // A louder note is more solid. What the pedal holds after the key's release is pale.
-  #drawNotes(end) {
+  #drawNote(note) {
     const { pen } = this;
-    for (const note of notesBetween(this.data.notes, this.start - 0.1, end)) {
-      const [x, y, width, height] = this.box(note);
-      const opacity = this.player.isAudible(note.part) ? 0.5 + note.velocity / 254 : 0.12;
-      const fingered = note.release === undefined ? width : (note.release - note.on) * this.scale;
-      pen.fillStyle = note.part.colour;
-      pen.globalAlpha = opacity / 3;
-      pen.fillRect(x, y + 0.5, width - 1, Math.max(height - 1, 1));
-      pen.globalAlpha = opacity;
-      pen.fillRect(x, y + 0.5, Math.max(fingered - 1, 1.5), Math.max(height - 1, 1));
-      if (note.cents && width > 6) this.#drawBend(note, x, y + height / 2, width);
+    const [x, y, width, height] = this.box(note);
+    const isAudible = this.player.isAudible(note.part);
+    const opacity = isAudible ? 0.5 + note.velocity / 254 : 0.12;
+    const fingered = note.release === undefined ? width : Math.min((note.release - note.on) * this.scale, width);
+    pen.fillStyle = pen.strokeStyle = note.part.colour;
+    pen.globalAlpha = opacity / 3;
+    pen.fillRect(x, y + 0.5, width - 1, Math.max(height - 1, 1));
+    pen.globalAlpha = opacity;
+    pen.lineWidth = 2;
+    if (note.part.isHollow) pen.strokeRect(x - 1, y - 1, width + 1, height + 2);
+    else pen.fillRect(x, y + 0.5, Math.max(fingered - 1, 1.5), Math.max(height - 1, 1));
+    if (!isAudible) return;
+    if (note.isDoubtful) {
+      this.#use("doubt");
+      pen.strokeRect(x, y, width - 1, height);
     }
-    if (!this.marked) return;
-    pen.globalAlpha = 1;
-    pen.strokeStyle = this.style.getPropertyValue("--ink");
-    pen.strokeRect(...this.box(this.marked));
+    this.#use("ink");
+    if (this.selected.has(note)) pen.strokeRect(x - 1, y - 1, width + 1, height + 2);
+    pen.lineWidth = 1;
+    if (note === this.marked) pen.strokeRect(x, y, width, height);
+    if (note.cents && width > 6) this.#drawBend(note, x, y + height / 2, width);
+  }
+
+  #drawCandidate(note) {
+    if (!this.player.isAudible(note.part)) return;
+    this.pen.strokeStyle = note.part.colour;
+    this.pen.globalAlpha = 0.55;
+    this.pen.setLineDash([2, 2]);
+    this.pen.strokeRect(...this.box(note));
+    this.pen.setLineDash([]);
   }
 
   #drawBend(note, x, y, width) {
     const detuning = 1200 * Math.log2((this.data.tuning ?? 440) / 440); // the rows follow the recording's tuning
-    this.pen.strokeStyle = this.style.getPropertyValue("--ink");
     this.pen.beginPath();
     note.cents.forEach((cents, index) => {
       this.pen.lineTo(x + (width * index) / (note.cents.length - 1), y - (this.keyHeight * (cents - detuning)) / 100);
@@ -196,22 +204,25 @@ export class Roll {
     this.pen.stroke();
   }
 
-  #drawPedal(end, height) {
+  #drawPedal(end) {
     this.#use("accent", 0.7);
+    const y = this.wordsTop - PEDAL_ROW + 1;
     for (const [down, up] of this.pedal) {
       if (down > end) break;
-      if (up > this.start) this.pen.fillRect(this.xAt(down), height - PEDAL_ROW + 1, (up - down) * this.scale - 1, 6);
+      if (up > this.start) this.pen.fillRect(this.xAt(down), y, (up - down) * this.scale - 1, 6);
     }
   }
 
   #drawCursor(height) {
-    const loop = this.selection ?? this.player.loop;
+    const loop = this.draggedLoop ?? this.player.loop;
+    this.#use("accent", 0.12);
+    if (this.frame) this.pen.fillRect(...this.frame);
     if (loop) {
       const [x, width] = [this.xAt(loop[0]), (loop[1] - loop[0]) * this.scale];
-      this.#use("accent", 0.12);
       this.pen.fillRect(x, 0, width, height);
       this.#use("accent");
       this.pen.fillRect(x, 0, width, 3);
+      for (const side of [x, x + width - 4]) this.pen.fillRect(side, 0, 4, ROW);
     }
     this.#use("accent");
     this.pen.fillRect(this.xAt(this.player.position), 0, 2, height);
@@ -222,17 +233,21 @@ export class Roll {
     this.#use("panel");
     pen.fillRect(0, 0, GUTTER, height);
     this.#use("faint");
-    for (let pitch = this.low; pitch <= this.high; pitch++) {
-      const y = this.#yAt(pitch);
-      if (pitch % 12 === 0) pen.fillText(pitchName(pitch), 6, y);
-      if (BLACK_KEYS.includes(pitch % 12))
-        pen.fillRect(GUTTER - 12, y - 0.4 * this.keyHeight, 12, 0.8 * this.keyHeight);
-    }
+    this.#withinKeys(() => {
+      for (let pitch = this.low; pitch <= this.high; pitch++) {
+        const y = this.yAt(pitch);
+        if (pitch % 12 === 0) pen.fillText(pitchName(pitch), 6, y);
+        if (BLACK_KEYS.includes(pitch % 12))
+          pen.fillRect(GUTTER - 12, y - 0.4 * this.keyHeight, 12, 0.8 * this.keyHeight);
+      }
+    });
     pen.font = "9px system-ui, sans-serif";
-    for (const drum of this.drumRows) {
+    for (const row of this.rows) pen.fillText(ROW_NAMES[row] ?? "", 4, this.rowTop(row) + ROW / 2);
+    for (const drum of this.drumHeight > 7 ? this.drumRows : []) {
       const name = this.data.drums[drum].name.replace(" hi-hat", "");
-      pen.fillText(name, 4, this.box({ drum, on: 0 })[1] + DRUM_ROW / 2, GUTTER - 6);
+      pen.fillText(name, 4, this.box({ drum, on: 0 })[1] + this.drumHeight / 2 - 1, GUTTER - 6);
     }
-    if (this.pedal.length) pen.fillText("pedal", 4, height - PEDAL_ROW / 2);
+    if (this.pedal.length) pen.fillText("pedal", 4, this.wordsTop - PEDAL_ROW / 2);
+    if (this.hasWords) pen.fillText("words", 4, this.wordsTop + ROW / 2);
   }
 }
