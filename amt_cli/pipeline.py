@@ -8,23 +8,26 @@ import os
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import msgspec
 import numpy as np
 
 from amt_cli import __version__, steps
-from amt_cli.audio import Recording, Source, open_audio
+from amt_cli.audio import Recording, Source, Stream, open_audio
 from amt_cli.decoding.learned_decoder import learned_salience
 from amt_cli.decoding.salience import Salience
 from amt_cli.editing.flags import with_flags
+from amt_cli.files.text import printable
 from amt_cli.formats.model import shipped_weights
-from amt_cli.formats.reading import read_piece
+from amt_cli.formats.reading import Reading, read_piece
 from amt_cli.formats.tables.titles import Layout
 from amt_cli.methods import find_salience
 from amt_cli.music.note import Note
 from amt_cli.music.part import DRUMS, Part
-from amt_cli.music.pitch import KEYS
-from amt_cli.parts.routes import choose_route, waveform_for
+from amt_cli.music.pitch import KEYS, parse_tuning
+from amt_cli.parts.doubt import with_doubts
+from amt_cli.parts.routes import choose_route, needs_the_waveform, waveform_for, with_a_singer
 from amt_cli.piece import AnyPiece, Origin, Piece
 from amt_cli.runtime.errors import InputError
 from amt_cli.runtime.threads import using_threads
@@ -33,8 +36,11 @@ from amt_cli.settings_loader import Configs, load_settings
 from amt_cli.spectrogram import Spectrogram, analyse
 from amt_cli.spectrogram.tuning import other_reading
 from amt_cli.transcription import Transcription
+from amt_cli.words.adding import given_lines, with_given_words, with_heard_words
 
 __all__ = ["Note", "Part", "Piece", "Transcription", "notate", "transcribe"]
+
+_LONGEST_TAG = 200  # letters
 
 
 def transcribe(
@@ -76,33 +82,65 @@ def notate(
     return from_notes(source, load_settings(None, config, settings), given=settings or ())
 
 
+class Analysis(NamedTuple):
+    """A recording that has been read."""
+
+    recording: Recording
+    stream: Stream  # spent, but it has the tags and the warnings
+    spectrogram: Spectrogram
+
+
 def from_sound(
     source: Source, settings: Settings, rate: float | None = None, threads: int | None = None
 ) -> Transcription:
-    route = choose_route(settings)
+    return from_analysis(analysed(source, settings, rate, threads), settings, threads)
+
+
+def analysed(source: Source, settings: Settings, rate: float | None = None, threads: int | None = None) -> Analysis:
+    waveform = waveform_for(with_a_singer(settings))
+    with using_threads(threads), open_audio(source, rate, settings.audio.track) as stream:
+        spectrogram = analyse(stream, settings.spectrogram, settings.audio, waveform)
+    if not spectrogram.frames:
+        raise InputError(f"{stream.name}: holds no samples")
+    return Analysis(Recording(source, rate, settings.audio), stream, spectrogram)
+
+
+def analysis_key(settings: Settings) -> object:
+    """Settings with the same key give the same analysis."""
+    return settings.spectrogram, settings.audio, needs_the_waveform(with_a_singer(settings))
+
+
+def from_analysis(analysis: Analysis, settings: Settings, threads: int | None = None) -> Transcription:
+    (recording, stream, spectrogram), settings = analysis, with_a_singer(settings)
+    route, lines = choose_route(settings), given_lines(settings)
     with using_threads(threads):
-        with open_audio(source, rate, settings.audio.track) as stream:
-            spectrogram = analyse(stream, settings.spectrogram, settings.audio, waveform_for(route, settings))
-        if not spectrogram.frames:
-            raise InputError(f"{stream.name}: holds no samples")
-        salience, for_decoding = _saliences(spectrogram, settings)
+        salience, for_decoding = saliences(spectrogram, settings)
         parts, has_drums = route(for_decoding, spectrogram, settings)
+        if settings.notes.doubts:
+            parts = with_doubts(parts, for_decoding, spectrogram, settings.notes)
 
         result = Transcription(
             all_parts=parts,
-            origin=_origin(Recording(source, rate, settings.audio), spectrogram, settings),
+            origin=_origin(recording, spectrogram, settings),
+            title=printable(stream.tags.get("title", ""))[:_LONGEST_TAG],
+            composer=printable(stream.tags.get("artist", ""))[:_LONGEST_TAG],
             only=settings.chosen_parts,
             names_parts=settings.names_parts,
-            instrument=settings.instrument,
+            instrument=None if settings.players else settings.instrument,
             notation=settings.notation,
             salience=salience.values,
+            factorisation=salience.factorisation,
             spectrogram=spectrogram,
             has_drums=has_drums,
             warnings=[],
         )
-        result = _titled(result, source)
-        result = replace(result, warnings=[*dict.fromkeys(stream.warnings), *_doubts(result, settings)])
-        return steps.prepared(steps.with_pedal(result) if settings.notes.pedal else result)
+        result = _titled(result, recording.source)
+        result = replace(result, warnings=[*dict.fromkeys(stream.warnings), *_warnings(result, settings)])
+        if settings.notes.pedal:
+            result = steps.with_pedal(result)
+        if settings.words.wanted:
+            result = steps.with_headings(*with_heard_words(result, settings.words, lines))
+        return steps.prepared(result)
 
 
 def from_notes(
@@ -113,12 +151,28 @@ def from_notes(
     given: Collection[str] = (),
 ) -> Piece:
     """`-` is standard input. `given` has the settings' keys that the user set by name."""
-    piece = read_piece(Path(source), columns, latest=3600 * settings.audio.max_hours)
     with using_threads(threads):
-        return steps.prepared(_titled(with_flags(piece, settings, given, source), source), "grid")
+        return steps.prepared(as_read(source, settings, columns, given), "grid")
 
 
-def _saliences(spectrogram: Spectrogram, settings: Settings) -> tuple[Salience, Salience]:
+def as_read(
+    source: str | os.PathLike[str], settings: Settings, columns: Layout | None = None, given: Collection[str] = ()
+) -> Piece:
+    """A file's piece, before any step."""
+    strings = parse_tuning(settings.notation.guitar_tuning) if settings.notation.string_channels else ()
+    how = Reading(columns, settings.encoding, strings, latest=3600 * settings.audio.max_hours)
+    return with_settings(read_piece(Path(source), how), source, settings, given)
+
+
+def with_settings(
+    piece: Piece, source: str | os.PathLike[str], settings: Settings, given: Collection[str] = ()
+) -> Piece:
+    piece = _titled(with_flags(piece, settings, given, source), source)
+    lines = given_lines(settings)
+    return steps.with_headings(*with_given_words(piece, settings.words, lines)) if lines else piece
+
+
+def saliences(spectrogram: Spectrogram, settings: Settings) -> tuple[Salience, Salience]:
     """The method's own, and the one that the notes are decoded from."""
     if not spectrogram.tonal.any() or settings.instrument == DRUMS:
         nothing = Salience(np.zeros((KEYS, spectrogram.frames), np.float32), spectrogram.hop)
@@ -144,11 +198,11 @@ def _titled(piece: AnyPiece, source: Source) -> AnyPiece:
     return replace(piece, title=title, composer=piece.composer if wanted.composer is None else wanted.composer)
 
 
-def _doubts(result: Transcription, settings: Settings) -> Iterator[str]:
+def _warnings(result: Transcription, settings: Settings) -> Iterator[str]:
     tuning = result.tuning
-    if result.parts and (silent := [name for name in settings.chosen_parts if name.lower() not in result.parts]):
-        yield f"no {' or '.join(silent)} was heard"
-    if not any(part.notes for part in result.parts.values()):
+    if result.all_parts and (silent := [name for name in settings.chosen_parts if name.lower() not in result.parts]):
+        yield f"heard no {' or '.join(silent)}; the parts are {', '.join(part.name for part in result.all_parts)}"
+    if not any(part.notes for part in result.all_parts):
         yield "no notes found; the output is empty"
     elif result.notes and not settings.spectrogram.tuning and (other := other_reading(tuning)):
         direction = "low" if other < tuning else "high"

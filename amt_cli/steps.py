@@ -3,36 +3,55 @@
 A step leaves alone what the piece already has. `prepared` has their order.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal
 
+import numpy as np
+
 from amt_cli import editing
+from amt_cli.editing.simplifying import coarsened, simplified
 from amt_cli.expression.pedal import find_pedal
 from amt_cli.expression.releases import find_releases
+from amt_cli.form.finding import find_sections
+from amt_cli.form.section import from_marks
 from amt_cli.formats.model import shipped_weights
+from amt_cli.harmony.capo import easiest_capo
+from amt_cli.harmony.keys import find_key, is_mostly_in
 from amt_cli.metre.estimation import chords_on, find_grid
+from amt_cli.metre.grid import Grid
 from amt_cli.metre.quantising import quantised
 from amt_cli.music.note import DECIMALS
-from amt_cli.music.part import Part
+from amt_cli.music.part import Part, merged, pitched
+from amt_cli.music.table import note_table
 from amt_cli.notation import tablature
 from amt_cli.notation.arranging import with_staves
 from amt_cli.notation.hands import with_hands_joined
-from amt_cli.piece import AnyPiece
+from amt_cli.piece import AnyPiece, Piece
 from amt_cli.runtime import report
 
-Need = Literal["grid", "chords", "fingering"]
+_FAR_FROM_ITS_KEY = 0.12  # the share of the notes that get needless accidentals
+_UPBEAT = 0.45  # of a bar, by which a section's first word may come before it
+_FEW_SYLLABLES = 3  # that reach into a section without words
+
+Need = Literal["grid", "chords", "sections", "score"]
 
 
 def prepared(piece: AnyPiece, *needs: Need) -> AnyPiece:
     """Apply the steps that the piece's settings ask for, and those that an output `needs`."""
-    wanted = piece.notation
+    wanted, is_a_score = piece.notation, "score" in needs
     steps = (
         (with_grid, bool(needs) or wanted.needs_grid),
-        (on_the_beats, wanted.quantise),
+        (with_sections, "sections" in needs or wanted.sections or wanted.repeats),
         (with_chords, "chords" in needs or wanted.chords),
+        (in_the_wanted_clef, wanted.clef is not None),
+        (for_a_pupil, wanted.easy),
+        (in_longer_values, wanted.shortest is not None and (is_a_score or wanted.quantise)),
+        (on_the_beats, wanted.quantise),
         (in_the_wanted_key, wanted.transpose is not None),
+        (with_the_easiest_capo, wanted.capo == "auto"),
         (with_frets, wanted.tab),
-        (with_fingering, "fingering" in needs),
+        (with_fingering, is_a_score),
     )
     for step, is_wanted in steps:
         if is_wanted:
@@ -60,12 +79,21 @@ def with_grid(piece: AnyPiece) -> AnyPiece:
     if piece.grid:
         return piece
     grid = find_grid(piece.all_parts, piece.notation, shipped_weights("beats"), piece.stated.tempo_map)
+    _warn_of_another_key(piece, grid)
     is_key_stated = bool(piece.notation.key) or bool(
         grid.stated and piece.stated.tempo_map and piece.stated.tempo_map.keys
     )
     return replace(
         piece, grid=grid, stated=piece.stated._replace(key=is_key_stated, downbeats=piece.notation.downbeats)
     )
+
+
+def _warn_of_another_key(piece: Piece, grid: Grid) -> None:
+    notes = note_table(merged(pitched(piece.all_parts)).notes)
+    if piece.notation.key and not is_mostly_in(grid.key, notes, _FAR_FROM_ITS_KEY):
+        report.caution(
+            f"seems to be in {find_key(notes)}. --key changes only the signature; --transpose {grid.key} moves notes"
+        )
 
 
 def on_the_beats(piece: AnyPiece) -> AnyPiece:
@@ -77,6 +105,58 @@ def on_the_beats(piece: AnyPiece) -> AnyPiece:
 def with_chords(piece: AnyPiece) -> AnyPiece:
     assert piece.grid
     return piece if piece.chords is not None else replace(piece, chords=chords_on(piece.grid, piece.all_parts))
+
+
+def with_sections(piece: AnyPiece) -> AnyPiece:
+    assert piece.grid
+    return (
+        piece
+        if piece.sections is not None
+        else replace(piece, sections=find_sections(piece.all_parts, piece.bar_lines))
+    )
+
+
+def with_headings(piece: AnyPiece, headings: Sequence[tuple[float, str]]) -> AnyPiece:
+    """Let a text's headings name the sections. Each begins at the bar line near its first word, which has this time."""
+    if not headings:
+        return piece
+    piece = with_sections(with_grid(piece))
+    lines, sung = piece.bar_lines.clip(0), [timed.start for timed in piece.syllables]
+    bars = np.interp([time for time, _ in headings], lines, np.arange(len(lines))) + _UPBEAT
+    starts = lines[bars.astype(int).clip(0, len(lines) - 2)].round(DECIMALS).tolist()
+    marks = [
+        (own.start, own.name)
+        for own in piece.sections or ()
+        if own.end <= starts[0] or sum(own.start <= time < own.end for time in sung) <= _FEW_SYLLABLES
+    ]
+    marks += [(start, name) for start, (_, name) in zip(starts, headings, strict=True)]
+    return replace(piece, sections=from_marks(marks, round(float(lines[-1]), DECIMALS)))
+
+
+def in_the_wanted_clef(piece: AnyPiece) -> AnyPiece:
+    """For every pitched part that is written."""
+
+    def with_the_clef(part: Part) -> Part:
+        return replace(part, instrument=part.instrument._replace(clef=piece.notation.clef or part.instrument.clef))
+
+    written = pitched(piece.parts.values())
+    return piece.with_parts(with_the_clef(part) if part in written else part for part in piece.all_parts)
+
+
+def for_a_pupil(piece: AnyPiece) -> AnyPiece:
+    """Simplify it, once."""
+    hands = piece.with_parts(with_hands_joined(piece.all_parts)) if not piece.only else piece
+    return simplified(with_fingering(hands), piece.notation.shortest).with_notation(easy=False, shortest=None)
+
+
+def in_longer_values(piece: AnyPiece) -> AnyPiece:
+    """Once. An easier version has them already."""
+    shortest = piece.notation.shortest
+    return coarsened(with_fingering(piece), shortest).with_notation(shortest=None) if shortest else piece
+
+
+def with_the_easiest_capo(piece: AnyPiece) -> AnyPiece:
+    return piece.with_notation(capo=easiest_capo(with_chords(with_grid(piece)).chords or ()))
 
 
 def in_the_wanted_key(piece: AnyPiece) -> AnyPiece:
@@ -99,7 +179,7 @@ def with_fingering(piece: AnyPiece) -> AnyPiece:
     written = list(piece.parts.values())
     fingered = {}
     for part in set(written).intersection(with_hands_joined(written)):  # a track for each hand needs neither
-        held = _with_written_lengths(part) if piece.origin else part
+        held = _with_written_lengths(part) if piece.origin and not piece.grid.is_exact else part
         fingered[part.name] = with_staves(held, piece.grid, shipped_weights("hands"))
     return piece.with_parts(fingered.get(part.name, part) for part in piece.all_parts)
 

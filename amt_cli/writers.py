@@ -1,30 +1,33 @@
 """The output formats: a table of functions from a piece to bytes. Each imports its own heavy libraries."""
 
 import io
+import json
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from amt_cli import steps
+from amt_cli.editing.clips import without_lead_in
 from amt_cli.files.atomic import write_bytes
 from amt_cli.formats import format_of
+from amt_cli.formats.chord_sheets import to_chart, to_chordpro
 from amt_cli.formats.lab import to_lab
+from amt_cli.formats.lrc import to_lrc
 from amt_cli.formats.piece_json.writer import to_json
 from amt_cli.formats.tables.writer import to_csv, to_txt
 from amt_cli.metre.grid import TempoMap
 from amt_cli.music.part import in_order, merged, pitched
+from amt_cli.notation.arranging import arrange
+from amt_cli.notation.chord_sheet import ChordSheet, chord_sheet
 from amt_cli.piece import AnyPiece, Piece
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import SettingsError, suggestion
 from amt_cli.settings import DEFAULT_TEMPO
 from amt_cli.transcription import Transcription
-
-if TYPE_CHECKING:
-    from amt_cli.notation.score import Score
 
 
 class Writer(NamedTuple):
@@ -53,11 +56,16 @@ def save(piece: Piece, path: Path, format: str | None, tempo: float | None) -> N
 
 
 def _midi(piece: Piece) -> bytes:
+    from amt_cli.formats.midi.lyrics import with_lyric_events
     from amt_cli.formats.midi.writer import to_midi
 
+    piece = without_lead_in(piece) if piece.grid and not piece.notation.lead_in else piece
     tempo_map = piece.grid.tempo_map() if piece.grid else TempoMap.steady(piece.notation.bpm or DEFAULT_TEMPO)
     in_tracks = piece.names_parts or len(piece.parts) != 1
-    return to_midi(list(piece.parts.values()), tempo_map, piece.chords or (), in_tracks)
+    markers = [(own.start, own.name) for own in piece.sections or ()] + [
+        (own.start, own.label) for own in piece.chords or ()
+    ]
+    return to_midi(with_lyric_events(piece), tempo_map, markers, in_tracks)
 
 
 def _note_list(to_text: Callable[..., str], piece: Piece) -> bytes:
@@ -72,7 +80,11 @@ def _note_list(to_text: Callable[..., str], piece: Piece) -> bytes:
 def _npz(piece: Piece) -> bytes:
     if not isinstance(piece, Transcription):
         raise SettingsError("only a transcription has the salience that an .npz file holds")
-    np.savez(file := io.BytesIO(), salience=piece.salience, times=piece.times)
+    arrays: dict[str, Any] = {"salience": piece.salience, "times": piece.times}
+    arrays |= {"settings": json.dumps(piece.origin.settings), "version": piece.origin.version}
+    if piece.keeps_factors:
+        arrays |= {name: values for name, values in piece.factors._asdict().items() if values is not None}
+    (np.savez_compressed if piece.keeps_factors else np.savez)(file := io.BytesIO(), **arrays)
     return file.getvalue()
 
 
@@ -80,19 +92,20 @@ def _lab(piece: Piece) -> bytes:
     return to_lab(piece.chords or ()).encode()
 
 
-def _score(piece: Piece) -> "Score":
-    from amt_cli.notation.arranging import arrange
+def _lrc(piece: Piece) -> bytes:
+    if not piece.words:
+        report.caution("has no words for the .lrc file")
+    return to_lrc(piece).encode(errors="replace")
 
-    assert piece.grid
-    parts = [part if piece.notation.tab else replace(part, strings=()) for part in piece.parts.values()]
-    score = arrange(parts, piece.grid, piece.chords or ())
-    return score._replace(title=piece.title, composer=piece.composer)
+
+def _chord_sheet(to_text: Callable[[ChordSheet], str], piece: Piece) -> bytes:
+    return to_text(chord_sheet(piece)).encode(errors="replace")
 
 
 def _musicxml(piece: Piece) -> bytes:
     from amt_cli.formats.musicxml.writer import to_musicxml
 
-    return to_musicxml(_score(piece))
+    return to_musicxml(arrange(piece))
 
 
 def _mxl(piece: Piece) -> bytes:
@@ -102,38 +115,24 @@ def _mxl(piece: Piece) -> bytes:
 
 
 def _engraved(format: str, piece: Piece) -> bytes:
-    from amt_cli.views.engraving import engraved
+    from amt_cli.formats.musicxml.writer import to_musicxml
+    from amt_cli.views.engraving import Layout, engraved
 
-    return engraved(_musicxml(piece), format)
+    score = arrange(piece)
+    return engraved(to_musicxml(score), Layout.of(score), format)
 
 
 def _web_page(piece: Piece) -> bytes:
     """Its downloads are what `to_bytes` gives, so the MIDI has a tempo map only if one was asked for."""
-    from amt_cli.formats.musicxml.writer import to_musicxml
-    from amt_cli.views.engraving import engrave
-    from amt_cli.views.web import page
-    from amt_cli.views.web.recording import sound, spectrogram_tiles
+    from amt_cli.views.web import content, page, recording
 
-    printed, parts = ready_for(piece, "musicxml"), list(piece.parts.values())
-    assert printed.grid
-    score, end = _score(printed), max((note.offset for part in parts for note in part.notes), default=0)
-    heard: dict[str, object] = {}
+    printed = ready_for(piece, "musicxml")
+    data = content.parts(list(piece.parts.values())) | content.rows(printed) | content.pages(printed)
+    data["files"] = page.downloads({"mid": _midi(piece), "musicxml": _musicxml(printed)})
     if isinstance(piece, Transcription):
-        heard = {
-            "duration": piece.duration,
-            "tuning": piece.tuning,
-            "spectrogram": spectrogram_tiles(piece.spectrogram),
-        }
-        heard |= {"sound": sound(piece.recording, piece.spectrogram)} if piece.recording else {}
-    return page.page(
-        piece.title,
-        parts,
-        (),
-        score=page.score_pages(engrave(to_musicxml(score, with_ids=True)), printed.grid),
-        files=page.downloads({"mid": _midi(piece), "musicxml": to_musicxml(score)}),
-        **page.bars_and_chords(printed.grid, printed.chords or (), end),
-        **heard,
-    )
+        data |= {"duration": piece.duration, "tuning": piece.tuning}
+        data |= recording.heard(piece.recording, piece.spectrogram)
+    return page.page(piece.title, data)
 
 
 WRITERS = {
@@ -143,9 +142,12 @@ WRITERS = {
     "json": Writer(to_json),
     "npz": Writer(_npz),
     "lab": Writer(_lab, ("chords",)),
-    "musicxml": Writer(_musicxml, ("fingering",)),
-    "mxl": Writer(_mxl, ("fingering",)),
-    "svg": Writer(partial(_engraved, "svg"), ("fingering",)),
-    "pdf": Writer(partial(_engraved, "pdf"), ("fingering",)),
+    "musicxml": Writer(_musicxml, ("score",)),
+    "mxl": Writer(_mxl, ("score",)),
+    "svg": Writer(partial(_engraved, "svg"), ("score",)),
+    "pdf": Writer(partial(_engraved, "pdf"), ("score",)),
+    "chordpro": Writer(partial(_chord_sheet, to_chordpro), ("chords", "sections")),
+    "chart": Writer(partial(_chord_sheet, to_chart), ("chords", "sections")),
+    "lrc": Writer(_lrc),
     "html": Writer(_web_page),
 }

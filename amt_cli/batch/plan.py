@@ -37,14 +37,14 @@ class Job(NamedTuple):
 class Purpose(NamedTuple):
     """What a command reads and writes."""
 
-    inputs_in: Callable[[Path, str], list[Path]]  # a folder, for an output format
+    inputs_in: Callable[[Path, bool], list[Path]]  # a folder; and whether MusicXML is written into it
     formats: tuple[str, ...]
     default: str
 
 
 TRANSCRIBING = Purpose(lambda folder, _: recordings(folder), tuple(SUFFIXES), "midi")
-# Where MusicXML is written, that in a folder is taken for the output of an earlier run.
-NOTATING = Purpose(lambda folder, format: performances(folder, format not in MUSICXML), FROM_NOTES, "musicxml")
+# Where MusicXML is written into a folder, what is there already is taken for the output of an earlier run.
+NOTATING = Purpose(lambda folder, gets_scores: performances(folder, not gets_scores), FROM_NOTES, "musicxml")
 
 
 def plan(
@@ -105,7 +105,9 @@ def _named_job(source: str, output: str, format: str | None, purpose: Purpose) -
 def _derived_jobs(name: str, folder: str | None, format: str, purpose: Purpose) -> list[Job]:
     """One input's jobs. Each output lies beside its source, or at its source's place in a tree under `folder`."""
     if _is_folder(name):
-        places = {str(path): path.relative_to(name) for path in purpose.inputs_in(Path(name), format)}
+        is_in_place = not folder or Path(os.path.realpath(folder)).is_relative_to(os.path.realpath(name))
+        sources = purpose.inputs_in(Path(name), is_in_place and format in MUSICXML)
+        places = {str(path): path.relative_to(name) for path in sources}
     else:
         places = {name: Path("stdin" if name == STREAM else Path(name).name or "unnamed")}
     jobs = []

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from amt_cli.batch.plan import Job, Output
 from amt_cli.batch.work import Done, Failed, JobOptions, Outcome, work
 from amt_cli.files.atomic import write_bytes
-from amt_cli.files.provenance import is_replaceable, remember
+from amt_cli.files.provenance import is_edited, is_replaceable, remember
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import InputError, naming
 from amt_cli.runtime.progress import progress
@@ -74,6 +74,8 @@ class Batch:
         return job._replace(outputs=outputs)
 
     def _protect(self, output: Output) -> None:
+        if output.path and not self.force and is_edited(output.path):
+            raise InputError(f"{output.path}: holds your edits; use --force, or -o to write elsewhere")
         if output.path and output.derived and not self.force and not is_replaceable(output.path):
             raise InputError(
                 f"{output.path}: exists and is not amt's own output; use --force, or -o to write elsewhere"

@@ -1,17 +1,23 @@
 """What a worker does with one job. It returns the outputs' bytes, so a worker that dies leaves no file behind."""
 
+import re
 import sys
 import time
 from collections.abc import Iterator
 from contextlib import nullcontext
+from dataclasses import replace
+from itertools import chain, count
 from pathlib import Path
 from typing import NamedTuple
 
 from amt_cli import pipeline
 from amt_cli.batch.plan import STREAM, Job, Output
+from amt_cli.editing.clips import first_bar_line
 from amt_cli.files.atomic import replacing
+from amt_cli.formats import SCORES
 from amt_cli.formats.tables.titles import Layout
 from amt_cli.music.part import BASS, VOICE
+from amt_cli.notation.hands import with_hands_joined
 from amt_cli.piece import Piece
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import one_line
@@ -23,6 +29,7 @@ from amt_cli.writers import WRITERS
 
 _FEW_NOTES = 5  # of a line that was followed through drums, and is probably not there
 _NOTES_OF_A_BAND = 1.0  # a second; drums alone leave fewer pitched notes
+_LONGEST_LABEL = 40  # letters of a part's name in a file's
 _PREVIEW_LEVEL = 0.25  # of the recording's loud frames, in a preview
 
 
@@ -101,8 +108,25 @@ def _written(piece: Piece, job: Job, options: JobOptions) -> tuple[list[tuple[Ou
         for output in job.outputs:
             needs = WRITERS[output.format].needs or output.format
             ready[needs] = ready.get(needs) or piece.ready_for(output.format)
-            files.append((output, ready[needs].to_bytes(output.format)))
+            files += [(own, part.to_bytes(own.format)) for own, part in _split(output, ready[needs])]
     return files, list(_findings(max(ready.values(), key=lambda own: own.grid is not None)))
+
+
+def _split(output: Output, piece: Piece) -> list[tuple[Output, Piece]]:
+    """With `split`, `song.pdf` becomes `song.voice.pdf` and so on. Each keeps the bars and chords of the whole."""
+    if not (piece.notation.split and output.path and piece.parts):
+        return [(output, piece)]
+    if output.format in SCORES and not piece.only:
+        piece = piece.with_parts(with_hands_joined(piece.all_parts))
+    files: dict[str, Piece] = {}
+    for name in piece.parts:
+        plain = re.sub(r"[\W_]+", "-", name.casefold()).strip("-")[:_LONGEST_LABEL] or "part"
+        labels = chain([plain], (f"{plain}-{number}" for number in count(2)))
+        files[next(label for label in labels if label not in files)] = replace(piece, only=[name])
+    stem = output.path.stem
+    return [
+        (Output(output.path.with_stem(f"{stem}.{label}"), output.format, True), own) for label, own in files.items()
+    ]
 
 
 def _summary(parts: list[str], began: float) -> str:
@@ -112,6 +136,8 @@ def _summary(parts: list[str], began: float) -> str:
 def _findings(piece: Piece) -> Iterator[str]:
     if piece.parts and (piece.names_parts or len(piece.parts) > 1):
         yield f"parts: {' + '.join(piece.parts)}"
+    if piece.words is not None:
+        yield f"{len(piece.words)} words"
     if piece.pedal is not None:
         yield f"pedal presses: {len(piece.pedal)}" if piece.pedal else "no pedal"
     if piece.grid:
@@ -119,6 +145,12 @@ def _findings(piece: Piece) -> Iterator[str]:
         yield f"{round(piece.grid.bpm, 2):g} BPM" if piece.notation.is_steady else f"about {piece.grid.bpm:.0f} BPM"
         if piece.grid.swing:
             yield "swung"
+        if not piece.notation.lead_in:
+            yield f"MIDI starts at {first_bar_line(piece):.3f} s of the input"
+        if piece.notation.capo:
+            yield f"capo {piece.notation.capo}"
+        if piece.sections:
+            yield f"sections: {len(piece.sections)}"
     elif piece.notation.bpm:
         yield f"{piece.notation.bpm:g} BPM"
 
@@ -136,10 +168,14 @@ def _write_extras(job: Job, options: JobOptions, result: Transcription) -> Itera
 
 
 def _write_plot(path: Path, job: Job, result: Transcription) -> None:
+    from amt_cli.views.factor_plot import plot_factors
     from amt_cli.views.plot import plot_transcription
 
     parts, title = list(result.parts.values()), f"{Path(job.name).name} ({result.method})"
-    plot_transcription(path, parts, result.chords or (), result.spectrogram, title)
+    if result.keeps_factors:
+        plot_factors(path, result.factors, result.duration, title)
+    else:
+        plot_transcription(path, parts, result.chords or (), result.spectrogram, title, result.sections or ())
 
 
 def _write_preview(path: Path, _job: Job, result: Transcription) -> None:

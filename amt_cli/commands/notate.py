@@ -28,6 +28,7 @@ _SETTINGS = writing.SETTINGS | {"grid": "notation.grid"}
     options.instrument,
     options.columns,
 )
+@writing.given_words
 @writing.beats
 @writing.scores
 @writing.settings

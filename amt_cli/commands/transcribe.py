@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from pathlib import Path
 
 import click
@@ -8,8 +9,9 @@ from amt_cli.formats import SUFFIXES
 from amt_cli.methods.table import DEFAULT
 
 # Flags that are short for a setting.
-_SETTINGS = writing.SETTINGS | {
+SETTINGS = writing.SETTINGS | {
     "model": "model",
+    "factors": "factors",
     "max_polyphony": "notes.max_polyphony",
     "pedal": "notes.pedal",
     "bends": "notes.bends",
@@ -23,10 +25,7 @@ _SETTINGS = writing.SETTINGS | {
 }
 
 
-@click.command("transcribe", cls=GroupedCommand, short_help="Turn recordings into MIDI, note lists or scores.")
-@writing.inputs
-@writing.outputs(SUFFIXES, options.plot, options.preview)
-@grouped(
+_playing = grouped(
     "What is playing",
     options.parts,
     click.option("--only", metavar="PART,...", help="Keep only some of voice, bass, drums, keys, guitar and other."),
@@ -35,7 +34,7 @@ _SETTINGS = writing.SETTINGS | {
     options.pedal,
     click.option("--bends/--no-bends", default=None, help="Give each note its pitch curve: vibrato, slides, tuning."),
 )
-@grouped(
+_finding = grouped(
     "Finding the notes",
     click.option("-m", "--method", type=options.MethodName(), help=f"See `amt methods`.  [default: {DEFAULT}]"),
     options.model,
@@ -44,12 +43,29 @@ _SETTINGS = writing.SETTINGS | {
     click.option("--range", metavar="LOW:HIGH", help="Keep only these keys, such as A0:C8 or 21:108."),
     click.option("--tuning", type=float, metavar="HZ", help="The frequency of A4.  [default: estimated]"),
 )
-@grouped(
+_excerpt = grouped(
     "Part of a recording",
     click.option("--start", metavar="TIME", help="Begin here, in s or m:ss; the output's times count from here."),
     click.option("--duration", metavar="TIME", help="Transcribe only this much."),
     click.option("--track", type=int, metavar="N", help="Which of several sound tracks, from 1."),
 )
+
+
+def hearing(command: Callable[..., int]) -> Callable[..., int]:
+    """The options for finding a recording's notes, which `edit` has too."""
+    return _playing(_finding(_excerpt(command)))
+
+
+@click.command("transcribe", cls=GroupedCommand, short_help="Turn recordings into MIDI, note lists or scores.")
+@writing.inputs
+@writing.outputs(
+    SUFFIXES,
+    options.plot,
+    options.preview,
+    click.option("--factors/--no-factors", default=None, help="Save or plot the method's atoms and activations."),
+)
+@hearing
+@writing.words
 @writing.beats
 @writing.scores
 @writing.settings
@@ -85,13 +101,17 @@ def command(
     from amt_cli.batch.plan import STREAM, TRANSCRIBING, plan
     from amt_cli.batch.run import Batch
     from amt_cli.batch.work import JobOptions
+    from amt_cli.parts.routes import choose_route
     from amt_cli.runtime.memory import reuse_freed_memory
     from amt_cli.settings_loader import load_settings
 
     reuse_freed_memory()
-    overrides = options.overrides(assignments, {_SETTINGS[flag]: value for flag, value in flags.items()})
-    settings = load_settings(method, config, overrides)
+    overrides = options.overrides(assignments, {SETTINGS[flag]: value for flag, value in flags.items()})
     jobs, failures = plan(inputs, output, format, TRANSCRIBING)
+    if any(own.format == "lrc" for job in jobs for own in job.outputs):
+        overrides.setdefault("words.hear", True)
+    settings = load_settings(method, config, overrides)
+    choose_route(settings)  # a wrong choice of parts is refused once, before any work
     if (plot or preview) and len(jobs) > 1:
         raise click.UsageError("--plot and --preview take a single input")
     if preview == Path(STREAM) and any(not own.path for job in jobs for own in job.outputs):

@@ -1,5 +1,6 @@
 """What `transcribe` and `notate` share: their options for outputs and notation, and running their batch."""
 
+import re
 import sys
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
@@ -10,10 +11,12 @@ import click
 from amt_cli.commands import options
 from amt_cli.commands.groups import Decorator, grouped
 from amt_cli.formats import BINARY
+from amt_cli.runtime import report
 
 if TYPE_CHECKING:
     from amt_cli.batch.plan import Job
     from amt_cli.batch.run import Batch
+    from amt_cli.settings import Settings
 
 
 # Flags that are short for a setting.
@@ -29,8 +32,16 @@ SETTINGS = {
     "chords": "notation.chords",
     "tab": "notation.tab",
     "capo": "notation.capo",
+    **{flag: f"notation.{flag}" for flag in ("sections", "transpose", "repeats", "easy", "shortest", "clef", "paper")},
+    "split": "notation.split",
+    "lead_in": "notation.lead_in",
     "title": "notation.title",
     "composer": "notation.composer",
+    "words": "words.hear",
+    "lyrics": "words.lyrics",
+    "language": "words.language",
+    "speech_model": "words.model",
+    "encoding": "encoding",
     "parts": "parts",
     "only": "only",
 }
@@ -42,6 +53,10 @@ def _tempo(text: str) -> float | str:
     if not text.replace(".", "", 1).isdecimal():
         raise click.BadParameter(f"'{text}' is not a number, 'auto' or 'follow'")
     return float(text)
+
+
+def _whole_or_word(text: str) -> int | str:
+    return int(text) if re.fullmatch(r"[-+]?\d{1,9}", text) else text
 
 
 inputs = click.argument("inputs", nargs=-1, required=True, type=options.NAME, metavar="INPUT...")
@@ -64,6 +79,8 @@ def outputs(formats: Collection[str], *more: Decorator) -> Decorator:
             metavar="FORMAT",
             help=f"One of {', '.join(formats)}.  [default: -o's suffix]",
         ),
+        click.option("--split/--no-split", default=None, help="Write a file for each part."),
+        click.option("--lead-in/--no-lead-in", default=None, help="Without it, MIDI starts on a bar line."),
         *more,
     )
 
@@ -90,9 +107,29 @@ scores = grouped(
     "On the page",
     click.option("--chords/--no-chords", default=None, help="Name the chords."),
     click.option("--tab/--no-tab", default=None, help="Add tablature to guitars and basses."),
-    click.option("--capo", type=int, metavar="FRET", help="The guitar's, for the tablature."),
+    click.option("--sections/--no-sections", default=None, help="Find the form: verses, choruses and so on."),
+    click.option("--transpose", type=_whole_or_word, metavar="N|KEY", help="Move it by semitones, or into a key."),
+    click.option("--capo", type=_whole_or_word, metavar="FRET|auto", help="Name the shapes and frets above a capo."),
+    click.option("--repeats/--no-repeats", default=None, help="Write music that returns once, with repeat signs."),
+    click.option("--easy/--no-easy", default=None, help="Simplify it for a pupil."),
+    click.option("--shortest", metavar="1/8", help="The shortest note value."),
+    click.option("--clef", metavar="NAME", help="treble, treble-8, alto, tenor, bass, bass-8 or grand."),
+    click.option("--paper", metavar="a4|letter", help="[default: a4]"),
     click.option("--title", metavar="TEXT", help="[default: the input's own, or its name]"),
     click.option("--composer", metavar="TEXT", help="Stands under the title."),
+)
+
+_lyrics = click.option("--lyrics", type=options.NAME, metavar="FILE", help="Place the words of this text.")
+_language = click.option("--language", metavar="CODE", help="Of the words, such as en or fr.  [default: found]")
+_encoding = click.option("--encoding", metavar="NAME", help="Of old text, such as shift_jis.  [default: recognised]")
+given_words = grouped("Words", _lyrics, _language, _encoding)
+words = grouped(
+    "Words",
+    click.option("--words/--no-words", default=None, help="Hear them. The first use downloads a speech model."),
+    _lyrics,
+    _language,
+    _encoding,
+    click.option("--speech-model", metavar="NAME|FOLDER", help="[default: openai/whisper-small]"),
 )
 
 settings = grouped("Any setting", options.config, options.assignments)
@@ -111,21 +148,45 @@ batches = grouped(
 
 def run_batch(batch: "Batch", jobs: Sequence["Job"], failures: Mapping[str, str], config: tuple[str, ...]) -> int:
     """Refuse a plan that would lose a file; else work through it, and give the exit status."""
+    from amt_cli.batch.idle_flags import idle_flags
     from amt_cli.batch.plan import STREAM, check_conflicts
     from amt_cli.files.provenance import protect_recordings
 
     outputs = [output for job in jobs for output in job.outputs]
     extras = [batch.options.plot, batch.options.preview]
     files = [path for path in extras if path != Path(STREAM)]
-    check_conflicts(jobs, [*config, batch.options.settings.model], files)
+    settings = batch.options.settings
+    check_conflicts(jobs, [*config, settings.model, settings.words.lyrics], files)
     protect_recordings([*files, *(output.path for output in outputs if not output.derived)], batch.force)
     if batch.scheduler and (any(extras) or any(job.source == STREAM for job in jobs)):
         raise click.UsageError("--scheduler takes files, and neither --plot nor --preview")
     if any(not output.path and output.format in BINARY for output in outputs) and sys.stdout.isatty():
         raise click.UsageError("binary output would go to the terminal; redirect it, or use -o or -f")
 
+    if settings.notation.split and any(not output.path for output in outputs):
+        raise click.UsageError("--split writes a file for each part, and cannot write to standard output")
+    for line in idle_flags(settings, {output.format for output in outputs}, has_plot=any(extras)):
+        report.warning(line)
+
+    if settings.words.wanted:
+        _check_words(settings, len(jobs), has_sound=not batch.options.from_notes)
+
     for name, message in failures.items():
         batch.fail(name, message)
     batch.run(jobs)
     batch.summarise()
     return batch.exit_status
+
+
+def _check_words(settings: "Settings", jobs: int, has_sound: bool) -> None:
+    """What would fail for every input fails once, and the speech model is downloaded before any worker starts."""
+    from amt_cli.words.adding import check_ready, given_lines
+
+    if settings.words.lyrics and jobs > 1:
+        raise click.UsageError("--lyrics is the text of one song, and takes a single input")
+    with report.collecting():
+        given_lines(settings)
+    if has_sound:
+        check_ready(settings.words)
+    elif not settings.words.lyrics:
+        report.warning("words.hear has no effect without a recording")

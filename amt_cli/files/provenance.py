@@ -18,10 +18,15 @@ from amt_cli.runtime.errors import InputError, SettingsError
 
 # Files that begin so are no recordings, which spares asking the decoders: MIDI, pictures, archives and amt's lists.
 _NOT_SOUND = (b"MThd", b"\x89PNG", b"\xff\xd8\xff", b"%PDF", b"<?xml", b"PK\3\4", b"OnsetTime", b"onset,", b"{")
+_EDITED, _HEAD = b'"edited": true', 64  # a mark, and the bytes within which it stands
+
+
+def cache_folder() -> Path:
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "amt")
 
 
 def _record(digest: str) -> Path:
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "amt", "written", digest[:32])
+    return cache_folder() / "written" / digest[:32]
 
 
 def remember(data: bytes) -> None:
@@ -47,9 +52,25 @@ def is_replaceable(path: Path) -> bool:
     return False
 
 
+def marked_as_edited(piece_json: bytes) -> bytes:
+    """The mark stands at the top, where `is_edited` finds it."""
+    return piece_json.replace(b"{\n", b"{\n " + _EDITED + b",\n", 1)
+
+
+def is_edited(path: Path) -> bool:
+    """Whether a file holds a user's work in the editor."""
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return _EDITED in file.read(_HEAD)
+    return False
+
+
 def protect_recordings(outputs: Iterable[Path | None], force: bool) -> None:
-    """A name that the user gives may replace anything but a recording: a shell's wildcard easily puts one there."""
+    """A name that the user gives may replace anything but edits or a recording: a wildcard easily puts one there."""
     for path in filter(None, outputs):
+        if not force and is_edited(path):
+            raise SettingsError(f"{path}: holds your edits; give another name, or --force")
         if not force and _is_recording(path) and not is_replaceable(path):
             raise SettingsError(f"{path}: is a recording that amt did not write; give another name, or --force")
 
