@@ -126,10 +126,15 @@ def measure_songs(data: Path, groups: Iterable[Callable[[Path], Figures]] = GROU
     return by_name(figure for group in groups for figure in group(data))
 
 
-if __name__ == "__main__":
-    chosen = [group for group in GROUPS if group.__name__ in sys.argv[2:] or not sys.argv[2:]]
+def main(groups: Iterable[Callable[[Path], Figures]], arguments: list[str]) -> None:
+    data, *names = arguments
+    chosen = [group for group in groups if group.__name__ in names or not names]
     rows = (
         [name, float(np.mean(values)), " ".join(f"{value:.0f}" for value in values)]
-        for name, values in measure_songs(Path(sys.argv[1]), chosen).items()
+        for name, values in measure_songs(Path(data), chosen).items()
     )
     print_table(["", "mean", "each clip"], rows)
+
+
+if __name__ == "__main__":
+    main(GROUPS, sys.argv[1:])

@@ -5,15 +5,16 @@
 # amt renames each output into place once it is whole, so an interrupted run can simply be repeated.
 
 AUDIO ?= examples
-OUT ?= build/pipeline
 METHOD ?= note-net
+OUT ?= build/pipeline
 AMT ?= amt
 
+MIDI_FOLDER := $(OUT)/midi
 SUFFIXES_READ := wav flac mp3 ogg
 RECORDINGS := $(wildcard $(addprefix $(AUDIO)/*.,$(SUFFIXES_READ)))
-MIDI := $(patsubst %,$(OUT)/midi/%.mid,$(basename $(notdir $(RECORDINGS))))
+MIDI := $(patsubst %,$(MIDI_FOLDER)/%.mid,$(basename $(notdir $(RECORDINGS))))
 
-.PHONY: all midi
+.PHONY: all midi FORCE
 .DELETE_ON_ERROR:
 
 all: $(OUT)/scores.json
@@ -21,10 +22,15 @@ midi: $(MIDI)
 
 # The truth is a note list or MIDI file beside each recording.
 $(OUT)/scores.json: $(MIDI)
-	$(AMT) evaluate $(OUT)/midi $(AUDIO) --json > $@
+	$(AMT) evaluate $(MIDI_FOLDER) $(AUDIO) --json > $@
+
+# This file changes only with METHOD, so that another method does everything again.
+$(OUT)/method: FORCE
+	@mkdir -p $(OUT)
+	@echo $(METHOD) | cmp -s - $@ || echo $(METHOD) > $@
 
 define from_suffix
-$(OUT)/midi/%.mid: $(AUDIO)/%.$1
+$(MIDI_FOLDER)/%.mid: $(AUDIO)/%.$1 $(OUT)/method
 	$(AMT) transcribe $$< -m $(METHOD) -o $$@ -q
 endef
 $(foreach suffix,$(SUFFIXES_READ),$(eval $(call from_suffix,$(suffix))))

@@ -25,7 +25,9 @@ if TYPE_CHECKING:
 @options.pedal
 @options.config
 @options.assignments
+@click.option("--sweep", "sweeps", multiple=True, metavar="KEY=A,B,...", help="Try every combination of such values.")
 @options.model
+@click.option("-f", "--format", type=click.Choice(["table", "csv", "json"]), default="table", help="[default: table]")
 @options.as_json
 @options.quiet
 def command(
@@ -43,7 +45,9 @@ def command(
     pedal: bool | None,
     config: tuple[str, ...],
     assignments: tuple[str, ...],
+    sweeps: tuple[str, ...],
     model: str | None,
+    format: str,
     as_json: bool,
 ) -> int:
     """Measure methods on the recordings in DIR, each with a note list or MIDI file of its name.
@@ -53,21 +57,25 @@ def command(
     the key releases and the pedal are scored where the truth has them. With --parts, each part is scored against
     truth such as song.bass.txt, song.drums.txt, or the voice's pitch curve song.f0.txt.
 
+    With --set or --sweep, a key that begins with a method and a colon is for that method alone.
+
     \b
     Examples:
       amt benchmark data/ -m note-net -m gs-beta-nmf
       amt benchmark data/ -m nmf-hsc -c paper --json
+      amt benchmark data/ -m dnmf -m amp --sweep amp:solver.sparsity=4,8,12 -f csv
       amt benchmark songs/ --parts --chords
     """
-    from amt_cli.evaluation import song_benchmark
-    from amt_cli.evaluation.benchmark import benchmark, read_truth, to_json, to_table
+    from amt_cli.evaluation import reports
+    from amt_cli.evaluation.benchmark import measure
     from amt_cli.evaluation.files import Comparison
-    from amt_cli.settings_loader import load_settings
+    from amt_cli.evaluation.truth import find_truth
+    from amt_cli.evaluation.variants import parse_sweep, variants_of
 
     flags = {"model": model, "instrument": instrument, "notes.max_polyphony": max_polyphony, "notes.pedal": pedal}
     flags |= {"parts": parts, "only": only, "notation.chords": chords}
     overrides = options.overrides(assignments, flags)
-    chosen = [load_settings(method, config, overrides) for method in methods or [None]]
+    variants = variants_of(methods, config, overrides, dict(map(parse_sweep, sweeps)))
     errors: set[str] = set()
 
     def fail(message: str) -> None:
@@ -75,17 +83,9 @@ def command(
             errors.add(message)
             report.error(message)
 
-    tolerance = options.tolerance(onset_tolerance, offset_ratio)
-    if song_benchmark.is_about_songs(chosen[0], folder, truth_folder):
-        labelled, how = song_benchmark.find_truth(folder, truth_folder, chosen[0]), Comparison(tolerance, columns)
-        of_songs = [
-            own for settings in chosen if (own := song_benchmark.benchmark_songs(labelled, settings, how, fail))
-        ]
-        if of_songs:
-            click.echo(song_benchmark.to_json(of_songs) if as_json else song_benchmark.to_table(of_songs))
-        return 1 if errors or not of_songs else 0
-    truth = read_truth(folder, truth_folder, columns, any(settings.notes.pedal for settings in chosen), fail)
-    results = [result for settings in chosen if (result := benchmark(truth, settings, tolerance, fail))]
-    if results:
-        click.echo(to_json(results) if as_json else to_table(results))
+    how = Comparison(options.tolerance(onset_tolerance, offset_ratio), columns)
+    truth = find_truth(folder, truth_folder, [variant.settings for variant in variants], how, fail)
+    if results := measure(truth, variants, how, fail):
+        writers = {"table": reports.to_table, "csv": reports.to_csv, "json": reports.to_json}
+        click.echo(writers["json" if as_json else format](results))
     return 1 if errors or not results else 0

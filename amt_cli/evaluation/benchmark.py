@@ -1,154 +1,88 @@
-"""Measure a method on a folder of recordings with truth."""
+"""Measure methods and settings on recordings with truth."""
 
-import json
 import time
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from amt_cli import pipeline
 from amt_cli.evaluation import protocol
-from amt_cli.evaluation.metrics import (
-    KINDS,
-    FMeasure,
-    Metrics,
-    Tolerance,
-    as_dicts,
-    evaluate_performance,
-    match,
-    mean_scores,
-)
-from amt_cli.files.folders import MIDI_SUFFIXES, labelled_recordings, with_truth
-from amt_cli.formats.reading import read_performance
-from amt_cli.formats.tables.titles import Layout
-from amt_cli.music.note import Note, piano_roll
-from amt_cli.music.performance import Performance
+from amt_cli.evaluation.files import Comparison
+from amt_cli.evaluation.metrics import FMeasure, Metrics, mean_scores
+from amt_cli.evaluation.truth import Scored, Truth
+from amt_cli.evaluation.variants import Variant
+from amt_cli.music.note import Note
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import InputError
 from amt_cli.runtime.progress import progress
-from amt_cli.settings import Settings
-
-_PEDAL_KINDS = ("release", "pedal")
 
 
-class Truth(NamedTuple):
-    sounding: Performance
-    played: Performance  # the same, unless a MIDI file beside a note list has the pedal
+@dataclass
+class Result:
+    """Of one method with one choice of settings."""
 
-
-class Result(NamedTuple):
-    method: str
-    sweep: FMeasure  # by the papers' protocol
-    delta: int  # dB
-    pieces: dict[str, Metrics]
-    velocity: float | None  # the correlation over all matched notes; None if the truth has no velocities
-    velocity_within_pieces: float | None  # the mean of each piece's own
-    seconds: float
-    audio_seconds: float
+    variant: Variant
+    pieces: dict[str, Scored] = field(default_factory=dict)
+    seconds: float = 0.0  # as if it had been run alone
+    audio_seconds: float = 0.0
 
     @property
     def scores(self) -> Metrics:
-        return mean_scores(list(self.pieces.values()))
+        return mean_scores([piece.metrics for piece in self.pieces.values()])
+
+    @property
+    def at_the_best_threshold(self) -> tuple[FMeasure, int] | None:
+        """The frames' score by the papers' protocol, and its δ (dB). A song's parts have none."""
+        counts = [piece.counts for piece in self.pieces.values() if piece.counts is not None]
+        return protocol.best(np.sum(counts, axis=0)) if counts else None
+
+    @property
+    def velocity(self) -> float | None:
+        """The correlation over all matched notes; None if the truth has no velocities."""
+        return _velocity_correlation([pair for piece in self.pieces.values() for pair in piece.pairs])
+
+    @property
+    def velocity_within_pieces(self) -> float | None:
+        """The mean of each piece's own."""
+        each = [own for piece in self.pieces.values() if (own := _velocity_correlation(piece.pairs)) is not None]
+        return float(np.mean(each)) if each else None
 
 
-def read_truth(
-    folder: Path, elsewhere: Path | None, columns: Layout | None, with_pedal: bool, fail: Callable[[str], None]
-) -> dict[Path, Truth]:
-    """The truth of each recording in `folder`, from beside it or from the folder `elsewhere`."""
-    truth = {}
-    midi_files = dict(with_truth(folder, elsewhere, MIDI_SUFFIXES)) if with_pedal else {}
-    for recording, path in labelled_recordings(folder, elsewhere):
-        try:
-            sounding = read_performance(path, columns)
-            midi_file = midi_files.get(recording) if sounding.pedal is None else None
-            played = read_performance(midi_file) if midi_file else sounding
-        except InputError as error:
-            fail(str(error))
-            continue
-        if sounding.notes:
-            truth[recording] = Truth(sounding, played)
-        else:
-            report.warning(f"{path}: left out, as it has no notes")
-    return truth
-
-
-def benchmark(
-    truth: Mapping[Path, Truth], settings: Settings, tolerance: Tolerance, fail: Callable[[str], None]
-) -> Result | None:
-    """None if no recording could be scored."""
-    pieces, sweeps, pairs = {}, [], []
-    seconds = audio_seconds = 0.0
-    for path, whole in progress(truth.items(), settings.method, len(truth)):
-        began = time.perf_counter()
-        try:
-            result = pipeline.from_sound(path, settings)
-        except InputError as error:
-            fail(str(error))
-            continue
-        seconds, audio_seconds = seconds + time.perf_counter() - began, audio_seconds + result.duration
-        for warning in result.warnings:
+def measure(
+    truth: Mapping[Path, Truth], variants: Sequence[Variant], how: Comparison, fail: Callable[[str], None]
+) -> list[Result]:
+    """The variants for which any recording could be scored. Those that read a recording alike share its spectrogram."""
+    results = list(map(Result, variants))
+    for path, own_truth in progress(truth.items(), "measuring", len(truth)):
+        analyses: dict[object, tuple[pipeline.Analysis, float]] = {}
+        warnings: list[str] = []
+        for result in results:
+            settings = own_truth.needed(result.variant.settings)
+            try:
+                if (key := pipeline.analysis_key(settings)) not in analyses:
+                    began = time.perf_counter()
+                    analyses[key] = pipeline.analysed(path, settings), time.perf_counter() - began
+                (analysis, seconds), began = analyses[key], time.perf_counter()
+                heard = pipeline.from_analysis(analysis, settings)
+                seconds += time.perf_counter() - began
+                scored = own_truth.score(heard, settings, how)
+            except InputError as error:
+                fail(str(error))
+                continue
+            result.seconds += seconds
+            result.audio_seconds += heard.duration
+            warnings += heard.warnings
+            if scored:
+                result.pieces[str(path)] = scored
+            else:
+                warnings.append("left out, as its truth has no notes in the part that was heard")
+        for warning in dict.fromkeys(warnings):
             report.warning(f"{path}: {warning}")
-        sounding, played = (side.excerpt(settings.audio.start, result.duration) for side in whole)
-        if not sounding.notes:
-            report.warning(f"{path}: left out, as its truth has no notes in the part that was heard")
-            continue
-        scores = evaluate_performance(result.performance, Performance(sounding.notes), tolerance)
-        if settings.notes.pedal:
-            scores = evaluate_performance(result.performance, played, tolerance) | scores
-        pieces[str(path)] = scores
-        sweeps.append(protocol.sweep(result.salience, piano_roll(sounding.notes, result.times)))
-        pairs.append(match(result.notes, sounding.notes, tolerance=tolerance))
-    if not pieces:
-        return None
-    overall = _velocity_correlation([pair for piece in pairs for pair in piece])
-    own = [correlation for piece in pairs if (correlation := _velocity_correlation(piece)) is not None]
-    within = float(np.mean(own)) if own else None
-    sweep, delta = protocol.best(np.sum(sweeps, axis=0))
-    return Result(settings.method, sweep, delta, pieces, overall, within, seconds, audio_seconds)
+    return [result for result in results if result.pieces]
 
 
 def _velocity_correlation(pairs: Sequence[tuple[Note, Note]]) -> float | None:
     velocities = np.array([(ours.velocity, theirs.velocity) for ours, theirs in pairs]).T
     return float(np.corrcoef(velocities)[0, 1]) if pairs and velocities.std(axis=1).all() else None
-
-
-def to_table(results: Sequence[Result]) -> str:
-    def row(name: str, *cells: object) -> str:
-        return f"{name:<14}" + "".join(f"{cell:>9}" for cell in cells)
-
-    pedal_kinds = [kind for kind in _PEDAL_KINDS if all(kind in result.scores for result in results)]
-    lines = [
-        f"{'':<14}{'frames at the best δ':^36}{'F of the notes':^27}",
-        row("method", "P", "R", "F", "δ (dB)", "frame", "onset", "+offset", "velocity", "time (s)", *pedal_kinds),
-    ]
-    for result in results:
-        sweep = (f"{100 * value:.1f}" for value in result.sweep)
-        notes = _percentages(result.scores, KINDS)
-        pedal = _percentages(result.scores, pedal_kinds)
-        velocity = "-" if result.velocity is None else f"{result.velocity:.2f}"
-        lines.append(row(result.method, *sweep, result.delta, *notes, velocity, f"{result.seconds:.1f}", *pedal))
-    return "\n".join(line.rstrip() for line in lines)
-
-
-def _percentages(scores: Metrics, kinds: Sequence[str]) -> list[str]:
-    """Each kind's last figure: its F, or the pedal's accuracy."""
-    return [f"{100 * scores[kind][-1]:.1f}" for kind in kinds]
-
-
-def to_json(results: Sequence[Result]) -> str:
-    rows = [
-        {
-            "method": result.method,
-            "sweep": result.sweep._asdict() | {"delta_db": result.delta},
-            **as_dicts(result.scores),
-            "velocity_correlation": result.velocity,
-            "velocity_correlation_within_pieces": result.velocity_within_pieces,
-            "seconds": result.seconds,
-            "audio_seconds": result.audio_seconds,
-            "pieces": {name: as_dicts(scores) for name, scores in result.pieces.items()},
-        }
-        for result in results
-    ]
-    return json.dumps(rows, indent=1)

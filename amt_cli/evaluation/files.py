@@ -1,5 +1,6 @@
 """Evaluate files, and folders of them. What the reference holds decides the scores: notes, a pitch curve or chords."""
 
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -12,8 +13,10 @@ from amt_cli.formats.lab import holds_chords, read_chords
 from amt_cli.formats.pitch_curve import holds_a_pitch_curve, read_pitch_curve
 from amt_cli.formats.reading import UnclearColumnsError, read_parts
 from amt_cli.formats.tables.titles import Layout
+from amt_cli.music.instruments import PLAIN_PIANO, find_instrument
 from amt_cli.music.note import Note
 from amt_cli.music.part import DRUMS, SONG_PARTS, VOICE, Part, merged, pitched, song_part
+from amt_cli.music.performance import Performance
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import InputError, suggestion
 
@@ -38,8 +41,8 @@ class EmptyReferenceError(InputError):
 
 def evaluate_files(estimate: Path, reference: Path, how: Comparison) -> Metrics:
     if holds_chords(reference) or holds_chords(estimate):
-        if not (holds_chords(reference) and estimate.suffix.lower() == ".lab"):
-            raise InputError(f"{estimate}: chords are scored between two .lab files; -f lab writes one")
+        if estimate.suffix.lower() != ".lab" and not holds_chords(estimate):
+            raise InputError(f"{estimate}: is no list of chords, as {reference} is; -f lab writes one")
         return songs.chord_scores(*(songs.check_labels(read_chords(path), path) for path in (estimate, reference)))
     if not how.columns and holds_a_pitch_curve(reference):
         line = merged(pitched(_only(read_parts(estimate), how.part or VOICE, estimate)))
@@ -61,8 +64,10 @@ def read_pair(estimate: Path, reference: Path, how: Comparison) -> tuple[list[Pa
     name = how.part or (label if label in SONG_PARTS else None)
     if not name:
         return ours, theirs
-    if how.part and len(theirs) > 1 and not songs.named(theirs, name):
-        raise InputError(f"{reference}: has no part '{name}'; {suggestion(name, [part.name for part in theirs])}")
+    if how.part and not songs.named(theirs, name):
+        known = [part.name for part in theirs] if len(theirs) > 1 else [*SONG_PARTS, *(part.name for part in ours)]
+        if name.casefold() not in map(str.casefold, known) and (len(theirs) > 1 or len(ours) > 1 or label):
+            raise InputError(f"{reference}: has no part '{name}'; {suggestion(name, known)}")
     return _only(ours, name, estimate), _only(theirs, name, reference)
 
 
@@ -126,6 +131,11 @@ def _against_all(estimate: Path, whole: Sequence[Path], labelled: dict[str, Path
     if holds_chords(estimate):
         return evaluate_files(estimate, labelled.get("chords") or [*whole, *labelled.values()][0], how)
     scores = evaluate_files(estimate, whole[0], how) if whole else {}
+    if "chords" in labelled and not how.part:
+        if (chords := estimate.with_suffix(".lab")).is_file():
+            scores |= evaluate_files(chords, labelled["chords"], how)
+        else:
+            report.warning(f"{labelled['chords']}: left out, as there is no {chords}")
     if whole and (how.part or not labelled or len(_read_both(estimate, whole[0], how.columns)[0]) < 2):
         return scores
     for label, path in labelled.items():
@@ -142,18 +152,43 @@ def draw_errors(picture: Path, estimate: Path, reference: Path, how: Comparison)
     if holds_chords(reference) or (not how.columns and holds_a_pitch_curve(reference)):
         raise InputError(f"{picture}: only notes can be drawn, and {reference} holds none")
     ours, theirs = read_pair(estimate, reference, how)
-    are_drums = bool(theirs) and not pitched(theirs)
-    found, true = (
-        songs.on_class_keys(_strokes(side)) if are_drums else merged(pitched(side)).notes for side in (ours, theirs)
+    pairs = (
+        {False: (merged(pitched(ours)).notes, merged(pitched(theirs)).notes)} if pitched(theirs) or not theirs else {}
     )
-    hits = dict(match(found, true, tolerance=how.tolerance))
-    groups = sorted(hits), sorted(set(true) - set(hits.values())), sorted(set(found) - set(hits))
+    if _strokes(theirs):
+        pairs[True] = songs.pooled_strokes(_strokes(ours)), songs.pooled_strokes(_strokes(theirs))
+    groups = {are_drums: _hits_misses_extra(*pair, how.tolerance) for are_drums, pair in pairs.items()}
     title = f"{estimate.name} against {reference.name}"
     if picture.suffix.lower() == ".html":
         from amt_cli.views.web.page import page_of_errors
 
-        write_bytes(picture, page_of_errors(*groups, title, are_drums))
+        hits, misses, extra = (
+            [_counted(own[number], name, are_drums, len(groups) > 1) for are_drums, own in groups.items()]
+            for number, name in enumerate(("hits", "misses", "extra notes"))
+        )
+        write_bytes(picture, page_of_errors(hits, misses, extra, title))
     else:
         from amt_cli.views.plot import plot_comparison
 
-        plot_comparison(picture, *groups, title)
+        if len(groups) > 1:
+            report.warning(f"{picture}: leaves out the drums; --part drums draws them")
+        plot_comparison(picture, *next(iter(groups.values())), title)
+
+
+def _hits_misses_extra(
+    found: Sequence[Note], true: Sequence[Note], tolerance: Tolerance
+) -> tuple[list[Note], list[Note], list[Note]]:
+    """A note that two parts double counts twice, as it does in the scores."""
+    pairs = match(found, true, tolerance=tolerance)
+    hits, matched = Counter(ours for ours, _ in pairs), Counter(theirs for _, theirs in pairs)
+    return (
+        sorted(hits.elements()),
+        sorted((Counter(true) - matched).elements()),
+        sorted((Counter(found) - hits).elements()),
+    )
+
+
+def _counted(notes: list[Note], name: str, are_drums: bool, says_which: bool) -> Part:
+    name += " of the drums" * (are_drums and says_which)
+    instrument = find_instrument(DRUMS) if are_drums else PLAIN_PIANO
+    return Part(name, instrument._replace(track=f"{len(notes)} {name}"), Performance(notes))

@@ -60,6 +60,11 @@ def on_class_keys(strokes: Sequence[Note]) -> list[Note]:
     return [stroke._replace(pitch=drums.CLASSES[name][0]) for stroke, name in classes if name]
 
 
+def pooled_strokes(strokes: Sequence[Note]) -> list[Note]:
+    """Those that count in the score for all drums."""
+    return on_class_keys([stroke for stroke in strokes if drums.drum_class(stroke.pitch) in _POOLED])
+
+
 def drum_scores(estimate: Sequence[Note], reference: Sequence[Note], tolerance: Tolerance = USUAL) -> Metrics:
     sides = on_class_keys(estimate), on_class_keys(reference)
     counts = {}

@@ -1,18 +1,23 @@
-"""Chord lists: rows of start (s), end and label, as `mir_eval.io.load_labeled_intervals` reads them."""
+"""Chord lists: rows of start (s), end and label, as `mir_eval.io.load_labeled_intervals` reads them.
+
+People also save them with titles, further columns, no ends, or players' symbols such as `Am7` for labels.
+"""
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from amt_cli.files import limits
 from amt_cli.files.text import decode_text
-from amt_cli.harmony.chord_names import ChordSpan
+from amt_cli.harmony.chord_names import ChordSpan, as_label
 from amt_cli.runtime.errors import InputError
 
 _TIME = r"\d+(?:[.,]\d*)?(?:[eE][-+]?\d+)?"
-_ROW = re.compile(rf"\s*({_TIME})[\s,;]+({_TIME})[\s,;]+(\S+)\s*")
-_TITLES = re.compile(r"\s*(start|onset|begin)", re.IGNORECASE)
-_ONLY_A_CHORD = re.compile(r"[NX]|[A-G][#b]*([:/].*)?")  # a note's name would have an octave
+_ROW = re.compile(rf"\s*({_TIME})(?:[\s,;]+({_TIME}))?[\s,;]+([A-GNX](?:[^\s,;(]|\([^)]*\))*)(?:[\s,;].*)?")
+_TITLES = re.compile(r"\s*[^\W\d]")
+_A_NOTE = re.compile(r"[A-G][#b♯♭]?-?\d")  # but A7 and C5 are chords too
+_SUFFIXES = (".lab", ".txt", ".csv", ".tsv")
 
 
 def to_lab(chords: Iterable[ChordSpan]) -> str:
@@ -20,26 +25,50 @@ def to_lab(chords: Iterable[ChordSpan]) -> str:
 
 
 def holds_chords(path: Path) -> bool:
-    """A `.lab` file may hold notes instead."""
-    if path.suffix.lower() != ".lab":
+    """By its labels, whatever its name. Where those could be notes, sevenths alone are taken for chords."""
+    if path.suffix.lower() not in _SUFFIXES:
         return False
-    rows = (_ROW.fullmatch(line) for _, line in _lines(path))
-    return any(row and _ONLY_A_CHORD.fullmatch(row[3]) for row in rows)
+    if Path(path.stem).suffix.lower() == ".chords":
+        return True
+    rows = [_ROW.fullmatch(line) for _, line in _lines(path)]
+    labels = [row[3] for row in rows if row]
+    if 2 * len(labels) <= len(rows):
+        return False
+    return not all(map(_A_NOTE.fullmatch, labels)) or all(label.endswith("7") for label in labels)
 
 
 def read_chords(path: Path) -> list[ChordSpan]:
-    chords: list[ChordSpan] = []
+    """A row without an end lasts until the next."""
+    rows: list[tuple[float, float | None, str]] = []
     for number, line in _lines(path):
         if not (row := _ROW.fullmatch(line)):
             raise InputError(f"{path}: line {number}: not a start, an end and a chord")
-        start, end = (float(time.replace(",", ".")) for time in row.group(1, 2))
-        if not (chords[-1].start if chords else 0) <= start <= end < limits.LATEST:
+        start, end = (float(time.replace(",", ".")) if time else None for time in row.group(1, 2))
+        if (
+            start is None
+            or not (rows[-1][0] if rows else 0) <= start <= (start if end is None else end) < limits.LATEST
+        ):
             raise InputError(f"{path}: line {number}: the times are out of order")
-        chords += [ChordSpan(start, end, row[3])] if end > start else []
-    return chords
+        rows.append((start, end, _label(row[3])))
+    following = [*(start for start, _, _ in rows[1:]), 0.0]
+    chords = (
+        ChordSpan(start, after if end is None else end, label)
+        for (start, end, label), after in zip(rows, following, strict=False)
+    )
+    return [chord for chord in chords if chord.end > chord.start]
+
+
+def _label(text: str) -> str:
+    """Harte's syntax stays as it is, and so does what is no chord at all, for the scorer to refuse."""
+    if ":" not in text:
+        with suppress(ValueError):
+            return as_label(text)
+    return text
 
 
 def _lines(path: Path) -> list[tuple[int, str]]:
     lines = decode_text(limits.read_within(path, limits.NOTE_LIST)).splitlines()
-    rows = ((number, line.replace('"', "")) for number, line in enumerate(lines, 1) if not line.startswith("#"))
-    return [(number, line) for number, line in rows if line.strip() and not (number == 1 and _TITLES.match(line))]
+    rows = [
+        (number, line.replace('"', "")) for number, line in enumerate(lines, 1) if line.strip(" \t,;")[:1] not in "#%"
+    ]
+    return rows[1:] if rows and _TITLES.match(rows[0][1]) else rows
