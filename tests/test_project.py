@@ -13,7 +13,7 @@ from amt_cli import notate, transcribe
 from amt_cli.settings_loader import load_settings
 
 LAYERS = (
-    "arrays runtime music settings solvers audio files spectrogram networks decoding expression harmony metre form "
+    "arrays runtime music settings solvers audio files spectrogram networks decoding expression form harmony metre "
     "piece transcription notation words formats editing steps views writers methods parts settings_loader pipeline "
     "evaluation batch live editor training commands __main__"
 )

@@ -10,7 +10,19 @@ from typing import Any, NoReturn
 import click
 
 from amt_cli import __version__
-from amt_cli.commands import benchmark, config, evaluate, instruments, methods, notate, render, train, transcribe
+from amt_cli.commands import (
+    benchmark,
+    config,
+    edit,
+    evaluate,
+    instruments,
+    listen,
+    methods,
+    notate,
+    render,
+    train,
+    transcribe,
+)
 from amt_cli.runtime import report, signals
 from amt_cli.runtime.errors import AmtError
 
@@ -35,12 +47,13 @@ def cli() -> None:
     \b
     Examples:
       amt transcribe song.wav                 writes song.mid
+      amt edit song.wav                       correct it in the browser
       amt transcribe album/ -o midi/ -j 4     a whole folder
       amt evaluate song.mid truth.mid         how close is it?
     """
 
 
-for _module in transcribe, notate, evaluate, benchmark, train, render, methods, instruments, config:
+for _module in transcribe, edit, notate, listen, evaluate, benchmark, train, render, methods, instruments, config:
     cli.add_command(_module.command)
 
 
