@@ -14,7 +14,7 @@ SUFFIXES_READ := wav flac mp3 ogg
 RECORDINGS := $(wildcard $(addprefix $(AUDIO)/*.,$(SUFFIXES_READ)))
 MIDI := $(patsubst %,$(MIDI_FOLDER)/%.mid,$(basename $(notdir $(RECORDINGS))))
 
-.PHONY: all midi FORCE
+.PHONY: all midi
 .DELETE_ON_ERROR:
 
 all: $(OUT)/scores.json
@@ -24,13 +24,14 @@ midi: $(MIDI)
 $(OUT)/scores.json: $(MIDI)
 	$(AMT) evaluate $(MIDI_FOLDER) $(AUDIO) --json > $@
 
-# This file changes only with METHOD, so that another method does everything again.
-$(OUT)/method: FORCE
+# This file names the method that made the results, so that another method does everything again.
+$(OUT)/method-$(METHOD):
 	@mkdir -p $(OUT)
-	@echo $(METHOD) | cmp -s - $@ || echo $(METHOD) > $@
+	@rm -f $(OUT)/method-*
+	@touch $@
 
 define from_suffix
-$(MIDI_FOLDER)/%.mid: $(AUDIO)/%.$1 $(OUT)/method
+$(MIDI_FOLDER)/%.mid: $(AUDIO)/%.$1 $(OUT)/method-$(METHOD)
 	$(AMT) transcribe $$< -m $(METHOD) -o $$@ -q
 endef
 $(foreach suffix,$(SUFFIXES_READ),$(eval $(call from_suffix,$(suffix))))

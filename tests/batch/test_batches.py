@@ -179,3 +179,4 @@ def test_the_example_makefile(song):
     subprocess.run(make, env=with_amt_on_path(), check=True)
     assert json.loads(Path("out/scores.json").read_text())["onset"]["f"] == 1
     assert subprocess.run([*make, "--question"]).returncode == 0
+    assert "-m dnmf" in subprocess.check_output([*make, "METHOD=dnmf", "--dry-run"], text=True)
