@@ -1,9 +1,12 @@
 """Microphones and other inputs, through PortAudio."""
 
+import atexit
 import queue
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from types import ModuleType
+from typing import Any
 
 from amt_cli.arrays import Array
 from amt_cli.audio import Stream
@@ -63,4 +66,13 @@ def open_device(name: str | None) -> Iterator[Stream]:
     try:
         yield Stream(device["name"], round(recording.samplerate), blocks())
     finally:
-        recording.close()
+        _close(recording, sounddevice)
+
+
+def _close(recording: Any, sounddevice: ModuleType) -> None:
+    """PortAudio may wait for ever for a device that is gone, both here and again as Python exits."""
+    closing = threading.Thread(target=recording.close, daemon=True)
+    closing.start()
+    closing.join(_SILENT_FOR)
+    if closing.is_alive():
+        atexit.unregister(sounddevice._exit_handler)

@@ -47,8 +47,11 @@ class NetworkDetector:
         self._tune(self._given_tuning or CONCERT_PITCH)
         self._samples = np.zeros(self._transform.before, np.float32)
         self._last_frame: Array = np.zeros(
-            (len(self._transform.frequencies) + len(self._transform.attack_frequencies), 1)
+            (len(self._transform.frequencies) + len(self._transform.attack_frequencies), 1), np.float32
         )
+        silence = self._reader(np.repeat(self._last_frame, STRIDE + 1, axis=1))[0]
+        for _ in range(self._network.memory):  # with no past at all, it would miss the first note's onset
+            self._network.step(silence)
 
     def hear(self, samples: Array) -> list[Event]:
         transform, events = self._transform, []

@@ -25,6 +25,9 @@ class _Pipe(io.RawIOBase):
     def __init__(self, descriptor: int) -> None:
         self._descriptor, self.unread = descriptor, b""
 
+    def readable(self) -> bool:
+        return True
+
     def read(self, size: int = -1) -> bytes:
         data = self.unread or os.read(self._descriptor, size)
         self.unread = data[size:]

@@ -1,8 +1,11 @@
 """MIDI ports: a back end for mido over RtMidi's binding supriya-midi, which has wheels for every current Python."""
 
+import ctypes
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from types import ModuleType
 from typing import Any
 
 import mido
@@ -11,11 +14,19 @@ from amt_cli.live.events import Event
 from amt_cli.runtime.errors import InputError, needing_extra
 
 
-def _systems() -> Iterator[Any]:
-    """A client of each MIDI system that is running, such as ALSA and JACK."""
+def binding() -> ModuleType:
+    """Its Linux wheel brings a JACK library that cannot talk to every server, so the system's own is loaded first."""
+    if sys.platform == "linux":
+        with suppress(OSError):
+            ctypes.CDLL("libjack.so.0", ctypes.RTLD_GLOBAL)
     with needing_extra("live", "a MIDI port"):
         import supriya_midi
+    return supriya_midi
 
+
+def _systems() -> Iterator[Any]:
+    """A client of each MIDI system that is running, such as ALSA and JACK."""
+    supriya_midi = binding()
     for system in supriya_midi.get_compiled_apis():
         with suppress(RuntimeError), _without_standard_error():
             client = supriya_midi.MidiOut(system, "amt")
