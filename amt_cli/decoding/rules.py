@@ -1,8 +1,8 @@
 """From salience to notes, by the rule that the settings choose."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
-from amt_cli.arrays import retimed
+from amt_cli.arrays import retimed, running_max
 from amt_cli.decoding.beating import without_beating
 from amt_cli.decoding.line_weights import PLAYED, SUNG
 from amt_cli.decoding.monophonic import decode_line, presence_of
@@ -14,6 +14,9 @@ from amt_cli.decoding.threshold import threshold_notes
 from amt_cli.music.note import DECIMALS, Note, without_overlaps
 from amt_cli.settings import NoteSettings
 from amt_cli.spectrogram import Spectrogram
+
+_INAUDIBLE = 10 ** (-55 / 20)  # of the recording's level
+_ATTACK_FRAMES = 4  # either side of an onset, in which a note must be louder than that
 
 
 def find_notes(salience: Salience, spectrogram: Spectrogram, settings: NoteSettings) -> list[Note]:
@@ -34,10 +37,16 @@ def find_notes(salience: Salience, spectrogram: Spectrogram, settings: NoteSetti
 
 def _by_rule(salience: Salience, spectrogram: Spectrogram, settings: NoteSettings) -> Iterable[Note]:
     if settings.rule in ("network", "learned") and salience.edges:
-        return network_notes(salience.values, salience.edges, salience.hop, settings)
+        return _audible(network_notes(salience.values, salience.edges, salience.hop, settings), spectrogram)
     if settings.rule == "tracker":
         return tracked_notes(salience.amplitudes, attack_strength(spectrogram), salience.hop, settings)
     return threshold_notes(salience.values, salience.hop, settings)
+
+
+def _audible(notes: Iterable[Note], spectrogram: Spectrogram) -> Iterator[Note]:
+    """A network hears at any level, so it also finds notes in the last rounding errors of a sound that has died."""
+    is_audible = running_max(spectrogram.loudness, _ATTACK_FRAMES) > _INAUDIBLE * spectrogram.level
+    return (note for note in notes if is_audible[min(int(note.onset / spectrogram.hop), spectrogram.frames - 1)])
 
 
 def tidied(notes: Iterable[Note], duration: float, settings: NoteSettings) -> list[Note]:
