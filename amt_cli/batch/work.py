@@ -86,6 +86,8 @@ def _transcribe(job: Job, options: JobOptions) -> Done:
     files, findings = _written(result, job, options)
     errors = list(_write_extras(job, options, result))
     heard = f"{_count(result)} notes in {result.duration:.1f} s, A4 = {result.tuning:g} Hz"
+    if result.spectrogram.is_tuning_assumed and result.notes:
+        heard += " (assumed; --tuning sets it)"
     return Done(files, _summary([heard, *findings], began) + _advice(result), result.warnings, errors)
 
 

@@ -86,11 +86,9 @@ def analyse(
     if not tonal.any():
         return spectrogram
     survey = spectrogram.sample(_SURVEYED_FRAMES)
-    return replace(
-        spectrogram,
-        bands=content.present_bands(survey, transform.frequencies),
-        tuning=settings.tuning or estimate_tuning(spectrogram, survey),
-    )
+    known = settings.tuning or estimate_tuning(spectrogram, survey)
+    bands = content.present_bands(survey, transform.frequencies)
+    return replace(spectrogram, bands=bands, tuning=known or CONCERT_PITCH, is_tuning_assumed=not known)
 
 
 def _recorded(blocks: Iterable[Array], waveform: Waveform) -> Iterator[Array]:

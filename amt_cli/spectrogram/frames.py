@@ -33,6 +33,7 @@ class Spectrogram:
     loudness: Array  # (frames,) Euclidean norms
     tonal: Array  # (frames,) whether there is anything to transcribe
     waveform: Waveform | None = None  # kept only if it was asked for
+    is_tuning_assumed: bool = False  # the music shows none
 
     @property
     def frames(self) -> int:

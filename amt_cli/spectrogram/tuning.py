@@ -18,18 +18,22 @@ _GRID = 10  # cents between the points on which they are blurred
 _BLUR = 6  # points either side, three times over: enough to merge the ends of a swing of 80 cents
 _AGREEMENT = 0.15  # semitones within which the sharper estimate, of the peaks, is kept
 _LEAST_CONSISTENCY = 0.3  # under this, as with a singer who drifts, the music has no one tuning
+_WEAK_CONSISTENCY, _FAR_OFF = 0.12, 0.2  # that is enough for a tuning so many semitones from 440 Hz
 _NEAR_THE_EDGE = 0.36  # semitones from 440 Hz; 432 Hz, which some choose, lies just inside
 
 
-def estimate_tuning(spectrogram: Spectrogram, survey: Array) -> float:
-    """The frequency (Hz) of A4, within a quarter-tone of 440. `survey` is a sample of the frames."""
+def estimate_tuning(spectrogram: Spectrogram, survey: Array) -> float | None:
+    """The frequency (Hz) of A4 within a quarter-tone of 440, if the music has one. `survey` is a sample of the frames.
+
+    Drums and distortion make an estimate weak. It is still taken if both ways agree on it, and 440 would be far off.
+    """
     of_peaks = mean_deviation(survey, spectrogram.frequencies)
     of_centres = mean_deviation(*_blurred_spectra(spectrogram))
     agree = abs(np.angle(of_peaks * of_centres.conjugate())) < 2 * np.pi * _AGREEMENT
     mean = of_peaks if agree or abs(of_peaks) > abs(of_centres) else of_centres
-    if max(abs(of_peaks), abs(of_centres)) < _LEAST_CONSISTENCY:
-        return CONCERT_PITCH
-    return _at_angle(mean)
+    weaker, stronger = sorted((abs(of_peaks), abs(of_centres)))
+    is_clearly_off = agree and weaker > _WEAK_CONSISTENCY and abs(np.angle(mean)) > 2 * np.pi * _FAR_OFF
+    return _at_angle(mean) if stronger >= _LEAST_CONSISTENCY or is_clearly_off else None
 
 
 def tuning_of(deviation: complex) -> float:
