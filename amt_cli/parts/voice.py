@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from amt_cli.arrays import TINY, Array, peaks, running_mean, running_median, vertex
+from amt_cli.arrays import TINY, Array, peaks, running_mean, running_median, unit_columns, vertex
 from amt_cli.decoding.line_weights import SUNG, SUNG_TO_SONG_NET
 from amt_cli.decoding.monophonic import decode_line
 from amt_cli.decoding.segments import drifting_reference
@@ -21,14 +21,13 @@ from amt_cli.spectrogram import Spectrogram
 
 _STRAYING, _PULL = 5, 0.1  # semitones that the voice may be from its note, and the probability that each one costs
 _FAINTEST = 0.02  # the probability under which a frame has no pitch
-_NEW_NOTE, _SYLLABLE = 0.45, 0.35  # the onset probabilities that keep two notes apart, and that are offered to YIN
+_NEW_NOTE, _SYLLABLE = 0.3, 0.35  # the onset probabilities that keep two notes apart, and that are offered to YIN
 _LEGATO = 0.03  # s
-_SAME_PITCH, _WIDEST_SCOOP, _LONGEST_SCOOP = 0.7, 3.5, 0.15  # semitones, semitones and s
+_SAME_PITCH, _WIDEST_SCOOP, _LONGEST_SCOOP = 0.5, 3.5, 0.1  # semitones, semitones and s
 _SPREAD, _SPREAD_WHEN_SHORT = 0.22, 0.03  # semitones by which a centre misses its key; and more, over the note's s
-_KEY_REACHES, _RAREST = (
-    (2, 30),
-    0.005,
-)  # s either side that show the chord and the key; the least share of a pitch class
+_CHORD_REACH, _KEY_REACH = 2, 30  # s either side that show the chord, and the key
+_RAREST = 0.005  # the least share of a pitch class
+_IN_ANOTHER_KEY, _IN_THE_SAME_KEY = 0.6, 0.8  # correlations between the singer's pitch classes and the band's
 _FARTHEST, _LONGEST_STRAY = 10, 0.3  # semitones and s
 _BLOCK = 4096  # frames
 _SETTLED = 5  # frames after an onset over which its key is judged
@@ -55,12 +54,20 @@ def as_sung(line: Sequence[Note], outputs: SongOutputs, pitches: Sequence[int], 
 
 
 def likeliest_keys(centres: Array, sung: NoteTable, band: NoteTable) -> Array:
-    """A pitch between two keys goes to the one that the band plays more. A long note that is clearly on a key stays."""
+    """A pitch between two keys goes to the one that the band plays more. A long note that is clearly on a key stays.
+
+    The band counts only as far as the singer keeps to its key.
+    """
     played = np.zeros((12, int(max(sung["offset"].max(), band["onset"].max(initial=0))) + 1))  # in each second
     np.add.at(played, (band["pitch"] % 12, band["onset"].astype(int)), (band["offset"] - band["onset"]).clip(0, 1))
-    shares = sum(own / (own.sum(axis=0) + TINY) for own in (running_mean(played, reach) for reach in _KEY_REACHES))
+    nearby = (running_mean(played, reach) for reach in (_CHORD_REACH, _KEY_REACH))
+    shares = np.mean([own / (own.sum(axis=0) + TINY) for own in nearby], axis=0)
     keys = centres.round().astype(int)[:, None] + (0, -1, 1)
-    priors = np.log(np.asarray(shares)[keys % 12, sung["onset"].astype(int)[:, None]] / len(_KEY_REACHES) + _RAREST)
+    of_the_singer = np.bincount(keys[:, 0] % 12, sung["offset"] - sung["onset"], 12)
+    profiles = np.sqrt(np.c_[of_the_singer, played.sum(axis=1)])
+    agreement = unit_columns(profiles - profiles.mean(axis=0)).prod(axis=1).sum()
+    trust = np.interp(agreement, (_IN_ANOTHER_KEY, _IN_THE_SAME_KEY), (0, 1))
+    priors = trust * np.log(shares[keys % 12, sung["onset"].astype(int)[:, None]] + _RAREST)
     spreads = _SPREAD + _SPREAD_WHEN_SHORT / (sung["offset"] - sung["onset"] + _LEGATO)
     costs = ((keys - centres[:, None]) / spreads[:, None]) ** 2 / 2 - priors
     return keys[np.arange(len(keys)), costs.argmin(axis=1)]
