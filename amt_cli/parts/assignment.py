@@ -9,7 +9,7 @@ from amt_cli.arrays import TINY, Array
 from amt_cli.music.note import Note
 from amt_cli.music.part import BASS, VOICE
 from amt_cli.music.pitch import LOWEST
-from amt_cli.music.table import note_table
+from amt_cli.music.table import NoteTable, note_table
 from amt_cli.parts.song_net import ONSET, PITCHED, SOUNDING, SongOutputs
 from amt_cli.runtime.threads import spans
 
@@ -21,7 +21,8 @@ _PASSAGE = 8.0  # s either way
 _SHARE_OF_A_PASSAGE, _SHARE_OF_THE_WHOLE = 0.5, 0.14  # of the notes, either of which shows that a part plays
 _SHARE_OF_A_SOLO = 0.85
 _FEWEST_NOTES = 12  # that a passage counts as having
-_CONTEXT, _CONTEXT_WEIGHT = 3.0, 1.0  # s either way in which the other notes' parts count too, and for how much
+_CONTEXT, _REGISTER = 5.0, 3  # s and semitones either way in which the other notes' parts count too
+_FAIR_SHARE = 0.15  # of those notes, from which a part is as likely there as any other
 _AGAINST_A_LINE = 1.5, 0.7  # times a line's evidence that a note needs to stay: if the line has it too, and if not
 _UNISON = 0.1  # s
 _FAINTEST = 0.12  # the evidence under which a note is only an echo of the voice, the bass or the drums
@@ -59,16 +60,16 @@ def playing_parts(onsets: Array, evidence: Array, is_one_line: bool) -> list[str
 
 
 def assign(
-    onsets: Array, evidence: Array, parts: Sequence[str], lines: Sequence[str], is_doubled: Array
+    notes: NoteTable, evidence: Array, parts: Sequence[str], lines: Sequence[str], is_doubled: Array
 ) -> list[str | None]:
     """Each note's part among `parts`. It has none if it is one of the `lines`', which are decoded by themselves."""
     if not parts:
-        return [None] * len(onsets)
+        return [None] * len(notes)
     own = evidence[:, [PITCHED.index(part) for part in parts]]
     of_lines = evidence[:, [PITCHED.index(part) for part in lines]].max(axis=1, initial=0)
     of_others = evidence[:, [column for column, part in enumerate(PITCHED) if part not in lines]].sum(axis=1)
-    nearby = _summed_within(own, onsets, _CONTEXT)
-    best = ((own + 0.02) * (nearby + TINY) ** _CONTEXT_WEIGHT).argmax(axis=1)
+    nearby = _in_the_same_register(own, notes)
+    best = ((own + 0.02) * np.minimum(nearby / nearby.sum(axis=1, keepdims=True), _FAIR_SHARE)).argmax(axis=1)
     is_kept = (of_others > _FAINTEST) & (of_others > np.where(is_doubled, *_AGAINST_A_LINE) * of_lines)
     return [parts[column] if kept else None for column, kept in zip(best.tolist(), is_kept.tolist(), strict=True)]
 
@@ -80,6 +81,18 @@ def doubled(notes: Sequence[Note], of_lines: Sequence[Note]) -> Array:
         starts.setdefault(note.pitch, []).append(note.onset)
     own = ((starts.get(note.pitch, []), note.onset) for note in notes)
     return np.array([bisect(times, onset + _UNISON) > bisect(times, onset - _UNISON) for times, onset in own], bool)
+
+
+def _in_the_same_register(evidence: Array, notes: NoteTable) -> Array:
+    """For each note, the summed evidence of those near it. So a tune is judged apart from the chords under it."""
+    sums = np.zeros_like(evidence)
+    for pitch in np.unique(notes["pitch"]).tolist():
+        is_near = np.abs(notes["pitch"] - pitch) <= _REGISTER
+        near = notes[is_near]
+        sums[notes["pitch"] == pitch] = _summed_within(evidence[is_near], near["onset"], _CONTEXT)[
+            near["pitch"] == pitch
+        ]
+    return sums + TINY
 
 
 def _summed_within(values: Array, onsets: Array, reach: float) -> Array:

@@ -45,7 +45,7 @@ class Mix:
     def __init__(self, spectrogram: Spectrogram, heard: Sequence[Note], settings: NoteSettings) -> None:
         """`heard` has a method's notes, of any part."""
         self._given, self._heard, self._settings = spectrogram, heard, settings
-        self._onsets = note_table(heard)["onset"]
+        self._table = note_table(heard)
 
     def parts(self) -> list[Part]:
         """Those that play, in the order of a score."""
@@ -55,7 +55,7 @@ class Mix:
         lines, others = [name for name in names if name in LINES], [name for name in names if name not in LINES]
         found = {name: self.line(name) or self._line_in_a_band(name) for name in lines}
         is_doubled = doubled(self._heard, [note for line in found.values() for note in line.notes])
-        part_of = assign(self._onsets, self._evidence, others, lines, is_doubled)
+        part_of = assign(self._table, self._evidence, others, lines, is_doubled)
         notes = {name: [note for note, own in zip(self._heard, part_of, strict=True) if own == name] for name in others}
         parts = {name: song_part(name, own) for name, own in (notes | {DRUMS: strokes}).items()}
         parts |= {name: replace(song_part(name, []), performance=line) for name, line in found.items()}
@@ -63,7 +63,7 @@ class Mix:
 
     def singer_and_accompaniment(self) -> tuple[list[list[Note]], list[Note]]:
         sung = self._line_in_a_band(VOICE).notes
-        part_of = assign(self._onsets, self._evidence, [KEYBOARDS], [VOICE], doubled(self._heard, sung))
+        part_of = assign(self._table, self._evidence, [KEYBOARDS], [VOICE], doubled(self._heard, sung))
         return [sung], [note for note, own in zip(self._heard, part_of, strict=True) if own == KEYBOARDS]
 
     def odds_of_accompaniment(self) -> Array:
@@ -76,7 +76,7 @@ class Mix:
     def playing(self) -> list[str]:
         """The pitched parts. A method misses much of a voice or bass in a band, so those have a test of their own."""
         is_one_line = not self.strokes and _share_in_chords(self._heard) < _ONE_LINE
-        names = playing_parts(self._onsets, self._evidence, is_one_line) if len(self._heard) else []
+        names = playing_parts(self._table["onset"], self._evidence, is_one_line) if len(self._heard) else []
         if self.strokes and names and self._evidence.max(axis=1).mean() < _PITCHED_PERCUSSION:
             names = []
         return names + [name for name in LINES if name not in names and not is_one_line and self._is_heard(name)]
