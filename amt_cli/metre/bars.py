@@ -15,9 +15,9 @@ from amt_cli.music.part import Part
 from amt_cli.music.signatures import Metre
 
 _ODD_BAR = 5.0  # the penalty, in log odds, for a bar with a beat too few or too many
-_ODD_BAR_WHEN_GIVEN = 60.0  # where the user has given the metre
 _SLOWEST_SHUFFLE = 90  # BPM from which a band's beats in three are written as swing
-_ODD_BAR_WHEN_STEADY = 25.0  # where no beat can have been lost in rubato
+_ODD_BAR_WHEN_STEADY = 25.0  # where a beat is seldom lost in rubato
+_FORBIDDEN = 1e6
 _LEAD_IN = 0.5  # the penalty for each beat before the first bar line
 _GUESS_AT_COMPOUND, _RARER = 0.6, 0.15  # the network's weight against the notes' own, and the lead that threes need
 _ON_A_SLOT = 0.06  # share of a beat
@@ -32,6 +32,7 @@ class BarCues(NamedTuple):
     is_swung: bool = False  # it is then in simple time, and not in 2/4
     is_a_band: bool = False
     parts: Sequence[Part] = ()
+    may_be_odd: bool = False  # even in a given metre, a bar may have another length
 
 
 def find_bars(
@@ -45,9 +46,11 @@ def find_bars(
     cues = cues or BarCues()
     positions = along(outputs.groups.times, beats, np.arange(len(beats)))
     chances = _of_beats(outputs.chances[PLACE], positions, len(beats))
-    keeps_a_pulse = cues.is_a_band or is_steady(beats)
+    keeps_a_pulse = cues.is_a_band or is_steady(beats, loosely=True)
     known = beat_numbers(beats, cues.downbeats)
-    odd_bar = _ODD_BAR_WHEN_GIVEN if metre else _ODD_BAR_WHEN_STEADY if keeps_a_pulse else _ODD_BAR
+    odd_bar = _ODD_BAR_WHEN_STEADY if keeps_a_pulse else _ODD_BAR
+    if metre and not cues.may_be_odd:
+        odd_bar = _FORBIDDEN
     edges = np.r_[beats, 2 * beats[-1] - beats[-2]]
     repeats = find_repeats(describe_beats(cues.parts, edges)) if keeps_a_pulse and cues.parts else None
 
@@ -65,7 +68,7 @@ def find_bars(
     is_compound = not cues.is_swung and _GUESS_AT_COMPOUND * guess_at_compound + _in_threes(positions) > _RARER
     is_a_shuffle = is_compound and cues.is_a_band and 60 / np.median(np.diff(beats)) > _SLOWEST_SHUFFLE
     is_compound &= not is_a_shuffle
-    may_be_common_time = keeps_a_pulse and guesses[4].sum() > _COMMON_TIME * guesses[2].sum()
+    may_be_common_time = is_steady(beats) and guesses[4].sum() > _COMMON_TIME * guesses[2].sum()
     if best == 2 and not is_compound and (cues.is_swung or cues.is_a_band or may_be_common_time):
         best = 4
     return Metre(3 * best, 8) if is_compound else Metre(best, 4), readings[best][1]

@@ -14,7 +14,7 @@ from amt_cli.harmony.keys import is_mostly_in, key_changes
 from amt_cli.metre.bars import BarCues, find_bars, is_in_threes
 from amt_cli.metre.beat_net import SLOTS, BeatNetwork
 from amt_cli.metre.beats import FEWEST_BEATS, is_steady, steady_beats
-from amt_cli.metre.given_downbeats import refitted, through, warn_of_odd_bars
+from amt_cli.metre.given_downbeats import refitted, through, warn_of_odd_bars, with_whole_bars
 from amt_cli.metre.grid import Grid, TempoMap, along
 from amt_cli.metre.pulse import on_a_click
 from amt_cli.metre.readings import best_reading
@@ -127,7 +127,10 @@ def _found(parts: Sequence[Part], network: BeatNetwork | None, played: NoteTable
         reading.places / SLOTS - ceil(reading.places[0] / SLOTS) - along(onsets, beats, np.arange(len(beats)))
     )
     rubato = np.c_[onsets, _FOLLOWING * to_their_places].round(DECIMALS)
-    if len(settings.downbeats) > 1:
+    if settings.time or settings.downbeats:  # the user wants whole bars, so a lost or an extra beat is mended
+        if len(settings.downbeats) < 2:
+            _, as_heard = find_bars(reading.outputs, beats, metre, cues._replace(downbeats=(), may_be_odd=True))
+            beats = with_whole_bars(beats, as_heard, metre.beats)
         beats = refitted(beats, settings.downbeats, metre.beats)
         _, bars = find_bars(reading.outputs, beats, metre, cues)
     if not is_steady(beats):

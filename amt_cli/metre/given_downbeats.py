@@ -36,6 +36,13 @@ def refitted(beats: Array, downbeats: Sequence[float], length: int) -> Array:
     return beats
 
 
+def with_whole_bars(beats: Array, lines: Sequence[int], length: int) -> Array:
+    """The beats, refitted over each odd bar and the one before it. `lines` are the downbeats' numbers."""
+    begins_an_odd_bar = np.r_[np.diff(lines) != length, False]
+    begins_an_odd_bar[0] = False
+    return refitted(beats, beats[np.array(lines)[~begins_an_odd_bar]].tolist(), length)
+
+
 def _counted(beats: Array, count: int, tolerance: float) -> tuple[float, Array] | None:
     """The unevenness that it adds, and beats with the same ends but `count` periods; or None if none fit."""
     total = 0.0
