@@ -178,3 +178,31 @@ def bars_of(musicxml):
     for length in [*part.iter("duration"), *part.iter("offset"), divisions]:
         length.text = f"{int(length.text) / int(divisions.text):g}"
     return [ElementTree.tostring(bar, "unicode") for bar in part]
+
+
+_C, _AM, _F, _G, _DM, _EM = (48, 52, 55), (45, 48, 52), (41, 45, 48), (43, 47, 50), (50, 53, 57), (40, 43, 47)
+# Bars of a chord and four quarter notes.
+VERSE_AND_CHORUS = {
+    "A": [
+        *[(_C, (67, 64, 67, 72)), (_AM, (69, 72, 69, 64)), (_F, (65, 69, 72, 69)), (_G, (67, 71, 74, 71))],
+        *[(_C, (72, 72, 64, 64)), (_EM, (71, 67, 64, 67)), (_DM, (69, 65, 62, 65)), (_G, (62, 67, 71, 67))],
+    ],
+    "B": [
+        *[(_F, (77, 77, 81, 77)), (_C, (79, 76, 79, 76)), (_DM, (74, 77, 74, 81)), (_AM, (81, 76, 72, 76))],
+        *[(_EM, (76, 79, 83, 79)), (_F, (81, 81, 77, 72)), (_G, (79, 74, 79, 83)), (_C, (84, 79, 76, 72))],
+    ],
+}
+VERSE_AND_CHORUS["a"] = [*VERSE_AND_CHORUS["A"][:-1], (_C, (60, 60, 60, 60))]  # with another ending
+_VERSES = ("Mor|ning on the ri|ver flo|wing", "Eve|ning by a qui|et har|bour")
+_CHORUS = "Car|ry me back home a|gain now"
+
+
+def song_file(path, form, has_words=False):
+    """A singer and a piano at 100 BPM, through sections such as `ABAB`. A line of words lasts two bars."""
+    bars = [bar for name in form for bar in VERSE_AND_CHORUS[name]]
+    piano = [Note(4 * n, 4 * n + 4, pitch) for n, (chord, _) in enumerate(bars) for pitch in chord]
+    lines = [_CHORUS if name == "B" else _VERSES[form[:n].count("A") % 2] for n, name in enumerate(form)]
+    text = "".join(4 * (own.replace(" ", " |") + "\r|") for own in lines)
+    lyrics = list(enumerate(text.split("|")[:-1])) if has_words else []
+    voice = line([pitch for _, tune in bars for pitch in tune])
+    return sequenced(path, ("Voice", 53, voice), ("Piano", 0, piano), lyrics=lyrics)

@@ -19,9 +19,10 @@ from amt_cli.music.frame_counts import tally
 from amt_cli.music.note import DECIMALS
 from amt_cli.music.part import Part, tune_of
 
-_SHORTEST, _LONGEST = 9.0, 32.0  # s of a section that returns
+_SHORTEST, _LONGEST = 9.0, 40.0  # s of a section that returns
+_TWO_SECTIONS, _EVEN_HALVES = 28.0, 0.3  # s from which that may be two; and what equal halves add to a change
 _FEWEST_BARS, _PLACES = 4, 4  # in such a section; and in a bar, at which bars are compared
-_ALIKE = 0.35  # the mean likeness of two stretches that are the same music
+_ALIKE = 0.3  # the mean likeness of two stretches that are the same music
 _CLEAR_EDGES, _SQUARE = 0.12, 1.08  # what a change at its ends adds to the likeness, and a multiple of four bars to all
 _AROUND = 8.0  # s either side of a bar line that are compared for a change
 _STRAY, _SHORTEST_INTRO = 8.0, 3.5  # s of bars that are no section of their own
@@ -89,15 +90,30 @@ def _divided(likeness: Array, novelty: Array, bar: float) -> list[tuple[int, int
     ]
     most = _MOST_LETTERS * max(round(count * bar / _SONG), 1)
 
-    is_free, spans = np.ones(count, bool), []
-    for number in range(most - 2):
+    is_free, spans, number = np.ones(count, bool), list[tuple[int, int, int]](), 0
+    while number < most - 2:
         themes = (_best_theme(along, novelty, is_free, length) for length in lengths if 2 * length <= count)
         if not (theme := max(filter(None, themes), default=None)):
             break
+        for first, last in pairwise(_edges_within(theme, likeness, novelty, shortest, bar)):
+            spans += [(start + first, start + last, number) for start in theme.starts]
+            number += 1
         for start in theme.starts:
-            spans.append((start, start + theme.length, number))
             is_free[start : start + theme.length] = False
     return _tidied(_with_the_rest(sorted(spans), is_free, likeness, bar, most), bar)
+
+
+def _edges_within(theme: _Theme, likeness: Array, novelty: Array, shortest: int, bar: float) -> list[int]:
+    """In bars from its start. A verse and its chorus return together, so a long theme is parted where it changes most."""
+    starts, length = np.array(theme.starts), theme.length
+    cuts = [cut for cut in range(0, length, _FEWEST_BARS) if max(shortest, length / 3) <= cut <= length - shortest]
+    if length * bar < _TWO_SECTIONS or not cuts:
+        return [0, length]
+    cut = max(cuts, key=lambda cut: novelty[starts + cut].mean() + _EVEN_HALVES * (2 * cut == length))
+    is_one_music = (
+        np.mean([likeness[start : start + cut, start + cut : start + length].diagonal() for start in starts]) > _ALIKE
+    )
+    return [0, length] if is_one_music else [0, cut, length]
 
 
 def _best_theme(along: Array, novelty: Array, is_free: Array, length: int) -> _Theme | None:

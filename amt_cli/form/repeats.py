@@ -15,12 +15,12 @@ from amt_cli.music.note import Note
 from amt_cli.music.part import BASS, VOICE, Part, pitched, song_role, tune_of
 from amt_cli.music.table import NoteTable, note_table
 
-_BASS_WEIGHT, _TUNE_WEIGHT = 0.7, 0.9  # against the accompaniment's 1
+_BASS_WEIGHT, _TUNE_WEIGHT = 0.7, 1.3  # against the accompaniment's 1
 _MIDDLE_C = 60
 _LONGEST_LAG, _SHORTEST_LAG = 900, 8  # beats
 _PASSAGE = 8  # beats either side that are compared
-_ALIKE, _SURELY_ALIKE = 0.3, 0.55  # the likeness of two passages at which a repeat begins to count, and counts in full
-_NEARLY_THE_BEST = 0.6  # the share of a beat's greatest likeness that its other repeats must have
+_ALIKE, _SURELY_ALIKE = 0.25, 0.5  # the likeness of two passages at which a repeat begins to count, and counts in full
+_NEARLY_THE_BEST = 0.5  # the share of a beat's greatest likeness that its other repeats must have
 
 
 def describe_beats(parts: Sequence[Part], beats: Array) -> Array:
@@ -58,7 +58,10 @@ class Repeats(NamedTuple):
     weights: Array  # 0 to 1
 
     def pooled(self, values: Array) -> Array:
-        """The mean of each beat's values, (rows, beats), with those of its repeats."""
+        """The mean of each beat's values, (rows, beats), with those of its repeats, and then of theirs."""
+        return self._with_repeats(self._with_repeats(values))
+
+    def _with_repeats(self, values: Array) -> Array:
         count = values.shape[1]
         sums = np.array([np.bincount(self.beats, self.weights * row[self.others], count) for row in values])
         return (values + sums) / (1 + np.bincount(self.beats, self.weights, count))

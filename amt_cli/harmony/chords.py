@@ -23,24 +23,24 @@ from amt_cli.solvers.viterbi import cheapest_path
 
 # The qualities that are listened for, each with its handicap.
 _HANDICAPS = {"maj": 0.0, "min": 0.0, "7": 0.025, "min7": 0.03, "maj7": 0.035, "sus4": 0.14, "sus2": 0.15}
-_HANDICAPS |= {"dim": 0.07, "aug": 0.1, "hdim7": 0.09, "dim7": 0.09, "min6": 0.06}
-_RARE_IN_RECORDINGS = 1.5  # times those handicaps, where the notes were heard and some are wrong
+_HANDICAPS |= {"dim": 0.07, "aug": 0.1, "hdim7": 0.09, "dim7": 0.09, "min6": 0.08}
+_RARE_IN_RECORDINGS = 1.2  # times those handicaps, where the notes were heard and some are wrong
 _FIFTHS = (0, -5, 2, -3, 4, -1, -6, 1, -4, 3, -2, 5)  # from the root on the line of fifths, by semitones above it
 
-_MELODY_WEIGHT = 0.4  # of a voice's notes, many of which pass between the chord's
+_MELODY_WEIGHT = 0.6  # of a voice's notes, many of which pass between the chord's
 _BASS_BELOW = 55  # MIDI pitch; without a bass part, the lowest note under this is the bass
-_ROOT_IN_THE_BASS, _TONE_IN_THE_BASS = 0.25, 0.05  # what each adds to a chord's fit
-_IN_THE_KEY = 0.05  # what it adds that all its notes are in the key
-_CHANGE, _AT_A_BAR_LINE, _AT_A_HALF_BAR = 0.5, 0.4, 0.65  # the cost of a change, and the share of it that is left
+_ROOT_IN_THE_BASS, _TONE_IN_THE_BASS = 0.35, 0.1  # what each adds to a chord's fit
+_CHANGE, _AT_A_BAR_LINE, _AT_A_HALF_BAR = 0.5, 0.3, 0.65  # the cost of a change, and the share of it that is left
 _SHORT_REST = 2  # beats
 _SLOTS = 4  # in a beat, at which the notes are read
 _MEMORY = 0.4  # the share of a beat's pitch classes that still counts in the next, if that has few
-_A_VARIATION = 0.45  # the fit by which a beat's own chord must beat the pooled one, to keep its own evidence
+_A_VARIATION = 0.4  # the fit by which a beat's own chord must beat the pooled one, to keep its own evidence
 _A_PURE_VARIATION = 0.2  # the same, if all the notes of its own chord sound, and no others
-_CLEAR, _CLEAR_WHEN_HEARD = 0.6, 0.85  # an added note's share of the strength of the triad's notes
+_CLEAR, _CLEAR_WHEN_HEARD = 0.6, 1.2  # an added note's share of the strength of the triad's notes
 _NO_THIRD = 0.02  # the same for a third, in a power chord
 _FEWEST_FIFTHS = 0.5  # the share of the time without a third, for a recording's chords to be power chords
-_INVERTED, _OVER_ANOTHER_BASS = 0.75, 0.9  # the share of a chord's time for which that note must be in the bass
+_HELD, _HELD_WHEN_HEARD = 0.75, 0.9  # the share of a chord's time for which a note must be in the bass, to be named
+_PASSING_BASSES = (2, 5, 10, 11)  # semitones above the root: the only ones outside the chord that a recording gets
 _ROOTS_CENTRE = 2.0  # where a key's roots lie on the line of fifths, from its signature
 
 _NAMES = [(root, quality) for quality in _HANDICAPS for root in range(12)]
@@ -57,7 +57,7 @@ def find_chords(
     """
     classes, bass, upper = _profiles(parts, beats)
     is_empty = classes.sum(axis=0) == 0
-    fit = _fit(classes, bass, keys, is_exact)
+    fit = _fit(classes, bass, is_exact)
     if not is_exact:
         repeats = find_repeats(describe_beats(parts, beats))
         repeats = repeats.within((in_bar[repeats.beats] == in_bar[repeats.others]) & ~is_empty[repeats.others])
@@ -86,14 +86,12 @@ def find_chords(
     return without_repeats([span for span in spans if span.end > span.start])
 
 
-def _fit(classes: Array, bass: Array, keys: Sequence[Key], is_exact: bool) -> Array:
+def _fit(classes: Array, bass: Array, is_exact: bool) -> Array:
     """(chords, beats)."""
     handicaps = np.array([_HANDICAPS[name] for _, name in _NAMES]) * (1 if is_exact else _RARE_IN_RECORDINGS)
     fit = unit_columns(_TEMPLATES.T.astype(float)).T @ unit_columns(np.sqrt(classes)) - handicaps[:, None]
     fit += (_ROOT_IN_THE_BASS - _TONE_IN_THE_BASS) * bass[[root for root, _ in _NAMES]]
-    fit += _TONE_IN_THE_BASS * _TEMPLATES @ bass
-    is_foreign = (7 * np.arange(12)[:, None] - [key.fifths for key in keys] + 1) % 12 >= 7
-    return fit + _IN_THE_KEY * (_TEMPLATES @ is_foreign == 0)
+    return fit + _TONE_IN_THE_BASS * _TEMPLATES @ bass
 
 
 def _pooled(fit: Array, classes: Array, repeats: Repeats) -> Array:
@@ -113,7 +111,7 @@ def _by_bass_note(stretch: slice, bass: Array, in_bar: Array) -> list[slice]:
         stretch.stop,
     ]
     means = [bass[:, start:stop].mean(axis=1) for start, stop in pairwise(lines)]
-    held = [int(mean.argmax()) if mean.max() >= _OVER_ANOTHER_BASS else None for mean in means]
+    held = [int(mean.argmax()) if mean.max() >= _HELD else None for mean in means]
     cuts = [
         line
         for line, (old, new) in zip(lines[1:], pairwise(held), strict=False)
@@ -175,7 +173,7 @@ def _plainest(
     root: int, quality: str, classes: Array, bass: Array, upper: Array, key: Key, is_exact: bool, has_fifths: bool
 ) -> ChordName:
     """A faint seventh helps to find the root, but is not worth naming. Neither is one that only the bass has."""
-    lowest, is_held = (int(bass.argmax()) - root) % 12, bass.max() >= _OVER_ANOTHER_BASS
+    lowest = (int(bass.argmax()) - root) % 12
     strengths, above = _strengths(root, classes), _strengths(root, upper)
     triad = QUALITIES[QUALITIES[quality].triad].intervals
     clear = (_CLEAR if is_exact else _CLEAR_WHEN_HEARD) * strengths[list(triad)].mean()
@@ -189,10 +187,6 @@ def _plainest(
     is_leading = quality in ("dim", "dim7", "hdim7")  # such a root is a raised note, not a lowered one
     place = 7 * root % 12
     place += 12 * round((key.fifths + _ROOTS_CENTRE + 3 * is_leading - 0.6 - place) / 12)
-    is_inverted = lowest in QUALITIES[quality].intervals and bass.max() >= (
-        _INVERTED if is_exact else _OVER_ANOTHER_BASS
-    )
-    is_over_another = is_held and (is_exact or lowest in (2, 5, 10, 11))
-    return ChordName(
-        place, quality, readable(place + _FIFTHS[lowest]) if lowest and (is_inverted or is_over_another) else None
-    )
+    is_held = bass.max() >= (_HELD if is_exact else _HELD_WHEN_HEARD)
+    is_likely = is_exact or lowest in (*QUALITIES[quality].intervals, *_PASSING_BASSES)
+    return ChordName(place, quality, readable(place + _FIFTHS[lowest]) if lowest and is_held and is_likely else None)

@@ -1,7 +1,9 @@
 """A score made short: music that returns at once is written once, between repeat signs, and long rests are gathered.
 
-A repeat runs from one section to the next of the same letter. Its passes may differ in their last bars, which become
-first and second endings. A sequencer's or a score's passes must have the same notes. A singer never sings two verses
+A repeat runs from one section to the next of the same letter, or lies within a section. Its passes may differ in their
+last bars, which become first and second endings.
+
+A sequencer's or a score's passes must have the same notes. A singer never sings two verses
 quite alike, so there the first pass stands for the others, and their syllables go to its nearest notes.
 """
 
@@ -22,6 +24,7 @@ from amt_cli.notation.score import Entry, Mark, Score, ScorePart, Staff
 _FEWEST_BARS, _LONGEST_ENDING = 4, 8
 _ALIKE, _ALIKE_AT_THE_END = 0.6, 0.5  # the mean likeness of played bars that are written once, and that of the last
 _SAME_WORDS = 0.7  # the likeness of two passes' text, as in a chorus, from which it is printed once
+_PASSES_WITHIN = (2, 3, 4)  # one section
 _LONG_REST = 3  # bars
 
 
@@ -113,6 +116,9 @@ def _best_repeats(bars: _Comparison, letters: dict[int, str]) -> list[_Repeat]:
     best_from: list[list[_Repeat]] = [[] for _ in range(bars.count + 2)]
     for start in reversed(range(bars.count)):
         returns = [other for other in letters if other > start and letters[other] == letters.get(start)]
+        if start in letters:
+            length = min((other for other in letters if other > start), default=bars.count) - start
+            returns += [start + length // passes for passes in _PASSES_WITHIN if length >= passes * _FEWEST_BARS]
         options = [best_from[start + 1]]
         for repeat in (own for other in returns for own in _repeats_at(bars, start, other - start)):
             options.append([repeat, *best_from[repeat.stop + (repeat.common < repeat.period)]])
