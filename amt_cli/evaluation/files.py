@@ -113,6 +113,8 @@ def evaluate_folders(estimates: Path, references: Path, how: Comparison) -> tupl
         found = partners.of(key)
         labelled = {label: own[0] for label in LABELS if len(own := partners.of(Path(f"{key}.{label}"))) == 1}
         unused -= {*found, *labelled.values()}
+        if found and (chords := found[0].with_suffix(".lab")).is_file() and holds_chords(chords):
+            labelled.setdefault("chords", chords)
         try:
             if len(found) > 1 or not (found or labelled):
                 raise InputError(f"{path}: {references} has {len(found) or 'no'} references of this name")

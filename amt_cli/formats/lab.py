@@ -14,7 +14,8 @@ from amt_cli.harmony.chord_names import ChordSpan, as_label
 from amt_cli.runtime.errors import InputError
 
 _TIME = r"\d+(?:[.,]\d*)?(?:[eE][-+]?\d+)?"
-_ROW = re.compile(rf"\s*({_TIME})(?:[\s,;]+({_TIME}))?[\s,;]+([A-GNX](?:[^\s,;(]|\([^)]*\))*)(?:[\s,;].*)?")
+_LABEL = r"(?:[A-GNX]|\w+:)(?:[^\s,;(]|\([^)]*\))*"
+_ROW = re.compile(rf"\s*({_TIME})(?:[\s,;]+({_TIME}))?[\s,;]+({_LABEL})(?:[\s,;].*)?")
 _TITLES = re.compile(r"\s*[^\W\d]")
 _A_NOTE = re.compile(r"[A-G][#b♯♭]?-?\d")  # but A7 and C5 are chords too
 _SUFFIXES = (".lab", ".txt", ".csv", ".tsv")
@@ -68,7 +69,11 @@ def _label(text: str) -> str:
 
 def _lines(path: Path) -> list[tuple[int, str]]:
     lines = decode_text(limits.read_within(path, limits.NOTE_LIST)).splitlines()
-    rows = [
-        (number, line.replace('"', "")) for number, line in enumerate(lines, 1) if line.strip(" \t,;")[:1] not in "#%"
-    ]
+    rows = [(number, _plain(line)) for number, line in enumerate(lines, 1) if line.strip(" \t,;")[:1] not in "#%"]
     return rows[1:] if rows and _TITLES.match(rows[0][1]) else rows
+
+
+def _plain(line: str) -> str:
+    """Without quotes. A comma is a decimal one only if something else parts the cells."""
+    line = line.replace('"', "").strip()
+    return line if re.match(r"[\d.,eE+-]*\d[\s;]", line) else re.sub(r",(?![^(]*\))", " ", line)

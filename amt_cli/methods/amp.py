@@ -77,9 +77,9 @@ def salience(spectrogram: Spectrogram, settings: Settings, model: Model) -> Sali
     def compressed(spectra: Array) -> Array:
         return (bands(spectra) / level) ** solver.power
 
-    def summed(X: Array, rows: Array) -> Array:
+    def summed(X: Array, rows: Array, trace: Trace = None) -> Array:
         """The coefficients of each frame's atoms, added up in the row that `rows` gives for each atom."""
-        code = pursue(np.ascontiguousarray(X.T), search, solver.sparsity, solver.tolerance)
+        code = pursue(np.ascontiguousarray(X.T), search, solver.sparsity, solver.tolerance, trace)
         sums = np.zeros((max(KEYS, int(rows.max()) + 1), X.shape[1]), np.float32)
         np.add.at(sums, (rows[code.atoms], np.arange(X.shape[1])[:, None]), code.coefficients)
         return sums
@@ -87,8 +87,8 @@ def salience(spectrogram: Spectrogram, settings: Settings, model: Model) -> Sali
     def transcribe(spectra: Array) -> Array:
         return np.maximum(summed(compressed(spectra), model["keys"]), 0) ** (1 / solver.power)
 
-    def activate(X: Array, _trace: Trace) -> Array:
-        return summed(X, np.arange(len(atoms)))[: len(atoms)]
+    def activate(X: Array, trace: Trace) -> Array:
+        return summed(X, np.arange(len(atoms)), trace)[: len(atoms)]
 
     values = spectrogram.map_tonal(transcribe, KEYS, int(np.clip(-(-spectrogram.frames // 4), *_BLOCKS)))
     # A pursuit drops a key for a frame now and then, which the tracker would take for a new note.

@@ -66,15 +66,17 @@ class ExhaustiveSearch:
         return Match(found, scores, len(queries) * len(self.atoms))
 
 
-def pursue(X: Array, search: Search, size: int, tolerance: float) -> Code:
+def pursue(X: Array, search: Search, size: int, tolerance: float, trace: list[float] | None = None) -> Code:
     """Add atoms until ‖r‖ ≤ tolerance ‖x‖, or there are `size` of them.
 
     The paper leaves two cases open. A signal whose search finds nothing that helps is finished. Coefficients that
-    least squares makes negative are kept for the residual's sake; the caller may ignore them.
+    least squares makes negative are kept for the residual's sake; the caller may ignore them. A `trace` gets the
+    sum of all ‖r‖² after each atom.
     """
     chosen, coefficients = np.zeros((len(X), size), int), np.zeros((len(X), size), X.dtype)
     goal, products = tolerance * np.linalg.norm(X, axis=1), 0
     rows, residual = np.arange(len(X)), X
+    energies = np.einsum("ij,ij->i", X, X)
     for count in range(1, size + 1):
         unfinished = np.linalg.norm(residual, axis=1) > goal[rows]
         rows, residual = rows[unfinished], residual[unfinished]
@@ -86,6 +88,9 @@ def pursue(X: Array, search: Search, size: int, tolerance: float) -> Code:
         rows = rows[helps]
         chosen[rows, count - 1] = match.atoms[helps]
         coefficients[rows, :count], residual = _least_squares(X[rows], search.atoms, chosen[rows, :count])
+        if trace is not None:
+            energies[rows] = np.einsum("ij,ij->i", residual, residual)
+            trace.append(float(energies.sum()))
     return Code(chosen, coefficients, products)
 
 

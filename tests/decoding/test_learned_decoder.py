@@ -53,7 +53,7 @@ def test_the_rule_leaves_the_salience_as_it_is(sound):
     learned, plain = (
         transcribe(sound, RATE, method="dnmf", settings={"notes.rule": rule}) for rule in ("learned", "tracker")
     )
-    assert learned.to_bytes("npz") == plain.to_bytes("npz")
+    assert np.array_equal(learned.salience, plain.salience)
     assert learned.notes != plain.notes
 
 
