@@ -1,0 +1,173 @@
+"""What each edit does to a piece, and the document that keeps them."""
+
+import errno
+import json
+import os
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import ROOT, TUNE, amt, refusal
+
+from amt_cli import InputError, SettingsError, notate, transcribe
+from amt_cli.editor.document import Document
+from amt_cli.editor.edits import parse_edit
+from amt_cli.editor.opening import Request, open_document
+from amt_cli.settings_loader import load_settings
+
+SECOND = [["Voice", 0.5, 74]]  # the singer's second note
+
+
+def edited(piece, *edits):
+    document = Document(piece, Path("draft.json"))
+    for fields in edits:
+        document.apply(parse_edit(fields))
+    return document
+
+
+@pytest.mark.parametrize(
+    ("edit", "gone", "new"),
+    [
+        ({"name": "delete"}, 1, []),
+        ({"name": "move", "seconds": 0.25, "semitones": -1}, 1, [(0.75, 1.25, 73, 80)]),
+        ({"name": "lengthen", "seconds": -0.25}, 1, [(0.5, 0.75, 74, 80)]),
+        ({"name": "split", "time": 0.625}, 1, [(0.5, 0.625, 74, 80), (0.625, 1.0, 74, 80)]),
+        ({"name": "velocity", "velocity": 30}, 1, [(0.5, 1.0, 74, 30)]),
+        ({"name": "join", "notes": [*SECOND, ["Voice", 2.5, 74]]}, 2, [(0.5, 3.0, 74, 80)]),
+        ({"name": "send", "part": "Piano"}, 1, []),
+    ],
+    ids=lambda value: value["name"] if isinstance(value, dict) else "",
+)
+def test_an_edit_changes_its_notes_and_no_others(draft, edit, gone, new):
+    before, after = (
+        set(map(tuple, own.parts["Voice"].notes)) for own in (draft, edited(draft, {"notes": SECOND} | edit).piece)
+    )
+    assert (len(before - after), sorted(after - before)) == (gone, new)
+
+
+def test_bars_and_labels_are_saved(draft):
+    edited(
+        draft,
+        {"name": "chord", "time": 2.0, "text": "Dm7"},
+        {"name": "lyric", "time": 0.5, "text": "la"},
+        {"name": "section", "time": 4.0, "text": "Chorus"},
+        {"name": "key", "time": 4.0, "text": "G"},
+        {"name": "heading", "title": "Air", "composer": "Anon"},
+        {"name": "page", "option": "capo", "value": 3},
+    )
+    saved = json.loads(Path("draft.json").read_text())
+    assert [2, 4, "D:min7"] in saved["chords"]
+    assert (saved["words"], saved["sections"][-1][::3], saved["key_changes"]) == (
+        [[0.5, 1, "la"]],
+        [4, "Chorus"],
+        [[4, "G"]],
+    )
+    assert (saved["title"], saved["page"]["capo"]) == ("Air", 3)
+
+
+@pytest.mark.parametrize(
+    ("edit", "cause"),
+    [
+        ({"name": "explode"}, "not an edit"),
+        ({"name": "delete", "notes": [["Voice", 0.5, 1]]}, "Voice has no note 1 at 0.5 s"),
+        ({"name": "delete", "notes": [["Tuba", 0.5, 74]]}, "Tuba"),
+        ({"name": "move", "notes": SECOND, "semitones": 100}, "174"),
+        ({"name": "add", "part": "Voice", "onset": 2, "offset": 1, "pitch": 60}, "cannot last from 2 to 1 s"),
+        ({"name": "chord", "time": 0, "text": "H moll"}, "H moll"),
+        ({"name": "metre", "time": 0, "text": "4/5"}, "4/5"),
+        ({"name": "page", "option": "title", "value": "x"}, "not a page option"),
+        ({"name": "page", "option": "capo", "value": 99}, "capo cannot be 99"),
+    ],
+)
+def test_a_bad_edit_is_refused_with_its_cause_and_changes_nothing(draft, edit, cause):
+    document = edited(draft)
+    piece, saved = document.piece, document.path.read_bytes()
+    with pytest.raises(SettingsError, match=cause):
+        document.apply(parse_edit(edit))
+    assert (document.piece, document.path.read_bytes(), document.can_undo) == (piece, saved, False)
+
+
+def any_edit(piece):
+    times, parts = st.integers(0, 32).map(lambda n: n / 4), st.sampled_from(["Voice", "Piano"])
+    names = [[part.name, note.onset, note.pitch] for part in piece.all_parts for note in part.notes]
+    notes = st.lists(st.sampled_from(names), min_size=1, max_size=3, unique_by=tuple)
+    fields = {
+        "add": {"part": parts, "onset": times, "offset": times, "pitch": st.integers(40, 90)},
+        "delete": {"notes": notes},
+        "move": {"notes": notes, "seconds": st.sampled_from([-0.25, 0.1]), "semitones": st.integers(-2, 2)},
+        "lengthen": {"notes": notes, "seconds": st.sampled_from([-1.0, 0.5])},
+        "split": {"notes": notes, "time": times},
+        "send": {"notes": notes, "part": parts},
+        "hand": {"notes": notes, "hand": st.sampled_from(["left", "right"])},
+        "downbeat": {"time": times},
+        "beat": {"time": st.just(2.0), "to": st.sampled_from([1.9, 2.2])},
+        "tempo": {"change": st.sampled_from(["halve", "double"])},
+        "metre": {"time": times, "text": st.sampled_from(["3/4", "6/8"])},
+        "key": {"time": times, "text": st.sampled_from(["Eb", "F#m"])},
+        "chord": {"time": times, "text": st.sampled_from(["Am7", "F/G", ""])},
+        "lyric": {"time": times, "text": st.sampled_from(["la", "mor-", "<b>", ""])},
+        "section": {"time": times, "text": st.sampled_from(["Verse", ""])},
+        "page": {"option": st.sampled_from(["easy", "repeats", "quantise"]), "value": st.booleans()},
+    }
+    return st.one_of([st.fixed_dictionaries({"name": st.just(name), **own}) for name, own in fields.items()])
+
+
+@settings(max_examples=12)
+@given(st.data())
+def test_any_edits_open_as_the_last_piece_and_undo_to_the_first(draft, tmp_path_factory, data):
+    document = Document(draft, tmp_path_factory.mktemp("edits") / "draft.json")
+    first = document.piece.to_bytes("json")
+    for _ in range(6):
+        with suppress(SettingsError):
+            document.apply(parse_edit(data.draw(any_edit(document.piece))))
+    last = document.path.read_bytes()
+    assert notate(document.path).to_bytes("musicxml") == document.piece.to_bytes("musicxml")
+    while document.can_undo:
+        document.undo()
+    assert notate(document.path).to_bytes("json") == first
+    while document.can_redo:
+        document.redo()
+    assert document.path.read_bytes() == last
+
+
+def test_a_full_disk_claims_no_save(draft, monkeypatch):
+    def fail(descriptor):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    document = edited(draft)
+    piece, saved = document.piece, document.path.read_bytes()
+    monkeypatch.setattr(os, "fsync", fail)
+    with pytest.raises(InputError, match="no space left"):
+        document.apply(parse_edit({"name": "delete", "notes": SECOND}))
+    assert (document.piece, document.path.read_bytes(), list(Path().iterdir())) == (piece, saved, [document.path])
+
+
+def test_two_editors_cannot_overwrite_each_other(draft):
+    first = edited(draft)
+    edited(draft, {"name": "delete", "notes": SECOND})
+    with pytest.raises(InputError, match="was changed by another program"):
+        first.apply(parse_edit({"name": "tempo", "change": "halve"}))
+
+
+def test_an_edited_file_is_the_users(song):
+    document = open_document(song, Request(load_settings()))
+    note = document.piece.notes[0]
+    document.apply(parse_edit({"name": "delete", "notes": [["piano", note.onset, note.pitch]]}))
+    assert "--force" in refusal("transcribe", song, "-f", "json")
+    assert "holds your edits" in refusal("transcribe", song, "-o", "song.json", status=2)
+    assert open_document(song, Request(load_settings())).piece.notes == document.piece.notes
+    assert len(open_document(song, Request(load_settings(), force=True)).piece.notes) == len(TUNE)
+    amt("transcribe", song, "-f", "json")
+
+
+def test_candidates_are_the_notes_that_a_higher_sensitivity_adds():
+    recording = ROOT / "examples/song.ogg"
+    (part,) = transcribe(recording, settings={"notes.doubts": True}).all_parts
+    plain, keen = (transcribe(recording, settings={"notes.sensitivity": own}).notes for own in (0.5, 0.8))
+    assert list(map(tuple, part.notes)) == list(map(tuple, plain))
+    assert all(0 < note.confidence <= 1 for note in part.notes)
+    assert (
+        set() < {note[::2] for note in part.candidates} <= {note[::2] for note in keen} - {note[::2] for note in plain}
+    )

@@ -1,0 +1,129 @@
+"""The editor's server, over a real socket on this machine."""
+
+import json
+import subprocess
+import threading
+from http.client import HTTPConnection
+from pathlib import Path
+from urllib.parse import quote, urlsplit
+
+import pytest
+from support import AMT, TUNE, amt, refusal, wait_until
+
+from amt_cli.editor import server
+from amt_cli.editor.document import Document
+from amt_cli.editor.opening import Request
+from amt_cli.formats import FROM_NOTES, SUFFIXES
+from amt_cli.settings_loader import load_settings
+
+DELETE = {"name": "delete", "notes": [["Voice", 0.5, 74]]}
+
+
+class Page:
+    """It asks as the editor's own page does, unless it is told otherwise."""
+
+    def __init__(self, address):
+        self.address = urlsplit(address)
+
+    def ask(self, path, body=None, query="", token=None, **headers):
+        connection = HTTPConnection(self.address.netloc, timeout=60)
+        headers = {"Origin": f"http://{self.address.netloc}"} | headers
+        target = f"{path}?{self.address.query if token is None else f'token={token}'}&{query}"
+        connection.request("GET" if body is None else "POST", target, body, {k: v for k, v in headers.items() if v})
+        with connection.getresponse() as response:
+            return response.status, response.read()
+
+    def state(self):
+        return json.loads(self.ask("/state")[1])
+
+    def edit(self, edit, revision=None, **options):
+        return self.ask(
+            "/edit", json.dumps({"revision": revision or self.state()["revision"], "edit": edit}), **options
+        )
+
+
+@pytest.fixture
+def editor():
+    editor = server.Editor(lambda chosen: Request(load_settings(None, None, chosen)))
+    serving = threading.Thread(target=editor.serve)
+    serving.start()
+    yield editor
+    editor.stop()
+    serving.join()
+
+
+@pytest.fixture
+def page(editor, draft):
+    editor.document = Document(draft, Path("draft.json"))
+    return Page(editor.address)
+
+
+def test_only_its_own_page_gets_in(page):
+    saved = Path("draft.json").read_bytes()
+    assert page.address.hostname == "127.0.0.1"
+    for stranger in {"token": ""}, {"token": "guess"}, {"Host": "example.invalid"}:
+        assert {page.ask(path, **stranger)[0] for path in ("/", "/state", "/export", "/recording")} == {403}
+        assert page.edit(DELETE, **stranger)[0] == 403
+    for origin in "", "null", "http://example.invalid":
+        assert page.edit(DELETE, Origin=origin)[0] == 403
+    assert page.ask("/draft.json")[0] == 404
+    assert Path("draft.json").read_bytes() == saved
+
+
+def test_a_second_tab_cannot_overwrite_the_first(page):
+    revision = page.state()["revision"]
+    assert page.edit(DELETE, revision)[0] == 200
+    saved = Path("draft.json").read_bytes()
+    assert page.edit({"name": "tempo", "change": "halve"}, revision)[0] == 409
+    assert Path("draft.json").read_bytes() == saved
+
+
+def test_what_is_no_edit_or_too_large_is_refused(page, monkeypatch):
+    assert [page.ask("/edit", body)[0] for body in (b"{", b"[]", b"\xff")] == [400] * 3
+    assert page.edit({"name": "undo"}) == (400, b'{"error":"there is nothing to undo"}')
+    monkeypatch.setattr(server, "LARGEST_EDIT", 10)
+    assert page.edit(DELETE)[0] == 413
+
+
+def test_every_export_has_the_bytes_that_notate_gives(page):
+    for edit in DELETE, {"name": "page", "option": "transpose", "value": "D"}:
+        assert page.edit(edit)[0] == 200
+    amt("notate", "draft.json", *(f"-oout/draft{SUFFIXES[format]}" for format in FROM_NOTES))
+    for format in set(FROM_NOTES) - {"json"}:
+        assert page.ask("/export", query=f"format={format}")[1] == Path(f"out/draft{SUFFIXES[format]}").read_bytes(), (
+            format
+        )
+
+
+def test_an_upload_is_transcribed_and_its_name_chooses_no_folder(editor, song):
+    page, data = Page(editor.address), song.read_bytes()
+    song.write_text("another file of that name")
+    assert b"Drop a recording" in page.ask("/")[1]
+    page.ask("/upload", b"no sound", "name=broken.wav")
+    assert "broken.wav" in wait_until(lambda: json.loads(page.ask("/progress")[1])["failure"])
+    page.ask("/upload", data, f"name={quote('../song.wav')}")
+    wait_until(lambda: editor.document)
+    assert len(page.state()["parts"][0]["notes"]) == len(TUNE)
+    assert sorted(path.name for path in Path().iterdir()) == ["song-2.json", "song-2.wav", "song.wav"]
+    assert song.read_text() == "another file of that name"
+
+
+def test_the_command_prints_its_address_and_carries_on_after_a_kill(draft):
+    draft.save("draft.mid")
+    counts = []
+    for pitch in 72, 74:
+        with subprocess.Popen([AMT, "edit", "draft.mid", "--no-browser"], stdout=subprocess.PIPE, text=True) as process:
+            try:
+                page = Page(process.stdout.readline().strip())
+                counts.append(len(page.state()["parts"][0]["notes"]))
+                assert page.edit({"name": "delete", "notes": [["Voice", (pitch - 72) / 4, pitch]]})[0] == 200
+            finally:
+                process.kill()
+            assert not process.stdout.read()
+    assert counts == [16, 15]
+
+
+def test_what_cannot_be_opened_or_served_gets_one_line(editor, song):
+    assert "nothing.wav: no such file" in refusal("edit", "nothing.wav", "--no-browser")
+    assert "edits are saved as .json" in refusal("edit", song, "-o", "song.mid", status=2)
+    assert "port" in refusal("edit", song, "--port", urlsplit(editor.address).port)
