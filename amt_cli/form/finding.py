@@ -104,7 +104,7 @@ def _divided(likeness: Array, novelty: Array, bar: float) -> list[tuple[int, int
 
 
 def _edges_within(theme: _Theme, likeness: Array, novelty: Array, shortest: int, bar: float) -> list[int]:
-    """In bars from its start. A verse and its chorus return together, so a long theme is parted where it changes most."""
+    """In bars from its start. A verse returns with its chorus, so a long theme is parted where it changes most."""
     starts, length = np.array(theme.starts), theme.length
     cuts = [cut for cut in range(0, length, _FEWEST_BARS) if max(shortest, length / 3) <= cut <= length - shortest]
     if length * bar < _TWO_SECTIONS or not cuts:

@@ -17,15 +17,16 @@ from amt_cli.settings import NoteSettings
 
 _BEAM = 48
 # Costs.
-_LEAP, _WIDEST_LEAP = 0.18, 14  # for each semitone, up to so many
+_LEAP, _WIDEST_LEAP = 0.12, 14  # for each semitone, up to so many
 _OFF_CENTRE, _OUT_OF_RANGE = 0.02, 5.0  # for each semitone from the middle of the range; and beyond its ends
-_OVERLAP, _TOGETHER = 5.0, 5.0  # for each second by which the last note is cut short; and if that has only just begun
+_OVERLAP, _TOGETHER = 9.0, 5.0  # for each second by which the last note is cut short; and if that has only just begun
 _CROSSING, _ENTRY = 1.2, 0.5  # of one other player; and after a rest
-_UNPLAYED, _UNPLAYED_A_SECOND = 1.5, 5.0  # of a note that nobody gets, and more the longer it is
+_UNPLAYED, _UNPLAYED_A_SECOND = 3.0, 5.0  # of a note that nobody gets, and more the longer it is
+_ACCOMPANYING = 1.5  # of one that the piano or guitar gets, less the log odds that it is theirs
 # Times in seconds.
 _JUST_BEGUN, _REST, _LONGEST_COUNTED, _MEMORY = 0.1, 0.3, 0.7, 3.0
 _ABOVE_THE_LOWEST = 14  # semitones, at most, at which the middle of a range lies: its top is seldom used
-_DOUBLING_GAP, _DOUBLING_STEP = 2.5, 4  # s of silence, and semitones from either side of it, for a unison
+_DOUBLING_GAP, _DOUBLING_STEP = 2.5, 2  # s of silence, and semitones from either side of it, for a unison
 
 
 class _Hypothesis(NamedTuple):
@@ -60,7 +61,7 @@ def share_out(
             for own, middle in zip(ranges, middles, strict=True)
         ]
         unplayed = _UNPLAYED + _UNPLAYED_A_SECOND * min(note.offset - note.onset, _LONGEST_COUNTED)
-        unplayed = unplayed if accompanied is None else _UNPLAYED - float(accompanied[number])
+        unplayed = unplayed if accompanied is None else _ACCOMPANYING - float(accompanied[number])
         best: dict[tuple[int, ...], _Hypothesis] = {}
         for old in beam:
             latest = [notes[own] if own >= 0 else None for own in old.last]
