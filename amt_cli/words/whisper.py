@@ -1,5 +1,6 @@
 """Whisper (Radford et al., 2022), run by CTranslate2: a passage's language, its text, and the times of given words."""
 
+import json
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -34,16 +35,17 @@ class Whisper:
         folder = converted_model(name)
         try:
             self._model = ctranslate2.models.Whisper(str(folder), compute_type="int8", intra_threads=threads)
-            self._tokenizer = Tokenizer.from_file(str(folder / TOKENIZER))
+            self._tokenizer = Tokenizer.from_file(str(folder / TOKENIZER)).compile()
+            added = json.loads((folder / TOKENIZER).read_bytes())["added_tokens"]
         except Exception as error:  # neither library has a class of its own
             raise InputError(f"{folder}: is damaged; remove it, and amt gets {name} again") from error
+        self._special = {own["content"].strip("<|>"): own["id"] for own in added}
         self._filters = mel(sr=RATE, n_fft=_WINDOW, n_mels=self._model.n_mels)
 
     def check_language(self, language: str) -> None:
         known = ["en"]
         if self._model.is_multilingual:
-            added = (own.content.strip("<|>") for own in self._tokenizer.get_added_tokens_decoder().values())
-            known = [code for code in added if code.isalpha() and len(code) <= 3]
+            known = [code for code in self._special if code.isalpha() and len(code) <= 3]
         if language not in known:
             raise SettingsError(f"unknown language '{language}'; {suggestion(language[:2], known)}")
 
@@ -62,7 +64,7 @@ class Whisper:
         return {token.strip("<|>"): chance for token, chance in self._model.detect_language(_stored(encoded))[0]}
 
     def recognise(self, encoded: Array, seconds: float, language: str) -> Text:
-        prompt = [*self._opening(language), self._tokenizer.token_to_id("<|notimestamps|>")]
+        prompt = [*self._opening(language), self._special["notimestamps"]]
         longest = min(2 * (round(_TOKENS_A_SECOND * seconds) + 16), _MOST_TOKENS)  # it generates half of this
         options = {"beam_size": _BEAM, "max_length": longest, "return_scores": True}
         (result,) = self._model.generate(_stored(encoded), [prompt], **options)
@@ -82,7 +84,7 @@ class Whisper:
 
     def _opening(self, language: str) -> list[int]:
         names = ["startoftranscript", *([language, "transcribe"] if self._model.is_multilingual else [])]
-        return [self._tokenizer.token_to_id(f"<|{name}|>") for name in names]
+        return [self._special[name] for name in names]
 
 
 @lru_cache(maxsize=1)
