@@ -121,12 +121,16 @@ def _best_theme(along: Array, novelty: Array, is_free: Array, length: int) -> _T
     alike = (along[np.ix_(starts + length, starts + length)] - along[np.ix_(starts, starts)]) / length
     edges = _CLEAR_EDGES * (novelty[starts] + novelty[starts + length] - 1)
     best = None
-    for index, row in enumerate(alike):
+    for index in np.flatnonzero((alike > _ALIKE).sum(axis=1) > 1).tolist():
+        row = alike[index]
         gains, taken, merit = row + edges - _ALIKE, [int(starts[index])], edges[index]
-        for other in sorted(np.flatnonzero((gains > 0) & (row > _ALIKE)).tolist(), key=lambda other: -gains[other]):
-            if all(abs(starts[other] - start) >= length for start in taken):
-                taken.append(int(starts[other]))
-                merit += gains[other]
+        gains[row <= _ALIKE] = 0
+        while True:  # the best return that overlaps none of those taken
+            gains[np.abs(starts - taken[-1]) < length] = 0
+            if gains[other := gains.argmax()] <= 0:
+                break
+            taken.append(int(starts[other]))
+            merit += gains[other]
         merit *= length * (_SQUARE if length % 4 == 0 else 1)
         if len(taken) > 1 and merit > (best.merit if best else 0):
             best = _Theme(merit, length, taken)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from amt_cli.arrays import Array, running_max, running_mean, unit_columns
-from amt_cli.music.frame_counts import coverage
+from amt_cli.music.frame_counts import coverage, tally
 from amt_cli.music.note import Note
 from amt_cli.music.part import BASS, VOICE, Part, pitched, song_role, tune_of
 from amt_cli.music.table import NoteTable, note_table
@@ -20,6 +20,7 @@ _MIDDLE_C = 60
 _LONGEST_LAG, _SHORTEST_LAG = 900, 8  # beats
 _PASSAGE = 8  # beats either side that are compared
 _ALIKE, _SURELY_ALIKE = 0.25, 0.5  # the likeness of two passages at which a repeat begins to count, and counts in full
+_MOST_REPEATS = 24  # of one beat, which bounds the work for a loop that runs for an hour
 _NEARLY_THE_BEST = 0.5  # the share of a beat's greatest likeness that its other repeats must have
 
 
@@ -40,7 +41,11 @@ def describe_beats(parts: Sequence[Part], beats: Array) -> Array:
         _TUNE_WEIGHT * pitch_classes(tune, beats),
     ]
     features = np.vstack(rows)
-    return unit_columns(features - features.mean(axis=1, keepdims=True)).astype(np.float32)
+    onsets = np.interp(np.concatenate([own["onset"] for own in (tune, bass, others)]), beats, np.arange(len(beats)))
+    is_moving = running_max(tally(onsets, len(beats))[0, :-1], _PASSAGE) > 0
+    is_played = features.any(axis=0) & is_moving  # two silences are no repeat, and neither is one endless note
+    mean = features.sum(axis=1, keepdims=True) / max(is_played.sum(), 1)
+    return unit_columns((features - mean) * is_played).astype(np.float32)
 
 
 def pitch_classes(notes: NoteTable, beats: Array) -> Array:
@@ -51,7 +56,7 @@ def pitch_classes(notes: NoteTable, beats: Array) -> Array:
 
 
 class Repeats(NamedTuple):
-    """Pairs of beats, by number, that are the same music. Each pair stands in both orders."""
+    """Pairs of beats, by number, that are the same music. A pair may stand in both orders."""
 
     beats: Array
     others: Array
@@ -82,4 +87,12 @@ def find_repeats(features: Array) -> Repeats:
     np.maximum.at(best, beats, alike)
     least = np.maximum(_ALIKE, _NEARLY_THE_BEST * np.maximum(best[beats], best[others]))
     weights = ((alike - least) / np.maximum(_SURELY_ALIKE - least, 0.1)).clip(0, 1)
-    return Repeats(beats, others, weights).within(weights > 0)
+    return Repeats(beats, others, weights).within((weights > 0) & (_ranks(beats, alike) < _MOST_REPEATS))
+
+
+def _ranks(beats: Array, alike: Array) -> Array:
+    """For each pair, how many of its beat's other pairs are more alike."""
+    order = np.lexsort((-alike, beats))
+    ranks = np.empty(len(order), int)
+    ranks[order] = np.arange(len(order)) - np.searchsorted(beats[order], beats[order])
+    return ranks
