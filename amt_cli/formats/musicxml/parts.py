@@ -32,6 +32,7 @@ _LOWEST_ON_A_GUITAR = 33  # MIDI pitch
 # What amt does not carry over, by its element.
 _UNREAD = {
     "grace": "grace notes",
+    "cue": "cue notes",
     "repeat": "repeats",
     "ornaments": "ornaments",
     "accent": "accents",
