@@ -28,7 +28,8 @@ _SPREAD, _SPREAD_WHEN_SHORT = 0.22, 0.03  # semitones by which a centre misses i
 _CHORD_REACH, _KEY_REACH = 2, 30  # s either side that show the chord, and the key
 _RAREST = 0.005  # the least share of a pitch class
 _IN_ANOTHER_KEY, _IN_THE_SAME_KEY = 0.6, 0.8  # correlations between the singer's pitch classes and the band's
-_FARTHEST, _LONGEST_STRAY = 10, 0.3  # semitones and s
+_NEIGHBOURS, _FARTHEST, _FURTHER_IF_LONG = 6, 10, 5  # notes either side; and semitones from their median
+_LONGEST_STRAY, _ALONE, _SHORTEST_PHRASE = 0.3, 1.5, 0.7  # s: of such a note; of rest around a phrase; and sung in it
 _BLOCK = 4096  # frames
 _SETTLED = 5  # frames after an onset over which its key is judged
 
@@ -74,8 +75,13 @@ def likeliest_keys(centres: Array, sung: NoteTable, band: NoteTable) -> Array:
 
 
 def _are_strays(keys: Array, sung: NoteTable) -> Array:
-    """Short notes far from those around them."""
-    return (np.abs(keys - running_median(keys, 4)) > _FARTHEST) & (sung["offset"] - sung["onset"] < _LONGEST_STRAY)
+    """Short notes far from the pitch of those around them, and scraps of a phrase far from any other singing."""
+    lengths, around = sung["offset"] - sung["onset"], np.pad(keys, _NEIGHBOURS, "reflect")
+    distances = np.abs(keys - running_median(around, _NEIGHBOURS)[_NEIGHBOURS:-_NEIGHBOURS])
+    is_far = (distances > _FARTHEST) & ((lengths < _LONGEST_STRAY) | (distances > _FARTHEST + _FURTHER_IF_LONG))
+    phrases = np.cumsum(np.r_[0, sung["onset"][1:] - sung["offset"][:-1] > _ALONE])
+    is_a_scrap = np.bincount(phrases, lengths)[phrases] < _SHORTEST_PHRASE
+    return is_far | (is_a_scrap & (phrases[-1] > 0))
 
 
 def _continues(before: Note, note: Note, outputs: SongOutputs) -> bool:

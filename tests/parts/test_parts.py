@@ -15,6 +15,7 @@ from amt_cli.audio import read_mono
 from amt_cli.evaluation.metrics import evaluate
 from amt_cli.evaluation.songs import drum_scores
 from amt_cli.formats.reading import read_parts
+from amt_cli.music.table import note_table
 from amt_cli.parts.assignment import assign, playing_parts
 from amt_cli.training.rendering.studio.band import BandStudio
 from amt_cli.training.rendering.studio.clips import Material
@@ -119,5 +120,11 @@ def test_a_rendered_kit_is_heard_as_its_truth_and_has_no_pitched_part():
 def test_a_doubtful_note_follows_its_neighbours_and_a_lines_note_is_left_to_the_line():
     keys, doubtful, sung = [0, 0, 0.8, 0.1, 0], [0, 0, 0.35, 0.45, 0], [0.9, 0, 0.2, 0, 0]
     evidence, onsets = np.array([keys] * 10 + [doubtful, sung]), np.arange(12) / 4
-    assert assign(onsets, evidence, ["keys", "guitar"], ["voice"], np.zeros(12, bool)) == ["keys"] * 11 + [None]
+    assert assign(
+        note_table([Note(onset, onset + 1, 60) for onset in onsets]),
+        evidence,
+        ["keys", "guitar"],
+        ["voice"],
+        np.zeros(12, bool),
+    ) == ["keys"] * 11 + [None]
     assert playing_parts(onsets, evidence, is_one_line=False) == ["keys"]
