@@ -1,5 +1,6 @@
 """Putting syllables under notes."""
 
+from bisect import bisect
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -7,21 +8,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amt_cli.arrays import Array
+from amt_cli.arrays import Array, runs
 from amt_cli.music.lyrics import TimedSyllable, is_legato
-from amt_cli.music.note import DECIMALS, Note, Syllable
+from amt_cli.music.note import DECIMALS, Note, Syllable, by_onset_and_pitch
 from amt_cli.piece import AnyPiece
 from amt_cli.runtime import report
 from amt_cli.words.lyric_sheet import Line
 from amt_cli.words.rewording import with_timed_syllables
 from amt_cli.words.syllables import syllables_of
 
-_EARLY = 0.14  # s by which the speech model comes to a word before its note
-_REST = 0.2  # s; the model gives a word the rest before it
-_SPREAD, _WITHIN_A_WORD = 0.13, 0.2  # s by which a word's first syllable, and its others, may miss their notes
-_NO_NOTE = 2.0  # the cost of a syllable that gets none, in spreads
+_EARLY = 0.11  # s by which the speech model comes to a word before its note
+_REST = 0.35  # s; the model gives a word the rest before it
+_SPREAD, _WITHIN_A_WORD = 0.16, 0.3  # s by which a word's first syllable, and its others, may miss their notes
+_NO_NOTE = 3.0  # the cost of a syllable that gets none, in spreads
 _PHRASE_START = 0.8  # what a syllable gains on a note after a rest
-_LONGEST_SYLLABLE, _SHORTEST_NOTE = 0.35, 0.09  # s; within a word that has no notes, and of either half of a split
+_LONGEST_SYLLABLE, _SHORTEST_NOTE = 0.3, 0.09  # s; within a word that has no notes, and of a new note
+_MOST_WITHOUT_NOTES, _BESIDE_A_NOTE = 5, 0.8  # syllables in a row, and s from one with a note, that are still sung
 
 
 class TimedWord(NamedTuple):
@@ -37,7 +39,7 @@ def _syllables(text: str, ends_line: bool, language: str | None) -> list[Syllabl
 
 
 def with_timed_words(piece: AnyPiece, words: Sequence[TimedWord], language: str) -> tuple[AnyPiece, list[float]]:
-    """And when each word begins. A syllable without a note splits the one in which it falls, or else is spoken."""
+    """And when each word begins. Amid singing, a syllable that lacks a note gets one; elsewhere it is spoken."""
     notes = _melody(piece)
     each = [_syllables(word.text, word.ends_line, language) for word in words]
     syllables = [syllable for own in each for syllable in own]
@@ -50,10 +52,9 @@ def with_timed_words(piece: AnyPiece, words: Sequence[TimedWord], language: str)
 
     chosen = _choose_notes(times, spreads, onsets, follows_a_rest)
     times = _with_the_others_between(times, chosen, onsets)
-    cuts = _splits(times[chosen < 0], onsets, offsets)
-    piece = _with_notes_split(piece, cuts)
+    times, is_sung = _amid_singing(times, chosen >= 0)
+    piece = _with_notes_at(piece, times[is_sung & (chosen < 0)].tolist())
 
-    is_sung = (chosen >= 0) | np.isin(times, cuts)
     ends = np.minimum(np.r_[times[1:], np.inf], times + _LONGEST_SYLLABLE).round(DECIMALS)
     timed = [TimedSyllable(*own) for own in zip(times.tolist(), ends.tolist(), syllables, strict=True)]
     sung = [(own.start, own.syllable) for own, has_a_note in zip(timed, is_sung, strict=True) if has_a_note]
@@ -119,24 +120,46 @@ def _with_the_others_between(times: Array, chosen: Array, onsets: Array) -> Arra
     return moved.clip(0)
 
 
-def _splits(times: Array, onsets: Array, offsets: Array) -> list[float]:
-    """Those of the times that lie well within a note."""
-    cuts: list[float] = []
-    for time, note in zip(times.tolist(), np.searchsorted(onsets, times) - 1, strict=True):
-        if note >= 0 and max([onsets[note], *cuts[-1:]]) + _SHORTEST_NOTE <= time <= offsets[note] - _SHORTEST_NOTE:
-            cuts.append(time)
-    return cuts
+def _amid_singing(times: Array, has_a_note: Array) -> tuple[Array, Array]:
+    """Which syllables are sung: those with a note, and a few in a row beside one. Any that crowd are spread evenly."""
+    times, is_sung = times.copy(), has_a_note.copy()
+    for start, stop in runs(~has_a_note).tolist():
+        with_neighbours = times[max(start - 1, 0) : stop + 1]
+        gaps = np.diff(with_neighbours)
+        to_a_note = [*gaps[:1][: start > 0], *gaps[-1:][: stop < len(times)]]
+        if stop - start <= _MOST_WITHOUT_NOTES and min(to_a_note, default=np.inf) < _BESIDE_A_NOTE:
+            is_sung[start:stop] = True
+            if gaps.min() < _SHORTEST_NOTE:
+                with_neighbours[:] = _spread_out(with_neighbours)
+    return times, is_sung
 
 
-def _with_notes_split(piece: AnyPiece, cuts: Sequence[float]) -> AnyPiece:
-    if not (cuts and (singer := piece.singer)):
+def _spread_out(times: Array) -> Array:
+    """With the same ends, and no step shorter than a note can be, if there is room for that."""
+    steps = min(_SHORTEST_NOTE, np.ptp(times) / (len(times) - 1)) * np.arange(len(times))
+    inner = np.minimum(np.maximum.accumulate(times - steps), times[-1] - steps[-1]) + steps
+    return np.r_[times[0], inner[1:-1].round(DECIMALS), times[-1]]
+
+
+def _with_notes_at(piece: AnyPiece, times: Sequence[float]) -> AnyPiece:
+    """One that sounds at such a time (s) is split. In a rest, the nearest note lends its pitch to a new one."""
+    if not (times and (singer := piece.singer)):
         return piece
-    melody, notes = set(_melody(piece)), []
-    for note in singer.notes:
-        for cut in cuts[slice(*np.searchsorted(cuts, note[:2]))] if note in melody else ():
-            first, note = note.split(cut)
-            notes.append(first)
-        notes.append(note)
+    melody = _melody(piece)
+    others = set(singer.notes) - set(melody)
+    for time in times:
+        place = bisect(melody, time, key=lambda note: note.onset)
+        if place and time < melody[place - 1].offset:
+            melody[place - 1], new = melody[place - 1].split(time)
+            length = max(new.offset - time, _SHORTEST_NOTE)
+        else:
+            around = melody[max(place - 1, 0) : place + 1]
+            nearest = min(around, key=lambda note: max(note.onset - time, time - note.offset))
+            new, length = Note(time, time, nearest.pitch, nearest.velocity), _LONGEST_SYLLABLE
+            new = new._replace(confidence=None if nearest.confidence is None else 0.0)
+        offset = min(round(time + length, DECIMALS), melody[place].onset if place < len(melody) else np.inf)
+        melody.insert(place, new._replace(offset=offset))
+    notes = by_onset_and_pitch(note for note in (*melody, *others) if note.offset > note.onset)
     return piece.with_parts(singer.with_notes(notes) if part is singer else part for part in piece.all_parts)
 
 

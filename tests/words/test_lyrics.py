@@ -83,7 +83,7 @@ def test_passages_cover_every_note_once_and_fit_the_model():
 
 
 def underlaid(notes, *words):
-    timed = [TimedWord(start - 0.14, end - 0.14, text) for start, end, text in words]  # the model is that early
+    timed = [TimedWord(start - 0.11, end - 0.11, text) for start, end, text in words]  # the model is that early
     return with_timed_words(Piece(notes, instrument="voice"), timed, "en")[0]
 
 
