@@ -7,7 +7,7 @@ DATA ?= ../shared/data
 MATERIAL ?= build/material
 FONTS ?= /usr/share/sounds/sf2/FluidR3_GM.sf2 /usr/share/sounds/sf3/MuseScore_General.sf3
 
-.PHONY: demo install test lint lint-web accuracy results bench dnmf-tables amp-experiment material models examples pictures
+.PHONY: demo install test test-external lint lint-web accuracy results bench dnmf-tables amp-experiment material models examples pictures
 .DELETE_ON_ERROR:
 
 DEMO := build/demo
@@ -24,6 +24,10 @@ install: $(VENV)/.installed
 test: install
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 
+# These download a speech model and ChordSheetJS, and need Chromium, JACK, PortAudio, espeak-ng and Node.js.
+test-external: $(VENV)/.extras
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -m external
+
 lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -36,6 +40,10 @@ lint-web:
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install -q -e '.[dev]'
+	touch $@
+
+$(VENV)/.extras: $(VENV)/.installed
+	$(BIN)/pip install -q -e '.[words,live,browser]'
 	touch $@
 
 $(VENV)/.training: $(VENV)/.installed
@@ -52,17 +60,19 @@ build/peers/bin:
 	$@/pip install -q torch==2.9.1 torchaudio==2.9.1 'setuptools<80' moduleconf pydub
 	$@/pip install -q --no-deps basic-pitch==0.4.0 transkun==2.0.1
 
-accuracy: install
+accuracy: $(VENV)/.extras
 	$(BIN)/python benchmarks/accuracy_floors.py $(DATA)
 
-results: install | $(PEERS)
+results: $(VENV)/.extras | $(PEERS)
 	$(BIN)/python benchmarks/headline.py $(DATA) $(PEERS)
 	$(BIN)/python benchmarks/accuracy_tables.py $(DATA) $(PEERS)/basic-pitch
 	$(BIN)/python benchmarks/bends.py $(DATA)
+	$(BIN)/python benchmarks/live.py $(DATA)
 
-bench: install | $(PEERS)
+bench: $(VENV)/.extras | $(PEERS)
 	$(BIN)/python benchmarks/speed.py $(DATA) $(PEERS)/basic-pitch
 	$(BIN)/python benchmarks/solvers.py
+	$(BIN)/python benchmarks/editor.py $(DATA)
 
 SOUNDFONTS := $(FONTS:%=--soundfont %)
 render_piano := --minutes 90 --seed 6 --kind piano --pianos $(MATERIAL)/pianos $(SOUNDFONTS)
@@ -97,7 +107,7 @@ model-%: $(VENV)/.training
 	$(KEEP_MEMORY) $(BIN)/python -m amt_cli.training.material.recipes recipes/$*.yaml $(MATERIAL) build/models-$(SCALE) \
 		--scale $(SCALE) $(SOUNDFONTS)
 
-# The examples, and the README's pictures. These need poppler's pdftoppm, the `browser` extra and Chromium.
+# The examples, and the manual's pictures. These need poppler's pdftoppm, the `browser` extra and Chromium.
 
 examples: $(VENV)/.training
 	$(BIN)/python examples/render_prelude.py $(firstword $(FONTS))
@@ -107,3 +117,5 @@ pictures: demo
 	cp $(DEMO)/song.png docs/song-tracks.png
 	pdftoppm -png -singlefile -r 130 -y 40 -H 330 $(DEMO)/song.pdf docs/song-lead-sheet
 	$(BIN)/python examples/screenshot.py $(DEMO)/song.html docs/song-page.png
+	$(BIN)/amt transcribe examples/song.ogg --parts --chords --sections --set notes.doubts=true -o $(DEMO)/song.json
+	$(BIN)/python examples/screenshot.py $(DEMO)/song.json docs/editor.png

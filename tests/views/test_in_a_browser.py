@@ -1,6 +1,5 @@
-"""The web page, in Chromium. These need the `browser` extra, and are skipped without it or a browser."""
+"""The web page, in Chromium. These need the `browser` extra."""
 
-import shutil
 from pathlib import Path
 
 import numpy as np
@@ -9,14 +8,11 @@ import soundfile
 from support import RATE, amt, line, midi_of, play, sequenced
 
 from amt_cli import Note, transcribe
-from amt_cli.views.web import recording
 
-sync_api = pytest.importorskip("playwright.sync_api")
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="needs Chromium")
+pytestmark = pytest.mark.external
 
 STACCATO = [Note(0.4 + 0.5 * n, 0.62 + 0.5 * n, (69, 72, 76, 72)[n % 4], 90) for n in range(16)]
-OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-gpu"]
+GUTTER = 48  # px left of the roll
 HOSTILE = '</script><img src=x onerror="document.title=1">&amp;$data'
 # Whatever is connected to the loudspeakers is also recorded, on a channel of its own: the notes, then the recording.
 LISTEN = """
@@ -39,12 +35,6 @@ AudioNode.prototype.connect = function (target, ...rest) {
   return connect.call(this, target, ...rest);
 };
 """
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_api.sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=OFFLINE)
 
 
 @pytest.fixture
@@ -121,7 +111,7 @@ def test_notes_and_recording_stay_in_step_and_at_pitch(take, visit, speed):
     pairs = zip(transcribe("take.wav").notes, STACCATO, strict=True)
     written_late = np.median([found.onset - true.onset for found, true in pairs])  # which is not the player's doing
     assert abs(written_late) < 0.015
-    assert np.median(np.abs(ours[:, None] - written_late / float(speed) - theirs).min(axis=1)) < 0.03
+    assert np.median(np.abs(ours[:, None] - written_late / float(speed) - theirs).min(axis=1)) < 0.0125 / float(speed)
     assert pitches(recorded, rate) <= {69, 72, 76}
 
 
@@ -151,11 +141,11 @@ def test_keys_play_and_move_by_bars(duet, visit):
 
 def test_a_click_seeks_and_a_drag_loops(take, visit):
     page = visit(take)
-    page.mouse.click(44 + 90 * 3, 300)
+    page.mouse.click(GUTTER + 90 * 3, 300)
     assert position(page) == pytest.approx(3, abs=0.02)
-    page.mouse.move(44 + 90 * 1.3, 300)
+    page.mouse.move(GUTTER + 90 * 1.3, 300)
     page.mouse.down()
-    page.mouse.move(44 + 90 * 1.8, 300, steps=3)
+    page.mouse.move(GUTTER + 90 * 1.8, 300, steps=3)
     page.mouse.up()
     page.keyboard.press("Space")
     channels, rate = listen(page, 2.5)
@@ -166,7 +156,7 @@ def test_a_click_seeks_and_a_drag_loops(take, visit):
     page.keyboard.press("Escape")
     page.keyboard.press("Home")
     page.click("#zoom-in")
-    page.mouse.click(44 + 90 * 1.4 * 2, 300)
+    page.mouse.click(GUTTER + 90 * 1.4 * 2, 300)
     assert position(page) == pytest.approx(2, abs=0.02)
 
 
@@ -206,14 +196,29 @@ def test_saved_files_are_those_that_the_command_writes(take, visit, button, suff
     assert Path(download.value.path()).read_bytes() == Path(f"take.{suffix}").read_bytes()
 
 
-def test_a_long_recording_is_linked(take, visit, monkeypatch):
-    monkeypatch.setattr(recording, "LONGEST_EMBEDDED", 5)
-    amt("transcribe", "take.wav", "-o", "linked.html", "--start", 1)
-    assert Path("linked.html").stat().st_size < Path(take).stat().st_size - 60_000
-    page = visit("linked.html", allowed=["take.wav"])
+def test_a_jump_far_into_a_recording_is_in_step(visit):
+    soundfile.write("long.aiff", np.r_[np.zeros(70 * RATE), play(STACCATO)], RATE)
+    amt("transcribe", "long.aiff", "-o", "long.html")
+    page = visit("long.html")
+    page.fill("#position", "71.2")
+    page.click("#play")
+    channels, rate = listen(page, 2.5)
+    ours, theirs = (onsets(samples, rate) for samples in channels)
+    assert len(ours) >= 3
+    assert np.median(np.abs(ours[:, None] - theirs).min(axis=1)) < 0.025
+
+
+def test_a_loop_has_no_gap(duet, visit):
+    page = visit(duet)
+    page.get_by_label("Solo High").click()
+    page.keyboard.press("l")
     page.keyboard.press("Space")
-    assert len(onsets(listen(page, 2)[0][0], page.evaluate("rate / 8"))) >= 2
-    assert page.is_hidden("#notice")
+    (notes, _), rate = listen(page, 5)
+    envelope = np.abs(notes[: len(notes) // 50 * 50]).reshape(-1, 50).max(axis=1)[round(0.6 * rate / 50) :]
+    round_trip = round(2 * rate / 50)
+    lags = range(round_trip - 12, round_trip + 13)
+    best = min(lags, key=lambda lag: np.abs(envelope[lag:] - envelope[:-lag]).mean())
+    assert abs(best - round_trip) <= 1
 
 
 def test_errors_are_shown_as_three_parts(visit):
