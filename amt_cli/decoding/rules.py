@@ -46,7 +46,7 @@ def _by_rule(salience: Salience, spectrogram: Spectrogram, settings: NoteSetting
 def _audible(notes: Iterable[Note], spectrogram: Spectrogram) -> Iterator[Note]:
     """A network hears at any level, so it also finds notes in the last rounding errors of a sound that has died."""
     is_audible = running_max(spectrogram.loudness, _ATTACK_FRAMES) > _INAUDIBLE * spectrogram.level
-    return (note for note in notes if is_audible[min(int(note.onset / spectrogram.hop), spectrogram.frames - 1)])
+    return (note for note in notes if is_audible[min(int(note.onset / spectrogram.hop), len(is_audible) - 1)])
 
 
 def tidied(notes: Iterable[Note], duration: float, settings: NoteSettings) -> list[Note]:
