@@ -19,13 +19,15 @@ _BLUR = 6  # points either side, three times over: enough to merge the ends of a
 _AGREEMENT = 0.15  # semitones within which the sharper estimate, of the peaks, is kept
 _LEAST_CONSISTENCY = 0.3  # under this, as with a singer who drifts, the music has no one tuning
 _WEAK_CONSISTENCY, _FAR_OFF = 0.12, 0.2  # that is enough for a tuning so many semitones from 440 Hz
+_PASSAGES, _STEADY = 6, 0.9  # the length of the mean direction of so many passages' estimates, if the tuning holds
 _NEAR_THE_EDGE = 0.36  # semitones from 440 Hz; 432 Hz, which some choose, lies just inside
 
 
 def estimate_tuning(spectrogram: Spectrogram, survey: Array) -> float | None:
     """The frequency (Hz) of A4 within a quarter-tone of 440, if the music has one. `survey` is a sample of the frames.
 
-    Drums and distortion make an estimate weak. It is still taken if both ways agree on it, and 440 would be far off.
+    Drums and distortion make an estimate weak. It is still taken if both ways agree on it, 440 would be far off, and
+    it holds from start to end, as a band's does and a lone singer's does not.
     """
     of_peaks = mean_deviation(survey, spectrogram.frequencies)
     of_centres = mean_deviation(*_blurred_spectra(spectrogram))
@@ -33,7 +35,13 @@ def estimate_tuning(spectrogram: Spectrogram, survey: Array) -> float | None:
     mean = of_peaks if agree or abs(of_peaks) > abs(of_centres) else of_centres
     weaker, stronger = sorted((abs(of_peaks), abs(of_centres)))
     is_clearly_off = agree and weaker > _WEAK_CONSISTENCY and abs(np.angle(mean)) > 2 * np.pi * _FAR_OFF
-    return _at_angle(mean) if stronger >= _LEAST_CONSISTENCY or is_clearly_off else None
+    is_known = stronger >= _LEAST_CONSISTENCY or (is_clearly_off and _is_steady(survey, spectrogram.frequencies))
+    return _at_angle(mean) if is_known else None
+
+
+def _is_steady(survey: Array, frequencies: Array) -> bool:
+    deviations = [mean_deviation(passage, frequencies) for passage in np.array_split(survey, _PASSAGES, axis=1)]
+    return abs(sum(deviations)) > _STEADY * sum(map(abs, deviations))
 
 
 def tuning_of(deviation: complex) -> float:

@@ -86,6 +86,19 @@ def test_vibrato_does_not_mislead_the_tuning(settings, cents):
     assert spectrogram(sound, **settings).tuning == pytest.approx(443, abs=2)
 
 
+@pytest.mark.parametrize(("cents", "tuning"), [([35] * 6, 449), ([35, 35, 35, 35, -30, 5], 440)])
+def test_a_weak_tuning_is_taken_only_if_it_holds_throughout(cents, tuning):
+    """Three partials in four lie at random, as those of drums do."""
+    rng, t = np.random.default_rng(0), np.arange(RATE // 2) / RATE
+
+    def chord(cents):
+        keys = rng.choice(np.arange(-10, 24, 3), 4, replace=False) + np.r_[cents / 100, rng.random(3)]
+        return np.sin(2 * np.pi * 440 * 2 ** (keys[:, None] / 12) * t).sum(axis=0) / 5
+
+    sound = np.concatenate([chord(own) for own in np.repeat(cents, 40)])
+    assert spectrogram(sound, RATE).tuning == pytest.approx(tuning, abs=2)
+
+
 def test_missing_bands_are_dropped():
     assert 3500 < spectrogram(play(TUNE, 8000), 8000).frequencies[-1] < 4000
     spectrum = np.fft.rfft(play(TUNE, 22050) + np.random.default_rng(0).normal(0, 1e-3, round(4.15 * 22050)))
