@@ -1,6 +1,7 @@
 """What a singer's line needs beyond a bass's: exact pitch, scoops that are no notes, and a drifting reference."""
 
 from collections.abc import Iterator, Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -50,8 +51,7 @@ def as_sung(line: Sequence[Note], outputs: SongOutputs, pitches: Sequence[int], 
     centres, table = np.array([_centre(note, outputs) for note in notes]), note_table(notes)
     centres -= drifting_reference(centres, table["onset"], table["offset"], SUNG)
     keys = likeliest_keys(centres, table, note_table(band)).clip(pitches[0], pitches[-1])
-    is_kept = ~_are_strays(keys, table)
-    return [note._replace(pitch=key) for note, key, kept in zip(notes, keys.tolist(), is_kept, strict=True) if kept]
+    return without_strays([note._replace(pitch=key) for note, key in zip(notes, keys.tolist(), strict=True)])
 
 
 def likeliest_keys(centres: Array, sung: NoteTable, band: NoteTable) -> Array:
@@ -74,8 +74,16 @@ def likeliest_keys(centres: Array, sung: NoteTable, band: NoteTable) -> Array:
     return keys[np.arange(len(keys)), costs.argmin(axis=1)]
 
 
-def _are_strays(keys: Array, sung: NoteTable) -> Array:
+def without_strays(notes: list[Note]) -> list[Note]:
+    """Strays that lie together shield one another, so they are sought again among the notes that are left."""
+    while notes and (is_stray := _are_strays(note_table(notes))).any():
+        notes = list(compress(notes, ~is_stray))
+    return notes
+
+
+def _are_strays(sung: NoteTable) -> Array:
     """Short notes far from the pitch of those around them, and scraps of a phrase far from any other singing."""
+    keys = sung["pitch"].astype(int)
     lengths, around = sung["offset"] - sung["onset"], np.pad(keys, _NEIGHBOURS, "reflect")
     distances = np.abs(keys - running_median(around, _NEIGHBOURS)[_NEIGHBOURS:-_NEIGHBOURS])
     is_far = (distances > _FARTHEST) & ((lengths < _LONGEST_STRAY) | (distances > _FARTHEST + _FURTHER_IF_LONG))

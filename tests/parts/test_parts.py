@@ -17,6 +17,7 @@ from amt_cli.evaluation.songs import drum_scores
 from amt_cli.formats.reading import read_parts
 from amt_cli.music.table import note_table
 from amt_cli.parts.assignment import assign, playing_parts
+from amt_cli.parts.voice import without_strays
 from amt_cli.training.rendering.studio.band import BandStudio
 from amt_cli.training.rendering.studio.clips import Material
 
@@ -128,3 +129,9 @@ def test_a_doubtful_note_follows_its_neighbours_and_a_lines_note_is_left_to_the_
         np.zeros(12, bool),
     ) == ["keys"] * 11 + [None]
     assert playing_parts(onsets, evidence, is_one_line=False) == ["keys"]
+
+
+def test_strays_go_even_where_they_lie_together():
+    tune = [Note(beat / 2, beat / 2 + 0.4, 60 + beat % 5) for beat in range(16)]
+    low = [Note(9, 9.4, 43), *(Note(onset, onset + 0.2, 43) for onset in (12, 14, 16, 18, 20, 22))]
+    assert without_strays(tune + low) == tune
