@@ -15,7 +15,8 @@ from amt_cli.music.pitch import HIGHEST, LOWEST
 from amt_cli.settings import NoteSettings
 from amt_cli.spectrogram import Spectrogram
 
-_ONSET_REACH, _FIRST_FRAMES = 2, 8  # frames either side of an onset, and after it, in which the evidence is read
+ONSET_REACH, _FIRST_FRAMES = 2, 8  # frames either side of an onset, and after it, in which the evidence is read
+_CLEAR_ONSET = 2.0  # what the probabilities of those frames add up to
 _KEENER = 0.3  # what is added to the sensitivity for the notes that were nearly heard
 _SAME_ONSET = 0.08  # s
 _SEMITONES_A_SECOND = 4.0  # in the distance from a candidate to a part's notes
@@ -43,14 +44,22 @@ def with_doubts(
 
 
 def _confidence(note: Note, salience: Salience, loudest: float) -> float | None:
-    """The geometric mean of the evidence that it begins there, and that it then sounds."""
+    """The evidence that it begins there, times the most that it then sounds.
+
+    The mean of what sounds would doubt every short note, and most of those are right.
+    """
     if not LOWEST <= note.pitch <= HIGHEST:
         return None
     key, frame = note.pitch - LOWEST, round(note.onset / salience.hop - 0.5)
-    sounding = salience.values[key, max(frame, 0) : frame + _FIRST_FRAMES].sum() / _FIRST_FRAMES / loudest
-    near = slice(max(frame - _ONSET_REACH, 0), frame + _ONSET_REACH + 1)
-    begins = min(salience.edges.onsets[key, near].sum(dtype=float) / 2, 1.0) if salience.edges else 1.0
-    return round(float(np.sqrt(begins * sounding)), 3)
+    sounding = salience.values[key, max(frame, 0) : frame + _FIRST_FRAMES].max(initial=0) / loudest
+    near = slice(max(frame - ONSET_REACH, 0), frame + ONSET_REACH + 1)
+    begins = onset_evidence(salience.edges.onsets[key, near]) if salience.edges else 1.0
+    return round(float(begins * sounding), 3)
+
+
+def onset_evidence(probabilities: Array) -> float:
+    """From 0 to 1, for the probabilities of an onset in the frames around one."""
+    return min(float(probabilities.sum(dtype=float)) / _CLEAR_ONSET, 1.0)
 
 
 def _not_among(notes: Sequence[Note], known: Sequence[Note]) -> list[Note]:

@@ -20,8 +20,9 @@ from amt_cli.music.pitch import LOWEST
 from amt_cli.music.table import note_table
 from amt_cli.parts import drum_net
 from amt_cli.parts.assignment import LINES, assign, doubled, note_evidence, playing_parts
+from amt_cli.parts.doubt import ONSET_REACH, onset_evidence
 from amt_cli.parts.lines import find_line
-from amt_cli.parts.song_net import FRONT_END, PITCHED, SOUNDING, SongOutputs
+from amt_cli.parts.song_net import FRONT_END, ONSET, PITCHED, SOUNDING, SongOutputs
 from amt_cli.parts.voice import as_sung, lone_voice, voice_bends
 from amt_cli.settings import AudioSettings, NoteSettings
 from amt_cli.spectrogram import Spectrogram, analyse
@@ -119,10 +120,12 @@ class Mix:
         )
 
     def _confidence(self, note: Note, part: str) -> float:
-        """How surely its key sounds in that part. A short note has had less time to show that."""
+        """How surely its key begins and sounds in that part. A short note has had less time to show that."""
         start, stop = (round(time / self._outputs.hop) for time in note[:2])
-        sounding = self._outputs.read(SOUNDING[part], start, max(stop, start + 1))[note.pitch - LOWEST]
-        return round(float(sounding.sum() / (len(sounding) + _DOUBTED_FRAMES)), 3)
+        key = note.pitch - LOWEST
+        begins = onset_evidence(self._outputs.read(ONSET[part], start - ONSET_REACH, start + ONSET_REACH + 1)[key])
+        sounding = self._outputs.read(SOUNDING[part], start, max(stop, start + 1))[key]
+        return round(begins * float(sounding.sum() / (len(sounding) + _DOUBTED_FRAMES)), 3)
 
     def _lone_voice(self) -> list[Note]:
         """The notes of a singer who has no accompaniment."""

@@ -25,7 +25,7 @@ _BAR_ID = re.compile(r'id="(bar_(-?\d+))"')
 _ON_THE_LINE = 0.1  # s after a bar line, within which a first note is no upbeat
 _BEND_STEP = 0.02  # s
 _DECIMALS = 3
-_SURE = 0.7  # a note with more confidence is never marked
+_SURE = 0.95  # a note with more confidence is never marked
 _SOUNDS = list(DRUM_SOUNDS.values())
 
 
