@@ -14,7 +14,7 @@ from amt_cli.music.note import Note, Syllable
 _BREATH = 0.15  # s of rest that end a syllable
 _LINE_REST, _INTERLUDE = 0.9, 6.0  # s of rest that end a line: where the text has no breaks, and in any case
 _LONGEST_LINE = 14  # syllables
-_CAPITAL = re.compile(r"(?!I\b)[A-ZÀ-ÝА-Я]")  # with which a recognised line begins
+CAPITAL = re.compile(r"(?!I\b)[A-ZÀ-ÝА-Я]")  # with which a recognised line begins
 _UNSPACED = re.compile(r"[\u0e00-\u0e7f\u3000-\u30ff\u3400-\u9fff\uf900-\ufaff\uff01-\uff60]")
 
 
@@ -117,7 +117,7 @@ def _short_lines(line: list[TimedSyllable]) -> Iterator[list[TimedSyllable]]:
 
     def pause(number: int) -> float:
         before, after = line[number - 1], line[number]
-        is_punctuated, has_a_capital = before.syllable.text[-1] in ",.;!?", _CAPITAL.match(after.syllable.text)
+        is_punctuated, has_a_capital = before.syllable.text[-1] in ",.;!?", CAPITAL.match(after.syllable.text)
         return after.start - (before.start + before.end) / 2 + 0.3 * is_punctuated + 1.0 * bool(has_a_capital)
 
     cut = max(breaks, key=pause)

@@ -18,7 +18,7 @@ from amt_cli.runtime.progress import progress
 from amt_cli.words.lyric_sheet import Line, words_of
 from amt_cli.words.matching import Match, match_words
 from amt_cli.words.passages import RATE, Passage, find_passages, sound_of
-from amt_cli.words.underlay import TimedWord
+from amt_cli.words.timing import TimedWord
 
 if TYPE_CHECKING:
     from amt_cli.words.whisper import Text, Whisper

@@ -16,21 +16,15 @@ from amt_cli.runtime import report
 from amt_cli.words.lyric_sheet import Line
 from amt_cli.words.rewording import with_timed_syllables
 from amt_cli.words.syllables import syllables_of
+from amt_cli.words.timing import LONGEST_SYLLABLE, TimedWord, without_rests
 
 _EARLY = 0.11  # s by which the speech model comes to a word before its note
 _REST = 0.35  # s; the model gives a word the rest before it
 _SPREAD, _WITHIN_A_WORD = 0.16, 0.3  # s by which a word's first syllable, and its others, may miss their notes
 _NO_NOTE = 3.0  # the cost of a syllable that gets none, in spreads
 _PHRASE_START = 0.8  # what a syllable gains on a note after a rest
-_LONGEST_SYLLABLE, _SHORTEST_NOTE = 0.3, 0.09  # s; within a word that has no notes, and of a new note
+_SHORTEST_NOTE = 0.09  # s, of a new note
 _MOST_WITHOUT_NOTES, _BESIDE_A_NOTE = 5, 0.8  # syllables in a row, and s from one with a note, that are still sung
-
-
-class TimedWord(NamedTuple):
-    start: float  # s, by the speech model
-    end: float
-    text: str
-    ends_line: bool = False
 
 
 def _syllables(text: str, ends_line: bool, language: str | None) -> list[Syllable]:
@@ -43,6 +37,7 @@ def with_timed_words(piece: AnyPiece, words: Sequence[TimedWord], language: str)
     notes = _melody(piece)
     each = [_syllables(word.text, word.ends_line, language) for word in words]
     syllables = [syllable for own in each for syllable in own]
+    words = without_rests(words, list(map(len, each)))
     firsts = np.cumsum([0, *map(len, each)])[:-1]
     onsets, offsets = (np.array([note[side] for note in notes]) for side in (0, 1))
     follows_a_rest = onsets - np.r_[-np.inf, offsets[:-1]] > _REST
@@ -55,7 +50,7 @@ def with_timed_words(piece: AnyPiece, words: Sequence[TimedWord], language: str)
     times, is_sung = _amid_singing(times, chosen >= 0)
     piece = _with_notes_at(piece, times[is_sung & (chosen < 0)].tolist())
 
-    ends = np.minimum(np.r_[times[1:], np.inf], times + _LONGEST_SYLLABLE).round(DECIMALS)
+    ends = np.minimum(np.r_[times[1:], np.inf], times + LONGEST_SYLLABLE).round(DECIMALS)
     timed = [TimedSyllable(*own) for own in zip(times.tolist(), ends.tolist(), syllables, strict=True)]
     sung = [(own.start, own.syllable) for own, has_a_note in zip(timed, is_sung, strict=True) if has_a_note]
     spoken = [own for own, has_a_note in zip(timed, is_sung, strict=True) if not has_a_note]
@@ -73,7 +68,7 @@ def _expected_times(word: TimedWord, count: int, onsets: Array, follows_a_rest: 
     start, end = word.start + _EARLY, word.end + _EARLY
     entries = onsets[follows_a_rest & (onsets > start) & (onsets < end - _EARLY / 2)]
     start = entries[-1] if len(entries) else start
-    return start + min((end - start) / count, _LONGEST_SYLLABLE) * np.arange(count)
+    return start + min((end - start) / count, LONGEST_SYLLABLE) * np.arange(count)
 
 
 class _Chain(NamedTuple):
@@ -155,7 +150,7 @@ def _with_notes_at(piece: AnyPiece, times: Sequence[float]) -> AnyPiece:
         else:
             around = melody[max(place - 1, 0) : place + 1]
             nearest = min(around, key=lambda note: max(note.onset - time, time - note.offset))
-            new, length = Note(time, time, nearest.pitch, nearest.velocity), _LONGEST_SYLLABLE
+            new, length = Note(time, time, nearest.pitch, nearest.velocity), LONGEST_SYLLABLE
             new = new._replace(confidence=None if nearest.confidence is None else 0.0)
         offset = min(round(time + length, DECIMALS), melody[place].onset if place < len(melody) else np.inf)
         melody.insert(place, new._replace(offset=offset))

@@ -18,7 +18,8 @@ from amt_cli.words.lyric_sheet import parse_lyrics, read_lyrics
 from amt_cli.words.matching import match_words
 from amt_cli.words.passages import find_passages
 from amt_cli.words.syllables import syllables_of
-from amt_cli.words.underlay import TimedWord, with_timed_words
+from amt_cli.words.timing import TimedWord
+from amt_cli.words.underlay import with_timed_words
 
 VERSE, CHORUS, UNSUNG = "Morning on the river", "Carry me home again tonight", "Nobody ever sings these lines at all"
 
