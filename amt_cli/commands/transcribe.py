@@ -102,7 +102,7 @@ def command(
     from amt_cli.batch.run import Batch
     from amt_cli.batch.work import JobOptions
     from amt_cli.parts.routes import choose_route
-    from amt_cli.runtime.memory import reuse_freed_memory
+    from amt_cli.runtime.memory import reuse_freed_memory, reuse_the_largest_arrays
     from amt_cli.settings_loader import load_settings
 
     reuse_freed_memory()
@@ -111,6 +111,8 @@ def command(
     if any(own.format == "lrc" for job in jobs for own in job.outputs):
         overrides.setdefault("words.hear", True)
     settings = load_settings(method, config, overrides)
+    if settings.words.wanted:
+        reuse_the_largest_arrays()
     choose_route(settings)  # a wrong choice of parts is refused once, before any work
     if (plot or preview) and len(jobs) > 1:
         raise click.UsageError("--plot and --preview take a single input")
