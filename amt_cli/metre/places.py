@@ -6,6 +6,7 @@ it is written, and for each change of period.
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +37,7 @@ _DELAYS = 5  # the degrees of freedom of Student's t for a step that is too long
 _PAUSE = 0.15  # of a beat, by which a gap must pass the half to hold one beat more
 _FORBIDDEN = 1000.0  # in log odds
 _OPENING = 1.5  # the log odds by which music tends to begin on a beat
+_BLOCK = 64  # groups whose steps are fitted at once
 _RARITY = np.log(SLOTS / np.gcd(np.arange(SLOTS), SLOTS))  # the log of the fewest parts of a beat that have the slot
 _STEP_BETWEEN = (np.arange(SLOTS) - np.arange(SLOTS)[:, None]) % SLOTS  # slots; (from, to)
 
@@ -57,10 +59,16 @@ def find_places(
     of_periods = gaps[:, None] * (-_INSISTENT * straying if is_given else manner.trust * guesses - _FIRM * straying)
     inertia = manner.inertia / np.sqrt(gaps)
 
+    @lru_cache(maxsize=1)
+    def steps_in(block: int) -> tuple[Array, Array]:
+        groups = slice(block * _BLOCK, (block + 1) * _BLOCK)
+        steps, misfits = _fitted_steps(gaps[groups, None, None], periods, manner.looseness)
+        return steps, (of_steps[groups, :, None] + of_periods[groups, None]).astype(np.float32) - misfits
+
     def steps_to(group: int) -> tuple[Array, Array]:
         """For each part of a beat and each period: the whole step in slots, and its merit."""
-        steps, misfits = _fitted_steps(gaps[group], periods, manner.looseness)
-        return steps, (of_steps[group, :, None] + of_periods[group] - misfits).astype(np.float32)
+        steps, merits = steps_in(group // _BLOCK)
+        return steps[group % _BLOCK], merits[group % _BLOCK]
 
     totals = np.zeros((len(gaps), SLOTS, len(periods)), np.float32)  # of the best path to each state
     totals[0] = of_slots[0, :, None]
@@ -77,15 +85,16 @@ def find_places(
         steps, merits = (values[_STEP_BETWEEN[:, slot], period] for values in steps_to(group))
         options = totals[group - 1] + merits[:, None] - inertia[group] * np.abs(_STRAYS - _STRAYS[period])
         slot, period = divmod(int(options.argmax()), len(periods))
-        taken.append(steps[slot])
-    return np.cumsum([slot, *reversed(taken)]).round().astype(int)
+        taken.append(round(steps[slot]))
+    return np.cumsum([slot, *reversed(taken)])
 
 
-def _fitted_steps(gap: float, periods: Array, looseness: float) -> tuple[Array, Array]:
+def _fitted_steps(gaps: Array, periods: Array, looseness: float) -> tuple[Array, Array]:
     """Each part of a beat with the whole beats that fill a gap (s), in slots; and its negative log likelihood."""
-    parts = np.arange(SLOTS)[:, None] / SLOTS
-    beats = parts + np.maximum(np.round(gap / periods - parts - _PAUSE), 0)
-    delays = np.log((gap + _SLACK) / (beats * periods + _SLACK)) / looseness
+    gaps, periods = gaps.astype(np.float32), periods.astype(np.float32)
+    parts = np.arange(SLOTS, dtype=np.float32)[:, None] / SLOTS
+    beats = parts + np.maximum(np.round(gaps / periods - parts - _PAUSE), 0)
+    delays = np.log((gaps + _SLACK) / (beats * periods + _SLACK)) / looseness
     return SLOTS * beats, np.where(delays > 0, (_DELAYS + 1) * np.log1p(delays**2 / _DELAYS), delays**2) / 2
 
 
