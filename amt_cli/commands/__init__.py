@@ -1,6 +1,7 @@
 """The command line. Each command imports its numerics when it runs, so that help starts at once."""
 
 import codecs
+import gc
 import io
 import os
 import sys
@@ -26,6 +27,7 @@ from amt_cli.commands import (
 from amt_cli.runtime import report, signals
 from amt_cli.runtime.errors import AmtError
 
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000  # at the usual 700, the imports alone start hundreds
 _INTERRUPTED = 130
 _BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
@@ -61,6 +63,7 @@ def main() -> NoReturn:
     """Exit 0 when all is done, 1 if an input failed, 2 for wrong usage or settings, 130 when interrupted."""
     for variable in _BLAS_THREADS:  # threads.py spreads the work, and BLAS's own threads only slow the start
         os.environ[variable] = "1"
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     signals.install_handlers()
     _spell_out_what_the_console_lacks()
     status = run(sys.argv[1:])
@@ -70,6 +73,7 @@ def main() -> NoReturn:
                 stream.flush()
         except OSError:  # already dealt with; Python would complain again on its way out
             os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
+    gc.freeze()  # Python would search all its objects for cycles on its way out
     sys.exit(status)
 
 
