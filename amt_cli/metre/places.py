@@ -76,7 +76,9 @@ def find_places(
     for group in range(1, len(gaps)):
         before = _from_any_period(totals[group - 1], (inertia[group] * _STRAYS).astype(np.float32))
         _, merits = steps_to(group)
-        own = (before[:, None] + merits[_STEP_BETWEEN]).max(axis=0) + of_slots[group, :, None]
+        options = merits.take(_STEP_BETWEEN, axis=0)
+        options += before[:, None]
+        own = options.max(axis=0) + of_slots[group, :, None]
         totals[group] = own - own.max()
 
     slot, period = divmod(int(totals[-1].argmax()), len(periods))

@@ -4,6 +4,7 @@ The same playing can be counted in beats of half, twice or one and a half times 
 network thinks possible is tracked. The best has a likely and even tempo, and sure places in the beat and in the bar.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +28,7 @@ from amt_cli.metre.grid import along
 from amt_cli.metre.places import FREE, STRICT, find_places
 from amt_cli.metre.pulse import backbeat_period, band_beats, coherence
 from amt_cli.music.signatures import Metre
+from amt_cli.runtime.threads import thread_map
 
 _RELATIVES = (1 / 3, 1 / 2, 2 / 3, 4 / 3, 3 / 2, 2, 3)  # of the period that the network's own beats have
 _POSSIBLE, _LEAST = 0.04, 0.02  # the network's probability of a period that is worth tracking, and that anything has
@@ -100,7 +102,7 @@ def _at_the_best_tempo(network: BeatNetwork, metre: Metre | None) -> Reading:
     first = _reading(network, _likeliest(guesses))
     if len(first.beats) < FEWEST_BEATS:
         return first
-    others = (_reading(network, period) for period in _other_periods(first, guesses, metre))
+    others = thread_map(partial(_reading, network), _other_periods(first, guesses, metre))
     readings = [first, *(own for own in others if len(own.beats) >= FEWEST_BEATS)]
     if metre and metre.beat < 1:
         readings = [own for own in readings if usual_period(own.beats) < _LONGEST_EIGHTH] or readings
