@@ -1,6 +1,7 @@
 """The clef of each bar on a staff."""
 
 from collections.abc import Sequence
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
@@ -76,4 +77,4 @@ def best_clef(pitches: Sequence[int], choices: Sequence[str]) -> str:
 def _outside(pitches: Sequence[int], clef: str) -> float:
     lowest, highest = _LINES[clef]
     beyond = [max(lowest - _FREE - pitch, pitch - highest - _FREE, 0) for pitch in pitches]
-    return float(np.mean(beyond) + max(beyond)) if beyond else 0.0
+    return fmean(beyond) + max(beyond) if beyond else 0.0

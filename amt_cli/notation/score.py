@@ -8,7 +8,7 @@ from amt_cli.music.instruments import Instrument
 from amt_cli.music.note import Fret
 from amt_cli.music.signatures import Key, Metre
 
-PAPERS = {"a4": (210.0, 297.0), "letter": (215.9, 279.4)}  # mm
+_PAPERS = {"a4": (210.0, 297.0), "letter": (215.9, 279.4)}  # mm
 
 
 class Value(NamedTuple):
@@ -115,3 +115,8 @@ class Score(NamedTuple):
     composer: str = ""
     paper: str = "a4"
     is_compact: bool = False  # it is to take few pages
+
+    @property
+    def paper_size(self) -> tuple[float, float]:
+        """Its width and height (mm)."""
+        return _PAPERS[self.paper]

@@ -6,6 +6,7 @@ free. A note is written up to the next one in its voice unless it was let go wel
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
@@ -72,7 +73,7 @@ def find_voices(notes: Sequence[Played], rhythm: Rhythm, may_hold: bool = True) 
 
 
 def _release(entry: Sequence[Played]) -> float:
-    return float(np.median([note.release for note in entry]))
+    return median(note.release for note in entry)
 
 
 def _with_lengths(entries: Sequence[Sequence[Played]], rhythm: Rhythm) -> Iterator[Written]:

@@ -9,13 +9,15 @@ import threading
 from collections.abc import Callable
 from functools import cache, partial
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 import verovio
 
-from amt_cli.notation.score import PAPERS, Score
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import InputError
+
+if TYPE_CHECKING:  # the process that engraves a long score starts far sooner without the music's modules
+    from amt_cli.notation.score import Score
 
 T = TypeVar("T")
 
@@ -60,9 +62,9 @@ class Layout(NamedTuple):
     scale: int  # percent
 
     @classmethod
-    def of(cls, score: Score) -> "Layout":
+    def of(cls, score: "Score") -> "Layout":
         """Staves are small enough for every part to be on the page."""
-        width, height = (round(10 * side) for side in PAPERS[score.paper])
+        width, height = (round(10 * side) for side in score.paper_size)
         staves = sum(len(part.staves[0]) for part in score.parts)
         return cls(width, height, min(_COMPACT_SCALE if score.is_compact else _SCALE, _SCALE * _MOST_STAVES // staves))
 

@@ -18,7 +18,7 @@ from amt_cli.formats.musicxml.notes import Line, write_entry
 from amt_cli.metre.rhythm import TICKS
 from amt_cli.music.drums import drum_name
 from amt_cli.music.signatures import note_at
-from amt_cli.notation.score import PAPERS, Bar, Mark, Score, ScorePart, Staff
+from amt_cli.notation.score import Bar, Mark, Score, ScorePart, Staff
 
 _PROLOGUE = (
     '<?xml version="1.0" encoding="UTF-8"?>\n'
@@ -99,7 +99,7 @@ def _right_barline(measure: Element, bar: Bar, following: Bar | None) -> None:
 
 def _page(root: Element, score: Score) -> None:
     """Its size, and what heads it. Engravers do not wrap a title, so each of its lines is a credit of its own."""
-    page_width, page_height = (round(_TENTHS_A_MILLIMETRE * side) for side in PAPERS[score.paper])
+    page_width, page_height = (round(_TENTHS_A_MILLIMETRE * side) for side in score.paper_size)
     defaults = add(root, "defaults")
     add_fields(defaults, "scaling", {"millimeters": 7, "tenths": 40})
     layout = add_fields(defaults, "page-layout", {"page-height": page_height, "page-width": page_width})
