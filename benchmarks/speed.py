@@ -1,6 +1,6 @@
 """Whole-process time and peak memory, as ratios to Basic Pitch in the same run.
 
-Usage: speed.py DATA BASIC_PITCH [methods|flags|shell|scores|hour]...
+Usage: speed.py DATA BASIC_PITCH [methods|flags|shell|scores|song|hour]...
 """
 
 import compileall
@@ -14,6 +14,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
+import soundfile
 from tables import print_table
 
 import amt_cli
@@ -23,6 +24,8 @@ PIECE = "whole/MAPS_MUS-mz_311_1_ENSTDkCl.flac"  # 262 s
 PERFORMANCE = "asap/Mozart_Piano_Sonatas_12-1.mid"
 FLAGS = ("--pedal", "-i voice", "--bends", "--tempo auto", "-f musicxml")
 METHODS = ("gs-beta-nmf", "nmf-hsc", "dnmf", "amp")
+SONGS = ("--parts", "--parts --chords --sections")
+SUNG = "whole-songs/en_code_monkey.opus"
 REPEATS = 5
 # Run in a child, since a process's peak memory is never less than its parent's was when it started.
 WRITE_STEREO = """
@@ -33,6 +36,10 @@ stereo = numpy.stack([mono, 0.9 * numpy.roll(mono, 20)], axis=1)  # channels tha
 with soundfile.SoundFile(output, "w", 44100, 2) as file:
     while (missing := 44100 * int(seconds) - file.frames) > 0:
         file.write(stereo[:missing])
+"""
+WRITE_SONG = """
+import pathlib, sys, soundfile, amt_cli.audio
+soundfile.write(sys.argv[2], amt_cli.audio.read_mono(pathlib.Path(sys.argv[1]), 44100), 44100)
 """
 WRITE_MIDI = """
 import sys, amt_cli
@@ -98,7 +105,7 @@ def against_basic_pitch(data: Path, peer: str, scratch: Path, choices: Sequence[
 
 
 def methods(data: Path, peer: str, scratch: Path) -> None:
-    against_basic_pitch(data, peer, scratch, ["", "--parts", *(f"-m {method}" for method in METHODS)], (30, 262))
+    against_basic_pitch(data, peer, scratch, ["", *SONGS, *(f"-m {method}" for method in METHODS)], (30, 262))
 
 
 def flags(data: Path, peer: str, scratch: Path) -> None:
@@ -134,6 +141,20 @@ def scores(data: Path, _peer: str, scratch: Path) -> None:
     )
 
 
+def song(data: Path, peer: str, scratch: Path) -> None:
+    """Run only when asked for. It needs the extra `words`, and the first run downloads the model."""
+    subprocess.run([sys.executable, "-c", WRITE_SONG, data / SUNG, wav := scratch / "song.wav"], check=True)
+    ours = {options: [AMT, "transcribe", wav, *options.split()] for options in (SONGS[-1], "--words")}
+    results, length = race({"peer": basic_pitch(peer, wav), **ours}, 3), soundfile.info(wav).duration
+
+    def row(options: str) -> list[str]:
+        seconds, megabytes = np.median(results[options], axis=0)
+        share = f"{seconds / length:.2f}"
+        return [f"`{options}`", speed(results[options], results["peer"]), share, f"{megabytes:.0f} MB"]
+
+    print_table(["flags", "speed", "share of the song's length", "peak memory"], map(row, ours))
+
+
 def hour(data: Path, _peer: str, scratch: Path) -> None:
     """Run only when asked for, as it takes a while."""
     short, long = stereo_wav(data, scratch, 360), stereo_wav(data, scratch, 3600)
@@ -142,13 +163,13 @@ def hour(data: Path, _peer: str, scratch: Path) -> None:
         (tenth, _), (seconds, megabytes) = (run([AMT, "transcribe", wav, *options.split()]) for wav in (short, long))
         return [f"`{options}`" if options else "none", f"{megabytes:.0f} MB", f"{seconds / tenth:.1f}"]
 
-    choices = ["", "--parts", *(f"-m {method}" for method in METHODS)]
+    choices = ["", *SONGS, *(f"-m {method}" for method in METHODS)]
     print_table(["flags", "an hour's peak memory", "its time against 6 minutes'"], map(row, choices))
 
 
 if __name__ == "__main__":
     compileall.compile_dir(Path(amt_cli.__file__).parent, quiet=1)  # as pip does for the peer, and for a user
     with tempfile.TemporaryDirectory() as temporary:
-        for table in methods, flags, shell, scores, hour:
+        for table in methods, flags, shell, scores, song, hour:
             if table.__name__ in (sys.argv[3:] or ["methods", "flags", "shell", "scores"]):
                 table(Path(sys.argv[1]), sys.argv[2], Path(temporary))
