@@ -37,6 +37,7 @@ _FROM_A_CLICK, _MOST_JITTER = 0.015, 0.025  # s; the most that a band's groups m
 _BUSY_DRUMS, _FEWEST_OF_A_BAND = 1.0, 12  # strokes a second, and beats
 _COHERENT, _COHERENT_WITHOUT_DRUMS = 0.33, 0.45  # how well a band's onsets lie on its pulse's subdivisions
 _OTHER_TEMPO = 0.2  # log ratio
+_MANY_GROUPS = 5000  # from which several readings at once would take too much memory
 
 # A reading's merit is in log odds. The guess at the period counts for little, as it is too sure of real music.
 _GUESSED_PERIOD, _LONG_PERIOD, _UNEVEN = 0.5, 0.4, 18.0
@@ -102,7 +103,8 @@ def _at_the_best_tempo(network: BeatNetwork, metre: Metre | None) -> Reading:
     first = _reading(network, _likeliest(guesses))
     if len(first.beats) < FEWEST_BEATS:
         return first
-    others = thread_map(partial(_reading, network), _other_periods(first, guesses, metre))
+    track, periods = partial(_reading, network), _other_periods(first, guesses, metre)
+    others = thread_map(track, periods) if len(first.places) < _MANY_GROUPS else map(track, periods)
     readings = [first, *(own for own in others if len(own.beats) >= FEWEST_BEATS)]
     if metre and metre.beat < 1:
         readings = [own for own in readings if usual_period(own.beats) < _LONGEST_EIGHTH] or readings
