@@ -1,6 +1,6 @@
 """Fail if accuracy on the real recordings has fallen. Usage: accuracy_floors.py DATA
 
-Each floor is up to about a point under the figure in docs/results.md. `sweep` is frame F by the papers' protocol.
+Each floor is a little under the figure in docs/results.md. `sweep` is frame F by the papers' protocol.
 """
 
 import sys
@@ -8,11 +8,13 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+import live
 import numpy as np
+import records
 from bends import cents_off
 from measure import measure, own_piano
 from notation import MEASURES, measure_notation
-from songs import measure_songs
+from songs import by_name, measure_songs
 
 # On maps-close, with the presets.
 PRESETS = {
@@ -60,11 +62,39 @@ SONGS = {
     "maestro --parts, keys onset F": 92.9,
     "guitar --parts, guitar onset F": 89.4,
     "singing --parts, voice onset F": 80.1,
-    "songs, beat F": 85.0,
-    "songs, downbeat F": 75.4,
-    "song-chords, chords": 82.9,
+    "songs, beat F": 86.9,
+    "songs, downbeat F": 82.0,
+    "song-chords, chords": 83.9,
 }
+RECORDS = {
+    "gtzan, beat F": 86.0,
+    "gtzan, downbeat F": 71.0,
+    "whole-songs, a repeated line at the same place in its bar": 97.5,
+    "whole-songs, a repeated line over the same chords": 84.0,
+    "whole-songs, a repeated line under the same letter": 92.0,
+    "whole-songs, sung notes": 64.6,
+    "band, each player's onset F": 85.9,
+    "maestro, false notes among the least sure tenth": 75.0,
+    "maps-close, false notes among the least sure tenth": 45.0,
+    "maps-room, false notes among the least sure tenth": 28.0,
+    "song-bass, false notes among the least sure tenth": 26.0,
+    "whole-songs, false notes among the least sure tenth": 23.0,
+}
+# On three songs, since each takes a while. They allow for the speech model's integers, which differ between processors.
+WORDED_SONGS = ("en_furry_old_lobster", "en_monkey_shines", "es_fantasma")
+WORDS = {
+    "whole-songs, English words right": 90.0,
+    "whole-songs, other words right": 62.0,
+    "whole-songs, given words within 0.3 s": 94.5,
+    "whole-songs, given words within 0.1 s": 76.5,
+    "whole-songs, sung notes with given words": 65.5,
+}
+LIVE = {"maestro, onset F live": 89.9, "maps-close, onset F live": 90.2, "guitar, onset F live": 88.4}
 MOST_CENTS = 3.0  # on solo, with bends
+
+
+def means_against(floors: dict[str, float], values: dict[str, list[float]]) -> Iterator[tuple[str, float, float]]:
+    return ((name, float(np.mean(values[name])), floor) for name, floor in floors.items())
 
 
 def figures(data: Path, scratch: Path) -> Iterator[tuple[str, float, float]]:
@@ -78,7 +108,11 @@ def figures(data: Path, scratch: Path) -> Iterator[tuple[str, float, float]]:
     means = np.mean(list(measure_notation(data / "asap").values()), axis=0)
     yield from zip(MEASURES, means, NOTATION, strict=True)
 
-    yield from ((name, float(np.mean(values)), SONGS[name]) for name, values in measure_songs(data).items())
+    yield from means_against(SONGS, measure_songs(data))
+    of_records = records.gtzan, records.whole_songs, records.ensemble, records.doubts
+    yield from means_against(RECORDS, measure_songs(data, of_records))
+    yield from means_against(WORDS, by_name(records.words(data, WORDED_SONGS)))
+    yield from means_against(LIVE, by_name(live.accuracy(data)))
 
     sweeps = {}
     for method, floors in PRESETS.items():
@@ -102,6 +136,6 @@ if __name__ == "__main__":
     failed = False
     with tempfile.TemporaryDirectory() as temporary:
         for name, figure, floor in figures(Path(sys.argv[1]), Path(temporary)):
-            print(f"{'ok' if figure >= floor else 'FELL':<5}{name:<56}{figure:7.2f}  (floor {floor})", flush=True)
+            print(f"{'ok' if figure >= floor else 'FELL':<5}{name:<60}{figure:7.2f}  (floor {floor})", flush=True)
             failed |= not figure >= floor
     sys.exit(failed)

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import mir_eval
 import numpy as np
+import records
 import songs
 from measure import amt
 from notation import MEASURES, measure_notation, true_beats
@@ -31,6 +32,7 @@ NOTE_SETS = (
     "maps-room",
     "omaps",
     "guitar",
+    "singing",
     "singing -i voice",
     "bach10",
     "solo --max-polyphony 1",
@@ -124,10 +126,11 @@ def essentia(data: Path, peers: Path) -> songs.Figures:
 def main(data: Path, peers: Path) -> None:
     baselines = {"Transkun": transkun, "Basic Pitch": basic_pitch, "Essentia": essentia}
     theirs = {name: songs.by_name(run(data, peers)) for name, run in baselines.items()}
-    for ours in songs.by_name(our_notes(data)), songs.measure_songs(data), songs.by_name(our_scores(data)):
+    of_songs = (songs.measure_songs(data, groups) for groups in (songs.GROUPS, records.BY_CLIP))
+    for ours in songs.by_name(our_notes(data)), *of_songs, songs.by_name(our_scores(data)):
         rows = (
             [
-                *name.split(", "),
+                *name.split(", ", 1),
                 len(values),
                 float(np.mean(values)),
                 interval(values),

@@ -9,7 +9,7 @@ import csv
 import re
 import sys
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import combinations, groupby
 from pathlib import Path
 
@@ -19,19 +19,18 @@ from notation import true_beats, written_beats
 from songs import Figures, main, played
 
 from amt_cli import Note, Piece, transcribe
-from amt_cli.evaluation.metrics import Tolerance, evaluate
+from amt_cli.evaluation.metrics import Tolerance, evaluate, match
 from amt_cli.files.folders import recordings
 from amt_cli.formats.reading import read_notes
+from amt_cli.harmony.chord_names import ChordSpan
 from amt_cli.harmony.chord_spans import labels_at
 from amt_cli.music.lyrics import Word
 
 QUARTET = ("violin", "clarinet", "saxophone", "bassoon")
+DOUBTED = ("maestro", ""), ("maps-close", ""), ("maps-room", ""), ("song-bass", "bass"), ("whole-songs", "voice")
 SETTLING = 5.0  # s at the start of a clip that published beat figures leave out
-FEWEST_WORDS, APART, SAME_RHYTHM = (
-    4,
-    15.0,
-    0.25,
-)  # of a repeated line; s between its times; s by which a word may differ
+FEWEST_WORDS = 4  # of a repeated line
+APART, SAME_RHYTHM = 15.0, 0.25  # s between its two times, and by which a word may differ
 SAME_PLACE = 0.1  # of a bar
 
 
@@ -78,7 +77,7 @@ def repeat_figures(piece: Piece, recording: Path) -> Figures:
         places.append(abs((np.median(in_bars[1] - in_bars[0]) + 0.5) % 1 - 0.5) < SAME_PLACE)
         first = np.arange(times[0, 0], times[0, -1], 0.05)
         second = first + np.median(times[1] - times[0])
-        for shares, spans in (chords, piece.chords), (letters, [type(piece.chords[0])(*own) for own in sections]):
+        for shares, spans in (chords, piece.chords), (letters, [ChordSpan(*own) for own in sections]):
             shares.append(np.mean(np.equal(labels_at(first, spans), labels_at(second, spans))))
     if places:
         lengths = Counter()
@@ -90,11 +89,14 @@ def repeat_figures(piece: Piece, recording: Path) -> Figures:
         yield "whole-songs, a repeated line under the same letter", 100 * np.mean(letters) * is_a_form
 
 
+def in_one_octave(notes: list[Note]) -> list[Note]:
+    return [Note(note.onset, note.offset, 60 + note.pitch % 12) for note in notes]
+
+
 def sung_notes(notes: list[Note], recording: Path) -> float:
     """Onset F within 100 ms, on pitch classes."""
-    sides = notes, read_notes(recording.with_suffix(".voice.txt"))
-    classes = ([Note(note.onset, note.offset, 60 + note.pitch % 12) for note in side] for side in sides)
-    return 100 * evaluate(*classes, Tolerance(0.1))["onset"].f
+    truth = read_notes(recording.with_suffix(".voice.txt"))
+    return 100 * evaluate(in_one_octave(notes), in_one_octave(truth), Tolerance(0.1))["onset"].f
 
 
 def whole_songs(data: Path) -> Figures:
@@ -141,15 +143,42 @@ def word_figures(heard: Piece, given: Piece | None, path: Path) -> Figures:
         yield "whole-songs, sung notes with given words", sung_notes(played(given, "voice").notes, path)
 
 
-def words(data: Path) -> Figures:
-    """It needs the extra `words`, and downloads the speech model."""
+def words(data: Path, songs: Collection[str] = ()) -> Figures:
+    """Of the named songs, or of all. It needs the extra `words`, and downloads the speech model."""
     for path in recordings(data / "whole-songs"):
+        if songs and path.stem not in songs:
+            continue
         lyrics = {"words.lyrics": str(path.with_suffix(".lyrics"))}
         given = transcribe(path, settings=lyrics) if path.name.startswith("en_") else None
         yield from word_figures(transcribe(path, settings={"words.hear": True}), given, path)
 
 
-GROUPS = (gtzan, whole_songs, ensemble, words)
+def doubts(data: Path) -> Figures:
+    """The share of a set's false notes that the editor marks as doubtful: the least sure tenth of each part."""
+    for folder, part in DOUBTED:
+        marked = false = 0
+        for path in recordings(data / folder):
+            notes = played(
+                transcribe(path, settings={"notes.doubts": True, "parts": bool(part)}), part or "piano"
+            ).notes
+            truth = path.with_suffix(f".{part}.txt" if part else ".txt")
+            if notes and truth.exists():
+                is_false = ~are_true(notes, read_notes(truth), is_sung=part == "voice")
+                confidences = np.array([note.confidence for note in notes])
+                marked += np.sum(is_false & (confidences <= np.quantile(confidences, 0.1)))
+                false += is_false.sum()
+        yield f"{folder}, false notes among the least sure tenth", 100 * marked / false
+
+
+def are_true(notes: list[Note], truth: list[Note], is_sung: bool) -> np.ndarray:
+    """For each note, whether it has a true one. Sung notes are judged as in `sung_notes`."""
+    ours, theirs = (map(in_one_octave, (notes, truth))) if is_sung else (notes, truth)
+    hits = {own for own, _ in match(ours, theirs, tolerance=Tolerance(0.1 if is_sung else 0.05))}
+    return np.array([note in hits for note in ours])
+
+
+BY_CLIP = (gtzan, whole_songs, ensemble, words)
+GROUPS = (*BY_CLIP, doubts)
 
 if __name__ == "__main__":
     main(GROUPS, sys.argv[1:])
