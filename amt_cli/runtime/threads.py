@@ -5,15 +5,17 @@ thread. So element-wise steps use every core too, and the result is the same for
 """
 
 import os
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import lru_cache
 from typing import TypeVar
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -21,6 +23,12 @@ R = TypeVar("R")
 MOST_THREADS = 6  # each holds a block's buffers, and more gain little under the interpreter lock
 
 _pool: ContextVar[tuple[ThreadPoolExecutor, int] | None] = ContextVar("pool", default=None)
+
+
+@lru_cache(maxsize=1)
+def _libraries(_modules: int) -> ThreadpoolController:
+    """Finding them is slow, and only an import can bring a new one. So they are kept for that number of modules."""
+    return ThreadpoolController()
 
 
 class _SingleBlas:
@@ -32,7 +40,7 @@ class _SingleBlas:
     def __enter__(self) -> None:
         with self._lock:
             if not self._callers:
-                self._limits = threadpool_limits(1, "blas")
+                self._limits = _libraries(len(sys.modules)).limit(limits=1, user_api="blas")
             self._callers += 1
 
     def __exit__(self, *_error: object) -> None:
