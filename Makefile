@@ -21,7 +21,9 @@ demo: install
 
 install: $(VENV)/.installed
 
+# Many tests start amt afresh, so it is compiled first.
 test: install
+	$(BIN)/python -m compileall -q amt_cli
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 
 # These download a speech model and ChordSheetJS, and need Chromium, JACK, PortAudio, espeak-ng and Node.js.

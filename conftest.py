@@ -1,5 +1,6 @@
 """Fixtures that the tests share with the docstrings' examples."""
 
+import gc
 import os
 from pathlib import Path
 
@@ -10,11 +11,18 @@ from support import RATE, TUNE, play
 import amt_cli
 
 
+def pytest_collection_finish():
+    """The modules and the tests stay to the end, so searching them for cycles would only take time."""
+    gc.freeze()
+    gc.set_threshold(50_000)
+
+
 @pytest.fixture(autouse=True, scope="session")
 def _private_cache(tmp_path_factory):
     """Each worker has its own. Numba can crash on code that several processes have cached in one folder."""
     os.environ["XDG_CACHE_HOME"] = str(tmp_path_factory.mktemp("cache"))
     os.environ["NUMBA_CACHE_DIR"] = str(tmp_path_factory.mktemp("numba"))
+    os.environ["NUMBA_OPT"] = "0"  # so it compiles librosa in half the time
 
 
 @pytest.fixture(autouse=True)
