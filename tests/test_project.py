@@ -1,6 +1,7 @@
 """The README, the layering, and the promise that stored files keep opening."""
 
 import ast
+import json
 import re
 import shlex
 import shutil
@@ -10,6 +11,7 @@ import pytest
 from support import RATE, ROOT, amt, onset_f
 
 from amt_cli import notate, transcribe
+from amt_cli.editor.server import Editor
 from amt_cli.settings_loader import load_settings
 
 LAYERS = (
@@ -25,7 +27,8 @@ def code_lines(page, language):
     return [line for block in blocks for line in block.splitlines()]
 
 
-def test_the_readmes_commands_run(song, tmp_path):
+def test_the_readmes_commands_run(song, tmp_path, monkeypatch):
+    monkeypatch.setattr(Editor, "serve", lambda editor: None)  # it would wait for Ctrl-C
     (tmp_path / "album").mkdir()
     shutil.copy(song, tmp_path / "album")
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
@@ -33,7 +36,7 @@ def test_the_readmes_commands_run(song, tmp_path):
     assert {command.split()[0] for command in commands} == {"amt", "make", "pip"}
     for command in commands:
         if command.startswith("amt"):
-            amt(*shlex.split(command, comments=True)[1:])
+            amt(*shlex.split(command, comments=True)[1:], *["--no-browser"] * command.startswith("amt edit"))
         elif command.startswith("make"):  # these install, and run the tests; .ci/run runs them for real, and pip too
             subprocess.run(command.replace("make", "make --dry-run", 1), shell=True, check=True, cwd=ROOT)
     assert song.with_suffix(".mid").exists()
@@ -42,6 +45,26 @@ def test_the_readmes_commands_run(song, tmp_path):
 def test_the_manuals_python_runs(song):
     exec("\n".join(code_lines("docs/api.md", "python")), {})
     assert song.with_suffix(".mid").exists()
+
+
+def test_the_manuals_json_prints(tmp_path):
+    (tmp_path / "a.json").write_text("\n".join(code_lines("docs/json.md", "json")))
+    assert b"[C]Morning" in notate("a.json").to_bytes("chordpro")
+
+
+def test_every_link_in_the_manual_leads_somewhere():
+    for page in *ROOT.glob("*.md"), *ROOT.glob("docs/*.md"):
+        for name, anchor in re.findall(r"]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            target = page.parent / name if name else page
+            assert target.exists(), (page, name)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", target.read_text("utf-8").lower(), re.MULTILINE)
+                assert anchor in [re.sub(r"[^\w -]", "", own).replace(" ", "-") for own in headings], (page, anchor)
+
+
+def test_the_architectures_table_has_the_layers():
+    rows = re.findall(r"^\| (`.*?) \|", (ROOT / "docs/architecture.md").read_text("utf-8"), re.MULTILINE)
+    assert [name for row in rows for name in re.findall(r"\w+", row)] == LAYERS.split()[:-1]
 
 
 def test_imports_follow_the_data():
@@ -70,3 +93,11 @@ def test_released_json_still_reads():
     piece = notate(RELEASED / "0.4-parts.json")
     assert list(piece.parts) == ["voice", "bass", "drums", "guitar"]
     assert [note.pitch for note in piece.parts["bass"].notes] == [31, 31, 31]
+
+
+def test_a_released_piece_opens_whole():
+    piece = notate(RELEASED / "0.5-song.json")
+    saved, again = (json.loads(data) for data in ((RELEASED / "0.5-song.json").read_bytes(), piece.to_bytes("json")))
+    for field in "notes", "beats", "downbeats", "chords", "sections", "words":
+        assert saved[field]
+        assert again[field] == saved[field]
