@@ -24,6 +24,7 @@ _SPREAD, _WITHIN_A_WORD = 0.16, 0.3  # s by which a word's first syllable, and i
 _NO_NOTE = 3.0  # the cost of a syllable that gets none, in spreads
 _PHRASE_START = 0.8  # what a syllable gains on a note after a rest
 _SHORTEST_NOTE = 0.09  # s, of a new note
+_LONGEST_MELISMA = 16  # notes
 _MOST_WITHOUT_NOTES, _BESIDE_A_NOTE = 5, 0.8  # syllables in a row, and s from one with a note, that are still sung
 
 
@@ -159,10 +160,11 @@ def _with_notes_at(piece: AnyPiece, times: Sequence[float]) -> AnyPiece:
 
 
 def _extended(sung: Sequence[tuple[float, Syllable]], notes: Sequence[Note]) -> list[tuple[float, Syllable]]:
-    """A syllable is held if the next note has none, and follows without a breath."""
+    """A syllable is held if the next notes have none, and follow without a breath. Very many of them are a solo."""
     taken = {time for time, _ in sung}
-    pairs = pairwise(notes)
-    held = {note.onset for note, after in pairs if after.onset not in taken and is_legato(note.offset, after)}
+    goes_on = [after.onset not in taken and is_legato(note.offset, after) for note, after in pairwise(notes)]
+    melismas = runs(np.array(goes_on, bool)).tolist()
+    held = {notes[first].onset for first, stop in melismas if stop - first <= _LONGEST_MELISMA}
     return [(time, syllable._replace(is_extended=time in held)) for time, syllable in sung]
 
 

@@ -95,6 +95,11 @@ def test_each_syllable_takes_a_note_and_a_melisma_is_extended():
     assert piece.words == [(1.0, pytest.approx(1.8), "Morning"), (pytest.approx(1.8), 3.0, "light")]
 
 
+def test_a_word_is_not_held_through_a_solo():
+    piece = underlaid(line([60, 62, 64] * 8, 0.4, 1), (1.0, 1.4, "go"))
+    assert [own.is_extended for note in piece.notes for own in note.syllables] == [False]
+
+
 def test_a_note_that_holds_two_syllables_is_split():
     piece = underlaid([Note(1.0, 1.8, 60)], (1.0, 1.4, "so"), (1.4, 1.8, "long"))
     assert [(*note[:3], note.syllables[0].text) for note in piece.notes] == [(1, 1.4, 60, "so"), (1.4, 1.8, 60, "long")]
