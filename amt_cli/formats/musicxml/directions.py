@@ -40,7 +40,7 @@ def _content(parent: Element, mark: Mark, line: Line) -> None:
     elif mark.kind == "dynamic":
         add(add(parent, "dynamics"), mark.text)
     elif mark.kind == "section":
-        add(parent, "rehearsal", mark.text)
+        add(parent, "rehearsal", mark.text, halign="left")  # centred, a long name would leave the page
     elif mark.kind in ("words", "swing"):
         add(parent, "words", mark.text, font_weight="bold", font_style="normal")
     elif mark.kind in ("shape", "spoken"):
