@@ -75,7 +75,7 @@ def arrange(piece: Piece) -> Score:
                 else marks.setup_marks(replace(own.part, strings=()), capo, bars[0].start)
             )
             above += sections + marks.tempo_marks(grid, bars)
-            above += marks.chord_marks(chords, grid, bars, own.part.instrument.transposition, capo)
+            above += marks.chord_marks(chords, grid, bars, own.part.instrument.transposition, capo, sections)
             above += marks.spoken_marks(piece.spoken or (), grid, bars) if has_spoken_words else []
         parts.append(_in_bars(own, grid, bars, above))
     score = Score(bars, parts, piece.title, piece.composer, options.paper)

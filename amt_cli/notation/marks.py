@@ -80,12 +80,20 @@ def tick_at(time: float, grid: Grid) -> int:
     return TICKS // slots * round(slots * position)
 
 
-def chord_marks(chords: Sequence[ChordSpan], grid: Grid, bars: Sequence[Bar], written: int, capo: int) -> list[Mark]:
-    """They are `written` so many semitones higher, like the staff under them. With a capo, each has its shape too."""
+def chord_marks(
+    chords: Sequence[ChordSpan], grid: Grid, bars: Sequence[Bar], written: int, capo: int, sections: Sequence[Mark]
+) -> list[Mark]:
+    """They are `written` so many semitones higher, like the staff under them. With a capo, each has its shape too.
+
+    A section names its first chord even if that goes on from before, as a player may begin there.
+    """
     end = bars[-1].start + bars[-1].length
     labels = {max(tick, bars[0].start): own.label for own in chords if (tick := tick_at(own.start, grid)) < end}
+    for section in sections:
+        if before := [tick for tick in labels if tick <= section.tick]:
+            labels[section.tick] = labels[max(before)]
     marks = []
-    for tick, label in labels.items():
+    for tick, label in sorted(labels.items()):
         key = grid.key_at(tick // TICKS)
         if label != NO_CHORD:
             marks.append(Mark(tick, "chord", shifted(label, key, written).label))

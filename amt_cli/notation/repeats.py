@@ -216,19 +216,21 @@ def _untie_at(part: ScorePart, jumps: Sequence[int]) -> None:
 
 
 def with_long_rests(score: Score) -> Score:
-    """Bars in which nothing is played, and at which nothing changes, are shown as one with their number."""
+    """Bars in which nothing is played, and at which nothing changes, are shown as one with their number.
+
+    A bar with a chord, a section's name or any other mark stays by itself, since Verovio prints none over such a rest.
+    """
     bars, first = list(score.bars), 0
 
     def first_of_its_rest(number: int) -> int | None:
         nonlocal first
-        bar, marks = bars[number], [mark for part in score.parts for mark in part.marks[number]]
+        bar, has_marks = bars[number], any(part.marks[number] for part in score.parts)
         is_empty = all(entry.value is None for part in score.parts for entry in _entries(part.staves[number]))
-        if not is_empty or any(mark.tick or mark.kind == "spoken" for mark in marks) or bar.passes or bar.ends_ending:
+        if not is_empty or has_marks or bar.passes or bar.ends_ending:
             first = number + 1
             return None
         if (
-            marks
-            or bar.begins_repeat
+            bar.begins_repeat
             or bar.begins_ending
             or (bar.signature, bar.key) != (bars[first].signature, bars[first].key)
         ):

@@ -10,7 +10,7 @@ import music21
 import pytest
 from support import VERSE_AND_CHORUS, amt, line, score_of, sequenced, song_file, texts
 
-from amt_cli import Note, Piece, notate
+from amt_cli import Note, Piece, editing, notate
 from amt_cli.formats.chord_sheets import WIDTH
 
 
@@ -150,3 +150,12 @@ def test_a_clip_starts_on_the_bar_line_before_its_upbeat_at_one_tempo():
 @pytest.mark.parametrize("flags", [["--repeats"], ["--capo", "2"], ["--chords"], ["--no-lead-in"]], ids=" ".join)
 def test_a_flag_without_effect_is_warned_of(ballad, flags):
     assert f"{flags[0]} has no effect on csv output" in amt("notate", ballad, *flags, "-o", "a.csv").err
+
+
+def test_a_rest_at_the_start_keeps_its_section_chord_and_tempo_and_each_section_names_its_chord():
+    tune = notate(sequenced("late.mid", ("Flute", 73, line([72] * 8, start=24))))
+    verse = tune.notes[0].onset
+    piece = editing.with_section(editing.with_section(editing.with_chord(tune, 0, "Am"), 0, "Intro"), verse, "Tune")
+    page = piece.with_notation(repeats=True).to_bytes("svg").decode()
+    assert re.findall(r'class="(tempo|multiRest|harm)"', page) == ["tempo", "harm", "multiRest", "harm"]
+    assert ">Intro<" in page
