@@ -49,6 +49,7 @@ def with_timed_words(piece: AnyPiece, words: Sequence[TimedWord], language: str)
     chosen = _choose_notes(times, spreads, onsets, follows_a_rest)
     times = _with_the_others_between(times, chosen, onsets)
     times, is_sung = _amid_singing(times, chosen >= 0)
+    is_sung = np.logical_or.reduceat(is_sung, firsts).repeat(list(map(len, each)))  # no word is only partly sung
     piece = _with_notes_at(piece, times[is_sung & (chosen < 0)].tolist())
 
     ends = np.minimum(np.r_[times[1:], np.inf], times + LONGEST_SYLLABLE).round(DECIMALS)

@@ -100,6 +100,13 @@ def test_a_word_is_not_held_through_a_solo():
     assert [own.is_extended for note in piece.notes for own in note.syllables] == [False]
 
 
+def test_no_word_is_partly_sung_and_partly_spoken():
+    rap = [(2 + number / 3, 2.3 + number / 3, "yo") for number in range(6)]
+    piece = underlaid([Note(1.0, 1.2, 60)], (1.0, 1.9, "beautiful"), *rap)
+    assert "".join(own.text for note in piece.notes for own in note.syllables) == "beautiful"
+    assert len(piece.spoken) == len(rap)
+
+
 def test_a_note_that_holds_two_syllables_is_split():
     piece = underlaid([Note(1.0, 1.8, 60)], (1.0, 1.4, "so"), (1.4, 1.8, "long"))
     assert [(*note[:3], note.syllables[0].text) for note in piece.notes] == [(1, 1.4, 60, "so"), (1.4, 1.8, 60, "long")]
