@@ -53,6 +53,7 @@ _TITLE_LINE = re.compile(
     r'(class="rend" x="\d+" y=")(\d+)(" text-anchor="middle"><tspan [^>]*><tspan font-size=")(\d+)'
 )
 _TITLE_SCALE, _TITLE_SPACING = 1.5, 1.75
+_SECTION_NAME, _LETTERS_A_SPACE = re.compile(r"<rehearsal[^>]*>([^<]*)"), 8
 _LAST_LATIN = "\u024f"
 
 
@@ -128,7 +129,11 @@ def _pages(layout: Layout, musicxml: bytes) -> list[str]:
 
 
 def _as_verovio_needs(musicxml: str) -> str:
-    """It draws an underscore or an elision in a syllable from the music font, which no viewer has."""
+    """It draws an underscore or an elision in a syllable from the music font, which no viewer has.
+
+    It also measures a section's name in a narrower font than the page's, so the name's box needs more room.
+    """
+    musicxml = _SECTION_NAME.sub(lambda name: name[0] + "\u00a0" * (len(name[1]) // _LETTERS_A_SPACE), musicxml)
     return re.sub(r"<text>[^<]*", lambda text: text[0].replace("_", "\u02cd").replace("‿", "\u00a0"), musicxml)
 
 
