@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from amt_cli.music.note import Note
-from amt_cli.notation.score import Lyric
+from amt_cli.notation.score import Entry, Lyric
 
 _SYLLABIC = {(True, True): "single", (True, False): "begin", (False, False): "middle", (False, True): "end"}
 _ELISION = "‿"
@@ -28,3 +28,17 @@ def with_lyric(lyrics: Sequence[Lyric], new: Lyric) -> list[Lyric]:
         syllabic = _SYLLABIC[old.syllabic in ("single", "begin"), new.syllabic in ("single", "end")]
         new = new._replace(text=old.text + _ELISION * ends_word + new.text, syllabic=syllabic)
     return sorted([*(old for old in lyrics if old.verse != new.verse), new], key=lambda lyric: lyric.verse)
+
+
+def close_parted_words(entries: Sequence[Entry]) -> None:
+    """A word that a repeat sign parts gets its hyphen as text. Otherwise hyphens would run on to the next word."""
+    goes_on: dict[int, bool] = {}  # by verse: whether the next syllable continues a word
+    for entry in reversed(entries):
+        lyrics = []
+        for lyric in entry.lyrics:
+            begins_word, ends_word = lyric.syllabic in ("single", "begin"), lyric.syllabic in ("single", "end")
+            is_parted = not (ends_word or goes_on.get(lyric.verse))
+            closed = lyric._replace(text=f"{lyric.text}-", syllabic=_SYLLABIC[begins_word, True])
+            lyrics.append(closed if is_parted else lyric)
+            goes_on[lyric.verse] = not begins_word
+        entry.lyrics = lyrics

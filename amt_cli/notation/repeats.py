@@ -18,7 +18,7 @@ import numpy as np
 from amt_cli.form.section import Section, kind_of
 from amt_cli.metre.grid import Grid
 from amt_cli.metre.rhythm import TICKS
-from amt_cli.notation.lyrics import with_lyric
+from amt_cli.notation.lyrics import close_parted_words, with_lyric
 from amt_cli.notation.score import Entry, Mark, Score, ScorePart, Staff
 
 _FEWEST_BARS, _LONGEST_ENDING = 4, 8
@@ -67,6 +67,7 @@ def with_repeats(score: Score, sections: Sequence[Section], grid: Grid) -> Score
     parts = [own._replace(staves=[own.staves[n] for n in order], marks=[own.marks[n] for n in order]) for own in parts]
     for part in parts:
         _untie_at(part, [index for index in range(1, len(order)) if order[index] != order[index - 1] + 1])
+        close_parted_words([entry for staves in part.staves for entry in _entries(staves)])
     return score._replace(bars=[bars[number] for number in order], parts=parts)
 
 

@@ -3,6 +3,7 @@
 import re
 from itertools import groupby
 from pathlib import Path
+from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import mido
@@ -12,6 +13,8 @@ from support import VERSE_AND_CHORUS, amt, line, score_of, sequenced, song_file,
 
 from amt_cli import Note, Piece, editing, notate
 from amt_cli.formats.chord_sheets import WIDTH
+from amt_cli.notation.lyrics import close_parted_words
+from amt_cli.notation.score import Lyric
 
 
 @pytest.fixture(scope="module")
@@ -159,3 +162,10 @@ def test_a_rest_at_the_start_keeps_its_section_chord_and_tempo_and_each_section_
     page = piece.with_notation(repeats=True).to_bytes("svg").decode()
     assert re.findall(r'class="(tempo|multiRest|harm)"', page) == ["tempo", "harm", "multiRest", "harm"]
     assert ">Intro<" in page
+
+
+def test_hyphens_do_not_run_from_a_parted_word_to_the_next():
+    syllables = ("be", "begin"), ("oh", "single"), ("ri", "begin"), ("ver", "end")
+    entries = [SimpleNamespace(lyrics=[Lyric(*own)]) for own in syllables]
+    close_parted_words(entries)
+    assert [entry.lyrics[0][:2] for entry in entries] == [("be-", "single"), *syllables[1:]]
