@@ -10,8 +10,6 @@
 //   files        the content of each download, by its suffix
 // The editor has those of editor/state.py too.
 
-
-
 export const byId = (id) => document.getElementById(id);
 
 export function addChild(parent, tag, text = "") {
