@@ -96,9 +96,12 @@ def _part(part: Part, colour: str) -> dict[str, object]:
 
 
 def _doubtful(part: Part) -> float:
-    """The confidence of the least sure tenth. A note that the user has seen to still counts among them."""
+    """The highest confidence in the least sure tenth. A note that the user has seen to still counts among them."""
     confidences = sorted(note.confidence or 0 for note in part.notes)
-    return min(confidences[len(confidences) // 10], _SURE) if confidences else 0
+    if not confidences:
+        return 0
+    sure_enough = min(confidences[min(len(confidences) // 10 + 1, len(confidences) - 1)], _SURE)
+    return max((own for own in confidences if own < sure_enough), default=0)
 
 
 def _note(note: Note, is_a_stroke: bool) -> dict[str, object]:
