@@ -101,7 +101,7 @@ def test_the_mouse_moves_lengthens_and_adds_notes_on_the_grid(edit):
     assert pitch > before[0][2]
     press(page, "Shift+ArrowRight")
     assert notes(page, "Voice")[0] == (0.3, 1.05, pitch)
-    page.mouse.dblclick(x + 2.2 * SCALE, y - 180)
+    page.mouse.dblclick(x + 2.2 * SCALE, y - 40)
     assert len(notes(page, "Voice")) == len(before) + 1
     press(page, *["Control+z"] * 3)
     assert notes(page, "Voice") == before
