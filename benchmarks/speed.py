@@ -38,8 +38,9 @@ with soundfile.SoundFile(output, "w", 44100, 2) as file:
         file.write(stereo[:missing])
 """
 WRITE_SONG = """
-import pathlib, sys, soundfile, amt_cli.audio
-soundfile.write(sys.argv[2], amt_cli.audio.read_mono(pathlib.Path(sys.argv[1]), 44100), 44100)
+import pathlib, sys, numpy, soundfile, amt_cli.audio
+song, output, times = sys.argv[1:]
+soundfile.write(output, numpy.tile(amt_cli.audio.read_mono(pathlib.Path(song), 44100), int(times)), 44100)
 """
 WRITE_MIDI = """
 import sys, amt_cli
@@ -143,7 +144,9 @@ def scores(data: Path, _peer: str, scratch: Path) -> None:
 
 def song(data: Path, peer: str, scratch: Path) -> None:
     """Run only when asked for. It needs the extra `words`, and the first run downloads the model."""
-    subprocess.run([sys.executable, "-c", WRITE_SONG, data / SUNG, wav := scratch / "song.wav"], check=True)
+    wav, long = scratch / "song.wav", scratch / "long.wav"
+    for path, times in (wav, "1"), (long, "4"):
+        subprocess.run([sys.executable, "-c", WRITE_SONG, data / SUNG, path, times], check=True)
     ours = {options: [AMT, "transcribe", wav, *options.split()] for options in (SONGS[-1], "--words")}
     results, length = race({"peer": basic_pitch(peer, wav), **ours}, 3), soundfile.info(wav).duration
 
@@ -153,6 +156,7 @@ def song(data: Path, peer: str, scratch: Path) -> None:
         return [f"`{options}`", speed(results[options], results["peer"]), share, f"{megabytes:.0f} MB"]
 
     print_table(["flags", "speed", "share of the song's length", "peak memory"], map(row, ours))
+    print(f"\n`--words` on the song four times over: {run([AMT, 'transcribe', long, '--words'])[1]:.0f} MB")
 
 
 def hour(data: Path, _peer: str, scratch: Path) -> None:
