@@ -296,3 +296,18 @@ def test_a_piece_survives_with_its_notes_parts_and_words(tmp_path_factory, suffi
     with report.collecting():
         piece.save(path := tmp_path_factory.mktemp("piece") / f"a.{suffix}")
         assert content(notate(path, settings={"notation.grid": "file"})) == content(piece)
+
+
+def test_a_part_in_another_metre_fits_the_first_parts_bars():
+    def part(name, time, *bars):
+        beats, unit = time.split("/")
+        opening = f"<divisions>2</divisions><time><beats>{beats}</beats><beat-type>{unit}</beat-type></time>"
+        contents = [f"<attributes>{opening}</attributes>{bars[0]}", *bars[1:]]
+        return f'<part id="{name}">{"".join(f"<measure>{own}</measure>" for own in contents)}</part>'
+
+    tied = note("G3", 3) + note("C3", 3, '<tie type="start"/>'), note("C3", 6, '<tie type="stop"/>')
+    parts = part("P1", "2/4", note("C5", 4), note("D5", 4)) + part("P2", "6/8", *tied)
+    listed = '<part-list><score-part id="P1"/><score-part id="P2"/></part-list>'
+    Path("duet.musicxml").write_text(f"<score-partwise>{listed}{parts}</score-partwise>")
+    notes = [own[:3] for own in notate("duet.musicxml").notes]
+    assert sorted(notes) == [(0, 0.5, 55), (0, 1, 72), (0.5, 2, 48), (1, 2, 74)]

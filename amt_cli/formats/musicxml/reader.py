@@ -19,6 +19,7 @@ from amt_cli.music.signatures import COMMON_TIME, MOST_ACCIDENTALS, Key, Metre
 from amt_cli.runtime.errors import InputError
 
 _DIGITS = 5  # to which times are rounded, so that triplets add up
+_OVERFULL = 1.25  # times a bar, from which a measure is in another metre and not merely rounded
 _TIE_DIGITS = 2  # to which the end of one tied note is the start of the next
 
 
@@ -120,17 +121,28 @@ class _PartReader:
         bars, start = self._score.bars, 0.0
         for index, measure in enumerate(self._part.iterfind("measure")):
             start = bars[index].start if index < len(bars) else start
-            end = self._measure(measure, start)
+            end = self._measure(measure, start, self._scale(measure, bars[index]) if index < len(bars) else 1.0)
             if index == len(bars):
                 bars.append(PrintedBar(round(start, _DIGITS), round(end - start, _DIGITS), self._metre))
             start = end
         self._join_ties()
 
-    def _measure(self, measure: Element, start: float) -> float:
+    def _scale(self, measure: Element, bar: PrintedBar) -> float:
+        """What fits a longer measure into the first part's bar, as when a piano has 6/8 under a voice's 2/4."""
+        now = longest = 0.0
+        for element in measure:
+            if element.tag in ("note", "forward", "backup") and element.find("chord") is None:
+                duration = float(element.findtext("duration", "0"))
+                now = max(now - duration if element.tag == "backup" else now + duration, 0)
+                longest = max(longest, now)
+        length = longest / float(measure.findtext("attributes/divisions", self._divisions))
+        return bar.length / length if length > _OVERFULL * bar.length else 1.0
+
+    def _measure(self, measure: Element, start: float, scale: float) -> float:
         """Where it ends. An empty one is a whole bar's rest."""
         now = onset = end = start
         for element in measure:
-            length = float(element.findtext("duration", "0")) / self._divisions
+            length = scale * float(element.findtext("duration", "0")) / self._divisions
             if not 0 <= length < limits.LATEST:
                 raise ValueError
             if element.tag == "attributes":
