@@ -41,7 +41,7 @@ class CausalNetwork:
         self.lag = self._first.lag
         self._features: deque[Array] = deque(maxlen=self.lag + 1)
         self._was_noticed = np.zeros(weights["stem_bias"].shape[1], bool)
-        self.memory = 2 * int(weights["dilations"].sum() + weights[FOCUS + "dilations"].sum())  # steps
+        self.memory = 2 * (self._first.reach + self._focus.reach)  # steps
 
     def step(self, features: Array) -> Array:
         """From the next step's features, (keys, features), to the logits, (outputs, stride, keys), of `lag` before."""
