@@ -24,9 +24,8 @@ def lyrics_by_tick(notes: Sequence[Note], ticks: Sequence[int]) -> dict[int, lis
 def with_lyric(lyrics: Sequence[Lyric], new: Lyric) -> list[Lyric]:
     """Those of one note, by verse. Two syllables of one verse are joined."""
     for old in (old for old in lyrics if old.verse == new.verse):
-        ends_word = old.syllabic in ("single", "end")
-        syllabic = _SYLLABIC[old.syllabic in ("single", "begin"), new.syllabic in ("single", "end")]
-        new = new._replace(text=old.text + _ELISION * ends_word + new.text, syllabic=syllabic)
+        syllabic = _SYLLABIC[old.begins_word, new.ends_word]
+        new = new._replace(text=old.text + _ELISION * old.ends_word + new.text, syllabic=syllabic)
     return sorted([*(old for old in lyrics if old.verse != new.verse), new], key=lambda lyric: lyric.verse)
 
 
@@ -36,9 +35,8 @@ def close_parted_words(entries: Sequence[Entry]) -> None:
     for entry in reversed(entries):
         lyrics = []
         for lyric in entry.lyrics:
-            begins_word, ends_word = lyric.syllabic in ("single", "begin"), lyric.syllabic in ("single", "end")
-            is_parted = not (ends_word or goes_on.get(lyric.verse))
-            closed = lyric._replace(text=f"{lyric.text}-", syllabic=_SYLLABIC[begins_word, True])
+            is_parted = not (lyric.ends_word or goes_on.get(lyric.verse))
+            closed = lyric._replace(text=f"{lyric.text}-", syllabic=_SYLLABIC[lyric.begins_word, True])
             lyrics.append(closed if is_parted else lyric)
-            goes_on[lyric.verse] = not begins_word
+            goes_on[lyric.verse] = not lyric.begins_word
         entry.lyrics = lyrics

@@ -37,6 +37,14 @@ class Lyric(NamedTuple):
     verse: int = 1
     is_extended: bool = False
 
+    @property
+    def begins_word(self) -> bool:
+        return self.syllabic in ("single", "begin")
+
+    @property
+    def ends_word(self) -> bool:
+        return self.syllabic in ("single", "end")
+
 
 @dataclass
 class Entry:
