@@ -76,7 +76,7 @@ def pursue(X: Array, search: Search, size: int, tolerance: float, trace: list[fl
     chosen, coefficients = np.zeros((len(X), size), int), np.zeros((len(X), size), X.dtype)
     goal, products = tolerance * np.linalg.norm(X, axis=1), 0
     rows, residual = np.arange(len(X)), X
-    energies = np.einsum("ij,ij->i", X, X)
+    energies = np.einsum("ij,ij->i", X, X) if trace is not None else np.zeros(0)
     for count in range(1, size + 1):
         unfinished = np.linalg.norm(residual, axis=1) > goal[rows]
         rows, residual = rows[unfinished], residual[unfinished]
