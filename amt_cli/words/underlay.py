@@ -38,18 +38,18 @@ def with_timed_words(piece: AnyPiece, words: Sequence[TimedWord], language: str)
     notes = _melody(piece)
     each = [_syllables(word.text, word.ends_line, language) for word in words]
     syllables = [syllable for own in each for syllable in own]
-    words = without_rests(words, list(map(len, each)))
-    firsts = np.cumsum([0, *map(len, each)])[:-1]
+    counts = list(map(len, each))
+    words, firsts = without_rests(words, counts), np.cumsum([0, *counts])[:-1]
     onsets, offsets = (np.array([note[side] for note in notes]) for side in (0, 1))
     follows_a_rest = onsets - np.r_[-np.inf, offsets[:-1]] > _REST
-    expected = (_expected_times(word, len(own), onsets, follows_a_rest) for word, own in zip(words, each, strict=True))
+    expected = (_expected_times(*own, onsets, follows_a_rest) for own in zip(words, counts, strict=True))
     times = np.maximum.accumulate([time for own in expected for time in own])
     spreads = np.where(np.isin(np.arange(len(times)), firsts), _SPREAD, _WITHIN_A_WORD)
 
     chosen = _choose_notes(times, spreads, onsets, follows_a_rest)
     times = _with_the_others_between(times, chosen, onsets)
     times, is_sung = _amid_singing(times, chosen >= 0)
-    is_sung = np.logical_or.reduceat(is_sung, firsts).repeat(list(map(len, each)))  # no word is only partly sung
+    is_sung = np.logical_or.reduceat(is_sung, firsts).repeat(counts)  # no word is only partly sung
     piece = _with_notes_at(piece, times[is_sung & (chosen < 0)].tolist())
 
     ends = np.minimum(np.r_[times[1:], np.inf], times + LONGEST_SYLLABLE).round(DECIMALS)
