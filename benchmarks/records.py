@@ -158,11 +158,11 @@ def doubts(data: Path) -> Figures:
     for folder, part in DOUBTED:
         marked = false = 0
         for path in recordings(data / folder):
-            notes = played(
-                transcribe(path, settings={"notes.doubts": True, "parts": bool(part)}), part or "piano"
-            ).notes
             truth = path.with_suffix(f".{part}.txt" if part else ".txt")
-            if notes and truth.exists():
+            if not truth.exists():
+                continue
+            piece = transcribe(path, settings={"notes.doubts": True, "parts": bool(part)})
+            if notes := played(piece, part or "piano").notes:
                 is_false = ~are_true(notes, read_notes(truth), is_sung=part == "voice")
                 confidences = np.array([note.confidence for note in notes])
                 marked += np.sum(is_false & (confidences <= np.quantile(confidences, 0.1)))
