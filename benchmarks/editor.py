@@ -19,6 +19,7 @@ from tables import print_table
 TURNS = 5
 DRAWN = "new Promise((done) => requestAnimationFrame(() => setTimeout(done)))"
 SAVED = "document.getElementById('status').textContent.startsWith('Saved')"
+ENGRAVED = "document.querySelector('body:not(.engraving) #score svg') !== null"
 
 
 def seconds(page: Page, wait: Callable[[], object]) -> float:
@@ -35,7 +36,7 @@ def seconds(page: Page, wait: Callable[[], object]) -> float:
 
 def engraved(page: Page) -> None:
     page.wait_for_function(SAVED)
-    page.wait_for_selector("body:not(.engraving) #score svg", timeout=0)
+    page.wait_for_function(ENGRAVED, timeout=0)  # at every frame; a selector is polled only twice a second
     page.evaluate(DRAWN)
 
 
