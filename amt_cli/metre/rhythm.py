@@ -34,6 +34,7 @@ _PLACE_ERROR = 0.02, 0.07  # s, plus this share of a beat: the spread of a note 
 _STEP_ERROR = 0.02, 0.2  # s, plus this share of the step: the spread of the step from one group to the next
 _EXACTNESS = 12  # times as near to their places as a player's, the notes of a sequencer lie
 _IMPOSSIBLE = 1e6
+_BLOCK = 8  # groups whose costs are computed at once, within a core's cache
 
 
 class Rhythm(NamedTuple):
@@ -122,23 +123,26 @@ def _cheapest_reading(times: Array, held_until: Array, grid: Grid, prices: dict[
     beats = np.round(played[:, None] - states.share)  # (groups, states): the beat in which each lies nearest
     places = beats + states.share
 
-    def move_costs(group: int, period: float) -> Array:
-        """(from, to), between the group before and this one."""
-        in_one_beat = beats[group] == beats[group - 1][:, None]
-        written_steps, played_step = places[group] - places[group - 1][:, None], played[group] - played[group - 1]
-        is_held = held_until[group - 1] > times[group] + STRUCK_TOGETHER
+    def move_costs(groups: Array) -> Array:
+        """(groups, from, to), between the group before and each of these."""
+        before, seconds = groups - 1, (precision * periods[groups])[:, None, None]
+        in_one_beat = beats[groups, None] == beats[before, :, None]
+        written_steps = places[groups, None] - places[before, :, None]
+        played_steps = (played[groups] - played[before])[:, None, None]
+        is_held = (held_until[before] > times[groups] + STRUCK_TOGETHER)[:, None, None]
         complexity = np.where(in_one_beat, states.within_a_beat, states.into_a_new_beat)
-        return complexity + _step_costs(written_steps * period * precision, played_step * period * precision, is_held)
+        return complexity + _step_costs(written_steps * seconds, played_steps * seconds, is_held)
 
-    totals, came_from = states.price, np.zeros(beats.shape, np.uint8)
-    for group, period in enumerate(periods.tolist()):
-        if group:
-            options = totals[:, None] + move_costs(group, period)
+    spreads = (_PLACE_ERROR[0] + _PLACE_ERROR[1] * periods) / precision
+    too_fine = (periods[:, None] / states.division < _SHORTEST_SLOT / precision) & (states.division > 2)
+    place_costs = _surprise((places - played[:, None]) * (periods / spreads)[:, None]) + _IMPOSSIBLE * too_fine
+    totals, came_from = states.price + place_costs[0], np.zeros(beats.shape, np.uint8)
+    for first in range(1, len(times), _BLOCK):
+        groups = np.arange(first, min(first + _BLOCK, len(times)))
+        for group, moves in zip(groups.tolist(), move_costs(groups), strict=True):
+            options = moves + totals[:, None]
             came_from[group], totals = options.argmin(axis=0), options.min(axis=0)
-        spread = (_PLACE_ERROR[0] + _PLACE_ERROR[1] * period) / precision
-        distance = _surprise((places[group] - played[group]) * period / spread)
-        too_fine = (period / states.division < _SHORTEST_SLOT / precision) & (states.division > 2)
-        totals = totals - totals.min() + distance + _IMPOSSIBLE * too_fine
+            totals += place_costs[group] - totals.min()
 
     path = [int(totals.argmin())]
     for row in came_from[:0:-1]:
@@ -148,9 +152,9 @@ def _cheapest_reading(times: Array, held_until: Array, grid: Grid, prices: dict[
     return np.maximum.accumulate(ticks), states.division[path]
 
 
-def _step_costs(written: Array, played: float, is_held: bool) -> Array:
-    """Of writing a step of `played` s as each of the `written`. No step at all makes a rolled group."""
-    rolled = (played / _ROLLED) ** 2 * (_ROLL_HELD if is_held else _ROLL_RELEASED)
+def _step_costs(written: Array, played: Array, is_held: Array) -> Array:
+    """Of writing each step of `played` s as each of the `written`. No step at all makes a rolled group."""
+    rolled = (played / _ROLLED) ** 2 * np.where(is_held, _ROLL_HELD, _ROLL_RELEASED)
     distortion = _surprise((written - played) / (_STEP_ERROR[0] + _STEP_ERROR[1] * played))
     return np.where(written > 1e-9, distortion, np.where(written < -1e-9, _IMPOSSIBLE, rolled))
 
