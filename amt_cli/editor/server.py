@@ -32,6 +32,7 @@ from amt_cli.music.instruments import instruments
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import InputError, SettingsError, naming, one_line
 from amt_cli.runtime.threads import using_threads
+from amt_cli.views.engraving import engraver
 from amt_cli.views.web import page
 
 HOST = "127.0.0.1"
@@ -66,7 +67,8 @@ class Editor:
 
     def serve(self) -> None:
         """Until Ctrl-C or `stop`. An edit that is being saved is finished first."""
-        self._server.serve_forever(poll_interval=0.1)
+        with engraver.kept():
+            self._server.serve_forever(poll_interval=0.1)
         with self._changing:
             self._server.server_close()
 

@@ -1,10 +1,6 @@
 """MusicXML to pages: Verovio engraves them as SVG, and Typst binds those as a PDF."""
 
-import os
-import pickle
 import re
-import subprocess
-import sys
 import threading
 from collections.abc import Callable
 from functools import cache, partial
@@ -14,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeVar
 import verovio
 
 from amt_cli.runtime import report
+from amt_cli.runtime.child import Child
 from amt_cli.runtime.errors import InputError
 
 if TYPE_CHECKING:  # the process that engraves a long score starts far sooner without the music's modules
@@ -40,6 +37,7 @@ _DATA = Path(verovio.__path__[0], "data")
 _SCALE, _COMPACT_SCALE, _MOST_STAVES = 90, 72, 11  # percent; and the staves that fit on a page at the first
 _QUICK = 200_000  # bytes of MusicXML that are engraved and bound in well under a second
 _one_at_a_time = threading.Lock()  # Verovio numbers its elements from a global counter
+engraver = Child(_DATA)
 
 # Verovio sets a tempo mark's note, and a chord symbol's accidental, in a music font that no viewer has.
 _IN_THE_MUSIC_FONT = re.compile(r'<tspan font-family="Leipzig" font-size="(\d+)px">([^<]*)</tspan>')
@@ -105,14 +103,10 @@ def _interruptibly(function: Callable[[bytes], T], musicxml: bytes) -> T:
     """
     if len(musicxml) < _QUICK and str(_DATA).isascii():
         return function(musicxml)
-    program = "import pickle, sys; f, x = pickle.load(sys.stdin.buffer); pickle.dump(f(x), sys.stdout.buffer)"
-    same_packages = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
-    call = pickle.dumps((function, musicxml))
-    command = [sys.executable, "-P", "-c", program]
-    done = subprocess.run(command, input=call, capture_output=True, env=same_packages, cwd=_DATA)
-    if done.returncode:
-        raise InputError("the score could not be engraved, perhaps for lack of memory")
-    return pickle.loads(done.stdout)
+    try:
+        return engraver.run(partial(function, musicxml))
+    except ChildProcessError as error:
+        raise InputError("the score could not be engraved, perhaps for lack of memory") from error
 
 
 def _pages(layout: Layout, musicxml: bytes) -> list[str]:

@@ -58,7 +58,8 @@ def to_musicxml(score: Score, with_ids: bool = False) -> bytes:
             line = Line(number, 0, 0, None, bar, divisions * bar.metre.beat / TICKS, with_ids)
             _staves(measure, part.staves[index], part.marks[index], line)
             _right_barline(measure, bar, score.bars[index + 1] if index + 1 < len(score.bars) else None)
-    ElementTree.indent(root, " ")
+    if not with_ids:  # nobody reads that one
+        ElementTree.indent(root, " ")
     return seal.sealed((_PROLOGUE + ElementTree.tostring(root, "unicode") + "\n").encode())
 
 

@@ -31,10 +31,10 @@ export class ScoreView {
     });
   }
 
-  // The view stays where it is.
+  // The view stays where it is, and a page that has not changed is not read again.
   show(pages, [width, height]) {
     const { scrollLeft, scrollTop } = this.element;
-    const filled = this.pages.map((page) => Boolean(page.sheet.firstChild));
+    const earlier = this.pages;
     this.observer.disconnect();
     this.element.replaceChildren();
     this.pages = pages;
@@ -43,7 +43,9 @@ export class ScoreView {
       page.sheet = this.element.appendChild(document.createElement("div"));
       page.sheet.style.aspectRatio = `${width} / ${height}`;
       page.sheet.addEventListener("click", (event) => this.#click(page, event));
-      if (filled[number]) this.#fill(page);
+      const drawing = earlier[number]?.sheet.firstChild;
+      if (drawing && earlier[number].svg === page.svg) page.sheet.append(drawing);
+      else if (drawing) this.#fill(page);
       this.observer.observe(page.sheet);
     }
     this.element.scrollTo(scrollLeft, scrollTop);
