@@ -9,21 +9,20 @@ quite alike, so there the first pass stands for the others, and their syllables 
 
 from collections.abc import Iterator, Sequence
 from copy import deepcopy
-from difflib import SequenceMatcher
-from itertools import groupby, pairwise
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
-from amt_cli.form.section import Section, kind_of
+from amt_cli.form.section import Section
 from amt_cli.metre.grid import Grid
 from amt_cli.metre.rhythm import TICKS
-from amt_cli.notation.lyrics import close_parted_words, with_lyric
-from amt_cli.notation.score import Entry, Mark, Score, ScorePart, Staff
+from amt_cli.notation.lyrics import close_parted_words
+from amt_cli.notation.score import Entry, Score, ScorePart, Staff
+from amt_cli.notation.verses import stack_passes
 
 _FEWEST_BARS, _LONGEST_ENDING = 4, 8
 _ALIKE, _ALIKE_AT_THE_END = 0.6, 0.5  # the mean likeness of played bars that are written once, and that of the last
-_SAME_WORDS = 0.7  # the likeness of two passes' text, as in a chorus, from which it is printed once
 _PASSES_WITHIN = (2, 3, 4)  # one section
 _LONG_REST = 3  # bars
 
@@ -54,7 +53,7 @@ def with_repeats(score: Score, sections: Sequence[Section], grid: Grid) -> Score
     for repeat in repeats:
         start, period, common, passes = repeat
         for part in parts:
-            _stack_passes(part, repeat)
+            stack_passes(part, range(start, repeat.stop), period)
         bars[start] = bars[start]._replace(begins_repeat=True)
         bars[start + period - 1] = bars[start + period - 1]._replace(passes=passes)
         if common < period:
@@ -141,65 +140,6 @@ def _repeats_at(bars: _Comparison, start: int, period: int) -> Iterator[_Repeat]
 
 def _entries(staves: Sequence[Staff]) -> list[Entry]:
     return [entry for staff in staves for voice in staff.voices for entry in voice.entries]
-
-
-def _stack_passes(part: ScorePart, repeat: _Repeat) -> None:
-    """Put the later passes' words under the first's, section by section, and their names beside its."""
-    first_pass = range(repeat.start, repeat.start + repeat.period)
-    edges = [number for number in first_pass if any(mark.kind == "section" for mark in part.marks[number])]
-
-    def text(numbers: Sequence[int]) -> str:
-        lyrics = (lyric for number in numbers for entry in _entries(part.staves[number]) for lyric in entry.lyrics)
-        return "".join(lyric.text for lyric in lyrics).casefold()
-
-    for start, stop in pairwise(sorted({repeat.start, *edges, first_pass.stop})):
-        printed, verse = [text(range(start, stop))], 1
-        for shift in range(repeat.period, repeat.passes * repeat.period, repeat.period):
-            later = range(start + shift, min(stop + shift, repeat.stop))
-            if not later:
-                continue
-            part.marks[start] = [_with_both_names(mark, part.marks[later.start]) for mark in part.marks[start]]
-            words = text(later)
-            if words and all(SequenceMatcher(None, words, other, False).ratio() < _SAME_WORDS for other in printed):
-                printed.append(words)
-                verse += 1
-                _add_verse([part.staves[n - shift] for n in later], [part.staves[n] for n in later], verse)
-
-
-def _with_both_names(mark: Mark, others: Sequence[Mark]) -> Mark:
-    """`Verse 1` and `Verse 2` give `Verse 1, 2`."""
-    for other in (other for other in others if other.kind == mark.kind == "section" and other.text != mark.text):
-        is_same_kind = mark.text.casefold().startswith(kind_of(other.text))
-        return mark._replace(
-            text=f"{mark.text}, {other.text[len(kind_of(other.text)) :].strip() if is_same_kind else other.text}"
-        )
-    return mark
-
-
-def _add_verse(first: Sequence[Sequence[Staff]], later: Sequence[Sequence[Staff]], verse: int) -> None:
-    """The syllables of some bars go, in order, to the nearest notes of others. Two share a note only if they must."""
-
-    def placed(bars: Sequence[Sequence[Staff]]) -> Iterator[tuple[int, Entry]]:
-        start = 0
-        for staves in bars:
-            entries = staves[0].voices[0].entries
-            yield from ((start + entry.start, entry) for entry in entries)
-            start += sum(entry.length for entry in entries)
-
-    notes = [(tick, entry) for tick, entry in placed(first) if entry.heads]
-    sung = [(tick, entry.lyrics[0]) for tick, entry in placed(later) if entry.lyrics]
-    if not (notes and sung):
-        return
-    costs = np.abs(np.subtract.outer([tick for tick, _ in sung], [tick for tick, _ in notes])) / TICKS
-    costs += [entry.heads[0].tied_from for _, entry in notes]
-    totals, sharing = [costs[0]], 2.0  # in beats of distance
-    for row in costs[1:]:
-        totals.append(row + np.minimum(np.r_[np.inf, np.minimum.accumulate(totals[-1])[:-1]], totals[-1] + sharing))
-    chosen = [int(totals[-1].argmin())]
-    for row in totals[-2::-1]:
-        chosen.append(int(np.r_[row[: chosen[-1]], row[chosen[-1]] + sharing].argmin()))
-    for (_, lyric), number in zip(sung, reversed(chosen), strict=True):
-        notes[number][1].lyrics = with_lyric(notes[number][1].lyrics, lyric._replace(verse=verse, is_extended=False))
 
 
 def _untie_at(part: ScorePart, jumps: Sequence[int]) -> None:

@@ -1,6 +1,7 @@
 """Another key, a capo, chord sheets, repeat signs, easier versions, parts and clips."""
 
 import re
+from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
 from types import SimpleNamespace
@@ -13,6 +14,8 @@ from support import VERSE_AND_CHORUS, amt, line, score_of, sequenced, song_file,
 
 from amt_cli import Note, Piece, editing, notate
 from amt_cli.formats.chord_sheets import WIDTH
+from amt_cli.music.lyrics import TimedSyllable
+from amt_cli.music.note import Syllable
 from amt_cli.notation.lyrics import close_parted_words
 from amt_cli.notation.score import Lyric
 
@@ -86,6 +89,27 @@ def test_verses_stand_one_under_another_and_a_chorus_has_its_words_once():
     score = score_of(song_file("song.mid", "ABAB", has_words=True), repeats=True)
     verse, chorus = (score.find(f"part/measure[{bar}]/note") for bar in (1, 9))
     assert (texts(verse, "lyric/text"), texts(chorus, "lyric/text")) == (["Mor", "Eve"], ["Car"])
+
+
+def repeated_chorus():
+    return notate(song_file("song.mid", "ABAB", has_words=True), settings={"notation.repeats": True})
+
+
+@pytest.mark.parametrize(("words", "second_verse"), [("Lift us up high", 4), ("Lift", 0)], ids=["a line", "a word"])
+def test_a_chorus_keeps_a_line_that_changes_but_not_a_misheard_word(words, second_verse):
+    piece = repeated_chorus()
+    notes = list(piece.singer.notes)
+    for number, word in enumerate(words.split(), len(notes) - 8):
+        notes[number] = notes[number]._replace(syllables=(Syllable(word, True),))
+    score = ElementTree.fromstring(piece.with_notes(notes, piece.singer.name).to_bytes("musicxml"))
+    assert texts(score.find("part/measure[15]"), ".//lyric[@number='2']/text") == words.split()[:second_verse]
+
+
+def test_a_later_pass_keeps_its_words_that_have_no_notes():
+    piece = repeated_chorus()
+    time = piece.singer.notes[-8].onset
+    score = replace(piece, spoken=[TimedSyllable(time, time + 0.2, Syllable("hey", True))]).to_bytes("musicxml")
+    assert texts(ElementTree.fromstring(score).find("part/measure[15]"), ".//words") == ["2. hey"]
 
 
 def test_long_rests_are_gathered():
