@@ -114,7 +114,7 @@ def _with_libsndfile(file: BinaryIO, name: str, header: Header) -> Stream | None
     def blocks() -> Iterator[Array]:
         done = 0
         try:
-            while len(block := sound.read(BLOCK, "float32", always_2d=True)):
+            while len(block := _next_block(sound)):
                 done += len(block)
                 yield block
         except soundfile.SoundFileError:  # libsndfile gives up at damage, where FFmpeg reads on
@@ -128,3 +128,10 @@ def _with_libsndfile(file: BinaryIO, name: str, header: Header) -> Stream | None
 
     stream = Stream(name, sound.samplerate, blocks(), sound.frames / sound.samplerate, tags=sound.copy_metadata())
     return stream
+
+
+def _next_block(sound: soundfile.SoundFile) -> Array:
+    """libsndfile converts samples 8 kB at a time. So the commonest kind is read as it is, and converted here."""
+    if sound.subtype == "PCM_16":
+        return sound.read(BLOCK, "int16", always_2d=True) * np.float32(2**-15)
+    return sound.read(BLOCK, "float32", always_2d=True)

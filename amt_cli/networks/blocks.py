@@ -70,8 +70,10 @@ class Stack:
 
     def logits(self, h: Array) -> Array:
         """(channels, ...) to (outputs, stride, ...): a step gives several frames."""
-        bias = self.weights["head_bias"].reshape(-1, *[1] * h.ndim)
-        return np.tensordot(self.weights["head"], h, 1) + bias
+        head = self.weights["head"]
+        logits = (head.reshape(-1, len(h)) @ _flat(h)).reshape(*head.shape[:2], *h.shape[1:])
+        logits += self.weights["head_bias"].reshape(-1, *[1] * h.ndim)
+        return logits
 
 
 class Network:
