@@ -76,6 +76,7 @@ def pursue(X: Array, search: Search, size: int, tolerance: float, trace: list[fl
     chosen, coefficients = np.zeros((len(X), size), int), np.zeros((len(X), size), X.dtype)
     goal, products = tolerance * np.linalg.norm(X, axis=1), 0
     rows, residual = np.arange(len(X)), X
+    least_squares = _LeastSquares(X, search.atoms, size)
     energies = np.einsum("ij,ij->i", X, X) if trace is not None else np.zeros(0)
     for count in range(1, size + 1):
         unfinished = np.linalg.norm(residual, axis=1) > goal[rows]
@@ -87,18 +88,32 @@ def pursue(X: Array, search: Search, size: int, tolerance: float, trace: list[fl
         helps = match.scores > _LEAST_MATCH * np.linalg.norm(residual, axis=1)
         rows = rows[helps]
         chosen[rows, count - 1] = match.atoms[helps]
-        coefficients[rows, :count], residual = _least_squares(X[rows], search.atoms, chosen[rows, :count])
+        coefficients[rows, :count], residual = least_squares.solve(rows, chosen[rows, :count])
         if trace is not None:
             energies[rows] = np.einsum("ij,ij->i", residual, residual)
             trace.append(float(energies.sum()))
     return Code(chosen, coefficients, products)
 
 
-def _least_squares(X: Array, atoms: Array, chosen: Array) -> tuple[Array, Array]:
-    """Each signal's coefficients over its own chosen atoms, and its residual."""
-    coefficients, residuals = np.empty(chosen.shape, X.dtype), np.empty_like(X)
-    ridge = _RIDGE * np.eye(chosen.shape[1], dtype=X.dtype)
-    for span, A in gathered(atoms, chosen):
-        s = np.linalg.solve(A @ A.mT + ridge, A @ X[span, :, None])
-        coefficients[span], residuals[span] = s[..., 0], X[span] - (s.mT @ A)[:, 0]
-    return coefficients, residuals
+class _LeastSquares:
+    """Each signal's normal equations, A Aᵀ s = A x, where A holds its chosen atoms. A new atom adds one row to them."""
+
+    def __init__(self, X: Array, atoms: Array, size: int) -> None:
+        self._X, self._atoms = X, atoms
+        self._grams = np.zeros((len(X), size, size), X.dtype)  # A Aᵀ
+        self._correlations = np.zeros((len(X), size, 1), X.dtype)  # A x
+
+    def solve(self, rows: Array, chosen: Array) -> tuple[Array, Array]:
+        """Return those signals' coefficients and residuals. The last column of `chosen` has their new atoms."""
+        X, count = self._X[rows], chosen.shape[1]
+        grams, correlations = self._grams[rows, :count, :count], self._correlations[rows, :count]
+        coefficients, residuals = np.empty(chosen.shape, X.dtype), np.empty_like(X)
+        for span, A in gathered(self._atoms, chosen):
+            new_atoms = A[:, -1]
+            grams[span, -1] = grams[span, :, -1] = (A @ new_atoms[..., None])[..., 0]
+            grams[span, -1, -1] += _RIDGE
+            correlations[span, -1, 0] = np.vecdot(new_atoms, X[span])
+            s = np.linalg.solve(grams[span], correlations[span])
+            coefficients[span], residuals[span] = s[..., 0], X[span] - (s.mT @ A)[:, 0]
+        self._grams[rows, :count, :count], self._correlations[rows, :count] = grams, correlations
+        return coefficients, residuals
