@@ -5,6 +5,7 @@ import { Geometry, GUTTER, PEDAL_ROW, ROW } from "./geometry.js";
 
 const BLACK_KEYS = [1, 3, 6, 8, 10];
 const TIME_STEPS = [0.1, 0.5, 1, 2, 5, 10, 30, 60, 120, 600]; // s between labels
+const NARROWEST_LABEL = 5; // px
 const ROW_NAMES = { beats: "bars", sections: "section", chords: "chord" };
 
 export class Roll extends Geometry {
@@ -154,8 +155,8 @@ export class Roll extends Geometry {
       const next = labels.slice(index + 1, index + 4).find((label) => label.at(-1));
       const x = (row === "syllables" ? this.xAt(start) - 3 : Math.max(this.xAt(start), GUTTER)) + 3;
       const room = this.xAt(next?.[0] ?? Infinity) - x - 2;
-      if (pen.measureText(text).width < 2 * room)
-        pen.fillText(text, x, this.rowTop(row) + ROW / 2, Math.min(room, 999));
+      const shown = pen.measureText(text).width < 2 * room ? text : "…"; // so that it is not taken for missing
+      if (room > NARROWEST_LABEL) pen.fillText(shown, x, this.rowTop(row) + ROW / 2, Math.min(room, 999));
     }
     pen.restore();
   }
