@@ -259,6 +259,7 @@ def test_a_scores_own_strings_and_frets_are_kept():
         note("D2", 4, frets[0]), note("B3", 4, frets[1]), part="<part-name>Guitar</part-name>", attributes=tab
     )
     assert [own.fret for own in notate(path, settings={"notation.tab": True}).notes] == [(6, 0), (4, 9)]
+    assert "--tab prints them" in amt("notate", path, "-o", "plain.musicxml").err
 
 
 def test_a_metronome_mark_and_a_parts_only_drum():
