@@ -11,6 +11,7 @@ from amt_cli.music.note import Note
 
 RATE = 16000  # Hz, of the speech model
 _LONGEST, _MARGIN = 27.0, 0.8  # s of singing in a passage, and of sound either side
+_WINDOW = 29.5  # s, a little under all that the model reads
 _INTERLUDE = 6.0  # s of rest that are a passage of their own, since rap has few notes
 
 
@@ -37,7 +38,17 @@ def find_passages(notes: Sequence[Note], duration: float) -> list[Passage]:
         if following:  # a word begins before its note
             end = min(end, max(following[0].onset - _MARGIN, (3 * group[-1].offset + following[0].onset) / 4))
         passages += [*_without_notes(last_end, start), Passage(start, end, group)]
-    return [*passages, *_without_notes(passages[-1].end if passages else 0.0, duration)]
+    passages += _without_notes(passages[-1].end if passages else 0.0, duration)
+    return list(_without_gaps(passages))
+
+
+def _without_gaps(passages: Sequence[Passage]) -> Iterator[Passage]:
+    """A short rest may hold a line whose notes were missed. The passages either side take it, as far as they fit."""
+    heard_until = passages[0].start if passages else 0.0
+    for passage, following in zip(passages, [*passages[1:], None], strict=False):
+        start = max(heard_until, passage.end - _WINDOW)
+        heard_until = min(following.start, start + _WINDOW) if following else passage.end
+        yield passage._replace(start=start, end=heard_until)
 
 
 def _rests(notes: Sequence[Note]) -> Array:

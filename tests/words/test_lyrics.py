@@ -83,6 +83,11 @@ def test_passages_cover_every_note_once_and_fit_the_model():
     assert np.diff(np.ravel([passage[:2] for passage in passages])).min() >= 0
 
 
+def test_a_line_whose_notes_were_missed_still_lies_in_a_passage():
+    first, second = find_passages([*line([60] * 40, 0.5), *line([62] * 40, 0.5, start=25)], 46.0)
+    assert first.end == second.start
+
+
 def underlaid(notes, *words):
     timed = [TimedWord(start - 0.11, end - 0.11, text) for start, end, text in words]  # the model is that early
     return with_timed_words(Piece(notes, instrument="voice"), timed, "en")[0]
