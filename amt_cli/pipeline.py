@@ -150,7 +150,10 @@ def from_notes(
     threads: int | None = None,
     given: Collection[str] = (),
 ) -> Piece:
-    """`-` is standard input. `given` has the settings' keys that the user set by name."""
+    """Read a file of notes, and find its beats if it lacks them.
+
+    `-` is standard input. `given` has the settings' keys that the user set by name.
+    """
     with using_threads(threads):
         return steps.prepared(as_read(source, settings, columns, given), "grid")
 
@@ -173,7 +176,7 @@ def with_settings(
 
 
 def saliences(spectrogram: Spectrogram, settings: Settings) -> tuple[Salience, Salience]:
-    """The method's own, and the one that the notes are decoded from."""
+    """Run the method. Return its own salience, and the one that the notes are decoded from."""
     if not spectrogram.tonal.any() or settings.instrument == DRUMS:
         nothing = Salience(np.zeros((KEYS, spectrogram.frames), np.float32), spectrogram.hop)
         return nothing, nothing
@@ -191,7 +194,7 @@ def _origin(recording: Recording, spectrogram: Spectrogram, settings: Settings) 
 
 
 def _titled(piece: AnyPiece, source: Source) -> AnyPiece:
-    """With the title and the composer that are wanted. Otherwise it keeps its own, or takes its file's name."""
+    """Give the piece the title and composer of the settings. Otherwise it keeps its own, or takes its file's name."""
     wanted = piece.notation
     name = Path(source).stem if isinstance(source, str | os.PathLike) and source != "-" else ""
     title = (piece.title or name) if wanted.title is None else wanted.title

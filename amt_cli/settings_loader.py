@@ -44,7 +44,7 @@ def load_settings(
     *,
     from_scratch: bool = False,
 ) -> Settings:
-    """`overrides` has dotted keys, such as `notes.threshold`.
+    """Merge the layers of settings. `overrides` has dotted keys, such as `notes.threshold`.
 
     The method is the one given, else the one that the overrides, the file or the model name, else the default.
     With `from_scratch`, as when training, the shipped model has no say.
@@ -113,7 +113,7 @@ def to_yaml(settings: Settings, ascii_only: bool = False) -> str:
 
 
 def parse_assignment(text: str) -> tuple[str, object]:
-    """`KEY=VALUE`, with the value in YAML."""
+    """Parse `KEY=VALUE`, in which the value is YAML."""
     key, equals, value = text.partition("=")
     if not equals or not key.strip():
         raise SettingsError(f"--set {text}: expected KEY=VALUE, such as notes.threshold=30")

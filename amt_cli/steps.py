@@ -97,7 +97,7 @@ def _warn_of_another_key(piece: Piece, grid: Grid) -> None:
 
 
 def on_the_beats(piece: AnyPiece) -> AnyPiece:
-    """Quantise the notes, once."""
+    """Quantise the notes. The option is then cleared, so that it is applied only once."""
     assert piece.grid
     return piece.with_parts(quantised(part, piece.grid) for part in piece.all_parts).with_notation(quantise=False)
 
@@ -134,7 +134,7 @@ def with_headings(piece: AnyPiece, headings: Sequence[tuple[float, str]]) -> Any
 
 
 def in_the_wanted_clef(piece: AnyPiece) -> AnyPiece:
-    """For every pitched part that is written."""
+    """Give the chosen clef to every pitched part that is written."""
 
     def with_the_clef(part: Part) -> Part:
         return replace(part, instrument=part.instrument._replace(clef=piece.notation.clef or part.instrument.clef))
@@ -144,13 +144,13 @@ def in_the_wanted_clef(piece: AnyPiece) -> AnyPiece:
 
 
 def for_a_pupil(piece: AnyPiece) -> AnyPiece:
-    """Simplify it, once."""
+    """Make the easier version. The option is then cleared, so that it is applied only once."""
     hands = piece.with_parts(with_hands_joined(piece.all_parts)) if not piece.only else piece
     return simplified(with_fingering(hands), piece.notation.shortest).with_notation(easy=False, shortest=None)
 
 
 def in_longer_values(piece: AnyPiece) -> AnyPiece:
-    """Once. An easier version has them already."""
+    """Leave no note value shorter than the chosen one. An easier version has done that already."""
     shortest = piece.notation.shortest
     return coarsened(with_fingering(piece), shortest).with_notation(shortest=None) if shortest else piece
 
@@ -160,7 +160,7 @@ def with_the_easiest_capo(piece: AnyPiece) -> AnyPiece:
 
 
 def in_the_wanted_key(piece: AnyPiece) -> AnyPiece:
-    """Transpose it, once."""
+    """Transpose the piece. The option is then cleared, so that it is applied only once."""
     assert piece.notation.transpose is not None
     return editing.transposed(piece, piece.notation.transpose).with_notation(transpose=None)
 

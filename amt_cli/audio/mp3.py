@@ -140,7 +140,10 @@ def _stated_encoding(data: bytes, frame: _Frame) -> Encoding | None:
 
 
 def decode(file: BinaryIO, name: str, encoding: Encoding) -> Stream:
-    """A frame that is lost or does not decode becomes silence, so that later notes keep their time."""
+    """Decode a file's frames as a stream.
+
+    A frame that is lost or does not decode becomes silence, so that later notes keep their time.
+    """
     _, samples, rate, channels = encoding.form
     is_cut = len(encoding.frames) < (encoding.stated or 0) - _SHORTFALL
     stop = samples * len(encoding.frames) - (0 if is_cut else encoding.padding)

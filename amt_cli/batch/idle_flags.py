@@ -12,7 +12,7 @@ _SHEETS = ("chordpro", "chart")
 
 
 def idle_flags(settings: Settings, formats: Collection[str], has_plot: bool = False) -> Iterator[str]:
-    """A line for each."""
+    """Yield a warning for each flag that has no effect on these outputs."""
     page, drawn = settings.notation, ("plot",) if has_plot else ()
     flags = {  # whether each is given, and the formats that have a place for it
         "--bends": (settings.notes.bends, ("midi", "plot", *_WHOLE)),

@@ -60,7 +60,7 @@ Outcome = Done | Failed
 
 
 def work(job: Job, options: JobOptions) -> Outcome:
-    """Never raises: whatever goes wrong with one file must not stop the others."""
+    """Do one job. This never raises, since what goes wrong with one file must not stop the others."""
     try:
         with report.collecting() as cautions:
             done = _notate(job, options) if options.from_notes else _transcribe(job, options)

@@ -34,7 +34,7 @@ _BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 class _Group(click.Group):
     def invoke(self, context: click.Context) -> Any:
-        """A reader that stops early, as `head` does, is no failure."""
+        """Run the command. A reader that stops early, as `head` does, is no failure."""
         try:
             return super().invoke(context)
         except BrokenPipeError:

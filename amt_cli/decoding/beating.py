@@ -60,7 +60,9 @@ class _Chord(NamedTuple):
 
 
 def without_beating(notes: Sequence[Note], onsets: Array, spectrogram: Spectrogram) -> list[Note]:
-    """`notes` are by onset, and `onsets` has the probabilities, (88, frames), that they came from.
+    """Join the notes into which beating has broken a held sound.
+
+    `notes` are by onset, and `onsets` has the probabilities, (88, frames), that they came from.
 
     A false onset on a held key is joined to it, and one on its harmonic is dropped.
     """

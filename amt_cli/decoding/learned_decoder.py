@@ -34,7 +34,10 @@ def learned_salience(salience: Salience, spectrogram: Spectrogram, weights: Mapp
 
 
 def salience_input(salience: Salience, spectrogram: Spectrogram) -> NetworkInput:
-    """Of the spectrogram, this takes only which frames the method transcribed."""
+    """Make the decoder's input from a method's salience.
+
+    Of the spectrogram, this takes only which frames the method transcribed.
+    """
     amplitudes = retimed(salience.amplitudes, salience.hop, HOP)
     audible = retimed(spectrogram.tonal.astype(np.float32), salience.hop, HOP) > 0
     loudness = np.sqrt(np.einsum("kn,kn->n", amplitudes, amplitudes))

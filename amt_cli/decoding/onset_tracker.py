@@ -48,7 +48,7 @@ def attack_strength(spectrogram: Spectrogram) -> Array:
 
 
 def tracked_notes(salience: Array, attacks: Array, hop: float, settings: NoteSettings) -> Iterator[Note]:
-    """`salience` is (88, frames), and `attacks` is `attack_strength`."""
+    """Find each key's notes. `salience` is (88, frames), and `attacks` is `attack_strength`."""
     reference = reference_level(salience, settings)
     level = _local_level(salience, reference, hop)
     threshold, release = level * below(settings.threshold, settings), level * below(settings.release, settings)

@@ -36,7 +36,7 @@ class Onsets(NamedTuple):
 
 
 def network_notes(sounding: Array, edges: NoteEdges, hop: float, settings: NoteSettings) -> Iterator[Note]:
-    """`sounding` is (88, frames) of probabilities."""
+    """Find a note at each clear onset. `sounding` is (88, frames) of probabilities."""
     candidates = [find_onsets(*rows, hop) for rows in zip(edges.onsets, sounding, strict=True)]
     threshold = _threshold(np.concatenate([onsets.confidence for onsets in candidates]), settings)
     for pitch in settings.pitches:

@@ -14,7 +14,10 @@ _RINGING_ON = 0.6  # a note that has been heard already counts for this much, si
 
 
 def at_most(count: int, notes: Sequence[Note], salience: Salience) -> list[Note]:
-    """`notes` are by onset. Whenever one too many sound, the least likely at that moment ends, or is dropped."""
+    """Keep no more than `count` notes sounding at once.
+
+    `notes` are by onset. Whenever one too many sound, the least likely at that moment ends, or is dropped.
+    """
     frames, last = max(round(_HEARING / salience.hop), 1), salience.values.shape[1] - 1
 
     def likelihood(note: Note, time: float) -> float:

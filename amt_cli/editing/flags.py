@@ -17,7 +17,9 @@ from amt_cli.settings import NotationSettings, Settings
 
 
 def with_flags(piece: Piece, settings: Settings, given: Collection[str], source: object) -> Piece:
-    """`given` has the keys that the user set by name, such as `notation.tab`, which count even at their defaults.
+    """Apply the command's settings to a piece that was read from a file.
+
+    `given` has the keys that the user set by name, such as `notation.tab`, which count even at their defaults.
 
     Raises an InputError, which names `source`, if a chosen part is not there.
     """

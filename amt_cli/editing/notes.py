@@ -51,7 +51,7 @@ def checked(note: Note) -> Note:
 
 
 def with_changed_parts(piece: AnyPiece, parts: Sequence[Part]) -> AnyPiece:
-    """With these in place of the parts of the same names, and with what follows from that."""
+    """Replace the parts of the same names, and renew what was found from their notes."""
     new = {part.name: with_frets(part, piece.notation) if part.strings else part for part in parts}
     changed = piece.with_parts(new.get(part.name, part) for part in piece.all_parts)
     changed = _with_lost_syllables(piece, changed)

@@ -16,7 +16,7 @@ _SAME_ONSET = 0.05  # s between a new note and the candidate that it replaces
 
 
 def with_added(piece: AnyPiece, part: str, note: Note) -> AnyPiece:
-    """It takes the place of a candidate that lies there."""
+    """Add a note to a part. It takes the place of a candidate that lies there."""
     old = part_of(piece, part)
     if any(own.pitch == note.pitch and abs(own.onset - note.onset) < _SHORTEST for own in old.notes):
         raise SettingsError(f"{part} has that note already")
@@ -42,7 +42,7 @@ def moved(piece: AnyPiece, chosen: Selection, seconds: float = 0.0, semitones: i
 
 
 def lengthened(piece: AnyPiece, chosen: Selection, seconds: float) -> AnyPiece:
-    """Or shortened. Each key is then held to its note's end."""
+    """Lengthen or shorten the notes. Each key is then held to its note's end."""
 
     def lengthen(note: Note) -> Note:
         offset = round(max(note.offset + seconds, note.onset + _SHORTEST), DECIMALS)
@@ -53,7 +53,7 @@ def lengthened(piece: AnyPiece, chosen: Selection, seconds: float) -> AnyPiece:
 
 
 def split(piece: AnyPiece, chosen: Selection, time: float) -> AnyPiece:
-    """At `time` (s), or in the middle of a note that does not sound then."""
+    """Cut each note in two: at `time` (s), or in its middle if it does not sound then."""
 
     def halves(note: Note) -> tuple[Note, ...]:
         if note.offset - note.onset < 2 * _SHORTEST:
@@ -65,7 +65,7 @@ def split(piece: AnyPiece, chosen: Selection, time: float) -> AnyPiece:
 
 
 def joined(piece: AnyPiece, chosen: Selection) -> AnyPiece:
-    """Those of one pitch and part become one note, with all their syllables."""
+    """Make one note of those that share a pitch and a part. It keeps all their syllables."""
 
     def join(notes: Sequence[Note]) -> Iterable[Note]:
         for _, group in groupby(sorted(notes, key=lambda note: (note.pitch, note.onset)), lambda note: note.pitch):

@@ -66,7 +66,7 @@ class Editor:
         self.address = f"http://{self._host}/?token={self._token}"
 
     def serve(self) -> None:
-        """Until Ctrl-C or `stop`. An edit that is being saved is finished first."""
+        """Answer requests until Ctrl-C or `stop`. An edit that is being saved is finished first."""
         with engraver.kept():
             self._server.serve_forever(poll_interval=0.1)
         with self._changing:

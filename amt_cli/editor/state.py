@@ -72,7 +72,7 @@ def pages_of(piece: Piece) -> dict[str, Any]:
 
 
 def recording_of(piece: Piece) -> dict[str, Any]:
-    """Its sound and spectrogram, which are read again for a saved piece."""
+    """Give the page the piece's sound and spectrogram. For a saved piece, the recording is read again."""
     if not (piece.origin and (source := piece.origin.recording)):
         return {}
     if isinstance(piece, Transcription):

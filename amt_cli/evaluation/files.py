@@ -58,7 +58,7 @@ def evaluate_files(estimate: Path, reference: Path, how: Comparison) -> Metrics:
 
 
 def read_pair(estimate: Path, reference: Path, how: Comparison) -> tuple[list[Part], list[Part]]:
-    """Only one part of each, if that is asked for, or if the reference's name ends in one."""
+    """Read both files' parts. Each keeps just one if that is asked for, or if the reference's name ends in one."""
     ours, theirs = _read_both(estimate, reference, how.columns)
     label = Path(reference.stem).suffix[1:].lower()
     name = how.part or (label if label in SONG_PARTS else None)

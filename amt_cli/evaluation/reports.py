@@ -38,7 +38,7 @@ def to_json(results: Sequence[Result]) -> str:
 
 
 def to_csv(results: Sequence[Result]) -> str:
-    """A row for each, with a column for each key that is swept and for each score. The last has all the settings."""
+    """Write a row for each result, with a column for each swept key and each score. The last has all the settings."""
     rows, swept = [], dict.fromkeys(key for result in results for key in result.variant.swept)
     for fields in map(as_fields, results):
         row = {"method": fields["method"], **swept, **fields.pop("swept")}
@@ -54,7 +54,7 @@ def to_csv(results: Sequence[Result]) -> str:
 
 
 def to_table(results: Sequence[Result]) -> str:
-    """A line for each; or for songs, which have more scores, a table for each."""
+    """Write a line for each result. Songs have more scores, so each of their results gets a table."""
     if not results[0].at_the_best_threshold:
         return "\n\n".join(
             f"{result.variant.settings.method}, {len(result.pieces)} recordings in {result.seconds:.1f} s, "

@@ -61,7 +61,7 @@ def on_class_keys(strokes: Sequence[Note]) -> list[Note]:
 
 
 def pooled_strokes(strokes: Sequence[Note]) -> list[Note]:
-    """Those that count in the score for all drums."""
+    """Keep the strokes that count in the score for all drums."""
     return on_class_keys([stroke for stroke in strokes if drums.drum_class(stroke.pitch) in _POOLED])
 
 
@@ -88,7 +88,7 @@ def melody_scores(line: Performance, times: Array, true_hertz: Array) -> Metrics
 
 
 def played_hertz(line: Performance, times: Array) -> Array:
-    """With the bends, and 0 in rests. Where notes overlap, the highest counts."""
+    """The line's frequency at each time, with its bends, and 0 in rests. Of overlapping notes, the highest counts."""
     hertz = np.zeros(len(times))
     for index, note in enumerate(line.notes):
         span = slice(*np.searchsorted(times, (note.onset, note.offset)))
@@ -98,7 +98,7 @@ def played_hertz(line: Performance, times: Array) -> Array:
 
 
 def chord_scores(estimate: Sequence[ChordSpan], reference: Sequence[ChordSpan]) -> Metrics:
-    """Over the reference's time. A gap in either has no chord."""
+    """Score the chords over the reference's time. A gap in either list has no chord."""
     if not reference:
         return {kind: Accuracy(0.0) for kind in _CHORD_MEASURES}
     edges = np.unique([time for chord in (*estimate, *reference) for time in chord[:2]])

@@ -41,7 +41,7 @@ class NoteTruth(NamedTuple):
         return settings
 
     def score(self, result: Transcription, settings: Settings, how: Comparison) -> Scored | None:
-        """None if it has no notes in the part that was heard."""
+        """Score a transcription. The result is None if the truth has no notes in the excerpt that was heard."""
         sounding, played = (side.excerpt(settings.audio.start, result.duration) for side in self)
         if not sounding.notes:
             return None
@@ -56,7 +56,7 @@ class LabelledTruth(NamedTuple):
     files: Mapping[str, Path]  # by their labels
 
     def needed(self, settings: Settings) -> Settings:
-        """A melody is measured with its bends."""
+        """Add the settings that this truth needs: a melody is measured with its bends."""
         return replace(settings, notes=replace(settings.notes, bends=True)) if "f0" in self.files else settings
 
     def score(self, result: Transcription, settings: Settings, how: Comparison) -> Scored | None:

@@ -21,7 +21,7 @@ class Variant(NamedTuple):
 
 
 def parse_sweep(text: str) -> tuple[str, list[object]]:
-    """`KEY=A,B,...`, with each value in YAML."""
+    """Parse `KEY=A,B,...`, in which each value is YAML."""
     key, _, values = text.partition("=")
     if not key.strip() or not all(value.strip() for value in values.split(",")):
         raise SettingsError(f"--sweep {text}: expected KEY=A,B,..., such as notes.sensitivity=0.4,0.5,0.6")

@@ -103,7 +103,7 @@ def _cleaned(cents: Array, strength: Array, stride: int) -> Array:
 
 
 def bend_curve(note: Note, cents: Array) -> Array:
-    """From the cents at the note's `curve_times`."""
+    """Make a note's bend from the cents at its `curve_times`."""
     kept = simplified(cents, _INAUDIBLE)
     times = curve_times(note)[kept]
     times[0] = note.onset

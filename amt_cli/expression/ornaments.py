@@ -32,7 +32,7 @@ class Plain(NamedTuple):
 
 
 def without_ornaments(keys: Sequence[Note]) -> Plain:
-    """`keys` are by onset, and end at their releases."""
+    """Tell the main notes from their ornaments. `keys` are by onset, and end at their releases."""
     main, ornaments = dict(enumerate(keys)), {}
     for first in range(len(keys)):
         run = list(_alternation(keys, first, main)) if first in main else []

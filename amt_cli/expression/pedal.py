@@ -33,7 +33,7 @@ _LEAST_USE = 0.04  # share of the sounding time; a pedal that is down for less i
 
 
 def find_pedal(notes: Sequence[Note], weights: Mapping[str, Array]) -> list[Press]:
-    """`notes` are by onset, and end with their sound."""
+    """Find when the sustain pedal is down. `notes` are by onset, and end with their sound."""
     if not notes:
         return []
     table = note_table(notes)

@@ -67,7 +67,10 @@ def is_edited(path: Path) -> bool:
 
 
 def protect_recordings(outputs: Iterable[Path | None], force: bool) -> None:
-    """A name that the user gives may replace anything but edits or a recording: a wildcard easily puts one there."""
+    """Refuse outputs that would replace a user's edits or a recording.
+
+    A name that the user gives may replace anything but edits or a recording: a wildcard easily puts one there.
+    """
     for path in filter(None, outputs):
         if not force and is_edited(path):
             raise SettingsError(f"{path}: holds your edits; give another name, or --force")

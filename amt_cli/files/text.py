@@ -39,7 +39,7 @@ def decode_prose(data: bytes, encoding: str | None, name: str) -> str:
 
 
 def likeliest_encoding(data: bytes) -> str:
-    """Of text that is not Unicode."""
+    """Guess the encoding of text that is not Unicode."""
     from charset_normalizer import from_bytes
 
     letters = re.findall(rb"[A-Za-z\x80-\xff]", data)

@@ -34,7 +34,7 @@ def _check_bounds(text: str) -> None:
 
 
 def in_sections(key: object, value: object) -> dict[str, Any]:
-    """`a.b` and 1 give `{a: {b: 1}}`."""
+    """Nest a dotted key: `a.b` and 1 give `{a: {b: 1}}`."""
     first, *rest = str(key).split(".", DEEPEST)
     for part in reversed(rest):
         value = {part: value}

@@ -38,7 +38,7 @@ class _Theme(NamedTuple):
 
 
 def find_sections(parts: Sequence[Part], bar_lines: Array) -> list[Section]:
-    """`bar_lines` (s) reach from the first note to the last."""
+    """Divide a piece into named sections. `bar_lines` (s) reach from the first note to the last."""
     if not any(part.notes for part in parts):
         return []
     places = np.interp(np.arange(_PLACES * (len(bar_lines) - 1) + 1) / _PLACES, np.arange(len(bar_lines)), bar_lines)

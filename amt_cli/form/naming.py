@@ -14,7 +14,10 @@ _MOST_SECTIONS = 24  # of one song
 
 
 def named_sections(spans: Sequence[tuple[float, float, int]], parts: Sequence[Part]) -> list[Section]:
-    """Each span has its start and end (s), and a number for its music. Music with no singer is named by letters."""
+    """Give each span a letter and a name.
+
+    Each span has its start and end (s), and a number for its music. Music with no singer is named by letters.
+    """
     themes = list(dict.fromkeys(theme for *_, theme in spans))
     sections = [Section(start, end, own := letter(themes.index(theme)), own) for start, end, theme in spans]
     tune = tune_of(parts)

@@ -26,7 +26,7 @@ def kind_of(name: str) -> str:
 
 
 def from_marks(marks: Iterable[tuple[float, str]], end: float) -> list[Section]:
-    """From names and their times (s), as a score or a MIDI file has them. Names of one kind get one letter."""
+    """Make sections from names and their times (s), as a file has them. Names of one kind get one letter."""
     names = dict(sorted(marks, key=lambda mark: mark[0]))
     kinds = list(dict.fromkeys(map(kind_of, names.values())))
     return [

@@ -26,7 +26,7 @@ def to_lab(chords: Iterable[ChordSpan]) -> str:
 
 
 def holds_chords(path: Path) -> bool:
-    """By its labels, whatever its name. Where those could be notes, sevenths alone are taken for chords."""
+    """Whether a file's labels are chords, whatever its name. Where they could be notes, only sevenths count."""
     if path.suffix.lower() not in _SUFFIXES:
         return False
     if Path(path.stem).suffix.lower() == ".chords":
@@ -39,7 +39,7 @@ def holds_chords(path: Path) -> bool:
 
 
 def read_chords(path: Path) -> list[ChordSpan]:
-    """A row without an end lasts until the next."""
+    """Read a list of chords. A row without an end lasts until the next."""
     rows: list[tuple[float, float | None, str]] = []
     for number, line in _lines(path):
         if not (row := _ROW.fullmatch(line)):

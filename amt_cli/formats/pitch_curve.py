@@ -20,7 +20,7 @@ _IN_MILLISECONDS, _IN_KEYS = re.compile(r"(?<![a-z])(ms|msec|millis)", re.I), re
 
 
 def holds_a_pitch_curve(path: Path) -> bool:
-    """By a name such as `song.f0.txt`, or by times that go up in small, even steps."""
+    """Whether a file has a name such as `song.f0.txt`, or times that go up in small, even steps."""
     if Path(path.stem).suffix.lower() == ".f0":
         return True
     if not path.is_file() or path.suffix.lower() in (*MIDI_SUFFIXES, *SCORE_SUFFIXES, ".json", ".jams"):

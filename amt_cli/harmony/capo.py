@@ -13,7 +13,7 @@ _SEVENTH = _MAJOR | {11: 0.2, 5: 1.0}  # B7 is open, but F7 is not
 
 
 def easiest_capo(chords: Sequence[ChordSpan]) -> int:
-    """Each chord counts for as long as it is played."""
+    """Choose the fret at which the chords' shapes are easiest. Each chord counts for as long as it is played."""
     played = [(ChordName.parse(label), end - start) for start, end, label in chords if label != NO_CHORD]
     total = sum(length for _, length in played)
 

@@ -17,7 +17,7 @@ def labels_at(times: Array, chords: Sequence[ChordSpan], missing: str = NO_CHORD
 
 
 def overlaid(chords: Sequence[ChordSpan], new: ChordSpan, apart: Collection[float] = ()) -> list[ChordSpan]:
-    """With a new chord over part of their time."""
+    """Put a new chord over part of the others' time."""
     before = [chord._replace(end=min(chord.end, new.start)) for chord in chords if chord.start < new.start]
     after = [chord._replace(start=max(chord.start, new.end)) for chord in chords if chord.end > new.end]
     return without_repeats([*before, new, *after], apart)
@@ -36,6 +36,6 @@ def without_repeats(chords: Sequence[ChordSpan], apart: Collection[float] = ()) 
 
 
 def from_changes(changes: Iterable[tuple[float, str]], end: float) -> list[ChordSpan]:
-    """From labels and the times (s) at which they begin. Of two at one time, the later counts."""
+    """Make chords from labels and the times (s) at which they begin. Of two at one time, the later counts."""
     labels = dict(sorted(changes, key=lambda change: change[0]))
     return [ChordSpan(start, max(stop, start), labels[start]) for start, stop in pairwise([*labels, end])]

@@ -50,7 +50,9 @@ _TEMPLATES = np.array([np.roll(np.isin(np.arange(12), QUALITIES[name].intervals)
 def find_chords(
     parts: Sequence[Part], beats: Array, in_bar: Array, keys: Sequence[Key], is_exact: bool = False
 ) -> list[ChordSpan]:
-    """`parts` are pitched. A chord may change on each of `beats` (s) but the last, which ends the piece.
+    """Name a piece's chords.
+
+    `parts` are pitched. A chord may change on each of `beats` (s) but the last, which ends the piece.
 
     For each of those, `in_bar` is the share of its bar that lies before it, and `keys` has its key. Notes that
     a sequencer or a score states are `is_exact`, and are taken at their word.

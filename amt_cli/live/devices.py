@@ -34,7 +34,7 @@ def input_devices() -> list[tuple[int, str]]:
 
 @contextmanager
 def open_device(name: str | None) -> Iterator[Stream]:
-    """`name` is a number, or part of a name. None is the system's choice."""
+    """Open an input by its number, or by part of its name. None opens the system's choice."""
     sounddevice, label = _sounddevice(), name or "the default input"
     if not input_devices():
         raise InputError("no input device was found; plug one in, or pipe the sound to `amt listen -`")

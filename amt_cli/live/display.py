@@ -16,7 +16,7 @@ _MIDDLE_C = 60
 
 
 def status_line(block: Array, pitches: Collection[int], width: int) -> str:
-    """In a narrow terminal, the keyboard loses its ends."""
+    """Draw the level, the keyboard and the chord on one line. In a narrow terminal, the keyboard loses its ends."""
     decibels = 20 * np.log10(np.abs(np.nan_to_num(block)).max(initial=0) + TINY)
     meter = ("#" * round(_METER * float(np.clip(1 - decibels / _FAINTEST, 0, 1)))).ljust(_METER)
     half = (width - _METER - _CHORD - 5) // 2

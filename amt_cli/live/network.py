@@ -101,7 +101,10 @@ class _NoteTracker:
         self._held = np.zeros(KEYS, int)  # frames for which a key has sounded without a note
 
     def step(self, outputs: Array) -> list[Event]:
-        """`outputs` is (outputs, frames, keys). The newest frame is judged twice: now, and with its successor."""
+        """Turn one step's outputs into events.
+
+        `outputs` is (outputs, frames, keys). The newest frame is judged twice: now, and with its successor.
+        """
         known, events = np.concatenate([self._past, outputs], axis=1), list[Event]()
         for number in range(outputs.shape[1]):
             before, now, after = known[:, number : number + 3].transpose(1, 0, 2)

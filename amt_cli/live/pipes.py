@@ -43,7 +43,7 @@ class _Pipe(io.RawIOBase):
 
 
 def open_pipe(raw_rate: int | None, descriptor: int = 0) -> Stream:
-    """With a rate, it holds mono 16-bit little-endian samples. Otherwise it begins with a header."""
+    """Open a stream as it arrives. With a rate, it holds mono 16-bit little-endian samples; otherwise a header."""
     pipe = _Pipe(descriptor)
     if raw_rate:
         return Stream(_NAME, raw_rate, _samples(pipe, _PCM, 1, 2))

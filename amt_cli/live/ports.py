@@ -15,7 +15,10 @@ from amt_cli.runtime.errors import InputError, needing_extra
 
 
 def binding() -> ModuleType:
-    """Its Linux wheel brings a JACK library that cannot talk to every server, so the system's own is loaded first."""
+    """Import the library that opens ports.
+
+    Its Linux wheel brings a JACK library that cannot talk to every server, so the system's own is loaded first.
+    """
     if sys.platform == "linux":
         with suppress(OSError):
             ctypes.CDLL("libjack.so.0", ctypes.RTLD_GLOBAL)

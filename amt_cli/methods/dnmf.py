@@ -96,7 +96,9 @@ def read_out(features: Array, model: Model, readout: str) -> Array:
 
 
 def salience(spectrogram: Spectrogram, settings: Settings, model: Model) -> Salience:
-    """Normalised frames make silence as loud as music, so the frames' own levels gate the evidence.
+    """Find the evidence for each key.
+
+    Normalised frames make silence as loud as music, so the frames' own levels gate the evidence.
 
     The learned decoder hears each key's share of that level. The tracker takes its partials' energy.
     """

@@ -38,7 +38,7 @@ class BeatOutputs(NamedTuple):
     chances: Array  # (outputs, groups); those of each choice sum to 1
 
     def mean(self, choice: slice) -> Array:
-        """Over time, not over groups."""
+        """The mean of one of the outputs. It is over time, so a group that lasts longer counts for more."""
         return np.average(self.chances[choice], axis=1, weights=self.groups.gaps[1:])
 
 

@@ -49,7 +49,7 @@ def distance_from_a_click(times: Array, places: Array) -> float:
 
 
 def is_steady(beats: Array, loosely: bool = False) -> bool:
-    """As to a click; or `loosely`, as a band keeps time."""
+    """Whether the beats keep to a click; or, `loosely`, whether they keep time as a band does."""
     return len(beats) > 2 and bool(np.median(np.abs(np.diff(np.log(np.diff(beats))))) < _STEADY * (1 + 2 * loosely))
 
 

@@ -72,7 +72,7 @@ def regular_bars(known: Sequence[int], count: int, length: int) -> list[int]:
 
 
 def through(grid: Grid, downbeats: Sequence[float]) -> Grid:
-    """With its bar lines moved, if need be, so that one lies on the beat nearest to each time (s)."""
+    """Move the grid's bar lines, if need be, so that one lies on the beat nearest to each time (s)."""
     known = beat_numbers(grid.beats, downbeats)
     if all(beat in grid.bar_lines(beat, beat) for beat in known):
         return grid

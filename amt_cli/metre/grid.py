@@ -67,7 +67,10 @@ class Grid:
         keys: Iterable[tuple[float, Key]],
         **others: Any,
     ) -> "Grid":
-        """All times are in seconds. A downbeat moves to the nearest beat, and a signature to the nearest downbeat."""
+        """Build a grid.
+
+        All times are in seconds. A downbeat moves to the nearest beat, and a signature to the nearest downbeat.
+        """
         bars = sorted({nearest(beats, time) for time in downbeats}) or [0]
 
         def on_bars(signatures: Iterable[tuple[float, T]]) -> list[tuple[int, T]]:
@@ -79,12 +82,12 @@ class Grid:
 
     @property
     def metres(self) -> list[tuple[float, Metre]]:
-        """Each with the time (s) at which it begins."""
+        """Each time signature, with the time (s) at which it begins."""
         return [(float(self.beats[beat]), own) for beat, own in [(self.bars[0], self.metre), *self.metre_changes]]
 
     @property
     def keys(self) -> list[tuple[float, Key]]:
-        """Each with the time (s) at which it begins."""
+        """Each key, with the time (s) at which it begins."""
         return [(float(self.beats[beat]), own) for beat, own in [(self.bars[0], self.key), *self.key_changes]]
 
     @property

@@ -71,7 +71,7 @@ def _chain(evidence: Array, period: float) -> Array:
 
 
 def smoothed(beats: Array) -> Array:
-    """Each on the straight line that best fits its neighbours."""
+    """Move each beat onto the straight line that best fits its neighbours."""
     if len(beats) <= 2 * _SMOOTHING:
         return beats
     numbers = np.arange(len(beats))

@@ -15,7 +15,7 @@ from amt_cli.music.table import note_table
 
 
 def quantised(part: Part, grid: Grid) -> Part:
-    """Onsets, releases and offsets lie on the beats' slots. The pedal and the bends move along with the onsets."""
+    """Move onsets, releases and offsets onto the beats' slots. The pedal and the bends move with the onsets."""
     performance = part.performance
     if not performance.notes:
         return part

@@ -55,7 +55,10 @@ class Reading(NamedTuple):
 
 
 def best_reading(network: BeatNetwork, near_bpm: float | None, metre: Metre | None, is_a_song: bool = False) -> Reading:
-    """Told a metre, the network would hear it at any tempo. So it is told, or finds, one once the tempo is chosen."""
+    """Choose the tempo, and track the beats at it.
+
+    Told a metre, the network would hear it at any tempo. So it is told, or finds, one once the tempo is chosen.
+    """
     if near_bpm and metre:
         return _reading(network, 60 / near_bpm, metre, is_given=True)
     best = _reading(network, 60 / near_bpm, is_given=True) if near_bpm else _at_the_best_tempo(network, metre)

@@ -12,7 +12,10 @@ from amt_cli.music.signatures import Metre
 
 
 def with_bar_lines(grid: Grid, beats: Array, downbeats: Array, metres: list[tuple[float, Metre]]) -> Grid:
-    """All times are in seconds. The keys change at the bar lines nearest to where they did."""
+    """Give a grid other beats and bars.
+
+    All times are in seconds. The keys change at the bar lines nearest to where they did.
+    """
     known = {"swing": grid.swing, "is_exact": grid.is_exact, "rubato": grid.rubato, "stated": grid.stated}
     return Grid.from_times(beats, downbeats, metres, grid.keys, **known)
 
@@ -35,7 +38,7 @@ def with_bar_from(grid: Grid, beat: int, until: int) -> Grid:
 
 
 def with_metre_from(grid: Grid, metre: Metre, beat: int) -> Grid:
-    """From the bar of `beat` up to the next change. Bars that keep their length, as 6/8 for 3/4, keep their lines."""
+    """Change the metre from the bar of `beat` up to the next change. Bars of the same length keep their lines."""
     start = max((line for line in grid.bars if line <= beat), default=grid.bars[0])
     stop = next((change for change, _ in grid.metre_changes if change > start), len(grid.beats))
     old, time = grid.metre_at(start), float(grid.beats[start])

@@ -51,7 +51,7 @@ class Rhythm(NamedTuple):
         return TICKS // (division if division > 1 else 3 if self.is_compound(tick) else 2)
 
     def straightened(self) -> "Rhythm":
-        """With swung pairs as plain eighths. A beat that has a note on its middle third is a true triplet."""
+        """Write swung pairs as plain eighths. A beat that has a note on its middle third is a true triplet."""
         beats, within = np.divmod(self.onsets, TICKS)
         triplets = set(beats[within == TICKS // 3].tolist())
         swung = {beat for beat, division in self.divisions.items() if division == 3 and beat not in triplets}
@@ -60,7 +60,10 @@ class Rhythm(NamedTuple):
 
 
 def find_rhythm(onsets: Array, releases: Array, grid: Grid, is_loose: bool = False) -> Rhythm:
-    """`onsets` (s) are in order. A singer or a strummed guitar `is_loose`: its small deviations are not written."""
+    """Give each note its written place.
+
+    `onsets` (s) are in order. A singer or a strummed guitar `is_loose`: its small deviations are not written.
+    """
     if not len(onsets):
         return Rhythm(np.zeros(0, int), {}, grid)
     group_of = group_numbers(onsets, (_STRUMMED if is_loose else STRUCK_TOGETHER) / _precision(grid))

@@ -54,7 +54,7 @@ def _is_nominal(stated: TempoMap) -> bool:
 
 
 def stated_grid(stated: TempoMap, end: float, metre: Metre | None = None) -> Grid:
-    """Its beats and bars up to `end` (s), in C. A `metre` takes the place of the stated ones."""
+    """Lay out a file's own beats and bars up to `end` (s), in C. A `metre` takes the place of the stated ones."""
     last = max(float(stated.quarters_at(np.array(end))), 1.0)
     sections = [(start, own) for start, own in (dict([(0.0, COMMON_TIME), *stated.metres]).items()) if start < last]
     if _opens_with_a_lead_in(sections):
@@ -92,7 +92,7 @@ def _from_time_zero(grid: Grid) -> Grid:
 
 
 def stated_keys(stated: TempoMap, grid: Grid) -> list[tuple[int, Key]]:
-    """Each from the bar line nearest to it."""
+    """A file's own keys, each from the bar line nearest to it."""
     lines: Array = stated.quarters_at(grid.downbeats)
     by_beat = {grid.bars[int(np.abs(lines - start).argmin())]: key for start, key in stated.keys}
     keys = sorted(by_beat.items())

@@ -11,7 +11,10 @@ _TEMPI = (70, 260)  # BPM
 
 
 def is_swung(places: Array, bpm: float) -> bool:
-    """`places` are the onsets in beats. Music in 6/8 also has long and short notes, but often all three eighths too."""
+    """Whether pairs of eighths are played long and short.
+
+    `places` are the onsets in beats. Music in 6/8 also has long and short notes, but often all three eighths too.
+    """
     beats, within = np.divmod(places, 1)
 
     def having(lowest: float, highest: float) -> set[float]:

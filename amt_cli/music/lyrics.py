@@ -90,14 +90,14 @@ def parse_typed(text: str, verse: int = 1, ends_line: bool = False) -> tuple[Syl
 
 
 def checksum(words: Iterable[tuple[float, float, str]] | None) -> int | None:
-    """It changes with any word or time."""
+    """A number that changes with any word or time."""
     if words is None:
         return None
     return zlib.crc32(json.dumps([(float(start), float(end), text) for start, end, text in words]).encode())
 
 
 def in_lines(syllables: Sequence[TimedSyllable]) -> Iterator[list[TimedSyllable]]:
-    """As the text has them. A line that is too long is parted at its longest rest near the middle."""
+    """Group syllables in lines, as the text has them. A long line is parted at its longest rest near the middle."""
     line: list[TimedSyllable] = []
     has_breaks = any(timed.syllable.ends_line for timed in syllables)
     for timed, following in zip(syllables, [*syllables[1:], None], strict=False):

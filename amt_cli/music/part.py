@@ -97,7 +97,7 @@ def pitched(parts: Iterable[Part]) -> list[Part]:
 
 
 def with_unique_names(parts: Iterable[Part]) -> list[Part]:
-    """A second `Violin` becomes `Violin 2`."""
+    """Number the parts that share a name. A second `Violin` becomes `Violin 2`."""
     named: dict[str, Part] = {}
     for part in parts:
         names = chain([part.name], (f"{part.name} {number}" for number in count(2)))

@@ -49,7 +49,7 @@ class Performance:
 
     @classmethod
     def from_keys(cls, keys: Iterable[Note], pedal: Sequence[Press]) -> "Performance":
-        """From notes that end at their keys' release. One released under the pedal sounds until it lifts."""
+        """Build it from notes that end at their keys' release. One released under the pedal sounds until it lifts."""
         keys, downs = without_overlaps(keys), [press.down for press in pedal]
 
         def sustained(note: Note) -> Note:
@@ -104,7 +104,7 @@ class Performance:
 
 
 def joined(presses: Iterable[Press]) -> list[Press]:
-    """In order, with those that overlap made one, and those of no length left out."""
+    """Sort the presses, make one of any that overlap, and leave out those of no length."""
     result: list[Press] = []
     for down, up in sorted(presses):
         if result and down < result[-1].up:

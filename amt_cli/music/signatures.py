@@ -71,7 +71,7 @@ class Key(NamedTuple):
 
     @classmethod
     def parse(cls, text: str) -> "Key":
-        """`Em`, `Bb`, `F# minor`. A small letter with no mode, such as `e`, is minor."""
+        """Read `Em`, `Bb` or `F# minor`. A small letter with no mode, such as `e`, is minor."""
         match = _KEY.fullmatch(re.sub(r"(?i)m(in|aj)\w*|sharp|flat", lambda word: word[0].lower(), text.strip()))
         if not match:
             raise ValueError(f"'{text}' is not a key such as G, Bb or F#m")
@@ -87,7 +87,7 @@ class Key(NamedTuple):
         return self.fifths + _MINOR_TONIC * self.minor
 
     def transposed(self, semitones: int) -> "Key":
-        """With at most five flats or six sharps, unless it moves by whole octaves."""
+        """The key so many semitones higher. Unless that is by octaves, it has at most five flats or six sharps."""
         if semitones % 12 == 0:
             return self
         return self._replace(fifths=(self.fifths + 7 * semitones + 5) % 12 - 5)  # a semitone is seven fifths

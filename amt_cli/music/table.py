@@ -25,7 +25,7 @@ def delayed(notes: NoteTable, seconds: float) -> NoteTable:
 
 
 def by_onset(notes: NoteTable) -> NoteTable:
-    """Notes that begin together keep their order."""
+    """Sort a table. Notes that begin together keep their order."""
     return notes[np.argsort(notes["onset"], kind="stable")]
 
 

@@ -21,7 +21,7 @@ _BLOCK = 4096  # steps at a time
 
 
 def is_normalised(weights: Mapping[str, Array]) -> bool:
-    """That kind has no convolution across keys."""
+    """Whether a network has normalised blocks. That kind has no convolution across keys."""
     return "across" not in weights
 
 

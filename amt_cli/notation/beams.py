@@ -34,7 +34,7 @@ def _twos_and_threes(beats: int) -> Iterator[tuple[int, ...]]:
 
 
 def add_beams(entries: Sequence[Entry], groups: Sequence[int]) -> None:
-    """To one voice's entries in a bar. A rest or a longer note ends a beam."""
+    """Beam one voice's entries in a bar. A rest or a longer note ends a beam."""
     group_of = np.repeat(np.arange(len(groups)), groups)
 
     def flags(entry: Entry) -> int:

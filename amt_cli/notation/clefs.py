@@ -35,7 +35,10 @@ GRAND_STAFF = (Clefs("treble", "bass"), Clefs("bass", "treble"))
 
 
 def choose_clefs(bars: Sequence[Sequence[int]], clefs: Clefs) -> list[str]:
-    """`bars` holds each one's pitches. The other clef is taken where it saves many ledger lines."""
+    """Choose each bar's clef.
+
+    `bars` holds each one's pitches. The other clef is taken where it saves many ledger lines.
+    """
     usual, other = clefs
     if other is None:
         return [usual] * len(bars)

@@ -43,7 +43,7 @@ class Heads:
         return _head(int(np.clip(self.pitches[number] + semitones, *_WRITABLE)), self._places[number] + fifths)
 
     def foreign_alteration(self, number: int, semitones: int) -> int | None:
-        """That of a note's neighbour in an ornament, unless the key signature gives it."""
+        """The sharps or flats of a note's neighbour in an ornament. It is None if the key signature gives them."""
         head, signature = self.grace(number, semitones), self._keys[number].fifths - 1
         in_the_key = dict(note_at(signature + step) for step in range(len(LINE_OF_FIFTHS)))
         return None if in_the_key[head.letter] == head.alteration else head.alteration
@@ -73,7 +73,9 @@ def _printable(place: int) -> tuple[str, int]:
 
 
 def show_accidentals(bar: Sequence[Voice], key: Key) -> None:
-    """An accidental holds until the bar ends: for its line or space, and under an 8va also for its own octave.
+    """Mark the heads that need an accidental.
+
+    An accidental holds until the bar ends: for its line or space, and under an 8va also for its own octave.
 
     After a note that was tied over the bar line with one, or two that differed on one line, the next shows its own.
     """

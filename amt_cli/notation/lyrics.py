@@ -22,7 +22,7 @@ def lyrics_by_tick(notes: Sequence[Note], ticks: Sequence[int]) -> dict[int, lis
 
 
 def with_lyric(lyrics: Sequence[Lyric], new: Lyric) -> list[Lyric]:
-    """Those of one note, by verse. Two syllables of one verse are joined."""
+    """Add a syllable to one note's, which are by verse. Two syllables of one verse are joined."""
     for old in (old for old in lyrics if old.verse == new.verse):
         syllabic = _SYLLABIC[old.begins_word, new.ends_word]
         new = new._replace(text=old.text + _ELISION * old.ends_word + new.text, syllabic=syllabic)

@@ -46,7 +46,10 @@ def mark_octaves(entries: Sequence[Entry]) -> None:
 
 
 def in_bars(marks: Iterable[Mark], bars: Sequence[Bar]) -> list[list[Mark]]:
-    """From ticks on the grid. Marks before the first bar stand at its start, and those after the last at its end."""
+    """Sort marks into their bars.
+
+    Those before the first bar stand at its start, and those after the last at its end.
+    """
     starts, placed = [bar.start for bar in bars], [list[Mark]() for _ in bars]
     for mark in sorted(marks, key=lambda mark: mark.tick):
         index = max(bisect_right(starts, mark.tick) - 1, 0)
@@ -83,7 +86,9 @@ def tick_at(time: float, grid: Grid) -> int:
 def chord_marks(
     chords: Sequence[ChordSpan], grid: Grid, bars: Sequence[Bar], written: int, capo: int, sections: Sequence[Mark]
 ) -> list[Mark]:
-    """They are `written` so many semitones higher, like the staff under them. With a capo, each has its shape too.
+    """Place the chord symbols.
+
+    They are `written` so many semitones higher, like the staff under them. With a capo, each has its shape too.
 
     A section names its first chord even if that goes on from before, as a player may begin there.
     """
@@ -110,7 +115,7 @@ def shifted(label: str, key: Key, semitones: int) -> ChordName:
 
 
 def section_marks(sections: Sequence[Section], grid: Grid, bars: Sequence[Bar]) -> list[Mark]:
-    """Each at the nearest bar line."""
+    """Put each section's name at the nearest bar line."""
     starts = np.array([bar.start for bar in bars] + [bars[-1].start + bars[-1].length])
     names = {nearest(starts, TICKS * grid.position(own.start)): own.name or own.letter for own in sections}
     return [Mark(bars[index].start, "section", name) for index, name in names.items() if index < len(bars)]
@@ -134,7 +139,10 @@ def setup_marks(part: Part, capo: int, tick: int) -> list[Mark]:
 
 
 def dynamic_marks(ticks: Array, velocities: Array, bars: Sequence[Bar]) -> list[Mark]:
-    """Under a bar's first note, where the level moves far or for long. Notes that are all alike have none."""
+    """Find dynamics from the velocities.
+
+    Under a bar's first note, where the level moves far or for long. Notes that are all alike have none.
+    """
     if len(set(velocities.tolist())) < 2:
         return []
     _, firsts = np.unique(np.searchsorted([bar.start for bar in bars], ticks, "right"), return_index=True)

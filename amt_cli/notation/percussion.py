@@ -52,7 +52,7 @@ class DrumHeads:
 
 
 def strokes_as_entries(rhythm: Rhythm) -> list[Written]:
-    """Each lasts until the next, or the end of its beat."""
+    """Give strokes written lengths: each lasts until the next, or until the end of its beat."""
     ticks = rhythm.onsets.tolist()
     entries = [(start, list(numbers)) for start, numbers in groupby(range(len(ticks)), key=ticks.__getitem__)]
     following = [start for start, _ in entries[1:]] + [max(ticks, default=0) + TICKS]

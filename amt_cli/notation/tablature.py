@@ -89,7 +89,7 @@ def _strings(part: Part, settings: NotationSettings) -> tuple[int, ...]:
 
 
 def find_frets(notes: Sequence[Note], strings: tuple[int, ...], highest: int = _FRETS) -> list[Fret | None]:
-    """`notes` are by onset, and `strings` are the open pitches from the lowest."""
+    """Choose each note's string and fret. `notes` are by onset, and `strings` are the open pitches from the lowest."""
     chords = list(_chords(notes))
     options = [_fingerings(tuple(notes[number].pitch for number in chord), strings, highest) for chord in chords]
     totals, hands, came_from = np.zeros(1), np.zeros(1), []  # hands: the first finger's fret in each fingering

@@ -51,7 +51,10 @@ class Voices(NamedTuple):
 
 
 def find_voices(notes: Sequence[Played], rhythm: Rhythm, may_hold: bool = True) -> Voices:
-    """`notes` are by onset. A guitar's strings ring on unwritten, so not every staff `may_hold` a second voice."""
+    """Share one staff's notes between its voices.
+
+    `notes` are by onset. A guitar's strings ring on unwritten, so not every staff `may_hold` a second voice.
+    """
     entries = [list(entry) for _, entry in groupby(notes, key=lambda note: note.onset)]
     onsets = [entry[0].onset for entry in entries] + [np.inf, np.inf]
     moving: list[list[Played]] = []

@@ -45,7 +45,7 @@ def note_evidence(notes: Sequence[Note], outputs: SongOutputs) -> Array:
 
 
 def playing_parts(onsets: Array, evidence: Array, is_one_line: bool) -> list[str]:
-    """Those that have a fair share of all the notes, or most of some passage's. The commonest comes first.
+    """The parts that have a fair share of all the notes, or most of some passage's. The commonest comes first.
 
     Where only one note sounds at a time, a second part must have nearly all of a passage.
     """

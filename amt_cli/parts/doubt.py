@@ -25,7 +25,10 @@ _SEMITONES_A_SECOND = 4.0  # in the distance from a candidate to a part's notes
 def with_doubts(
     parts: Sequence[Part], salience: Salience, spectrogram: Spectrogram, settings: NoteSettings
 ) -> list[Part]:
-    """A note that has its confidence already keeps it. Drums have none."""
+    """Give each note a confidence, and each part the notes that were nearly heard.
+
+    A note that has its confidence already keeps it. Drums have none.
+    """
     owners = [part for part in pitched(parts) if part.notes]
     keen = changed(settings, sensitivity=min(settings.sensitivity + _KEENER, 1.0), max_polyphony=None)
     faint = _not_among(find_notes(salience, spectrogram, keen), merged(owners).notes) if owners else []

@@ -47,7 +47,7 @@ class Drums:
         self._logits = np.hstack(list(progress(predict(source, weights, blocks), "finding drums", len(blocks))))
 
     def strokes(self, sensitivity: float = 0.5) -> list[Note]:
-        """By onset, on General MIDI's keys."""
+        """Find the strokes. They are by onset, on General MIDI's keys."""
         strokes = []
         for (name, sounds), logits, second, velocities in zip(CLASSES.items(), *np.split(self._logits, 3), strict=True):
             for frame in stroke_frames(
@@ -79,7 +79,7 @@ def stroke_frames(logits: Array, threshold: float) -> list[float]:
 
 
 def drum_input(waveform: Waveform) -> NetworkInput:
-    """`waveform` is at `RATE`. Frame n is centred at n + 1/2 hops."""
+    """Compute the spectrum that the network reads. `waveform` is at `RATE`. Frame n is centred at n + 1/2 hops."""
     store, norms = FrameStore(len(FREQUENCIES), share=1 / 8), []
 
     def measure(span: slice) -> Array:

@@ -44,7 +44,7 @@ _LOUD, _STEPS_PER_DB = 100, 1.8  # the velocity of a loud note, and how it falls
 def find_line(
     part: str, outputs: SongOutputs, spectrogram: Spectrogram, pitches: Sequence[int], sensitivity: float
 ) -> list[Note]:
-    """Among `pitches`, by onset."""
+    """Find the voice's or the bass's notes among `pitches`. They are by onset."""
     costs, keys = _at_sensitivity(COSTS[part], sensitivity), slice(pitches[0] - LOWEST, pitches[-1] - LOWEST + 1)
     blocks = spans(outputs.frames, _BLOCK)
     heard = np.concatenate([outputs.read(ONSET[part], span.start, span.stop)[keys].max(axis=0) for span in blocks])

@@ -49,7 +49,7 @@ class Mix:
         self._table = note_table(heard)
 
     def parts(self) -> list[Part]:
-        """Those that play, in the order of a score."""
+        """The parts that play, in the order of a score."""
         names, strokes = self.playing, self.strokes
         if len(names) == 1 and not strokes and names[0] not in LINES:
             return [song_part(names[0], list(self._heard))]
@@ -183,7 +183,7 @@ def sample_for_a_kit(rate: int) -> Waveform | None:
 
 
 def hears_a_kit(waveform: Waveform | None) -> bool:
-    """A quick guess, from a tenth of the recording."""
+    """Guess quickly whether drums play, from a tenth of the recording."""
     if not waveform or waveform.rate != drum_net.RATE:
         return False
     if not isinstance(waveform, SampledWaveform):

@@ -23,7 +23,7 @@ class Player(NamedTuple):
 
 
 def players_of(presets: Sequence[str]) -> list[Player]:
-    """From the highest to the lowest, with any accompanist last."""
+    """Name the players, from the highest to the lowest, with any accompanist last."""
     players, seen = [], Counter[str]()
     for preset in presets:
         seen[preset] += 1

@@ -36,7 +36,10 @@ def with_a_singer(settings: Settings) -> Settings:
 
 
 def choose_route(settings: Settings) -> Route:
-    """Raises SettingsError. The papers' methods are left to find a voice or a bass by themselves."""
+    """Choose how the parts are found.
+
+    Raises SettingsError. The papers' methods are left to find a voice or a bass by themselves.
+    """
     known = [player.name for player in players_of(settings.players)] or SONG_PARTS
     for name in settings.chosen_parts:
         if name.lower() not in known:

@@ -135,7 +135,10 @@ def voice_bends(notes: Sequence[Note], outputs: SongOutputs, tuning: float) -> l
 def lone_voice(
     outputs: SongOutputs, heard: Sequence[Note], spectrogram: Spectrogram, settings: NoteSettings
 ) -> list[Note]:
-    """With no band, YIN has the truer pitch, and song-net says where syllables begin. `heard` lends its velocities."""
+    """Find the notes of a singer who has no accompaniment.
+
+    With no band, YIN has the truer pitch, and song-net says where syllables begin. `heard` lends its velocities.
+    """
     blocks, table = spans(outputs.frames, _BLOCK), note_table(heard)
     onsets = [
         note._replace(velocity=round(np.interp(note.onset, table["onset"], table["velocity"]))) if heard else note

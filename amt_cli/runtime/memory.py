@@ -13,7 +13,10 @@ def reuse_freed_memory() -> None:
 
 
 def reuse_the_largest_arrays() -> None:
-    """Each layer of the speech model takes 100 MB. glibc reuses so much only if all threads share its one heap."""
+    """Keep even the largest freed arrays for reuse.
+
+    Each layer of the speech model takes 100 MB. glibc reuses so much only if all threads share its one heap.
+    """
     _set_options({_MMAP_MAX: 0, _ARENA_MAX: 1, _TOP_PAD: _KEPT_FOR_WORDS})
 
 

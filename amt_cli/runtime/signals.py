@@ -11,7 +11,7 @@ _dropped: list[BaseException] = []
 
 
 def install_handlers() -> None:
-    """For the command line. A program that imports amt keeps its own handlers."""
+    """Install the command line's handlers. A program that imports amt keeps its own."""
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     sys.unraisablehook = _keep_a_stop
 

@@ -38,7 +38,7 @@ def plot_factors(path: Path, factors: Factors, seconds: float, title: str) -> No
 
 
 def draw_atoms(axes: "Axes", factors: Factors) -> None:
-    """Each atom is a column, brought to one height."""
+    """Draw each atom as a column, with all brought to one height."""
     shown = _by_pitch(factors)
     atoms = factors.atoms[:, shown]
     _picture(axes, atoms / (atoms.max(axis=0) + TINY), len(shown), "atoms")

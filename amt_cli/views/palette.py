@@ -41,7 +41,7 @@ def drum_sound(key: int) -> DrumSound:
 
 
 def part_colours(parts: Sequence[Part]) -> list[str]:
-    """A song's part has the same colour whichever others play."""
+    """Choose a colour for each part. A song's part has the same colour whichever others play."""
     if all(part.name in SONG_PARTS for part in parts):
         return [_COLOURS[SONG_PARTS.index(part.name)] for part in parts]
     return [colour for colour, _ in zip(cycle(_COLOURS), parts, strict=False)]

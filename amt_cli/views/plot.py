@@ -35,7 +35,10 @@ def plot_transcription(
     title: str,
     sections: Sequence[Section] = (),
 ) -> None:
-    """A colour for each part, with the drums in rows below. What the pedal holds after a key's release is paler."""
+    """Draw the piano roll.
+
+    A colour for each part, with the drums in rows below. What the pedal holds after a key's release is paler.
+    """
     with _roll(path, merged(pitched(parts)).notes, spectrogram.duration, title) as axes:
         _draw_spectrogram(axes, spectrogram)
         for part, colour in zip(parts, part_colours(parts), strict=True):

@@ -29,7 +29,10 @@ _DRUM_LENGTH, _DRUM_FALL = 1.5, 0.02  # s; in the second, its pitch falls by an 
 def write_preview(
     file: BinaryIO, recording: Iterable[Array], seconds: float, parts: Sequence[Part], tuning: float
 ) -> None:
-    """`recording` is `seconds` of mono blocks at `RATE`, peaking near 1 or below. It never seeks, so a pipe will do."""
+    """Write the recording and the synthesised notes as a WAV file.
+
+    `recording` is `seconds` of mono blocks at `RATE`, peaking near 1 or below. It never seeks, so a pipe will do.
+    """
     length, comment = round(seconds * RATE), seal.BLANK.encode() + b"\0"
     ending = struct.pack("<4sI4s4sI", b"LIST", 12 + len(comment), b"INFO", b"ICMT", len(comment))
     header = _header(length * _CHANNELS * _SAMPLE_BYTES, len(ending + comment))

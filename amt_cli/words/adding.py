@@ -61,6 +61,6 @@ def with_heard_words(piece: AnyPiece, wanted: WordSettings, lines: Sequence[Line
 
 
 def with_given_words(piece: AnyPiece, wanted: WordSettings, lines: Sequence[Line]) -> tuple[AnyPiece, Headings]:
-    """Without sound."""
+    """Put a text under the melody's notes in order, for a piece that has no sound."""
     piece, starts = with_lines_in_order(piece, lines, wanted.language)
     return piece, [(start, line.heading) for start, line in zip(starts, lines, strict=False) if line.heading]

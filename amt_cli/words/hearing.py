@@ -62,7 +62,7 @@ def hear_words(
     language: str | None,
     lines: Sequence[Line] = (),
 ) -> HeardWords:
-    """`notes` are the singer's. With `lines`, those words are placed."""
+    """Recognise and time a recording's words; or, given `lines`, time those. `notes` are the singer's."""
     passages, encodings = find_passages(notes, duration), _Encodings()
     with encodings.file:
         for samples in progress(sound_of(passages, recording.mono_blocks(RATE)), "hearing words", len(passages)):

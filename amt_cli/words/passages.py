@@ -26,7 +26,7 @@ class Passage(NamedTuple):
 
 
 def find_passages(notes: Sequence[Note], duration: float) -> list[Passage]:
-    """In order, and without overlap."""
+    """Cut a recording into passages, in order and without overlap. `notes` are the singer's."""
     breaks = [number for number, rest in enumerate(_rests(notes), 1) if rest > _INTERLUDE + 2 * _MARGIN]
     stretches = [notes[first:last] for first, last in pairwise([0, *breaks, len(notes)])] if notes else []
     groups = [group for stretch in stretches for group in _short_enough(stretch)]

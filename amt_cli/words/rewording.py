@@ -14,7 +14,7 @@ _ON_A_NOTE = 0.05  # s by which a word may begin after its note
 def with_timed_syllables(
     piece: AnyPiece, sung: Sequence[tuple[float, Syllable]], spoken: Sequence[TimedSyllable]
 ) -> AnyPiece:
-    """With these in place of its first verse. Each that is `sung` goes to the singer's note nearest to its time (s)."""
+    """Replace the first verse. Each syllable that is `sung` goes to the singer's note nearest to its time (s)."""
     piece = replace(piece, spoken=tuple(spoken))
     if not (part := piece.singer):
         return piece

@@ -53,7 +53,7 @@ def in_signs(text: str) -> list[str]:
 
 
 def syllables_of(word: str, language: str | None = None) -> list[Syllable]:
-    """Their texts join to the word again, with its spelling and its punctuation. `language` is a code such as `en`.
+    """Divide a word. The texts join to it again, with its spelling and punctuation. `language` is a code such as `en`.
 
     >>> ["-".join(own.text for own in syllables_of(word)) for word in ("away,", "Something", "little", "loved")]
     ['a-way,', 'Some-thing', 'lit-tle', 'loved']

@@ -23,7 +23,7 @@ class TimedWord(NamedTuple):
 
 
 def without_rests(words: Sequence[TimedWord], syllables: Sequence[int]) -> list[TimedWord]:
-    """A phrase's first word keeps only the end of its time, and its last word only the start."""
+    """Shorten the words at a phrase's ends: the first keeps only the end of its time, and the last only the start."""
     words, lengths = list(words), [LONGEST_SYLLABLE * count for count in syllables]
     starts = [number for number, pair in enumerate(pairwise(words), 1) if _is_a_break(*pair)]
     for first, stop in pairwise([0, *starts, len(words)]):

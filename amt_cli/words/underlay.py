@@ -170,7 +170,7 @@ def _extended(sung: Sequence[tuple[float, Syllable]], notes: Sequence[Note]) -> 
 
 
 def with_lines_in_order(piece: AnyPiece, lines: Sequence[Line], language: str | None) -> tuple[AnyPiece, list[float]]:
-    """One syllable to each of the melody's notes, for a piece that has no sound. And when each line begins."""
+    """Give one syllable to each of the melody's notes. Also return the time (s) at which each line begins."""
     each = [
         [
             own

@@ -58,7 +58,7 @@ class Whisper:
         return np.array(self._model.encode(_stored(features[None])))
 
     def languages(self, encoded: Array) -> dict[str, float]:
-        """Each one's probability."""
+        """Each language's probability, by its code."""
         if not self._model.is_multilingual:
             return {"en": 1.0}
         return {token.strip("<|>"): chance for token, chance in self._model.detect_language(_stored(encoded))[0]}
@@ -89,7 +89,7 @@ class Whisper:
 
 @lru_cache(maxsize=1)
 def load(name: str, threads: int) -> Whisper:
-    """A batch loads it once."""
+    """Load a model, and keep it for the rest of a batch."""
     return Whisper(name, threads)
 
 

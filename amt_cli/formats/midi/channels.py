@@ -28,7 +28,9 @@ def has_own_bends(part: Part) -> bool:
 
 
 def share_channels(parts: Sequence[Part]) -> list[Channels]:
-    """Only drums share a channel. Parts that bend several notes at once share what the others leave.
+    """Give each part its channels.
+
+    Only drums share a channel. Parts that bend several notes at once share what the others leave.
 
     More parts than one port has channels for go on to the next port.
     """

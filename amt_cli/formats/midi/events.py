@@ -79,13 +79,13 @@ def read_events(data: bytes) -> list[Event]:
 
 
 def time_signatures(events: Iterable[Event]) -> list[tuple[float, Metre]]:
-    """Each that could be written, with the quarter note at which it begins."""
+    """The time signatures that could be written, each with the quarter note at which it begins."""
     stated = ((event.quarters, event.data) for event in events if event.is_meta(TIME_SIGNATURE))
     return [(start, Metre(data[0], 2 ** data[1])) for start, data in stated if data[1:] and data[0] and data[1] <= 5]
 
 
 def key_signatures(events: Iterable[Event]) -> list[tuple[float, Key]]:
-    """Likewise."""
+    """The key signatures that could be written, each with the quarter note at which it begins."""
     stated = (event for event in events if event.is_meta(KEY_SIGNATURE) and len(event.data) == 2)
     keys = ((event.quarters, Key(*struct.unpack("b?", event.data))) for event in stated)
     return [(start, key) for start, key in keys if abs(key.fifths) <= MOST_ACCIDENTALS]

@@ -55,7 +55,7 @@ def with_lyrics(
 
 
 def title_and_composer(events: Sequence[Event], texts: Texts) -> tuple[str, str]:
-    """From a karaoke file's headings, or from tags among the lyrics."""
+    """Read both from a karaoke file's headings, or from tags among the lyrics."""
     lines = [texts.of(event) for event in events if event.is_meta(TEXT) or event.is_meta(LYRIC)]
     tags = {key.lower(): text for line in lines for key, text in re.findall(r"\{#(\w+)=([^}]*)\}", line)}
     title, composer, *_ = [*(line[2:] for line in lines if line.startswith("@T")), "", ""]

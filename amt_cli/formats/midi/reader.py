@@ -34,7 +34,7 @@ class _Player(NamedTuple):
 
 
 def read_midi(path: Path, data: bytes | None = None) -> list[Event]:
-    """`data` is the file's content, if that has been read."""
+    """Read a file's events. `data` is the file's content, if that has been read."""
     data = limits.read_within(path, limits.MIDI) if data is None else data
     limits.check_size(path, len(data), limits.MIDI)
     try:

@@ -11,7 +11,10 @@ from amt_cli.notation.score import Mark
 
 
 def write_mark(measure: Element, mark: Mark, delay: int, line: Line, is_sung: bool) -> None:
-    """`delay` is in ticks from the next note. A dynamic stands above a staff that has words below it."""
+    """Add a mark to a measure.
+
+    `delay` is in ticks from the next note. A dynamic stands above a staff that has words below it.
+    """
     if mark.kind == "chord":
         element = _harmony(measure, mark.text)
     else:

@@ -22,7 +22,7 @@ _NOT_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def add(parent: Element, tag: str, text: object = None, /, **attributes: object) -> Element:
-    """An underscore in an attribute's name stands for a hyphen."""
+    """Add a child element. An underscore in an attribute's name stands for a hyphen."""
     element = SubElement(parent, tag, {key.replace("_", "-"): str(value) for key, value in attributes.items()})
     element.text = None if text is None else _NOT_XML.sub(" ", str(text))
     return element

@@ -28,7 +28,7 @@ class Line(NamedTuple):
 
 
 def write_entry(measure: Element, entry: Entry, line: Line, is_drums: bool, is_tab: bool) -> None:
-    """Its first note carries what belongs to the whole."""
+    """Add a note, a chord or a rest to a measure. A chord's first note carries what belongs to the whole."""
     for grace in entry.graces:
         _grace(measure, grace, line)
     heads: list[Head | None] = [*entry.heads] or [None]

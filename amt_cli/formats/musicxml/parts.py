@@ -71,7 +71,7 @@ def as_piece(score: PrintedScore) -> Piece:
 
 
 def tempo_map(score: PrintedScore) -> TempoMap:
-    """A bar that is not as long as its signature says gets one of its own."""
+    """The score's tempi and signatures. A bar that is not as long as its signature says gets one of its own."""
     tempi = sorted(({0.0: DEFAULT_TEMPO} | score.tempi).items())
     quarters = np.array([*(start for start, _ in tempi), tempi[-1][0] + 1])
     seconds = np.r_[0, np.cumsum(np.diff(quarters) * 60 / [tempo for _, tempo in tempi])]

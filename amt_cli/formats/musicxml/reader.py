@@ -68,7 +68,7 @@ def is_musicxml(data: bytes) -> bool:
 
 
 def read_score(path: Path, data: bytes | None = None) -> PrintedScore:
-    """`data` is the file's content, if that has been read."""
+    """Read a plain or compressed score. `data` is the file's content, if that has been read."""
     data = limits.read_within(path, limits.SCORE) if data is None else data
     try:
         score = PrintedScore(ElementTree.fromstring(_unpacked(path, data) if data.startswith(b"PK") else data))

@@ -14,7 +14,7 @@ _BY_KIND |= {"augmented-seventh": ("aug", "b7"), "dominant-seventh": ("7",), "pe
 
 
 def chord_label(harmony: Element, transposition: int) -> str | None:
-    """At sounding pitch. It is None for a kind that has no name in Harte's syntax, such as a Roman numeral."""
+    """A chord symbol's label, at sounding pitch. A kind that Harte's syntax lacks, such as a numeral, gives None."""
     kind = harmony.findtext("kind", "").strip()
     if kind == "none":
         return NO_CHORD

@@ -35,7 +35,10 @@ _CREDIT_DEPTHS = {"title": 85, "composer": 215}  # tenths under the top of the p
 
 
 def to_musicxml(score: Score, with_ids: bool = False) -> bytes:
-    """`with_ids`, each bar and note has one that gives its place on the grid, for a page that follows the music."""
+    """Write a score.
+
+    `with_ids`, each bar and note has one that gives its place on the grid, for a page that follows the music.
+    """
     root, divisions = Element("score-partwise", version="4.0"), _divisions(score)
     add_fields(root, "work", {"work-title": score.title})
     identification = add(root, "identification")

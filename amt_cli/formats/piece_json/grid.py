@@ -22,7 +22,7 @@ _FINEST = 8  # places in a quarter note at which a file's beats may lie
 
 
 def read_grid(fields: PieceFields) -> Grid | None:
-    """Raises ValueError."""
+    """Build the grid, if the file has one. Raises ValueError."""
     if fields.beats is None:
         return None
     beats = _rising(fields.beats, "beats", _SHORTEST_BEAT)

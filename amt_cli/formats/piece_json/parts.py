@@ -22,7 +22,7 @@ _ROUNDING = 0.001  # s by which a release may seem to follow its offset
 
 
 def read_parts(fields: PieceFields) -> list[Part]:
-    """Raises ValueError."""
+    """Build the parts with their notes. Raises ValueError."""
     listed = fields.parts or _implied_parts(fields)
     names = [part.name for part in listed]
     usual = next((part.name for part in listed if not part.hidden), names[0])

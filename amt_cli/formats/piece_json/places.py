@@ -13,7 +13,7 @@ _ITEMS = {"pedal": "pedal press", "rubato": "rubato point", "tempo_map": "tempo 
 
 
 def converted(tree: Any, shape: type[T]) -> T:
-    """Raises ValueError."""
+    """Check parsed JSON against a shape. Raises ValueError, which names the place of a bad value."""
     try:
         return msgspec.convert(tree, shape, strict=False)
     except msgspec.ValidationError as error:
@@ -23,7 +23,7 @@ def converted(tree: Any, shape: type[T]) -> T:
 
 
 def item(key: str, index: int) -> str:
-    """`notes` and 3 give `note 4`."""
+    """Name an item of a list for a message: `notes` and 3 give `note 4`."""
     return f"{_ITEMS.get(key) or key.removesuffix('s').replace('_', ' ')} {index + 1}"
 
 

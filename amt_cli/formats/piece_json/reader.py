@@ -24,7 +24,7 @@ def is_a_piece(tree: Any) -> bool:
 
 
 def from_fields(tree: dict[str, Any], folder: Path = Path()) -> Piece:
-    """`folder` is the file's own, in which its recording may be. Raises ValueError."""
+    """Build a piece from parsed JSON. `folder` is the file's own, in which its recording may be. Raises ValueError."""
     if isinstance(version := tree.get("format_version"), int) and version > VERSION:
         raise ValueError(f"has JSON format {version}, which needs a newer amt")
     fields = converted(tree, PieceFields)

@@ -19,7 +19,7 @@ def is_json(text: str) -> bool:
 
 
 def parse_json(text: str) -> Any:
-    """Raises ValueError, also for deep nesting and for a key that stands twice."""
+    """Parse JSON text. Raises ValueError, also for deep nesting and for a key that stands twice."""
     brackets = np.frombuffer(_ALL_BUT_BRACKETS.sub("", text).encode(), np.uint8)
     depths = np.cumsum(np.where(np.isin(brackets, list(b"[{")), 1, -1).astype(np.int8))
     if depths.max(initial=0) > DEEPEST:

@@ -48,7 +48,7 @@ def _number(cell: str) -> float:
 
 
 def table_notes(table: Table, layout: Layout) -> list[ListedNote]:
-    """Raises ValueError."""
+    """Read a note from each row. Raises ValueError."""
     stated = next(layout[field] for field in TIMES if field in layout and layout[field].unit)
     seconds = {field: _seconds(layout[field] if layout[field].unit else stated) for field in layout.keys() & TIMES}
     loudness = column_values(table, layout["velocity"].place) if "velocity" in layout else np.zeros(0)
@@ -109,7 +109,7 @@ def _note(row: Row, layout: Layout, seconds: dict[str, float], velocity_scale: i
 
 
 def warn_of_another_name(place: str, name: str, pitch: int) -> None:
-    """A person who corrects a note may change only one of its name and its pitch."""
+    """Warn if a note's name and pitch differ, as they do when a person corrects only one."""
     if name != pitch_name(pitch) and math.isfinite(named := _number(name)) and named != pitch:
         report.caution(
             f"{place}: its name is {name}, but its pitch is {pitch} ({pitch_name(pitch)}); the pitch is used"

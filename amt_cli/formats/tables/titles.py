@@ -58,7 +58,10 @@ def is_complete(layout: Layout) -> bool:
 
 
 def titled_layout(titles: Sequence[str]) -> Layout:
-    """Of two columns for one time, the one in seconds is preferred to the one in beats."""
+    """Find the columns by their titles.
+
+    Of two columns for one time, the one in seconds is preferred to the one in beats.
+    """
     if _is_musicnet(titles):
         return {"onset": Column(0, "samples", 44100), "offset": Column(1, "samples", 44100), "pitch": Column(3, "midi")}
     layout = Layout()
@@ -111,7 +114,7 @@ def _core(field: str, title: str) -> str:
 
 
 def given_layout(columns: str) -> Layout:
-    """From text such as `onset:ms,hz,duration:ms`. Times are in seconds and pitches MIDI numbers unless it says."""
+    """Parse text such as `onset:ms,hz,duration:ms`. Without a unit, times are seconds and pitches MIDI numbers."""
     titles = [title.strip() for title in columns.split(",")]
     layout = titled_layout(titles)
     used = {column.place for column in layout.values()}

@@ -23,7 +23,7 @@ _MODULE_SYNTAX = re.compile(r"^import [^;]*;\n|^export ", re.MULTILINE)
 
 
 def page(title: str, data: Mapping[str, Any]) -> bytes:
-    """It works offline, and asks nothing of any server."""
+    """Build the page as one file. It works offline, and asks nothing of any server."""
     return seal.sealed(_filled(title, data, _VIEWER, tools="", connect="'none'"))
 
 
