@@ -5,17 +5,18 @@ from itertools import compress
 
 import numpy as np
 
-from amt_cli.arrays import TINY, Array, peaks, running_mean, running_median, unit_columns, vertex
+from amt_cli.arrays import TINY, Array, nearest, peaks, running_median, vertex
 from amt_cli.decoding.line_weights import SUNG, SUNG_TO_SONG_NET
 from amt_cli.decoding.monophonic import decode_line
 from amt_cli.decoding.segments import drifting_reference
 from amt_cli.expression.bends import bend_curve, curve_times
-from amt_cli.music.note import Note
+from amt_cli.music.note import DECIMALS, Note, one_at_a_time
 from amt_cli.music.part import VOICE
 from amt_cli.music.pitch import CONCERT_KEY, KEYS, LOWEST, pitch_at
 from amt_cli.music.table import NoteTable, note_table
 from amt_cli.parts.lines import presence
 from amt_cli.parts.song_net import DEVIATION, ONSET, SOUNDING, VOICED, SongOutputs
+from amt_cli.parts.sung_keys import likeliest_keys
 from amt_cli.runtime.threads import spans
 from amt_cli.settings import NoteSettings
 from amt_cli.spectrogram import Spectrogram
@@ -23,12 +24,10 @@ from amt_cli.spectrogram import Spectrogram
 _STRAYING, _PULL = 5, 0.1  # semitones that the voice may be from its note, and the probability that each one costs
 _FAINTEST = 0.02  # the probability under which a frame has no pitch
 _NEW_NOTE, _SYLLABLE = 0.3, 0.35  # the onset probabilities that keep two notes apart, and that are offered to YIN
+_FAINT_SYLLABLE = 0.05  # and the one that is offered to the words
+_SAME_SYLLABLE, _QUICK_SYLLABLE = 0.08, 0.2  # s between two onsets of one; and that one lasts, if its end is not heard
 _LEGATO = 0.03  # s
 _SAME_PITCH, _WIDEST_SCOOP, _LONGEST_SCOOP = 0.5, 3.5, 0.1  # semitones, semitones and s
-_SPREAD, _SPREAD_WHEN_SHORT = 0.22, 0.03  # semitones by which a centre misses its key; and more, over the note's s
-_CHORD_REACH, _KEY_REACH = 2, 30  # s either side that show the chord, and the key
-_RAREST = 0.005  # the least share of a pitch class
-_IN_ANOTHER_KEY, _IN_THE_SAME_KEY = 0.6, 0.8  # correlations between the singer's pitch classes and the band's
 _NEIGHBOURS, _FARTHEST, _FURTHER_IF_LONG = 6, 10, 5  # notes either side; and semitones from their median
 _LONGEST_STRAY, _ALONE, _SHORTEST_PHRASE = 0.3, 1.5, 0.7  # s: of such a note; of rest around a phrase; and sung in it
 _BLOCK = 4096  # frames
@@ -36,7 +35,7 @@ _SETTLED = 5  # frames after an onset over which its key is judged
 
 
 def as_sung(line: Sequence[Note], outputs: SongOutputs, pitches: Sequence[int], band: Sequence[Note]) -> list[Note]:
-    """Where no onset is heard, a waver or a scoop is joined to its note. Each then takes a key near its centre.
+    """Join wavers and scoops to their notes, choose each note's key, and drop the strays.
 
     `band` has the notes of all who play.
     """
@@ -46,32 +45,45 @@ def as_sung(line: Sequence[Note], outputs: SongOutputs, pitches: Sequence[int], 
             longer = max(notes[-1], note, key=lambda own: own.offset - own.onset)
             note = longer._replace(onset=notes.pop().onset, offset=note.offset)
         notes.append(note)
+    return without_strays(_on_their_keys(notes, outputs, pitches, band))
+
+
+def faint_syllables(
+    line: Sequence[Note], outputs: SongOutputs, pitches: Sequence[int], band: Sequence[Note]
+) -> list[Note]:
+    """Find notes at the weaker onsets within and around a sung line. Most are false, unless a word needs them."""
+    if not line:
+        return []
+    onsets, faint = note_table(line)["onset"], []
+    for span in spans(outputs.frames, _BLOCK):
+        for onset, _, pitch, _ in _syllables(outputs, span, _FAINT_SYLLABLE):
+            onset, neighbour = round(onset, DECIMALS), line[nearest(onsets, onset)]
+            if abs(onset - neighbour.onset) > _SAME_SYLLABLE and abs(pitch - neighbour.pitch) < _FARTHEST:
+                sounding = line[max(int(np.searchsorted(onsets, onset)) - 1, 0)]
+                is_within_it = sounding.onset < onset < sounding.offset - _SAME_SYLLABLE
+                faint.append(Note(onset, sounding.offset if is_within_it else onset + _QUICK_SYLLABLE, pitch))
+    together = _on_their_keys(one_at_a_time(sorted([*line, *faint])), outputs, pitches, band)
+    return list(compress(together, ~np.isin(note_table(together)["onset"], onsets)))
+
+
+def _on_their_keys(
+    notes: Sequence[Note], outputs: SongOutputs, pitches: Sequence[int], band: Sequence[Note]
+) -> list[Note]:
     if not notes:
         return []
     centres, table = np.array([_centre(note, outputs) for note in notes]), note_table(notes)
     centres -= drifting_reference(centres, table["onset"], table["offset"], SUNG)
-    keys = likeliest_keys(centres, table, note_table(band)).clip(pitches[0], pitches[-1])
-    return without_strays([note._replace(pitch=key) for note, key in zip(notes, keys.tolist(), strict=True)])
+    heard = np.stack([_pitch_classes(note, outputs) for note in notes], axis=1)
+    keys = likeliest_keys(centres, heard, table, note_table(band)).clip(pitches[0], pitches[-1])
+    return [note._replace(pitch=key) for note, key in zip(notes, keys.tolist(), strict=True)]
 
 
-def likeliest_keys(centres: Array, sung: NoteTable, band: NoteTable) -> Array:
-    """A pitch between two keys goes to the one that the band plays more. A long note that is clearly on a key stays.
-
-    The band counts only as far as the singer keeps to its key.
-    """
-    played = np.zeros((12, int(max(sung["offset"].max(), band["onset"].max(initial=0))) + 1))  # in each second
-    np.add.at(played, (band["pitch"] % 12, band["onset"].astype(int)), (band["offset"] - band["onset"]).clip(0, 1))
-    nearby = (running_mean(played, reach) for reach in (_CHORD_REACH, _KEY_REACH))
-    shares = np.mean([own / (own.sum(axis=0) + TINY) for own in nearby], axis=0)
-    keys = centres.round().astype(int)[:, None] + (0, -1, 1)
-    of_the_singer = np.bincount(keys[:, 0] % 12, sung["offset"] - sung["onset"], 12)
-    profiles = np.sqrt(np.c_[of_the_singer, played.sum(axis=1)])
-    agreement = unit_columns(profiles - profiles.mean(axis=0)).prod(axis=1).sum()
-    trust = np.interp(agreement, (_IN_ANOTHER_KEY, _IN_THE_SAME_KEY), (0, 1))
-    priors = trust * np.log(shares[keys % 12, sung["onset"].astype(int)[:, None]] + _RAREST)
-    spreads = _SPREAD + _SPREAD_WHEN_SHORT / (sung["offset"] - sung["onset"] + _LEGATO)
-    costs = ((keys - centres[:, None]) / spreads[:, None]) ** 2 / 2 - priors
-    return keys[np.arange(len(keys)), costs.argmin(axis=1)]
+def _pitch_classes(note: Note, outputs: SongOutputs) -> Array:
+    """(12,): the mean of the shares in which each begins at the note's onset, and sounds through it."""
+    first, last = int(note.onset / outputs.hop), int(note.offset / outputs.hop)
+    begins, sounds = outputs.read(ONSET[VOICE], first - 1, first + 2), outputs.read(SOUNDING[VOICE], first, last + 1)
+    shares = [own.sum(axis=1) / (own.sum() + TINY) for own in (begins, sounds)]
+    return np.bincount((LOWEST + np.arange(KEYS)) % 12, np.mean(shares, axis=0))
 
 
 def without_strays(notes: list[Note]) -> list[Note]:
@@ -143,18 +155,18 @@ def lone_voice(
     onsets = [
         note._replace(velocity=round(np.interp(note.onset, table["onset"], table["velocity"]))) if heard else note
         for span in blocks
-        for note in _syllables(outputs, span)
+        for note in _syllables(outputs, span, _SYLLABLE)
     ]
     probabilities = np.hstack([presence(VOICE, outputs, span) for span in blocks])
     return decode_line(onsets, probabilities, spectrogram, settings, SUNG_TO_SONG_NET)
 
 
-def _syllables(outputs: SongOutputs, span: slice) -> Iterator[Note]:
-    """A short note at each of the voice's onsets. An onset may be shared among neighbouring keys."""
+def _syllables(outputs: SongOutputs, span: slice, least: float) -> Iterator[Note]:
+    """A short note at each of the voice's onsets that has the `least` probability, summed over three keys."""
     first, stop = span.start - 1, span.stop + 1
     onsets, sounding = (outputs.read(output[VOICE], first, stop + _SETTLED) for output in (ONSET, SOUNDING))
     strength = (onsets[:-2] + onsets[1:-1] + onsets[2:]).max(axis=0)
-    tops = peaks(strength, _SYLLABLE)
+    tops = peaks(strength, least)
     for top in tops[(tops > 0) & (tops < stop - first - 1)].tolist():
         time = (first + top + float(vertex(*strength[top - 1 : top + 2, None])[0]) + 0.5) * outputs.hop
         key = int((onsets[:, top] + sounding[:, top + 2 : top + 1 + _SETTLED].mean(axis=1)).argmax())

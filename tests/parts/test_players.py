@@ -5,10 +5,11 @@ import pytest
 from support import RATE, TUNE, amt, line, play, refusal
 
 from amt_cli import Note, transcribe
+from amt_cli.music.frame_counts import tally
 from amt_cli.music.table import note_table
 from amt_cli.parts.assignment import assign
 from amt_cli.parts.ensemble import share_out
-from amt_cli.parts.voice import likeliest_keys
+from amt_cli.parts.sung_keys import likeliest_keys
 
 SCALE = [60, 62, 64, 65, 67, 69, 71]
 
@@ -21,7 +22,27 @@ SCALE = [60, 62, 64, 65, 67, 69, 71]
 def test_a_doubtful_pitch_goes_to_the_key_and_a_clear_one_stays(sung, seconds, band, key):
     melody = note_table([*line(SCALE * 2, 0.5), Note(7, 7 + seconds, 63)])
     played = note_table(line([pitch + band for pitch in SCALE * 2], 0.5))
-    assert likeliest_keys(np.r_[SCALE * 2, sung], melody, played).tolist() == [*SCALE * 2, key]
+    assert keys_for(np.r_[SCALE * 2, sung], melody, played) == [*SCALE * 2, key]
+
+
+def keys_for(centres, melody, band):
+    """With a network that hears each pitch as it was sung, shared between the keys on either side."""
+    heard = tally(centres % 12, 13, np.arange(len(centres)), len(centres)).T[:12]
+    return likeliest_keys(centres, heard, melody, band).tolist()
+
+
+@pytest.mark.parametrize(
+    ("sung", "seconds", "elsewhere", "key"),
+    [(64.5, 0.15, 64, 64), (64.5, 0.15, 65, 65), (63.0, 0.5, 64, 63)],
+    ids=["the lower key", "the upper key", "a clear variation"],
+)
+def test_a_doubtful_pitch_is_sung_as_it_is_when_its_phrase_returns(sung, seconds, elsewhere, key):
+    phrase = [60, 67, 72, 69, 62, 71, elsewhere, 67, 62, 69, 60, 71, 65, 64, 72, 62]
+    melody, centres = note_table(line(3 * phrase, 0.5)), np.array(3 * phrase, float)
+    doubtful = len(phrase) + 6
+    melody["offset"][doubtful], centres[doubtful] = melody["onset"][doubtful] + seconds, sung
+    band = note_table(line(3 * [48, 53, 52, 55], 2.0))
+    assert keys_for(centres, melody, band)[doubtful] == key
 
 
 def test_players_may_rest_and_cross():
