@@ -115,7 +115,7 @@ def from_analysis(analysis: Analysis, settings: Settings, threads: int | None = 
     route, lines = choose_route(settings), given_lines(settings)
     with using_threads(threads):
         salience, for_decoding = saliences(spectrogram, settings)
-        parts, has_drums = route(for_decoding, spectrogram, settings)
+        parts, has_drums, faint_syllables = route(for_decoding, spectrogram, settings)
         if settings.notes.doubts:
             parts = with_doubts(parts, for_decoding, spectrogram, settings.notes)
 
@@ -139,7 +139,7 @@ def from_analysis(analysis: Analysis, settings: Settings, threads: int | None = 
         if settings.notes.pedal:
             result = steps.with_pedal(result)
         if settings.words.wanted:
-            result = steps.with_headings(*with_heard_words(result, settings.words, lines))
+            result = steps.with_headings(*with_heard_words(result, settings.words, lines, faint_syllables))
         return steps.prepared(result)
 
 

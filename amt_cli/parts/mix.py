@@ -23,7 +23,7 @@ from amt_cli.parts.assignment import LINES, assign, doubled, note_evidence, play
 from amt_cli.parts.doubt import ONSET_REACH, onset_evidence
 from amt_cli.parts.lines import find_line
 from amt_cli.parts.song_net import FRONT_END, ONSET, PITCHED, SOUNDING, SongOutputs
-from amt_cli.parts.voice import as_sung, lone_voice, voice_bends
+from amt_cli.parts.voice import as_sung, faint_syllables, lone_voice, voice_bends
 from amt_cli.settings import AudioSettings, NoteSettings
 from amt_cli.spectrogram import Spectrogram, analyse
 from amt_cli.spectrogram.store import SampledWaveform, Waveform
@@ -66,6 +66,11 @@ class Mix:
         sung = self._line_in_a_band(VOICE).notes
         part_of = assign(self._table, self._evidence, [KEYBOARDS], [VOICE], doubled(self._heard, sung))
         return [sung], [note for note, own in zip(self._heard, part_of, strict=True) if own == KEYBOARDS]
+
+    def faint_syllables(self, sung: Sequence[Note]) -> list[Note]:
+        """The notes that the voice may have besides those that it was found to sing."""
+        pitches = NoteSettings(range=self._range_of(VOICE)).pitches
+        return faint_syllables(sung, self._outputs, pitches, self._heard)
 
     def odds_of_accompaniment(self) -> Array:
         """For each of the method's notes, the log odds that it was struck or plucked, and not bowed, blown or sung."""

@@ -1,6 +1,6 @@
 """The routes from a recording to its parts: one instrument, a line within a band, drums, an ensemble or a song."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from amt_cli.decoding.salience import Salience
 from amt_cli.expression.bends import find_bends
 from amt_cli.methods.table import DEFAULT
 from amt_cli.music.instruments import PLAIN_PIANO, find_instrument
+from amt_cli.music.note import Note
 from amt_cli.music.part import BASS, DRUMS, SONG_PARTS, VOICE, Part, song_part
 from amt_cli.music.performance import Performance
 from amt_cli.parts.ensemble import share_out
@@ -25,6 +26,7 @@ from amt_cli.spectrogram.store import Waveform
 class Heard(NamedTuple):
     parts: list[Part]
     has_drums: bool = False  # a kit seems to play, though it has no part
+    faint_syllables: Sequence[Note] = ()  # notes that the singer may have besides, if words are wanted
 
 
 Route = Callable[[Salience, Spectrogram, Settings], Heard]
@@ -79,7 +81,8 @@ def line(salience: Salience, spectrogram: Spectrogram, settings: Settings) -> He
     any_notes = changed(settings.notes, max_polyphony=None, range=NoteSettings().range)
     mix = Mix(spectrogram, find_notes(salience, spectrogram, any_notes), settings.notes)
     played = mix.line(settings.instrument) or Performance(find_notes(salience, spectrogram, settings.notes))
-    return Heard([_with_bends(_named_part(played, settings), spectrogram, settings)], bool(mix.strokes))
+    parts = [_with_bends(_named_part(played, settings), spectrogram, settings)]
+    return Heard(parts, bool(mix.strokes), _faint_syllables(mix, parts, settings))
 
 
 def drums(_salience: Salience, spectrogram: Spectrogram, settings: Settings) -> Heard:
@@ -89,7 +92,8 @@ def drums(_salience: Salience, spectrogram: Spectrogram, settings: Settings) -> 
 
 def song(salience: Salience, spectrogram: Spectrogram, settings: Settings) -> Heard:
     mix = Mix(spectrogram, find_notes(salience, spectrogram, settings.notes), settings.notes)
-    return Heard([_with_bends(part, spectrogram, settings) for part in mix.parts()])
+    parts = [_with_bends(part, spectrogram, settings) for part in mix.parts()]
+    return Heard(parts, faint_syllables=_faint_syllables(mix, parts, settings))
 
 
 def ensemble(salience: Salience, spectrogram: Spectrogram, settings: Settings) -> Heard:
@@ -105,6 +109,11 @@ def ensemble(salience: Salience, spectrogram: Spectrogram, settings: Settings) -
     played = dict(zip((player.name for player in players), [*lines, rest], strict=False))
     parts = (Part(own.name, own.instrument, Performance(played[own.name])) for own in in_score_order(players))
     return Heard([_with_bends(part, spectrogram, settings) for part in parts])
+
+
+def _faint_syllables(mix: Mix, parts: Sequence[Part], settings: Settings) -> list[Note]:
+    sung = next((part.notes for part in parts if part.name == VOICE), [])
+    return mix.faint_syllables(sung) if sung and settings.words.wanted else []
 
 
 def _named_part(played: Performance, settings: Settings) -> Part:

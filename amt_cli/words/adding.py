@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from amt_cli.music.note import Note
 from amt_cli.music.part import VOICE, song_role
 from amt_cli.piece import AnyPiece
 from amt_cli.runtime import report
@@ -42,8 +43,13 @@ def speech_model(wanted: WordSettings) -> "Whisper":
     return model
 
 
-def with_heard_words(piece: AnyPiece, wanted: WordSettings, lines: Sequence[Line]) -> tuple[AnyPiece, Headings]:
-    """From its recording. In a band without a voice, they are spoken."""
+def with_heard_words(
+    piece: AnyPiece, wanted: WordSettings, lines: Sequence[Line], faint: Sequence[Note]
+) -> tuple[AnyPiece, Headings]:
+    """Hear the words in a piece's recording, and put them under the singer's notes or the `faint` ones.
+
+    In a band without a voice, they are spoken.
+    """
     assert piece.origin and piece.origin.recording
     voices = [part for part in piece.all_parts if song_role(part) == VOICE or len(piece.all_parts) == 1]
     sung = replace(piece, all_parts=voices[:1], only=())
@@ -54,7 +60,7 @@ def with_heard_words(piece: AnyPiece, wanted: WordSettings, lines: Sequence[Line
     if not heard.words:
         report.caution("no words were heard")
         return replace(piece, spoken=()), []
-    sung, starts = with_timed_words(sung, heard.words, heard.language)
+    sung, starts = with_timed_words(sung, heard.words, heard.language, faint)
     parts = [sung.all_parts[0] if part in voices[:1] else part for part in piece.all_parts]
     headings = [(starts[number], name) for number, name in heard.headings.items()]
     return replace(piece, all_parts=parts, spoken=sung.spoken), headings

@@ -23,6 +23,7 @@ _REST = 0.35  # s; the model gives a word the rest before it
 _SPREAD, _WITHIN_A_WORD = 0.16, 0.3  # s by which a word's first syllable, and its others, may miss their notes
 _NO_NOTE = 3.0  # the cost of a syllable that gets none, in spreads
 _PHRASE_START = 0.8  # what a syllable gains on a note after a rest
+_FAINT = 1.0  # and what it loses on one that was only nearly heard
 _SHORTEST_NOTE = 0.09  # s, of a new note
 _LONGEST_MELISMA = 16  # notes
 _MOST_WITHOUT_NOTES, _BESIDE_A_NOTE = 5, 0.8  # syllables in a row, and s from one with a note, that are still sung
@@ -33,8 +34,14 @@ def _syllables(text: str, ends_line: bool, language: str | None) -> list[Syllabl
     return [*syllables[:-1], syllables[-1]._replace(ends_line=ends_line)]
 
 
-def with_timed_words(piece: AnyPiece, words: Sequence[TimedWord], language: str) -> tuple[AnyPiece, list[float]]:
-    """And when each word begins. Amid singing, a syllable that lacks a note gets one; elsewhere it is spoken."""
+def with_timed_words(
+    piece: AnyPiece, words: Sequence[TimedWord], language: str, faint: Sequence[Note] = ()
+) -> tuple[AnyPiece, list[float]]:
+    """Return the piece with the words under its singer's notes, and the time (s) at which each word begins.
+
+    A syllable that lacks a note takes one of the `faint` ones, which were nearly heard. Failing that, it gets a new
+    note amid singing, and is spoken elsewhere.
+    """
     notes = _melody(piece)
     each = [_syllables(word.text, word.ends_line, language) for word in words]
     syllables = [syllable for own in each for syllable in own]
@@ -46,11 +53,13 @@ def with_timed_words(piece: AnyPiece, words: Sequence[TimedWord], language: str)
     times = np.maximum.accumulate([time for own in expected for time in own])
     spreads = np.where(np.isin(np.arange(len(times)), firsts), _SPREAD, _WITHIN_A_WORD)
 
-    chosen = _choose_notes(times, spreads, onsets, follows_a_rest)
-    times = _with_the_others_between(times, chosen, onsets)
+    places = np.r_[onsets, [note.onset for note in faint]]
+    merits, order = np.r_[_PHRASE_START * follows_a_rest, np.full(len(faint), -_FAINT)], places.argsort()
+    chosen = _choose_notes(times, spreads, places[order], merits[order])
+    times = _with_the_others_between(times, chosen, places[order])
     times, is_sung = _amid_singing(times, chosen >= 0)
     is_sung = np.logical_or.reduceat(is_sung, firsts).repeat(counts)  # no word is only partly sung
-    piece = _with_notes_at(piece, times[is_sung & (chosen < 0)].tolist())
+    piece = _with_notes_at(piece, times[is_sung & ~np.isin(times, onsets)].tolist(), faint)
 
     ends = np.minimum(np.r_[times[1:], np.inf], times + LONGEST_SYLLABLE).round(DECIMALS)
     timed = [TimedSyllable(*own) for own in zip(times.tolist(), ends.tolist(), syllables, strict=True)]
@@ -82,14 +91,17 @@ class _Chain(NamedTuple):
     before: "_Chain | None"
 
 
-def _choose_notes(times: Array, spreads: Array, onsets: Array, follows_a_rest: Array) -> Array:
-    """For each syllable its note's number, or -1: in order, one to a note, and as near to their times as can be."""
+def _choose_notes(times: Array, spreads: Array, onsets: Array, merits: Array) -> Array:
+    """For each syllable its note's number, or -1: in order, one to a note, and as near to their times as can be.
+
+    Each note's merit is what a syllable gains by it, wherever it lies.
+    """
     best = [_Chain(0.0, -1, -1, None)]  # by rising note and rising gain
     for number, (time, spread) in enumerate(zip(times.tolist(), spreads.tolist(), strict=True)):
         reach = spread * (_NO_NOTE + _PHRASE_START)
         longer = []
         for note in range(*np.searchsorted(onsets, (time - reach, time + reach))):
-            gain = _NO_NOTE + _PHRASE_START * follows_a_rest[note] - abs(onsets[note] - time) / spread
+            gain = _NO_NOTE + merits[note] - abs(onsets[note] - time) / spread
             before = next(chain for chain in reversed(best) if chain.note < note)
             longer.append(_Chain(before.gain + gain, number, note, before))
         chains, best = sorted(best + longer, key=lambda chain: (chain.note, -chain.gain)), []
@@ -138,12 +150,16 @@ def _spread_out(times: Array) -> Array:
     return np.r_[times[0], inner[1:-1].round(DECIMALS), times[-1]]
 
 
-def _with_notes_at(piece: AnyPiece, times: Sequence[float]) -> AnyPiece:
-    """One that sounds at such a time (s) is split. In a rest, the nearest note lends its pitch to a new one."""
+def _with_notes_at(piece: AnyPiece, times: Sequence[float], faint: Sequence[Note]) -> AnyPiece:
+    """A note that sounds at such a time (s) is split, and a rest gets a new one.
+
+    It has the pitch of a `faint` note that begins there, or else that of its neighbour.
+    """
     if not (times and (singer := piece.singer)):
         return piece
     melody = _melody(piece)
     others = set(singer.notes) - set(melody)
+    pitches = {note.onset: note.pitch for note in faint}
     for time in times:
         place = bisect(melody, time, key=lambda note: note.onset)
         if place and time < melody[place - 1].offset:
@@ -154,6 +170,9 @@ def _with_notes_at(piece: AnyPiece, times: Sequence[float]) -> AnyPiece:
             nearest = min(around, key=lambda note: max(note.onset - time, time - note.offset))
             new, length = Note(time, time, nearest.pitch, nearest.velocity), LONGEST_SYLLABLE
             new = new._replace(confidence=None if nearest.confidence is None else 0.0)
+        if semitones := pitches.get(time, new.pitch) - new.pitch:
+            bend = None if new.bend is None else new.bend - (0, 100 * semitones)  # so that it sounds as it did
+            new = new._replace(pitch=new.pitch + semitones, bend=bend)
         offset = min(round(time + length, DECIMALS), melody[place].onset if place < len(melody) else np.inf)
         melody.insert(place, new._replace(offset=offset))
     notes = by_onset_and_pitch(note for note in (*melody, *others) if note.offset > note.onset)

@@ -17,7 +17,10 @@ from amt_cli.evaluation.songs import drum_scores
 from amt_cli.formats.reading import read_parts
 from amt_cli.music.table import note_table
 from amt_cli.parts.assignment import assign, playing_parts
+from amt_cli.parts.mix import Mix
 from amt_cli.parts.voice import without_strays
+from amt_cli.pipeline import analysed
+from amt_cli.settings_loader import load_settings
 from amt_cli.training.rendering.studio.band import BandStudio
 from amt_cli.training.rendering.studio.clips import Material
 
@@ -135,3 +138,13 @@ def test_strays_go_even_where_they_lie_together():
     tune = [Note(beat / 2, beat / 2 + 0.4, 60 + beat % 5) for beat in range(16)]
     low = [Note(9, 9.4, 43), *(Note(onset, onset + 0.2, 43) for onset in (12, 14, 16, 18, 20, 22))]
     assert without_strays(tune + low) == tune
+
+
+def test_a_sung_note_that_was_lost_is_among_the_faint_syllables():
+    settings = load_settings(overrides={"parts": True, **FIRST_BARS})
+    mix = Mix(analysed(SONG, settings).spectrogram, [], settings.notes)
+    sung = transcribe(SONG, settings={"parts": True, **FIRST_BARS}).parts["voice"].notes
+    lost = sung.pop(3)
+    faint = mix.faint_syllables(sung)
+    assert [note.pitch for note in faint if abs(note.onset - lost.onset) < 0.05] == [lost.pitch]
+    assert all(abs(note.onset - other.onset) > 0.05 for note in faint for other in sung)

@@ -117,6 +117,13 @@ def test_a_note_that_holds_two_syllables_is_split():
     assert [(*note[:3], note.syllables[0].text) for note in piece.notes] == [(1, 1.4, 60, "so"), (1.4, 1.8, 60, "long")]
 
 
+def test_a_syllable_takes_a_note_that_was_nearly_heard_and_the_other_faint_notes_go():
+    piece, faint = Piece([Note(1.0, 2.0, 60)], instrument="voice"), [Note(1.45, 1.8, 62), Note(1.8, 2.0, 64)]
+    words = [TimedWord(0.9, 1.4, "go"), TimedWord(1.4, 1.9, "home")]
+    notes = with_timed_words(piece, words, "en", faint)[0].notes
+    assert [(*note[:3], note.syllables[0].text) for note in notes] == [(1.0, 1.45, 60, "go"), (1.45, 2.0, 62, "home")]
+
+
 def test_rap_has_words_without_notes():
     piece = underlaid([], (1.0, 1.3, "check"), (1.3, 1.9, "baby"))
     assert ([word.text for word in piece.words], piece.notes) == (["check", "baby"], [])
