@@ -33,6 +33,7 @@ class BarCues(NamedTuple):
     is_a_band: bool = False
     parts: Sequence[Part] = ()
     may_be_odd: bool = False  # even in a given metre, a bar may have another length
+    of_held_notes: Sequence[BeatOutputs] = ()  # what the network makes of a band without its quick notes
 
 
 def find_bars(
@@ -45,7 +46,7 @@ def find_bars(
     """
     cues = cues or BarCues()
     positions = along(outputs.groups.times, beats, np.arange(len(beats)))
-    chances = _of_beats(outputs.chances[PLACE], positions, len(beats))
+    chances = np.mean([_of_beats(own, beats) for own in (outputs, *cues.of_held_notes)], axis=0)
     keeps_a_pulse = cues.is_a_band or is_steady(beats, loosely=True)
     known = beat_numbers(beats, cues.downbeats)
     odd_bar = _ODD_BAR_WHEN_STEADY if keeps_a_pulse else _ODD_BAR
@@ -79,9 +80,10 @@ def is_in_threes(positions: Array) -> bool:
     return _in_threes(positions) > _RARER
 
 
-def _of_beats(chances: Array, positions: Array, count: int) -> Array:
+def _of_beats(outputs: BeatOutputs, beats: Array) -> Array:
     """(PLACES, beats): the mean over each beat's groups. It is zero for a beat that has none."""
-    numbers = np.floor(positions + _ON_A_SLOT / 2).astype(int)
+    chances, count = outputs.chances[PLACE], len(beats)
+    numbers = np.floor(along(outputs.groups.times, beats, np.arange(count)) + _ON_A_SLOT / 2).astype(int)
     inside = (numbers >= 0) & (numbers < count)
     sums = [np.bincount(numbers[inside], row[inside], count) for row in chances]
     return np.array(sums) / np.maximum(np.bincount(numbers[inside], minlength=count), 1)

@@ -12,7 +12,7 @@ from amt_cli.harmony.chord_names import ChordSpan
 from amt_cli.harmony.chords import find_chords
 from amt_cli.harmony.keys import is_mostly_in, key_changes
 from amt_cli.metre.bars import BarCues, find_bars, is_in_threes
-from amt_cli.metre.beat_net import SLOTS, BeatNetwork
+from amt_cli.metre.beat_net import SLOTS, BeatNetwork, BeatOutputs
 from amt_cli.metre.beats import FEWEST_BEATS, is_steady, steady_beats
 from amt_cli.metre.given_downbeats import refitted, through, warn_of_odd_bars, with_whole_bars
 from amt_cli.metre.grid import Grid, TempoMap, along
@@ -29,6 +29,7 @@ from amt_cli.settings import DEFAULT_TEMPO, NotationSettings
 
 _FOLLOWING = 0.8  # the share of the way from where notes were played to where the beat network would write them
 _BEATS_OF_A_CLICK = 32  # that a player without drums would not keep so evenly by chance
+_HELD = 0.15, 0.25  # s; the shortest notes that each further answer about a band's bars takes in
 _ROLLED = 0.2  # s after its beat by which a last chord may be complete
 _SLOWEST_FERMATA = 4.0  # s a beat
 _EXACT_DECIMALS = 9  # to which even beats are rounded, so that one tempo stays one
@@ -47,7 +48,7 @@ def find_grid(
     else:
         if settings.grid == "file":
             report.caution("states no beats of its own, so they were found")
-        grid = _found(parts, _network(parts, weights, settings.downbeats), played, settings)
+        grid = _found(parts, weights, played, settings)
     if grid.stated:
         grid = through(grid, settings.downbeats)
     warn_of_odd_bars(grid, settings.downbeats)
@@ -100,8 +101,24 @@ def _network(
     return BeatNetwork(note_table(notes), note_table(strokes), weights, downbeats) if notes or strokes else None
 
 
-def _found(parts: Sequence[Part], network: BeatNetwork | None, played: NoteTable, settings: NotationSettings) -> Grid:
-    """Too few notes to show a pulse get a steady one, from the first of them."""
+def _of_held_notes(parts: Sequence[Part], weights: Mapping[str, Array], period: float) -> list[BeatOutputs]:
+    """Ask the network again, about a band's drums and only its longer notes.
+
+    Whether a bar begins on the first or the third beat is often a near thing, which a few false notes can decide.
+    Most false notes are short, so the mean of these answers and the first is steadier.
+    """
+
+    def held(part: Part, shortest: float) -> Part:
+        return part.with_notes(note for note in part.notes if note.offset - note.onset > shortest)
+
+    drums = [part for part in parts if part.instrument.is_drums]
+    networks = (_network([*(held(part, shortest) for part in pitched(parts)), *drums], weights) for shortest in _HELD)
+    return [network(period) for network in networks if network]
+
+
+def _found(parts: Sequence[Part], weights: Mapping[str, Array], played: NoteTable, settings: NotationSettings) -> Grid:
+    """Find the beats and bars. Too few notes to show a pulse get a steady one, from the first of them."""
+    network = _network(parts, weights, settings.downbeats)
     metre, near_bpm = Metre.parse(settings.time) if settings.time else None, settings.bpm or settings.near_bpm
     onsets = network.groups.times if network else np.zeros(1)
     is_a_song = len(parts) > 1 and any(song_role(part) == VOICE for part in parts)
@@ -115,7 +132,8 @@ def _found(parts: Sequence[Part], network: BeatNetwork | None, played: NoteTable
     beats = beats if click is None or settings.is_steady else click
     places, bpm = np.interp(onsets, beats, np.arange(len(beats))), 60 / float(np.median(np.diff(beats)))
     swings = is_swung(places, bpm) and is_steady(beats, loosely=True) if settings.swing is None else settings.swing
-    cues = BarCues(settings.downbeats, swings, reading.is_a_band, parts)
+    of_held_notes = _of_held_notes(parts, weights, float(np.median(np.diff(beats)))) if reading.is_a_band else []
+    cues = BarCues(settings.downbeats, swings, reading.is_a_band, parts, of_held_notes=of_held_notes)
     metre, bars = find_bars(reading.outputs, beats, metre, cues)
     is_a_shuffle = reading.is_a_band and not metre.is_compound and is_in_threes(places)
     if settings.is_steady or click is not None:
