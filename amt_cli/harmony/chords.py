@@ -58,6 +58,7 @@ def find_chords(
     a sequencer or a score states are `is_exact`, and are taken at their word.
     """
     classes, bass, upper = _profiles(parts, beats)
+    classes = _with_memory(classes) if is_exact else classes
     is_empty = classes.sum(axis=0) == 0
     fit = _fit(classes, bass, is_exact)
     if not is_exact:
@@ -149,9 +150,14 @@ def _profiles(parts: Sequence[Part], beats: Array) -> tuple[Array, Array, Array]
     bass = np.arange(12)[:, None] == np.where(np.isfinite(lowest), lowest, 0.5) % 12
     in_slots = classes, bass, np.maximum(accompaniment - bass, 0)
     classes, bass, upper = (rows.reshape(12, count, _SLOTS).mean(axis=2) for rows in in_slots)
-    is_thin = (np.count_nonzero(classes, axis=0) < 3) & classes.any(axis=0)
-    classes[:, 1:] += _MEMORY * is_thin[1:] * classes[:, :-1] / (classes[:, :-1].max(axis=0) + TINY)
     return classes, bass, upper
+
+
+def _with_memory(classes: Array) -> Array:
+    """Let a beat with few pitch classes borrow from the one before. In a recording, its repeats do that better."""
+    is_thin = (np.count_nonzero(classes, axis=0) < 3) & classes.any(axis=0)
+    earlier = classes[:, :-1] / (classes[:, :-1].max(axis=0) + TINY)
+    return classes + _MEMORY * is_thin * np.pad(earlier, [(0, 0), (1, 0)])
 
 
 def _in_slots(notes: NoteTable, times: Array) -> list[tuple[int, int, int]]:
