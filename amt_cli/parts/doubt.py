@@ -17,6 +17,8 @@ from amt_cli.spectrogram import Spectrogram
 
 ONSET_REACH, _FIRST_FRAMES = 2, 8  # frames either side of an onset, and after it, in which the evidence is read
 _CLEAR_ONSET = 2.0  # what the probabilities of those frames add up to
+_SHARP_ONSET = 0.8  # and the highest of them
+_SOFTEST = 80  # steps of velocity under the part's usual one, at which no confidence would be left
 _KEENER = 0.3  # what is added to the sensitivity for the notes that were nearly heard
 _SAME_ONSET = 0.08  # s
 _SEMITONES_A_SECOND = 4.0  # in the distance from a candidate to a part's notes
@@ -27,7 +29,7 @@ def with_doubts(
 ) -> list[Part]:
     """Give each note a confidence, and each part the notes that were nearly heard.
 
-    A note that has its confidence already keeps it. Drums have none.
+    A voice or a bass in a band has its confidence from song-net already. Drums have none.
     """
     owners = [part for part in pitched(parts) if part.notes]
     keen = changed(settings, sensitivity=min(settings.sensitivity + _KEENER, 1.0), max_polyphony=None)
@@ -41,7 +43,7 @@ def with_doubts(
             for note in part.notes
         ]
         candidates = [note for note, owner in zip(faint, nearest, strict=True) if owners[owner] is part]
-        return replace(part.with_notes(notes), candidates=candidates)
+        return replace(part.with_notes(_doubting_the_soft(notes)), candidates=candidates)
 
     return [judged(part) if part in owners else part for part in parts]
 
@@ -61,8 +63,22 @@ def _confidence(note: Note, salience: Salience, loudest: float) -> float | None:
 
 
 def onset_evidence(probabilities: Array) -> float:
-    """From 0 to 1, for the probabilities of an onset in the frames around one."""
-    return min(float(probabilities.sum(dtype=float)) / _CLEAR_ONSET, 1.0)
+    """How surely a note begins, from 0 to 1, given the probabilities of an onset in the frames around its own.
+
+    Their sum shows that there is an onset, and their peak that its time is right.
+    """
+    area, peak = float(probabilities.sum(dtype=float)), float(probabilities.max(initial=0))
+    return min(area / _CLEAR_ONSET, 1.0) * min(peak / _SHARP_ONSET, 1.0)
+
+
+def _doubting_the_soft(notes: Sequence[Note]) -> list[Note]:
+    """Lower the confidence of notes that are softer than most, since echoes and overtones are."""
+    velocities = np.array([note.velocity for note in notes])
+    shares = (1 + (velocities - np.median(velocities)) / _SOFTEST).clip(0, 1).tolist()
+    return [
+        note._replace(confidence=note.confidence and round(share * note.confidence, 3))
+        for note, share in zip(notes, shares, strict=True)
+    ]
 
 
 def _not_among(notes: Sequence[Note], known: Sequence[Note]) -> list[Note]:

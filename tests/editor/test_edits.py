@@ -6,15 +6,18 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import ROOT, TUNE, amt, refusal
 
-from amt_cli import InputError, SettingsError, notate, transcribe
+from amt_cli import InputError, Note, Piece, SettingsError, notate, transcribe
+from amt_cli.decoding.salience import Salience
 from amt_cli.editor.document import Document
 from amt_cli.editor.edits import parse_edit
 from amt_cli.editor.opening import Request, open_document
+from amt_cli.parts.doubt import with_doubts
 from amt_cli.settings_loader import load_settings
 
 SECOND = [["Voice", 0.5, 74]]  # the singer's second note
@@ -171,3 +174,11 @@ def test_candidates_are_the_notes_that_a_higher_sensitivity_adds():
     assert (
         set() < {note[::2] for note in part.candidates} <= {note[::2] for note in keen} - {note[::2] for note in plain}
     )
+
+
+def test_of_two_notes_that_are_heard_alike_the_softer_is_in_more_doubt():
+    notes = [Note(n, n + 0.5, 60, velocity, confidence=0.8) for n, velocity in enumerate((40, 80, 80, 110))]
+    result = transcribe(ROOT / "examples/song.ogg", settings={"audio.duration": 1})
+    silence = Salience(np.zeros_like(result.salience), result.spectrogram.hop)
+    (part,) = with_doubts(Piece(notes).all_parts, silence, result.spectrogram, load_settings().notes)
+    assert [note.confidence for note in part.notes] == [0.4, 0.8, 0.8, 0.8]
