@@ -78,7 +78,7 @@ RECORDS = {
     "maps-close, false notes among the least sure tenth": 45.0,
     "maps-room, false notes among the least sure tenth": 28.0,
     "song-bass, false notes among the least sure tenth": 26.0,
-    "whole-songs, false notes among the least sure tenth": 23.0,
+    "whole-songs, false notes among the least sure tenth": 20.5,
 }
 # On three songs, since each takes a while. They allow for the speech model's integers, which differ between processors.
 WORDED_SONGS = ("en_furry_old_lobster", "en_monkey_shines", "es_fantasma")
