@@ -7,7 +7,8 @@ import os
 from collections.abc import Iterator, Mapping, Sequence
 from functools import reduce
 from pathlib import Path
-from typing import Any
+from types import NoneType, UnionType
+from typing import Any, Literal, Union, get_args, get_origin
 
 import msgspec
 import numpy as np
@@ -196,6 +197,14 @@ def _check_keys(method: Method, tree: Tree, source: str) -> None:
                 raise SettingsError(f"{source}: unknown key '{key}' for {method.name}; {hint}")
 
 
+def _choices(kind: object) -> list[str]:
+    """What a key allows, if that includes some words. Beside words, a key takes only numbers or null."""
+    options = get_args(kind) if get_origin(kind) in (Union, UnionType) else (kind,)
+    words = [word for option in options if get_origin(option) is Literal for word in get_args(option)]
+    takes_numbers = any(get_origin(option) is not Literal and option is not NoneType for option in options)
+    return [*words, "a number"] if words and takes_numbers else words
+
+
 def _typed(method: Method, tree: Tree, source: str) -> Settings:
     _check_keys(method, tree, source)
     tree = _with_times_in_seconds(tree, source)
@@ -207,8 +216,8 @@ def _typed(method: Method, tree: Tree, source: str) -> Settings:
         cause, _, place = str(error).replace("`", "").partition(" - at $.")
         section, _, key = place.partition(".")
         if isinstance(tree.get(section), dict) and key in tree[section]:
-            value, choices = tree[section][key], getattr(dict(_fields(kind))[place], "__args__", ())
-            if choices and all(isinstance(choice, str) for choice in choices):
+            value = tree[section][key]
+            if isinstance(value, str) and (choices := _choices(dict(_fields(kind))[place])):
                 cause = suggestion(value, choices)
             place = f"{place} cannot be {value!r}"
         raise SettingsError(": ".join(filter(None, (source, place, cause[0].lower() + cause[1:])))) from error

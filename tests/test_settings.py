@@ -52,6 +52,8 @@ def test_yaml_as_people_save_it(encoding, tmp_path):
         ("nmf-hsc", "solver.atom=3", "unknown key 'solver.atom'.*did you mean 'solver.atoms'"),
         ("nmf-hsc", "threshold=3", "did you mean 'notes.threshold'"),
         ("nmf-hsc", "solver.coder=hcs", "solver.coder cannot be 'hcs': did you mean 'hsc'"),
+        ("nmf-hsc", "notation.clef=tenr", "did you mean 'tenor'"),
+        ("nmf-hsc", "notation.capo=high", "choose from auto, a number"),
         ("nmf-hsc", "solver.atoms=many", "solver.atoms cannot be 'many'"),
         ("nmf-hsc", "solver.atoms=1000000000", "<= 1024"),
         ("nmf-hsc", "notes.threshold=.nan", "notes.threshold"),
