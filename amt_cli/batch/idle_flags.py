@@ -9,6 +9,7 @@ from amt_cli.settings import NoteSettings, Settings
 _WHOLE = ("json", "html")  # these hold all of a piece
 _PAGES = (*SCORES, *_WHOLE)
 _SHEETS = ("chordpro", "chart")
+TITLED = ("lrc", *_SHEETS, *_PAGES)  # the formats that have a heading
 
 
 def idle_flags(settings: Settings, formats: Collection[str], has_plot: bool = False) -> Iterator[str]:
@@ -28,8 +29,8 @@ def idle_flags(settings: Settings, formats: Collection[str], has_plot: bool = Fa
         "--paper": (page.paper != "a4", _PAGES),
         "--shortest without --quantise": (page.shortest and not (page.quantise or page.easy), _PAGES),
         "--no-lead-in": (not page.lead_in, ("midi", *_WHOLE)),
-        "--title": (page.title, ("lrc", *_SHEETS, *_PAGES)),
-        "--composer": (page.composer, ("lrc", *_SHEETS, *_PAGES)),
+        "--title": (page.title, TITLED),
+        "--composer": (page.composer, TITLED),
     }
     for flag, (is_given, places) in flags.items():
         if is_given and formats and not {*formats, *drawn} & set(places):

@@ -168,9 +168,11 @@ def _listen(settings: "Settings", source: str | None, raw: int | None, sound: Pa
 def _transcribe(jobs: list["Job"], settings: "Settings", force: bool, config: tuple[str, ...]) -> int:
     from msgspec.structs import replace
 
+    from amt_cli.batch.idle_flags import TITLED
     from amt_cli.batch.run import Batch
     from amt_cli.batch.work import JobOptions
 
-    if settings.notation.title is None and (first := jobs[0].outputs[0].path):
+    titled = (own.path for own in jobs[0].outputs if own.format in TITLED)
+    if settings.notation.title is None and (first := next(titled, None)):  # the take's own name is only a time
         settings = replace(settings, notation=replace(settings.notation, title=first.stem))
     return writing.run_batch(Batch(JobOptions(settings), force, False, 1, None), jobs, {}, config)

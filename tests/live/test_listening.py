@@ -131,6 +131,7 @@ def test_a_quick_pipe_is_heard_whole_and_its_take_is_transcribed_afresh(sound):
     assert len(printed_notes(result.out)) == 3 * len(TUNE)
     assert soundfile.info("take.wav").frames == 3 * len(sound)
     assert Path("take.csv").read_bytes() == transcribe("take.wav").to_bytes("csv")
+    assert "warning" not in result.err
 
 
 def playing(sound, *arguments):
