@@ -202,7 +202,7 @@ def _choices(kind: object) -> list[str]:
     options = get_args(kind) if get_origin(kind) in (Union, UnionType) else (kind,)
     words = [word for option in options if get_origin(option) is Literal for word in get_args(option)]
     takes_numbers = any(get_origin(option) is not Literal and option is not NoneType for option in options)
-    return [*words, "a number"] if words and takes_numbers else words
+    return [*map(str, words), *(["a number"] if words and takes_numbers else [])]
 
 
 def _typed(method: Method, tree: Tree, source: str) -> Settings:
