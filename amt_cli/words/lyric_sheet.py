@@ -9,7 +9,7 @@ from typing import NamedTuple
 from amt_cli.files.text import decode_prose, printable
 from amt_cli.form.section import kind_of
 from amt_cli.runtime.errors import InputError, naming
-from amt_cli.words.syllables import in_signs, is_unspaced
+from amt_cli.words.syllables import split_unspaced
 
 _LARGEST, _MOST_WORDS = 1 << 18, 5000  # bytes of a file; and words, with every repeat written out
 _KINDS = (
@@ -94,8 +94,8 @@ def _stanzas(rows: list[str]) -> Iterator[tuple[str | None, list[tuple[str, ...]
 def words_of(text: str) -> tuple[str, ...]:
     """Punctuation that stands alone joins the word before. In a script without spaces, each sign counts as a word."""
     words: list[str] = []
-    for token in (own for spaced in text.split() for own in (in_signs(spaced) if is_unspaced(spaced) else [spaced])):
-        if re.search(r"[^\W_]", token):
+    for token in (own for spaced in text.split() for own in split_unspaced(spaced)):
+        if re.search(r"[^\W_]|&", token):
             words.append(token)
         elif words and re.fullmatch(r"[,.;:!?…»)]+", token):
             words[-1] += token

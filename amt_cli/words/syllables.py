@@ -14,7 +14,8 @@ _VOWELS = "aeiouyæøœıаеёиоуыэюяіїєαεηιουω"
 _ONSETS = re.compile(r"(?:[bcfgkp][lr]|[dtv]r|[cgpstw]h|thr|qu|gu|sch|ll|rr|gn|[бвгдкптф][лр]|ст|.)$")
 _ENGLISH_ONSETS = re.compile(r"(?:str|[bcfgp][lr]|[dt]r|[cpstw]h|thr|qu|.)$")
 
-# In these scripts each sign is a syllable, and words have no spaces between them.
+# In these scripts each sign is a syllable. Only Korean has spaces between its words.
+_KOREAN = re.compile(r"[\uac00-\ud7af]")
 _SIGN = r"[\u3040-\u30ff\u3400-\u9fff\uf900-\ufaff\uac00-\ud7af]"
 _JOINING = "ぁぃぅぇぉゃゅょっゎァィゥェォャュョッヮー"  # small kana and the long mark belong to the sign before
 _THAI_SYLLABLE = r"[เ-ไ]?[ก-ฮ][ะ-ฺ็-๎]*(?:[ก-ฮ]์?(?![ะ-ฺ็-๋]))?"
@@ -42,12 +43,13 @@ _APART |= {"it": _APART["es"], "pt": _APART["es"], "uk": _APART["ru"]}
 _SILENT_IN_FRENCH = re.compile(r"[aeiouyéèêàâîôû][^aeiouyéèêàâîôû]*[^aeiouyéèêàâîôû]u?(e)s?$")
 
 
-def is_unspaced(text: str) -> bool:
-    return bool(_UNSPACED.search(text))
+def split_unspaced(text: str) -> list[str]:
+    """Split text that has no spaces into words. Where its script does not show them, each sign counts as one."""
+    return [text] if _KOREAN.search(text) else _in_signs(text)
 
 
-def in_signs(text: str) -> list[str]:
-    """Text of a script without spaces, a syllable at a time. Any other word among it stays whole."""
+def _in_signs(text: str) -> list[str]:
+    """Text whose signs are syllables, a syllable at a time. Any other word among it stays whole."""
     edges = {0, len(text), *(edge for sign in _UNSPACED.finditer(text) for edge in sign.span())}
     return [text[start:stop] for start, stop in pairwise(sorted(edges))]
 
@@ -58,7 +60,7 @@ def syllables_of(word: str, language: str | None = None) -> list[Syllable]:
     >>> ["-".join(own.text for own in syllables_of(word)) for word in ("away,", "Something", "little", "loved")]
     ['a-way,', 'Some-thing', 'lit-tle', 'loved']
     """
-    texts = in_signs(word) if is_unspaced(word) else _divided(word, language or _likeliest_language(word))
+    texts = _in_signs(word) if _UNSPACED.search(word) else _divided(word, language or _likeliest_language(word))
     return [Syllable(text, ends_word=number == len(texts)) for number, text in enumerate(texts, 1)]
 
 

@@ -37,6 +37,8 @@ def sung(lines):
         ("Chorus:\n\nOne\n\nVerse 2\nTwo\n\n(Repeat chorus)", ["One", "Two", "One"]),
         ("[ti:Song]\n[00:09.50][00:01.00]One\n[00:05.00]Two <00:05.50>more", ["One", "Two more", "One"]),
         ("I will repeat\nOh , yes !", ["I will repeat", "Oh, yes!"]),
+        ("Rock & roll", ["Rock & roll"]),
+        ("아리랑 고개로\n你好", ["아리랑 고개로", "你 好"]),
     ],
 )
 def test_a_text_is_written_out_as_it_is_sung(text, expected):
@@ -61,6 +63,7 @@ def test_any_usual_encoding_and_line_ending(encoding, ending):
         ("little", "en", "lit-tle"),
         ("corazón", "es", "co-ra-zón"),
         ("берёза", "ru", "бе-рё-за"),
+        ("고개로", "ko", "고-개-로"),
     ],
 )
 def test_syllables(word, language, expected):
