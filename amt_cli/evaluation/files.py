@@ -43,7 +43,10 @@ def evaluate_files(estimate: Path, reference: Path, how: Comparison) -> Metrics:
     if holds_chords(reference) or holds_chords(estimate):
         if estimate.suffix.lower() != ".lab" and not holds_chords(estimate):
             raise InputError(f"{estimate}: is no list of chords, as {reference} is; -f lab writes one")
-        return songs.chord_scores(*(songs.check_labels(read_chords(path), path) for path in (estimate, reference)))
+        found, true = (songs.check_labels(read_chords(path), path) for path in (estimate, reference))
+        if not true:
+            raise InputError(f"{reference}: holds no chords")
+        return songs.chord_scores(found, true)
     if not how.columns and holds_a_pitch_curve(reference):
         line = merged(pitched(_only(read_parts(estimate), how.part or VOICE, estimate)))
         return songs.melody_scores(line, *read_pitch_curve(reference))

@@ -51,3 +51,9 @@ def test_a_folder_of_labelled_truth(band):
     Piece(KIT).save("truth/a.drums.txt")
     found = scores("ours", "truth")
     assert (found["bass.onset"], found["drums"]) == pytest.approx((2 / 3, 1))
+
+
+def test_a_reference_without_chords_is_refused():
+    Path("ours.lab").write_text("0 2 C:maj\n")
+    Path("empty.lab").touch()
+    assert "empty.lab: holds no chords" in refusal("evaluate", "ours.lab", "empty.lab")
