@@ -125,16 +125,20 @@ def _cheapest_reading(times: Array, held_until: Array, grid: Grid, prices: dict[
     periods = grid.seconds(np.floor(played) + 1) - grid.seconds(np.floor(played))
     beats = np.round(played[:, None] - states.share)  # (groups, states): the beat in which each lies nearest
     places = beats + states.share
+    # Many states lie at one place, as 1/2, 2/4 and 3/6 of a beat do. A step's cost is found once for them all.
+    _, distinct, place_of = np.unique(states.share, return_index=True, return_inverse=True)
+    distinct_places = places[:, distinct]
 
     def move_costs(groups: Array) -> Array:
         """(groups, from, to), between the group before and each of these."""
         before, seconds = groups - 1, (precision * periods[groups])[:, None, None]
         in_one_beat = beats[groups, None] == beats[before, :, None]
-        written_steps = places[groups, None] - places[before, :, None]
+        written_steps = distinct_places[groups, None] - distinct_places[before, :, None]
         played_steps = (played[groups] - played[before])[:, None, None]
         is_held = (held_until[before] > times[groups] + STRUCK_TOGETHER)[:, None, None]
         complexity = np.where(in_one_beat, states.within_a_beat, states.into_a_new_beat)
-        return complexity + _step_costs(written_steps * seconds, played_steps * seconds, is_held)
+        step_costs = _step_costs(written_steps * seconds, played_steps * seconds, is_held)
+        return complexity + step_costs.take(place_of, axis=2).take(place_of, axis=1)
 
     spreads = (_PLACE_ERROR[0] + _PLACE_ERROR[1] * periods) / precision
     too_fine = (periods[:, None] / states.division < _SHORTEST_SLOT / precision) & (states.division > 2)
