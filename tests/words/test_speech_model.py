@@ -1,17 +1,14 @@
 """The real speech model, at its smallest. These download it, and need the `words` extra and espeak-ng."""
 
-import errno
 import json
 import os
-import shutil
 import subprocess
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
+import soundfile
+import soxr
 from support import AMT, amt, refusal
-
-from amt_cli.files.provenance import cache_folder
 
 pytestmark = pytest.mark.external
 MODEL = ["--speech-model", "openai/whisper-tiny"]
@@ -30,7 +27,7 @@ def speech(tmp_path_factory):
 @pytest.fixture
 def empty_cache(monkeypatch, tmp_path):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
-    return cache_folder() / "speech"
+    monkeypatch.setenv("HF_HUB_CACHE", str(tmp_path / "hub"))
 
 
 def words_in(path):
@@ -56,6 +53,17 @@ def test_given_words_are_placed(speech):
     assert starts["river."] < 3.5 < 4.5 < starts["all"] < 6.5
 
 
+def test_words_that_are_aligned_in_turns_keep_their_times(speech, monkeypatch):
+    from amt_cli.words.whisper import Whisper
+
+    whisper, words = Whisper(MODEL[1], 1), " ".join(LINES).split()
+    samples = soxr.resample(*soundfile.read(speech), 16000)
+    passage = whisper.encode(samples), len(samples) / 16000, "en", words
+    at_once = whisper.align(*passage)
+    monkeypatch.setattr("amt_cli.words.whisper._MOST_TOKENS", 14)
+    assert whisper.align(*passage)[:-1] == pytest.approx(at_once[:-1], abs=0.2)
+
+
 def test_an_instrumental_gets_no_words(song):
     assert "no words were heard" in amt("transcribe", song, "--words", *MODEL, "-o", "a.json").err
     assert words_in("a.json") == []
@@ -63,31 +71,6 @@ def test_an_instrumental_gets_no_words(song):
 
 def test_an_unknown_language_is_refused(speech):
     assert "unknown language 'english'" in refusal("transcribe", speech, "--words", *MODEL, "--language", "english")
-
-
-@pytest.mark.parametrize(
-    ("failure", "message", "status"),
-    [
-        (ConnectionError(), "could not be downloaded", 1),
-        (OSError(errno.ENOSPC, "No space left on device"), "no space left", 1),
-        (KeyboardInterrupt(), "interrupted", 130),
-    ],
-)
-def test_a_failed_download_leaves_no_broken_cache(song, empty_cache, monkeypatch, failure, message, status):
-    def fail(name, file, local_dir):
-        Path(local_dir).mkdir()
-        Path(local_dir, file).write_text("half")
-        raise failure
-
-    monkeypatch.setattr("huggingface_hub.get_hf_file_metadata", lambda url: SimpleNamespace(size=1000))
-    monkeypatch.setattr("huggingface_hub.hf_hub_download", fail)
-    assert message in amt("transcribe", song, "--words", *MODEL, status=status).err.splitlines()[-1]
-    assert not [path for path in empty_cache.iterdir() if path.is_dir()]
-
-
-def test_a_disk_that_is_too_full_is_found_before_the_download(song, empty_cache, monkeypatch):
-    monkeypatch.setattr(shutil, "disk_usage", lambda path: SimpleNamespace(free=10**6))
-    assert "the disk has less" in refusal("transcribe", song, "--words", *MODEL)
 
 
 def test_a_folder_without_safetensors_is_refused(song):
