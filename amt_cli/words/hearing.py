@@ -15,6 +15,7 @@ from amt_cli.audio import Recording
 from amt_cli.music.note import Note
 from amt_cli.runtime import report
 from amt_cli.runtime.progress import progress
+from amt_cli.words.crowding import uncrowded
 from amt_cli.words.lyric_sheet import Line, words_of
 from amt_cli.words.matching import Match, match_words
 from amt_cli.words.passages import RATE, Passage, find_passages, sound_of
@@ -72,13 +73,14 @@ def hear_words(
             _believable(whisper.recognise(encodings[number], passage.seconds, language), passage)
             for number, passage in progress(enumerate(passages), "reading words", len(passages))
         ]
-        dealt = _deal(lines, heard, passages) if lines else [[_Word(word) for word in own] for own in heard]
+        dealt = _deal(lines, heard, passages) if lines else [list(map(_Word, said)) for said in heard]
         words, headings = list[TimedWord](), dict[int, str]()
-        for number, (passage, own) in enumerate(zip(passages, dealt, strict=True)):
-            if own:
-                texts = [word.text for word in own]
-                times = (passage.start + whisper.align(encodings[number], passage.seconds, language, texts)).tolist()
-                for word, start, end in zip(own, times, times[1:], strict=False):
+        for number, (passage, sung) in enumerate(zip(passages, dealt, strict=True)):
+            if sung:
+                texts = [word.text for word in sung]
+                attended = passage.start + whisper.align(encodings[number], passage.seconds, language, texts)
+                times = uncrowded(attended, texts, passage).tolist()
+                for word, start, end in zip(sung, times, times[1:], strict=False):
                     headings |= {len(words): word.heading} if word.heading else {}
                     words.append(TimedWord(start, end, word.text, word.ends_line))
     return HeardWords(words, language, headings)
@@ -119,13 +121,15 @@ def _deal(lines: Sequence[Line], heard: Sequence[Sequence[str]], passages: Seque
         for line in lines
         for number, word in enumerate(line.words, 1)
     ]
-    recognised = [word for own in heard for word in own]
-    homes = [number for number, own in enumerate(heard) for _ in own]
+    recognised = [word for said in heard for word in said]
+    homes = [number for number, said in enumerate(heard) for _ in said]
     matches = match_words(lines, recognised) if recognised else []
     dealt: list[list[_Word]] = [[] for _ in passages]
+    room = [len(passage.notes) - len(said) for passage, said in zip(passages, heard, strict=True)]
     if sum(match.is_alike for match in matches) <= _THIS_SONG * min(len(recognised), len(written)):
         report.caution("the lyrics do not seem to be those of this song; they are placed in order")
         matches = [Match(number, None) for number in range(len(written))]
+        room = [max(len(passage.notes), len(said)) for passage, said in zip(passages, heard, strict=True)]
 
     last, runs = 0, [(key, list(run)) for key, run in groupby(matches, key=lambda match: match.heard is None)]
     for (is_unheard, run), following in zip(runs, [*runs[1:], None], strict=False):
@@ -133,9 +137,7 @@ def _deal(lines: Sequence[Line], heard: Sequence[Sequence[str]], passages: Seque
         if is_unheard:
             first_after = following[1][0].heard if following else None
             among = range(last, len(passages) if first_after is None else homes[first_after] + 1)
-            places = _share_out(
-                words, among, [len(own.notes) - len(said) for own, said in zip(passages, heard, strict=True)]
-            )
+            places = _share_out(words, among, room)
         else:
             places = [homes[match.heard or 0] for match in run]
         for word, place in zip(words, places, strict=False):
