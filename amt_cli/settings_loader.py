@@ -61,14 +61,14 @@ def load_settings(
     if model and not chosen.model:
         checked_model(chosen, model)  # refuses it by name, as another method's
 
-    base = _read_config(PRESETS / f"{chosen.name}.yaml")
+    base = _read_preset(PRESETS / f"{chosen.name}.yaml")
     trained = None
     if chosen.model and (model or not from_scratch):
         base = _merged(base, checked_model(chosen, model).settings)
         trained = _trained_with(chosen, base, model)
     base = _with_implied_rule(base, own)
     for name, file in zip(names, files, strict=False):
-        base = _merged(base, _read_config(_paper_file(chosen)) if file is None else _with_instrument(file))
+        base = _merged(base, _read_preset(_paper_file(chosen)) if file is None else _with_instrument(file))
         _check_keys(chosen, base, str(name))
     sources = [str(name) for name, file in zip(names, files, strict=False) if file]
     source = " with ".join([*sources, "the options"] if flags else sources)
@@ -137,9 +137,17 @@ def _parse(text: str, source: str) -> object:
 
 def _read_config(path: Path) -> Tree:
     try:
-        text = decode_text(limits.read_within(path, limits.SETTINGS))
+        data = limits.read_within(path, limits.SETTINGS)
     except InputError as error:
         raise SettingsError(str(error)) from error
+    return _as_tree(decode_text(data), path)
+
+
+def _read_preset(path: Path) -> Tree:
+    return _as_tree(path.read_text("utf-8"), path)
+
+
+def _as_tree(text: str, path: Path) -> Tree:
     tree = _parse(text.expandtabs(2), str(path))
     if not isinstance(tree, dict | None):
         raise SettingsError(f"{path}: expected keys with values, as `amt config METHOD` prints them")

@@ -1,52 +1,34 @@
 """Text files as editors and spreadsheets save them."""
 
-import codecs
 import re
 
 from amt_cli.runtime import report
 
-_LIKELY = ("cp932", "cp1251", "koi8_r", "gbk", "big5", "cp949", "cp1253", "cp1255", "cp874")
-_WESTERN, _MOST_ACCENTED = "cp1252", 0.4  # in a Latin script, at most this share of the letters are not ASCII
+_UNICODE = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
+_WINDOWS = ("cp874", "cp932", "cp949", "big5hkscs", "gb18030", *(f"cp{page}" for page in range(1250, 1259)))
+_UNIX = ("iso8859-2", "koi8-r", "euc_jis_2004")  # those that are no subset of a Windows code page, and still met
 
 
-def decode_text(data: bytes, encoding: str | None = None) -> str:
-    """Decode UTF-8, -16 or -32, with or without a byte-order mark, and make all line ends `\\n`.
-
-    Other bytes are read in `encoding`, or else in Windows' western code page.
-    """
-    old = encoding or _WESTERN
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif 0 in data[:2]:
-        encoding = "utf-16-le" if data[0] else "utf-16-be"
-    else:
-        encoding = "utf-8-sig"
-    try:
-        text = data.decode(encoding)
-    except UnicodeError:
-        text = data.decode(old, "replace")
+def decode_text(data: bytes, encoding: str | None = None, name: str | None = None) -> str:
+    r"""Decode a file, and make all its line ends `\n`."""
+    text = data.decode(encoding_of(data, encoding, name), "replace")
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").lstrip("\ufeff").rstrip("\x1a")
 
 
-def decode_prose(data: bytes, encoding: str | None, name: str) -> str:
-    """As `decode_text`, for words in any language: an old encoding that is not given is recognised."""
-    if not encoding and decode_text(data, "ascii") != decode_text(data, "latin-1"):
-        encoding = likeliest_encoding(data)
-        report.caution(f"{name} is not UTF-8, and was read as {encoding}; if that is wrong, give --encoding")
-    return decode_text(data, encoding)
+def encoding_of(data: bytes, given: str | None = None, name: str | None = None) -> str:
+    """Name the encoding of some text. The `given` one is for old text, since one command may read both kinds.
 
+    Text that has a `name` will be shown, so the user is told if its encoding is only a guess.
+    """
+    import chardet
 
-def likeliest_encoding(data: bytes) -> str:
-    """Guess the encoding of text that is not Unicode."""
-    from charset_normalizer import from_bytes
-
-    letters = re.findall(rb"[A-Za-z\x80-\xff]", data)
-    if sum(letter > b"\x7f" for letter in letters) <= max(_MOST_ACCENTED * len(letters), 2):
-        return _WESTERN
-    best = from_bytes(data, cp_isolation=list(_LIKELY), threshold=0.5).best()
-    return best.encoding if best else _WESTERN
+    likely = (*_UNICODE, *_WINDOWS, *_UNIX)
+    found = chardet.detect(data, max_bytes=len(data) + 1, compat_names=False, include_encodings=likely)["encoding"]
+    if found in _UNICODE:
+        return found
+    if found and name and not given:
+        report.caution(f"{name} is not UTF-8, and was read as {found}; if that is wrong, give --encoding")
+    return given or found or "utf-8"
 
 
 def printable(text: str) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from amt_cli.files.text import decode_prose, printable
+from amt_cli.files.text import decode_text, printable
 from amt_cli.form.section import kind_of
 from amt_cli.runtime.errors import InputError, naming
 from amt_cli.words.syllables import split_unspaced
@@ -32,7 +32,7 @@ class Line(NamedTuple):
 def read_lyrics(path: Path, encoding: str | None = None) -> list[Line]:
     with naming(path), path.open("rb") as file:
         data = file.read(_LARGEST + 1)
-    text = decode_prose(data, encoding, str(path)) if len(data) <= _LARGEST else ""
+    text = decode_text(data, encoding, str(path)) if len(data) <= _LARGEST else ""
     lines = [] if "\0" in text or text.startswith(("{\\rtf", "%PDF")) else parse_lyrics(text)
     if len(data) > _LARGEST or sum(len(line.words) for line in lines) > _MOST_WORDS:
         raise InputError(f"{path}: is too long for lyrics, which may have {_MOST_WORDS} words")

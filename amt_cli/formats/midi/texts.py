@@ -2,39 +2,40 @@
 
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 
-from amt_cli.files.text import likeliest_encoding
+from amt_cli.files.text import encoding_of
 from amt_cli.formats.midi.events import LYRIC, MARKER, TEXT, TRACK_NAME, Event
-from amt_cli.runtime import report
 
 # What a file may say of its language: in the tags of MIDI's RP-026, or in a karaoke file's heading.
 _TAGS = {rb"\{@JP\}|^@LJ(AP|PN)": "cp932", rb"\{@LATIN\}": "cp1252", rb"^@L(RUS|UKR)": "cp1251"}
+_UTF_16 = (b"\xff\xfe", b"\xfe\xff")  # with which RP-026 lets a text begin
 
 
 class Texts:
+    """A file that has been through several programs may have some texts in UTF-8, and others in an old encoding."""
+
     def __init__(self, events: Sequence[Event], encoding: str | None = None) -> None:
-        """Without an `encoding`, text is UTF-8 where it can be, and else as the file's tags or its bytes suggest."""
-        texts = [event.data for event in events if any(map(event.is_meta, (TEXT, TRACK_NAME, LYRIC, MARKER)))]
-        self._is_given, self._encoding = bool(encoding), encoding or _guessed(texts)
+        texts = [event for event in events if any(map(event.is_meta, (TEXT, TRACK_NAME, LYRIC, MARKER)))]
+        self._given, self._old = encoding, encoding or _tagged(texts) or _recognised(texts)
 
     def of(self, event: Event) -> str:
-        data = event.data.strip(b"\0")
-        if not self._is_given:
-            with suppress(UnicodeError):
-                return data.decode("utf-8-sig")
-        if data.startswith((b"\xff\xfe", b"\xfe\xff")):
+        if event.data.startswith(_UTF_16):
             return event.data.decode("utf-16", "replace")
-        return data.decode(self._encoding, "replace")
+        return event.data.strip(b"\0").decode(self._old if self._given or _is_old(event) else "utf-8-sig", "replace")
 
 
-def _guessed(texts: Sequence[bytes]) -> str:
-    old = [text for text in texts if text.decode(errors="ignore").encode() != text]
-    tagged = (name for tag, name in _TAGS.items() if any(re.search(tag, text, re.IGNORECASE) for text in texts))
-    if not old:
-        return "utf-8"
-    if stated := next(tagged, None):
-        return stated
-    name = likeliest_encoding(b"".join(old))
-    report.caution(f"its text is not UTF-8, and was read as {name}; if that is wrong, give --encoding")
-    return name
+def _is_old(text: Event) -> bool:
+    return not text.data.startswith(_UTF_16) and text.data.decode(errors="ignore").encode() != text.data
+
+
+def _tagged(texts: Sequence[Event]) -> str | None:
+    stated = (name for tag, name in _TAGS.items() if any(re.search(tag, text.data, re.IGNORECASE) for text in texts))
+    return next(stated, None)
+
+
+def _recognised(texts: Sequence[Event]) -> str:
+    """Judge the old texts together with the plain ones of their kind, so that syllables make whole words again."""
+    kinds = {text.first for text in texts if _is_old(text)}
+    sample = [text for text in texts if text.first in kinds and (_is_old(text) or text.data.isascii())]
+    pieces = (text.data.strip(b"\0") + (b"" if text.first in (LYRIC, TEXT) else b"\n") for text in sample)
+    return encoding_of(b"".join(pieces), name="its text") if sample else "utf-8"
