@@ -70,12 +70,12 @@ def command(
     from amt_cli.evaluation.benchmark import measure
     from amt_cli.evaluation.files import Comparison
     from amt_cli.evaluation.truth import find_truth
-    from amt_cli.evaluation.variants import parse_sweep, variants_of
+    from amt_cli.evaluation.variants import parse_sweeps, variants_of
 
     flags = {"model": model, "instrument": instrument, "notes.max_polyphony": max_polyphony, "notes.pedal": pedal}
     flags |= {"parts": parts, "only": only, "notation.chords": chords}
     overrides = options.overrides(assignments, flags)
-    variants = variants_of(methods, config, overrides, dict(map(parse_sweep, sweeps)))
+    variants = variants_of(methods, config, overrides, parse_sweeps(sweeps))
     errors: set[str] = set()
 
     def fail(message: str) -> None:

@@ -1,5 +1,6 @@
 """What a method factorised. It keeps only its atoms, and the activations are found again if they are asked for."""
 
+import pickle
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -35,6 +36,12 @@ class Factorisation(NamedTuple):
     learning_cost: Sequence[float] = ()
     activations: Array | None = None  # of the tonal frames, if the atoms were learned on them all
 
+    def __reduce__(self) -> tuple[Callable[[bytes], "Factorisation"], tuple[bytes]]:
+        """Its functions are closures, which pickle alone cannot hold."""
+        import cloudpickle
+
+        return _unpickled, (cloudpickle.dumps(tuple(self)),)
+
     def factors(self, spectrogram: Spectrogram) -> Factors:
         bands, count = self.atoms.shape
         if count * spectrogram.frames > _MOST_VALUES:
@@ -54,6 +61,10 @@ class Factorisation(NamedTuple):
         cost = np.array(self.learning_cost) if self.learning_cost else _total(traces)
         heard = spectrogram.map_tonal(self.front_end, bands)
         return Factors(self.atoms, activations, heard, self.frequencies, pitches, cost)
+
+
+def _unpickled(fields: bytes) -> Factorisation:
+    return Factorisation(*pickle.loads(fields))
 
 
 def _total(traces: Sequence[Sequence[float]]) -> Array | None:

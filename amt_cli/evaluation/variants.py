@@ -1,6 +1,6 @@
 """The methods and settings that a benchmark compares. A key such as `dnmf:solver.sparsity` is for one method alone."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import product
 from math import prod
 from typing import NamedTuple, TypeVar
@@ -20,7 +20,16 @@ class Variant(NamedTuple):
     swept: dict[str, object]  # its value of each key that is varied
 
 
-def parse_sweep(text: str) -> tuple[str, list[object]]:
+def parse_sweeps(texts: Iterable[str]) -> dict[str, list[object]]:
+    """Parse each `--sweep`. A key that is given several times has all their values, each once."""
+    sweep: dict[str, list[object]] = {}
+    for key, values in map(_parse_sweep, texts):
+        earlier = sweep.get(key, [])
+        sweep[key] = earlier + [value for value in values if value not in earlier]
+    return sweep
+
+
+def _parse_sweep(text: str) -> tuple[str, list[object]]:
     """Parse `KEY=A,B,...`, in which each value is YAML."""
     key, _, values = text.partition("=")
     if not key.strip() or not all(value.strip() for value in values.split(",")):

@@ -22,8 +22,18 @@ class FrameStore:
         """It stays in memory up to a `share` of the usual size."""
         self.rows, self.frames, self._dtype = rows, 0, np.dtype(dtype)
         self._file = tempfile.SpooledTemporaryFile(int(share * _IN_MEMORY))  # noqa: SIM115
+        self._share = share
         self._lock = threading.Lock()
         weakref.finalize(self, self._file.close)
+
+    def __getstate__(self) -> tuple[float, Array]:
+        """A pickle holds the frames themselves, since it cannot hold their file."""
+        return self._share, self.read(0, self.frames)
+
+    def __setstate__(self, state: tuple[float, Array]) -> None:
+        share, columns = state
+        FrameStore.__init__(self, len(columns), share, columns.dtype)
+        self.append(columns)
 
     def append(self, columns: Array) -> None:
         with naming(f"temporary file in {tempfile.gettempdir()}"):

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import pickle
 import runpy
 import shutil
 import sys
@@ -50,6 +51,22 @@ def test_a_sweep_has_a_row_for_each_combination_and_one_spectrogram(data, monkey
     ]
     assert [float(row["onset.recall"]) for row in rows[::2]] == pytest.approx([1, 6 / 7])
     assert len(analyses) == 1
+
+
+def test_a_key_that_is_swept_twice_has_all_its_values(data):
+    sweeps = "--sweep", "notes.sensitivity=0.3,0.7", "--sweep", "notes.sensitivity=0.5,0.7"
+    rows = csv.DictReader(amt("benchmark", data, *sweeps, "-f", "csv").out.splitlines())
+    assert [row["notes.sensitivity"] for row in rows] == ["0.3", "0.7", "0.5"]
+
+
+@pytest.mark.parametrize("method", ["note-net", "nmf-hsc", "dnmf"])
+def test_a_result_survives_pickling(method, song):
+    result = transcribe(song, method=method, settings={"notes.bends": True})
+    again = pickle.loads(pickle.dumps(result))
+    for format in "json", "html":
+        assert again.to_bytes(format) == result.to_bytes(format)
+    if method != "note-net":
+        assert np.array_equal(again.factors.activations, result.factors.activations)
 
 
 def test_a_setting_is_for_one_method_alone(data):
