@@ -3,9 +3,10 @@
 The defaults stand here, once. A preset in configs/ states only where its method differs from them.
 """
 
+import re
 from typing import Annotated, Literal
 
-from msgspec import Meta, Struct
+from msgspec import Meta, Struct, convert, structs
 
 from amt_cli.music.pitch import HIGHEST, LOWEST, parse_pitch, parse_tuning
 from amt_cli.music.signatures import Key, Metre
@@ -19,6 +20,7 @@ Iterations = Annotated[int, Meta(ge=1, le=100_000)]
 Rounds = Annotated[int, Meta(ge=0, le=100_000)]
 SampleSize = Annotated[int, Meta(ge=16, le=20_000)]
 Seed = Annotated[int, Meta(ge=0, le=2**32)]
+Semitones = Annotated[int, Meta(ge=-48, le=48)]
 Bpm = Annotated[float, Meta(ge=20, le=400)]
 
 DEFAULT_TEMPO = 120.0  # BPM of a MIDI file that was given none
@@ -120,7 +122,8 @@ class NotationSettings(Section, frozen=True):
     capo: Annotated[int, Meta(ge=0, le=12)] | Literal["auto"] = 0  # the guitar's; frets and shapes count from it
     string_channels: bool = False  # notate: a guitar's MIDI channels are its strings
     sections: bool = False  # find the form
-    transpose: Annotated[int, Meta(ge=-48, le=48)] | str | None = None  # semitones, or the new key
+    hide: tuple[Literal["chords", "sections"], ...] = ()  # the piece keeps these, but only JSON has them
+    transpose: Semitones | str | None = None  # semitones, or the new key
     repeats: bool = False  # write music that returns once, with repeat signs
     easy: bool = False  # simplify it for a pupil
     shortest: Literal["1/1", "1/2", "1/4", "1/8", "1/16", "1/32"] | None = None  # note value
@@ -134,6 +137,8 @@ class NotationSettings(Section, frozen=True):
     def __post_init__(self) -> None:
         if self.time is not None:
             Metre.parse(self.time)
+        if isinstance(self.transpose, str) and re.fullmatch(r"\s*[-+]?\d{1,2}\s*", self.transpose):  # it was quoted
+            structs.force_setattr(self, "transpose", convert(int(self.transpose), Semitones))
         for key in self.key, self.transpose:
             if isinstance(key, str):
                 Key.parse(key)

@@ -148,3 +148,8 @@ def test_truncated_and_oversized_models_are_refused(tmp_path):
     for name, message in ("cut.npz", "damaged"), ("huge.npz", "limit"):
         with pytest.raises(InputError, match=f"{name}: .*{message}"):
             load_settings("beta-nmd", None, {"model": name})
+
+
+@pytest.mark.parametrize(("text", "value"), [("2", 2), ("+3", 3), ("-12", -12), ("Bb", "Bb")])
+def test_a_quoted_transposition_is_still_a_number(text, value):
+    assert load_settings(overrides={"notation.transpose": text}).notation.transpose == value
