@@ -3,12 +3,15 @@
 from dataclasses import replace
 
 from amt_cli.harmony.chord_names import NO_CHORD, ChordName, ChordSpan
+from amt_cli.harmony.keys import in_its_mode
 from amt_cli.metre.grid import Grid
 from amt_cli.music.note import Note
-from amt_cli.music.part import Part
+from amt_cli.music.part import Part, merged, pitched
 from amt_cli.music.signatures import MOST_ACCIDENTALS, Key
+from amt_cli.music.table import note_table
 from amt_cli.notation.tablature import with_frets
 from amt_cli.piece import AnyPiece
+from amt_cli.runtime import report
 from amt_cli.runtime.errors import SettingsError
 
 
@@ -19,8 +22,10 @@ def transposed(piece: AnyPiece, by: int | str) -> AnyPiece:
     """
     if isinstance(by, str):
         piece = piece if piece.grid else piece.with_notation(transpose=None).on_grid()
+        piece = _in_minor(piece, by) if _parsed(by).minor else piece
         assert piece.grid
-        semitones, fifths = _interval(piece.grid.key, by)
+        fifths = _parsed(by).tonic - piece.grid.key.tonic
+        semitones = (7 * fifths + 6) % 12 - 6  # the shorter way
     else:
         home = piece.grid.key if piece.grid else Key(0)
         semitones, fifths = by, home.transposed(by).fifths - home.fifths
@@ -31,13 +36,30 @@ def transposed(piece: AnyPiece, by: int | str) -> AnyPiece:
     return replace(piece.with_parts(fretted), grid=grid, chords=chords)
 
 
-def _interval(old: Key, name: str) -> tuple[int, int]:
-    """The semitones, from -6 to 5, and the fifths to the key of that name."""
+def _parsed(name: str) -> Key:
     try:
-        fifths = Key.parse(name).tonic - old.tonic
+        return Key.parse(name)
     except ValueError as error:
         raise SettingsError(str(error)) from error
-    return (7 * fifths + 6) % 12 - 6, fifths
+
+
+def _in_minor(piece: AnyPiece, wanted: str) -> AnyPiece:
+    """Take a piece as minor, for a user who wants it in a minor key, unless its notes are major too.
+
+    Many scores call themselves major only because nobody has said otherwise.
+    """
+    assert piece.grid
+    if piece.grid.key.minor:
+        return piece
+    notes = note_table(merged(pitched(piece.all_parts)).keys)
+    first_change = piece.grid.keys[1][0] if piece.grid.key_changes else piece.end
+    key = in_its_mode(piece.grid.key, notes[notes["onset"] < first_change])
+    if not key.minor:
+        minor = key._replace(minor=True)
+        report.caution(
+            f"is in {key} major, and stays major on the tonic of {wanted}; if it is in {minor}, add --key {minor}"
+        )
+    return replace(piece, grid=replace(piece.grid, key=key))
 
 
 def _moved_key(key: Key, fifths: int) -> Key:

@@ -1,5 +1,6 @@
 """The key of a piece."""
 
+from collections.abc import Sequence
 from itertools import groupby, pairwise
 
 import numpy as np
@@ -16,6 +17,7 @@ _PROFILES = {
     True: (0.712, 0.084, 0.474, 0.618, 0.049, 0.460, 0.105, 0.747, 0.404, 0.067, 0.133, 0.330),
 }
 _SIGNATURES = range(-6, 6)  # fifths; G flat major and E flat minor, not their sharp twins
+_KEYS = tuple(Key(fifths, minor) for minor in (False, True) for fifths in _SIGNATURES)
 _ENDS = 0.1  # the share of the notes at each end that are likeliest to be in the home key
 _END_WEIGHT = 3  # for which each of them counts
 _LENGTHS = (0.05, 2)  # s; between these, a longer note counts more too
@@ -25,10 +27,10 @@ _STAY, _NEIGHBOURING_STAY = 8, 16  # bars that earn a new signature; more if it 
 _NEEDLESS_ACCIDENTALS = 0.04  # share of the notes
 
 
-def find_key(table: NoteTable) -> Key:
-    """The key whose profile correlates best with the pitch classes. The notes are by onset."""
+def find_key(table: NoteTable, choices: Sequence[Key] = _KEYS) -> Key:
+    """Choose the key whose profile correlates best with the pitch classes. The notes are by onset."""
     if not len(table):
-        return Key(0)
+        return Key(0) if choices is _KEYS else choices[0]
     classes, place = table["pitch"] % 12, np.linspace(0, 1, len(table))
     is_at_an_end = np.abs(place - 0.5) > 0.5 - _ENDS
     weights = np.sqrt((table["offset"] - table["onset"]).clip(*_LENGTHS)) * np.where(is_at_an_end, _END_WEIGHT, 1)
@@ -41,7 +43,12 @@ def find_key(table: NoteTable) -> Key:
         profile = np.roll(_PROFILES[key.minor], tonic) - np.mean(_PROFILES[key.minor])
         return float(counts @ profile / np.linalg.norm(profile)) + _FINAL_BASS * (tonic == final_bass)
 
-    return max((Key(fifths, minor) for minor in (False, True) for fifths in _SIGNATURES), key=fit)
+    return max(choices, key=fit)
+
+
+def in_its_mode(signature: Key, table: NoteTable) -> Key:
+    """Choose between the major and the minor key of a signature."""
+    return find_key(table, [signature._replace(minor=False), signature._replace(minor=True)])
 
 
 def key_changes(table: NoteTable, bar_lines: Array) -> list[tuple[int, Key]]:
@@ -53,15 +60,14 @@ def key_changes(table: NoteTable, bar_lines: Array) -> list[tuple[int, Key]]:
     bar_of = (np.searchsorted(bar_lines, table["onset"] + SIMULTANEOUS) - 1).clip(0)
     counts = np.zeros((len(bar_lines), 12))
     np.add.at(counts, (bar_of, table["pitch"] % 12), np.sqrt((table["offset"] - table["onset"]).clip(*_LENGTHS)))
-    keys = [Key(fifths, minor) for minor in (False, True) for fifths in _SIGNATURES]
-    profiles = np.array([np.roll(_PROFILES[key.minor], 7 * key.tonic % 12) for key in keys])
+    profiles = np.array([np.roll(_PROFILES[key.minor], 7 * key.tonic % 12) for key in _KEYS])
     costs = -counts / (counts.sum(axis=1, keepdims=True) + TINY) @ np.log(profiles / profiles.sum(1, keepdims=True)).T
     never = np.full(len(costs), np.inf)
-    path = cheapest_path(np.c_[costs, never], np.full(len(costs), _MODULATION), len(keys))
+    path = cheapest_path(np.c_[costs, never], np.full(len(costs), _MODULATION), len(_KEYS))
 
     home, starts = find_key(table), [0]
     signature = home.fifths
-    stretches = groupby(range(len(path)), key=lambda bar: keys[path[bar]].fifths)
+    stretches = groupby(range(len(path)), key=lambda bar: _KEYS[path[bar]].fifths)
     for index, (fifths, bars) in enumerate((fifths, list(bars)) for fifths, bars in stretches):
         distance = abs((fifths - signature + 6) % 12 - 6)
         is_long = len(bars) >= (_NEIGHBOURING_STAY if distance == 1 and fifths != home.fifths else _STAY)

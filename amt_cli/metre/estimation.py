@@ -10,7 +10,7 @@ from amt_cli.arrays import Array
 from amt_cli.expression.ornaments import without_ornaments
 from amt_cli.harmony.chord_names import ChordSpan
 from amt_cli.harmony.chords import find_chords
-from amt_cli.harmony.keys import is_mostly_in, key_changes
+from amt_cli.harmony.keys import in_its_mode, is_mostly_in, key_changes
 from amt_cli.metre.bars import BarCues, find_bars, is_in_threes
 from amt_cli.metre.beat_net import SLOTS, BeatNetwork, BeatOutputs
 from amt_cli.metre.beats import FEWEST_BEATS, is_steady, steady_beats
@@ -20,7 +20,7 @@ from amt_cli.metre.pulse import on_a_click
 from amt_cli.metre.readings import best_reading
 from amt_cli.metre.stated import is_exact, keeps_to, stated_grid, stated_keys
 from amt_cli.metre.swing import is_swung
-from amt_cli.music.note import DECIMALS
+from amt_cli.music.note import DECIMALS, SIMULTANEOUS
 from amt_cli.music.part import VOICE, Part, merged, pitched, song_role
 from amt_cli.music.signatures import COMMON_TIME, Key, Metre
 from amt_cli.music.table import NoteTable, note_table
@@ -161,9 +161,16 @@ def _keys(grid: Grid, tones: NoteTable, settings: NotationSettings, stated: Temp
     if settings.key:
         return [(0, Key.parse(settings.key))]
     keys = stated_keys(stated, grid) if stated else []
-    if keys and ([key for _, key in keys] != [Key(0)] or is_mostly_in(Key(0), tones)):
-        return keys
+    if stated and keys and ([key for _, key in keys] != [Key(0)] or is_mostly_in(Key(0), tones)):
+        return keys if stated.has_modes else _with_modes(keys, grid, tones)
     return [(grid.bars[bar], key) for bar, key in key_changes(tones, grid.downbeats)]
+
+
+def _with_modes(signatures: Sequence[tuple[int, Key]], grid: Grid, tones: NoteTable) -> list[tuple[int, Key]]:
+    """Let the notes under each signature say whether it is major or minor."""
+    changes = grid.beats[[beat for beat, _ in signatures[1:]]]
+    stretches = np.split(tones, np.searchsorted(tones["onset"], changes - SIMULTANEOUS))
+    return [(beat, in_its_mode(key, notes)) for (beat, key), notes in zip(signatures, stretches, strict=True)]
 
 
 def _is_swing(grid: Grid, played: NoteTable, settings: NotationSettings) -> bool:

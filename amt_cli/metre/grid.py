@@ -26,6 +26,7 @@ class TempoMap(NamedTuple):
     quarters: Array
     metres: tuple[tuple[float, Metre], ...] = ()  # each with the quarter at which it begins
     keys: tuple[tuple[float, Key], ...] = ()  # likewise
+    has_modes: bool = True  # false if its keys are only signatures, which leave major or minor open
 
     @classmethod
     def steady(cls, bpm: float) -> "TempoMap":

@@ -9,10 +9,11 @@ import pytest
 from hypothesis import given, settings
 from mido import Message, MetaMessage
 from pieces import pieces
-from support import amt, line, refusal, score_of, texts
+from support import amt, line, refusal, score_of, sequenced, texts
 
 from amt_cli import notate
 from amt_cli.formats.reading import read_notes
+from amt_cli.music.pitch import parse_pitch
 from amt_cli.runtime import report
 
 SCALE = line([60, 62, 64, 65, 67, 69, 71, 72])
@@ -312,3 +313,30 @@ def test_a_part_in_another_metre_fits_the_first_parts_bars():
     Path("duet.musicxml").write_text(f"<score-partwise>{listed}{parts}</score-partwise>")
     notes = [own[:3] for own in notate("duet.musicxml").notes]
     assert sorted(notes) == [(0, 0.5, 55), (0, 1, 72), (0.5, 2, 48), (1, 2, 74)]
+
+
+IN_A_MINOR = ["A4", "C5", "E5", "A5", "E5", "B4", "C5", "A4", "E4", "B4", "A4"]
+IN_C_MAJOR = ["C5", "E5", "G5", "C6", "G5", "D5", "E5", "C5", "G4", "B4", "C5"]
+
+
+@pytest.mark.parametrize(
+    ("mode", "tune", "key"),
+    [("", IN_A_MINOR, "Am"), ("", IN_C_MAJOR, "C"), ("none", IN_A_MINOR, "Am"), ("major", IN_A_MINOR, "C")],
+)
+def test_a_signature_without_a_mode_leaves_it_to_the_notes(mode, tune, key):
+    signature = f"<key><fifths>0</fifths>{f'<mode>{mode}</mode>' if mode else ''}</key>"
+    path = musicxml(*map(note, tune), attributes=signature)
+    assert notate(path).key == key
+    for target in ["Dm"] if tune is IN_A_MINOR else ["D"]:
+        moved = notate(path, settings={"notation.transpose": target})
+        assert (moved.key, moved.notes[-1].name[0]) == (target, "D")
+
+
+def test_a_midi_file_that_says_major_of_every_signature_may_be_in_minor():
+    pitches = [parse_pitch(name) - 5 for name in IN_A_MINOR]
+    assert notate(sequenced("a.mid", ("", 73, line(pitches)), keys=[(0, "G")])).key == "Em"
+
+
+def test_a_major_tune_that_is_asked_into_a_minor_key_stays_major_and_says_so():
+    errors = amt("notate", musicxml(*map(note, IN_C_MAJOR)), "--transpose", "Dm", "-o", "a.json").err
+    assert ("--key Am" in errors, notate("a.json").key) == (True, "D")

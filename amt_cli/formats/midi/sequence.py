@@ -73,7 +73,8 @@ def tempo_map(events: Sequence[Event], parts: dict[tuple[int, int], Part] | None
     points[last + 1] = points[last] + (changes[-1].second / 1e6 if changes else 60 / DEFAULT_TEMPO)
     metres = {round(start, 6): metre for start, metre in time_signatures(events)}
     times = TempoMap(np.array([*points.values()]), np.array([*points]), tuple(metres.items()))
-    return times._replace(keys=_keys(events, parts or {}, times))
+    keys = _keys(events, parts or {}, times)
+    return times._replace(keys=keys, has_modes=any(key.minor for _, key in keys))  # many programs always say major
 
 
 def _keys(

@@ -29,6 +29,7 @@ from amt_cli.settings import DEFAULT_TEMPO
 _VELOCITY = 80  # until a dynamic says otherwise
 _WITH_ITS_NOTE = 0.001  # s
 _LOWEST_ON_A_GUITAR = 33  # MIDI pitch
+_MODES = ("major", "ionian", "minor", "aeolian")
 # What amt does not carry over, by its element.
 _UNREAD = {
     "grace": "grace notes",
@@ -78,7 +79,8 @@ def tempo_map(score: PrintedScore) -> TempoMap:
     metres = [(bar.start, Metre.lasting(bar.length, bar.metre)) for bar in score.bars[:-1]]
     metres += [(bar.start, bar.metre) for bar in score.bars[-1:]]
     changes = [next(bars) for _, bars in groupby(metres, key=lambda bar: bar[1])]
-    return TempoMap(seconds, quarters, tuple(changes), tuple(score.keys.items()))
+    has_modes = any(mode.text in _MODES for mode in score.root.iterfind("part//key/mode"))
+    return TempoMap(seconds, quarters, tuple(changes), tuple(score.keys.items()), has_modes)
 
 
 def _parts(score: PrintedScore, times: TempoMap) -> list[Part]:

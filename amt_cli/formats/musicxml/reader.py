@@ -175,7 +175,7 @@ class _PartReader:
         self._tablature |= {clef.get("number", "1") for clef in clefs if clef.findtext("sign") == "TAB"} - {"1"}
         fifths = attributes.findtext("key/fifths")
         if fifths and abs(int(fifths)) <= MOST_ACCIDENTALS and self._number == 0:
-            written = Key(int(fifths), attributes.findtext("key/mode") == "minor")
+            written = Key(int(fifths), attributes.findtext("key/mode") in ("minor", "aeolian"))
             self._score.keys[round(now, _DIGITS)] = written.transposed(self._transposition)
 
     def _note(self, note: Element, onset: float, offset: float) -> None:
