@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 import verovio
 
-from amt_cli.runtime import report
 from amt_cli.runtime.child import Child
 from amt_cli.runtime.errors import InputError
+from amt_cli.views.fonts import in_installed_fonts
 
 if TYPE_CHECKING:  # the process that engraves a long score starts far sooner without the music's modules
     from amt_cli.notation.score import Score
@@ -52,7 +52,6 @@ _TITLE_LINE = re.compile(
 )
 _TITLE_SCALE, _TITLE_SPACING = 1.5, 1.75
 _SECTION_NAME, _LETTERS_A_SPACE = re.compile(r"<rehearsal[^>]*>([^<]*)"), 8
-_LAST_LATIN = "\u024f"
 
 
 class Layout(NamedTuple):
@@ -72,9 +71,7 @@ def engraved(musicxml: bytes, layout: Layout, format: str) -> bytes:
     """The content of an `svg` or `pdf` file."""
     if format == "svg":
         return to_svg(engrave(musicxml, layout), layout)
-    if lacking := _without_a_glyph(musicxml.decode()):
-        report.caution(f"no installed font has {lacking}, so the page shows boxes there")
-    return _interruptibly(partial(_pdf, layout), musicxml)
+    return _interruptibly(partial(_pdf, layout), in_installed_fonts(musicxml.decode()).encode())
 
 
 def engrave(musicxml: bytes, layout: Layout) -> list[str]:
@@ -188,17 +185,3 @@ def _pdf(layout: Layout, musicxml: bytes) -> bytes:
     )
     inputs = {str(number): page for number, page in enumerate(pages)}
     return typst.compile(source.encode(), sys_inputs=inputs, pdf_tags=False)  # older Poppler complains of its tags
-
-
-def _without_a_glyph(text: str) -> str:
-    """The text's unusual characters, if Typst finds no font for some of them. Only PDF/A makes it say so."""
-    import typst
-
-    unusual = "".join(dict.fromkeys(character for character in text if character > _LAST_LATIN))
-    source = b"#set document(date: datetime(year: 2000, month: 1, day: 1))\n#sys.inputs.text"
-    try:
-        if unusual:
-            typst.compile(source, sys_inputs={"text": unusual}, pdf_standards=["a-2b"])
-    except typst.TypstError:
-        return f"all of '{unusual[:20]}'"
-    return ""

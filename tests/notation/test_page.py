@@ -15,6 +15,7 @@ from support import AMT, amt, line, posix_only, refusal, score_of, sequenced, te
 from amt_cli import Note, Piece, notate
 from amt_cli.metre.grid import Grid
 from amt_cli.music.signatures import Key, Metre
+from amt_cli.views import fonts
 
 
 def on_beats(notes, instrument="flute", time="4/4", **fields):
@@ -160,6 +161,12 @@ def test_a_glyph_that_no_font_has_is_warned_of():
     sequenced("a.mid", ("", 73, line([60])))
     assert "no installed font" in amt("notate", "a.mid", "-o", "a.pdf", "--title", "\U0010fffd").err
     assert "warning" not in amt("notate", "a.mid", "-o", "a.pdf", "--title", "Żółć – ночь").err
+
+
+def test_a_script_that_no_font_has_is_spelt_out(monkeypatch):
+    monkeypatch.setattr(fonts, "_can_be_printed", lambda text: "さ" not in text)
+    with pytest.warns(UserWarning, match="Latin letters"):
+        assert fonts.in_installed_fonts("<a>さくら ночь</a>") == "<a>sakura ночь</a>"
 
 
 def test_a_band_is_drawn_with_its_tablature_drums_words_and_chords():
