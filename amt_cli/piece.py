@@ -20,8 +20,8 @@ from amt_cli.form.section import Section
 from amt_cli.harmony.chord_names import ChordSpan
 from amt_cli.metre.grid import Grid, TempoMap
 from amt_cli.music.instruments import PLAIN_PIANO, find_instrument
-from amt_cli.music.lyrics import TimedSyllable, Word, as_word, in_words, sung_syllables
-from amt_cli.music.note import Note
+from amt_cli.music.lyrics import TimedSyllable, Word, as_word, in_words, sung_syllables, take_turns
+from amt_cli.music.note import Note, checked
 from amt_cli.music.part import VOICE, Part, merged, pitched, song_role
 from amt_cli.music.performance import Performance, Press
 from amt_cli.runtime.errors import SettingsError
@@ -132,9 +132,27 @@ class Piece:
 
     @cached_property
     def syllables(self) -> list[TimedSyllable]:
-        """Those of the first verse in order: the singer's, and any that are spoken."""
-        sung = max((sung_syllables(part.notes) for part in self.all_parts), key=len, default=[])
+        """Those of the first verse in order: the sung ones, and any that are spoken."""
+        sung = (timed for part in self.worded_parts for timed in sung_syllables(part.notes))
         return sorted([*sung, *(self.spoken or ())], key=lambda timed: timed.start)
+
+    @cached_property
+    def worded_parts(self) -> list[Part]:
+        """The part with the most words, and any that take turns with it. One that sings along adds no words."""
+        lines = {part: line for part in self.all_parts if (line := sung_syllables(part.notes))}
+        chosen: list[Part] = []
+        for part in sorted(lines, key=lambda part: -len(lines[part])):
+            if all(take_turns(lines[part], lines[other]) for other in chosen):
+                chosen.append(part)
+        return chosen
+
+    def part_singing_at(self, time: float) -> Part | None:
+        """Return the part that has a syllable at this time (s), or else the singer."""
+        return self._parts_by_syllable.get(time, self.singer)
+
+    @cached_property
+    def _parts_by_syllable(self) -> dict[float, Part]:
+        return {timed.start: part for part in self.worded_parts for timed in sung_syllables(part.notes)}
 
     @cached_property
     def singer(self) -> Part | None:

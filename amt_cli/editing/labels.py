@@ -89,7 +89,7 @@ def with_lyric(piece: AnyPiece, time: float, text: str, part: str | None = None,
     >>> with_lyric(with_lyric(tune, 0.0, "Morn-"), 0.5, "ing").words
     [Word(start=0.0, end=1.0, text='Morning')]
     """
-    sung = part_of(piece, part) if part else piece.singer
+    sung = part_of(piece, part) if part else piece.part_singing_at(time)
     if not (sung and sung.notes):
         raise SettingsError("there is no note for the words")
     notes = list(sung.notes)

@@ -4,6 +4,7 @@ import json
 import re
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -50,6 +51,15 @@ def sung_syllables(notes: Sequence[Note], verse: int = 1) -> list[TimedSyllable]
             sung[-1] = sung[-1]._replace(end=max(note.offset, sung[-1].end))
         sung += [TimedSyllable(note.onset, note.offset, syllable) for syllable in own]
     return sung
+
+
+def take_turns(first: Sequence[TimedSyllable], second: Sequence[TimedSyllable]) -> bool:
+    """Whether two parts never sing at once: neither begins a syllable in the first half of one of the other's."""
+    both = sorted([(*timed[:2], side) for side, line in enumerate((first, second)) for timed in line])
+    return all(
+        side == next_side or next_start > (start + end) / 2
+        for (start, end, side), (next_start, _, next_side) in pairwise(both)
+    )
 
 
 def is_legato(end: float, note: Note) -> bool:

@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from amt_cli.music.lyrics import TimedSyllable, Word, as_word, in_words, with_syllables
+from amt_cli.files.text import printable
+from amt_cli.music.lyrics import TimedSyllable, Word, as_word, in_words, sung_syllables, with_syllables
 from amt_cli.music.note import Note, Syllable
+from amt_cli.music.part import Part
 from amt_cli.piece import AnyPiece
 from amt_cli.words.syllables import syllables_of
 
@@ -14,12 +16,18 @@ _ON_A_NOTE = 0.05  # s by which a word may begin after its note
 def with_timed_syllables(
     piece: AnyPiece, sung: Sequence[tuple[float, Syllable]], spoken: Sequence[TimedSyllable]
 ) -> AnyPiece:
-    """Replace the first verse. Each syllable that is `sung` goes to the singer's note nearest to its time (s)."""
-    piece = replace(piece, spoken=tuple(spoken))
-    if not (part := piece.singer):
-        return piece
-    worded = part.with_notes(with_syllables(list(map(_without_the_first_verse, part.notes)), sung))
-    return piece.with_parts(worded if own is part else own for own in piece.all_parts)
+    """Replace the first verse. Each syllable that is `sung` goes to the singer's note nearest to its time (s).
+
+    Where another part has a syllable at that very time, it goes there.
+    """
+
+    def reworded(part: Part) -> Part:
+        syllables = [(time, syllable) for time, syllable in sung if piece.part_singing_at(time) is part]
+        return part.with_notes(with_syllables(list(map(_without_the_first_verse, part.notes)), syllables))
+
+    singers = [piece.singer, *piece.worded_parts]
+    parts = [reworded(part) if part in singers else part for part in piece.all_parts]
+    return replace(piece, all_parts=tuple(parts), spoken=tuple(spoken))
 
 
 def _without_the_first_verse(note: Note) -> Note:
@@ -38,8 +46,9 @@ def with_words(piece: AnyPiece, words: Sequence[Word]) -> AnyPiece:
     """
     old = {as_word(syllables): syllables for syllables in in_words(piece.syllables)}
     line_ends = {word.start for word, syllables in old.items() if syllables[-1].syllable.ends_line}
-    part = piece.singer
-    onsets = sorted({note.onset for note in part.notes}) if part else []
+    notes = piece.singer.notes if piece.singer else []
+    others = (timed.start for part in piece.worded_parts for timed in sung_syllables(part.notes))
+    onsets = sorted({*(note.onset for note in notes), *others})
     sung: list[tuple[float, Syllable]] = []
     spoken: list[TimedSyllable] = []
     for word in sorted(Word(*word) for word in words):
@@ -54,7 +63,7 @@ def with_words(piece: AnyPiece, words: Sequence[Word]) -> AnyPiece:
 
 def _spread(word: Word, onsets: Sequence[float], ends_line: bool) -> list[TimedSyllable]:
     """One syllable to a note. The last note takes any that are left, and the last syllable any notes."""
-    syllables = [syllable for text in word.text.split() for syllable in syllables_of(text)]
+    syllables = [syllable for text in printable(word.text).split() for syllable in syllables_of(text)]
     if not syllables:
         return []
     syllables[-1] = syllables[-1]._replace(ends_line=ends_line, is_extended=len(onsets) > len(syllables))

@@ -1,8 +1,7 @@
 """Putting syllables under notes."""
 
 from bisect import bisect
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -25,6 +24,7 @@ _NO_NOTE = 3.0  # the cost of a syllable that gets none, in spreads
 _PHRASE_START = 0.8  # what a syllable gains on a note after a rest
 _FAINT = 1.0  # and what it loses on one that was only nearly heard
 _SHORTEST_NOTE = 0.09  # s, of a new note
+_LEFT_OVER = 0.5  # s for each syllable that is left when the tune has ended
 _LONGEST_MELISMA = 16  # notes
 _MOST_WITHOUT_NOTES, _BESIDE_A_NOTE = 5, 0.8  # syllables in a row, and s from one with a note, that are still sung
 
@@ -189,19 +189,27 @@ def _extended(sung: Sequence[tuple[float, Syllable]], notes: Sequence[Note]) -> 
 
 
 def with_lines_in_order(piece: AnyPiece, lines: Sequence[Line], language: str | None) -> tuple[AnyPiece, list[float]]:
-    """Give one syllable to each of the melody's notes. Also return the time (s) at which each line begins."""
-    each = [
-        [
-            own
-            for number, word in enumerate(line.words, 1)
-            for own in _syllables(word, number == len(line.words), language)
-        ]
-        for line in lines
-    ]
-    syllables, onsets = [own for line in each for own in line], [note.onset for note in _melody(piece)]
+    """Give one syllable to each of the melody's notes. Also return the time (s) at which each sung line begins.
+
+    The last note takes all that is left of its word. Any further words follow it without notes.
+    """
+    by_line = [list(_syllables_of_a_line(line, language)) for line in lines]
+    syllables, melody = [syllable for line in by_line for syllable in line], _melody(piece)
+    onsets = [note.onset for note in melody]
     if len(syllables) != len(onsets):
-        rest = "the last syllables are left out" if len(syllables) > len(onsets) else "the last notes have none"
+        rest = "the last words follow the tune" if len(syllables) > len(onsets) else "the last notes have none"
         report.caution(f"the lyrics have {len(syllables)} syllables for {len(onsets)} notes, so {rest}")
-    firsts = np.cumsum([0, *map(len, each)])[:-1]
-    worded = with_timed_syllables(piece, list(zip(onsets, syllables, strict=False)), ())
-    return replace(worded, spoken=()), [onsets[first] for first in firsts if first < len(onsets)]
+    places = onsets[: len(syllables)]
+    while places and not syllables[len(places) - 1].ends_word:
+        places.append(places[-1])
+    start = max((note.offset for note in melody), default=0.0)
+    times = (start + _LEFT_OVER * np.arange(len(syllables) - len(places) + 1)).round(DECIMALS).tolist()
+    spoken = list(map(TimedSyllable, times, times[1:], syllables[len(places) :]))
+    worded = with_timed_syllables(piece, list(zip(places, syllables, strict=False)), spoken)
+    firsts = np.cumsum([0, *map(len, by_line)])[:-1]
+    return worded, [onsets[first] for first in firsts if first < len(onsets)]
+
+
+def _syllables_of_a_line(line: Line, language: str | None) -> Iterator[Syllable]:
+    for number, word in enumerate(line.words, 1):
+        yield from _syllables(word, number == len(line.words), language)

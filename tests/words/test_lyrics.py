@@ -2,6 +2,7 @@
 
 import json
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,8 +10,9 @@ import numpy as np
 import pytest
 from support import RATE, amt, line, refusal, score_of, sequenced, texts
 
-from amt_cli import Note, Piece, notate
+from amt_cli import Note, Piece, editing, notate
 from amt_cli.audio import Recording
+from amt_cli.music.note import Syllable
 from amt_cli.runtime import report
 from amt_cli.settings import AudioSettings
 from amt_cli.words.hearing import hear_words
@@ -188,6 +190,27 @@ def test_notate_gives_the_syllables_to_the_notes_in_order(tune):
     assert [(start, name) for start, _, _, name in saved["sections"]] == [(0, "Verse"), (8, "Chorus")]
     assert f"[00:00.00]{VERSE}\n[00:08.00]{CHORUS}\n" in Path("tune.lrc").read_text()
     assert texts(score_of("tune.musicxml"), ".//syllabic")[:3] == ["begin", "end", "single"]
+
+
+@pytest.mark.parametrize("notes", [1, 3, 4])
+def test_words_that_are_left_over_follow_the_tune(notes):
+    Path("words.txt").write_text("Morning on the river\nCarry me home")
+    short = sequenced("short.mid", ("Voice", 53, line([60] * notes)))
+    amt("notate", short, "--lyrics", "words.txt", *(f"-oout.{suffix}" for suffix in ("json", "mid", "cho", "musicxml")))
+    for name in "out.json", "out.mid":
+        assert " ".join(word.text for word in notate(name).words) == "Morning on the river Carry me home"
+    assert all("home" in Path(name).read_text() for name in ("out.cho", "out.musicxml"))
+
+
+def test_two_parts_that_take_turns_share_the_words_and_one_that_sings_along_adds_none():
+    def singer(name, text, start):
+        notes = [Note(start + n, start + n + 1, 60, syllables=(Syllable(word),)) for n, word in enumerate(text.split())]
+        return replace(Piece(notes, instrument="voice").all_parts[0], name=name)
+
+    trio = Piece([]).with_parts([singer("a", "who goes there", 0), singer("b", "a friend", 3), singer("c", "ah", 1)])
+    assert [word.text for word in trio.words] == ["who", "goes", "there", "a", "friend"]
+    changed = editing.with_words(trio, [*trio.words[:-1], (4.0, 5.0, "foe")])
+    assert [note.syllables[0].text for note in changed.parts["b"].notes] == ["a", "foe"]
 
 
 def test_words_without_spaces_go_through_midi(tune):

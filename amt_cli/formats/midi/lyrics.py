@@ -108,7 +108,8 @@ def with_lyric_events(piece: Piece) -> list[Part]:
     parts, main = [], piece.singer
     for part in piece.parts.values():
         controls = [control for control in part.controls if not is_a_text(control.data)]
-        for start, _, syllable in piece.syllables if part is main else sung_syllables(part.notes):
+        spoken = piece.spoken or () if part is main else ()
+        for start, _, syllable in sorted([*sung_syllables(part.notes), *spoken], key=lambda timed: timed.start):
             text = syllable.text + " " * syllable.ends_word + "\r" * syllable.ends_line
             controls.append(Control(start, bytes([META, LYRIC]) + text.encode(errors="replace")))
         if any(syllable.verse > 1 for note in part.notes for syllable in note.syllables):
