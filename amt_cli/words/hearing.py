@@ -125,11 +125,11 @@ def _deal(lines: Sequence[Line], heard: Sequence[Sequence[str]], passages: Seque
     homes = [number for number, said in enumerate(heard) for _ in said]
     matches = match_words(lines, recognised) if recognised else []
     dealt: list[list[_Word]] = [[] for _ in passages]
-    room = [len(passage.notes) - len(said) for passage, said in zip(passages, heard, strict=True)]
+    room: list[float] = [len(passage.notes) - len(said) for passage, said in zip(passages, heard, strict=True)]
     if sum(match.is_alike for match in matches) <= _THIS_SONG * min(len(recognised), len(written)):
         report.caution("the lyrics do not seem to be those of this song; they are placed in order")
         matches = [Match(number, None) for number in range(len(written))]
-        room = [max(len(passage.notes), len(said)) for passage, said in zip(passages, heard, strict=True)]
+        room = _room_for(len(written), heard, passages)
 
     last, runs = 0, [(key, list(run)) for key, run in groupby(matches, key=lambda match: match.heard is None)]
     for (is_unheard, run), following in zip(runs, [*runs[1:], None], strict=False):
@@ -146,7 +146,17 @@ def _deal(lines: Sequence[Line], heard: Sequence[Sequence[str]], passages: Seque
     return dealt
 
 
-def _share_out(words: Sequence[_Word], among: range, spare_notes: Sequence[int]) -> list[int]:
+def _room_for(count: int, heard: Sequence[Sequence[str]], passages: Sequence[Passage]) -> list[float]:
+    """Weigh the passages for a text of `count` words that matches nothing heard.
+
+    Each has room for as many as its notes or its recognised words. Any more must be spoken, and go by the time.
+    """
+    room = [max(len(passage.notes), len(said)) for passage, said in zip(passages, heard, strict=True)]
+    spoken, seconds = max(count - sum(room), 0), sum(passage.seconds for passage in passages)
+    return [sung + spoken * passage.seconds / seconds for sung, passage in zip(room, passages, strict=True)]
+
+
+def _share_out(words: Sequence[_Word], among: range, spare_notes: Sequence[float]) -> list[int]:
     """Passages for words that were not recognised. Each line goes whole, to where notes still lack words."""
     if not among:
         return []

@@ -70,9 +70,17 @@ class Foreign:
         return np.zeros(len(words) + 1)
 
 
-def test_a_text_in_a_script_that_the_model_cannot_follow_goes_by_the_notes():
-    onsets = [*range(1, 13), *range(19, 31)]
+def starts_of(lines, onsets):
     silence = Recording(np.zeros(31 * RATE, np.float32), RATE, AudioSettings())
     with pytest.warns(UserWarning, match="placed in order"):
-        heard = hear_words(Foreign(), silence, 31.0, notes_at(*onsets), "bn", parse_lyrics("মা গো মা\n" * 8))
-    assert [word.start for word in heard.words] == pytest.approx(onsets)
+        heard = hear_words(Foreign(), silence, 31.0, notes_at(*onsets), "bn", parse_lyrics("মা গো মা\n" * lines))
+    return [word.start for word in heard.words]
+
+
+def test_a_text_in_a_script_that_the_model_cannot_follow_goes_by_the_notes():
+    onsets = [*range(1, 13), *range(19, 31)]
+    assert starts_of(8, onsets) == pytest.approx(onsets)
+
+
+def test_with_far_more_words_than_notes_it_goes_by_the_time():
+    assert starts_of(40, range(1, 13)) == pytest.approx(np.arange(120) * 31 / 120, abs=2)
