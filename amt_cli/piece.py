@@ -89,9 +89,10 @@ class Piece:
             raise TypeError(f"a piece has no {', '.join(known)}")
         if any(given is not None for given in (notes, releases, pedal, bends)):
             part = self._only_part()
-            notes = part.notes if notes is None else notes
+            notes = part.notes if notes is None else map(checked, notes)
             played = Performance(notes, releases, part.performance.pedal if pedal is None else pedal, bends)
-            vars(self)["all_parts"] = (replace(part, performance=played),)
+            by_onset = sorted(played.notes, key=lambda note: note.onset)
+            vars(self)["all_parts"] = (replace(part, performance=played).with_notes(by_onset),)
 
     def _only_part(self) -> Part:
         if len(self.all_parts) > 1:

@@ -5,13 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from amt_cli.files.limits import LATEST
 from amt_cli.harmony.chord_names import ChordSpan
 from amt_cli.harmony.chord_spans import labels_at, overlaid
 from amt_cli.harmony.keys import key_changes
 from amt_cli.metre.estimation import chords_on
 from amt_cli.music.lyrics import sung_syllables
-from amt_cli.music.note import Note, by_onset_and_pitch
+from amt_cli.music.note import Note, by_onset_and_pitch, checked
 from amt_cli.music.part import Part, merged, pitched
 from amt_cli.music.table import note_table
 from amt_cli.notation.tablature import with_frets
@@ -39,15 +38,6 @@ def part_of(piece: Piece, name: str | None) -> Part:
     if name is not None and name not in parts:
         raise SettingsError(f"there is no part '{name}'; {suggestion(name, parts)}")
     return parts[next(iter(piece.parts)) if name is None else name]
-
-
-def checked(note: Note) -> Note:
-    note = note if isinstance(note, Note) else Note(*note)
-    if not 0 <= note.onset <= note.offset < LATEST:
-        raise SettingsError(f"a note cannot last from {note.onset:g} to {note.offset:g} s")
-    if not (0 <= note.pitch <= 127 and 1 <= note.velocity <= 127):
-        raise SettingsError(f"pitch {note.pitch} must be from 0 to 127, and velocity {note.velocity} from 1 to 127")
-    return note
 
 
 def with_changed_parts(piece: AnyPiece, parts: Sequence[Part]) -> AnyPiece:

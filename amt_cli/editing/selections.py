@@ -4,8 +4,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby
 
-from amt_cli.editing.notes import checked, part_of, with_changed_parts
-from amt_cli.music.note import DECIMALS, Note, by_onset_and_pitch
+import numpy as np
+
+from amt_cli.arrays import Array
+from amt_cli.editing.notes import part_of, with_changed_parts
+from amt_cli.music.note import DECIMALS, Note, by_onset_and_pitch, checked
 from amt_cli.piece import AnyPiece
 from amt_cli.runtime.errors import SettingsError
 

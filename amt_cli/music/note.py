@@ -8,7 +8,9 @@ import numpy as np
 
 from amt_cli.arrays import Array
 from amt_cli.music.pitch import HIGHEST, KEYS, LOWEST, pitch_name
+from amt_cli.runtime.errors import SettingsError
 
+LATEST = 1e6  # s; no time may be later
 DECIMALS = 4  # times are rounded to 0.1 ms, so that every format holds the same notes
 SIMULTANEOUS = 0.04  # s; a listener hears onsets this close as one
 STRUCK_TOGETHER = 0.035  # s; one hand surely played onsets this close in one movement
@@ -73,7 +75,7 @@ class Note(_Sound):
 
     @property
     def name(self) -> str:
-        return pitch_name(self.pitch)
+        return pitch_name(int(self.pitch))
 
     @property
     def key_release(self) -> float:
@@ -104,6 +106,21 @@ class Note(_Sound):
 
 
 DETAILS = frozenset({"release", "bend", "confidence", "staff", "pedalled", "staccato", "fret", "syllables"})
+
+
+def checked(row: Iterable[float]) -> Note:
+    """Make a note of one from outside, which may be a tuple or an array's row. Raises SettingsError."""
+    try:
+        onset, offset, pitch, velocity = map(float, Note(*row))  # type: ignore[arg-type]
+    except (TypeError, ValueError) as error:
+        raise SettingsError("a note is an onset, an offset, a pitch and perhaps a velocity, as numbers") from error
+    if not 0 <= onset <= offset < LATEST:
+        raise SettingsError(f"a note cannot last from {onset:g} to {offset:g} s")
+    if not (0 <= pitch <= 127 and 1 <= velocity <= 127 and pitch.is_integer() and velocity.is_integer()):
+        raise SettingsError(
+            f"pitch {pitch:g} and velocity {velocity:g} must be whole numbers, from 0 and from 1 to 127"
+        )
+    return Note(onset, offset, int(pitch), int(velocity), **(vars(row) if isinstance(row, Note) else {}))
 
 
 def by_onset_and_pitch(notes: Iterable[Note]) -> list[Note]:
