@@ -73,6 +73,8 @@ class Piece:
     stated: Stated = field(default=Stated(), repr=False)
     notation: NotationSettings = field(default=NotationSettings(), repr=False)  # what is wanted of its outputs
     origin: Origin | None = field(default=None, repr=False)
+    source: Path | None = field(default=None, repr=False)  # the MIDI file, score or note list that it was read from
+    is_edited: bool = field(default=False, repr=False)  # it holds a user's work in the editor
 
     def __init__(
         self,
@@ -294,8 +296,17 @@ class Piece:
 
         return writers.to_bytes(self, format, tempo)
 
-    def save(self, path: str | os.PathLike[str], format: str | None = None, tempo: float | None = None) -> None:
+    def save(
+        self,
+        path: str | os.PathLike[str],
+        format: str | None = None,
+        tempo: float | None = None,
+        *,
+        force: bool = False,
+    ) -> None:
         """Write or replace a file, in the format that its suffix names unless one is given.
+
+        It takes `force` to replace a recording, or to replace the editor's work with a piece that has none.
 
         >>> Piece([Note(0.0, 0.5, 60)]).save("middle-c.mid")
         >>> Path("middle-c.mid").read_bytes()[:4]
@@ -303,7 +314,7 @@ class Piece:
         """
         from amt_cli import writers
 
-        writers.save(self, Path(path), format, tempo)
+        writers.save(self, Path(path), format, tempo, force)
 
 
 AnyPiece = TypeVar("AnyPiece", bound=Piece)  # a function of this gives back a Transcription for a Transcription

@@ -163,7 +163,7 @@ def as_read(
 ) -> Piece:
     """A file's piece, before any step."""
     strings = parse_tuning(settings.notation.guitar_tuning) if settings.notation.string_channels else ()
-    how = Reading(columns, settings.encoding, strings, latest=3600 * settings.audio.max_hours)
+    how = Reading(columns, settings.encoding, strings, latest=settings.audio.latest)
     return with_settings(read_piece(Path(source), how), source, settings, given)
 
 
@@ -198,7 +198,8 @@ def _titled(piece: AnyPiece, source: Source) -> AnyPiece:
     wanted = piece.notation
     name = Path(source).stem if isinstance(source, str | os.PathLike) and source != "-" else ""
     title = (piece.title or name) if wanted.title is None else wanted.title
-    return replace(piece, title=title, composer=piece.composer if wanted.composer is None else wanted.composer)
+    composer = piece.composer if wanted.composer is None else wanted.composer
+    return replace(piece, title=printable(title), composer=printable(composer))
 
 
 def _warnings(result: Transcription, settings: Settings) -> Iterator[str]:

@@ -40,6 +40,11 @@ class AudioSettings(Section, frozen=True):
     track: Annotated[int, Meta(ge=1)] | None = None  # of several, from 1; null takes the one that a player would
     max_hours: Positive = 12.0  # longer recordings are refused
 
+    @property
+    def latest(self) -> float:
+        """The last time (s) that an input may have."""
+        return 3600 * self.max_hours
+
 
 class SpectrogramSettings(Section, frozen=True):
     kind: Literal["erb", "stft", "cqt"] = "erb"
@@ -179,7 +184,7 @@ PAGE_OPTIONS: tuple[str, ...] = (
     "repeats",
     "easy",
 )
-PAGE_OPTIONS += ("shortest", "clef", "paper", "lead_in")
+PAGE_OPTIONS += ("shortest", "clef", "paper", "lead_in", "hide")
 
 
 class WordSettings(Section, frozen=True):

@@ -59,6 +59,16 @@ def prepared(piece: AnyPiece, *needs: Need) -> AnyPiece:
     return piece
 
 
+def without_the_hidden(piece: AnyPiece, *needs: Need) -> AnyPiece:
+    """Leave out the chords or sections that are not to be shown, unless the output is made of them."""
+    hidden = set(piece.notation.hide) - set(needs) - ({"sections"} if piece.notation.repeats else set())
+    if "chords" in hidden:
+        piece = replace(piece, chords=None).with_notation(chords=False)
+    if "sections" in hidden:
+        piece = replace(piece, sections=None).with_notation(sections=False)
+    return piece
+
+
 def with_pedal(piece: AnyPiece) -> AnyPiece:
     """Find the pedal and each key's release. Among several parts, only the keyboards get them."""
     return piece.with_parts(

@@ -12,15 +12,17 @@ import numpy as np
 
 from amt_cli import steps
 from amt_cli.editing.clips import without_lead_in
-from amt_cli.files.atomic import write_bytes
+from amt_cli.files.guard import Guard
+from amt_cli.files.provenance import holds_edits
 from amt_cli.formats import format_of
 from amt_cli.formats.chord_sheets import to_chart, to_chordpro
 from amt_cli.formats.lab import to_lab
 from amt_cli.formats.lrc import to_lrc
+from amt_cli.formats.piece_json.paths import without_folders
 from amt_cli.formats.piece_json.writer import to_json
 from amt_cli.formats.tables.writer import to_csv, to_txt
 from amt_cli.metre.grid import TempoMap
-from amt_cli.music.part import in_order, merged, pitched
+from amt_cli.music.part import DRUMS, Part, in_order, merged, pitched
 from amt_cli.notation.arranging import arrange
 from amt_cli.notation.chord_sheet import ChordSheet, chord_sheet
 from amt_cli.piece import AnyPiece, Piece
@@ -39,20 +41,26 @@ def ready_for(piece: AnyPiece, format: str) -> AnyPiece:
     if format not in WRITERS:
         raise SettingsError(f"unknown format '{format}'; {suggestion(format, WRITERS)}")
     piece = steps.prepared(piece, *WRITERS[format].needs)
-    if format == "json" and piece.grid:  # it then holds all that a score needs, and prints with no network
-        return steps.with_fingering(piece)
-    return piece
+    if format != "json":
+        return steps.without_the_hidden(piece, *WRITERS[format].needs)
+    return steps.with_fingering(piece) if piece.grid else piece  # it then prints with no network
 
 
-def to_bytes(piece: Piece, format: str, tempo: float | None = None) -> bytes:
+def to_bytes(piece: Piece, format: str, tempo: float | None = None, path: Path | None = None) -> bytes:
+    """Return the content of a file. A piece in JSON names its recording relative to its own `path`."""
     piece = ready_for(piece, format)
+    if format == "json":
+        return to_json(piece, path)
     if tempo and format == "midi":
         piece = replace(piece, grid=None).with_notation(tempo=tempo)
     return WRITERS[format].write(piece)
 
 
-def save(piece: Piece, path: Path, format: str | None, tempo: float | None) -> None:
-    write_bytes(path, to_bytes(piece, format or format_of(path), tempo))
+def save(piece: Piece, path: Path, format: str | None, tempo: float | None, force: bool) -> None:
+    """Write a file. A program may save the editor's work over itself, since that is how it goes on from there."""
+    format = format or format_of(path)
+    goes_on = piece.is_edited and format == "json" and holds_edits(path)
+    Guard(force=force or goes_on).write(path, to_bytes(piece, format, tempo, path))
 
 
 def _midi(piece: Piece) -> bytes:
@@ -69,19 +77,24 @@ def _midi(piece: Piece) -> bytes:
 
 
 def _note_list(to_text: Callable[..., str], piece: Piece) -> bytes:
+    """List the notes. Where there are drums among pitched parts, each row names its part, to tell the two apart."""
     parts = list(piece.parts.values())
-    if not piece.names_parts and 0 < len(pitched(parts)) < len(parts):
-        report.caution("the drums are left out, as the list does not name its parts; --parts keeps them")
-        parts = pitched(parts)
-    played, names = merged(parts), [part.name for part, _ in in_order(parts)] if piece.names_parts else None
+    names_parts = piece.names_parts or 0 < len(pitched(parts)) < len(parts)
+    labels = {part: _label(part) for part in parts}
+    played, names = merged(parts), [labels[part] for part, _ in in_order(parts)] if names_parts else None
     return to_text(played.notes, played.releases, names).encode()
+
+
+def _label(part: Part) -> str:
+    """Name a part in a note list. Only its name can show there that it is the drums."""
+    return DRUMS if part.instrument.is_drums and part.name.casefold() != DRUMS else part.name
 
 
 def _npz(piece: Piece) -> bytes:
     if not isinstance(piece, Transcription):
         raise SettingsError("only a transcription has the salience that an .npz file holds")
     arrays: dict[str, Any] = {"salience": piece.salience, "times": piece.times}
-    arrays |= {"settings": json.dumps(piece.origin.settings), "version": piece.origin.version}
+    arrays |= {"settings": json.dumps(without_folders(piece.origin.settings or {})), "version": piece.origin.version}
     if piece.keeps_factors:
         arrays |= {name: values for name, values in piece.factors._asdict().items() if values is not None}
     (np.savez_compressed if piece.keeps_factors else np.savez)(file := io.BytesIO(), **arrays)

@@ -17,9 +17,11 @@ import soxr
 from click.testing import CliRunner
 
 from amt_cli import commands, notate
+from amt_cli.editor.opening import Request, open_document
 from amt_cli.evaluation.metrics import evaluate, match
 from amt_cli.music.note import Note
 from amt_cli.piece import Piece
+from amt_cli.settings_loader import load_settings
 
 ROOT = Path(__file__).parent.parent
 AMT = str(Path(sys.executable).with_name("amt"))
@@ -59,7 +61,7 @@ def _stroke(pitch, held, rate, tuning):
 
 
 def amt(*arguments, status=0, process=False, **options):
-    """Run a command, and check its exit status. Text is in `.out` and `.err`.
+    """Run a command, and check its exit status unless that is None. Text is in `.out` and `.err`.
 
     It runs in this process, unless `process`, or any of `subprocess.run`'s options, asks for the installed one.
     """
@@ -72,7 +74,7 @@ def amt(*arguments, status=0, process=False, **options):
             sys.stdout.flush()
             result = subprocess.CompletedProcess(words, returncode, stdout.getvalue(), stderr.getvalue())
     result.out, result.err = result.stdout.decode(errors="replace"), result.stderr.decode(errors="replace")
-    assert result.returncode == status, result.err
+    assert status in (result.returncode, None), result.err
     assert "Traceback" not in result.err
     return result
 
@@ -83,6 +85,14 @@ def refusal(*arguments, status=1, **options):
     assert not result.stdout
     (line,) = result.err.splitlines()
     return line
+
+
+def opened(source, options=None, output=None, force=False):
+    """The document that `amt edit` opens. The `options` are settings."""
+    options = options or {}
+    return open_document(
+        Path(source), Request(load_settings(None, None, options), options, output and Path(output), force)
+    )
 
 
 def midi_of(notes, bpm=120, **known):

@@ -30,7 +30,7 @@ def on_cluster(
     with client:
         if not client.nthreads():
             warn(f"{address}: the cluster has no workers yet; waiting for one")
-        remote = [job._replace(source=str(Path(job.source).absolute())) for job in jobs]
+        remote = list(map(_with_absolute_paths, jobs))
         futures = dict(zip(client.map(work, remote, options=options, pure=False), jobs, strict=True))
         for future in as_completed(futures, loop=client.loop):
             job = futures.pop(future)
@@ -40,3 +40,9 @@ def on_cluster(
                 outcome = Failed(f"{job.name}: failed on the cluster ({type(error).__name__})")
             future.release()
             yield job, outcome
+
+
+def _with_absolute_paths(job: Job) -> Job:
+    """Name a job's files for a worker that has another working folder."""
+    outputs = tuple(output._replace(path=output.path and output.path.absolute()) for output in job.outputs)
+    return Job(str(Path(job.source).absolute()), outputs)

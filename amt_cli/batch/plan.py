@@ -1,16 +1,13 @@
 """Decide every output's name, and refuse a plan that would lose a file, before any work begins."""
 
 import os
-import sys
-import unicodedata
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
-from functools import lru_cache
-from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
 from amt_cli.files.folders import performances, recordings
+from amt_cli.files.guard import Claim
+from amt_cli.files.identity import identity
 from amt_cli.formats import FORMATS, FROM_NOTES, MUSICXML, SUFFIXES, format_of
 from amt_cli.runtime.errors import InputError, SettingsError
 
@@ -20,7 +17,7 @@ STREAM = "-"
 class Output(NamedTuple):
     path: Path | None  # None is standard output
     format: str
-    derived: bool  # amt chose its name, so a file of that name may be the user's
+    claim: Claim  # whether the user named it, or amt derived its name
 
 
 class Job(NamedTuple):
@@ -61,7 +58,7 @@ def plan(
         jobs, failed = _jobs_for(inputs, output, own_format, purpose)
         failures |= failed
         for job in jobs:
-            source = _identity(job.source) if len(outputs) > 1 else len(by_source)
+            source = identity(job.source) if len(outputs) > 1 else len(by_source)
             earlier = by_source[source].outputs if source in by_source else ()
             by_source[source] = job._replace(outputs=earlier + job.outputs)
     return list(by_source.values()), failures
@@ -91,15 +88,15 @@ def _jobs_for(
             jobs += _derived_jobs(name, output, format or purpose.default, purpose)
         except InputError as error:
             failures[name] = str(error)
-    unique = {(_identity(job.source), _identity(job.outputs[0].path)): job for job in jobs}
+    unique = {(identity(job.source), identity(str(job.outputs[0].path))): job for job in jobs}
     return list(unique.values()), failures
 
 
 def _named_job(source: str, output: str, format: str | None, purpose: Purpose) -> Job:
     if output == STREAM:
-        return Job(source, (Output(None, format or purpose.default, derived=False),))
+        return Job(source, (Output(None, format or purpose.default, "named"),))
     format = format or format_of(Path(output), purpose.formats, purpose.default)
-    return Job(source, (Output(Path(output), format, derived=False),))
+    return Job(source, (Output(Path(output), format, "named"),))
 
 
 def _derived_jobs(name: str, folder: str | None, format: str, purpose: Purpose) -> list[Job]:
@@ -113,25 +110,21 @@ def _derived_jobs(name: str, folder: str | None, format: str, purpose: Purpose) 
     jobs = []
     for source, place in places.items():
         output = Path(folder, place) if folder else Path(source).parent / place.name
-        jobs.append(Job(source, (Output(output.with_suffix(SUFFIXES[format]), format, derived=True),)))
+        jobs.append(Job(source, (Output(output.with_suffix(SUFFIXES[format]), format, "derived"),)))
     return jobs
 
 
-def check_conflicts(jobs: Sequence[Job], also_read: Iterable[str | None], also_written: Iterable[Path | None]) -> None:
-    """Raise if two results would share a file, or one would replace an input."""
-    read = {_identity(name) for name in (*(job.source for job in jobs), *also_read) if name and name != STREAM}
+def check_conflicts(jobs: Sequence[Job], also_written: Iterable[Path | None] = ()) -> None:
+    """Raise if two results would share a file."""
     writers: dict[object, str] = {}
     written = [(job.name, output.path) for job in jobs for output in job.outputs]
     written += [("another output", path) for path in also_written]
     for writer, path in written:
         if path is None:
             continue
-        if _identity(path) in read:
-            advice = "; to name the output, use -o" if writer == str(path) else ""
-            raise SettingsError(f"{path}: is an input, and is never overwritten{advice}")
-        if _identity(path) in writers:
-            raise SettingsError(f"{path}: both {writers[_identity(path)]} and {writer} would be written to it")
-        writers[_identity(path)] = writer
+        if identity(path) in writers:
+            raise SettingsError(f"{path}: both {writers[identity(path)]} and {writer} would be written to it")
+        writers[identity(path)] = writer
 
 
 def _has_output_suffix(name: str) -> bool:
@@ -146,25 +139,3 @@ def _names_a_folder(output: str, format: str | None) -> bool:
 
 def _is_folder(name: str) -> bool:
     return name != STREAM and os.path.isdir(name)  # noqa: PTH112 (unlike Path.is_dir, it never raises)
-
-
-def _identity(path: str | Path | None) -> object:
-    """Equal for two names of one file, whether or not it exists yet."""
-    try:
-        status = Path(str(path)).stat()
-    except OSError:
-        name = os.path.realpath(str(path))
-        return unicodedata.normalize("NFC", name).casefold() if _ignores_case(Path(name).parent) else name
-    return status.st_dev, status.st_ino
-
-
-@lru_cache(maxsize=256)
-def _ignores_case(folder: Path) -> bool:
-    """As macOS and Windows usually do, and a memory card anywhere. The nearest name on the same disk tells."""
-    with suppress(OSError, StopIteration):
-        existing = next(filter(os.path.isdir, (folder, *folder.parents)))
-        names = chain(islice(existing.iterdir(), 20), [] if os.path.ismount(existing) else [existing])
-        known = next(name for name in names if name.name.swapcase() != name.name and name.exists())
-        other = known.with_name(known.name.swapcase())
-        return other.exists() and other.samefile(known)
-    return sys.platform in ("darwin", "win32")

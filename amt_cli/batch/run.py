@@ -5,11 +5,12 @@ import sys
 from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from amt_cli.batch.plan import Job, Output
 from amt_cli.batch.work import Done, Failed, JobOptions, Outcome, work
-from amt_cli.files.atomic import write_bytes
-from amt_cli.files.provenance import is_edited, is_replaceable, remember
+from amt_cli.files.identity import identity
+from amt_cli.files.provenance import holds_edits, remember
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import InputError, naming
 from amt_cli.runtime.progress import progress
@@ -18,7 +19,6 @@ from amt_cli.runtime.progress import progress
 @dataclass
 class Batch:
     options: JobOptions
-    force: bool = False
     skip_existing: bool = False
     processes: int = 1
     scheduler: str | None = None
@@ -26,6 +26,7 @@ class Batch:
     skipped: int = 0
     failed: list[str] = field(default_factory=list)
     incomplete: bool = False  # a plot, a preview or one of several outputs failed
+    _writers: dict[object, str] = field(default_factory=dict)  # the job that wrote each file, by the file's identity
 
     @property
     def exit_status(self) -> int:
@@ -37,11 +38,8 @@ class Batch:
             for job, outcome in progress(outcomes, "files", len(jobs)) if len(jobs) > 1 else outcomes:
                 if isinstance(outcome, Failed):
                     self.fail(job.name, outcome.message)
-                    continue
-                try:
+                else:
                     self._deliver(job, outcome)
-                except InputError as error:
-                    self.fail(job.name, str(error))
 
     def fail(self, name: str, message: str) -> None:
         self.failed.append(name)
@@ -57,29 +55,28 @@ class Batch:
                 report.info(counts)
 
     def _due(self, job: Job) -> Job | None:
-        """The job with the outputs that are still to be written, if any are and may be."""
-        outputs = job.outputs
-        if self.skip_existing:
-            outputs = tuple(own for own in outputs if not (own.path and os.path.isfile(own.path)))  # noqa: PTH113
+        """Return the job with the outputs that are still to be written, if any are and may be."""
+        if self.options.settings.notation.split:  # the files' names are not known until the parts are
+            return job
+        outputs = tuple(output for output in job.outputs if not self._is_skipped(output))
         if not outputs:
-            self.skipped += 1
-            report.info(f"{job.name}: skipped, as {job.outputs[0].path} exists")
+            self._skip(job, job.outputs[0])
             return None
         try:
-            for output in outputs:
-                self._protect(output)
+            for path, _, claim in outputs:
+                if path:
+                    self.options.guard.check(path, claim, Path(job.source))
         except InputError as error:
             self.fail(job.name, str(error))
             return None
         return job._replace(outputs=outputs)
 
-    def _protect(self, output: Output) -> None:
-        if output.path and not self.force and is_edited(output.path):
-            raise InputError(f"{output.path}: holds your edits; use --force, or -o to write elsewhere")
-        if output.path and output.derived and not self.force and not is_replaceable(output.path):
-            raise InputError(
-                f"{output.path}: exists and is not amt's own output; use --force, or -o to write elsewhere"
-            )
+    def _is_skipped(self, output: Output) -> bool:
+        return self.skip_existing and output.path is not None and os.path.isfile(output.path)  # noqa: PTH113
+
+    def _skip(self, job: Job, existing: Output) -> None:
+        self.skipped += 1
+        report.info(f"{job.name}: skipped, as {existing.path} exists")
 
     def _outcomes(self, jobs: Sequence[Job]) -> Generator[tuple[Job, Outcome], None, None]:
         if self.scheduler and jobs:
@@ -93,29 +90,38 @@ class Batch:
         return ((job, work(job, self.options)) for job in jobs)
 
     def _deliver(self, job: Job, done: Done) -> None:
+        """Write the job's files. If one fails, the others are still worth having."""
+        files = [(output, data) for output, data in done.files if not self._is_skipped(output)]
+        if not files:
+            self._skip(job, done.files[0][0])
+            return
         for warning in done.warnings:
             report.warning(f"{job.name}: {warning}")
-        errors = done.errors
-        for output, data in done.files:
+        names, errors = [], list(done.errors)
+        for output, data in files:
             try:
-                self._write(output, data)
-            except InputError as error:  # the other outputs are still worth having
-                if len(done.files) == 1:
-                    raise
-                errors = [*errors, str(error)]
-        self.written += 1
-        names = ", ".join(str(output.path or "standard output") for output, _ in done.files)
-        report.info(f"{job.name} -> {names}: {done.summary}")
+                self._write(job, output, data)
+                names.append(str(output.path or "standard output"))
+            except InputError as error:
+                errors.append(str(error))
+        if names:
+            self.written += 1
+            report.info(f"{job.name} -> {', '.join(names)}: {done.summary}")
+        else:
+            self.failed.append(job.name)
         for message in errors:
             self.incomplete = True
             report.error(message)
 
-    def _write(self, output: Output, data: bytes) -> None:
-        if output.path is None:
+    def _write(self, job: Job, output: Output, data: bytes) -> None:
+        path, source = output.path, Path(job.source)
+        if path is None:
             with naming("standard output"):
                 sys.stdout.buffer.write(data)
                 sys.stdout.buffer.flush()
-        else:
-            self._protect(output)  # the user may have saved a file there meanwhile
-            write_bytes(output.path, data)
-            remember(data)
+            return
+        if writer := self._writers.get(identity(path)):  # the plan cannot foresee the names of parts
+            raise InputError(f"{path}: both {writer} and {job.name} would be written to it")
+        self.options.guard.write(path, data, output.claim, source)
+        self._writers[identity(path)] = job.name
+        remember(data, source if holds_edits(path) else None)  # a copy of edits is renewed only from its original

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from amt_cli import pipeline
 from amt_cli.batch.plan import STREAM, Job, Output
 from amt_cli.editing.clips import first_bar_line
-from amt_cli.files.atomic import replacing
+from amt_cli.files.guard import Guard
 from amt_cli.formats import SCORES
 from amt_cli.formats.tables.titles import Layout
 from amt_cli.music.part import BASS, VOICE
@@ -25,7 +25,7 @@ from amt_cli.runtime.threads import using_threads
 from amt_cli.settings import Settings
 from amt_cli.transcription import Transcription
 from amt_cli.views import preview
-from amt_cli.writers import WRITERS
+from amt_cli.writers import WRITERS, to_bytes
 
 _FEW_NOTES = 5  # of a line that was followed through drums, and is probably not there
 _NOTES_OF_A_BAND = 1.0  # a second; drums alone leave fewer pitched notes
@@ -37,6 +37,7 @@ class JobOptions(NamedTuple):
     """What all jobs of a batch share."""
 
     settings: Settings
+    guard: Guard
     from_notes: bool = False  # the inputs are MIDI files or note lists
     columns: Layout | None = None
     given: tuple[str, ...] = ()  # the settings' keys that the user set by name
@@ -110,7 +111,8 @@ def _written(piece: Piece, job: Job, options: JobOptions) -> tuple[list[tuple[Ou
         for output in job.outputs:
             needs = WRITERS[output.format].needs or output.format
             ready[needs] = ready.get(needs) or piece.ready_for(output.format)
-            files += [(own, part.to_bytes(own.format)) for own, part in _split(output, ready[needs])]
+            for file, part in _split(output, ready[needs]):
+                files.append((file, to_bytes(part, file.format, path=file.path)))
     return files, list(_findings(max(ready.values(), key=lambda own: own.grid is not None)))
 
 
@@ -127,7 +129,8 @@ def _split(output: Output, piece: Piece) -> list[tuple[Output, Piece]]:
         files[next(label for label in labels if label not in files)] = replace(piece, only=[name])
     stem = output.path.stem
     return [
-        (Output(output.path.with_stem(f"{stem}.{label}"), output.format, True), own) for label, own in files.items()
+        (Output(output.path.with_stem(f"{stem}.{label}"), output.format, "derived"), part)
+        for label, part in files.items()
     ]
 
 
@@ -162,28 +165,31 @@ def _write_extras(job: Job, options: JobOptions, result: Transcription) -> Itera
     for path, write in (options.plot, _write_plot), (options.preview, _write_preview):
         try:
             if path:
-                write(path, job, result)
+                write(path, job, result, options.guard)
         except BrokenPipeError:
             pass
         except Exception as error:
             yield one_line(error, str(path))
 
 
-def _write_plot(path: Path, job: Job, result: Transcription) -> None:
+def _write_plot(path: Path, job: Job, result: Transcription, guard: Guard) -> None:
     from amt_cli.views.factor_plot import plot_factors
+    from amt_cli.views.figures import Picture
     from amt_cli.views.plot import plot_transcription
 
     parts, title = list(result.parts.values()), f"{Path(job.name).name} ({result.method})"
-    if result.keeps_factors:
-        plot_factors(path, result.factors, result.duration, title)
-    else:
-        plot_transcription(path, parts, result.chords or (), result.spectrogram, title, result.sections or ())
+    with guard.replacing(path) as file:
+        picture = Picture(file, path.suffix)
+        if result.keeps_factors:
+            plot_factors(picture, result.factors, result.duration, title)
+        else:
+            plot_transcription(picture, parts, result.chords or (), result.spectrogram, title, result.sections or ())
 
 
-def _write_preview(path: Path, _job: Job, result: Transcription) -> None:
+def _write_preview(path: Path, _job: Job, result: Transcription, guard: Guard) -> None:
     assert result.recording
     gain = _PREVIEW_LEVEL / result.spectrogram.level
     blocks = (gain * block for block in result.recording.mono_blocks(preview.RATE))
-    with nullcontext(sys.stdout.buffer) if path == Path(STREAM) else replacing(path) as file:
+    with nullcontext(sys.stdout.buffer) if path == Path(STREAM) else guard.replacing(path) as file:
         preview.write_preview(file, blocks, result.duration, list(result.parts.values()), result.tuning)
         file.flush()

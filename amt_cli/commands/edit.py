@@ -66,7 +66,7 @@ def command(
             report.warning(f"{source}: {line}")
     with suppress(KeyboardInterrupt):
         click.echo(editor.address)
-        report.info(f"{f'saving every edit to {editor.document.path}; ' if editor.document else ''}Ctrl-C ends")
+        report.info(f"saving every edit in {editor.document.path if editor.document else Path.cwd()}; Ctrl-C ends")
         if not no_browser:
             threading.Thread(target=webbrowser.open, args=(editor.address,), daemon=True).start()
         editor.serve()

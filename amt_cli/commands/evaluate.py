@@ -46,10 +46,9 @@ def command(
       amt evaluate song.mid song.drums.txt
       amt evaluate song.mid tony.csv --columns onset,hz,duration --onset-tolerance 0.1
     """
-    from amt_cli.batch.plan import check_conflicts
     from amt_cli.evaluation.files import Comparison, EmptyReferenceError, draw_errors, evaluate_files, evaluate_folders
     from amt_cli.evaluation.metrics import mean_scores
-    from amt_cli.files.provenance import protect_recordings
+    from amt_cli.files.guard import Guard
 
     how = Comparison(options.tolerance(onset_tolerance, offset_ratio), columns, part)
     if estimate.is_dir() and reference.is_dir():
@@ -64,8 +63,8 @@ def command(
     if (estimate.is_dir() and reference.exists()) or (reference.is_dir() and estimate.exists()):
         raise click.UsageError(f"{estimate} and {reference} must be two files or two folders")
 
-    check_conflicts([], [str(estimate), str(reference)], [plot])
-    protect_recordings([plot], force)
+    guard = Guard([str(estimate), str(reference)], force)
+    guard.check_names([plot])
     try:
         scores = evaluate_files(estimate, reference, how)
     except EmptyReferenceError as error:
@@ -74,7 +73,7 @@ def command(
     _print(scores, None, as_json)
     if plot:
         try:
-            draw_errors(plot, estimate, reference, how)
+            draw_errors(plot, estimate, reference, how, guard)
         except Exception as error:
             raise InputError(one_line(error, str(plot))) from error
     return 0

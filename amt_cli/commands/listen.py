@@ -129,12 +129,12 @@ def _planned(sound: Path, outputs: tuple[str, ...], format: str | None, force: b
     """A wrong output is refused before anything is played."""
     from amt_cli.batch.plan import TRANSCRIBING, check_conflicts, plan
     from amt_cli.files.atomic import check_writable
-    from amt_cli.files.provenance import protect_recordings
+    from amt_cli.files.guard import Guard
 
     jobs, _ = plan([str(sound)], outputs, format, TRANSCRIBING)
     paths = [own.path for job in jobs for own in job.outputs if own.path]
-    check_conflicts(jobs, [], [])
-    protect_recordings(paths, force)
+    check_conflicts(jobs)
+    Guard([sound], force).check_names(paths)
     for path in paths:
         check_writable(path)
     return jobs
@@ -175,4 +175,5 @@ def _transcribe(jobs: list["Job"], settings: "Settings", force: bool, config: tu
     titled = (own.path for own in jobs[0].outputs if own.format in TITLED)
     if settings.notation.title is None and (first := next(titled, None)):  # the take's own name is only a time
         settings = replace(settings, notation=replace(settings.notation, title=first.stem))
-    return writing.run_batch(Batch(JobOptions(settings), force, False, 1, None), jobs, {}, config)
+    guard = writing.guard_of([jobs[0].source], settings, config, force)
+    return writing.run_batch(Batch(JobOptions(settings, guard)), jobs, {})

@@ -64,8 +64,8 @@ def command(
     from amt_cli.settings_loader import load_settings
 
     overrides = options.overrides(assignments, {_SETTINGS[flag]: value for flag, value in flags.items()})
-    job_options = JobOptions(
-        load_settings(None, config, overrides), from_notes=True, columns=columns, given=tuple(overrides)
-    )
+    settings = load_settings(None, config, overrides)
     jobs, failures = plan(inputs, output, format, NOTATING)
-    return writing.run_batch(Batch(job_options, force, skip_existing, processes, scheduler), jobs, failures, config)
+    guard = writing.guard_of((job.source for job in jobs), settings, config, force)
+    job_options = JobOptions(settings, guard, from_notes=True, columns=columns, given=tuple(overrides))
+    return writing.run_batch(Batch(job_options, skip_existing, processes, scheduler), jobs, failures)

@@ -73,14 +73,14 @@ def command(folder: Path, minutes: float, seed: int, kind: str, force: bool, **m
       amt render music/ --minutes 60 --pianos pianos/ --soundfont FluidR3_GM.sf2
       amt render music/ --minutes 60 --kind concert --pianos pianos/ --scores performances/
     """
-    from amt_cli.files.atomic import write_bytes
-    from amt_cli.files.provenance import protect_recordings
+    from amt_cli.files.guard import Guard
     from amt_cli.training.rendering.studio.clips import Material
     from amt_cli.training.rendering.studio.sets import render_set, stems, suffixes
 
     names = stems(kind, minutes, seed)
-    protect_recordings((folder / f"{stem}{suffix}" for stem in names for suffix in suffixes(kind)), force)
+    guard = Guard(force=force)
+    guard.check_names(folder / f"{stem}{suffix}" for stem in names for suffix in suffixes(kind))
     for stem, files in zip(names, render_set(Material(**material), kind, len(names), seed), strict=True):
         for suffix, data in files.items():
-            write_bytes(folder / f"{stem}{suffix}", data)
+            guard.write(folder / f"{stem}{suffix}", data)
     report.info(f"{folder}: {len(names)} clips")

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import click
 
-from amt_cli.commands import options
+from amt_cli.commands import options, writing
 from amt_cli.methods.table import METHODS
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import InputError
@@ -37,11 +37,9 @@ def command(
       amt train beta-nmd my-piano-notes/ -o piano.npz
       amt train note-net my-recordings/ --model shipped -o mine.npz
     """
-    from amt_cli.batch.plan import check_conflicts
     from amt_cli.files.atomic import check_writable
     from amt_cli.files.folders import with_truth
-    from amt_cli.files.provenance import protect_recordings
-    from amt_cli.formats.model import write_model
+    from amt_cli.formats.model import model_bytes
     from amt_cli.methods import SHIPPED
     from amt_cli.runtime.threads import using_threads
     from amt_cli.settings_loader import load_settings
@@ -58,12 +56,12 @@ def command(
     if output.is_dir():
         raise InputError(f"{output}: is a folder")
     inputs = [str(path) for pair in with_truth(folder) for path in pair if path]
-    check_conflicts([], [*config, settings.model, *inputs], [output, checkpoint_of(output)])
-    protect_recordings([output, checkpoint_of(output)], force)
+    guard = writing.guard_of(inputs, settings, config, force)
+    guard.check_names([output, checkpoint_of(output)])
     check_writable(output)
 
     trainer = import_module(f"amt_cli.training.{METHODS[family].module}")
     with using_threads():
-        write_model(output, trainer.train(folder, settings, output))
+        guard.write(output, model_bytes(trainer.train(folder, settings, output)))
     checkpoint_of(output).unlink(missing_ok=True)
     report.info(f"{output}: a {family} model of {output.stat().st_size / 1e6:.2f} MB")

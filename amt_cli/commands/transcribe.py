@@ -118,5 +118,6 @@ def command(
         raise click.UsageError("--plot and --preview take a single input")
     if preview == Path(STREAM) and any(not own.path for job in jobs for own in job.outputs):
         raise click.UsageError("--preview: the notes go to standard output too; give them a file with -o")
-    batch = Batch(JobOptions(settings, plot=plot, preview=preview), force, skip_existing, processes, scheduler)
-    return writing.run_batch(batch, jobs, failures, config)
+    guard = writing.guard_of((job.source for job in jobs), settings, config, force)
+    batch = Batch(JobOptions(settings, guard, plot=plot, preview=preview), skip_existing, processes, scheduler)
+    return writing.run_batch(batch, jobs, failures)

@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -16,6 +16,7 @@ from amt_cli.runtime import report
 if TYPE_CHECKING:
     from amt_cli.batch.plan import Job
     from amt_cli.batch.run import Batch
+    from amt_cli.files.guard import Guard
     from amt_cli.settings import Settings
 
 
@@ -146,18 +147,26 @@ batches = grouped(
 )
 
 
-def run_batch(batch: "Batch", jobs: Sequence["Job"], failures: Mapping[str, str], config: tuple[str, ...]) -> int:
+def guard_of(sources: Iterable[str | Path | None], settings: "Settings", config: Sequence[str], force: bool) -> "Guard":
+    """Guard all that a command reads: its sources, and the files of its settings."""
+    from amt_cli.files.guard import Guard
+
+    return Guard([*sources, *config, settings.model, settings.words.lyrics], force)
+
+
+def run_batch(batch: "Batch", jobs: Sequence["Job"], failures: Mapping[str, str]) -> int:
     """Refuse a plan that would lose a file; else work through it, and give the exit status."""
     from amt_cli.batch.idle_flags import idle_flags
     from amt_cli.batch.plan import STREAM, check_conflicts
-    from amt_cli.files.provenance import protect_recordings
 
     outputs = [output for job in jobs for output in job.outputs]
     extras = [batch.options.plot, batch.options.preview]
     files = [path for path in extras if path != Path(STREAM)]
-    settings = batch.options.settings
-    check_conflicts(jobs, [*config, settings.model, settings.words.lyrics], files)
-    protect_recordings([*files, *(output.path for output in outputs if not output.derived)], batch.force)
+    settings, guard = batch.options.settings, batch.options.guard
+    guard.check_names(files)
+    if not settings.notation.split:
+        _check_outputs(jobs, guard, batch.skip_existing)
+    check_conflicts(jobs, files)
     if batch.scheduler and (any(extras) or any(job.source == STREAM for job in jobs)):
         raise click.UsageError("--scheduler takes files, and neither --plot nor --preview")
     if any(not output.path and output.format in BINARY for output in outputs) and sys.stdout.isatty():
@@ -176,6 +185,15 @@ def run_batch(batch: "Batch", jobs: Sequence["Job"], failures: Mapping[str, str]
     batch.run(jobs)
     batch.summarise()
     return batch.exit_status
+
+
+def _check_outputs(jobs: Sequence["Job"], guard: "Guard", skip_existing: bool) -> None:
+    """Refuse the whole command for a wrong name. A derived one that is merely taken fails only its own job."""
+    for job in jobs:
+        for path, _, claim in job.outputs:
+            is_named = claim == "named" and not skip_existing
+            if path and (is_named or guard.is_an_input(path)):
+                guard.check_names([path], Path(job.source))
 
 
 def _check_words(settings: "Settings", jobs: int, has_sound: bool) -> None:

@@ -27,6 +27,7 @@ def with_flags(piece: Piece, settings: Settings, given: Collection[str], source:
     wanted = structs.asdict(settings.notation)
     wanted = {key: value for key, value in wanted.items() if value != usual[key] or f"notation.{key}" in given}
     piece = piece.with_notation(**wanted)
+    piece = piece.with_notation(hide=tuple(labels for labels in piece.notation.hide if not wanted.get(labels)))
     if wanted.get("chords") is False:
         piece = replace(piece, chords=None)
     if wanted.get("sections") is False:

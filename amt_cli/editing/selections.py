@@ -68,13 +68,14 @@ def split(piece: AnyPiece, chosen: Selection, time: float) -> AnyPiece:
 
 
 def joined(piece: AnyPiece, chosen: Selection) -> AnyPiece:
-    """Make one note of those that share a pitch and a part. It keeps all their syllables."""
+    """Make one note of those that share a pitch and a part. It keeps all their syllables and bends."""
 
     def join(notes: Sequence[Note]) -> Iterable[Note]:
         for _, group in groupby(sorted(notes, key=lambda note: (note.pitch, note.onset)), lambda note: note.pitch):
             same = list(group)
             syllables = tuple(syllable for note in same for syllable in note.syllables)
-            yield _held(same[0]._replace(offset=max(note.offset for note in same), syllables=syllables))
+            offset = max(note.offset for note in same)
+            yield _held(same[0]._replace(offset=offset, syllables=syllables, bend=_joined_bends(same)))
 
     if all(len({note.pitch for note in notes}) == len(notes) for notes in chosen.values()):
         raise SettingsError("choose two or more notes of one pitch and part to join them")
@@ -94,9 +95,17 @@ def sent_to(piece: AnyPiece, chosen: Selection, part: str) -> AnyPiece:
     leaving = {name: notes for name, notes in chosen.items() if name != part}
     if any(part_of(piece, name).instrument.is_drums != target.instrument.is_drums for name in leaving):
         raise SettingsError("notes cannot go between the drums and a pitched part")
-    arriving = (Note(*note, syllables=note.syllables) for notes in leaving.values() for note in notes)
+    arriving = (note._replace(fret=None, confidence=None) for notes in leaving.values() for note in notes)
     sources = [part_of(piece, name).with_notes(_others(piece, name, notes)) for name, notes in leaving.items()]
     return with_changed_parts(piece, [*sources, target.with_notes(by_onset_and_pitch([*target.notes, *arriving]))])
+
+
+def _joined_bends(notes: Sequence[Note]) -> Array | None:
+    bends = [note.bend for note in notes if note.bend is not None]
+    if not bends:
+        return None
+    rows = np.vstack(bends)
+    return rows[np.unique(rows[:, 0], return_index=True)[1]]
 
 
 def _held(note: Note) -> Note:

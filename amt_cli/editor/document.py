@@ -1,17 +1,21 @@
-"""A piece that is being edited: its history, and the file that always holds its latest state."""
+"""A piece that is being edited: its history, and the file that holds its latest state."""
 
+import json
 import os
 from collections import deque
-from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from amt_cli import steps
 from amt_cli.editor.edits import Edit
-from amt_cli.files.atomic import replacing
-from amt_cli.files.provenance import marked_as_edited, remember
+from amt_cli.files import limits
+from amt_cli.files.guard import updating
+from amt_cli.formats.piece_json.reader import from_fields
 from amt_cli.formats.piece_json.writer import to_json
+from amt_cli.formats.reading import check_length
 from amt_cli.piece import Piece
 from amt_cli.runtime.errors import InputError, SettingsError
+from amt_cli.settings import AudioSettings
 
 _MOST_UNDOS = 1000
 
@@ -23,15 +27,14 @@ class OutdatedError(InputError):
 class Document:
     """A change counts only once it is on disk. If saving fails, everything stays as it was."""
 
-    def __init__(self, piece: Piece, path: Path, is_saved: bool = False) -> None:
-        self.path, self.piece = path, steps.with_fingering(steps.with_grid(piece))
+    def __init__(self, piece: Piece, path: Path, on_disk: bytes, latest: float = AudioSettings().latest) -> None:
+        """Open a piece whose file has the content `on_disk`. This writes nothing. No edit may pass `latest` (s)."""
+        self.piece, self.path = ready_to_edit(piece), path.absolute()
         self.revision = int.from_bytes(os.urandom(5))  # so that no page of an earlier run has it
+        self.is_saved = True  # the file holds the piece as it is shown
+        self._on_disk, self._latest = on_disk, latest
         self._undone: list[Piece] = []
         self._earlier: deque[Piece] = deque(maxlen=_MOST_UNDOS)
-        self._on_disk = self._read()
-        if not is_saved:
-            self._write(data := to_json(self.piece))
-            remember(data)
 
     @property
     def can_undo(self) -> bool:
@@ -41,9 +44,19 @@ class Document:
     def can_redo(self) -> bool:
         return bool(self._undone)
 
+    def propose(self, piece: Piece) -> None:
+        """Show the piece as some options would have it. That can be undone, and is saved only with the first edit."""
+        piece = ready_to_edit(piece)
+        if to_json(piece) != to_json(self.piece):
+            self._earlier.append(self.piece)
+            self.piece, self.is_saved = piece, False
+
     def apply(self, edit: Edit) -> None:
+        self.change_to(edit.applied(self.piece))
+
+    def change_to(self, piece: Piece) -> None:
         before = self.piece
-        self._become(steps.with_fingering(edit.applied(before)))
+        self._become(piece)
         self._earlier.append(before)
         self._undone.clear()
 
@@ -66,19 +79,22 @@ class Document:
         target.append(before)
 
     def _become(self, piece: Piece) -> None:
-        self._write(marked_as_edited(to_json(piece)))
-        self.piece, self.revision = piece, self.revision + 1
-
-    def _write(self, data: bytes) -> None:
-        if self._read() not in (self._on_disk, None):
-            raise InputError(f"{self.path}: was changed by another program; start amt edit again to go on from that")
-        with replacing(self.path) as file:
+        try:
+            check_length(piece, self._latest)
+            piece = replace(steps.with_fingering(piece), is_edited=True)
+            data = to_json(piece, self.path)
+            limits.check_size(self.path, len(data), limits.NOTE_LIST)
+            from_fields(json.loads(data))
+        except ValueError as error:
+            raise SettingsError(f"the piece could not be opened again after this change: {error}") from error
+        with updating(self.path, self._on_disk) as file:
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
-        self._on_disk = data
+        self.piece, self._on_disk, self.is_saved = piece, data, True
+        self.revision += 1
 
-    def _read(self) -> bytes | None:
-        with suppress(OSError):
-            return self.path.read_bytes()
-        return None
+
+def ready_to_edit(piece: Piece) -> Piece:
+    """Find what the editor shows of every piece: its bars, and a keyboard's hands."""
+    return steps.with_fingering(steps.with_grid(piece))

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import replace
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 import msgspec
 import numpy as np
@@ -11,9 +11,8 @@ from msgspec import Meta, Struct
 from amt_cli import editing, steps
 from amt_cli.editing import selections
 from amt_cli.editing.notes import part_of
-from amt_cli.files.limits import LATEST
 from amt_cli.files.text import printable
-from amt_cli.music.note import DECIMALS, Note
+from amt_cli.music.note import DECIMALS, LATEST, Note
 from amt_cli.piece import Piece
 from amt_cli.runtime.errors import SettingsError
 from amt_cli.settings import PAGE_OPTIONS, NotationSettings
@@ -28,6 +27,8 @@ Velocity = Annotated[int, Meta(ge=1, le=127)]
 
 
 class Edit(Struct, tag_field="name", tag=str.lower, forbid_unknown_fields=True, frozen=True):
+    names_a_place: ClassVar[bool] = True  # so it is meant only for the piece as the page showed it
+
     def applied(self, piece: Piece) -> Piece:
         raise NotImplementedError
 
@@ -157,12 +158,12 @@ class Key(_Typed, frozen=True):
 
 class Chord(_Typed, frozen=True):
     def applied(self, piece: Piece) -> Piece:
-        return editing.with_chord(piece, self.time, self.text.strip() or None)
+        return editing.with_chord(_showing(piece, "chords"), self.time, self.text.strip() or None)
 
 
 class Section(_Typed, frozen=True):
     def applied(self, piece: Piece) -> Piece:
-        return editing.with_section(piece, self.time, self.text)
+        return editing.with_section(_showing(piece, "sections"), self.time, self.text)
 
 
 class Lyric(_Typed, frozen=True):
@@ -173,22 +174,30 @@ class Lyric(_Typed, frozen=True):
 
 
 class Heading(Edit, frozen=True):
-    title: Text
-    composer: Text
+    """A new title, a new composer, or both."""
+
+    names_a_place: ClassVar[bool] = False
+    title: Text | None = None
+    composer: Text | None = None
 
     def applied(self, piece: Piece) -> Piece:
-        return replace(piece, title=printable(self.title), composer=printable(self.composer))
+        title = piece.title if self.title is None else printable(self.title)
+        composer = piece.composer if self.composer is None else printable(self.composer)
+        return replace(piece, title=title, composer=composer)
 
 
-class Find(Edit, frozen=True):
-    what: Literal["chords", "sections"]
+class Show(Edit, frozen=True):
+    """Show the chords or the sections, finding them if need be; or hide them, which keeps them in the piece."""
+
+    names_a_place: ClassVar[bool] = False
+    labels: Literal["chords", "sections"]
     wanted: bool = True
 
     def applied(self, piece: Piece) -> Piece:
-        if self.what == "chords":
-            forgotten = replace(piece, chords=None, stated=piece.stated._replace(chords=()))
-            return steps.with_chords(piece) if self.wanted else forgotten
-        return steps.with_sections(piece) if self.wanted else replace(piece, sections=None)
+        piece = _showing(piece, self.labels)
+        if not self.wanted:
+            return piece.with_notation(hide=(*piece.notation.hide, self.labels))
+        return steps.with_chords(piece) if self.labels == "chords" else steps.with_sections(piece)
 
 
 class Print(Edit, frozen=True):
@@ -203,6 +212,7 @@ class Print(Edit, frozen=True):
 
 
 class Page(Edit, frozen=True):
+    names_a_place: ClassVar[bool] = False
     option: str
     value: bool | int | Text | None
 
@@ -224,8 +234,12 @@ class Page(Edit, frozen=True):
 AnyEdit = (
     (Add | Delete | Confirm | Move | Lengthen | Split | Join | Send | Hand | Strike)
     | (Downbeat | Beat | Tempo | Metre | Key)
-    | (Chord | Section | Lyric | Heading | Find | Print | Page)
+    | (Chord | Section | Lyric | Heading | Show | Print | Page)
 )
+
+
+def _showing(piece: Piece, labels: str) -> Piece:
+    return piece.with_notation(hide=tuple(hidden for hidden in piece.notation.hide if hidden != labels))
 
 
 def parse_edit(fields: object) -> Edit:

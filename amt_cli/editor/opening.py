@@ -1,4 +1,7 @@
-"""From the command's input to a document: by carrying on from a saved piece, reading notes, or transcribing."""
+"""From the command's input to a document: by opening a saved piece, reading notes, or transcribing.
+
+Opening a saved piece writes nothing. Any other input gives a draft, which is saved only where the guard allows it.
+"""
 
 from collections.abc import Collection
 from dataclasses import replace
@@ -7,18 +10,25 @@ from typing import NamedTuple
 
 from msgspec import structs
 
-from amt_cli import pipeline
-from amt_cli.editor.document import Document
+from amt_cli import pipeline, steps
+from amt_cli.editor.document import Document, ready_to_edit
+from amt_cli.files import limits
 from amt_cli.files.atomic import check_writable
 from amt_cli.files.folders import MIDI_SUFFIXES, SCORE_SUFFIXES
-from amt_cli.files.provenance import is_edited, is_replaceable
+from amt_cli.files.guard import Guard
+from amt_cli.files.identity import identity
+from amt_cli.files.provenance import remember
+from amt_cli.files.text import printable
+from amt_cli.formats.piece_json.paths import lasts
+from amt_cli.formats.piece_json.writer import to_json
+from amt_cli.formats.reading import Reading, saved_piece
 from amt_cli.piece import Piece
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import InputError
-from amt_cli.settings import NotationSettings, Settings
-from amt_cli.settings_loader import load_settings
+from amt_cli.settings import PAGE_OPTIONS, NotationSettings, Settings, WordSettings
 
-_OF_NOTES = (*MIDI_SUFFIXES, *SCORE_SUFFIXES, ".json", ".csv", ".tsv", ".txt")
+_OF_NOTES = (*MIDI_SUFFIXES, *SCORE_SUFFIXES, ".csv", ".tsv", ".txt")
+_LABELS = ("chords", "sections")
 
 
 class Request(NamedTuple):
@@ -29,40 +39,120 @@ class Request(NamedTuple):
 
 
 def open_document(source: Path, request: Request) -> Document:
-    path = request.output or source.with_suffix(".json")
+    path = request.output or (source if _is_json(source) else source.with_suffix(".json"))
     if not source.exists():
         raise InputError(f"{source}: no such file or directory")
     check_writable(path)
-    if path.exists() and path.samefile(source):
-        if not _is_a_piece(path):
-            raise InputError(f"{path}: is not a piece that amt saved, so give -o another file for the edits")
-        return Document(_read(path, request), path, is_saved=not request.given and _has_a_grid(path))
-    if path.exists() and not request.force:
-        if is_edited(path):
-            return _carried_on(source, path, request)
-        if not is_replaceable(path):
-            raise InputError(f"{path}: exists and is not amt's own output; use --force, or -o to save elsewhere")
-    is_notes = source.suffix.lower() in _OF_NOTES
-    return Document(_read(source, request) if is_notes else _transcribed(source, request), path)
+    if identity(path) == identity(source):
+        return _in_place(path, request)
+    guard = Guard([source, request.settings.words.lyrics], request.force)
+    if guard.objection(path, "draft", source) and (document := _carried_on(source, path, request)):
+        return document
+    guard.check(path, "draft", source)
+    piece = _read(source, request) if _holds_notes(source) else _transcribed(source, request)
+    piece = _with_labels(ready_to_edit(piece))
+    guard.write(path, draft := to_json(piece, path), "draft", source)
+    remember(draft, source)
+    return Document(piece, path, draft, request.settings.audio.latest)
 
 
-def _is_a_piece(path: Path) -> bool:
-    with path.open("rb") as file:
-        return b'"format_version"' in file.read()
+def _is_json(path: Path) -> bool:
+    return path.suffix.lower() == ".json"
 
 
-def _has_a_grid(path: Path) -> bool:
-    return b'"downbeats"' in path.read_bytes()
+def _holds_notes(path: Path) -> bool:
+    return _is_json(path) or path.suffix.lower() in _OF_NOTES
 
 
-def _carried_on(source: Path, path: Path, request: Request) -> Document:
-    piece = _read(path, Request(load_settings()))
-    heard = piece.origin.recording.source if piece.origin and piece.origin.recording else source
-    if source.suffix.lower() not in _OF_NOTES and Path(str(heard)).name != source.name:
-        raise InputError(f"{path}: holds your edits of {Path(str(heard)).name}; give -o another file")
-    advice = "; the options have no effect, and --force starts afresh" if request.given else ""
-    (report.warning if advice else report.info)(f"carrying on from your edits in {path}{advice}")
-    return Document(piece, path, is_saved=True)
+def _saved(path: Path, request: Request) -> tuple[Piece | None, bytes]:
+    """Read a file as it was saved. Return the piece, if it is one, and the file's content."""
+    data = limits.read_within(path, limits.NOTE_LIST)
+    piece = saved_piece(path, data, Reading(encoding=request.settings.encoding, latest=request.settings.audio.latest))
+    return piece and replace(piece, title=piece.title or printable(path.stem)), data
+
+
+def _in_place(path: Path, request: Request) -> Document:
+    piece, data = _saved(path, request)
+    if not piece:
+        raise InputError(f"{path}: is not a piece that amt saved, so give -o another file for the edits")
+    document = Document(piece, path, data, request.settings.audio.latest)
+    if request.given:
+        document.propose(_with_options(document.piece, path, request))
+    return document
+
+
+def _with_options(piece: Piece, path: Path, request: Request) -> Piece:
+    """Apply the options to a saved piece. If it holds edits, then only those that choose what is printed count."""
+    settings, notation = request.settings, request.settings.notation
+    unwanted = [key for key in _LABELS if f"notation.{key}" in request.given and not getattr(notation, key)]
+    if piece.is_edited and not request.force:
+        printing = NotationSettings(**{key: getattr(notation, key) for key in (*PAGE_OPTIONS, *_LABELS)})
+        if printing != notation or settings.instrument or settings.words.wanted:
+            report.warning(f"{path}: holds your edits, so options that would change its music take -o or --force")
+        settings = structs.replace(settings, instrument=None, words=WordSettings(), notation=printing)
+    given = set(request.given) - {f"notation.{key}" for key in unwanted}
+    piece = ready_to_edit(pipeline.with_settings(piece, path, settings, given))
+    return _with_labels(piece).with_notation(hide=tuple(sorted({*piece.notation.hide, *unwanted})))
+
+
+def _with_labels(piece: Piece) -> Piece:
+    """Find the chords and sections that the options ask for."""
+    piece = steps.with_sections(piece) if piece.notation.sections else piece
+    return steps.with_chords(piece) if piece.notation.chords else piece
+
+
+def _carried_on(source: Path, path: Path, request: Request) -> Document | None:
+    """Open the piece that was made from `source` before. None means that the file at `path` is no piece."""
+    piece, data = _saved(path, request)
+    if not piece:
+        return None
+    if not _is_made_from(piece, source, request):
+        original = _original(piece)
+        other = f"{'another ' * (original.name == source.name)}{original.name}" if original else "an unnamed file"
+        content = f"your edits of {other}" if piece.is_edited else f"the piece from {other}"
+        raise InputError(f"{path}: holds {content}; run amt edit {path} for that, or give -o another file, or --force")
+    line = f"carrying on from {'your edits in' if piece.is_edited else 'the piece saved in'} {path}"
+    if request.given:
+        report.warning(f"{line}; the options have no effect, and --force starts afresh")
+    elif _holds_notes(source) and source.stat().st_mtime > path.stat().st_mtime:
+        report.warning(f"{line}, though {source} is newer; --force starts afresh")
+    else:
+        report.info(line)
+    piece = piece if _holds_notes(source) else heard_from(piece, source)
+    return Document(piece, path, data, request.settings.audio.latest)
+
+
+def _original(piece: Piece) -> Path | None:
+    """Return the recording, or the file of notes, that a piece was made from."""
+    recording = piece.origin and piece.origin.recording
+    return Path(str(recording.source)) if recording else piece.source
+
+
+def _is_made_from(piece: Piece, source: Path, request: Request) -> bool:
+    """Whether `source` is the piece's original, which may have been moved or renamed since."""
+    original = _original(piece)
+    if _is_json(source):
+        others = _original(_read(source, request))
+        return identity(original) == identity(others) if original and others else original is others
+    if not original:  # release 0.5 did not name a file of notes, so it must be the only one that could be meant
+        rivals = (source.with_suffix(suffix) for suffix in _OF_NOTES if suffix != source.suffix.lower())
+        return _holds_notes(source) and not any(rival.exists() for rival in rivals)
+    is_the_same_file = identity(original) == identity(source)
+    if original is piece.source:
+        return is_the_same_file or (not original.exists() and original.suffix == source.suffix)
+    could_be_it = is_the_same_file or original.name == source.name or not original.exists()
+    return could_be_it and not _holds_notes(source) and fits_its_recording(heard_from(piece, source))
+
+
+def heard_from(piece: Piece, path: Path) -> Piece:
+    """Return a transcribed piece with its recording at another path."""
+    assert piece.origin and piece.origin.recording
+    recording = piece.origin.recording._replace(source=path.absolute())
+    return replace(piece, origin=piece.origin._replace(recording=recording))
+
+
+def fits_its_recording(piece: Piece) -> bool:
+    return bool(piece.origin and piece.origin.recording and lasts(piece.origin.recording, piece.origin.duration))
 
 
 def _read(source: Path, request: Request) -> Piece:

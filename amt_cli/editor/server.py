@@ -1,9 +1,11 @@
 """The editor's server. It listens on 127.0.0.1 alone, and no request names a path.
 
 GET   /            the page, or without a document the place to drop a recording
-GET   /state  /pages  /recording  /progress  /export?format=
+GET   /state  /pages  /recording  /progress  /export?format=  /earlier?name=
 POST  /edit        {"revision": N, "edit": {"name": ..., ...}}; the names `undo` and `redo` need no more
 POST  /upload?name=&playing=&words=
+POST  /resume?name=&number=   opens one of the pieces that /earlier has listed for that name
+POST  /recording?name=        the piece's recording, if it could not be found
 
 Every request needs the token and the right Host, and a POST also the right Origin. An error is {"error": cause}.
 """
@@ -14,6 +16,7 @@ import secrets
 import socket
 import threading
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import msgspec
@@ -22,11 +25,10 @@ from werkzeug import Response
 from werkzeug.exceptions import Conflict, Forbidden, HTTPException, NotFound
 from werkzeug.serving import make_server
 
-from amt_cli.editor import state
+from amt_cli.editor import state, uploads
 from amt_cli.editor.document import Document, OutdatedError
 from amt_cli.editor.edits import parse_edit
 from amt_cli.editor.opening import Request
-from amt_cli.editor.uploads import Upload
 from amt_cli.formats import FROM_NOTES
 from amt_cli.music.instruments import instruments
 from amt_cli.runtime import report
@@ -37,12 +39,14 @@ from amt_cli.views.web import page
 
 HOST = "127.0.0.1"
 LARGEST_UPLOAD, LARGEST_EDIT = 2 << 30, 8 << 20  # bytes
+_USUAL_PORT = 80  # browsers leave it out of Host and Origin
 _HEADERS = {
     "Cache-Control": "no-store",
     "Content-Security-Policy": "frame-ancestors 'none'",
     "Referrer-Policy": "same-origin",
     "X-Content-Type-Options": "nosniff",
 }
+_UNDO, _REDO = {"name": "undo"}, {"name": "redo"}
 _STATUSES = {OutdatedError: 409, SettingsError: 400, InputError: 507}
 
 
@@ -57,12 +61,13 @@ class Editor:
     def __init__(self, request_for: Callable[[dict[str, object]], Request], port: int = 0) -> None:
         self.document: Document | None = None
         self._request_for, self._token = request_for, secrets.token_urlsafe(24)
-        self._upload: Upload | None = None
+        self._opening: uploads.Opening | None = None
         self._changing = threading.Lock()
         logging.getLogger("werkzeug").setLevel(logging.CRITICAL)
         with naming(f"port {port}"), socket.create_server((HOST, port)) as listening:
             self._server = make_server(HOST, port, HttpRequest.application(self._answer), True, fd=listening.fileno())
-            self._host = f"{HOST}:{listening.getsockname()[1]}"
+            port = listening.getsockname()[1]
+        self._host = HOST if port == _USUAL_PORT else f"{HOST}:{port}"
         self.address = f"http://{self._host}/?token={self._token}"
 
     def serve(self) -> None:
@@ -83,8 +88,11 @@ class Editor:
             ("GET", "/recording"): lambda _: _json(state.recording_of(self._open().piece)),
             ("GET", "/export"): self._export,
             ("GET", "/progress"): self._progress,
+            ("GET", "/earlier"): lambda request: _json([str(path.absolute()) for path in _earlier(request)]),
             ("POST", "/edit"): self._edit,
             ("POST", "/upload"): self._receive,
+            ("POST", "/resume"): self._resume,
+            ("POST", "/recording"): self._receive_recording,
         }
         try:
             self._check(request)
@@ -102,7 +110,7 @@ class Editor:
 
     def _check(self, request: HttpRequest) -> None:
         has_the_token = secrets.compare_digest(request.args.get("token", "").encode(), self._token.encode())
-        if not has_the_token or request.headers.get("Host") != self._host:
+        if not has_the_token or request.headers.get("Host", "").removesuffix(f":{_USUAL_PORT}") != self._host:
             raise Forbidden("open the address that amt edit printed")
         if request.method != "GET" and request.headers.get("Origin") != f"http://{self._host}":
             raise Forbidden("only the editor's own page may change the piece")
@@ -115,7 +123,7 @@ class Editor:
     def _page(self, _: HttpRequest) -> Response:
         with self._changing:
             known = self.document and state.state_of(self.document)
-        html = page.editor_page(known) if known else page.welcome_page(instruments())
+        html = page.editor_page(known) if known else page.welcome_page(instruments(), Path.cwd())
         return Response(html, mimetype="text/html")
 
     def _state(self, _: HttpRequest) -> Response:
@@ -130,44 +138,75 @@ class Editor:
             raise SettingsError(f"not an edit: {error}") from error
         with self._changing:
             document = self._open()
-            document.check_revision(change.revision)
-            if change.edit == {"name": "undo"}:
+            edit = None if change.edit in (_UNDO, _REDO) else parse_edit(change.edit)
+            if edit is None or edit.names_a_place:
+                document.check_revision(change.revision)
+            if edit:
+                document.apply(edit)
+            elif change.edit == _UNDO:
                 document.undo()
-            elif change.edit == {"name": "redo"}:
-                document.redo()
             else:
-                document.apply(parse_edit(change.edit))
+                document.redo()
             return _json(state.state_of(document))
 
     def _export(self, request: HttpRequest) -> Response:
         document, format = self._open(), request.args.get("format", "")
         if format not in FROM_NOTES:
             raise SettingsError(f"unknown format; choose from {', '.join(FROM_NOTES)}")
-        data = state.as_saved(document.piece, document.path).to_bytes(format)
-        return Response(data, mimetype="application/octet-stream")
+        return Response(state.exported(document, format), mimetype="application/octet-stream")
 
     def _receive(self, request: HttpRequest) -> Response:
         request.max_content_length = LARGEST_UPLOAD
-        playing = request.args.get("playing", "")
-        chosen: dict[str, object] = {"instrument": playing} if playing else {}
-        if playing == "song":
-            chosen = {"parts": True, "notation.chords": True, "notation.sections": True}
-        if request.args.get("words"):
-            chosen["words.hear"] = True
-        with self._changing:
-            if self.document or (self._upload and not self._upload.error):
-                raise Conflict("a piece is open already; start amt edit again for another")
-            name = request.args.get("name", "")
-            self._upload = Upload(request.stream, name, self._request_for(chosen), self._opened)
+        with uploads.received(request.stream, Path()) as upload, self._changing:
+            self._check_idle()
+            path, is_new = uploads.stored(upload, request.args.get("name", ""), Path())
+            chosen = {} if path.suffix.lower() == ".json" else _choices(request)  # a saved piece opens as it is
+            self._opening = uploads.Opening(path, is_new, self._request_for(chosen), self._opened)
         return self._progress(request)
+
+    def _resume(self, request: HttpRequest) -> Response:
+        pieces, number = _earlier(request), request.args.get("number", -1, int)
+        if number not in range(len(pieces)):
+            raise NotFound("that piece is no longer there")
+        with self._changing:
+            self._check_idle()
+            as_saved = self._request_for({})._replace(given=(), output=None)
+            self._opening = uploads.Opening(pieces[number], False, as_saved, self._opened)
+        return self._progress(request)
+
+    def _receive_recording(self, request: HttpRequest) -> Response:
+        request.max_content_length = LARGEST_UPLOAD
+        document, name = self._open(), request.args.get("name", "")
+        with uploads.received(request.stream, document.path.parent) as upload, self._changing:
+            document.change_to(uploads.with_recording(document.piece, upload, name, document.path.parent))
+            return _json(state.state_of(document))
+
+    def _check_idle(self) -> None:
+        if self.document or (self._opening and not self._opening.error):
+            raise Conflict("a piece is open already; start amt edit again for another")
 
     def _opened(self, document: Document) -> None:
         self.document = document
 
     def _progress(self, _: HttpRequest) -> Response:
-        upload = self._upload
-        known = {"stage": upload.stage, "share": upload.share, "failure": upload.error} if upload else {}
+        opening = self._opening
+        known = {"stage": opening.stage, "share": opening.share, "failure": opening.error} if opening else {}
         return _json({"isOpen": self.document is not None, **known})
+
+
+def _choices(request: HttpRequest) -> dict[str, object]:
+    """Read what the user has said of an upload, as settings."""
+    playing = request.args.get("playing", "")
+    chosen: dict[str, object] = {"instrument": playing} if playing else {}
+    if playing == "song":
+        chosen = {"parts": True, "notation.chords": True, "notation.sections": True}
+    if request.args.get("words"):
+        chosen["words.hear"] = True
+    return chosen
+
+
+def _earlier(request: HttpRequest) -> list[Path]:
+    return uploads.edited_namesakes(request.args.get("name", ""), Path())
 
 
 def _json(value: object, status: int = 200) -> Response:

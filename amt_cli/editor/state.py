@@ -1,16 +1,16 @@
 """What the editor's page is told of a document. views/web/data.js describes it."""
 
 import json
-from pathlib import Path
 from typing import Any
 
 from amt_cli import pipeline, steps
 from amt_cli.audio import open_audio
 from amt_cli.editor.document import Document
 from amt_cli.formats import FROM_NOTES, SUFFIXES
+from amt_cli.formats.piece_json.paths import SAME_LENGTH
 from amt_cli.formats.piece_json.reader import from_fields
 from amt_cli.formats.piece_json.writer import to_json
-from amt_cli.music.lyrics import as_typed
+from amt_cli.music.lyrics import as_typed, sung_syllables
 from amt_cli.music.part import merged, pitched
 from amt_cli.piece import Piece
 from amt_cli.runtime import report
@@ -25,22 +25,25 @@ from amt_cli.views.web import content, recording
 def state_of(document: Document) -> dict[str, Any]:
     piece, grid = document.piece, document.piece.grid
     assert grid
+    shown = steps.without_the_hidden(piece)
     return {
         **content.parts(piece.all_parts),
-        **content.rows(piece),
+        **content.rows(shown),
         "duration": max(piece.end + 0.5, (piece.origin and piece.origin.duration) or 0),
         "tuning": piece.origin.tuning if piece.origin else 440,
         "beats": grid.beats.tolist(),
         "metres": [(time, str(metre)) for time, metre in grid.metres],
         "keys": [(time, str(key)) for time, key in grid.keys],
         "syllables": _places_for_syllables(piece),
-        "found": {"chords": piece.chords is not None, "sections": piece.sections is not None},
+        "shown": {"chords": shown.chords is not None, "sections": shown.sections is not None},
         "printed": list(piece.parts),
         "title": piece.title,
         "composer": piece.composer,
         "page": {key: getattr(piece.notation, key) for key in PAGE_OPTIONS},
         "formats": {format: SUFFIXES[format] for format in FROM_NOTES},
         "file": document.path.name,
+        "folder": str(document.path.parent),
+        "isSaved": document.is_saved,
         "revision": document.revision,
         "canUndo": document.can_undo,
         "canRedo": document.can_redo,
@@ -52,19 +55,24 @@ def _places_for_syllables(piece: Piece) -> list[tuple[float, str]]:
     places: dict[float, str] = {}
     for note in piece.singer.notes if piece.singer else ():
         places[note.onset] = as_typed([own for own in note.syllables if own.verse == 1]) or places.get(note.onset, "")
+    for part in piece.worded_parts[1:]:
+        places |= {timed.start: as_typed([timed.syllable]) for timed in sung_syllables(part.notes)}
     return sorted([*places.items(), *((own.start, as_typed([own.syllable])) for own in piece.spoken or ())])
 
 
-def as_saved(piece: Piece, path: Path) -> Piece:
-    """The piece as `amt notate` has it, once it has read the saved file."""
-    saved = from_fields(json.loads(to_json(piece)), path.parent)
-    return steps.prepared(pipeline.with_settings(saved, path, load_settings()), "grid")
+def exported(document: Document, format: str) -> bytes:
+    """Return what `amt notate` makes of the saved file. JSON is the piece itself, with its page options beside it."""
+    data = to_json(document.piece, document.path)
+    if format == "json":
+        return data
+    saved = pipeline.with_settings(from_fields(json.loads(data), document.path), document.path, load_settings())
+    return steps.prepared(saved, "grid").to_bytes(format)
 
 
 def pages_of(piece: Piece) -> dict[str, Any]:
     """The score and the chord sheet, and the semitones by which their notes are transposed."""
     with report.collecting() as cautions:
-        printed = steps.prepared(piece, "grid")
+        printed = steps.without_the_hidden(steps.prepared(piece, "grid"))
         pages = content.pages(printed)
     wanted = piece.notation.transpose
     sides = [merged(pitched(side.all_parts)).notes for side in (piece, piece.transposed(wanted))] if wanted else [[]]
@@ -80,6 +88,6 @@ def recording_of(piece: Piece) -> dict[str, Any]:
     else:
         with open_audio(source.source, source.rate, source.excerpt.track) as stream:
             spectrogram = analyse(stream, SpectrogramSettings(bands=500, tuning=piece.origin.tuning), source.excerpt)
-        if abs(spectrogram.duration - (piece.origin.duration or spectrogram.duration)) > 1:
+        if abs(spectrogram.duration - (piece.origin.duration or spectrogram.duration)) > SAME_LENGTH:
             raise InputError(f"{stream.name}: is no longer the recording that was transcribed")
     return recording.heard(source, spectrogram)

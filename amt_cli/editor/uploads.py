@@ -1,37 +1,45 @@
-"""A recording that is dropped on the page: it is kept in the working folder, and transcribed in the background."""
+"""Files that the page sends. Each is kept in a folder that amt chooses, and replaces nothing there."""
 
-import filecmp
+import hashlib
 import os
 import re
 import shutil
+import tempfile
 import threading
-from collections.abc import Callable
-from itertools import count
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from itertools import count, takewhile
 from pathlib import Path
 from typing import IO
 
 from amt_cli.editor.document import Document
-from amt_cli.editor.opening import Request, open_document
+from amt_cli.editor.opening import Request, fits_its_recording, heard_from, open_document
+from amt_cli.files.guard import Guard
+from amt_cli.files.provenance import holds_edits
+from amt_cli.piece import Piece
 from amt_cli.runtime import report
-from amt_cli.runtime.errors import InputError, naming, one_line
+from amt_cli.runtime.errors import SettingsError, naming, one_line
 from amt_cli.runtime.progress import watcher
 
 _LONGEST_STEM = 60  # letters
 
 
-class Upload:
+class Opening:
+    """A file that is opened in the background. If it `is_new` and cannot be opened, it is removed again."""
+
     stage, share = "reading", 0.0
     error: str | None = None
 
-    def __init__(self, stream: IO[bytes], name: str, request: Request, opened: Callable[[Document], None]) -> None:
-        path, is_new = _stored(stream, name)
+    def __init__(self, path: Path, is_new: bool, request: Request, opened: Callable[[Document], None]) -> None:
         threading.Thread(target=self._open, args=(path, is_new, request, opened), daemon=True).start()
 
     def _open(self, path: Path, is_new: bool, request: Request, opened: Callable[[Document], None]) -> None:
         watcher.set(self._advance)
         try:
-            with report.collecting():
+            with report.collecting() as cautions:
                 opened(open_document(path, request))
+            for line in cautions:
+                report.warning(f"{path}: {line}")
         except Exception as error:
             if is_new:
                 path.unlink(missing_ok=True)
@@ -41,22 +49,60 @@ class Upload:
         self.stage, self.share = stage, share
 
 
-def _stored(stream: IO[bytes], name: str) -> tuple[Path, bool]:
-    """The file, and whether it is new. The name is only a hint: it chooses no folder, and replaces nothing."""
+@contextmanager
+def received(stream: IO[bytes], folder: Path) -> Iterator[IO[bytes]]:
+    """Take in an upload. It has no name yet, so one that stalls or is cut off leaves nothing behind."""
+    with naming(folder.absolute()), tempfile.TemporaryFile(dir=folder) as file:
+        shutil.copyfileobj(stream, file)
+        yield file
+
+
+def stored(upload: IO[bytes], name: str, folder: Path) -> tuple[Path, bool]:
+    """Keep an upload in a folder, unless it is there already. Return its path, and whether it is new."""
+    upload.seek(0)
+    digest = hashlib.file_digest(upload, "sha256").digest()  # type: ignore[call-overload]
+
+    def is_the_upload(path: Path) -> bool:
+        if not path.is_file():
+            return False
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").digest() == digest
+
+    path = next(path for path in _names(name, folder) if not _is_taken(path) or is_the_upload(path))
+    if path.exists():
+        return path, False
+    upload.seek(0)
+    with Guard().replacing(path, "draft", path) as file:
+        shutil.copyfileobj(upload, file)
+    return path, True
+
+
+def edited_namesakes(name: str, folder: Path) -> list[Path]:
+    """List the edited pieces in a folder that an earlier upload of this name may have become."""
+    pieces = (path.with_suffix(".json") for path in takewhile(_is_taken, _names(name, folder)))
+    return [path for path in pieces if holds_edits(path)]
+
+
+def with_recording(piece: Piece, upload: IO[bytes], name: str, folder: Path) -> Piece:
+    """Give a piece the recording that the user has pointed to, in place of one that cannot be found."""
+    if not (piece.origin and piece.origin.recording):
+        raise SettingsError("this piece was not made from a recording")
+    path, is_new = stored(upload, name, folder)
+    if not fits_its_recording(piece := heard_from(piece, path)):
+        if is_new:
+            path.unlink()
+        raise SettingsError(f"{path.name} is not the recording that was transcribed")
+    return piece
+
+
+def _names(name: str, folder: Path) -> Iterator[Path]:
+    """Yield `song.wav`, `song-2.wav` and so on. An upload's name is only a hint, and chooses no folder."""
     stem, suffix = os.path.splitext(re.split(r"[/\\]", name)[-1])  # noqa: PTH122
     stem = re.sub(r"[^\w ()-]+", "-", stem).strip("- ")[:_LONGEST_STEM] or "recording"
     suffix = suffix if re.fullmatch(r"\.[A-Za-z0-9]{1,8}", suffix) else ""
-    temporary = Path(f".amt-{os.urandom(6).hex()}.part")
-    with naming(stem + suffix):
-        try:
-            with temporary.open("xb") as file:
-                shutil.copyfileobj(stream, file)
-            for number in count(1):
-                path = Path(stem + (f"-{number}" if number > 1 else "") + suffix)
-                if path.is_file() and filecmp.cmp(path, temporary, shallow=False):
-                    return path, False
-                if not (os.path.lexists(path) or os.path.lexists(path.with_suffix(".json"))):
-                    return temporary.rename(path), True
-        finally:
-            temporary.unlink(missing_ok=True)
-    raise InputError(f"{name}: could not be stored")
+    for number in count(1):
+        yield folder / (stem + (f"-{number}" if number > 1 else "") + suffix)
+
+
+def _is_taken(path: Path) -> bool:
+    return os.path.lexists(path) or os.path.lexists(path.with_suffix(".json"))

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from amt_cli.evaluation import songs
 from amt_cli.evaluation.metrics import Metrics, Tolerance, evaluate_performance, match
-from amt_cli.files.atomic import write_bytes
 from amt_cli.files.folders import Partners, note_files
+from amt_cli.files.guard import Guard
 from amt_cli.formats.lab import holds_chords, read_chords
 from amt_cli.formats.pitch_curve import holds_a_pitch_curve, read_pitch_curve
 from amt_cli.formats.reading import UnclearColumnsError, read_parts
@@ -152,7 +152,7 @@ def _against_all(estimate: Path, whole: Sequence[Path], labelled: dict[str, Path
     return scores
 
 
-def draw_errors(picture: Path, estimate: Path, reference: Path, how: Comparison) -> None:
+def draw_errors(picture: Path, estimate: Path, reference: Path, how: Comparison, guard: Guard) -> None:
     """Show hits, misses and extra notes, judged by their onsets, as a picture or a web page."""
     if holds_chords(reference) or (not how.columns and holds_a_pitch_curve(reference)):
         raise InputError(f"{picture}: only notes can be drawn, and {reference} holds none")
@@ -164,20 +164,20 @@ def draw_errors(picture: Path, estimate: Path, reference: Path, how: Comparison)
         pairs[True] = songs.pooled_strokes(_strokes(ours)), songs.pooled_strokes(_strokes(theirs))
     groups = {are_drums: _hits_misses_extra(*pair, how.tolerance) for are_drums, pair in pairs.items()}
     title = f"{estimate.name} against {reference.name}"
+    hits, misses, extra = (
+        [_counted(notes[number], name, are_drums, len(groups) > 1) for are_drums, notes in groups.items()]
+        for number, name in enumerate(("hits", "misses", "extra notes"))
+    )
     if picture.suffix.lower() == ".html":
         from amt_cli.views.web.page import page_of_errors
 
-        hits, misses, extra = (
-            [_counted(own[number], name, are_drums, len(groups) > 1) for are_drums, own in groups.items()]
-            for number, name in enumerate(("hits", "misses", "extra notes"))
-        )
-        write_bytes(picture, page_of_errors(hits, misses, extra, title))
+        guard.write(picture, page_of_errors(hits, misses, extra, title))
     else:
+        from amt_cli.views.figures import Picture
         from amt_cli.views.plot import plot_comparison
 
-        if len(groups) > 1:
-            report.warning(f"{picture}: leaves out the drums; --part drums draws them")
-        plot_comparison(picture, *next(iter(groups.values())), title)
+        with guard.replacing(picture) as file:
+            plot_comparison(Picture(file, picture.suffix), hits, misses, extra, title)
 
 
 def _hits_misses_extra(

@@ -4,7 +4,7 @@ import os
 import stat
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -13,8 +13,8 @@ from amt_cli.runtime.errors import naming
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[BinaryIO]:
-    """A file that takes the name `path` only once the block has ended without an error.
+def replacing(path: Path, around_renaming: AbstractContextManager[None] | None = None) -> Iterator[BinaryIO]:
+    """Open a file that takes the name `path` only once the block has ended without an error.
 
     Links are followed, and a device or pipe is written in place.
     """
@@ -30,14 +30,19 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             with temporary.open("xb") as file:
                 yield file
             signals.check()
-            with suppress(FileNotFoundError):
-                mode = target.stat().st_mode
-                temporary.chmod(mode | stat.S_IWUSR)  # Windows could not remove it otherwise
-                _replace_keeping(mode, temporary, target)
-                return
-            temporary.replace(target)
+            with around_renaming or nullcontext():
+                _rename(temporary, target)
         finally:
             temporary.unlink(missing_ok=True)
+
+
+def _rename(temporary: Path, target: Path) -> None:
+    with suppress(FileNotFoundError):
+        mode = target.stat().st_mode
+        temporary.chmod(mode | stat.S_IWUSR)  # Windows could not remove it otherwise
+        _replace_keeping(mode, temporary, target)
+        return
+    temporary.replace(target)
 
 
 def _replace_keeping(mode: int, temporary: Path, target: Path) -> None:

@@ -21,7 +21,6 @@ MIDI = Limit("a MIDI file", 16 << 20)  # an hour of piano with continuous pedal 
 NOTE_LIST = Limit("a note list", 64 << 20)  # a JAMS file with an hour of pitch contours takes 30 MB
 SCORE = Limit("a score, unpacked", 64 << 20)
 MODEL = Limit("a model or checkpoint, unpacked", 256 << 20)  # the largest shipped model takes 8 MB
-LATEST = 1e6  # s; no time in any file may be later
 DEEPEST = 32  # levels of nesting in YAML or JSON; JAMS has 7
 
 

@@ -11,6 +11,7 @@ from pathlib import Path
 from amt_cli.files import limits
 from amt_cli.files.text import decode_text
 from amt_cli.harmony.chord_names import ChordSpan, as_label
+from amt_cli.music.note import LATEST
 from amt_cli.runtime.errors import InputError
 
 _TIME = r"\d+(?:[.,]\d*)?(?:[eE][-+]?\d+)?"
@@ -45,10 +46,7 @@ def read_chords(path: Path) -> list[ChordSpan]:
         if not (row := _ROW.fullmatch(line)):
             raise InputError(f"{path}: line {number}: not a start, an end and a chord")
         start, end = (float(time.replace(",", ".")) if time else None for time in row.group(1, 2))
-        if (
-            start is None
-            or not (rows[-1][0] if rows else 0) <= start <= (start if end is None else end) < limits.LATEST
-        ):
+        if start is None or not (rows[-1][0] if rows else 0) <= start <= (start if end is None else end) < LATEST:
             raise InputError(f"{path}: line {number}: the times are out of order")
         rows.append((start, end, _label(row[3])))
     following = [*(start for start, _, _ in rows[1:]), 0.0]

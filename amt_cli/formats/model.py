@@ -4,6 +4,7 @@ Beside the method's own arrays stand `format_version`, `method` and `settings`: 
 settings that the model was trained with and must be used with.
 """
 
+import io
 import json
 import os
 import zipfile
@@ -17,7 +18,7 @@ import numpy as np
 
 from amt_cli.arrays import Array
 from amt_cli.files import limits
-from amt_cli.files.atomic import replacing
+from amt_cli.files.atomic import write_bytes
 from amt_cli.formats import SHIPPED
 from amt_cli.runtime.errors import InputError, naming
 
@@ -38,14 +39,18 @@ class Model:
 
 
 def write_model(path: Path, model: Model) -> None:
+    write_bytes(path, model_bytes(model))
+
+
+def model_bytes(model: Model) -> bytes:
     header = {
         "format_version": FORMAT_VERSION,
         "method": model.method,
         "settings": json.dumps(model.settings),
     }
     contents: dict[str, Any] = {**header, **model.arrays}
-    with replacing(path) as file:
-        np.savez_compressed(file, **contents)
+    np.savez_compressed(file := io.BytesIO(), **contents)
+    return file.getvalue()
 
 
 def read_model(path: Path) -> Model:

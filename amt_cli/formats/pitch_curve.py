@@ -9,6 +9,7 @@ from amt_cli.arrays import Array
 from amt_cli.files import limits
 from amt_cli.files.folders import MIDI_SUFFIXES, SCORE_SUFFIXES
 from amt_cli.files.text import decode_text
+from amt_cli.music.note import LATEST
 from amt_cli.music.pitch import CONCERT_KEY, CONCERT_PITCH
 from amt_cli.runtime.errors import InputError
 
@@ -43,7 +44,7 @@ def read_pitch_curve(path: Path) -> tuple[Array, Array]:
         cells = _cells(line)
         if _NUMBER.fullmatch(cells[0]) and (_NUMBER.fullmatch(cells[1]) or _REST.fullmatch(cells[1])):
             time, pitch = float(cells[0]), 0.0 if _REST.fullmatch(cells[1]) else float(cells[1])
-            if not 0 <= time < 1000 * limits.LATEST or (rows and time <= rows[-1][0]) or pitch > 1e5:
+            if not 0 <= time < 1000 * LATEST or (rows and time <= rows[-1][0]) or pitch > 1e5:
                 raise InputError(f"{path}: line {number}: the times must rise from 0, and the frequencies be in Hz")
             rows.append((time, max(pitch, 0.0)))
         elif not rows:

@@ -1,9 +1,12 @@
 """Notes from any file that holds them: MIDI, MusicXML or a note list."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from amt_cli.files import limits
 from amt_cli.files.folders import MIDI_SUFFIXES, SCORE_SUFFIXES
@@ -18,12 +21,15 @@ from amt_cli.formats.tables.json_cells import is_json, parse_json
 from amt_cli.formats.tables.layouts import UnclearError
 from amt_cli.formats.tables.reader import read_note_list
 from amt_cli.formats.tables.titles import Layout
-from amt_cli.music.note import Note
+from amt_cli.music.note import LATEST, Note
 from amt_cli.music.part import Part, merged, pitched, with_unique_names
 from amt_cli.music.performance import Performance
 from amt_cli.piece import Piece
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import InputError
+
+_FASTEST, _SPARE_BEATS = 1000, 1000  # beats a minute, on average; and as many more as a short piece may have
+_AFTER_THE_END = 600  # s by which the beats of a last bar may pass the limit
 
 
 class UnclearColumnsError(InputError):
@@ -37,7 +43,7 @@ class Reading(NamedTuple):
     encoding: str | None = None  # of its text
     strings: Sequence[int] = ()  # a guitar's open ones, if a MIDI file has a channel for each
     as_played: bool = False  # MIDI sounds as on a synthesiser, rather than as its tracks are written
-    latest: float = limits.LATEST  # s; no time may be later
+    latest: float = LATEST  # s; no time may be later
 
 
 def read_notes(path: Path) -> list[Note]:
@@ -56,12 +62,57 @@ def read_parts(path: Path, columns: Layout | None = None) -> list[Part]:
 
 
 def read_piece(path: Path, how: Reading) -> Piece:
-    """All that a file states."""
-    piece, latest = _by_content(path, how), how.latest
+    """Read all that a file states."""
+    with _naming(path):
+        return _within_limits(_by_content(path, how), how.latest)
+
+
+def saved_piece(path: Path, data: bytes, how: Reading) -> Piece | None:
+    """Read a piece from the content of its JSON file. Any other kind of file gives None."""
+    with _naming(path):
+        text = decode_text(data, how.encoding, "its text")
+        if is_json(text) and is_a_piece(tree := parse_json(text)):
+            return _within_limits(from_fields(tree, path), how.latest)
+    return None
+
+
+def check_length(piece: Piece, latest: float) -> None:
+    """Raise ValueError if anything in a piece lies after `latest` (s), or if it has more beats than can be played."""
+    times = [piece.end, *(span.end for span in (*(piece.chords or ()), *(piece.sections or ()), *(piece.spoken or ())))]
     for part in piece.all_parts:
-        times = [note.offset for note in part.notes] + [press.up for press in part.performance.pedal or []]
-        if (last := max(times, default=0)) > latest:
-            raise InputError(f"{path}: lasts until {last:.0f} s, longer than the limit of {latest / 3600:g} hours")
+        times += [note.offset for note in part.candidates]
+        times += [press.up for press in part.performance.pedal or ()]
+        times += [mark.time for mark in part.dynamics]
+    if (last := max(times)) > latest:
+        raise ValueError(f"lasts until {last:.0f} s, longer than the limit of {latest / 3600:g} hours")
+    if grid := piece.grid:
+        if (furthest := abs(grid.beats).max()) > latest + _AFTER_THE_END:
+            raise ValueError(f"has a beat at {furthest:.0f} s, beyond the limit of {latest / 3600:g} hours")
+        last = max(last, float(grid.beats[0]))  # a lead-in is filled with beats too
+        _check_tempo(grid.position(last) - grid.position(0), last)
+    elif tempo_map := piece.stated.tempo_map:
+        _check_tempo(float(tempo_map.quarters_at(np.array(last))), last)
+
+
+def _check_tempo(beats: float, seconds: float) -> None:
+    if beats > _SPARE_BEATS + _FASTEST * seconds / 60:
+        raise ValueError(f"has {beats:.0f} beats in {seconds:.0f} s, more than the limit of {_FASTEST} a minute")
+
+
+@contextmanager
+def _naming(path: Path) -> Iterator[None]:
+    """Turn what is wrong with a file's content into an error that names the file."""
+    try:
+        yield
+    except UnclearError as error:
+        advice = "name them with --columns, as in onset,offset,pitch or onset:samples@44100,duration:samples@44100,hz"
+        raise UnclearColumnsError(f"{path}: {error}; {advice}") from error
+    except ValueError as error:
+        raise InputError(f"{path}: {error}") from error
+
+
+def _within_limits(piece: Piece, latest: float) -> Piece:
+    check_length(piece, latest)
     parts = with_unique_names(_until(part, latest) for part in piece.all_parts)
     return piece.with_parts(parts or Piece([]).all_parts)
 
@@ -78,22 +129,22 @@ def _by_content(path: Path, how: Reading) -> Piece:
         events = read_midi(path, data)
         if how.as_played:
             return Piece(all_parts=list(tracks(events).values()))
-        return sequence.as_written(events, how.encoding, how.strings)
+        return _read_from(sequence.as_written(events, how.encoding, how.strings), path)
     if path.suffix.lower() in SCORE_SUFFIXES or is_musicxml(data):
         try:
-            return printed.as_piece(read_score(path, data))
+            return _read_from(printed.as_piece(read_score(path, data)), path)
         except (ValueError, ArithmeticError) as error:
-            raise InputError(f"{path}: not a MusicXML score, or a damaged one") from error
-    text = decode_text(data, how.encoding)
+            raise ValueError("not a MusicXML score, or a damaged one") from error
+    text = decode_text(data, how.encoding, "its text")
     if "\0" in text[:HEADER_SEARCHED]:
-        raise InputError(f"{path}: neither MIDI, MusicXML nor a note list")
-    try:
-        source: Any = parse_json(text) if is_json(text) else text
-        if is_a_piece(source):
-            return from_fields(source, path.parent)
-        return Piece(all_parts=read_note_list(source, path, how.columns))
-    except UnclearError as error:
-        advice = "name them with --columns, as in onset,offset,pitch or onset:samples@44100,duration:samples@44100,hz"
-        raise UnclearColumnsError(f"{path}: {error}; {advice}") from error
-    except ValueError as error:
-        raise InputError(f"{path}: {error}") from error
+        raise ValueError("neither MIDI, MusicXML nor a note list")
+    content: Any = parse_json(text) if is_json(text) else text
+    if is_a_piece(content):
+        return from_fields(content, path)
+    return _read_from(Piece(all_parts=read_note_list(content, path, how.columns)), path)
+
+
+def _read_from(piece: Piece, path: Path) -> Piece:
+    """Let a piece know its file. If that has strings and frets, they are printed without being asked for."""
+    piece = piece.with_notation(tab=any(part.strings for part in piece.all_parts))
+    return replace(piece, source=None if path == limits.STANDARD_INPUT else path.absolute())

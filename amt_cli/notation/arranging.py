@@ -29,7 +29,6 @@ from amt_cli.notation.score import Bar, Mark, Score, ScorePart
 from amt_cli.notation.staves import Notes, as_tablature, staff_in_bars
 from amt_cli.notation.voices import Played, Voices, find_voices
 from amt_cli.piece import Piece
-from amt_cli.runtime import report
 
 _PEDALLED = 0.05  # s by which a note's sound must outlast its key for the pedal to have held it
 _SWUNG_HALF = 2 / 3  # of a beat
@@ -56,8 +55,6 @@ def arrange(piece: Piece) -> Score:
     """
     assert piece.grid
     grid, options, chords = piece.grid, piece.notation, piece.chords or ()
-    if not options.tab and any(part.strings for part in piece.parts.values()):
-        report.caution("its strings and frets are left out; --tab prints them")
     shown = [part if options.tab else replace(part, strings=()) for part in piece.parts.values()]
     voiced = [_voiced(part, grid) for part in with_hands_joined(shown) or Piece([]).all_parts]
     hidden = [_voiced(part, grid) for part in piece.all_parts if part.name not in piece.parts]

@@ -1,13 +1,12 @@
 """A factorisation as the papers draw it: the atoms and their activations by pitch, the model, and the cost."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from amt_cli.arrays import TINY, Array
 from amt_cli.decoding.factors import Factors
-from amt_cli.views.figures import drawing
+from amt_cli.views.figures import Picture, drawing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -17,11 +16,11 @@ _MOST_ATOMS, _MOST_COLUMNS = 400, 1500  # that are drawn: the most active atoms,
 _MARKED = (50, 100, 200, 500, 1000, 2000, 5000, 10000)  # Hz
 
 
-def plot_factors(path: Path, factors: Factors, seconds: float, title: str) -> None:
+def plot_factors(picture: Picture, factors: Factors, seconds: float, title: str) -> None:
     frames = slice(None, None, -(-factors.activations.shape[1] // _MOST_COLUMNS))
     shown = _by_pitch(factors)
     strengths = factors.activations[shown, frames] * np.linalg.norm(factors.atoms[:, shown], axis=0)[:, None]
-    with drawing(path, (14, 9), title) as figure:
+    with drawing(picture, (14, 9), title) as figure:
         panels = figure.subplot_mosaic("dh;vm;cc" if factors.cost is not None else "dh;vm")
         draw_atoms(panels["d"], factors)
         _picture(panels["h"], strengths, seconds, "activations")

@@ -4,10 +4,9 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO, NamedTuple
 
 from anyascii import anyascii
-
-from amt_cli.files.atomic import replacing
 
 _backend = os.environ.pop("MPLBACKEND", None)  # Jupyter's fails the import anywhere else, and none is needed
 try:
@@ -21,8 +20,15 @@ finally:
 _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
+class Picture(NamedTuple):
+    """Where a figure goes."""
+
+    file: BinaryIO
+    suffix: str  # which names its format
+
+
 @contextmanager
-def drawing(path: Path, inches: tuple[float, float], title: str) -> Iterator[Figure]:
+def drawing(picture: Picture, inches: tuple[float, float], title: str) -> Iterator[Figure]:
     """A figure that is saved at the end, with no date and no random names: the same notes give the same bytes."""
     with matplotlib.rc_context():
         matplotlib.rcdefaults()
@@ -31,9 +37,8 @@ def drawing(path: Path, inches: tuple[float, float], title: str) -> Iterator[Fig
         text, family = legible(title)
         figure.suptitle(text, parse_math=False, family=family)
         yield figure
-        kind = path.suffix[1:].lower()
-        with replacing(path) as file:
-            figure.savefig(file, format=kind, metadata=_UNDATED.get(kind))
+        kind = picture.suffix[1:].lower()
+        figure.savefig(picture.file, format=kind, metadata=_UNDATED.get(kind))
 
 
 def legible(text: str) -> tuple[str, str]:

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from amt_cli.music.performance import Performance, Press
 from amt_cli.music.pitch import CONCERT_KEY, frequency, pitch_at, pitch_name
 from amt_cli.runtime.threads import spans
 from amt_cli.spectrogram import Spectrogram, read_at
-from amt_cli.views.figures import drawing, legible
+from amt_cli.views.figures import Picture, drawing, legible
 from amt_cli.views.palette import BLUE, DRUM_SOUNDS, EXTRA, HIT, MISS, drum_sound, part_colours
 
 if TYPE_CHECKING:
@@ -27,8 +26,16 @@ _RANGE = 50  # dB
 _DRUM_ROW = 1.6  # keys
 
 
+class Group(NamedTuple):
+    """Notes that are drawn alike."""
+
+    notes: Sequence[Note]
+    colour: str
+    label: str
+
+
 def plot_transcription(
-    path: Path,
+    picture: Picture,
     parts: Sequence[Part],
     chords: Sequence[ChordSpan],
     spectrogram: Spectrogram,
@@ -39,12 +46,12 @@ def plot_transcription(
 
     A colour for each part, with the drums in rows below. What the pedal holds after a key's release is paler.
     """
-    with _roll(path, merged(pitched(parts)).notes, spectrogram.duration, title) as axes:
+    with _roll(picture, merged(pitched(parts)).notes, spectrogram.duration, title) as axes:
         _draw_spectrogram(axes, spectrogram)
         for part, colour in zip(parts, part_colours(parts), strict=True):
             played, label = part.performance, part.name if len(parts) > 1 else "notes"
             if part.instrument.is_drums:
-                _draw_drums(axes, part.notes, colour, label)
+                _draw_drums(axes, [Group(part.notes, colour, label)])
                 continue
             _draw_notes(axes, played.keys, colour, label, 0.25 if played.bends else 0.55)
             if played.pedal:
@@ -67,12 +74,14 @@ def plot_transcription(
             axes.figure.legend(loc="outside lower center", ncols=8, frameon=False)
 
 
-def _draw_drums(axes: "Axes", strokes: Sequence[Note], colour: str, label: str) -> None:
-    sounds = [drum_sound(stroke.pitch) for stroke in strokes]
+def _draw_drums(axes: "Axes", groups: Sequence[Group]) -> None:
+    """Draw the strokes in rows under the keys."""
+    sounds = {drum_sound(stroke.pitch) for group in groups for stroke in group.notes}
     used, (low, high) = [sound for sound in DRUM_SOUNDS.values() if sound in sounds], axes.get_ylim()
     rows = low + _DRUM_ROW * (np.arange(len(used)) - len(used))
-    heights = [rows[used.index(sound)] for sound in sounds]
-    axes.scatter([stroke.onset for stroke in strokes], heights, 9, colour, marker="D", linewidths=0, label=label)
+    for strokes, colour, label in groups:
+        heights = [rows[used.index(drum_sound(stroke.pitch))] for stroke in strokes]
+        axes.scatter([stroke.onset for stroke in strokes], heights, 9, colour, marker="D", linewidths=0, label=label)
     for sound, row in zip(used, rows.tolist(), strict=True):
         axes.text(-0.003, row, sound.name, transform=axes.get_yaxis_transform(), size=6, ha="right", va="center")
     axes.set_ylim(low - _DRUM_ROW * (len(used) + 1.5), high)
@@ -96,20 +105,29 @@ def _draw_bends(axes: "Axes", notes: Sequence[Note], bends: Sequence[Array], tun
 
 
 def plot_comparison(
-    path: Path, hits: Sequence[Note], misses: Sequence[Note], false: Sequence[Note], title: str
+    picture: Picture, hits: Sequence[Part], misses: Sequence[Part], extra: Sequence[Part], title: str
 ) -> None:
-    notes = [*hits, *misses, *false]
-    with _roll(path, notes, max((note.offset for note in notes), default=1), title) as axes:
-        for group, colour, label in (hits, HIT, "hits"), (misses, MISS, "misses"), (false, EXTRA, "extra notes"):
-            _draw_notes(axes, group, colour, f"{len(group)} {label}")
-        axes.figure.legend(loc="outside lower center", ncols=3, frameon=False)
+    """Draw what a transcription got right and wrong. Each part's track names it in the legend."""
+    shown = [(part, colour) for parts, colour in ((hits, HIT), (misses, MISS), (extra, EXTRA)) for part in parts]
+    parts, drums = [part for part, _ in shown], []
+    end = max((note.offset for part in parts for note in part.notes), default=1)
+    with _roll(picture, merged(pitched(parts)).notes, end, title) as axes:
+        for part, colour in shown:
+            group = Group(part.notes, colour, part.instrument.track)
+            if part.instrument.is_drums:
+                drums.append(group)
+            else:
+                _draw_notes(axes, *group)
+        if drums:
+            _draw_drums(axes, drums)
+        axes.figure.legend(loc="outside lower center", ncols=6, frameon=False)
 
 
 @contextmanager
-def _roll(path: Path, notes: Sequence[Note], seconds: float, title: str) -> Iterator["Axes"]:
+def _roll(picture: Picture, notes: Sequence[Note], seconds: float, title: str) -> Iterator["Axes"]:
     pitches = [note.pitch for note in notes] or [36, 96]
     low, high = min(min(pitches) - 3, 57), max(max(pitches) + 3, 75)
-    with drawing(path, (np.clip(seconds / 2.5, 10, 24), 5), title) as figure:
+    with drawing(picture, (np.clip(seconds / 2.5, 10, 24), 5), title) as figure:
         axes = figure.subplots()
         octaves = [pitch for pitch in range(low, high + 1) if pitch % 12 == 0]
         axes.set_yticks(octaves, [pitch_name(pitch) for pitch in octaves])

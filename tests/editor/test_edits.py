@@ -4,19 +4,18 @@ import errno
 import json
 import os
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import ROOT, TUNE, amt, refusal
+from support import ROOT, TUNE, amt, opened, refusal
 
 from amt_cli import InputError, Note, Piece, SettingsError, notate, transcribe
 from amt_cli.decoding.salience import Salience
-from amt_cli.editor.document import Document
 from amt_cli.editor.edits import parse_edit
-from amt_cli.editor.opening import Request, open_document
 from amt_cli.parts.doubt import with_doubts
 from amt_cli.settings_loader import load_settings
 
@@ -24,7 +23,8 @@ SECOND = [["Voice", 0.5, 74]]  # the singer's second note
 
 
 def edited(piece, *edits):
-    document = Document(piece, Path("draft.json"))
+    piece.save("draft.json")
+    document = opened("draft.json")
     for fields in edits:
         document.apply(parse_edit(fields))
     return document
@@ -120,7 +120,8 @@ def any_edit(piece):
 @settings(max_examples=12)
 @given(st.data())
 def test_any_edits_open_as_the_last_piece_and_undo_to_the_first(draft, tmp_path_factory, data):
-    document = Document(draft, tmp_path_factory.mktemp("edits") / "draft.json")
+    draft.save(path := tmp_path_factory.mktemp("edits") / "draft.json")
+    document = opened(path)
     first = document.piece.to_bytes("json")
     for _ in range(6):
         with suppress(SettingsError):
@@ -129,7 +130,7 @@ def test_any_edits_open_as_the_last_piece_and_undo_to_the_first(draft, tmp_path_
     assert notate(document.path).to_bytes("musicxml") == document.piece.to_bytes("musicxml")
     while document.can_undo:
         document.undo()
-    assert notate(document.path).to_bytes("json") == first
+    assert replace(notate(document.path), is_edited=False).to_bytes("json") == first
     while document.can_redo:
         document.redo()
     assert document.path.read_bytes() == last
@@ -144,7 +145,7 @@ def test_a_full_disk_claims_no_save(draft, monkeypatch):
     monkeypatch.setattr(os, "fsync", fail)
     with pytest.raises(InputError, match="no space left"):
         document.apply(parse_edit({"name": "delete", "notes": SECOND}))
-    assert (document.piece, document.path.read_bytes(), list(Path().iterdir())) == (piece, saved, [document.path])
+    assert (document.piece, document.path.read_bytes(), list(Path.cwd().iterdir())) == (piece, saved, [document.path])
 
 
 def test_two_editors_cannot_overwrite_each_other(draft):
@@ -155,13 +156,13 @@ def test_two_editors_cannot_overwrite_each_other(draft):
 
 
 def test_an_edited_file_is_the_users(song):
-    document = open_document(song, Request(load_settings()))
+    document = opened(song)
     note = document.piece.notes[0]
     document.apply(parse_edit({"name": "delete", "notes": [["piano", note.onset, note.pitch]]}))
     assert "--force" in refusal("transcribe", song, "-f", "json")
     assert "holds your edits" in refusal("transcribe", song, "-o", "song.json", status=2)
-    assert open_document(song, Request(load_settings())).piece.notes == document.piece.notes
-    assert len(open_document(song, Request(load_settings(), force=True)).piece.notes) == len(TUNE)
+    assert opened(song).piece.notes == document.piece.notes
+    assert len(opened(song, force=True).piece.notes) == len(TUNE)
     amt("transcribe", song, "-f", "json")
 
 

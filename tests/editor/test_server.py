@@ -1,6 +1,7 @@
 """The editor's server, over a real socket on this machine."""
 
 import json
+import socket
 import subprocess
 import threading
 from http.client import HTTPConnection
@@ -8,10 +9,9 @@ from pathlib import Path
 from urllib.parse import quote, urlsplit
 
 import pytest
-from support import AMT, TUNE, amt, refusal, wait_until
+from support import AMT, TUNE, amt, opened, refusal, wait_until
 
 from amt_cli.editor import server
-from amt_cli.editor.document import Document
 from amt_cli.editor.opening import Request
 from amt_cli.formats import FROM_NOTES, SUFFIXES
 from amt_cli.settings_loader import load_settings
@@ -44,7 +44,7 @@ class Page:
 
 @pytest.fixture
 def editor():
-    editor = server.Editor(lambda chosen: Request(load_settings(None, None, chosen)))
+    editor = server.Editor(lambda chosen: Request(load_settings(None, None, chosen), chosen))
     serving = threading.Thread(target=editor.serve)
     serving.start()
     yield editor
@@ -54,7 +54,8 @@ def editor():
 
 @pytest.fixture
 def page(editor, draft):
-    editor.document = Document(draft, Path("draft.json"))
+    draft.save("draft.json")
+    editor.document = opened("draft.json")
     return Page(editor.address)
 
 
@@ -106,6 +107,45 @@ def test_an_upload_is_transcribed_and_its_name_chooses_no_folder(editor, song):
     assert len(page.state()["parts"][0]["notes"]) == len(TUNE)
     assert sorted(path.name for path in Path().iterdir()) == ["song-2.json", "song-2.wav", "song.wav"]
     assert song.read_text() == "another file of that name"
+
+
+def test_an_outdated_tab_may_still_set_the_composer(page):
+    revision = page.state()["revision"]
+    for fields in {"title": "Air"}, {"composer": "Anon"}:
+        assert page.edit({"name": "heading", **fields}, revision)[0] == 200
+    assert (page.state()["title"], page.state()["composer"]) == ("Air", "Anon")
+
+
+def test_an_upload_that_stalls_holds_nothing_up_and_leaves_nothing(editor, draft):
+    page = Page(editor.address)
+    host = page.address.netloc
+    with socket.create_connection((page.address.hostname, page.address.port)) as stalled:
+        request = f"POST /upload?name=a.wav&{page.address.query} HTTP/1.1\r\nHost: {host}\r\nOrigin: http://{host}\r\n"
+        stalled.sendall(f"{request}Content-Length: 100000\r\n\r\nRIFF".encode())
+        page.ask("/upload", draft.to_bytes("midi"), "name=b.mid")
+        wait_until(lambda: editor.document)
+    assert sorted(path.name for path in Path().glob("[!t]*")) == ["b.json", "b.mid"]  # Windows names its own "tmp…"
+
+
+def test_a_dropped_piece_opens_as_it_is_whatever_is_said_to_be_playing(editor, draft):
+    data = draft.to_bytes("json")
+    Page(editor.address).ask("/upload", data, "name=a.json&playing=violin")
+    assert list(wait_until(lambda: editor.document).piece.parts) == ["Voice", "Piano"]
+    assert Path("a.json").read_bytes() == data
+
+
+def test_a_browser_leaves_the_usual_port_out(monkeypatch):
+    with socket.create_server((server.HOST, 0)) as free:
+        port = free.getsockname()[1]
+    monkeypatch.setattr(server, "_USUAL_PORT", port)
+    editor = server.Editor(lambda chosen: Request(load_settings()), port)
+    (serving := threading.Thread(target=editor.serve)).start()
+    try:
+        page = Page(editor.address.replace(server.HOST, f"{server.HOST}:{port}"))
+        assert page.ask("/resume", b"{}", Host=server.HOST, Origin=f"http://{server.HOST}")[0] == 404
+    finally:
+        editor.stop()
+        serving.join()
 
 
 def test_the_command_prints_its_address_and_carries_on_after_a_kill(draft):

@@ -11,20 +11,20 @@ import verovio
 from support import AMT, amt, line, refusal
 
 from amt_cli import Piece
-from amt_cli.batch import plan
+from amt_cli.files import identity
 from amt_cli.files.atomic import write_bytes
 
 
 def test_outputs_that_differ_only_in_case_clash_where_the_disk_ignores_it(monkeypatch):
     for name in "Take.csv", "take.txt":
         Piece(line([60])).save(name)
-    monkeypatch.setattr(plan, "_ignores_case", lambda folder: True)
+    monkeypatch.setattr(identity, "_ignores_case", lambda folder: True)
     assert "would be written to it" in refusal("notate", "Take.csv", "take.txt", "-o", "out/", status=2)
 
 
 def test_the_disk_is_asked_whether_it_ignores_case(tmp_path):
     Path("probe").touch()
-    assert plan._ignores_case(tmp_path / "new") == Path("PROBE").exists()
+    assert identity._ignores_case(tmp_path / "new") == Path("PROBE").exists()
 
 
 def test_a_read_only_file_is_replaced_and_stays_so(monkeypatch):

@@ -260,7 +260,9 @@ def test_a_scores_own_strings_and_frets_are_kept():
         note("D2", 4, frets[0]), note("B3", 4, frets[1]), part="<part-name>Guitar</part-name>", attributes=tab
     )
     assert [own.fret for own in notate(path, settings={"notation.tab": True}).notes] == [(6, 0), (4, 9)]
-    assert "--tab prints them" in amt("notate", path, "-o", "plain.musicxml").err
+    for flags, frets in ([], ["0", "9"]), (["--no-tab"], []):
+        amt("notate", path, "-o", "out.musicxml", *flags)
+        assert texts(ElementTree.parse("out.musicxml"), ".//fret") == frets
 
 
 def test_a_metronome_mark_and_a_parts_only_drum():

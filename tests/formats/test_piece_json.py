@@ -1,9 +1,11 @@
 """amt's own JSON: it holds a whole piece, and what a person changes in it is printed."""
 
 import json
+import shutil
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 import soundfile
 from hypothesis import given
@@ -11,6 +13,7 @@ from pieces import pieces
 from support import RATE, ROOT, amt, bars_of, line, play, refusal
 
 from amt_cli import Note, Piece, SettingsError, notate, steps, transcribe
+from amt_cli.formats import SHIPPED
 from amt_cli.formats.piece_json.reader import from_fields
 
 RAG = ROOT / "examples/prelude.ogg"
@@ -132,7 +135,7 @@ def test_a_note_keeps_its_own_bend():
 def test_plain_json_needs_no_beats(song, monkeypatch):
     monkeypatch.setattr(steps, "find_grid", None)
     fields = json.loads(amt("transcribe", song, "-f", "json", "-o", "-").out)
-    assert (fields["title"], fields["recording"]) == ("song", {"path": str(song)})
+    assert (fields["title"], fields["recording"]) == ("song", {"path": "song.wav"})
 
 
 def test_every_output_and_every_config_counts(song):
@@ -145,3 +148,81 @@ def test_every_output_and_every_config_counts(song):
         alone.to_bytes("musicxml"),
     ]
     assert Path("a.npz").exists()
+
+
+TYPED = {
+    "title": "Mine",
+    "chords": [[0, 2, "F#m"]],
+    "beats": [0, 0.5, 1, 1.5, 2],
+    "notes": [{"onset": 0, "offset": 1, "pitch": 60, "lyric": "sun"}, {"onset": 1, "offset": 2, "pitch": 64}],
+}
+
+
+def typed(**changes):
+    fields = {"generator": "amt"} | TYPED | changes
+    Path("a.json").write_text(json.dumps({key: value for key, value in fields.items() if value is not None}))
+    return "a.json"
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"chords": None, "chord": []}, "unknown field 'chord'; did you mean 'chords'?"),
+        ({"Composer": "I"}, "did you mean 'composer'?"),
+        ({"notes": [{"onset": 0, "offset": 1, "pitch": 60, "lyrics": "a"}]}, "note 1: unknown field 'lyrics'"),
+        ({"parts": [{"name": "a", "programme": 3}]}, "part 1: unknown field 'programme'"),
+        ({"spoken": [[900_000, 900_001, "hey", True]]}, "limit of 12 hours"),
+        ({"chords": [[0, 900_000, "C"]]}, "limit of 12 hours"),
+        ({"sections": [[0, 900_000, "A", "Verse"]]}, "limit of 12 hours"),
+        ({"words": [[900_000, 900_001, "hey"]]}, "limit of 12 hours"),
+        ({"beats": [900_000, 900_001]}, "limit of 12 hours"),
+        ({"beats": [0, 0.002], "chords": [[0, 600, "C"]]}, "limit of 1000 a minute"),
+        ({"beats": [40_000, 40_000.002]}, "limit of 1000 a minute"),
+    ],
+)
+def test_a_misspelt_field_and_a_time_past_the_limit_are_refused(changes, cause):
+    assert cause in refusal("notate", typed(**changes))
+
+
+def test_the_fields_of_other_programs_are_named_and_refuse_nothing():
+    assert "'checked_by' is not read" in amt("notate", typed(checked_by="me")).err
+    theirs = typed(generator=None, notes=[{"start": 0, "end": 1, "pitch": 60}])
+    assert "'title', 'chords', 'beats' are not read" in amt("notate", theirs).err
+
+
+def test_a_piece_needs_no_generator():
+    assert notate(typed(generator=None)).to_bytes("chordpro") == notate(typed()).to_bytes("chordpro")
+
+
+@pytest.mark.parametrize("format", ["chart", "chordpro", "lrc", "csv", "musicxml", "midi"])
+def test_control_characters_reach_no_output(format):
+    def written(text):
+        notes = [{"onset": 0, "offset": 1, "pitch": 60, "lyric": text, "verses": {"2": text}}]
+        labels = {"sections": [[0, 2, text, text]], "spoken": [[1, 2, text, True]], "title": text, "composer": text}
+        name = typed(notes=notes, parts=[{"name": text, "track": text}], names_parts=True, **labels)
+        return amt("notate", name, "-f", format, "-o", "-").stdout
+
+    assert written("a\x1b\x07\x9bb") == written("ab")
+
+
+def test_a_saved_piece_shows_no_folder_above_it_and_still_finds_its_recording(song):
+    folder = Path.cwd()
+    shutil.copy(SHIPPED / "note-net.npz", "mine.npz")
+    amt("transcribe", song, "--model", folder / "mine.npz", "-o", folder / "out/a.json", "-o", "out/a.npz")
+    fields = json.loads(Path("out/a.json").read_text())
+    assert (fields["recording"]["path"], fields["settings"]["model"]) == ("../song.wav", "mine.npz")
+    amt("notate", "out/a.json", "-o", "out/deeper/b.json")
+    assert notate("out/deeper/b.json").origin.recording.source.samefile(song)
+    others = [Path(name).read_bytes() for name in ("out/a.json", "out/a.npz", "out/deeper/b.json")]
+    for data in *others, transcribe(song).to_bytes("json"):
+        assert folder.name.encode() not in data.replace(b"\0", b"")
+
+
+@pytest.mark.parametrize("dtype", ["float64", "float32"])
+def test_notes_come_back_from_an_array(dtype):
+    table = np.array(TUNE[::-1], dtype)
+    for notes in table, [Note(*row) for row in table]:
+        assert Piece(notes).to_bytes("csv") == Piece(TUNE).to_bytes("csv")
+    for wrong in [0, 1, 60.5], [1, 0, 60], [np.nan, 1, 60], [0, 1]:
+        with pytest.raises(SettingsError):
+            Piece([wrong])

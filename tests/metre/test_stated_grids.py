@@ -74,7 +74,13 @@ def test_tracks_become_parts_and_stay_so_in_midi():
     written = mido.MidiFile("some.mid")
     assert [track.name for track in written.tracks[1:]] == ["Low", "Kit"]
     assert {message.channel for message in written.tracks[2] if message.type == "note_on"} == {9}
-    assert "the drums are left out" in amt("notate", "band.mid", "-f", "csv").err
+    amt("notate", "band.mid", "-f", "csv")
+    listed = notate("band.csv").parts
+    assert (set(listed), listed["drums"].instrument.is_drums, len(listed["drums"].notes)) == (
+        {"Tune", "Low", "drums"},
+        True,
+        16,
+    )
 
 
 def test_other_controllers_pass_through():

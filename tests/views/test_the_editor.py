@@ -183,3 +183,58 @@ def test_a_stale_tab_and_a_stopped_server_claim_no_save(edit):
     page.wait_for_selector("#status.failed")
     assert "amt has stopped" in page.inner_text("#status")
     assert notes(edit("song.mid")) == after
+
+
+def test_two_tabs_keep_each_others_title_and_composer(edit):
+    page = edit(song_file("song.mid", "A"))
+    other = page.context.new_page()
+    other.goto(page.url)
+    other.wait_for_selector(EDITING)
+    for tab in page, other:
+        tab.get_by_text("Page", exact=True).click()
+    page.focus("#title")
+    for tab, field, text in (other, "#title", "Air"), (page, "#composer", "Anon"):
+        tab.fill(field, text)
+        press(tab, "Enter")
+        piece = saved(tab)
+    assert (piece["title"], piece["composer"], page.input_value("#title")) == ("Air", "Anon", "Air")
+
+
+def test_text_that_is_still_being_typed_is_not_called_saved(edit):
+    page, questions = edit(song_file("song.mid", "A")), []
+    page.on("dialog", lambda dialog: (questions.append(dialog.type), dialog.dismiss()))
+    press(page, "c", "A", "m")
+    assert page.inner_text("#status").startswith("Not saved yet")
+    page.evaluate("location.reload()")
+    press(page, "Escape")
+    assert "chords" not in saved(page)
+    assert questions == ["beforeunload"]
+
+
+def test_a_piece_that_is_dropped_again_is_offered_with_its_edits(edit, tmp_path_factory):
+    notate(song_file("tune.mid", "A")).save(elsewhere := tmp_path_factory.mktemp("elsewhere") / "song.json")
+    page = edit()
+    page.set_input_files("input[type=file]", elsewhere)
+    page.wait_for_selector(EDITING)
+    assert str(Path.cwd()) in page.inner_text("#place")
+    press(page, ".", "Delete")
+    after = notes(page)
+    page = edit()
+    page.set_input_files("input[type=file]", elsewhere)
+    page.get_by_role("button", name=f"Carry on with {Path.cwd() / 'song.json'}").click()
+    page.wait_for_selector(EDITING)
+    assert (notes(page), page.inner_text("#status")) == (after, "Saved in song.json")
+
+
+def test_the_user_points_to_a_recording_that_has_moved(edit, song, sound, tmp_path_factory):
+    amt("transcribe", song, "-o", "song.json")
+    moved = song.rename(tmp_path_factory.mktemp("elsewhere") / "take 1.wav")
+    soundfile.write(other := moved.with_name("other.wav"), sound[:RATE], RATE)
+    page = edit("song.json")
+    for file, outcome in (other, "#status.failed"), (moved, "#blending"):
+        with page.expect_file_chooser() as chooser:
+            page.get_by_role("button", name="Find the recording").click()
+        chooser.value.set_files(file)
+        page.wait_for_selector(outcome)
+    assert saved(page)["recording"] == {"path": "take 1.wav"}
+    assert sorted(path.name for path in Path().iterdir()) == ["song.json", "take 1.wav"]

@@ -14,6 +14,7 @@ from xml.etree.ElementTree import Element
 from amt_cli.files import limits
 from amt_cli.formats.musicxml.elements import TYPES
 from amt_cli.music.drums import SNARE
+from amt_cli.music.note import LATEST
 from amt_cli.music.pitch import parse_pitch
 from amt_cli.music.signatures import COMMON_TIME, MOST_ACCIDENTALS, Key, Metre
 from amt_cli.runtime.errors import InputError
@@ -143,7 +144,7 @@ class _PartReader:
         now = onset = end = start
         for element in measure:
             length = scale * float(element.findtext("duration", "0")) / self._divisions
-            if not 0 <= length < limits.LATEST:
+            if not 0 <= length < LATEST:
                 raise ValueError
             if element.tag == "attributes":
                 self._attributes(element, now)

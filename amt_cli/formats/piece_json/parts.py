@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from amt_cli.files.text import printable
 from amt_cli.formats.midi.events import is_a_message
 from amt_cli.formats.piece_json.places import at, item
 from amt_cli.formats.piece_json.schema import NoteFields, PartFields, PieceFields
@@ -69,8 +70,8 @@ def _part(fields: PartFields, pedal: list[Press] | None, notes: Sequence[Note], 
             raise ValueError(f"{item('dynamics', index)}: '{text}' is not a mark such as mf")
     return replace(
         part,
-        name=fields.name or part.name,
-        instrument=instrument,
+        name=printable(fields.name or part.name),
+        instrument=instrument._replace(track=printable(instrument.track)),
         performance=Performance(by_onset_and_pitch(notes), pedal=pedal, has_releases=pedal is not None),
         strings=tuple(fields.strings),
         capo=fields.capo,
@@ -100,9 +101,9 @@ def _note(fields: NoteFields, place: str) -> Note:
         raise ValueError(f"the offset {offset:g} is before the onset {onset:g}")
     if release is not None and not onset <= release <= offset + _ROUNDING:
         raise ValueError(f"the release {release:g} lies outside its note, which lasts from {onset:g} to {offset:g}")
-    syllables = parse_typed(fields.lyric or "", 1, fields.ends_line)
+    syllables = parse_typed(printable(fields.lyric or ""), 1, fields.ends_line)
     for verse, text in sorted(fields.verses.items()):
-        syllables += parse_typed(text, verse)
+        syllables += parse_typed(printable(text), verse)
     details = {
         "release": release,
         "bend": np.array(fields.bend, float) if fields.bend else None,

@@ -5,12 +5,15 @@ from pathlib import Path
 from typing import Any
 
 from amt_cli.audio import Recording
+from amt_cli.files.text import printable
 from amt_cli.form.section import Section
 from amt_cli.formats.piece_json import VERSION
 from amt_cli.formats.piece_json.grid import read_grid
 from amt_cli.formats.piece_json.parts import read_parts
+from amt_cli.formats.piece_json.paths import find_file, find_recording
 from amt_cli.formats.piece_json.places import at, converted, item
 from amt_cli.formats.piece_json.schema import PieceFields, StatedFields
+from amt_cli.formats.piece_json.unknown import check_field_names, warn_of_unread
 from amt_cli.harmony.chord_names import ChordSpan, as_label
 from amt_cli.music.lyrics import TimedSyllable, Word, checksum, parse_typed
 from amt_cli.piece import Origin, Piece, Stated
@@ -18,32 +21,53 @@ from amt_cli.runtime.errors import suggestion
 from amt_cli.settings import PAGE_OPTIONS, AudioSettings, NotationSettings
 from amt_cli.words.rewording import with_words
 
+_ONLY_IN_A_PIECE = {"format_version", "title", "composer", "parts", "page", "pedal", "chords", "sections", "words"}
+_ONLY_IN_A_PIECE |= {"beats", "downbeats", "time_signature", "key", "spoken"}
+
 
 def is_a_piece(tree: Any) -> bool:
-    return isinstance(tree, dict) and tree.get("generator") == "amt"
+    """Whether parsed JSON is a piece, as against a list of notes that another program wrote.
+
+    One that a person has typed may lack `generator`. It is known by a field that a list of notes has no place for.
+    """
+    if not isinstance(tree, dict):
+        return False
+    if tree.get("generator") == "amt":
+        return True
+    if "notes" not in tree or not (telling := [key for key in tree if key in _ONLY_IN_A_PIECE]):
+        return False
+    try:
+        converted(tree, PieceFields)
+    except ValueError as error:
+        warn_of_unread(telling, f"the file is not a piece of amt's ({error})")
+        return False
+    return True
 
 
-def from_fields(tree: dict[str, Any], folder: Path = Path()) -> Piece:
-    """Build a piece from parsed JSON. `folder` is the file's own, in which its recording may be. Raises ValueError."""
+def from_fields(tree: dict[str, Any], path: Path | None = None) -> Piece:
+    """Build a piece from parsed JSON. The files that it names are looked for from its `path`. Raises ValueError."""
     if isinstance(version := tree.get("format_version"), int) and version > VERSION:
         raise ValueError(f"has JSON format {version}, which needs a newer amt")
+    check_field_names(tree)
     fields = converted(tree, PieceFields)
     parts, grid = read_parts(fields), read_grid(fields)
-    is_hidden = {part.name for part in fields.parts if part.hidden}
+    is_hidden = {printable(part.name) for part in fields.parts if part.hidden}
     piece = Piece(
         all_parts=parts,
         only=[part.name for part in parts if part.name not in is_hidden] if is_hidden else (),
         names_parts=fields.names_parts or (not fields.parts and any(note.part for note in fields.notes)),
         instrument=fields.instrument,
-        title=fields.title,
-        composer=fields.composer,
+        title=printable(fields.title),
+        composer=printable(fields.composer),
         grid=grid,
         chords=None if fields.chords is None else _chords(fields.chords),
         sections=None if fields.sections is None else _sections(fields.sections),
         spoken=_spoken(fields),
         stated=_stated(fields)._replace(tempo_map=grid.stated if grid else None),
         notation=_notation(fields),
-        origin=_origin(fields, folder),
+        origin=_origin(fields, path),
+        source=find_file(fields.source, path) if fields.source and path else None,
+        is_edited=fields.edited,
     )
     if fields.words is not None and checksum(fields.words) != (fields.as_saved and fields.as_saved.words):
         _check_spans("words", fields.words)
@@ -71,7 +95,7 @@ def _chords(rows: Sequence[tuple[float, float, str]]) -> list[ChordSpan]:
 
 def _sections(rows: Sequence[tuple[float, float, str, str]]) -> list[Section]:
     _check_spans("sections", rows)
-    return sorted(Section(*row) for row in rows)
+    return sorted(Section(start, end, printable(letter), printable(name)) for start, end, letter, name in rows)
 
 
 def _spoken(fields: PieceFields) -> list[TimedSyllable] | None:
@@ -79,7 +103,9 @@ def _spoken(fields: PieceFields) -> list[TimedSyllable] | None:
         return None
     _check_spans("spoken", fields.spoken)
     return [
-        TimedSyllable(start, end, own) for start, end, text, last in fields.spoken for own in parse_typed(text, 1, last)
+        TimedSyllable(start, end, own)
+        for start, end, text, last in fields.spoken
+        for own in parse_typed(printable(text), 1, last)
     ]
 
 
@@ -101,20 +127,11 @@ def _notation(fields: PieceFields) -> NotationSettings:
     return converted(implied | fields.page, NotationSettings)
 
 
-def _origin(fields: PieceFields, folder: Path) -> Origin | None:
-    """A recording that is no longer at its path is looked for beside the file."""
+def _origin(fields: PieceFields, path: Path | None) -> Origin | None:
     if fields.method is None:
         return None
     recording = None
-    if where := fields.recording:
-        path, beside = folder / where.path, folder / where.path.replace("\\", "/").rpartition("/")[2]
+    if path and (where := fields.recording):
         excerpt = AudioSettings(where.start, where.duration, where.track)
-        recording = Recording(beside if _exists(beside) and not _exists(path) else path, None, excerpt)
+        recording = find_recording(Recording(where.path, None, excerpt), fields.duration, path)
     return Origin(fields.method, fields.tuning, fields.duration, recording, fields.version, fields.settings)
-
-
-def _exists(path: Path) -> bool:
-    try:
-        return path.is_file()
-    except (OSError, ValueError):
-        return False

@@ -4,8 +4,8 @@ from typing import Annotated, Any
 
 from msgspec import Meta, Struct
 
-from amt_cli.files.limits import LATEST
 from amt_cli.music.instruments import Family
+from amt_cli.music.note import LATEST
 
 Time = Annotated[float, Meta(ge=0, lt=LATEST)]  # s
 AnyTime = Annotated[float, Meta(gt=-LATEST, lt=LATEST)]  # a beat may lie just before the start
@@ -73,12 +73,15 @@ class StatedFields(Struct):
 
 class PieceFields(Struct):
     notes: list[NoteFields]
+    generator: str | None = None
     format_version: int = 1
+    edited: bool = False
     version: str | None = None
     method: str | None = None
     tuning: Annotated[float, Meta(ge=200, le=1000)] = 440.0
     duration: Time | None = None
     recording: RecordingFields | None = None
+    source: str | None = None
     settings: dict[str, Any] | None = None
     title: str = ""
     composer: str = ""

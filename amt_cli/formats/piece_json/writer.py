@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from amt_cli.formats.piece_json import VERSION
+from amt_cli.formats.piece_json.paths import relative_name, without_folders
 from amt_cli.metre.grid import Grid
 from amt_cli.music.lyrics import as_typed, checksum
 from amt_cli.music.note import DECIMALS, Note
@@ -22,17 +23,18 @@ _ROW_BY_ROW = ("parts", "chords", "sections", "words", "spoken", "notes", "hidde
 _encode = json.JSONEncoder(ensure_ascii=False, default=lambda number: number.item()).encode  # it may be NumPy's
 
 
-def to_json(piece: Piece) -> bytes:
+def to_json(piece: Piece, path: Path | None = None) -> bytes:
+    """Return the content of a file that will lie at `path`, if that is known."""
     lines = []
-    for key, value in as_fields(piece).items():
+    for key, value in as_fields(piece, path).items():
         is_long = key in _ROW_BY_ROW and value
         text = "[\n  " + ",\n  ".join(map(_encode, value)) + "\n ]" if is_long else _encode(value)
         lines.append(f' "{key}": {text}')
     return ("{\n" + ",\n".join(lines) + "\n}\n").encode(errors="backslashreplace")
 
 
-def as_fields(piece: Piece) -> Fields:
-    """What is not known has no field."""
+def as_fields(piece: Piece, path: Path | None) -> Fields:
+    """Gather the file's fields. What is not known has none."""
     shown = list(piece.parts.values())
     hidden = [part for part in piece.all_parts if part not in shown]
     names_parts = piece.names_parts or len(shown) != 1
@@ -40,11 +42,13 @@ def as_fields(piece: Piece) -> Fields:
     stated = {key: value for key, value in piece.stated._asdict().items() if key != "tempo_map" and value}
     as_saved = {"time_signature": piece.time_signature, "key": piece.key, "words": checksum(piece.words)}
     fields = {
+        "edited": piece.is_edited or None,
         "generator": "amt",
         "format_version": VERSION,
         "title": piece.title or None,
         "composer": piece.composer or None,
-        **(_origin(piece.origin) if piece.origin else {}),
+        **(_origin(piece.origin, path) if piece.origin else {}),
+        "source": piece.source and relative_name(piece.source, path),
         "instrument": piece.instrument,
         "page": _page(piece) or None,
         "names_parts": piece.names_parts or None,
@@ -68,14 +72,15 @@ def _known(fields: Fields) -> Fields:
     return {key: value for key, value in fields.items() if value is not None}
 
 
-def _origin(origin: Origin) -> Fields:
+def _origin(origin: Origin, path: Path | None) -> Fields:
     recording = None
     if origin.recording and isinstance(source := origin.recording.source, str | os.PathLike) and source != "-":
         excerpt = origin.recording.excerpt
-        recording = {"path": str(Path(source).absolute()), "start": excerpt.start or None}
+        recording = {"path": relative_name(source, path), "start": excerpt.start or None}
         recording = _known(recording | {"duration": excerpt.duration, "track": excerpt.track})
     duration = None if origin.duration is None else round(origin.duration, DECIMALS)
-    return origin._asdict() | {"duration": duration, "recording": recording}
+    settings = origin.settings and without_folders(origin.settings)
+    return origin._asdict() | {"duration": duration, "recording": recording, "settings": settings}
 
 
 def _page(piece: Piece) -> Fields:

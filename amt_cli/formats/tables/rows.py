@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from amt_cli.arrays import Array
-from amt_cli.files.limits import LATEST
 from amt_cli.formats.tables.cells import Row, Table
 from amt_cli.formats.tables.titles import SECONDS, TIMES, Column, Layout
-from amt_cli.music.note import Note
+from amt_cli.music.note import LATEST, Note
 from amt_cli.music.pitch import parse_pitch, pitch_at, pitch_name
 from amt_cli.music.times import parse_time
 from amt_cli.runtime import report

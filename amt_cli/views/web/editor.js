@@ -3,7 +3,7 @@
 import { byId, notesBetween } from "./data.js";
 import { cursorFor, drawAt, gestureOnBeats, gestureOnNotes } from "./gestures.js";
 import { typeAt } from "./labels.js";
-import { data, isTyping, player, redraw, roll, score, showPages, showView, views } from "./main.js";
+import { data, isTyping, player, roll, score, showPages, showView, views } from "./main.js";
 import { setUpPanels } from "./panels.js";
 import { changes, say, sayIsSaved, send } from "./saving.js";
 import {
@@ -18,6 +18,7 @@ import {
   snapped,
 } from "./selection.js";
 import { askFor } from "./server.js";
+import { fetchRecording } from "./sound.js";
 
 const OFF_ITS_PLACE = 0.25; // s by which a note may lie from where the score has it
 
@@ -166,11 +167,4 @@ setUpPanels();
 sayIsSaved();
 byId("views").hidden = byId("show-sheet").hidden = false;
 document.body.dataset.editing = "";
-try {
-  Object.assign(data, await askFor("/recording"));
-  byId("blending").hidden = !data.sound;
-  player.refresh();
-  redraw();
-} catch (error) {
-  say(`Only the notes can be played: ${error.message}.`);
-}
+await fetchRecording();

@@ -18,7 +18,7 @@ from amt_cli.views.web import content
 _HERE = Path(__file__).parent
 # Each script imports only from those before it.
 _VIEWER = ("data", "synth", "recording", "player", "geometry", "roll", "pointer", "score", "sheet", "main")
-_EDITOR = (*_VIEWER, "server", "saving", "selection", "gestures", "labels", "panels", "editor")
+_EDITOR = (*_VIEWER, "server", "saving", "selection", "gestures", "labels", "panels", "sound", "editor")
 _MODULE_SYNTAX = re.compile(r"^import [^;]*;\n|^export ", re.MULTILINE)
 
 
@@ -31,12 +31,12 @@ def editor_page(state: Mapping[str, Any]) -> bytes:
     return _filled(state["title"], state, _EDITOR, tools=_read("tools.html"), connect="'self'")
 
 
-def welcome_page(instruments: Iterable[str]) -> bytes:
+def welcome_page(instruments: Iterable[str], folder: Path) -> bytes:
     choices = "".join(f"<option>{html.escape(name)}</option>" for name in instruments)
     filled = Template(_read("welcome.html")).substitute(
-        style=_style(), script=_script(("server", "welcome")), instruments=choices
+        style=_style(), script=_script(("server", "welcome")), instruments=choices, folder=html.escape(str(folder))
     )
-    return filled.encode()
+    return filled.encode(errors="replace")
 
 
 def page_of_errors(hits: Sequence[Part], misses: Sequence[Part], extra: Sequence[Part], title: str) -> bytes:

@@ -2,7 +2,7 @@
 
 import { addChild, byId, download } from "./data.js";
 import { data, player, roll } from "./main.js";
-import { changes, say, sayIsSaved, send, whenSaved } from "./saving.js";
+import { changes, isUnsent, say, sayIsSaved, send, whenSaved } from "./saving.js";
 import { ask } from "./server.js";
 
 const FORMAT_NAMES = {
@@ -40,20 +40,22 @@ function showPiece() {
   byId("doubt").disabled = !data.notes.some((note) => note.isDoubtful);
   const fields = [
     ...optionFields.map((field) => [field, data.page[field.dataset.option]]),
-    ...["chords", "sections"].map((what) => [byId(`find-${what}`), data.found[what]]),
+    ...["chords", "sections"].map((what) => [byId(`show-${what}`), data.shown[what]]),
     ...["title", "composer"].map((id) => [byId(id), data[id]]),
     ...[...byId("printed").querySelectorAll("input")].map((box) => [box, data.printed.includes(box.value)]),
   ];
   for (const [field, value] of fields) {
-    if (field.type !== "text" || field !== document.activeElement) fillIn(field, value);
+    if (!isUnsent(field)) fillIn(field, value);
   }
   document.title = document.querySelector("h1").textContent = data.title || "Untitled";
+  byId("place").textContent = byId("place").title = `Kept in the folder ${data.folder}`;
   showBar();
 }
 
 function showBar() {
   for (const name of ["metre", "key"]) {
     const list = data[`${name}s`];
+    if (isUnsent(byId(name))) continue;
     byId(name).value = (list.findLast(([time]) => time <= player.position + 0.01) ?? list[0])[1];
   }
 }
@@ -63,7 +65,7 @@ function showSelection() {
   byId("chosen").disabled = !first;
   if (!first) return;
   byId("part").value = first.part.id;
-  byId("velocity").value = first.velocity;
+  if (!isUnsent(byId("velocity"))) byId("velocity").value = first.velocity;
   byId("hand").value = first.hand ?? "";
   byId("hand").disabled = !first.hand;
 }
@@ -86,10 +88,10 @@ export function setUpPanels() {
     onChange(field, () => ({ name: "page", option: field.dataset.option, value: valueIn(field) }));
   }
   for (const id of ["title", "composer"]) {
-    onChange(byId(id), () => ({ name: "heading", title: byId("title").value, composer: byId("composer").value }));
+    onChange(byId(id), () => ({ name: "heading", [id]: byId(id).value }));
   }
-  for (const what of ["chords", "sections"]) {
-    onChange(byId(`find-${what}`), () => ({ name: "find", what, wanted: byId(`find-${what}`).checked }));
+  for (const labels of ["chords", "sections"]) {
+    onChange(byId(`show-${labels}`), () => ({ name: "show", labels, wanted: byId(`show-${labels}`).checked }));
   }
   for (const name of ["metre", "key"]) {
     onChange(byId(name), () => ({ name, time: player.position, text: byId(name).value }));

@@ -8,6 +8,7 @@ export const changes = new EventTarget(); // "load" follows each new state
 let queue = Promise.resolve();
 let waiting = 0; // edits that have no answer yet
 let refusals = 0;
+let typedIn = null; // the field whose text has not been sent
 let saved = structuredClone({ ...data, notes: null, candidates: null }); // the last state that the server gave
 
 export function say(text, kind = "") {
@@ -15,23 +16,41 @@ export function say(text, kind = "") {
 }
 
 export function sayIsSaved() {
-  say(`Saved in ${saved.file}`);
+  if (typedIn) say("Not saved yet: Enter keeps what you have typed.", "typing");
+  else if (saved.isSaved) say(`Saved in ${saved.file}`);
+  else say("The options are saved with your first change. Undo takes them back.");
 }
 
-// An edit that waits behind a refused one is dropped, since it was made on notes that never were.
+// Whether a field holds text that has not been sent.
+export function isUnsent(field) {
+  return field === typedIn;
+}
+
 export function send(edit) {
+  return change(() => askFor("/edit", {}, JSON.stringify({ revision: saved.revision, edit })));
+}
+
+export function sendRecording(file) {
+  return change(() => askFor("/recording", { name: file.name }, file));
+}
+
+// Makes a request in its turn, and resolves to whether it was saved.
+// One that waits behind a refused one is dropped, since it was made on notes that never were.
+function change(request) {
   const refusalsBefore = refusals;
   waiting++;
   say("Saving…");
   queue = queue.then(async () => {
     try {
-      if (refusals > refusalsBefore) return;
-      saved = await askFor("/edit", {}, JSON.stringify({ revision: saved.revision, edit }));
+      if (refusals > refusalsBefore) return false;
+      saved = await request();
       if (waiting === 1) sayIsSaved();
+      return true;
     } catch (error) {
       refusals++;
       if (error.status === 409) saved = await askFor("/state").catch(() => saved);
       say(`Not saved: ${error.message}.`, "failed");
+      return false;
     } finally {
       if (!--waiting) load();
     }
@@ -55,4 +74,16 @@ addEventListener("focus", async () => {
   saved = latest;
   load();
 });
-addEventListener("beforeunload", (event) => waiting && event.preventDefault());
+addEventListener("input", ({ target }) => {
+  if (!["text", "number"].includes(target.type)) return;
+  typedIn = target;
+  sayIsSaved();
+});
+for (const type of ["change", "focusout"]) {
+  addEventListener(type, ({ target }) => {
+    if (target !== typedIn) return;
+    typedIn = null;
+    if (byId("status").className === "typing") sayIsSaved();
+  });
+}
+addEventListener("beforeunload", (event) => (waiting || typedIn) && event.preventDefault());

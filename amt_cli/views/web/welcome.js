@@ -5,16 +5,39 @@ import { askFor } from "./server.js";
 const ASKED_EVERY = 300; // ms
 
 const [form, progress, status] = ["form", "progress", "#status"].map((name) => document.querySelector(name));
+const earlier = document.querySelector("#earlier");
 
-async function transcribe(file) {
+// A file of this name may have been edited here before, and then the user chooses between the two.
+async function take(file) {
   if (!file || form.inert) return;
+  const edited = await askFor("/earlier", { name: file.name }).catch(() => []);
+  if (!edited.length) return upload(file);
+  earlier.replaceChildren(
+    Object.assign(document.createElement("b"), { textContent: `You have edited ${file.name} here before.` }),
+    ...edited.map((path, number) => choice(`Carry on with ${path}`, () => resume(file, number))),
+    choice("Open the file that I dropped", () => upload(file)),
+  );
+  earlier.hidden = false;
+  earlier.querySelector("button").focus();
+}
+
+function choice(text, action) {
+  return Object.assign(document.createElement("button"), { type: "button", textContent: text, onclick: action });
+}
+
+function resume(file, number) {
+  return follow(() => askFor("/resume", { name: file.name, number }, "{}"));
+}
+
+function upload(file) {
   const wanted = { name: file.name, playing: form.playing.value, words: form.words.checked ? "yes" : "" };
   status.textContent = `Copying ${file.name}…`;
-  await follow(() => askFor("/upload", wanted, file));
+  return follow(() => askFor("/upload", wanted, file));
 }
 
 async function follow(first) {
   form.inert = true;
+  earlier.hidden = true;
   progress.hidden = false;
   status.className = "";
   try {
@@ -33,11 +56,11 @@ async function follow(first) {
   }
 }
 
-form.file.addEventListener("change", () => transcribe(form.file.files[0]));
+form.file.addEventListener("change", () => take(form.file.files[0]));
 addEventListener("dragover", (event) => event.preventDefault());
 addEventListener("drop", (event) => {
   event.preventDefault();
-  transcribe(event.dataTransfer.files[0]);
+  take(event.dataTransfer.files[0]);
 });
 const underWay = await askFor("/progress");
 if (underWay.stage && !underWay.failure) follow(() => underWay);
