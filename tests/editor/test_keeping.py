@@ -6,6 +6,7 @@ import shutil
 import tempfile
 import threading
 from contextlib import chdir, suppress
+from dataclasses import replace
 from pathlib import Path
 from unittest import mock
 
@@ -339,6 +340,12 @@ def test_unticking_only_hides(labels, name, text):
     assert text.encode() in notate("song.json", settings={"notation.chords": True}).to_bytes("chart")
     again = edit(opened("song.json"), "show", labels=labels, wanted=True)
     assert [label[-1] for label in state.state_of(again)[labels]] == [text] * len(typed)
+
+
+def test_a_part_that_is_not_printed_keeps_its_nearly_heard_notes(draft):
+    draft.with_parts(replace(part, candidates=line([50])) for part in draft.all_parts).save("song.json")
+    edit(opened("song.json"), "print", parts=["Voice"])
+    assert [len(part.candidates) for part in notate("song.json").all_parts] == [1, 1]
 
 
 def test_the_exported_piece_is_the_piece_itself():

@@ -39,6 +39,7 @@ def as_fields(piece: Piece, path: Path | None) -> Fields:
     hidden = [part for part in piece.all_parts if part not in shown]
     names_parts = piece.names_parts or len(shown) != 1
     spoken = [(start, end, as_typed([own]), own.ends_line) for start, end, own in piece.spoken or ()]
+    candidates = [note_fields(note, part, True) for part in piece.all_parts for note in part.candidates]
     stated = {key: value for key, value in piece.stated._asdict().items() if key != "tempo_map" and value}
     as_saved = {"time_signature": piece.time_signature, "key": piece.key, "words": checksum(piece.words)}
     fields = {
@@ -61,7 +62,7 @@ def as_fields(piece: Piece, path: Path | None) -> Fields:
         "notes": _notes(shown, names_parts),
         "pedal": merged(shown).pedal,
         "hidden_notes": _notes(hidden, True) or None,
-        "candidates": [note_fields(note, part, True) for part in shown for note in part.candidates] or None,
+        "candidates": candidates or None,
         "stated": stated or None,
         "as_saved": _known(as_saved) or None,
     }
