@@ -23,6 +23,7 @@ class Solver(HarmonicSolver, frozen=True):
     penalty: shared.NonNegative = 0.5  # λ
     p: Annotated[float, Meta(ge=1, le=2)] = 2.0  # the norm within a group
     q: Annotated[float, Meta(gt=0, le=1)] = 0.5  # the exponent across groups
+    floor_is_zero: bool = False  # a silenced group adds nothing to the cost that the stopping rules watch
     slope: Annotated[float, Meta(ge=0, le=12)] = 0.0  # dB by which each of a key's atoms is weaker than the last
     plain_iterations: shared.Rounds = 10  # the most updates without the penalty, which come first
     rounds: shared.Rounds = 10  # the most dictionary updates
@@ -33,6 +34,7 @@ class Solver(HarmonicSolver, frozen=True):
     salience: Literal["model", "coefficients"] = "model"  # the norm of a key's part of DX, or of X as in the paper
     epsilon: shared.Positive = 0.1  # ε of equation 14
     eta: Annotated[float, Meta(gt=0, le=1)] = 0.4  # η of equation 14
+    keep_norms: bool = False  # tuning changes the atoms' shapes and not their norms
 
 
 class Settings(shared.Settings, frozen=True):
@@ -43,7 +45,7 @@ def salience(spectrogram: Spectrogram, settings: Settings, model: None) -> Salie
     solver = settings.solver
     slope = 10 ** (-solver.slope / 20 * np.arange(solver.atoms_per_key, dtype=np.float32))
     D = (narrowband_atoms(spectrogram, solver) * slope[..., None]).reshape(spectrogram.bands, -1)
-    penalty = beta.GroupPenalty(KEYS, solver.penalty, solver.p, solver.q)
+    penalty = beta.GroupPenalty(KEYS, solver.penalty, solver.p, solver.q, solver.floor_is_zero)
 
     def scaled(spectra: Array) -> Array:
         return solver.scale * at_unit_level(spectra, spectrogram)
@@ -59,7 +61,12 @@ def salience(spectrogram: Spectrogram, settings: Settings, model: None) -> Salie
     tuned, costs = None, list[float]()
     if solver.rounds:
         schedule = dictionary_tuning.Schedule(
-            solver.rounds, solver.round_iterations, solver.round_tolerance, solver.epsilon, solver.eta
+            solver.rounds,
+            solver.round_iterations,
+            solver.round_tolerance,
+            solver.epsilon,
+            solver.eta,
+            solver.keep_norms,
         )
         S = scaled(spectrogram.sample(solver.learning_frames))
         tuned = dictionary_tuning.tune(S, D, unpenalised, solver.beta, penalty, schedule, costs)

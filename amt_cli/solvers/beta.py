@@ -26,6 +26,7 @@ class GroupPenalty:
     weight: float  # λ
     p: float = 2.0
     q: float = 0.5
+    floor_is_zero: bool = False  # whether a group that has sunk to the floor costs nothing
 
     def _sums(self, X: Array) -> Array:
         """g^p, (groups, N)."""
@@ -34,7 +35,11 @@ class GroupPenalty:
         return np.maximum(sums, TINY**2, out=sums)
 
     def cost(self, X: Array) -> float:
-        return self.weight * float(power(self._sums(X), self.q / self.p).sum(dtype=float))
+        """Add up λ g^q. At a small q the floor is far from free: TINY^0.01 is 0.76, where 0^0.01 is 0."""
+        terms = power(self._sums(X), self.q / self.p)
+        if self.floor_is_zero:
+            terms *= X.reshape(-1, self.groups, X.shape[1]).max(axis=0) > TINY
+        return self.weight * float(terms.sum(dtype=float))
 
     def gradient(self, X: Array) -> Array:
         """λΨ. Equation 13 is the derivative of g^q, though printed as that of g."""

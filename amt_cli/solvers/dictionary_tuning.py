@@ -17,6 +17,7 @@ class Schedule(NamedTuple):
     tolerance: float
     epsilon: float = TINY
     eta: float = 1.0
+    keep_norms: bool = False  # scale each atom back to its first norm after every update
 
 
 def tune(
@@ -34,6 +35,14 @@ def tune(
     Returns X.
     """
     blocks = list(thread_map(lambda block: (block[0], start(block[0])), column_blocks(S)))
+    first_norms = np.linalg.norm(D, axis=0)
+
+    def restore_norms() -> None:
+        """Move each atom's growth into its activations, which leaves DX as it is."""
+        growth = np.divide(np.linalg.norm(D, axis=0), first_norms, out=np.ones_like(first_norms), where=first_norms > 0)
+        np.divide(D, growth, out=D)
+        for _, x in blocks:
+            x *= growth[:, None]
 
     def step(s: Array, x: Array) -> Array:
         for _ in range(schedule.iterations):
@@ -45,6 +54,8 @@ def tune(
     for _ in range(schedule.rounds):
         statistics = sum_over(lambda s, x: mu.dictionary_statistics(s, D, x, beta), blocks)
         mu.update_dictionary(D, statistics, schedule.epsilon, schedule.eta)  # equation 14
+        if schedule.keep_norms:
+            restore_norms()
         costs.append(sum_over(step, blocks))
         if trace is not None:
             trace.append(float(costs[-1][1]))

@@ -5,7 +5,7 @@ from contextvars import copy_context
 import numpy as np
 import pytest
 import soxr
-from support import RATE, TUNE, assert_same_notes, onset_f, play
+from support import RATE, ROOT, TUNE, assert_same_notes, onset_f, play
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from amt_cli import Note, pipeline, transcribe
@@ -54,6 +54,24 @@ def test_the_papers_settings_find_the_sounding_keys(method, sound):
     for note in TUNE[:3]:
         during = (result.times > note.onset) & (result.times < note.offset)
         assert note.pitch - LOWEST in np.argsort(result.salience[:, during].sum(axis=1))[-2:]
+
+
+def test_the_papers_group_sparsity_silences_false_keys_at_any_level(sound):
+    """Even 70 dB down, few are left. Tuning that stops after six rounds leaves a precision of 0.2."""
+    loud, quiet = (
+        transcribe(level * sound, RATE, method="gs-beta-nmf", config="paper", settings={"notes.threshold": 70}).notes
+        for level in (1, 1e-3)
+    )
+    score = evaluate(loud, TUNE)["frame"]
+    assert score.precision > 0.35
+    assert score.recall > 0.95
+    assert evaluate(quiet, loud)["frame"].f > 0.98
+
+
+def test_a_saved_config_keeps_its_reading_of_the_paper():
+    solver = load_settings(config=ROOT / "tests/released/0.3-paper-gs-beta-nmf.yaml").solver
+    assert not solver.floor_is_zero
+    assert not solver.keep_norms
 
 
 @pytest.mark.parametrize("change", ["quiet", "dc", "opposite phase", "one of six channels"])

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import approx_fprime, minimize
 
+from amt_cli.arrays import TINY
 from amt_cli.runtime.threads import using_threads
 from amt_cli.solvers import alpha, beta, dictionary_tuning
 from amt_cli.solvers.active_set import sparse_code
@@ -124,6 +125,13 @@ def test_the_penalty_gradient_matches_finite_differences(penalty):
     np.testing.assert_allclose(penalty.gradient(X).ravel(), numeric, atol=1e-4)
 
 
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+def test_a_group_at_the_floor_can_cost_nothing(dtype):
+    X = np.array([[0.6], [TINY], [TINY], [0.8], [TINY], [1]], dtype)  # groups of norm 1, about 0, and 1
+    assert beta.GroupPenalty(3, 1, q=0.01, floor_is_zero=True).cost(X) == pytest.approx(2)
+    assert beta.GroupPenalty(3, 1, q=0.01).cost(X) == pytest.approx(2.76, abs=0.01)
+
+
 def test_planted_groups_are_recovered_where_plain_updates_smear():
     rng = np.random.default_rng(0)
     D, active = rng.random((80, 60)) ** 4, rng.permuted(np.tile(np.arange(20)[:, None] < 2, 30), axis=0)
@@ -156,6 +164,20 @@ def test_tuning_moves_the_dictionary_towards_the_true_one():
     before = beta.cost(S, D, start(S), 0.5)
     X = dictionary_tuning.tune(S, D, start, 0.5, penalty, dictionary_tuning.Schedule(20, 3, 0.01, 0.1, 0.4))
     assert beta.cost(S, D, X, 0.5) < 0.2 * before
+
+
+def test_keeping_the_norms_changes_the_atoms_scale_and_not_the_model():
+    S, D, _ = problem(6)
+    D[:, 0] = 0  # a high key lacks its upper atoms
+
+    def tuned(keep_norms):
+        atoms, schedule = D.copy(), dictionary_tuning.Schedule(5, 3, 0, keep_norms=keep_norms)
+        return atoms, dictionary_tuning.tune(S, atoms, lambda s: D.T @ s + 1, 0.5, beta.GroupPenalty(3, 1e-9), schedule)
+
+    (kept, X), (free, free_X) = tuned(True), tuned(False)
+    np.testing.assert_allclose(np.linalg.norm(kept, axis=0), np.linalg.norm(D, axis=0))
+    assert not np.allclose(kept, free)
+    np.testing.assert_allclose(kept @ X, free @ free_X, rtol=1e-6)
 
 
 def test_harmonic_nmf_recovers_planted_mixes():
