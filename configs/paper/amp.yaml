@@ -22,6 +22,6 @@ solver:
 notes:
   rule: threshold
   reference: maximum
-  threshold: 25  # δ; ours
+  threshold: 30  # δ; ours
   smoothing: 0
   min_duration: 0
