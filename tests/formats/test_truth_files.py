@@ -214,3 +214,8 @@ def test_what_is_in_doubt_is_named(text, cause):
 
 def test_velocities_that_are_all_one_are_full(read):
     assert read(b"onset,offset,pitch,velocity\n0,1,60,1.0\n")[0].velocity == 127
+
+
+def test_a_parts_name_in_a_list_stays_text():
+    Path("a.csv").write_text("onset,offset,pitch,part\n" + "0,1,60,flute\x1b[2J\n" * 9)
+    assert amt("notate", "a.csv", "--parts", "-f", "csv", "-o", "-").out.endswith(",flute[2J\n")

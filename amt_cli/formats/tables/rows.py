@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from amt_cli.arrays import Array
+from amt_cli.files.text import printable
 from amt_cli.formats.tables.cells import Row, Table
 from amt_cli.formats.tables.titles import SECONDS, TIMES, Column, Layout
 from amt_cli.music.note import LATEST, Note
@@ -104,7 +105,7 @@ def _note(row: Row, layout: Layout, seconds: dict[str, float], velocity_scale: i
     if release is not None and not onset <= release <= offset + _ROUNDING:
         raise ValueError(f"the release {release:g} lies outside its note, which lasts from {onset:g} to {offset:g}")
     details = {} if release is None else {"release": release}
-    return ListedNote(Note(onset, offset, pitch, max(velocity, 1), **details), cell("part"))
+    return ListedNote(Note(onset, offset, pitch, max(velocity, 1), **details), printable(cell("part")))
 
 
 def warn_of_another_name(place: str, name: str, pitch: int) -> None:
