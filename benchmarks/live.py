@@ -20,6 +20,7 @@ from amt_cli.audio import read_mono
 from amt_cli.evaluation.metrics import evaluate, match
 from amt_cli.files.folders import labelled_recordings
 from amt_cli.formats.reading import read_notes
+from amt_cli.live.events import Event
 from amt_cli.live.listener import Listener
 from amt_cli.runtime.threads import using_threads
 from amt_cli.settings_loader import load_settings
@@ -35,9 +36,12 @@ def heard_live(samples: np.ndarray, method: str | None = None) -> dict[Note, flo
         began = time.perf_counter()
         events = listener.hear(block)
         now = listener.time + time.perf_counter() - began
-        known |= {Note(own.time, own.time + 0.1, own.pitch): now for own in events if own.event == "on"}
-    ending = (own for own in listener.finish() if own.event == "on")
-    return known | {Note(own.time, own.time + 0.1, own.pitch): listener.time for own in ending}
+        known |= dict.fromkeys(notes_begun(events), now)
+    return known | dict.fromkeys(notes_begun(listener.finish()), listener.time)
+
+
+def notes_begun(events: list[Event]) -> list[Note]:
+    return [Note(time, time + 0.1, pitch, velocity) for kind, time, pitch, velocity in events if kind == "on"]
 
 
 def accuracy(data: Path) -> Figures:
@@ -45,11 +49,15 @@ def accuracy(data: Path) -> Figures:
         for recording, path in labelled_recordings(data / name):
             with using_threads(1):
                 known = heard_live(read_mono(recording, RATE))
-            truth, notes = read_notes(path), sorted(known)
+            truth, notes, of_the_file = read_notes(path), sorted(known), transcribe(recording).notes
             yield f"{name}, onset F live", 100 * evaluate(notes, truth)["onset"].f
-            yield f"{name}, onset F of the file", 100 * evaluate(transcribe(recording).notes, truth)["onset"].f
+            yield f"{name}, onset F of the file", 100 * evaluate(of_the_file, truth)["onset"].f
             delays = [known[ours] - theirs.onset for ours, theirs in match(notes, truth)]
             yield f"{name}, median delay (ms)", 1000 * np.median(delays)
+            pairs = sorted(match(notes, of_the_file))
+            differences = [abs(live.velocity - filed.velocity) for live, filed in pairs]
+            yield f"{name}, velocity's distance from the file's", np.mean(differences)
+            yield f"{name}, the same of the first note", differences[0]
 
 
 def cost(data: Path) -> Iterator[tuple[str, float]]:

@@ -1,7 +1,10 @@
 """Notes from live-net, a step of three frames at a time."""
 
+from collections import deque
 from collections.abc import Iterator
+from copy import deepcopy
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,6 +29,8 @@ _SURE = 1.5  # times the threshold: an onset that is still rising need not wait 
 _REPETITION = 3  # frames within which a key is not struck again
 _RELEASE, _CERTAIN = 0.25, 0.8  # an offset's probability ends a note, unless the key sounds more surely than this
 _SWELL, _HELD = 6, 0.8  # frames for which a key without an onset must sound, and how surely, to make a note
+_RECALLED = 4  # steps that are kept, to be heard again
+_SURGE = 1.4  # times by which the level must have risen over those steps for that
 
 
 @lru_cache(maxsize=1)
@@ -33,6 +38,11 @@ def _front_end_and_weights() -> tuple[LiveErb, int, dict[str, Array]]:
     model = read_model(SHIPPED / "live-net.npz")
     settings = SpectrogramSettings(**model.settings["spectrogram"])
     return LiveErb(settings), settings.rate, dict(model.arrays)
+
+
+class _Step(NamedTuple):
+    magnitudes: Array  # (rows, frames)
+    level: Array  # (frames,) by which they were divided
 
 
 class NetworkDetector:
@@ -52,6 +62,9 @@ class NetworkDetector:
         silence = self._reader(np.repeat(self._last_frame, STRIDE + 1, axis=1))[0]
         for _ in range(self._network.memory):  # with no past at all, it would miss the first note's onset
             self._network.step(silence)
+        self._after_silence = deepcopy(self._network)
+        self._recent: deque[_Step] = deque(maxlen=_RECALLED)
+        self._frames = 0  # that have been heard
 
     def hear(self, samples: Array) -> list[Event]:
         transform, events = self._transform, []
@@ -68,13 +81,40 @@ class NetworkDetector:
         level = self._level(loudness)
         frames = np.hstack([self._last_frame, magnitudes / level], dtype=np.float32)
         self._last_frame = frames[:, -1:]
+        self._recent.append(_Step(magnitudes, level))
+        self._frames += STRIDE
 
         outputs = self._network.step(self._reader(frames)[0])
         outputs[:VELOCITY] = sigmoid(outputs[:VELOCITY]) * (loudness.max() > _QUIET)
-        outputs[VELOCITY] = VELOCITY_MEAN + VELOCITY_UNIT * outputs[VELOCITY] + dynamics(level[-1])
+        outputs[VELOCITY] = _velocities(outputs, level[-1])
         if not self._given_tuning and outputs[SOUNDING].max() > _CERTAIN:
             self._follow_the_tuning(main)
-        return self._notes.step(outputs)
+        events = self._notes.step(outputs)
+        has_surged = level[-1] > _SURGE * self._recent[0].level[0]
+        if has_surged and any(event.event == "on" for event in events):
+            return self._with_velocities_heard_again(events)
+        return events
+
+    def _with_velocities_heard_again(self, events: list[Event]) -> list[Event]:
+        """Take the notes' velocities from a second hearing of the last steps, at the level that is now known.
+
+        The level lags behind the sound. So a note that ends a quiet spell was first brought up by tens of decibels
+        too much, and to the network every such note is as loud as can be.
+        """
+        magnitudes = np.hstack([step.magnitudes for step in self._recent])
+        level = np.linalg.norm(magnitudes[: len(self._transform.frequencies)], axis=0).max()
+        level = max(level, self._recent[-1].level[-1])
+        frames = np.pad(magnitudes / level, [(0, 0), (1, 0)])
+        network = deepcopy(self._after_silence)
+        outputs = np.concatenate([network.step(features) for features in self._reader(frames)], axis=1)
+        velocities = _velocities(outputs, level)  # (frames, keys)
+        first_frame = self._frames - len(velocities) - STRIDE * network.lag
+
+        def heard_again(event: Event) -> Event:
+            frame = np.clip(int(event.time / self._hop) - first_frame, 0, len(velocities) - 1)
+            return event._replace(velocity=_as_midi(velocities[frame, event.pitch - LOWEST]))
+
+        return [heard_again(event) if event.event == "on" else event for event in events]
 
     def _follow_the_tuning(self, spectra: Array) -> None:
         kept = 1 - STRIDE * self._hop / _TUNING_MEMORY
@@ -86,6 +126,15 @@ class NetworkDetector:
     def _tune(self, tuning: float) -> None:
         self.tuning = tuning
         self._reader = PartialReader(self._transform.frequencies, self._transform.attack_frequencies, tuning)
+
+
+def _velocities(outputs: Array, level: float) -> Array:
+    """Convert the network's outputs, for sound that was divided by `level`, to velocities: (frames, keys)."""
+    return VELOCITY_MEAN + VELOCITY_UNIT * outputs[VELOCITY] + dynamics(level)
+
+
+def _as_midi(velocity: float) -> int:
+    return int(np.clip(round(float(velocity)), 1, 127))
 
 
 class _NoteTracker:
@@ -124,7 +173,7 @@ class _NoteTracker:
         keys = np.flatnonzero(is_struck & (frames - self._began >= _REPETITION))
         self._began[keys], self._is_on[keys] = frames[keys], True
         for key in keys[np.argsort(outputs[ONSET, keys])].tolist():  # a single line keeps the last, which is the surest
-            velocity = int(np.clip(round(float(outputs[VELOCITY, key])), 1, 127))
+            velocity = _as_midi(outputs[VELOCITY, key])
             yield Event("on", (float(frames[key]) + 0.5) * self._hop, LOWEST + key, velocity)
 
     def _end(self, outputs: Array) -> Iterator[Event]:
