@@ -6,12 +6,22 @@ from typing import NamedTuple
 import numpy as np
 
 from amt_cli.arrays import Array
-from amt_cli.audio.decode import Source, open_audio
+from amt_cli.audio.decode import Source, open_audio, open_pipe
 from amt_cli.audio.resample import expected_seconds, resampled
 from amt_cli.audio.stream import Stream, mono
 from amt_cli.settings import AudioSettings
 
-__all__ = ["Recording", "Source", "Stream", "expected_seconds", "mono", "open_audio", "read_mono", "resampled"]
+__all__ = [
+    "Recording",
+    "Source",
+    "Stream",
+    "expected_seconds",
+    "mono",
+    "open_audio",
+    "open_pipe",
+    "read_mono",
+    "resampled",
+]
 
 
 class Recording(NamedTuple):

@@ -12,19 +12,22 @@ from pathlib import Path
 from typing import BinaryIO, cast
 
 import numpy as np
-import soundfile
 
 from amt_cli.arrays import Array
-from amt_cli.audio.headers import Header, inspect, parts_of
-from amt_cli.audio.stream import BLOCK, DAMAGED, Stream, one_after_another
-from amt_cli.audio.window import size_of, window
+from amt_cli.audio import sndfile
+from amt_cli.audio.headers import Header, inspect, is_indexed_at_its_end, is_truncated
+from amt_cli.audio.joins import parts_of
+from amt_cli.audio.pipe import Pipe
+from amt_cli.audio.samples import as_block, checked_samples
+from amt_cli.audio.stream import BLOCK, DAMAGED, NotAudioError, Stream, one_after_another
+from amt_cli.audio.window import is_arriving, read_some, whole
 from amt_cli.runtime.errors import InputError, naming
 
 Source = str | os.PathLike[str] | Array
 
-_MOST_CHANNELS = 64
-_BUFFER = 1 << 18  # bytes; libsndfile asks for 8 kB at a time
-_NO_LENGTH = 1 << 60  # libsndfile's frame count is above this when the header gives none
+_STANDARD_INPUT = "standard input"
+_MEMORY = 16 << 20  # bytes of a pipe that are kept once it is being decoded, enough to pass over a tag with a picture
+_FLAC_MEMORY = 256 << 20  # the same for FLAC, which is decoded again from its start if it proves damaged
 
 
 @contextmanager
@@ -32,28 +35,68 @@ def open_audio(source: Source, rate: float | None = None, track: int | None = No
     """Open a path, `-` for standard input, or samples at `rate` Hz. Tracks count from 1; None is a player's choice."""
     with ExitStack() as cleanup:
         if isinstance(source, str | os.PathLike):
-            name = "standard input" if source == "-" else os.fspath(source)
+            name = _STANDARD_INPUT if source == "-" else os.fspath(source)
             cleanup.enter_context(naming(name))
             stream = _from_file(_seekable(source, cleanup), name, track)
         else:
-            stream = _from_array(np.asarray(source), rate)
+            stream = _from_array(checked_samples(source), rate)
         if track and track > stream.tracks:
             raise InputError(f"{stream.name}: has no sound track {track}, only {stream.tracks}")
         yield stream
+
+
+def open_pipe(raw_rate: int | None = None, descriptor: int = 0) -> Stream:
+    """Open standard input as `open_audio` does, but hand on each piece of sound as soon as it has arrived.
+
+    With a rate (Hz), it holds bare mono samples of 16 bits, little-endian.
+    """
+    pipe = Pipe(descriptor)
+    file = cast(BinaryIO, pipe)
+    with _naming_its_error(pipe):
+        if raw_rate is not None:
+            stream = sndfile.bare_samples(file, _STANDARD_INPUT, sndfile.Layout(raw_rate, 1, "PCM_16"))
+        else:
+            stream = _from_pipe(pipe)
+    pipe.memory = _FLAC_MEMORY if raw_rate is None and inspect(next(parts_of(file))).kind == "flac" else _MEMORY
+
+    def blocks(decoded: Iterator[Array]) -> Iterator[Array]:
+        with _naming_its_error(pipe):
+            yield from decoded
+
+    stream.blocks = blocks(stream.blocks)
+    return stream
+
+
+def _from_pipe(pipe: Pipe) -> Stream:
+    """Open a pipe at once if its format allows that, and else once it has ended."""
+    file = cast(BinaryIO, pipe)
+    try:
+        return _from_file(file, _STANDARD_INPUT, None)
+    except NotAudioError:
+        if not (pipe.has_ended or inspect(file).kind == "other lossless" or sndfile.knows_the_format(file)):
+            raise
+    return _from_file(whole(file), _STANDARD_INPUT, None)
+
+
+@contextmanager
+def _naming_its_error(pipe: Pipe) -> Iterator[None]:
+    """Raise what broke the pipe, in place of whatever a decoder made of the early end."""
+    with naming(_STANDARD_INPUT):
+        try:
+            yield
+        finally:
+            if pipe.error:
+                raise pipe.error
 
 
 def _from_array(samples: Array, rate: float | None) -> Stream:
     """Samples are mono, (samples, channels) or (channels, samples): the longer axis is time."""
     if rate is None:
         raise InputError("samples: their rate is needed, as in transcribe(samples, 44100)")
-    if samples.ndim not in (1, 2) or samples.dtype.kind not in "fiu":
-        raise InputError(f"samples: expected real numbers in 1 or 2 dimensions, not shape {samples.shape}")
     samples = np.atleast_2d(samples)
     samples = samples.T if samples.shape[0] < samples.shape[1] else samples
-    if samples.shape[1] > _MOST_CHANNELS:
-        raise InputError(f"samples: shape {samples.shape} has more than {_MOST_CHANNELS} channels")
     starts = range(0, len(samples) if samples.size else 0, BLOCK)
-    blocks = (samples[start : start + BLOCK].astype(np.float32) for start in starts)
+    blocks = (as_block(samples[start : start + BLOCK]) for start in starts)
     return Stream("samples", rate, blocks, len(samples) / rate if rate > 0 else None)
 
 
@@ -80,58 +123,42 @@ def _copy(pipe: BinaryIO) -> BinaryIO:
 
 
 def _from_file(file: BinaryIO, name: str, track: int | None) -> Stream:
-    if not size_of(file):
+    if not read_some(file, 0, 1):
         raise InputError(f"{name}: the file is empty")
-    return one_after_another([partial(_from_part, window(file, *part), name, track) for part in parts_of(file)])
+    openers = (partial(_from_part, part, name, track) for part in parts_of(file))
+    return one_after_another(openers if is_arriving(file) else list(openers))
 
 
 def _from_part(file: BinaryIO, name: str, track: int | None) -> Stream:
-    """libsndfile goes first where it can, as it starts faster, and last for the few formats that only it knows."""
     header = inspect(file)
-    stream = _with_libsndfile(file, name, header) if header.lossless and not header.understated else None
-    if stream is None:
-        from amt_cli.audio.ffmpeg import NotAudioError, open_stream
+    if is_arriving(file) and is_indexed_at_its_end(file, header):
+        file = whole(file)
+    stream = _decoded(file, name, header, track)
 
-        try:
-            stream = open_stream(file, name, header, track)
-        except NotAudioError:
-            if not (stream := _with_libsndfile(file, name, header)):
-                raise
-    if header.truncated:
-        stream.warnings.append(DAMAGED)
-    return stream
-
-
-def _with_libsndfile(file: BinaryIO, name: str, header: Header) -> Stream | None:
-    buffered = io.BufferedReader(cast(io.RawIOBase, window(file, 0, size_of(file))), _BUFFER)
-    try:
-        sound = soundfile.SoundFile(buffered)
-    except soundfile.SoundFileError:
-        return None
-    if not 0 < sound.frames < _NO_LENGTH or sound.subtype.startswith("MPEG"):
-        return None
-
-    def blocks() -> Iterator[Array]:
-        done = 0
-        try:
-            while len(block := _next_block(sound)):
-                done += len(block)
-                yield block
-        except soundfile.SoundFileError:  # libsndfile gives up at damage, where FFmpeg reads on
-            from amt_cli.audio.ffmpeg import open_stream
-
-            for block in open_stream(file, name, header, None).blocks:
-                if done < len(block):
-                    yield block[max(done, 0) :]
-                done -= len(block)
+    def check_its_end() -> None:
+        if is_truncated(file, header):
             stream.warnings.append(DAMAGED)
 
-    stream = Stream(name, sound.samplerate, blocks(), sound.frames / sound.samplerate, tags=sound.copy_metadata())
+    def blocks(decoded: Iterator[Array]) -> Iterator[Array]:
+        yield from decoded
+        check_its_end()
+
+    if is_arriving(file):
+        stream.blocks = blocks(stream.blocks)
+    else:
+        check_its_end()
     return stream
 
 
-def _next_block(sound: soundfile.SoundFile) -> Array:
-    """libsndfile converts samples 8 kB at a time. So the commonest kind is read as it is, and converted here."""
-    if sound.subtype == "PCM_16":
-        return sound.read(BLOCK, "int16", always_2d=True) * np.float32(2**-15)
-    return sound.read(BLOCK, "float32", always_2d=True)
+def _decoded(file: BinaryIO, name: str, header: Header, track: int | None) -> Stream:
+    """libsndfile goes first where it can, as it starts faster, and last for the few formats that only it knows."""
+    if header.is_lossless and (stream := sndfile.open_stream(file, name, header)):
+        return stream
+    from amt_cli.audio import ffmpeg
+
+    try:
+        return ffmpeg.open_stream(file, name, header, track)
+    except NotAudioError:
+        if stream := sndfile.open_stream(file, name, header):
+            return stream
+        raise

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import closing
-from functools import partial
 from typing import Any, BinaryIO
 
 import av
@@ -10,10 +9,10 @@ from av.container import InputContainer
 
 from amt_cli.arrays import Array
 from amt_cli.audio import mp3
-from amt_cli.audio.headers import Header
-from amt_cli.audio.stream import DAMAGED, Stream, in_blocks, one_after_another
+from amt_cli.audio.headers import Header, is_understated
+from amt_cli.audio.stream import DAMAGED, NotAudioError, Stream, in_blocks
 from amt_cli.audio.timeline import MOST_SILENCE, Packet, on_time
-from amt_cli.audio.window import size_of
+from amt_cli.audio.window import ENDLESS, is_arriving, size_of, window
 from amt_cli.runtime.errors import InputError
 
 # The samples of priming that encoders usually add, by container and codec, where the container may not state them.
@@ -23,46 +22,53 @@ _MOST_PRIMING = 0.5  # s
 _SHORTFALL = 0.25  # s that a complete file may fall short of its header, through codec padding
 _BROADCAST_GAP = 10.0  # s; in MPEG's streams, players take a longer jump for a splice
 _LEAST_BYTES = 20  # a second; no codec packs even silence into less, so a length that implies it is wrong
+# FFmpeg would study five seconds of a stream before it gave any sound.
+_HURRY = {"analyzeduration": "200000", "max_probe_packets": "1"}  # microseconds, and packets
 # PyAV 18 refuses a file whose tags are not UTF-8, unless it is told not to. PyAV 19 takes them, and has no such option.
 _ANY_TAGS: dict[str, Any] = {"metadata_errors": "ignore"} if av.__version__.startswith("18.") else {}
-
-
-class NotAudioError(InputError):
-    """FFmpeg does not know the format."""
 
 
 def open_stream(file: BinaryIO, name: str, header: Header, number: int | None) -> Stream:
     """Decode sound track `number`, counted from 1, or else the one that a player would."""
     options = {"protocol_whitelist": "none"}  # a playlist can open nothing that it names
-    if header.understated:  # only a WAV file can be, and PyAV warns of an option that the format does not read
+    if is_arriving(file):
+        options |= _HURRY
+    understated = not is_arriving(file) and is_understated(file, header)
+    is_open_ended = is_arriving(file) and header.kind == "wav" and header.samples and header.samples.is_guess
+    if (
+        understated or is_open_ended
+    ):  # only a WAV file can be, and PyAV warns of an option that the format does not read
         options["ignore_length"] = "1"
-    size = size_of(file)
-    file.seek(0)
     try:
-        container = av.open(file, "r", container_options=options, **_ANY_TAGS)
+        container = av.open(window(file, 0, [ENDLESS]), "r", container_options=options, **_ANY_TAGS)
     except (av.FFmpegError, OSError, ValueError):
         container = None
-    if container is None or container.format.name == "mp3":
-        resume_at = file.tell()
-        if encodings := mp3.find_encodings(file):
-            stream = one_after_another([partial(mp3.decode, file, name, encoding) for encoding in encodings])
-            stream.tags = _tags(container.metadata) if container else {}
-            return stream
-        file.seek(resume_at)
+    if _may_be_mp3(container, file) and (stream := mp3.open_stream(file, name)):
+        stream.tags = _tags(container.metadata) if container else {}
+        return stream
     if container is None:
         raise NotAudioError(f"{name}: not audio, or too damaged to read")
 
     tracks = container.streams.audio
     track = _chosen_track(container, name, number)
-    length = None if header.understated else _stated_length(container, track)
+    length = None if understated or is_arriving(file) else _stated_length(container, track)
     stream = Stream(name, track.codec_context.sample_rate, iter(()), tracks=len(tracks))
     stream.tags = _tags(container.metadata) if len(tracks) > 1 else _tags(track.metadata | container.metadata)
-    stream.announced = length if length and size > _LEAST_BYTES * length else None
+    stream.announced = length if length and size_of(file) > _LEAST_BYTES * length else None
     if len(tracks) > 1 and number is None:
         used = tracks.index(track) + 1
         stream.warnings.append(f"has {len(tracks)} sound tracks; using track {used}, and --track N takes another")
-    stream.blocks = _blocks(container, track, stream)
+    stream.blocks = _blocks(container, track, stream, file)
     return stream
+
+
+def _may_be_mp3(container: InputContainer | None, file: BinaryIO) -> bool:
+    """Tell whether to search for MP3 frames. In a file that is still arriving, a vain search might never end."""
+    if container is None:
+        return not is_arriving(file)
+    if container.format.name != "mp3":
+        return False
+    return not is_arriving(file) or container.streams.audio[0].codec_context.codec.canonical_name == "mp3"
 
 
 def _tags(metadata: dict[str, str]) -> dict[str, str]:
@@ -166,13 +172,13 @@ def _frames_late(container: InputContainer, track: av.AudioStream) -> int:
     return 1 if container.metadata.get("encoder", "").startswith("Lavf") else 2
 
 
-def _blocks(container: InputContainer, track: av.AudioStream, stream: Stream) -> Iterator[Array]:
+def _blocks(container: InputContainer, track: av.AudioStream, stream: Stream, file: BinaryIO) -> Iterator[Array]:
     with closing(container):
         pieces = _pieces(container, track, stream)
         pieces = _from_time_zero(pieces, stream.rate) if (track.start_time or 0) < 0 else pieces
         placed = on_time(pieces, stream, _BROADCAST_GAP if _is_broadcast(container) else MOST_SILENCE)
         total = 0
-        for block in in_blocks(_without_delay(placed, container, track)):
+        for block in in_blocks(_without_delay(placed, container, track), file):
             total += len(block)
             yield block
     if stream.announced and total / stream.rate < stream.announced - _SHORTFALL and not stream.closed_up:

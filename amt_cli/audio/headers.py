@@ -1,36 +1,87 @@
 """What a file's own bytes say about it, where the decoders are silent or mistaken."""
 
 import re
-from itertools import pairwise
+from collections.abc import Iterator
 from typing import BinaryIO, Literal, NamedTuple
 
-from amt_cli.audio.window import find_all, read_at, size_of
+from amt_cli.audio.window import ENDLESS, find_all, read_at, size_of
 
-_LOSSLESS = (b"RIFF", b"RIFX", b"RF64", b"riff", b"FORM", b"fLaC", b"caff", b".snd", b"dns.")
-_UNKNOWN_LENGTH = 0x7F000000  # programs that write to a pipe state a length of at least this, or 0
+LOSSLESS = (b"RIFF", b"RIFX", b"RF64", b"riff", b"FORM", b"fLaC", b"caff", b".snd", b"dns.")
+UNKNOWN_LENGTH = 0x7F000000  # programs that write to a pipe state a length of at least this, or 0
+_MOST_PADDING = 1024  # bytes after a WAV file's samples that may be junk
 _LONGEST_OGG_PAGE = 65307
 _OGG_HEADER, _LAST_PAGE = 27, 4  # bytes before a page's table of segments, and the flag that closes a stream
-_OGG_FIRST_PAGE = rb"OggS\x00\x02\x00{8}"
-_FLAC_START = rb"fLaC[\x00\x80]\x00\x00\x22"
 _ID3_HEADER = 10  # bytes
 
 
+class Samples(NamedTuple):
+    """Where the header of a WAV or AIFF file puts its samples, in bytes."""
+
+    start: int
+    stop: int
+    is_guess: bool  # of a program that could not know the length
+    order: Literal["little", "big"]  # of the file's numbers
+
+
 class Header(NamedTuple):
-    lossless: bool  # a container that libsndfile reads
-    truncated: bool = False
-    understated: bool = False  # a WAV file with more samples than it declares
+    kind: Literal["wav", "aiff", "flac", "other lossless", "ogg", "mp4", "other"]
+    samples: Samples | None = None
+
+    @property
+    def is_lossless(self) -> bool:
+        """Whether it is a container that libsndfile reads."""
+        return self.kind in ("wav", "aiff", "flac", "other lossless")
 
 
 def inspect(file: BinaryIO) -> Header:
-    """Judge a file by its content."""
+    """Judge a file by its content, reading no further than its header."""
     magic = read_at(file, 0, 12)
     if magic[:4] in (b"RIFF", b"RF64") and magic[8:] == b"WAVE":
-        return _chunked(file, b"data", "little")
+        return Header("wav", _find_samples(file, b"data", "little"))
+    if magic[:4] == b"RIFX" and magic[8:] == b"WAVE":
+        return Header("wav", _find_samples(file, b"data", "big"))
     if magic[:4] == b"FORM":
-        return _chunked(file, b"SSND", "big")
+        return Header("aiff", _find_samples(file, b"SSND", "big"))
+    if magic[:4] == b"fLaC":
+        return Header("flac")
     if magic[:4] == b"OggS":
-        return Header(lossless=False, truncated=not _ogg_is_closed(file))
-    return Header(lossless=magic[:4] in _LOSSLESS and magic[8:11] != b"AVI")
+        return Header("ogg")
+    if magic[4:8] in (b"ftyp", b"wide", b"mdat", b"moov"):
+        return Header("mp4")
+    return Header("other lossless" if magic[:4] in LOSSLESS and magic[8:11] != b"AVI" else "other")
+
+
+def is_truncated(file: BinaryIO, header: Header) -> bool:
+    """Tell whether a file ends sooner than it says."""
+    if header.samples:
+        return not header.samples.is_guess and header.samples.stop > size_of(file)
+    return header.kind == "ogg" and not _ogg_is_closed(file)
+
+
+def is_understated(file: BinaryIO, header: Header) -> bool:
+    """Tell whether a WAV file has more samples than it declares."""
+    if not header.samples or header.samples.order != "little":
+        return False
+    after = read_at(file, header.samples.stop, _MOST_PADDING + 1)
+    return len(after) > _MOST_PADDING and not re.match(rb"\0?([\w ]{4}|ID3|TAG)", after)
+
+
+def stops_of_samples(file: BinaryIO, header: Header) -> Iterator[int]:
+    """Yield the declared end of a WAV or AIFF file's samples, and then no end at all if more of them follow."""
+    assert header.samples
+    yield header.samples.stop
+    if header.samples.is_guess or is_understated(file, header):
+        yield ENDLESS
+
+
+def is_indexed_at_its_end(file: BinaryIO, header: Header) -> bool:
+    """Tell whether the sound comes before the table that is needed to decode it, as it may in MP4 and CAF."""
+    if header.kind != "mp4":
+        return read_at(file, 0, 4) == b"caff" and read_at(file, 36, 4) == bytes(4)  # its packets have no one size
+    position = 0
+    while len(box := read_at(file, position, 8)) == 8 and box[4:] not in (b"moov", b"mdat"):
+        position += max(int.from_bytes(box[:4]), 8)
+    return box[4:] != b"moov"
 
 
 def after_id3(file: BinaryIO, position: int) -> int:
@@ -42,52 +93,23 @@ def after_id3(file: BinaryIO, position: int) -> int:
     return position
 
 
-def parts_of(file: BinaryIO) -> list[tuple[int, int]]:
-    """The byte ranges of the files that were joined to make this one, less an ID3 tag before them.
-
-    Ogg allows such chains, and `cat` makes them of any format. Decoders stop at the first join, or at a change of rate.
-    """
-    start = after_id3(file, 0)
-    magic, starts = read_at(file, start, 4), [start]
-    if magic == b"OggS":
-        firsts = list(find_all(file, _OGG_FIRST_PAGE, start))  # a link opens with one for each of its tracks
-        starts += [page for before, page in pairwise(firsts) if page != before + _ogg_page_length(file, before)]
-    elif magic == b"fLaC":
-        starts += find_all(file, _FLAC_START, start + 1)
-    elif magic in (b"RIFF", b"FORM"):
-        while (end := _end_of_form(file, starts[-1])) and read_at(file, end, 4) == magic:
-            starts.append(end)
-    elif magic not in _LOSSLESS:
-        starts = [0]
-    return list(pairwise([*starts, size_of(file)]))
-
-
-def _end_of_form(file: BinaryIO, start: int) -> int | None:
-    """Of a WAV or AIFF file. An AVI file is several forms by design."""
-    head = read_at(file, start, 12)
-    length = int.from_bytes(head[4:8], "little" if head[:4] == b"RIFF" else "big")
-    return start + 8 + length if head[8:] in (b"WAVE", b"AIFF", b"AIFC") else None
-
-
-def _chunked(file: BinaryIO, wanted: bytes, order: Literal["little", "big"]) -> Header:
-    """Compare the declared length of a WAV or AIFF file's samples with the bytes that are there."""
-    position, length64, size = 12, None, size_of(file)
+def _find_samples(file: BinaryIO, wanted: bytes, order: Literal["little", "big"]) -> Samples | None:
+    position, length64 = 12, None
     while len(chunk := read_at(file, position, 8)) == 8:
-        length = int.from_bytes(chunk[4:], order)
+        start, length = position + 8, int.from_bytes(chunk[4:], order)
         if chunk[:4] == b"ds64":
-            length64 = int.from_bytes(read_at(file, position + 16, 8), order)
+            length64 = int.from_bytes(read_at(file, start + 8, 8), order)
         if chunk[:4] == wanted:
-            unknown = length64 is None and length >= _UNKNOWN_LENGTH
-            length = length if length64 is None else length64
-            end = position + 8 + length
-            another_chunk = end < size and re.match(rb"\0?([\w ]{4}|ID3|TAG)", read_at(file, end, 5))
-            understated = order == "little" and size - end > 1024 and not another_chunk
-            return Header(True, truncated=end > size and not unknown, understated=understated)
-        position += 8 + length + length % 2
-    return Header(lossless=True)
+            is_guess = length >= UNKNOWN_LENGTH if length64 is None else length64 >= ENDLESS
+            stop = min(start + (length if length64 is None else length64), ENDLESS)
+            if wanted == b"SSND":  # it opens with two numbers, of which the first counts further bytes to pass over
+                start += 8 + int.from_bytes(read_at(file, start, 4))
+            return Samples(start, stop, is_guess or stop < start, order)
+        position = start + length + length % 2
+    return None
 
 
-def _ogg_page_length(file: BinaryIO, page: int) -> int:
+def ogg_page_length(file: BinaryIO, page: int) -> int:
     segments = sum(read_at(file, page + _OGG_HEADER - 1, 1))
     return _OGG_HEADER + segments + sum(read_at(file, page + _OGG_HEADER, segments))
 
@@ -96,4 +118,4 @@ def _ogg_is_closed(file: BinaryIO) -> bool:
     """Whether the last page is whole and carries the end-of-stream flag."""
     size = size_of(file)
     page = max(find_all(file, b"OggS", max(0, size - _LONGEST_OGG_PAGE)), default=size)
-    return page + _ogg_page_length(file, page) <= size and bool(read_at(file, page, 6)[5] & _LAST_PAGE)
+    return page + ogg_page_length(file, page) <= size and bool(read_at(file, page, 6)[5] & _LAST_PAGE)

@@ -6,9 +6,12 @@ decodes them.
 """
 
 import re
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import lru_cache, partial
+from itertools import chain, groupby
+from operator import itemgetter
 from typing import BinaryIO, NamedTuple
 
 import av
@@ -16,8 +19,8 @@ import numpy as np
 
 from amt_cli.arrays import Array
 from amt_cli.audio.headers import after_id3
-from amt_cli.audio.stream import DAMAGED, Stream, in_blocks
-from amt_cli.audio.window import find_all, read_at, size_of
+from amt_cli.audio.stream import DAMAGED, Stream, in_blocks, one_after_another
+from amt_cli.audio.window import find_all, is_arriving, read_at
 
 _MPEG_1 = 3  # the version's code in a header; 2 is MPEG-2, and 0 is MPEG-2.5
 _KILOBITS = {
@@ -31,6 +34,7 @@ _OTHER_TAGS = re.compile(rb"^\0*(TAG|LYRICSBEGIN|APETAGEX)|APETAGEX.{24}(TAG.{12
 _DECODER_DELAY, _USUAL_ENCODER_DELAY = 529, 576  # samples
 _OPTIONAL_FIELDS = (4, 4, 100, 4)  # bytes of a Xing header's frame count, size, index and quality
 _SHORTFALL = 10  # frames that a whole file may lack
+_RECENT = 100  # frames whose sizes show how many a gap would hold
 
 
 class _Frame(NamedTuple):
@@ -40,15 +44,23 @@ class _Frame(NamedTuple):
     channels: int
 
 
-@dataclass
+_Place = tuple[int, int] | None  # where a frame begins and its size, or None for one that is lost
+
+
+@dataclass(eq=False)
 class Encoding:
-    """The frames that one run of an encoder wrote."""
+    """What one run of an encoder wrote, as far as it has been found."""
 
     form: _Frame
     delay: int = _USUAL_ENCODER_DELAY + _DECODER_DELAY  # samples before the sound
     padding: int = 0  # samples after it
     stated: int | None = None  # frames
-    frames: list[int | None] = field(default_factory=list)  # where each begins; None for one that is lost
+    frames: int = 0  # with those that are lost
+    recent: deque[int] = field(default_factory=lambda: deque(maxlen=_RECENT))  # where the last ones begin
+
+    @property
+    def is_cut(self) -> bool:
+        return self.frames < (self.stated or 0) - _SHORTFALL
 
 
 @lru_cache(maxsize=1024)
@@ -66,40 +78,53 @@ def _frame(header: bytes) -> _Frame | None:
     return _Frame(samples * bytes_a_second // rate + padding, samples, rate, 1 if is_mono else 2)
 
 
-def find_encodings(file: BinaryIO) -> list[Encoding]:
-    """Empty if the file has no Layer III frames."""
-    encodings: list[Encoding] = []
-    end = 0
-    for position, frame in _frames(file):
-        current = encodings[-1] if encodings else None
-        if stated := _stated_encoding(read_at(file, position, frame.size), frame):
-            encodings.append(stated)  # its own frame holds no sound
-        elif current and frame[1:] == current.form[1:] and not _is_over(current, position > end):
-            current.frames += [*[None] * _frames_lost(file, end, position, current), position]
+def open_stream(file: BinaryIO, name: str) -> Stream | None:
+    """Decode a file's Layer III frames, or return None if it has none."""
+    found = _encoded_frames(file)
+    if (first := next(found, None)) is None:
+        return None
+    runs = ((encoding, map(itemgetter(1), run)) for encoding, run in groupby(chain([first], found), itemgetter(0)))
+    if is_arriving(file):
+        return one_after_another(partial(_decode, file, name, encoding, run) for encoding, run in runs)
+    return one_after_another([partial(_decode, file, name, encoding, list(run)) for encoding, run in runs])
+
+
+def _encoded_frames(file: BinaryIO) -> Iterator[tuple[Encoding, _Place]]:
+    """Yield the encoding and the place of each frame of sound."""
+    current, end = None, 0
+    for position, frame, data in _frames(file):
+        if stated := _stated_encoding(data, frame):
+            current = stated  # its own frame holds no sound
         else:
-            encodings.append(Encoding(frame, frames=[position]))
+            if current and frame[1:] == current.form[1:] and not _is_over(current, position > end):
+                lost = _frames_lost(file, end, position, current)
+            else:
+                current, lost = Encoding(frame), 0
+            current.frames += lost + 1
+            current.recent.append(position)
+            yield from [(current, None)] * lost
+            yield current, (position, frame.size)
         end = position + frame.size
-    return [encoding for encoding in encodings if encoding.frames]
 
 
 def _is_over(encoding: Encoding, interrupted: bool) -> bool:
     """Whether the next frame begins another file. Some programs append frames without correcting the count."""
-    return encoding.stated == len(encoding.frames) and (interrupted or encoding.padding > 0)
+    return encoding.stated == encoding.frames and (interrupted or encoding.padding > 0)
 
 
-def _frames(file: BinaryIO) -> Iterator[tuple[int, _Frame]]:
-    size, position = size_of(file), _next_chain(file, after_id3(file, 0))
-    while position < size:
+def _frames(file: BinaryIO) -> Iterator[tuple[int, _Frame, bytes]]:
+    position = _next_chain(file, after_id3(file, 0))
+    while position is not None:
         frame = _frame(read_at(file, position, 4))
-        if frame and position + frame.size <= size:
-            yield position, frame
+        if frame and len(data := read_at(file, position, frame.size)) == frame.size:
+            yield position, frame, data
             position += frame.size
         else:
             position = _next_chain(file, max(after_id3(file, position), position + 1))
 
 
-def _next_chain(file: BinaryIO, start: int) -> int:
-    """Where several frames next follow one another, or the file's end."""
+def _next_chain(file: BinaryIO, start: int) -> int | None:
+    """Find where several frames next follow one another, if they do."""
     for candidate in find_all(file, _LAYER_3, start, chunk=4096):
         position = candidate
         for _ in range(_CHAIN):
@@ -108,7 +133,7 @@ def _next_chain(file: BinaryIO, start: int) -> int:
             position += frame.size
         else:
             return candidate
-    return size_of(file)
+    return None
 
 
 def _frames_lost(file: BinaryIO, end: int, position: int, encoding: Encoding) -> int:
@@ -118,8 +143,7 @@ def _frames_lost(file: BinaryIO, end: int, position: int, encoding: Encoding) ->
     junk = read_at(file, start, position - start)
     if _OTHER_TAGS.search(junk):
         return 0
-    known = [frame for frame in encoding.frames[-100:] if frame is not None]
-    usual_size = (end - known[0]) / len(known) if known else encoding.form.size
+    usual_size = (end - encoding.recent[0]) / len(encoding.recent) if encoding.recent else encoding.form.size
     return max(round(len(junk) / usual_size), 1)
 
 
@@ -139,31 +163,40 @@ def _stated_encoding(data: bytes, frame: _Frame) -> Encoding | None:
     return encoding
 
 
-def decode(file: BinaryIO, name: str, encoding: Encoding) -> Stream:
-    """Decode a file's frames as a stream.
+def _decode(file: BinaryIO, name: str, encoding: Encoding, places: Iterable[_Place]) -> Stream:
+    """Decode the frames at these places as a stream.
 
     A frame that is lost or does not decode becomes silence, so that later notes keep their time.
     """
     _, samples, rate, channels = encoding.form
-    is_cut = len(encoding.frames) < (encoding.stated or 0) - _SHORTFALL
-    stop = samples * len(encoding.frames) - (0 if is_cut else encoding.padding)
     decoder = av.CodecContext.create("mp3float", "r")
     assert isinstance(decoder, av.AudioCodecContext)
 
-    def decoded(position: int | None) -> Array:
-        if position is not None and (frame := _frame(read_at(file, position, 4))):
+    def decoded(place: _Place) -> Array:
+        if place:
             try:
-                (sound,) = decoder.decode(av.Packet(read_at(file, position, frame.size)))
+                (sound,) = decoder.decode(av.Packet(read_at(file, *place)))
                 return sound.to_ndarray().T
             except (av.FFmpegError, ValueError):
                 pass
         stream.warnings.append(DAMAGED)
         return np.zeros((samples, channels), np.float32)
 
-    pieces = (
-        decoded(position)[max(encoding.delay - index * samples, 0) : max(stop - index * samples, 0)]
-        for index, position in enumerate(encoding.frames)
-    )
-    blocks = map(np.ascontiguousarray, in_blocks(pieces))
-    stream = Stream(name, rate, blocks, max(stop - encoding.delay, 0) / rate, [DAMAGED] if is_cut else [])
+    def pieces() -> Iterator[Array]:
+        """Leave out the encoder's delay, and hold back as much as its padding until more sound follows."""
+        held = np.zeros((0, channels), np.float32)
+        for index, place in enumerate(places):
+            sound = decoded(place)[max(encoding.delay - index * samples, 0) :]
+            held = np.concatenate([held, sound]) if len(held) else sound
+            if (certain := len(held) - encoding.padding) > 0:
+                yield held[:certain]
+                held = held[certain:]
+        if encoding.is_cut:
+            stream.warnings.append(DAMAGED)
+            yield held
+
+    stream = Stream(name, rate, map(np.ascontiguousarray, in_blocks(pieces(), file)))
+    if not is_arriving(file):
+        padding = 0 if encoding.is_cut else encoding.padding
+        stream.announced = max(samples * encoding.frames - encoding.delay - padding, 0) / rate
     return stream

@@ -2,15 +2,21 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import BinaryIO
 
 import numpy as np
 import soxr
 
 from amt_cli.arrays import Array
+from amt_cli.audio.window import is_arriving
 from amt_cli.runtime.errors import InputError
 
 BLOCK = 65536  # samples a channel in one decoded block
 DAMAGED = "the file is truncated or damaged; using the sound that it holds"
+
+
+class NotAudioError(InputError):
+    """No decoder knows the format."""
 
 
 @dataclass
@@ -34,29 +40,39 @@ def mono(block: Array) -> Array:
     return block @ signs / block.shape[1]
 
 
-def in_blocks(pieces: Iterable[Array]) -> Iterator[Array]:
-    """Gather a codec's short frames into blocks."""
+def with_channels(block: Array, channels: int) -> Array:
+    """Give a block so many channels. If it has another number, each gets its mix."""
+    return block if block.shape[1] == channels else np.tile(mono(block)[:, None], channels)
+
+
+def in_blocks(pieces: Iterable[Array], file: BinaryIO) -> Iterator[Array]:
+    """Gather a codec's short frames into blocks. Those of a file that is still arriving wait for no others."""
+    least = 1 if is_arriving(file) else BLOCK
     held: list[Array] = []
     count = 0
     for piece in pieces:
         held.append(piece)
         count += len(piece)
-        if count >= BLOCK:
+        if count >= least:
             yield np.concatenate(held)
             held, count = [], 0
     if count:
         yield np.concatenate(held)
 
 
-def one_after_another(openers: Sequence[Callable[[], Stream]]) -> Stream:
-    """The parts of a file that was joined from several, at the first one's rate and with its channels."""
-    first = openers[0]()
-    if len(openers) == 1:
+def one_after_another(openers: Iterable[Callable[[], Stream]]) -> Stream:
+    """Join the parts of a file that was made of several, at the first one's rate and with its channels.
+
+    If `openers` is no sequence, each is asked for only once the part before it has been read.
+    """
+    remaining = iter(openers)
+    first = next(remaining)()
+    if isinstance(openers, Sequence) and len(openers) == 1:
         return first
 
     def parts() -> Iterator[Stream]:
         yield first
-        for opener in openers[1:]:
+        for opener in remaining:
             try:
                 yield opener()
             except InputError:
@@ -67,7 +83,7 @@ def one_after_another(openers: Sequence[Callable[[], Stream]]) -> Stream:
         for part in parts():
             for block in filter(len, at_rate(part.blocks, part.rate, first.rate)):
                 channels = channels or block.shape[1]
-                yield block if block.shape[1] == channels else np.tile(mono(block)[:, None], channels)
+                yield with_channels(block, channels)
             whole.warnings += part.warnings
 
     whole = Stream(first.name, first.rate, blocks(), tracks=first.tracks, tags=first.tags)

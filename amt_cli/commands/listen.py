@@ -1,7 +1,9 @@
+import math
 import os
 import sys
 import time
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,10 +13,12 @@ from amt_cli.commands import options, writing
 from amt_cli.commands.groups import GroupedCommand, grouped
 from amt_cli.formats import SUFFIXES
 from amt_cli.runtime import report
-from amt_cli.runtime.errors import InputError, one_line
+from amt_cli.runtime.errors import InputError
 
 if TYPE_CHECKING:
+    from amt_cli.audio import Stream
     from amt_cli.batch.plan import Job
+    from amt_cli.live.take import Take
     from amt_cli.settings import Settings
 
 _SETTINGS = writing.SETTINGS | {
@@ -78,25 +82,47 @@ def command(
     from amt_cli.live.listener import check_settings
     from amt_cli.settings_loader import load_settings
 
+    _occupy_closed_descriptors()
     if list_devices:
         return _list_devices()
-    if device and (source or raw is not None):
+    is_piped = bool(source) or raw is not None
+    if device and is_piped:
         raise click.UsageError("give either --device or standard input")
-    if (source or raw is not None) and sys.stdin.isatty():
+    if is_piped and sys.stdin is None:
+        raise InputError("standard input: is closed; pipe sound to it, or leave out -")
+    if is_piped and sys.stdin.isatty():
         raise click.UsageError("standard input is a terminal; pipe sound to it, or leave out -")
+    if sys.stdout is None and not (output or record or midi_out):
+        raise InputError("standard output: is closed; give -o, --record or --midi-out")
     overrides = options.overrides(assignments, {_SETTINGS[flag]: value for flag, value in flags.items()})
     settings = load_settings(method, config, overrides)
     check_settings(settings)
 
     sound = _sound_file(record, output, force)
     jobs = _planned(sound, output, format, force) if sound and output else []
-    failure = _listen(settings, "-" if source or raw is not None else device, raw, sound, midi_out)
-    status = _transcribe(jobs, settings, force, config) if jobs else 0
-    if sound and not (record or status or failure):
-        sound.unlink()
-    elif sound:
-        (report.say if status or failure else report.info)(f"the sound is in {sound}")
-    return status or int(failure)
+    folders = [planned.path.parent for job in jobs for planned in job.outputs if planned.path]
+    take, has_failed = _listen(settings, "-" if is_piped else device, raw, sound, folders, midi_out)
+    if not (take and sound):
+        return int(has_failed)
+    holds_nothing = take.has_failed and not take.seconds
+    if not record and (holds_nothing or take.path != sound):
+        sound.unlink(missing_ok=True)  # which makes room for the outputs
+    if holds_nothing:
+        return 1
+    status = _transcribe(jobs[0], take, settings, force, config) if jobs else 0
+    status = status or int(has_failed or take.has_failed)
+    if record or status:
+        (report.say if status else report.info)(f"the sound is in {take.path}")
+    else:
+        sound.unlink(missing_ok=True)
+    return status
+
+
+def _occupy_closed_descriptors() -> None:
+    """Keep the take from getting the number of a closed standard stream, to which C libraries would print."""
+    while (descriptor := os.open(os.devnull, os.O_RDWR)) <= 2:
+        pass
+    os.close(descriptor)
 
 
 def _list_devices() -> int:
@@ -140,12 +166,14 @@ def _planned(sound: Path, outputs: tuple[str, ...], format: str | None, force: b
     return jobs
 
 
-def _listen(settings: "Settings", source: str | None, raw: int | None, sound: Path | None, port: str | None) -> bool:
-    """Whether the stream was cut short."""
-    from amt_cli.live import session
+def _listen(
+    settings: "Settings", source: str | None, raw: int | None, sound: Path | None, folders: list[Path], port: str | None
+) -> tuple["Take | None", bool]:
+    """Listen to the end, and return the take and whether anything else failed. A take may move to `folders`."""
     from amt_cli.live.devices import open_device
     from amt_cli.live.listener import Listener
-    from amt_cli.live.pipes import open_pipe
+    from amt_cli.live.session import Session
+    from amt_cli.live.stopping import stopping_on_signals
     from amt_cli.live.take import Take
 
     with ExitStack() as cleanup:
@@ -154,26 +182,38 @@ def _listen(settings: "Settings", source: str | None, raw: int | None, sound: Pa
             from amt_cli.live.ports import MidiPort
 
             play = cleanup.enter_context(MidiPort(port)).play
-        stream = open_pipe(raw) if source == "-" else cleanup.enter_context(open_device(source))
+        stream = _standard_input(raw) if source == "-" else cleanup.enter_context(open_device(source))
         listener = Listener(settings, stream.rate)
-        take = Take(sound, stream.rate) if sound else None
+        stop = cleanup.enter_context(stopping_on_signals())
+        take = Take(sound, stream.rate, folders) if sound else None
         if take:
             cleanup.callback(take.close)
         report.info(f"listening to {stream.name}{f', and keeping the sound in {sound}' if sound else ''}; Ctrl-C ends")
-        if error := session.run(stream, listener, take, play):
-            report.error(one_line(error, stream.name))
-    return error is not None
+        return take, Session(stream, listener, take, play, stop).run()
 
 
-def _transcribe(jobs: list["Job"], settings: "Settings", force: bool, config: tuple[str, ...]) -> int:
+def _standard_input(raw: int | None) -> "Stream":
+    from amt_cli.audio import open_pipe
+    from amt_cli.audio.stream import NotAudioError
+    from amt_cli.live.stopping import interruptibly
+
+    try:
+        return interruptibly(partial(open_pipe, raw))
+    except NotAudioError as error:
+        raise InputError(f"{error}; bare samples need --raw RATE") from error
+
+
+def _transcribe(job: "Job", take: "Take", settings: "Settings", force: bool, config: tuple[str, ...]) -> int:
     from msgspec.structs import replace
 
     from amt_cli.batch.idle_flags import TITLED
     from amt_cli.batch.run import Batch
     from amt_cli.batch.work import JobOptions
 
-    titled = (own.path for own in jobs[0].outputs if own.format in TITLED)
+    titled = (output.path for output in job.outputs if output.format in TITLED)
     if settings.notation.title is None and (first := next(titled, None)):  # the take's own name is only a time
         settings = replace(settings, notation=replace(settings.notation, title=first.stem))
-    guard = writing.guard_of([jobs[0].source], settings, config, force)
-    return writing.run_batch(Batch(JobOptions(settings, guard)), jobs, {})
+    if (hours := take.seconds / 3600) >= settings.audio.max_hours:  # a take is never too long
+        settings = replace(settings, audio=replace(settings.audio, max_hours=math.floor(hours) + 1))
+    guard = writing.guard_of([take.path], settings, config, force)
+    return writing.run_batch(Batch(JobOptions(settings, guard)), [job._replace(source=str(take.path))], {})

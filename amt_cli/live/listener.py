@@ -9,7 +9,10 @@ import soxr
 
 from amt_cli.arrays import Array
 from amt_cli.audio.resample import RATES
+from amt_cli.audio.samples import as_block, checked_samples
+from amt_cli.audio.stream import with_channels
 from amt_cli.live.events import Event
+from amt_cli.live.mixing import Mixer
 from amt_cli.live.network import NetworkDetector
 from amt_cli.live.windows import WindowDetector
 from amt_cli.methods.table import DEFAULT
@@ -43,7 +46,8 @@ def listen(
 ) -> Iterator[Event]:
     """Yield each note's start and end soon after it is heard, as `amt listen` does.
 
-    A block is mono, or (samples, channels), at `rate` Hz and with a full scale of 1. The rest is as for `transcribe`.
+    A block is mono, or (samples, channels), at `rate` Hz. Floats have a full scale of 1, and integers that of their
+    type. The rest is as for `transcribe`.
 
     >>> import soundfile
     >>> events = listen(soundfile.blocks(recording, 1024), soundfile.info(recording).samplerate)
@@ -85,9 +89,9 @@ class Listener:
         return self._heard / self._rate
 
     def hear(self, block: Array) -> list[Event]:
-        samples = np.nan_to_num(np.asarray(block, np.float32)).clip(-_LOUDEST, _LOUDEST)
+        samples = np.nan_to_num(as_block(checked_samples(block))).clip(-_LOUDEST, _LOUDEST)
         self._heard += len(samples)
-        return self._detect(samples.mean(axis=1) if samples.ndim > 1 else samples)
+        return self._detect(samples) if samples.size else []
 
     def skip(self, samples: int) -> list[Event]:
         """Pass over some of the stream unheard, so as to catch up with it."""
@@ -97,22 +101,27 @@ class Listener:
         return ends
 
     def finish(self) -> list[Event]:
-        return self._detect(np.zeros(round(self._detector.delay * self._rate), np.float32)) + self._end_all()
+        return self._detect(np.zeros((round(self._detector.delay * self._rate), 1), np.float32)) + self._end_all()
 
     def _start_afresh(self) -> None:
         settings = self._settings
         self._detector: Detector = NetworkDetector(settings) if settings.method == DEFAULT else WindowDetector(settings)
         # The quick filter holds back a few milliseconds, where the finer ones hold back tens.
         self._resampler = soxr.ResampleStream(self._rate, self._detector.rate, 1, quality="LQ")
-        self._began, self._waiting = self.time, np.zeros(0, np.float32)
+        self._began = self.time
+        self._mixer: Mixer | None = None  # the first block gives the number of channels
+        self._waiting: Array = np.zeros((0, 1), np.float32)
 
     def _detect(self, samples: Array) -> list[Event]:
-        size, samples = round(_CHUNK * self._rate), np.concatenate([self._waiting, samples])
+        if self._mixer is None:
+            self._mixer, self._waiting = Mixer(samples.shape[1], self._rate), samples[:0]
+        size, channels = round(_CHUNK * self._rate), self._waiting.shape[1]
+        samples = np.concatenate([self._waiting, with_channels(samples, channels)])
         whole = len(samples) - len(samples) % size
         self._waiting = samples[whole:]
         events: list[Event] = []
-        for chunk in samples[:whole].reshape(-1, size):
-            for event in self._detector.hear(self._resampler.resample_chunk(chunk)):
+        for chunk in samples[:whole].reshape(-1, size, channels):
+            for event in self._detector.hear(self._resampler.resample_chunk(self._mixer.mono(chunk))):
                 events += self._in_turn(event._replace(time=self._began + max(event.time, 0)))
         return events
 

@@ -6,12 +6,18 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 import mido
 
 from amt_cli.live.events import Event
 from amt_cli.runtime.errors import InputError, needing_extra
+
+
+class _Port(NamedTuple):
+    client: Any
+    number: int
+    name: str
 
 
 def binding() -> ModuleType:
@@ -27,11 +33,16 @@ def binding() -> ModuleType:
     return supriya_midi
 
 
+def _refusals() -> tuple[type[Exception], ...]:
+    """Name what the binding raises when a MIDI system refuses something."""
+    return RuntimeError, binding().RtMidiError
+
+
 def _systems() -> Iterator[Any]:
     """A client of each MIDI system that is running, such as ALSA and JACK."""
     supriya_midi = binding()
     for system in supriya_midi.get_compiled_apis():
-        with suppress(RuntimeError), _without_standard_error():
+        with suppress(*_refusals()), _without_standard_error():
             client = supriya_midi.MidiOut(system, "amt")
             if system == supriya_midi.RtMidiAPI.UNIX_JACK and not _reaches_jack(client):
                 continue
@@ -60,35 +71,45 @@ def _without_standard_error() -> Iterator[None]:
         os.close(nowhere)
 
 
+@contextmanager
+def _refused_with(line: str) -> Iterator[None]:
+    refusals: tuple[type[Exception], ...] = (*_refusals(), TypeError)  # the last is for a name that is not Unicode
+    try:
+        yield
+    except refusals as error:
+        raise InputError(line) from error
+
+
+def _ports(clients: list[Any]) -> list[_Port]:
+    with _refused_with("the MIDI ports cannot be listed"):
+        return [_Port(client, *port) for client in clients for port in enumerate(client.get_ports())]
+
+
 def output_ports() -> list[str]:
-    return [name for client in list(_systems()) for name in client.get_ports()]
+    return [port.name for port in _ports(list(_systems()))]
 
 
 class MidiPort(mido.ports.BaseOutput):
     """The port whose name holds the given one, or else a new virtual port. Closing it ends every note."""
 
-    def _open(self, **_: object) -> None:
+    def _open(self, **_options: object) -> None:
         self._sounding: set[int] = set()
         clients = list(_systems())
-        ports = [(client, number, name) for client in clients for number, name in enumerate(client.get_ports())]
-        named = [own for own in ports if own[2] == self.name] or [
-            own for own in ports if self.name.casefold() in own[2].casefold()
-        ]
+        ports = _ports(clients)
+        exact = [port for port in ports if port.name == self.name]
+        named = exact or [port for port in ports if self.name.casefold() in port.name.casefold()]
         if len(named) > 1:
             raise InputError(f"{self.name}: several MIDI ports have that name; `amt listen --list-devices` shows them")
         if not clients:
             raise InputError(f"{self.name}: no MIDI system is running; start ALSA's sequencer or JACK")
-        try:
+        advice = "make one with a program such as loopMIDI" if sys.platform == "win32" else "try another name"
+        with _refused_with(f"{self.name}: the MIDI port cannot be opened; {advice}"), _without_standard_error():
             if named:
                 self._client, number, _ = named[0]
                 self._client.open_port(number)
             else:
                 self._client = clients[0]
                 self._client.open_virtual_port(self.name)
-        except (RuntimeError, NotImplementedError) as error:
-            raise InputError(
-                f"{self.name}: the MIDI port cannot be opened; on Windows, make one with a program such as loopMIDI"
-            ) from error
 
     def play(self, event: Event) -> None:
         if event.event == "on":
@@ -99,9 +120,11 @@ class MidiPort(mido.ports.BaseOutput):
             self._sounding.discard(event.pitch)
 
     def _send(self, message: mido.Message) -> None:
-        self._client.send_message(message.bytes())
+        with _refused_with(f"{self.name}: the MIDI port takes no more notes"):
+            self._client.send_message(message.bytes())
 
     def _close(self) -> None:
-        for pitch in sorted(self._sounding):
-            self._send(mido.Message("note_off", note=pitch))
-        self._client.close_port()
+        with suppress(InputError, *_refusals()):  # a port that is gone has no notes to end
+            for pitch in sorted(self._sounding):
+                self._send(mido.Message("note_off", note=pitch))
+            self._client.close_port()

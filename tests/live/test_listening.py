@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import threading
+from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
 
@@ -20,10 +21,10 @@ from support import AMT, RATE, TUNE, amt, assert_same_notes, encode, play, posix
 from amt_cli import Note, listen, transcribe
 from amt_cli.audio import Stream
 from amt_cli.formats.reading import read_notes
-from amt_cli.live import take
+from amt_cli.live import intake as intakes
 from amt_cli.live.display import status_line
 from amt_cli.live.listener import Listener
-from amt_cli.live.pipes import open_pipe
+from amt_cli.live.take import Take
 from amt_cli.settings_loader import load_settings
 
 
@@ -75,6 +76,27 @@ def test_it_follows_the_level_and_the_tuning(gain, tuning):
     assert_same_notes(notes_of(listen([gain * play(TUNE, tuning=tuning)], RATE)), TUNE, within=0.04)
 
 
+@pytest.mark.parametrize("gains", [(1, -1), (-0.8, 1), (1, 0), (1, -1, 1, -1)])
+def test_channels_of_opposite_polarity_do_not_cancel(sound, gains):
+    channels = np.outer(sound, gains) + 0.01  # with a sound card's offset
+    events = list(listen(np.array_split(channels, 333), RATE))
+    assert_same_notes(notes_of(events), TUNE, within=0.04)
+    assert events == list(listen([channels], RATE))
+
+
+def test_a_polarity_that_changes_is_followed(sound):
+    notes = notes_of(listen([np.c_[sound, -sound], np.zeros((3 * RATE, 2)), np.c_[sound, sound]], RATE))
+    assert [note.pitch for note in notes if note.pitch not in (57, 72)] == [60, 67, 64, 65, 74] * 2
+
+
+@pytest.mark.parametrize("velocity", [70, 110])
+@pytest.mark.parametrize("start", [0.05, 1.02])
+def test_a_note_after_silence_is_as_loud_as_its_repetitions(velocity, start):
+    played = [Note(start + at, start + at + 0.4, 60, velocity) for at in (0, 0.7, 1.4, 14)]
+    first, *repetitions, after_a_rest = (note.velocity for note in notes_of(listen([play(played)], RATE)))
+    assert [first, after_a_rest] == pytest.approx([np.mean(repetitions)] * 2, abs=8)
+
+
 def test_a_quiet_room_gives_no_notes():
     hum = 2e-4 * np.sin(2 * np.pi * 100 * np.arange(4 * RATE) / RATE)
     assert not list(listen([hum + np.random.default_rng(0).normal(0, 1e-3, len(hum))], RATE))
@@ -101,9 +123,9 @@ def test_skipping_ends_every_note_and_keeps_the_clock(sound):
 @pytest.mark.parametrize(("clock", "is_any_late"), [(2.0, True), (0.0, False)], ids=["fell behind", "on time"])
 def test_only_sound_that_has_waited_is_passed_over_and_the_take_keeps_it(monkeypatch, clock, is_any_late):
     blocks, now = [np.full((100, 1), 0.5)] * 20, [0.0]
-    monkeypatch.setattr(take.time, "monotonic", lambda: now[0])
-    kept = take.Take(Path("take.wav"), 1000)
-    intake = take.Intake(Stream("test", 1000, iter(blocks)), kept)
+    monkeypatch.setattr(intakes.time, "monotonic", lambda: now[0])
+    kept = Take(Path("take.wav"), 1000)
+    intake = intakes.Intake(Stream("test", 1000, iter(blocks)), kept)
     wait_until(lambda: intake._blocks.qsize() > len(blocks))
     now[0] = clock
     lateness = [is_late for _, is_late in intake.blocks(threading.Event())]
@@ -112,13 +134,28 @@ def test_only_sound_that_has_waited_is_passed_over_and_the_take_keeps_it(monkeyp
     assert soundfile.read("take.wav")[0].tolist() == [0.5] * 2000
 
 
-@pytest.mark.parametrize("subtype", ["PCM_U8", "PCM_16", "PCM_24", "PCM_32", "FLOAT", "DOUBLE"])
-def test_a_wav_stream_has_its_files_samples(sound, subtype):
-    soundfile.write("take.wav", np.c_[sound, -sound], RATE, subtype)
-    with Path("take.wav").open("rb") as file:
-        stream = open_pipe(None, file.fileno())
-        assert np.allclose(np.vstack(list(stream.blocks)), soundfile.read("take.wav")[0], atol=1e-6)
-    assert stream.rate == RATE
+def test_live_sound_that_nobody_hears_is_kept_on_disk_and_not_in_memory(monkeypatch):
+    now = [0.0]
+    monkeypatch.setattr(intakes.time, "monotonic", lambda: now[0])
+
+    def blocks():
+        for _ in range(600):
+            now[0] += 0.1
+            yield np.full((100, 1), 0.5)
+
+    kept = Take(Path("take.wav"), 1000)
+    intake = intakes.Intake(Stream("test", 1000, blocks()), kept)
+    wait_until(lambda: intake._blocks.qsize() > 600)
+    waited = [block for block, _ in intake.blocks(threading.Event())]
+    kept.close()
+    assert (sum(map(len, waited)), sum(block.size for block in waited), kept.seconds) == (60_000, 30_000, 60)
+
+
+def test_joined_files_are_heard_and_recorded_and_damage_is_told(song, sound):
+    result = amt("listen", "-", "--record", "take.wav", input=song.read_bytes() + song.read_bytes()[:-2000])
+    assert len(printed_notes(result.out)) == 2 * len(TUNE)
+    assert soundfile.info("take.wav").frames == 2 * len(sound) - 1000
+    assert result.err.count("warning: standard input: the file is truncated") == 1
 
 
 def test_a_compressed_stream_is_heard(sound):
@@ -156,6 +193,67 @@ def test_ctrl_c_is_the_normal_end(sound):
         assert_same_notes(printed_notes(lines + process.stdout.read()), TUNE, within=0.04)
     assert_same_notes(read_notes(Path("take.mid")), TUNE, within=0.03)
     assert os.listdir() == ["take.mid"]  # noqa: PTH208
+
+
+WAITING_FOR_MORE = """
+import os, signal
+from amt_cli import commands
+
+def read(descriptor, size, read=os.read, left=[{count}]):
+    if descriptor == 0 and left[0] <= 0:
+        os.kill(os.getpid(), signal.SIGINT)
+    data = read(descriptor, size)
+    left[0] -= len(data) * (descriptor == 0)
+    return data
+
+os.read = read
+signal.signal(signal.SIGINT, signal.default_int_handler)
+commands.main()
+"""
+
+
+@posix_only
+@pytest.mark.parametrize(("container", "count"), [("WAV", 30), ("FLAC", 50), ("OGG", 100), ("MP3", 50)])
+def test_ctrl_c_ends_the_wait_for_a_header(sound, container, count):
+    soundfile.write("take", sound, RATE, format=container)
+    command = [sys.executable, "-c", WAITING_FOR_MORE.format(count=count), "listen", "-"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdin.write(Path("take").read_bytes()[:count])
+        process.stdin.flush()
+        assert process.wait(60) == 130
+        assert process.stderr.read().strip() == b"amt: interrupted"
+
+
+@posix_only
+def test_ctrl_c_ends_the_wait_for_a_reader(sound):
+    unread, full = os.pipe()
+    os.set_blocking(full, False)
+    with suppress(BlockingIOError):
+        while os.write(full, bytes(4096)):
+            pass
+    os.set_blocking(full, True)
+    command = [AMT, "listen", "--raw", str(RATE), "--record", "take.wav"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=full, stderr=subprocess.PIPE) as process:
+        process.stdin.write(raw(sound))
+        process.stdin.flush()
+        wait_until(lambda: Path("take.wav").exists() and Path("take.wav").stat().st_size > 9 * RATE)
+        process.send_signal(signal.SIGINT)
+        assert process.wait(60) == 0
+    os.close(unread)
+    os.close(full)
+
+
+@posix_only
+@pytest.mark.parametrize("closed", [1, 2])
+def test_a_closed_output_costs_no_take(song, closed):
+    amt("listen", "-", "-o", "take.mid", input=song.read_bytes(), preexec_fn=lambda: os.close(closed))
+    assert_same_notes(read_notes(Path("take.mid")), TUNE, within=0.03)
+
+
+@posix_only
+@pytest.mark.parametrize(("closed", "cause"), [(0, "standard input: is closed"), (1, "standard output: is closed")])
+def test_a_closed_stream_that_is_needed_gets_one_line(closed, cause):
+    assert cause in refusal("listen", "-", stdin=subprocess.DEVNULL, preexec_fn=lambda: os.close(closed))
 
 
 def test_a_crash_leaves_the_sound_where_amt_said(sound):

@@ -1,8 +1,10 @@
 """A real device and a real port, through JACK's dummy driver. These need `jackd` and the `live` extra."""
 
 import os
+import re
 import signal
 import subprocess
+import time
 
 import pytest
 import soundfile
@@ -57,6 +59,23 @@ def test_a_device_that_goes_leaves_the_take(jack):
     assert "was it unplugged?" in errors
     assert "the sound is in take.wav" in errors
     assert soundfile.info("take.wav").duration > 1
+
+
+@pytest.mark.parametrize("stalled", ["amt", "server"])
+def test_a_stall_becomes_silence_and_is_told(jack, stalled):
+    with recording() as process:
+        victim = process if stalled == "amt" else jack
+        victim.send_signal(signal.SIGSTOP)
+        time.sleep(3)
+        victim.send_signal(signal.SIGCONT)
+        assert any(re.search(rb"lost ([3-9]|2\.[5-9])", line) for line in process.stderr)
+        wait_until(lambda: soundfile.info("take.wav").duration > 4)
+        process.send_signal(signal.SIGINT)
+        assert process.wait(60) == 0
+
+
+def test_a_port_that_the_server_refuses_gets_one_line(jack):
+    assert "cannot be opened" in refusal("listen", "--raw", RATE, "--midi-out", "x" * 400, input=b"")
 
 
 def test_a_port_gets_every_note_and_its_end(jack, sound):
