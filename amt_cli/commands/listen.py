@@ -104,11 +104,12 @@ def command(
     take, has_failed = _listen(settings, "-" if is_piped else device, raw, sound, folders, midi_out)
     if not (take and sound):
         return int(has_failed)
-    holds_nothing = take.has_failed and not take.seconds
-    if not record and (holds_nothing or take.path != sound):
+    if not record and (not take.seconds or take.path != sound):
         sound.unlink(missing_ok=True)  # which makes room for the outputs
-    if holds_nothing:
+    if not take.seconds and (has_failed or take.has_failed):
         return 1
+    if not take.seconds and jobs:
+        raise InputError("no sound came, so there is nothing to transcribe")
     status = _transcribe(jobs[0], take, settings, force, config) if jobs else 0
     status = status or int(has_failed or take.has_failed)
     if record or status:

@@ -37,20 +37,27 @@ class Output:
         if not (text and self.is_open):
             return
         try:
-            interruptibly(partial(_write_unbuffered, text), self._stop)
+            error = interruptibly(partial(_write_unbuffered, text), self._stop)
         except TimeoutError:
             self.is_open = False
             report.warning("standard output: is not being read, so the last events are left out")
-        except OSError as error:
-            self.is_open = False
-            if not (self._is_a_terminal or isinstance(error, BrokenPipeError)):
-                self.has_failed = True
-                report.error(f"standard output: {(error.strerror or str(error)).lower()}")
+            return
+        self.is_open = error is None
+        if error and not (self._is_a_terminal or isinstance(error, BrokenPipeError)):
+            self.has_failed = True
+            report.error(f"standard output: {(error.strerror or str(error)).lower()}")
 
 
-def _write_unbuffered(text: str) -> None:
-    """Write past Python's buffer, which it would wait to empty on its way out."""
+def _write_unbuffered(text: str) -> OSError | None:
+    """Write past Python's buffer, which it would wait to empty on its way out, and return what prevented that.
+
+    Raised across the threads, the error would keep the resampler alive in a cycle, of which soxr complains at exit.
+    """
     file = getattr(sys.stdout.buffer, "raw", sys.stdout.buffer)
     data = text.encode(sys.stdout.encoding, sys.stdout.errors or "replace")
-    while data:
-        data = data[file.write(data) or 0 :]
+    try:
+        while data:
+            data = data[file.write(data) or 0 :]
+    except OSError as error:
+        return error
+    return None

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import soundfile
-from support import AMT, RATE, TUNE, amt, assert_same_notes, posix_only
+from support import AMT, RATE, TUNE, amt, assert_same_notes, posix_only, refusal
 
 from amt_cli.audio import open_audio
 from amt_cli.formats.reading import read_notes
@@ -129,9 +129,25 @@ def test_events_that_cannot_be_written_are_an_error_that_costs_nothing_else(song
         command = [AMT, "listen", "-", "-q", *outputs]
         result = subprocess.run(command, input=song_bytes, stdout=full, stderr=subprocess.PIPE)
     assert result.returncode == 1
-    assert result.stderr.startswith(b"amt: error: standard output: no space left on device\n")
+    error, *rest = result.stderr.decode().splitlines()
+    assert error == "amt: error: standard output: no space left on device"
+    assert [line.startswith("the sound is in") for line in rest] == [True] * bool(outputs)
     if outputs:
         assert_same_notes(read_notes(Path("take.mid")), TUNE, within=0.03)
+
+
+def test_an_empty_take_is_not_left_behind():
+    assert "no sound came" in refusal("listen", "--raw", RATE, "-q", "-o", "take.mid", input=b"")
+    assert not list(Path().iterdir())
+
+
+@posix_only
+def test_a_reader_that_stops_early_is_no_failure(song_bytes):
+    unread, broken = os.pipe()
+    os.close(unread)
+    result = subprocess.run([AMT, "listen", "-", "-q"], input=song_bytes, stdout=broken, stderr=subprocess.PIPE)
+    os.close(broken)
+    assert (result.returncode, result.stderr) == (0, b"")
 
 
 def test_a_take_is_never_too_long_to_transcribe(song_bytes):
