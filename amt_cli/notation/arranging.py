@@ -1,5 +1,6 @@
 """From parts on their grid to a score."""
 
+from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -13,7 +14,7 @@ from amt_cli.expression.ornaments import Plain, without_ornaments
 from amt_cli.harmony.chord_names import NO_CHORD
 from amt_cli.metre.grid import Grid
 from amt_cli.metre.rhythm import TICKS, Rhythm, find_rhythm
-from amt_cli.music.note import DECIMALS, Note
+from amt_cli.music.note import DECIMALS, SIMULTANEOUS, Note
 from amt_cli.music.part import BASS, GUITAR, VOICE, Part, song_role
 from amt_cli.music.signatures import Metre
 from amt_cli.music.table import NoteTable, note_table
@@ -59,11 +60,14 @@ def arrange(piece: Piece) -> Score:
     voiced = [_voiced(part, grid) for part in with_hands_joined(shown) or Piece([]).all_parts]
     hidden = [_voiced(part, grid) for part in piece.all_parts if part.name not in piece.parts]
     has_spoken_words = any(part is piece.singer for part in piece.parts.values()) and bool(piece.spoken)
-    times = [chord.start for chord in chords if chord.label != NO_CHORD] + [own.start for own in piece.spoken or ()]
+    cut = bisect_left(piece.spoken or (), piece.end - SIMULTANEOUS, key=lambda timed: timed.start)
+    spoken, left_over = (piece.spoken or ())[:cut], (piece.spoken or ())[cut:]
+    times = [chord.start for chord in chords if chord.label != NO_CHORD] + [timed.start for timed in spoken]
     bars = _bars(voiced + hidden, grid, times)
 
     sections = marks.section_marks(piece.sections or (), grid, bars)
     bars = [bar._replace(begins_section=any(mark.tick == bar.start for mark in sections)) for bar in bars]
+    further_bars, stanzas = marks.stanzas_after(bars[-1], left_over if has_spoken_words else ())
     capo = options.capo if isinstance(options.capo, int) else 0
     parts = []
     for own in voiced:
@@ -76,9 +80,9 @@ def arrange(piece: Piece) -> Score:
             )
             above += sections + marks.tempo_marks(grid, bars)
             above += marks.chord_marks(chords, grid, bars, own.part.instrument.transposition, capo, sections)
-            above += marks.spoken_marks(piece.spoken or (), grid, bars) if has_spoken_words else []
-        parts.append(_in_bars(own, grid, bars, above))
-    score = Score(bars, parts, piece.title, piece.composer, options.paper)
+            above += marks.spoken_marks(spoken, grid, bars) + stanzas if has_spoken_words else []
+        parts.append(_in_bars(own, grid, bars + further_bars, above))
+    score = Score(bars + further_bars, parts, piece.title, piece.composer, options.paper)
     if options.repeats:
         score = with_repeats(score, piece.sections or (), grid)._replace(is_compact=True)
     return with_long_rests(score) if options.repeats or hidden else score

@@ -11,7 +11,7 @@ from amt_cli.form.section import Section
 from amt_cli.harmony.chord_names import NO_CHORD, ChordName, ChordSpan
 from amt_cli.metre.grid import Grid
 from amt_cli.metre.rhythm import TICKS
-from amt_cli.music.lyrics import TimedSyllable, as_word, in_words
+from amt_cli.music.lyrics import TimedSyllable, as_word, in_lines, in_words
 from amt_cli.music.part import DYNAMICS, Part
 from amt_cli.music.performance import Press
 from amt_cli.music.pitch import parse_tuning, pitch_name
@@ -21,6 +21,7 @@ from amt_cli.settings import NotationSettings
 from amt_cli.solvers.viterbi import cheapest_path
 
 _ABOVE_THE_STAFF, _FAR_ABOVE = 77, 93  # MIDI pitches: the treble staff's top line, and over four ledger lines
+_LINES_OF_A_BLOCK, _BARS_OF_A_BLOCK = 12, 3  # with fewer bars, Verovio would not begin a new system after them
 _FOOT_LAG = 0.12  # s by which the pedal usually goes down after the chord that it catches
 _DYNAMICS = {name: DYNAMICS[name] for name in ("pp", "p", "mp", "mf", "f", "ff")}
 _NEW_DYNAMIC = 60.0  # the cost of a mark, against a bar's distance in velocity from the one in force
@@ -119,6 +120,20 @@ def section_marks(sections: Sequence[Section], grid: Grid, bars: Sequence[Bar]) 
     starts = np.array([bar.start for bar in bars] + [bars[-1].start + bars[-1].length])
     names = {nearest(starts, TICKS * grid.position(own.start)): own.name or own.letter for own in sections}
     return [Mark(bars[index].start, "section", name) for index, name in names.items() if index < len(bars)]
+
+
+def stanzas_after(last: Bar, syllables: Sequence[TimedSyllable]) -> tuple[list[Bar], list[Mark]]:
+    """Print the words that come after the last note line by line. Each block stands under a system of empty bars."""
+    lines = [" ".join(as_word(word).text for word in in_words(line)) for line in in_lines(syllables)]
+    empty = Bar(0, TICKS * last.metre.beats, last.metre, last.metre, last.key, ())
+    bars: list[Bar] = []
+    stanzas = []
+    for first in range(0, len(lines), _LINES_OF_A_BLOCK):
+        start = last.start + last.length + len(bars) * empty.length
+        stanzas.append(Mark(start, "spoken", "\n".join(lines[first : first + _LINES_OF_A_BLOCK])))
+        for number in range(_BARS_OF_A_BLOCK):
+            bars.append(empty._replace(start=start + number * empty.length, begins_section=number == 0))
+    return bars, stanzas
 
 
 def spoken_marks(spoken: Sequence[TimedSyllable], grid: Grid, bars: Sequence[Bar]) -> list[Mark]:

@@ -197,7 +197,11 @@ def with_lines_in_order(piece: AnyPiece, lines: Sequence[Line], language: str | 
     syllables, melody = [syllable for line in by_line for syllable in line], _melody(piece)
     onsets = [note.onset for note in melody]
     if len(syllables) != len(onsets):
-        rest = "the last words follow the tune" if len(syllables) > len(onsets) else "the last notes have none"
+        rest = (
+            "the last words stand after the tune, without notes"
+            if len(syllables) > len(onsets)
+            else "the last notes have none"
+        )
         report.caution(f"the lyrics have {len(syllables)} syllables for {len(onsets)} notes, so {rest}")
     places = onsets[: len(syllables)]
     while places and not syllables[len(places) - 1].ends_word:

@@ -5,6 +5,7 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -200,6 +201,13 @@ def test_words_that_are_left_over_follow_the_tune(notes):
     for name in "out.json", "out.mid":
         assert " ".join(word.text for word in notate(name).words) == "Morning on the river Carry me home"
     assert all("home" in Path(name).read_text() for name in ("out.cho", "out.musicxml"))
+
+
+def test_a_score_prints_left_over_words_line_by_line():
+    Path("words.txt").write_text("la la\n" + "Carry me home\n" * 14)
+    amt("notate", sequenced("short.mid", ("Voice", 53, line([60, 62], 2))), "--lyrics", "words.txt")
+    blocks = texts(ElementTree.parse("short.musicxml"), ".//words")
+    assert [block.split("\n") for block in blocks] == [["Carry me home"] * 12, ["Carry me home"] * 2]
 
 
 def test_two_parts_that_take_turns_share_the_words_and_one_that_sings_along_adds_none():

@@ -18,7 +18,7 @@ CLEFS = {
 }
 _TYPE_NAMES = ("breve", "whole", "half", "quarter", "eighth", "16th", "32nd", "64th", "128th", "256th", "512th")
 TYPES = {Fraction(8, 2**halvings): name for halvings, name in enumerate(_TYPE_NAMES)}  # by quarter notes
-_NOT_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
+_NOT_XML = re.compile("[\x00-\x09\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def add(parent: Element, tag: str, text: object = None, /, **attributes: object) -> Element:
