@@ -3,14 +3,14 @@
 from dataclasses import replace
 
 from amt_cli.harmony.chord_names import NO_CHORD, ChordName, ChordSpan
-from amt_cli.harmony.keys import in_its_mode
+from amt_cli.harmony.keys import final_bass, find_key, in_its_mode
 from amt_cli.metre.grid import Grid
 from amt_cli.music.note import Note
 from amt_cli.music.part import Part, merged, pitched
 from amt_cli.music.signatures import MOST_ACCIDENTALS, Key
 from amt_cli.music.table import note_table
 from amt_cli.notation.tablature import with_frets
-from amt_cli.piece import AnyPiece
+from amt_cli.piece import AnyPiece, Piece
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import SettingsError
 
@@ -25,7 +25,8 @@ def transposed(piece: AnyPiece, by: int | str) -> AnyPiece:
         piece = _in_minor(piece, by) if _parsed(by).minor else piece
         assert piece.grid
         fifths = _parsed(by).tonic - piece.grid.key.tonic
-        semitones = (7 * fifths + 6) % 12 - 6  # the shorter way
+        semitones = _shorter_way(7 * fifths)
+        _warn_of_another_tonic(piece, by)
     else:
         home = piece.grid.key if piece.grid else Key(0)
         semitones, fifths = by, home.transposed(by).fifths - home.fifths
@@ -60,6 +61,24 @@ def _in_minor(piece: AnyPiece, wanted: str) -> AnyPiece:
             f"is in {key} major, and stays major on the tonic of {wanted}; if it is in {minor}, add --key {minor}"
         )
     return replace(piece, grid=replace(piece.grid, key=key))
+
+
+def _shorter_way(semitones: int) -> int:
+    return (semitones + 6) % 12 - 6
+
+
+def _warn_of_another_tonic(piece: Piece, wanted: str) -> None:
+    """Warn if a tune centres and ends on another note than its key's, as a Dorian or a Mixolydian one does."""
+    assert piece.grid
+    notes, key = note_table(merged(pitched(piece.all_parts)).keys), piece.grid.key
+    if piece.grid.key_changes or not len(notes):
+        return
+    tonic = 7 * find_key(notes).tonic % 12
+    if tonic == final_bass(notes) != 7 * key.tonic % 12:
+        semitones = _shorter_way(7 * _parsed(wanted).tonic - tonic)
+        report.caution(
+            f"is moved from {key}, but ends on another tonic; --transpose {semitones} moves that to {wanted}"
+        )
 
 
 def _moved_key(key: Key, fifths: int) -> Key:

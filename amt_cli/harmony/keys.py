@@ -36,14 +36,19 @@ def find_key(table: NoteTable, choices: Sequence[Key] = _KEYS) -> Key:
     weights = np.sqrt((table["offset"] - table["onset"]).clip(*_LENGTHS)) * np.where(is_at_an_end, _END_WEIGHT, 1)
     counts = np.bincount(classes, weights, 12)
     counts = (counts - counts.mean()) / (np.linalg.norm(counts - counts.mean()) + TINY)
-    final_bass = table["pitch"][table["offset"] > table["onset"][-1]].min(initial=table["pitch"][-1]) % 12
+    last = final_bass(table)
 
     def fit(key: Key) -> float:
         tonic = 7 * key.tonic % 12
         profile = np.roll(_PROFILES[key.minor], tonic) - np.mean(_PROFILES[key.minor])
-        return float(counts @ profile / np.linalg.norm(profile)) + _FINAL_BASS * (tonic == final_bass)
+        return float(counts @ profile / np.linalg.norm(profile)) + _FINAL_BASS * (tonic == last)
 
     return max(choices, key=fit)
+
+
+def final_bass(table: NoteTable) -> int:
+    """Return the pitch class of the lowest note that sounds at the last onset."""
+    return int(table["pitch"][table["offset"] > table["onset"][-1]].min(initial=table["pitch"][-1]) % 12)
 
 
 def in_its_mode(signature: Key, table: NoteTable) -> Key:

@@ -342,3 +342,12 @@ def test_a_midi_file_that_says_major_of_every_signature_may_be_in_minor():
 def test_a_major_tune_that_is_asked_into_a_minor_key_stays_major_and_says_so():
     errors = amt("notate", musicxml(*map(note, IN_C_MAJOR)), "--transpose", "Dm", "-o", "a.json").err
     assert ("--key Am" in errors, notate("a.json").key) == (True, "D")
+
+
+def test_a_dorian_tune_is_not_moved_to_another_tonic_in_silence():
+    path = musicxml(
+        *map(note, ["D4", "F4", "A4", "B4", "A4", "D5", "C5", "A4", "F4", "E4", "D4"]),
+        attributes="<key><fifths>0</fifths><mode>dorian</mode></key>",
+    )
+    errors = amt("notate", path, "--transpose", "Em", "-o", "a.json").err
+    assert "--transpose 2 moves that to Em" in errors
