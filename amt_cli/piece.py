@@ -16,6 +16,7 @@ from msgspec import structs
 
 from amt_cli.arrays import Array
 from amt_cli.audio import Recording
+from amt_cli.files.history import History
 from amt_cli.form.section import Section
 from amt_cli.harmony.chord_names import ChordSpan
 from amt_cli.metre.grid import Grid, TempoMap
@@ -39,6 +40,12 @@ class Origin(NamedTuple):
     recording: Recording | None = None
     version: str | None = None  # of amt
     settings: dict[str, Any] | None = None  # all but those of the notation
+    outline: bytes | None = None  # the recording's levels at some moments, by which it is known again
+
+    def heard_from(self, path: Path) -> "Origin":
+        """Return a copy whose recording lies at another path."""
+        assert self.recording
+        return self._replace(recording=self.recording._replace(source=path.absolute()))
 
 
 class Stated(NamedTuple):
@@ -74,7 +81,7 @@ class Piece:
     notation: NotationSettings = field(default=NotationSettings(), repr=False)  # what is wanted of its outputs
     origin: Origin | None = field(default=None, repr=False)
     source: Path | None = field(default=None, repr=False)  # the MIDI file, score or note list that it was read from
-    is_edited: bool = field(default=False, repr=False)  # it holds a user's work in the editor
+    history: History | None = field(default=None, repr=False)  # of a user's work on it in the editor, if there is any
 
     def __init__(
         self,
@@ -306,7 +313,7 @@ class Piece:
     ) -> None:
         """Write or replace a file, in the format that its suffix names unless one is given.
 
-        It takes `force` to replace a recording, or to replace the editor's work with a piece that has none.
+        It takes `force` to replace a recording, or work from the editor that this piece does not include.
 
         >>> Piece([Note(0.0, 0.5, 60)]).save("middle-c.mid")
         >>> Path("middle-c.mid").read_bytes()[:4]

@@ -20,6 +20,7 @@ from amt_cli.decoding.salience import Salience
 from amt_cli.editing.flags import with_flags
 from amt_cli.files.text import printable
 from amt_cli.formats.model import shipped_weights
+from amt_cli.formats.piece_json.recordings import outline
 from amt_cli.formats.reading import Reading, read_piece
 from amt_cli.formats.tables.titles import Layout
 from amt_cli.methods import find_salience
@@ -190,7 +191,10 @@ def saliences(spectrogram: Spectrogram, settings: Settings) -> tuple[Salience, S
 def _origin(recording: Recording, spectrogram: Spectrogram, settings: Settings) -> Origin:
     used = msgspec.to_builtins(settings)
     of_the_notes = {key: value for key, value in used.items() if key not in ("notation", "training")}
-    return Origin(settings.method, spectrogram.tuning, spectrogram.duration, recording, __version__, of_the_notes)
+    levels = outline(spectrogram.loudness**2, spectrogram.hop)
+    return Origin(
+        settings.method, spectrogram.tuning, spectrogram.duration, recording, __version__, of_the_notes, levels
+    )
 
 
 def _titled(piece: AnyPiece, source: Source) -> AnyPiece:

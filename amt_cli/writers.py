@@ -13,13 +13,13 @@ import numpy as np
 from amt_cli import steps
 from amt_cli.editing.clips import without_lead_in
 from amt_cli.files.guard import Guard
-from amt_cli.files.provenance import holds_edits
 from amt_cli.formats import format_of
 from amt_cli.formats.chord_sheets import to_chart, to_chordpro
 from amt_cli.formats.lab import to_lab
 from amt_cli.formats.lrc import to_lrc
 from amt_cli.formats.piece_json.paths import without_folders
 from amt_cli.formats.piece_json.writer import to_json
+from amt_cli.formats.tables.reader import part_named
 from amt_cli.formats.tables.writer import to_csv, to_txt
 from amt_cli.metre.grid import TempoMap
 from amt_cli.music.part import DRUMS, Part, in_order, merged, pitched
@@ -57,10 +57,9 @@ def to_bytes(piece: Piece, format: str, tempo: float | None = None, path: Path |
 
 
 def save(piece: Piece, path: Path, format: str | None, tempo: float | None, force: bool) -> None:
-    """Write a file. A program may save the editor's work over itself, since that is how it goes on from there."""
     format = format or format_of(path)
-    goes_on = piece.is_edited and format == "json" and holds_edits(path)
-    Guard(force=force or goes_on).write(path, to_bytes(piece, format, tempo, path))
+    guard = Guard(force=force, history=piece.history if format == "json" else None)
+    guard.write(path, to_bytes(piece, format, tempo, path))
 
 
 def _midi(piece: Piece) -> bytes:
@@ -87,7 +86,7 @@ def _note_list(to_text: Callable[..., str], piece: Piece) -> bytes:
 
 def _label(part: Part) -> str:
     """Name a part in a note list. Only its name can show there that it is the drums."""
-    return DRUMS if part.instrument.is_drums and part.name.casefold() != DRUMS else part.name
+    return DRUMS if part.instrument.is_drums and not part_named(part.name).instrument.is_drums else part.name
 
 
 def _npz(piece: Piece) -> bytes:

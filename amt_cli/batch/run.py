@@ -10,7 +10,7 @@ from pathlib import Path
 from amt_cli.batch.plan import Job, Output
 from amt_cli.batch.work import Done, Failed, JobOptions, Outcome, work
 from amt_cli.files.identity import identity
-from amt_cli.files.provenance import holds_edits, remember
+from amt_cli.files.provenance import edits_in, remember
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import InputError, naming
 from amt_cli.runtime.progress import progress
@@ -124,4 +124,4 @@ class Batch:
             raise InputError(f"{path}: both {writer} and {job.name} would be written to it")
         self.options.guard.write(path, data, output.claim, source)
         self._writers[identity(path)] = job.name
-        remember(data, source if holds_edits(path) else None)  # a copy of edits is renewed only from its original
+        remember(data, source if edits_in(path) else None)  # a copy of edits is renewed only from its original

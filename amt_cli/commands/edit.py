@@ -15,7 +15,7 @@ from amt_cli.runtime import report
     click.option("-o", "--output", type=options.FILE, metavar="FILE.json", help="[default: beside the input]"),
     click.option("--port", type=click.IntRange(0, 65535), default=0, metavar="N", help="[default: any that is free]"),
     click.option("--no-browser", is_flag=True, help="Only print the address."),
-    click.option("--force", is_flag=True, help="Start afresh, and replace your earlier edits."),
+    click.option("--force", is_flag=True, help="Let a new transcription, or the options, replace your edits."),
     options.quiet,
 )
 @transcribe.hearing

@@ -9,7 +9,8 @@ from pathlib import Path
 from amt_cli import steps
 from amt_cli.editor.edits import Edit
 from amt_cli.files import limits
-from amt_cli.files.guard import updating
+from amt_cli.files.guard import objection_to_updating, updating
+from amt_cli.files.history import History
 from amt_cli.formats.piece_json.reader import from_fields
 from amt_cli.formats.piece_json.writer import to_json
 from amt_cli.formats.reading import check_length
@@ -33,6 +34,7 @@ class Document:
         self.revision = int.from_bytes(os.urandom(5))  # so that no page of an earlier run has it
         self.is_saved = True  # the file holds the piece as it is shown
         self._on_disk, self._latest = on_disk, latest
+        self._run = os.urandom(4).hex()  # its name in the piece's history
         self._undone: list[Piece] = []
         self._earlier: deque[Piece] = deque(maxlen=_MOST_UNDOS)
 
@@ -43,6 +45,11 @@ class Document:
     @property
     def can_redo(self) -> bool:
         return bool(self._undone)
+
+    @property
+    def trouble(self) -> str | None:
+        """Why no edit could be saved now, if none could."""
+        return objection_to_updating(self.path, self._on_disk)
 
     def propose(self, piece: Piece) -> None:
         """Show the piece as some options would have it. That can be undone, and is saved only with the first edit."""
@@ -78,10 +85,15 @@ class Document:
         source.pop()
         target.append(before)
 
+    def _next_history(self) -> History:
+        """Count one more edit. Undoing is one too, so that the history only grows."""
+        history = self.piece.history or {}
+        return {**history, self._run: history.get(self._run, 0) + 1}
+
     def _become(self, piece: Piece) -> None:
         try:
             check_length(piece, self._latest)
-            piece = replace(steps.with_fingering(piece), is_edited=True)
+            piece = replace(steps.with_fingering(piece), history=self._next_history())
             data = to_json(piece, self.path)
             limits.check_size(self.path, len(data), limits.NOTE_LIST)
             from_fields(json.loads(data))

@@ -19,7 +19,7 @@ from amt_cli.files.guard import Guard
 from amt_cli.files.identity import identity
 from amt_cli.files.provenance import remember
 from amt_cli.files.text import printable
-from amt_cli.formats.piece_json.paths import lasts
+from amt_cli.formats.piece_json.recordings import has_its_recording
 from amt_cli.formats.piece_json.writer import to_json
 from amt_cli.formats.reading import Reading, saved_piece
 from amt_cli.piece import Piece
@@ -85,10 +85,14 @@ def _with_options(piece: Piece, path: Path, request: Request) -> Piece:
     """Apply the options to a saved piece. If it holds edits, then only those that choose what is printed count."""
     settings, notation = request.settings, request.settings.notation
     unwanted = [key for key in _LABELS if f"notation.{key}" in request.given and not getattr(notation, key)]
-    if piece.is_edited and not request.force:
-        printing = NotationSettings(**{key: getattr(notation, key) for key in (*PAGE_OPTIONS, *_LABELS)})
+    if piece.history and not request.force:
+        printing = NotationSettings(
+            **{key: getattr(notation, key) for key in (*PAGE_OPTIONS, *_LABELS, "title", "composer")}
+        )
         if printing != notation or settings.instrument or settings.words.wanted:
-            report.warning(f"{path}: holds your edits, so options that would change its music take -o or --force")
+            report.warning(
+                f"{path}: holds your edits, so -i, --lyrics and the options for bars and key take -o or --force"
+            )
         settings = structs.replace(settings, instrument=None, words=WordSettings(), notation=printing)
     given = set(request.given) - {f"notation.{key}" for key in unwanted}
     piece = ready_to_edit(pipeline.with_settings(piece, path, settings, given))
@@ -109,16 +113,17 @@ def _carried_on(source: Path, path: Path, request: Request) -> Document | None:
     if not _is_made_from(piece, source, request):
         original = _original(piece)
         other = f"{'another ' * (original.name == source.name)}{original.name}" if original else "an unnamed file"
-        content = f"your edits of {other}" if piece.is_edited else f"the piece from {other}"
+        content = f"your edits of {other}" if piece.history else f"the piece from {other}"
         raise InputError(f"{path}: holds {content}; run amt edit {path} for that, or give -o another file, or --force")
-    line = f"carrying on from {'your edits in' if piece.is_edited else 'the piece saved in'} {path}"
+    line = f"carrying on from {'your edits in' if piece.history else 'the piece saved in'} {path}"
     if request.given:
         report.warning(f"{line}; the options have no effect, and --force starts afresh")
     elif _holds_notes(source) and source.stat().st_mtime > path.stat().st_mtime:
         report.warning(f"{line}, though {source} is newer; --force starts afresh")
     else:
         report.info(line)
-    piece = piece if _holds_notes(source) else heard_from(piece, source)
+    if piece.origin and not _holds_notes(source):
+        piece = replace(piece, origin=piece.origin.heard_from(source))
     return Document(piece, path, data, request.settings.audio.latest)
 
 
@@ -138,21 +143,11 @@ def _is_made_from(piece: Piece, source: Path, request: Request) -> bool:
         rivals = (source.with_suffix(suffix) for suffix in _OF_NOTES if suffix != source.suffix.lower())
         return _holds_notes(source) and not any(rival.exists() for rival in rivals)
     is_the_same_file = identity(original) == identity(source)
-    if original is piece.source:
+    if not (piece.origin and piece.origin.recording):
         return is_the_same_file or (not original.exists() and original.suffix == source.suffix)
-    could_be_it = is_the_same_file or original.name == source.name or not original.exists()
-    return could_be_it and not _holds_notes(source) and fits_its_recording(heard_from(piece, source))
-
-
-def heard_from(piece: Piece, path: Path) -> Piece:
-    """Return a transcribed piece with its recording at another path."""
-    assert piece.origin and piece.origin.recording
-    recording = piece.origin.recording._replace(source=path.absolute())
-    return replace(piece, origin=piece.origin._replace(recording=recording))
-
-
-def fits_its_recording(piece: Piece) -> bool:
-    return bool(piece.origin and piece.origin.recording and lasts(piece.origin.recording, piece.origin.duration))
+    is_known_by_name = is_the_same_file or original.name == source.name or not original.exists()
+    could_be_it = not _holds_notes(source) and bool(piece.origin.outline or is_known_by_name)
+    return could_be_it and has_its_recording(piece.origin.heard_from(source))
 
 
 def _read(source: Path, request: Request) -> Piece:

@@ -7,8 +7,8 @@ from amt_cli import pipeline, steps
 from amt_cli.audio import open_audio
 from amt_cli.editor.document import Document
 from amt_cli.formats import FROM_NOTES, SUFFIXES
-from amt_cli.formats.piece_json.paths import SAME_LENGTH
 from amt_cli.formats.piece_json.reader import from_fields
+from amt_cli.formats.piece_json.recordings import is_as_transcribed
 from amt_cli.formats.piece_json.writer import to_json
 from amt_cli.music.lyrics import as_typed, sung_syllables
 from amt_cli.music.part import merged, pitched
@@ -44,6 +44,7 @@ def state_of(document: Document) -> dict[str, Any]:
         "file": document.path.name,
         "folder": str(document.path.parent),
         "isSaved": document.is_saved,
+        "trouble": document.trouble,
         "revision": document.revision,
         "canUndo": document.can_undo,
         "canRedo": document.can_redo,
@@ -62,10 +63,10 @@ def _places_for_syllables(piece: Piece) -> list[tuple[float, str]]:
 
 def exported(document: Document, format: str) -> bytes:
     """Return what `amt notate` makes of the saved file. JSON is the piece itself, with its page options beside it."""
-    data = to_json(document.piece, document.path)
     if format == "json":
-        return data
-    saved = pipeline.with_settings(from_fields(json.loads(data), document.path), document.path, load_settings())
+        return to_json(document.piece)  # it may be sent anywhere, so it names no folder
+    fields = json.loads(to_json(document.piece, document.path))
+    saved = pipeline.with_settings(from_fields(fields, document.path), document.path, load_settings())
     return steps.prepared(saved, "grid").to_bytes(format)
 
 
@@ -88,6 +89,6 @@ def recording_of(piece: Piece) -> dict[str, Any]:
     else:
         with open_audio(source.source, source.rate, source.excerpt.track) as stream:
             spectrogram = analyse(stream, SpectrogramSettings(bands=500, tuning=piece.origin.tuning), source.excerpt)
-        if abs(spectrogram.duration - (piece.origin.duration or spectrogram.duration)) > SAME_LENGTH:
+        if not is_as_transcribed(piece.origin, spectrogram.loudness**2, spectrogram.hop):
             raise InputError(f"{stream.name}: is no longer the recording that was transcribed")
     return recording.heard(source, spectrogram)

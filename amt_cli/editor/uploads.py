@@ -8,14 +8,16 @@ import tempfile
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import count, takewhile
 from pathlib import Path
 from typing import IO
 
 from amt_cli.editor.document import Document
-from amt_cli.editor.opening import Request, fits_its_recording, heard_from, open_document
+from amt_cli.editor.opening import Request, open_document
 from amt_cli.files.guard import Guard
-from amt_cli.files.provenance import holds_edits
+from amt_cli.files.provenance import edits_in
+from amt_cli.formats.piece_json.recordings import has_its_recording
 from amt_cli.piece import Piece
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import SettingsError, naming, one_line
@@ -80,7 +82,7 @@ def stored(upload: IO[bytes], name: str, folder: Path) -> tuple[Path, bool]:
 def edited_namesakes(name: str, folder: Path) -> list[Path]:
     """List the edited pieces in a folder that an earlier upload of this name may have become."""
     pieces = (path.with_suffix(".json") for path in takewhile(_is_taken, _names(name, folder)))
-    return [path for path in pieces if holds_edits(path)]
+    return [path for path in pieces if edits_in(path)]
 
 
 def with_recording(piece: Piece, upload: IO[bytes], name: str, folder: Path) -> Piece:
@@ -88,11 +90,11 @@ def with_recording(piece: Piece, upload: IO[bytes], name: str, folder: Path) -> 
     if not (piece.origin and piece.origin.recording):
         raise SettingsError("this piece was not made from a recording")
     path, is_new = stored(upload, name, folder)
-    if not fits_its_recording(piece := heard_from(piece, path)):
+    if not has_its_recording(origin := piece.origin.heard_from(path)):
         if is_new:
             path.unlink()
         raise SettingsError(f"{path.name} is not the recording that was transcribed")
-    return piece
+    return replace(piece, origin=origin)
 
 
 def _names(name: str, folder: Path) -> Iterator[Path]:

@@ -13,8 +13,9 @@ from pathlib import Path
 from typing import BinaryIO, Literal
 
 from amt_cli.files import atomic
+from amt_cli.files.history import History, includes
 from amt_cli.files.identity import identity
-from amt_cli.files.provenance import holds_edits, is_a_recording, is_own
+from amt_cli.files.provenance import edits_in, is_a_recording, is_own
 from amt_cli.runtime.errors import InputError, SettingsError, naming
 
 # What a writer may replace without --force. Under a name that the user gave, that is anything but edits or a
@@ -27,11 +28,16 @@ class ProtectedError(InputError):
 
 
 class Guard:
-    """Keeps a command's `inputs`, and unless it has `force`, whatever else the user would miss."""
+    """Keeps a command's `inputs`, and unless it has `force`, whatever else the user would miss.
 
-    def __init__(self, inputs: Iterable[str | Path | None] = (), force: bool = False) -> None:
+    A program that goes on from an edited piece gives its `history`, and may replace the edits that it includes.
+    """
+
+    def __init__(
+        self, inputs: Iterable[str | Path | None] = (), force: bool = False, history: History | None = None
+    ) -> None:
         self._inputs = {identity(name) for name in inputs if name}
-        self._force = force
+        self._force, self._history = force, history or {}
 
     def is_an_input(self, path: Path) -> bool:
         return os.path.isfile(path) and identity(path) in self._inputs  # noqa: PTH113 (it never raises)
@@ -42,9 +48,9 @@ class Guard:
             return "is an input, and is never overwritten; give -o another name"
         if self._force or not os.path.lexists(path):
             return None
-        if holds_edits(path):
-            is_a_spare_copy = source and is_own(path, source) and holds_edits(source)
-            return None if is_a_spare_copy else "holds your edits; give another name, or --force"
+        if edits := edits_in(path):
+            kept = edits_in(source) if source and is_own(path, source) else self._history  # a copy may be made again
+            return None if includes(kept, edits) else "holds your edits; give another name, or --force"
         if claim == "named":
             is_precious = is_a_recording(path) and not is_own(path)
             return "is a recording that amt did not write; give another name, or --force" if is_precious else None
@@ -75,15 +81,21 @@ class Guard:
             file.write(data)
 
 
+def objection_to_updating(path: Path, known: bytes) -> str | None:
+    """Say why a writer may not go on from the content that it knows. None means that the file still has it."""
+    if not path.exists():
+        return f"{path}: has gone; if you moved it, start amt edit again where it now is"
+    with naming(path):
+        is_as_known = path.read_bytes() == known
+    return None if is_as_known else f"{path}: was changed by another program; start amt edit again to go on from that"
+
+
 def updating(path: Path, known: bytes) -> AbstractContextManager[BinaryIO]:
     """Open the next version of a file, which takes its place only if it still has the `known` content."""
 
     def check() -> None:
-        if not path.exists():
-            raise ProtectedError(f"{path}: has gone; if you moved it, start amt edit again where it now is")
-        with naming(path):
-            if path.read_bytes() != known:
-                raise ProtectedError(f"{path}: was changed by another program; start amt edit again to go on from that")
+        if objection := objection_to_updating(path, known):
+            raise ProtectedError(objection)
 
     check()  # before its folder could be made again
     return _replacing_if(path, check)

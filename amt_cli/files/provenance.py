@@ -6,6 +6,7 @@ just like a transcription, so their digests are kept in the user's cache folder.
 
 import hashlib
 import io
+import json
 import os
 import re
 from contextlib import suppress
@@ -14,6 +15,7 @@ from pathlib import Path
 from amt_cli.audio import open_audio
 from amt_cli.files import limits
 from amt_cli.files.folders import looks_like_media
+from amt_cli.files.history import History, history_of
 from amt_cli.files.seal import is_sealed
 from amt_cli.runtime.errors import InputError
 
@@ -55,17 +57,22 @@ def is_own(path: Path, source: Path | None = None) -> bool:
     return False
 
 
-def holds_edits(path: Path) -> bool:
-    """Whether a file holds work that was done in the editor.
+def edits_in(path: Path) -> History:
+    """Return the work from the editor that a file holds.
 
-    It is searched for the mark, and not parsed, so that a piece with a slip of the hand in it stays protected.
+    The mark is searched for first, so that a piece which no longer parses, after a slip of the hand, stays protected.
     """
+    data = b""
     with suppress(OSError):
         if path.is_file():
             with path.open("rb") as file:
-                if _OPENS_JSON.match(file.peek()):
-                    return bool(_EDITED.search(file.read(limits.NOTE_LIST.size).replace(b"\0", b"")))
-    return False
+                data = file.read(limits.NOTE_LIST.size) if _OPENS_JSON.match(file.peek()) else b""
+    if not _EDITED.search(data.replace(b"\0", b"")):
+        return {}
+    try:
+        return history_of(json.loads(data))
+    except (ValueError, RecursionError):
+        return {"unreadable": 1}
 
 
 def is_a_recording(path: Path) -> bool:

@@ -92,6 +92,10 @@ def test_a_bad_edit_is_refused_with_its_cause_and_changes_nothing(draft, edit, c
     assert (document.piece, document.path.read_bytes(), document.can_undo) == (piece, saved, False)
 
 
+def unmarked(document):
+    return replace(notate(document.path), history=None).to_bytes("json")
+
+
 def any_edit(piece):
     times, parts = st.integers(0, 32).map(lambda n: n / 4), st.sampled_from(["Voice", "Piano"])
     names = [[part.name, note.onset, note.pitch] for part in piece.all_parts for note in part.notes]
@@ -126,14 +130,14 @@ def test_any_edits_open_as_the_last_piece_and_undo_to_the_first(draft, tmp_path_
     for _ in range(6):
         with suppress(SettingsError):
             document.apply(parse_edit(data.draw(any_edit(document.piece))))
-    last = document.path.read_bytes()
+    last = unmarked(document)
     assert notate(document.path).to_bytes("musicxml") == document.piece.to_bytes("musicxml")
     while document.can_undo:
         document.undo()
-    assert replace(notate(document.path), is_edited=False).to_bytes("json") == first
+    assert unmarked(document) == first
     while document.can_redo:
         document.redo()
-    assert document.path.read_bytes() == last
+    assert unmarked(document) == last
 
 
 def test_a_full_disk_claims_no_save(draft, monkeypatch):

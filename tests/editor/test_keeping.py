@@ -10,11 +10,12 @@ from dataclasses import replace
 from pathlib import Path
 from unittest import mock
 
+import numpy as np
 import pytest
 import soundfile
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
-from support import RATE, TUNE, amt, line, opened, play, refusal, sequenced, song_file
+from support import RATE, TUNE, amt, encode, line, opened, play, refusal, sequenced, song_file
 
 from amt_cli import AmtError, InputError, SettingsError, notate, pipeline, transcribe
 from amt_cli.editor import state
@@ -71,7 +72,7 @@ STEPS = st.one_of(
     st.tuples(st.just("edit"), _editors),
     st.tuples(st.just("kill_while_saving"), _editors),
     st.tuples(st.just("run"), st.sampled_from(COMMANDS)),
-    st.tuples(st.sampled_from(["save_afresh", "reformat", "force"]), st.sampled_from(PIECES)),
+    st.tuples(st.sampled_from(["save_afresh", "save_the_other", "reformat", "force"]), st.sampled_from(PIECES)),
 )
 
 
@@ -119,6 +120,10 @@ class User:
     def save_afresh(self, name):
         with suppress(AmtError):
             transcribe("a.wav").save(name)
+
+    def save_the_other(self, name):
+        with suppress(AmtError):
+            notate(PIECES[PIECES.index(name) - 1]).save(name)
 
     def reformat(self, name):
         with suppress(OSError, ValueError):
@@ -222,16 +227,25 @@ def test_a_draft_that_nobody_has_touched_makes_way_for_another(song):
 @pytest.mark.parametrize("source", ["song.mid", "song.musicxml", "song.flac"])
 def test_the_piece_of_another_file_is_neither_opened_nor_replaced(source, song, sound):
     amt("transcribe", song, "-o", "song.json", "-o", "song.mid", "-o", "song.musicxml")
-    soundfile.write("song.flac", sound, RATE)
+    soundfile.write("song.flac", np.roll(sound, RATE // 3), RATE)
     assert "holds the piece from song.wav" in refusal("edit", source, "--no-browser")
     entitled(opened("song.mid", force=True))
     assert "holds your edits of song.mid" in refusal("edit", source.replace("mid", "wav"), "--no-browser")
 
 
-def test_edits_are_not_laid_over_a_new_take_of_the_same_name(song, sound):
+@pytest.mark.parametrize("change", [lambda sound: sound[: 2 * RATE], lambda sound: np.roll(sound, RATE // 3)])
+def test_edits_are_not_laid_over_a_new_take_of_the_same_name(change, song, sound):
     entitled(opened(song))
-    soundfile.write(song, sound[: 2 * RATE], RATE)
+    soundfile.write(song, change(sound), RATE)
     assert "holds your edits of another song.wav" in refusal("edit", song, "--no-browser")
+    with pytest.raises(InputError, match="no longer the recording"):
+        state.recording_of(opened("song.json").piece)
+
+
+def test_a_recording_is_known_again_when_it_is_softer_and_encoded_anew(song, sound):
+    entitled(opened(song))
+    song.unlink()
+    assert opened(encode(Path("song.mp3"), sound / 3, "mp3", "mp3")).piece.title == "Mine"
 
 
 def test_a_piece_that_names_no_file_is_carried_on_from_only_if_one_could_be_meant(draft):
@@ -271,11 +285,29 @@ def test_a_copy_is_renewed_from_its_original_until_it_is_edited_itself(song):
     assert "holds your edits" in refusal("notate", "song.json", "-o", "copy.json", status=2)
 
 
+def test_a_copy_is_not_renewed_from_other_edits_that_have_taken_its_originals_name(song):
+    entitled(opened(song))
+    amt("notate", "song.json", "-o", "copy.json")
+    entitled(opened(song, force=True), "Afresh")
+    assert "holds your edits" in refusal("notate", "song.json", "-o", "copy.json", status=2)
+
+
+def test_a_piece_that_release_0_5_marked_can_be_gone_on_from_and_copied(draft):
+    Path("song.json").write_text(json.dumps({"edited": True} | json.loads(draft.to_bytes("json"))))
+    amt("notate", "song.json", "-o", "copy.json")
+    notate("song.json").transposed(1).save("song.json")
+    amt("notate", "song.json", "-o", "copy.json")
+    assert notate("copy.json").notes[0].pitch == draft.notes[0].pitch + 1
+
+
 def test_a_program_goes_on_from_edits_but_takes_force_to_replace_them(song):
     entitled(opened(song))
     notate("song.json").transposed(1).save("song.json")
-    with pytest.raises(InputError, match="holds your edits"):
-        transcribe(song).save("song.json")
+    outdated, other = notate("song.json"), entitled(opened(song, output="other.json")).piece
+    entitled(opened(song), "Later")
+    for piece in transcribe(song), outdated, other:
+        with pytest.raises(InputError, match="holds your edits"):
+            piece.save("song.json")
     transcribe(song).save("song.json", force=True)
     assert saved()["title"] == "song"
 
@@ -312,9 +344,10 @@ def test_a_whole_path_still_finds_its_recording_and_is_not_saved_again(sound):
 
 @pytest.mark.parametrize("source", ["old/air.json", "old/air.wav"])
 @pytest.mark.usefixtures("filed")
-def test_both_files_may_be_renamed(source):
+def test_both_files_may_be_renamed_and_the_old_name_used_again(source, sound):
     for suffix in "wav", "json":
         Path(f"old/song.{suffix}").rename(f"old/air.{suffix}")
+    soundfile.write("old/song.wav", np.roll(sound, RATE // 3), RATE)
     document = opened(source)
     assert (document.piece.title, recording_of(document).name) == ("Mine", "air.wav")
 
@@ -323,6 +356,7 @@ def test_a_folder_that_was_renamed_is_not_made_again(filed):
     Path("old").rename("new")
     with pytest.raises(InputError, match="has gone"):
         entitled(filed, "Later")
+    assert "has gone" in state.state_of(filed)["trouble"]
     assert (Path("old").exists(), saved("new/song.json")["title"]) == (False, "Mine")
 
 

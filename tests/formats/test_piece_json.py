@@ -226,3 +226,12 @@ def test_notes_come_back_from_an_array(dtype):
     for wrong in [0, 1, 60.5], [1, 0, 60], [np.nan, 1, 60], [0, 1]:
         with pytest.raises(SettingsError):
             Piece([wrong])
+
+
+def test_slips_that_have_two_readings_are_warned_of():
+    assert "note 1: it names no part" in amt("notate", typed(parts=[{"name": "voice"}, {"name": "bass"}])).err
+    fields = json.loads(notate(typed()).to_bytes("json"))
+    fields["words"][0][2] = "moon"
+    assert "warning" not in amt("notate", typed(**fields)).err
+    fields["notes"][0]["lyric"] = "star"
+    assert "the words are used" in amt("notate", typed(**fields)).err

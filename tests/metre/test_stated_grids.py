@@ -76,8 +76,8 @@ def test_tracks_become_parts_and_stay_so_in_midi():
     assert {message.channel for message in written.tracks[2] if message.type == "note_on"} == {9}
     amt("notate", "band.mid", "-f", "csv")
     listed = notate("band.csv").parts
-    assert (set(listed), listed["drums"].instrument.is_drums, len(listed["drums"].notes)) == (
-        {"Tune", "Low", "drums"},
+    assert (set(listed), listed["Kit"].instrument.is_drums, len(listed["Kit"].notes)) == (
+        {"Tune", "Low", "Kit"},
         True,
         16,
     )

@@ -17,6 +17,7 @@ from amt_cli.music.note import Fret, Note, by_onset_and_pitch
 from amt_cli.music.part import DYNAMICS, KEYBOARDS, SONG_PARTS, Control, Dynamic, Part
 from amt_cli.music.performance import Performance, Press, joined
 from amt_cli.music.pitch import parse_pitch
+from amt_cli.runtime import report
 from amt_cli.runtime.errors import suggestion
 
 _ROUNDING = 0.001  # s by which a release may seem to follow its offset
@@ -35,6 +36,9 @@ def read_parts(fields: PieceFields) -> list[Part]:
                     raise ValueError(f"there is no part '{own.part}'; {suggestion(own.part, names)}")
                 kind = "candidates" if key == "candidates" else "notes"
                 notes[usual if own.part is None else own.part][kind].append(_note(own, item(key, index)))
+    if sum(not part.hidden for part in listed) > 1:
+        for index in [index for index, note in enumerate(fields.notes) if note.part is None][:1]:
+            report.caution(f"{item('notes', index)}: it names no part, so it goes to {usual}")
     shared_pedal = _pedal(fields.pedal)
     is_pedal_unclaimed = not any(part.has_pedal or part.pedal is not None for part in listed)
     parts = []

@@ -2,15 +2,13 @@
 
 import os
 from contextlib import suppress
-from pathlib import Path, PurePosixPath, PureWindowsPath
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
-from amt_cli.audio import Recording
 from amt_cli.files.folders import recording_beside
+from amt_cli.formats.piece_json.recordings import has_its_recording
+from amt_cli.piece import Origin
 from amt_cli.runtime.errors import InputError
-
-SAME_LENGTH = 0.25  # s by which a recording may change when it is encoded anew
-_COUNTING_RATE = 8000  # Hz
 
 
 def relative_name(file: str | os.PathLike[str], saved_as: Path | None) -> str:
@@ -43,31 +41,22 @@ def find_file(name: str, saved_as: Path) -> Path:
     return beside if _exists(beside) and not _exists(named) else named
 
 
-def find_recording(recording: Recording, seconds: float | None, saved_as: Path) -> Recording:
-    """Find the recording that a piece names, which lasts so many `seconds`.
+def with_its_recording(origin: Origin, saved_as: Path) -> Origin:
+    """Find the recording that a piece names. Where several files could be meant, their sound decides.
 
-    It may have been renamed together with the piece. Files of release 0.5 have its whole path, which no longer holds
-    once the two have been moved, even if another recording now has it.
+    It may have been moved or renamed together with the piece, and another recording may have taken its old path.
+    The one beside the piece comes first for a file of release 0.5, which has a whole path and no outline.
     """
-    name, folder = str(recording.source), _folder_of(saved_as)
-    found, likelier = find_file(name, saved_as), None
-    if not _exists(found):
-        with suppress(InputError):
-            likelier = recording_beside(folder / saved_as.name)
-    elif PurePosixPath(name).is_absolute() or PureWindowsPath(name).is_absolute():
-        likelier = folder / _last_name(name)
-    if likelier and likelier != found and _exists(likelier) and lasts(recording._replace(source=likelier), seconds):
-        found = likelier
-    return recording._replace(source=found)
-
-
-def lasts(recording: Recording, seconds: float | None) -> bool:
-    """Whether a recording can be read, and is as long as the one that was transcribed."""
-    try:
-        samples = sum(map(len, recording.mono_blocks(_COUNTING_RATE)))
-    except InputError:
-        return False
-    return seconds is None or abs(samples / _COUNTING_RATE - seconds) < SAME_LENGTH
+    assert origin.recording
+    name, folder = str(origin.recording.source), _folder_of(saved_as)
+    named, beside, namesake = find_file(name, saved_as), folder / _last_name(name), None
+    with suppress(InputError):
+        namesake = recording_beside(folder / saved_as.name)
+    paths = [beside, named] if PureWindowsPath(name).root else [named, beside]
+    places = [path for path in dict.fromkeys([*paths, namesake]) if path and _exists(path)]
+    if places == [named]:
+        return origin.heard_from(named)
+    return next(filter(has_its_recording, map(origin.heard_from, places)), origin.heard_from(named))
 
 
 def _folder_of(saved_as: Path) -> Path:

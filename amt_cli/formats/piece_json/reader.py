@@ -5,18 +5,20 @@ from pathlib import Path
 from typing import Any
 
 from amt_cli.audio import Recording
+from amt_cli.files.history import history_of
 from amt_cli.files.text import printable
 from amt_cli.form.section import Section
 from amt_cli.formats.piece_json import VERSION
 from amt_cli.formats.piece_json.grid import read_grid
 from amt_cli.formats.piece_json.parts import read_parts
-from amt_cli.formats.piece_json.paths import find_file, find_recording
+from amt_cli.formats.piece_json.paths import find_file, with_its_recording
 from amt_cli.formats.piece_json.places import at, converted, item
 from amt_cli.formats.piece_json.schema import PieceFields, StatedFields
 from amt_cli.formats.piece_json.unknown import check_field_names, warn_of_unread
 from amt_cli.harmony.chord_names import ChordSpan, as_label
 from amt_cli.music.lyrics import TimedSyllable, Word, checksum, parse_typed
 from amt_cli.piece import Origin, Piece, Stated
+from amt_cli.runtime import report
 from amt_cli.runtime.errors import suggestion
 from amt_cli.settings import PAGE_OPTIONS, AudioSettings, NotationSettings
 from amt_cli.words.rewording import with_words
@@ -67,10 +69,12 @@ def from_fields(tree: dict[str, Any], path: Path | None = None) -> Piece:
         notation=_notation(fields),
         origin=_origin(fields, path),
         source=find_file(fields.source, path) if fields.source and path else None,
-        is_edited=fields.edited,
+        history=history_of(tree) or None,
     )
     if fields.words is not None and checksum(fields.words) != (fields.as_saved and fields.as_saved.words):
         _check_spans("words", fields.words)
+        if fields.as_saved and checksum(piece.words) not in (fields.as_saved.words, checksum(fields.words)):
+            report.caution("its words and its notes' lyrics have both been changed, and differ; the words are used")
         return with_words(piece, [Word(*word) for word in fields.words])
     return piece
 
@@ -130,8 +134,9 @@ def _notation(fields: PieceFields) -> NotationSettings:
 def _origin(fields: PieceFields, path: Path | None) -> Origin | None:
     if fields.method is None:
         return None
-    recording = None
-    if path and (where := fields.recording):
-        excerpt = AudioSettings(where.start, where.duration, where.track)
-        recording = find_recording(Recording(where.path, None, excerpt), fields.duration, path)
-    return Origin(fields.method, fields.tuning, fields.duration, recording, fields.version, fields.settings)
+    outline = bytes.fromhex(fields.outline) or None
+    origin = Origin(fields.method, fields.tuning, fields.duration, None, fields.version, fields.settings, outline)
+    if not (path and (where := fields.recording)):
+        return origin
+    recording = Recording(where.path, None, AudioSettings(where.start, where.duration, where.track))
+    return with_its_recording(origin._replace(recording=recording), path)

@@ -76,11 +76,13 @@ class PieceFields(Struct):
     generator: str | None = None
     format_version: int = 1
     edited: bool = False
+    history: dict[str, int] = {}
     version: str | None = None
     method: str | None = None
     tuning: Annotated[float, Meta(ge=200, le=1000)] = 440.0
     duration: Time | None = None
     recording: RecordingFields | None = None
+    outline: Annotated[str, Meta(pattern="^([0-9a-f]{2})*$")] = ""
     source: str | None = None
     settings: dict[str, Any] | None = None
     title: str = ""

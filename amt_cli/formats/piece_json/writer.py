@@ -43,7 +43,7 @@ def as_fields(piece: Piece, path: Path | None) -> Fields:
     stated = {key: value for key, value in piece.stated._asdict().items() if key != "tempo_map" and value}
     as_saved = {"time_signature": piece.time_signature, "key": piece.key, "words": checksum(piece.words)}
     fields = {
-        "edited": piece.is_edited or None,
+        "edited": bool(piece.history) or None,
         "generator": "amt",
         "format_version": VERSION,
         "title": piece.title or None,
@@ -64,6 +64,7 @@ def as_fields(piece: Piece, path: Path | None) -> Fields:
         "hidden_notes": _notes(hidden, True) or None,
         "candidates": candidates or None,
         "stated": stated or None,
+        "history": piece.history,
         "as_saved": _known(as_saved) or None,
     }
     return _known(fields)
@@ -80,8 +81,9 @@ def _origin(origin: Origin, path: Path | None) -> Fields:
         recording = {"path": relative_name(source, path), "start": excerpt.start or None}
         recording = _known(recording | {"duration": excerpt.duration, "track": excerpt.track})
     duration = None if origin.duration is None else round(origin.duration, DECIMALS)
+    outline = origin.outline.hex() if origin.outline and recording else None
     settings = origin.settings and without_folders(origin.settings)
-    return origin._asdict() | {"duration": duration, "recording": recording, "settings": settings}
+    return origin._asdict() | {"duration": duration, "recording": recording, "settings": settings, "outline": outline}
 
 
 def _page(piece: Piece) -> Fields:

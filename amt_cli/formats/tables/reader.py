@@ -1,5 +1,6 @@
 """A note list's text as parts."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +13,10 @@ from amt_cli.formats.tables.rows import table_notes
 from amt_cli.formats.tables.titles import Layout, titled_layout
 from amt_cli.music.instruments import PLAIN_PIANO, instruments
 from amt_cli.music.note import Note
-from amt_cli.music.part import SONG_PARTS, Part, song_part
+from amt_cli.music.part import DRUMS, SONG_PARTS, Part, song_part
 from amt_cli.music.performance import Performance
+
+_A_KIT = re.compile(r"(?i)(drums?[ _-]?(kit|set)?|kit|percussion)[ \d]*")
 
 
 def read_note_list(source: Any, path: Path, columns: Layout | None) -> list[Part]:
@@ -35,7 +38,7 @@ def part_named(name: str) -> Part:
     """An empty part, on the instrument that its name suggests."""
     if name.lower() in SONG_PARTS:
         return song_part(name.lower(), [])
-    unknown = PLAIN_PIANO._replace(track=name)
+    unknown = (instruments()[DRUMS] if _A_KIT.fullmatch(name) else PLAIN_PIANO)._replace(track=name)
     return Part(name or "piano", instruments().get(name.lower(), unknown), Performance([]))
 
 

@@ -48,7 +48,7 @@ function showPiece() {
     if (!isUnsent(field)) fillIn(field, value);
   }
   document.title = document.querySelector("h1").textContent = data.title || "Untitled";
-  byId("place").textContent = byId("place").title = `Kept in the folder ${data.folder}`;
+  byId("place").textContent = `Kept in the folder ${data.folder}`;
   showBar();
 }
 

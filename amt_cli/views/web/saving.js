@@ -16,7 +16,8 @@ export function say(text, kind = "") {
 }
 
 export function sayIsSaved() {
-  if (typedIn) say("Not saved yet: Enter keeps what you have typed.", "typing");
+  if (saved.trouble) say(`Nothing can be saved: ${saved.trouble}.`, "failed");
+  else if (typedIn) say("Not saved yet: Enter keeps what you have typed.", "typing");
   else if (saved.isSaved) say(`Saved in ${saved.file}`);
   else say("The options are saved with your first change. Undo takes them back.");
 }
