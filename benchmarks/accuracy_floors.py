@@ -1,6 +1,7 @@
 """Fail if accuracy on the real recordings has fallen. Usage: accuracy_floors.py DATA
 
-Each floor is a little under the figure in docs/results.md. `sweep` is frame F by the papers' protocol.
+Each floor is a little under the figure in docs/results.md or docs/results-papers.md. `sweep` is frame F by the
+papers' protocol, at the best threshold, and `frame` is that of the written notes.
 """
 
 import sys
@@ -16,6 +17,8 @@ from measure import measure, own_piano
 from notation import MEASURES, measure_notation
 from songs import by_name, measure_songs
 
+from amt_cli import settings_loader
+
 # On maps-close, with the presets.
 PRESETS = {
     "nmf-hsc": {"sweep": 69.3, "onset": 86.0, "onset_offset": 64.0, "velocity": 0.8},
@@ -26,12 +29,24 @@ PRESETS = {
     "amp": {"sweep": 67.8, "onset": 83.4, "onset_offset": 57.0, "velocity": 0.8},
     "omp": {"sweep": 68.0},
 }
+# The same set, with `-c paper`. Every file in configs/paper/ needs a row.
+PAPERS = {
+    "kl-nmf": {"frame": 56.0},
+    "hellinger-nmf": {"frame": 56.3},
+    "nmf-hsc": {"sweep": 63.5, "frame": 64.3},
+    "harmonic-nmf": {"sweep": 65.0, "frame": 66.3},
+    "gs-beta-nmd": {"sweep": 64.6, "frame": 65.9},
+    "gs-beta-nmf": {"sweep": 68.2, "frame": 69.2},
+    "beta-nmd": {"frame": 72.4},  # trained on the same piano, as in its paper
+    "dnmf": {"frame": 69.1},
+    "amp": {"frame": 55.7},
+    "omp": {"frame": 57.0},
+}
 # The same set, with other settings; and other sets.
 OTHER_RUNS = {
     "maps-close nmf-hsc --set=notes.rule=tracker": {"onset": 79.0},
-    "maps-close harmonic-nmf -c paper": {"sweep": 65.0},
-    "maps-close gs-beta-nmd -c paper": {"sweep": 64.6},
-    "maps-close gs-beta-nmf -c paper": {"sweep": 67.0},
+    "maps-close gs-beta-nmf -c paper --set=notes.threshold=52": {"frame": 66.4},
+    "maps-room gs-beta-nmf -c paper": {"frame": 65.5},
     "maestro nmf-hsc": {"onset": 77.2, "onset_offset": 53.7},
     "bach10 gs-beta-nmf": {"onset": 84.0, "frame": 88.8},
 }
@@ -97,6 +112,17 @@ def means_against(floors: dict[str, float], values: dict[str, list[float]]) -> I
     return ((name, float(np.mean(values[name])), floor) for name, floor in floors.items())
 
 
+def paper_figures(close: Path, piano: Path) -> Iterator[tuple[str, float, float]]:
+    """Measure each paper's config. `piano` is a beta-nmd model of the piano in `close`."""
+    sweeps = {}
+    for config in sorted((settings_loader.PRESETS / settings_loader.PAPER).glob("*.yaml")):
+        method = config.stem
+        scores = measure(close, method, "-c", "paper", *(("--model", piano) if method == "beta-nmd" else ()))
+        sweeps[method] = scores["sweep"]
+        yield from ((f"{method} -c paper, {kind}", scores[kind], floor) for kind, floor in PAPERS[method].items())
+    yield "nmf-hsc above its baselines", sweeps["nmf-hsc"] - max(sweeps["kl-nmf"], sweeps["hellinger-nmf"]), 6
+
+
 def figures(data: Path, scratch: Path) -> Iterator[tuple[str, float, float]]:
     """A name, what was measured, and its floor."""
     close = data / "maps-close"
@@ -125,17 +151,15 @@ def figures(data: Path, scratch: Path) -> Iterator[tuple[str, float, float]]:
         yield from ((f"{run}, {kind}", scores[kind], floor) for kind, floor in floors.items())
     yield "gs-beta-nmf above harmonic-nmf", sweeps["gs-beta-nmf"] - sweeps["harmonic-nmf"], 3
     yield "amp above omp", sweeps["amp"] - sweeps["omp"], -2
-    yield "beta-nmd on its own piano", measure(close, "beta-nmd", "--model", own_piano(data, scratch))["sweep"], 74.3
-
-    ours, *baselines = (measure(close, name, "-c", "paper")["sweep"] for name in ("nmf-hsc", "kl-nmf", "hellinger-nmf"))
-    yield "nmf-hsc as in the paper", ours, 63.5
-    yield "nmf-hsc above its baselines", ours - max(baselines), 6
+    piano = own_piano(data, scratch)
+    yield "beta-nmd on its own piano", measure(close, "beta-nmd", "--model", piano)["sweep"], 74.3
+    yield from paper_figures(close, piano)
 
 
 if __name__ == "__main__":
     failed = False
     with tempfile.TemporaryDirectory() as temporary:
         for name, figure, floor in figures(Path(sys.argv[1]), Path(temporary)):
-            print(f"{'ok' if figure >= floor else 'FELL':<5}{name:<60}{figure:7.2f}  (floor {floor})", flush=True)
+            print(f"{'ok' if figure >= floor else 'FELL':<5}{name:<65}{figure:7.2f}  (floor {floor})", flush=True)
             failed |= not figure >= floor
     sys.exit(failed)
