@@ -7,7 +7,7 @@ import json
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from measure import amt, measure, own_piano
@@ -15,6 +15,7 @@ from tables import print_table
 
 from amt_cli.files.folders import recordings
 from amt_cli.methods.table import DEFAULT, METHODS
+from amt_cli.settings_loader import load_settings
 
 # Frame F as the papers print it.
 NMF_HSC = {"kl-nmf": (55.9, 60.2, 62.9), "hellinger-nmf": (55.9, 60.3, 62.7), "nmf-hsc": (64.2, 66.4, 66.5)}
@@ -27,6 +28,14 @@ OTHERS = {
     "amp": "-",
     "omp": "-",
 }
+# Changes to gs-beta-nmf's config, each measured at its paper's threshold.
+GS_READINGS: tuple[tuple[str, dict[str, object]], ...] = (
+    ("maps-close", {}),
+    ("maps-room", {}),
+    ("maps-close", {"solver.floor_is_zero": "false"}),
+    ("maps-close", {"solver.keep_norms": "false"}),
+    ("maps-close", {"solver.rounds": 0}),
+)
 TRANSFORMS = {"ERB": [], "variable Q": ["kind=cqt", "gamma=5"], "constant Q": ["kind=cqt"]}
 ERB_SIZES = ((250, 22050), (512, 22050), (1024, 44100))
 COLUMNS = (
@@ -52,28 +61,41 @@ def pedal(data: Path, _peer: str, scratch: Path) -> None:
 
 
 def papers(data: Path, _peer: str, scratch: Path) -> None:
-    def row(method: str, label: str, printed: object, *options: object, with_preset: bool = True) -> list[object]:
-        own = measure(data / "maps-close", method, "-c", "paper", *options)
-        preset = measure(data / "maps-close", method, *options)["sweep"] if with_preset else "-"
-        return [label, printed, *(own[key] for key in ("precision", "recall", "sweep", "delta")), preset]
+    models = {"beta-nmd": {"model": own_piano(data, scratch)}}
 
-    def rows() -> Iterator[list[object]]:
+    def flags(overrides: Mapping[str, object]) -> list[str]:
+        return [f"--set={key}={value}" for key, value in overrides.items()]
+
+    def cells(folder: str, method: str, overrides: Mapping[str, object]) -> list[object]:
+        scores = measure(data / folder, method, "-c", "paper", *flags(overrides))
+        threshold = overrides.get("notes.threshold", load_settings(method, "paper").notes.threshold)
+        return [*(scores[key] for key in ("precision", "recall", "sweep", "delta")), scores["frame"], f"{threshold:g}"]
+
+    def preset(method: str) -> float:
+        return measure(data / "maps-close", method, *flags(models.get(method, {})))["sweep"]
+
+    def close_rows() -> Iterator[list[object]]:
         for index, (bands, rate) in enumerate(ERB_SIZES):
             for method, printed in NMF_HSC.items():
-                size = f"--set=spectrogram.bands={bands}", f"--set=spectrogram.rate={rate}"
-                yield row(method, f"`{method}`, M = {bands}", printed[index], *size, with_preset=bands == 250)
+                ours = cells("maps-close", method, {"spectrogram.bands": bands, "spectrogram.rate": rate})
+                yield [f"`{method}`, M = {bands}", printed[index], *ours, preset(method) if bands == 250 else "-"]
         for method, figure in OTHERS.items():
-            model = ("--model", own_piano(data, scratch)) if method == "beta-nmd" else ()
-            yield row(method, f"`{method}`", figure, *model)
-        yield row(
-            "gs-beta-nmf",
-            "`gs-beta-nmf`, before its dictionary is tuned",
-            "-",
-            "--set=solver.rounds=0",
-            with_preset=False,
-        )
+            yield [f"`{method}`", figure, *cells("maps-close", method, models.get(method, {})), preset(method)]
+        yield ["`beta-nmd`, with the shipped model", "-", *cells("maps-close", "beta-nmd", {}), "-"]
 
-    print_table(["method", "the paper's F", "P", "R", "F", "δ (dB)", "the preset's F"], rows())
+    def room_rows() -> Iterator[list[object]]:
+        for method in *NMF_HSC, *OTHERS:
+            yield [f"`{method}`", *cells("maps-room", method, models.get(method, {}))]
+
+    def reading_rows() -> Iterator[list[object]]:
+        for folder, change in GS_READINGS:
+            label = ", ".join(f"`{key}: {value}`" for key, value in change.items()) or "none"
+            yield [folder, label, *cells(folder, "gs-beta-nmf", change | {"notes.threshold": 52})]
+
+    titles = ["P", "R", "F", "δ (dB)", "written F", "at δ (dB)"]
+    print_table(["method", "the paper's F", *titles, "the preset's F"], close_rows())
+    print_table(["method", *titles], room_rows())
+    print_table(["set", "change", *titles], reading_rows())
 
 
 def sets(data: Path, peer: str, scratch: Path) -> None:

@@ -18,7 +18,7 @@ solver:
   penalty: 0.5  # λ
   p: 2
   q: 0.01
-  floor_is_zero: true  # as in exact arithmetic; otherwise the tuning ends within a few rounds
+  floor_is_zero: true  # as in exact arithmetic; otherwise the tuning ends after about ten rounds
   plain_iterations: 200
   rounds: 200  # a bound; the tolerance ends the tuning
   round_iterations: 3

@@ -57,7 +57,7 @@ def test_the_papers_settings_find_the_sounding_keys(method, sound):
 
 
 def test_the_papers_group_sparsity_silences_false_keys_at_any_level(sound):
-    """Even 70 dB down, few are left. Tuning that stops after six rounds leaves a precision of 0.2."""
+    """Even 70 dB down, few are left. Tuning that stops early leaves a precision of 0.2."""
     loud, quiet = (
         transcribe(level * sound, RATE, method="gs-beta-nmf", config="paper", settings={"notes.threshold": 70}).notes
         for level in (1, 1e-3)
