@@ -2,6 +2,7 @@ import math
 import os
 import sys
 import time
+from collections.abc import Callable
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
@@ -18,6 +19,7 @@ from amt_cli.runtime.errors import InputError
 if TYPE_CHECKING:
     from amt_cli.audio import Stream
     from amt_cli.batch.plan import Job
+    from amt_cli.files.guard import Guard
     from amt_cli.live.take import Take
     from amt_cli.settings import Settings
 
@@ -98,10 +100,13 @@ def command(
     settings = load_settings(method, config, overrides)
     check_settings(settings)
 
-    sound = _sound_file(record, output, force)
-    jobs = _planned(sound, output, format, force) if sound and output else []
+    sources = ["-"] if is_piped else []
+    guard = writing.guard_of(sources, settings, config, force)
+    sound = _sound_file(record, output, guard)
+    jobs = _planned(sound, output, format, settings, guard) if sound and output else []
     folders = [planned.path.parent for job in jobs for planned in job.outputs if planned.path]
-    take, has_failed = _listen(settings, "-" if is_piped else device, raw, sound, folders, midi_out)
+    begin_take = partial(_new_take, sound, folders, guard) if sound else None
+    take, has_failed = _listen(settings, "-" if is_piped else device, raw, begin_take, midi_out)
     if not (take and sound):
         return int(has_failed)
     if not record and (not take.seconds or take.path != sound):
@@ -110,7 +115,8 @@ def command(
         return 1
     if not take.seconds and jobs:
         raise InputError("no sound came, so there is nothing to transcribe")
-    status = _transcribe(jobs[0], take, settings, force, config) if jobs else 0
+    guard = writing.guard_of([*sources, take.path], settings, config, force)
+    status = _transcribe(jobs[0], take, settings, guard) if jobs else 0
     status = status or int(has_failed or take.has_failed)
     if record or status:
         (report.say if status else report.info)(f"the sound is in {take.path}")
@@ -137,14 +143,16 @@ def _list_devices() -> int:
     return 0
 
 
-def _sound_file(record: Path | None, outputs: tuple[str, ...], force: bool) -> Path | None:
+def _sound_file(record: Path | None, outputs: tuple[str, ...], guard: "Guard") -> Path | None:
     """Where the take goes. For -o alone, it lies beside the output until that is written."""
     if "-" in outputs:
         raise click.UsageError("standard output has the events; give -o a file")
     if record and record.suffix.lower() != ".wav":
         raise click.UsageError(f"--record {record}: the suffix must be .wav")
-    if record and record.exists() and not force:
-        raise InputError(f"{record}: exists; choose another name, or replace it with --force")
+    if record and guard.is_an_input(record):
+        guard.check_names([record])
+    if record:
+        guard.check(record, "new")
     if record or not outputs:
         return record
     first = Path(outputs[0])
@@ -152,30 +160,42 @@ def _sound_file(record: Path | None, outputs: tuple[str, ...], force: bool) -> P
     return folder / f"take-{time.strftime('%Y%m%d-%H%M%S')}-{os.getpid()}.wav"
 
 
-def _planned(sound: Path, outputs: tuple[str, ...], format: str | None, force: bool) -> list["Job"]:
+def _planned(
+    sound: Path, outputs: tuple[str, ...], format: str | None, settings: "Settings", guard: "Guard"
+) -> list["Job"]:
     """A wrong output is refused before anything is played."""
     from amt_cli.batch.plan import TRANSCRIBING, check_conflicts, plan
     from amt_cli.files.atomic import check_writable
-    from amt_cli.files.guard import Guard
 
     jobs, _ = plan([str(sound)], outputs, format, TRANSCRIBING)
     paths = [own.path for job in jobs for own in job.outputs if own.path]
-    check_conflicts(jobs)
-    Guard([sound], force).check_names(paths)
+    check_conflicts(jobs, [sound])
+    guard.check_names([] if settings.notation.split else paths)
     for path in paths:
         check_writable(path)
     return jobs
 
 
+def _new_take(path: Path, folders: list[Path], guard: "Guard", rate: float) -> "Take":
+    """Begin a take, which may move to `folders`. It gets a new file, as a program may still read the old one."""
+    from amt_cli.live.take import Take
+
+    guard.write(path, b"", "new")
+    return Take(path, rate, folders)
+
+
 def _listen(
-    settings: "Settings", source: str | None, raw: int | None, sound: Path | None, folders: list[Path], port: str | None
+    settings: "Settings",
+    source: str | None,
+    raw: int | None,
+    begin_take: "Callable[[float], Take] | None",
+    port: str | None,
 ) -> tuple["Take | None", bool]:
-    """Listen to the end, and return the take and whether anything else failed. A take may move to `folders`."""
+    """Listen to the end, and return the take and whether anything else failed."""
     from amt_cli.live.devices import open_device
     from amt_cli.live.listener import Listener
     from amt_cli.live.session import Session
     from amt_cli.live.stopping import stopping_on_signals
-    from amt_cli.live.take import Take
 
     with ExitStack() as cleanup:
         play = None
@@ -186,10 +206,11 @@ def _listen(
         stream = _standard_input(raw) if source == "-" else cleanup.enter_context(open_device(source))
         listener = Listener(settings, stream.rate)
         stop = cleanup.enter_context(stopping_on_signals())
-        take = Take(sound, stream.rate, folders) if sound else None
+        take = begin_take(stream.rate) if begin_take else None
         if take:
             cleanup.callback(take.close)
-        report.info(f"listening to {stream.name}{f', and keeping the sound in {sound}' if sound else ''}; Ctrl-C ends")
+        keeping = f", and keeping the sound in {take.path}" if take else ""
+        report.info(f"listening to {stream.name}{keeping}; Ctrl-C ends")
         return take, Session(stream, listener, take, play, stop).run()
 
 
@@ -204,7 +225,7 @@ def _standard_input(raw: int | None) -> "Stream":
         raise InputError(f"{error}; bare samples need --raw RATE") from error
 
 
-def _transcribe(job: "Job", take: "Take", settings: "Settings", force: bool, config: tuple[str, ...]) -> int:
+def _transcribe(job: "Job", take: "Take", settings: "Settings", guard: "Guard") -> int:
     from msgspec.structs import replace
 
     from amt_cli.batch.idle_flags import TITLED
@@ -216,5 +237,4 @@ def _transcribe(job: "Job", take: "Take", settings: "Settings", force: bool, con
         settings = replace(settings, notation=replace(settings.notation, title=first.stem))
     if (hours := take.seconds / 3600) >= settings.audio.max_hours:  # a take is never too long
         settings = replace(settings, audio=replace(settings.audio, max_hours=math.floor(hours) + 1))
-    guard = writing.guard_of([take.path], settings, config, force)
     return writing.run_batch(Batch(JobOptions(settings, guard)), [job._replace(source=str(take.path))], {})

@@ -74,7 +74,7 @@ def stored(upload: IO[bytes], name: str, folder: Path) -> tuple[Path, bool]:
     if path.exists():
         return path, False
     upload.seek(0)
-    with Guard().replacing(path, "draft", path) as file:
+    with Guard().replacing(path, "new") as file:
         shutil.copyfileobj(upload, file)
     return path, True
 

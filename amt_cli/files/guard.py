@@ -19,8 +19,9 @@ from amt_cli.files.provenance import edits_in, is_a_recording, is_own
 from amt_cli.runtime.errors import InputError, SettingsError, naming
 
 # What a writer may replace without --force. Under a name that the user gave, that is anything but edits or a
-# recording. Under one that amt derived, it is amt's own output. The editor's draft replaces only an earlier draft.
-Claim = Literal["named", "derived", "draft"]
+# recording. Under one that amt derived, it is amt's own output. The editor's draft replaces only an earlier draft,
+# and a new take or upload replaces nothing.
+Claim = Literal["named", "derived", "draft", "new"]
 
 
 class ProtectedError(InputError):
@@ -45,9 +46,11 @@ class Guard:
     def objection(self, path: Path, claim: Claim = "named", source: Path | None = None) -> str | None:
         """Say why a file must not be replaced by one that is made from `source`. None means that it may be."""
         if self.is_an_input(path):
-            return "is an input, and is never overwritten; give -o another name"
+            return "is an input, and is never overwritten; name another output"
         if self._force or not os.path.lexists(path):
             return None
+        if claim == "new":
+            return "exists; choose another name, or replace it with --force"
         if edits := edits_in(path):
             kept = edits_in(source) if source and is_own(path, source) else self._history  # a copy may be made again
             return None if includes(kept, edits) else "holds your edits; give another name, or --force"
