@@ -27,7 +27,11 @@ if TYPE_CHECKING:
 _FOR_THE_LANGUAGE = 3  # passages, those with the most notes
 _REMARKS = re.compile(r"\[.*?\]|\(.*?\)|\*.*?\*|[♪♫\ufffd]")  # such as [Music]
 # What Whisper says of music without words, having learned from the subtitles of films.
-_CREDITS = re.compile(r"for watching|subscribe|amara\.org|sous-titr|subt[ií]tul|untertitel|субтитр|ご視聴|字幕", re.I)
+_CREDITS = re.compile(
+    r"for watching|por ver el v[ií]deo|subscribe|abonnez-vous|amara\.org"
+    r"|sous-titr|subt[ií]tul|untertitel|субтитр|ご視聴|字幕",
+    re.IGNORECASE,
+)
 _DOUBTFUL, _DOUBTFUL_WITHOUT_NOTES = -1.1, -0.7  # mean log probabilities of a token
 _FEWEST_WORDS, _FEWEST_WITHOUT_NOTES = 0.12, 10  # for each note, and in a passage that has none
 _LOOPING = 4.0  # a text that can be compressed so many times has run in a circle
