@@ -25,9 +25,11 @@ from amt_cli.formats.reading import read_notes
 from amt_cli.harmony.chord_names import ChordSpan
 from amt_cli.harmony.chord_spans import labels_at
 from amt_cli.music.lyrics import Word
+from amt_cli.settings import WordSettings
 
 QUARTET = ("violin", "clarinet", "saxophone", "bassoon")
 DOUBTED = ("maestro", ""), ("maps-close", ""), ("maps-room", ""), ("song-bass", "bass"), ("whole-songs", "voice")
+DEFAULT_MODEL = WordSettings().model
 SETTLING = 5.0  # s at the start of a clip that published beat figures leave out
 FEWEST_WORDS = 4  # of a repeated line
 APART, SAME_RHYTHM = 15.0, 0.25  # s between its two times, and by which a word may differ
@@ -143,14 +145,19 @@ def word_figures(heard: Piece, given: Piece | None, path: Path) -> Figures:
         yield "whole-songs, sung notes with given words", sung_notes(played(given, "voice").notes, path)
 
 
-def words(data: Path, songs: Collection[str] = ()) -> Figures:
+def words(data: Path, songs: Collection[str] = (), model: str = DEFAULT_MODEL) -> Figures:
     """Of the named songs, or of all. It needs the extra `words`, and downloads the speech model."""
     for path in recordings(data / "whole-songs"):
         if songs and path.stem not in songs:
             continue
-        lyrics = {"words.lyrics": str(path.with_suffix(".lyrics"))}
+        lyrics = {"words.lyrics": str(path.with_suffix(".lyrics")), "words.model": model}
         given = transcribe(path, settings=lyrics) if path.name.startswith("en_") else None
-        yield from word_figures(transcribe(path, settings={"words.hear": True}), given, path)
+        yield from word_figures(transcribe(path, settings={"words.hear": True, "words.model": model}), given, path)
+
+
+def turbo_words(data: Path) -> Figures:
+    """Measure the words with the larger speech model. It is slow, and so runs only when it is named."""
+    return words(data, model="openai/whisper-large-v3-turbo")
 
 
 def doubts(data: Path) -> Figures:
@@ -181,4 +188,4 @@ BY_CLIP = (gtzan, whole_songs, ensemble, words)
 GROUPS = (*BY_CLIP, doubts)
 
 if __name__ == "__main__":
-    main(GROUPS, sys.argv[1:])
+    main((*GROUPS, turbo_words) if sys.argv[2:] else GROUPS, sys.argv[1:])
