@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from amt_cli.live.listener import listen
     from amt_cli.pipeline import Note, Part, Piece, Transcription, notate, transcribe
 
-__version__ = "0.5.0"
+__version__ = "0.6.0"
 __all__ = [
     "AmtError",
     "InputError",
