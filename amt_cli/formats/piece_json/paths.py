@@ -50,6 +50,8 @@ def with_its_recording(origin: Origin, saved_as: Path) -> Origin:
     assert origin.recording
     name, folder = str(origin.recording.source), _folder_of(saved_as)
     named, beside, namesake = find_file(name, saved_as), folder / _last_name(name), None
+    if _exists(named) and named.with_suffix("") == folder / saved_as.stem:  # no other could be likelier
+        return origin.heard_from(named)
     with suppress(InputError):
         namesake = recording_beside(folder / saved_as.name)
     paths = [beside, named] if PureWindowsPath(name).root else [named, beside]
