@@ -71,7 +71,7 @@ def plot_transcription(
             }
             axes.text(start, 0.99, f" {legible(name)[0]}", color=BLUE, weight="bold", size=9, **place)
         if len(parts) > 1 or any(part.performance.pedal for part in parts):
-            axes.figure.legend(loc="outside lower center", ncols=8, frameon=False)
+            _add_legend(axes)
 
 
 def _draw_drums(axes: "Axes", groups: Sequence[Group]) -> None:
@@ -120,7 +120,16 @@ def plot_comparison(
                 _draw_notes(axes, *group)
         if drums:
             _draw_drums(axes, drums)
-        axes.figure.legend(loc="outside lower center", ncols=6, frameon=False)
+        _add_legend(axes)
+
+
+def _add_legend(axes: "Axes") -> None:
+    """Put it under the roll: in rows of up to eight, or in two columns if those would be wider than the picture."""
+    figure = axes.figure
+    legend = figure.legend(loc="outside lower center", ncols=8, frameon=False)
+    if legend.get_window_extent().width > figure.bbox.width:
+        legend.remove()
+        figure.legend(loc="outside lower center", ncols=2, frameon=False)
 
 
 @contextmanager

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from matplotlib.image import imread
 from support import amt, line, midi_of, refusal, sequenced
 
 from amt_cli import Note, Piece
@@ -35,6 +36,12 @@ def test_drums_are_pooled_by_class_without_the_toms(band):
     Piece(true).save("a.drums.txt")
     found = scores(band, "a.drums.txt")
     assert (found["drums"], found["drums.hi-hat"], found["drums.cymbals"], found["drums.toms"]) == (0.75, 1, 0, 0)
+
+
+def test_the_legend_of_notes_and_drums_stays_within_the_picture(band):
+    amt("evaluate", band, band, "--plot", "errors.png")
+    left_and_right_edges = imread("errors.png")[:, [0, 1, 2, -3, -2, -1]]
+    assert (left_and_right_edges == 1).all()
 
 
 def test_a_melody_counts_with_its_bends():
