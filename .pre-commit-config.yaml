@@ -12,5 +12,5 @@ repos:
         name: Biome
         entry: make lint-web
         language: system
-        files: ^amt_cli/views/web/.*\.(js|css|html)$
+        files: ^amt_cli/formats/views/web/.*\.(js|css|html)$
         pass_filenames: false

@@ -8,13 +8,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from amt_cli.runtime.errors import AmtError, InputError, SettingsError
+from amt_cli.runtime.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from amt_cli.evaluation.api import benchmark, evaluate
     from amt_cli.live.listener import listen
-    from amt_cli.pipeline import Note, Part, Piece, Transcription, notate, transcribe
+    from amt_cli.music.note import Note
+    from amt_cli.music.part import Part
+    from amt_cli.pipeline.notating import notate
+    from amt_cli.pipeline.piece import Piece, Transcription
+    from amt_cli.pipeline.transcribing import transcribe
 
-__version__ = "0.6.0"
 __all__ = [
     "AmtError",
     "InputError",
@@ -29,11 +33,21 @@ __all__ = [
     "notate",
     "transcribe",
 ]
-_HOMES = {"benchmark": "evaluation.api", "evaluate": "evaluation.api", "listen": "live.listener"}
+_HOMES = {
+    "Note": "music.note",
+    "Part": "music.part",
+    "Piece": "pipeline.piece",
+    "Transcription": "pipeline.piece",
+    "benchmark": "evaluation.api",
+    "evaluate": "evaluation.api",
+    "listen": "live.listener",
+    "notate": "pipeline.notating",
+    "transcribe": "pipeline.transcribing",
+}
 
 
 def __getattr__(name: str) -> Any:
     """Import each name on first use, so that `amt --help` loads no numerics."""
-    if name not in __all__:
+    if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES.get(name, 'pipeline')}"), name)
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

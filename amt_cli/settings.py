@@ -4,9 +4,9 @@ The defaults stand here, once. A preset in configs/ states only where its method
 """
 
 import re
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
-from msgspec import Meta, Struct, convert, structs
+from msgspec import Meta, Struct, convert, defstruct, structs
 
 from amt_cli.music.pitch import HIGHEST, LOWEST, parse_pitch, parse_tuning
 from amt_cli.music.signatures import Key, Metre
@@ -111,44 +111,22 @@ class NoteSettings(Section, frozen=True):
         return list(range(max(parse_pitch(low), LOWEST), min(parse_pitch(high), HIGHEST) + 1))
 
 
-class NotationSettings(Section, frozen=True):
+class Hints(Section, frozen=True):
+    """What a user knows of the beats, the bars and the key. They are arguments of the analysis."""
+
     tempo: Bpm | Literal["auto", "follow"] | None = None  # null follows the beats if anything needs them
-    quantise: bool = False  # move the notes onto the grid
     time: str | None = None  # such as 3/4; null estimates it
     key: str | None = None  # such as Em; null estimates it
     near_bpm: Bpm | None = None  # roughly the tempo, in the time signature's beats
     downbeat: NonNegative | tuple[NonNegative, ...] | None = None  # s; moments at which bars begin
     swing: bool | None = None  # write swung eighths straight; null listens for them
     grid: Literal["auto", "file", "find"] = "auto"  # notate: the input's own beats and bars, or found anew
-    chords: bool = False  # name the chords
-    tab: bool = False  # choose strings and frets for guitars and basses
-    guitar_tuning: str = "E2 A2 D3 G3 B3 E4"  # the open strings, from the lowest
-    bass_tuning: str = "E1 A1 D2 G2"
-    capo: Annotated[int, Meta(ge=0, le=12)] | Literal["auto"] = 0  # the guitar's; frets and shapes count from it
-    string_channels: bool = False  # notate: a guitar's MIDI channels are its strings
-    sections: bool = False  # find the form
-    hide: tuple[Literal["chords", "sections"], ...] = ()  # the piece keeps these, but only JSON has them
-    transpose: Semitones | str | None = None  # semitones, or the new key
-    repeats: bool = False  # write music that returns once, with repeat signs
-    easy: bool = False  # simplify it for a pupil
-    shortest: Literal["1/1", "1/2", "1/4", "1/8", "1/16", "1/32"] | None = None  # note value
-    clef: Literal["treble", "treble-8", "alto", "tenor", "bass", "bass-8", "grand"] | None = None  # null: each part's
-    paper: Literal["a4", "letter"] = "a4"
-    split: bool = False  # write a file for each part
-    lead_in: bool = True  # false starts MIDI on a bar line
-    title: str | None = None  # null takes the input's own, or its file's name
-    composer: str | None = None
 
     def __post_init__(self) -> None:
         if self.time is not None:
             Metre.parse(self.time)
-        if isinstance(self.transpose, str) and re.fullmatch(r"\s*[-+]?\d{1,2}\s*", self.transpose):  # it was quoted
-            structs.force_setattr(self, "transpose", convert(int(self.transpose), Semitones))
-        for key in self.key, self.transpose:
-            if isinstance(key, str):
-                Key.parse(key)
-        for tuning in self.guitar_tuning, self.bass_tuning:
-            parse_tuning(tuning)
+        if self.key is not None:
+            Key.parse(self.key)
 
     @property
     def bpm(self) -> float | None:
@@ -168,23 +146,70 @@ class NotationSettings(Section, frozen=True):
 
     @property
     def needs_grid(self) -> bool:
-        given = self.quantise, self.time, self.key, self.near_bpm, self.downbeats, self.swing, self.chords
-        on_bars = self.sections, self.repeats, self.easy, not self.lead_in, isinstance(self.transpose, str)
-        return isinstance(self.tempo, str) or any(given) or any(on_bars)
+        return isinstance(self.tempo, str) or any((self.time, self.key, self.near_bpm, self.downbeats, self.swing))
 
 
-# The keys of that section which say how a piece is shown, and are saved with it.
-PAGE_OPTIONS: tuple[str, ...] = (
-    "tab",
-    "guitar_tuning",
-    "bass_tuning",
-    "capo",
-    "transpose",
-    "quantise",
-    "repeats",
-    "easy",
-)
-PAGE_OPTIONS += ("shortest", "clef", "paper", "lead_in", "hide")
+class Requests(Section, frozen=True):
+    """What is wanted of one run. No piece keeps them."""
+
+    chords: bool = False  # name the chords
+    sections: bool = False  # find the form
+    string_channels: bool = False  # notate: a guitar's MIDI channels are its strings
+    split: bool = False  # write a file for each part
+    title: str | None = None  # null takes the input's own, or its file's name
+    composer: str | None = None
+
+
+class PageOptions(Section, frozen=True):
+    """How a piece is shown. They are saved beside its music."""
+
+    tab: bool = False  # choose strings and frets for guitars and basses
+    guitar_tuning: str = "E2 A2 D3 G3 B3 E4"  # the open strings, from the lowest
+    bass_tuning: str = "E1 A1 D2 G2"
+    capo: Annotated[int, Meta(ge=0, le=12)] | Literal["auto"] = 0  # the guitar's; frets and shapes count from it
+    transpose: Semitones | str | None = None  # semitones, or the new key
+    quantise: bool = False  # move the notes onto the grid
+    repeats: bool = False  # write music that returns once, with repeat signs
+    easy: bool = False  # simplify it for a pupil
+    shortest: Literal["1/1", "1/2", "1/4", "1/8", "1/16", "1/32"] | None = None  # note value
+    clef: Literal["treble", "treble-8", "alto", "tenor", "bass", "bass-8", "grand"] | None = None  # null: each part's
+    paper: Literal["a4", "letter"] = "a4"
+    lead_in: bool = True  # false starts MIDI on a bar line
+    hide: tuple[Literal["chords", "sections"], ...] = ()  # the piece keeps these, but only JSON has them
+
+    def __post_init__(self) -> None:
+        if isinstance(self.transpose, str) and re.fullmatch(r"\s*[-+]?\d{1,2}\s*", self.transpose):  # it was quoted
+            structs.force_setattr(self, "transpose", convert(int(self.transpose), Semitones))
+        if isinstance(self.transpose, str):
+            Key.parse(self.transpose)
+        for tuning in self.guitar_tuning, self.bass_tuning:
+            parse_tuning(tuning)
+
+    @property
+    def capo_fret(self) -> int:
+        """It is 0 until an `auto` has been settled."""
+        return self.capo if isinstance(self.capo, int) else 0
+
+    @property
+    def needs_grid(self) -> bool:
+        return self.quantise or self.repeats or self.easy or not self.lead_in or isinstance(self.transpose, str)
+
+
+NO_HINTS, USUAL_PAGE = Hints(), PageOptions()
+_Kind = TypeVar("_Kind", Hints, Requests, PageOptions)
+_KEYS = [(key.name, key.type, key.default) for kind in (Hints, Requests, PageOptions) for key in structs.fields(kind)]
+_NotationKeys: Any = defstruct("_NotationKeys", _KEYS, bases=(Section,), frozen=True)
+
+
+class NotationSettings(_NotationKeys):
+    """The hints, the requests and the page options stand side by side in this section."""
+
+    def __post_init__(self) -> None:
+        self.of_kind(Hints)
+        self.of_kind(PageOptions)
+
+    def of_kind(self, kind: type[_Kind]) -> _Kind:
+        return kind(**{key: getattr(self, key) for key in kind.__struct_fields__})
 
 
 class WordSettings(Section, frozen=True):
@@ -217,16 +242,22 @@ class Settings(Section, frozen=True):
             b"a".decode(self.encoding or "ascii", "replace")
         except (LookupError, ValueError) as error:
             raise ValueError(f"unknown encoding '{self.encoding}'; try shift_jis, cp1251 or latin-1") from error
-        if self.factors and self.method == "note-net":
-            raise ValueError("note-net has no factors; choose a factorisation, such as -m nmf-hsc")
-        if self.notes.rule == "network" and self.method != "note-net":
-            raise ValueError("notes.rule 'network' is for note-net only; use learned, tracker or threshold")
-        if self.notes.rule == "learned" and self.method == "note-net":
-            raise ValueError("notes.rule 'learned' is for the factorisations; use network, tracker or threshold")
         if self.frames_in_memory * self.spectrogram.rows > _MOST_VALUES:
             raise ValueError(
                 f"{self.frames_in_memory} frames of {self.spectrogram.rows} bands would take too much memory"
             )
+
+    @property
+    def hints(self) -> Hints:
+        return self.notation.of_kind(Hints)
+
+    @property
+    def requests(self) -> Requests:
+        return self.notation.of_kind(Requests)
+
+    @property
+    def page(self) -> PageOptions:
+        return self.notation.of_kind(PageOptions)
 
     @property
     def chosen_parts(self) -> tuple[str, ...]:

@@ -17,7 +17,7 @@ from measure import measure, own_piano
 from notation import MEASURES, measure_notation
 from songs import by_name, measure_songs
 
-from amt_cli import settings_loader
+from amt_cli.pipeline import settings_loader
 
 # On maps-close, with the presets.
 PRESETS = {

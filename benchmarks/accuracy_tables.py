@@ -13,9 +13,9 @@ from pathlib import Path
 from measure import amt, measure, own_piano
 from tables import print_table
 
-from amt_cli.files.folders import recordings
 from amt_cli.methods.table import DEFAULT, METHODS
-from amt_cli.settings_loader import load_settings
+from amt_cli.pipeline.settings_loader import load_settings
+from amt_cli.runtime.files.folders import recordings
 
 # Frame F as the papers print it.
 NMF_HSC = {"kl-nmf": (55.9, 60.2, 62.9), "hellinger-nmf": (55.9, 60.3, 62.7), "nmf-hsc": (64.2, 66.4, 66.5)}

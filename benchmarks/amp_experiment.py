@@ -14,15 +14,15 @@ from matplotlib.figure import Figure
 from msgspec.structs import replace
 from tables import print_table
 
-from amt_cli.arrays import Array
 from amt_cli.evaluation.metrics import FMeasure
 from amt_cli.methods import checked_model
 from amt_cli.methods.amp import make_search, unit_atoms
+from amt_cli.methods.solvers.lsh import HashedSearch
+from amt_cli.methods.solvers.pursuit import ExhaustiveSearch, Search, pursue
 from amt_cli.methods.table import METHODS
+from amt_cli.pipeline.settings_loader import load_settings
+from amt_cli.runtime.arrays import Array
 from amt_cli.runtime.threads import using_threads
-from amt_cli.settings_loader import load_settings
-from amt_cli.solvers.lsh import HashedSearch
-from amt_cli.solvers.pursuit import ExhaustiveSearch, Search, pursue
 
 SIGNALS, MOST_ATOMS, TOLERANCE = 1000, 16, 0.25
 MIXED = 1 + np.arange(SIGNALS) % 8  # atoms in each signal, where a row is not for one count

@@ -14,11 +14,11 @@ from measure import measure
 from msgspec.structs import replace
 from tables import print_table
 
-from amt_cli.formats.model import Model, write_model
 from amt_cli.methods.dnmf import Settings
+from amt_cli.networks.model import Model, write_model
+from amt_cli.pipeline.settings_loader import load_settings
 from amt_cli.runtime import report
 from amt_cli.runtime.threads import using_threads
-from amt_cli.settings_loader import load_settings
 from amt_cli.training import dnmf
 
 START = {

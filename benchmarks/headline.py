@@ -20,10 +20,10 @@ from tables import print_table
 
 from amt_cli.evaluation.metrics import Tolerance, evaluate
 from amt_cli.evaluation.songs import chord_scores
-from amt_cli.files.folders import recordings
 from amt_cli.formats.lab import read_chords
 from amt_cli.formats.pitch_curve import read_pitch_curve
 from amt_cli.formats.reading import read_notes
+from amt_cli.runtime.files.folders import recordings
 
 RESAMPLES = 10_000
 NOTE_SETS = (

@@ -16,14 +16,14 @@ import psutil
 from songs import Figures, main
 
 from amt_cli import Note, transcribe
-from amt_cli.audio import read_mono
 from amt_cli.evaluation.metrics import evaluate, match
-from amt_cli.files.folders import labelled_recordings
 from amt_cli.formats.reading import read_notes
 from amt_cli.live.events import Event
 from amt_cli.live.listener import Listener
+from amt_cli.pipeline.settings_loader import load_settings
+from amt_cli.runtime.files.folders import labelled_recordings
 from amt_cli.runtime.threads import using_threads
-from amt_cli.settings_loader import load_settings
+from amt_cli.sound.audio import read_mono
 
 RATE, BLOCK = 48000, 480
 SETS = ("maestro", "maps-close", "guitar")

@@ -20,11 +20,11 @@ from songs import Figures, main, played
 
 from amt_cli import Note, Piece, transcribe
 from amt_cli.evaluation.metrics import Tolerance, evaluate, match
-from amt_cli.files.folders import recordings
 from amt_cli.formats.reading import read_notes
-from amt_cli.harmony.chord_names import ChordSpan
-from amt_cli.harmony.chord_spans import labels_at
+from amt_cli.music.chord_names import ChordSpan
+from amt_cli.music.chord_spans import labels_at
 from amt_cli.music.lyrics import Word
+from amt_cli.runtime.files.folders import recordings
 from amt_cli.settings import WordSettings
 
 QUARTET = ("violin", "clarinet", "saxophone", "bassoon")

@@ -8,9 +8,9 @@ import numpy as np
 from sklearn.decomposition import non_negative_factorization
 from tables import print_table
 
-from amt_cli.arrays import Array
+from amt_cli.methods.solvers import alpha, beta
+from amt_cli.runtime.arrays import Array
 from amt_cli.runtime.threads import using_threads
-from amt_cli.solvers import alpha, beta
 
 BANDS, FRAMES, ATOMS, ITERATIONS = 250, 1292, 88, 100  # a 30 s clip
 

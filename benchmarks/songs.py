@@ -12,15 +12,15 @@ from notation import beat_scores
 from tables import print_table
 
 from amt_cli import Transcription, transcribe
-from amt_cli.audio import read_mono
 from amt_cli.evaluation.metrics import Tolerance, evaluate
 from amt_cli.evaluation.songs import chord_scores, drum_scores, melody_scores
-from amt_cli.files.folders import recordings
 from amt_cli.formats.lab import read_chords
 from amt_cli.formats.pitch_curve import read_pitch_curve
 from amt_cli.formats.reading import read_notes
 from amt_cli.music.note import Note
 from amt_cli.music.performance import Performance
+from amt_cli.runtime.files.folders import recordings
+from amt_cli.sound.audio import read_mono
 
 Figures = Iterator[tuple[str, float]]
 

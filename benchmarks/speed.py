@@ -38,9 +38,9 @@ with soundfile.SoundFile(output, "w", 44100, 2) as file:
         file.write(stereo[:missing])
 """
 WRITE_SONG = """
-import pathlib, sys, numpy, soundfile, amt_cli.audio
+import pathlib, sys, numpy, soundfile, amt_cli.sound.audio
 song, output, times = sys.argv[1:]
-soundfile.write(output, numpy.tile(amt_cli.audio.read_mono(pathlib.Path(song), 44100), int(times)), 44100)
+soundfile.write(output, numpy.tile(amt_cli.sound.audio.read_mono(pathlib.Path(song), 44100), int(times)), 44100)
 """
 WRITE_MIDI = """
 import sys, amt_cli

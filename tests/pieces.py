@@ -6,12 +6,12 @@ import numpy as np
 from hypothesis import strategies as st
 
 from amt_cli import Note, Part, Piece
-from amt_cli.form.section import from_marks
-from amt_cli.harmony.chord_names import ChordSpan
-from amt_cli.metre.grid import Grid
+from amt_cli.music.chord_names import ChordSpan
+from amt_cli.music.grid import Grid
 from amt_cli.music.instruments import find_instrument
 from amt_cli.music.lyrics import parse_typed
 from amt_cli.music.performance import Performance, Press
+from amt_cli.music.section import from_marks
 from amt_cli.music.signatures import Key, Metre
 
 BEAT, BARS = 0.5, 8

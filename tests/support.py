@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from contextvars import copy_context
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from xml.etree import ElementTree
@@ -16,12 +17,15 @@ import pytest
 import soxr
 from click.testing import CliRunner
 
-from amt_cli import commands, notate
+from amt_cli import Piece, commands, notate
+from amt_cli.analysis.steps import with_grid
 from amt_cli.editor.opening import Request, open_document
 from amt_cli.evaluation.metrics import evaluate, match
 from amt_cli.music.note import Note
-from amt_cli.piece import Piece
-from amt_cli.settings_loader import load_settings
+from amt_cli.music.part import empty_part
+from amt_cli.music.performance import Performance
+from amt_cli.pipeline.settings_loader import load_settings
+from amt_cli.settings import Hints, PageOptions
 
 ROOT = Path(__file__).parent.parent
 AMT = str(Path(sys.executable).with_name("amt"))
@@ -95,8 +99,9 @@ def opened(source, options=None, output=None, force=False):
     )
 
 
-def midi_of(notes, bpm=120, **known):
-    return Piece(notes, **known).to_bytes("midi", bpm)
+def midi_of(notes, bpm=120, pedal=None, **known):
+    pedalled = {"all_parts": [piano(Performance([], pedal))]} if pedal else {}
+    return Piece(notes, **known, **pedalled).to_bytes("midi", bpm)
 
 
 def with_amt_on_path():
@@ -216,3 +221,15 @@ def song_file(path, form, has_words=False):
     lyrics = list(enumerate(text.split("|")[:-1])) if has_words else []
     voice = line([pitch for _, tune in bars for pitch in tune])
     return sequenced(path, ("Voice", 53, voice), ("Piano", 0, piano), lyrics=lyrics)
+
+
+def on_grid(piece, **hints):
+    return with_grid(piece, Hints(**hints))
+
+
+def with_page(piece, **options):
+    return replace(piece, page=PageOptions(**options))
+
+
+def piano(performance):
+    return replace(empty_part(), performance=performance)

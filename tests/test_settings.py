@@ -9,7 +9,7 @@ from support import RATE, ROOT, onset_f
 from amt_cli import InputError, SettingsError, transcribe
 from amt_cli.methods import SHIPPED
 from amt_cli.methods.table import METHODS
-from amt_cli.settings_loader import load_settings, parse_assignment, to_yaml
+from amt_cli.pipeline.settings_loader import load_settings, parse_assignment, to_yaml
 
 DILATIONS = len(np.load(SHIPPED / "note-net.npz")["dilations"])
 
@@ -152,4 +152,4 @@ def test_truncated_and_oversized_models_are_refused(tmp_path):
 
 @pytest.mark.parametrize(("text", "value"), [("2", 2), ("+3", 3), ("-12", -12), ("Bb", "Bb")])
 def test_a_quoted_transposition_is_still_a_number(text, value):
-    assert load_settings(overrides={"notation.transpose": text}).notation.transpose == value
+    assert load_settings(overrides={"notation.transpose": text}).page.transpose == value

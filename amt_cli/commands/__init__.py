@@ -10,7 +10,6 @@ from typing import Any, NoReturn
 
 import click
 
-from amt_cli import __version__
 from amt_cli.commands import (
     benchmark,
     config,
@@ -26,6 +25,7 @@ from amt_cli.commands import (
 )
 from amt_cli.runtime import report, signals
 from amt_cli.runtime.errors import AmtError
+from amt_cli.runtime.version import __version__
 
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000  # at the usual 700, the imports alone start hundreds
 _INTERRUPTED = 130

@@ -22,7 +22,7 @@ def command(
       amt config nmf-hsc > mine.yaml
       amt config nmf-hsc -c paper
     """
-    from amt_cli.settings_loader import load_settings, to_yaml
+    from amt_cli.pipeline.settings_loader import load_settings, to_yaml
 
     settings = load_settings(method, config, options.overrides(assignments, {"model": model, "instrument": instrument}))
     is_utf8 = codecs.lookup(getattr(sys.stdout, "encoding", None) or "ascii").name == "utf-8"

@@ -49,7 +49,7 @@ def command(
 
     from amt_cli.editor.opening import Request, open_document
     from amt_cli.editor.server import Editor
-    from amt_cli.settings_loader import load_settings
+    from amt_cli.pipeline.settings_loader import load_settings
 
     if output and output.suffix.lower() != ".json":
         raise click.UsageError(f"-o {output}: edits are saved as .json; the page exports the other formats")

@@ -48,7 +48,7 @@ def command(
     """
     from amt_cli.evaluation.files import Comparison, EmptyReferenceError, draw_errors, evaluate_files, evaluate_folders
     from amt_cli.evaluation.metrics import mean_scores
-    from amt_cli.files.guard import Guard
+    from amt_cli.formats.guard import Guard
 
     how = Comparison(options.tolerance(onset_tolerance, offset_ratio), columns, part)
     if estimate.is_dir() and reference.is_dir():

@@ -12,16 +12,16 @@ import click
 
 from amt_cli.commands import options, writing
 from amt_cli.commands.groups import GroupedCommand, grouped
-from amt_cli.formats import SUFFIXES
+from amt_cli.formats.table import FORMATS
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import InputError
 
 if TYPE_CHECKING:
-    from amt_cli.audio import Stream
-    from amt_cli.batch.plan import Job
-    from amt_cli.files.guard import Guard
+    from amt_cli.commands.batch.plan import Job
+    from amt_cli.formats.guard import Guard
     from amt_cli.live.take import Take
     from amt_cli.settings import Settings
+    from amt_cli.sound.audio import Stream
 
 _SETTINGS = writing.SETTINGS | {
     "model": "model",
@@ -45,7 +45,7 @@ _SETTINGS = writing.SETTINGS | {
     click.option("--tuning", type=float, metavar="HZ", help="The frequency of A4.  [default: followed]"),
 )
 @writing.outputs(
-    SUFFIXES,
+    FORMATS,
     click.option("--midi-out", metavar="NAME", help="Send the notes to this MIDI port, or to a new one of this name."),
     click.option("--record", type=options.FILE, metavar="FILE.wav", help="Keep the sound."),
     options.pedal,
@@ -82,7 +82,7 @@ def command(
       arecord -f S16_LE -r 48000 -t raw | amt listen - --raw 48000
     """
     from amt_cli.live.listener import check_settings
-    from amt_cli.settings_loader import load_settings
+    from amt_cli.pipeline.settings_loader import load_settings
 
     _occupy_closed_descriptors()
     if list_devices:
@@ -133,9 +133,9 @@ def _occupy_closed_descriptors() -> None:
 
 
 def _list_devices() -> int:
-    from amt_cli.files.text import printable
     from amt_cli.live.devices import input_devices
     from amt_cli.live.ports import output_ports
+    from amt_cli.runtime.files.text import printable
 
     inputs = [f"{number}  {name}" for number, name in input_devices()]
     for heading, names in ("Inputs, for --device:", inputs), ("MIDI ports, for --midi-out:", output_ports()):
@@ -164,13 +164,13 @@ def _planned(
     sound: Path, outputs: tuple[str, ...], format: str | None, settings: "Settings", guard: "Guard"
 ) -> list["Job"]:
     """A wrong output is refused before anything is played."""
-    from amt_cli.batch.plan import TRANSCRIBING, check_conflicts, plan
-    from amt_cli.files.atomic import check_writable
+    from amt_cli.commands.batch.plan import TRANSCRIBING, check_conflicts, plan
+    from amt_cli.runtime.files.atomic import check_writable
 
     jobs, _ = plan([str(sound)], outputs, format, TRANSCRIBING)
     paths = [own.path for job in jobs for own in job.outputs if own.path]
     check_conflicts(jobs, [sound])
-    guard.check_names([] if settings.notation.split else paths)
+    guard.check_names([] if settings.requests.split else paths)
     for path in paths:
         check_writable(path)
     return jobs
@@ -215,9 +215,9 @@ def _listen(
 
 
 def _standard_input(raw: int | None) -> "Stream":
-    from amt_cli.audio import open_pipe
-    from amt_cli.audio.stream import NotAudioError
     from amt_cli.live.stopping import interruptibly
+    from amt_cli.sound.audio import open_pipe
+    from amt_cli.sound.audio.stream import NotAudioError
 
     try:
         return interruptibly(partial(open_pipe, raw))
@@ -228,12 +228,11 @@ def _standard_input(raw: int | None) -> "Stream":
 def _transcribe(job: "Job", take: "Take", settings: "Settings", guard: "Guard") -> int:
     from msgspec.structs import replace
 
-    from amt_cli.batch.idle_flags import TITLED
-    from amt_cli.batch.run import Batch
-    from amt_cli.batch.work import JobOptions
+    from amt_cli.commands.batch.run import Batch
+    from amt_cli.commands.batch.work import JobOptions
 
-    titled = (output.path for output in job.outputs if output.format in TITLED)
-    if settings.notation.title is None and (first := next(titled, None)):  # the take's own name is only a time
+    titled = (output.path for output in job.outputs if "heading" in FORMATS[output.format].holds)
+    if settings.requests.title is None and (first := next(titled, None)):  # the take's own name is only a time
         settings = replace(settings, notation=replace(settings.notation, title=first.stem))
     if (hours := take.seconds / 3600) >= settings.audio.max_hours:  # a take is never too long
         settings = replace(settings, audio=replace(settings.audio, max_hours=math.floor(hours) + 1))

@@ -4,7 +4,7 @@ import click
 
 from amt_cli.commands import options, writing
 from amt_cli.commands.groups import GroupedCommand, grouped
-from amt_cli.formats import FROM_NOTES
+from amt_cli.formats.table import FROM_NOTES
 
 if TYPE_CHECKING:
     from amt_cli.formats.tables.titles import Layout
@@ -58,10 +58,10 @@ def command(
       amt notate take.mid -o grid.mid --quantise
       amt notate band.mid --only guitar --tab --chords -o guitar.pdf
     """
-    from amt_cli.batch.plan import NOTATING, plan
-    from amt_cli.batch.run import Batch
-    from amt_cli.batch.work import JobOptions
-    from amt_cli.settings_loader import load_settings
+    from amt_cli.commands.batch.plan import NOTATING, plan
+    from amt_cli.commands.batch.run import Batch
+    from amt_cli.commands.batch.work import JobOptions
+    from amt_cli.pipeline.settings_loader import load_settings
 
     overrides = options.overrides(assignments, {_SETTINGS[flag]: value for flag, value in flags.items()})
     settings = load_settings(None, config, overrides)

@@ -144,7 +144,7 @@ def tolerance(onset: float | None, offset_ratio: float | None) -> "Tolerance":
 
 def overrides(assignments: Sequence[str], flags: Mapping[str, object]) -> dict[str, object]:
     """--set, then the flags that were given, by their keys in the settings."""
-    from amt_cli.settings_loader import parse_assignment
+    from amt_cli.pipeline.settings_loader import parse_assignment
 
     return dict(map(parse_assignment, assignments)) | {
         key: value for key, value in flags.items() if value not in (None, ())

@@ -73,7 +73,7 @@ def command(folder: Path, minutes: float, seed: int, kind: str, force: bool, **m
       amt render music/ --minutes 60 --pianos pianos/ --soundfont FluidR3_GM.sf2
       amt render music/ --minutes 60 --kind concert --pianos pianos/ --scores performances/
     """
-    from amt_cli.files.guard import Guard
+    from amt_cli.formats.guard import Guard
     from amt_cli.training.rendering.studio.clips import Material
     from amt_cli.training.rendering.studio.sets import render_set, stems, suffixes
 

@@ -37,12 +37,12 @@ def command(
       amt train beta-nmd my-piano-notes/ -o piano.npz
       amt train note-net my-recordings/ --model shipped -o mine.npz
     """
-    from amt_cli.files.atomic import check_writable
-    from amt_cli.files.folders import with_truth
-    from amt_cli.formats.model import model_bytes
     from amt_cli.methods import SHIPPED
+    from amt_cli.networks.model import model_bytes
+    from amt_cli.pipeline.settings_loader import load_settings
+    from amt_cli.runtime.files.atomic import check_writable
+    from amt_cli.runtime.files.folders import with_truth
     from amt_cli.runtime.threads import using_threads
-    from amt_cli.settings_loader import load_settings
     from amt_cli.training import checkpoint_of
 
     family = METHODS[method].model
@@ -51,8 +51,9 @@ def command(
         raise click.UsageError(f"{method} needs no training; choose from {trainable}")
     model = str(SHIPPED / f"{family}.npz") if model == "shipped" else model
     settings = load_settings(method, config, options.overrides(assignments, {"model": model}), from_scratch=True)
-    if settings.model and family != "note-net":
-        raise click.UsageError(f"{settings.model}: only note-net can be fine-tuned")
+    if settings.model and not METHODS[family].can_be_fine_tuned:
+        tunable = " and ".join(name for name, other in METHODS.items() if other.can_be_fine_tuned)
+        raise click.UsageError(f"{settings.model}: only {tunable} can be fine-tuned")
     if output.is_dir():
         raise InputError(f"{output}: is a folder")
     inputs = [str(path) for pair in with_truth(folder) for path in pair if path]

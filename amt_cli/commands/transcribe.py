@@ -5,7 +5,7 @@ import click
 
 from amt_cli.commands import options, writing
 from amt_cli.commands.groups import GroupedCommand, grouped
-from amt_cli.formats import SUFFIXES
+from amt_cli.formats.table import FORMATS
 from amt_cli.methods.table import DEFAULT
 
 # Flags that are short for a setting.
@@ -59,7 +59,7 @@ def hearing(command: Callable[..., int]) -> Callable[..., int]:
 @click.command("transcribe", cls=GroupedCommand, short_help="Turn recordings into MIDI, note lists or scores.")
 @writing.inputs
 @writing.outputs(
-    SUFFIXES,
+    FORMATS,
     options.plot,
     options.preview,
     click.option("--factors/--no-factors", default=None, help="Save or plot the method's atoms and activations."),
@@ -98,17 +98,17 @@ def command(
       amt transcribe album/ -o midi/ -j 4 --skip-existing
       ffmpeg -i concert.mkv -f wav - | amt transcribe - -f json
     """
-    from amt_cli.batch.plan import STREAM, TRANSCRIBING, plan
-    from amt_cli.batch.run import Batch
-    from amt_cli.batch.work import JobOptions
-    from amt_cli.parts.routes import choose_route
+    from amt_cli.commands.batch.plan import STREAM, TRANSCRIBING, plan
+    from amt_cli.commands.batch.run import Batch
+    from amt_cli.commands.batch.work import JobOptions
+    from amt_cli.hearing.parts.routes import choose_route
+    from amt_cli.pipeline.settings_loader import load_settings
     from amt_cli.runtime.memory import reuse_freed_memory, reuse_the_largest_arrays
-    from amt_cli.settings_loader import load_settings
 
     reuse_freed_memory()
     overrides = options.overrides(assignments, {SETTINGS[flag]: value for flag, value in flags.items()})
     jobs, failures = plan(inputs, output, format, TRANSCRIBING)
-    if any(own.format == "lrc" for job in jobs for own in job.outputs):
+    if any("words" in FORMATS[file.format].needs for job in jobs for file in job.outputs):
         overrides.setdefault("words.hear", True)
     settings = load_settings(method, config, overrides)
     if settings.words.wanted:
@@ -116,7 +116,7 @@ def command(
     choose_route(settings)  # a wrong choice of parts is refused once, before any work
     if (plot or preview) and len(jobs) > 1:
         raise click.UsageError("--plot and --preview take a single input")
-    if preview == Path(STREAM) and any(not own.path for job in jobs for own in job.outputs):
+    if preview == Path(STREAM) and any(not file.path for job in jobs for file in job.outputs):
         raise click.UsageError("--preview: the notes go to standard output too; give them a file with -o")
     guard = writing.guard_of((job.source for job in jobs), settings, config, force)
     batch = Batch(JobOptions(settings, guard, plot=plot, preview=preview), skip_existing, processes, scheduler)

@@ -10,13 +10,13 @@ import click
 
 from amt_cli.commands import options
 from amt_cli.commands.groups import Decorator, grouped
-from amt_cli.formats import BINARY
+from amt_cli.formats.table import FORMATS
 from amt_cli.runtime import report
 
 if TYPE_CHECKING:
-    from amt_cli.batch.plan import Job
-    from amt_cli.batch.run import Batch
-    from amt_cli.files.guard import Guard
+    from amt_cli.commands.batch.plan import Job
+    from amt_cli.commands.batch.run import Batch
+    from amt_cli.formats.guard import Guard
     from amt_cli.settings import Settings
 
 
@@ -149,30 +149,30 @@ batches = grouped(
 
 def guard_of(sources: Iterable[str | Path | None], settings: "Settings", config: Sequence[str], force: bool) -> "Guard":
     """Guard all that a command reads: its sources, and the files of its settings."""
-    from amt_cli.files.guard import Guard
+    from amt_cli.formats.guard import Guard
 
     return Guard([*sources, *config, settings.model, settings.words.lyrics], force)
 
 
 def run_batch(batch: "Batch", jobs: Sequence["Job"], failures: Mapping[str, str]) -> int:
     """Refuse a plan that would lose a file; else work through it, and give the exit status."""
-    from amt_cli.batch.idle_flags import idle_flags
-    from amt_cli.batch.plan import STREAM, check_conflicts
+    from amt_cli.commands.batch.idle_flags import idle_flags
+    from amt_cli.commands.batch.plan import STREAM, check_conflicts
 
     outputs = [output for job in jobs for output in job.outputs]
     extras = [batch.options.plot, batch.options.preview]
     files = [path for path in extras if path != Path(STREAM)]
     settings, guard = batch.options.settings, batch.options.guard
     guard.check_names(files)
-    if not settings.notation.split:
+    if not settings.requests.split:
         _check_outputs(jobs, guard, batch.skip_existing)
     check_conflicts(jobs, files)
     if batch.scheduler and (any(extras) or any(job.source == STREAM for job in jobs)):
         raise click.UsageError("--scheduler takes files, and neither --plot nor --preview")
-    if any(not output.path and output.format in BINARY for output in outputs) and sys.stdout.isatty():
+    if any(not output.path and FORMATS[output.format].is_binary for output in outputs) and sys.stdout.isatty():
         raise click.UsageError("binary output would go to the terminal; redirect it, or use -o or -f")
 
-    if settings.notation.split and any(not output.path for output in outputs):
+    if settings.requests.split and any(not output.path for output in outputs):
         raise click.UsageError("--split writes a file for each part, and cannot write to standard output")
     for line in idle_flags(settings, {output.format for output in outputs}, has_plot=any(extras)):
         report.warning(line)
@@ -198,7 +198,7 @@ def _check_outputs(jobs: Sequence["Job"], guard: "Guard", skip_existing: bool) -
 
 def _check_words(settings: "Settings", jobs: int, has_sound: bool) -> None:
     """What would fail for every input fails once, and the speech model is downloaded before any worker starts."""
-    from amt_cli.words.adding import check_ready, given_lines
+    from amt_cli.hearing.words.adding import check_ready, given_lines
 
     if settings.words.lyrics and jobs > 1:
         raise click.UsageError("--lyrics is the text of one song, and takes a single input")

@@ -15,7 +15,7 @@ from amt_cli.editing.bars import (
 from amt_cli.editing.labels import with_chord, with_lyric, with_section, with_spoken
 from amt_cli.editing.notes import with_notes
 from amt_cli.editing.transposing import transposed
-from amt_cli.words.rewording import with_words
+from amt_cli.editing.words import with_words
 
 __all__ = [
     "at_half_the_tempo",

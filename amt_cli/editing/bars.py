@@ -6,12 +6,13 @@ from typing import TypeVar
 
 import numpy as np
 
-from amt_cli.arrays import nearest
-from amt_cli.metre import rebarring
-from amt_cli.metre.grid import Grid
+from amt_cli.analysis import steps
+from amt_cli.analysis.metre import rebarring
+from amt_cli.music.grid import Grid
 from amt_cli.music.note import DECIMALS
+from amt_cli.music.piece import AnyPiece
 from amt_cli.music.signatures import Key, Metre
-from amt_cli.piece import AnyPiece
+from amt_cli.runtime.arrays import nearest
 from amt_cli.runtime.errors import SettingsError
 
 T = TypeVar("T")
@@ -100,7 +101,7 @@ def with_key(piece: AnyPiece, key: str, start: float = 0.0) -> AnyPiece:
 
 
 def _with_grid(piece: AnyPiece) -> tuple[AnyPiece, Grid]:
-    piece = piece if piece.grid else piece.on_grid()
+    piece = steps.with_grid(piece)
     assert piece.grid
     return piece, piece.grid
 

@@ -5,10 +5,10 @@ from math import floor
 
 import numpy as np
 
-from amt_cli.metre.grid import Grid
+from amt_cli.music.grid import Grid
 from amt_cli.music.part import Part
 from amt_cli.music.performance import Press, joined
-from amt_cli.piece import AnyPiece, Piece
+from amt_cli.music.piece import AnyPiece, Piece
 
 _EARLY = 0.2  # beats by which a note may come before a bar line, and still belong to that bar
 

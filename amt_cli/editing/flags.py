@@ -1,50 +1,61 @@
 """What the flags change of a piece that was read from a file. Where they are silent, it stays as it was saved."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from typing import Any, TypeVar
 
 from msgspec import structs
 
+from amt_cli.analysis.metre.given_downbeats import through, warn_of_odd_bars
+from amt_cli.analysis.steps import with_grid
 from amt_cli.editing.bars import with_key, with_time_signature
-from amt_cli.formats.midi.playback import is_a_program
-from amt_cli.metre.given_downbeats import through, warn_of_odd_bars
 from amt_cli.music.instruments import find_instrument
 from amt_cli.music.part import Part, merged, with_unique_names
-from amt_cli.piece import Piece
+from amt_cli.music.piece import AnyPiece
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import InputError, SettingsError, suggestion
-from amt_cli.settings import NotationSettings, Settings
+from amt_cli.settings import Hints, NotationSettings, PageOptions, Settings
+
+_Options = TypeVar("_Options", Hints, PageOptions)
 
 
-def with_flags(piece: Piece, settings: Settings, given: Collection[str], source: object) -> Piece:
-    """Apply the command's settings to a piece that was read from a file.
+def named_keys(settings: Settings, given: Collection[str]) -> dict[str, Any]:
+    """Return the keys of the section `notation` that the user has set.
 
-    `given` has the keys that the user set by name, such as `notation.tab`, which count even at their defaults.
-
-    Raises an InputError, which names `source`, if a chosen part is not there.
+    `given` has those that were set by name, such as `notation.tab`, which count even at their defaults.
     """
     usual = structs.asdict(NotationSettings())
     wanted = structs.asdict(settings.notation)
-    wanted = {key: value for key, value in wanted.items() if value != usual[key] or f"notation.{key}" in given}
-    piece = piece.with_notation(**wanted)
-    piece = piece.with_notation(hide=tuple(labels for labels in piece.notation.hide if not wanted.get(labels)))
-    if wanted.get("chords") is False:
+    return {key: value for key, value in wanted.items() if value != usual[key] or f"notation.{key}" in given}
+
+
+def overridden(saved: _Options, named: Mapping[str, Any]) -> _Options:
+    """Return a file's hints or page options, with the named keys in their place."""
+    return type(saved)(**{key: named.get(key, value) for key, value in structs.asdict(saved).items()})
+
+
+def with_flags(piece: AnyPiece, settings: Settings, named: Mapping[str, Any], hints: Hints, source: object) -> AnyPiece:
+    """Apply the command's settings to a piece that was read from a file, and give it its grid.
+
+    Raises an InputError, which names `source`, if a chosen part is not there.
+    """
+    if named.get("chords") is False:
         piece = replace(piece, chords=None)
-    if wanted.get("sections") is False:
+    if named.get("sections") is False:
         piece = replace(piece, sections=None)
-    if "capo" in wanted:
+    if "capo" in named:
         piece = piece.with_parts(replace(part, capo=0) for part in piece.all_parts)
     piece = _with_chosen_parts(piece, settings, source)
-    return _on_the_wanted_grid(piece, settings.notation) if piece.grid else piece
+    return _on_the_wanted_grid(piece, hints) if piece.grid else with_grid(piece, hints)
 
 
-def _on_the_wanted_grid(piece: Piece, wanted: NotationSettings) -> Piece:
+def _on_the_wanted_grid(piece: AnyPiece, wanted: Hints) -> AnyPiece:
     """A flag about the tempo has the beats found anew. The others change the saved ones."""
     assert piece.grid
     if wanted.grid == "find" or wanted.near_bpm or wanted.is_steady:
         kept_key = str(piece.grid.key) if piece.stated.key and not piece.grid.key_changes else None
-        stated = piece.stated._replace(tempo_map=None)
-        return replace(piece, grid=None, stated=stated).with_notation(key=wanted.key or kept_key)
+        without_grid = replace(piece, grid=None, stated=piece.stated._replace(tempo_map=None))
+        return with_grid(without_grid, structs.replace(wanted, key=wanted.key or kept_key))
     if wanted.time:
         piece = with_time_signature(replace(piece, grid=replace(piece.grid, metre_changes=())), wanted.time)
     assert piece.grid
@@ -63,7 +74,7 @@ def _on_the_wanted_grid(piece: Piece, wanted: NotationSettings) -> Piece:
     return replace(piece, grid=grid)
 
 
-def _with_chosen_parts(piece: Piece, settings: Settings, source: object) -> Piece:
+def _with_chosen_parts(piece: AnyPiece, settings: Settings, source: object) -> AnyPiece:
     """A name with a comma in it is tried whole, before it is taken for several."""
     names = [part.name for part in piece.all_parts]
     known = {name.casefold() for name in names}
@@ -83,14 +94,14 @@ def _with_chosen_parts(piece: Piece, settings: Settings, source: object) -> Piec
 
 def _on_one_instrument(parts: Sequence[Part], name: str, chosen: Sequence[str]) -> list[Part]:
     """The `chosen` parts, or all pitched ones, as one on that instrument; then the rest, which still give the beat."""
-    instrument, wanted = find_instrument(name), {own.casefold() for own in chosen}
+    instrument, wanted = find_instrument(name), {each.casefold() for each in chosen}
     fitting = [part for part in parts if part.instrument.is_drums == instrument.is_drums] or parts
     taken = [part for part in parts if part.name.casefold() in wanted] if wanted else fitting
     others = [part for part in parts if part not in taken]
     if others and not wanted:
         report.caution(f"-i {name} leaves out {', '.join(part.name for part in others)}")
     if len(taken) == 1:
-        controls = [control for control in taken[0].controls if not is_a_program(control)]
+        controls = [control for control in taken[0].controls if not control.is_a_program]
         is_same_family = taken[0].instrument.family == instrument.family
         one = replace(
             taken[0],

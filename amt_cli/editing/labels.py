@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from amt_cli.arrays import nearest
 from amt_cli.editing.notes import part_of
-from amt_cli.files.text import printable
-from amt_cli.form.section import Section, kind_of, letter
-from amt_cli.harmony.chord_names import ChordSpan, as_label
-from amt_cli.harmony.chord_spans import overlaid
+from amt_cli.music.chord_names import ChordSpan, as_label
+from amt_cli.music.chord_spans import overlaid
 from amt_cli.music.lyrics import parse_typed
 from amt_cli.music.note import DECIMALS, LATEST
-from amt_cli.piece import AnyPiece
+from amt_cli.music.piece import AnyPiece
+from amt_cli.music.section import Section, kind_of, letter
+from amt_cli.runtime.arrays import nearest
 from amt_cli.runtime.errors import SettingsError
+from amt_cli.runtime.files.text import printable
 
 _SAME_PLACE = 0.02  # s
 

@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from amt_cli.harmony.chord_names import ChordSpan
-from amt_cli.harmony.chord_spans import labels_at, overlaid
-from amt_cli.harmony.keys import key_changes
-from amt_cli.metre.estimation import chords_on
+from amt_cli.analysis.harmony.keys import key_changes
+from amt_cli.analysis.metre.estimation import chords_on
+from amt_cli.analysis.writing.tablature import with_frets
+from amt_cli.music.chord_names import ChordSpan
+from amt_cli.music.chord_spans import labels_at, overlaid
 from amt_cli.music.lyrics import sung_syllables
 from amt_cli.music.note import Note, by_onset_and_pitch, checked
 from amt_cli.music.part import Part, merged, pitched
+from amt_cli.music.piece import AnyPiece, Piece
 from amt_cli.music.table import note_table
-from amt_cli.notation.tablature import with_frets
-from amt_cli.piece import AnyPiece, Piece
 from amt_cli.runtime.errors import SettingsError, suggestion
 
 _NEAR = 2.0  # s from a changed note within which a chord may be renewed
@@ -42,7 +42,7 @@ def part_of(piece: Piece, name: str | None) -> Part:
 
 def with_changed_parts(piece: AnyPiece, parts: Sequence[Part]) -> AnyPiece:
     """Replace the parts of the same names, and renew what was found from their notes."""
-    new = {part.name: with_frets(part, piece.notation) if part.strings else part for part in parts}
+    new = {part.name: with_frets(part) if part.strings else part for part in parts}
     changed = piece.with_parts(new.get(part.name, part) for part in piece.all_parts)
     changed = _with_lost_syllables(piece, changed)
     old = pitched(part for part in piece.all_parts if part.name in new)

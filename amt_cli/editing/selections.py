@@ -6,10 +6,10 @@ from itertools import groupby
 
 import numpy as np
 
-from amt_cli.arrays import Array
 from amt_cli.editing.notes import part_of, with_changed_parts
 from amt_cli.music.note import DECIMALS, Note, by_onset_and_pitch, checked
-from amt_cli.piece import AnyPiece
+from amt_cli.music.piece import AnyPiece
+from amt_cli.runtime.arrays import Array
 from amt_cli.runtime.errors import SettingsError
 
 Selection = Mapping[str, Sequence[Note]]  # the chosen notes themselves, by their part's name

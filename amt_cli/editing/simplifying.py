@@ -8,16 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amt_cli.harmony.chord_names import NO_CHORD, QUALITIES, ChordName, ChordSpan
-from amt_cli.harmony.chord_spans import without_repeats
-from amt_cli.metre.grid import Grid
-from amt_cli.metre.rhythm import TICKS, find_rhythm
+from amt_cli.analysis.metre.rhythm import TICKS, find_rhythm
+from amt_cli.analysis.writing.staves import main_notes
+from amt_cli.music.chord_names import NO_CHORD, QUALITIES, ChordName, ChordSpan
+from amt_cli.music.chord_spans import without_repeats
+from amt_cli.music.grid import Grid
 from amt_cli.music.note import DECIMALS, Note, by_onset_and_pitch, is_one_line, without_overlaps
 from amt_cli.music.part import Part
 from amt_cli.music.performance import Performance
+from amt_cli.music.piece import AnyPiece
 from amt_cli.music.table import note_table
-from amt_cli.notation.arranging import main_notes
-from amt_cli.piece import AnyPiece
 
 _OCTAVE, _MOST_IN_A_HAND = 12, 3  # semitones, and notes
 _QUICKEST = 0.15  # s that an eighth must last for a pupil; otherwise the shortest value is a quarter

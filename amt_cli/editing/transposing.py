@@ -2,15 +2,16 @@
 
 from dataclasses import replace
 
-from amt_cli.harmony.chord_names import NO_CHORD, ChordName, ChordSpan
-from amt_cli.harmony.keys import final_bass, find_key, in_its_mode
-from amt_cli.metre.grid import Grid
+from amt_cli.analysis.harmony.keys import final_bass, find_key, in_its_mode
+from amt_cli.analysis.steps import with_grid
+from amt_cli.analysis.writing.tablature import with_frets
+from amt_cli.music.chord_names import NO_CHORD, ChordName, ChordSpan
+from amt_cli.music.grid import Grid
 from amt_cli.music.note import Note
 from amt_cli.music.part import Part, merged, pitched
+from amt_cli.music.piece import AnyPiece, Piece
 from amt_cli.music.signatures import MOST_ACCIDENTALS, Key
 from amt_cli.music.table import note_table
-from amt_cli.notation.tablature import with_frets
-from amt_cli.piece import AnyPiece, Piece
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import SettingsError
 
@@ -21,7 +22,7 @@ def transposed(piece: AnyPiece, by: int | str) -> AnyPiece:
     A key's mode cannot change, so a piece in A minor goes to G minor for both `G` and `Gm`.
     """
     if isinstance(by, str):
-        piece = piece if piece.grid else piece.with_notation(transpose=None).on_grid()
+        piece = with_grid(piece)
         piece = _in_minor(piece, by) if _parsed(by).minor else piece
         assert piece.grid
         fifths = _parsed(by).tonic - piece.grid.key.tonic
@@ -33,7 +34,7 @@ def transposed(piece: AnyPiece, by: int | str) -> AnyPiece:
     grid = piece.grid and _in_other_keys(piece.grid, fifths)
     chords = piece.chords and [_moved_chord(chord, piece.grid, grid, fifths) for chord in piece.chords]
     parts = (part if part.instrument.is_drums else _moved(part, semitones) for part in piece.all_parts)
-    fretted = (with_frets(part, piece.notation) if part.strings else part for part in parts)
+    fretted = (with_frets(part) if part.strings else part for part in parts)
     return replace(piece.with_parts(fretted), grid=grid, chords=chords)
 
 

@@ -6,16 +6,16 @@ from collections import deque
 from dataclasses import replace
 from pathlib import Path
 
-from amt_cli import steps
+from amt_cli.analysis import steps
 from amt_cli.editor.edits import Edit
-from amt_cli.files import limits
-from amt_cli.files.guard import objection_to_updating, updating
-from amt_cli.files.history import History
+from amt_cli.formats.guard import objection_to_updating, updating
 from amt_cli.formats.piece_json.reader import from_fields
 from amt_cli.formats.piece_json.writer import to_json
 from amt_cli.formats.reading import check_length
-from amt_cli.piece import Piece
+from amt_cli.pipeline.piece import Piece
 from amt_cli.runtime.errors import InputError, SettingsError
+from amt_cli.runtime.files import limits
+from amt_cli.runtime.files.history import History
 from amt_cli.settings import AudioSettings
 
 _MOST_UNDOS = 1000
@@ -54,7 +54,7 @@ class Document:
     def propose(self, piece: Piece) -> None:
         """Show the piece as some options would have it. That can be undone, and is saved only with the first edit."""
         piece = ready_to_edit(piece)
-        if to_json(piece) != to_json(self.piece):
+        if to_json(piece, piece.page) != to_json(self.piece, self.piece.page):
             self._earlier.append(self.piece)
             self.piece, self.is_saved = piece, False
 
@@ -94,7 +94,7 @@ class Document:
         try:
             check_length(piece, self._latest)
             piece = replace(steps.with_fingering(piece), history=self._next_history())
-            data = to_json(piece, self.path)
+            data = to_json(piece, piece.page, self.path)
             limits.check_size(self.path, len(data), limits.NOTE_LIST)
             from_fields(json.loads(data))
         except ValueError as error:
@@ -109,4 +109,4 @@ class Document:
 
 def ready_to_edit(piece: Piece) -> Piece:
     """Find what the editor shows of every piece: its bars, and a keyboard's hands."""
-    return steps.with_fingering(steps.with_grid(piece))
+    return steps.with_fingering(piece)

@@ -1,6 +1,7 @@
 """The edits that the page may send, by name. Each is applied with the functions of editing/."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Annotated, Any, ClassVar, Literal
 
@@ -8,14 +9,15 @@ import msgspec
 import numpy as np
 from msgspec import Meta, Struct
 
-from amt_cli import editing, steps
+from amt_cli import editing
+from amt_cli.analysis import steps
 from amt_cli.editing import selections
 from amt_cli.editing.notes import part_of
-from amt_cli.files.text import printable
 from amt_cli.music.note import DECIMALS, LATEST, Note
-from amt_cli.piece import Piece
+from amt_cli.pipeline.piece import Piece
 from amt_cli.runtime.errors import SettingsError
-from amt_cli.settings import PAGE_OPTIONS, NotationSettings
+from amt_cli.runtime.files.text import printable
+from amt_cli.settings import PageOptions
 
 _SAME_ONSET = 0.002  # s; the page has times to the millisecond
 
@@ -196,7 +198,7 @@ class Show(Edit, frozen=True):
     def applied(self, piece: Piece) -> Piece:
         piece = _showing(piece, self.labels)
         if not self.wanted:
-            return piece.with_notation(hide=(*piece.notation.hide, self.labels))
+            return hiding(piece, {*piece.page.hide, self.labels})
         return steps.with_chords(piece) if self.labels == "chords" else steps.with_sections(piece)
 
 
@@ -217,15 +219,15 @@ class Page(Edit, frozen=True):
     value: bool | int | Text | None
 
     def applied(self, piece: Piece) -> Piece:
-        if self.option not in PAGE_OPTIONS:
+        if self.option not in PageOptions.__struct_fields__:
             raise SettingsError(f"'{self.option}' is not a page option")
-        fields: dict[str, Any] = msgspec.structs.asdict(piece.notation) | {self.option: self.value}
+        fields: dict[str, Any] = msgspec.structs.asdict(piece.page) | {self.option: self.value}
         try:
-            piece = replace(piece, notation=msgspec.convert(fields, NotationSettings))
+            piece = replace(piece, page=msgspec.convert(fields, PageOptions))
         except msgspec.ValidationError as error:
             raise SettingsError(f"{self.option} cannot be {self.value}") from error
-        if piece.notation.transpose:
-            editing.transposed(piece, piece.notation.transpose)  # fails now, rather than at every export
+        if piece.page.transpose:
+            editing.transposed(piece, piece.page.transpose)  # fails now, rather than at every export
         if self.option == "capo":
             piece = piece.with_parts(replace(part, capo=0) for part in piece.all_parts)
         return piece
@@ -239,7 +241,11 @@ AnyEdit = (
 
 
 def _showing(piece: Piece, labels: str) -> Piece:
-    return piece.with_notation(hide=tuple(hidden for hidden in piece.notation.hide if hidden != labels))
+    return hiding(piece, set(piece.page.hide) - {labels})
+
+
+def hiding(piece: Piece, labels: Iterable[str]) -> Piece:
+    return replace(piece, page=msgspec.structs.replace(piece.page, hide=tuple(sorted(labels))))
 
 
 def parse_edit(fields: object) -> Edit:

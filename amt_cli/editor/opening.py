@@ -10,22 +10,23 @@ from typing import NamedTuple
 
 from msgspec import structs
 
-from amt_cli import pipeline, steps
 from amt_cli.editor.document import Document, ready_to_edit
-from amt_cli.files import limits
-from amt_cli.files.atomic import check_writable
-from amt_cli.files.folders import MIDI_SUFFIXES, SCORE_SUFFIXES
-from amt_cli.files.guard import Guard
-from amt_cli.files.identity import identity
-from amt_cli.files.provenance import remember
-from amt_cli.files.text import printable
+from amt_cli.editor.edits import hiding
+from amt_cli.formats.guard import Guard
+from amt_cli.formats.opened import Opened
 from amt_cli.formats.piece_json.recordings import has_its_recording
 from amt_cli.formats.piece_json.writer import to_json
+from amt_cli.formats.provenance import remember
 from amt_cli.formats.reading import Reading, saved_piece
-from amt_cli.piece import Piece
+from amt_cli.pipeline import notating, transcribing
+from amt_cli.pipeline.piece import Piece
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import InputError
-from amt_cli.settings import PAGE_OPTIONS, NotationSettings, Settings, WordSettings
+from amt_cli.runtime.files import limits
+from amt_cli.runtime.files.atomic import check_writable
+from amt_cli.runtime.files.folders import MIDI_SUFFIXES, SCORE_SUFFIXES
+from amt_cli.runtime.files.identity import identity
+from amt_cli.settings import NotationSettings, PageOptions, Settings, WordSettings
 
 _OF_NOTES = (*MIDI_SUFFIXES, *SCORE_SUFFIXES, ".csv", ".tsv", ".txt")
 _LABELS = ("chords", "sections")
@@ -50,8 +51,8 @@ def open_document(source: Path, request: Request) -> Document:
         return document
     guard.check(path, "draft", source)
     piece = _read(source, request) if _holds_notes(source) else _transcribed(source, request)
-    piece = _with_labels(ready_to_edit(piece))
-    guard.write(path, draft := to_json(piece, path), "draft", source)
+    piece = ready_to_edit(piece)
+    guard.write(path, draft := to_json(piece, piece.page, path), "draft", source)
     remember(draft, source)
     return Document(piece, path, draft, request.settings.audio.latest)
 
@@ -67,8 +68,8 @@ def _holds_notes(path: Path) -> bool:
 def _saved(path: Path, request: Request) -> tuple[Piece | None, bytes]:
     """Read a file as it was saved. Return the piece, if it is one, and the file's content."""
     data = limits.read_within(path, limits.NOTE_LIST)
-    piece = saved_piece(path, data, Reading(encoding=request.settings.encoding, latest=request.settings.audio.latest))
-    return piece and replace(piece, title=piece.title or printable(path.stem)), data
+    opened = saved_piece(path, data, Reading(encoding=request.settings.encoding, latest=request.settings.audio.latest))
+    return opened and notating.with_settings(opened, path, Settings(request.settings.method)), data
 
 
 def _in_place(path: Path, request: Request) -> Document:
@@ -87,7 +88,7 @@ def _with_options(piece: Piece, path: Path, request: Request) -> Piece:
     unwanted = [key for key in _LABELS if f"notation.{key}" in request.given and not getattr(notation, key)]
     if piece.history and not request.force:
         printing = NotationSettings(
-            **{key: getattr(notation, key) for key in (*PAGE_OPTIONS, *_LABELS, "title", "composer")}
+            **{key: getattr(notation, key) for key in (*PageOptions.__struct_fields__, *_LABELS, "title", "composer")}
         )
         if printing != notation or settings.instrument or settings.words.wanted:
             report.warning(
@@ -95,14 +96,8 @@ def _with_options(piece: Piece, path: Path, request: Request) -> Piece:
             )
         settings = structs.replace(settings, instrument=None, words=WordSettings(), notation=printing)
     given = set(request.given) - {f"notation.{key}" for key in unwanted}
-    piece = ready_to_edit(pipeline.with_settings(piece, path, settings, given))
-    return _with_labels(piece).with_notation(hide=tuple(sorted({*piece.notation.hide, *unwanted})))
-
-
-def _with_labels(piece: Piece) -> Piece:
-    """Find the chords and sections that the options ask for."""
-    piece = steps.with_sections(piece) if piece.notation.sections else piece
-    return steps.with_chords(piece) if piece.notation.chords else piece
+    piece = notating.with_settings(Opened(piece, piece.page), path, settings, given)
+    return hiding(piece, {*piece.page.hide, *unwanted})
 
 
 def _carried_on(source: Path, path: Path, request: Request) -> Document | None:
@@ -151,16 +146,13 @@ def _is_made_from(piece: Piece, source: Path, request: Request) -> bool:
 
 
 def _read(source: Path, request: Request) -> Piece:
-    return pipeline.as_read(source, request.settings, given=request.given)
+    return notating.from_notes(source, request.settings, given=request.given)
 
 
 def _transcribed(source: Path, request: Request) -> Piece:
-    """Options that change the notes on a page stay options, so that the roll has the notes as they were played."""
-    settings, usual = request.settings, NotationSettings()
-    later = {key: getattr(settings.notation, key) for key in ("transpose", "easy", "shortest", "quantise")}
-    notation = structs.replace(settings.notation, **{key: getattr(usual, key) for key in later})
-    notes = structs.replace(settings.notes, doubts=True)
-    result = pipeline.from_sound(source, structs.replace(settings, notation=notation, notes=notes))
+    """The page options stay options, so that the roll has the notes as they were played."""
+    notes = structs.replace(request.settings.notes, doubts=True)
+    result = transcribing.from_sound(source, structs.replace(request.settings, notes=notes))
     for line in result.warnings:
         report.warning(f"{source}: {line}")
-    return replace(result, warnings=[]).with_notation(**later)
+    return replace(result, warnings=[])

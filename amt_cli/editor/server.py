@@ -29,13 +29,13 @@ from amt_cli.editor import state, uploads
 from amt_cli.editor.document import Document, OutdatedError
 from amt_cli.editor.edits import parse_edit
 from amt_cli.editor.opening import Request
-from amt_cli.formats import FROM_NOTES
+from amt_cli.formats.table import FROM_NOTES
+from amt_cli.formats.views.engraving import engraver
+from amt_cli.formats.views.web import page
 from amt_cli.music.instruments import instruments
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import InputError, SettingsError, naming, one_line
 from amt_cli.runtime.threads import using_threads
-from amt_cli.views.engraving import engraver
-from amt_cli.views.web import page
 
 HOST = "127.0.0.1"
 LARGEST_UPLOAD, LARGEST_EDIT = 2 << 30, 8 << 20  # bytes

@@ -3,29 +3,33 @@
 import json
 from typing import Any
 
-from amt_cli import pipeline, steps
-from amt_cli.audio import open_audio
+from msgspec import structs
+
+from amt_cli.editing.page_options import without_the_hidden
 from amt_cli.editor.document import Document
-from amt_cli.formats import FROM_NOTES, SUFFIXES
 from amt_cli.formats.piece_json.reader import from_fields
 from amt_cli.formats.piece_json.recordings import is_as_transcribed
 from amt_cli.formats.piece_json.writer import to_json
+from amt_cli.formats.table import FORMATS, FROM_NOTES
+from amt_cli.formats.views.web import content, recording
+from amt_cli.formats.writers import ready_for
+from amt_cli.hearing.transcription import Transcription
 from amt_cli.music.lyrics import as_typed, sung_syllables
 from amt_cli.music.part import merged, pitched
-from amt_cli.piece import Piece
+from amt_cli.pipeline import notating
+from amt_cli.pipeline.piece import Piece
+from amt_cli.pipeline.settings_loader import load_settings
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import InputError
-from amt_cli.settings import PAGE_OPTIONS, SpectrogramSettings
-from amt_cli.settings_loader import load_settings
-from amt_cli.spectrogram import analyse
-from amt_cli.transcription import Transcription
-from amt_cli.views.web import content, recording
+from amt_cli.settings import AudioSettings, SpectrogramSettings
+from amt_cli.sound.audio import open_audio
+from amt_cli.sound.spectrogram import analyse
 
 
 def state_of(document: Document) -> dict[str, Any]:
     piece, grid = document.piece, document.piece.grid
     assert grid
-    shown = steps.without_the_hidden(piece)
+    shown = without_the_hidden(piece, piece.page)
     return {
         **content.parts(piece.all_parts),
         **content.rows(shown),
@@ -39,8 +43,8 @@ def state_of(document: Document) -> dict[str, Any]:
         "printed": list(piece.parts),
         "title": piece.title,
         "composer": piece.composer,
-        "page": {key: getattr(piece.notation, key) for key in PAGE_OPTIONS},
-        "formats": {format: SUFFIXES[format] for format in FROM_NOTES},
+        "page": structs.asdict(piece.page),
+        "formats": {format: FORMATS[format].suffixes[0] for format in FROM_NOTES},
         "file": document.path.name,
         "folder": str(document.path.parent),
         "isSaved": document.is_saved,
@@ -63,19 +67,18 @@ def _places_for_syllables(piece: Piece) -> list[tuple[float, str]]:
 
 def exported(document: Document, format: str) -> bytes:
     """Return what `amt notate` makes of the saved file. JSON is the piece itself, with its page options beside it."""
-    if format == "json":
-        return to_json(document.piece)  # it may be sent anywhere, so it names no folder
-    fields = json.loads(to_json(document.piece, document.path))
-    saved = pipeline.with_settings(from_fields(fields, document.path), document.path, load_settings())
-    return steps.prepared(saved, "grid").to_bytes(format)
+    if FORMATS[format].is_the_piece:
+        return to_json(document.piece, document.piece.page)  # it may be sent anywhere, so it names no folder
+    fields = json.loads(to_json(document.piece, document.piece.page, document.path))
+    saved = notating.with_settings(from_fields(fields, document.path), document.path, load_settings())
+    return saved.to_bytes(format)
 
 
 def pages_of(piece: Piece) -> dict[str, Any]:
     """The score and the chord sheet, and the semitones by which their notes are transposed."""
     with report.collecting() as cautions:
-        printed = steps.without_the_hidden(steps.prepared(piece, "grid"))
-        pages = content.pages(printed)
-    wanted = piece.notation.transpose
+        pages = content.pages(*ready_for(piece, piece.page, FORMATS["musicxml"]))
+    wanted = piece.page.transpose
     sides = [merged(pitched(side.all_parts)).notes for side in (piece, piece.transposed(wanted))] if wanted else [[]]
     return pages | {"shift": sides[1][0].pitch - sides[0][0].pitch if sides[0] else 0, "cautions": cautions}
 
@@ -87,8 +90,9 @@ def recording_of(piece: Piece) -> dict[str, Any]:
     if isinstance(piece, Transcription):
         spectrogram = piece.spectrogram
     else:
-        with open_audio(source.source, source.rate, source.excerpt.track) as stream:
-            spectrogram = analyse(stream, SpectrogramSettings(bands=500, tuning=piece.origin.tuning), source.excerpt)
+        excerpt = AudioSettings(**source.excerpt)
+        with open_audio(source.source, source.rate, excerpt.track) as stream:
+            spectrogram = analyse(stream, SpectrogramSettings(bands=500, tuning=piece.origin.tuning), excerpt)
         if not is_as_transcribed(piece.origin, spectrogram.loudness**2, spectrogram.hop):
             raise InputError(f"{stream.name}: is no longer the recording that was transcribed")
     return recording.heard(source, spectrogram)

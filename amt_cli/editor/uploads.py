@@ -15,10 +15,10 @@ from typing import IO
 
 from amt_cli.editor.document import Document
 from amt_cli.editor.opening import Request, open_document
-from amt_cli.files.guard import Guard
-from amt_cli.files.provenance import edits_in
+from amt_cli.formats.guard import Guard
 from amt_cli.formats.piece_json.recordings import has_its_recording
-from amt_cli.piece import Piece
+from amt_cli.formats.provenance import edits_in
+from amt_cli.pipeline.piece import Piece
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import SettingsError, naming, one_line
 from amt_cli.runtime.progress import watcher

@@ -13,9 +13,9 @@ from amt_cli.evaluation.reports import as_fields
 from amt_cli.evaluation.truth import find_truth
 from amt_cli.evaluation.variants import variants_of
 from amt_cli.formats.lab import holds_chords
-from amt_cli.piece import Piece
+from amt_cli.pipeline.piece import Piece
+from amt_cli.pipeline.settings_loader import Configs
 from amt_cli.runtime.errors import InputError
-from amt_cli.settings_loader import Configs
 
 FileName = str | os.PathLike[str]
 

@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from amt_cli import pipeline
 from amt_cli.evaluation import protocol
 from amt_cli.evaluation.files import Comparison
 from amt_cli.evaluation.metrics import FMeasure, Metrics, mean_scores
 from amt_cli.evaluation.truth import Scored, Truth
 from amt_cli.evaluation.variants import Variant
 from amt_cli.music.note import Note
+from amt_cli.pipeline import notating, transcribing
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import InputError
 from amt_cli.runtime.progress import progress
@@ -56,16 +56,16 @@ def measure(
     """The variants for which any recording could be scored. Those that read a recording alike share its spectrogram."""
     results = list(map(Result, variants))
     for path, own_truth in progress(truth.items(), "measuring", len(truth)):
-        analyses: dict[object, tuple[pipeline.Analysis, float]] = {}
+        analyses: dict[object, tuple[transcribing.Analysis, float]] = {}
         warnings: list[str] = []
         for result in results:
             settings = own_truth.needed(result.variant.settings)
             try:
-                if (key := pipeline.analysis_key(settings)) not in analyses:
+                if (key := transcribing.analysis_key(settings)) not in analyses:
                     began = time.perf_counter()
-                    analyses[key] = pipeline.analysed(path, settings), time.perf_counter() - began
+                    analyses[key] = transcribing.analysed(path, settings), time.perf_counter() - began
                 (analysis, seconds), began = analyses[key], time.perf_counter()
-                heard = pipeline.from_analysis(analysis, settings)
+                heard = notating.as_on_its_page(transcribing.from_analysis(analysis, settings))
                 seconds += time.perf_counter() - began
                 scored = own_truth.score(heard, settings, how)
             except InputError as error:

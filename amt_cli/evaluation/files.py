@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 from amt_cli.evaluation import songs
 from amt_cli.evaluation.metrics import Metrics, Tolerance, evaluate_performance, match
-from amt_cli.files.folders import Partners, note_files
-from amt_cli.files.guard import Guard
+from amt_cli.formats.guard import Guard
 from amt_cli.formats.lab import holds_chords, read_chords
 from amt_cli.formats.pitch_curve import holds_a_pitch_curve, read_pitch_curve
 from amt_cli.formats.reading import UnclearColumnsError, read_parts
@@ -19,6 +18,7 @@ from amt_cli.music.part import DRUMS, SONG_PARTS, VOICE, Part, merged, pitched, 
 from amt_cli.music.performance import Performance
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import InputError, suggestion
+from amt_cli.runtime.files.folders import Partners, note_files
 
 LABELS = (*SONG_PARTS, "f0", "chords")  # `song.bass.txt` is one kind of truth for `song.wav`
 
@@ -169,12 +169,12 @@ def draw_errors(picture: Path, estimate: Path, reference: Path, how: Comparison,
         for number, name in enumerate(("hits", "misses", "extra notes"))
     )
     if picture.suffix.lower() == ".html":
-        from amt_cli.views.web.page import page_of_errors
+        from amt_cli.formats.views.web.page import page_of_errors
 
         guard.write(picture, page_of_errors(hits, misses, extra, title))
     else:
-        from amt_cli.views.figures import Picture
-        from amt_cli.views.plot import plot_comparison
+        from amt_cli.formats.views.figures import Picture
+        from amt_cli.formats.views.plot import plot_comparison
 
         with guard.replacing(picture) as file:
             plot_comparison(Picture(file, picture.suffix), hits, misses, extra, title)

@@ -15,10 +15,10 @@ from typing import Any, NamedTuple
 import mir_eval
 import numpy as np
 
-from amt_cli.arrays import Array
 from amt_cli.music.note import Note
 from amt_cli.music.performance import Performance, is_down
 from amt_cli.music.pitch import frequency
+from amt_cli.runtime.arrays import Array
 
 FRAME = 0.01  # s
 KINDS = ("frame", "onset", "onset_offset")

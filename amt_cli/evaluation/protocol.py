@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from amt_cli.arrays import Array
 from amt_cli.evaluation.metrics import FMeasure
+from amt_cli.runtime.arrays import Array
 
 # dB. Wider than the papers' 15 to 45, since one of them reports 52 and probabilities need about 6.
 DELTAS = np.arange(1, 71)

@@ -8,9 +8,9 @@ from typing import Any
 
 import msgspec
 
-from amt_cli import __version__
 from amt_cli.evaluation.benchmark import Result
 from amt_cli.evaluation.metrics import KINDS, Metrics, as_dicts, as_table
+from amt_cli.runtime.version import __version__
 
 _PEDAL_KINDS = ("release", "pedal")
 

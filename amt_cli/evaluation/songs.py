@@ -12,15 +12,15 @@ from pathlib import Path
 import mir_eval
 import numpy as np
 
-from amt_cli.arrays import Array
 from amt_cli.evaluation.metrics import USUAL, Accuracy, FMeasure, Metrics, Tolerance, evaluate, match
-from amt_cli.harmony.chord_names import ChordSpan
-from amt_cli.harmony.chord_spans import labels_at
 from amt_cli.music import drums
+from amt_cli.music.chord_names import ChordSpan
+from amt_cli.music.chord_spans import labels_at
 from amt_cli.music.note import Note
 from amt_cli.music.part import DRUMS, Part, merged, song_role
 from amt_cli.music.performance import Performance
 from amt_cli.music.pitch import CONCERT_KEY, CONCERT_PITCH
+from amt_cli.runtime.arrays import Array
 from amt_cli.runtime.errors import InputError
 
 _POOLED = ("kick", "snare", "hi-hat", "cymbals")  # toms are too few in most truth to count

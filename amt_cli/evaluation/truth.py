@@ -6,21 +6,21 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from amt_cli.arrays import Array
 from amt_cli.evaluation import protocol, songs
 from amt_cli.evaluation.files import LABELS, Comparison
 from amt_cli.evaluation.metrics import Metrics, evaluate, evaluate_performance, match
-from amt_cli.files.folders import MIDI_SUFFIXES, labelled_beside, labelled_recordings, with_truth
 from amt_cli.formats.lab import read_chords
 from amt_cli.formats.pitch_curve import read_pitch_curve
 from amt_cli.formats.reading import read_parts, read_performance
+from amt_cli.hearing.transcription import Transcription
 from amt_cli.music.note import Note, piano_roll
 from amt_cli.music.part import DRUMS, SONG_PARTS, VOICE, Part, merged, pitched
 from amt_cli.music.performance import Performance
 from amt_cli.runtime import report
+from amt_cli.runtime.arrays import Array
 from amt_cli.runtime.errors import InputError
+from amt_cli.runtime.files.folders import MIDI_SUFFIXES, labelled_beside, labelled_recordings, with_truth
 from amt_cli.settings import Settings
-from amt_cli.transcription import Transcription
 
 _WHOLE = ""  # the label of the truth that has all the notes
 
@@ -93,7 +93,7 @@ def find_truth(
 
 def _is_about_songs(settings: Settings, folder: Path, elsewhere: Path | None) -> bool:
     """`-i voice` and `-i bass` are measured as any notes are, where the folder has truth of that kind."""
-    if settings.names_parts or settings.notation.chords or settings.instrument == DRUMS:
+    if settings.names_parts or settings.requests.chords or settings.instrument == DRUMS:
         return True
     return settings.instrument in LABELS and not any(truth for _, truth in with_truth(folder, elsewhere))
 
@@ -104,7 +104,7 @@ def _labelled_truth(folder: Path, elsewhere: Path | None, settings: Settings) ->
         parts = [name.lower() for name in settings.chosen_parts] or [_WHOLE, *(settings.players or SONG_PARTS)]
     else:
         parts = [settings.instrument] if settings.instrument in LABELS else [_WHOLE]
-    labels = [*parts, *["f0"] * (VOICE in parts), *["chords"] * settings.notation.chords]
+    labels = [*parts, *["f0"] * (VOICE in parts), *["chords"] * settings.requests.chords]
     found = {}
     for recording, whole in with_truth(folder, elsewhere):
         paths = {label: labelled_beside(recording, label, elsewhere) if label else whole for label in labels}

@@ -6,9 +6,9 @@ from math import prod
 from typing import NamedTuple, TypeVar
 
 from amt_cli.methods.table import find_method
+from amt_cli.pipeline.settings_loader import Configs, load_settings, parse_assignment
 from amt_cli.runtime.errors import SettingsError
 from amt_cli.settings import Settings
-from amt_cli.settings_loader import Configs, load_settings, parse_assignment
 
 T = TypeVar("T")
 

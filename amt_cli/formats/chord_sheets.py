@@ -3,9 +3,9 @@
 import unicodedata
 from collections.abc import Iterator, Sequence
 
-from amt_cli.files.text import printable
-from amt_cli.form.section import kind_of
+from amt_cli.music.section import kind_of
 from amt_cli.notation.chord_sheet import Cell, ChordSheet, Line
+from amt_cli.runtime.files.text import printable
 
 WIDTH = 40  # letters that fit across a phone
 

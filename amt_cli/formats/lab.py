@@ -8,11 +8,11 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from amt_cli.files import limits
-from amt_cli.files.text import decode_text
-from amt_cli.harmony.chord_names import ChordSpan, as_label
+from amt_cli.music.chord_names import ChordSpan, as_label
 from amt_cli.music.note import LATEST
 from amt_cli.runtime.errors import InputError
+from amt_cli.runtime.files import limits
+from amt_cli.runtime.files.text import decode_text
 
 _TIME = r"\d+(?:[.,]\d*)?(?:[eE][-+]?\d+)?"
 _LABEL = r"(?:[A-GNX]|\w+:)(?:[^\s,;(]|\([^)]*\))*"

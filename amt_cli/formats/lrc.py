@@ -1,8 +1,8 @@
 """Timed lines of words, as karaoke players read them."""
 
-from amt_cli.files.text import printable
 from amt_cli.music.lyrics import as_word, in_lines, in_words, is_spaced
-from amt_cli.piece import Piece
+from amt_cli.music.piece import Piece
+from amt_cli.runtime.files.text import printable
 
 _CLEARED_AFTER = 4.0  # s without words, for which an empty line is written
 _AS_TEXT = str.maketrans("[]<", "［］＜")  # these would begin a tag

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from amt_cli.arrays import Array
-from amt_cli.files import limits
-from amt_cli.files.folders import MIDI_SUFFIXES, SCORE_SUFFIXES
-from amt_cli.files.text import decode_text
 from amt_cli.music.note import LATEST
 from amt_cli.music.pitch import CONCERT_KEY, CONCERT_PITCH
+from amt_cli.runtime.arrays import Array
 from amt_cli.runtime.errors import InputError
+from amt_cli.runtime.files import limits
+from amt_cli.runtime.files.folders import MIDI_SUFFIXES, SCORE_SUFFIXES
+from amt_cli.runtime.files.text import decode_text
 
 _FEWEST_FRAMES, _LONGEST_STEP = 20, 0.035  # s; no notes follow each other so quickly
 _MOST_FRAMES = 5_000_000

@@ -8,25 +8,27 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from amt_cli.files import limits
-from amt_cli.files.folders import MIDI_SUFFIXES, SCORE_SUFFIXES
-from amt_cli.files.text import decode_text
 from amt_cli.formats.midi import sequence
 from amt_cli.formats.midi.events import HEADER_SEARCHED
 from amt_cli.formats.midi.reader import read_midi, tracks
 from amt_cli.formats.musicxml import parts as printed
 from amt_cli.formats.musicxml.reader import is_musicxml, read_score
+from amt_cli.formats.opened import Opened
 from amt_cli.formats.piece_json.reader import from_fields, is_a_piece
 from amt_cli.formats.tables.json_cells import is_json, parse_json
 from amt_cli.formats.tables.layouts import UnclearError
 from amt_cli.formats.tables.reader import read_note_list
 from amt_cli.formats.tables.titles import Layout
 from amt_cli.music.note import LATEST, Note
-from amt_cli.music.part import Part, merged, pitched, with_unique_names
+from amt_cli.music.part import Part, empty_part, merged, pitched, with_unique_names
 from amt_cli.music.performance import Performance
-from amt_cli.piece import Piece
+from amt_cli.music.piece import Piece
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import InputError
+from amt_cli.runtime.files import limits
+from amt_cli.runtime.files.folders import MIDI_SUFFIXES, SCORE_SUFFIXES
+from amt_cli.runtime.files.text import decode_text
+from amt_cli.settings import PageOptions
 
 _FASTEST, _SPARE_BEATS = 1000, 1000  # beats a minute, on average; and as many more as a short piece may have
 _AFTER_THE_END = 600  # s by which the beats of a last bar may pass the limit
@@ -58,16 +60,16 @@ def read_performance(path: Path, columns: Layout | None = None) -> Performance:
 def read_parts(path: Path, columns: Layout | None = None) -> list[Part]:
     """The notes as they sound, for those who need not hear what else is left out."""
     with report.collecting():
-        return list(read_piece(path, Reading(columns, as_played=True)).parts.values())
+        return list(read_piece(path, Reading(columns, as_played=True)).piece.parts.values())
 
 
-def read_piece(path: Path, how: Reading) -> Piece:
+def read_piece(path: Path, how: Reading) -> Opened:
     """Read all that a file states."""
     with _naming(path):
         return _within_limits(_by_content(path, how), how.latest)
 
 
-def saved_piece(path: Path, data: bytes, how: Reading) -> Piece | None:
+def saved_piece(path: Path, data: bytes, how: Reading) -> Opened | None:
     """Read a piece from the content of its JSON file. Any other kind of file gives None."""
     with _naming(path):
         text = decode_text(data, how.encoding, "its text")
@@ -111,10 +113,11 @@ def _naming(path: Path) -> Iterator[None]:
         raise InputError(f"{path}: {error}") from error
 
 
-def _within_limits(piece: Piece, latest: float) -> Piece:
+def _within_limits(opened: Opened, latest: float) -> Opened:
+    piece = opened.piece
     check_length(piece, latest)
     parts = with_unique_names(_until(part, latest) for part in piece.all_parts)
-    return piece.with_parts(parts or Piece([]).all_parts)
+    return opened._replace(piece=piece.with_parts(parts or [empty_part()]))
 
 
 def _until(part: Part, latest: float) -> Part:
@@ -122,13 +125,13 @@ def _until(part: Part, latest: float) -> Part:
     return replace(part, controls=[control for control in part.controls if control.time <= latest])
 
 
-def _by_content(path: Path, how: Reading) -> Piece:
+def _by_content(path: Path, how: Reading) -> Opened:
     named_midi = path.suffix.lower() in MIDI_SUFFIXES
     data = limits.read_within(path, limits.MIDI if named_midi else limits.NOTE_LIST)
     if named_midi or b"MThd" in data[:HEADER_SEARCHED]:
         events = read_midi(path, data)
         if how.as_played:
-            return Piece(all_parts=list(tracks(events).values()))
+            return Opened(Piece(all_parts=list(tracks(events).values())))
         return _read_from(sequence.as_written(events, how.encoding, how.strings), path)
     if path.suffix.lower() in SCORE_SUFFIXES or is_musicxml(data):
         try:
@@ -144,7 +147,7 @@ def _by_content(path: Path, how: Reading) -> Piece:
     return _read_from(Piece(all_parts=read_note_list(content, path, how.columns)), path)
 
 
-def _read_from(piece: Piece, path: Path) -> Piece:
+def _read_from(piece: Piece, path: Path) -> Opened:
     """Let a piece know its file. If that has strings and frets, they are printed without being asked for."""
-    piece = piece.with_notation(tab=any(part.strings for part in piece.all_parts))
-    return replace(piece, source=None if path == limits.STANDARD_INPUT else path.absolute())
+    piece = replace(piece, source=None if path == limits.STANDARD_INPUT else path.absolute())
+    return Opened(piece, PageOptions(tab=any(part.strings for part in piece.all_parts)))

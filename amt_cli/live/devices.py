@@ -9,10 +9,10 @@ from contextlib import contextmanager
 from types import ModuleType
 from typing import Any
 
-from amt_cli.arrays import Array
-from amt_cli.audio import Stream
 from amt_cli.live.gaps import Arrival, with_gaps_filled
+from amt_cli.runtime.arrays import Array
 from amt_cli.runtime.errors import AmtError, InputError, needing_extra
+from amt_cli.sound.audio import Stream
 
 _SILENT_FOR = 5  # s without a block, after which a device is taken to be gone
 _CLOSING = 2.0  # s for which it is waited for at the end

@@ -4,9 +4,9 @@ from collections.abc import Collection
 
 import numpy as np
 
-from amt_cli.arrays import TINY, Array
-from amt_cli.harmony.chord_names import QUALITIES, symbol
+from amt_cli.music.chord_names import QUALITIES, symbol
 from amt_cli.music.pitch import HIGHEST, LOWEST, pitch_name
+from amt_cli.runtime.arrays import TINY, Array
 
 _METER, _FAINTEST = 8, -64.0  # its width, and the dB at which it is empty
 _BLACK_KEYS = (1, 3, 6, 8, 10)

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amt_cli.arrays import Array
-from amt_cli.audio.timeline import silent_blocks
+from amt_cli.runtime.arrays import Array
+from amt_cli.sound.audio.timeline import silent_blocks
 
 _SHORTEST_GAP = 0.012  # s; the lag varies by less than this without a loss
 _PATIENCE = 0.25  # s of sound that must follow a gap without catching up

@@ -8,10 +8,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from amt_cli.arrays import Array
-from amt_cli.audio import Stream
 from amt_cli.live.stopping import GLANCE
 from amt_cli.live.take import Take
+from amt_cli.runtime.arrays import Array
+from amt_cli.sound.audio import Stream
 
 _LONGEST_BLOCK = 0.1  # s that are heard between looks at the clock and for a stop
 _LATE = 0.75  # s of sound that may wait to be heard

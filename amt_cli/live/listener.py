@@ -7,21 +7,20 @@ from typing import Protocol
 import numpy as np
 import soxr
 
-from amt_cli.arrays import Array
-from amt_cli.audio.resample import RATES
-from amt_cli.audio.samples import as_block, checked_samples
-from amt_cli.audio.stream import with_channels
 from amt_cli.live.events import Event
 from amt_cli.live.mixing import Mixer
 from amt_cli.live.network import NetworkDetector
 from amt_cli.live.windows import WindowDetector
-from amt_cli.methods.table import DEFAULT
+from amt_cli.methods.table import METHODS
 from amt_cli.music.part import DRUMS
+from amt_cli.pipeline.settings_loader import Configs, load_settings
+from amt_cli.runtime.arrays import Array
 from amt_cli.runtime.errors import InputError, SettingsError
 from amt_cli.settings import Settings
-from amt_cli.settings_loader import Configs, load_settings
+from amt_cli.sound.audio.resample import RATES
+from amt_cli.sound.audio.samples import as_block, checked_samples
+from amt_cli.sound.audio.stream import with_channels
 
-FIXED_DICTIONARIES = ("dnmf", "amp", "omp", "beta-nmd")
 _CHUNK = 0.005  # s that are resampled at once
 _LOUDEST = 100.0  # times full scale
 
@@ -62,10 +61,9 @@ def listen(
 
 
 def check_settings(settings: Settings) -> None:
-    if settings.method not in (DEFAULT, *FIXED_DICTIONARIES):
-        raise SettingsError(
-            f"{settings.method} needs the whole recording; listen with {DEFAULT}, {', '.join(FIXED_DICTIONARIES)}"
-        )
+    if not METHODS[settings.method].can_listen:
+        others = ", ".join(name for name, method in METHODS.items() if method.can_listen)
+        raise SettingsError(f"{settings.method} needs the whole recording; listen with {others}")
     if settings.instrument == DRUMS:
         raise SettingsError("drums are not heard live; record them, and use `amt transcribe -i drums`")
 
@@ -105,7 +103,8 @@ class Listener:
 
     def _start_afresh(self) -> None:
         settings = self._settings
-        self._detector: Detector = NetworkDetector(settings) if settings.method == DEFAULT else WindowDetector(settings)
+        factorises = METHODS[settings.method].factorises
+        self._detector: Detector = WindowDetector(settings) if factorises else NetworkDetector(settings)
         # The quick filter holds back a few milliseconds, where the finer ones hold back tens.
         self._resampler = soxr.ResampleStream(self._rate, self._detector.rate, 1, quality="LQ")
         self._began = self.time

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from amt_cli.arrays import Array
+from amt_cli.runtime.arrays import Array
 
 _MEMORY = 1.5  # s
 _OPPOSED = 0.5  # a correlation below minus this turns a channel over; between that and plus this, it stays as it is

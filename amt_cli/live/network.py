@@ -8,18 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amt_cli.arrays import Array, sigmoid, vertex
-from amt_cli.decoding.inference import OFFSET, ONSET, SOUNDING, VELOCITY, VELOCITY_MEAN, VELOCITY_UNIT, dynamics
-from amt_cli.formats import SHIPPED
-from amt_cli.formats.model import read_model
 from amt_cli.live.events import Event
+from amt_cli.methods.decoding.inference import OFFSET, ONSET, SOUNDING, VELOCITY, VELOCITY_MEAN, VELOCITY_UNIT, dynamics
 from amt_cli.music.pitch import CONCERT_PITCH, KEYS, LOWEST
+from amt_cli.networks import SHIPPED
 from amt_cli.networks.causal import CausalNetwork
 from amt_cli.networks.inputs import LevelFollower
+from amt_cli.networks.model import read_model
 from amt_cli.networks.partials import STRIDE, PartialReader
+from amt_cli.runtime.arrays import Array, sigmoid, vertex
 from amt_cli.settings import NoteSettings, Settings, SpectrogramSettings
-from amt_cli.spectrogram.live_erb import LiveErb
-from amt_cli.spectrogram.tuning import mean_deviation, tuning_of
+from amt_cli.sound.spectrogram.live_erb import LiveErb
+from amt_cli.sound.spectrogram.tuning import mean_deviation, tuning_of
 
 _QUIET = 10 ** (-65 / 20)  # the norm of a frame, under which no note starts
 _TUNING_MEMORY = 20.0  # s of playing

@@ -7,11 +7,11 @@ import time
 from collections.abc import Iterable
 from functools import partial
 
-from amt_cli.arrays import Array
 from amt_cli.live.display import status_line
 from amt_cli.live.events import Event
 from amt_cli.live.stopping import interruptibly
 from amt_cli.runtime import report
+from amt_cli.runtime.arrays import Array
 
 _REDRAWN_EVERY = 0.05  # s
 _CLEAR_LINE = "\r\x1b[K"

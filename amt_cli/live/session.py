@@ -3,16 +3,16 @@
 import threading
 from collections.abc import Callable
 
-from amt_cli.arrays import Array
-from amt_cli.audio import Stream
 from amt_cli.live.events import Event
 from amt_cli.live.intake import Intake
 from amt_cli.live.listener import Listener
 from amt_cli.live.output import Output
 from amt_cli.live.take import Take
 from amt_cli.runtime import report
+from amt_cli.runtime.arrays import Array
 from amt_cli.runtime.errors import InputError, one_line
 from amt_cli.runtime.threads import using_threads
+from amt_cli.sound.audio import Stream
 
 Play = Callable[[Event], None]
 

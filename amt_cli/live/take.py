@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from amt_cli.arrays import Array
 from amt_cli.live.wav import GrowingWav
 from amt_cli.runtime import report
+from amt_cli.runtime.arrays import Array
 from amt_cli.runtime.errors import naming
 
 _WRITTEN_EVERY = 0.25  # s of sound

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from amt_cli.arrays import Array
+from amt_cli.runtime.arrays import Array
 
 _WIDTH = 3  # bytes of a sample
 _HEADER = 80  # bytes

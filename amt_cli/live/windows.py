@@ -5,14 +5,14 @@ Their decoder reads the future, so a note is reported between one and two second
 
 import numpy as np
 
-from amt_cli import pipeline
-from amt_cli.arrays import Array
-from amt_cli.audio import open_audio
-from amt_cli.decoding.rules import find_notes
 from amt_cli.live.events import Event
+from amt_cli.methods.decoding.rules import find_notes
 from amt_cli.music.note import Note
+from amt_cli.pipeline import transcribing
+from amt_cli.runtime.arrays import Array
 from amt_cli.settings import AudioSettings, Settings
-from amt_cli.spectrogram import analyse
+from amt_cli.sound.audio import open_audio
+from amt_cli.sound.spectrogram import analyse
 
 _STEP, _AHEAD, _BEHIND = 1.0, 1.0, 3.0  # s that are decided at once, and that are heard after and before them
 _SAME_ONSET = 0.05  # s by which two windows may differ
@@ -50,7 +50,7 @@ class WindowDetector:
             return []
         with open_audio(window, self.rate) as stream:
             spectrogram = analyse(stream, self._settings.spectrogram, AudioSettings())
-        return find_notes(pipeline.saliences(spectrogram, self._settings)[1], spectrogram, self._settings.notes)
+        return find_notes(transcribing.saliences(spectrogram, self._settings)[1], spectrogram, self._settings.notes)
 
     def _events(self, notes: list[Note]) -> list[Event]:
         """Those within the step that is being decided."""

@@ -10,15 +10,15 @@ from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING
 
-from amt_cli.formats import SHIPPED
 from amt_cli.methods.table import METHODS, Method
+from amt_cli.networks import SHIPPED
 from amt_cli.runtime.errors import InputError, naming
 
 if TYPE_CHECKING:
-    from amt_cli.decoding.salience import Salience
-    from amt_cli.formats.model import Model
+    from amt_cli.methods.decoding.salience import Salience
+    from amt_cli.networks.model import Model
     from amt_cli.settings import Settings
-    from amt_cli.spectrogram import Spectrogram
+    from amt_cli.sound.spectrogram import Spectrogram
 
 
 def implementation(method: Method) -> ModuleType:
@@ -45,7 +45,7 @@ def checked_model(method: Method, file: str | None) -> "Model":
 @lru_cache(maxsize=1)
 def _checked_model(method: Method, path: Path, _modified: int) -> "Model":
     """A batch reads its model once."""
-    from amt_cli.formats.model import read_model
+    from amt_cli.networks.model import read_model
 
     model = read_model(path)
     if model.method != method.model:

@@ -6,15 +6,15 @@ import numpy as np
 from msgspec import Meta
 
 from amt_cli import settings as shared
-from amt_cli.arrays import TINY, Array, running_mean
-from amt_cli.decoding.factors import Factorisation, Trace
-from amt_cli.decoding.salience import Salience
-from amt_cli.formats.model import Model
 from amt_cli.methods.common import ModelBands, check_dictionary
+from amt_cli.methods.decoding.factors import Factorisation, Trace
+from amt_cli.methods.decoding.salience import Salience
+from amt_cli.methods.solvers.lsh import HashedSearch
+from amt_cli.methods.solvers.pursuit import ExhaustiveSearch, Search, pursue
 from amt_cli.music.pitch import KEYS
-from amt_cli.solvers.lsh import HashedSearch
-from amt_cli.solvers.pursuit import ExhaustiveSearch, Search, pursue
-from amt_cli.spectrogram import Spectrogram
+from amt_cli.networks.model import Model
+from amt_cli.runtime.arrays import TINY, Array, running_mean
+from amt_cli.sound.spectrogram import Spectrogram
 
 STORED_POWER = 0.5  # a model holds magnitudes to this power, in bytes
 _STEADYING = 0.025  # s either side

@@ -3,14 +3,14 @@
 import numpy as np
 
 from amt_cli import settings as shared
-from amt_cli.arrays import TINY, Array, unit_columns
-from amt_cli.decoding.factors import Factorisation, Trace
-from amt_cli.decoding.salience import Salience
-from amt_cli.formats.model import Model
 from amt_cli.methods.common import BetaSolver, ModelBands, at_unit_level, check_dictionary
+from amt_cli.methods.decoding.factors import Factorisation, Trace
+from amt_cli.methods.decoding.salience import Salience
+from amt_cli.methods.solvers import beta
 from amt_cli.music.pitch import KEYS
-from amt_cli.solvers import beta
-from amt_cli.spectrogram import Spectrogram
+from amt_cli.networks.model import Model
+from amt_cli.runtime.arrays import TINY, Array, unit_columns
+from amt_cli.sound.spectrogram import Spectrogram
 
 
 class Training(shared.Section, frozen=True):

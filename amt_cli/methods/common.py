@@ -7,12 +7,12 @@ import numpy as np
 from msgspec import Meta
 
 from amt_cli import settings as shared
-from amt_cli.arrays import TINY, Array, unit_columns
-from amt_cli.formats.model import Model, Shapes, check_shapes
 from amt_cli.music.pitch import KEYS, key_frequencies
+from amt_cli.networks.model import Model, Shapes, check_shapes
+from amt_cli.runtime.arrays import TINY, Array, unit_columns
 from amt_cli.runtime.errors import SettingsError
-from amt_cli.spectrogram import Spectrogram, read_at
-from amt_cli.spectrogram.harmonics import ATOMS_PER_KEY, falling_weights, harmonic_atoms
+from amt_cli.sound.spectrogram import Spectrogram, read_at
+from amt_cli.sound.spectrogram.harmonics import ATOMS_PER_KEY, falling_weights, harmonic_atoms
 
 _COMB_PARTIALS = 10
 _IN_TUNE = 0.06  # semitones; interpolation would blur a spectrum more than so small a shift harms it

@@ -6,15 +6,15 @@ import numpy as np
 from msgspec import Meta
 
 from amt_cli import settings as shared
-from amt_cli.arrays import TINY, Array, sigmoid
-from amt_cli.decoding.factors import Factorisation, Trace
-from amt_cli.decoding.salience import Salience
-from amt_cli.formats.model import Model, Shapes
 from amt_cli.methods.common import ModelBands, check_dictionary, membership
+from amt_cli.methods.decoding.factors import Factorisation, Trace
+from amt_cli.methods.decoding.salience import Salience
+from amt_cli.methods.solvers.discriminative import encode
 from amt_cli.music.pitch import KEYS, key_frequencies
+from amt_cli.networks.model import Model, Shapes
+from amt_cli.runtime.arrays import TINY, Array, sigmoid
 from amt_cli.runtime.errors import SettingsError
-from amt_cli.solvers.discriminative import encode
-from amt_cli.spectrogram import Spectrogram
+from amt_cli.sound.spectrogram import Spectrogram
 
 # β⁺, β⁻ and α that suit each discriminative model. With β⁻ alone, the autoencoder just turns its atoms off.
 WEIGHTS = {"lv": (0.0, 1.0, 0.0), "ae": (0.05, 0.05, 0.3)}

@@ -9,13 +9,13 @@ import numpy as np
 from msgspec import Meta
 
 from amt_cli import settings as shared
-from amt_cli.arrays import TINY, Array
-from amt_cli.decoding.factors import Factorisation, Trace
-from amt_cli.decoding.salience import Salience
 from amt_cli.methods.common import HarmonicSolver, at_unit_level, grouped_norms, narrowband_atoms, on_tonal_frames
+from amt_cli.methods.decoding.factors import Factorisation, Trace
+from amt_cli.methods.decoding.salience import Salience
+from amt_cli.methods.solvers import beta, dictionary_tuning
 from amt_cli.music.pitch import KEYS
-from amt_cli.solvers import beta, dictionary_tuning
-from amt_cli.spectrogram import Spectrogram
+from amt_cli.runtime.arrays import TINY, Array
+from amt_cli.sound.spectrogram import Spectrogram
 
 
 class Solver(HarmonicSolver, frozen=True):

@@ -5,14 +5,14 @@ from functools import partial
 import numpy as np
 
 from amt_cli import settings as shared
-from amt_cli.arrays import Array, unit_columns
-from amt_cli.decoding.factors import Factorisation, Trace
-from amt_cli.decoding.salience import Salience
 from amt_cli.methods.beta_nmd import decomposition
 from amt_cli.methods.common import HarmonicSolver, at_unit_level, narrowband_atoms, on_tonal_frames
+from amt_cli.methods.decoding.factors import Factorisation, Trace
+from amt_cli.methods.decoding.salience import Salience
+from amt_cli.methods.solvers.dictionary_tuning import Schedule, mix_atoms
 from amt_cli.music.pitch import KEYS
-from amt_cli.solvers.dictionary_tuning import Schedule, mix_atoms
-from amt_cli.spectrogram import Spectrogram
+from amt_cli.runtime.arrays import Array, unit_columns
+from amt_cli.sound.spectrogram import Spectrogram
 
 
 class Solver(HarmonicSolver, frozen=True):

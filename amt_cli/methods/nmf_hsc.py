@@ -11,16 +11,16 @@ import numpy as np
 from msgspec import Meta
 
 from amt_cli import settings as shared
-from amt_cli.arrays import TINY, Array
-from amt_cli.decoding.factors import Factorisation, Trace
-from amt_cli.decoding.salience import Salience
 from amt_cli.methods.common import FLOOR, HarmonicSolver, grouped_norms, label_atoms, narrowband_atoms
+from amt_cli.methods.decoding.factors import Factorisation, Trace
+from amt_cli.methods.decoding.salience import Salience
+from amt_cli.methods.solvers import alpha, beta
+from amt_cli.methods.solvers.active_set import sparse_code
+from amt_cli.methods.solvers.blocks import column_blocks
 from amt_cli.music.pitch import KEYS
+from amt_cli.runtime.arrays import TINY, Array
 from amt_cli.runtime.threads import thread_map
-from amt_cli.solvers import alpha, beta
-from amt_cli.solvers.active_set import sparse_code
-from amt_cli.solvers.blocks import column_blocks
-from amt_cli.spectrogram import Spectrogram
+from amt_cli.sound.spectrogram import Spectrogram
 
 # How the atoms themselves are transcribed, with `labels: split`.
 _TEMPLATES = HarmonicSolver(atoms_per_key=4, stiffness=1.0)

@@ -6,14 +6,14 @@ import numpy as np
 from msgspec import Meta
 
 from amt_cli import settings as shared
-from amt_cli.decoding.inference import LEVEL_INFLUENCE, MEZZO_LEVEL, dynamics, run_network
-from amt_cli.decoding.salience import Salience
-from amt_cli.formats.model import Model, check_shapes
+from amt_cli.methods.decoding.inference import LEVEL_INFLUENCE, MEZZO_LEVEL, dynamics, run_network
+from amt_cli.methods.decoding.salience import Salience
 from amt_cli.music.pitch import KEYS
 from amt_cli.networks.blocks import FOCUS, FOCUS_SHAPES, SHAPES, Network, focus_of
 from amt_cli.networks.inputs import spectrogram_input
+from amt_cli.networks.model import Model, check_shapes
 from amt_cli.networks.partials import FEATURES, STRIDE, PartialReader
-from amt_cli.spectrogram import Spectrogram
+from amt_cli.sound.spectrogram import Spectrogram
 
 _BLOCK = 264  # steps
 _WIDEST, _LONGEST_REACH = 256, 512  # channels and steps; together they bound a block's memory

@@ -12,12 +12,26 @@ class Method(NamedTuple):
     module: str  # in this package, with `Settings` and `salience`
     model: str | None  # the method whose model files it uses; its trainer has that name in training/
     summary: str
+    factorises: bool = True  # or else it is a network, which gives its own onsets
+    can_be_fine_tuned: bool = False
+
+    @property
+    def can_listen(self) -> bool:
+        """Whether it knows its sounds beforehand, and so needs no whole recording."""
+        return self.model is not None
 
 
 METHODS = {
     method.name: method
     for method in (
-        Method("note-net", "note_net", "note-net", "Our own small network. The default: most accurate, and fast."),
+        Method(
+            "note-net",
+            "note_net",
+            "note-net",
+            "Our own small network. The default: most accurate, and fast.",
+            factorises=False,
+            can_be_fine_tuned=True,
+        ),
         Method(
             "gs-beta-nmf",
             "gs_beta_nmf",

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from amt_cli.arrays import Array
+from amt_cli.runtime.arrays import Array
 
 
 def tally(frames: Array, length: int, rows: Array | int = 0, height: int = 1, weights: Array | float = 1.0) -> Array:

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amt_cli.arrays import nearest
 from amt_cli.music.note import Note, Syllable
+from amt_cli.runtime.arrays import nearest
 
 _BREATH = 0.15  # s of rest that end a syllable
 _LINE_REST, _INTERLUDE = 0.9, 6.0  # s of rest that end a line: where the text has no breaks, and in any case

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple, NoReturn, Self
 
 import numpy as np
 
-from amt_cli.arrays import Array
 from amt_cli.music.pitch import HIGHEST, KEYS, LOWEST, pitch_name
+from amt_cli.runtime.arrays import Array
 from amt_cli.runtime.errors import SettingsError
 
 LATEST = 1e6  # s; no time may be later
@@ -121,6 +121,10 @@ def checked(row: Iterable[float]) -> Note:
             f"pitch {pitch:g} and velocity {velocity:g} must be whole numbers, from 0 and from 1 to 127"
         )
     return Note(onset, offset, int(pitch), int(velocity), **(vars(row) if isinstance(row, Note) else {}))
+
+
+def with_bends(notes: Iterable[Note], bends: Iterable[Array]) -> list[Note]:
+    return [note._replace(bend=bend) for note, bend in zip(notes, bends, strict=True)]
 
 
 def by_onset_and_pitch(notes: Iterable[Note]) -> list[Note]:

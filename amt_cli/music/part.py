@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 from itertools import chain, count
 from typing import NamedTuple, Self
 
-from amt_cli.music.instruments import Instrument, find_instrument, playing_program
+from amt_cli.music.instruments import PLAIN_PIANO, Instrument, find_instrument, playing_program
 from amt_cli.music.note import Fret, Note
 from amt_cli.music.performance import Performance
 
@@ -28,6 +28,10 @@ class Control(NamedTuple):
 
     time: float  # s
     data: bytes  # as on the first channel; a lyric is 0xFF, 0x05 and its text
+
+    @property
+    def is_a_program(self) -> bool:
+        return self.data[0] & 0xF0 == 0xC0
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +70,11 @@ class Part:
     def with_notes(self, notes: Iterable[Note]) -> Self:
         """Return a copy with other notes, which are by onset."""
         return replace(self, performance=replace(self.performance, notes=list(notes)))
+
+
+def empty_part(instrument: str | None = None) -> Part:
+    """Make a part without notes, for a piano unless an instrument is named."""
+    return Part(instrument or "piano", find_instrument(instrument) if instrument else PLAIN_PIANO, Performance([]))
 
 
 def song_part(name: str, notes: list[Note]) -> Part:

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amt_cli.arrays import Array
 from amt_cli.music.note import Note, by_onset_and_pitch, without_overlaps
+from amt_cli.runtime.arrays import Array
 
 
 class Press(NamedTuple):
@@ -19,33 +19,12 @@ class Press(NamedTuple):
     up: float  # s
 
 
-@dataclass(frozen=True, eq=False, init=False)
+@dataclass(frozen=True, eq=False)
 class Performance:
-    """Notes, and the pedal under them. A note carries its own release and bend; here they are also offered as lists."""
+    """Notes, and the pedal under them."""
 
     notes: list[Note]  # by onset; an offset is the end of the sound
-    pedal: list[Press] | None  # in order, and apart; None if it is not known
-    has_releases: bool
-    has_bends: bool
-
-    def __init__(
-        self,
-        notes: Iterable[Note],
-        releases: Sequence[float] | None = None,
-        pedal: list[Press] | None = None,
-        bends: Sequence[Array] | None = None,
-        has_releases: bool = False,
-        has_bends: bool = False,
-    ) -> None:
-        """Any `releases` and `bends` are given to the notes, one to each."""
-        notes = list(notes)
-        if releases is not None:
-            notes = [note._replace(release=release) for note, release in zip(notes, releases, strict=True)]
-        if bends is not None:
-            notes = [note._replace(bend=bend) for note, bend in zip(notes, bends, strict=True)]
-        has_releases |= releases is not None or any(note.release is not None for note in notes)
-        has_bends |= bends is not None or any(note.bend is not None for note in notes)
-        vars(self).update(notes=notes, pedal=pedal, has_releases=has_releases, has_bends=has_bends)
+    pedal: list[Press] | None = None  # in order, and apart; None if it is not known
 
     @classmethod
     def from_keys(cls, keys: Iterable[Note], pedal: Sequence[Press]) -> "Performance":
@@ -54,9 +33,10 @@ class Performance:
 
         def sustained(note: Note) -> Note:
             latest = bisect_right(downs, note.offset) - 1
-            return note._replace(offset=max(note.offset, pedal[latest].up)) if latest >= 0 else note
+            lifted = pedal[latest].up if latest >= 0 else note.offset
+            return note._replace(offset=max(note.offset, lifted), release=note.offset)
 
-        return cls(without_overlaps(map(sustained, keys)), [key.offset for key in keys], list(pedal))
+        return cls(without_overlaps(map(sustained, keys)), list(pedal))
 
     @classmethod
     def together(cls, parts: Sequence["Performance"]) -> "Performance":
@@ -67,9 +47,15 @@ class Performance:
         return cls(
             by_onset_and_pitch(note for part in parts for note in part.notes),
             pedal=joined(press for presses in pedals for press in presses) if pedals else None,
-            has_releases=any(part.has_releases for part in parts),
-            has_bends=any(part.has_bends for part in parts),
         )
+
+    @cached_property
+    def has_releases(self) -> bool:
+        return self.pedal is not None or any(note.release is not None for note in self.notes)
+
+    @cached_property
+    def has_bends(self) -> bool:
+        return any(note.bend is not None for note in self.notes)
 
     @cached_property
     def releases(self) -> list[float] | None:
@@ -79,7 +65,7 @@ class Performance:
     @cached_property
     def bends(self) -> list[Array] | None:
         """Each note's rows of time (s) and cents. Where only some notes have a bend, the others' are flat."""
-        if not self.has_bends:
+        if self.notes and not self.has_bends:
             return None
         return [np.array([[note.onset, 0.0]]) if note.bend is None else note.bend for note in self.notes]
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from amt_cli.arrays import Array
 from amt_cli.music.note import Note
+from amt_cli.runtime.arrays import Array
 
 NoteTable = NDArray[Any]  # it has the fields of NOTE, and may have more
 NOTE = [("onset", float), ("offset", float), ("pitch", int), ("velocity", float)]

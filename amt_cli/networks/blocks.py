@@ -22,7 +22,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from amt_cli.arrays import Array, running_max
+from amt_cli.runtime.arrays import Array, running_max
 
 # Each array's axes. Arrays must agree on the axes that they share.
 SHAPES: dict[str, tuple[str | int, ...]] = {

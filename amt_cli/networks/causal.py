@@ -8,8 +8,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from amt_cli.arrays import Array
 from amt_cli.networks.blocks import FOCUS, NOTICED, WATCHED, Stack, focus_of
+from amt_cli.runtime.arrays import Array
 
 
 class _CausalStack(Stack):

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amt_cli.arrays import TINY, Array, running_max, running_mean
 from amt_cli.networks.blocks import Network
 from amt_cli.networks.partials import STRIDE
+from amt_cli.runtime.arrays import TINY, Array, running_max, running_mean
 from amt_cli.runtime.threads import spans, thread_map
-from amt_cli.spectrogram import Spectrogram
+from amt_cli.sound.spectrogram import Spectrogram
 
 STEPS_PER_DB = 2.5  # of velocity
 _QUIETEST = 10 ** (-45 / 20)  # passages further under the piece's level are not brought up in full

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amt_cli.arrays import Array
 from amt_cli.music.pitch import KEYS, key_frequencies
-from amt_cli.spectrogram.frames import interpolation
-from amt_cli.spectrogram.harmonics import inharmonicity, stretched
+from amt_cli.runtime.arrays import Array
+from amt_cli.sound.spectrogram.frames import interpolation
+from amt_cli.sound.spectrogram.harmonics import inharmonicity, stretched
 
 
 def either_side(partials: Iterable[int], cents: float) -> list[float]:

@@ -12,8 +12,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from amt_cli.arrays import Array
 from amt_cli.networks.blocks import Network
+from amt_cli.runtime.arrays import Array
 from amt_cli.runtime.threads import spans, thread_map
 
 LEAST_VARIANCE = 1e-5  # added to each step's

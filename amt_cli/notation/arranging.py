@@ -1,7 +1,7 @@
 """From parts on their grid to a score."""
 
 from bisect import bisect_left
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 from textwrap import shorten
@@ -9,33 +9,34 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amt_cli.arrays import Array
-from amt_cli.expression.ornaments import Plain, without_ornaments
-from amt_cli.harmony.chord_names import NO_CHORD
-from amt_cli.metre.grid import Grid
-from amt_cli.metre.rhythm import TICKS, Rhythm, find_rhythm
-from amt_cli.music.note import DECIMALS, SIMULTANEOUS, Note
-from amt_cli.music.part import BASS, GUITAR, VOICE, Part, song_role
+from amt_cli.analysis.expression.ornaments import Plain
+from amt_cli.analysis.metre.rhythm import TICKS, Rhythm, find_rhythm
+from amt_cli.analysis.writing.hands import with_hands_joined
+from amt_cli.analysis.writing.staves import as_fingered, has_two_staves, main_notes
+from amt_cli.analysis.writing.voices import Played, Voices, find_voices
+from amt_cli.music.chord_names import NO_CHORD
+from amt_cli.music.grid import Grid
+from amt_cli.music.note import SIMULTANEOUS
+from amt_cli.music.part import BASS, GUITAR, VOICE, Part, empty_part, song_role
+from amt_cli.music.piece import Piece
 from amt_cli.music.signatures import Metre
 from amt_cli.music.table import NoteTable, note_table
 from amt_cli.notation import marks
 from amt_cli.notation.beams import beam_groups
 from amt_cli.notation.clefs import GRAND_STAFF, Clefs, best_clef
-from amt_cli.notation.hands import left_hand, with_hands_joined
 from amt_cli.notation.heads import Heads
 from amt_cli.notation.lyrics import lyrics_by_tick
 from amt_cli.notation.percussion import DrumHeads, strokes_as_entries
 from amt_cli.notation.repeats import with_long_rests, with_repeats
 from amt_cli.notation.score import Bar, Mark, Score, ScorePart
 from amt_cli.notation.staves import Notes, as_tablature, staff_in_bars
-from amt_cli.notation.voices import Played, Voices, find_voices
-from amt_cli.piece import Piece
+from amt_cli.runtime.arrays import Array
+from amt_cli.settings import PageOptions
 
 _PEDALLED = 0.05  # s by which a note's sound must outlast its key for the pedal to have held it
 _SWUNG_HALF = 2 / 3  # of a beat
 _LOWEST_TREBLE = 59  # the median MIDI pitch from which a voice is written at its own octave
 _LONGEST_NAME = 32  # letters of a part's name that fit before its staff
-_WIDEST_ON_ONE_STAFF = 30  # semitones that a part of no fixed clef may span
 
 
 class _Voiced(NamedTuple):
@@ -49,15 +50,15 @@ class _Voiced(NamedTuple):
     staves: list[Voices]
 
 
-def arrange(piece: Piece) -> Score:
+def arrange(piece: Piece, options: PageOptions) -> Score:
     """The piece has its grid and its hands. Parts that are not written still decide its first and last bars.
 
     The pedal is marked where a part has one, and with `tab` a part that has strings gets a tablature.
     """
     assert piece.grid
-    grid, options, chords = piece.grid, piece.notation, piece.chords or ()
+    grid, chords = piece.grid, piece.chords or ()
     shown = [part if options.tab else replace(part, strings=()) for part in piece.parts.values()]
-    voiced = [_voiced(part, grid) for part in with_hands_joined(shown) or Piece([]).all_parts]
+    voiced = [_voiced(part, grid) for part in with_hands_joined(shown) or [empty_part()]]
     hidden = [_voiced(part, grid) for part in piece.all_parts if part.name not in piece.parts]
     has_spoken_words = any(part is piece.singer for part in piece.parts.values()) and bool(piece.spoken)
     cut = bisect_left(piece.spoken or (), piece.end - SIMULTANEOUS, key=lambda timed: timed.start)
@@ -68,7 +69,7 @@ def arrange(piece: Piece) -> Score:
     sections = marks.section_marks(piece.sections or (), grid, bars)
     bars = [bar._replace(begins_section=any(mark.tick == bar.start for mark in sections)) for bar in bars]
     further_bars, stanzas = marks.stanzas_after(bars[-1], left_over if has_spoken_words else ())
-    capo = options.capo if isinstance(options.capo, int) else 0
+    capo = options.capo_fret
     parts = []
     for own in voiced:
         above = marks.setup_marks(own.part, own.part.capo if own.part.strings else 0, bars[0].start)
@@ -88,31 +89,6 @@ def arrange(piece: Piece) -> Score:
     return with_long_rests(score) if options.repeats or hidden else score
 
 
-def with_staves(part: Part, grid: Grid, hand_weights: Mapping[str, Array]) -> Part:
-    """Give a hand to each note that lacks one, if the part has two staves. The notes of an ornament need none."""
-    plain = main_notes(part, grid)
-    keys, notes = note_table(plain.notes), list(part.notes)
-    has_two_staves = len(_clefs(part, keys["pitch"] + part.instrument.transposition)) > 1
-    if not has_two_staves or all(notes[number].staff is not None for number in plain.numbers):
-        return part
-    for number, is_left in zip(plain.numbers, left_hand(keys, hand_weights).tolist(), strict=True):
-        if notes[number].staff is None:
-            notes[number] = notes[number]._replace(staff=int(is_left))
-    return part.with_notes(notes)
-
-
-def _as_fingered(note: Note) -> Note:
-    if not note.pedalled:
-        return Note(note.onset, note.key_release, note.pitch, note.velocity)
-    return Note(note.onset, max(round(note.offset - note.pedalled, DECIMALS), note.onset), note.pitch, note.velocity)
-
-
-def main_notes(part: Part, grid: Grid) -> Plain:
-    fingered = list(map(_as_fingered, part.notes))
-    is_literal = grid.is_exact or part.instrument.is_drums or part.strings or part.has_lyrics
-    return Plain(fingered, list(range(len(fingered))), {}) if is_literal else without_ornaments(fingered)
-
-
 def _voiced(part: Part, grid: Grid) -> _Voiced:
     plain = main_notes(part, grid)
     keys = note_table(plain.notes)
@@ -130,7 +106,7 @@ def _voiced(part: Part, grid: Grid) -> _Voiced:
     is_loose = song_role(part) in (VOICE, GUITAR, BASS)
     shared = None if grid.is_exact else _rhythm(keys, grid, is_loose)
     releases, ticks, staves = _release_ticks(keys, grid), np.zeros(len(keys), int), []
-    is_pedalled = [note.offset > _as_fingered(note).offset + _PEDALLED for note in part.notes]
+    is_pedalled = [note.offset > as_fingered(note).offset + _PEDALLED for note in part.notes]
     for staff in range(len(clefs)):
         own = np.flatnonzero(staff_of == staff)
         rhythm = shared or _rhythm(keys[own], grid)
@@ -162,8 +138,7 @@ def _release_ticks(keys: NoteTable, grid: Grid) -> Array:
 def _clefs(part: Part, pitches: Array) -> Sequence[Clefs]:
     """Those of each staff."""
     clef = part.instrument.clef
-    is_wide = len(pitches) > 0 and np.ptp(np.quantile(pitches, (0.05, 0.95))) > _WIDEST_ON_ONE_STAFF
-    if clef == "grand" or (clef == "any" and is_wide):
+    if has_two_staves(part, pitches):
         return GRAND_STAFF
     if clef == "any" and part.instrument.family == "voice" and len(pitches) and np.median(pitches) >= _LOWEST_TREBLE:
         return [Clefs("treble")]

@@ -5,10 +5,10 @@ from itertools import accumulate, groupby
 
 import numpy as np
 
-from amt_cli.arrays import Array
-from amt_cli.metre.rhythm import TICKS
+from amt_cli.analysis.metre.rhythm import TICKS
 from amt_cli.music.signatures import Metre
 from amt_cli.notation.score import Entry
+from amt_cli.runtime.arrays import Array
 
 _MOST_GROUPED = 24  # beats in a bar
 

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amt_cli.arrays import nearest
-from amt_cli.harmony.chord_names import NO_CHORD
-from amt_cli.metre.grid import Grid
+from amt_cli.music.chord_names import NO_CHORD
+from amt_cli.music.grid import Grid
 from amt_cli.music.lyrics import TimedSyllable, in_lines, in_words, is_spaced
+from amt_cli.music.piece import Piece
 from amt_cli.notation.marks import shifted
-from amt_cli.piece import Piece
+from amt_cli.runtime.arrays import nearest
 
 _BARS_IN_A_ROW, _FEWEST_BARS = 4, 2  # the second: without words, that are shown as bars
 _EARLY, _LATE = 0.75, 0.55  # beats by which a syllable may come before or after its chord
@@ -46,10 +46,10 @@ class ChordSheet(NamedTuple):
     blocks: list[Block]
 
 
-def chord_sheet(piece: Piece) -> ChordSheet:
+def chord_sheet(piece: Piece, capo: int = 0) -> ChordSheet:
     """The piece has its grid, chords and sections."""
     assert piece.grid
-    grid, capo = piece.grid, piece.notation.capo if isinstance(piece.notation.capo, int) else 0
+    grid = piece.grid
     changes = [Cell(start, _name(label, grid, start, capo)) for start, _, label in piece.chords or ()]
     changes = changes[1:] if changes and changes[0].chord == "N.C." else changes
     bar_lines = piece.bar_lines.tolist()

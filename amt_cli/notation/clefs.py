@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amt_cli.metre.rhythm import TICKS
+from amt_cli.analysis.metre.rhythm import TICKS
 from amt_cli.notation.score import Entry
 
 # The sounding pitches of each clef's lowest and highest line.

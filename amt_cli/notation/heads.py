@@ -5,12 +5,12 @@ from itertools import groupby
 
 import numpy as np
 
-from amt_cli.arrays import Array
-from amt_cli.harmony.spelling import spell
+from amt_cli.analysis.harmony.spelling import spell
 from amt_cli.music.note import Fret
 from amt_cli.music.signatures import LINE_OF_FIFTHS, Key, note_at
 from amt_cli.notation.score import Head, Voice
 from amt_cli.runtime import report
+from amt_cli.runtime.arrays import Array
 
 _WRITABLE = (12, 131)  # C0 to B9
 _FIFTHS_OF_INTERVAL = (0, -5, 2, -3, 4)  # on the line of fifths, by semitones

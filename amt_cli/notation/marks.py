@@ -6,19 +6,19 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from amt_cli.arrays import Array, nearest
-from amt_cli.form.section import Section
-from amt_cli.harmony.chord_names import NO_CHORD, ChordName, ChordSpan
-from amt_cli.metre.grid import Grid
-from amt_cli.metre.rhythm import TICKS
+from amt_cli.analysis.metre.rhythm import TICKS
+from amt_cli.methods.solvers.viterbi import cheapest_path
+from amt_cli.music.chord_names import NO_CHORD, ChordName, ChordSpan
+from amt_cli.music.grid import Grid
 from amt_cli.music.lyrics import TimedSyllable, as_word, in_lines, in_words
 from amt_cli.music.part import DYNAMICS, Part
 from amt_cli.music.performance import Press
 from amt_cli.music.pitch import parse_tuning, pitch_name
+from amt_cli.music.section import Section
 from amt_cli.music.signatures import Key
 from amt_cli.notation.score import Bar, Entry, Mark
-from amt_cli.settings import NotationSettings
-from amt_cli.solvers.viterbi import cheapest_path
+from amt_cli.runtime.arrays import Array, nearest
+from amt_cli.settings import USUAL_PAGE
 
 _ABOVE_THE_STAFF, _FAR_ABOVE = 77, 93  # MIDI pitches: the treble staff's top line, and over four ledger lines
 _LINES_OF_A_BLOCK, _BARS_OF_A_BLOCK = 12, 3  # with fewer bars, Verovio would not begin a new system after them
@@ -146,7 +146,7 @@ def spoken_marks(spoken: Sequence[TimedSyllable], grid: Grid, bars: Sequence[Bar
 
 def setup_marks(part: Part, capo: int, tick: int) -> list[Mark]:
     """What a player must do first: put a capo on, or tune the strings otherwise."""
-    usual = [tuple(parse_tuning(text)) for text in (NotationSettings().guitar_tuning, NotationSettings().bass_tuning)]
+    usual = [tuple(parse_tuning(text)) for text in (USUAL_PAGE.guitar_tuning, USUAL_PAGE.bass_tuning)]
     words = [f"Capo {capo}"] if capo else []
     if part.strings and part.strings not in usual:
         words.append("Tuning: " + " ".join(pitch_name(pitch).rstrip("-0123456789") for pitch in part.strings))

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-from amt_cli.metre.rhythm import TICKS, Rhythm
+from amt_cli.analysis.metre.rhythm import TICKS, Rhythm
+from amt_cli.analysis.writing.voices import Written
 from amt_cli.music import drums
 from amt_cli.notation.score import Head
-from amt_cli.notation.voices import Written
 
 # Each sound's place, as on a treble staff, and the shape of its head.
 _PLACES = {

@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amt_cli.form.section import Section
-from amt_cli.metre.grid import Grid
-from amt_cli.metre.rhythm import TICKS
+from amt_cli.analysis.metre.rhythm import TICKS
+from amt_cli.music.grid import Grid
+from amt_cli.music.section import Section
 from amt_cli.notation.lyrics import close_parted_words
 from amt_cli.notation.score import Entry, Score, ScorePart, Staff
 from amt_cli.notation.verses import stack_passes

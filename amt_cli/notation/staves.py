@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amt_cli.expression.ornaments import Ornament
-from amt_cli.metre.rhythm import TICKS
+from amt_cli.analysis.expression.ornaments import Ornament
+from amt_cli.analysis.metre.rhythm import TICKS
+from amt_cli.analysis.writing.voices import Voices, Written
 from amt_cli.notation.beams import add_beams
 from amt_cli.notation.clefs import GRAND_STAFF, Clefs, change_within, choose_clefs
 from amt_cli.notation.heads import Heads, show_accidentals
@@ -16,7 +17,6 @@ from amt_cli.notation.marks import mark_octaves
 from amt_cli.notation.percussion import DrumHeads
 from amt_cli.notation.score import Bar, Entry, Lyric, Staff, Voice
 from amt_cli.notation.values import in_values, tuplets
-from amt_cli.notation.voices import Voices, Written
 
 _ROLL = 0.055  # s over which the notes of an entry must be spread, from the bottom up
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 from functools import cache
 from math import gcd
 
-from amt_cli.metre.rhythm import TICKS
+from amt_cli.analysis.metre.rhythm import TICKS
 from amt_cli.music.signatures import Metre
 from amt_cli.notation.score import Entry, Value
 

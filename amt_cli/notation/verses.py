@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from amt_cli.form.section import kind_of
-from amt_cli.metre.rhythm import TICKS
+from amt_cli.analysis.metre.rhythm import TICKS
+from amt_cli.music.section import kind_of
 from amt_cli.notation.lyrics import with_lyric
 from amt_cli.notation.score import Entry, Lyric, Mark, ScorePart
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import click
 
-from amt_cli.formats.model import Model, read_model, write_model
+from amt_cli.networks.model import Model, read_model, write_model
 from amt_cli.runtime import report
 from amt_cli.runtime.threads import using_threads
 from amt_cli.training import checkpoint_of

@@ -8,8 +8,7 @@ import numpy as np
 from numpy.random import Generator
 from torch import Tensor
 
-from amt_cli.arrays import Array
-from amt_cli.metre.beat_net import (
+from amt_cli.analysis.metre.beat_net import (
     CHOICES,
     DIVISION,
     FEATURES,
@@ -22,8 +21,9 @@ from amt_cli.metre.beat_net import (
     STEP,
     with_hints,
 )
-from amt_cli.metre.group_features import group_features, onset_groups, shared_between
+from amt_cli.analysis.metre.group_features import group_features, onset_groups, shared_between
 from amt_cli.music.table import NoteTable, note_table
+from amt_cli.runtime.arrays import Array
 from amt_cli.training.examples import by_length
 from amt_cli.training.mistakes import with_mistakes, with_wrong_strokes
 from amt_cli.training.network.loop import TrainingStage

@@ -4,11 +4,11 @@ from pathlib import Path
 
 import numpy as np
 
-from amt_cli.arrays import unit_columns
-from amt_cli.formats.model import Model
 from amt_cli.methods.beta_nmd import Settings
 from amt_cli.music.pitch import KEYS
+from amt_cli.networks.model import Model
 from amt_cli.runtime import report
+from amt_cli.runtime.arrays import unit_columns
 from amt_cli.training.corpus import stored_settings
 from amt_cli.training.isolated import nearest_keys, read_isolated, shifted
 

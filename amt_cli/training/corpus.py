@@ -6,14 +6,14 @@ from typing import Any
 
 import msgspec
 
-from amt_cli.audio import open_audio
-from amt_cli.files.folders import labelled_recordings
 from amt_cli.formats.reading import read_notes
 from amt_cli.music.note import Note
 from amt_cli.runtime import report
+from amt_cli.runtime.files.folders import labelled_recordings
 from amt_cli.runtime.progress import progress
 from amt_cli.settings import AudioSettings, Settings
-from amt_cli.spectrogram import Spectrogram, analyse
+from amt_cli.sound.audio import open_audio
+from amt_cli.sound.spectrogram import Spectrogram, analyse
 
 
 def spectrogram_of(path: Path, settings: Settings) -> Spectrogram:

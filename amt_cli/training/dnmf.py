@@ -7,17 +7,17 @@ import msgspec
 import numpy as np
 from msgspec.structs import replace
 
-from amt_cli.arrays import Array
-from amt_cli.formats.model import Model
 from amt_cli.methods.common import ModelBands, label_atoms
 from amt_cli.methods.dnmf import Settings, Solver, compressed, read_out
+from amt_cli.methods.solvers.discriminative import discriminative_ratio, encode
 from amt_cli.music.note import piano_roll
 from amt_cli.music.pitch import CONCERT_PITCH
+from amt_cli.networks.model import Model
 from amt_cli.runtime import report
+from amt_cli.runtime.arrays import Array
 from amt_cli.runtime.errors import InputError, SettingsError
 from amt_cli.runtime.threads import spans, thread_map
-from amt_cli.solvers.discriminative import discriminative_ratio, encode
-from amt_cli.spectrogram import make_transform
+from amt_cli.sound.spectrogram import make_transform
 from amt_cli.training.corpus import labelled_music, stored_settings
 from amt_cli.training.dnmf_dictionary import atom_labels, learn_dictionary
 from amt_cli.training.dnmf_readout import fit_classifier

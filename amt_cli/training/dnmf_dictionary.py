@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from amt_cli.arrays import TINY, Array, unit_columns
 from amt_cli.methods.common import membership
 from amt_cli.methods.dnmf import WEIGHTS, Solver, Training
+from amt_cli.methods.solvers import discriminative as dnmf
 from amt_cli.music.pitch import KEYS
+from amt_cli.runtime.arrays import TINY, Array, unit_columns
 from amt_cli.runtime.progress import progress
-from amt_cli.solvers import discriminative as dnmf
 
 _REPORTS = 5
 _LOGISTIC_RATE = 5  # times the dictionary's under Adam, since V is on a larger scale than W

@@ -7,8 +7,8 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.neural_network import MLPClassifier
 from sklearn.svm import LinearSVC
 
-from amt_cli.arrays import TINY, Array
 from amt_cli.methods.dnmf import Training
+from amt_cli.runtime.arrays import TINY, Array
 from amt_cli.runtime.progress import progress
 from amt_cli.runtime.threads import thread_map
 

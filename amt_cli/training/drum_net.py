@@ -8,19 +8,19 @@ from numpy.random import Generator
 from torch import Tensor
 from torch.nn import functional
 
-from amt_cli.arrays import Array
-from amt_cli.audio import read_mono
-from amt_cli.files.folders import labelled_beside, recordings
 from amt_cli.formats.reading import read_notes
+from amt_cli.hearing.parts import drum_net
+from amt_cli.hearing.parts.drum_net import FREQUENCIES, SECOND_SOUND, STROKE, VELOCITY
 from amt_cli.music.drums import CLASSES, KIT
 from amt_cli.music.note import Note
 from amt_cli.music.part import DRUMS
 from amt_cli.networks.partials import STRIDE
-from amt_cli.parts import drum_net
-from amt_cli.parts.drum_net import FREQUENCIES, SECOND_SOUND, STROKE, VELOCITY
+from amt_cli.runtime.arrays import Array
+from amt_cli.runtime.files.folders import labelled_beside, recordings
 from amt_cli.runtime.progress import progress
 from amt_cli.runtime.threads import thread_map
-from amt_cli.spectrogram.store import Waveform
+from amt_cli.sound.audio import read_mono
+from amt_cli.sound.spectrogram.store import Waveform
 from amt_cli.training.examples import Example, by_length
 from amt_cli.training.network.loop import Objective, Schedule, TrainingStage, fit
 from amt_cli.training.network.weights import Task, random_stack

@@ -7,13 +7,13 @@ from typing import TypeVar
 import numpy as np
 from numpy.random import Generator
 
-from amt_cli.arrays import Array
-from amt_cli.decoding.inference import OFFSET, ONSET, SOUNDING, VELOCITY, VELOCITY_MEAN, VELOCITY_UNIT
+from amt_cli.methods.decoding.inference import OFFSET, ONSET, SOUNDING, VELOCITY, VELOCITY_MEAN, VELOCITY_UNIT
 from amt_cli.music.note import Note, without_overlaps
 from amt_cli.music.pitch import HIGHEST, KEYS, LOWEST
 from amt_cli.music.table import NoteTable, note_table
 from amt_cli.networks.inputs import NetworkInput
 from amt_cli.networks.partials import STRIDE
+from amt_cli.runtime.arrays import Array
 
 T = TypeVar("T")
 

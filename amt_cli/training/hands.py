@@ -9,8 +9,8 @@ from numpy.random import Generator
 from torch import Tensor
 from torch.nn import functional
 
-from amt_cli.arrays import Array
-from amt_cli.notation.hands import FEATURES, hand_features, reading_order
+from amt_cli.analysis.writing.hands import FEATURES, hand_features, reading_order
+from amt_cli.runtime.arrays import Array
 from amt_cli.training.network.loop import TrainingStage
 from amt_cli.training.network.sequences import SILENCES, Design, fit_sequences
 from amt_cli.training.rendering.chance import pick

@@ -7,19 +7,19 @@ from typing import NamedTuple
 import numpy as np
 from msgspec.structs import replace
 
-from amt_cli import pipeline
-from amt_cli.arrays import Array
-from amt_cli.files.folders import with_truth
-from amt_cli.files.sample_names import pitch_in_name
 from amt_cli.formats.reading import read_notes
+from amt_cli.formats.sample_names import pitch_in_name
 from amt_cli.music.note import Note
 from amt_cli.music.pitch import HIGHEST, LOWEST, pitch_name
+from amt_cli.pipeline import transcribing
+from amt_cli.pipeline.settings_loader import load_settings
 from amt_cli.runtime import report
+from amt_cli.runtime.arrays import Array
 from amt_cli.runtime.errors import InputError
+from amt_cli.runtime.files.folders import with_truth
 from amt_cli.runtime.progress import progress
 from amt_cli.settings import AudioSettings, Settings
-from amt_cli.settings_loader import load_settings
-from amt_cli.spectrogram import Spectrogram, read_at
+from amt_cli.sound.spectrogram import Spectrogram, read_at
 from amt_cli.training.corpus import spectrogram_of
 
 _ATTACK = 0.15  # a note begins where it first reaches this share of its peak
@@ -93,7 +93,7 @@ def _notes(folder: Path, settings: Settings) -> Iterator[tuple[Path, Spectrogram
 def _contradiction(path: Path, pitch: int, onset: float, listener: Settings) -> int | None:
     """The pitch that the default method hears after the onset, if it clearly is another one."""
     excerpt = AudioSettings(start=max(onset - 0.2, 0), duration=1.5)
-    result = pipeline.from_sound(path, replace(listener, audio=excerpt), threads=1)
+    result = transcribing.from_sound(path, replace(listener, audio=excerpt), threads=1)
     evidence = result.salience @ result.spectrogram.loudness
     heard = LOWEST + int(evidence.argmax())
     is_clear = any(note.pitch == heard for note in result.notes)

@@ -6,17 +6,17 @@ from pathlib import Path
 import numpy as np
 from numpy.random import Generator
 
-from amt_cli.arrays import Array
-from amt_cli.decoding.inference import VELOCITY
-from amt_cli.decoding.learned_decoder import FEATURES, key_features, salience_input
-from amt_cli.files.folders import labelled_recordings
 from amt_cli.formats.reading import read_notes
 from amt_cli.methods import find_salience
+from amt_cli.methods.decoding.inference import VELOCITY
+from amt_cli.methods.decoding.learned_decoder import FEATURES, key_features, salience_input
 from amt_cli.music.pitch import KEYS
 from amt_cli.networks.partials import STRIDE
+from amt_cli.pipeline.settings_loader import load_settings
+from amt_cli.runtime.arrays import Array
+from amt_cli.runtime.files.folders import labelled_recordings
 from amt_cli.runtime.progress import progress
 from amt_cli.settings import Settings
-from amt_cli.settings_loader import load_settings
 from amt_cli.training.corpus import spectrogram_of
 from amt_cli.training.examples import Example, by_length
 from amt_cli.training.network.loop import Objective, Schedule, TrainingStage, fit

@@ -7,19 +7,19 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from amt_cli.arrays import Array, loud_level
-from amt_cli.audio import read_mono
-from amt_cli.files.folders import labelled_recordings
-from amt_cli.formats.model import shipped_weights
 from amt_cli.formats.reading import read_notes
 from amt_cli.networks.blocks import FOCUS
 from amt_cli.networks.inputs import LevelFollower, NetworkInput
+from amt_cli.networks.model import shipped_weights
 from amt_cli.networks.partials import PartialReader
+from amt_cli.pipeline.settings_loader import load_settings
+from amt_cli.runtime.arrays import Array, loud_level
+from amt_cli.runtime.files.folders import labelled_recordings
 from amt_cli.runtime.progress import progress
 from amt_cli.runtime.threads import thread_map
-from amt_cli.settings_loader import load_settings
-from amt_cli.spectrogram.live_erb import LiveErb
-from amt_cli.spectrogram.tuning import mean_deviation, tuning_of
+from amt_cli.sound.audio import read_mono
+from amt_cli.sound.spectrogram.live_erb import LiveErb
+from amt_cli.sound.spectrogram.tuning import mean_deviation, tuning_of
 from amt_cli.training.corpus import stored_settings
 from amt_cli.training.examples import Example, by_length
 from amt_cli.training.network.loop import Objective, Schedule, TrainingStage, fit

@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.random import Generator
 
-from amt_cli.arrays import Array
-from amt_cli.expression.pedal import is_restruck
+from amt_cli.analysis.expression.pedal import is_restruck
 from amt_cli.music.drums import KIT
 from amt_cli.music.note import Note
 from amt_cli.music.table import NOTE, NoteTable, by_onset
+from amt_cli.runtime.arrays import Array
 
 _GHOSTS = (12, 12, 19, -12, 24, 7)  # semitones from a true note at which false ones appear
 

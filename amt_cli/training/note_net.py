@@ -7,17 +7,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from amt_cli.arrays import Array
-from amt_cli.formats.model import Model
 from amt_cli.methods import load_model
 from amt_cli.methods.note_net import Settings
 from amt_cli.music.note import Note
 from amt_cli.music.pitch import KEYS
 from amt_cli.networks.blocks import focus_of
 from amt_cli.networks.inputs import spectrogram_input
+from amt_cli.networks.model import Model
 from amt_cli.networks.partials import FEATURES, STRIDE, PartialReader
+from amt_cli.runtime.arrays import Array
 from amt_cli.runtime.errors import InputError, SettingsError
-from amt_cli.spectrogram import Spectrogram
+from amt_cli.sound.spectrogram import Spectrogram
 from amt_cli.training import checkpoint_of
 from amt_cli.training.corpus import labelled_music, stored_settings
 from amt_cli.training.examples import Example, by_length

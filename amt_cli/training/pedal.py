@@ -8,11 +8,11 @@ from numpy.random import Generator
 from torch import Tensor
 from torch.nn import functional
 
-from amt_cli.arrays import Array
-from amt_cli.expression.pedal import DOWN, FEATURES, FRAME_RATE, LIFTING, pedal_features
+from amt_cli.analysis.expression.pedal import DOWN, FEATURES, FRAME_RATE, LIFTING, pedal_features
 from amt_cli.music.frame_counts import tally
 from amt_cli.music.performance import Performance, is_down
 from amt_cli.music.table import note_table
+from amt_cli.runtime.arrays import Array
 from amt_cli.training.mistakes import with_mistakes
 from amt_cli.training.network.loop import TrainingStage
 from amt_cli.training.network.sequences import Design, fit_sequences

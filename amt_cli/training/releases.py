@@ -7,10 +7,10 @@ import numpy as np
 from numpy.random import Generator
 from torch import Tensor
 
-from amt_cli.arrays import Array
-from amt_cli.expression.releases import FEATURES, LENGTHS, release_features
+from amt_cli.analysis.expression.releases import FEATURES, LENGTHS, release_features
 from amt_cli.music.performance import Performance, is_down
 from amt_cli.music.table import NoteTable, note_table
+from amt_cli.runtime.arrays import Array
 from amt_cli.training.network.loop import TrainingStage
 from amt_cli.training.network.sequences import Design, fit_sequences
 from amt_cli.training.rendering.playing.excerpts import Excerpts

@@ -10,19 +10,9 @@ from numpy.random import Generator
 from torch import Tensor
 from torch.nn import functional
 
-from amt_cli.arrays import Array
-from amt_cli.decoding import inference
-from amt_cli.files.folders import labelled_beside, recordings
-from amt_cli.formats.model import shipped_weights
 from amt_cli.formats.pitch_curve import read_pitch_curve
 from amt_cli.formats.reading import read_notes
-from amt_cli.music import pitch
-from amt_cli.music.part import BASS, GUITAR, KEYBOARDS, OTHER, VOICE
-from amt_cli.music.table import NoteTable
-from amt_cli.networks.blocks import FOCUS
-from amt_cli.networks.inputs import spectrogram_input
-from amt_cli.networks.partials import STRIDE, PartialReader
-from amt_cli.parts.song_net import (
+from amt_cli.hearing.parts.song_net import (
     ANY_ONSET,
     ANY_SOUNDING,
     DEVIATION,
@@ -33,10 +23,20 @@ from amt_cli.parts.song_net import (
     SOUNDING,
     VOICED,
 )
+from amt_cli.methods.decoding import inference
+from amt_cli.music import pitch
+from amt_cli.music.part import BASS, GUITAR, KEYBOARDS, OTHER, VOICE
+from amt_cli.music.table import NoteTable
+from amt_cli.networks.blocks import FOCUS
+from amt_cli.networks.inputs import spectrogram_input
+from amt_cli.networks.model import shipped_weights
+from amt_cli.networks.partials import STRIDE, PartialReader
+from amt_cli.pipeline.settings_loader import load_settings
+from amt_cli.runtime.arrays import Array
+from amt_cli.runtime.files.folders import labelled_beside, recordings
 from amt_cli.runtime.progress import progress
 from amt_cli.runtime.threads import thread_map
 from amt_cli.settings import Settings
-from amt_cli.settings_loader import load_settings
 from amt_cli.training.corpus import spectrogram_of
 from amt_cli.training.examples import Example, by_length, targets
 from amt_cli.training.network.loop import Objective, Schedule, TrainingStage, fit

@@ -13,9 +13,9 @@ import soxr
 from support import RATE, assert_same_notes, encode
 
 from amt_cli import InputError, transcribe
-from amt_cli.audio import mono, open_audio
-from amt_cli.audio.stream import DAMAGED, Stream
-from amt_cli.audio.timeline import Packet, on_time
+from amt_cli.sound.audio import mono, open_audio
+from amt_cli.sound.audio.stream import DAMAGED, Stream
+from amt_cli.sound.audio.timeline import Packet, on_time
 
 BEEPS = [0.2, 0.7, 1.3, 1.8]  # s, in a sound of 2 s
 

@@ -11,7 +11,7 @@ import soundfile
 from support import RATE, encode
 
 from amt_cli import InputError
-from amt_cli.audio import decode, open_audio, open_pipe, pipe
+from amt_cli.sound.audio import decode, open_audio, open_pipe, pipe
 
 
 class Trickle:

@@ -5,7 +5,7 @@ import pytest
 from support import RATE
 
 from amt_cli import InputError, listen, transcribe
-from amt_cli.audio import open_audio
+from amt_cli.sound.audio import open_audio
 
 
 @pytest.mark.parametrize(

@@ -137,7 +137,7 @@ def test_a_stopped_batch_leaves_whole_files_and_no_workers(jobs, stop, status, c
 STOPPED_INSIDE_LIBSNDFILE = """
 import signal, sys
 from amt_cli import commands
-from amt_cli.audio import window
+from amt_cli.sound.audio import window
 
 def read_at(file, position, count, read=window.read_at):
     if position > 100_000 and sys._getframe(2).f_globals["__name__"] == "soundfile":

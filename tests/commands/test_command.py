@@ -18,10 +18,10 @@ from support import AMT, RATE, TUNE, amt, assert_same_notes, encode, play, posix
 
 from amt_cli import Note, transcribe
 from amt_cli.formats.reading import read_notes
+from amt_cli.formats.views import figures
 from amt_cli.methods import SHIPPED
 from amt_cli.methods.table import METHODS
-from amt_cli.settings_loader import load_settings
-from amt_cli.views import figures
+from amt_cli.pipeline.settings_loader import load_settings
 
 
 def test_the_command_does_what_the_function_does(song):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from amt_cli import Note
-from amt_cli.decoding.beating import without_beating
+from amt_cli.methods.decoding.beating import without_beating
 from amt_cli.music.pitch import LOWEST
 
 HOP, FRAMES = 0.01, 500

@@ -12,17 +12,17 @@ from hypothesis import strategies as st
 from support import RATE, TUNE, amt, assert_same_notes, midi_of, play, refusal
 
 from amt_cli import Note, transcribe
-from amt_cli.decoding.line_weights import SUNG_TO_SONG_NET
-from amt_cli.decoding.monophonic import decode_line
-from amt_cli.decoding.polyphony import at_most
-from amt_cli.decoding.salience import Salience
 from amt_cli.evaluation.metrics import evaluate
-from amt_cli.expression.bends import simplified
 from amt_cli.formats.reading import read_notes
+from amt_cli.hearing.bends import simplified
+from amt_cli.methods.decoding.line_weights import SUNG_TO_SONG_NET
+from amt_cli.methods.decoding.monophonic import decode_line
+from amt_cli.methods.decoding.polyphony import at_most
+from amt_cli.methods.decoding.salience import Salience
 from amt_cli.music.instruments import instruments
 from amt_cli.music.note import without_overlaps
 from amt_cli.music.performance import Performance, Press
-from amt_cli.settings_loader import load_settings
+from amt_cli.pipeline.settings_loader import load_settings
 
 TIMES = np.arange(4 * 22050) / 22050
 SOUNDING = np.interp(TIMES, (0.3, 0.32, 3.5, 3.52), (0, 1, 1, 0))
@@ -151,7 +151,7 @@ def test_each_note_of_a_chord_has_its_own_curve():
 def test_overlapping_notes_have_their_own_channels_and_all_have_the_pedal(read):
     keys = [Note(0.1 * index, 0.1 * index + 0.05, 40 + index) for index in range(20)] + [Note(3, 4, 60)]
     played = Performance.from_keys(keys, [Press(0.01, 2.5)])
-    data = midi_of(played.notes, pedal=played.pedal, bends=[np.array([[key.onset, 30.0]]) for key in keys])
+    data = midi_of([note._replace(bend=np.array([[note.onset, 30.0]])) for note in played.notes], pedal=played.pedal)
     messages = list(mido.MidiFile(file=io.BytesIO(data)))
     channels = [message.channel for message in messages if message.type == "note_on"]
     assert sorted(channels[:14]) == [*range(1, 9), *range(10, 16)]

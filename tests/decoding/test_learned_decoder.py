@@ -10,14 +10,14 @@ from hypothesis import strategies as st
 from support import RATE, ROOT, TUNE, assert_same_notes, play
 
 from amt_cli import SettingsError, transcribe
-from amt_cli.arrays import retimed
-from amt_cli.decoding.learned_decoder import learned_salience
-from amt_cli.decoding.rules import find_notes
 from amt_cli.evaluation.metrics import evaluate
-from amt_cli.formats.model import shipped_weights
 from amt_cli.methods import find_salience
+from amt_cli.methods.decoding.learned_decoder import learned_salience
+from amt_cli.methods.decoding.rules import find_notes
 from amt_cli.methods.table import METHODS
-from amt_cli.settings_loader import load_settings
+from amt_cli.networks.model import shipped_weights
+from amt_cli.pipeline.settings_loader import load_settings
+from amt_cli.runtime.arrays import retimed
 
 FACTORISATIONS = [method for method in METHODS if method != "note-net"]
 

@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pieces import pieces
-from support import line
+from support import line, on_grid
 
 from amt_cli import Note, Piece, SettingsError, editing
-from amt_cli.harmony.chord_names import ChordName
-from amt_cli.metre.given_downbeats import refitted
+from amt_cli.analysis.metre.given_downbeats import refitted
+from amt_cli.music.chord_names import ChordName
 
 TRIADS = {"C": (48, 60, 64, 67), "F": (41, 60, 65, 69), "G": (43, 59, 62, 67)}
 
@@ -25,7 +25,7 @@ def hymn():
         for beat in range(4)
         for pitch in TRIADS[name]
     ]
-    return Piece(notes).with_notation(time="4/4", near_bpm=120, downbeat=0.0).with_chords()
+    return on_grid(Piece(notes), time="4/4", near_bpm=120, downbeat=0.0).with_chords()
 
 
 def labels(piece):
@@ -112,5 +112,5 @@ def test_a_lost_beat_between_two_downbeats_is_put_back_but_steady_beats_stay():
 
 def test_downbeats_that_leave_an_odd_bar_hold_with_a_warning(hymn):
     with pytest.warns(UserWarning, match="one bar has another length"):
-        piece = Piece(hymn.notes).with_notation(time="4/4", near_bpm=120, downbeat=(0.0, 7.0)).on_grid()
+        piece = on_grid(Piece(hymn.notes), time="4/4", near_bpm=120, downbeat=(0.0, 7.0))
     assert {0, 7, 9} < set(piece.downbeats)

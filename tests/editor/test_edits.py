@@ -14,10 +14,10 @@ from hypothesis import strategies as st
 from support import ROOT, TUNE, amt, opened, refusal
 
 from amt_cli import InputError, Note, Piece, SettingsError, notate, transcribe
-from amt_cli.decoding.salience import Salience
 from amt_cli.editor.edits import parse_edit
-from amt_cli.parts.doubt import with_doubts
-from amt_cli.settings_loader import load_settings
+from amt_cli.hearing.parts.doubt import with_doubts
+from amt_cli.methods.decoding.salience import Salience
+from amt_cli.pipeline.settings_loader import load_settings
 
 SECOND = [["Voice", 0.5, 74]]  # the singer's second note
 

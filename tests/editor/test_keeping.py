@@ -17,9 +17,10 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from support import RATE, TUNE, amt, encode, line, opened, play, refusal, sequenced, song_file
 
-from amt_cli import AmtError, InputError, SettingsError, notate, pipeline, transcribe
+from amt_cli import AmtError, InputError, SettingsError, notate, transcribe
 from amt_cli.editor import state
 from amt_cli.editor.edits import parse_edit
+from amt_cli.pipeline import transcribing
 from amt_cli.runtime import report
 
 
@@ -89,11 +90,11 @@ class User:
             self.editors.insert(0, opened(source, options, output))
 
     def open_during_an_edit(self, opening, editor):
-        def hear_and_edit(*arguments, hear=pipeline.from_sound):
+        def hear_and_edit(*arguments, hear=transcribing.from_sound):
             self.edit(editor)
             return hear(*arguments)
 
-        with mock.patch.object(pipeline, "from_sound", hear_and_edit):
+        with mock.patch.object(transcribing, "from_sound", hear_and_edit):
             self.open(opening)
 
     def edit(self, editor):
@@ -212,7 +213,7 @@ def test_options_change_the_music_of_an_edited_piece_only_with_force(draft, caps
     edit(opened("song.json"), "metre", time=0, text="3/4")
     options = {"notation.time": "2/4", "notation.capo": 3}
     piece = opened("song.json", options).piece
-    assert (piece.time_signature, piece.notation.capo) == ("3/4", 3)
+    assert (piece.time_signature, piece.page.capo) == ("3/4", 3)
     assert "take -o or --force" in capsys.readouterr().err
     assert opened("song.json", options, force=True).piece.time_signature == "2/4"
     assert opened("song.json", options, "copy.json").piece.time_signature == "2/4"

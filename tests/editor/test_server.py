@@ -13,8 +13,8 @@ from support import AMT, TUNE, amt, opened, refusal, wait_until
 
 from amt_cli.editor import server
 from amt_cli.editor.opening import Request
-from amt_cli.formats import FROM_NOTES, SUFFIXES
-from amt_cli.settings_loader import load_settings
+from amt_cli.formats.table import FORMATS, FROM_NOTES
+from amt_cli.pipeline.settings_loader import load_settings
 
 DELETE = {"name": "delete", "notes": [["Voice", 0.5, 74]]}
 
@@ -89,11 +89,12 @@ def test_what_is_no_edit_or_too_large_is_refused(page, monkeypatch):
 def test_every_export_has_the_bytes_that_notate_gives(page):
     for edit in DELETE, {"name": "page", "option": "transpose", "value": "D"}:
         assert page.edit(edit)[0] == 200
-    amt("notate", "draft.json", *(f"-oout/draft{SUFFIXES[format]}" for format in FROM_NOTES))
+    amt("notate", "draft.json", *(f"-oout/draft{FORMATS[format].suffixes[0]}" for format in FROM_NOTES))
     for format in set(FROM_NOTES) - {"json"}:
-        assert page.ask("/export", query=f"format={format}")[1] == Path(f"out/draft{SUFFIXES[format]}").read_bytes(), (
-            format
-        )
+        assert (
+            page.ask("/export", query=f"format={format}")[1]
+            == Path(f"out/draft{FORMATS[format].suffixes[0]}").read_bytes()
+        ), format
 
 
 def test_an_upload_is_transcribed_and_its_name_chooses_no_folder(editor, song):

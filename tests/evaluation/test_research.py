@@ -12,7 +12,8 @@ import numpy as np
 import pytest
 from support import RATE, ROOT, TUNE, amt, refusal
 
-from amt_cli import Piece, __version__, benchmark, evaluate, pipeline, transcribe
+from amt_cli import Piece, __version__, benchmark, evaluate, transcribe
+from amt_cli.pipeline import transcribing
 
 
 @pytest.fixture
@@ -42,8 +43,8 @@ def test_factors_are_saved_with_what_made_them_and_drawn(song):
 
 
 def test_a_sweep_has_a_row_for_each_combination_and_one_spectrogram(data, monkeypatch):
-    analyses, analysed = [], pipeline.analysed
-    monkeypatch.setattr(pipeline, "analysed", lambda *given: analyses.append(given) or analysed(*given))
+    analyses, analysed = [], transcribing.analysed
+    monkeypatch.setattr(transcribing, "analysed", lambda *given: analyses.append(given) or analysed(*given))
     sweeps = "--sweep", "notes.range=A0:C8,C4:C8", "--sweep", "beta-nmd:notes.rule=learned,tracker"
     rows = list(csv.DictReader(amt("benchmark", data, "-m", "beta-nmd", *sweeps, "-f", "csv").out.splitlines()))
     assert [(row["notes.range"], row["rule"]) for row in rows] == [

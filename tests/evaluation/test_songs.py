@@ -48,7 +48,7 @@ def test_a_melody_counts_with_its_bends():
     times = np.arange(0.005, 2, 0.01)
     np.savetxt("pitch.csv", np.c_[times, np.where(times < 1, 440 * 2 ** (0.7 / 12), 0)], delimiter=",")
     for cents, accuracy in (0, 0.5), (45, 1):
-        Path("a.mid").write_bytes(midi_of([Note(0, 1, 69)], bends=[np.array([[0, cents]])]))
+        Path("a.mid").write_bytes(midi_of([Note(0, 1, 69, bend=np.array([[0, cents]]))]))
         assert scores("a.mid", "pitch.csv")["melody"] == accuracy
 
 

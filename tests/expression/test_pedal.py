@@ -10,15 +10,15 @@ import pytest
 import soundfile
 from hypothesis import given
 from hypothesis import strategies as st
-from support import RATE, amt, midi_of, play
+from support import RATE, amt, midi_of, piano, play
 
 from amt_cli import Note, Piece, transcribe
+from amt_cli.analysis.expression.pedal import FRAME_RATE, _presses, find_pedal
+from amt_cli.analysis.expression.releases import find_releases
 from amt_cli.evaluation.metrics import evaluate, evaluate_performance
-from amt_cli.expression.pedal import FRAME_RATE, _presses, find_pedal
-from amt_cli.expression.releases import find_releases
-from amt_cli.formats.model import shipped_weights
 from amt_cli.formats.reading import read_performance
 from amt_cli.music.performance import Performance, Press, is_down, joined
+from amt_cli.networks.model import shipped_weights
 
 CHORDS = [48, 55, 64, 67, 72, 76], [41, 53, 60, 65, 69, 77], [43, 50, 62, 67, 71, 74], [36, 52, 60, 64, 67, 79]
 KEYS = [
@@ -44,7 +44,15 @@ def test_joined_presses_cover_the_same_times(rows):
 
 def test_broken_chords_that_end_together_were_pedalled():
     pedal = find_pedal(PEDALLED.notes, shipped_weights("pedal"))
-    found = Performance(PEDALLED.notes, find_releases(PEDALLED.notes, pedal, shipped_weights("releases")), pedal)
+    found = Performance(
+        [
+            note._replace(release=release)
+            for note, release in zip(
+                PEDALLED.notes, find_releases(PEDALLED.notes, pedal, shipped_weights("releases")), strict=True
+            )
+        ],
+        pedal,
+    )
     assert [press.up for press in pedal] == pytest.approx([press.up for press in PEDALLED.pedal], abs=0.02)
     assert evaluate_performance(found, PEDALLED)["pedal"].accuracy > 0.9
     assert sum(key.offset - key.onset for key in found.keys) < 0.8 * sum(off - on for on, off, *_ in found.notes)
@@ -68,7 +76,7 @@ def test_doubt_neither_makes_a_press_nor_breaks_one():
 
 @pytest.mark.parametrize("format", ["mid", "json", "csv", "txt"])
 def test_every_format_keeps_the_releases(format):
-    Piece(PEDALLED.notes, pedal=PEDALLED.pedal).save(f"a.{format}")
+    Piece(all_parts=[piano(PEDALLED)]).save(f"a.{format}")
     read = read_performance(Path(f"a.{format}"))
     np.testing.assert_allclose(read.notes, PEDALLED.notes, atol=5e-4)
     np.testing.assert_allclose(read.releases, PEDALLED.releases, atol=5e-4)

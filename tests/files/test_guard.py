@@ -6,7 +6,7 @@ import pytest
 from support import amt, line, posix_only, refusal, sequenced
 
 from amt_cli import InputError, notate
-from amt_cli.files.guard import Guard
+from amt_cli.formats.guard import Guard
 
 EDITED = '{\n "edited": true,\n "notes": []\n}'
 

@@ -11,8 +11,8 @@ import verovio
 from support import AMT, amt, line, refusal
 
 from amt_cli import Piece
-from amt_cli.files import identity
-from amt_cli.files.atomic import write_bytes
+from amt_cli.runtime.files import identity
+from amt_cli.runtime.files.atomic import write_bytes
 
 
 def test_outputs_that_differ_only_in_case_clash_where_the_disk_ignores_it(monkeypatch):

@@ -6,7 +6,7 @@ import pytest
 from support import amt, line, sequenced
 
 from amt_cli import notate
-from amt_cli.files.text import decode_text
+from amt_cli.runtime.files.text import decode_text
 
 LYRICS = [
     ("cp1250", "Wlazł kotek na płotek i mruga\nŁadna to piosenka niedługa"),

@@ -7,12 +7,12 @@ from pathlib import Path
 import mido
 import numpy as np
 import pytest
-from support import amt, line, score_of, sequenced, song_file, texts
+from support import amt, line, on_grid, score_of, sequenced, song_file, texts
 
 from amt_cli import Note, Part, Piece, notate
-from amt_cli.form.repeats import describe_beats, find_repeats
-from amt_cli.harmony.chord_spans import labels_at
-from amt_cli.metre.pulse import on_a_click
+from amt_cli.analysis.form.repeats import describe_beats, find_repeats
+from amt_cli.analysis.metre.pulse import on_a_click
+from amt_cli.music.chord_spans import labels_at
 from amt_cli.music.instruments import find_instrument
 from amt_cli.music.performance import Performance
 
@@ -124,5 +124,5 @@ def test_a_given_time_signature_holds_where_a_beat_is_lost():
         Note(time, time + 0.4, (40, 64, 55, 67)[place], 60 if place else 110)
         for time, place in zip(beats, places, strict=True)
     ]
-    grid = Piece(notes).with_notation(time="4/4", near_bpm=120).on_grid().grid
+    grid = on_grid(Piece(notes), time="4/4", near_bpm=120).grid
     assert set(np.diff(grid.bars)) == {4}

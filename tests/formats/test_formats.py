@@ -11,15 +11,15 @@ from hypothesis import strategies as st
 from support import TUNE, midi_of
 
 from amt_cli import InputError, Note, Piece
-from amt_cli.files.atomic import replacing
-from amt_cli.files.seal import is_sealed
 from amt_cli.formats.reading import read_parts
 from amt_cli.formats.tables.writer import to_csv, to_txt
-from amt_cli.metre.grid import Grid
+from amt_cli.music.grid import Grid
 from amt_cli.music.note import without_overlaps
 from amt_cli.music.part import song_part
 from amt_cli.music.performance import Performance
 from amt_cli.music.signatures import Key, Metre
+from amt_cli.runtime.files.atomic import replacing
+from amt_cli.runtime.files.seal import is_sealed
 
 _note = st.tuples(st.integers(0, 360_000), st.integers(1, 500), st.integers(60, 63), st.integers(1, 127))
 note_lists = st.lists(_note).map(
@@ -148,7 +148,7 @@ def test_a_long_piece_with_a_slow_beat_stays_under_ten_million_ticks(read):
 
 
 def test_parts_with_bends_never_share_a_channel():
-    chord = Performance([Note(0, 1, pitch) for pitch in range(50, 62)], bends=[np.array([[0, 20.0]])] * 12)
+    chord = Performance([Note(0, 1, pitch, bend=np.array([[0, 20.0]])) for pitch in range(50, 62)])
     parts = [replace(song_part(name, []), performance=chord) for name in ("keys", "guitar")]
     tracks = mido.MidiFile(file=io.BytesIO(Piece([]).with_parts(parts).to_bytes())).tracks[1:]
     keys, guitar = ({message.channel for message in track if not message.is_meta} for track in tracks)

@@ -10,11 +10,12 @@ import pytest
 import soundfile
 from hypothesis import given
 from pieces import pieces
-from support import RATE, ROOT, amt, bars_of, line, play, refusal
+from support import RATE, ROOT, amt, bars_of, line, on_grid, play, refusal
 
-from amt_cli import Note, Piece, SettingsError, notate, steps, transcribe
-from amt_cli.formats import SHIPPED
+from amt_cli import Note, Piece, SettingsError, notate, transcribe
+from amt_cli.analysis import steps
 from amt_cli.formats.piece_json.reader import from_fields
+from amt_cli.networks import SHIPPED
 
 RAG = ROOT / "examples/prelude.ogg"
 TUNE = line([60, 62, 64, 65, 67, 65, 64, 62] * 6, 0.5)
@@ -23,7 +24,7 @@ TUNE = line([60, 62, 64, 65, 67, 65, 64, 62] * 6, 0.5)
 @given(pieces())
 def test_a_piece_comes_back_whole(piece):
     saved = piece.to_bytes("json")
-    again = from_fields(json.loads(saved))
+    again = Piece.of(*from_fields(json.loads(saved))[:2])
     assert again.to_bytes("json") == saved
     for format in "midi", "musicxml":
         assert again.to_bytes(format) == piece.to_bytes(format)
@@ -40,7 +41,7 @@ def test_a_saved_transcription_prints_the_same_score(flags, monkeypatch):
 
 @pytest.fixture
 def saved():
-    piece = Piece(TUNE, instrument="flute").with_notation(time="4/4", key="C", near_bpm=120, downbeat=0.0)
+    piece = on_grid(Piece(TUNE, instrument="flute"), time="4/4", key="C", near_bpm=120, downbeat=0.0)
     return json.loads(piece.with_chords().to_bytes("json"))
 
 

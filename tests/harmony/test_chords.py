@@ -8,7 +8,7 @@ from support import amt, line, refusal, score_of, sequenced, texts
 
 from amt_cli import Note, notate
 from amt_cli.formats.lab import read_chords
-from amt_cli.harmony.chord_names import symbol
+from amt_cli.music.chord_names import symbol
 
 CHORDS = {
     "C:maj": (48, 60, 64, 67),

@@ -19,13 +19,13 @@ from hypothesis import strategies as st
 from support import AMT, RATE, TUNE, amt, assert_same_notes, encode, play, posix_only, refusal, wait_until
 
 from amt_cli import Note, listen, transcribe
-from amt_cli.audio import Stream
 from amt_cli.formats.reading import read_notes
 from amt_cli.live import intake as intakes
 from amt_cli.live.display import status_line
 from amt_cli.live.listener import Listener
 from amt_cli.live.take import Take
-from amt_cli.settings_loader import load_settings
+from amt_cli.pipeline.settings_loader import load_settings
+from amt_cli.sound.audio import Stream
 
 
 def notes_of(events):
@@ -286,7 +286,7 @@ def test_the_terminals_line():
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        (["-m", "nmf-hsc"], "nmf-hsc needs the whole recording; listen with note-net, dnmf, amp"),
+        (["-m", "nmf-hsc"], "nmf-hsc needs the whole recording; listen with note-net, beta-nmd, dnmf, amp"),
         (["-i", "drums"], "drums are not heard live"),
         (["--record", "take.mp3"], "the suffix must be .wav"),
         (["-o", "-"], "standard output has the events"),

@@ -12,10 +12,10 @@ import pytest
 import soundfile
 from support import AMT, RATE, TUNE, amt, assert_same_notes, posix_only, refusal
 
-from amt_cli.audio import open_audio
 from amt_cli.formats.reading import read_notes
 from amt_cli.live import wav
 from amt_cli.live.take import Take
+from amt_cli.sound.audio import open_audio
 
 needs_a_full_device = pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
 RAMP = np.arange(-1500, 1500).reshape(-1, 1) / 2048

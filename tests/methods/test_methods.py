@@ -8,15 +8,16 @@ import soxr
 from support import RATE, ROOT, TUNE, assert_same_notes, onset_f, play
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from amt_cli import Note, pipeline, transcribe
-from amt_cli.audio import open_audio
+from amt_cli import Note, transcribe
 from amt_cli.evaluation.metrics import evaluate
 from amt_cli.methods import find_salience, load_model, note_net
 from amt_cli.methods.table import METHODS
 from amt_cli.music.pitch import HIGHEST, LOWEST
+from amt_cli.pipeline import transcribing
+from amt_cli.pipeline.settings_loader import load_settings
 from amt_cli.runtime.threads import using_threads
-from amt_cli.settings_loader import load_settings
-from amt_cli.spectrogram import analyse
+from amt_cli.sound.audio import open_audio
+from amt_cli.sound.spectrogram import analyse
 
 PITCHES = range(LOWEST, HIGHEST + 1)
 # Plain NMF spreads a short tune over its 88 atoms, and labels many of them wrongly.
@@ -121,7 +122,9 @@ def test_a_bang_does_not_hide_a_quiet_piece(method, sound):
 
 
 def test_threads_do_not_change_the_bytes(method, sound):
-    one, three = (pipeline.from_sound(np.tile(sound, 2), load_settings(method), RATE, threads) for threads in (1, 3))
+    one, three = (
+        transcribing.from_sound(np.tile(sound, 2), load_settings(method), RATE, threads) for threads in (1, 3)
+    )
     assert one.to_bytes("npz") == three.to_bytes("npz")
     assert one.to_bytes() == three.to_bytes()
 
@@ -148,7 +151,7 @@ def test_sensitivity_duration_and_range(method, monkeypatch):
         return transcribe(noisy, RATE, method=method, settings={f"notes.{k}": v for k, v in settings.items()}).notes
 
     for step in "analyse", "find_salience", "learned_salience":  # which none of these settings changes
-        monkeypatch.setattr(pipeline, step, once(getattr(pipeline, step)))
+        monkeypatch.setattr(transcribing, step, once(getattr(transcribing, step)))
     counts = [len(heard(sensitivity=step / 4)) for step in range(5)]
     assert counts == sorted(counts)
     assert 2 <= counts[0] < counts[-1]

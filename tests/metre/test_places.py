@@ -6,11 +6,22 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from amt_cli import Note
-from amt_cli.metre.bars import BarCues, find_bars
-from amt_cli.metre.beat_net import CHOICES, DIVISION, PERIOD, PERIODS, PHASE, PLACE, PLACES, SLOTS, STEP, BeatOutputs
-from amt_cli.metre.beats import beats_through, distance_from_a_click
-from amt_cli.metre.group_features import GROUP_FEATURES, group_features, onset_groups, shared_between
-from amt_cli.metre.places import FREE, find_places
+from amt_cli.analysis.metre.bars import BarCues, find_bars
+from amt_cli.analysis.metre.beat_net import (
+    CHOICES,
+    DIVISION,
+    PERIOD,
+    PERIODS,
+    PHASE,
+    PLACE,
+    PLACES,
+    SLOTS,
+    STEP,
+    BeatOutputs,
+)
+from amt_cli.analysis.metre.beats import beats_through, distance_from_a_click
+from amt_cli.analysis.metre.group_features import GROUP_FEATURES, group_features, onset_groups, shared_between
+from amt_cli.analysis.metre.places import FREE, find_places
 from amt_cli.music.signatures import Metre
 from amt_cli.music.table import note_table
 

@@ -12,13 +12,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import amt, midi_of, refusal
+from support import amt, midi_of, piano, refusal
 
 from amt_cli import Note, Piece, notate
+from amt_cli.analysis.harmony.spelling import spell
 from amt_cli.formats.musicxml.reader import read_score
 from amt_cli.formats.reading import read_performance
-from amt_cli.harmony.spelling import spell
-from amt_cli.metre.grid import Grid
+from amt_cli.music.grid import Grid
 from amt_cli.music.note import without_overlaps
 from amt_cli.music.performance import Performance, Press
 from amt_cli.music.pitch import parse_pitch
@@ -168,7 +168,7 @@ _note = st.tuples(st.floats(0, 12), st.floats(0.01, 5), st.integers(12, 127))
 def test_any_notes_give_a_valid_score_that_has_them_all(rows, time, period):
     notes = without_overlaps(Note(onset, onset + length, pitch) for onset, length, pitch in rows)
     grid = Grid(0.3 + period * np.arange(9), [1, 3, 8], Metre.parse(time), Key(-3))
-    data = Piece(notes, grid=grid, pedal=[Press(1, 2), Press(2.1, 30)]).to_bytes("musicxml")
+    data = Piece(all_parts=[piano(Performance(notes, [Press(1, 2), Press(2.1, 30)]))], grid=grid).to_bytes("musicxml")
     assert_every_voice_fills_its_bar(data)
     written, score = read_score(Path("a.musicxml"), data).notes, ElementTree.fromstring(data)
     in_ornaments = score.find(".//grace") is not None or score.find(".//ornaments") is not None
@@ -192,7 +192,7 @@ def test_little_music_still_gives_valid_files(notes, read):
 def test_a_rolled_chord_is_one_chord_and_the_pedal_does_not_lengthen_it():
     keys = [Note(2 * bar + 0.04 * n, 2 * bar + 0.47, pitch) for bar in range(4) for n, pitch in enumerate((64, 67, 72))]
     played = Performance.from_keys(keys, [Press(2 * bar + 0.2, 2 * bar + 1.95) for bar in range(4)])
-    piece = Piece(played.notes, pedal=played.pedal, grid=Grid(0.03 + np.arange(16) / 2, [0], Metre(4, 4), Key(0)))
+    piece = Piece(all_parts=[piano(played)], grid=Grid(0.03 + np.arange(16) / 2, [0], Metre(4, 4), Key(0)))
     piece.save("score.musicxml")
     assert {note[:2] for note in read_score(Path("score.musicxml")).notes} == {
         (4 * bar, 4 * bar + 1) for bar in range(4)

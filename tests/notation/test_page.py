@@ -13,9 +13,9 @@ import pytest
 from support import AMT, amt, line, posix_only, refusal, score_of, sequenced, texts, wait_until
 
 from amt_cli import Note, Piece, notate
-from amt_cli.metre.grid import Grid
+from amt_cli.formats.views import fonts
+from amt_cli.music.grid import Grid
 from amt_cli.music.signatures import Key, Metre
-from amt_cli.views import fonts
 
 
 def on_beats(notes, instrument="flute", time="4/4", **fields):

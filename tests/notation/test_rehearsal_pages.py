@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 import mido
 import music21
 import pytest
-from support import VERSE_AND_CHORUS, amt, line, score_of, sequenced, song_file, texts
+from support import VERSE_AND_CHORUS, amt, line, score_of, sequenced, song_file, texts, with_page
 
 from amt_cli import Note, Piece, editing, notate
 from amt_cli.formats.chord_sheets import WIDTH
@@ -158,7 +158,7 @@ def test_each_part_gets_a_file_with_the_same_bars():
 
 @pytest.mark.parametrize(("paper", "ratio"), [("a4", 297 / 210), ("letter", 11 / 8.5)])
 def test_the_paper(paper, ratio):
-    pdf = Piece(line([60] * 4)).with_notation(paper=paper).to_bytes("pdf")
+    pdf = with_page(Piece(line([60] * 4)), paper=paper).to_bytes("pdf")
     width, height = map(float, re.search(rb"/MediaBox ?\[0 0 ([\d.]+) ([\d.]+)", pdf).groups())
     assert height / width == pytest.approx(ratio, abs=0.005)
 
@@ -183,7 +183,7 @@ def test_a_rest_at_the_start_keeps_its_section_chord_and_tempo_and_each_section_
     tune = notate(sequenced("late.mid", ("Flute", 73, line([72] * 8, start=24))))
     verse = tune.notes[0].onset
     piece = editing.with_section(editing.with_section(editing.with_chord(tune, 0, "Am"), 0, "Intro"), verse, "Tune")
-    page = piece.with_notation(repeats=True).to_bytes("svg").decode()
+    page = with_page(piece, repeats=True).to_bytes("svg").decode()
     assert re.findall(r'class="(tempo|multiRest|harm)"', page) == ["tempo", "harm", "multiRest", "harm"]
     assert ">Intro<" in page
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from support import amt, line, score_of, sequenced, texts
 
 from amt_cli import Note
-from amt_cli.notation.tablature import find_frets
+from amt_cli.analysis.writing.tablature import find_frets
 
 GUITAR = (40, 45, 50, 55, 59, 64)
 SHAPES = {"C": "x32010", "G": "320003", "D": "xx0232", "Am": "x02210", "E": "022100", "F": "133211", "Bm": "x24432"}

@@ -3,7 +3,7 @@
 from xml.etree import ElementTree
 
 import pytest
-from support import amt, line, score_of, sequenced, texts
+from support import amt, line, on_grid, score_of, sequenced, texts
 
 from amt_cli import Note, Piece, notate
 
@@ -65,9 +65,7 @@ def test_a_part_keeps_its_opening_rests():
 def test_a_trill_shows_a_note_outside_the_key_even_if_its_pace_varies(upper, marks):
     gaps = [0.08, 0.125, 0.09, 0.11] * 3
     trill = [Note(2.4 + sum(gaps[:n]), 2.4 + sum(gaps[: n + 1]), (64, upper)[n % 2]) for n in range(11)]
-    piece = Piece([*line([60, 62, 64, 65], 0.6), *trill, *line([62, 60] * 3, 0.6, 3.6)]).with_notation(
-        key="C", tempo=100
-    )
+    piece = on_grid(Piece([*line([60, 62, 64, 65], 0.6), *trill, *line([62, 60] * 3, 0.6, 3.6)]), key="C", tempo=100)
     score = ElementTree.fromstring(piece.to_bytes("musicxml"))
     assert (len(score.findall(".//trill-mark")), texts(score, ".//accidental-mark")) == (1, marks)
 

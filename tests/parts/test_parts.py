@@ -11,16 +11,16 @@ import soundfile
 from support import RATE, ROOT, TUNE, amt, onset_f, refusal
 
 from amt_cli import Note, Piece, transcribe
-from amt_cli.audio import read_mono
 from amt_cli.evaluation.metrics import evaluate
 from amt_cli.evaluation.songs import drum_scores
 from amt_cli.formats.reading import read_parts
+from amt_cli.hearing.parts.assignment import assign, playing_parts
+from amt_cli.hearing.parts.mix import Mix
+from amt_cli.hearing.parts.voice import without_strays
 from amt_cli.music.table import note_table
-from amt_cli.parts.assignment import assign, playing_parts
-from amt_cli.parts.mix import Mix
-from amt_cli.parts.voice import without_strays
-from amt_cli.pipeline import analysed
-from amt_cli.settings_loader import load_settings
+from amt_cli.pipeline.settings_loader import load_settings
+from amt_cli.pipeline.transcribing import analysed
+from amt_cli.sound.audio import read_mono
 from amt_cli.training.rendering.studio.band import BandStudio
 from amt_cli.training.rendering.studio.clips import Material
 

@@ -5,11 +5,11 @@ import pytest
 from support import RATE, TUNE, amt, line, play, refusal
 
 from amt_cli import Note, transcribe
+from amt_cli.hearing.parts.assignment import assign
+from amt_cli.hearing.parts.ensemble import share_out
+from amt_cli.hearing.parts.sung_keys import likeliest_keys
 from amt_cli.music.frame_counts import tally
 from amt_cli.music.table import note_table
-from amt_cli.parts.assignment import assign
-from amt_cli.parts.ensemble import share_out
-from amt_cli.parts.sung_keys import likeliest_keys
 
 SCALE = [60, 62, 64, 65, 67, 69, 71]
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import approx_fprime
 
-from amt_cli.solvers import discriminative as dnmf
+from amt_cli.methods.solvers import discriminative as dnmf
 
 rng = np.random.default_rng(0)
 X, W, H = rng.random((12, 9)), rng.random((12, 5)), rng.random((5, 9))

@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import approx_fprime, minimize
 
-from amt_cli.arrays import TINY
+from amt_cli.methods.solvers import alpha, beta, dictionary_tuning
+from amt_cli.methods.solvers.active_set import sparse_code
+from amt_cli.runtime.arrays import TINY
 from amt_cli.runtime.threads import using_threads
-from amt_cli.solvers import alpha, beta, dictionary_tuning
-from amt_cli.solvers.active_set import sparse_code
 
 seeds = st.integers(0, 10_000)
 

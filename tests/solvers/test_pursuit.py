@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from amt_cli.arrays import unit_columns
-from amt_cli.solvers.lsh import HashedSearch
-from amt_cli.solvers.pursuit import ExhaustiveSearch, pursue
+from amt_cli.methods.solvers.lsh import HashedSearch
+from amt_cli.methods.solvers.pursuit import ExhaustiveSearch, pursue
+from amt_cli.runtime.arrays import unit_columns
 
 rng = np.random.default_rng(0)
 ATOMS = np.ascontiguousarray(unit_columns(rng.random((300, 2000), np.float32) ** 30).T)

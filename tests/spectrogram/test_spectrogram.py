@@ -6,13 +6,13 @@ from scipy import ndimage, signal
 from support import RATE, TUNE, onset_f, play
 
 from amt_cli import transcribe
-from amt_cli.arrays import running_max, running_mean
-from amt_cli.audio import open_audio
+from amt_cli.runtime.arrays import running_max, running_mean
 from amt_cli.settings import AudioSettings, SpectrogramSettings
-from amt_cli.spectrogram import analyse, make_transform, store
-from amt_cli.spectrogram.erb import filterbank, hann_response
-from amt_cli.spectrogram.harmonics import harmonic_atoms
-from amt_cli.spectrogram.periodicity import track_pitch
+from amt_cli.sound.audio import open_audio
+from amt_cli.sound.spectrogram import analyse, make_transform, store
+from amt_cli.sound.spectrogram.erb import filterbank, hann_response
+from amt_cli.sound.spectrogram.harmonics import harmonic_atoms
+from amt_cli.sound.spectrogram.periodicity import track_pitch
 
 FULL_BAND = {"min_frequency": 0, "max_frequency": 24000}
 

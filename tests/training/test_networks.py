@@ -11,14 +11,14 @@ import pytest
 from support import AMT, RATE, ROOT, TUNE, amt, midi_of, onset_f, wait_until
 
 from amt_cli import Note, notate, transcribe
-from amt_cli.formats.model import read_model
 from amt_cli.formats.tables.writer import to_txt
 from amt_cli.methods import SHIPPED
 from amt_cli.networks.blocks import Network
+from amt_cli.networks.model import read_model
 from amt_cli.networks.partials import FEATURES, STRIDE, PartialReader
 from amt_cli.networks.sequence import predict
+from amt_cli.pipeline.settings_loader import load_settings
 from amt_cli.runtime.threads import using_threads
-from amt_cli.settings_loader import load_settings
 
 torch = pytest.importorskip("torch")
 

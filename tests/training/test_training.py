@@ -13,14 +13,14 @@ from support import RATE, TUNE, amt, midi_of, onset_f, play, refusal
 
 from amt_cli import Note, transcribe
 from amt_cli.evaluation.metrics import evaluate
-from amt_cli.files.sample_names import pitch_in_name
 from amt_cli.formats.reading import read_notes
+from amt_cli.formats.sample_names import pitch_in_name
 from amt_cli.formats.tables.writer import to_txt
 from amt_cli.music.note import without_overlaps
 from amt_cli.music.performance import Performance, Press
 from amt_cli.music.pitch import pitch_name
 from amt_cli.music.table import NOTE
-from amt_cli.settings_loader import load_settings
+from amt_cli.pipeline.settings_loader import load_settings
 from amt_cli.training.dnmf_search import search
 from amt_cli.training.examples import targets
 from amt_cli.training.rendering.instruments.banks import Family, SyntheticBank

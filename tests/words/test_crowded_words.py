@@ -7,13 +7,12 @@ import pytest
 from support import RATE
 
 from amt_cli import Note
-from amt_cli.audio import Recording
-from amt_cli.settings import AudioSettings
-from amt_cli.words.crowding import uncrowded
-from amt_cli.words.hearing import hear_words
-from amt_cli.words.lyric_sheet import parse_lyrics
-from amt_cli.words.passages import Passage
-from amt_cli.words.turns import align_in_turns
+from amt_cli.hearing.words.crowding import uncrowded
+from amt_cli.hearing.words.hearing import hear_words
+from amt_cli.hearing.words.lyric_sheet import parse_lyrics
+from amt_cli.hearing.words.passages import Passage
+from amt_cli.hearing.words.turns import align_in_turns
+from amt_cli.music.origin import Recording
 
 MOST = 20  # tokens in a turn
 
@@ -71,7 +70,7 @@ class Foreign:
 
 
 def starts_of(lines, onsets):
-    silence = Recording(np.zeros(31 * RATE, np.float32), RATE, AudioSettings())
+    silence = Recording(np.zeros(31 * RATE, np.float32), RATE)
     with pytest.warns(UserWarning, match="placed in order"):
         heard = hear_words(Foreign(), silence, 31.0, notes_at(*onsets), "bn", parse_lyrics("মা গো মা\n" * lines))
     return [word.start for word in heard.words]

@@ -12,17 +12,16 @@ import pytest
 from support import RATE, amt, line, refusal, score_of, sequenced, texts
 
 from amt_cli import Note, Piece, editing, notate
-from amt_cli.audio import Recording
+from amt_cli.hearing.words.hearing import hear_words
+from amt_cli.hearing.words.lyric_sheet import parse_lyrics, read_lyrics
+from amt_cli.hearing.words.matching import match_words
+from amt_cli.hearing.words.passages import find_passages
+from amt_cli.hearing.words.syllables import syllables_of
+from amt_cli.hearing.words.timing import TimedWord
+from amt_cli.hearing.words.underlay import with_timed_words
 from amt_cli.music.note import Syllable
+from amt_cli.music.origin import Recording
 from amt_cli.runtime import report
-from amt_cli.settings import AudioSettings
-from amt_cli.words.hearing import hear_words
-from amt_cli.words.lyric_sheet import parse_lyrics, read_lyrics
-from amt_cli.words.matching import match_words
-from amt_cli.words.passages import find_passages
-from amt_cli.words.syllables import syllables_of
-from amt_cli.words.timing import TimedWord
-from amt_cli.words.underlay import with_timed_words
 
 VERSE, CHORUS, UNSUNG = "Morning on the river", "Carry me home again tonight", "Nobody ever sings these lines at all"
 
@@ -157,7 +156,7 @@ class Scripted:
 
 
 def words_from(recognised, notes, text=""):
-    silence = Recording(np.zeros(6 * RATE, np.float32), RATE, AudioSettings())
+    silence = Recording(np.zeros(6 * RATE, np.float32), RATE)
     with report.collecting() as cautions:
         heard = hear_words(Scripted(recognised), silence, 6.0, notes, "en", parse_lyrics(text))
     return " ".join(word.text for word in heard.words), list(cautions)
@@ -239,6 +238,6 @@ def test_a_file_that_is_no_lyrics_gets_one_line(tune, content, cause):
 def test_without_the_extra_it_says_what_to_install(song, monkeypatch, flags):
     monkeypatch.setitem(sys.modules, "ctranslate2", None)
     for name in "conversion", "whisper":
-        monkeypatch.delitem(sys.modules, f"amt_cli.words.{name}", raising=False)
-        monkeypatch.delattr(f"amt_cli.words.{name}", raising=False)
+        monkeypatch.delitem(sys.modules, f"amt_cli.hearing.words.{name}", raising=False)
+        monkeypatch.delattr(f"amt_cli.hearing.words.{name}", raising=False)
     assert ".[words]" in refusal("transcribe", song, *flags)

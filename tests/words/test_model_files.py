@@ -20,9 +20,9 @@ import numpy as np
 import pytest
 from support import amt, refusal
 
-from amt_cli.files.provenance import cache_folder
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import InputError, SettingsError
+from amt_cli.runtime.files.folders import cache_folder
 
 pytestmark = pytest.mark.external
 WIDTH, HEADS, LAYERS = 8, 2, 2
@@ -107,13 +107,13 @@ def _empty_cache(monkeypatch, tmp_path):
 
 
 def converted(name):
-    from amt_cli.words.model_cache import converted_model
+    from amt_cli.hearing.words.model_cache import converted_model
 
     return converted_model(name)
 
 
 def loaded(name):
-    from amt_cli.words.whisper import Whisper
+    from amt_cli.hearing.words.whisper import Whisper
 
     return Whisper(name, 1)
 
@@ -333,7 +333,7 @@ def test_a_model_in_the_hubs_cache_serves_offline(hub, tmp_path, is_sharded):
     model("hub/some/whisper", is_sharded=is_sharded)
     shutil.rmtree(converted("some/whisper"))
     offline = os.environ | {"HF_HUB_OFFLINE": "1", "HF_HUB_CACHE": str(tmp_path / "hub-cache")}
-    script = "from amt_cli.words.model_cache import converted_model; converted_model('some/whisper')"
+    script = "from amt_cli.hearing.words.model_cache import converted_model; converted_model('some/whisper')"
     assert subprocess.run([sys.executable, "-c", script], env=offline, capture_output=True).stderr == b""
     hub.requests.clear()
     assert weights_in("some/whisper") == weights_in(model())

@@ -54,13 +54,13 @@ def test_given_words_are_placed(speech):
 
 
 def test_words_that_are_aligned_in_turns_keep_their_times(speech, monkeypatch):
-    from amt_cli.words.whisper import Whisper
+    from amt_cli.hearing.words.whisper import Whisper
 
     whisper, words = Whisper(MODEL[1], 1), " ".join(LINES).split()
     samples = soxr.resample(*soundfile.read(speech), 16000)
     passage = whisper.encode(samples), len(samples) / 16000, "en", words
     at_once = whisper.align(*passage)
-    monkeypatch.setattr("amt_cli.words.whisper._MOST_TOKENS", 14)
+    monkeypatch.setattr("amt_cli.hearing.words.whisper._MOST_TOKENS", 14)
     assert whisper.align(*passage)[:-1] == pytest.approx(at_once[:-1], abs=0.2)
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from amt_cli.words.timing import TimedWord, without_rests
+from amt_cli.hearing.words.timing import TimedWord, without_rests
 
 
 def spans(text, *edges):

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amt_cli.arrays import Array
 from amt_cli.formats.midi.playback import DRUM_CHANNEL, moves_the_wheel
 from amt_cli.music.part import Part
 from amt_cli.music.performance import Performance
+from amt_cli.runtime.arrays import Array
 
 PITCHED_CHANNELS = tuple(channel for channel in range(16) if channel != DRUM_CHANNEL)
 _STEP = 0.01  # s; the shortest time between two messages

@@ -6,16 +6,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from amt_cli.arrays import Array
-from amt_cli.files import seal
-from amt_cli.files.text import printable
 from amt_cli.formats.midi.events import LYRIC, META, TEXT, Event, is_a_text
 from amt_cli.formats.midi.texts import Texts
 from amt_cli.music.lyrics import TimedSyllable, checksum, sung_syllables, with_syllables
 from amt_cli.music.note import Syllable
 from amt_cli.music.part import Control, Part
-from amt_cli.piece import Piece
+from amt_cli.music.piece import Piece
 from amt_cli.runtime import report
+from amt_cli.runtime.arrays import Array
+from amt_cli.runtime.files import seal
+from amt_cli.runtime.files.text import printable
 
 _SUNG_WITH = 0.06  # s from a syllable within which its note begins
 _FURTHEST = 0.35  # s from any note, beyond which a syllable is spoken

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amt_cli.arrays import Array
 from amt_cli.formats.midi.events import CONTROL, NOTE_OFF, NOTE_ON, ONE_DATA_BYTE, PITCH_WHEEL, PROGRAM, Event, kind_of
 from amt_cli.music.drums import HIT
 from amt_cli.music.note import Note
 from amt_cli.music.part import Control
 from amt_cli.music.performance import Press
+from amt_cli.runtime.arrays import Array
 
 DRUM_CHANNEL = 9  # counted from 0
 SUSTAIN = 64  # the controller, and also the least value at which it is down
@@ -150,10 +150,6 @@ def is_about_bends(control: Control) -> bool:
 
 def sets(control: Control, controllers: Container[int]) -> bool:
     return kind_of(control.data[0]) == CONTROL and control.data[1] in controllers
-
-
-def is_a_program(control: Control) -> bool:
-    return kind_of(control.data[0]) == PROGRAM
 
 
 def moves_the_wheel(control: Control) -> bool:

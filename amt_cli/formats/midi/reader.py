@@ -8,11 +8,9 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from amt_cli.files import limits
-from amt_cli.files.text import printable
 from amt_cli.formats.midi.events import CONTROL, NOTE_ON, PROGRAM, SYSTEM, TRACK_NAME, Event, kind_of, read_events
 from amt_cli.formats.midi.modes import Address, address_of, find_modes
-from amt_cli.formats.midi.playback import BANK_SELECT, SUSTAIN, Channel, Stroke, is_a_program, is_about_bends, sets
+from amt_cli.formats.midi.playback import BANK_SELECT, SUSTAIN, Channel, Stroke, is_about_bends, sets
 from amt_cli.formats.midi.texts import Texts
 from amt_cli.music.instrument_names import is_a_placeholder, named_instruments
 from amt_cli.music.instruments import Instrument, find_instrument, playing_program
@@ -20,6 +18,8 @@ from amt_cli.music.note import Fret
 from amt_cli.music.part import Control, Part
 from amt_cli.music.performance import Performance, joined
 from amt_cli.runtime.errors import InputError
+from amt_cli.runtime.files import limits
+from amt_cli.runtime.files.text import printable
 
 _ALL_TRACKS = -1
 _UPPER_STRING_CHANNELS = 10  # some MIDI guitars send their strings on channels 11 to 16
@@ -154,8 +154,8 @@ def _controls(strokes: Sequence[tuple[Stroke, Channel]], instrument: Instrument)
     controls = [control for control in channels[0].controls if len(channels) == 1 or not is_about_bends(control)]
     if instrument.is_drums:  # they move to channel 10, where no bank makes them drums
         controls = [control for control in controls if not sets(control, BANK_SELECT)]
-    programs = {control.data for control in controls if is_a_program(control)}
+    programs = {control.data for control in controls if control.is_a_program}
     plays_another = {stroke.program for stroke, _ in strokes} != {instrument.program}
     if (len(programs) > 1 and plays_another) or any(sets(control, BANK_SELECT) for control in controls):
         return controls
-    return [control for control in controls if not is_a_program(control)]
+    return [control for control in controls if not control.is_a_program]

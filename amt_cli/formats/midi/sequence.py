@@ -7,21 +7,21 @@ from itertools import pairwise
 
 import numpy as np
 
-from amt_cli.files.text import printable
-from amt_cli.form.section import from_marks
 from amt_cli.formats.midi.events import MARKER, SET_TEMPO, TRACK_NAME, Event, key_signatures, time_signatures
 from amt_cli.formats.midi.lyrics import title_and_composer, with_lyrics
 from amt_cli.formats.midi.reader import tracks
 from amt_cli.formats.midi.texts import Texts
-from amt_cli.harmony.chord_names import NO_CHORD, as_label
-from amt_cli.harmony.chord_spans import from_changes
-from amt_cli.metre.grid import TempoMap
+from amt_cli.music.chord_names import NO_CHORD, as_label
+from amt_cli.music.chord_spans import from_changes
+from amt_cli.music.grid import TempoMap
 from amt_cli.music.instrument_names import is_a_placeholder
 from amt_cli.music.lyrics import checksum
 from amt_cli.music.note import DECIMALS
 from amt_cli.music.part import Part, pitched
+from amt_cli.music.piece import Piece, Stated
+from amt_cli.music.section import from_marks
 from amt_cli.music.signatures import Key
-from amt_cli.piece import Piece, Stated
+from amt_cli.runtime.files.text import printable
 from amt_cli.settings import DEFAULT_TEMPO
 
 _NOT_A_TITLE = ("conductor", "conductor track", "tempo", "tempo track", "control track", "soft karaoke", "words")

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from amt_cli.files.text import encoding_of
 from amt_cli.formats.midi.events import LYRIC, MARKER, TEXT, TRACK_NAME, Event
+from amt_cli.runtime.files.text import encoding_of
 
 # What a file may say of its language: in the tags of MIDI's RP-026, or in a karaoke file's heading.
 _TAGS = {rb"\{@JP\}|^@LJ(AP|PN)": "cp932", rb"\{@LATIN\}": "cp1252", rb"^@L(RUS|UKR)": "cp1251"}

@@ -9,8 +9,6 @@ from typing import NamedTuple
 import mido
 import numpy as np
 
-from amt_cli.arrays import Array
-from amt_cli.files import seal
 from amt_cli.formats.midi.channels import (
     PITCHED_CHANNELS,
     Channels,
@@ -30,13 +28,14 @@ from amt_cli.formats.midi.playback import (
     RPN_LOW,
     SUSTAIN,
     USUAL_BEND_RANGE,
-    is_a_program,
 )
-from amt_cli.metre.grid import TempoMap, along
+from amt_cli.music.grid import TempoMap, along
 from amt_cli.music.note import Note, without_overlaps
 from amt_cli.music.part import Part
 from amt_cli.music.performance import Performance
 from amt_cli.music.signatures import Metre
+from amt_cli.runtime.arrays import Array
+from amt_cli.runtime.files import seal
 
 _TICKS_PER_QUARTER, _MOST_TICKS = 960, 960 * 32  # the division is a multiple of the first
 _COARSEST = 48  # ticks in a quarter note; a very long piece has a multiple of this
@@ -173,7 +172,7 @@ def _part(part: Part, own: Channels, clock: _Clock) -> Iterator[_Event]:
         yield _meta(0, "midi_port", port=min(own.port, 255))
     controls = list(zip(clock.ticks([control.time for control in part.controls]).tolist(), part.controls, strict=True))
     first_onset = min((note.onset for note in played.notes), default=0)
-    has_its_program = any(is_a_program(control) and control.time <= first_onset for control in part.controls)
+    has_its_program = any(control.is_a_program and control.time <= first_onset for control in part.controls)
     for channel in used:
         for tick, control in controls:
             if not is_a_text(control.data):

@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element
 
 from amt_cli.formats.musicxml.elements import TYPES, add, add_fields
 from amt_cli.formats.musicxml.notes import Line
-from amt_cli.harmony.chord_names import NO_CHORD, QUALITIES, ChordName
+from amt_cli.music.chord_names import NO_CHORD, QUALITIES, ChordName
 from amt_cli.music.signatures import note_at
 from amt_cli.notation.score import Mark
 

@@ -4,8 +4,8 @@ from fractions import Fraction
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
+from amt_cli.analysis.metre.rhythm import TICKS
 from amt_cli.formats.musicxml.elements import TYPES, add, add_fields
-from amt_cli.metre.rhythm import TICKS
 from amt_cli.notation.score import Bar, Entry, Head
 from amt_cli.notation.values import normal_count
 

@@ -8,22 +8,22 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from amt_cli.files.text import printable
-from amt_cli.form.section import from_marks
 from amt_cli.formats.musicxml.elements import CLEFS
 from amt_cli.formats.musicxml.reader import PrintedNote, PrintedScore, sounding_shift
 from amt_cli.formats.musicxml.symbols import chord_label, syllables, verse_names
-from amt_cli.harmony.chord_spans import from_changes
-from amt_cli.metre.grid import TempoMap
+from amt_cli.music.chord_spans import from_changes
+from amt_cli.music.grid import TempoMap
 from amt_cli.music.instrument_names import named_instruments
 from amt_cli.music.instruments import Instrument, find_instrument, playing_program
 from amt_cli.music.note import DECIMALS, Fret, Note
 from amt_cli.music.part import DYNAMICS, Dynamic, Part
 from amt_cli.music.performance import Performance
+from amt_cli.music.piece import Piece, Stated
 from amt_cli.music.pitch import parse_pitch
+from amt_cli.music.section import from_marks
 from amt_cli.music.signatures import Metre
-from amt_cli.piece import Piece, Stated
 from amt_cli.runtime import report
+from amt_cli.runtime.files.text import printable
 from amt_cli.settings import DEFAULT_TEMPO
 
 _VELOCITY = 80  # until a dynamic says otherwise
@@ -64,11 +64,9 @@ def as_piece(score: PrintedScore) -> Piece:
                 report.caution("chord symbols of a kind that amt does not know are left out")
         marks += [(time, name) for mark in element.iter("rehearsal") if (name := printable(mark.text or ""))]
     chords, sections = from_changes(changes, piece.end), from_marks(marks, piece.end)
-    stated = Stated(times, chords=tuple(chord.start for chord in chords))
     is_swung = score.root.find("part//sound/swing/first") is not None
-    return replace(piece, chords=chords or None, sections=sections or None, stated=stated).with_notation(
-        swing=is_swung or None
-    )
+    stated = Stated(times, chords=tuple(chord.start for chord in chords), swing=is_swung or None)
+    return replace(piece, chords=chords or None, sections=sections or None, stated=stated)
 
 
 def tempo_map(score: PrintedScore) -> TempoMap:

@@ -11,13 +11,13 @@ from typing import NamedTuple
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from amt_cli.files import limits
 from amt_cli.formats.musicxml.elements import TYPES
 from amt_cli.music.drums import SNARE
 from amt_cli.music.note import LATEST
 from amt_cli.music.pitch import parse_pitch
 from amt_cli.music.signatures import COMMON_TIME, MOST_ACCIDENTALS, Key, Metre
 from amt_cli.runtime.errors import InputError
+from amt_cli.runtime.files import limits
 
 _DIGITS = 5  # to which times are rounded, so that triplets add up
 _OVERFULL = 1.25  # times a bar, from which a measure is in another metre and not merely rounded

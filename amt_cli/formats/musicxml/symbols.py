@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from xml.etree.ElementTree import Element
 
-from amt_cli.files.text import printable
-from amt_cli.harmony.chord_names import NO_CHORD, QUALITIES, ChordName
+from amt_cli.music.chord_names import NO_CHORD, QUALITIES, ChordName
 from amt_cli.music.note import Syllable
 from amt_cli.music.signatures import LINE_OF_FIFTHS, Key
+from amt_cli.runtime.files.text import printable
 
 _BY_KIND: dict[str, tuple[str, ...]] = {quality.kind: (name,) for name, quality in QUALITIES.items()}
 _BY_KIND |= {"augmented-seventh": ("aug", "b7"), "dominant-seventh": ("7",), "pedal": ("5", "*5")}

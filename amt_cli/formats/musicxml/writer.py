@@ -10,15 +10,15 @@ from math import lcm
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from amt_cli.files import seal
+from amt_cli.analysis.metre.rhythm import TICKS
 from amt_cli.formats.midi.playback import DRUM_CHANNEL
 from amt_cli.formats.musicxml.directions import write_mark, write_octave_shift
 from amt_cli.formats.musicxml.elements import CLEFS, add, add_fields
 from amt_cli.formats.musicxml.notes import Line, write_entry
-from amt_cli.metre.rhythm import TICKS
 from amt_cli.music.drums import drum_name
 from amt_cli.music.signatures import note_at
 from amt_cli.notation.score import Bar, Mark, Score, ScorePart, Staff
+from amt_cli.runtime.files import seal
 
 _PROLOGUE = (
     '<?xml version="1.0" encoding="UTF-8"?>\n'

@@ -7,13 +7,13 @@ from typing import TypeVar
 
 import numpy as np
 
-from amt_cli.arrays import Array
+from amt_cli.analysis.metre.given_downbeats import beat_numbers
+from amt_cli.analysis.metre.rebarring import with_metre_from
 from amt_cli.formats.piece_json.places import at, item
 from amt_cli.formats.piece_json.schema import PieceFields
-from amt_cli.metre.given_downbeats import beat_numbers
-from amt_cli.metre.grid import Grid, TempoMap
-from amt_cli.metre.rebarring import with_metre_from
+from amt_cli.music.grid import Grid, TempoMap
 from amt_cli.music.signatures import COMMON_TIME, Key, Metre
+from amt_cli.runtime.arrays import Array
 
 T = TypeVar("T")
 

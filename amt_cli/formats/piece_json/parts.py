@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from amt_cli.files.text import printable
 from amt_cli.formats.midi.events import is_a_message
 from amt_cli.formats.piece_json.places import at, item
 from amt_cli.formats.piece_json.schema import NoteFields, PartFields, PieceFields
@@ -19,6 +18,7 @@ from amt_cli.music.performance import Performance, Press, joined
 from amt_cli.music.pitch import parse_pitch
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import suggestion
+from amt_cli.runtime.files.text import printable
 
 _ROUNDING = 0.001  # s by which a release may seem to follow its offset
 
@@ -76,7 +76,7 @@ def _part(fields: PartFields, pedal: list[Press] | None, notes: Sequence[Note], 
         part,
         name=printable(fields.name or part.name),
         instrument=instrument._replace(track=printable(instrument.track)),
-        performance=Performance(by_onset_and_pitch(notes), pedal=pedal, has_releases=pedal is not None),
+        performance=Performance(by_onset_and_pitch(notes), pedal=pedal),
         strings=tuple(fields.strings),
         capo=fields.capo,
         dynamics=[Dynamic(*mark) for mark in fields.dynamics],

@@ -5,10 +5,10 @@ from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
-from amt_cli.files.folders import recording_beside
 from amt_cli.formats.piece_json.recordings import has_its_recording
-from amt_cli.piece import Origin
+from amt_cli.music.origin import Origin
 from amt_cli.runtime.errors import InputError
+from amt_cli.runtime.files.folders import recording_beside
 
 
 def relative_name(file: str | os.PathLike[str], saved_as: Path | None) -> str:

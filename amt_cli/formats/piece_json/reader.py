@@ -4,10 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from amt_cli.audio import Recording
-from amt_cli.files.history import history_of
-from amt_cli.files.text import printable
-from amt_cli.form.section import Section
+from amt_cli.editing.words import with_words
+from amt_cli.formats.opened import Opened
 from amt_cli.formats.piece_json import VERSION
 from amt_cli.formats.piece_json.grid import read_grid
 from amt_cli.formats.piece_json.parts import read_parts
@@ -15,13 +13,16 @@ from amt_cli.formats.piece_json.paths import find_file, with_its_recording
 from amt_cli.formats.piece_json.places import at, converted, item
 from amt_cli.formats.piece_json.schema import PieceFields, StatedFields
 from amt_cli.formats.piece_json.unknown import check_field_names, warn_of_unread
-from amt_cli.harmony.chord_names import ChordSpan, as_label
+from amt_cli.music.chord_names import ChordSpan, as_label
 from amt_cli.music.lyrics import TimedSyllable, Word, checksum, parse_typed
-from amt_cli.piece import Origin, Piece, Stated
+from amt_cli.music.origin import Origin, Recording
+from amt_cli.music.piece import Piece, Stated
+from amt_cli.music.section import Section
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import suggestion
-from amt_cli.settings import PAGE_OPTIONS, AudioSettings, NotationSettings
-from amt_cli.words.rewording import with_words
+from amt_cli.runtime.files.history import history_of
+from amt_cli.runtime.files.text import printable
+from amt_cli.settings import Hints, PageOptions
 
 _ONLY_IN_A_PIECE = {"format_version", "title", "composer", "parts", "page", "pedal", "chords", "sections", "words"}
 _ONLY_IN_A_PIECE |= {"beats", "downbeats", "time_signature", "key", "spoken"}
@@ -46,7 +47,7 @@ def is_a_piece(tree: Any) -> bool:
     return True
 
 
-def from_fields(tree: dict[str, Any], path: Path | None = None) -> Piece:
+def from_fields(tree: dict[str, Any], path: Path | None = None) -> Opened:
     """Build a piece from parsed JSON. The files that it names are looked for from its `path`. Raises ValueError."""
     if isinstance(version := tree.get("format_version"), int) and version > VERSION:
         raise ValueError(f"has JSON format {version}, which needs a newer amt")
@@ -66,7 +67,6 @@ def from_fields(tree: dict[str, Any], path: Path | None = None) -> Piece:
         sections=None if fields.sections is None else _sections(fields.sections),
         spoken=_spoken(fields),
         stated=_stated(fields)._replace(tempo_map=grid.stated if grid else None),
-        notation=_notation(fields),
         origin=_origin(fields, path),
         source=find_file(fields.source, path) if fields.source and path else None,
         history=history_of(tree) or None,
@@ -75,8 +75,8 @@ def from_fields(tree: dict[str, Any], path: Path | None = None) -> Piece:
         _check_spans("words", fields.words)
         if fields.as_saved and checksum(piece.words) not in (fields.as_saved.words, checksum(fields.words)):
             report.caution("its words and its notes' lyrics have both been changed, and differ; the words are used")
-        return with_words(piece, [Word(*word) for word in fields.words])
-    return piece
+        piece = with_words(piece, [Word(*word) for word in fields.words])
+    return Opened(piece, *_options(fields))
 
 
 def _check_spans(key: str, spans: Sequence[Sequence[Any]]) -> None:
@@ -107,28 +107,31 @@ def _spoken(fields: PieceFields) -> list[TimedSyllable] | None:
         return None
     _check_spans("spoken", fields.spoken)
     return [
-        TimedSyllable(start, end, own)
+        TimedSyllable(start, end, syllable)
         for start, end, text, last in fields.spoken
-        for own in parse_typed(printable(text), 1, last)
+        for syllable in parse_typed(printable(text), 1, last)
     ]
 
 
 def _stated(fields: PieceFields) -> Stated:
     is_new_key = bool(fields.as_saved and fields.as_saved.key != fields.key)
-    own = fields.stated or StatedFields()
-    return Stated(None, own.key or is_new_key, tuple(own.downbeats), tuple(own.chords), own.words)
+    stated = fields.stated or StatedFields()
+    return Stated(None, stated.key or is_new_key, tuple(stated.downbeats), tuple(stated.chords), stated.words)
 
 
-def _notation(fields: PieceFields) -> NotationSettings:
+def _options(fields: PieceFields) -> tuple[PageOptions, Hints]:
     """Without beats, a time signature or a key is taken as its flag would be. Version 1 shows a tablature by frets."""
+    options = {"tab": not fields.parts and any(note.fret is not None for note in fields.notes)} | fields.page
+    hints = {"tempo": options.pop("tempo", None)}
     with at("page"):
-        for key in fields.page.keys() - {*PAGE_OPTIONS, "tempo"}:
-            raise ValueError(f"unknown option '{key}'; {suggestion(key, PAGE_OPTIONS)}")
-        converted(fields.page, NotationSettings)
-    implied: dict[str, object] = {"tab": not fields.parts and any(note.fret is not None for note in fields.notes)}
-    if fields.beats is None:
-        implied |= {"time": fields.time_signature, "key": fields.key, "downbeat": fields.downbeats or None}
-    return converted(implied | fields.page, NotationSettings)
+        for key in options.keys() - PageOptions.__struct_fields__:
+            raise ValueError(f"unknown option '{key}'; {suggestion(key, PageOptions.__struct_fields__)}")
+        page = converted(options, PageOptions)
+        converted(hints, Hints)
+    if fields.beats is not None:
+        return page, Hints()
+    hints |= {"time": fields.time_signature, "key": fields.key, "downbeat": fields.downbeats or None}
+    return page, converted(hints, Hints)
 
 
 def _origin(fields: PieceFields, path: Path | None) -> Origin | None:
@@ -138,5 +141,5 @@ def _origin(fields: PieceFields, path: Path | None) -> Origin | None:
     origin = Origin(fields.method, fields.tuning, fields.duration, None, fields.version, fields.settings, outline)
     if not (path and (where := fields.recording)):
         return origin
-    recording = Recording(where.path, None, AudioSettings(where.start, where.duration, where.track))
+    recording = Recording(where.path, None, {"start": where.start, "duration": where.duration, "track": where.track})
     return with_its_recording(origin._replace(recording=recording), path)

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from amt_cli.arrays import TINY, Array
-from amt_cli.piece import Origin
+from amt_cli.music.origin import Origin
+from amt_cli.runtime.arrays import TINY, Array
 from amt_cli.runtime.errors import InputError
+from amt_cli.sound.audio import mono_blocks
 
 _SAME_LENGTH = 0.25  # s by which a recording may change when it is encoded anew
 _MOMENTS, _MOMENT = 64, 0.25  # at which an outline has the level, and the seconds of each
@@ -49,7 +50,7 @@ def is_as_transcribed(origin: Origin, powers: Array, hop: float) -> bool:
 def _frame_powers(origin: Origin) -> Array:
     assert origin.recording
     powers, rest = [np.zeros(0)], np.zeros(0)
-    for block in origin.recording.mono_blocks(_RATE):
+    for block in mono_blocks(origin.recording, _RATE):
         squares = np.r_[rest, block**2]
         whole, rest = np.split(squares, [len(squares) - len(squares) % _FRAME])
         powers.append(whole.reshape(-1, _FRAME).sum(axis=1))

@@ -6,7 +6,6 @@ from typing import Any
 
 from msgspec import Struct
 
-from amt_cli.files.text import printable
 from amt_cli.formats.piece_json.places import item
 from amt_cli.formats.piece_json.schema import (
     AsSaved,
@@ -17,6 +16,7 @@ from amt_cli.formats.piece_json.schema import (
     StatedFields,
 )
 from amt_cli.runtime import report
+from amt_cli.runtime.files.text import printable
 
 _ALIKE = 0.75  # difflib's ratio from which a name is taken for a misspelling
 _OBJECTS: dict[str, type[Struct]] = {"recording": RecordingFields, "stated": StatedFields, "as_saved": AsSaved}

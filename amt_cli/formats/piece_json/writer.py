@@ -7,15 +7,18 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from msgspec import structs
 
 from amt_cli.formats.piece_json import VERSION
 from amt_cli.formats.piece_json.paths import relative_name, without_folders
-from amt_cli.metre.grid import Grid
+from amt_cli.formats.piece_json.schema import StatedFields
+from amt_cli.music.grid import Grid
 from amt_cli.music.lyrics import as_typed, checksum
 from amt_cli.music.note import DECIMALS, Note
+from amt_cli.music.origin import Origin
 from amt_cli.music.part import Part, in_order, merged
-from amt_cli.piece import Origin, Piece
-from amt_cli.settings import PAGE_OPTIONS, NotationSettings
+from amt_cli.music.piece import Piece
+from amt_cli.settings import USUAL_PAGE, PageOptions
 
 Fields = dict[str, Any]
 
@@ -23,24 +26,24 @@ _ROW_BY_ROW = ("parts", "chords", "sections", "words", "spoken", "notes", "hidde
 _encode = json.JSONEncoder(ensure_ascii=False, default=lambda number: number.item()).encode  # it may be NumPy's
 
 
-def to_json(piece: Piece, path: Path | None = None) -> bytes:
+def to_json(piece: Piece, page: PageOptions, path: Path | None = None) -> bytes:
     """Return the content of a file that will lie at `path`, if that is known."""
     lines = []
-    for key, value in as_fields(piece, path).items():
+    for key, value in as_fields(piece, page, path).items():
         is_long = key in _ROW_BY_ROW and value
         text = "[\n  " + ",\n  ".join(map(_encode, value)) + "\n ]" if is_long else _encode(value)
         lines.append(f' "{key}": {text}')
     return ("{\n" + ",\n".join(lines) + "\n}\n").encode(errors="backslashreplace")
 
 
-def as_fields(piece: Piece, path: Path | None) -> Fields:
+def as_fields(piece: Piece, page: PageOptions, path: Path | None) -> Fields:
     """Gather the file's fields. What is not known has none."""
     shown = list(piece.parts.values())
     hidden = [part for part in piece.all_parts if part not in shown]
     names_parts = piece.names_parts or len(shown) != 1
     spoken = [(start, end, as_typed([own]), own.ends_line) for start, end, own in piece.spoken or ()]
     candidates = [note_fields(note, part, True) for part in piece.all_parts for note in part.candidates]
-    stated = {key: value for key, value in piece.stated._asdict().items() if key != "tempo_map" and value}
+    stated = {key: value for key in StatedFields.__struct_fields__ if (value := getattr(piece.stated, key))}
     as_saved = {"time_signature": piece.time_signature, "key": piece.key, "words": checksum(piece.words)}
     fields = {
         "edited": bool(piece.history) or None,
@@ -51,7 +54,7 @@ def as_fields(piece: Piece, path: Path | None) -> Fields:
         **(_origin(piece.origin, path) if piece.origin else {}),
         "source": piece.source and relative_name(piece.source, path),
         "instrument": piece.instrument,
-        "page": _page(piece) or None,
+        "page": _page(piece, page) or None,
         "names_parts": piece.names_parts or None,
         "parts": [_part(part, part in hidden, shown) for part in piece.all_parts],
         **(_grid(piece.grid) if piece.grid else {}),
@@ -78,18 +81,18 @@ def _origin(origin: Origin, path: Path | None) -> Fields:
     recording = None
     if origin.recording and isinstance(source := origin.recording.source, str | os.PathLike) and source != "-":
         excerpt = origin.recording.excerpt
-        recording = {"path": relative_name(source, path), "start": excerpt.start or None}
-        recording = _known(recording | {"duration": excerpt.duration, "track": excerpt.track})
+        recording = {"path": relative_name(source, path), "start": excerpt.get("start") or None}
+        recording = _known(recording | {"duration": excerpt.get("duration"), "track": excerpt.get("track")})
     duration = None if origin.duration is None else round(origin.duration, DECIMALS)
     outline = origin.outline.hex() if origin.outline and recording else None
     settings = origin.settings and without_folders(origin.settings)
     return origin._asdict() | {"duration": duration, "recording": recording, "settings": settings, "outline": outline}
 
 
-def _page(piece: Piece) -> Fields:
+def _page(piece: Piece, page: PageOptions) -> Fields:
     """The options that differ from the usual. A tempo is one of them only while there are no beats to say it."""
-    usual, keys = NotationSettings(), PAGE_OPTIONS if piece.grid else (*PAGE_OPTIONS, "tempo")
-    return {key: value for key in keys if (value := getattr(piece.notation, key)) != getattr(usual, key)}
+    options = {key: value for key, value in structs.asdict(page).items() if value != getattr(USUAL_PAGE, key)}
+    return options | ({"tempo": piece.stated.tempo} if piece.stated.tempo and not piece.grid else {})
 
 
 def _part(part: Part, is_hidden: bool, shown: Sequence[Part]) -> Fields:

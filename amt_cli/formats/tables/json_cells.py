@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from amt_cli.files.limits import DEEPEST
 from amt_cli.formats.tables.cells import Row, Table
+from amt_cli.runtime.files.limits import DEEPEST
 
 _ALL_BUT_BRACKETS = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[^"\[\]{}]++')  # strings, and what lies between them
 _JAMS_UNITS = {"note_midi": "midi", "note_hz": "hz", "pitch_midi": "midi", "pitch_hz": "hz"}  # best first

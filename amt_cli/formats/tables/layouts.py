@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from amt_cli.arrays import Array
 from amt_cli.formats.tables.cells import Table
 from amt_cli.formats.tables.rows import column_values, has_names
 from amt_cli.formats.tables.titles import MUSICAL, TIMES, Column, Layout, in_doubt, titled_layout
 from amt_cli.music.pitch import CONCERT_PITCH
+from amt_cli.runtime.arrays import Array
 
 _USUAL_ORDER = ("onset", "offset", "pitch")
 _OTHER_ORDERS = (

@@ -4,8 +4,6 @@ import re
 from pathlib import Path
 from typing import Any
 
-from amt_cli.audio import open_audio
-from amt_cli.files.folders import recording_beside
 from amt_cli.formats.tables.cells import Table, text_tables
 from amt_cli.formats.tables.json_cells import json_tables
 from amt_cli.formats.tables.layouts import find_layout
@@ -15,6 +13,8 @@ from amt_cli.music.instruments import PLAIN_PIANO, instruments
 from amt_cli.music.note import Note
 from amt_cli.music.part import DRUMS, SONG_PARTS, Part, song_part
 from amt_cli.music.performance import Performance
+from amt_cli.runtime.files.folders import recording_beside
+from amt_cli.sound.audio import open_audio
 
 _A_KIT = re.compile(r"(?i)(drums?[ _-]?(kit|set)?|kit|percussion)[ \d]*")
 

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amt_cli.arrays import Array
-from amt_cli.files.text import printable
 from amt_cli.formats.tables.cells import Row, Table
 from amt_cli.formats.tables.titles import SECONDS, TIMES, Column, Layout
 from amt_cli.music.note import LATEST, Note
 from amt_cli.music.pitch import parse_pitch, pitch_at, pitch_name
 from amt_cli.music.times import parse_time
 from amt_cli.runtime import report
+from amt_cli.runtime.arrays import Array
+from amt_cli.runtime.files.text import printable
 
 _SURVEYED = 2000  # rows, evenly spread, from which the columns are judged
 _ROUNDING = 0.001  # s by which a release may seem to follow its offset

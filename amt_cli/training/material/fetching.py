@@ -9,9 +9,9 @@ from pathlib import Path, PurePosixPath
 import numpy as np
 import soundfile
 
-from amt_cli.audio import read_mono
-from amt_cli.files.atomic import write_bytes
 from amt_cli.runtime.errors import InputError, naming
+from amt_cli.runtime.files.atomic import write_bytes
+from amt_cli.sound.audio import read_mono
 from amt_cli.training.material.manifest import Rule, Source
 
 RATE = 32000  # Hz of prepared sounds

@@ -8,8 +8,8 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from amt_cli.arrays import Array
 from amt_cli.networks.blocks import FOCUS, NOTICED, WATCHED, focus_of
+from amt_cli.runtime.arrays import Array
 from amt_cli.training.network.weights import PER_BLOCK
 
 _CELL_MULTIPLE = 128  # in training the focus takes a multiple of this, since each new size costs a new kernel

@@ -16,12 +16,12 @@ import torch
 from numpy.random import Generator
 from torch import Tensor
 
-from amt_cli.arrays import Array
-from amt_cli.files import limits
-from amt_cli.files.atomic import replacing
 from amt_cli.networks.sequence import is_normalised
 from amt_cli.runtime import report
+from amt_cli.runtime.arrays import Array
 from amt_cli.runtime.errors import InputError
+from amt_cli.runtime.files import limits
+from amt_cli.runtime.files.atomic import replacing
 from amt_cli.runtime.progress import progress
 from amt_cli.runtime.threads import thread_map
 from amt_cli.training.network.graph import Graph

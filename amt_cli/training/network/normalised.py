@@ -8,8 +8,8 @@ from numpy.random import Generator
 from torch import Tensor, nn
 from torch.nn import functional
 
-from amt_cli.arrays import Array
 from amt_cli.networks.sequence import LEAST_VARIANCE
+from amt_cli.runtime.arrays import Array
 from amt_cli.training.network.graph import Outputs, as_parameter
 from amt_cli.training.network.weights import Task
 

@@ -7,7 +7,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from amt_cli.decoding.inference import VELOCITY
+from amt_cli.methods.decoding.inference import VELOCITY
 
 PRIOR_LOGITS = (-5.0, -3.0, -5.0, 0.0)
 _WEIGHTS = (4.0, 1.0, 1.0)  # onset, sounding, offset

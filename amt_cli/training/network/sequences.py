@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 from torch import Tensor
 
-from amt_cli.arrays import Array
+from amt_cli.runtime.arrays import Array
 from amt_cli.training.network.loop import Objective, Schedule, TrainingStage, fit
 from amt_cli.training.network.normalised import random_weights
 from amt_cli.training.network.weights import Task, random_stack

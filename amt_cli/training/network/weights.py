@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from amt_cli.arrays import Array
 from amt_cli.networks.blocks import FOCUS
+from amt_cli.runtime.arrays import Array
 
 PER_BLOCK = ("time", "time_bias", "across", "mix", "mix_across")
 

@@ -5,7 +5,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.random import Generator
 
-from amt_cli.arrays import Array
+from amt_cli.runtime.arrays import Array
 
 T = TypeVar("T")
 

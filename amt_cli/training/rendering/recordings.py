@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 from numpy.random import Generator
 
-from amt_cli.arrays import Array
-from amt_cli.audio import read_mono
-from amt_cli.files.folders import recordings
+from amt_cli.runtime.arrays import Array
 from amt_cli.runtime.errors import InputError
+from amt_cli.runtime.files.folders import recordings
+from amt_cli.sound.audio import read_mono
 from amt_cli.training.rendering.chance import pick
 from amt_cli.training.rendering.sound import RATE, with_peak
 

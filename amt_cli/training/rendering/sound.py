@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy import fft
 
-from amt_cli.arrays import TINY, Array
+from amt_cli.runtime.arrays import TINY, Array
 
 RATE = 22050  # Hz of all rendered music
 OCTAVES = np.log2(20 * 2.0 ** np.arange(0, 9.6, 0.5))  # log2 Hz; the knots of spectra given in dB

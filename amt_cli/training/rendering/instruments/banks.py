@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from amt_cli.arrays import TINY, Array
-from amt_cli.files.sample_names import labelled_files, velocity_in_name
+from amt_cli.formats.sample_names import labelled_files, velocity_in_name
 from amt_cli.music.pitch import HIGHEST, LOWEST, frequency
+from amt_cli.runtime.arrays import TINY, Array
 from amt_cli.runtime.errors import InputError, naming, needing_extra
-from amt_cli.spectrogram.harmonics import inharmonicity, stretched
+from amt_cli.sound.spectrogram.harmonics import inharmonicity, stretched
 from amt_cli.training.rendering.recordings import read_sound
 from amt_cli.training.rendering.sound import RATE
 

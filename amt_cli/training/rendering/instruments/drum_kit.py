@@ -8,10 +8,10 @@ import numpy as np
 import soxr
 from numpy.random import Generator
 
-from amt_cli.arrays import Array
-from amt_cli.files.folders import recordings
 from amt_cli.music import drums
 from amt_cli.music.note import Note
+from amt_cli.runtime.arrays import Array
+from amt_cli.runtime.files.folders import recordings
 from amt_cli.training.rendering.chance import gain_between, log_uniform, pick
 from amt_cli.training.rendering.instruments.banks import font_stroke
 from amt_cli.training.rendering.recordings import read_sound

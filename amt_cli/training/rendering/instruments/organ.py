@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from amt_cli.arrays import Array
-from amt_cli.music.note import Note
+from amt_cli.music.note import Note, with_bends
 from amt_cli.music.performance import Performance
 from amt_cli.music.pitch import HIGHEST
+from amt_cli.runtime.arrays import Array
 from amt_cli.training.rendering.chance import gain_between, pick
 from amt_cli.training.rendering.instruments.banks import Bank, Family, SyntheticBank
 from amt_cli.training.rendering.instruments.winds import Winds
@@ -58,7 +58,7 @@ def play(rng: Generator, stops: Sequence[Stop], keys: Sequence[Note], tuning: fl
         pipes = [key._replace(pitch=key.pitch + stop.semitones) for key in keys]
         pipes = [pipe for pipe in pipes if pipe.pitch <= HIGHEST]
         steady = [np.array([[pipe.onset, cents[pipe.pitch]]]) for pipe in pipes]
-        mix += stop.gain * Winds(rng, stop.bank, tuning).play(Performance(pipes, bends=steady), length)
+        mix += stop.gain * Winds(rng, stop.bank, tuning).play(Performance(with_bends(pipes, steady)), length)
     return mix
 
 

@@ -4,9 +4,9 @@ import numpy as np
 from numpy.random import Generator
 from scipy import fft
 
-from amt_cli.arrays import Array
 from amt_cli.music.performance import Performance
 from amt_cli.music.pitch import CONCERT_PITCH
+from amt_cli.runtime.arrays import Array
 from amt_cli.training.rendering.chance import gain_between
 from amt_cli.training.rendering.recordings import Recordings
 from amt_cli.training.rendering.sound import RATE, add_at, bursts, convolved, falling_spectrum, rms, seconds

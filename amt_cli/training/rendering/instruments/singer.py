@@ -11,9 +11,9 @@ import numpy as np
 from numpy.random import Generator
 from scipy import signal
 
-from amt_cli.arrays import Array, running_mean
 from amt_cli.music.note import Note
 from amt_cli.music.pitch import CONCERT_KEY, CONCERT_PITCH
+from amt_cli.runtime.arrays import Array, running_mean
 from amt_cli.training.rendering.chance import gain_between, pick, wander
 from amt_cli.training.rendering.playing.intonation import CONTROL_RATE, LEGATO, Style, contour
 from amt_cli.training.rendering.sound import (

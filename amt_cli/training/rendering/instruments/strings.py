@@ -9,10 +9,10 @@ import soxr
 from numpy.random import Generator
 from scipy.signal import lfilter
 
-from amt_cli.arrays import Array
 from amt_cli.music.note import Note
 from amt_cli.music.performance import Performance, Press, is_down
 from amt_cli.music.pitch import frequency
+from amt_cli.runtime.arrays import Array
 from amt_cli.training.rendering.chance import gain_between, log_uniform, pick
 from amt_cli.training.rendering.instruments.banks import Bank, Family
 from amt_cli.training.rendering.playing.intonation import bent, is_slurred

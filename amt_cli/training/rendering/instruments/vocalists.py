@@ -8,10 +8,10 @@ import numpy as np
 import soxr
 from numpy.random import Generator
 
-from amt_cli.files.folders import MIDI_SUFFIXES, recordings, with_truth
 from amt_cli.formats.midi.reader import read_midi, tracks
 from amt_cli.music.note import Note
 from amt_cli.music.performance import Performance
+from amt_cli.runtime.files.folders import MIDI_SUFFIXES, recordings, with_truth
 from amt_cli.training.rendering.chance import pick
 from amt_cli.training.rendering.instruments import singer
 from amt_cli.training.rendering.instruments.vocoder import Singing, sing_words, syllables_of

@@ -4,9 +4,9 @@ import numpy as np
 import soxr
 from numpy.random import Generator
 
-from amt_cli.arrays import Array
 from amt_cli.music.note import Note
 from amt_cli.music.performance import Performance
+from amt_cli.runtime.arrays import Array
 from amt_cli.training.rendering.chance import log_uniform, pick, wander
 from amt_cli.training.rendering.instruments.banks import LEAD, Bank
 from amt_cli.training.rendering.playing.intonation import bent, is_slurred

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.random import Generator
 
-from amt_cli.arrays import Array
 from amt_cli.music.note import Note
 from amt_cli.music.table import NoteTable, by_onset, note_table
+from amt_cli.runtime.arrays import Array
 from amt_cli.training.rendering.chance import pick
 from amt_cli.training.rendering.playing import guitar, textures
 from amt_cli.training.rendering.playing.interpretation import Interpretation

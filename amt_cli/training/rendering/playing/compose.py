@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 from numpy.random import Generator
 
-from amt_cli.arrays import Array
 from amt_cli.music.note import Note, one_at_a_time, without_overlaps
 from amt_cli.music.performance import Performance, Press, joined
 from amt_cli.music.pitch import HIGHEST, LOWEST
+from amt_cli.runtime.arrays import Array
 from amt_cli.training.rendering.chance import pick
 from amt_cli.training.rendering.playing import textures
 from amt_cli.training.rendering.playing.textures import Phrase, Stroke, Texture

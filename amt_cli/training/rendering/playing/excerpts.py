@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 from numpy.random import Generator
 
-from amt_cli.files.folders import MIDI_SUFFIXES, files
 from amt_cli.formats.midi.reader import pitched_channels, read_midi
 from amt_cli.music.note import Note, one_at_a_time
 from amt_cli.music.performance import Performance, Press, joined
 from amt_cli.runtime.errors import InputError
+from amt_cli.runtime.files.folders import MIDI_SUFFIXES, files
 from amt_cli.training.rendering.chance import log_uniform, pick, wander
 from amt_cli.training.rendering.playing.compose import KEYBOARD, Compass, at_speed, playable
 

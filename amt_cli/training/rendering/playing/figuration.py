@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.random import Generator
 
-from amt_cli.arrays import Array
 from amt_cli.music.table import NoteTable
+from amt_cli.runtime.arrays import Array
 from amt_cli.training.rendering.chance import pick
 from amt_cli.training.rendering.playing.metrical_scores import LEFT, MEZZO, ON_THE_BEAT, PLAYED_NOTE, RIGHT
 

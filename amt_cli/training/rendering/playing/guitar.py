@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 from numpy.random import Generator
 
-from amt_cli.arrays import Array
-from amt_cli.music.note import Note
+from amt_cli.music.note import Note, with_bends
 from amt_cli.music.performance import Performance
+from amt_cli.runtime.arrays import Array
 from amt_cli.training.rendering.chance import gain_between, log_uniform, pick, wander
 from amt_cli.training.rendering.playing import textures
 from amt_cli.training.rendering.playing.compose import Clock, phrases, playable
@@ -192,7 +192,7 @@ def solo(rng: Generator, line: Sequence[Note]) -> Performance:
         elif t[-1] > _ORNAMENTED_FROM and rng.random() < ornaments:
             cents += _ornament(rng, t)
         bends.append(np.c_[note.onset + t, cents])
-    return Performance(list(line), bends=bends)
+    return Performance(with_bends(line, bends))
 
 
 def _ornament(rng: Generator, t: Array) -> Array:

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from amt_cli.arrays import Array
 from amt_cli.music.pitch import HIGHEST, LOWEST
 from amt_cli.music.table import NoteTable, delayed
+from amt_cli.runtime.arrays import Array
 from amt_cli.training.rendering.chance import log_uniform, pick
 from amt_cli.training.rendering.playing.figuration import with_figuration
 from amt_cli.training.rendering.playing.metrical_scores import LEFT, ON_THE_BEAT, RIGHT, SOLO, TICKS, MetricalScore

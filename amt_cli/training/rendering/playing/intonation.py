@@ -7,9 +7,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.random import Generator
 
-from amt_cli.arrays import Array
 from amt_cli.music.note import Note
 from amt_cli.music.performance import Performance
+from amt_cli.runtime.arrays import Array
 from amt_cli.training.rendering.chance import log_uniform, pick, wander
 from amt_cli.training.rendering.sound import seconds
 
@@ -189,7 +189,7 @@ def expressive(rng: Generator, notes: Sequence[Note], style: Style) -> Performan
             near = slice(*np.searchsorted(times, (note.onset - LEGATO, note.offset + _CURVE_TAIL)))
             played.append((note, np.c_[times[near], 100 * (pitch[near] - note.pitch)]))
     played.sort(key=lambda pair: pair[0])
-    return Performance([note for note, _ in played], bends=[bend for _, bend in played])
+    return Performance([note._replace(bend=bend) for note, bend in played])
 
 
 def is_slurred(bend: Array) -> bool:

@@ -8,11 +8,11 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
 
-from amt_cli.files import limits
-from amt_cli.files.text import decode_text
 from amt_cli.formats.musicxml.reader import PrintedBar, PrintedNote
 from amt_cli.music.pitch import parse_pitch
 from amt_cli.music.signatures import COMMON_TIME, Metre
+from amt_cli.runtime.files import limits
+from amt_cli.runtime.files.text import decode_text
 
 _LENGTH = re.compile(r"(\d+)(?:%(\d+))?(\.*)")
 _PITCH = re.compile(r"([a-g]+|[A-G]+)([#-]*)")

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amt_cli.arrays import Array
-from amt_cli.files.folders import MIDI_SUFFIXES, files
 from amt_cli.formats.midi.events import time_signatures
 from amt_cli.formats.midi.reader import pitched_channels, read_midi
 from amt_cli.formats.musicxml.reader import PrintedBar, read_score
 from amt_cli.music.signatures import Metre
 from amt_cli.music.table import NOTE, NoteTable, by_onset
+from amt_cli.runtime.arrays import Array
 from amt_cli.runtime.errors import InputError
+from amt_cli.runtime.files.folders import MIDI_SUFFIXES, files
 from amt_cli.training.rendering.playing.kern import read_kern
 
 RIGHT, LEFT, SOLO = range(3)  # who plays a note; SOLO is any part but a piano's two staves

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.random import Generator
 
-from amt_cli.arrays import Array
 from amt_cli.music.table import NoteTable
+from amt_cli.runtime.arrays import Array
 from amt_cli.training.rendering.chance import log_uniform, wander
 
 SLOTS = 12  # in a beat, between which the tempo may change

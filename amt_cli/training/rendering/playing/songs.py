@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 from numpy.random import Generator
 
-from amt_cli.arrays import Array
 from amt_cli.formats.midi.reader import read_midi, tracks
 from amt_cli.music.note import Note
 from amt_cli.music.part import Part
 from amt_cli.music.performance import Performance
+from amt_cli.runtime.arrays import Array
 from amt_cli.runtime.errors import InputError, naming
 from amt_cli.training.rendering.chance import log_uniform, pick
 from amt_cli.training.rendering.playing import textures

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.random import Generator
 
-from amt_cli.arrays import Array
 from amt_cli.music.note import Note
 from amt_cli.music.table import NoteTable
+from amt_cli.runtime.arrays import Array
 from amt_cli.training.rendering.chance import pick, wander
 from amt_cli.training.rendering.playing.metrical_scores import LEFT, ON_THE_BEAT, TICKS
 

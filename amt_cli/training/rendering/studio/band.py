@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from amt_cli.arrays import Array
 from amt_cli.music.note import Note
 from amt_cli.music.part import GUITAR, KEYBOARDS, VOICE, Part
+from amt_cli.runtime.arrays import Array
 from amt_cli.training.rendering.chance import pick
 from amt_cli.training.rendering.playing import rhythm_section, textures
 from amt_cli.training.rendering.playing.excerpts import top_line

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from amt_cli.arrays import Array
-from amt_cli.files.folders import recordings
 from amt_cli.music.note import Note, without_overlaps
 from amt_cli.music.performance import Performance
+from amt_cli.runtime.arrays import Array
 from amt_cli.runtime.errors import SettingsError
+from amt_cli.runtime.files.folders import recordings
 from amt_cli.training.rendering.chance import gain_between, pick
 from amt_cli.training.rendering.instruments import banks, organ, piano, singer
 from amt_cli.training.rendering.instruments.banks import Bank, Family, FolderBank, FontBank, Program, SyntheticBank

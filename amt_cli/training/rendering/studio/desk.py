@@ -8,7 +8,7 @@ import soxr
 from numpy.random import Generator
 from scipy import fft, signal
 
-from amt_cli.arrays import Array, running_mean
+from amt_cli.runtime.arrays import Array, running_mean
 from amt_cli.training.rendering.chance import gain_between, log_uniform, pick, wander
 from amt_cli.training.rendering.sound import KILOHERTZ, OCTAVES, RATE, bin_gains, rms, seconds, with_peak
 from amt_cli.training.rendering.studio import noises

@@ -4,8 +4,8 @@ import numpy as np
 import soxr
 from numpy.random import Generator
 
-from amt_cli.arrays import Array
 from amt_cli.music.note import Note
+from amt_cli.runtime.arrays import Array
 from amt_cli.training.rendering.chance import gain_between, log_uniform, pick
 from amt_cli.training.rendering.recordings import Recordings
 from amt_cli.training.rendering.sound import (

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from amt_cli.arrays import Array
 from amt_cli.music import drums
 from amt_cli.music.note import Note, one_at_a_time
 from amt_cli.music.part import BASS, DRUMS, GUITAR, KEYBOARDS, OTHER, VOICE
 from amt_cli.music.performance import Performance
+from amt_cli.runtime.arrays import Array
 from amt_cli.training.rendering.chance import gain_between, pick
 from amt_cli.training.rendering.instruments import banks
 from amt_cli.training.rendering.instruments.banks import Bank, Family, FontBank, Program

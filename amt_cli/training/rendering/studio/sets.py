@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import soundfile
 
-from amt_cli.arrays import Array
-from amt_cli.files import seal
 from amt_cli.formats.tables.writer import to_txt
 from amt_cli.music.note import Note, without_overlaps
 from amt_cli.music.part import DRUMS, SONG_PARTS
 from amt_cli.music.pitch import KEYS, LOWEST, frequency
+from amt_cli.runtime.arrays import Array
+from amt_cli.runtime.files import seal
 from amt_cli.runtime.progress import progress
 from amt_cli.training.rendering.instruments.banks import LEAD, Bank
 from amt_cli.training.rendering.playing.intonation import CONTROL_RATE

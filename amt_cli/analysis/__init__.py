@@ -1,0 +1,1 @@
+"""From what was played to what is written. steps.py joins the subpackages."""

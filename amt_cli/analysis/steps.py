@@ -1,0 +1,138 @@
+"""What is found from a piece's notes. Each step is a function from a piece to a piece, and leaves alone what it has."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from msgspec import structs
+
+from amt_cli.analysis.expression.pedal import find_pedal
+from amt_cli.analysis.expression.releases import find_releases
+from amt_cli.analysis.form.finding import find_sections
+from amt_cli.analysis.harmony.keys import find_key, is_mostly_in
+from amt_cli.analysis.metre.estimation import chords_on, find_grid
+from amt_cli.analysis.writing import tablature
+from amt_cli.analysis.writing.hands import with_hands_joined
+from amt_cli.analysis.writing.staves import with_staves
+from amt_cli.music.grid import Grid
+from amt_cli.music.note import DECIMALS
+from amt_cli.music.part import Part, merged, pitched
+from amt_cli.music.performance import Performance
+from amt_cli.music.piece import AnyPiece, Piece
+from amt_cli.music.section import from_marks
+from amt_cli.music.table import note_table
+from amt_cli.networks.model import shipped_weights
+from amt_cli.runtime import report
+from amt_cli.settings import NO_HINTS, Hints, PageOptions, Requests
+
+_FAR_FROM_ITS_KEY = 0.12  # the share of the notes that get needless accidentals
+_UPBEAT = 0.45  # of a bar, by which a section's first word may come before it
+_FEW_SYLLABLES = 3  # that reach into a section without words
+
+
+def with_pedal(piece: AnyPiece) -> AnyPiece:
+    """Find the pedal and each key's release. Among several parts, only the keyboards get them."""
+    return piece.with_parts(
+        _pedalled(part) if part.instrument.family == "keyboard" or not piece.names_parts else part
+        for part in piece.all_parts
+    )
+
+
+def _pedalled(part: Part) -> Part:
+    pedal = find_pedal(part.notes, shipped_weights("pedal")) if part.instrument.family == "keyboard" else []
+    releases = find_releases(part.notes, pedal, shipped_weights("releases"))
+    notes = [note._replace(release=release) for note, release in zip(part.notes, releases, strict=True)]
+    return replace(part, performance=Performance(notes, pedal))
+
+
+def with_grid(piece: AnyPiece, hints: Hints = NO_HINTS) -> AnyPiece:
+    """Find the beats, bars and keys."""
+    if piece.grid:
+        return piece
+    stated = with_hints_kept(piece, hints).stated
+    hints = structs.replace(hints, tempo=hints.tempo or stated.tempo, swing=stated.swing)
+    grid = find_grid(piece.all_parts, hints, shipped_weights("beats"), stated.tempo_map)
+    if hints.key:
+        _warn_of_another_key(piece, grid)
+    is_key_stated = bool(hints.key or (grid.stated and stated.tempo_map and stated.tempo_map.keys))
+    return replace(piece, grid=grid, stated=stated._replace(key=is_key_stated, downbeats=hints.downbeats))
+
+
+def with_hints_kept(piece: AnyPiece, hints: Hints) -> AnyPiece:
+    """Note the tempo and the swing that a user has stated. They alone need no beats to be found at once."""
+    swing = piece.stated.swing if hints.swing is None else hints.swing
+    return replace(piece, stated=piece.stated._replace(tempo=hints.bpm or piece.stated.tempo, swing=swing))
+
+
+def _warn_of_another_key(piece: Piece, grid: Grid) -> None:
+    notes = note_table(merged(pitched(piece.all_parts)).notes)
+    if not is_mostly_in(grid.key, notes, _FAR_FROM_ITS_KEY):
+        report.caution(
+            f"seems to be in {find_key(notes)}. --key changes only the signature; --transpose {grid.key} moves notes"
+        )
+
+
+def with_chords(piece: AnyPiece) -> AnyPiece:
+    piece = with_grid(piece)
+    assert piece.grid
+    return piece if piece.chords is not None else replace(piece, chords=chords_on(piece.grid, piece.all_parts))
+
+
+def with_sections(piece: AnyPiece) -> AnyPiece:
+    piece = with_grid(piece)
+    if piece.sections is not None:
+        return piece
+    return replace(piece, sections=find_sections(piece.all_parts, piece.bar_lines))
+
+
+def as_requested(piece: AnyPiece, requests: Requests) -> AnyPiece:
+    piece = with_sections(piece) if requests.sections else piece
+    return with_chords(piece) if requests.chords else piece
+
+
+def with_headings(piece: AnyPiece, headings: Sequence[tuple[float, str]]) -> AnyPiece:
+    """Let a text's headings name the sections. Each begins at the bar line near its first word, which has this time."""
+    if not headings:
+        return piece
+    piece = with_sections(piece)
+    lines, sung = piece.bar_lines.clip(0), [timed.start for timed in piece.syllables]
+    bars = np.interp([time for time, _ in headings], lines, np.arange(len(lines))) + _UPBEAT
+    starts = lines[bars.astype(int).clip(0, len(lines) - 2)].round(DECIMALS).tolist()
+    marks = [
+        (section.start, section.name)
+        for section in piece.sections or ()
+        if section.end <= starts[0] or sum(section.start <= time < section.end for time in sung) <= _FEW_SYLLABLES
+    ]
+    marks += [(start, name) for start, (_, name) in zip(starts, headings, strict=True)]
+    return replace(piece, sections=from_marks(marks, round(float(lines[-1]), DECIMALS)))
+
+
+def with_frets(piece: AnyPiece, page: PageOptions) -> AnyPiece:
+    """Choose strings and frets for the guitars and basses that are written."""
+    fretted = {name: tablature.with_frets(part, page) for name, part in piece.parts.items()}
+    if any(part.notes for part in fretted.values()) and not any(part.frets for part in fretted.values()):
+        report.caution("has no guitar or bass for a tablature; give -i guitar, -i bass or --parts")
+    return piece.with_parts(fretted.get(part.name, part) for part in piece.all_parts)
+
+
+def with_fingering(piece: AnyPiece) -> AnyPiece:
+    """Find what a score needs of a keyboard: how long each key is held, and which hand plays it."""
+    piece = with_grid(piece)
+    assert piece.grid
+    written = list(piece.parts.values())
+    fingered = {}
+    for part in set(written).intersection(with_hands_joined(written)):  # a track for each hand needs neither
+        held = _with_written_lengths(part) if piece.origin and not piece.grid.is_exact else part
+        fingered[part.name] = with_staves(held, piece.grid, shipped_weights("hands"))
+    return piece.with_parts(fingered.get(part.name, part) for part in piece.all_parts)
+
+
+def _with_written_lengths(part: Part) -> Part:
+    """A transcribed note ends with its sound, but a score has it end with its key, even if it shows no pedal."""
+    is_known = part.performance.has_releases or any(note.pedalled is not None for note in part.notes)
+    if is_known or part.instrument.family != "keyboard":
+        return part
+    notes = zip(part.notes, _pedalled(part).notes, strict=True)
+    return part.with_notes(
+        note._replace(pedalled=round(note.offset - own.key_release, DECIMALS)) for note, own in notes
+    )

@@ -1,0 +1,1 @@
+"""How each note is written: its hand, voice, value, spelling and fret."""

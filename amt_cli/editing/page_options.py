@@ -1,0 +1,61 @@
+"""What the page options make of a piece."""
+
+from dataclasses import replace
+
+from msgspec import structs
+
+from amt_cli.analysis import steps
+from amt_cli.analysis.harmony.capo import easiest_capo
+from amt_cli.analysis.metre.quantising import quantised
+from amt_cli.analysis.writing.hands import with_hands_joined
+from amt_cli.editing.simplifying import coarsened, simplified
+from amt_cli.editing.transposing import transposed
+from amt_cli.music.part import Part, pitched
+from amt_cli.music.piece import AnyPiece
+from amt_cli.settings import PageOptions
+
+
+def with_page_options(piece: AnyPiece, page: PageOptions, is_a_score: bool = False) -> tuple[AnyPiece, PageOptions]:
+    """Return the music as the options would have it, and the options that are left for a writer.
+
+    Unless the notes themselves move, the shortest value concerns only an output that `is_a_score`.
+    """
+    limits_values = bool(page.shortest) and (is_a_score or page.quantise or page.easy)
+    if page.needs_grid or limits_values:
+        piece = steps.with_grid(piece)
+    if page.repeats:
+        piece = steps.with_sections(piece)
+    if page.clef:
+        piece = _in_the_clef(piece, page.clef)
+    if page.easy:
+        joined = piece if piece.only else piece.with_parts(with_hands_joined(piece.all_parts))
+        piece = simplified(steps.with_fingering(joined), page.shortest)
+    elif page.shortest and limits_values:
+        piece = coarsened(steps.with_fingering(piece), page.shortest)
+    if page.quantise:
+        assert piece.grid
+        piece = piece.with_parts(quantised(part, piece.grid) for part in piece.all_parts)
+    if page.transpose is not None:
+        piece = transposed(piece, page.transpose)
+    capo = easiest_capo(steps.with_chords(piece).chords or ()) if page.capo == "auto" else page.capo
+    shortest = None if limits_values else page.shortest
+    left = structs.replace(page, easy=False, quantise=False, transpose=None, shortest=shortest, capo=capo)
+    return steps.with_frets(piece, left) if page.tab else piece, left
+
+
+def without_the_hidden(piece: AnyPiece, page: PageOptions, needed: tuple[str, ...] = ()) -> AnyPiece:
+    """Leave out the chords or sections that are not to be shown, unless they are `needed`."""
+    hidden = set(page.hide) - set(needed) - ({"sections"} if page.repeats else set())
+    chords = None if "chords" in hidden else piece.chords
+    sections = None if "sections" in hidden else piece.sections
+    return replace(piece, chords=chords, sections=sections)
+
+
+def _in_the_clef(piece: AnyPiece, clef: str) -> AnyPiece:
+    """Give a clef to every pitched part that is printed."""
+
+    def with_the_clef(part: Part) -> Part:
+        return replace(part, instrument=part.instrument._replace(clef=clef))
+
+    printed = pitched(piece.parts.values())
+    return piece.with_parts(with_the_clef(part) if part in printed else part for part in piece.all_parts)

@@ -1,0 +1,121 @@
+"""What the page shows of a piece. data.js describes the fields."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from amt_cli.analysis import steps
+from amt_cli.analysis.metre.rhythm import TICKS
+from amt_cli.formats.musicxml.writer import to_musicxml
+from amt_cli.formats.views.engraving import Layout, engrave
+from amt_cli.formats.views.palette import DRUM_SOUNDS, drum_sound, part_colours
+from amt_cli.music.chord_names import symbol
+from amt_cli.music.drums import CLASSES
+from amt_cli.music.grid import Grid
+from amt_cli.music.note import Note
+from amt_cli.music.part import Part, song_role
+from amt_cli.music.piece import Piece
+from amt_cli.notation.arranging import arrange
+from amt_cli.notation.chord_sheet import chord_sheet
+from amt_cli.settings import PageOptions
+
+_NOTE_ID = re.compile(r'id="(note_(-?\d+)_(\d+)_(\d+)_\w+)"')  # with its tick, its length and its pitch
+_BAR_ID = re.compile(r'id="(bar_(-?\d+))"')
+_ON_THE_LINE = 0.1  # s after a bar line, within which a first note is no upbeat
+_BEND_STEP = 0.02  # s
+_DECIMALS = 3
+_SURE = 0.95  # a note with more confidence is never marked
+_SOUNDS = list(DRUM_SOUNDS.values())
+
+
+def parts(shown: Sequence[Part], colours: Sequence[str] = ()) -> dict[str, Any]:
+    keys: Mapping[object, int] = {drum_sound(key): key for own in CLASSES.values() for key in reversed(own)}
+    return {
+        "parts": list(map(_part, shown, colours or part_colours(shown))),
+        "drums": [sound._asdict() | {"pitch": keys.get(sound)} for sound in _SOUNDS],
+    }
+
+
+def rows(piece: Piece) -> dict[str, Any]:
+    """What stands over and under the roll. The piece has its grid."""
+    assert piece.grid
+    lines = piece.grid.bar_lines(0, float(piece.grid.positions(np.array(piece.end))))
+    bars, onsets = (
+        piece.grid.seconds(np.array(lines, float)),
+        [part.notes[0].onset for part in piece.all_parts if part.notes],
+    )
+    return {
+        "bars": bars.round(_DECIMALS).tolist(),
+        "firstBar": int(np.searchsorted(bars, min(onsets, default=0) - _ON_THE_LINE)),
+        "chords": [(start, stop, symbol(label)) for start, stop, label in piece.chords or ()],
+        "sections": [(own.start, own.end, own.name) for own in piece.sections or ()],
+        "syllables": [(own.start, own.syllable.text + "-" * (not own.syllable.ends_word)) for own in piece.syllables],
+    }
+
+
+def pages(piece: Piece, page: PageOptions) -> dict[str, Any]:
+    """The engraved score, and the chord sheet if the piece has chords. The piece is ready for a score."""
+    assert piece.grid
+    score = arrange(piece, page)
+    layout = Layout.of(score)
+    engraved = [_page(svg, piece.grid) for svg in engrave(to_musicxml(score, with_ids=True), layout)]
+    sheet = chord_sheet(steps.with_sections(piece), page.capo_fret)._asdict() if piece.chords else None
+    return {"score": engraved, "paper": layout[:2], "sheet": sheet}
+
+
+def _page(svg: str, grid: Grid) -> dict[str, object]:
+    """With the ids and times of its bars and notes. The ids give their ticks on the grid."""
+
+    def seconds(ticks: list[int]) -> list[float]:
+        return grid.seconds(np.array(ticks) / TICKS).round(_DECIMALS).tolist()
+
+    bars, notes = _BAR_ID.findall(svg), _NOTE_ID.findall(svg)
+    starts = seconds([int(tick) for _, tick, _, _ in notes])
+    ends = seconds([int(tick) + int(length) for _, tick, length, _ in notes])
+    return {
+        "svg": svg,
+        "bars": list(zip([name for name, _ in bars], seconds([int(tick) for _, tick in bars]), strict=True)),
+        "notes": [(name, *times, int(pitch)) for (name, *_, pitch), *times in zip(notes, starts, ends, strict=True)],
+    }
+
+
+def _part(part: Part, colour: str) -> dict[str, object]:
+    return {
+        "id": part.name,
+        "name": part.instrument.track or part.name.capitalize(),
+        "role": song_role(part),
+        "colour": colour,
+        "transposition": part.instrument.transposition,
+        "notes": [_note(note, part.instrument.is_drums) for note in part.notes],
+        "candidates": [_note(note, part.instrument.is_drums) for note in part.candidates],
+        "doubtful": _doubtful(part),
+        "pedal": part.performance.pedal or [],
+    }
+
+
+def _doubtful(part: Part) -> float:
+    """The highest confidence in the least sure tenth. A note that the user has seen to still counts among them."""
+    confidences = sorted(note.confidence or 0 for note in part.notes)
+    if not confidences:
+        return 0
+    sure_enough = min(confidences[min(len(confidences) // 10 + 1, len(confidences) - 1)], _SURE)
+    return max((own for own in confidences if own < sure_enough), default=0)
+
+
+def _note(note: Note, is_a_stroke: bool) -> dict[str, object]:
+    fields: dict[str, object] = {"on": round(note.onset, _DECIMALS), "off": round(note.offset, _DECIMALS)}
+    fields |= {"pitch": note.pitch, "velocity": note.velocity}
+    if note.key_release < note.offset:
+        fields["release"] = round(note.key_release, _DECIMALS)
+    if note.confidence is not None:
+        fields["confidence"] = note.confidence
+    if note.staff is not None:
+        fields["hand"] = "left" if note.staff else "right"
+    if is_a_stroke:
+        fields["drum"] = _SOUNDS.index(drum_sound(note.pitch))
+    elif note.bend is not None and len(note.bend):
+        times = np.linspace(note.onset, note.offset, 2 + int((note.offset - note.onset) / _BEND_STEP))
+        fields["cents"] = np.interp(times, *note.bend.T).round().astype(int).tolist()
+    return fields

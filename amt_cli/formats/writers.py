@@ -1,0 +1,173 @@
+"""A function from a piece to bytes for each format of table.py. Each imports its own heavy libraries."""
+
+import io
+import json
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from amt_cli.analysis import steps
+from amt_cli.editing.clips import without_lead_in
+from amt_cli.editing.page_options import with_page_options, without_the_hidden
+from amt_cli.formats.chord_sheets import to_chart, to_chordpro
+from amt_cli.formats.guard import Guard
+from amt_cli.formats.lab import to_lab
+from amt_cli.formats.lrc import to_lrc
+from amt_cli.formats.piece_json.paths import without_folders
+from amt_cli.formats.piece_json.writer import to_json
+from amt_cli.formats.table import FORMATS, Format, find_format, format_of
+from amt_cli.formats.tables.reader import part_named
+from amt_cli.formats.tables.writer import to_csv, to_txt
+from amt_cli.hearing.transcription import Transcription
+from amt_cli.music.grid import TempoMap
+from amt_cli.music.part import DRUMS, Part, in_order, merged, pitched
+from amt_cli.music.piece import AnyPiece, Piece
+from amt_cli.notation.arranging import arrange
+from amt_cli.notation.chord_sheet import chord_sheet
+from amt_cli.runtime import report
+from amt_cli.runtime.errors import SettingsError
+from amt_cli.settings import DEFAULT_TEMPO, PageOptions
+
+
+def ready_for(piece: AnyPiece, page: PageOptions, format: Format) -> tuple[AnyPiece, PageOptions]:
+    """Apply the page options, and find all that a format needs."""
+    if "sections" in format.needs:
+        piece = steps.with_sections(piece)
+    if "chords" in format.needs:
+        piece = steps.with_chords(piece)
+    piece, page = with_page_options(piece, page, "score" in format.needs)
+    if "score" in format.needs or (format.is_the_piece and piece.grid):
+        piece = steps.with_fingering(piece)
+    return piece if format.is_the_piece else without_the_hidden(piece, page, format.needs), page
+
+
+def written(piece: Piece, page: PageOptions, format: Format, path: Path | None = None) -> bytes:
+    """Return the content of a file, for a piece that is ready for it. One that will be saved has a `path`."""
+    write: Callable[..., bytes] = globals()[f"as_{format.name}"]
+    return write(piece, page, path) if format.is_the_piece else write(piece, page)
+
+
+def to_bytes(piece: Piece, page: PageOptions, name: str, tempo: float | None = None, path: Path | None = None) -> bytes:
+    format = find_format(name)
+    piece, page = ready_for(piece, page, format)
+    if tempo and "tempo" in format.holds and "staves" not in format.holds:
+        piece = replace(piece, grid=None, stated=piece.stated._replace(tempo=tempo))
+    return written(piece, page, format, path)
+
+
+def save(piece: Piece, page: PageOptions, path: Path, name: str | None, tempo: float | None, force: bool) -> None:
+    format = find_format(name or format_of(path))
+    guard = Guard(force=force, history=piece.history if format.is_the_piece else None)
+    guard.write(path, to_bytes(piece, page, format.name, tempo, path))
+
+
+def as_json(piece: Piece, page: PageOptions, path: Path | None) -> bytes:
+    return to_json(piece, page, path)
+
+
+def as_midi(piece: Piece, page: PageOptions) -> bytes:
+    from amt_cli.formats.midi.lyrics import with_lyric_events
+    from amt_cli.formats.midi.writer import to_midi
+
+    piece = without_lead_in(piece) if piece.grid and not page.lead_in else piece
+    tempo_map = piece.grid.tempo_map() if piece.grid else TempoMap.steady(piece.stated.tempo or DEFAULT_TEMPO)
+    in_tracks = piece.names_parts or len(piece.parts) != 1
+    markers = [(section.start, section.name) for section in piece.sections or ()]
+    markers += [(chord.start, chord.label) for chord in piece.chords or ()]
+    return to_midi(with_lyric_events(piece), tempo_map, markers, in_tracks)
+
+
+def as_csv(piece: Piece, _: PageOptions) -> bytes:
+    return _note_list(to_csv, piece)
+
+
+def as_txt(piece: Piece, _: PageOptions) -> bytes:
+    return _note_list(to_txt, piece)
+
+
+def _note_list(to_text: Callable[..., str], piece: Piece) -> bytes:
+    """List the notes. Where there are drums among pitched parts, each row names its part, to tell the two apart."""
+    parts = list(piece.parts.values())
+    names_parts = piece.names_parts or 0 < len(pitched(parts)) < len(parts)
+    labels = {part: _label(part) for part in parts}
+    played, names = merged(parts), [labels[part] for part, _ in in_order(parts)] if names_parts else None
+    return to_text(played.notes, played.releases, names).encode()
+
+
+def _label(part: Part) -> str:
+    """Name a part in a note list. Only its name can show there that it is the drums."""
+    return DRUMS if part.instrument.is_drums and not part_named(part.name).instrument.is_drums else part.name
+
+
+def as_npz(piece: Piece, _: PageOptions) -> bytes:
+    if not isinstance(piece, Transcription):
+        raise SettingsError("only a transcription has the salience that an .npz file holds")
+    arrays: dict[str, Any] = {"salience": piece.salience, "times": piece.times}
+    arrays |= {"settings": json.dumps(without_folders(piece.origin.settings or {})), "version": piece.origin.version}
+    if piece.keeps_factors:
+        arrays |= {name: values for name, values in piece.factors._asdict().items() if values is not None}
+    (np.savez_compressed if piece.keeps_factors else np.savez)(file := io.BytesIO(), **arrays)
+    return file.getvalue()
+
+
+def as_lab(piece: Piece, _: PageOptions) -> bytes:
+    return to_lab(piece.chords or ()).encode()
+
+
+def as_lrc(piece: Piece, _: PageOptions) -> bytes:
+    if not piece.words:
+        report.caution("has no words for the .lrc file")
+    return to_lrc(piece).encode(errors="replace")
+
+
+def as_chordpro(piece: Piece, page: PageOptions) -> bytes:
+    return to_chordpro(chord_sheet(piece, page.capo_fret)).encode(errors="replace")
+
+
+def as_chart(piece: Piece, page: PageOptions) -> bytes:
+    return to_chart(chord_sheet(piece, page.capo_fret)).encode(errors="replace")
+
+
+def as_musicxml(piece: Piece, page: PageOptions) -> bytes:
+    from amt_cli.formats.musicxml.writer import to_musicxml
+
+    return to_musicxml(arrange(piece, page))
+
+
+def as_mxl(piece: Piece, page: PageOptions) -> bytes:
+    from amt_cli.formats.musicxml.writer import compressed
+
+    return compressed(as_musicxml(piece, page))
+
+
+def as_svg(piece: Piece, page: PageOptions) -> bytes:
+    from amt_cli.formats.musicxml.writer import to_musicxml
+    from amt_cli.formats.views.engraving import Layout, to_svg
+
+    score = arrange(piece, page)
+    return to_svg(to_musicxml(score), Layout.of(score))
+
+
+def as_pdf(piece: Piece, page: PageOptions) -> bytes:
+    from amt_cli.formats.musicxml.writer import to_musicxml
+    from amt_cli.formats.views.engraving import Layout, to_pdf
+
+    score = arrange(piece, page)
+    return to_pdf(to_musicxml(score), Layout.of(score))
+
+
+def as_html(piece: Piece, page: PageOptions) -> bytes:
+    """Its downloads are what `to_bytes` gives, so the MIDI has a tempo map only if one was asked for."""
+    from amt_cli.formats.views.web import content, recording
+    from amt_cli.formats.views.web.page import downloads, viewer_page
+
+    printed, layout = ready_for(piece, page, FORMATS["musicxml"])
+    data = content.parts(list(piece.parts.values())) | content.rows(printed) | content.pages(printed, layout)
+    data["files"] = downloads({"mid": as_midi(piece, page), "musicxml": as_musicxml(printed, layout)})
+    if isinstance(piece, Transcription):
+        data |= {"duration": piece.duration, "tuning": piece.tuning}
+        data |= recording.heard(piece.recording, piece.spectrogram)
+    return viewer_page(piece.title, data)

@@ -1,0 +1,1 @@
+"""From sound to the parts and the words that were played and sung."""
