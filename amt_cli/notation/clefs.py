@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from amt_cli.analysis.metre.rhythm import TICKS
+from amt_cli.methods.solvers.viterbi import Trellis
 from amt_cli.notation.score import Entry
 
 # The sounding pitches of each clef's lowest and highest line.
@@ -42,16 +43,10 @@ def choose_clefs(bars: Sequence[Sequence[int]], clefs: Clefs) -> list[str]:
     usual, other = clefs
     if other is None:
         return [usual] * len(bars)
-    totals, switched = np.zeros(2), []  # Viterbi's algorithm, over the two clefs
+    trellis, changes = Trellis(np.zeros(2)), _CHANGE * (1 - np.eye(2))
     for pitches in bars:
-        switched.append(totals[::-1] + _CHANGE < totals)
-        costs = [_outside(pitches, usual), _outside(pitches, other) + _AWAY]
-        totals = np.minimum(totals, totals[::-1] + _CHANGE) + costs
-    state, chosen = int(totals.argmin()), []
-    for switch in reversed(switched):
-        chosen.append(other if state else usual)
-        state ^= int(switch[state])
-    return chosen[::-1]
+        trellis.step(changes, np.array([_outside(pitches, usual), _outside(pitches, other) + _AWAY]))
+    return [other if state else usual for state in trellis.path()[1:]]
 
 
 def change_within(entries: Sequence[Entry], clef: str) -> str:

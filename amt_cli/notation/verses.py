@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from amt_cli.analysis.metre.rhythm import TICKS
+from amt_cli.methods.solvers.viterbi import Trellis
 from amt_cli.music.section import kind_of
 from amt_cli.notation.lyrics import with_lyric
 from amt_cli.notation.score import Entry, Lyric, Mark, ScorePart
@@ -98,11 +99,9 @@ def _add_verse(part: ScorePart, bars: range, sung: Sung, verse: int) -> None:
         return
     costs = np.abs(np.subtract.outer([tick for tick, _ in sung], [tick for tick, _ in notes])) / TICKS
     costs += [entry.heads[0].tied_from for _, entry in notes]
-    totals = [costs[0]]
+    advances = np.subtract.outer(np.arange(len(notes)), np.arange(len(notes))).T
+    trellis, moves = Trellis(costs[0]), np.select([advances > 0, advances == 0], [0, _SHARING], np.inf)
     for row in costs[1:]:
-        totals.append(row + np.minimum(np.r_[np.inf, np.minimum.accumulate(totals[-1])[:-1]], totals[-1] + _SHARING))
-    chosen = [int(totals[-1].argmin())]
-    for row in totals[-2::-1]:
-        chosen.append(int(np.r_[row[: chosen[-1]], row[chosen[-1]] + _SHARING].argmin()))
-    for (_, lyric), number in zip(sung, reversed(chosen), strict=True):
+        trellis.step(moves, row)
+    for (_, lyric), number in zip(sung, trellis.path(), strict=True):
         notes[number][1].lyrics = with_lyric(notes[number][1].lyrics, lyric._replace(verse=verse, is_extended=False))

@@ -127,7 +127,10 @@ def _regular(odds: Array, known: Sequence[int]) -> tuple[float, list[int]]:
 
 
 def _downbeats(odds: Array, odd_bar: float) -> tuple[float, list[int]]:
-    """The most odds that any bar lines collect, and those. An odd bar recovers from a lost or an extra beat."""
+    """Find the bar lines that collect the most odds. An odd bar recovers from a lost or an extra beat.
+
+    A step is a whole bar, of a varying number of beats, so this is no path through a trellis.
+    """
     length, count = odds.shape
     penalties = {other: odd_bar * abs(other - length) ** 0.25 for other in range(max(length // 2, 1), length + 2)}
     # Row n: what the first n beats collect, of a bar that begins on each beat. A beat too many collects nothing.

@@ -3,6 +3,9 @@
 A state is a group's slot in its beat, and the period there. The path, by Viterbi's algorithm, collects the network's
 log probabilities of the slots, the steps and the periods. It pays for each step that is played longer or shorter than
 it is written, and for each change of period.
+
+The shared trellis would take a table of all moves between some 750 states, for each group. Here a move is split into a
+change of period, which a running maximum settles, and a change of slot, which is 30 times less work.
 """
 
 from collections.abc import Sequence

@@ -53,7 +53,10 @@ def _sharpened(times: Array, period: float) -> float:
 
 
 def _chain(evidence: Array, period: float) -> Array:
-    """The frames of the beats that collect the most evidence, less the cost of their periods (frames)."""
+    """Find the frames of the beats that collect the most evidence, less the cost of their periods (frames).
+
+    A step skips a varying number of frames, so this is no path through a trellis.
+    """
     steps = np.arange(round(0.8 * period), round(1.25 * period) + 1)
     costs = _TIGHTNESS * np.log(steps / period) ** 2
     totals, previous = evidence.astype(float), np.full(len(evidence), -1)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from amt_cli.methods.solvers.viterbi import Trellis
 from amt_cli.music.grid import Grid
 from amt_cli.music.note import STRUCK_TOGETHER
 from amt_cli.music.signatures import Metre
@@ -143,18 +144,12 @@ def _cheapest_reading(times: Array, held_until: Array, grid: Grid, prices: dict[
     spreads = (_PLACE_ERROR[0] + _PLACE_ERROR[1] * periods) / precision
     too_fine = (periods[:, None] / states.division < _SHORTEST_SLOT / precision) & (states.division > 2)
     place_costs = _surprise((places - played[:, None]) * (periods / spreads)[:, None]) + _IMPOSSIBLE * too_fine
-    totals, came_from = states.price + place_costs[0], np.zeros(beats.shape, np.uint8)
+    trellis = Trellis(states.price + place_costs[0])
     for first in range(1, len(times), _BLOCK):
         groups = np.arange(first, min(first + _BLOCK, len(times)))
-        for group, moves in zip(groups.tolist(), move_costs(groups), strict=True):
-            options = moves + totals[:, None]
-            came_from[group], totals = options.argmin(axis=0), options.min(axis=0)
-            totals += place_costs[group] - totals.min()
-
-    path = [int(totals.argmin())]
-    for row in came_from[:0:-1]:
-        path.append(row[path[-1]])
-    path.reverse()
+        for moves, costs in zip(move_costs(groups), place_costs[groups], strict=True):
+            trellis.step(moves, costs)
+    path = trellis.path()
     ticks = np.round(TICKS * places[np.arange(len(times)), path]).astype(int)
     return np.maximum.accumulate(ticks), states.division[path]
 

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from amt_cli.methods.solvers.viterbi import Trellis
 from amt_cli.music.note import Fret, Note
 from amt_cli.music.part import Part
 from amt_cli.music.pitch import parse_tuning
@@ -91,26 +92,20 @@ def find_frets(notes: Sequence[Note], strings: tuple[int, ...], highest: int = _
     """Choose each note's string and fret. `notes` are by onset, and `strings` are the open pitches from the lowest."""
     chords = list(_chords(notes))
     options = [_fingerings(tuple(notes[number].pitch for number in chord), strings, highest) for chord in chords]
-    totals, hands, came_from = np.zeros(1), np.zeros(1), []  # hands: the first finger's fret in each fingering
+    trellis, hands = Trellis(np.zeros(1)), np.zeros(1)  # hands: the first finger's fret in each fingering
     for index, choices in enumerate(options):
-        lowest, highest_place = np.array([choice.reach for choice in choices]).T
-        moved, moves = hands[:, None].clip(lowest, highest_place), np.zeros((1, len(choices)))
+        moved = hands[:, None].clip(*np.array([choice.reach for choice in choices]).T)
+        moves = np.zeros((1, len(choices)))
         if index:
-            before = [notes[number] for number in chords[index - 1]]
-            moves = _move_costs(
-                before, options[index - 1], notes[min(chords[index])].onset, choices, moved - hands[:, None]
-            )
-        came_from.append((totals[:, None] + moves).argmin(axis=0))
-        totals = (totals[:, None] + moves).min(axis=0) + [choice.cost for choice in choices]
-        hands = moved[came_from[-1], np.arange(len(choices))]
+            before, onset = [notes[number] for number in chords[index - 1]], notes[min(chords[index])].onset
+            moves = _move_costs(before, options[index - 1], onset, choices, moved - hands[:, None])
+        came_from = trellis.step(moves, np.array([choice.cost for choice in choices]))
+        hands = moved[came_from, np.arange(len(choices))]
     frets: list[Fret | None] = [None] * len(notes)
-    chosen = int(totals.argmin())
-    for chord, choices, earlier in zip(chords[::-1], options[::-1], came_from[::-1], strict=True):
+    for chord, choices, chosen in zip(chords, options, trellis.path()[1:], strict=True):
         for number, string in zip(chord, choices[chosen].strings, strict=True):
-            frets[number] = (
-                None if string is None else Fret(len(strings) - string, notes[number].pitch - strings[string])
-            )
-        chosen = earlier[chosen]
+            if string is not None:
+                frets[number] = Fret(len(strings) - string, notes[number].pitch - strings[string])
     return frets
 
 

@@ -1,4 +1,4 @@
-"""The cheapest path through states that each have a cost at every frame, where changing state has a cost too."""
+"""Viterbi's algorithm: the cheapest path through states that each have a cost, where a move has a cost too."""
 
 from collections.abc import Iterable
 
@@ -7,8 +7,34 @@ import numpy as np
 from amt_cli.runtime.arrays import Array
 
 
+class Trellis:
+    """The cheapest ways to the states of the latest step. Each step may have states of its own.
+
+    >>> trellis = Trellis(np.array([0.0, 1.0]))
+    >>> trellis.step(np.array([[0.0, 5.0], [5.0, 0.0]]), np.array([3.0, 0.0])).tolist(), trellis.path()
+    ([0, 1], [1, 1])
+    """
+
+    def __init__(self, costs: Array) -> None:
+        self._totals = costs
+        self._came_from: list[Array] = []
+
+    def step(self, moves: Array, costs: Array) -> Array:
+        """Go on by one step, where `moves` is (from, to). Return the state from which each new one is best reached."""
+        options = self._totals[:, None] + moves
+        self._came_from.append(options.argmin(axis=0).astype(np.min_scalar_type(len(options))))
+        self._totals = options.min(axis=0) + costs
+        return self._came_from[-1]
+
+    def path(self) -> list[int]:
+        states = [int(self._totals.argmin())]
+        for came_from in reversed(self._came_from):
+            states.append(int(came_from[states[-1]]))
+        return states[::-1]
+
+
 def cheapest_path(costs: Iterable[Array], step_costs: Array, rest: int) -> Array:
-    """Viterbi's algorithm, where any state can follow the best one.
+    """Find the path where every change at a frame costs the same. That needs no trellis, so hours of frames fit.
 
     The last state, number `rest`, is where the path begins, and is free to enter.
     """
