@@ -16,7 +16,7 @@ from tables import print_table
 
 from amt_cli import notate
 from amt_cli.formats.midi.events import read_events, time_signatures
-from amt_cli.formats.musicxml.reader import PrintedScore, read_score
+from amt_cli.formats.musicxml.reading.score import PrintedScore, read_score
 
 MEASURES = ("beat F", "downbeat F", "rhythm", "bar lines", "hands", "spelling", "tidiness")
 

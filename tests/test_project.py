@@ -75,6 +75,7 @@ def test_released_json_still_reads():
 def test_a_released_piece_opens_whole():
     piece = notate(RELEASED / "0.5-song.json")
     saved, again = (json.loads(data) for data in ((RELEASED / "0.5-song.json").read_bytes(), piece.to_bytes("json")))
-    for field in "notes", "beats", "downbeats", "chords", "sections", "words":
+    assert all(old.items() <= new.items() for old, new in zip(saved["notes"], again["notes"], strict=True))
+    for field in "beats", "downbeats", "chords", "sections", "words":
         assert saved[field]
         assert again[field] == saved[field]

@@ -12,8 +12,6 @@ from amt_cli.analysis.form.finding import find_sections
 from amt_cli.analysis.harmony.keys import find_key, is_mostly_in
 from amt_cli.analysis.metre.estimation import chords_on, find_grid
 from amt_cli.analysis.writing import tablature
-from amt_cli.analysis.writing.hands import with_hands_joined
-from amt_cli.analysis.writing.staves import with_staves
 from amt_cli.music.grid import Grid
 from amt_cli.music.note import DECIMALS
 from amt_cli.music.part import Part, merged, pitched
@@ -32,7 +30,7 @@ _FEW_SYLLABLES = 3  # that reach into a section without words
 
 def with_pedal(piece: AnyPiece) -> AnyPiece:
     """Find the pedal and each key's release. Among several parts, only the keyboards get them."""
-    return piece.with_parts(
+    return piece.with_all_parts(
         _pedalled(part) if part.instrument.family == "keyboard" or not piece.names_parts else part
         for part in piece.all_parts
     )
@@ -112,27 +110,21 @@ def with_frets(piece: AnyPiece, page: PageOptions) -> AnyPiece:
     fretted = {name: tablature.with_frets(part, page) for name, part in piece.parts.items()}
     if any(part.notes for part in fretted.values()) and not any(part.frets for part in fretted.values()):
         report.caution("has no guitar or bass for a tablature; give -i guitar, -i bass or --parts")
-    return piece.with_parts(fretted.get(part.name, part) for part in piece.all_parts)
+    return piece.with_all_parts(fretted.get(part.name, part) for part in piece.all_parts)
 
 
-def with_fingering(piece: AnyPiece) -> AnyPiece:
-    """Find what a score needs of a keyboard: how long each key is held, and which hand plays it."""
-    piece = with_grid(piece)
-    assert piece.grid
-    written = list(piece.parts.values())
-    fingered = {}
-    for part in set(written).intersection(with_hands_joined(written)):  # a track for each hand needs neither
-        held = _with_written_lengths(part) if piece.origin and not piece.grid.is_exact else part
-        fingered[part.name] = with_staves(held, piece.grid, shipped_weights("hands"))
-    return piece.with_parts(fingered.get(part.name, part) for part in piece.all_parts)
+def with_guessed_releases(piece: AnyPiece) -> AnyPiece:
+    """Guess when a transcribed keyboard's keys came up. A score has a note end then, even if it shows no pedal."""
+    if not piece.origin or (piece.grid and piece.grid.is_exact):
+        return piece
+    return piece.with_all_parts(map(_with_guessed_releases, piece.all_parts))
 
 
-def _with_written_lengths(part: Part) -> Part:
-    """A transcribed note ends with its sound, but a score has it end with its key, even if it shows no pedal."""
+def _with_guessed_releases(part: Part) -> Part:
     is_known = part.performance.has_releases or any(note.pedalled is not None for note in part.notes)
-    if is_known or part.instrument.family != "keyboard":
+    if is_known or part.instrument.family != "keyboard" or part.hand:
         return part
     notes = zip(part.notes, _pedalled(part).notes, strict=True)
     return part.with_notes(
-        note._replace(pedalled=round(note.offset - own.key_release, DECIMALS)) for note, own in notes
+        note._replace(pedalled=round(note.offset - guessed.key_release, DECIMALS)) for note, guessed in notes
     )

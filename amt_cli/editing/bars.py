@@ -8,14 +8,18 @@ import numpy as np
 
 from amt_cli.analysis import steps
 from amt_cli.analysis.metre import rebarring
+from amt_cli.analysis.writing.rebarring import on_grid, with_a_beat_moved
+from amt_cli.music.chord_names import ChordSpan
 from amt_cli.music.grid import Grid
 from amt_cli.music.note import DECIMALS
 from amt_cli.music.piece import AnyPiece
+from amt_cli.music.section import Section
 from amt_cli.music.signatures import Key, Metre
 from amt_cli.runtime.arrays import nearest
 from amt_cli.runtime.errors import SettingsError
 
 T = TypeVar("T")
+Spanning = TypeVar("Spanning", ChordSpan, Section)
 
 _SHORTEST_BEAT, _LONGEST_BEAT = 0.05, 8.0  # s
 _ON_THE_BEAT = 0.001  # s
@@ -31,12 +35,14 @@ def with_downbeat(piece: AnyPiece, time: float) -> AnyPiece:
     """
     piece, grid = _with_grid(piece)
     beat = nearest(grid.beats, time)
-    others = {nearest(grid.beats, own) for own in piece.stated.downbeats}
+    others = {nearest(grid.beats, downbeat) for downbeat in piece.stated.downbeats}
     others = {other for other in others if abs(other - beat) >= grid.metre_at(beat).beats}  # a nearer one is replaced
-    moved = rebarring.with_bar_from(grid, beat, min((own for own in others if own > beat), default=len(grid.beats)))
+    moved = rebarring.with_bar_from(
+        grid, beat, min((other for other in others if other > beat), default=len(grid.beats))
+    )
     moved = rebarring.with_bar_lines(moved, grid.beats, grid.beats[sorted({*moved.bars, *others})], grid.metres)
     stated = tuple(grid.beats[sorted({*others, beat})].tolist())
-    return replace(piece, grid=moved, stated=piece.stated._replace(downbeats=stated))
+    return on_grid(replace(piece, stated=piece.stated._replace(downbeats=stated)), moved)
 
 
 def with_beat_moved(piece: AnyPiece, time: float, to: float) -> AnyPiece:
@@ -49,8 +55,11 @@ def with_beat_moved(piece: AnyPiece, time: float, to: float) -> AnyPiece:
             f"the beat at {old:.2f} s cannot move to {to:.2f} s, as it must stay between its neighbours"
         )
 
-    def along(own: float) -> float:
-        return to if abs(own - old) < _ON_THE_BEAT else own
+    def along(moment: float) -> float:
+        return to if abs(moment - old) < _ON_THE_BEAT else moment
+
+    def with_its_ends_along(span: Spanning) -> Spanning:
+        return span._replace(start=along(span.start), end=along(span.end))
 
     rubato = grid.rubato
     if rubato is not None:  # what was read of the playing around the old beat no longer holds
@@ -58,14 +67,10 @@ def with_beat_moved(piece: AnyPiece, time: float, to: float) -> AnyPiece:
     stated = piece.stated._replace(
         downbeats=tuple(map(along, piece.stated.downbeats)), chords=tuple(map(along, piece.stated.chords))
     )
-    return replace(
-        piece,
-        grid=replace(grid, beats=beats, stated=None, rubato=rubato),
-        chords=piece.chords and [own._replace(start=along(own.start), end=along(own.end)) for own in piece.chords],
-        sections=piece.sections
-        and [own._replace(start=along(own.start), end=along(own.end)) for own in piece.sections],
-        stated=stated,
-    )
+    chords = piece.chords and list(map(with_its_ends_along, piece.chords))
+    sections = piece.sections and list(map(with_its_ends_along, piece.sections))
+    new_grid = replace(grid, beats=beats, stated=None, rubato=rubato)
+    return with_a_beat_moved(replace(piece, chords=chords, sections=sections, stated=stated), new_grid, beat)
 
 
 def at_twice_the_tempo(piece: AnyPiece) -> AnyPiece:
@@ -73,7 +78,7 @@ def at_twice_the_tempo(piece: AnyPiece) -> AnyPiece:
     piece, grid = _with_grid(piece)
     if np.diff(grid.beats).min() < 2 * _SHORTEST_BEAT:
         raise SettingsError("the tempo is too quick to be doubled")
-    return replace(piece, grid=rebarring.at_twice_the_tempo(grid))
+    return on_grid(piece, rebarring.at_twice_the_tempo(grid))
 
 
 def at_half_the_tempo(piece: AnyPiece) -> AnyPiece:
@@ -81,13 +86,13 @@ def at_half_the_tempo(piece: AnyPiece) -> AnyPiece:
     piece, grid = _with_grid(piece)
     if 60 / grid.bpm > _LONGEST_BEAT / 2:
         raise SettingsError("the tempo is too slow to be halved")
-    return replace(piece, grid=rebarring.at_half_the_tempo(grid))
+    return on_grid(piece, rebarring.at_half_the_tempo(grid))
 
 
 def with_time_signature(piece: AnyPiece, signature: str, start: float = 0.0) -> AnyPiece:
     """Return a copy with a time signature such as `6/8`, from the bar at `start` up to the next change."""
     piece, grid = _with_grid(piece)
-    return replace(piece, grid=rebarring.with_metre_from(grid, _parsed(Metre.parse, signature), _beat_at(grid, start)))
+    return on_grid(piece, rebarring.with_metre_from(grid, _parsed(Metre.parse, signature), _beat_at(grid, start)))
 
 
 def with_key(piece: AnyPiece, key: str, start: float = 0.0) -> AnyPiece:
@@ -97,7 +102,7 @@ def with_key(piece: AnyPiece, key: str, start: float = 0.0) -> AnyPiece:
     keys = [*grid.keys, (float(grid.beats[line]), _parsed(Key.parse, key))]
     changed = Grid.from_times(grid.beats, grid.downbeats, grid.metres, keys)
     grid = replace(grid, key=changed.key, key_changes=changed.key_changes)
-    return replace(piece, grid=grid, stated=piece.stated._replace(key=True))
+    return on_grid(replace(piece, stated=piece.stated._replace(key=True)), grid)
 
 
 def _with_grid(piece: AnyPiece) -> tuple[AnyPiece, Grid]:

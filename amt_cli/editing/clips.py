@@ -46,13 +46,16 @@ def without_lead_in(piece: AnyPiece) -> AnyPiece:
     metres = [(time - start, metre) for time, metre in old.metres]
     keys = [(time - start, key) for time, key in old.keys]
     return replace(
-        piece.with_parts(map(in_the_clip, piece.all_parts)),
+        piece.with_all_parts(map(in_the_clip, piece.all_parts)),
+        bars=(),
         grid=Grid.from_times(beats, lines[lines <= beats[-1] + 1e-6], metres, keys),
         chords=piece.chords
         and [
-            own._replace(start=moved(own.start), end=moved(own.end)) for own in piece.chords if own.end > start + 0.001
+            span._replace(start=moved(span.start), end=moved(span.end))
+            for span in piece.chords
+            if span.end > start + 0.001
         ],
         sections=piece.sections
-        and [own._replace(start=moved(own.start), end=moved(own.end)) for own in piece.sections],
-        spoken=piece.spoken and [own._replace(start=moved(own.start), end=moved(own.end)) for own in piece.spoken],
+        and [span._replace(start=moved(span.start), end=moved(span.end)) for span in piece.sections],
+        spoken=piece.spoken and [span._replace(start=moved(span.start), end=moved(span.end)) for span in piece.spoken],
     )

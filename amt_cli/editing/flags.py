@@ -7,11 +7,15 @@ from typing import Any, TypeVar
 from msgspec import structs
 
 from amt_cli.analysis.metre.given_downbeats import through, warn_of_odd_bars
+from amt_cli.analysis.metre.rebarring import with_metre_from
 from amt_cli.analysis.steps import with_grid
-from amt_cli.editing.bars import with_key, with_time_signature
+from amt_cli.analysis.writing.rebarring import on_grid
+from amt_cli.editing.staves import in_the_clef, on_other_staves
+from amt_cli.music.grid import Grid
 from amt_cli.music.instruments import find_instrument
 from amt_cli.music.part import Part, merged, with_unique_names
 from amt_cli.music.piece import AnyPiece
+from amt_cli.music.signatures import Key, Metre
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import InputError, SettingsError, suggestion
 from amt_cli.settings import Hints, NotationSettings, PageOptions, Settings
@@ -44,7 +48,7 @@ def with_flags(piece: AnyPiece, settings: Settings, named: Mapping[str, Any], hi
     if named.get("sections") is False:
         piece = replace(piece, sections=None)
     if "capo" in named:
-        piece = piece.with_parts(replace(part, capo=0) for part in piece.all_parts)
+        piece = piece.with_all_parts(replace(part, capo=0) for part in piece.all_parts)
     piece = _with_chosen_parts(piece, settings, source)
     return _on_the_wanted_grid(piece, hints) if piece.grid else with_grid(piece, hints)
 
@@ -52,26 +56,30 @@ def with_flags(piece: AnyPiece, settings: Settings, named: Mapping[str, Any], hi
 def _on_the_wanted_grid(piece: AnyPiece, wanted: Hints) -> AnyPiece:
     """A flag about the tempo has the beats found anew. The others change the saved ones."""
     assert piece.grid
-    if wanted.grid == "find" or wanted.near_bpm or wanted.is_steady:
-        kept_key = str(piece.grid.key) if piece.stated.key and not piece.grid.key_changes else None
-        without_grid = replace(piece, grid=None, stated=piece.stated._replace(tempo_map=None))
-        return with_grid(without_grid, structs.replace(wanted, key=wanted.key or kept_key))
+    grid, stated = piece.grid, piece.stated
+    if wanted.grid == "find" or wanted.near_bpm or wanted.is_steady or (stated.is_a_score and wanted.time):
+        return _on_a_new_grid(piece, grid, wanted)
     if wanted.time:
-        piece = with_time_signature(replace(piece, grid=replace(piece.grid, metre_changes=())), wanted.time)
-    assert piece.grid
+        grid = with_metre_from(replace(grid, metre_changes=()), Metre.parse(wanted.time), 0)
     if wanted.downbeats:
-        piece = replace(piece, grid=through(piece.grid, wanted.downbeats))
-        piece = replace(piece, stated=piece.stated._replace(downbeats=wanted.downbeats))
-    assert piece.grid
-    warn_of_odd_bars(piece.grid, wanted.downbeats)
-    grid = (
-        piece.grid
-        if wanted.swing is None
-        else replace(piece.grid, swing=wanted.swing and not piece.grid.metre.is_compound)
-    )
+        grid, stated = through(grid, wanted.downbeats), stated._replace(downbeats=wanted.downbeats)
+    warn_of_odd_bars(grid, wanted.downbeats)
+    if wanted.swing is not None:
+        grid = replace(grid, swing=wanted.swing and not grid.metre.is_compound)
     if wanted.key:
-        return with_key(replace(piece, grid=replace(grid, key_changes=())), wanted.key)
-    return replace(piece, grid=grid)
+        grid, stated = replace(grid, key=Key.parse(wanted.key), key_changes=()), stated._replace(key=True)
+    return piece if grid is piece.grid else on_grid(replace(piece, stated=stated), grid)
+
+
+def _on_a_new_grid(piece: AnyPiece, old: Grid, wanted: Hints) -> AnyPiece:
+    """A score keeps its own quarter notes, unless the flags say that they are not the beats."""
+    keeps_its_beats = piece.stated.is_a_score and wanted.grid == "auto" and not (wanted.near_bpm or wanted.is_steady)
+    kept_key = str(old.key) if piece.stated.key and not old.key_changes else None
+    hints = structs.replace(wanted, key=wanted.key or kept_key, grid="file" if keeps_its_beats else wanted.grid)
+    stated = piece.stated._replace(tempo_map=old.tempo_map() if piece.stated.is_a_score else None)
+    found = with_grid(replace(piece, grid=None, stated=stated), hints)
+    assert found.grid
+    return on_grid(replace(found, grid=old), found.grid)
 
 
 def _with_chosen_parts(piece: AnyPiece, settings: Settings, source: object) -> AnyPiece:
@@ -104,13 +112,14 @@ def _on_one_instrument(parts: Sequence[Part], name: str, chosen: Sequence[str]) 
         controls = [control for control in taken[0].controls if not control.is_a_program]
         is_same_family = taken[0].instrument.family == instrument.family
         one = replace(
-            taken[0],
+            in_the_clef(taken[0], instrument.clef),
             name=name,
             instrument=instrument,
             strings=taken[0].strings if is_same_family else (),
             controls=controls,
         )
     else:
-        one = Part(name, instrument, merged(taken))
-        one = one.with_notes(note._replace(staff=None) for note in one.notes)
+        directions = list(dict.fromkeys(each for part in taken for each in part.directions))
+        spans = [span for part in taken for span in part.spans]
+        one = on_other_staves(Part(name, instrument, merged(taken), directions=directions, spans=spans))
     return with_unique_names([one, *(replace(part, name=f"({part.name})") for part in others)])

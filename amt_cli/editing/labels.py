@@ -99,7 +99,7 @@ def with_lyric(piece: AnyPiece, time: float, text: str, part: str | None = None,
     others = tuple(own for own in notes[number].syllables if own.verse != verse)
     syllables = sorted(others + parse_typed(printable(text), verse, ends_line), key=lambda own: own.verse)
     notes[number] = notes[number]._replace(syllables=tuple(syllables))
-    return piece.with_parts(sung.with_notes(notes) if own is sung else own for own in piece.all_parts)
+    return piece.with_all_parts(sung.with_notes(notes) if own is sung else own for own in piece.all_parts)
 
 
 def with_spoken(piece: AnyPiece, time: float, text: str) -> AnyPiece:

@@ -7,7 +7,9 @@ import numpy as np
 
 from amt_cli.analysis.harmony.keys import key_changes
 from amt_cli.analysis.metre.estimation import chords_on
+from amt_cli.analysis.writing.rebarring import on_grid
 from amt_cli.analysis.writing.tablature import with_frets
+from amt_cli.editing.following import followed
 from amt_cli.music.chord_names import ChordSpan
 from amt_cli.music.chord_spans import labels_at, overlaid
 from amt_cli.music.lyrics import sung_syllables
@@ -24,8 +26,9 @@ _MOST_NOTES = 0.5  # the share of a part's notes that must change for the key to
 def with_notes(piece: AnyPiece, notes: Iterable[Note], part: str | None = None) -> AnyPiece:
     """Return a copy in which a part has other notes. A piece of one part needs no name for it.
 
-    Chords near the changed notes are found again, and so is the key if most of them have changed. The grid stays, and
-    so does whatever a user or a file has stated. The syllable of a note that is taken away stays among the words.
+    Only a changed note is written anew. Chords near it are found again, and so is the key if most notes have changed.
+    The grid stays, and so does whatever a user or a file has stated. The syllable of a note that is taken away stays
+    among the words.
     """
     old = part_of(piece, part)
     return with_changed_parts(piece, [old.with_notes(by_onset_and_pitch(map(checked, notes)))])
@@ -40,11 +43,15 @@ def part_of(piece: Piece, name: str | None) -> Part:
     return parts[next(iter(piece.parts)) if name is None else name]
 
 
+def with_parts(piece: AnyPiece, parts: Iterable[Part]) -> AnyPiece:
+    """Return a copy with other parts. It keeps the grid, the key and the chords."""
+    return followed(piece, list(parts))
+
+
 def with_changed_parts(piece: AnyPiece, parts: Sequence[Part]) -> AnyPiece:
     """Replace the parts of the same names, and renew what was found from their notes."""
     new = {part.name: with_frets(part) if part.strings else part for part in parts}
-    changed = piece.with_parts(new.get(part.name, part) for part in piece.all_parts)
-    changed = _with_lost_syllables(piece, changed)
+    changed = _with_lost_syllables(piece, followed(piece, [new.get(part.name, part) for part in piece.all_parts]))
     old = pitched(part for part in piece.all_parts if part.name in new)
     before, after = ({tuple(note)[:3] for part in side for note in part.notes} for side in (old, pitched(parts)))
     if len(before ^ after) > 2 * _MOST_NOTES * len(before):
@@ -54,7 +61,7 @@ def with_changed_parts(piece: AnyPiece, parts: Sequence[Part]) -> AnyPiece:
 
 def _with_lost_syllables(old: Piece, new: AnyPiece) -> AnyPiece:
     """A syllable whose note is gone is kept as a spoken one."""
-    before, after = ([own for part in side.all_parts for own in sung_syllables(part.notes)] for side in (old, new))
+    before, after = ([timed for part in side.all_parts for timed in sung_syllables(part.notes)] for side in (old, new))
     kept = {id(timed.syllable) for timed in after}
     lost = [timed for timed in before if id(timed.syllable) not in kept] if len(after) < len(before) else []
     return replace(new, spoken=tuple(sorted([*(new.spoken or ()), *lost]))) if lost else new
@@ -65,7 +72,7 @@ def _with_renewed_key(piece: AnyPiece) -> AnyPiece:
         return piece
     found = key_changes(note_table(merged(pitched(piece.all_parts)).keys), piece.grid.downbeats)
     (_, key), *changes = [(piece.grid.bars[bar], key) for bar, key in found]
-    return replace(piece, grid=replace(piece.grid, key=key, key_changes=changes))
+    return on_grid(piece, replace(piece.grid, key=key, key_changes=changes))
 
 
 def _with_renewed_chords(old: Piece, new: AnyPiece, changed: set[tuple[float, ...]]) -> AnyPiece:

@@ -8,9 +8,11 @@ from amt_cli.analysis import steps
 from amt_cli.analysis.harmony.capo import easiest_capo
 from amt_cli.analysis.metre.quantising import quantised
 from amt_cli.analysis.writing.hands import with_hands_joined
+from amt_cli.analysis.writing.notating import notated
 from amt_cli.editing.simplifying import coarsened, simplified
+from amt_cli.editing.staves import in_the_clef
 from amt_cli.editing.transposing import transposed
-from amt_cli.music.part import Part, pitched
+from amt_cli.music.part import pitched
 from amt_cli.music.piece import AnyPiece
 from amt_cli.settings import PageOptions
 
@@ -26,15 +28,20 @@ def with_page_options(piece: AnyPiece, page: PageOptions, is_a_score: bool = Fal
     if page.repeats:
         piece = steps.with_sections(piece)
     if page.clef:
-        piece = _in_the_clef(piece, page.clef)
+        printed = pitched(piece.parts.values())
+        piece = piece.with_all_parts(
+            in_the_clef(part, page.clef) if part in printed else part for part in piece.all_parts
+        )
     if page.easy:
-        joined = piece if piece.only else piece.with_parts(with_hands_joined(piece.all_parts))
-        piece = simplified(steps.with_fingering(joined), page.shortest)
+        piece = notated(piece)
+        piece = simplified(
+            piece if piece.only else piece.with_all_parts(with_hands_joined(piece.all_parts)), page.shortest
+        )
     elif page.shortest and limits_values:
-        piece = coarsened(steps.with_fingering(piece), page.shortest)
-    if page.quantise:
-        assert piece.grid
-        piece = piece.with_parts(quantised(part, piece.grid) for part in piece.all_parts)
+        piece = coarsened(notated(piece), page.shortest)
+    if page.quantise and not piece.stated.is_a_score:
+        piece = notated(piece)
+        piece = piece.with_all_parts(quantised(part, piece.ruler) for part in piece.all_parts)
     if page.transpose is not None:
         piece = transposed(piece, page.transpose)
     capo = easiest_capo(steps.with_chords(piece).chords or ()) if page.capo == "auto" else page.capo
@@ -49,13 +56,3 @@ def without_the_hidden(piece: AnyPiece, page: PageOptions, needed: tuple[str, ..
     chords = None if "chords" in hidden else piece.chords
     sections = None if "sections" in hidden else piece.sections
     return replace(piece, chords=chords, sections=sections)
-
-
-def _in_the_clef(piece: AnyPiece, clef: str) -> AnyPiece:
-    """Give a clef to every pitched part that is printed."""
-
-    def with_the_clef(part: Part) -> Part:
-        return replace(part, instrument=part.instrument._replace(clef=clef))
-
-    printed = pitched(piece.parts.values())
-    return piece.with_parts(with_the_clef(part) if part in printed else part for part in piece.all_parts)

@@ -7,6 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from amt_cli.editing.notes import part_of, with_changed_parts
+from amt_cli.editing.written import with_staff
 from amt_cli.music.note import DECIMALS, Note, by_onset_and_pitch, checked
 from amt_cli.music.piece import AnyPiece
 from amt_cli.runtime.arrays import Array
@@ -21,9 +22,11 @@ _SAME_ONSET = 0.05  # s between a new note and the candidate that it replaces
 def with_added(piece: AnyPiece, part: str, note: Note) -> AnyPiece:
     """Add a note to a part. It takes the place of a candidate that lies there."""
     old = part_of(piece, part)
-    if any(own.pitch == note.pitch and abs(own.onset - note.onset) < _SHORTEST for own in old.notes):
+    if any(other.pitch == note.pitch and abs(other.onset - note.onset) < _SHORTEST for other in old.notes):
         raise SettingsError(f"{part} has that note already")
-    others = [own for own in old.candidates if own.pitch != note.pitch or abs(own.onset - note.onset) > _SAME_ONSET]
+    others = [
+        other for other in old.candidates if other.pitch != note.pitch or abs(other.onset - note.onset) > _SAME_ONSET
+    ]
     new = replace(old, candidates=others).with_notes(by_onset_and_pitch([*old.notes, checked(note)]))
     return with_changed_parts(piece, [new])
 
@@ -45,12 +48,14 @@ def moved(piece: AnyPiece, chosen: Selection, seconds: float = 0.0, semitones: i
 
 
 def lengthened(piece: AnyPiece, chosen: Selection, seconds: float) -> AnyPiece:
-    """Lengthen or shorten the notes. Each key is then held to its note's end."""
+    """Lengthen or shorten the notes. Each key comes up so much later or earlier."""
 
     def lengthen(note: Note) -> Note:
         offset = round(max(note.offset + seconds, note.onset + _SHORTEST), DECIMALS)
         bend = None if note.bend is None else note.bend[note.bend[:, 0] <= max(offset, note.bend[0, 0])]
-        return _held(note._replace(offset=offset, bend=bend))
+        key = round(min(max(note.finger_release + seconds, note.onset + _SHORTEST), offset), DECIMALS)
+        release, pedalled = note.release and key, note.pedalled and round(offset - key, DECIMALS)
+        return note._replace(offset=offset, bend=bend, release=release, pedalled=pedalled)
 
     return _replaced(piece, chosen, lambda notes: map(lengthen, notes))
 
@@ -87,7 +92,10 @@ def with_velocity(piece: AnyPiece, chosen: Selection, velocity: int) -> AnyPiece
 
 
 def in_hand(piece: AnyPiece, chosen: Selection, is_left: bool) -> AnyPiece:
-    return _replaced(piece, chosen, lambda notes: (note._replace(staff=int(is_left)) for note in notes))
+    on_two_staves = [note for name, notes in chosen.items() for note in notes if part_of(piece, name).staves > 1]
+    if not on_two_staves:
+        raise SettingsError("only a part on two staves has hands")
+    return with_staff(confirmed(piece, chosen), on_two_staves, int(is_left))
 
 
 def sent_to(piece: AnyPiece, chosen: Selection, part: str) -> AnyPiece:
@@ -113,9 +121,8 @@ def _held(note: Note) -> Note:
 
 
 def _others(piece: AnyPiece, part: str, chosen: Sequence[Note]) -> list[Note]:
-    """By identity, since two notes may be equal."""
-    identities = set(map(id, chosen))
-    return [note for note in part_of(piece, part).notes if id(note) not in identities]
+    ids = {note.id for note in chosen}
+    return [note for note in part_of(piece, part).notes if note.id not in ids]
 
 
 def _replaced(piece: AnyPiece, chosen: Selection, change: Callable[[Sequence[Note]], Iterable[Note]]) -> AnyPiece:

@@ -8,23 +8,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amt_cli.analysis.metre.rhythm import TICKS, find_rhythm
-from amt_cli.analysis.writing.staves import main_notes
+from amt_cli.analysis.metre.rhythm import TICKS
+from amt_cli.analysis.writing.drafting import SWUNG_HALF
+from amt_cli.analysis.writing.occupancy import heads_of
+from amt_cli.editing.signs import with_spans_kept
+from amt_cli.music.bars import Ruler
 from amt_cli.music.chord_names import NO_CHORD, QUALITIES, ChordName, ChordSpan
 from amt_cli.music.chord_spans import without_repeats
 from amt_cli.music.grid import Grid
-from amt_cli.music.note import DECIMALS, Note, by_onset_and_pitch, is_one_line, without_overlaps
+from amt_cli.music.note import DECIMALS, Note, by_onset_and_pitch, is_one_line
 from amt_cli.music.part import Part
 from amt_cli.music.performance import Performance
 from amt_cli.music.piece import AnyPiece
-from amt_cli.music.table import note_table
+from amt_cli.music.signs import OCTAVE_LINES, ORNAMENTS, TREMOLOS
 
 _OCTAVE, _MOST_IN_A_HAND = 12, 3  # semitones, and notes
 _QUICKEST = 0.15  # s that an eighth must last for a pupil; otherwise the shortest value is a quarter
 _LEFT_HAND_PACE = 0.6  # s for which its chords last at least, if the bar allows that
 _CONSONANT = (3, 4, 5, 7, 8, 9)  # semitones
 _MUDDY = 48  # the MIDI pitch under which only a fifth or a wider interval is clear
-_SWUNG_HALF = 2 / 3  # of a beat
 
 
 class _Placed(NamedTuple):
@@ -34,68 +36,82 @@ class _Placed(NamedTuple):
 
 
 def simplified(piece: AnyPiece, shortest: str | None = None) -> AnyPiece:
-    """Return a copy for a pupil, with the tune and the harmony. The piece has its grid and its hands.
+    """Return a copy for a pupil, with the tune and the harmony. The piece is notated.
 
     Each hand has one voice, of at most three notes within an octave. Ornaments and quick figures go, a broken chord
-    in the left hand is struck at once, and chord symbols become triads.
+    in the left hand is struck at once, and chord symbols become triads. The other signs stay.
     """
-    assert piece.grid
-    grid = piece.grid
+    grid, ruler = piece.ruler.grid, piece.ruler
     eighth = 60 / grid.bpm / float(2 * grid.metre.beat)  # s
-    slots = _slots(grid, piece.end, Fraction(shortest or ("1/8" if eighth >= _QUICKEST else "1/4")))
-    parts = [
-        replace(part, performance=Performance(_easy_notes(part, grid, slots)), controls=()) for part in piece.all_parts
-    ]
+    slots = _slots(ruler, Fraction(shortest or ("1/8" if eighth >= _QUICKEST else "1/4")))
+    parts = [_for_a_pupil(part, ruler, slots) for part in piece.all_parts]
     chords = piece.chords and without_repeats([_as_a_triad(chord) for chord in piece.chords])
-    return replace(piece.with_parts(parts), grid=replace(grid, is_exact=True, rubato=None), chords=chords)
+    return replace(piece.with_all_parts(parts), grid=replace(grid, is_exact=True, rubato=None), chords=chords)
 
 
 def coarsened(piece: AnyPiece, shortest: str) -> AnyPiece:
-    """Return a copy whose notes begin and end on multiples of a note value such as `1/8`. The piece has its grid."""
-    assert piece.grid
-    grid, parts = piece.grid, []
-    slots = _slots(grid, piece.end, Fraction(shortest))
+    """Return a copy whose notes begin and end on multiples of a note value such as `1/8`. The piece is notated."""
+    ruler, parts = piece.ruler, []
+    slots = _slots(ruler, Fraction(shortest))
     for part in piece.all_parts:
-        placed = _placed(part, grid)
-        hands = ([own for own in placed if own.note.staff == staff] for staff in (None, 0, 1))
-        groups = [list(_on_slots(hand, slots)) for hand in hands]
+        placed = _placed(part, ruler)
+        lines = dict.fromkeys(map(_line, placed))
+        groups = [list(_on_slots([each for each in placed if _line(each) == line], slots)) for line in lines]
         if is_one_line(part.notes) and not part.instrument.is_drums:
-            groups = [_one_voice([[max(group, key=_pitch)] for group in hand]) for hand in groups]
-        parts.append(
-            part.with_notes(
-                without_overlaps(_played([own for hand in groups for group in hand for own in group], grid))
-            )
-        )
-    return replace(piece.with_parts(parts), grid=replace(grid, is_exact=True, rubato=None))
+            groups = [_one_voice([[max(group, key=_pitch)] for group in line]) for line in groups]
+        notes = _rewritten([each for line in groups for group in line for each in group], ruler)
+        parts.append(with_spans_kept(part, replace(part.with_notes(notes), tuplets=()), ruler))
+    return replace(piece.with_all_parts(parts), grid=replace(ruler.grid, is_exact=True, rubato=None))
+
+
+def _for_a_pupil(part: Part, ruler: Ruler, slots: Sequence[int]) -> Part:
+    """Its notes may change their octaves, so its clefs are chosen anew."""
+
+    def plain(note: Note) -> Note:
+        marks = tuple(mark for mark in note.marks if mark.partition(":")[0] not in (*ORNAMENTS, *TREMOLOS, "fingering"))
+        return note.having(marks=marks, auxiliaries=(), voice=1, home_staff=None, bend=None, fret=None)
+
+    easy = replace(
+        part,
+        performance=Performance(list(map(plain, _rewritten(_easy_notes(part, ruler, slots), ruler)))),
+        directions=[direction for direction in part.directions if direction.kind != "clef"],
+        spans=[span for span in part.spans if span.kind not in (*OCTAVE_LINES, "trill-line")],
+        tuplets=(),
+        controls=(),
+    )
+    return with_spans_kept(part, easy, ruler)
+
+
+def _line(placed: _Placed) -> tuple[int, int]:
+    head = next(heads_of(placed.note))
+    return head.home_staff, head.voice
 
 
 def _pitch(placed: _Placed) -> int:
     return placed.note.pitch
 
 
-def _slots(grid: Grid, end: float, value: Fraction) -> list[int]:
+def _slots(ruler: Ruler, value: Fraction) -> list[int]:
     """The ticks at which a note may begin. `value` is in whole notes; in compound time it is an eighth or is dotted."""
     slots: list[int] = []
-    lines = grid.bar_lines(grid.position(0), grid.position(end) + 1)
+    lines = np.round(TICKS * ruler.beats(ruler.lines)).astype(int).tolist()
     for start, stop in pairwise(lines):
-        metre = grid.metre_at(start)
+        metre = ruler.grid.metre_at((start + stop) / 2 / TICKS)
         beats = 4 * value / metre.beat * (Fraction(3, 2) if metre.is_compound and 4 * value * 3 > metre.beat else 1)
         step = max(int(TICKS * beats), 1)
-        slots += range(TICKS * start, max(TICKS * stop - step, TICKS * start) + 1, step)
-    return [*slots, TICKS * lines[-1]]
+        slots += range(start, max(stop - step, start) + 1, step)
+    return [*slots, lines[-1]]
 
 
-def _placed(part: Part, grid: Grid) -> list[_Placed]:
-    """The main notes, where a score would write them."""
-    plain = main_notes(part, grid)
-    keys = note_table(plain.notes)
-    rhythm = find_rhythm(keys["onset"], keys["offset"], grid)
-    starts = (rhythm.straightened() if grid.swing else rhythm).onsets.tolist()
-    stops = (TICKS * grid.written_positions(keys["offset"])).tolist()
-    notes = (
-        part.notes[number]._replace(pitch=key.pitch) for number, key in zip(plain.numbers, plain.notes, strict=True)
+def _placed(part: Part, ruler: Ruler) -> list[_Placed]:
+    """The main notes that are played, where they are written."""
+    notes = [note for note in part.notes if note.is_main and not {"cue", "hidden"}.intersection(note.marks)]
+    quarters = [(ruler.start_of(note), ruler.start_of(note) + note.length) for note in notes]
+    ticks = np.round(TICKS * ruler.beats(quarters)).tolist()
+    return sorted(
+        (_Placed(start, stop, note) for (start, stop), note in zip(ticks, notes, strict=True)),
+        key=lambda each: each.start,
     )
-    return sorted(map(_Placed, starts, stops, notes), key=lambda own: own.start)
 
 
 def _on_slots(placed: Sequence[_Placed], slots: Sequence[int]) -> Iterator[list[_Placed]]:
@@ -105,47 +121,61 @@ def _on_slots(placed: Sequence[_Placed], slots: Sequence[int]) -> Iterator[list[
     def slot_of(tick: float) -> int:
         return min(int(np.searchsorted(middles, tick)), len(slots) - 2)
 
-    for number, together in groupby(placed, key=lambda own: slot_of(own.start)):
+    for number, together in groupby(placed, key=lambda each: slot_of(each.start)):
         near = list(together)
-        nearest = min((own.start for own in near), key=lambda start: abs(start - slots[number]))
-        kept = sorted((own for own in near if own.start == nearest), key=_pitch)
-        syllables = tuple(syllable for own in near for syllable in own.note.syllables)
+        nearest = min((each.start for each in near), key=lambda start: abs(start - slots[number]))
+        kept = sorted((each for each in near if each.start == nearest), key=_pitch)
+        syllables = tuple(syllable for each in near for syllable in each.note.syllables)
         yield [
             _Placed(
                 slots[number],
-                slots[max(int(np.searchsorted(middles, own.stop + TICKS / 12)), number + 1)],
-                own.note._replace(syllables=syllables if own is kept[-1] else ()),
+                slots[max(int(np.searchsorted(middles, each.stop + TICKS / 12)), number + 1)],
+                each.note._replace(syllables=syllables if each is kept[-1] else ()),
             )
-            for own in kept
+            for each in kept
         ]
 
 
 def _one_voice(groups: Sequence[Sequence[_Placed]]) -> list[list[_Placed]]:
     """A group's notes end together: where the next begins, unless a rest of over a beat's half comes first."""
     voice = []
-    for group, following in zip(groups, [*(own[0].start for own in groups[1:]), np.inf], strict=False):
-        stop = max(own.stop for own in group)
-        voice.append([own._replace(stop=following if following - stop <= TICKS / 2 else stop) for own in group])
+    for group, following in zip(groups, [*(each[0].start for each in groups[1:]), np.inf], strict=False):
+        stop = max(each.stop for each in group)
+        voice.append([each._replace(stop=following if following - stop <= TICKS / 2 else stop) for each in group])
     return voice
 
 
-def _played(placed: Sequence[_Placed], grid: Grid) -> list[Note]:
-    ticks = np.array([own[:2] for own in placed], float).reshape(-1, 2) / TICKS
-    if grid.swing:
-        ticks = ticks // 1 + np.interp(ticks % 1, (0, 0.5, 1), (0, _SWUNG_HALF, 1))
-    times = np.maximum(grid.seconds(ticks), 0).round(DECIMALS).tolist()
-    notes = (own.note.moved(*span) for own, span in zip(placed, times, strict=True) if span[1] > span[0])
-    return by_onset_and_pitch(note._replace(release=None, pedalled=None) for note in notes)
+def _rewritten(placed: Sequence[_Placed], ruler: Ruler) -> list[Note]:
+    """Write each note at its new place, and let it sound there."""
+    beats = np.array([each[:2] for each in placed], float).reshape(-1, 2) / TICKS
+    starts, stops = map(ruler.on_beats, beats.T)
+    if ruler.grid.swing:
+        beats = beats // 1 + np.interp(beats % 1, (0, 0.5, 1), (0, SWUNG_HALF, 1))
+    times = np.maximum(ruler.grid.seconds(beats), 0).round(DECIMALS).tolist()
+    notes = []
+    for (_, _, note), start, stop, (onset, offset) in zip(placed, starts, stops, times, strict=True):
+        bar, place = ruler.locate(start)
+        marks = tuple(dict.fromkeys((*note.marks, *(mark for tie in note.ties for mark in tie.marks))))
+        written = note.having(
+            bar=bar, place=place, value=stop - start, ties=(), marks=marks, stated=note.stated - {"value"}
+        )
+        if offset > onset and stop > start:
+            notes.append(written.moved(onset, offset)._replace(release=None, pedalled=None))
+    return by_onset_and_pitch(notes)
 
 
-def _easy_notes(part: Part, grid: Grid, slots: Sequence[int]) -> list[Note]:
-    placed = _placed(part, grid)
+def _easy_notes(part: Part, ruler: Ruler, slots: Sequence[int]) -> list[_Placed]:
+    placed = _placed(part, ruler)
     if part.instrument.is_drums:
-        return _played([own for group in _on_slots(placed, slots) for own in group], grid)
-    right = _one_voice(list(_tune(list(_on_slots(_uncovered([own for own in placed if not own.note.staff]), slots)))))
-    left = _one_voice(list(_block_chords([own for own in placed if own.note.staff], grid, right, slots)))
+        return [each for group in _on_slots(placed, slots) for each in group]
+    upper = [each for each in placed if not _line(each)[0]]
+    right = _one_voice(list(_tune(list(_on_slots(_uncovered(upper), slots)))))
+    left = _one_voice(list(_block_chords([each for each in placed if _line(each)[0]], ruler.grid, right, slots)))
     return [
-        note._replace(bend=None, fret=None) for note in _played([own for group in right + left for own in group], grid)
+        each._replace(note=each.note.having(staff=None if each.note.staff is None else staff))
+        for staff, hand in enumerate((right, left))
+        for group in hand
+        for each in group
     ]
 
 
@@ -153,7 +183,7 @@ def _uncovered(placed: Sequence[_Placed]) -> list[_Placed]:
     """Without the notes that begin well under a tune which is still held."""
     kept: list[_Placed] = []
     tune = None
-    for start, together in groupby(placed, key=lambda own: own.start):
+    for start, together in groupby(placed, key=lambda each: each.start):
         group = list(together)
         top = max(group, key=_pitch)
         is_covered = tune and tune.stop > start + TICKS / 2 and tune.note.pitch > top.note.pitch + 2
@@ -164,9 +194,9 @@ def _uncovered(placed: Sequence[_Placed]) -> list[_Placed]:
 
 def _tune(groups: Sequence[Sequence[_Placed]]) -> Iterator[list[_Placed]]:
     """Each group's highest note. One that lasts a beat keeps some notes of its chord."""
-    for group, following in zip(groups, [*(own[0].start for own in groups[1:]), np.inf], strict=False):
+    for group, following in zip(groups, [*(each[0].start for each in groups[1:]), np.inf], strict=False):
         *others, top = group
-        within_reach = [own for own in others if 0 < top.note.pitch - own.note.pitch < _OCTAVE]
+        within_reach = [each for each in others if 0 < top.note.pitch - each.note.pitch < _OCTAVE]
         yield [*within_reach[1 - _MOST_IN_A_HAND :], top] if following - top.start >= TICKS else [top]
 
 
@@ -175,8 +205,8 @@ def _block_chords(
 ) -> Iterator[list[_Placed]]:
     """For each beat, or half bar in quick music: its bass, and the commonest notes that agree with it."""
 
-    def window(own: _Placed) -> int:
-        beat = int(own.start // TICKS)
+    def window(each: _Placed) -> int:
+        beat = int(each.start // TICKS)
         start, stop = grid.bar_lines(beat, beat + 0.5)[:2]
         length = 1 if 60 / grid.bpm >= _LEFT_HAND_PACE else 2 if (stop - start) % 2 == 0 else stop - start
         return beat - (beat - start) % length
@@ -186,14 +216,15 @@ def _block_chords(
     for beat, together in groupby(placed, key=window):
         notes = list(together)
         start = max(TICKS * beat, notes[0].start - notes[0].start % TICKS)
-        stop = max(own.stop for own in notes)
+        stop = max(each.stop for each in notes)
         above = right[
             max(int(np.searchsorted(right_starts, start, "right")) - 1, 0) : int(np.searchsorted(right_starts, stop))
         ]
-        ceiling = min((own.note.pitch for group in above for own in group), default=128)
+        ceiling = min((each.note.pitch for group in above for each in group), default=128)
         bass = min(notes, key=_pitch)
-        pitches = _voicing(bass.note.pitch, [own.note.pitch for own in notes], ceiling)
-        chords += [_Placed(start, stop, bass.note._replace(pitch=pitch, syllables=())) for pitch in pitches]
+        pitches = _voicing(bass.note.pitch, [each.note.pitch for each in notes], ceiling)
+        by_class = {each.note.pitch % 12: each.note for each in (*reversed(notes), bass)}
+        chords += [_Placed(start, stop, by_class[pitch % 12]._replace(pitch=pitch, syllables=())) for pitch in pitches]
     return _on_slots(chords, slots)
 
 

@@ -1,5 +1,6 @@
 """Moving a piece into another key."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from amt_cli.analysis.harmony.keys import final_bass, find_key, in_its_mode
@@ -10,7 +11,7 @@ from amt_cli.music.grid import Grid
 from amt_cli.music.note import Note
 from amt_cli.music.part import Part, merged, pitched
 from amt_cli.music.piece import AnyPiece, Piece
-from amt_cli.music.signatures import MOST_ACCIDENTALS, Key
+from amt_cli.music.signatures import MOST_ACCIDENTALS, Key, fifths_of, printable_place, spelt
 from amt_cli.music.table import note_table
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import SettingsError
@@ -33,9 +34,13 @@ def transposed(piece: AnyPiece, by: int | str) -> AnyPiece:
         semitones, fifths = by, home.transposed(by).fifths - home.fifths
     grid = piece.grid and _in_other_keys(piece.grid, fifths)
     chords = piece.chords and [_moved_chord(chord, piece.grid, grid, fifths) for chord in piece.chords]
-    parts = (part if part.instrument.is_drums else _moved(part, semitones) for part in piece.all_parts)
+    bars = [bar._replace(key=_moved_key(bar.key, fifths)) for bar in piece.bars]
+    shifts: dict[int | None, int] = {
+        new.number: new.key.fifths - old.key.fifths for old, new in zip(piece.bars, bars, strict=True)
+    }
+    parts = (part if part.instrument.is_drums else _moved(part, semitones, shifts, fifths) for part in piece.all_parts)
     fretted = (with_frets(part) if part.strings else part for part in parts)
-    return replace(piece.with_parts(fretted), grid=grid, chords=chords)
+    return replace(piece.with_all_parts(fretted), grid=grid, bars=bars, chords=chords)
 
 
 def _parsed(name: str) -> Key:
@@ -102,10 +107,13 @@ def _moved_chord(chord: ChordSpan, old: Grid | None, new: Grid | None, fifths: i
     return chord._replace(label=ChordName.parse(chord.label).moved(fifths).label)
 
 
-def _moved(part: Part, semitones: int) -> Part:
+def _moved(part: Part, semitones: int, shifts: Mapping[int | None, int], fifths: int) -> Part:
+    """A spelling moves as far along the line of fifths as its bar's signature does, or else by `fifths`."""
+
     def moved(note: Note) -> Note:
         if not 0 <= note.pitch + semitones <= 127:
             raise SettingsError(f"{note.name} cannot move by {semitones} semitones, as MIDI has no such note")
-        return note._replace(pitch=note.pitch + semitones, fret=None)
+        spelling = note.spelling and spelt(printable_place(fifths_of(note.spelling) + shifts.get(note.bar, fifths)))
+        return note.having(pitch=note.pitch + semitones, fret=None, spelling=spelling)
 
     return replace(part.with_notes(map(moved, part.notes)), candidates=())

@@ -6,12 +6,12 @@ from collections import deque
 from dataclasses import replace
 from pathlib import Path
 
-from amt_cli.analysis import steps
+from amt_cli.analysis.writing.notating import notated
 from amt_cli.editor.edits import Edit
+from amt_cli.formats.bounds import check_length
 from amt_cli.formats.guard import objection_to_updating, updating
 from amt_cli.formats.piece_json.reader import from_fields
 from amt_cli.formats.piece_json.writer import to_json
-from amt_cli.formats.reading import check_length
 from amt_cli.pipeline.piece import Piece
 from amt_cli.runtime.errors import InputError, SettingsError
 from amt_cli.runtime.files import limits
@@ -30,7 +30,7 @@ class Document:
 
     def __init__(self, piece: Piece, path: Path, on_disk: bytes, latest: float = AudioSettings().latest) -> None:
         """Open a piece whose file has the content `on_disk`. This writes nothing. No edit may pass `latest` (s)."""
-        self.piece, self.path = ready_to_edit(piece), path.absolute()
+        self.piece, self.path = notated(piece), path.absolute()
         self.revision = int.from_bytes(os.urandom(5))  # so that no page of an earlier run has it
         self.is_saved = True  # the file holds the piece as it is shown
         self._on_disk, self._latest = on_disk, latest
@@ -53,7 +53,7 @@ class Document:
 
     def propose(self, piece: Piece) -> None:
         """Show the piece as some options would have it. That can be undone, and is saved only with the first edit."""
-        piece = ready_to_edit(piece)
+        piece = notated(piece)
         if to_json(piece, piece.page) != to_json(self.piece, self.piece.page):
             self._earlier.append(self.piece)
             self.piece, self.is_saved = piece, False
@@ -93,7 +93,7 @@ class Document:
     def _become(self, piece: Piece) -> None:
         try:
             check_length(piece, self._latest)
-            piece = replace(steps.with_fingering(piece), history=self._next_history())
+            piece = replace(notated(piece), history=self._next_history())
             data = to_json(piece, piece.page, self.path)
             limits.check_size(self.path, len(data), limits.NOTE_LIST)
             from_fields(json.loads(data))
@@ -105,8 +105,3 @@ class Document:
             os.fsync(file.fileno())
         self.piece, self._on_disk, self.is_saved = piece, data, True
         self.revision += 1
-
-
-def ready_to_edit(piece: Piece) -> Piece:
-    """Find what the editor shows of every piece: its bars, and a keyboard's hands."""
-    return steps.with_fingering(piece)

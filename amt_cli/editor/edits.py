@@ -6,13 +6,13 @@ from dataclasses import replace
 from typing import Annotated, Any, ClassVar, Literal
 
 import msgspec
-import numpy as np
 from msgspec import Meta, Struct
 
 from amt_cli import editing
 from amt_cli.analysis import steps
 from amt_cli.editing import selections
 from amt_cli.editing.notes import part_of
+from amt_cli.editing.signs import find_note
 from amt_cli.music.note import DECIMALS, LATEST, Note
 from amt_cli.pipeline.piece import Piece
 from amt_cli.runtime.errors import SettingsError
@@ -36,19 +36,13 @@ class Edit(Struct, tag_field="name", tag=str.lower, forbid_unknown_fields=True, 
 
 
 class _OfNotes(Edit, frozen=True):
-    notes: Annotated[list[tuple[str, Time, Pitch]], Meta(min_length=1)]  # each by its part, onset and pitch
+    notes: Annotated[list[int], Meta(min_length=1)]  # their ids
 
     def chosen(self, piece: Piece) -> selections.Selection:
-        chosen: dict[str, dict[int, Note]] = defaultdict(dict)
-        onsets = {part.name: np.array([note.onset for note in part.notes]) for part in piece.all_parts}
-        for name, onset, pitch in self.notes:
-            notes = part_of(piece, name).notes
-            near = range(*np.searchsorted(onsets[name], (onset - _SAME_ONSET, onset + _SAME_ONSET)))
-            fitting = [number for number in near if notes[number].pitch == pitch and number not in chosen[name]]
-            if not fitting:
-                raise SettingsError(f"{name} has no note {pitch} at {onset:g} s")
-            chosen[name][fitting[0]] = notes[fitting[0]]
-        return {name: list(notes.values()) for name, notes in chosen.items()}
+        chosen = defaultdict(list)
+        for part, note in (find_note(piece, number) for number in dict.fromkeys(self.notes)):
+            chosen[part.name].append(note)
+        return chosen
 
 
 class Add(Edit, frozen=True):
@@ -229,7 +223,7 @@ class Page(Edit, frozen=True):
         if piece.page.transpose:
             editing.transposed(piece, piece.page.transpose)  # fails now, rather than at every export
         if self.option == "capo":
-            piece = piece.with_parts(replace(part, capo=0) for part in piece.all_parts)
+            piece = piece.with_all_parts(replace(part, capo=0) for part in piece.all_parts)
         return piece
 
 

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 from msgspec import structs
 
-from amt_cli.editor.document import Document, ready_to_edit
+from amt_cli.analysis.writing.notating import notated
+from amt_cli.editor.document import Document
 from amt_cli.editor.edits import hiding
 from amt_cli.formats.guard import Guard
 from amt_cli.formats.opened import Opened
@@ -51,7 +52,7 @@ def open_document(source: Path, request: Request) -> Document:
         return document
     guard.check(path, "draft", source)
     piece = _read(source, request) if _holds_notes(source) else _transcribed(source, request)
-    piece = ready_to_edit(piece)
+    piece = notated(piece)
     guard.write(path, draft := to_json(piece, piece.page, path), "draft", source)
     remember(draft, source)
     return Document(piece, path, draft, request.settings.audio.latest)

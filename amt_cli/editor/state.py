@@ -15,7 +15,6 @@ from amt_cli.formats.views.web import content, recording
 from amt_cli.formats.writers import ready_for
 from amt_cli.hearing.transcription import Transcription
 from amt_cli.music.lyrics import as_typed, sung_syllables
-from amt_cli.music.part import merged, pitched
 from amt_cli.pipeline import notating
 from amt_cli.pipeline.piece import Piece
 from amt_cli.pipeline.settings_loader import load_settings
@@ -75,12 +74,10 @@ def exported(document: Document, format: str) -> bytes:
 
 
 def pages_of(piece: Piece) -> dict[str, Any]:
-    """The score and the chord sheet, and the semitones by which their notes are transposed."""
+    """Return the score and the chord sheet."""
     with report.collecting() as cautions:
         pages = content.pages(*ready_for(piece, piece.page, FORMATS["musicxml"]))
-    wanted = piece.page.transpose
-    sides = [merged(pitched(side.all_parts)).notes for side in (piece, piece.transposed(wanted))] if wanted else [[]]
-    return pages | {"shift": sides[1][0].pitch - sides[0][0].pitch if sides[0] else 0, "cautions": cautions}
+    return pages | {"cautions": cautions}
 
 
 def recording_of(piece: Piece) -> dict[str, Any]:

@@ -6,13 +6,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
-
+from amt_cli.editing.playing.unfolding import played_out
+from amt_cli.formats.bounds import check_length
 from amt_cli.formats.midi import sequence
 from amt_cli.formats.midi.events import HEADER_SEARCHED
 from amt_cli.formats.midi.reader import read_midi, tracks
-from amt_cli.formats.musicxml import parts as printed
-from amt_cli.formats.musicxml.reader import is_musicxml, read_score
+from amt_cli.formats.musicxml.reading import parts as printed
+from amt_cli.formats.musicxml.reading.score import is_musicxml, read_score
 from amt_cli.formats.opened import Opened
 from amt_cli.formats.piece_json.reader import from_fields, is_a_piece
 from amt_cli.formats.tables.json_cells import is_json, parse_json
@@ -29,9 +29,6 @@ from amt_cli.runtime.files import limits
 from amt_cli.runtime.files.folders import MIDI_SUFFIXES, SCORE_SUFFIXES
 from amt_cli.runtime.files.text import decode_text
 from amt_cli.settings import PageOptions
-
-_FASTEST, _SPARE_BEATS = 1000, 1000  # beats a minute, on average; and as many more as a short piece may have
-_AFTER_THE_END = 600  # s by which the beats of a last bar may pass the limit
 
 
 class UnclearColumnsError(InputError):
@@ -60,7 +57,7 @@ def read_performance(path: Path, columns: Layout | None = None) -> Performance:
 def read_parts(path: Path, columns: Layout | None = None) -> list[Part]:
     """The notes as they sound, for those who need not hear what else is left out."""
     with report.collecting():
-        return list(read_piece(path, Reading(columns, as_played=True)).piece.parts.values())
+        return list(played_out(read_piece(path, Reading(columns, as_played=True)).piece).parts.values())
 
 
 def read_piece(path: Path, how: Reading) -> Opened:
@@ -74,31 +71,8 @@ def saved_piece(path: Path, data: bytes, how: Reading) -> Opened | None:
     with _naming(path):
         text = decode_text(data, how.encoding, "its text")
         if is_json(text) and is_a_piece(tree := parse_json(text)):
-            return _within_limits(from_fields(tree, path), how.latest)
+            return _within_limits(from_fields(tree, path, how.latest), how.latest)
     return None
-
-
-def check_length(piece: Piece, latest: float) -> None:
-    """Raise ValueError if anything in a piece lies after `latest` (s), or if it has more beats than can be played."""
-    times = [piece.end, *(span.end for span in (*(piece.chords or ()), *(piece.sections or ()), *(piece.spoken or ())))]
-    for part in piece.all_parts:
-        times += [note.offset for note in part.candidates]
-        times += [press.up for press in part.performance.pedal or ()]
-        times += [mark.time for mark in part.dynamics]
-    if (last := max(times)) > latest:
-        raise ValueError(f"lasts until {last:.0f} s, longer than the limit of {latest / 3600:g} hours")
-    if grid := piece.grid:
-        if (furthest := abs(grid.beats).max()) > latest + _AFTER_THE_END:
-            raise ValueError(f"has a beat at {furthest:.0f} s, beyond the limit of {latest / 3600:g} hours")
-        last = max(last, float(grid.beats[0]))  # a lead-in is filled with beats too
-        _check_tempo(grid.position(last) - grid.position(0), last)
-    elif tempo_map := piece.stated.tempo_map:
-        _check_tempo(float(tempo_map.quarters_at(np.array(last))), last)
-
-
-def _check_tempo(beats: float, seconds: float) -> None:
-    if beats > _SPARE_BEATS + _FASTEST * seconds / 60:
-        raise ValueError(f"has {beats:.0f} beats in {seconds:.0f} s, more than the limit of {_FASTEST} a minute")
 
 
 @contextmanager
@@ -117,7 +91,7 @@ def _within_limits(opened: Opened, latest: float) -> Opened:
     piece = opened.piece
     check_length(piece, latest)
     parts = with_unique_names(_until(part, latest) for part in piece.all_parts)
-    return opened._replace(piece=piece.with_parts(parts or [empty_part()]))
+    return opened._replace(piece=piece.with_all_parts(parts or [empty_part()]))
 
 
 def _until(part: Part, latest: float) -> Part:
@@ -135,15 +109,17 @@ def _by_content(path: Path, how: Reading) -> Opened:
         return _read_from(sequence.as_written(events, how.encoding, how.strings), path)
     if path.suffix.lower() in SCORE_SUFFIXES or is_musicxml(data):
         try:
-            return _read_from(printed.as_piece(read_score(path, data)), path)
+            score = printed.as_piece(read_score(path, data))
         except (ValueError, ArithmeticError) as error:
             raise ValueError("not a MusicXML score, or a damaged one") from error
+        check_length(score, how.latest)
+        return _read_from(printed.with_its_grid(score), path)
     text = decode_text(data, how.encoding, "its text")
     if "\0" in text[:HEADER_SEARCHED]:
         raise ValueError("neither MIDI, MusicXML nor a note list")
     content: Any = parse_json(text) if is_json(text) else text
     if is_a_piece(content):
-        return from_fields(content, path)
+        return from_fields(content, path, how.latest)
     return _read_from(Piece(all_parts=read_note_list(content, path, how.columns)), path)
 
 

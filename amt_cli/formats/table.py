@@ -20,6 +20,7 @@ class Format(NamedTuple):
     holds: tuple[Content, ...] = ()  # beside the notes
     needs: tuple[Need, ...] = ()  # what it is made of, which is found if need be
     is_binary: bool = False
+    is_played: bool = False  # a score's repeats and ornaments are written out in it
     is_a_score_to_read: bool = False  # `notate` takes such files from a folder
     is_the_piece: bool = False  # it keeps what is hidden, and opens again as it was saved
 
@@ -27,18 +28,24 @@ class Format(NamedTuple):
 FORMATS = {
     format.name: format
     for format in (
-        Format("midi", (".mid", ".midi"), ("tempo", "bends", "pedal", "chords", "sections", "words"), is_binary=True),
-        Format("csv", (".csv",), ("pedal",)),
+        Format(
+            "midi",
+            (".mid", ".midi"),
+            ("tempo", "bends", "pedal", "chords", "sections", "words"),
+            is_binary=True,
+            is_played=True,
+        ),
+        Format("csv", (".csv",), ("pedal",), is_played=True),
         Format("json", (".json",), _ALL, is_the_piece=True),
-        Format("txt", (".txt",), ("pedal",)),
+        Format("txt", (".txt",), ("pedal",), is_played=True),
         Format("npz", (".npz",), ("factors",), ("salience",), is_binary=True),
         Format("musicxml", (".musicxml", ".xml"), _PAGE, ("score",), is_a_score_to_read=True),
         Format("mxl", (".mxl",), _PAGE, ("score",), is_binary=True, is_a_score_to_read=True),
         Format("svg", (".svg",), _PAGE, ("score",)),
         Format("pdf", (".pdf",), _PAGE, ("score",), is_binary=True),
-        Format("lab", (".lab",), ("chords",), ("chords",)),
+        Format("lab", (".lab",), ("chords",), ("chords",), is_played=True),
         Format("html", (".html",), _ALL),
-        Format("lrc", (".lrc",), ("words", "heading"), ("words",)),
+        Format("lrc", (".lrc",), ("words", "heading"), ("words",), is_played=True),
         Format("chordpro", (".cho", ".chordpro"), _SHEET, ("chords", "sections")),
         Format("chart", (".crd",), _SHEET, ("chords", "sections")),
     )

@@ -10,8 +10,10 @@ from typing import Any
 import numpy as np
 
 from amt_cli.analysis import steps
+from amt_cli.analysis.writing.notating import notated
 from amt_cli.editing.clips import without_lead_in
 from amt_cli.editing.page_options import with_page_options, without_the_hidden
+from amt_cli.editing.playing.unfolding import played_out
 from amt_cli.formats.chord_sheets import to_chart, to_chordpro
 from amt_cli.formats.guard import Guard
 from amt_cli.formats.lab import to_lab
@@ -40,7 +42,9 @@ def ready_for(piece: AnyPiece, page: PageOptions, format: Format) -> tuple[AnyPi
         piece = steps.with_chords(piece)
     piece, page = with_page_options(piece, page, "score" in format.needs)
     if "score" in format.needs or (format.is_the_piece and piece.grid):
-        piece = steps.with_fingering(piece)
+        piece = notated(piece)
+    if format.is_played:
+        piece = played_out(piece)
     return piece if format.is_the_piece else without_the_hidden(piece, page, format.needs), page
 
 
@@ -53,7 +57,7 @@ def written(piece: Piece, page: PageOptions, format: Format, path: Path | None =
 def to_bytes(piece: Piece, page: PageOptions, name: str, tempo: float | None = None, path: Path | None = None) -> bytes:
     format = find_format(name)
     piece, page = ready_for(piece, page, format)
-    if tempo and "tempo" in format.holds and "staves" not in format.holds:
+    if tempo and "tempo" in format.holds and format.is_played:
         piece = replace(piece, grid=None, stated=piece.stated._replace(tempo=tempo))
     return written(piece, page, format, path)
 
@@ -132,19 +136,19 @@ def as_chart(piece: Piece, page: PageOptions) -> bytes:
 
 
 def as_musicxml(piece: Piece, page: PageOptions) -> bytes:
-    from amt_cli.formats.musicxml.writer import to_musicxml
+    from amt_cli.formats.musicxml.writing.score import to_musicxml
 
     return to_musicxml(arrange(piece, page))
 
 
 def as_mxl(piece: Piece, page: PageOptions) -> bytes:
-    from amt_cli.formats.musicxml.writer import compressed
+    from amt_cli.formats.musicxml.writing.score import compressed
 
     return compressed(as_musicxml(piece, page))
 
 
 def as_svg(piece: Piece, page: PageOptions) -> bytes:
-    from amt_cli.formats.musicxml.writer import to_musicxml
+    from amt_cli.formats.musicxml.writing.score import to_musicxml
     from amt_cli.formats.views.engraving import Layout, to_svg
 
     score = arrange(piece, page)
@@ -152,7 +156,7 @@ def as_svg(piece: Piece, page: PageOptions) -> bytes:
 
 
 def as_pdf(piece: Piece, page: PageOptions) -> bytes:
-    from amt_cli.formats.musicxml.writer import to_musicxml
+    from amt_cli.formats.musicxml.writing.score import to_musicxml
     from amt_cli.formats.views.engraving import Layout, to_pdf
 
     score = arrange(piece, page)
@@ -166,7 +170,7 @@ def as_html(piece: Piece, page: PageOptions) -> bytes:
 
     printed, layout = ready_for(piece, page, FORMATS["musicxml"])
     data = content.parts(list(piece.parts.values())) | content.rows(printed) | content.pages(printed, layout)
-    data["files"] = downloads({"mid": as_midi(piece, page), "musicxml": as_musicxml(printed, layout)})
+    data["files"] = downloads({"mid": as_midi(played_out(piece), page), "musicxml": as_musicxml(printed, layout)})
     if isinstance(piece, Transcription):
         data |= {"duration": piece.duration, "tuning": piece.tuning}
         data |= recording.heard(piece.recording, piece.spectrogram)

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from amt_cli.music.signatures import LINE_OF_FIFTHS, note_at
+from amt_cli.music.signatures import fifths_of, spelt
 
 NO_CHORD = "N"
 
@@ -81,21 +81,21 @@ class ChordName(NamedTuple):
         plain = text.strip().replace("♯", "#").replace("♭", "b")
         plain = plain[:1].upper() + plain[1:].replace(" ", "")
         if (label := _LABEL.fullmatch(plain)) and (label[2] or "maj") in QUALITIES:
-            root = _place(label[1])
+            root = fifths_of(label[1])
             bass = root + _fifths(label[4]) if label[4] and label[4] != "1" else None
             return cls(root, label[2] or "maj", bass, tuple(label[3].split(",")) if label[3] else ())
         if symbol := _SYMBOL.fullmatch(plain):
             quality, *extras = _BY_SUFFIX[symbol[2]]
             extras += [extra.replace("no", "*") for extra in re.findall(r"(?:no)?[#b]?\d+", symbol[3])]
             if all(re.fullmatch(rf"\*?{_DEGREE}", extra) for extra in extras):
-                return cls(_place(symbol[1]), quality, _place(symbol[4]) if symbol[4] else None, tuple(extras))
+                return cls(fifths_of(symbol[1]), quality, fifths_of(symbol[4]) if symbol[4] else None, tuple(extras))
         raise ValueError(f"'{text[:40]}' is not a chord such as Am7, G/B or A:min7")
 
     @property
     def label(self) -> str:
         extras = f"({','.join(self.extras)})" if self.extras else ""
         bass = "" if self.bass is None or self.bass == self.root else f"/{_degree(self.bass - self.root)}"
-        return f"{_name(self.root)}:{self.quality}{extras}{bass}"
+        return f"{spelt(self.root)}:{self.quality}{extras}{bass}"
 
     @property
     def suffix(self) -> str:
@@ -108,7 +108,7 @@ class ChordName(NamedTuple):
 
     def __str__(self) -> str:
         """As on a lead sheet: Am7, G/B."""
-        text = _name(self.root) + self.suffix + ("" if self.bass is None else f"/{_name(self.bass)}")
+        text = spelt(self.root) + self.suffix + ("" if self.bass is None else f"/{spelt(self.bass)}")
         return text.replace("#", "♯").replace("b", "♭")
 
     def moved(self, fifths: int) -> "ChordName":
@@ -132,15 +132,6 @@ def as_label(text: str) -> str:
 
 def symbol(label: str) -> str:
     return "" if label == NO_CHORD else str(ChordName.parse(label))
-
-
-def _place(name: str) -> int:
-    return LINE_OF_FIFTHS.index(name[0]) - 1 + 7 * (name.count("#") - name.count("b"))
-
-
-def _name(place: int) -> str:
-    letter, sharps = note_at(place)
-    return letter + "#" * sharps + "b" * -sharps
 
 
 def _fifths(degree: str) -> int:

@@ -83,8 +83,12 @@ def as_word(syllables: Sequence[TimedSyllable]) -> Word:
 
 
 def as_typed(syllables: Sequence[Syllable]) -> str:
-    """One note's syllables as a person would type them: `Morn-` goes on in the next, and `love_` is held."""
-    return " ".join(own.text + "_" * own.is_extended + "-" * (not own.ends_word) for own in syllables)
+    """One note's syllables as a person would type them: `Morn-` goes on in the next, and `love_` is held.
+
+    A space within a syllable, as after a verse's number, is `␣`.
+    """
+    texts = (each.text.replace(" ", "␣") + "_" * each.is_extended + "-" * (not each.ends_word) for each in syllables)
+    return " ".join(texts)
 
 
 def parse_typed(text: str, verse: int = 1, ends_line: bool = False) -> tuple[Syllable, ...]:
@@ -93,7 +97,7 @@ def parse_typed(text: str, verse: int = 1, ends_line: bool = False) -> tuple[Syl
     for word in text.split():
         if bare := word.removesuffix("-").removesuffix("_"):
             is_extended = word.removesuffix("-").endswith("_")
-            syllables.append(Syllable(bare, not word.endswith("-"), False, is_extended, verse))
+            syllables.append(Syllable(bare.replace("␣", " "), not word.endswith("-"), False, is_extended, verse))
     if syllables and ends_line:
         syllables[-1] = syllables[-1]._replace(ends_line=True)
     return tuple(syllables)

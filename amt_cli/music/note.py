@@ -1,8 +1,9 @@
 """A note, with all that belongs to it; and lists of notes."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from fractions import Fraction
 from itertools import pairwise
-from typing import Any, NamedTuple, NoReturn, Self
+from typing import Any, NamedTuple, NoReturn, Self, TypeVar
 
 import numpy as np
 
@@ -36,30 +37,56 @@ class _Sound(NamedTuple):
     velocity: int = 64  # 1 to 127
 
 
+class Tie(NamedTuple):
+    """A further head of a note, as a score has it."""
+
+    after: Fraction  # quarter notes from the note's place
+    marks: tuple[str, ...] = ()
+    voice: int | None = None  # if it is not where the first head is: its voice, and its two staves as in a `Note`
+    staff: int | None = None
+    home_staff: int | None = None
+
+
 class Note(_Sound):
-    """A tuple of onset, offset, pitch and velocity. Further details stay with it as attributes, outside the tuple.
+    """What was played and what is written of one note. It unpacks into its onset, offset, pitch and velocity.
 
     >>> note = Note(0.0, 1.0, 60, release=0.4)
     >>> onset, offset, pitch, velocity = note
     >>> note._replace(pitch=62)
-    Note(onset=0.0, offset=1.0, pitch=62, velocity=64)
-    >>> note.moved(2.0, 3.0).release
-    2.4
+    Note(onset=0.0, offset=1.0, pitch=62, velocity=64, release=0.4)
+    >>> note == Note(0.0, 1.0, 60), note.moved(2.0, 3.0).release
+    (False, 2.4)
     """
 
+    id: int | None = None  # a piece gives it one, which it keeps
+
+    # What was played
     release: float | None = None  # s at which its key comes up
+    pedalled: float | None = None  # s at its end that are left to the pedal, if the pedal itself is not known
     bend: Array | None = None  # rows of time (s) and cents from its key
     confidence: float | None = None  # 0 to 1: how sure amt is of a note that it heard
-    staff: int | None = None  # 0 for the upper of two
-    pedalled: float | None = None  # s at its end that a score leaves to the pedal, if the pedal itself is not known
-    staccato: bool = False  # as a score stated
+
+    # What is written. The analysis finds whichever of the first six is None
+    bar: int | None = None  # its number
+    place: Fraction | None = None  # quarter notes from the bar's start
+    value: Fraction | None = None  # quarter notes, with its ties
+    spelling: str | None = None  # at concert pitch, such as F#; a drum has none
+    staff: int | None = None  # from 0 for the highest; a part of one staff needs none
+    voice: int | None = None  # from 1 on each staff
+    home_staff: int | None = None  # that of its voice, if the note has crossed to another
+    ties: tuple[Tie, ...] = ()  # without any, the engraving divides it
+    grace: int | None = None  # from 1, its turn among the grace notes at its place. Its value takes no time
+    ornament_of: int | None = None  # the id of the note whose head stands for it too
+    auxiliaries: tuple[int, ...] = ()  # semitones to its ornament's other notes; without any, the key gives them
+    marks: tuple[str, ...] = ()  # see signs.py
     fret: Fret | None = None
     syllables: tuple[Syllable, ...] = ()
+    stated: frozenset[str] = frozenset()  # those of STATEABLE that a user or a file gave, which are never found again
 
     def __new__(cls, onset: float, offset: float, pitch: int, velocity: int = 64, **details: Any) -> Self:
         note = tuple.__new__(cls, (onset, offset, pitch, velocity))
         if details:
-            if unknown := details.keys() - DETAILS:
+            if unknown := details.keys() - DETAILS.keys():
                 raise TypeError(f"a note has no {', '.join(sorted(unknown))}")
             vars(note).update(details)
         return note
@@ -70,8 +97,57 @@ class Note(_Sound):
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("a note cannot be changed; _replace gives a changed copy")
 
+    def __repr__(self) -> str:
+        return f"Note({', '.join(f'{name}={value!r}' for name, value in (self._asdict() | self.details).items())})"
+
+    def __eq__(self, other: object) -> bool:
+        """Two notes are equal if all but their ids is. A plain tuple has only four values to compare."""
+        if (is_alike := tuple.__eq__(self, other)) is not True or not isinstance(other, Note):
+            return is_alike
+        names = (vars(self).keys() | vars(other).keys()) - {"id", "bend"}
+        is_bent_alike = np.array_equal(self.bend, other.bend)  # type: ignore[arg-type]
+        return is_bent_alike and all(getattr(self, name) == getattr(other, name) for name in names)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    __hash__ = tuple.__hash__
+
     def _replace(self, **changes: Any) -> Self:
-        return type(self)(**(self._asdict() | vars(self) | changes))
+        """Return a changed copy. What this sets of its written form counts as stated."""
+        if given := {name for name in STATEABLE.intersection(changes) if changes[name] is not None}:
+            changes.setdefault("stated", self.stated | given)
+        return self.having(**changes)
+
+    def having(self, **changes: Any) -> Self:
+        """Return a changed copy, which states no more than before."""
+        sound = [changes.pop(name, value) for name, value in zip(self._fields, self, strict=True)]
+        return type(self)(*sound, **vars(self) | changes)
+
+    @property
+    def details(self) -> dict[str, Any]:
+        """Its fields beyond the first four, where they are known."""
+        known = ((name, getattr(self, name)) for name in DETAILS if name in vars(self))
+        return {name: value for name, value in known if value is not None and (DETAILS[name] is None or value)}
+
+    @property
+    def length(self) -> Fraction:
+        """The quarter notes that it takes of its voice."""
+        return self.value if self.value and not self.grace else Fraction(0)
+
+    @property
+    def has_a_head(self) -> bool:
+        return self.ornament_of is None
+
+    @property
+    def is_main(self) -> bool:
+        """Whether it is neither a grace note nor part of an ornament."""
+        return self.ornament_of is None and not self.grace
+
+    @property
+    def finger_release(self) -> float:
+        """When its key comes up (s), as far as that is known or has been guessed for a score."""
+        return max(round(self.offset - self.pedalled, DECIMALS), self.onset) if self.pedalled else self.key_release
 
     @property
     def name(self) -> str:
@@ -93,8 +169,11 @@ class Note(_Sound):
         return self._replace(**changes)
 
     def split(self, time: float) -> tuple[Self, Self]:
-        """Return the two notes either side of a time (s) within it. The first keeps the syllables."""
-        first, second = self._replace(offset=time, pedalled=None), self._replace(onset=time, syllables=())
+        """Return the two notes either side of a time (s) within it. The first keeps the id and the syllables."""
+        first = self._replace(offset=time, pedalled=None)
+        second = without_written_form(self, kept={"spelling", "staff", "voice"}).having(
+            onset=time, id=None, syllables=()
+        )
         if self.release is not None:
             first = first._replace(release=min(self.release, time))
             second = second._replace(release=self.release if self.release > time else self.offset)
@@ -105,7 +184,24 @@ class Note(_Sound):
         return first, second
 
 
-DETAILS = frozenset({"release", "bend", "confidence", "staff", "pedalled", "staccato", "fret", "syllables"})
+_AnyNote = TypeVar("_AnyNote", bound=Note)
+DETAILS = {name: getattr(Note, name) for name in Note.__annotations__}  # each with its default
+STATEABLE = frozenset({"place", "value", "spelling", "staff", "voice", "marks"})
+# The fields that stand or fall with each of those.
+_BELONGING = {
+    "place": ("bar", "ornament_of"),
+    "value": ("ties", "grace"),
+    "voice": ("home_staff",),
+    "marks": ("auxiliaries",),
+}
+
+WRITTEN = tuple(each for name in sorted(STATEABLE) for each in (name, *_BELONGING.get(name, ())))
+
+
+def without_written_form(note: _AnyNote, kept: Collection[str] = ()) -> _AnyNote:
+    """Forget what is written of a note, but for the `kept` ones of STATEABLE."""
+    lost = [each for name in STATEABLE.difference(kept) for each in (name, *_BELONGING.get(name, ()))]
+    return note.having(**{name: DETAILS[name] for name in lost}, stated=note.stated.intersection(kept))
 
 
 def checked(row: Iterable[float]) -> Note:
@@ -120,6 +216,8 @@ def checked(row: Iterable[float]) -> Note:
         raise SettingsError(
             f"pitch {pitch:g} and velocity {velocity:g} must be whole numbers, from 0 and from 1 to 127"
         )
+    if isinstance(row, Note) and list(map(type, row)) == [float, float, int, int]:
+        return row
     return Note(onset, offset, int(pitch), int(velocity), **(vars(row) if isinstance(row, Note) else {}))
 
 

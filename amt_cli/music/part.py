@@ -2,25 +2,18 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import cached_property
 from itertools import chain, count
-from typing import NamedTuple, Self
+from typing import Literal, NamedTuple, Self
 
 from amt_cli.music.instruments import PLAIN_PIANO, Instrument, find_instrument, playing_program
 from amt_cli.music.note import Fret, Note
 from amt_cli.music.performance import Performance
+from amt_cli.music.signs import Direction, Span, Tuplet
 
 VOICE, BASS, DRUMS, KEYBOARDS, GUITAR, OTHER = SONG_PARTS = ("voice", "bass", "drums", "keys", "guitar", "other")
 _ROLES = {"voice": VOICE, "bass": BASS, "drums": DRUMS, "keyboard": KEYBOARDS, "guitar": GUITAR}  # by family
 _STRINGS = 48  # General MIDI's program for the other instruments, which mostly hold their notes
-DYNAMICS = {"pppp": 12, "ppp": 20, "pp": 30, "p": 45, "mp": 60, "mf": 75, "f": 92, "ff": 110, "fff": 120, "ffff": 126}
-DYNAMICS |= dict.fromkeys(("sf", "sfz", "fz", "rfz", "rf", "sffz", "fp", "sfp"), 0)  # velocities; 0 for an accent
-
-
-class Dynamic(NamedTuple):
-    """A mark that a score stated."""
-
-    time: float  # s
-    text: str  # such as mf
 
 
 class Control(NamedTuple):
@@ -50,7 +43,12 @@ class Part:
     _: KW_ONLY
     strings: tuple[int, ...] = field(default=(), repr=False)  # the open ones, from the lowest, where it has frets
     capo: int = field(default=0, repr=False)
-    dynamics: Sequence[Dynamic] = field(default=(), repr=False)  # without any, a score's follow the velocities
+    hand: Literal["right", "left"] | None = field(
+        default=None, repr=False
+    )  # if it shares a keyboard with the next or last
+    directions: Sequence[Direction] = field(default=(), repr=False)
+    spans: Sequence[Span] = field(default=(), repr=False)
+    tuplets: Sequence[Tuplet] = field(default=(), repr=False)
     controls: Sequence[Control] = field(default=(), repr=False)
     candidates: Sequence[Note] = field(default=(), repr=False)  # notes that amt nearly heard, for the editor to offer
 
@@ -62,6 +60,16 @@ class Part:
     def frets(self) -> list[Fret | None] | None:
         """With tablature, each note's. It is None for a note that cannot be played."""
         return [note.fret for note in self.notes] if self.strings else None
+
+    @cached_property
+    def by_id(self) -> dict[int, Note]:
+        return {note.id: note for note in self.notes if note.id is not None}
+
+    @cached_property
+    def staves(self) -> int:
+        clefs = (direction.staff for direction in self.directions if direction.kind == "clef")
+        used = 1 + max(chain((note.staff or 0 for note in self.notes), clefs), default=0)
+        return max(used, 2) if self.instrument.clef == "grand" else used if self.instrument.clef == "any" else 1
 
     @property
     def has_lyrics(self) -> bool:
@@ -123,3 +131,19 @@ def tune_of(parts: Sequence[Part]) -> Part | None:
         if song_role(part) == VOICE or part.has_lyrics or "melod" in part.name.casefold()
     )
     return next(tunes, None)
+
+
+def with_ids(parts: Sequence[Part], after: int = 0) -> Sequence[Part]:
+    """Give a new id to each note that has none, or that has an earlier note's. New ids come `after` a number."""
+    ids = [note.id for part in parts for note in part.notes]
+    taken = set(ids)
+    if len(taken) == len(ids) and None not in taken:
+        return parts
+    unused, seen = count(1 + max([after, *filter(None, taken)])), set[int | None]([None])
+
+    def named(note: Note) -> Note:
+        note = note.having(id=next(unused)) if note.id in seen else note
+        seen.add(note.id)
+        return note
+
+    return tuple(part.with_notes(map(named, part.notes)) for part in parts)

@@ -8,12 +8,13 @@ from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
 
+from amt_cli.music.bars import Bar, Ruler
 from amt_cli.music.chord_names import ChordSpan
 from amt_cli.music.grid import Grid, TempoMap
 from amt_cli.music.lyrics import TimedSyllable, Word, as_word, in_words, sung_syllables, take_turns
 from amt_cli.music.note import Note
 from amt_cli.music.origin import Origin
-from amt_cli.music.part import VOICE, Part, merged, pitched, song_role
+from amt_cli.music.part import VOICE, Part, merged, pitched, song_role, with_ids
 from amt_cli.music.performance import Performance, Press
 from amt_cli.music.section import Section
 from amt_cli.runtime.arrays import Array
@@ -32,6 +33,7 @@ class Stated(NamedTuple):
     words: int | None = None  # the checksum of a MIDI file's. While it holds, that file's lyric events are passed on
     tempo: float | None = None  # BPM, for MIDI without beats and for when they are found
     swing: bool | None = None  # for when the beats are found
+    is_a_score: bool = False  # it was written first, so what is played follows from what is written
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -45,6 +47,7 @@ class Piece:
     title: str = ""
     composer: str = ""
     grid: Grid | None = field(default=None, repr=False)
+    bars: Sequence[Bar] = field(default=(), repr=False)  # as written; there are none until it has been notated
     chords: list[ChordSpan] | None = field(default=None, repr=False)
     sections: list[Section] | None = field(default=None, repr=False)
     spoken: Sequence[TimedSyllable] | None = field(default=None, repr=False)  # the words' syllables that have no note
@@ -53,13 +56,22 @@ class Piece:
     source: Path | None = field(default=None, repr=False)  # the MIDI file, score or note list that it was read from
     history: History | None = field(default=None, repr=False)  # of a user's work on it in the editor, if there is any
 
+    def __post_init__(self) -> None:
+        vars(self)["all_parts"] = with_ids(self.all_parts)
+
+    @cached_property
+    def ruler(self) -> Ruler:
+        """The piece has its bars."""
+        assert self.grid and self.bars
+        return Ruler(self.bars, self.grid)
+
     @cached_property
     def parts(self) -> Mapping[str, Part]:
         """The parts that are written, by name, in the order of a score.
 
         >>> from amt_cli import Note, Piece
         >>> Piece([Note(0.0, 1.0, 55)], instrument="violin").parts["violin"].notes
-        [Note(onset=0.0, offset=1.0, pitch=55, velocity=64)]
+        [Note(onset=0.0, offset=1.0, pitch=55, velocity=64, id=1)]
         """
         wanted = {name.casefold() for name in self.only}
         return {part.name: part for part in self.all_parts if not wanted or part.name.casefold() in wanted}
@@ -159,15 +171,8 @@ class Piece:
         """The first, if it changes."""
         return str(self.grid.key) if self.grid else None
 
-    def with_parts(self, parts: Iterable[Part]) -> Self:
-        """Return a copy with other parts. It keeps the grid, the key and the chords.
-
-        >>> from amt_cli import Note, Piece
-        >>> duet = [*Piece([Note(0.0, 1.0, 72)], instrument="flute").parts.values()]
-        >>> duet += Piece([Note(0.0, 1.0, 48)], instrument="cello").parts.values()
-        >>> [note.name for note in Piece([]).with_parts(duet).notes]
-        ['C3', 'C5']
-        """
+    def with_all_parts(self, parts: Iterable[Part]) -> Self:
+        """Return a copy with other parts, as they are."""
         return replace(self, all_parts=tuple(parts))
 
 

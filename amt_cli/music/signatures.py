@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 LINE_OF_FIFTHS = "FCGDAEB"  # a note's place on it counts from C: F is -1, F sharp 6
+FIFTHS_OF_INTERVAL = (0, -5, 2, -3, 4, -1, -6, 1, -4, 3, -2, 5)  # on that line, by semitones upwards
 _MINOR_TONIC = 3  # fifths above the major tonic of its signature
 MOST_ACCIDENTALS = 7
 _KEY = re.compile(r"([A-Ga-g])[ -]?(#|♯|b|♭|sharp|flat)? *(m|min|minor|M|maj|major)?")
@@ -24,7 +25,7 @@ class Metre(NamedTuple):
     @classmethod
     def parse_any(cls, text: str) -> "Metre":
         """Also the rare ones that a file can state, such as 31/32."""
-        match = re.fullmatch(r"([1-9]\d?\d?)/(1|2|4|8|16|32)", text)
+        match = re.fullmatch(r"([1-9]\d?\d?)/(1|2|4|8|16|32|64|128)", text)
         return cls(int(match[1]), int(match[2])) if match and int(match[1]) < 256 else cls.parse(text)
 
     def __str__(self) -> str:
@@ -92,9 +93,37 @@ class Key(NamedTuple):
             return self
         return self._replace(fifths=(self.fifths + 7 * semitones + 5) % 12 - 5)  # a semitone is seven fifths
 
+    @property
+    def alterations(self) -> dict[str, int]:
+        """Each letter's sharps or flats in the signature."""
+        return dict(note_at(self.fifths - 1 + step) for step in range(len(LINE_OF_FIFTHS)))
+
+    def neighbour(self, place: int, direction: int) -> int:
+        """Return the semitones from a note to the next letter above (1) or below (-1), as the signature has that."""
+        letter = note_at(place + 2 * direction)[0]
+        fifths = fifths_of(letter) + 7 * self.alterations[letter] - place
+        return (7 * fifths + 6) % 12 - 6
+
     def __str__(self) -> str:
-        letter, alteration = note_at(self.tonic)
-        return letter + "#" * alteration + "b" * -alteration + "m" * self.minor
+        return spelt(self.tonic) + "m" * self.minor
+
+
+def spelt(place: int) -> str:
+    """Name a place on the line of fifths, as in `F#`."""
+    letter, alteration = note_at(place)
+    return letter + "#" * alteration + "b" * -alteration
+
+
+def fifths_of(name: str) -> int:
+    """The reverse of `spelt`."""
+    return LINE_OF_FIFTHS.index(name[0]) - 1 + 7 * (name.count("#") - name.count("b"))
+
+
+def printable_place(place: int) -> int:
+    """Return the same pitch class with at most two sharps or flats."""
+    while abs(note_at(place)[1]) > 2:
+        place += -12 if place > 0 else 12
+    return place
 
 
 def note_at(place: int) -> tuple[str, int]:

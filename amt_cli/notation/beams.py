@@ -1,13 +1,12 @@
 """Beams, which join the short notes of a beat, or of a group of beats in a metre such as 7/8."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate, groupby
 
 import numpy as np
 
-from amt_cli.analysis.metre.rhythm import TICKS
 from amt_cli.music.signatures import Metre
-from amt_cli.notation.score import Entry
+from amt_cli.notation.score import Bar, Entry
 from amt_cli.runtime.arrays import Array
 
 _MOST_GROUPED = 24  # beats in a bar
@@ -33,21 +32,31 @@ def _twos_and_threes(beats: int) -> Iterator[tuple[int, ...]]:
         yield from ((first, *rest) for rest in _twos_and_threes(beats - first))
 
 
-def add_beams(entries: Sequence[Entry], groups: Sequence[int]) -> None:
-    """Beam one voice's entries in a bar. A rest or a longer note ends a beam."""
-    group_of = np.repeat(np.arange(len(groups)), groups)
+def add_beams(entries: Sequence[Entry], bar: Bar) -> None:
+    """Beam one voice's entries in a bar. A rest or a longer note ends a beam, and grace notes have their own."""
+    group_of = [number for number, beats in enumerate(bar.beam_groups) for _ in range(beats)]
+    missing = (
+        -bar.length % bar.beat if bar.is_lead_in or bar.written.is_uncounted else 0
+    )  # of the first beat of an upbeat
 
-    def flags(entry: Entry) -> int:
-        return entry.value.plain.denominator.bit_length() - 1 if entry.heads and entry.value else 0
+    def group(entry: Entry) -> tuple[object, bool]:
+        wide = next((bracket for bracket in entry.brackets if bracket.stop - bracket.start > bar.beat), None)
+        beat = (entry.start + missing) // bar.beat
+        return wide or (group_of[beat] if beat < len(group_of) else beat), _flags(entry) > 0
 
-    def group(entry: Entry) -> tuple[int, bool]:
-        beat = entry.start // TICKS
-        return group_of[beat] if beat < len(group_of) else beat, flags(entry) > 0
+    _beam([entry for entry in entries if entry.length], group)
+    _beam([entry for entry in entries if not entry.length], lambda entry: (entry.start, _flags(entry) > 0))
 
+
+def _flags(entry: Entry) -> int:
+    return entry.value.plain.denominator.bit_length() - 1 if entry.heads and entry.value else 0
+
+
+def _beam(entries: Sequence[Entry], group: Callable[[Entry], tuple[object, bool]]) -> None:
     for beamed in (list(members) for _, members in groupby(entries, key=group)):
-        counts = list(map(flags, beamed))
+        counts = list(map(_flags, beamed))
         for index, (entry, before, after) in enumerate(zip(beamed, [0, *counts], [*counts[1:], 0], strict=False)):
             hook = "backward hook" if index else "forward hook"
             states = {(True, True): "continue", (True, False): "end", (False, True): "begin", (False, False): hook}
             if len(beamed) > 1:
-                entry.beams = [states[before > level, after > level] for level in range(flags(entry))]
+                entry.beams = [states[before > level, after > level] for level in range(_flags(entry))]

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amt_cli.analysis.metre.rhythm import TICKS
 from amt_cli.methods.solvers.viterbi import Trellis
+from amt_cli.music.part import Part
 from amt_cli.notation.score import Entry
 
 # The sounding pitches of each clef's lowest and highest line.
@@ -22,6 +22,7 @@ _LINES = {
 _FREE = 5  # semitones beyond the staff, one ledger line, that cost nothing
 _CHANGE = 6.0  # what a change of clef costs, against the mean semitones beyond that, bar by bar
 _CHANGE_WITHIN = 13.0  # the same within a bar, where it is more of a surprise
+_LOWEST_TREBLE = 59  # the median MIDI pitch from which a voice is written at its own octave
 _AWAY = 0.7  # for each bar that is not in the staff's usual clef
 
 
@@ -49,8 +50,8 @@ def choose_clefs(bars: Sequence[Sequence[int]], clefs: Clefs) -> list[str]:
     return [other if state else usual for state in trellis.path()[1:]]
 
 
-def change_within(entries: Sequence[Entry], clef: str) -> str:
-    """Where a hand crosses far in a bar of one voice, mark a change of clef on a beat. Gives the clef to begin with."""
+def change_within(entries: Sequence[Entry], clef: str, beat: int) -> tuple[str, int, str] | None:
+    """Where a hand crosses far in a bar of one voice, choose a first clef, the tick of a beat, and a second clef."""
 
     def ledger_lines(run: Sequence[Entry], clef: str) -> float:
         return _outside([head.pitch for entry in run for head in entry.heads], clef)
@@ -58,17 +59,29 @@ def change_within(entries: Sequence[Entry], clef: str) -> str:
     choices = [
         (ledger_lines(entries[:index], first) + ledger_lines(entries[index:], second), index, first, second)
         for index, entry in enumerate(entries)
-        if index and entry.start % TICKS == 0 and entry.heads and not any(head.tied_from for head in entry.heads)
+        if index and entry.start % beat == 0 and entry.heads and not any(head.tied_from for head in entry.heads)
         for first, second in (("treble", "bass"), ("bass", "treble"))
     ]
     if not choices or min(choices)[0] + _CHANGE_WITHIN > ledger_lines(entries, clef):
-        return clef
+        return None
     _, index, first, second = min(choices)
-    entries[index].clef = second
-    return first
+    return first, entries[index].start, second
 
 
-def best_clef(pitches: Sequence[int], choices: Sequence[str]) -> str:
+def clefs_of(part: Part) -> Sequence[Clefs]:
+    """Return those of each staff."""
+    clef = part.instrument.clef
+    if part.staves > 1:
+        return [*GRAND_STAFF, *[Clefs("bass")] * (part.staves - 2)]
+    pitches = [note.pitch + part.instrument.transposition for note in part.notes]
+    if clef == "any" and part.instrument.family == "voice" and pitches and np.median(pitches) >= _LOWEST_TREBLE:
+        return [Clefs("treble")]
+    if part.instrument.is_drums:
+        return [Clefs("percussion")]
+    return [Clefs(_best_clef(pitches, ("treble", "treble-8", "bass")) if clef in ("any", "percussion") else clef)]
+
+
+def _best_clef(pitches: Sequence[int], choices: Sequence[str]) -> str:
     return min(choices, key=lambda clef: round(_outside(pitches, clef)))
 
 

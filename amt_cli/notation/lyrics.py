@@ -9,14 +9,15 @@ _SYLLABIC = {(True, True): "single", (True, False): "begin", (False, False): "mi
 _ELISION = "‿"
 
 
-def lyrics_by_tick(notes: Sequence[Note], ticks: Sequence[int]) -> dict[int, list[Lyric]]:
-    """The notes are written at `ticks`."""
-    lyrics: dict[int, list[Lyric]] = {}
+def lyrics_by_note(notes: Sequence[Note]) -> dict[int | None, list[Lyric]]:
+    """Give each head's syllables, by its note's id."""
+    lyrics: dict[int | None, list[Lyric]] = {}
     begins_word: dict[int, bool] = {}  # by verse
-    for note, tick in zip(notes, ticks, strict=True):
+    for note in notes:
+        head = note.id if note.has_a_head else note.ornament_of
         for text, ends_word, _, is_extended, verse in note.syllables:
             syllabic = _SYLLABIC[begins_word.get(verse, True), ends_word]
-            lyrics[tick] = with_lyric(lyrics.get(tick, []), Lyric(text, syllabic, verse, is_extended and ends_word))
+            lyrics[head] = with_lyric(lyrics.get(head, []), Lyric(text, syllabic, verse, is_extended and ends_word))
             begins_word[verse] = ends_word
     return lyrics
 

@@ -1,11 +1,9 @@
 """A drum kit on a five-line staff, in one voice with its stems up."""
 
 from collections.abc import Sequence
-from itertools import groupby
 
-from amt_cli.analysis.metre.rhythm import TICKS, Rhythm
-from amt_cli.analysis.writing.voices import Written
 from amt_cli.music import drums
+from amt_cli.music.note import Note
 from amt_cli.notation.score import Head
 
 # Each sound's place, as on a treble staff, and the shape of its head.
@@ -31,32 +29,18 @@ _SPARE = [
 
 
 class DrumHeads:
-    """A part's strokes, by note number."""
+    """Where each sound of a part's kit stands."""
 
     def __init__(self, keys: Sequence[int]) -> None:
         """Each sound gets a place or a head of its own."""
-        self.pitches = list(keys)
         self._places: dict[int, tuple[str, int, str | None]] = {}
         for key in sorted(set(keys), key=lambda key: (key not in _PLACES, key)):
             usual = _PLACES.get(key) or _PLACES.get(drums.KIT.get(key, 0))
             choices = [usual, ("B", 4, None), *_SPARE] if key == drums.LOW_TOM else [usual, *_SPARE]
-            self._places[key] = next((own for own in choices if own and own not in self._places.values()), _SPARE[0])
+            self._places[key] = next(
+                (each for each in choices if each and each not in self._places.values()), _SPARE[0]
+            )
 
-    def of(self, numbers: Sequence[int], tied_from: bool, tied_on: bool) -> list[Head]:
-        """A stroke has no length to tie, so what follows its first value is a rest."""
-        heads = []
-        for key in [] if tied_from else sorted({self.pitches[number] for number in numbers}):
-            letter, octave, shape = self._places[key]
-            heads.append(Head(key, letter, 0, octave, shape=shape))
-        return sorted(heads, key=lambda head: (head.octave, "CDEFGAB".index(head.letter)))
-
-
-def strokes_as_entries(rhythm: Rhythm) -> list[Written]:
-    """Give strokes written lengths: each lasts until the next, or until the end of its beat."""
-    ticks = rhythm.onsets.tolist()
-    entries = [(start, list(numbers)) for start, numbers in groupby(range(len(ticks)), key=ticks.__getitem__)]
-    following = [start for start, _ in entries[1:]] + [max(ticks, default=0) + TICKS]
-    return [
-        Written(start, min(stop, start - start % TICKS + TICKS), numbers)
-        for (start, numbers), stop in zip(entries, following, strict=False)
-    ]
+    def of(self, note: Note) -> Head:
+        letter, octave, shape = self._places[note.pitch]
+        return Head(note.pitch, letter, 0, octave, note.id, shape=shape)

@@ -14,12 +14,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amt_cli.analysis.metre.rhythm import TICKS
-from amt_cli.music.grid import Grid
 from amt_cli.music.section import Section
+from amt_cli.music.signatures import Key, Metre
 from amt_cli.notation.lyrics import close_parted_words
-from amt_cli.notation.score import Entry, Score, ScorePart, Staff
+from amt_cli.notation.score import Bar, Entry, Score, ScorePart, Staff
+from amt_cli.notation.ticks import Ticks
 from amt_cli.notation.verses import stack_passes
+from amt_cli.runtime.arrays import nearest
 
 _FEWEST_BARS, _LONGEST_ENDING = 4, 8
 _ALIKE, _ALIKE_AT_THE_END = 0.6, 0.5  # the mean likeness of played bars that are written once, and that of the last
@@ -44,30 +45,34 @@ class _Repeat(NamedTuple):
         return self.stop - self.start - self.period
 
 
-def with_repeats(score: Score, sections: Sequence[Section], grid: Grid) -> Score:
-    starts = np.array([bar.start for bar in score.bars])
-    letters = {int(np.abs(starts - TICKS * grid.position(own.start)).argmin()): own.letter for own in sections}
-    repeats = _best_repeats(_Comparison(score, grid.is_exact), letters)
+def with_repeats(score: Score, sections: Sequence[Section], ticks: Ticks) -> Score:
+    starts = np.array([bar.start for bar in score.bars], float)
+    letters = {nearest(starts, ticks.exactly(section.start)): section.letter for section in sections}
+    repeats = _best_repeats(_Comparison(score, ticks.ruler.grid.is_exact), letters)
     bars, parts = list(score.bars), deepcopy(score.parts)
     kept = set(range(len(bars)))
     for repeat in repeats:
         start, period, common, passes = repeat
         for part in parts:
-            stack_passes(part, range(start, repeat.stop), period)
-        bars[start] = bars[start]._replace(begins_repeat=True)
-        bars[start + period - 1] = bars[start + period - 1]._replace(passes=passes)
+            stack_passes(part, range(start, repeat.stop), period, bars[start].beat)
+        last = start + period - 1
+        bars[start] = bars[start].with_signs(begins_repeat=True)
+        bars[last] = bars[last].with_signs(passes=passes, line="light-heavy")
         if common < period:
-            earlier = ", ".join(map(str, range(1, passes)))
-            bars[start + common] = bars[start + common]._replace(begins_ending=earlier)
-            bars[start + period - 1] = bars[start + period - 1]._replace(ends_ending=earlier)
-            bars[repeat.stop] = bars[repeat.stop]._replace(begins_ending=str(passes), ends_ending=str(passes))
+            bars[start + common] = bars[start + common].with_signs(begins_ending=tuple(range(1, passes)))
+            bars[last] = bars[last].with_signs(ends_ending="closed")
+            bars[repeat.stop] = bars[repeat.stop].with_signs(begins_ending=(passes,), ends_ending="open")
         kept -= set(range(start + period, repeat.stop))
     order = sorted(kept)
-    parts = [own._replace(staves=[own.staves[n] for n in order], marks=[own.marks[n] for n in order]) for own in parts]
+    parts = [
+        part._replace(staves=[part.staves[n] for n in order], marks=[part.marks[n] for n in order]) for part in parts
+    ]
     for part in parts:
         _untie_at(part, [index for index in range(1, len(order)) if order[index] != order[index - 1] + 1])
         close_parted_words([entry for staves in part.staves for entry in _entries(staves)])
-    return score._replace(bars=[bars[number] for number in order], parts=parts)
+    first = bars[0].written.number
+    printed = [bars[index].with_signs(number=number, label=None) for number, index in enumerate(order, first)]
+    return score._replace(bars=printed, parts=parts)
 
 
 class _Comparison:
@@ -78,23 +83,24 @@ class _Comparison:
         self._notes = [set(self._notes_of(number)) for number in range(self.count)]
         self._chords, in_force = [], ""
         for bar, marks in zip(score.bars, score.parts[0].marks, strict=True):
-            changes = {mark.tick // TICKS: mark.text for mark in marks if mark.kind == "chord"}
-            self._chords.append([in_force := changes.get(beat, in_force) for beat in range(bar.length // TICKS)])
+            changes = {mark.tick // bar.beat: mark.text for mark in marks if mark.kind == "chord"}
+            self._chords.append([in_force := changes.get(beat, in_force) for beat in range(-(-bar.length // bar.beat))])
 
-    def _notes_of(self, number: int) -> Iterator[tuple[int, ...]]:
+    def _notes_of(self, number: int) -> Iterator[tuple[object, ...]]:
         """Played notes are compared by the beats in which each pitch sounds."""
+        length = self._score.bars[number].beat
         for index, part in enumerate(self._score.parts):
             for entry in _entries(part.staves[number]):
-                beats = range(entry.start // TICKS, (entry.start + entry.length - 1) // TICKS + 1)
+                beats = range(entry.start // length, (entry.start + entry.length - 1) // length + 1)
                 for head in entry.heads:
                     if self._is_exact:
-                        yield index, head.pitch, entry.start, entry.length
+                        yield index, head.pitch, entry.start, entry.length, *head.marks
                     else:
                         yield from ((index, head.pitch, beat) for beat in beats)
 
     def likeness(self, first: int, second: int) -> float:
         one, other = self._score.bars[first], self._score.bars[second]
-        if (one.length, one.signature, one.key) != (other.length, other.signature, other.key):
+        if one.length != other.length or _signatures(one) != _signatures(other):
             return -np.inf
         ours, theirs = self._notes[first], self._notes[second]
         of_notes = 2 * len(ours & theirs) / (len(ours) + len(theirs)) if ours or theirs else 1.0
@@ -138,6 +144,10 @@ def _repeats_at(bars: _Comparison, start: int, period: int) -> Iterator[_Repeat]
             return
 
 
+def _signatures(bar: Bar) -> tuple[Metre, Key]:
+    return bar.written.metre, bar.written.key
+
+
 def _entries(staves: Sequence[Staff]) -> list[Entry]:
     return [entry for staff in staves for voice in staff.voices for entry in voice.entries]
 
@@ -166,14 +176,27 @@ def with_long_rests(score: Score) -> Score:
     def first_of_its_rest(number: int) -> int | None:
         nonlocal first
         bar, has_marks = bars[number], any(part.marks[number] for part in score.parts)
-        is_empty = all(entry.value is None for part in score.parts for entry in _entries(part.staves[number]))
-        if not is_empty or has_marks or bar.passes or bar.ends_ending:
+        is_empty = all(
+            entry.value is None and not entry.has_fermata
+            for part in score.parts
+            for entry in _entries(part.staves[number])
+        )
+        if (
+            not is_empty
+            or has_marks
+            or bar.written.passes
+            or bar.written.ends_ending
+            or bar.written.jumps
+            or bar.is_lead_in
+        ):
             first = number + 1
             return None
+        follows_a_line = number > 0 and bars[number - 1].written.line
         if (
-            bar.begins_repeat
-            or bar.begins_ending
-            or (bar.signature, bar.key) != (bars[first].signature, bars[first].key)
+            bar.written.begins_repeat
+            or bar.written.begins_ending
+            or follows_a_line
+            or _signatures(bar) != _signatures(bars[first])
         ):
             first = number
         return first

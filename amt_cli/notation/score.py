@@ -1,21 +1,29 @@
-"""A score, as plain objects."""
+"""A page's content, as plain objects. Its times are in the ticks of ticks.py."""
 
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
+from amt_cli.music import bars
 from amt_cli.music.instruments import Instrument
 from amt_cli.music.note import Fret
-from amt_cli.music.signatures import Key, Metre
+from amt_cli.music.signs import DirectionKind, Side, SpanKind, Style
 
 _PAPERS = {"a4": (210.0, 297.0), "letter": (215.9, 279.4)}  # mm
 
 
 class Value(NamedTuple):
-    """A written length."""
+    """A printed length."""
 
     plain: Fraction  # quarter notes, without its dots
     dots: int = 0
+
+
+class SpanEnd(NamedTuple):
+    kind: SpanKind
+    number: int  # of the span in its part, which its other end has too
+    is_start: bool
+    side: Side | None = None
 
 
 @dataclass
@@ -24,11 +32,17 @@ class Head:
     letter: str
     alteration: int  # sharps; negative for flats
     octave: int
+    note: int | None = None  # the id of the note that it stands for
+    staff: int = 0
     tied_from: bool = False  # the head before it
     tied_on: bool = False
     shows_accidental: bool = False
-    shape: str | None = None  # of a drum's head, such as x
+    octaves_lower: int = 0  # at which it is printed, under an 8va
+    shape: str | None = None  # such as x
     fret: Fret | None = None
+    marks: tuple[str, ...] = ()
+    ornament_accidentals: tuple[tuple[Side, int], ...] = ()
+    spans: tuple[SpanEnd, ...] = ()
 
 
 class Lyric(NamedTuple):
@@ -46,66 +60,82 @@ class Lyric(NamedTuple):
         return self.syllabic in ("single", "end")
 
 
+class Bracket(NamedTuple):
+    """A tuplet."""
+
+    start: int  # ticks from the bar line
+    stop: int
+    actual: int  # so many notes
+    normal: int  # in the time of so many
+    shows: str | None = None  # as in a `Tuplet`
+
+
 @dataclass
 class Entry:
     """What stands at one place in a voice: one note, several on a stem, or a rest if it has no heads."""
 
     start: int  # ticks from the bar line
-    length: int  # ticks
+    length: int  # ticks; a grace note has none
     value: Value | None  # None for a whole bar's rest
     heads: list[Head] = field(default_factory=list)  # lowest first
-    tuplet: int = 0  # the slots of a beat that is divided in threes, fives or sevens
-    staccato: bool = False
+    brackets: tuple[Bracket, ...] = ()  # from the outermost
     hidden: bool = False  # a rest that is not printed
-    octave_marks: list[str] = field(default_factory=list)  # start and stop, of an 8va that includes it
-    is_under_8va: bool = False
+    stems: str | None = None  # up or down, where voices share a staff
+    has_fermata: bool = False  # a rest that has one
     beams: list[str] = field(default_factory=list)  # what each does here, in MusicXML's words
-    graces: list[Head] = field(default_factory=list)  # before it
-    ornament: str | None = None  # trill, mordent or inverted-mordent
-    ornament_alteration: int | None = None  # of its other note, where the key does not give that
-    is_rolled: bool = False
     lyrics: list[Lyric] = field(default_factory=list)  # by verse
-    clef: str | None = None  # that comes into force just before it, within a bar
 
 
 class Voice(NamedTuple):
+    number: int  # from 1 on its staff
     entries: list[Entry]  # they fill the bar
-    stems: str | None = None  # up or down, where two voices share a staff
 
 
 class Staff(NamedTuple):
     clef: str  # at the bar's start
+    last_clef: str
     voices: list[Voice]
-
-    @property
-    def last_clef(self) -> str:
-        return next((entry.clef for entry in reversed(self.voices[0].entries) if entry.clef), self.clef)
 
 
 class Mark(NamedTuple):
-    """Something above or below a part's staves."""
+    """Something above or below a part's staves, or a change of clef within a bar."""
 
     tick: int  # from the bar line
-    kind: Literal["pedal", "dynamic", "chord", "tempo", "swing", "section", "words", "shape", "spoken"]
-    text: str  # start or stop; mf; A:min7; beats a minute; or else what is printed
+    kind: DirectionKind | Literal["span", "chord", "speed", "swing", "section", "shape", "spoken"]
+    text: str = ""  # as in a `Direction`; or A:min7; or quarter notes a minute, for a speed, which is not printed
+    staff: int = 0
+    side: Side | None = None
+    style: Style | None = None
+    span: SpanEnd | None = None
+
+    @property
+    def ends_something(self) -> bool:
+        return bool(self.span and not self.span.is_start) or (self.kind == "pedal" and self.text.endswith("stop"))
 
 
 class Bar(NamedTuple):
     """What all parts share of one."""
 
-    start: int  # ticks from the grid's first beat
-    length: int  # ticks
-    metre: Metre  # whose beat those count in
-    signature: Metre  # the same, unless the bar is of an odd length
-    key: Key  # at concert pitch
-    beam_groups: tuple[int, ...]  # the beats in each
-    is_lead_in: bool = False
+    written: bars.Bar
+    start: int  # ticks from the first bar line
+    length: int
+    quarter: int  # ticks
+    beam_groups: tuple[int, ...] = ()  # the beats in each
     begins_section: bool = False
-    begins_repeat: bool = False
-    passes: int = 0  # if it ends a repeat, how often that is played
-    begins_ending: str = ""  # the passes that take it, such as `1, 2`
-    ends_ending: str = ""
     rests: int = 0  # the bars of a long rest that begins here
+
+    @property
+    def beat(self) -> int:
+        """Its length in ticks."""
+        metre = self.written.metre
+        return self.quarter * (12 if metre.is_compound else 4) // metre.denominator
+
+    @property
+    def is_lead_in(self) -> bool:
+        return self.written.number == 0
+
+    def with_signs(self, **signs: Any) -> "Bar":
+        return self._replace(written=self.written._replace(**signs))
 
 
 class ScorePart(NamedTuple):

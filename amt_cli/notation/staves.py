@@ -1,140 +1,179 @@
-"""One staff's voices, bar by bar: cut at the bar lines, tied, and filled with rests."""
+"""A part's staves, bar by bar: their voices, clefs, 8va lines, accidentals and beams."""
 
-from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from itertools import count, groupby
 
-import numpy as np
-
-from amt_cli.analysis.expression.ornaments import Ornament
-from amt_cli.analysis.metre.rhythm import TICKS
-from amt_cli.analysis.writing.voices import Voices, Written
+from amt_cli.music.part import Part
+from amt_cli.music.signs import OCTAVE_LINES
 from amt_cli.notation.beams import add_beams
-from amt_cli.notation.clefs import GRAND_STAFF, Clefs, change_within, choose_clefs
-from amt_cli.notation.heads import Heads, show_accidentals
-from amt_cli.notation.marks import mark_octaves
-from amt_cli.notation.percussion import DrumHeads
-from amt_cli.notation.score import Bar, Entry, Lyric, Staff, Voice
-from amt_cli.notation.values import in_values, tuplets
+from amt_cli.notation.clefs import GRAND_STAFF, Clefs, change_within, choose_clefs, clefs_of
+from amt_cli.notation.heads import show_accidentals
+from amt_cli.notation.marks import span_ticks
+from amt_cli.notation.score import Bar, Bracket, Entry, Mark, SpanEnd, Staff, Voice
+from amt_cli.notation.stems import Heads, Stem, pitches_on, stems_by_voice
+from amt_cli.notation.ticks import Ticks
+from amt_cli.notation.voices import by_bar, filled, share_a_staff
 
-_ROLL = 0.055  # s over which the notes of an entry must be spread, from the bottom up
+_ABOVE_THE_STAFF, _FAR_ABOVE = 77, 93  # MIDI pitches: the treble staff's top line, and over four ledger lines
 
-
-class Notes(NamedTuple):
-    """What is known of a part's notes, by their numbers."""
-
-    heads: Heads | DrumHeads
-    onsets: Sequence[float]  # s
-    sounding: Sequence[int]  # pitches
-    transposition: int
-    ornaments: Mapping[int, Ornament]
-    lyrics: dict[int, list[Lyric]]  # by tick; each is taken out as it is placed
+Voices = list[list[Voice]]  # for each staff of one bar
 
 
-def staff_in_bars(voices: Voices, clefs: Clefs, bars: Sequence[Bar], notes: Notes) -> Iterator[Staff]:
-    in_bars = list(map(Voices, _in_bars(voices.moving, bars), _in_bars(voices.holding, bars)))
-    chosen = choose_clefs([_pitches([*own.moving, *own.holding], notes) for own in in_bars], clefs)
-    for own, bar, clef in zip(in_bars, bars, chosen, strict=True):
-        printed = _printed_voices(own, bar, notes)
-        if clefs in GRAND_STAFF and len(printed) == 1:
-            clef = change_within(printed[0].entries, clef)
-            if clef == "treble" and not any(entry.clef for entry in printed[0].entries):
-                mark_octaves(printed[0].entries)
-        if clef == "percussion":
-            printed = [voice._replace(stems="up") for voice in printed]
-        else:
-            show_accidentals(printed, bar.key.transposed(notes.transposition))
-        for voice in printed:
-            add_beams(voice.entries, bar.beam_groups)
-        yield Staff(clef, printed)
+def staves_of(part: Part, bars: Sequence[Bar], ticks: Ticks, is_a_score: bool) -> tuple[list[list[Staff]], list[Mark]]:
+    """Return each bar's staves, and the marks for the clefs within bars and for the 8va lines that were added."""
+    in_bars = list(_voices(part, bars, ticks, is_a_score))
+    marks: list[Mark] = []
+    by_staff = [
+        _with_clefs(part, staff, clefs, in_bars, bars, ticks, marks) for staff, clefs in enumerate(clefs_of(part))
+    ]
+    _lower_under_octave_lines(part, in_bars, bars, ticks)
+    for staves, bar in zip(in_bars, bars, strict=True):
+        voices = [voice for staff in staves for voice in staff]
+        for staff in range(0 if part.instrument.is_drums else len(staves)):
+            show_accidentals(voices, staff, bar.written.key.transposed(part.instrument.transposition))
+        for voice in voices:
+            add_beams(voice.entries, bar)
+    if part.strings and len(by_staff) == 1:
+        by_staff.append(list(map(_as_tablature, by_staff[0])))
+    return list(map(list, zip(*by_staff, strict=True))), marks
 
 
-def as_tablature(staff: Staff) -> Staff:
+def _voices(part: Part, bars: Sequence[Bar], ticks: Ticks, is_a_score: bool) -> Iterator[Voices]:
+    heads, first = Heads(part, ticks, is_a_score), bars[0].written.number
+    stems = {line: by_bar(own, bars) for line, own in sorted(stems_by_voice(part, ticks).items())}
+    stated, fermatas = defaultdict(list), defaultdict(list)
+    for tuplet in part.tuplets:
+        start = ticks.at(tuplet.bar, tuplet.place) - bars[tuplet.bar - first].start
+        bracket = Bracket(start, start + ticks.of(tuplet.length), tuplet.actual, tuplet.normal, tuplet.shows)
+        stated[tuplet.bar - first, tuplet.staff, tuplet.voice].append(bracket)
+    for each in (direction for direction in part.directions if direction.kind == "fermata"):
+        fermatas[each.bar - first, each.staff].append(ticks.at(each.bar, each.place) - bars[each.bar - first].start)
+
+    for index, bar in enumerate(bars):
+        staves: Voices = []
+        for staff in range(part.staves):
+            present: dict[int, list[Stem]] = {1: []}
+            present |= {voice: own[index] for (home, voice), own in stems.items() if home == staff and index in own}
+            breaks = fermatas[index, staff]
+            staves.append(
+                [
+                    Voice(voice, filled(own, bar, heads, stated[index, staff, voice], breaks))
+                    for voice, own in present.items()
+                ]
+            )
+        for staff, voices in enumerate(staves):
+            others = (entry for other in staves if other is not voices for voice in other for entry in voice.entries)
+            visitors = [entry for entry in others if any(head.staff == staff for head in entry.heads)]
+            share_a_staff(voices, staff, visitors, bar)
+            if part.instrument.is_drums and len(voices) == 1:
+                for entry in voices[0].entries:
+                    entry.stems = "up"
+            for tick in fermatas[index, staff]:
+                _add_fermata(voices, tick)
+        yield staves
+
+
+def _add_fermata(voices: Sequence[Voice], tick: int) -> None:
+    """Put it over a rest at that place, or else over whatever sounds then."""
+    there = [entry for voice in voices for entry in voice.entries if entry.start <= tick <= entry.start + entry.length]
+    entry = min(
+        there, key=lambda each: (each.start != tick, bool(each.heads), each.has_fermata, each.hidden, -each.start)
+    )
+    if entry.heads:
+        entry.heads[0].marks += ("fermata",)
+    else:
+        entry.has_fermata, entry.hidden = True, False
+
+
+def _with_clefs(
+    part: Part,
+    staff: int,
+    clefs: Clefs,
+    in_bars: Sequence[Voices],
+    bars: Sequence[Bar],
+    ticks: Ticks,
+    marks: list[Mark],
+) -> list[Staff]:
+    """Give a staff a score's own clefs, or else those that save ledger lines. Changes within bars go to `marks`."""
+    stated = {
+        ticks.at(each.bar, each.place): each.text
+        for each in part.directions
+        if (each.kind, each.staff) == ("clef", staff)
+    }
+    if stated:
+        return list(_with_stated_clefs(stated, clefs.usual, staff, in_bars, bars, marks))
+    entries = [[entry for voices in staves for voice in voices for entry in voice.entries] for staves in in_bars]
+    chosen = choose_clefs([pitches_on(staff, own) for own in entries], clefs)
+    adds_octaves = not any(span.kind in OCTAVE_LINES and span.staff == staff for span in part.spans)
+    result = []
+    for staves, bar, clef, all_entries in zip(in_bars, bars, chosen, entries, strict=True):
+        voices, last_clef = staves[staff], clef
+        own = [entry for entry in voices[0].entries if entry.length]
+        is_alone = len(voices) == 1 and pitches_on(staff, all_entries) == [
+            head.pitch for entry in voices[0].entries for head in entry.heads
+        ]
+        if clefs in GRAND_STAFF and is_alone:
+            if change := change_within(own, clef, bar.beat):
+                clef, tick, last_clef = change
+                marks.append(Mark(bar.start + tick, "clef", last_clef, staff))
+            elif clef == "treble" and adds_octaves:
+                marks += _octave_lines(voices[0].entries, staff, bar, count(len(part.spans) + len(marks)))
+        result.append(Staff(clef, last_clef, voices))
+    return result
+
+
+def _with_stated_clefs(
+    stated: dict[int, str], clef: str, staff: int, in_bars: Sequence[Voices], bars: Sequence[Bar], marks: list[Mark]
+) -> Iterator[Staff]:
+    changes = sorted(stated.items(), reverse=True)
+    for staves, bar in zip(in_bars, bars, strict=True):
+        while changes and changes[-1][0] <= bar.start:
+            _, clef = changes.pop()
+        first = clef
+        while changes and changes[-1][0] < bar.start + bar.length:
+            tick, clef = changes.pop()
+            marks.append(Mark(tick, "clef", clef, staff))
+        yield Staff(first, clef, staves[staff])
+
+
+def _octave_lines(entries: Sequence[Entry], staff: int, bar: Bar, numbers: Iterator[int]) -> Iterator[Mark]:
+    """Beats that lie wholly above the treble staff, and reach far above it, are written an octave lower."""
+
+    def lies_high(beat: Sequence[Entry]) -> bool:
+        return min(entry.heads[0].pitch for entry in beat) >= _ABOVE_THE_STAFF
+
+    sounding = (entry for entry in entries if entry.heads)
+    beats = [list(beat) for _, beat in groupby(sounding, key=lambda entry: entry.start // bar.beat)]
+    for is_high, run in groupby(beats, key=lies_high):
+        passage = [entry for beat in run for entry in beat]
+        if is_high and max(entry.heads[-1].pitch for entry in passage) >= _FAR_ABOVE and passage[-1].length:
+            number = next(numbers)
+            for tick, is_start in (passage[0].start, True), (passage[-1].start + passage[-1].length, False):
+                yield Mark(bar.start + tick, "span", staff=staff, span=SpanEnd("8va", number, is_start))
+            for head in (head for entry in passage for head in entry.heads):
+                head.octaves_lower = 1
+
+
+def _lower_under_octave_lines(part: Part, in_bars: Sequence[Voices], bars: Sequence[Bar], ticks: Ticks) -> None:
+    for _, span, start, stop in span_ticks(part, ticks):
+        for staves, bar in zip(in_bars, bars, strict=True) if span.kind in OCTAVE_LINES else ():
+            if bar.start < stop and start < bar.start + bar.length:
+                entries = (entry for voices in staves for voice in voices for entry in voice.entries)
+                for head in (
+                    head for entry in entries if start <= bar.start + entry.start < stop for head in entry.heads
+                ):
+                    head.octaves_lower = OCTAVE_LINES[span.kind] if head.staff == span.staff else head.octaves_lower
+
+
+def _as_tablature(staff: Staff) -> Staff:
     """The same voices, with only their frets. A note that is tied over is not played again, so it is not shown."""
 
     def fretted(entry: Entry) -> Entry:
-        heads = [replace(head, tied_on=False, shows_accidental=False) for head in entry.heads if not head.tied_from]
-        heads = [head for head in heads if head.fret]
-        return Entry(entry.start, entry.length, entry.value, heads, entry.tuplet, hidden=not heads)
+        struck = (head for head in entry.heads if head.fret and not head.tied_from)
+        heads = [replace(head, staff=1, tied_on=False, shows_accidental=False, marks=(), spans=()) for head in struck]
+        return Entry(entry.start, entry.length, entry.value, heads, entry.brackets, hidden=not heads, stems="none")
 
-    return Staff("tab", [Voice(list(map(fretted, voice.entries)), stems="none") for voice in staff.voices])
-
-
-def _in_bars(voice: list[Written], bars: Sequence[Bar]) -> Iterator[list[Written]]:
-    """The entries that sound in each bar."""
-    starts, stops = [entry.start for entry in voice], [entry.stop for entry in voice]
-    for bar in bars:
-        yield voice[bisect_right(stops, bar.start) : bisect_left(starts, bar.start + bar.length)]
-
-
-def _pitches(entries: Sequence[Written], notes: Notes) -> list[int]:
-    return [notes.heads.pitches[number] for entry in entries for number in entry.numbers]
-
-
-def _printed_voices(own: Voices, bar: Bar, notes: Notes) -> list[Voice]:
-    """Of two voices, the higher has its stems up, and only one shows a rest at a time."""
-    moving, holding = (_filled(entries, bar, notes) for entries in own)
-    if not own.holding:
-        return [Voice(moving)]
-    if not own.moving:
-        _hide_rests(moving)
-        return [Voice(moving), Voice(holding)]
-    _hide_rests(holding)
-    _hide_rests(_in_idle_beats(moving, holding))
-    moves_above = np.mean(_pitches(own.moving, notes)) >= np.mean(_pitches(own.holding, notes))
-    moving_stems, holding_stems = ("up", "down") if moves_above else ("down", "up")
-    return [Voice(moving, moving_stems), Voice(holding, holding_stems)]
-
-
-def _hide_rests(entries: Iterable[Entry]) -> None:
-    """A tuplet keeps its rests, or its bracket would not add up."""
-    for entry in entries:
-        entry.hidden = not (entry.heads or entry.tuplet)
-
-
-def _in_idle_beats(moving: Sequence[Entry], holding: Sequence[Entry]) -> Iterator[Entry]:
-    """The moving voice's rests that only say what a held note shows already: whole beats, or the end of the bar."""
-    silences = [entry for entry in holding if not entry.heads]
-    last_note = max(entry.start for entry in moving if entry.heads)
-    for rest in (entry for entry in moving if not entry.heads):
-        is_covered = not any(-rest.length < rest.start - other.start < other.length for other in silences)
-        if is_covered and (rest.length >= TICKS or rest.start > last_note):
-            yield rest
-
-
-def _filled(written: Sequence[Written], bar: Bar, notes: Notes) -> list[Entry]:
-    """One voice in a bar: its entries, tied as need be, and rests between them."""
-    if not written and not bar.is_lead_in:
-        return [Entry(0, bar.length, value=None)]
-    spans = [(max(entry.start - bar.start, 0), min(entry.stop - bar.start, bar.length)) for entry in written]
-    in_tuplets = tuplets((tick for span in spans for tick in span), bar.metre)
-    entries: list[Entry] = []
-    reached = 0
-    for entry, (first, last) in zip(written, spans, strict=True):
-        entries += in_values(reached, first, bar.metre, in_tuplets, is_rest=True)
-        for value in in_values(first, last, bar.metre, in_tuplets, is_rest=False):
-            tied_from = bar.start + value.start > entry.start
-            tied_on = bar.start + value.start + value.length < entry.stop
-            value.heads = notes.heads.of(entry.numbers, tied_from, tied_on)
-            value.staccato = entry.staccato and not (tied_from or tied_on)
-            if not tied_from:
-                _decorate(value, entry, notes)
-            entries.append(value)
-        reached = last
-    return [*entries, *in_values(reached, bar.length, bar.metre, in_tuplets, is_rest=True)]
-
-
-def _decorate(entry: Entry, written: Written, notes: Notes) -> None:
-    """With what belongs to the beginning of a note: its syllable, its ornament, and whether it is rolled."""
-    entry.lyrics = notes.lyrics.pop(written.start, [])
-    if not isinstance(notes.heads, Heads):
-        return
-    for number in (number for number in written.numbers if number in notes.ornaments):
-        sign, graces, other = notes.ornaments[number]
-        if sign:
-            entry.ornament = sign
-            entry.ornament_alteration = notes.heads.foreign_alteration(number, other - notes.sounding[number])
-        entry.graces += [notes.heads.grace(number, pitch - notes.sounding[number]) for pitch in graces]
-    onsets = [notes.onsets[number] for number in sorted(written.numbers, key=notes.sounding.__getitem__)]
-    entry.is_rolled = len(onsets) > 2 and onsets == sorted(onsets) and onsets[-1] - onsets[0] > _ROLL
+    voices = [Voice(number, [fretted(entry) for entry in entries if entry.length]) for number, entries in staff.voices]
+    return Staff("tab", "tab", voices)

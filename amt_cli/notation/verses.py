@@ -6,7 +6,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from amt_cli.analysis.metre.rhythm import TICKS
 from amt_cli.methods.solvers.viterbi import Trellis
 from amt_cli.music.section import kind_of
 from amt_cli.notation.lyrics import with_lyric
@@ -19,10 +18,10 @@ _SHARING = 2.0  # what it costs for two syllables to share a note, in beats of d
 Sung = list[tuple[int, Lyric]]  # each syllable with its tick in a section
 
 
-def stack_passes(part: ScorePart, bars: range, period: int) -> None:
+def stack_passes(part: ScorePart, bars: range, period: int, beat: int) -> None:
     """Put the later passes' words under the first's, section by section, and their names beside its.
 
-    `bars` has the numbers of all passes' bars, and a pass begins every `period` of them.
+    `bars` has the numbers of all passes' bars, and a pass begins every `period` of them. A `beat` is in ticks.
     """
     first_pass = bars[:period]
     edges = [number for number in first_pass if any(mark.kind == "section" for mark in part.marks[number])]
@@ -38,7 +37,7 @@ def stack_passes(part: ScorePart, bars: range, period: int) -> None:
             sung = _sung(part, later)
             if new := _new_words(sung, printed):
                 printed.append(sung)
-                _add_verse(part, range(start, start + len(later)), new, verse=len(printed))
+                _add_verse(part, range(start, start + len(later)), new, len(printed), beat)
 
 
 def _placed(part: ScorePart, bars: range) -> Iterator[tuple[int, Entry]]:
@@ -90,14 +89,14 @@ def _with_both_names(mark: Mark, others: Sequence[Mark]) -> Mark:
     return mark
 
 
-def _add_verse(part: ScorePart, bars: range, sung: Sung, verse: int) -> None:
+def _add_verse(part: ScorePart, bars: range, sung: Sung, verse: int, beat: int) -> None:
     """The syllables go, in order, to the nearest notes of the bars. Two share a note only if they must."""
-    notes = [(tick, entry) for tick, entry in _placed(part, bars) if entry.heads]
+    notes = [(tick, entry) for tick, entry in _placed(part, bars) if entry.heads and entry.length]
     if not notes:
         text = "".join(lyric.text + " " * lyric.ends_word for _, lyric in sung)
         part.marks[bars.start] = [Mark(0, "spoken", f"{verse}. {text.strip()}"), *part.marks[bars.start]]
         return
-    costs = np.abs(np.subtract.outer([tick for tick, _ in sung], [tick for tick, _ in notes])) / TICKS
+    costs = np.abs(np.subtract.outer([tick / beat for tick, _ in sung], [tick / beat for tick, _ in notes]))
     costs += [entry.heads[0].tied_from for _, entry in notes]
     advances = np.subtract.outer(np.arange(len(notes)), np.arange(len(notes))).T
     trellis, moves = Trellis(costs[0]), np.select([advances > 0, advances == 0], [0, _SHARING], np.inf)

@@ -9,6 +9,7 @@ from typing import TypeVar
 from msgspec import structs
 
 from amt_cli.analysis import steps
+from amt_cli.analysis.writing.notating import notated
 from amt_cli.editing.flags import named_keys, overridden, with_flags
 from amt_cli.editing.page_options import with_page_options
 from amt_cli.formats.opened import Opened
@@ -39,7 +40,7 @@ def notate(
     >>> piece.time_signature, round(piece.grid.bpm)
     ('3/4', 100)
     """
-    return as_on_its_page(from_notes(source, load_settings(None, config, settings), given=settings or ()))
+    return for_python(from_notes(source, load_settings(None, config, settings), given=settings or ()))
 
 
 def from_notes(
@@ -77,6 +78,13 @@ def as_on_its_page(piece: _Public, threads: int | None = None) -> _Public:
     with using_threads(threads):
         piece, page = with_page_options(piece, piece.page)
     return replace(piece, page=page)
+
+
+def for_python(piece: _Public) -> _Public:
+    """Apply a piece's page options. If it has its beats, also give it its written form, which a program may look at."""
+    piece = as_on_its_page(piece)
+    with using_threads():
+        return notated(piece) if piece.grid else piece
 
 
 def titled(piece: _Public, wanted: Requests, source: object) -> _Public:

@@ -10,11 +10,12 @@ from msgspec import structs
 
 from amt_cli import editing
 from amt_cli.analysis import steps
+from amt_cli.analysis.writing.notating import notated
 from amt_cli.formats import writers
 from amt_cli.hearing import transcription
 from amt_cli.music import piece
 from amt_cli.music.note import Note, checked
-from amt_cli.music.part import empty_part
+from amt_cli.music.part import Part, empty_part
 from amt_cli.runtime.errors import SettingsError
 from amt_cli.settings import USUAL_PAGE, PageOptions
 
@@ -40,12 +41,23 @@ class Piece(piece.Piece):
                 raise SettingsError("this piece has several parts; with_notes(notes, part) changes the notes of one")
             (part,) = self.all_parts or [empty_part(self.instrument)]
             vars(self)["all_parts"] = (part.with_notes(sorted(map(checked, notes), key=lambda note: note.onset)),)
+        self.__post_init__()
 
     @classmethod
     def of(cls, music: piece.Piece, page: PageOptions) -> Self:
         known: dict[str, Any] = {each.name: getattr(music, each.name) for each in fields(music)}
         known["page"] = page
         return cls(**known)
+
+    def with_parts(self, parts: Iterable[Part]) -> Self:
+        """Return a copy with other parts. It keeps the grid, the key and the chords.
+
+        >>> duet = [*Piece([Note(0.0, 1.0, 72)], instrument="flute").parts.values()]
+        >>> duet += Piece([Note(0.0, 1.0, 48)], instrument="cello").parts.values()
+        >>> [note.name for note in Piece([]).with_parts(duet).notes]
+        ['C3', 'C5']
+        """
+        return editing.with_parts(self, parts)
 
     def with_notes(self, notes: Iterable[Note], part: str | None = None) -> Self:
         """Return a copy in which a part has other notes. The chords, key and frets that were found follow them.
@@ -67,13 +79,13 @@ class Piece(piece.Piece):
         return editing.transposed(self, by)
 
     def on_grid(self) -> Self:
-        """Return a copy with its beats and bars.
+        """Return a copy with its beats and bars, and the written form of each note.
 
         >>> scale = [Note(0.5 * n, 0.5 * n + 0.45, pitch) for n, pitch in enumerate([60, 62, 64, 65, 67, 69, 71, 72])]
         >>> Piece(scale).on_grid().beats[:3]
         [0.0, 0.5, 1.0]
         """
-        return steps.with_grid(self)
+        return notated(self)
 
     def with_chords(self) -> Self:
         """Return a copy with the chords that all its parts make.

@@ -23,7 +23,7 @@ from amt_cli.music.origin import Origin, Recording
 from amt_cli.music.part import DRUMS
 from amt_cli.music.pitch import KEYS
 from amt_cli.networks.model import shipped_weights
-from amt_cli.pipeline.notating import as_on_its_page, titled
+from amt_cli.pipeline.notating import for_python, titled
 from amt_cli.pipeline.piece import Transcription
 from amt_cli.pipeline.settings_loader import Configs, load_settings
 from amt_cli.runtime.errors import InputError
@@ -58,7 +58,7 @@ def transcribe(
     ['C4', 'E4']
     """
     overrides = {**(settings or {}), **({"model": model} if model else {})}
-    return as_on_its_page(from_sound(source, load_settings(method, config, overrides), rate))
+    return for_python(from_sound(source, load_settings(method, config, overrides), rate))
 
 
 class Analysis(NamedTuple):

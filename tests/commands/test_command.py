@@ -38,7 +38,7 @@ def test_every_format_holds_the_same_notes(song, tmp_path):
         assert_same_notes(read_notes(tmp_path / name), expected.notes, within=0.0005)
     assert (tmp_path / "a.csv").read_text().startswith("onset,offset,pitch,name,velocity\n")
     printed = json.loads(amt("transcribe", song, "-o", "-", "-f", "json", "--tuning", 441).out)
-    assert (printed["format_version"], printed["method"], printed["tuning"]) == (2, "note-net", 441)
+    assert (printed["format_version"], printed["method"], printed["tuning"]) == (3, "note-net", 441)
     assert printed["notes"][0]["name"] == "C4"
     amt("transcribe", song, "-f", "npz")
     with np.load("song.npz") as roll:

@@ -19,7 +19,7 @@ from amt_cli.hearing.parts.doubt import with_doubts
 from amt_cli.methods.decoding.salience import Salience
 from amt_cli.pipeline.settings_loader import load_settings
 
-SECOND = [["Voice", 0.5, 74]]  # the singer's second note
+SECOND = [2]  # the id of the singer's second note
 
 
 def edited(piece, *edits):
@@ -38,7 +38,7 @@ def edited(piece, *edits):
         ({"name": "lengthen", "seconds": -0.25}, 1, [(0.5, 0.75, 74, 80)]),
         ({"name": "split", "time": 0.625}, 1, [(0.5, 0.625, 74, 80), (0.625, 1.0, 74, 80)]),
         ({"name": "velocity", "velocity": 30}, 1, [(0.5, 1.0, 74, 30)]),
-        ({"name": "join", "notes": [*SECOND, ["Voice", 2.5, 74]]}, 2, [(0.5, 3.0, 74, 80)]),
+        ({"name": "join", "notes": [*SECOND, 6]}, 2, [(0.5, 3.0, 74, 80)]),
         ({"name": "send", "part": "Piano"}, 1, []),
     ],
     ids=lambda value: value["name"] if isinstance(value, dict) else "",
@@ -74,8 +74,8 @@ def test_bars_and_labels_are_saved(draft):
     ("edit", "cause"),
     [
         ({"name": "explode"}, "not an edit"),
-        ({"name": "delete", "notes": [["Voice", 0.5, 1]]}, "Voice has no note 1 at 0.5 s"),
-        ({"name": "delete", "notes": [["Tuba", 0.5, 74]]}, "Tuba"),
+        ({"name": "delete", "notes": [999]}, "no note with the id 999"),
+        ({"name": "send", "notes": SECOND, "part": "Tuba"}, "Tuba"),
         ({"name": "move", "notes": SECOND, "semitones": 100}, "174"),
         ({"name": "add", "part": "Voice", "onset": 2, "offset": 1, "pitch": 60}, "cannot last from 2 to 1 s"),
         ({"name": "chord", "time": 0, "text": "H moll"}, "H moll"),
@@ -98,8 +98,8 @@ def unmarked(document):
 
 def any_edit(piece):
     times, parts = st.integers(0, 32).map(lambda n: n / 4), st.sampled_from(["Voice", "Piano"])
-    names = [[part.name, note.onset, note.pitch] for part in piece.all_parts for note in part.notes]
-    notes = st.lists(st.sampled_from(names), min_size=1, max_size=3, unique_by=tuple)
+    names = [note.id for part in piece.all_parts for note in part.notes]
+    notes = st.lists(st.sampled_from(names), min_size=1, max_size=3, unique=True)
     fields = {
         "add": {"part": parts, "onset": times, "offset": times, "pitch": st.integers(40, 90)},
         "delete": {"notes": notes},
@@ -162,7 +162,7 @@ def test_two_editors_cannot_overwrite_each_other(draft):
 def test_an_edited_file_is_the_users(song):
     document = opened(song)
     note = document.piece.notes[0]
-    document.apply(parse_edit({"name": "delete", "notes": [["piano", note.onset, note.pitch]]}))
+    document.apply(parse_edit({"name": "delete", "notes": [note.id]}))
     assert "--force" in refusal("transcribe", song, "-f", "json")
     assert "holds your edits" in refusal("transcribe", song, "-o", "song.json", status=2)
     assert opened(song).piece.notes == document.piece.notes

@@ -395,8 +395,8 @@ def test_sung_notes_go_to_another_part_and_back_with_their_bends_and_words():
         note |= {"bend": [[note["onset"], -20], [note["offset"], 30]]} if note["part"] == "Voice" else {}
     Path("song.json").write_text(json.dumps(fields))
     before = opened("song.json").piece
-    for old, new in ("Voice", "Piano"), ("Piano", "Voice"):
-        notes = [[old, note.onset, note.pitch] for note in before.parts["Voice"].notes[:3]]
+    for new in "Piano", "Voice":
+        notes = [note.id for note in before.parts["Voice"].notes[:3]]
         edit(opened("song.json"), "send", notes=notes, part=new)
         assert notate("song.json").words == before.words
     after = notate("song.json")
@@ -409,7 +409,7 @@ def test_sung_notes_go_to_another_part_and_back_with_their_bends_and_words():
     "fields",
     [
         {"name": "add", "part": "Voice", "onset": 50_000, "offset": 50_001, "pitch": 60},
-        {"name": "lengthen", "notes": [["Voice", 0.5, 74]], "seconds": 50_000},
+        {"name": "lengthen", "notes": [2], "seconds": 50_000},
         {"name": "chord", "time": 50_000, "text": "C"},
         {"name": "section", "time": 50_000, "text": "Coda"},
         {"name": "beat", "time": 100, "to": 50_000},

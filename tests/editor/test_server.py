@@ -16,7 +16,7 @@ from amt_cli.editor.opening import Request
 from amt_cli.formats.table import FORMATS, FROM_NOTES
 from amt_cli.pipeline.settings_loader import load_settings
 
-DELETE = {"name": "delete", "notes": [["Voice", 0.5, 74]]}
+DELETE = {"name": "delete", "notes": [2]}
 
 
 class Page:
@@ -152,12 +152,12 @@ def test_a_browser_leaves_the_usual_port_out(monkeypatch):
 def test_the_command_prints_its_address_and_carries_on_after_a_kill(draft):
     draft.save("draft.mid")
     counts = []
-    for pitch in 72, 74:
+    for note in 1, 2:
         with subprocess.Popen([AMT, "edit", "draft.mid", "--no-browser"], stdout=subprocess.PIPE, text=True) as process:
             try:
                 page = Page(process.stdout.readline().strip())
                 counts.append(len(page.state()["parts"][0]["notes"]))
-                assert page.edit({"name": "delete", "notes": [["Voice", (pitch - 72) / 4, pitch]]})[0] == 200
+                assert page.edit({"name": "delete", "notes": [note]})[0] == 200
             finally:
                 process.kill()
             assert not process.stdout.read()

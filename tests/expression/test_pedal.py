@@ -88,7 +88,7 @@ def test_every_format_keeps_the_releases(format):
 def test_the_flag_adds_to_the_notes_and_changes_none(method):
     sound = play(PEDALLED.notes)
     plain, pedalled = (transcribe(sound, RATE, method=method, settings={"notes.pedal": on}) for on in (False, True))
-    assert pedalled.notes == plain.notes
+    assert [note._replace(release=None) for note in pedalled.notes] == plain.notes
     assert all(
         note.onset < release <= note.offset for note, release in zip(plain.notes, pedalled.releases, strict=True)
     )

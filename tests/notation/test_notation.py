@@ -16,7 +16,7 @@ from support import amt, midi_of, piano, refusal
 
 from amt_cli import Note, Piece, notate
 from amt_cli.analysis.harmony.spelling import spell
-from amt_cli.formats.musicxml.reader import read_score
+from amt_cli.formats.musicxml.reading.score import read_score
 from amt_cli.formats.reading import read_performance
 from amt_cli.music.grid import Grid
 from amt_cli.music.note import without_overlaps

@@ -148,7 +148,7 @@ def test_compositions_can_be_played(seed):
 def test_playing_faster_moves_the_pedal_too_and_drops_what_no_key_could_repeat():
     played = Performance.from_keys([Note(1, 1.05, 60), Note(1.1, 1.2, 60), Note(2, 2.2, 64)], [Press(1.1, 3)])
     fast = compose.faster(played, 2, 10)
-    assert fast.notes == [Note(0.5, 0.525, 60), Note(1, 1.5, 64)]
+    assert fast.notes == [Note(0.5, 0.525, 60, release=0.525), Note(1, 1.5, 64, release=1.1)]
     assert fast.pedal == [Press(0.55, 1.5)]
 
 

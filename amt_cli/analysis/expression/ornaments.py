@@ -18,9 +18,11 @@ _SEARCHED = 24  # notes either way
 
 
 class Ornament(NamedTuple):
-    sign: Sign | None = None
-    graces: tuple[int, ...] = ()  # pitches
-    other: int = 0  # the pitch with which a trill or a mordent alternates
+    """Notes are numbered as they were given."""
+
+    sign: Sign | None  # without one, the others are grace notes
+    others: list[int]  # the notes that go with the main one
+    semitones: int = 0  # to the note with which it alternates
 
 
 class Plain(NamedTuple):
@@ -33,22 +35,24 @@ class Plain(NamedTuple):
 
 def without_ornaments(keys: Sequence[Note]) -> Plain:
     """Tell the main notes from their ornaments. `keys` are by onset, and end at their releases."""
-    main, ornaments = dict(enumerate(keys)), {}
+    main, ornaments = dict(enumerate(keys)), dict[int, Ornament]()
+    numbers = list(main)
     for first in range(len(keys)):
         run = list(_alternation(keys, first, main)) if first in main else []
         if len(run) >= _FEWEST_IN_A_TRILL or (len(run) == 3 and _is_a_mordent(keys, run)):
-            own, other = keys[run[0]].pitch, keys[run[1]].pitch
-            sign: Sign = "trill" if len(run) > 3 else "mordent" if other < own else "inverted-mordent"
+            step = keys[run[1]].pitch - keys[first].pitch
+            sign: Sign = "trill" if len(run) > 3 else "mordent" if step < 0 else "inverted-mordent"
+            numbers[first] = head = run[1] if sign == "trill" and step < 0 else first  # a trill is on its lower note
             for number in run[1:]:
                 del main[number]
-            pitch = min(own, other) if sign == "trill" else own
-            main[first], ornaments[first] = (
-                keys[first]._replace(offset=keys[run[-1]].offset, pitch=pitch),
-                Ornament(sign, other=max(own, other) if sign == "trill" else other),
-            )
+            main[first] = keys[first]._replace(offset=keys[run[-1]].offset, pitch=keys[head].pitch)
+            graces = ornaments.pop(first).others if first in ornaments else []
+            others = [number for number in (*graces, *run) if number != head]
+            ornaments[head] = Ornament(sign, others, abs(step) if sign == "trill" else step)
         elif first in main and (graced := _graced(keys, first)) in main and graced not in ornaments:
-            ornaments[graced] = Ornament(graces=(main.pop(first).pitch,))
-    return Plain(list(main.values()), list(main), ornaments)
+            del main[first]
+            ornaments[graced] = Ornament(None, [*(ornaments.pop(first).others if first in ornaments else ()), first])
+    return Plain(list(main.values()), [numbers[first] for first in main], ornaments)
 
 
 def _alternation(keys: Sequence[Note], first: int, free: dict[int, Note]) -> Iterator[int]:

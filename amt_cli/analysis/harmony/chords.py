@@ -12,12 +12,13 @@ from itertools import pairwise
 import numpy as np
 
 from amt_cli.analysis.form.repeats import Repeats, describe_beats, find_repeats
+from amt_cli.analysis.harmony.spelling import root_place
 from amt_cli.methods.solvers.viterbi import cheapest_path
 from amt_cli.music.chord_names import NO_CHORD, QUALITIES, ChordName, ChordSpan, readable
 from amt_cli.music.chord_spans import without_repeats
 from amt_cli.music.note import DECIMALS
 from amt_cli.music.part import BASS, VOICE, Part, song_role
-from amt_cli.music.signatures import Key
+from amt_cli.music.signatures import FIFTHS_OF_INTERVAL, Key
 from amt_cli.music.table import NoteTable, note_table
 from amt_cli.runtime.arrays import TINY, Array, running_max, running_mean, runs, unit_columns
 
@@ -25,7 +26,6 @@ from amt_cli.runtime.arrays import TINY, Array, running_max, running_mean, runs,
 _HANDICAPS = {"maj": 0.0, "min": 0.0, "7": 0.025, "min7": 0.03, "maj7": 0.035, "sus4": 0.14, "sus2": 0.15}
 _HANDICAPS |= {"dim": 0.07, "aug": 0.1, "hdim7": 0.09, "dim7": 0.09, "min6": 0.08}
 _RARE_IN_RECORDINGS = 1.2  # times those handicaps, where the notes were heard and some are wrong
-_FIFTHS = (0, -5, 2, -3, 4, -1, -6, 1, -4, 3, -2, 5)  # from the root on the line of fifths, by semitones above it
 
 _MELODY_WEIGHT = 0.6  # of a voice's notes, many of which pass between the chord's
 _BASS_BELOW = 55  # MIDI pitch; without a bass part, the lowest note under this is the bass
@@ -39,9 +39,11 @@ _A_PURE_VARIATION = 0.2  # the same, if all the notes of its own chord sound, an
 _CLEAR, _CLEAR_WHEN_HEARD = 0.6, 1.2  # an added note's share of the strength of the triad's notes
 _NO_THIRD = 0.02  # the same for a third, in a power chord
 _FEWEST_FIFTHS = 0.5  # the share of the time without a third, for a recording's chords to be power chords
-_HELD, _HELD_WHEN_HEARD = 0.75, 0.9  # the share of a chord's time for which a note must be in the bass, to be named
+_HELD, _HELD_WHEN_HEARD = (
+    0.75,
+    0.9,
+)  # the share of a chord's time for which a note must be in the bass, to be named
 _PASSING_BASSES = (2, 5, 10, 11)  # semitones above the root: the only ones outside the chord that a recording gets
-_ROOTS_CENTRE = 2.0  # where a key's roots lie on the line of fifths, from its signature
 
 _NAMES = [(root, quality) for quality in _HANDICAPS for root in range(12)]
 _TEMPLATES = np.array([np.roll(np.isin(np.arange(12), QUALITIES[name].intervals), root) for root, name in _NAMES])
@@ -192,9 +194,12 @@ def _plainest(
     if has_fifths and _lacks_a_third(root, classes):
         quality = "5"
 
-    is_leading = quality in ("dim", "dim7", "hdim7")  # such a root is a raised note, not a lowered one
-    place = 7 * root % 12
-    place += 12 * round((key.fifths + _ROOTS_CENTRE + 3 * is_leading - 0.6 - place) / 12)
+    if QUALITIES[quality].triad == "dim":  # such a root is a raised note: the third of a major chord
+        place = root_place((root - 4) % 12, False, key) + 4
+    else:
+        place = root_place(root, QUALITIES[quality].triad == "min", key)
     is_held = bass.max() >= (_HELD if is_exact else _HELD_WHEN_HEARD)
     is_likely = is_exact or lowest in (*QUALITIES[quality].intervals, *_PASSING_BASSES)
-    return ChordName(place, quality, readable(place + _FIFTHS[lowest]) if lowest and is_held and is_likely else None)
+    return ChordName(
+        place, quality, readable(place + FIFTHS_OF_INTERVAL[lowest]) if lowest and is_held and is_likely else None
+    )

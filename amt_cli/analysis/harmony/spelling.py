@@ -1,5 +1,7 @@
 """The spelling of notes: F sharp or G flat."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from amt_cli.music.signatures import Key
@@ -11,6 +13,14 @@ _CONTEXT = 20  # notes either way whose centre a note is spelled near
 _HOMING = 0.25  # the weight of the key's own centre against theirs
 _LEADING = 1.5  # places by which a note leans to the spelling that moves by a diatonic semitone
 _NEXT = 8  # notes after it in which that move is sought
+# Each chord's notes in fifths from its root. A dominant seventh may be an augmented sixth, so that note is left open.
+_SHAPES: dict[tuple[int, ...], tuple[int, ...]] = {(0, 4, 1, -2): (0, 4, 1)}
+_SHAPES |= {shape: shape for shape in ((0, 4, 1), (0, -3, 1), (0, 4, 1, 5), (0, -3, 1, -2))}
+_CHORDS = {
+    frozenset((root + 7 * each) % 12 for each in shape): (root, spelt)
+    for shape, spelt in _SHAPES.items()
+    for root in range(12)
+}
 
 
 def spell(pitches: Array, key: Key) -> Array:
@@ -30,6 +40,21 @@ def spell(pitches: Array, key: Key) -> Array:
         local = running_mean(places.astype(float), _CONTEXT) + _CENTRE[key.minor] - _DIATONIC_CENTRE
         places = _nearest(pitches, (1 - _HOMING) * local + _HOMING * home + leaning)
     return places
+
+
+def root_place(root: int, is_minor: bool, key: Key) -> int:
+    """Spell the root of a major or a minor chord, so that its three notes lie nearest to the key's."""
+    centre = -2 / 3 if is_minor else 5 / 3  # of those notes, from the root
+    return int(_nearest(np.array(root), np.array(key.fifths + _CENTRE[key.minor] - centre)))
+
+
+def in_thirds(classes: Collection[int], key: Key) -> dict[int, int] | None:
+    """If some pitch classes make a triad or a seventh chord, give each its place on the line of fifths."""
+    if found := _CHORDS.get(frozenset(classes)):
+        root, fifths = found
+        place = root_place(root, -3 in fifths, key)
+        return {7 * (place + each) % 12: place + each for each in fifths}
+    return None
 
 
 def _nearest(pitches: Array, centres: Array) -> Array:

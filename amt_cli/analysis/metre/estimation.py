@@ -162,11 +162,11 @@ def _keys(grid: Grid, tones: NoteTable, hints: Hints, stated: TempoMap | None) -
         return [(0, Key.parse(hints.key))]
     keys = stated_keys(stated, grid) if stated else []
     if stated and keys and ([key for _, key in keys] != [Key(0)] or is_mostly_in(Key(0), tones)):
-        return keys if stated.has_modes else _with_modes(keys, grid, tones)
+        return keys if stated.has_modes else with_modes(keys, grid, tones)
     return [(grid.bars[bar], key) for bar, key in key_changes(tones, grid.downbeats)]
 
 
-def _with_modes(signatures: Sequence[tuple[int, Key]], grid: Grid, tones: NoteTable) -> list[tuple[int, Key]]:
+def with_modes(signatures: Sequence[tuple[int, Key]], grid: Grid, tones: NoteTable) -> list[tuple[int, Key]]:
     """Let the notes under each signature say whether it is major or minor."""
     changes = grid.beats[[beat for beat, _ in signatures[1:]]]
     stretches = np.split(tones, np.searchsorted(tones["onset"], changes - SIMULTANEOUS))

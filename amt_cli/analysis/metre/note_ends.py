@@ -1,6 +1,7 @@
 """Where on the grid a note ends."""
 
 from amt_cli.analysis.metre.rhythm import TICKS, Rhythm
+from amt_cli.runtime.arrays import nearest
 
 _HALF_BEAT = TICKS // 2
 _EXACTLY = TICKS / 200
@@ -27,8 +28,12 @@ def written_end(start: int, release: float, rhythm: Rhythm) -> int:
 
 
 def exact_end(start: int, release: float, rhythm: Rhythm) -> int | None:
-    """The place that a score or sequencer states, if the release lies on one."""
+    """The place that a score or sequencer states, if the release lies on one. The rhythm's onsets are in order."""
+    if not rhythm.grid.is_exact:
+        return None
     slot = rhythm.slot(release)
     slot = slot // 2 if TICKS // slot in (2, 3, 4) else slot
-    stop = slot * round(release / slot)
-    return stop if rhythm.grid.is_exact and stop > start and abs(stop - release) < _EXACTLY else None
+    stops = [slot * round(release / slot)]
+    if rhythm.divisions.get(int(release // TICKS), 1) == 1:
+        stops.append(int(rhythm.onsets[nearest(rhythm.onsets, release)]))  # another line may take over there
+    return next((stop for stop in stops if stop > start and abs(stop - release) < _EXACTLY), None)

@@ -4,6 +4,7 @@ Each beat is divided in one way, and each group takes one of its slots. The read
 the cheapest in distances from the played times, in distortions of the steps between groups, and in complexity.
 """
 
+from math import gcd
 from typing import NamedTuple
 
 import numpy as np
@@ -50,6 +51,14 @@ class Rhythm(NamedTuple):
         """The ticks in the slots on which a note may end near `tick`: no coarser than half a beat, or a third."""
         division = self.divisions.get(int(tick // TICKS), 1)
         return TICKS // (division if division > 1 else 3 if self.is_compound(tick) else 2)
+
+    @classmethod
+    def of(cls, onsets: Array, grid: Grid) -> "Rhythm":
+        """Divide each beat just finely enough for these onsets (ticks)."""
+        slots: dict[int, int] = {}
+        for tick in onsets.tolist():
+            slots[tick // TICKS] = gcd(slots.get(tick // TICKS, TICKS), tick)
+        return cls(onsets, {beat: TICKS // slot for beat, slot in slots.items()}, grid)
 
     def straightened(self) -> "Rhythm":
         """Write swung pairs as plain eighths. A beat that has a note on its middle third is a true triplet."""

@@ -1,10 +1,14 @@
 """The grid that a MIDI file or score states, and whether its notes keep to it."""
 
-from itertools import groupby
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from itertools import accumulate, groupby
 from math import ceil
 
 import numpy as np
 
+from amt_cli.music.bars import Bar
 from amt_cli.music.grid import Grid, TempoMap
 from amt_cli.music.signatures import COMMON_TIME, Key, Metre
 from amt_cli.music.table import NoteTable
@@ -97,3 +101,15 @@ def stated_keys(stated: TempoMap, grid: Grid) -> list[tuple[int, Key]]:
     by_beat = {grid.bars[int(np.abs(lines - start).argmin())]: key for start, key in stated.keys}
     keys = sorted(by_beat.items())
     return [next(same) for _, same in groupby(keys, key=lambda change: change[1])]
+
+
+def grid_of_bars(bars: Sequence[Bar], tempi: TempoMap) -> Grid:
+    """Lay out the beats of a score's bars. One that is not as long as its signature says gets a metre of its own."""
+    starts = [float(start) for start in accumulate((bar.length for bar in bars[:-1]), initial=Fraction(0))]
+    metres = [Metre.lasting(float(bar.length), bar.metre) for bar in bars]
+    metres[-1] = metres[-1] if bars[-1].length > bars[-1].metre.bar else bars[-1].metre
+    changes = tuple(next(same) for _, same in groupby(zip(starts, metres, strict=True), key=lambda bar: bar[1]))
+    stated = tempi._replace(metres=changes, keys=tuple(zip(starts, (bar.key for bar in bars), strict=True)))
+    grid = stated_grid(stated, bars[-1].end - _ON_A_SLOT / 10)
+    (_, key), *key_changes = stated_keys(stated, grid)
+    return replace(grid, beats=grid.beats.round(9), key=key, key_changes=key_changes, is_exact=True)

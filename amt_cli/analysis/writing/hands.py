@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -63,30 +65,49 @@ def hand_features(table: NoteTable) -> Array:
     return np.array(features, np.float32)
 
 
-def with_hands_joined(parts: Sequence[Part]) -> list[Part]:
-    """Two tracks of one keyboard become its two staves: those named for the hands, or a file's only two."""
+def with_hands_paired(parts: Sequence[Part]) -> list[Part]:
+    """Find the tracks that are one keyboard's two hands: those that are named so, or a file's only two."""
     keyboards = [part for part in parts if part.instrument.clef == "grand" and not _has_staves(part)]
-    joined = list(parts)
+    paired = list(parts)
     for first, second in pairwise(keyboards):
-        names = [_HAND_WORDS.sub("", part.name).strip(" -_,.:()") for part in (first, second)]
         are_named = bool(_LEFT.search(first.name)) != bool(_LEFT.search(second.name))
-        is_pair = (are_named or len(keyboards) == 2) and names[0].casefold() == names[1].casefold()
-        if is_pair and first in joined and first.instrument.program == second.instrument.program:
-            joined[joined.index(first)] = _on_two_staves(first, second, names[0] or "Piano")
+        is_pair = (are_named or len(keyboards) == 2) and _bare_name(first).casefold() == _bare_name(second).casefold()
+        if is_pair and first in paired and first.instrument.program == second.instrument.program:
+            left = min(second, first, key=_height)
+            for part in first, second:
+                on_its_staff = part.with_notes(note.having(staff=int(part is left)) for note in part.notes)
+                paired[paired.index(part)] = replace(on_its_staff, hand="left" if part is left else "right")
+    return paired
+
+
+def with_hands_joined(parts: Sequence[Part]) -> list[Part]:
+    """Make one part on two staves of each such pair."""
+    hands = [part for part in parts if part.hand and part.instrument.clef == "grand"]
+    joined = list(parts)
+    for first, second in pairwise(hands):
+        if (
+            first in joined
+            and first.hand != second.hand
+            and _bare_name(first).casefold() == _bare_name(second).casefold()
+        ):
+            name = _bare_name(first) or "Piano"
+            signs: dict[str, Any] = {
+                key: (*getattr(first, key), *getattr(second, key)) for key in ("directions", "spans", "tuplets")
+            }
+            part = Part(name, first.instrument._replace(track=name), merged([first, second]))
+            joined[joined.index(first)] = replace(part, **signs)
             joined.remove(second)
     return joined
 
 
 def _has_staves(part: Part) -> bool:
-    return any(note.staff is not None for note in part.notes)
+    return bool(part.hand) or not part.notes or any(note.staff is not None for note in part.notes)
 
 
-def _on_two_staves(first: Part, second: Part, name: str) -> Part:
+def _bare_name(part: Part) -> str:
+    return _HAND_WORDS.sub("", part.name).strip(" -_,.:()")
+
+
+def _height(part: Part) -> tuple[bool, float]:
     """The left hand is the track that is named so, or else the lower."""
-
-    def height(part: Part) -> tuple[bool, float]:
-        return not _LEFT.search(part.name), float(np.mean([note.pitch for note in part.notes]))
-
-    left = min(second, first, key=height)
-    hands = [part.with_notes(note._replace(staff=int(part is left)) for note in part.notes) for part in (first, second)]
-    return Part(name, first.instrument._replace(track=name), merged(hands), dynamics=first.dynamics)
+    return not _LEFT.search(part.name), float(np.mean([note.pitch for note in part.notes]))

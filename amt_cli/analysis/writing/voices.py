@@ -1,11 +1,13 @@
-"""One staff's notes as at most two voices, with written lengths.
+"""One staff's notes in voices, with written lengths.
 
 The first voice takes the notes as they come. A note that is held through the next ones goes to the second, if that is
-free. A note is written up to the next one in its voice unless it was let go well before.
+free. A line that keeps another division of the beat, as a dotted tune does over triplets, is set apart first. A note is
+written up to the next one in its voice unless it was let go well before.
 """
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby
+from math import gcd
 from statistics import median
 from typing import NamedTuple
 
@@ -31,30 +33,99 @@ _OVER_THE_BEAT = TICKS / 8  # unless the key is held at least this far past it
 class Played(NamedTuple):
     onset: int  # ticks
     release: float  # ticks
+    pitch: int
     pedalled: bool  # it sounds on after its release
-    number: int  # of the note, in the performance
-    staccato: bool = False  # as a score stated
+    number: int  # of the note, in its part
 
 
 class Written(NamedTuple):
-    """The notes of one entry, before bar lines and ties divide it."""
+    """The notes of one stem, before bar lines and ties divide them."""
 
     start: int  # ticks
     stop: int
     numbers: list[int]
-    staccato: bool = False
+    voice: int = 1  # it may have to take a later one
+    is_staccato: bool = False
 
 
-class Voices(NamedTuple):
-    moving: list[Written]
-    holding: list[Written]
-
-
-def find_voices(notes: Sequence[Played], rhythm: Rhythm, may_hold: bool = True) -> Voices:
-    """Share one staff's notes between its voices.
+def find_voices(notes: Sequence[Played], rhythm: Rhythm, may_hold: bool = True) -> list[Written]:
+    """Share one staff's notes among its voices. `rhythm` is that of the whole part.
 
     `notes` are by onset. A guitar's strings ring on unwritten, so not every staff `may_hold` a second voice.
     """
+    beats = (list(beat) for _, beat in groupby(notes, key=lambda note: note.onset // TICKS))
+    apart = [note for beat in beats for note in _against_the_rest(beat, rhythm)] if may_hold else []
+    numbers = {note.number for note in apart}
+    others = [note for note in notes if note.number not in numbers]
+    moving, holding = _moving_and_holding(others, rhythm, may_hold)
+    chords_apart = [list(entry) for _, entry in groupby(apart, key=lambda note: note.onset)]
+    of_others, of_those_apart = (_own_rhythm(line, rhythm) for line in (others, apart))
+    return [
+        *_with_lengths(moving, of_others, voice=1),
+        *_with_lengths(holding, of_others, voice=2),
+        *_with_lengths(chords_apart, of_those_apart, voice=2),
+    ]
+
+
+def strokes_as_written(onsets: Sequence[int]) -> list[Written]:
+    """Give a drummer's strokes written lengths: each lasts until the next, or until the end of its beat."""
+    entries = [(start, list(numbers)) for start, numbers in groupby(range(len(onsets)), key=onsets.__getitem__)]
+    following = [start for start, _ in entries[1:]] + [max(onsets, default=0) + TICKS]
+    return [
+        Written(start, min(stop, start - start % TICKS + TICKS), numbers)
+        for (start, numbers), stop in zip(entries, following, strict=False)
+    ]
+
+
+def _against_the_rest(beat: Sequence[Played], rhythm: Rhythm) -> list[Played]:
+    """Pick the notes of one beat that divide it in twos, while another line has threes, fives or sevens.
+
+    They are two lines if they lie apart in pitch, or if a sequencer lets them overlap.
+    """
+    divisions = {note: TICKS // gcd(note.onset, TICKS) for note in beat}
+    even = [note for note in beat if divisions[note] > 1 and divisions[note].bit_count() == 1]
+    odd = [note for note in beat if divisions[note] > 1 and divisions[note] % 2]
+    if not (even and odd) or any(count % 2 == 0 and count.bit_count() > 1 for count in divisions.values()):
+        return []
+    if rhythm.grid.is_exact:
+        are_two_lines = any(
+            a.onset < b.onset < a.release - TICKS / 20 for a in beat for b in (odd if a in even else even)
+        )
+    else:
+        pitches = [[note.pitch for note in line] for line in (even, odd)]
+        distance = max(min(pitches[0]) - max(pitches[1]), min(pitches[1]) - max(pitches[0]))
+        are_two_lines = distance > 0 and len({note.onset for note in odd}) > 1
+    if not are_two_lines:
+        return []
+
+    def leads_to_the_even(note: Played) -> bool:
+        if rhythm.grid.is_exact:
+            return (
+                abs(note.release - even[0].onset) < abs(note.release - odd[0].onset)
+                and note.release < even[0].onset + _MEANT
+            )
+        return min(abs(note.pitch - other.pitch) for other in even) <= min(
+            abs(note.pitch - other.pitch) for other in odd
+        )
+
+    return [note for note in beat if note in even or (divisions[note] == 1 and leads_to_the_even(note))]
+
+
+def _own_rhythm(notes: Sequence[Played], shared: Rhythm) -> Rhythm:
+    """Where only the other lines divide a beat in threes as well as in twos, this one keeps its own division."""
+    needed = Rhythm.of(np.array([note.onset for note in notes], int), shared.grid).divisions
+    if shared.grid.is_exact:
+        return shared._replace(divisions=needed)
+    mixed = {
+        beat for beat, count in shared.divisions.items() if count % 6 == 0 and not shared.is_compound(TICKS * beat)
+    }
+    own = {beat: count for beat, count in needed.items() if beat in mixed and count in (2, 3, 4)}
+    return shared._replace(divisions=shared.divisions | own)
+
+
+def _moving_and_holding(
+    notes: Sequence[Played], rhythm: Rhythm, may_hold: bool
+) -> tuple[list[list[Played]], list[list[Played]]]:
     entries = [list(entry) for _, entry in groupby(notes, key=lambda note: note.onset)]
     onsets = [entry[0].onset for entry in entries] + [np.inf, np.inf]
     moving: list[list[Played]] = []
@@ -72,21 +143,20 @@ def find_voices(notes: Sequence[Played], rhythm: Rhythm, may_hold: bool = True) 
             holding.append(held)
         if others:
             moving.append(others)
-    return Voices(*(list(_with_lengths(voice, rhythm)) for voice in (moving, holding)))
+    return moving, holding
 
 
 def _release(entry: Sequence[Played]) -> float:
     return median(note.release for note in entry)
 
 
-def _with_lengths(entries: Sequence[Sequence[Played]], rhythm: Rhythm) -> Iterator[Written]:
+def _with_lengths(entries: Sequence[Sequence[Played]], rhythm: Rhythm, voice: int) -> Iterator[Written]:
     onsets = [entry[0].onset for entry in entries]
     for entry, start, following in zip(entries, onsets, [*onsets[1:], np.inf], strict=False):
         release = _release(entry)
-        is_marked = any(note.staccato for note in entry)
         gap, held = following - start, release - start
         if (stated := exact_end(start, release, rhythm)) is not None:
-            yield Written(start, int(min(stated, following)), [note.number for note in entry], is_marked)
+            yield Written(start, int(min(stated, following)), [note.number for note in entry], voice)
             continue
         is_quick = gap <= _HALF_BEAT
         is_detached = gap <= TICKS and held < _DETACHED * gap
@@ -98,7 +168,7 @@ def _with_lengths(entries: Sequence[Sequence[Played]], rhythm: Rhythm) -> Iterat
             stop = written_end(start, release, rhythm)
         stop = _without_slivers(start, stop, release, gap)
         staccato = is_detached and stop == following and not (is_quick or is_pedalled)
-        yield Written(start, int(min(stop, following)), [note.number for note in entry], staccato or is_marked)
+        yield Written(start, int(min(stop, following)), [note.number for note in entry], voice, staccato)
 
 
 def _without_slivers(start: int, stop: int, release: float, gap: float) -> int:

@@ -126,7 +126,7 @@ def _split(output: Output, piece: Piece) -> list[tuple[Output, Piece]]:
     if not (output.path and piece.parts):
         return [(output, piece)]
     if "score" in FORMATS[output.format].needs and not piece.only:
-        piece = piece.with_parts(with_hands_joined(piece.all_parts))
+        piece = piece.with_all_parts(with_hands_joined(piece.all_parts))
     files: dict[str, Piece] = {}
     for name in piece.parts:
         plain = re.sub(r"[\W_]+", "-", name.casefold()).strip("-")[:_LONGEST_LABEL] or "part"

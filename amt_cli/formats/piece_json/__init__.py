@@ -1,3 +1,3 @@
 """amt's own JSON, which holds all of a piece. docs/json.md describes it."""
 
-VERSION = 2
+VERSION = 3

@@ -1,5 +1,6 @@
 """The grid of a JSON piece, whose beats, downbeats and signatures a person may each have changed alone."""
 
+import zlib
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -53,6 +54,10 @@ def read_grid(fields: PieceFields) -> Grid | None:
     return grid
 
 
+def beats_checksum(beats: Array) -> int:
+    return zlib.crc32(repr(beats.tolist()).encode())
+
+
 def _rising(values: Sequence[float], key: str, least_step: float) -> Array:
     for index in np.flatnonzero(np.diff(values) < least_step)[:1].tolist():
         raise ValueError(f"{item(key, index + 1)}: {values[index + 1]:g} does not come after {values[index]:g}")
@@ -84,4 +89,5 @@ def _tempo_map(fields: PieceFields, beats: Array) -> TempoMap | None:
     seconds, quarters = (_rising(column, "tempo_map", 1e-12) for column in zip(*fields.tempo_map, strict=True))
     stated = TempoMap(seconds, quarters)
     lengths = _FINEST * np.diff(stated.quarters_at(beats))
-    return stated if np.abs(lengths - lengths.round()).max() < 0.01 else None
+    is_as_saved = fields.as_saved and fields.as_saved.beats == beats_checksum(beats)
+    return stated if is_as_saved or np.abs(lengths - lengths.round()).max() < 0.01 else None

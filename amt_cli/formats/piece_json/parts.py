@@ -2,19 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 
 from amt_cli.formats.midi.events import is_a_message
 from amt_cli.formats.piece_json.places import at, item
 from amt_cli.formats.piece_json.schema import NoteFields, PartFields, PieceFields
+from amt_cli.formats.piece_json.written import as_a_person_left_it, written_details
 from amt_cli.formats.tables.reader import part_named
 from amt_cli.formats.tables.rows import warn_of_another_name
 from amt_cli.music.instruments import CLEFS
 from amt_cli.music.lyrics import parse_typed
 from amt_cli.music.note import Fret, Note, by_onset_and_pitch
-from amt_cli.music.part import DYNAMICS, KEYBOARDS, SONG_PARTS, Control, Dynamic, Part
+from amt_cli.music.part import KEYBOARDS, SONG_PARTS, Control, Part
 from amt_cli.music.performance import Performance, Press, joined
+from amt_cli.music.piece import Piece
 from amt_cli.music.pitch import parse_pitch
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import suggestion
@@ -23,33 +26,44 @@ from amt_cli.runtime.files.text import printable
 _ROUNDING = 0.001  # s by which a release may seem to follow its offset
 
 
-def read_parts(fields: PieceFields) -> list[Part]:
-    """Build the parts with their notes. Raises ValueError."""
+def read_parts(fields: PieceFields, piece: Piece) -> tuple[list[Part], set[int | None]]:
+    """Build the parts of a piece that has only its bars. Also return the ids of the notes that a person has changed.
+
+    Raises ValueError.
+    """
     listed = fields.parts or _implied_parts(fields)
     names = [part.name for part in listed]
     usual = next((part.name for part in listed if not part.hidden), names[0])
     notes: dict[str, dict[str, list[Note]]] = {name: {"notes": [], "candidates": []} for name in names}
-    for key in "notes", "hidden_notes", "candidates":
-        for index, own in enumerate(getattr(fields, key)):
-            with at(item(key, index)):
-                if own.part is not None and own.part not in notes:
-                    raise ValueError(f"there is no part '{own.part}'; {suggestion(own.part, names)}")
-                kind = "candidates" if key == "candidates" else "notes"
-                notes[usual if own.part is None else own.part][kind].append(_note(own, item(key, index)))
+    rows = [(key, *row) for key in ("notes", "hidden_notes", "candidates") for row in enumerate(getattr(fields, key))]
+    read = []
+    for key, index, row in rows:
+        with at(item(key, index)):
+            if row.part is not None and row.part not in notes:
+                raise ValueError(f"there is no part '{row.part}'; {suggestion(row.part, names)}")
+            read.append(as_a_person_left_it(_note(row, item(key, index)), row, piece))
+    changed, taken = set[int | None](), {note.id for note, is_changed in read if not is_changed}
+    unused = count(1 + max((note.id or 0 for note, _ in read), default=0))
+    for (key, _, row), (note, is_changed) in zip(rows, read, strict=True):
+        if is_changed:  # it may be a copy of another
+            note = note.having(id=next(unused)) if note.id is None or note.id in taken else note
+            taken.add(note.id)
+            changed.add(note.id)
+        notes[usual if row.part is None else row.part]["candidates" if key == "candidates" else "notes"].append(note)
     if sum(not part.hidden for part in listed) > 1:
         for index in [index for index, note in enumerate(fields.notes) if note.part is None][:1]:
             report.caution(f"{item('notes', index)}: it names no part, so it goes to {usual}")
     shared_pedal = _pedal(fields.pedal)
     is_pedal_unclaimed = not any(part.has_pedal or part.pedal is not None for part in listed)
     parts = []
-    for index, own in enumerate(listed):
+    for index, row in enumerate(listed):
         with at(item("parts", index)):
-            if own.name in names[:index]:
-                raise ValueError(f"the name '{own.name}' is taken")
-            has_the_pedal = own.has_pedal or (is_pedal_unclaimed and (own.name == KEYBOARDS or KEYBOARDS not in names))
-            pedal = shared_pedal if has_the_pedal else _pedal(own.pedal)
-            parts.append(_part(own, pedal, **notes[own.name]))
-    return parts
+            if row.name in names[:index]:
+                raise ValueError(f"the name '{row.name}' is taken")
+            has_the_pedal = row.has_pedal or (is_pedal_unclaimed and (row.name == KEYBOARDS or KEYBOARDS not in names))
+            pedal = shared_pedal if has_the_pedal else _pedal(row.pedal)
+            parts.append(_part(row, pedal, **notes[row.name]))
+    return parts, changed
 
 
 def _implied_parts(fields: PieceFields) -> list[PartFields]:
@@ -69,9 +83,6 @@ def _part(fields: PartFields, pedal: list[Press] | None, notes: Sequence[Note], 
         instrument = instrument._replace(transposition=0)
     if instrument.clef not in CLEFS:
         raise ValueError(f"unknown clef '{instrument.clef}'; {suggestion(instrument.clef, CLEFS)}")
-    for index, (_, text) in enumerate(fields.dynamics):
-        if text not in DYNAMICS:
-            raise ValueError(f"{item('dynamics', index)}: '{text}' is not a mark such as mf")
     return replace(
         part,
         name=printable(fields.name or part.name),
@@ -79,7 +90,7 @@ def _part(fields: PartFields, pedal: list[Press] | None, notes: Sequence[Note], 
         performance=Performance(by_onset_and_pitch(notes), pedal=pedal),
         strings=tuple(fields.strings),
         capo=fields.capo,
-        dynamics=[Dynamic(*mark) for mark in fields.dynamics],
+        hand=fields.hand,
         controls=[_control(index, *control) for index, control in enumerate(fields.controls)],
         candidates=candidates,
     )
@@ -112,14 +123,13 @@ def _note(fields: NoteFields, place: str) -> Note:
         "release": release,
         "bend": np.array(fields.bend, float) if fields.bend else None,
         "confidence": fields.confidence,
-        "staff": fields.staff and fields.staff - 1,
+        "id": fields.id,
         "pedalled": fields.pedalled,
-        "staccato": fields.staccato or None,
         "fret": None if fields.string is None or fields.fret is None else Fret(fields.string, fields.fret),
         "syllables": syllables or None,
     }
     known = {key: value for key, value in details.items() if value is not None}
-    return Note(onset, offset, _pitch(fields, place), max(fields.velocity, 1), **known)
+    return Note(onset, offset, _pitch(fields, place), max(fields.velocity, 1), **known, **written_details(fields))
 
 
 def _pitch(fields: NoteFields, place: str) -> int:

@@ -1,10 +1,16 @@
 """JSON to a piece. A person may have edited the file, so every field is checked."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from amt_cli.analysis.steps import with_grid
+from amt_cli.analysis.writing.barring import trimmed
+from amt_cli.analysis.writing.rebarring import fingerprints, keys_of, rebarred
+from amt_cli.editing.following import settled
 from amt_cli.editing.words import with_words
+from amt_cli.formats.bounds import check_length
 from amt_cli.formats.opened import Opened
 from amt_cli.formats.piece_json import VERSION
 from amt_cli.formats.piece_json.grid import read_grid
@@ -12,9 +18,11 @@ from amt_cli.formats.piece_json.parts import read_parts
 from amt_cli.formats.piece_json.paths import find_file, with_its_recording
 from amt_cli.formats.piece_json.places import at, converted, item
 from amt_cli.formats.piece_json.schema import PieceFields, StatedFields
+from amt_cli.formats.piece_json.signs import read_bars, with_signs, with_timed_dynamics
 from amt_cli.formats.piece_json.unknown import check_field_names, warn_of_unread
 from amt_cli.music.chord_names import ChordSpan, as_label
 from amt_cli.music.lyrics import TimedSyllable, Word, checksum, parse_typed
+from amt_cli.music.note import LATEST
 from amt_cli.music.origin import Origin, Recording
 from amt_cli.music.piece import Piece, Stated
 from amt_cli.music.section import Section
@@ -47,36 +55,74 @@ def is_a_piece(tree: Any) -> bool:
     return True
 
 
-def from_fields(tree: dict[str, Any], path: Path | None = None) -> Opened:
-    """Build a piece from parsed JSON. The files that it names are looked for from its `path`. Raises ValueError."""
+def from_fields(tree: dict[str, Any], path: Path | None = None, latest: float = LATEST) -> Opened:
+    """Build a piece from parsed JSON. The files that it names are looked for from its `path`.
+
+    Raises ValueError, also for any time after `latest` (s).
+    """
     if isinstance(version := tree.get("format_version"), int) and version > VERSION:
         raise ValueError(f"has JSON format {version}, which needs a newer amt")
     check_field_names(tree)
     fields = converted(tree, PieceFields)
-    parts, grid = read_parts(fields), read_grid(fields)
+    frame = _frame(fields)
+    check_length(frame, latest)
+    parts, changed = read_parts(fields, frame)
     is_hidden = {printable(part.name) for part in fields.parts if part.hidden}
-    piece = Piece(
+    piece = replace(
+        frame,
         all_parts=parts,
         only=[part.name for part in parts if part.name not in is_hidden] if is_hidden else (),
         names_parts=fields.names_parts or (not fields.parts and any(note.part for note in fields.notes)),
         instrument=fields.instrument,
         title=printable(fields.title),
         composer=printable(fields.composer),
-        grid=grid,
         chords=None if fields.chords is None else _chords(fields.chords),
         sections=None if fields.sections is None else _sections(fields.sections),
         spoken=_spoken(fields),
-        stated=_stated(fields)._replace(tempo_map=grid.stated if grid else None),
         origin=_origin(fields, path),
         source=find_file(fields.source, path) if fields.source and path else None,
         history=history_of(tree) or None,
     )
+    check_length(piece, latest)
+    page, hints = _options(fields)
+    if piece.bars:
+        piece = _in_agreement(with_signs(piece, fields), fields, changed)
+    if any(part.dynamics for part in fields.parts):
+        piece = with_timed_dynamics(with_grid(piece, hints), fields)
+        hints = Hints()
     if fields.words is not None and checksum(fields.words) != (fields.as_saved and fields.as_saved.words):
         _check_spans("words", fields.words)
         if fields.as_saved and checksum(piece.words) not in (fields.as_saved.words, checksum(fields.words)):
             report.caution("its words and its notes' lyrics have both been changed, and differ; the words are used")
         piece = with_words(piece, [Word(*word) for word in fields.words])
-    return Opened(piece, *_options(fields))
+    return Opened(piece, page, hints)
+
+
+def _frame(fields: PieceFields) -> Piece:
+    """Return a piece with only the grid and the bars."""
+    grid = read_grid(fields)
+    bars = tuple(read_bars(fields, grid)) if grid else ()
+    if not bars and (unread := [key for key in ("bars", "directions", "spans", "tuplets") if getattr(fields, key)]):
+        warn_of_unread(unread, f"the file has no {'bars' if grid else 'beats'}")
+    is_a_score = bool(bars and fields.stated and fields.stated.is_a_score)
+    return Piece(
+        grid=grid,
+        bars=bars,
+        stated=_stated(fields)._replace(tempo_map=grid.stated if grid else None, is_a_score=is_a_score),
+    )
+
+
+def _in_agreement(piece: Piece, fields: PieceFields, changed: set[int | None]) -> Piece:
+    """Write anew whatever depends on a beat, a key or a note that a person has changed."""
+    assert piece.grid
+    prints = zip(fields.bars, fingerprints(piece), strict=True)
+    is_stale = [bool(row.as_saved and row.as_saved[0] != now) for row, now in prints]
+    if any(is_stale) or keys_of(piece.bars, piece.grid) != [bar.key for bar in piece.bars]:
+        piece = rebarred(piece, piece.grid, is_stale)
+    count = sum(len(part.notes) for part in piece.all_parts)
+    if changed or (fields.as_saved and fields.as_saved.notes not in (None, count)):
+        return trimmed(settled(piece, changed))
+    return piece
 
 
 def _check_spans(key: str, spans: Sequence[Sequence[Any]]) -> None:

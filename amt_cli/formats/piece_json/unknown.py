@@ -9,11 +9,15 @@ from msgspec import Struct
 from amt_cli.formats.piece_json.places import item
 from amt_cli.formats.piece_json.schema import (
     AsSaved,
+    BarFields,
+    DirectionFields,
     NoteFields,
     PartFields,
     PieceFields,
     RecordingFields,
+    SpanFields,
     StatedFields,
+    TupletFields,
 )
 from amt_cli.runtime import report
 from amt_cli.runtime.files.text import printable
@@ -25,6 +29,10 @@ _LISTS: dict[str, type[Struct]] = {
     "notes": NoteFields,
     "hidden_notes": NoteFields,
     "candidates": NoteFields,
+    "bars": BarFields,
+    "directions": DirectionFields,
+    "spans": SpanFields,
+    "tuplets": TupletFields,
 }
 
 

@@ -4,14 +4,16 @@ import json
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from msgspec import structs
 
 from amt_cli.formats.piece_json import VERSION
+from amt_cli.formats.piece_json.grid import beats_checksum
 from amt_cli.formats.piece_json.paths import relative_name, without_folders
 from amt_cli.formats.piece_json.schema import StatedFields
+from amt_cli.formats.piece_json.signs import sign_fields
+from amt_cli.formats.piece_json.written import Fields, written_fields
 from amt_cli.music.grid import Grid
 from amt_cli.music.lyrics import as_typed, checksum
 from amt_cli.music.note import DECIMALS, Note
@@ -20,9 +22,8 @@ from amt_cli.music.part import Part, in_order, merged
 from amt_cli.music.piece import Piece
 from amt_cli.settings import USUAL_PAGE, PageOptions
 
-Fields = dict[str, Any]
-
-_ROW_BY_ROW = ("parts", "chords", "sections", "words", "spoken", "notes", "hidden_notes", "candidates")
+_ROW_BY_ROW: tuple[str, ...] = ("parts", "chords", "sections", "words", "spoken", "notes", "hidden_notes", "candidates")
+_ROW_BY_ROW += ("bars", "directions", "spans", "tuplets")
 _encode = json.JSONEncoder(ensure_ascii=False, default=lambda number: number.item()).encode  # it may be NumPy's
 
 
@@ -41,10 +42,13 @@ def as_fields(piece: Piece, page: PageOptions, path: Path | None) -> Fields:
     shown = list(piece.parts.values())
     hidden = [part for part in piece.all_parts if part not in shown]
     names_parts = piece.names_parts or len(shown) != 1
-    spoken = [(start, end, as_typed([own]), own.ends_line) for start, end, own in piece.spoken or ()]
+    spoken = [(start, end, as_typed([each]), each.ends_line) for start, end, each in piece.spoken or ()]
     candidates = [note_fields(note, part, True) for part in piece.all_parts for note in part.candidates]
     stated = {key: value for key in StatedFields.__struct_fields__ if (value := getattr(piece.stated, key))}
-    as_saved = {"time_signature": piece.time_signature, "key": piece.key, "words": checksum(piece.words)}
+    as_saved: Fields = {"time_signature": piece.time_signature, "key": piece.key, "words": checksum(piece.words)}
+    if piece.bars:
+        count = sum(len(part.notes) for part in piece.all_parts)
+        as_saved |= {"beats": beats_checksum(piece.ruler.grid.beats), "notes": count}
     fields = {
         "edited": bool(piece.history) or None,
         "generator": "amt",
@@ -62,9 +66,10 @@ def as_fields(piece: Piece, page: PageOptions, path: Path | None) -> Fields:
         "sections": piece.sections,
         "words": piece.words,
         "spoken": None if piece.spoken is None else spoken,
-        "notes": _notes(shown, names_parts),
+        "notes": _notes(shown, names_parts, piece.stated.is_a_score),
+        **(sign_fields(piece) if piece.bars else {}),
         "pedal": merged(shown).pedal,
-        "hidden_notes": _notes(hidden, True) or None,
+        "hidden_notes": _notes(hidden, True, piece.stated.is_a_score) or None,
         "candidates": candidates or None,
         "stated": stated or None,
         "history": piece.history,
@@ -105,7 +110,7 @@ def _part(part: Part, is_hidden: bool, shown: Sequence[Part]) -> Fields:
         "has_pedal": has_the_pedal,
         "strings": part.strings,
         "capo": part.capo,
-        "dynamics": part.dynamics,
+        "hand": part.hand,
         "controls": [(time, data.hex()) for time, data in part.controls],
     }
     return {
@@ -131,8 +136,8 @@ def _grid(grid: Grid) -> Fields:
     }
 
 
-def _notes(parts: Sequence[Part], names_parts: bool) -> list[Fields]:
-    return [note_fields(note, part, names_parts) for part, note in in_order(parts)]
+def _notes(parts: Sequence[Part], names_parts: bool, is_a_score: bool) -> list[Fields]:
+    return [note_fields(note, part, names_parts) | written_fields(note, is_a_score) for part, note in in_order(parts)]
 
 
 def note_fields(note: Note, part: Part, names_part: bool) -> Fields:
@@ -146,10 +151,7 @@ def note_fields(note: Note, part: Part, names_part: bool) -> Fields:
         fields["string"], fields["fret"] = note.fret or (None, None)
     if names_part:
         fields["part"] = part.name
-    staff = None if note.staff is None else note.staff + 1
-    fields |= _known({"confidence": note.confidence, "staff": staff, "pedalled": note.pedalled})
-    if note.staccato:
-        fields["staccato"] = True
+    fields |= _known({"confidence": note.confidence, "pedalled": note.pedalled, "id": note.id})
     for verse in sorted({syllable.verse for syllable in note.syllables}):
         syllables = [syllable for syllable in note.syllables if syllable.verse == verse]
         if verse > 1:

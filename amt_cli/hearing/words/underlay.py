@@ -92,7 +92,7 @@ def _without_the_first_verse(note: Note) -> Note:
 
 def _melody(piece: AnyPiece) -> list[Note]:
     """The singer's notes; of a chord, the highest."""
-    notes = sorted(piece.singer.notes, key=lambda note: (note.onset, note.pitch)) if piece.singer else []
+    notes = by_onset_and_pitch(note for note in piece.singer.notes if note.is_main) if piece.singer else []
     return list({note.onset: note for note in notes}.values())
 
 
@@ -198,7 +198,7 @@ def _with_notes_at(piece: AnyPiece, times: Sequence[float], faint: Sequence[Note
         offset = min(round(time + length, DECIMALS), melody[place].onset if place < len(melody) else np.inf)
         melody.insert(place, new._replace(offset=offset))
     notes = by_onset_and_pitch(note for note in (*melody, *others) if note.offset > note.onset)
-    return piece.with_parts(singer.with_notes(notes) if part is singer else part for part in piece.all_parts)
+    return piece.with_all_parts(singer.with_notes(notes) if part is singer else part for part in piece.all_parts)
 
 
 def _extended(sung: Sequence[tuple[float, Syllable]], notes: Sequence[Note]) -> list[tuple[float, Syllable]]:

@@ -31,6 +31,11 @@ def encoding_of(data: bytes, given: str | None = None, name: str | None = None) 
     return given or found or "utf-8"
 
 
+def printable_lines(text: str) -> str:
+    """Like `printable`, but keep its line breaks."""
+    return "\n".join(map(printable, text.splitlines())).strip()
+
+
 def printable(text: str) -> str:
     """A user's text on one line, without the control characters that a terminal or a table would obey."""
     return " ".join(re.sub(r"[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff]", "", text).split())

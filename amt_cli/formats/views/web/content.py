@@ -7,21 +7,20 @@ from typing import Any
 import numpy as np
 
 from amt_cli.analysis import steps
-from amt_cli.analysis.metre.rhythm import TICKS
-from amt_cli.formats.musicxml.writer import to_musicxml
+from amt_cli.formats.musicxml.writing.score import to_musicxml
 from amt_cli.formats.views.engraving import Layout, engrave
 from amt_cli.formats.views.palette import DRUM_SOUNDS, drum_sound, part_colours
 from amt_cli.music.chord_names import symbol
 from amt_cli.music.drums import CLASSES
-from amt_cli.music.grid import Grid
 from amt_cli.music.note import Note
 from amt_cli.music.part import Part, song_role
 from amt_cli.music.piece import Piece
 from amt_cli.notation.arranging import arrange
 from amt_cli.notation.chord_sheet import chord_sheet
+from amt_cli.notation.ticks import Ticks
 from amt_cli.settings import PageOptions
 
-_NOTE_ID = re.compile(r'id="(note_(-?\d+)_(\d+)_(\d+)_\w+)"')  # with its tick, its length and its pitch
+_NOTE_ID = re.compile(r'id="(note_(\d+)_(-?\d+)_(\d+)_\w+)"')  # with its note's id, its tick and its length
 _BAR_ID = re.compile(r'id="(bar_(-?\d+))"')
 _ON_THE_LINE = 0.1  # s after a bar line, within which a first note is no upbeat
 _BEND_STEP = 0.02  # s
@@ -57,27 +56,26 @@ def rows(piece: Piece) -> dict[str, Any]:
 
 def pages(piece: Piece, page: PageOptions) -> dict[str, Any]:
     """The engraved score, and the chord sheet if the piece has chords. The piece is ready for a score."""
-    assert piece.grid
-    score = arrange(piece, page)
+    score, ticks = arrange(piece, page), Ticks(piece)
     layout = Layout.of(score)
-    engraved = [_page(svg, piece.grid) for svg in engrave(to_musicxml(score, with_ids=True), layout)]
+    engraved = [_page(svg, ticks) for svg in engrave(to_musicxml(score, with_ids=True), layout)]
     sheet = chord_sheet(steps.with_sections(piece), page.capo_fret)._asdict() if piece.chords else None
     return {"score": engraved, "paper": layout[:2], "sheet": sheet}
 
 
-def _page(svg: str, grid: Grid) -> dict[str, object]:
-    """With the ids and times of its bars and notes. The ids give their ticks on the grid."""
+def _page(svg: str, ticks: Ticks) -> dict[str, object]:
+    """With the ids and times of its bars and heads. Each head also names its note."""
 
-    def seconds(ticks: list[int]) -> list[float]:
-        return grid.seconds(np.array(ticks) / TICKS).round(_DECIMALS).tolist()
+    def seconds(places: list[int]) -> list[float]:
+        return ticks.seconds(places).round(_DECIMALS).tolist()
 
-    bars, notes = _BAR_ID.findall(svg), _NOTE_ID.findall(svg)
-    starts = seconds([int(tick) for _, tick, _, _ in notes])
-    ends = seconds([int(tick) + int(length) for _, tick, length, _ in notes])
+    bars, heads = _BAR_ID.findall(svg), _NOTE_ID.findall(svg)
+    starts = seconds([int(tick) for _, _, tick, _ in heads])
+    ends = seconds([int(tick) + int(length) for _, _, tick, length in heads])
     return {
         "svg": svg,
         "bars": list(zip([name for name, _ in bars], seconds([int(tick) for _, tick in bars]), strict=True)),
-        "notes": [(name, *times, int(pitch)) for (name, *_, pitch), *times in zip(notes, starts, ends, strict=True)],
+        "notes": [(name, *times, int(note)) for (name, note, *_), *times in zip(heads, starts, ends, strict=True)],
     }
 
 
@@ -105,7 +103,11 @@ def _doubtful(part: Part) -> float:
 
 
 def _note(note: Note, is_a_stroke: bool) -> dict[str, object]:
-    fields: dict[str, object] = {"on": round(note.onset, _DECIMALS), "off": round(note.offset, _DECIMALS)}
+    fields: dict[str, object] = {
+        "id": note.id,
+        "on": round(note.onset, _DECIMALS),
+        "off": round(note.offset, _DECIMALS),
+    }
     fields |= {"pitch": note.pitch, "velocity": note.velocity}
     if note.key_release < note.offset:
         fields["release"] = round(note.key_release, _DECIMALS)

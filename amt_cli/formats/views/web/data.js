@@ -6,7 +6,8 @@
 //   bars         the bar lines; `firstBar` says which of them begins bar 1
 //   chords       rows of start, end and text; and so are `sections`. `syllables` have no end
 //   sound        the recording, and `spectrogram` its pictures
-//   score        the engraved pages, each with the ids and times of its bars and notes; and the chord `sheet`
+//   score        the engraved pages, each with rows for its bars (id, time) and its heads (id, start, end, the note's id);
+//                and the chord `sheet`
 //   files        the content of each download, by its suffix
 // The editor has those of editor/state.py too.
 
@@ -47,6 +48,7 @@ export function indexNotes(data) {
       note.isDoubtful = note.confidence <= note.part.doubtful;
     }
   }
+  data.notesById = new Map(data.notes.map((note) => [note.id, note]));
 }
 
 // Of some rising times.

@@ -1,6 +1,6 @@
 // The editor: its keys and buttons, and what it fetches from the server.
 
-import { byId, notesBetween } from "./data.js";
+import { byId } from "./data.js";
 import { cursorFor, drawAt, gestureOnBeats, gestureOnNotes } from "./gestures.js";
 import { typeAt } from "./labels.js";
 import { data, isTyping, player, roll, score, showPages, showView, views } from "./main.js";
@@ -20,11 +20,8 @@ import {
 import { askFor } from "./server.js";
 import { fetchRecording } from "./sound.js";
 
-const OFF_ITS_PLACE = 0.25; // s by which a note may lie from where the score has it
-
 let engraved = null; // the revision that the pages show
 let isEngraving = false;
-let transposition = 0; // of the pages, in semitones
 
 async function engrave() {
   if (isEngraving || engraved === data.revision || !byId("roll").hidden) return;
@@ -33,7 +30,6 @@ async function engrave() {
   document.body.classList.add("engraving");
   try {
     const pages = await askFor("/pages");
-    transposition = pages.shift;
     showPages(pages);
     if (pages.cautions.length) say(`The score: ${pages.cautions.join("; ")}.`);
   } catch (error) {
@@ -42,15 +38,6 @@ async function engrave() {
   [engraved, isEngraving] = [revision, false];
   document.body.classList.remove("engraving");
   engrave();
-}
-
-// The note for which a head of the score stands, perhaps an octave away or tied from before.
-function noteOfHead([, start, end, pitch]) {
-  const apart = (note) => pitch - note.pitch - (note.drum === undefined ? transposition + note.part.transposition : 0);
-  const cost = (note) => Math.min(Math.abs(note.on - start), note.off > start + 0.05 ? 0.2 : 9) + Math.abs(apart(note));
-  return notesBetween(data.notes, start - OFF_ITS_PLACE, Math.min(end, start + OFF_ITS_PLACE))
-    .filter((note) => apart(note) % 12 === 0 && data.printed.includes(note.part.id))
-    .sort((a, b) => cost(a) - cost(b))[0];
 }
 
 function moveAlong(direction, event) {
@@ -155,11 +142,11 @@ roll.canvas.addEventListener("pointermove", (event) => {
   if (!event.buttons) roll.canvas.style.cursor = cursorFor(event);
 });
 score.onNote = (head) => {
-  const note = head && noteOfHead(head);
+  const note = head && data.notesById.get(head[3]);
   select(note ? [note] : []);
   if (note) setTimeout(() => player.touch(note));
 };
-score.isSelected = (head) => roll.selected.size > 0 && roll.selected.has(noteOfHead(head));
+score.isSelected = (head) => roll.selected.size > 0 && roll.selected.has(data.notesById.get(head[3]));
 views.addEventListener("show", engrave);
 changes.addEventListener("load", engrave);
 

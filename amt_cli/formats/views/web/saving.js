@@ -9,7 +9,7 @@ let queue = Promise.resolve();
 let waiting = 0; // edits that have no answer yet
 let refusals = 0;
 let typedIn = null; // the field whose text has not been sent
-let saved = structuredClone({ ...data, notes: null, candidates: null }); // the last state that the server gave
+let saved = structuredClone({ ...data, notes: null, notesById: null, candidates: null }); // the last state that the server gave
 
 export function say(text, kind = "") {
   Object.assign(byId("status"), { textContent: text, className: kind });
@@ -27,8 +27,14 @@ export function isUnsent(field) {
   return field === typedIn;
 }
 
-export function send(edit) {
-  return change(() => askFor("/edit", {}, JSON.stringify({ revision: saved.revision, edit })));
+// The edit may be a function that makes it when its turn comes. `onSaved` gets the new state before the next one's does.
+export function send(edit, onSaved) {
+  return change(async () => {
+    const request = { revision: saved.revision, edit: typeof edit === "function" ? edit() : edit };
+    const state = await askFor("/edit", {}, JSON.stringify(request));
+    onSaved?.(state);
+    return state;
+  });
 }
 
 export function sendRecording(file) {

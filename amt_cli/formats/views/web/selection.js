@@ -1,6 +1,6 @@
 // The selected notes, and the edits of them. The roll shows a change at once, and the server's answer replaces that.
 
-import { byId, clamp, firstWhere, indexNotes, notesBetween } from "./data.js";
+import { byId, clamp, firstWhere, indexNotes } from "./data.js";
 import { data, player, redraw, roll } from "./main.js";
 import { changes, say, send } from "./saving.js";
 
@@ -14,11 +14,7 @@ export function select(notes) {
 
 // A new state has new objects for the same notes.
 changes.addEventListener("load", () => {
-  const same = (old) =>
-    notesBetween(data.notes, old.on - 0.01, old.on + 0.01).find(
-      (note) => note.part.id === old.part.id && note.pitch === old.pitch && Math.abs(note.on - old.on) < 0.002,
-    );
-  select([...roll.selected].map(same).filter(Boolean));
+  select([...roll.selected].map((old) => data.notesById.get(old.id)).filter(Boolean));
 });
 
 // A time counted in beats, and back. Before the first and after the last, the tempo goes on.
@@ -39,15 +35,11 @@ export function snapped(time, event, steps = 0) {
   return Math.max(timeOfBeat((Math.round(beatAt(time) * division) + steps) / division), 0);
 }
 
-export function nameOf(note) {
-  return [note.part.id, note.on, note.pitch];
-}
-
 // `show` changes each note on the roll meanwhile.
 export function editSelected(edit, show) {
   const notes = [...roll.selected];
   if (!notes.length) return say("Select some notes first.");
-  send({ ...edit, notes: notes.map(nameOf) });
+  send(() => ({ ...edit, notes: notes.map((note) => note.id) })); // a new note has its id by its turn
   for (const note of notes) {
     delete note.confidence;
     show?.(note);
@@ -62,7 +54,8 @@ export function shift(note, seconds, semitones) {
 }
 
 export function stretch(note, seconds) {
-  Object.assign(note, { off: Math.max(note.off + seconds, note.on + LEAST_LENGTH), release: undefined });
+  note.off = Math.max(note.off + seconds, note.on + LEAST_LENGTH);
+  if (note.release !== undefined) note.release = Math.max(note.release + seconds, note.on + LEAST_LENGTH);
 }
 
 // As far as every selected note can go.
@@ -94,12 +87,14 @@ export function deleteSelected() {
 
 export function sendSelected(id) {
   editSelected({ name: "send", part: id });
-  select([...roll.selected].map((note) => ({ ...note, part: { id } })));
 }
 
 export function addNote(note) {
   const { part, on, off, pitch, velocity } = note;
-  send({ name: "add", part: part.id, onset: on, offset: off, pitch, velocity });
+  send({ name: "add", part: part.id, onset: on, offset: off, pitch, velocity }, (state) => {
+    const { notes } = state.parts.find(({ id }) => id === part.id);
+    note.id = notes.reduce((newest, { id }) => Math.max(newest, id), 0);
+  });
   part.candidates = part.candidates.filter((other) => other !== note);
   part.notes.push(note);
   indexNotes(data);

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
 
-from amt_cli.formats.musicxml.reader import PrintedBar, PrintedNote
+from amt_cli.formats.musicxml.reading.score import PrintedBar, PrintedNote
 from amt_cli.music.pitch import parse_pitch
 from amt_cli.music.signatures import COMMON_TIME, Metre
 from amt_cli.runtime.files import limits

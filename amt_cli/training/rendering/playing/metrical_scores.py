@@ -9,7 +9,7 @@ import numpy as np
 
 from amt_cli.formats.midi.events import time_signatures
 from amt_cli.formats.midi.reader import pitched_channels, read_midi
-from amt_cli.formats.musicxml.reader import PrintedBar, read_score
+from amt_cli.formats.musicxml.reading.score import PrintedBar, read_score
 from amt_cli.music.signatures import Metre
 from amt_cli.music.table import NOTE, NoteTable, by_onset
 from amt_cli.runtime.arrays import Array

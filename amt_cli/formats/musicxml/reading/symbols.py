@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from xml.etree.ElementTree import Element
 
+from amt_cli.formats.musicxml.degrees import as_extra
 from amt_cli.music.chord_names import NO_CHORD, QUALITIES, ChordName
 from amt_cli.music.note import Syllable
 from amt_cli.music.signatures import LINE_OF_FIFTHS, Key
@@ -11,6 +12,8 @@ from amt_cli.runtime.files.text import printable
 
 _BY_KIND: dict[str, tuple[str, ...]] = {quality.kind: (name,) for name, quality in QUALITIES.items()}
 _BY_KIND |= {"augmented-seventh": ("aug", "b7"), "dominant-seventh": ("7",), "pedal": ("5", "*5")}
+_BY_KIND |= {"major-11th": ("maj9", "11"), "Neapolitan": ("maj",), "Italian": ("maj", "*5", "#6")}
+_BY_KIND |= {"French": ("maj", "b5", "#6"), "German": ("maj", "#6"), "Tristan": ("hdim7",)}
 
 
 def chord_label(harmony: Element, transposition: int) -> str | None:
@@ -22,10 +25,10 @@ def chord_label(harmony: Element, transposition: int) -> str | None:
         quality, *extras = _BY_KIND[kind or "major"]
         for degree in harmony.iterfind("degree"):
             alter = round(float(degree.findtext("degree-alter") or 0))
-            left_out = "*" if degree.findtext("degree-type") == "subtract" else ""
-            extras.append(f"{left_out}{'#' * alter}{'b' * -alter}{int(degree.findtext('degree-value', ''))}")
+            value, change = int(degree.findtext("degree-value", "")), degree.findtext("degree-type", "").strip()
+            extras.append(as_extra(value, alter, change, quality))
         bass = _place(harmony, "bass") if harmony.find("bass") is not None else None
-        name = ChordName(_place(harmony, "root"), quality, bass, tuple(extras))
+        name = ChordName(_place(harmony, "root"), quality, bass, tuple(dict.fromkeys(extras)))
         return ChordName.parse(
             (name.moved(Key(0).transposed(transposition).fifths) if transposition % 12 else name).label
         ).label
@@ -44,7 +47,7 @@ def verse_names(part: Element) -> list[str]:
 
 def syllables(note: Element, verses: Sequence[str]) -> Iterator[Syllable]:
     """Several of one verse on a note are joined by an elision."""
-    for lyric in sorted(note.iterfind("lyric"), key=lambda own: verses.index(own.get("number", "1"))):
+    for lyric in sorted(note.iterfind("lyric"), key=lambda each: verses.index(each.get("number", "1"))):
         verse, syllabic = verses.index(lyric.get("number", "1")) + 1, "single"
         extend = lyric.find("extend")
         is_extended = extend is not None and extend.get("type", "start") == "start"

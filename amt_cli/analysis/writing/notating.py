@@ -1,0 +1,165 @@
+"""Finding what is written of each note. Whatever a note already has stays as it is, so each thing is found once."""
+
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from amt_cli.analysis.metre.rhythm import TICKS
+from amt_cli.analysis.steps import with_grid, with_guessed_releases
+from amt_cli.analysis.writing import barring
+from amt_cli.analysis.writing.drafting import Draft, draft_of, is_new
+from amt_cli.analysis.writing.dynamics import find_dynamics
+from amt_cli.analysis.writing.hands import with_hands_joined, with_hands_paired
+from amt_cli.analysis.writing.occupancy import Occupancy
+from amt_cli.analysis.writing.spelling import with_spellings
+from amt_cli.music.bars import Ruler
+from amt_cli.music.note import Note, without_written_form
+from amt_cli.music.part import Part
+from amt_cli.music.piece import AnyPiece
+
+_CONTEXT = 8.0  # s either side of a note, whose notes are read with it
+_GRACE_VALUE = Fraction(1, 2)
+
+
+def notated(piece: AnyPiece) -> AnyPiece:
+    """Return the piece with its bars, and with the written form of every note."""
+    piece = with_grid(piece)
+    is_first_time = not piece.bars
+    if is_first_time:
+        parts = with_hands_paired(list(map(without_places, piece.all_parts)))
+        piece = with_guessed_releases(piece.with_all_parts(parts))
+    grid, lines = piece.grid, with_hands_joined(list(map(_without_orphans, piece.all_parts)))
+    assert grid
+    drafts = {line: draft_of(line, notes, grid) for line in lines if (notes := _to_be_read(line))}
+
+    stems = [stem for draft in drafts.values() for stem in draft.stems if any(map(_lacks_rhythm, stem.notes))]
+    spans = [(stem.start / TICKS, stem.stop / TICKS) for stem in stems]
+    spans += [] if piece.stated.is_a_score else [(beat, beat + 1) for beat in barring.symbol_beats(piece)]
+    if spans or is_first_time:
+        piece = barring.with_bars_over(
+            piece, min(spans, default=(0, 1))[0], max((stop for _, stop in spans), default=1)
+        )
+    piece = _with_lines(piece, lines, drafts)
+    if is_first_time or piece.bars[0].number < 0:
+        piece = barring.renumbered(piece)
+    return with_spellings(piece)
+
+
+def without_places(part: Part) -> Part:
+    """Forget where a part's notes and signs stood among another piece's bars."""
+
+    def unplaced(note: Note) -> Note:
+        return note if note.place is None else without_written_form(note, note.stated - {"place", "value"} | {"staff"})
+
+    return replace(part.with_notes(map(unplaced, part.notes)), directions=(), tuplets=())
+
+
+def _lacks_rhythm(note: Note) -> bool:
+    return note.place is None or note.value is None or note.voice is None
+
+
+def _without_orphans(part: Part) -> Part:
+    """Let the notes of an ornament stand for themselves once its main note has gone."""
+    main = {note.id for note in part.notes if note.is_main}
+
+    def is_an_orphan(note: Note) -> bool:
+        if note.grace:
+            return not main and _lacks_rhythm(note)
+        return not note.has_a_head and note.ornament_of not in main
+
+    if not any(map(is_an_orphan, part.notes)):
+        return part
+    return part.with_notes(without_written_form(note, {"staff"}) if is_an_orphan(note) else note for note in part.notes)
+
+
+def _to_be_read(part: Part) -> list[Note]:
+    """Return the main notes that lack something, with those around them."""
+    main, needs_staves = [note for note in part.notes if note.is_main], part.staves > 1
+    lacking = np.array([note.onset for note in main if _lacks_rhythm(note) or (needs_staves and note.staff is None)])
+    onsets = np.array([note.onset for note in main])
+    is_near = np.searchsorted(lacking, onsets + _CONTEXT) > np.searchsorted(lacking, onsets - _CONTEXT)
+    return [note for note, near in zip(main, is_near.tolist(), strict=True) if near]
+
+
+def _with_lines(piece: AnyPiece, lines: Sequence[Part], drafts: dict[Part, Draft]) -> AnyPiece:
+    """Write each draft into the piece. A keyboard's two tracks have one between them."""
+    written: dict[int | None, Note] = {}
+    dynamics = {}
+    for line in lines:
+        changed = {note.id: note for note in _as_drafted(line, drafts[line], piece.ruler)} if line in drafts else {}
+        notes = [changed.get(note.id, note) for note in line.notes]
+        written |= changed | {note.id: note for note in _followers(notes)}
+        has_dynamics = any(each.kind == "dynamic" and not each.is_found for each in line.directions)
+        if line.notes and all(map(is_new, line.notes)) and not (has_dynamics or line.instrument.is_drums):
+            dynamics[line.notes[0].id] = find_dynamics(notes)
+
+    def rewritten(part: Part) -> Part:
+        if found := [dynamics[note.id] for note in part.notes if note.id in dynamics]:
+            part = replace(part, directions=[*(each for each in part.directions if not each.is_found), *found[0]])
+        return part.with_notes(written.get(note.id, note) for note in part.notes)
+
+    return piece.with_all_parts(map(rewritten, piece.all_parts)) if written else piece
+
+
+def _as_drafted(part: Part, draft: Draft, ruler: Ruler) -> Iterator[Note]:
+    """Fill in what the notes lack. One that the draft puts on a stem with a written note takes that one's form."""
+    occupancy = Occupancy()
+    for note in (note for note in part.notes if not _lacks_rhythm(note)):
+        occupancy.take_heads(note, ruler.start_of(note))
+    starts, stops = (ruler.on_beats([getattr(stem, end) / TICKS for stem in draft.stems]) for end in ("start", "stop"))
+    placed = {stem.start: note for stem in draft.stems for note in stem.notes if note.place is not None}
+    for stem, start, stop in zip(draft.stems, starts, stops, strict=True):
+        value, voice = stop - start, stem.voice
+        if fellow := next((note for note in stem.notes if not _lacks_rhythm(note)), None):
+            start, value, voice = ruler.start_of(fellow), fellow.length, fellow.voice or voice
+        elif stem.start in placed:
+            start = ruler.start_of(placed[stem.start])
+        bar, place = ruler.locate(start)
+        heads: dict[int, Note] = {}
+        for note in stem.notes:
+            if not _lacks_rhythm(note):
+                yield from [note.having(staff=stem.staff)] if note.staff is None and stem.staff is not None else []
+                continue
+            found = {"bar": bar, "place": place, "value": value, "staff": stem.staff, "voice": voice}
+            filled = note.having(**{name: each for name, each in found.items() if getattr(note, name) is None})
+            if is_new(note) and "marks" not in note.stated:
+                filled = filled.having(marks=tuple(dict.fromkeys((*note.marks, *stem.marks))))
+            if is_new(note) and note.pitch in heads:  # a key was struck twice within one written place
+                filled = filled.having(ornament_of=heads[note.pitch].id)
+            else:
+                heads[note.pitch] = filled = occupancy.seated(filled, ruler.start_of(filled))
+            yield from _with_its_ornament(filled, draft)
+
+
+def _with_its_ornament(main: Note, draft: Draft) -> Iterator[Note]:
+    if main.id not in draft.ornaments:
+        yield main
+        return
+    ornament, others = draft.ornaments[main.id]
+    if ornament.sign:
+        head = main.id if main.has_a_head else main.ornament_of
+        marks = main.marks if "marks" in main.stated else tuple(dict.fromkeys((*main.marks, ornament.sign)))
+        yield main.having(marks=marks, auxiliaries=(ornament.semitones,))
+        yield from (_with_the_form_of(main, note).having(ornament_of=head) for note in others)
+    else:
+        yield main
+        for turn, note in enumerate(others, 1):
+            yield _with_the_form_of(main, note).having(grace=turn, value=_GRACE_VALUE, marks=("slash",))
+
+
+def _with_the_form_of(main: Note, note: Note) -> Note:
+    return note.having(**{name: getattr(main, name) for name in ("bar", "place", "value", "staff", "voice")})
+
+
+def _followers(notes: Sequence[Note]) -> Iterator[Note]:
+    """Complete the grace notes and the notes of ornaments that lack something, from the notes that they go with."""
+    lacking = [note for note in notes if not note.is_main and _lacks_rhythm(note)]
+    main = [note for note in notes if note.is_main] if lacking else []
+    by_id, onsets = {note.id: note for note in main}, [note.onset for note in main]
+    for note in lacking:
+        following = main[min(bisect_left(onsets, note.onset), len(main) - 1)]
+        filled = _with_the_form_of(by_id.get(note.ornament_of, following), note)
+        yield filled.having(value=note.value or _GRACE_VALUE) if note.grace else filled

@@ -1,0 +1,165 @@
+"""How the written form follows a change to what was played. It does so for the changed notes alone."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from math import gcd
+from typing import NamedTuple
+
+from amt_cli.analysis.writing.barring import trimmed, with_bars_over
+from amt_cli.analysis.writing.hands import with_hands_joined
+from amt_cli.analysis.writing.notating import notated, without_places
+from amt_cli.analysis.writing.occupancy import Occupancy
+from amt_cli.editing.signs import with_spans_kept
+from amt_cli.editing.stating import as_a_score_plays, checked_form
+from amt_cli.editing.staves import unseated
+from amt_cli.music.bars import Ruler
+from amt_cli.music.note import STATEABLE, WRITTEN, Note, without_written_form
+from amt_cli.music.part import Part, with_ids
+from amt_cli.music.piece import AnyPiece, Piece
+from amt_cli.runtime.errors import SettingsError
+
+_SAME_LENGTH = 0.002  # s
+
+
+class AsPlayed(NamedTuple):
+    """What a written form was found from."""
+
+    onset: float  # s
+    release: float  # s
+    pitch: int
+
+    @classmethod
+    def of(cls, note: Note) -> "AsPlayed":
+        return cls(note.onset, note.finger_release, note.pitch)
+
+
+def followed(piece: AnyPiece, parts: Sequence[Part]) -> AnyPiece:
+    """Return a copy with other parts, whose notes keep their ids and whatever is written of them that still holds."""
+    known = {note.id: note for part in piece.all_parts for note in part.notes}
+    taken = {note.id for part in parts if part in piece.all_parts for note in part.notes}
+    old_parts = {part.name: part for part in piece.all_parts}
+    new_parts, changed = [], set[int | None]()
+    for part in parts:
+        if part not in piece.all_parts:
+            pairs = list(_with_their_old_selves(part, old_parts.get(part.name), known, taken))
+            notes = [_followed(note, old, piece) for note, old in pairs]
+            if part.name in old_parts:
+                own = old_parts[part.name].by_id
+                notes = [note if note.id is None or note.id in own else unseated(note) for note in notes]
+            changed |= {note.id for note in notes if note.id in known and _seat(note) != _seat(known[note.id])}
+            part = part.with_notes(notes)
+            if piece.bars and part.name not in old_parts and not any(old for _, old in pairs):
+                part = replace(without_places(part), spans=())
+        new_parts.append(part)
+    new = piece.with_all_parts(with_ids(new_parts, after=max(filter(None, known), default=0)))
+    if not piece.bars:
+        return new
+    new = new.with_all_parts(
+        with_spans_kept(old_parts.get(part.name, part), part, piece.ruler) for part in new.all_parts
+    )
+    return trimmed(settled(new, changed))
+
+
+def _seat(note: Note) -> tuple[object, ...]:
+    return note.bar, note.place, note.value, note.staff, note.voice
+
+
+def settled(piece: AnyPiece, changed: Collection[int | None]) -> AnyPiece:
+    """Find a free voice for each of the changed notes, add any bars that they need, and complete what is lacking."""
+    moved: dict[int | None, Note] = {}
+    ruler, end = piece.ruler, Fraction(0)
+    for line in with_hands_joined(piece.all_parts):
+        placed = [note for note in line.notes if note.is_main and None not in (note.place, note.value, note.voice)]
+        if notes := [note for note in placed if note.id in changed]:
+            occupancy = Occupancy()
+            for note in (note for note in placed if note.id not in changed):
+                occupancy.take_heads(note, ruler.start_of(note))
+            moved |= {note.id: occupancy.seated(note, ruler.start_of(note)) for note in notes}
+            end = max(end, *(ruler.start_of(note) + note.length for note in notes))
+    piece = piece.with_all_parts(
+        part.with_notes(moved.get(note.id, note) for note in part.notes) for part in piece.all_parts
+    )
+    return notated(with_bars_over(piece, *ruler.beats([0, end]).tolist()))
+
+
+def following(note: Note, before: AsPlayed, ruler: Ruler | None) -> Note:
+    """Forget or change whatever is written of a note that no longer suits how it is played."""
+    if (note.pitch - before.pitch) % 12:
+        note = note.having(spelling=None, auxiliaries=(), stated=note.stated - {"spelling"})
+    is_moved = note.onset != before.onset
+    growth = (note.finger_release - note.onset) - (before.release - before.onset)
+    is_resized = abs(growth) > _SAME_LENGTH
+    if note.place is None or not ruler or not (is_moved or is_resized):
+        return note
+    if is_moved and is_resized:
+        return without_written_form(note, {"spelling", "staff"} | (note.stated & {"marks"}))
+    if is_moved:
+        return note.having(bar=None, place=None, ties=(), stated=note.stated - {"place"})
+    if not note.is_main or not note.value:
+        return note
+    value = (max if growth > 0 else min)(note.value, _value_as_played(note, ruler))
+    marks = note.marks if "marks" in note.stated else tuple(mark for mark in note.marks if mark != "staccato")
+    return note if value == note.value else note.having(value=value, ties=(), marks=marks)
+
+
+def _value_as_played(note: Note, ruler: Ruler) -> Fraction:
+    """Round its length to quarters of a beat, or to the thirds or finer parts that its old value had."""
+    assert note.bar is not None and note.value
+    metre = ruler.bar(note.bar).metre
+    parts, usual = (note.value / metre.beat).denominator, 6 if metre.is_compound else 4
+    start, end = ruler.quarters_at([note.onset, note.finger_release]).tolist()
+    if end - start > 2 * metre.beat:
+        usual //= 2
+    slot = metre.beat / (usual if gcd(parts, usual) == parts else parts)
+    return slot * max(round((end - start) / slot), 1)
+
+
+def _with_their_old_selves(
+    part: Part, old: Part | None, known: dict[int | None, Note], taken: set[int | None]
+) -> Iterator[tuple[Note, Note | None]]:
+    """Pair each note with the one that it was, if any. Of two copies with one id, an unchanged one keeps it."""
+    by_sound = {note[:3]: note for note in old.notes} if old else {}
+    selves: dict[int, Note] = {}
+    for must_sound_alike in True, False:
+        for number, note in enumerate(part.notes):
+            was = known.get(note.id)
+            if must_sound_alike:
+                was = was if was and was[:3] == note[:3] else by_sound.get(note[:3])
+            if was and was.id not in taken and number not in selves and _is_related(note, was):
+                selves[number] = was
+                taken.add(was.id)
+    return ((note, selves.get(number)) for number, note in enumerate(part.notes))
+
+
+def _is_related(note: Note, old: Note) -> bool:
+    """One that shares nothing with the old note of its id has come from another piece."""
+    is_as_long = abs((note.offset - note.onset) - (old.offset - old.onset)) < _SAME_LENGTH
+    return is_as_long or note.onset == old.onset or note.pitch == old.pitch
+
+
+def _followed(note: Note, old: Note | None, piece: Piece) -> Note:
+    """A note may be a copy from before some edit, so its form is the piece's, but for what has been stated of it."""
+    if note is old:
+        return note
+    ruler = piece.ruler if piece.bars else None
+    if old is None:
+        kept = STATEABLE if note.place is None else {"staff"} | (note.stated & {"marks"})
+        new = without_written_form(note, kept).having(id=None)
+        return _checked(new, new, None)
+    given = {name for name in note.stated if getattr(note, name) != getattr(old, name)}
+    given |= {"place"} if "place" in note.stated and note.bar != old.bar else set()
+    changes = {name: getattr(note, name) for name in (*given, *["bar"] * ("place" in given))}
+    own = note.having(id=old.id, stated=old.stated, **{name: getattr(old, name) for name in WRITTEN})
+    own = following(own, AsPlayed.of(old), ruler)
+    if not changes:
+        return own
+    stated = _checked(own._replace(**changes), own, ruler)
+    return as_a_score_plays(stated, piece) if given & {"place", "value"} else stated
+
+
+def _checked(note: Note, before: Note, ruler: Ruler | None) -> Note:
+    try:
+        return checked_form(note, before, ruler)
+    except ValueError as error:
+        raise SettingsError(str(error)) from error

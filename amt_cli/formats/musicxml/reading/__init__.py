@@ -1,0 +1,1 @@
+"""From MusicXML to a piece, with all that the score states."""

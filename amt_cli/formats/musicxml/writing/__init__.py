@@ -1,0 +1,1 @@
+"""From a page's content to MusicXML."""

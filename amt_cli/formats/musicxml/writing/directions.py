@@ -1,0 +1,120 @@
+"""Writing what stands above and below the notes."""
+
+import re
+from fractions import Fraction
+from xml.etree.ElementTree import Element
+
+from amt_cli.formats.musicxml.degrees import as_degree
+from amt_cli.formats.musicxml.elements import CLEFS, TYPES, add, add_fields
+from amt_cli.formats.musicxml.writing.notes import Line
+from amt_cli.music.chord_names import NO_CHORD, QUALITIES, ChordName
+from amt_cli.music.signatures import note_at
+from amt_cli.music.signs import DYNAMICS
+from amt_cli.notation.score import Mark
+from amt_cli.notation.values import value_of
+
+_BELOW = ("pedal", "spoken", "dynamic", "crescendo", "diminuendo", "8vb", "15mb")
+_LETTERS = re.compile(rf"(?<!\S)({'|'.join(DYNAMICS)})(?!\S)")
+_STYLES: dict[str, str] = {"swing": "bold", "spoken": "italic"}
+
+
+def write_mark(measure: Element, mark: Mark, delay: int, line: Line, is_sung: bool) -> None:
+    """Add a mark to a measure.
+
+    `delay` is in ticks from the next note. A dynamic stands above a staff that has words below it.
+    """
+    if mark.span and not line.spans.is_whole(mark.span):
+        return
+    if mark.kind == "clef":
+        write_clef(add(measure, "attributes"), mark.text, line.staff)
+        return
+    if mark.kind == "speed":
+        _speed(measure, mark, line.duration(delay))
+        return
+    if mark.kind == "chord":
+        element = _harmony(measure, mark.text)
+    else:
+        kind = mark.span.kind if mark.span else mark.kind
+        is_below = kind in _BELOW and not (is_sung and kind in ("dynamic", "crescendo", "diminuendo"))
+        element = add(measure, "direction", placement=mark.side or ("below" if is_below else "above"))
+        _content(add(element, "direction-type"), mark, line)
+    if delay:
+        add(element, "offset", line.duration(delay), sound="yes")
+    add(element, "staff", line.staff)
+    if mark.kind == "swing":
+        add_fields(add(element, "sound"), "swing", {"first": 2, "second": 1, "swing-type": "eighth"})
+
+
+def write_clef(attributes: Element, clef: str, staff: int) -> None:
+    sign, line, octaves = CLEFS[clef]
+    fields = {"sign": sign, "line": line, **({"clef-octave-change": octaves} if octaves else {})}
+    add_fields(attributes, "clef", fields, number=staff)
+
+
+def _speed(measure: Element, mark: Mark, delay: int) -> None:
+    """It belongs to a metronome mark that stands just before it, since some programs look for it only there."""
+    is_marked = (
+        len(measure) and measure[-1].find("direction-type/metronome") is not None and measure[-1].find("sound") is None
+    )
+    sound = add(measure[-1] if is_marked else measure, "sound", tempo=mark.text)
+    if delay and not is_marked:
+        add(sound, "offset", delay)
+
+
+def _content(parent: Element, mark: Mark, line: Line) -> None:
+    if mark.span:
+        line.spans.write(parent, mark.span)
+    elif mark.kind == "pedal":
+        kind = {"sign": "start", "sign-stop": "stop"}.get(mark.text, mark.text)
+        add(parent, "pedal", type=kind, line="no" if mark.text.startswith("sign") else "yes")
+    elif mark.kind == "dynamic":
+        _dynamics(add(parent, "dynamics"), mark.text)
+    elif mark.kind == "section":
+        add(parent, "rehearsal", mark.text, halign="left")  # centred, a long name would leave the page
+    elif mark.kind in ("segno", "coda"):
+        add(parent, mark.kind)
+    elif mark.kind == "tempo":
+        unit, _, count = mark.text.partition("=")
+        plain, dots = value_of(Fraction(unit))
+        metronome = add_fields(parent, "metronome", {"beat-unit": TYPES[plain]})
+        for _ in range(dots):
+            add(metronome, "beat-unit-dot")
+        add(metronome, "per-minute", count)
+    else:
+        style = mark.style or _STYLES.get(mark.kind, "")
+        weight = {"font_weight": "bold"} if "bold" in style else {}
+        add(parent, "words", mark.text, **weight, font_style="italic" if "italic" in style else "normal")
+
+
+def _dynamics(element: Element, text: str) -> None:
+    """Words may stand around the letters, as in `più p`."""
+    for number, words in enumerate(_LETTERS.split(text)):
+        if number % 2:
+            add(element, words)
+        elif words:
+            add(element, "other-dynamics", words)
+
+
+def _harmony(measure: Element, label: str) -> Element:
+    harmony = add(measure, "harmony")
+    if label == NO_CHORD:
+        add(add(harmony, "root"), "root-step", "C", text="")
+        add(harmony, "kind", "none", text="N.C.")
+        return harmony
+    name = ChordName.parse(label)
+    _named_note(harmony, "root", name.root)
+    is_augmented_seventh = name.quality == "aug" and name.extras[:1] == ("b7",)
+    add(
+        harmony, "kind", "augmented-seventh" if is_augmented_seventh else QUALITIES[name.quality].kind, text=name.suffix
+    )
+    if name.bass is not None:
+        _named_note(harmony, "bass", name.bass)
+    for extra in name.extras[is_augmented_seventh:]:  # the kind's text shows them already
+        fields = dict(zip(("degree-value", "degree-alter", "degree-type"), as_degree(extra, name), strict=True))
+        add_fields(harmony, "degree", fields, print_object="no")
+    return harmony
+
+
+def _named_note(harmony: Element, role: str, place: int) -> None:
+    letter, sharps = note_at(place)
+    add_fields(harmony, role, {f"{role}-step": letter, **({f"{role}-alter": sharps} if sharps else {})})

@@ -1,0 +1,114 @@
+"""What is written of each note, to and from its fields.
+
+A note's `as_saved` has its onset, its key's release, its pitch, and checksums of its written fields. They show which
+side a person has changed, so that the other can follow.
+"""
+
+import zlib
+from fractions import Fraction
+from typing import Any
+
+from amt_cli.editing.following import AsPlayed, following
+from amt_cli.editing.stating import as_a_score_plays, checked_form, in_quarters
+from amt_cli.formats.piece_json.schema import NoteFields, TieFields
+from amt_cli.music.note import STATEABLE, Note, Tie, without_written_form
+from amt_cli.music.piece import Piece
+from amt_cli.music.signs import check_mark
+
+Fields = dict[str, Any]
+
+_RHYTHM = frozenset({"place", "value"})
+_NAMES: tuple[str, ...] = (
+    "bar",
+    "place",
+    "value",
+    "spelling",
+    "staff",
+    "voice",
+    "home_staff",
+    "ties",
+    "grace",
+    "ornament_of",
+)
+_NAMES += ("auxiliaries", "marks")
+
+
+def as_json(quarters: Fraction) -> int | str:
+    return quarters.numerator if quarters.denominator == 1 else str(quarters)
+
+
+def fields_of(record: Any, *left_out: str) -> Fields:
+    """Give a named tuple's fields that differ from their defaults. Staves count from 1 in a file."""
+    usual = record._field_defaults
+    given = ((name, value) for name, value in record._asdict().items() if name not in usual or value != usual[name])
+    return {name: _plain(name, value) for name, value in given if name not in left_out}
+
+
+def written_fields(note: Note, is_of_a_score: bool) -> Fields:
+    fields = {
+        name: _plain(name, value) for name in _NAMES if (value := getattr(note, name)) is not None and value != ()
+    }
+    if note.stated != (STATEABLE if is_of_a_score else frozenset()):
+        fields["stated"] = sorted(note.stated)
+    if fields:
+        fields["as_saved"] = *AsPlayed.of(note), _checksums(note)
+    return fields
+
+
+def written_details(fields: NoteFields) -> Fields:
+    """Return the keywords of a `Note`. Raises ValueError."""
+    if (fields.bar is None) != (fields.place is None):
+        raise ValueError("it needs both a bar and a place, or neither")
+    details = {name: getattr(fields, name) for name in ("bar", "spelling", "voice", "grace", "ornament_of")}
+    details |= {name: _from_zero(getattr(fields, name)) for name in ("staff", "home_staff")}
+    details |= {name: in_quarters(value, name) for name in _RHYTHM if (value := getattr(fields, name)) is not None}
+    marks = tuple(fields.marks + ["staccato"] * fields.staccato)
+    details |= {"ties": tuple(map(_tie, fields.ties)), "auxiliaries": tuple(fields.auxiliaries), "marks": marks}
+    return {name: value for name, value in details.items() if value is not None and value != ()}
+
+
+def as_a_person_left_it(note: Note, fields: NoteFields, piece: Piece) -> tuple[Note, bool]:
+    """Check a note against the bars, and bring its two sides into agreement. Also say whether it had been changed."""
+    ruler = piece.ruler if piece.bars else None
+    usual = STATEABLE if piece.stated.is_a_score and fields.as_saved else ()
+    stated = frozenset(usual if fields.stated is None else fields.stated)
+    before, saved = (AsPlayed(*fields.as_saved[:3]), fields.as_saved[3]) if fields.as_saved else (AsPlayed.of(note), "")
+    now = _checksums(note)
+    has_new_rhythm = now[:4] != saved[:4] and (note.place is not None or note.value is not None)
+    typed = (_RHYTHM if has_new_rhythm else set()) | (
+        STATEABLE - _RHYTHM - {"staff"} if now[4:] != saved[4:] else set()
+    )
+    note = note.having(stated=stated | {name for name in typed if getattr(note, name) not in (None, ())})
+    is_as_played = before == AsPlayed.of(note)
+    if not is_as_played:
+        note = following(
+            note, before._replace(onset=note.onset, release=note.finger_release) if has_new_rhythm else before, ruler
+        )
+    note = checked_form(note, without_written_form(note) if has_new_rhythm else note, ruler)
+    if has_new_rhythm and is_as_played and fields.as_saved:
+        note = as_a_score_plays(note, piece)
+    return note, not is_as_played or (now != saved and note.place is not None)
+
+
+def _plain(name: str, value: Any) -> Any:
+    if name == "ties":
+        return list(map(fields_of, value))
+    if name.endswith("staff"):
+        return value + 1
+    return as_json(value) if isinstance(value, Fraction) else value
+
+
+def _from_zero(staff: int | None) -> int | None:
+    return None if staff is None else staff - 1
+
+
+def _tie(fields: TieFields) -> Tie:
+    for mark in fields.marks:
+        check_mark(mark)
+    staves = _from_zero(fields.staff), _from_zero(fields.home_staff)
+    return Tie(in_quarters(fields.after, "tie"), tuple(fields.marks), fields.voice, *staves)
+
+
+def _checksums(note: Note) -> str:
+    texts = f"{note.bar} {note.place} {note.value}", f"{note.spelling} {note.staff} {note.voice} {note.marks}"
+    return "".join(f"{zlib.crc32(text.encode(errors='replace')) & 0xFFFF:04x}" for text in texts)

@@ -1,0 +1,62 @@
+"""A written piece's places as whole numbers."""
+
+from fractions import Fraction
+from math import lcm
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from amt_cli.music.bars import FINEST
+from amt_cli.music.note import Note
+from amt_cli.music.piece import Piece
+from amt_cli.runtime.arrays import Array
+
+_FINEST_FOR_A_SYMBOL = 24  # places in a quarter note of a score
+
+
+class Ticks:
+    """Counts from the first bar line, in ticks that are just fine enough for every place in the piece."""
+
+    def __init__(self, piece: Piece) -> None:
+        self.ruler, self._is_a_score = piece.ruler, piece.stated.is_a_score
+        numbers: list[Fraction | None] = [bar.length for bar in piece.bars]
+        for part in piece.all_parts:
+            numbers += [
+                each for note in part.notes for each in (note.place, note.value, *(tie.after for tie in note.ties))
+            ]
+            numbers += [direction.place for direction in part.directions]
+            numbers += [anchor.after for span in part.spans for anchor in (span.start, span.stop)]
+            numbers += [each for tuplet in part.tuplets for each in (tuplet.place, tuplet.length)]
+        self.quarter = lcm(2 * FINEST, *{number.denominator for number in numbers if number})
+        self._lines = {bar.number: self.of(line) for bar, line in zip(piece.bars, self.ruler.lines, strict=False)}
+
+    def of(self, quarters: Fraction) -> int:
+        return quarters.numerator * self.quarter // quarters.denominator
+
+    def at(self, bar: int, place: Fraction = Fraction(0)) -> int:
+        return self._lines[bar] + self.of(place)
+
+    def start_of(self, note: Note) -> int:
+        assert note.bar is not None and note.place is not None
+        return self.at(note.bar, note.place)
+
+    def at_beat(self, position: float) -> int:
+        """Convert a position on the grid."""
+        return self.of(self.ruler.on_beats([position])[0])
+
+    def near(self, time: float) -> int:
+        """Return the beat nearest to a time (s). A sequencer may mean a half or a third, and a score any part."""
+        grid = self.ruler.grid
+        if self._is_a_score:
+            return self.of(
+                Fraction(round(_FINEST_FOR_A_SYMBOL * float(self.ruler.quarters_at(time))), _FINEST_FOR_A_SYMBOL)
+            )
+        position = grid.position(time)
+        slots = (3 if grid.metre_at(position).is_compound else 2) if grid.is_exact else 1
+        return self.at_beat(round(slots * position) / slots)
+
+    def exactly(self, time: float) -> float:
+        return self.quarter * float(self.ruler.quarters_at(time))
+
+    def seconds(self, ticks: ArrayLike) -> Array:
+        return self.ruler.seconds(np.asarray(ticks, float) / self.quarter)
