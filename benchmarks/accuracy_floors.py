@@ -9,6 +9,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+import kept
 import live
 import numpy as np
 import records
@@ -63,6 +64,7 @@ NOTE_NET = {
     "solo --max-polyphony 1": {"onset": 90.6, "onset_offset": 88.9},
 }
 NOTATION = (74.4, 54.8, 80.7, 58.5, 91.7, 97.9, 95.3)  # on asap, in the order of MEASURES
+KEPT = (99.5, 99.5)  # of the printed scores of asap, in the order of kept.MEASURES
 SONGS = {
     "song-voice delta, melody accuracy": 78.4,
     "song-voice mir1k, melody accuracy": 85.4,
@@ -133,6 +135,8 @@ def figures(data: Path, scratch: Path) -> Iterator[tuple[str, float, float]]:
     yield "bends, cents within the limit", MOST_CENTS - cents_off(data / "solo", {"notes.bends": True}), 0
     means = np.mean(list(measure_notation(data / "asap").values()), axis=0)
     yield from zip(MEASURES, means, NOTATION, strict=True)
+    means = np.mean(list(kept.measure_kept(data / "asap").values()), axis=0)
+    yield from zip(kept.MEASURES, means, KEPT, strict=True)
 
     yield from means_against(SONGS, measure_songs(data))
     of_records = records.gtzan, records.whole_songs, records.ensemble, records.doubts

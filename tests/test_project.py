@@ -5,12 +5,14 @@ import re
 import shlex
 import shutil
 import subprocess
+from typing import get_args
 
 import pytest
 from support import RATE, ROOT, amt, onset_f
 
 from amt_cli import notate, transcribe
 from amt_cli.editor.server import Editor
+from amt_cli.music.signs import MARKS, SpanKind
 from amt_cli.pipeline.settings_loader import load_settings
 
 RELEASED = ROOT / "tests" / "released"
@@ -36,9 +38,21 @@ def test_the_readmes_commands_run(song, tmp_path, monkeypatch):
     assert song.with_suffix(".mid").exists()
 
 
-def test_the_manuals_python_runs(song):
-    exec("\n".join(code_lines("docs/api.md", "python")), {})
-    assert song.with_suffix(".mid").exists()
+@pytest.mark.parametrize(("page", "suffix"), [("api.md", ".mid"), ("written.md", ".musicxml")])
+def test_the_manuals_python_runs(page, suffix, song):
+    exec("\n".join(code_lines(f"docs/{page}", "python")), {})
+    assert song.with_suffix(suffix).exists()
+
+
+def test_the_manual_names_every_mark_and_span():
+    named = set(re.findall(r"`([\w-]+)`", (ROOT / "docs/written.md").read_text("utf-8")))
+    assert {*MARKS, *get_args(SpanKind)} <= named
+
+
+def test_every_file_that_the_manual_names_is_there():
+    for page in ROOT.glob("docs/*.md"):
+        for name in re.findall(r"`(\w+/[\w/]+\.py)`", page.read_text("utf-8")):
+            assert (ROOT / name).exists() or (ROOT / "amt_cli" / name).exists(), (page, name)
 
 
 def test_the_manuals_json_prints(tmp_path):
