@@ -15,7 +15,7 @@ MOST_STAVES, MOST_VOICES = 6, 64
 GRACE_SECONDS = 0.06
 _LONGEST = 1000  # quarter notes by which a note may pass the last bar
 _FINEST_HALVING, _LARGEST_TUPLET = 128, 99  # of a quarter note
-_SIMPLE, _ROUNDING = 24, 0.004  # a decimal this near to a fraction with such a denominator stands for it
+_SIMPLE = 48  # the largest denominator of a fraction for which a rounded decimal can stand
 _NUMBER = re.compile(r"\s*\d{1,12}(\.\d{1,20}|\s*/\s*[1-9]\d{0,11})?\s*")
 _ACCIDENTALS = str.maketrans({"♯": "#", "♭": "b", "x": "##", "𝄪": "##", "𝄫": "bb", "♮": ""})
 
@@ -28,8 +28,9 @@ def in_quarters(number: object, what: str) -> Fraction:
         raise ValueError(f"the {what} {str(number)[:30]!r} is not a number of quarter notes, such as 2, 1.5 or '1/3'")
     exact = Fraction(str(number).replace(" ", ""))
     simple = exact.limit_denominator(_SIMPLE)
-    is_rounded = "." in str(number) and not _is_printable(exact, largest_tuplet=1)  # as 0.333 is
-    return simple if is_rounded and abs(simple - exact) < _ROUNDING else exact
+    decimals = min(len(str(number).strip().partition(".")[2]), 9)
+    is_rounded = decimals and not _is_printable(exact, largest_tuplet=1)  # as 0.333 is
+    return simple if is_rounded and abs(simple - exact) < 10**-decimals else exact
 
 
 def checked_form(note: Note, before: Note, ruler: Ruler | None) -> Note:

@@ -28,13 +28,16 @@ _CHANGE = 0.35  # s; a pedal that is up for less has only been changed
 
 
 def in_bars(marks: Iterable[Mark], bars: Sequence[Bar]) -> list[list[Mark]]:
-    """Sort marks into their bars. What ends on a bar line belongs to the bar before it.
+    """Sort marks into their bars. What ends on a bar line belongs to the bar before, but a pedal only at a repeat.
 
     Those before the first bar stand at its start, and those after the last at its end.
     """
     starts, placed = [bar.start for bar in bars], [list[Mark]() for _ in bars]
+    joins = {bar.start for bar in bars if bar.written.begins_ending or bar.written.begins_repeat}
+    joins |= {bar.start + bar.length for bar in bars if bar.written.passes}
     for mark in sorted(marks, key=lambda mark: (mark.tick, not mark.ends_something, mark.kind != "clef")):
-        index = max(bisect_right(starts, mark.tick - (mark.ends_something and mark.kind != "pedal")) - 1, 0)
+        ends_before = mark.ends_something and (mark.kind != "pedal" or mark.tick in joins)
+        index = max(bisect_right(starts, mark.tick - ends_before) - 1, 0)
         placed[index].append(mark._replace(tick=min(max(mark.tick - starts[index], 0), bars[index].length)))
     return placed
 

@@ -1,10 +1,15 @@
 """The spelling of notes: F sharp or G flat."""
 
-from collections.abc import Collection
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Collection, Sequence
+from statistics import fmean
 
 import numpy as np
 
-from amt_cli.music.signatures import Key
+from amt_cli.music.chord_names import NO_CHORD, ChordName, ChordSpan, readable
+from amt_cli.music.note import SIMULTANEOUS, Note
+from amt_cli.music.signatures import Key, fifths_of
 from amt_cli.runtime.arrays import Array, Neighbours, running_mean
 
 _CENTRE = {False: 2.3, True: 3.0}  # where a key's notes lie on the line of fifths, from its signature
@@ -12,6 +17,7 @@ _DIATONIC_CENTRE = 2  # where the signature's own seven do
 _CONTEXT = 20  # notes either way whose centre a note is spelled near
 _HOMING = 0.25  # the weight of the key's own centre against theirs
 _LEADING = 1.5  # places by which a note leans to the spelling that moves by a diatonic semitone
+_AWKWARD = 1.5  # places by which a chord shuns such notes as B sharp and F flat
 _NEXT = 8  # notes after it in which that move is sought
 # Each chord's notes in fifths from its root. A dominant seventh may be an augmented sixth, so that note is left open.
 _SHAPES: dict[tuple[int, ...], tuple[int, ...]] = {(0, 4, 1, -2): (0, 4, 1)}
@@ -43,18 +49,40 @@ def spell(pitches: Array, key: Key) -> Array:
 
 
 def root_place(root: int, is_minor: bool, key: Key) -> int:
-    """Spell the root of a major or a minor chord, so that its three notes lie nearest to the key's."""
-    centre = -2 / 3 if is_minor else 5 / 3  # of those notes, from the root
-    return int(_nearest(np.array(root), np.array(key.fifths + _CENTRE[key.minor] - centre)))
+    """Spell the root of a major or a minor chord, so that its notes lie near the key's and are easy to read."""
+
+    def cost(place: int) -> float:
+        triad = place, place + (-3 if is_minor else 4), place + 1
+        is_awkward = any(readable(each) != each for each in triad)
+        return abs(fmean(triad) - key.fifths - _CENTRE[key.minor]) + _AWKWARD * is_awkward
+
+    return min(range(7 * root % 12 - 24, 24, 12), key=cost)
 
 
-def in_thirds(classes: Collection[int], key: Key) -> dict[int, int] | None:
-    """If some pitch classes make a triad or a seventh chord, give each its place on the line of fifths."""
-    if found := _CHORDS.get(frozenset(classes)):
-        root, fifths = found
-        place = root_place(root, -3 in fifths, key)
-        return {7 * (place + each) % 12: place + each for each in fifths}
-    return None
+def as_their_notes_are_spelt(chords: Sequence[ChordSpan], notes: Sequence[Note]) -> list[ChordSpan]:
+    """Give each chord the root that its notes have, where they have been spelt already. They are by onset."""
+
+    def respelt(chord: ChordSpan) -> ChordSpan:
+        first, last = (bisect_left(notes, time - SIMULTANEOUS, key=lambda note: note.onset) for time in chord[:2])
+        name = ChordName.parse(chord.label)
+        places = Counter(
+            fifths_of(note.spelling)
+            for note in notes[first:last]
+            if note.spelling and note.pitch % 12 == 7 * name.root % 12
+        )
+        if not places or name.root in places:
+            return chord
+        shift = places.most_common(1)[0][0] - name.root
+        return chord._replace(
+            label=name._replace(root=name.root + shift, bass=None if name.bass is None else name.bass + shift).label
+        )
+
+    return [chord if chord.label == NO_CHORD else respelt(chord) for chord in chords]
+
+
+def as_a_chord(classes: Collection[int]) -> tuple[int, tuple[int, ...]] | None:
+    """If some pitch classes make a triad or a seventh chord, return its root, and its notes in fifths from that."""
+    return _CHORDS.get(frozenset(classes))
 
 
 def _nearest(pitches: Array, centres: Array) -> Array:

@@ -9,6 +9,7 @@ import numpy as np
 from amt_cli.analysis.expression.ornaments import without_ornaments
 from amt_cli.analysis.harmony.chords import find_chords
 from amt_cli.analysis.harmony.keys import in_its_mode, is_mostly_in, key_changes
+from amt_cli.analysis.harmony.spelling import as_their_notes_are_spelt
 from amt_cli.analysis.metre.bars import BarCues, find_bars, is_in_threes
 from amt_cli.analysis.metre.beat_net import SLOTS, BeatNetwork, BeatOutputs
 from amt_cli.analysis.metre.beats import FEWEST_BEATS, is_steady, steady_beats
@@ -58,7 +59,7 @@ def find_grid(
 
 
 def chords_on(grid: Grid, parts: Sequence[Part]) -> list[ChordSpan]:
-    notes = note_table(merged(pitched(parts)).notes)
+    notes = note_table(tones := merged(pitched(parts)).notes)
     if not len(notes):
         return []
     first, last = grid.positions(np.array([notes["onset"][0], notes["offset"].max()]))
@@ -66,7 +67,8 @@ def chords_on(grid: Grid, parts: Sequence[Part]) -> list[ChordSpan]:
     lines = np.array(grid.bar_lines(numbers[0], numbers[-1]))
     in_bar = np.interp(numbers[:-1], lines, np.arange(len(lines))) % 1
     keys = [grid.key_at(number) for number in numbers[:-1].tolist()]
-    return find_chords(pitched(parts), grid.seconds(numbers), in_bar, keys, grid.is_exact)
+    chords = find_chords(pitched(parts), grid.seconds(numbers), in_bar, keys, grid.is_exact)
+    return as_their_notes_are_spelt(chords, tones)
 
 
 def _uses_the_stated(stated: TempoMap, played: NoteTable, hints: Hints) -> bool:

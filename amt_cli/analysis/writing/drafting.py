@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from amt_cli.analysis.expression.ornaments import Ornament, Plain, without_ornaments
+from amt_cli.analysis.metre.polyrhythm import with_polyrhythms
 from amt_cli.analysis.metre.rhythm import TICKS, Rhythm, find_rhythm
 from amt_cli.analysis.writing.hands import left_hand
 from amt_cli.analysis.writing.voices import Played, Written, find_voices, strokes_as_written
@@ -87,7 +88,7 @@ def _plain(part: Part, notes: Sequence[Note], grid: Grid) -> Plain:
 
 
 def _rhythm(keys: NoteTable, grid: Grid, is_loose: bool) -> Rhythm:
-    """A player's hands share one rhythm. A sequencer's notes are each taken at their word, as in five against three."""
+    """A player's lines mostly share one rhythm. A sequencer's notes are each taken at their word."""
     rhythm = find_rhythm(keys["onset"], keys["offset"], grid, is_loose)
     if grid.is_exact:
         positions, ticks = grid.positions(keys["onset"]), rhythm.onsets
@@ -95,6 +96,8 @@ def _rhythm(keys: NoteTable, grid: Grid, is_loose: bool) -> Rhythm:
             slots = np.round(positions * count)
             ticks = np.where(np.abs(slots / count - positions) < _ON_A_SLOT, slots * (TICKS // count), ticks)
         rhythm = Rhythm.of(np.maximum.accumulate(ticks).astype(int), grid)
+    elif not (is_loose or grid.swing):
+        rhythm = with_polyrhythms(keys, rhythm)
     return rhythm.straightened() if grid.swing else rhythm
 
 

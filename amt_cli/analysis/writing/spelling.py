@@ -1,18 +1,21 @@
 """The spelling of a piece's notes. Each line is spelt by itself, and then each chord in thirds."""
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 import numpy as np
 
-from amt_cli.analysis.harmony.spelling import in_thirds, spell
+from amt_cli.analysis.harmony.spelling import as_a_chord, root_place, spell
 from amt_cli.music.bars import Ruler
+from amt_cli.music.chord_names import NO_CHORD, ChordName
 from amt_cli.music.note import Note
 from amt_cli.music.part import pitched
-from amt_cli.music.piece import AnyPiece
+from amt_cli.music.piece import AnyPiece, Piece
 from amt_cli.music.signatures import FIFTHS_OF_INTERVAL, Key, fifths_of, printable_place, spelt
 
+_EARLY = 0.1  # s by which a note may come before its chord symbol
 _NEIGHBOURING = 4  # semitones
 
 Places = dict[int | None, int]  # on the line of fifths, by the notes' ids
@@ -31,8 +34,8 @@ def with_spellings(piece: AnyPiece) -> AnyPiece:
             places |= zip([note.id for note in notes], found, strict=True)
     main = [note for part in parts for note in part.notes if note.is_main]
     for struck, pitches in _harmonies(main, ruler):
-        if chord := in_thirds(pitches, _key(struck[0], ruler)):
-            places |= {note.id: chord[note.pitch % 12] for note in struck if note.pitch % 12 in chord}
+        if chord := as_a_chord(pitches):
+            places |= _in_thirds(struck, *chord, places, piece)
     places |= {note.id: fifths_of(note.spelling) for note in main if note.spelling}
     for part in parts:
         places |= _of_ornaments(part.notes, places, ruler)
@@ -43,6 +46,23 @@ def with_spellings(piece: AnyPiece) -> AnyPiece:
     return piece.with_all_parts(
         part.with_notes(map(with_spelling, part.notes)) if part in parts else part for part in piece.all_parts
     )
+
+
+def _in_thirds(struck: Sequence[Note], root: int, shape: Sequence[int], places: Places, piece: Piece) -> Places:
+    """Spell a chord on the root of the symbol over it. Without one, notes that agree on a root keep it."""
+    from_the_root = {(root + 7 * fifths) % 12: fifths for fifths in shape}
+    notes = [note for note in struck if note.pitch % 12 in from_the_root]
+    roots = {places[note.id] - from_the_root[note.pitch % 12] for note in notes}
+    symbols = piece.chords or []
+    latest = bisect_right(symbols, struck[0].onset + _EARLY, key=lambda symbol: symbol.start) - 1
+    if (
+        latest >= 0
+        and symbols[latest].label != NO_CHORD
+        and 7 * (named := ChordName.parse(symbols[latest].label).root) % 12 == root
+    ):
+        roots = {named}
+    place = roots.pop() if len(roots) == 1 else root_place(root, -3 in shape, _key(struck[0], piece.ruler))
+    return {note.id: place + from_the_root[note.pitch % 12] for note in notes}
 
 
 def _key(note: Note, ruler: Ruler) -> Key:

@@ -39,13 +39,17 @@ _QUICK = 200_000  # bytes of MusicXML that are engraved and bound in well under 
 _one_at_a_time = threading.Lock()  # Verovio numbers its elements from a global counter
 engraver = Child(_DATA)
 
-# Verovio sets a tempo mark's note, and a chord symbol's accidental, in a music font that no viewer has.
-_IN_THE_MUSIC_FONT = re.compile(r'<tspan font-family="Leipzig" font-size="(\d+)px">([^<]*)</tspan>')
+# Verovio sets a tempo mark's note, a chord symbol's accidental and a dynamic among words in a music font
+# that no viewer has.
+_IN_THE_MUSIC_FONT = re.compile(r'<tspan font-family="Leipzig"[^>]*? font-size="(\d+)px"[^>]*>([^<]*)</tspan>')
 _TEMPO_MARK = re.compile(r'(class="tempo"[^>]*>)<text x="(-?\d+)" y="(-?\d+)"(.*?</text>)')
 _ACCIDENTALS = str.maketrans(
     {"\ue260": "♭", "\ue261": "♮", "\ue262": "♯", "\ue263": "♯♯", "\ue264": "♭♭"}
     | {"\uea64": "♭", "\uea65": "♮", "\uea66": "♯", "\ued60": "♭", "\ued61": "♮", "\ued62": "♯"}
 )
+_DYNAMIC_GLYPHS = "p m f r s z n pppppp ppppp pppp ppp pp mp mf pf ff fff ffff fffff ffffff fp fz sf sfp sfpp sfz"
+_DYNAMIC_GLYPHS += " sfzp sffz rf rfz"
+_DYNAMICS = dict(enumerate(_DYNAMIC_GLYPHS.split(), 0xE520))
 _EM, _GLYPH_WIDTH = 1000, 390  # font units; the second is the room that a note or its dot takes
 _TITLE_LINE = re.compile(
     r'(class="rend" x="\d+" y=")(\d+)(" text-anchor="middle"><tspan [^>]*><tspan font-size=")(\d+)'
@@ -135,9 +139,13 @@ def _enlarged(line: re.Match[str]) -> str:
 
 def _without_the_music_font(page: str) -> str:
     page = _TEMPO_MARK.sub(_with_its_note_drawn, page)
-    return _IN_THE_MUSIC_FONT.sub(
-        lambda span: f'<tspan font-size="{int(span[1]) * 2 // 3}px">{span[2].translate(_ACCIDENTALS)}</tspan>', page
-    )
+    return _IN_THE_MUSIC_FONT.sub(_in_letters, page)
+
+
+def _in_letters(span: re.Match[str]) -> str:
+    letters = span[2].translate(_DYNAMICS)
+    style = "" if letters == span[2] else ' font-weight="bold" font-style="italic"'
+    return f'<tspan font-size="{int(span[1]) * 2 // 3}px"{style}>{letters.translate(_ACCIDENTALS)}</tspan>'
 
 
 def _with_its_note_drawn(mark: re.Match[str]) -> str:
