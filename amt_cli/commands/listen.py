@@ -168,7 +168,7 @@ def _planned(
     from amt_cli.runtime.files.atomic import check_writable
 
     jobs, _ = plan([str(sound)], outputs, format, TRANSCRIBING)
-    paths = [own.path for job in jobs for own in job.outputs if own.path]
+    paths = [output.path for job in jobs for output in job.outputs if output.path]
     check_conflicts(jobs, [sound])
     guard.check_names([] if settings.requests.split else paths)
     for path in paths:

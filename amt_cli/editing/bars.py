@@ -100,9 +100,7 @@ def with_key(piece: AnyPiece, key: str, start: float = 0.0) -> AnyPiece:
     piece, grid = _with_grid(piece)
     line = max((line for line in grid.bars if line <= _beat_at(grid, start)), default=grid.bars[0])
     keys = [*grid.keys, (float(grid.beats[line]), _parsed(Key.parse, key))]
-    changed = Grid.from_times(grid.beats, grid.downbeats, grid.metres, keys)
-    grid = replace(grid, key=changed.key, key_changes=changed.key_changes)
-    return on_grid(replace(piece, stated=piece.stated._replace(key=True)), grid)
+    return on_grid(replace(piece, stated=piece.stated._replace(key=True)), rebarring.with_keys(grid, keys))
 
 
 def _with_grid(piece: AnyPiece) -> tuple[AnyPiece, Grid]:

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from msgspec import structs
 
 from amt_cli.analysis.metre.given_downbeats import through, warn_of_odd_bars
-from amt_cli.analysis.metre.rebarring import with_metre_from
+from amt_cli.analysis.metre.rebarring import with_keys, with_metre_from
 from amt_cli.analysis.steps import with_grid
 from amt_cli.analysis.writing.rebarring import on_grid
 from amt_cli.editing.staves import in_the_clef, on_other_staves
@@ -74,11 +74,14 @@ def _on_the_wanted_grid(piece: AnyPiece, wanted: Hints) -> AnyPiece:
 def _on_a_new_grid(piece: AnyPiece, old: Grid, wanted: Hints) -> AnyPiece:
     """A score keeps its own quarter notes, unless the flags say that they are not the beats."""
     keeps_its_beats = piece.stated.is_a_score and wanted.grid == "auto" and not (wanted.near_bpm or wanted.is_steady)
-    kept_key = str(old.key) if piece.stated.key and not old.key_changes else None
-    hints = structs.replace(wanted, key=wanted.key or kept_key, grid="file" if keeps_its_beats else wanted.grid)
+    hints = structs.replace(wanted, grid="file" if keeps_its_beats else wanted.grid)
     stated = piece.stated._replace(tempo_map=old.tempo_map() if piece.stated.is_a_score else None)
     found = with_grid(replace(piece, grid=None, stated=stated), hints)
     assert found.grid
+    if piece.stated.key and not wanted.key:
+        return on_grid(
+            replace(found, grid=old, stated=found.stated._replace(key=True)), with_keys(found.grid, old.keys)
+        )
     return on_grid(replace(found, grid=old), found.grid)
 
 

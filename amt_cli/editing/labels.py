@@ -28,15 +28,16 @@ def with_chord(piece: AnyPiece, start: float, chord: str | None, end: float | No
     [ChordSpan(start=2.0, end=4.0, label='F:maj/2')]
     """
     chords = piece.chords or []
-    start = _at_a_start(start, [own.start for own in chords])
+    start = _at_a_start(start, [chord.start for chord in chords])
     if end is None:
         end = next(
-            (own.start for own in chords if own.start > start), max(piece.end, *(own.end for own in chords), start + 1)
+            (chord.start for chord in chords if chord.start > start),
+            max(piece.end, *(chord.end for chord in chords), start + 1),
         )
     if not start < end:
         raise SettingsError(f"a chord cannot last from {start:g} to {end:g} s")
     others = tuple(time for time in piece.stated.chords if not start <= time < end)
-    earlier = [own for own in chords if own.start < start]
+    earlier = [chord for chord in chords if chord.start < start]
     if chord is not None:
         try:
             new = ChordSpan(start, end, as_label(chord))
@@ -46,7 +47,7 @@ def with_chord(piece: AnyPiece, start: float, chord: str | None, end: float | No
         new = earlier[-1]._replace(end=end)
     else:
         return replace(
-            piece, chords=[own for own in chords if own.start >= end], stated=piece.stated._replace(chords=others)
+            piece, chords=[chord for chord in chords if chord.start >= end], stated=piece.stated._replace(chords=others)
         )
     stated = tuple(sorted({*others, new.start}))
     return replace(piece, chords=overlaid(chords, new, apart=stated), stated=piece.stated._replace(chords=stated))
@@ -62,19 +63,22 @@ def with_section(piece: AnyPiece, start: float, name: str | None) -> AnyPiece:
     [Section(start=2.0, end=4.0, letter='A', name='Chorus')]
     """
     old = piece.sections or []
-    start, name = _at_a_start(start, [own.start for own in old]), printable(name or "")
-    sections = [own for own in old if own.start != start]
+    start, name = _at_a_start(start, [section.start for section in old]), printable(name or "")
+    sections = [section for section in old if section.start != start]
     if name:
-        same = [own for own in sections if kind_of(own.name) == kind_of(name)] + [
-            own for own in old if own.start == start
+        same = [section for section in sections if kind_of(section.name) == kind_of(name)] + [
+            section for section in old if section.start == start
         ]
         unused = next(
-            letter(number) for number in range(len(old) + 1) if letter(number) not in {own.letter for own in old}
+            letter(number)
+            for number in range(len(old) + 1)
+            if letter(number) not in {section.letter for section in old}
         )
         sections = sorted([*sections, Section(start, start, same[0].letter if same else unused, name)])
-    ends = [own.start for own in sections[1:]] + [old[-1].end if old else piece.end]
+    ends = [section.start for section in sections[1:]] + [old[-1].end if old else piece.end]
     return replace(
-        piece, sections=[own._replace(end=max(end, own.start)) for own, end in zip(sections, ends, strict=False)]
+        piece,
+        sections=[section._replace(end=max(end, section.start)) for section, end in zip(sections, ends, strict=False)],
     )
 
 
@@ -95,20 +99,22 @@ def with_lyric(piece: AnyPiece, time: float, text: str, part: str | None = None,
     onset = notes[nearest(np.array([note.onset for note in notes]), time)].onset
     together = (number for number, note in enumerate(notes) if note.onset == onset)
     number = max(together, key=lambda number: (bool(notes[number].syllables), notes[number].pitch))
-    ends_line = any(own.ends_line for own in notes[number].syllables if own.verse == verse)
-    others = tuple(own for own in notes[number].syllables if own.verse != verse)
+    ends_line = any(syllable.ends_line for syllable in notes[number].syllables if syllable.verse == verse)
+    others = tuple(syllable for syllable in notes[number].syllables if syllable.verse != verse)
     syllables = sorted(others + parse_typed(printable(text), verse, ends_line), key=lambda own: own.verse)
     notes[number] = notes[number]._replace(syllables=tuple(syllables))
-    return piece.with_all_parts(sung.with_notes(notes) if own is sung else own for own in piece.all_parts)
+    return piece.with_all_parts(sung.with_notes(notes) if part is sung else part for part in piece.all_parts)
 
 
 def with_spoken(piece: AnyPiece, time: float, text: str) -> AnyPiece:
     """Return a copy with other text, or none, for the syllable without a note that begins nearest to `time`."""
     if not piece.spoken:
         raise SettingsError("every syllable has a note")
-    number = int(nearest(np.array([own.start for own in piece.spoken]), time))
+    number = int(nearest(np.array([timed.start for timed in piece.spoken]), time))
     old = piece.spoken[number]
-    new = (old._replace(syllable=own) for own in parse_typed(printable(text), ends_line=old.syllable.ends_line))
+    new = (
+        old._replace(syllable=syllable) for syllable in parse_typed(printable(text), ends_line=old.syllable.ends_line)
+    )
     return replace(piece, spoken=(*piece.spoken[:number], *new, *piece.spoken[number + 1 :]))
 
 

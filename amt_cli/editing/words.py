@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 
-from amt_cli.hearing.words.syllables import syllables_of
-from amt_cli.hearing.words.underlay import with_timed_syllables
 from amt_cli.music.lyrics import TimedSyllable, Word, as_word, in_words, sung_syllables
 from amt_cli.music.note import Syllable
 from amt_cli.music.piece import AnyPiece
@@ -22,6 +20,8 @@ def with_words(piece: AnyPiece, words: Sequence[Word]) -> AnyPiece:
     >>> [note.syllables[0].text for note in editing.with_words(piece, [(0.0, 1.0, "morning")]).notes]
     ['mor', 'ning']
     """
+    from amt_cli.hearing.words.underlay import with_timed_syllables
+
     old = {as_word(syllables): syllables for syllables in in_words(piece.syllables)}
     line_ends = {word.start for word, syllables in old.items() if syllables[-1].syllable.ends_line}
     notes = piece.singer.notes if piece.singer else []
@@ -41,6 +41,8 @@ def with_words(piece: AnyPiece, words: Sequence[Word]) -> AnyPiece:
 
 def _spread(word: Word, onsets: Sequence[float], ends_line: bool) -> list[TimedSyllable]:
     """One syllable to a note. The last note takes any that are left, and the last syllable any notes."""
+    from amt_cli.hearing.words.syllables import syllables_of
+
     syllables = [syllable for text in printable(word.text).split() for syllable in syllables_of(text)]
     if not syllables:
         return []

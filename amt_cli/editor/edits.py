@@ -164,7 +164,7 @@ class Section(_Typed, frozen=True):
 
 class Lyric(_Typed, frozen=True):
     def applied(self, piece: Piece) -> Piece:
-        if any(abs(own.start - self.time) < _SAME_ONSET for own in piece.spoken or ()):
+        if any(abs(timed.start - self.time) < _SAME_ONSET for timed in piece.spoken or ()):
             return editing.with_spoken(piece, self.time, self.text)
         return editing.with_lyric(piece, self.time, self.text)
 

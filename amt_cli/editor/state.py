@@ -58,10 +58,12 @@ def _places_for_syllables(piece: Piece) -> list[tuple[float, str]]:
     """Each onset of the singer's, and each spoken syllable, with its text as it would be typed."""
     places: dict[float, str] = {}
     for note in piece.singer.notes if piece.singer else ():
-        places[note.onset] = as_typed([own for own in note.syllables if own.verse == 1]) or places.get(note.onset, "")
+        places[note.onset] = as_typed([syllable for syllable in note.syllables if syllable.verse == 1]) or places.get(
+            note.onset, ""
+        )
     for part in piece.worded_parts[1:]:
         places |= {timed.start: as_typed([timed.syllable]) for timed in sung_syllables(part.notes)}
-    return sorted([*places.items(), *((own.start, as_typed([own.syllable])) for own in piece.spoken or ())])
+    return sorted([*places.items(), *((timed.start, as_typed([timed.syllable])) for timed in piece.spoken or ())])
 
 
 def exported(document: Document, format: str) -> bytes:

@@ -71,7 +71,7 @@ def benchmark(
     [{'notes.sensitivity': 0.4}, {'notes.sensitivity': 0.6}]
     """
     variants = variants_of([methods] if isinstance(methods, str) else methods, config, settings or {}, sweep or {})
-    how, chosen = Comparison(Tolerance(onset_tolerance, offset_ratio)), [own.settings for own in variants]
+    how, chosen = Comparison(Tolerance(onset_tolerance, offset_ratio)), [variant.settings for variant in variants]
     found = find_truth(Path(folder), Path(truth) if truth else None, chosen, how, _fail)
     return list(map(as_fields, measure(found, variants, how, _fail)))
 

@@ -13,7 +13,8 @@ from amt_cli.evaluation.metrics import FMeasure, Metrics, mean_scores
 from amt_cli.evaluation.truth import Scored, Truth
 from amt_cli.evaluation.variants import Variant
 from amt_cli.music.note import Note
-from amt_cli.pipeline import notating, transcribing
+from amt_cli.pipeline import transcribing
+from amt_cli.pipeline.finishing import as_on_its_page
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import InputError
 from amt_cli.runtime.progress import progress
@@ -65,7 +66,7 @@ def measure(
                     began = time.perf_counter()
                     analyses[key] = transcribing.analysed(path, settings), time.perf_counter() - began
                 (analysis, seconds), began = analyses[key], time.perf_counter()
-                heard = notating.as_on_its_page(transcribing.from_analysis(analysis, settings))
+                heard = as_on_its_page(transcribing.from_analysis(analysis, settings))
                 seconds += time.perf_counter() - began
                 scored = own_truth.score(heard, settings, how)
             except InputError as error:

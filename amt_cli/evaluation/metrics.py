@@ -112,7 +112,7 @@ def match(
     for ours, theirs in _clusters(estimate, reference, tolerance.onset + _SLACK):
         if ours and theirs:
             matched = mir_eval.transcription.match_notes(*_arrays(theirs), *_arrays(ours), **limits)
-            pairs += [(ours[own], theirs[true]) for true, own in matched]
+            pairs += [(ours[estimated], theirs[true]) for true, estimated in matched]
     return pairs
 
 

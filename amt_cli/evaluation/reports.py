@@ -44,7 +44,9 @@ def to_csv(results: Sequence[Result]) -> str:
         row = {"method": fields["method"], **swept, **fields.pop("swept")}
         fields |= {"settings": json.dumps(fields["settings"]), "pieces": len(fields["pieces"])}
         for name, value in fields.items():
-            row |= {f"{name}.{key}": own for key, own in value.items()} if isinstance(value, dict) else {name: value}
+            row |= (
+                {f"{name}.{key}": figure for key, figure in value.items()} if isinstance(value, dict) else {name: value}
+            )
         rows.append(row)
     titles = sorted(dict.fromkeys(title for row in rows for title in row), key=lambda title: title == "settings")
     writer = csv.DictWriter(text := io.StringIO(), titles, lineterminator="\n")

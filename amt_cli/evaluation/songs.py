@@ -72,7 +72,7 @@ def drum_scores(estimate: Sequence[Note], reference: Sequence[Note], tolerance: 
         ours, theirs = ([stroke for stroke in side if stroke.pitch == key] for side in sides)
         counts[name] = len(match(ours, theirs, tolerance=tolerance)), len(ours), len(theirs)
     pooled = np.sum([counts[name] for name in _POOLED], axis=0)
-    by_class = {f"drums.{name}": FMeasure.of(*own) for name, own in counts.items() if own[-1]}
+    by_class = {f"drums.{name}": FMeasure.of(*tally) for name, tally in counts.items() if tally[-1]}
     return {"drums": FMeasure.of(*pooled), **by_class}
 
 

@@ -18,12 +18,12 @@ def to_chordpro(sheet: ChordSheet) -> str:
     about = {"title": sheet.title, "artist": sheet.composer, "key": sheet.key, "time": sheet.time_signature}
     about |= {"tempo": str(sheet.tempo), "capo": str(sheet.capo or "")}
     lines = [f"{{{name}: {_as_text(value)}}}" for name, value in about.items() if printable(value)]
-    for name, own in sheet.blocks:
+    for name, block_lines in sheet.blocks:
         kind = kind_of(name) if kind_of(name) in _ENVIRONMENTS else None
         heading = (
             [f"{{start_of_{kind}: {_as_text(name)}}}"] if kind else [f"{{comment: {_as_text(name)}}}"] if name else []
         )
-        lines += ["", *heading, *map(_chordpro_line, own), *([f"{{end_of_{kind}}}"] if kind else [])]
+        lines += ["", *heading, *map(_chordpro_line, block_lines), *([f"{{end_of_{kind}}}"] if kind else [])]
     return "\n".join(lines) + "\n"
 
 
@@ -45,10 +45,10 @@ def to_chart(sheet: ChordSheet) -> str:
         f", Capo {sheet.capo}" if sheet.capo else ""
     )
     lines = [row for text in (sheet.title, sheet.composer, about) for row in _wrapped(text)]
-    for name, own in sheet.blocks:
+    for name, block_lines in sheet.blocks:
         lines += ["", *_wrapped(f"[{_as_text(name)}]" if name else "")]
-        bar_width = max((len(cell.chord) for line in own if line.is_bars for cell in line.cells), default=0)
-        for line in own:
+        bar_width = max((len(cell.chord) for line in block_lines if line.is_bars for cell in line.cells), default=0)
+        for line in block_lines:
             lines += _rows_of_bars(line.cells, bar_width) if line.is_bars else _chords_over_words(line.cells)
     return "\n".join(lines) + "\n"
 
@@ -67,7 +67,8 @@ def _rows_of_bars(cells: Sequence[Cell], widest: int) -> Iterator[str]:
 def _width(text: str) -> int:
     """In a terminal's columns."""
     return sum(
-        0 if unicodedata.combining(own) else 2 if unicodedata.east_asian_width(own) in "WF" else 1 for own in text
+        0 if unicodedata.combining(letter) else 2 if unicodedata.east_asian_width(letter) in "WF" else 1
+        for letter in text
     )
 
 
@@ -85,7 +86,7 @@ def _chords_over_words(cells: Sequence[Cell]) -> Iterator[str]:
     )
     if max(len(chords), _width(words.rstrip())) > WIDTH and folds:
         fold = min(
-            folds, key=lambda number: abs(2 * _width("".join(own.text for own in cells[:number])) - _width(words))
+            folds, key=lambda number: abs(2 * _width("".join(cell.text for cell in cells[:number])) - _width(words))
         )
         yield from _chords_over_words(cells[:fold])
         yield from _chords_over_words(cells[fold:])

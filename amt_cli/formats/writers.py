@@ -14,12 +14,10 @@ from amt_cli.analysis.writing.notating import notated
 from amt_cli.editing.clips import without_lead_in
 from amt_cli.editing.page_options import with_page_options, without_the_hidden
 from amt_cli.editing.playing.unfolding import played_out
-from amt_cli.formats.chord_sheets import to_chart, to_chordpro
 from amt_cli.formats.guard import Guard
 from amt_cli.formats.lab import to_lab
 from amt_cli.formats.lrc import to_lrc
 from amt_cli.formats.piece_json.paths import without_folders
-from amt_cli.formats.piece_json.writer import to_json
 from amt_cli.formats.table import FORMATS, Format, find_format, format_of
 from amt_cli.formats.tables.reader import part_named
 from amt_cli.formats.tables.writer import to_csv, to_txt
@@ -27,8 +25,6 @@ from amt_cli.hearing.transcription import Transcription
 from amt_cli.music.grid import TempoMap
 from amt_cli.music.part import DRUMS, Part, in_order, merged, pitched
 from amt_cli.music.piece import AnyPiece, Piece
-from amt_cli.notation.arranging import arrange
-from amt_cli.notation.chord_sheet import chord_sheet
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import SettingsError
 from amt_cli.settings import DEFAULT_TEMPO, PageOptions
@@ -69,6 +65,8 @@ def save(piece: Piece, page: PageOptions, path: Path, name: str | None, tempo: f
 
 
 def as_json(piece: Piece, page: PageOptions, path: Path | None) -> bytes:
+    from amt_cli.formats.piece_json.writer import to_json
+
     return to_json(piece, page, path)
 
 
@@ -128,15 +126,22 @@ def as_lrc(piece: Piece, _: PageOptions) -> bytes:
 
 
 def as_chordpro(piece: Piece, page: PageOptions) -> bytes:
+    from amt_cli.formats.chord_sheets import to_chordpro
+    from amt_cli.notation.chord_sheet import chord_sheet
+
     return to_chordpro(chord_sheet(piece, page.capo_fret)).encode(errors="replace")
 
 
 def as_chart(piece: Piece, page: PageOptions) -> bytes:
+    from amt_cli.formats.chord_sheets import to_chart
+    from amt_cli.notation.chord_sheet import chord_sheet
+
     return to_chart(chord_sheet(piece, page.capo_fret)).encode(errors="replace")
 
 
 def as_musicxml(piece: Piece, page: PageOptions) -> bytes:
     from amt_cli.formats.musicxml.writing.score import to_musicxml
+    from amt_cli.notation.arranging import arrange
 
     return to_musicxml(arrange(piece, page))
 
@@ -150,6 +155,7 @@ def as_mxl(piece: Piece, page: PageOptions) -> bytes:
 def as_svg(piece: Piece, page: PageOptions) -> bytes:
     from amt_cli.formats.musicxml.writing.score import to_musicxml
     from amt_cli.formats.views.engraving import Layout, to_svg
+    from amt_cli.notation.arranging import arrange
 
     score = arrange(piece, page)
     return to_svg(to_musicxml(score), Layout.of(score))
@@ -158,6 +164,7 @@ def as_svg(piece: Piece, page: PageOptions) -> bytes:
 def as_pdf(piece: Piece, page: PageOptions) -> bytes:
     from amt_cli.formats.musicxml.writing.score import to_musicxml
     from amt_cli.formats.views.engraving import Layout, to_pdf
+    from amt_cli.notation.arranging import arrange
 
     score = arrange(piece, page)
     return to_pdf(to_musicxml(score), Layout.of(score))

@@ -46,9 +46,9 @@ def find_bends(notes: Sequence[Note], waveform: Waveform, tuning: float) -> list
         numbers = [number for number, other in enumerate(kinds) if other == kind]
         probes = [_probe(notes, number, kind, tuning) for number in numbers]
         measured = measure_pitches(waveform, probes, kind.stride * _SHORTEST_WINDOW, kind.stride * _STEP)
-        for number, probe, own in zip(numbers, probes, measured, strict=True):
+        for number, probe, measurement in zip(numbers, probes, measured, strict=True):
             points = _points(notes[number])
-            cents, strength = (np.interp(points, kind.stride * probe.frames, row) for row in own)
+            cents, strength = (np.interp(points, kind.stride * probe.frames, row) for row in measurement)
             curves[number] = bend_curve(notes[number], _cleaned(cents, strength, kind.stride) + detuning)
     return [curves[number] for number in range(len(notes))]
 

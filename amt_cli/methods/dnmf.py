@@ -72,7 +72,9 @@ class Settings(shared.Settings, frozen=True):
 
 def check_model(model: Model) -> None:
     shapes = {"dictionary": ("bands", "atoms"), "keys": ("atoms",)}
-    fitted = {key: axes for name, own in _CLASSIFIERS.items() if name in model.arrays for key, axes in own.items()}
+    fitted = {
+        key: axes for name, shapes in _CLASSIFIERS.items() if name in model.arrays for key, axes in shapes.items()
+    }
     axes = check_dictionary(model, {**shapes, **fitted})
     reads = "bands" if model.settings.get("solver", {}).get("features") == "spectrogram" else "atoms"
     is_too_large = axes["atoms"] > _MOST_ATOMS or axes.get("units", 0) > _MOST_UNITS

@@ -50,7 +50,11 @@ QUALITIES = {
 # Chords that Harte's syntax spells with an added note, but that players know by one name.
 _COMPOUNDS = {"7sus4": ("sus4", "b7"), "7sus2": ("sus2", "b7"), "aug7": ("aug", "b7"), "6/9": ("maj6", "9")}
 _BY_SUFFIX = {
-    **{suffix: (name,) for name, own in QUALITIES.items() for suffix in (own.suffix, *own.other_suffixes.split())},
+    **{
+        suffix: (name,)
+        for name, quality in QUALITIES.items()
+        for suffix in (quality.suffix, *quality.other_suffixes.split())
+    },
     **_COMPOUNDS,
     "7sus": _COMPOUNDS["7sus4"],
 }

@@ -75,7 +75,9 @@ class Grid:
         bars = sorted({nearest(beats, time) for time in downbeats}) or [0]
 
         def on_bars(signatures: Iterable[tuple[float, T]]) -> list[tuple[int, T]]:
-            by_beat = {bars[nearest(beats[bars], time)]: own for time, own in sorted(signatures, key=itemgetter(0))}
+            by_beat = {
+                bars[nearest(beats[bars], time)]: signature for time, signature in sorted(signatures, key=itemgetter(0))
+            }
             return [next(same) for _, same in groupby(by_beat.items(), key=itemgetter(1))]
 
         ((_, metre), *metre_changes), ((_, key), *key_changes) = on_bars(metres), on_bars(keys)
@@ -84,12 +86,12 @@ class Grid:
     @property
     def metres(self) -> list[tuple[float, Metre]]:
         """Each time signature, with the time (s) at which it begins."""
-        return [(float(self.beats[beat]), own) for beat, own in [(self.bars[0], self.metre), *self.metre_changes]]
+        return [(float(self.beats[beat]), metre) for beat, metre in [(self.bars[0], self.metre), *self.metre_changes]]
 
     @property
     def keys(self) -> list[tuple[float, Key]]:
         """Each key, with the time (s) at which it begins."""
-        return [(float(self.beats[beat]), own) for beat, own in [(self.bars[0], self.key), *self.key_changes]]
+        return [(float(self.beats[beat]), key) for beat, key in [(self.bars[0], self.key), *self.key_changes]]
 
     @property
     def downbeats(self) -> Array:

@@ -48,7 +48,10 @@ def named_instruments(names: Mapping[T, str]) -> dict[T, Instrument]:
 def _suggested(name: str) -> Instrument | None:
     if re.search(r"\bbass guitar\b", name):
         return find_instrument("bass")
-    hints = {**_HINTS, **{own.replace("-", "[ -]"): own for own in sorted(instruments(), key=len, reverse=True)}}
+    hints = {
+        **_HINTS,
+        **{preset.replace("-", "[ -]"): preset for preset in sorted(instruments(), key=len, reverse=True)},
+    }
     for pattern, hint in hints.items():
         if re.search(rf"\b({pattern})\b", name):
             return playing_program(hint) if isinstance(hint, int) else find_instrument(hint)

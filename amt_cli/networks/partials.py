@@ -70,10 +70,10 @@ class PartialReader:
             (_places(harmonics.main, flexible, frequencies, tuning), 0),
             (_places(harmonics.attack, flexible, attack_frequencies, tuning), attack_row),
         ]
-        self._below = np.hstack([own.below + first_row for own, first_row in places])
+        self._below = np.hstack([reading.below + first_row for reading, first_row in places])
         # Each weight is repeated for the values of a step, which is faster than broadcasting it.
-        self._lower = np.hstack([own.lower for own, _ in places])[..., None].repeat(1 + STRIDE, axis=2)
-        self._upper = np.hstack([own.upper for own, _ in places])[..., None].repeat(1 + STRIDE, axis=2)
+        self._lower = np.hstack([reading.lower for reading, _ in places])[..., None].repeat(1 + STRIDE, axis=2)
+        self._upper = np.hstack([reading.upper for reading, _ in places])[..., None].repeat(1 + STRIDE, axis=2)
 
     def __call__(self, magnitudes: Array) -> Array:
         """(rows, 1 + STRIDE steps) to (steps, 88, features)."""

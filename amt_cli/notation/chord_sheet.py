@@ -53,7 +53,7 @@ def chord_sheet(piece: Piece, capo: int = 0) -> ChordSheet:
     changes = [Cell(start, _name(label, grid, start, capo)) for start, _, label in piece.chords or ()]
     changes = changes[1:] if changes and changes[0].chord == "N.C." else changes
     bar_lines = piece.bar_lines.tolist()
-    sections = [(own.start, own.name or own.letter) for own in piece.sections or ()] or [(0.0, "")]
+    sections = [(section.start, section.name or section.letter) for section in piece.sections or ()] or [(0.0, "")]
     starts = [start for start, _ in sections]
 
     def section_of(time: float) -> int:
@@ -110,7 +110,9 @@ def _bar(start: float, stop: float, changes: Sequence[Cell]) -> Cell:
     in_force, inside = _between(changes, start, stop)
     begins_with_a_change = inside and inside[0].time - start < (stop - start) / 5
     chords = (
-        [own.chord for own in inside] if begins_with_a_change else [in_force or "N.C.", *(own.chord for own in inside)]
+        [change.chord for change in inside]
+        if begins_with_a_change
+        else [in_force or "N.C.", *(change.chord for change in inside)]
     )
     return Cell(start, " ".join(chords))
 
@@ -120,7 +122,7 @@ def _sung_line(
 ) -> Line:
     """A chord stands at the syllable that is sung with it, or else between two words. It has those from `start` s."""
     in_force, inside = _between(changes, start, stop)
-    places = grid.positions(np.array([own.start for own in line]))
+    places = grid.positions(np.array([timed.start for timed in line]))
     at: dict[int, str] = {}  # by the syllables' numbers
     after: dict[int, list[Cell]] = {}
     for change in inside:

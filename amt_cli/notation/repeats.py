@@ -126,9 +126,9 @@ def _best_repeats(bars: _Comparison, letters: dict[int, str]) -> list[_Repeat]:
             length = min((other for other in letters if other > start), default=bars.count) - start
             returns += [start + length // passes for passes in _PASSES_WITHIN if length >= passes * _FEWEST_BARS]
         options = [best_from[start + 1]]
-        for repeat in (own for other in returns for own in _repeats_at(bars, start, other - start)):
+        for repeat in (found for other in returns for found in _repeats_at(bars, start, other - start)):
             options.append([repeat, *best_from[repeat.stop + (repeat.common < repeat.period)]])
-        best_from[start] = max(options, key=lambda repeats: (sum(own.saved for own in repeats), -len(repeats)))
+        best_from[start] = max(options, key=lambda repeats: (sum(repeat.saved for repeat in repeats), -len(repeats)))
     return best_from[0]
 
 

@@ -42,7 +42,7 @@ def staves_of(part: Part, bars: Sequence[Bar], ticks: Ticks, is_a_score: bool) -
 
 def _voices(part: Part, bars: Sequence[Bar], ticks: Ticks, is_a_score: bool) -> Iterator[Voices]:
     heads, first = Heads(part, ticks, is_a_score), bars[0].written.number
-    stems = {line: by_bar(own, bars) for line, own in sorted(stems_by_voice(part, ticks).items())}
+    stems = {line: by_bar(voice_stems, bars) for line, voice_stems in sorted(stems_by_voice(part, ticks).items())}
     stated, fermatas = defaultdict(list), defaultdict(list)
     for tuplet in part.tuplets:
         start = ticks.at(tuplet.bar, tuplet.place) - bars[tuplet.bar - first].start
@@ -55,12 +55,16 @@ def _voices(part: Part, bars: Sequence[Bar], ticks: Ticks, is_a_score: bool) -> 
         staves: Voices = []
         for staff in range(part.staves):
             present: dict[int, list[Stem]] = {1: []}
-            present |= {voice: own[index] for (home, voice), own in stems.items() if home == staff and index in own}
+            present |= {
+                voice: by_index[index]
+                for (home, voice), by_index in stems.items()
+                if home == staff and index in by_index
+            }
             breaks = fermatas[index, staff]
             staves.append(
                 [
-                    Voice(voice, filled(own, bar, heads, stated[index, staff, voice], breaks))
-                    for voice, own in present.items()
+                    Voice(voice, filled(bar_stems, bar, heads, stated[index, staff, voice], breaks))
+                    for voice, bar_stems in present.items()
                 ]
             )
         for staff, voices in enumerate(staves):
@@ -105,7 +109,7 @@ def _with_clefs(
     if stated:
         return list(_with_stated_clefs(stated, clefs.usual, staff, in_bars, bars, marks))
     entries = [[entry for voices in staves for voice in voices for entry in voice.entries] for staves in in_bars]
-    chosen = choose_clefs([pitches_on(staff, own) for own in entries], clefs)
+    chosen = choose_clefs([pitches_on(staff, entry) for entry in entries], clefs)
     adds_octaves = not any(span.kind in OCTAVE_LINES and span.staff == staff for span in part.spans)
     result = []
     for staves, bar, clef, all_entries in zip(in_bars, bars, chosen, entries, strict=True):

@@ -41,7 +41,7 @@ def stems_by_voice(part: Part, ticks: Ticks) -> dict[tuple[int, int], list[Stem]
         for head in occupancy.heads_of(note):
             start, staff = first + ticks.of(head.after), min(head.home_staff, part.staves - 1)
             stop = start + ticks.of(head.length)
-            voice = head.voice if note.grace else taken.take(staff, head.voice, start, stop)
+            voice = head.voice if note.grace else taken.take(staff, head.voice, (start, stop))
             turn = (note.bar or 0, note.grace) if note.grace else (0, 0)
             stems[staff, voice, start, stop, turn].append(Member(note, head, start))
     voices = defaultdict(list)
@@ -54,7 +54,7 @@ class Heads:
     """Gives a part's entries their heads, with all that belongs to those."""
 
     def __init__(self, part: Part, ticks: Ticks, is_a_score: bool) -> None:
-        self._part, self._ticks, self._is_a_score = part, ticks, is_a_score
+        self._part, self._is_a_score = part, is_a_score
         self._drums = DrumHeads([note.pitch for note in part.notes]) if part.instrument.is_drums else None
         self._lyrics = lyrics_by_note(part.notes)
         self._span_ends: dict[int | None, list[tuple[int, SpanEnd]]] = defaultdict(list)

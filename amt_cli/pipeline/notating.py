@@ -2,28 +2,22 @@
 
 import os
 from collections.abc import Collection, Mapping
-from dataclasses import replace
 from pathlib import Path
-from typing import TypeVar
 
 from msgspec import structs
 
 from amt_cli.analysis import steps
-from amt_cli.analysis.writing.notating import notated
 from amt_cli.editing.flags import named_keys, overridden, with_flags
-from amt_cli.editing.page_options import with_page_options
 from amt_cli.formats.opened import Opened
 from amt_cli.formats.reading import Reading, read_piece
 from amt_cli.formats.tables.titles import Layout
 from amt_cli.hearing.words.adding import given_lines, with_given_words
 from amt_cli.music.pitch import parse_tuning
+from amt_cli.pipeline.finishing import for_python, titled
 from amt_cli.pipeline.piece import Piece
 from amt_cli.pipeline.settings_loader import Configs, load_settings
-from amt_cli.runtime.files.text import printable
 from amt_cli.runtime.threads import using_threads
-from amt_cli.settings import Requests, Settings
-
-_Public = TypeVar("_Public", bound=Piece)
+from amt_cli.settings import Settings
 
 
 def notate(
@@ -71,25 +65,3 @@ def with_settings(
     if lines := given_lines(settings):
         piece = steps.with_headings(*with_given_words(piece, settings.words, lines))
     return steps.as_requested(titled(piece, settings.requests, source), settings.requests)
-
-
-def as_on_its_page(piece: _Public, threads: int | None = None) -> _Public:
-    """Apply a piece's page options, so that its notes are those of its outputs."""
-    with using_threads(threads):
-        piece, page = with_page_options(piece, piece.page)
-    return replace(piece, page=page)
-
-
-def for_python(piece: _Public) -> _Public:
-    """Apply a piece's page options. If it has its beats, also give it its written form, which a program may look at."""
-    piece = as_on_its_page(piece)
-    with using_threads():
-        return notated(piece) if piece.grid else piece
-
-
-def titled(piece: _Public, wanted: Requests, source: object) -> _Public:
-    """Give the piece the title and composer of the settings. Otherwise it keeps its own, or takes its file's name."""
-    name = Path(source).stem if isinstance(source, str | os.PathLike) and source != "-" else ""
-    title = (piece.title or name) if wanted.title is None else wanted.title
-    composer = piece.composer if wanted.composer is None else wanted.composer
-    return replace(piece, title=printable(title), composer=printable(composer))

@@ -96,7 +96,7 @@ def _with_instrument(layer: Tree) -> Tree:
     given = layer["instrument"]
     listed = given if isinstance(given, list | tuple) else str(given).split(",")
     plain = ("-".join(str(name).lower().split()) for name in listed)
-    names = [own for name in plain for own in _ENSEMBLES.get(name, [name])]
+    names = [member for name in plain for member in _ENSEMBLES.get(name, [name])]
     first, *others = (find_instrument(name).notes or {} for name in names)
     return _merged({"notes": {} if others else first}, layer | {"instrument": ",".join(names)})
 

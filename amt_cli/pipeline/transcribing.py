@@ -15,7 +15,6 @@ from amt_cli.analysis import steps
 from amt_cli.formats.piece_json.recordings import outline
 from amt_cli.hearing.parts.doubt import with_doubts
 from amt_cli.hearing.parts.routes import choose_route, needs_the_waveform, waveform_for, with_a_singer
-from amt_cli.hearing.words.adding import given_lines, with_heard_words
 from amt_cli.methods import find_salience
 from amt_cli.methods.decoding.learned_decoder import learned_salience
 from amt_cli.methods.decoding.salience import Salience
@@ -23,7 +22,7 @@ from amt_cli.music.origin import Origin, Recording
 from amt_cli.music.part import DRUMS
 from amt_cli.music.pitch import KEYS
 from amt_cli.networks.model import shipped_weights
-from amt_cli.pipeline.notating import for_python, titled
+from amt_cli.pipeline.finishing import for_python, titled
 from amt_cli.pipeline.piece import Transcription
 from amt_cli.pipeline.settings_loader import Configs, load_settings
 from amt_cli.runtime.errors import InputError
@@ -93,7 +92,11 @@ def from_analysis(analysis: Analysis, settings: Settings, threads: int | None = 
     """Hear the parts, and find what the settings ask for. The page options are not yet applied."""
     recording, stream, spectrogram = analysis
     settings = with_a_singer(settings)
-    route, lines = choose_route(settings), given_lines(settings)
+    route, lines = choose_route(settings), []
+    if settings.words.wanted:
+        from amt_cli.hearing.words.adding import given_lines, with_heard_words
+
+        lines = given_lines(settings)
     with using_threads(threads):
         salience, for_decoding = saliences(spectrogram, settings)
         parts, has_drums, faint_syllables = route(for_decoding, spectrogram, settings)

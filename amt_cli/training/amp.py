@@ -21,7 +21,7 @@ def train(folder: Path, settings: Settings, output: Path) -> Model:
     atoms = []
     for key in range(KEYS):
         source = nearest_keys(key, notes.keys)[0]
-        spectra = np.hstack([frames for frames, own in zip(audible, notes.keys, strict=True) if own == source])
+        spectra = np.hstack([frames for frames, key in zip(audible, notes.keys, strict=True) if key == source])
         kept = np.linspace(0, spectra.shape[1] - 1, min(spectra.shape[1], training.atoms // KEYS)).astype(int)
         roots = shifted(spectra[:, kept], notes.frequencies, key - source).T ** STORED_POWER
         atoms.append(np.round(255 * roots / (roots.max(axis=1, keepdims=True) + TINY)).astype(np.uint8))

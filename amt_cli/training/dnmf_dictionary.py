@@ -85,7 +85,9 @@ def criterion_weights(phase: str, training: Training) -> tuple[float, float, flo
     """β⁺, β⁻ and α. The settings' own apply to the last phase only."""
     given = (training.present, training.absent, training.alpha) if phase == training.model else (None, None, None)
     usual = WEIGHTS.get(phase, (0.0, 0.0, 0.0))
-    present, absent, alpha = (default if own is None else own for own, default in zip(given, usual, strict=True))
+    present, absent, alpha = (
+        default if chosen is None else chosen for chosen, default in zip(given, usual, strict=True)
+    )
     return present, absent, alpha
 
 

@@ -68,8 +68,8 @@ def _novelty(parts: Sequence[Part], bar_lines: Array, bars: Array, reach: int) -
     totals = np.c_[np.zeros(sum(map(len, rows))), np.vstack(rows).cumsum(axis=1)]
     lines = np.arange(1, count)
     change = np.zeros(count - 1)
-    for own in reach, max(reach // 2, 1):
-        before, after = np.maximum(lines - own, 0), np.minimum(lines + own, count)
+    for half_width in reach, max(reach // 2, 1):
+        before, after = np.maximum(lines - half_width, 0), np.minimum(lines + half_width, count)
         means = (
             (totals[:, lines] - totals[:, before]) / (lines - before),
             (totals[:, after] - totals[:, lines]) / (after - lines),

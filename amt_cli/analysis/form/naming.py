@@ -23,16 +23,21 @@ def named_sections(spans: Sequence[tuple[float, float, int]], parts: Sequence[Pa
     tune = tune_of(parts)
     if not tune or len(parts) < 2 or not 2 < len(sections) <= _MOST_SECTIONS:
         return sections
-    notes = [[note for note in tune.notes if own.start <= note.onset < own.end] for own in sections]
+    notes = [[note for note in tune.notes if section.start <= note.onset < section.end] for section in sections]
     is_sung = [
-        sum(note.offset - note.onset for note in sung) > _SUNG * (own.end - own.start)
-        for own, sung in zip(sections, notes, strict=True)
+        sum(note.offset - note.onset for note in sung) > _SUNG * (section.end - section.start)
+        for section, sung in zip(sections, notes, strict=True)
     ]
-    order = [own.letter for own, sung in zip(sections, is_sung, strict=True) if sung]
+    order = [section.letter for section, sung in zip(sections, is_sung, strict=True) if sung]
     heights = {
         name: float(
             np.mean(
-                [note.pitch for own, sung in zip(sections, notes, strict=True) if own.letter == name for note in sung]
+                [
+                    note.pitch
+                    for section, sung in zip(sections, notes, strict=True)
+                    if section.letter == name
+                    for note in sung
+                ]
             )
         )
         for name in order
@@ -46,7 +51,7 @@ def named_sections(spans: Sequence[tuple[float, float, int]], parts: Sequence[Pa
             name = "Outro"
         counted[name] += 1
         names.append(f"{name} {counted[name]}" if name == "Verse" else name)
-    return [own._replace(name=name) for own, name in zip(sections, names, strict=True)] if order else sections
+    return [section._replace(name=name) for section, name in zip(sections, names, strict=True)] if order else sections
 
 
 def _roles(order: Sequence[str], heights: dict[str, float]) -> dict[str, str]:
@@ -71,7 +76,7 @@ def _roles(order: Sequence[str], heights: dict[str, float]) -> dict[str, str]:
         verse, chorus = later[0], verse
     roles = {verse: "Verse", chorus: "Chorus"}
     for name in (name for name in counts if name not in roles):
-        places = [number for number, own in enumerate(order) if own == name]
+        places = [number for number, other in enumerate(order) if other == name]
         if len(places) > 1 and all(order[number + 1 : number + 2] == [chorus] for number in places):
             roles[name] = "Pre-chorus"
         elif (

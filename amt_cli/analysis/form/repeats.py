@@ -41,7 +41,7 @@ def describe_beats(parts: Sequence[Part], beats: Array) -> Array:
         _TUNE_WEIGHT * pitch_classes(tune, beats),
     ]
     features = np.vstack(rows)
-    onsets = np.interp(np.concatenate([own["onset"] for own in (tune, bass, others)]), beats, np.arange(len(beats)))
+    onsets = np.interp(np.concatenate([line["onset"] for line in (tune, bass, others)]), beats, np.arange(len(beats)))
     is_moving = running_max(tally(onsets, len(beats))[0, :-1], _PASSAGE) > 0
     is_played = features.any(axis=0) & is_moving  # two silences are no repeat, and neither is one endless note
     mean = features.sum(axis=1, keepdims=True) / max(is_played.sum(), 1)

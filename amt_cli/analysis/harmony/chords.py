@@ -76,18 +76,22 @@ def find_chords(
     if is_exact:
         stretches = [part for stretch in stretches for part in _by_bass_note(stretch, bass, in_bar)]
     named = [stretch for stretch in stretches if path[stretch.start] < len(_NAMES)]
-    lacking = [own.stop - own.start for own in named if _lacks_a_third(_NAMES[path[own.start]][0], classes[:, own])]
+    lacking = [
+        stretch.stop - stretch.start
+        for stretch in named
+        if _lacks_a_third(_NAMES[path[stretch.start]][0], classes[:, stretch])
+    ]
     has_fifths = is_exact or sum(lacking) > _FEWEST_FIFTHS * len(path)
 
     times = beats.clip(0).round(DECIMALS).tolist()
     spans = [ChordSpan(0.0, times[0], NO_CHORD)]
-    for own in stretches:
+    for span in stretches:
         label = NO_CHORD
-        if own in named:
-            root, quality = _NAMES[path[own.start]]
-            evidence = classes[:, own], bass[:, own].mean(axis=1), upper[:, own]
-            label = _plainest(root, quality, *evidence, keys[own.start], is_exact, has_fifths).label
-        spans.append(ChordSpan(times[own.start], times[own.stop], label))
+        if span in named:
+            root, quality = _NAMES[path[span.start]]
+            evidence = classes[:, span], bass[:, span].mean(axis=1), upper[:, span]
+            label = _plainest(root, quality, *evidence, keys[span.start], is_exact, has_fifths).label
+        spans.append(ChordSpan(times[span.start], times[span.stop], label))
     return without_repeats([span for span in spans if span.end > span.start])
 
 

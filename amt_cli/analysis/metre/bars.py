@@ -46,7 +46,7 @@ def find_bars(
     """
     cues = cues or BarCues()
     positions = along(outputs.groups.times, beats, np.arange(len(beats)))
-    chances = np.mean([_of_beats(own, beats) for own in (outputs, *cues.of_held_notes)], axis=0)
+    chances = np.mean([_of_beats(answer, beats) for answer in (outputs, *cues.of_held_notes)], axis=0)
     keeps_a_pulse = cues.is_a_band or is_steady(beats, loosely=True)
     known = beat_numbers(beats, cues.downbeats)
     odd_bar = _ODD_BAR_WHEN_STEADY if keeps_a_pulse else _ODD_BAR
@@ -90,7 +90,7 @@ def _of_beats(outputs: BeatOutputs, beats: Array) -> Array:
 
 
 def _in_bars_of(chances: Array, length: int) -> Array:
-    return chances[[own == length for own, _ in PLACES]]
+    return chances[[beats == length for beats, _ in PLACES]]
 
 
 def _odds(chances: Array, length: int) -> Array:
@@ -98,7 +98,7 @@ def _odds(chances: Array, length: int) -> Array:
 
     Bars of two and of four tell of each other. Of a bar that the network does not know, only the downbeat is judged.
     """
-    two, three, four = (_in_bars_of(chances, own) for own in BAR_LENGTHS)
+    two, three, four = (_in_bars_of(chances, beats) for beats in BAR_LENGTHS)
     downbeats = two[0] + three[0] + four[0]
     known = {2: two + four[:2] + four[2:], 3: three, 4: four + np.tile(two, (2, 1)) / 2}
     others = (chances.sum(axis=0) - downbeats) / max(length - 1, 1)

@@ -47,7 +47,9 @@ def _sharpened(times: Array, period: float) -> float:
 
     def fit(period: float) -> float:
         turns = (np.exp(2j * np.pi * count * times / period) for count in (1, *_SUBDIVISIONS))
-        return sum(np.hypot(np.bincount(stretches, own.real), np.bincount(stretches, own.imag)).sum() for own in turns)
+        return sum(
+            np.hypot(np.bincount(stretches, turn.real), np.bincount(stretches, turn.imag)).sum() for turn in turns
+        )
 
     return float(max(periods, key=fit))
 

@@ -115,10 +115,10 @@ def _at_the_best_tempo(network: BeatNetwork, metre: Metre | None) -> Reading:
         return first
     track, periods = partial(_reading, network), _other_periods(first, guesses, metre)
     others = thread_map(track, periods) if len(first.places) < _MANY_GROUPS else map(track, periods)
-    readings = [first, *(own for own in others if len(own.beats) >= FEWEST_BEATS)]
+    readings = [first, *(other for other in others if len(other.beats) >= FEWEST_BEATS)]
     if metre and metre.beat < 1:
-        readings = [own for own in readings if usual_period(own.beats) < _LONGEST_EIGHTH] or readings
-    keeps_time = any(_keeps_time(own) for own in readings)
+        readings = [reading for reading in readings if usual_period(reading.beats) < _LONGEST_EIGHTH] or readings
+    keeps_time = any(_keeps_time(reading) for reading in readings)
     return max(readings, key=lambda own: _merit(own, guesses, metre, keeps_time))
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from amt_cli.music.grid import Grid
 from amt_cli.music.note import DECIMALS
-from amt_cli.music.signatures import Metre
+from amt_cli.music.signatures import Key, Metre
 from amt_cli.runtime.arrays import Array
 
 
@@ -18,6 +18,12 @@ def with_bar_lines(grid: Grid, beats: Array, downbeats: Array, metres: list[tupl
     """
     known = {"swing": grid.swing, "is_exact": grid.is_exact, "rubato": grid.rubato, "stated": grid.stated}
     return Grid.from_times(beats, downbeats, metres, grid.keys, **known)
+
+
+def with_keys(grid: Grid, keys: list[tuple[float, Key]]) -> Grid:
+    """Give a grid other keys, each from the bar line nearest to its time (s)."""
+    keyed = Grid.from_times(grid.beats, grid.downbeats, grid.metres, keys)
+    return replace(grid, key=keyed.key, key_changes=keyed.key_changes)
 
 
 def with_bar_from(grid: Grid, beat: int, until: int) -> Grid:
@@ -42,7 +48,7 @@ def with_metre_from(grid: Grid, metre: Metre, beat: int) -> Grid:
     start = max((line for line in grid.bars if line <= beat), default=grid.bars[0])
     stop = next((change for change, _ in grid.metre_changes if change > start), len(grid.beats))
     old, time = grid.metre_at(start), float(grid.beats[start])
-    metres = [(own_time, own) for own_time, own in grid.metres if own_time != time] + [(time, metre)]
+    metres = [(own_time, other) for own_time, other in grid.metres if own_time != time] + [(time, metre)]
     if old.beats == metre.beats or old.bar != metre.bar:
         kept = [line for line in grid.bars if old.beats == metre.beats or not start <= line < stop]
         bars = kept if old.beats == metre.beats else [*kept, *range(start, stop, metre.beats)]

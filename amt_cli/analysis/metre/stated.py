@@ -60,7 +60,9 @@ def _is_nominal(stated: TempoMap) -> bool:
 def stated_grid(stated: TempoMap, end: float, metre: Metre | None = None) -> Grid:
     """Lay out a file's own beats and bars up to `end` (s), in C. A `metre` takes the place of the stated ones."""
     last = max(float(stated.quarters_at(np.array(end))), 1.0)
-    sections = [(start, own) for start, own in (dict([(0.0, COMMON_TIME), *stated.metres]).items()) if start < last]
+    sections = [
+        (start, signature) for start, signature in (dict([(0.0, COMMON_TIME), *stated.metres]).items()) if start < last
+    ]
     if _opens_with_a_lead_in(sections):
         start, own = sections[1]
         sections = [(start - float((metre or own).bar), own), *sections[2:]]
@@ -70,11 +72,11 @@ def stated_grid(stated: TempoMap, end: float, metre: Metre | None = None) -> Gri
     bars: list[int] = []
     changes: list[tuple[int, Metre]] = []
     stops = [start for start, _ in sections[1:]] + [last + float(sections[-1][1].beat)]
-    for (start, own), stop in zip(sections, stops, strict=True):
-        count = max(ceil((stop - start) / own.beat - 1e-3), 1)
-        bars += range(len(quarters), len(quarters) + count, own.beats)
-        changes += [] if changes and changes[-1][1] == own else [(len(quarters), own)]
-        quarters += [start + number * float(own.beat) for number in range(count)]
+    for (start, signature), stop in zip(sections, stops, strict=True):
+        count = max(ceil((stop - start) / signature.beat - 1e-3), 1)
+        bars += range(len(quarters), len(quarters) + count, signature.beats)
+        changes += [] if changes and changes[-1][1] == signature else [(len(quarters), signature)]
+        quarters += [start + number * float(signature.beat) for number in range(count)]
     return _from_time_zero(
         Grid(stated.seconds_at(np.array(quarters)), bars, changes[0][1], Key(0), changes[1:], stated=stated)
     )

@@ -51,7 +51,7 @@ def with_frets(part: Part, page: PageOptions = USUAL_PAGE) -> Part:
     frets = [note.fret if keeps_its_frets and _sounds(note, sounding) else None for note in part.notes]
     if None in frets:
         found = find_frets(part.performance.keys, sounding, _FRETS - capo)
-        frets = [own or new for own, new in zip(frets, found, strict=True)]
+        frets = [kept or new for kept, new in zip(frets, found, strict=True)]
     if unplayable := [note for note, fret in zip(part.notes, frets, strict=True) if fret is None]:
         report.caution(
             f"{len(unplayable)} of the {part.name}'s notes cannot be played on its strings; the first is "
@@ -74,7 +74,7 @@ def _capo(part: Part, page: PageOptions) -> int:
 def _strings(part: Part, page: PageOptions) -> tuple[int, ...]:
     """Those of the page, or the part's own. Otherwise the usual ones, unless many notes lie under them."""
     key = f"{part.instrument.family}_tuning"
-    given, usual = (tuple(parse_tuning(getattr(own, key))) for own in (page, USUAL_PAGE))
+    given, usual = (tuple(parse_tuning(getattr(options, key))) for options in (page, USUAL_PAGE))
     if given != usual or part.strings:
         return given if given != usual else part.strings
 

@@ -19,7 +19,8 @@ from amt_cli.formats.tables.titles import Layout
 from amt_cli.formats.views import preview
 from amt_cli.formats.writers import ready_for, written
 from amt_cli.music.part import BASS, VOICE
-from amt_cli.pipeline import notating, transcribing
+from amt_cli.pipeline import transcribing
+from amt_cli.pipeline.finishing import as_on_its_page
 from amt_cli.pipeline.piece import Piece, Transcription
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import one_line
@@ -71,9 +72,11 @@ def work(job: Job, options: JobOptions) -> Outcome:
 
 
 def _notate(job: Job, options: JobOptions) -> Done:
+    from amt_cli.pipeline.notating import from_notes
+
     began = time.perf_counter()
-    piece = notating.from_notes(job.source, options.settings, options.columns, options.threads, options.given)
-    piece = notating.as_on_its_page(piece, options.threads)
+    piece = from_notes(job.source, options.settings, options.columns, options.threads, options.given)
+    piece = as_on_its_page(piece, options.threads)
     files, findings = _written(piece, job, options)
     grid = (
         ["the file's own bars" if piece.grid.stated else "beats found"] if piece.grid and piece.stated.tempo_map else []
@@ -85,7 +88,7 @@ def _notate(job: Job, options: JobOptions) -> Done:
 def _transcribe(job: Job, options: JobOptions) -> Done:
     began = time.perf_counter()
     result = transcribing.from_sound(job.source, options.settings, threads=options.threads)
-    result = notating.as_on_its_page(result, options.threads)
+    result = as_on_its_page(result, options.threads)
     files, findings = _written(result, job, options)
     errors = list(_write_extras(job, options, result))
     heard = f"{_count(result)} notes in {result.duration:.1f} s, A4 = {result.tuning:g} Hz"

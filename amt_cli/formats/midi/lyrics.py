@@ -89,11 +89,11 @@ def _syllables(texts: Sequence[tuple[float, str]]) -> Iterator[tuple[float, Syll
     A slash or a backslash before a text begins a line, and so does a line break.
     """
     lines = [(time, re.sub(r"^[/\\]|\r", "\n", text)) for time, text in texts]
-    has_spaces = any(" " in (text[:1], text[-1:]) for text in (own.strip("\n") for _, own in lines))
+    has_spaces = any(" " in (text[:1], text[-1:]) for text in (line.strip("\n") for _, line in lines))
     worded = [number for number, (_, text) in enumerate(lines) if text.strip().strip("-")]
     for number, following in zip(worded, [*worded[1:], len(lines)], strict=False):
         time, text = lines[number]
-        later = "".join(own for _, own in lines[number + 1 : following + 1])
+        later = "".join(piece for _, piece in lines[number + 1 : following + 1])
         between = text[len(text.rstrip()) :] + later[: len(later) - len(later.lstrip())]
         goes_on = text.rstrip().endswith("-") or later.startswith("-")
         ends_word = following == len(lines) or (not goes_on and (bool(between) or not has_spaces))

@@ -36,7 +36,9 @@ def address_of(event: Event) -> Address:
 def find_modes(events: Sequence[Event]) -> Modes:
     exclusive = [event for event in events if event.status == SYSTEM]
     drum_banks = (
-        {_GM2_DRUM_BANK} if any(_GS_RESET.match(own.data) for own in exclusive) else {_GM2_DRUM_BANK, _XG_DRUM_BANK}
+        {_GM2_DRUM_BANK}
+        if any(_GS_RESET.match(message.data) for message in exclusive)
+        else {_GM2_DRUM_BANK, _XG_DRUM_BANK}
     )
     drums: dict[Address, bool] = {}
     for event in exclusive:

@@ -46,7 +46,7 @@ def read_midi(path: Path, data: bytes | None = None) -> list[Event]:
 def pitched_channels(events: Sequence[Event]) -> list[Performance]:
     """What each channel plays, drums apart, without its bends."""
     pitched = (channel for channel in _channels(events, None) if channel.strokes and not channel.is_drums)
-    return [_performance([(own._replace(bend=None), channel) for own in channel.strokes]) for channel in pitched]
+    return [_performance([(stroke._replace(bend=None), channel) for stroke in channel.strokes]) for channel in pitched]
 
 
 def tracks(

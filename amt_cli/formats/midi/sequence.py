@@ -42,7 +42,9 @@ def as_written(events: Sequence[Event], encoding: str | None = None, strings: Se
     labels = _chord_labels({text for _, text in markers if text})
     chords = from_changes([(time, labels[text]) for time, text in markers if text in labels], piece.end)
     sections = from_marks([(time, text) for time, text in markers if text and text not in labels], piece.end)
-    stated = Stated(tempo_map(events, by_track), chords=tuple(own.start for own in chords), words=checksum(piece.words))
+    stated = Stated(
+        tempo_map(events, by_track), chords=tuple(chord.start for chord in chords), words=checksum(piece.words)
+    )
     return replace(piece, chords=chords or None, sections=sections or None, stated=stated)
 
 

@@ -92,7 +92,7 @@ def to_midi(
     conductor = [*_metadata(tempo_map, clock), *_markers(markers, clock)]
     if in_tracks:
         shares = zip(parts, share_channels(parts), strict=True)
-        tracks = [[stamp, *conductor], *([*_name(part), *_part(part, own, clock)] for part, own in shares)]
+        tracks = [[stamp, *conductor], *([*_name(part), *_part(part, channels, clock)] for part, channels in shares)]
     else:
         (part,) = parts
         tracks = [[stamp, *_name(part), *conductor, *_lone_part(part, clock)]]

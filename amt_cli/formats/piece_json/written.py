@@ -6,6 +6,7 @@ side a person has changed, so that the other can follow.
 
 import zlib
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from amt_cli.editing.following import AsPlayed, following
@@ -18,6 +19,7 @@ from amt_cli.music.signs import check_mark
 Fields = dict[str, Any]
 
 _RHYTHM = frozenset({"place", "value"})
+_in_quarters = lru_cache(maxsize=1024)(in_quarters)  # a piece has few different ones
 _NAMES: tuple[str, ...] = (
     "bar",
     "place",
@@ -61,7 +63,7 @@ def written_details(fields: NoteFields) -> Fields:
         raise ValueError("it needs both a bar and a place, or neither")
     details = {name: getattr(fields, name) for name in ("bar", "spelling", "voice", "grace", "ornament_of")}
     details |= {name: _from_zero(getattr(fields, name)) for name in ("staff", "home_staff")}
-    details |= {name: in_quarters(value, name) for name in _RHYTHM if (value := getattr(fields, name)) is not None}
+    details |= {name: _in_quarters(value, name) for name in _RHYTHM if (value := getattr(fields, name)) is not None}
     marks = tuple(fields.marks + ["staccato"] * fields.staccato)
     details |= {"ties": tuple(map(_tie, fields.ties)), "auxiliaries": tuple(fields.auxiliaries), "marks": marks}
     return {name: value for name, value in details.items() if value is not None and value != ()}
@@ -74,6 +76,15 @@ def as_a_person_left_it(note: Note, fields: NoteFields, piece: Piece) -> tuple[N
     stated = frozenset(usual if fields.stated is None else fields.stated)
     before, saved = (AsPlayed(*fields.as_saved[:3]), fields.as_saved[3]) if fields.as_saved else (AsPlayed.of(note), "")
     now = _checksums(note)
+    if (
+        now == saved
+        and before == AsPlayed.of(note)
+        and ruler
+        and note.bar is not None
+        and ruler.has(note.bar)
+        and not note.ties
+    ):
+        return note.having(stated=stated) if stated else note, False
     has_new_rhythm = now[:4] != saved[:4] and (note.place is not None or note.value is not None)
     typed = (_RHYTHM if has_new_rhythm else set()) | (
         STATEABLE - _RHYTHM - {"staff"} if now[4:] != saved[4:] else set()

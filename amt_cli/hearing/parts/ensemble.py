@@ -57,14 +57,14 @@ def share_out(
     beam = [_Hypothesis(0.0, (-1,) * len(instruments), -1, None)]
     for number, note in enumerate(notes):
         fits = [
-            _OFF_CENTRE * abs(note.pitch - middle) + _OUT_OF_RANGE * (not own[0] <= note.pitch <= own[-1])
-            for own, middle in zip(ranges, middles, strict=True)
+            _OFF_CENTRE * abs(note.pitch - middle) + _OUT_OF_RANGE * (not compass[0] <= note.pitch <= compass[-1])
+            for compass, middle in zip(ranges, middles, strict=True)
         ]
         unplayed = _UNPLAYED + _UNPLAYED_A_SECOND * min(note.offset - note.onset, _LONGEST_COUNTED)
         unplayed = unplayed if accompanied is None else _ACCOMPANYING - float(accompanied[number])
         best: dict[tuple[int, ...], _Hypothesis] = {}
         for old in beam:
-            latest = [notes[own] if own >= 0 else None for own in old.last]
+            latest = [notes[number] if number >= 0 else None for number in old.last]
             options = [_Hypothesis(old.cost + unplayed, old.last, -1, old)]
             for player, fit in enumerate(fits):
                 last = (*old.last[:player], number, *old.last[player + 1 :])
@@ -80,7 +80,7 @@ def share_out(
         assert chosen.before
         shares[chosen.player].append(note)
         chosen = chosen.before
-    *lines, rest = (own[::-1] for own in shares)
+    *lines, rest = (share[::-1] for share in shares)
     return _with_unisons([one_at_a_time(line) for line in lines]), rest
 
 

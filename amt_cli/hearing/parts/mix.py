@@ -57,15 +57,18 @@ class Mix:
         found = {name: self.line(name) or self._line_in_a_band(name) for name in lines}
         is_doubled = doubled(self._heard, [note for line in found.values() for note in line.notes])
         part_of = assign(self._table, self._evidence, others, lines, is_doubled)
-        notes = {name: [note for note, own in zip(self._heard, part_of, strict=True) if own == name] for name in others}
-        parts = {name: song_part(name, own) for name, own in (notes | {DRUMS: strokes}).items()}
+        notes = {
+            name: [note for note, part_name in zip(self._heard, part_of, strict=True) if part_name == name]
+            for name in others
+        }
+        parts = {name: song_part(name, played) for name, played in (notes | {DRUMS: strokes}).items()}
         parts |= {name: replace(song_part(name, []), performance=line) for name, line in found.items()}
         return [parts[name] for name in SONG_PARTS if name in parts and parts[name].notes]
 
     def singer_and_accompaniment(self) -> tuple[list[list[Note]], list[Note]]:
         sung = self._line_in_a_band(VOICE).notes
         part_of = assign(self._table, self._evidence, [KEYBOARDS], [VOICE], doubled(self._heard, sung))
-        return [sung], [note for note, own in zip(self._heard, part_of, strict=True) if own == KEYBOARDS]
+        return [sung], [note for note, part_name in zip(self._heard, part_of, strict=True) if part_name == KEYBOARDS]
 
     def faint_syllables(self, sung: Sequence[Note]) -> list[Note]:
         """The notes that the voice may have besides those that it was found to sing."""

@@ -107,7 +107,9 @@ def ensemble(salience: Salience, spectrogram: Spectrogram, settings: Settings) -
         presets = [player.preset for player in soloists]
         lines, rest = share_out(notes, presets, mix.odds_of_accompaniment() if is_accompanied else None)
     played = dict(zip((player.name for player in players), [*lines, rest], strict=False))
-    parts = (Part(own.name, own.instrument, Performance(played[own.name])) for own in in_score_order(players))
+    parts = (
+        Part(player.name, player.instrument, Performance(played[player.name])) for player in in_score_order(players)
+    )
     return Heard([_with_bends(part, spectrogram, settings) for part in parts])
 
 

@@ -55,7 +55,7 @@ def _in_the_band(centres: Array, sung: NoteTable, band: NoteTable) -> Array:
     played = np.zeros((12, int(max(sung["offset"].max(), band["onset"].max(initial=0))) + 1))  # in each second
     np.add.at(played, (band["pitch"] % 12, band["onset"].astype(int)), (band["offset"] - band["onset"]).clip(0, 1))
     nearby = (running_mean(played, reach) for reach in (_CHORD_REACH, _KEY_REACH))
-    shares = np.mean([own / (own.sum(axis=0) + TINY) for own in nearby], axis=0)
+    shares = np.mean([counts / (counts.sum(axis=0) + TINY) for counts in nearby], axis=0)
 
     of_the_singer = np.bincount(centres.round().astype(int) % 12, sung["offset"] - sung["onset"], 12)
     profiles = np.sqrt(np.c_[of_the_singer, played.sum(axis=1)])

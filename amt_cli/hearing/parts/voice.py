@@ -82,7 +82,7 @@ def _pitch_classes(note: Note, outputs: SongOutputs) -> Array:
     """(12,): the mean of the shares in which each begins at the note's onset, and sounds through it."""
     first, last = int(note.onset / outputs.hop), int(note.offset / outputs.hop)
     begins, sounds = outputs.read(ONSET[VOICE], first - 1, first + 2), outputs.read(SOUNDING[VOICE], first, last + 1)
-    shares = [own.sum(axis=1) / (own.sum() + TINY) for own in (begins, sounds)]
+    shares = [evidence.sum(axis=1) / (evidence.sum() + TINY) for evidence in (begins, sounds)]
     return np.bincount((LOWEST + np.arange(KEYS)) % 12, np.mean(shares, axis=0))
 
 
@@ -110,7 +110,7 @@ def _continues(before: Note, note: Note, outputs: SongOutputs) -> bool:
     if note.onset - before.offset > _LEGATO or onset >= _NEW_NOTE:
         return False
     step = abs(_centre(before, outputs) - _centre(note, outputs))
-    is_short = min(own.offset - own.onset for own in (before, note)) < _LONGEST_SCOOP
+    is_short = min(each.offset - each.onset for each in (before, note)) < _LONGEST_SCOOP
     return step < (_WIDEST_SCOOP if is_short else _SAME_PITCH)
 
 

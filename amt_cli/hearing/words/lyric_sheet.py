@@ -94,7 +94,7 @@ def _stanzas(rows: list[str]) -> Iterator[tuple[str | None, list[tuple[str, ...]
 def words_of(text: str) -> tuple[str, ...]:
     """Punctuation that stands alone joins the word before. In a script without spaces, each sign counts as a word."""
     words: list[str] = []
-    for token in (own for spaced in text.split() for own in split_unspaced(spaced)):
+    for token in (word for spaced in text.split() for word in split_unspaced(spaced)):
         if re.search(r"[^\W_]|&", token):
             words.append(token)
         elif words and re.fullmatch(r"[,.;:!?…»)]+", token):

@@ -57,7 +57,7 @@ def _in_signs(text: str) -> list[str]:
 def syllables_of(word: str, language: str | None = None) -> list[Syllable]:
     """Divide a word. The texts join to it again, with its spelling and punctuation. `language` is a code such as `en`.
 
-    >>> ["-".join(own.text for own in syllables_of(word)) for word in ("away,", "Something", "little", "loved")]
+    >>> ["-".join(each.text for each in syllables_of(word)) for word in ("away,", "Something", "little", "loved")]
     ['a-way,', 'Some-thing', 'lit-tle', 'loved']
     """
     texts = _in_signs(word) if _UNSPACED.search(word) else _divided(word, language or _likeliest_language(word))
@@ -105,7 +105,7 @@ def _nuclei(letters: str, language: str) -> list[tuple[int, int]]:
                 is_vowel[place] = is_vowel[place - 1]
     apart = {found.start() for found in _APART[language].finditer(letters)} if language in _APART else set()
     nuclei: list[tuple[int, int]] = []
-    for place in (place for place, own in enumerate(is_vowel) if own):
+    for place in (place for place, is_one in enumerate(is_vowel) if is_one):
         if nuclei and nuclei[-1][1] == place and place not in apart:
             nuclei[-1] = nuclei[-1][0], place + 1
         else:

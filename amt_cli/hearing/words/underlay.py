@@ -45,13 +45,13 @@ def with_timed_words(
     """
     notes = _melody(piece)
     each = [_syllables(word.text, word.ends_line, language) for word in words]
-    syllables = [syllable for own in each for syllable in own]
+    syllables = [syllable for word in each for syllable in word]
     counts = list(map(len, each))
     words, firsts = without_rests(words, counts), np.cumsum([0, *counts])[:-1]
     onsets, offsets = (np.array([note[side] for note in notes]) for side in (0, 1))
     follows_a_rest = onsets - np.r_[-np.inf, offsets[:-1]] > _REST
-    expected = (_expected_times(*own, onsets, follows_a_rest) for own in zip(words, counts, strict=True))
-    times = np.maximum.accumulate([time for own in expected for time in own])
+    expected = (_expected_times(*pair, onsets, follows_a_rest) for pair in zip(words, counts, strict=True))
+    times = np.maximum.accumulate([time for of_a_word in expected for time in of_a_word])
     spreads = np.where(np.isin(np.arange(len(times)), firsts), _SPREAD, _WITHIN_A_WORD)
 
     places = np.r_[onsets, [note.onset for note in faint]]
@@ -63,9 +63,9 @@ def with_timed_words(
     piece = _with_notes_at(piece, times[is_sung & ~np.isin(times, onsets)].tolist(), faint)
 
     ends = np.minimum(np.r_[times[1:], np.inf], times + LONGEST_SYLLABLE).round(DECIMALS)
-    timed = [TimedSyllable(*own) for own in zip(times.tolist(), ends.tolist(), syllables, strict=True)]
-    sung = [(own.start, own.syllable) for own, has_a_note in zip(timed, is_sung, strict=True) if has_a_note]
-    spoken = [own for own, has_a_note in zip(timed, is_sung, strict=True) if not has_a_note]
+    timed = [TimedSyllable(*row) for row in zip(times.tolist(), ends.tolist(), syllables, strict=True)]
+    sung = [(placed.start, placed.syllable) for placed, has_a_note in zip(timed, is_sung, strict=True) if has_a_note]
+    spoken = [placed for placed, has_a_note in zip(timed, is_sung, strict=True) if not has_a_note]
     return with_timed_syllables(piece, _extended(sung, _melody(piece)), spoken), times[firsts].tolist()
 
 
@@ -87,7 +87,11 @@ def with_timed_syllables(
 
 
 def _without_the_first_verse(note: Note) -> Note:
-    return note._replace(syllables=tuple(own for own in note.syllables if own.verse != 1)) if note.syllables else note
+    return (
+        note._replace(syllables=tuple(syllable for syllable in note.syllables if syllable.verse != 1))
+        if note.syllables
+        else note
+    )
 
 
 def _melody(piece: AnyPiece) -> list[Note]:

@@ -84,7 +84,7 @@ def build(recipe: Recipe, where: Places) -> Path:
 def _render(music: Music, folder: Path, where: Places) -> None:
     if folder.exists():
         return
-    options = {name: [where.material / own for own in folders] for name, folders in _FOLDERS.items()}
+    options = {name: [where.material / folder for folder in folders] for name, folders in _FOLDERS.items()}
     options = {name: [path for path in paths if path.exists()] for name, paths in options.items()}
     options["soundfont"] = list(where.fonts)
     options = {name: paths for name, paths in options.items() if music.material is None or name in music.material}

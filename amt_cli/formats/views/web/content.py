@@ -30,7 +30,7 @@ _SOUNDS = list(DRUM_SOUNDS.values())
 
 
 def parts(shown: Sequence[Part], colours: Sequence[str] = ()) -> dict[str, Any]:
-    keys: Mapping[object, int] = {drum_sound(key): key for own in CLASSES.values() for key in reversed(own)}
+    keys: Mapping[object, int] = {drum_sound(key): key for sounds in CLASSES.values() for key in reversed(sounds)}
     return {
         "parts": list(map(_part, shown, colours or part_colours(shown))),
         "drums": [sound._asdict() | {"pitch": keys.get(sound)} for sound in _SOUNDS],
@@ -49,8 +49,11 @@ def rows(piece: Piece) -> dict[str, Any]:
         "bars": bars.round(_DECIMALS).tolist(),
         "firstBar": int(np.searchsorted(bars, min(onsets, default=0) - _ON_THE_LINE)),
         "chords": [(start, stop, symbol(label)) for start, stop, label in piece.chords or ()],
-        "sections": [(own.start, own.end, own.name) for own in piece.sections or ()],
-        "syllables": [(own.start, own.syllable.text + "-" * (not own.syllable.ends_word)) for own in piece.syllables],
+        "sections": [(section.start, section.end, section.name) for section in piece.sections or ()],
+        "syllables": [
+            (syllable.start, syllable.syllable.text + "-" * (not syllable.syllable.ends_word))
+            for syllable in piece.syllables
+        ],
     }
 
 
@@ -99,7 +102,7 @@ def _doubtful(part: Part) -> float:
     if not confidences:
         return 0
     sure_enough = min(confidences[min(len(confidences) // 10 + 1, len(confidences) - 1)], _SURE)
-    return max((own for own in confidences if own < sure_enough), default=0)
+    return max((confidence for confidence in confidences if confidence < sure_enough), default=0)
 
 
 def _note(note: Note, is_a_stroke: bool) -> dict[str, object]:

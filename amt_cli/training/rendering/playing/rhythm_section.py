@@ -200,7 +200,7 @@ def comping(rng: Generator, song: Song, choices: Sequence[Texture], centre: int)
     )
     strokes = ((texture(np.random.default_rng(seed), phrase, centre), clock) for phrase, clock in song.phrases())
     return [
-        note for own, clock in strokes for note in perform(rng, own, clock, _USUAL_VELOCITY, legato) if note.onset > 0
+        note for hits, clock in strokes for note in perform(rng, hits, clock, _USUAL_VELOCITY, legato) if note.onset > 0
     ]
 
 
