@@ -69,6 +69,7 @@ results: $(VENV)/.extras | $(PEERS)
 	$(BIN)/python benchmarks/headline.py $(DATA) $(PEERS)
 	$(BIN)/python benchmarks/accuracy_tables.py $(DATA) $(PEERS)/basic-pitch
 	$(BIN)/python benchmarks/bends.py $(DATA)
+	$(BIN)/python benchmarks/kept.py $(DATA)
 	$(BIN)/python benchmarks/records.py $(DATA) doubts
 	$(BIN)/python benchmarks/live.py $(DATA)
 

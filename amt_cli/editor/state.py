@@ -1,4 +1,4 @@
-"""What the editor's page is told of a document. views/web/data.js describes it."""
+"""What the editor's page is told of a document. formats/views/web/data.js describes it."""
 
 import json
 from typing import Any

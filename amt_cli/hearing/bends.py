@@ -1,7 +1,7 @@
 """Each note's pitch curve, measured from the waveform's short-time spectrum.
 
 In each frame, the pitch near the key whose partials are strongest is found on a grid, and then refined from the
-frequencies of those partials' peaks (spectrogram/fine_pitch.py). A note that sounds alone may stray as far as its
+frequencies of those partials' peaks (see `fine_pitch.py`). A note that sounds alone may stray as far as its
 neighbours, so that a slide survives. Among others, it keeps to its own key.
 """
 

@@ -138,7 +138,7 @@ def _as_midi(velocity: float) -> int:
 
 
 class _NoteTracker:
-    """decoding/peak_picking.py, for probabilities whose future is unknown."""
+    """Pick peaks as peak_picking.py does, from probabilities whose future is unknown."""
 
     def __init__(self, settings: NoteSettings, hop: float, first_frame: int) -> None:
         odds = settings.onset * _WIDEST_ODDS ** (1 - 2 * settings.sensitivity)

@@ -1,4 +1,4 @@
-"""Learn DNMF's dictionary in mini-batches. The mathematics is in solvers/discriminative.py."""
+"""Learn DNMF's dictionary in mini-batches. The mathematics is in methods/solvers/discriminative.py."""
 
 from collections.abc import Callable
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 import soundfile
-from support import AMT, RATE, TUNE, amt, line, play, song_file
+from support import AMT, RATE, TUNE, amt, line, play, sequenced, song_file
 
 from amt_cli import notate
 
@@ -147,6 +147,23 @@ def test_a_note_is_changed_and_deleted_in_the_score(edit):
     page.wait_for_selector("#score .selected")
     press(page, "Delete")
     assert notes(page, "Voice") == [before[0], *before[2:]]
+
+
+def test_a_head_selects_its_own_note_where_two_parts_play_the_same(edit):
+    page = edit(sequenced("song.mid", ("Flute", 73, line([72, 74] * 4)), ("Oboe", 68, line([72, 74] * 4))))
+    page.click("#show-score")
+    page.locator("#score .staff").nth(1).locator(".notehead").first.click(force=True)
+    press(page, "Delete")
+    assert (len(notes(page, "Flute")), notes(page, "Oboe")[0][2]) == (8, 74)
+
+
+def test_a_new_note_can_be_moved_before_it_has_been_saved(edit):
+    page = edit(sequenced("song.mid", ("Flute", 73, line([90, 91] * 4, start=1))))
+    strike = "key => document.body.dispatchEvent(new KeyboardEvent('keydown', {key, bubbles: true}))"
+    page.evaluate(f"['a', 'ArrowUp', 'ArrowUp'].forEach({strike})")
+    added = notes(page)[0]
+    press(page, "Control+z", "Control+z")
+    assert notes(page)[0] == (*added[:2], added[2] - 2)
 
 
 def test_a_finger_selects_a_note_on_a_phone(edit):
