@@ -6,7 +6,7 @@ from fractions import Fraction
 from math import gcd
 from typing import NamedTuple
 
-from amt_cli.analysis.writing.barring import trimmed, with_bars_over
+from amt_cli.analysis.writing.barring import trimmed, with_bars_to_the_end
 from amt_cli.analysis.writing.hands import with_hands_joined
 from amt_cli.analysis.writing.notating import notated, without_places
 from amt_cli.analysis.writing.occupancy import Occupancy
@@ -39,36 +39,55 @@ def followed(piece: AnyPiece, parts: Sequence[Part]) -> AnyPiece:
     known = {note.id: note for part in piece.all_parts for note in part.notes}
     taken = {note.id for part in parts if part in piece.all_parts for note in part.notes}
     old_parts = {part.name: part for part in piece.all_parts}
-    new_parts, changed = [], set[int | None]()
-    for part in parts:
-        if part not in piece.all_parts:
-            pairs = list(_with_their_old_selves(part, old_parts.get(part.name), known, taken))
-            notes = [_followed(note, old, piece) for note, old in pairs]
-            if part.name in old_parts:
-                own = old_parts[part.name].by_id
-                notes = [note if note.id is None or note.id in own else unseated(note) for note in notes]
-            changed |= {note.id for note in notes if note.id in known and _seat(note) != _seat(known[note.id])}
-            part = part.with_notes(notes)
-            if piece.bars and part.name not in old_parts and not any(old for _, old in pairs):
-                part = replace(without_places(part), spans=())
-        new_parts.append(part)
+    new_parts = [
+        part if part in piece.all_parts else _followed_part(part, old_parts.get(part.name), known, taken, piece)
+        for part in parts
+    ]
     new = piece.with_all_parts(with_ids(new_parts, after=max(filter(None, known), default=0)))
     if not piece.bars:
         return new
-    new = new.with_all_parts(
-        with_spans_kept(old_parts.get(part.name, part), part, piece.ruler) for part in new.all_parts
-    )
-    return trimmed(settled(new, changed))
+    with_spans = [with_spans_kept(old_parts.get(part.name, part), part, piece.ruler) for part in new.all_parts]
+    notes = (note for part in with_spans for note in part.notes if note.id in known)
+    changed = {note.id for note in notes if note is not known[note.id] and _seat(note) != _seat(known[note.id])}
+    return in_agreement(new.with_all_parts(with_spans), changed)
+
+
+def in_agreement(piece: AnyPiece, changed: Collection[int | None]) -> AnyPiece:
+    """Complete a notated piece in which some notes have changed, and others may have come or gone."""
+
+    def with_strays_freed(part: Part) -> Part:
+        """A note that amt took for an ornament is one no longer, if it has changed without any main note."""
+        if any(note.is_main and note.id in changed for note in part.notes):
+            return part
+        strays = {note.id for note in part.notes if note.id in changed and "value" not in note.stated}
+        notes = (
+            without_written_form(note, note.stated | {"staff"}) if note.id in strays else note for note in part.notes
+        )
+        return part.with_notes(notes) if strays else part
+
+    return trimmed(settled(piece.with_all_parts(map(with_strays_freed, piece.all_parts)), changed))
+
+
+def _followed_part(
+    part: Part, old: Part | None, known: dict[int | None, Note], taken: set[int | None], piece: Piece
+) -> Part:
+    """A note from another part needs a voice here. A part from another piece has its signs in other bars."""
+    pairs = list(_with_their_old_selves(part, old, known, taken))
+    notes = (_followed(note, was, piece) for note, was in pairs)
+    if old:
+        return part.with_notes(note if note.id is None or note.id in old.by_id else unseated(note) for note in notes)
+    is_foreign = piece.bars and not any(was for _, was in pairs)
+    return replace(without_places(part.with_notes(notes)), spans=()) if is_foreign else part.with_notes(notes)
 
 
 def _seat(note: Note) -> tuple[object, ...]:
-    return note.bar, note.place, note.value, note.staff, note.voice
+    return *note[:3], note.bar, note.place, note.value, note.staff, note.voice
 
 
 def settled(piece: AnyPiece, changed: Collection[int | None]) -> AnyPiece:
     """Find a free voice for each of the changed notes, add any bars that they need, and complete what is lacking."""
     moved: dict[int | None, Note] = {}
-    ruler, end = piece.ruler, Fraction(0)
+    ruler = piece.ruler
     for line in with_hands_joined(piece.all_parts):
         placed = [note for note in line.notes if note.is_main and None not in (note.place, note.value, note.voice)]
         if notes := [note for note in placed if note.id in changed]:
@@ -76,11 +95,10 @@ def settled(piece: AnyPiece, changed: Collection[int | None]) -> AnyPiece:
             for note in (note for note in placed if note.id not in changed):
                 occupancy.take_heads(note, ruler.start_of(note))
             moved |= {note.id: occupancy.seated(note, ruler.start_of(note)) for note in notes}
-            end = max(end, *(ruler.start_of(note) + note.length for note in notes))
     piece = piece.with_all_parts(
         part.with_notes(moved.get(note.id, note) for note in part.notes) for part in piece.all_parts
     )
-    return notated(with_bars_over(piece, *ruler.beats([0, end]).tolist()))
+    return notated(with_bars_to_the_end(piece))
 
 
 def following(note: Note, before: AsPlayed, ruler: Ruler | None) -> Note:

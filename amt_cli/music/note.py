@@ -195,7 +195,7 @@ _BELONGING = {
     "marks": ("auxiliaries",),
 }
 
-WRITTEN = tuple(each for name in sorted(STATEABLE) for each in (name, *_BELONGING.get(name, ())))
+WRITTEN = tuple(name for name in DETAILS if name in STATEABLE.union(*_BELONGING.values()))
 
 
 def without_written_form(note: _AnyNote, kept: Collection[str] = ()) -> _AnyNote:

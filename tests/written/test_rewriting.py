@@ -123,6 +123,20 @@ def test_an_eighth_that_the_pedal_holds_is_shortened_to_a_sixteenth():
     assert [note.value for note in shortened.notes] == [0.25, *[0.5] * 7]
 
 
+def test_a_note_that_is_moved_into_the_last_beat_keeps_its_whole_value(tune):
+    long = editing.with_value(tune, 1, 4)
+    assert on_the_page(selections.moved(long, {"flute": long.notes[:1]}, 7.5))[1][1] == 4
+
+
+def test_a_note_that_is_taken_out_of_a_trill_is_printed():
+    notes = [*line([60, 62, 64, 65], 0.6), *line([67, 69] * 5, 0.06, 2.4), *line([62, 60, 60], 0.6, 3.0)]
+    piece = on_grid(Piece(notes, instrument="flute"), tempo=100).on_grid()
+    head, other = piece.notes[4:6]
+    assert ("trill" in head.marks, other.ornament_of, other.id in on_the_page(piece)) == (True, head.id, False)
+    assert other.id in on_the_page(selections.moved(piece, {"flute": [other]}, semitones=7))
+    assert other.id not in on_the_page(selections.moved(piece, {"flute": piece.notes}, semitones=7))
+
+
 def test_ids_last_through_edits_and_a_copy_gets_its_own(tune):
     first, second, *others = tune.notes
     changed = tune.with_notes([second._replace(pitch=86), second, *others])

@@ -98,7 +98,7 @@ def _as_a_band(
 
 
 def _reading(network: BeatNetwork, period: float, metre: Metre | None = None, is_given: bool = False) -> Reading:
-    """In strict time, if the groups keep to that."""
+    """Track the beats at this period: in strict time if the playing allows it, and else with rubato."""
     outputs = network(period, metre)
     for manner in STRICT, FREE:
         places = find_places(outputs, period, manner, is_given, network.on_downbeats)

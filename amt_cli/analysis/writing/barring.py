@@ -47,6 +47,14 @@ def with_bars_over(piece: AnyPiece, first: float, last: float) -> AnyPiece:
     return replace(piece, bars=numbered([*before, *bars, *after], bars[0].number - len(before)))
 
 
+def with_bars_to_the_end(piece: AnyPiece) -> AnyPiece:
+    """Add bars until every note that has a place ends within them."""
+    ruler = piece.ruler
+    notes = (note for part in piece.all_parts for note in part.notes if note.place is not None)
+    end = max((ruler.start_of(note) + note.length for note in notes), default=0)
+    return with_bars_over(piece, *ruler.beats([0, end]).tolist())
+
+
 def _cut(bars: list[Bar], grid: Grid, first: float, last: float) -> list[Bar]:
     """A score's first or last bar may be short. The rest of the grid's bar then becomes one of its own."""
     for index in 0, -1:

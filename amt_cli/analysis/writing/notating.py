@@ -36,13 +36,15 @@ def notated(piece: AnyPiece) -> AnyPiece:
     drafts = {line: draft_of(line, notes, grid) for line in lines if (notes := _to_be_read(line))}
 
     stems = [stem for draft in drafts.values() for stem in draft.stems if any(map(_lacks_rhythm, stem.notes))]
-    spans = [(stem.start / TICKS, stem.stop / TICKS) for stem in stems]
-    spans += [] if piece.stated.is_a_score else [(beat, beat + 1) for beat in barring.symbol_beats(piece)]
-    if spans or is_first_time:
-        piece = barring.with_bars_over(
-            piece, min(spans, default=(0, 1))[0], max((stop for _, stop in spans), default=1)
-        )
+    beats = [tick / TICKS for stem in stems for tick in stem[:2]]
+    beats += (
+        [] if piece.stated.is_a_score else [edge for beat in barring.symbol_beats(piece) for edge in (beat, beat + 1)]
+    )
+    if beats or is_first_time:
+        piece = barring.with_bars_over(piece, min(beats, default=0), max(beats, default=1))
     piece = _with_lines(piece, lines, drafts)
+    if any(note.value for stem in stems for note in stem.notes):  # a value that was kept may reach further
+        piece = barring.with_bars_to_the_end(piece)
     if is_first_time or piece.bars[0].number < 0:
         piece = barring.renumbered(piece)
     return with_spellings(piece)

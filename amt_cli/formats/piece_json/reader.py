@@ -6,9 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from amt_cli.analysis.steps import with_grid
-from amt_cli.analysis.writing.barring import trimmed
 from amt_cli.analysis.writing.rebarring import fingerprints, keys_of, rebarred
-from amt_cli.editing.following import settled
+from amt_cli.editing.following import in_agreement
 from amt_cli.editing.words import with_words
 from amt_cli.formats.bounds import check_length
 from amt_cli.formats.opened import Opened
@@ -86,7 +85,7 @@ def from_fields(tree: dict[str, Any], path: Path | None = None, latest: float = 
     check_length(piece, latest)
     page, hints = _options(fields)
     if piece.bars:
-        piece = _in_agreement(with_signs(piece, fields), fields, changed)
+        piece = _renewed(with_signs(piece, fields), fields, changed)
     if any(part.dynamics for part in fields.parts):
         piece = with_timed_dynamics(with_grid(piece, hints), fields)
         hints = Hints()
@@ -112,7 +111,7 @@ def _frame(fields: PieceFields) -> Piece:
     )
 
 
-def _in_agreement(piece: Piece, fields: PieceFields, changed: set[int | None]) -> Piece:
+def _renewed(piece: Piece, fields: PieceFields, changed: set[int | None]) -> Piece:
     """Write anew whatever depends on a beat, a key or a note that a person has changed."""
     assert piece.grid
     prints = zip(fields.bars, fingerprints(piece), strict=True)
@@ -121,7 +120,7 @@ def _in_agreement(piece: Piece, fields: PieceFields, changed: set[int | None]) -
         piece = rebarred(piece, piece.grid, is_stale)
     count = sum(len(part.notes) for part in piece.all_parts)
     if changed or (fields.as_saved and fields.as_saved.notes not in (None, count)):
-        return trimmed(settled(piece, changed))
+        return in_agreement(piece, changed)
     return piece
 
 

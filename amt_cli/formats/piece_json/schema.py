@@ -58,7 +58,7 @@ class NoteFields(Struct):
     marks: list[str] = []
     staccato: bool = False  # version 2's one mark
     stated: list[Aspect] | None = None
-    as_saved: tuple[Time, Time, MidiNumber, str] | None = None
+    as_saved: tuple[Time, Time, MidiNumber, int, int] | None = None
     string: Annotated[int, Meta(ge=1, le=12)] | None = None
     fret: Annotated[int, Meta(ge=0, le=48)] | None = None
     lyric: str | None = None

@@ -12,7 +12,7 @@ from typing import Any
 from amt_cli.editing.following import AsPlayed, following
 from amt_cli.editing.stating import as_a_score_plays, checked_form, in_quarters
 from amt_cli.formats.piece_json.schema import NoteFields, TieFields
-from amt_cli.music.note import STATEABLE, Note, Tie, without_written_form
+from amt_cli.music.note import STATEABLE, WRITTEN, Note, Tie, without_written_form
 from amt_cli.music.piece import Piece
 from amt_cli.music.signs import check_mark
 
@@ -20,19 +20,6 @@ Fields = dict[str, Any]
 
 _RHYTHM = frozenset({"place", "value"})
 _in_quarters = lru_cache(maxsize=1024)(in_quarters)  # a piece has few different ones
-_NAMES: tuple[str, ...] = (
-    "bar",
-    "place",
-    "value",
-    "spelling",
-    "staff",
-    "voice",
-    "home_staff",
-    "ties",
-    "grace",
-    "ornament_of",
-)
-_NAMES += ("auxiliaries", "marks")
 
 
 def as_json(quarters: Fraction) -> int | str:
@@ -48,12 +35,12 @@ def fields_of(record: Any, *left_out: str) -> Fields:
 
 def written_fields(note: Note, is_of_a_score: bool) -> Fields:
     fields = {
-        name: _plain(name, value) for name in _NAMES if (value := getattr(note, name)) is not None and value != ()
+        name: _plain(name, value) for name in WRITTEN if (value := getattr(note, name)) is not None and value != ()
     }
     if note.stated != (STATEABLE if is_of_a_score else frozenset()):
         fields["stated"] = sorted(note.stated)
     if fields:
-        fields["as_saved"] = *AsPlayed.of(note), _checksums(note)
+        fields["as_saved"] = *AsPlayed.of(note), *_checksums(note)
     return fields
 
 
@@ -72,33 +59,29 @@ def written_details(fields: NoteFields) -> Fields:
 def as_a_person_left_it(note: Note, fields: NoteFields, piece: Piece) -> tuple[Note, bool]:
     """Check a note against the bars, and bring its two sides into agreement. Also say whether it had been changed."""
     ruler = piece.ruler if piece.bars else None
-    usual = STATEABLE if piece.stated.is_a_score and fields.as_saved else ()
-    stated = frozenset(usual if fields.stated is None else fields.stated)
-    before, saved = (AsPlayed(*fields.as_saved[:3]), fields.as_saved[3]) if fields.as_saved else (AsPlayed.of(note), "")
-    now = _checksums(note)
-    if (
-        now == saved
-        and before == AsPlayed.of(note)
-        and ruler
-        and note.bar is not None
-        and ruler.has(note.bar)
-        and not note.ties
-    ):
-        return note.having(stated=stated) if stated else note, False
-    has_new_rhythm = now[:4] != saved[:4] and (note.place is not None or note.value is not None)
-    typed = (_RHYTHM if has_new_rhythm else set()) | (
-        STATEABLE - _RHYTHM - {"staff"} if now[4:] != saved[4:] else set()
-    )
-    note = note.having(stated=stated | {name for name in typed if getattr(note, name) not in (None, ())})
-    is_as_played = before == AsPlayed.of(note)
-    if not is_as_played:
-        note = following(
-            note, before._replace(onset=note.onset, release=note.finger_release) if has_new_rhythm else before, ruler
-        )
-    note = checked_form(note, without_written_form(note) if has_new_rhythm else note, ruler)
-    if has_new_rhythm and is_as_played and fields.as_saved:
-        note = as_a_score_plays(note, piece)
-    return note, not is_as_played or (now != saved and note.place is not None)
+    if not fields.as_saved:
+        return checked_form(_as_typed(note, STATEABLE), without_written_form(note), ruler), note.place is not None
+    usual = STATEABLE if piece.stated.is_a_score else ()
+    note = note.having(stated=frozenset(usual if fields.stated is None else fields.stated))
+    before, played = AsPlayed(*fields.as_saved[:3]), AsPlayed.of(note)
+    (old_rhythm, old_looks), (rhythm, looks) = fields.as_saved[3:], _checksums(note)
+    if (before, old_rhythm, old_looks) == (played, rhythm, looks):
+        is_sure_to_fit = ruler and note.bar is not None and ruler.has(note.bar) and not note.ties
+        return note if is_sure_to_fit else checked_form(note, note, ruler), False
+
+    note = _as_typed(note, STATEABLE - _RHYTHM if looks != old_looks else frozenset())
+    if rhythm == old_rhythm:
+        note = following(note, before, ruler)
+        return checked_form(note, note, ruler), True
+    note = following(_as_typed(note, _RHYTHM), played._replace(pitch=before.pitch), ruler)
+    note = checked_form(note, without_written_form(note), ruler)
+    return as_a_score_plays(note, piece) if before[:2] == played[:2] else note, True
+
+
+def _as_typed(note: Note, names: frozenset[str]) -> Note:
+    """Count as stated those of some fields that the note has. A hand stays in any case."""
+    given = {name for name in names - {"staff"} if getattr(note, name) not in (None, ())}
+    return note.having(stated=note.stated | given) if given else note
 
 
 def _plain(name: str, value: Any) -> Any:
@@ -120,6 +103,7 @@ def _tie(fields: TieFields) -> Tie:
     return Tie(in_quarters(fields.after, "tie"), tuple(fields.marks), fields.voice, *staves)
 
 
-def _checksums(note: Note) -> str:
+def _checksums(note: Note) -> list[int]:
+    """Return one of its rhythm, and one of its other written fields."""
     texts = f"{note.bar} {note.place} {note.value}", f"{note.spelling} {note.staff} {note.voice} {note.marks}"
-    return "".join(f"{zlib.crc32(text.encode(errors='replace')) & 0xFFFF:04x}" for text in texts)
+    return [zlib.crc32(text.encode(errors="replace")) & 0xFFFF for text in texts]
