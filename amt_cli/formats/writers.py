@@ -158,7 +158,7 @@ def as_svg(piece: Piece, page: PageOptions) -> bytes:
     from amt_cli.notation.arranging import arrange
 
     score = arrange(piece, page)
-    return to_svg(to_musicxml(score), Layout.of(score))
+    return to_svg(to_musicxml(score, for_verovio=True), Layout.of(score))
 
 
 def as_pdf(piece: Piece, page: PageOptions) -> bytes:
@@ -167,7 +167,7 @@ def as_pdf(piece: Piece, page: PageOptions) -> bytes:
     from amt_cli.notation.arranging import arrange
 
     score = arrange(piece, page)
-    return to_pdf(to_musicxml(score), Layout.of(score))
+    return to_pdf(to_musicxml(score, for_verovio=True), Layout.of(score))
 
 
 def as_html(piece: Piece, page: PageOptions) -> bytes:

@@ -39,7 +39,7 @@ def arrange(piece: Piece, page: PageOptions) -> Score:
     cut = bisect_left(spoken, piece.end - SIMULTANEOUS, key=lambda timed: timed.start)
     further_bars, stanzas = marks.stanzas_after(bars[-1], spoken[cut:])
     above = [] if first.strings and first.capo else marks.setup_marks(empty_part(), page.capo_fret, bars[0].start)
-    above += sections + _tempo_marks(piece, ticks, bars)
+    above += [*sections, *_tempo_marks(piece, ticks, bars), *marks.jump_marks(bars, piece.all_parts)]
     repeated = () if piece.stated.is_a_score else sections
     above += marks.chord_marks(
         piece.chords or (), ticks, bars, first.instrument.transposition, page.capo_fret, repeated

@@ -24,6 +24,7 @@ _LINES_OF_A_BLOCK, _BARS_OF_A_BLOCK = 12, 3  # with fewer bars, Verovio would no
 _FOOT_LAG = 0.12  # s by which the pedal usually goes down after the chord that it catches
 _NEW_TEMPO, _HELD_TEMPI = 0.02, 0.7  # the log ratio that is another tempo, and the share of the beats at held ones
 _SHORTEST_LINE = 8  # of a quarter note, for a hairpin that a file has given no length
+_JUMP_WORDS = {"to coda": "To Coda", "fine": "Fine", "da capo": "D.C.", "dal segno": "D.S."}
 _CHANGE = 0.35  # s; a pedal that is up for less has only been changed
 
 
@@ -36,7 +37,7 @@ def in_bars(marks: Iterable[Mark], bars: Sequence[Bar]) -> list[list[Mark]]:
     joins = {bar.start for bar in bars if bar.written.begins_ending or bar.written.begins_repeat}
     joins |= {bar.start + bar.length for bar in bars if bar.written.passes}
     for mark in sorted(marks, key=lambda mark: (mark.tick, not mark.ends_something, mark.kind != "clef")):
-        ends_before = mark.ends_something and (mark.kind != "pedal" or mark.tick in joins)
+        ends_before = mark.ends_its_bar or (mark.ends_something and (mark.kind != "pedal" or mark.tick in joins))
         index = max(bisect_right(starts, mark.tick - ends_before) - 1, 0)
         placed[index].append(mark._replace(tick=min(max(mark.tick - starts[index], 0), bars[index].length)))
     return placed
@@ -50,15 +51,28 @@ def written_marks(part: Part, directions: Iterable[Direction], ticks: Ticks) -> 
         text = "sign-stop" if each.kind == "pedal" and each.text == "stop" and not has_a_line else each.text
         has_a_line = text != "sign" if each.kind == "pedal" and text in ("start", "sign") else has_a_line
         if each.kind not in ("clef", "fermata"):
-            marks.append(
-                Mark(ticks.at(each.bar, each.place), each.kind, text, min(each.staff, lowest), each.side, each.style)
-            )
+            mark = Mark(ticks.at(each.bar, each.place), each.kind, text, min(each.staff, lowest), each.side, each.style)
+            marks.append(mark._replace(ends_its_bar=each.place == ticks.ruler.bar(each.bar).length and text != "start"))
     for number, span, start, stop in span_ticks(part, ticks):
         for tick, is_start in (start, True), (max(stop, start + ticks.quarter // _SHORTEST_LINE), False):
             marks.append(
                 Mark(tick, "span", "", min(span.staff, lowest), span.side, span=SpanEnd(span.kind, number, is_start))
             )
     return marks
+
+
+def jump_marks(bars: Sequence[Bar], parts: Iterable[Part]) -> Iterator[Mark]:
+    """Print the jumps for which the piece has no sign or words of its own."""
+    said = {
+        (each.bar, each.kind) for part in parts for each in part.directions if each.is_for_all or each.kind != "words"
+    }
+    for bar in bars:
+        for jump in bar.written.jumps:
+            if jump in written.TARGETS:
+                sign = Mark(bar.start, "segno" if jump == "segno" else "coda")
+                yield from [] if (bar.written.number, sign.kind) in said else [sign]
+            elif not {(bar.written.number, "words"), (bar.written.number, "coda")} & said:
+                yield Mark(bar.start + bar.length, "words", _JUMP_WORDS[jump], ends_its_bar=True)
 
 
 def span_ticks(part: Part, ticks: Ticks) -> Iterator[tuple[int, Span, int, int]]:

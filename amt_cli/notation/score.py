@@ -107,6 +107,7 @@ class Mark(NamedTuple):
     side: Side | None = None
     style: Style | None = None
     span: SpanEnd | None = None
+    ends_its_bar: bool = False  # it stands before the bar line, as Fine does
 
     @property
     def ends_something(self) -> bool:

@@ -30,6 +30,7 @@ _LAYOUT = {
     "svgViewBox": True,
     "svgFormatRaw": True,  # spaces between the tags would displace the title
     "spacingLinear": 0.3,
+    "lyricWordSpace": 2.0,  # the page's font is wider than the one that Verovio measures
     "smuflTextFont": "none",
     "xmlIdSeed": 1,  # so that the same score gives the same bytes
 }

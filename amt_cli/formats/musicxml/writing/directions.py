@@ -63,7 +63,7 @@ def _speed(measure: Element, mark: Mark, delay: int) -> None:
 
 def _content(parent: Element, mark: Mark, line: Line) -> None:
     if mark.span:
-        line.spans.write(parent, mark.span)
+        line.spans.write(parent, mark.span, line.staff)
     elif mark.kind == "pedal":
         kind = {"sign": "start", "sign-stop": "stop"}.get(mark.text, mark.text)
         add(parent, "pedal", type=kind, line="no" if mark.text.startswith("sign") else "yes")
@@ -83,6 +83,7 @@ def _content(parent: Element, mark: Mark, line: Line) -> None:
     else:
         style = mark.style or _STYLES.get(mark.kind, "")
         weight = {"font_weight": "bold"} if "bold" in style else {}
+        weight |= {"halign": "right"} if mark.ends_its_bar else {}
         add(parent, "words", mark.text, **weight, font_style="italic" if "italic" in style else "normal")
 
 

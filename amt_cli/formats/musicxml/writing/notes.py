@@ -64,7 +64,7 @@ def _sound(note: Element, entry: Entry, head: Head | None, line: Line) -> None:
         add_fields(note, "unpitched", {"display-step": head.letter, "display-octave": head.octave})
     else:
         alteration = {"alter": head.alteration} if head.alteration else {}
-        add_fields(note, "pitch", {"step": head.letter, **alteration, "octave": head.octave})
+        add_fields(note, "pitch", {"step": head.letter, **alteration, "octave": line.spans.octave_of(head, line.staff)})
     if entry.length:
         add(note, "duration", line.duration(entry.length))
     for kind in _ties(head) if note.find("cue") is None else ():

@@ -4,7 +4,7 @@ import io
 import re
 import textwrap
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from math import gcd
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
@@ -16,6 +16,7 @@ from amt_cli.formats.musicxml.writing.directions import write_mark
 from amt_cli.formats.musicxml.writing.notes import Line, write_entry
 from amt_cli.formats.musicxml.writing.spans import Spans
 from amt_cli.music.drums import drum_name
+from amt_cli.music.signs import OCTAVE_LINES
 from amt_cli.notation.score import Entry, Mark, Score, ScorePart, Staff, Voice
 from amt_cli.runtime.files import seal
 
@@ -32,8 +33,8 @@ _TENTHS_A_MILLIMETRE, _MARGIN = 40 / 7, 85  # tenths of a staff space, for a sta
 _CREDIT_DEPTHS = {"title": 85, "composer": 215}  # tenths under the top of the page
 
 
-def to_musicxml(score: Score, with_ids: bool = False) -> bytes:
-    """Write a score.
+def to_musicxml(score: Score, for_verovio: bool = False, with_ids: bool = False) -> bytes:
+    """Write a score, for any program or just `for_verovio`.
 
     `with_ids`, each bar and note has one that gives its ticks, and a head its note, for a page that follows the music.
     """
@@ -48,7 +49,7 @@ def to_musicxml(score: Score, with_ids: bool = False) -> bytes:
     for number, part in enumerate(score.parts, 1):
         _list_part(listed, number, part, len(score.parts) > 1)
         element = add(root, "part", id=f"P{number}")
-        spans = Spans(part)
+        spans = Spans(part, for_verovio)
         numbers = (voice.number for staves in part.staves for staff in staves for voice in staff.voices)
         voices_a_staff = max(_VOICES_PER_STAFF, *numbers)
         for index, bar in enumerate(score.bars):
@@ -136,9 +137,8 @@ def _abbreviated(name: str) -> str:
 def _staves(
     measure: Element, staves: Sequence[Staff], marks: Sequence[Mark], shared: Line, voices_a_staff: int
 ) -> None:
-    """A mark goes with a voice of its staff that has a note at its place, or else with the first."""
     for number, staff in enumerate(staves):
-        hosts = [(mark, _host(mark, staff.voices)) for mark in marks if mark.staff == number]
+        hosts = list(_hosts([mark for mark in marks if mark.staff == number], staff.voices))
         is_sung = any(entry.lyrics for voice in staff.voices for entry in voice.entries)
         for voice in staff.voices:
             if number or voice is not staff.voices[0]:
@@ -154,15 +154,33 @@ def _staves(
                 write_mark(measure, mark, mark.tick - shared.bar.length, line, is_sung)
 
 
-def _host(mark: Mark, voices: Sequence[Voice]) -> Voice:
-    """What ends on the bar line comes after every voice, for programs that read a file in its order."""
-    if mark.ends_something and mark.tick >= sum(entry.length for entry in voices[0].entries):
-        return voices[-1]
-    return next((voice for voice in voices if any(entry.start == mark.tick for entry in voice.entries)), voices[0])
+def _hosts(marks: Sequence[Mark], voices: Sequence[Voice]) -> Iterator[tuple[Mark, Voice]]:
+    """A mark goes with a voice of its staff that has a note at its place, or else with the first.
+
+    Engravers run an 8va from the note after its start to the note before its stop, so those all go with the one
+    voice whose notes come nearest to them.
+    """
+    octave_marks = [mark for mark in marks if _is_an_octave_mark(mark)]
+
+    def distance(voice: Voice) -> int:
+        starts, total = [entry.start for entry in voice.entries if entry.heads], 0
+        for mark in octave_marks:
+            inside = [abs(start - mark.tick) for start in starts if (start < mark.tick) == mark.ends_something]
+            total += min(inside, default=sum(entry.length for entry in voice.entries))
+        return total
+
+    with_the_octaves = min(voices, key=distance) if octave_marks else None
+    for mark in marks:
+        with_a_note = (voice for voice in voices if any(entry.start == mark.tick for entry in voice.entries))
+        yield mark, with_the_octaves if with_the_octaves and mark in octave_marks else next(with_a_note, voices[0])
+
+
+def _is_an_octave_mark(mark: Mark) -> bool:
+    return bool(mark.span and mark.span.kind in OCTAVE_LINES)
 
 
 def _is_due(mark: Mark, entry: Entry) -> bool:
-    """A clef cannot be given an offset, so it waits for the next entry."""
-    if mark.kind == "clef" or not entry.length:
+    """A clef, or an 8va's end, counts from where it stands in the file, so it waits for the next entry."""
+    if mark.kind == "clef" or _is_an_octave_mark(mark) or not entry.length:
         return mark.tick <= entry.start
     return mark.tick < entry.start + entry.length

@@ -5,7 +5,8 @@ from itertools import count
 from xml.etree.ElementTree import Element
 
 from amt_cli.formats.musicxml.elements import SPAN_TAGS, add
-from amt_cli.notation.score import ScorePart, SpanEnd
+from amt_cli.music.signs import OCTAVE_LINES
+from amt_cli.notation.score import Head, ScorePart, SpanEnd
 
 _MOST_OPEN = 16  # of one element at a time
 
@@ -13,7 +14,7 @@ _MOST_OPEN = 16  # of one element at a time
 class Spans:
     """Writes one part's, in the order of the file. One that has lost an end to a repeat sign is left out."""
 
-    def __init__(self, part: ScorePart) -> None:
+    def __init__(self, part: ScorePart, for_verovio: bool) -> None:
         entries = (
             entry for staves in part.staves for staff in staves for voice in staff.voices for entry in voice.entries
         )
@@ -21,11 +22,21 @@ class Spans:
         ends += [mark.span for marks in part.marks for mark in marks if mark.span]
         self._ends = Counter(end.number for end in ends)
         self._open: dict[str, dict[int, int]] = defaultdict(dict)
+        self._for_verovio, self._lowered = for_verovio, Counter[int]()  # octaves, on each staff from 1
+
+    def octave_of(self, head: Head, staff: int) -> int:
+        """Return the octave to write for a head in a voice of this staff.
+
+        Verovio lowers whatever stands between an 8va's ends in the file, and not what sounds between them.
+        """
+        return head.octave + (self._lowered[staff] - head.octaves_lower if self._for_verovio else 0)
 
     def is_whole(self, end: SpanEnd) -> bool:
         return self._ends[end.number] == 2
 
-    def write(self, parent: Element, end: SpanEnd) -> None:
+    def write(self, parent: Element, end: SpanEnd, staff: int = 0) -> None:
+        if end.kind in OCTAVE_LINES:
+            self._lowered[staff] = OCTAVE_LINES[end.kind] if end.is_start else 0
         tag, start = SPAN_TAGS[end.kind]
         numbers = self._open[tag]
         if (number := numbers.pop(end.number, None)) is None:

@@ -61,7 +61,7 @@ def pages(piece: Piece, page: PageOptions) -> dict[str, Any]:
     """The engraved score, and the chord sheet if the piece has chords. The piece is ready for a score."""
     score, ticks = arrange(piece, page), Ticks(piece)
     layout = Layout.of(score)
-    engraved = [_page(svg, ticks) for svg in engrave(to_musicxml(score, with_ids=True), layout)]
+    engraved = [_page(svg, ticks) for svg in engrave(to_musicxml(score, for_verovio=True, with_ids=True), layout)]
     sheet = chord_sheet(steps.with_sections(piece), page.capo_fret)._asdict() if piece.chords else None
     return {"score": engraved, "paper": layout[:2], "sheet": sheet}
 
