@@ -9,17 +9,14 @@ import numpy as np
 from amt_cli.analysis import steps
 from amt_cli.analysis.metre import rebarring
 from amt_cli.analysis.writing.rebarring import on_grid, with_a_beat_moved
-from amt_cli.music.chord_names import ChordSpan
 from amt_cli.music.grid import Grid
 from amt_cli.music.note import DECIMALS
-from amt_cli.music.piece import AnyPiece
-from amt_cli.music.section import Section
+from amt_cli.music.piece import AnyPiece, Spanning
 from amt_cli.music.signatures import Key, Metre
 from amt_cli.runtime.arrays import nearest
 from amt_cli.runtime.errors import SettingsError
 
 T = TypeVar("T")
-Spanning = TypeVar("Spanning", ChordSpan, Section)
 
 _SHORTEST_BEAT, _LONGEST_BEAT = 0.05, 8.0  # s
 _ON_THE_BEAT = 0.001  # s

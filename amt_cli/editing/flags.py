@@ -11,8 +11,10 @@ from amt_cli.analysis.metre.rebarring import with_keys, with_metre_from
 from amt_cli.analysis.steps import with_grid
 from amt_cli.analysis.writing.rebarring import on_grid
 from amt_cli.editing.staves import in_the_clef, on_other_staves
+from amt_cli.editing.tempo import at_tempo
 from amt_cli.music.grid import Grid
 from amt_cli.music.instruments import find_instrument
+from amt_cli.music.note import Note
 from amt_cli.music.part import Part, merged, with_unique_names
 from amt_cli.music.piece import AnyPiece
 from amt_cli.music.signatures import Key, Metre
@@ -54,7 +56,9 @@ def with_flags(piece: AnyPiece, settings: Settings, named: Mapping[str, Any], hi
 
 
 def _on_the_wanted_grid(piece: AnyPiece, wanted: Hints) -> AnyPiece:
-    """A flag about the tempo has the beats found anew. The others change the saved ones."""
+    """A flag about the tempo has the beats found anew, but a score is played at that tempo. Others change the bars."""
+    if piece.stated.is_a_score and wanted.is_steady and wanted.grid != "find":
+        piece, wanted = at_tempo(piece, wanted.bpm) if wanted.bpm else piece, structs.replace(wanted, tempo=None)
     assert piece.grid
     grid, stated = piece.grid, piece.stated
     if wanted.grid == "find" or wanted.near_bpm or wanted.is_steady or (stated.is_a_score and wanted.time):
@@ -78,11 +82,26 @@ def _on_a_new_grid(piece: AnyPiece, old: Grid, wanted: Hints) -> AnyPiece:
     stated = piece.stated._replace(tempo_map=old.tempo_map() if piece.stated.is_a_score else None)
     found = with_grid(replace(piece, grid=None, stated=stated), hints)
     assert found.grid
+    grid = found.grid
     if piece.stated.key and not wanted.key:
-        return on_grid(
-            replace(found, grid=old, stated=found.stated._replace(key=True)), with_keys(found.grid, old.keys)
+        grid, found = with_keys(grid, old.keys), replace(found, stated=found.stated._replace(key=True))
+    if piece.stated.is_a_score and not grid.stated:
+        report.caution(
+            "its bars and values are found anew, from its notes; leave out --grid and --near-bpm to keep them"
         )
-    return on_grid(replace(found, grid=old), found.grid)
+        found = _as_if_it_were_played(found)
+    return on_grid(replace(found, grid=old), grid)
+
+
+def _as_if_it_were_played(score: AnyPiece) -> AnyPiece:
+    """Let a score's rhythm and voices count as found. Its spelling and its marks stay stated."""
+
+    def unstated(note: Note) -> Note:
+        return note.having(stated=note.stated - ({"place"} if note.grace else {"place", "value", "voice"}))
+
+    return score.with_all_parts(
+        replace(part.with_notes(map(unstated, part.notes)), tuplets=()) for part in score.all_parts
+    )
 
 
 def _with_chosen_parts(piece: AnyPiece, settings: Settings, source: object) -> AnyPiece:

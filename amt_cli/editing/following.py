@@ -19,7 +19,7 @@ from amt_cli.music.part import Part, with_ids
 from amt_cli.music.piece import AnyPiece, Piece
 from amt_cli.runtime.errors import SettingsError
 
-_SAME_LENGTH = 0.002  # s
+_ROUNDING = 0.0005  # s by which a time may change and mean the same
 
 
 class AsPlayed(NamedTuple):
@@ -105,9 +105,9 @@ def following(note: Note, before: AsPlayed, ruler: Ruler | None) -> Note:
     """Forget or change whatever is written of a note that no longer suits how it is played."""
     if (note.pitch - before.pitch) % 12:
         note = note.having(spelling=None, auxiliaries=(), stated=note.stated - {"spelling"})
-    is_moved = note.onset != before.onset
+    is_moved = abs(note.onset - before.onset) > _ROUNDING
     growth = (note.finger_release - note.onset) - (before.release - before.onset)
-    is_resized = abs(growth) > _SAME_LENGTH
+    is_resized = abs(growth) > _ROUNDING
     if note.place is None or not ruler or not (is_moved or is_resized):
         return note
     if is_moved and is_resized:
@@ -127,7 +127,7 @@ def _value_as_played(note: Note, ruler: Ruler) -> Fraction:
     metre = ruler.bar(note.bar).metre
     parts, usual = (note.value / metre.beat).denominator, 6 if metre.is_compound else 4
     start, end = ruler.quarters_at([note.onset, note.finger_release]).tolist()
-    if end - start > 2 * metre.beat:
+    if end - start > 2 * metre.beat and not ruler.grid.is_exact:
         usual //= 2
     slot = metre.beat / (usual if gcd(parts, usual) == parts else parts)
     return slot * max(round((end - start) / slot), 1)
@@ -152,7 +152,7 @@ def _with_their_old_selves(
 
 def _is_related(note: Note, old: Note) -> bool:
     """One that shares nothing with the old note of its id has come from another piece."""
-    is_as_long = abs((note.offset - note.onset) - (old.offset - old.onset)) < _SAME_LENGTH
+    is_as_long = abs((note.offset - note.onset) - (old.offset - old.onset)) < _ROUNDING
     return is_as_long or note.onset == old.onset or note.pitch == old.pitch
 
 

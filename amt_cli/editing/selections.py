@@ -41,7 +41,8 @@ def confirmed(piece: AnyPiece, chosen: Selection) -> AnyPiece:
 
 def moved(piece: AnyPiece, chosen: Selection, seconds: float = 0.0, semitones: int = 0) -> AnyPiece:
     def move(note: Note) -> Note:
-        note = note.moved(round(note.onset + seconds, DECIMALS), round(note.offset + seconds, DECIMALS))
+        if seconds:
+            note = note.moved(round(note.onset + seconds, DECIMALS), round(note.offset + seconds, DECIMALS))
         return note._replace(pitch=note.pitch + semitones, fret=None) if semitones else note
 
     return _replaced(piece, chosen, lambda notes: map(move, notes))

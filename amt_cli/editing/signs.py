@@ -14,7 +14,7 @@ from amt_cli.music.bars import Ruler
 from amt_cli.music.note import Note
 from amt_cli.music.part import Part
 from amt_cli.music.piece import AnyPiece, Piece
-from amt_cli.music.signs import BETWEEN_HEADS, DYNAMICS, Anchor, Direction, Span, SpanKind
+from amt_cli.music.signs import BETWEEN_HEADS, DYNAMICS, Anchor, Direction, Span, SpanKind, velocities_from
 from amt_cli.runtime.errors import SettingsError, suggestion
 from amt_cli.runtime.files.text import printable
 
@@ -55,26 +55,40 @@ def without_spans(piece: AnyPiece, note: Named, kind: SpanKind | None = None) ->
 
 
 def with_direction(piece: AnyPiece, note: Named, text: str | None) -> AnyPiece:
-    """Return a copy with a dynamic such as `mf`, or words such as `dolce`, at a note's place. None removes both."""
+    """Return a copy with a dynamic such as `mf`, or words such as `dolce`, at a note's place. None removes both.
+
+    A score is played as loudly as its dynamics say.
+    """
     piece = notated(piece)
     part, found = find_note(piece, note)
     assert found.bar is not None and found.place is not None
-    text = printable(text or "")
+    text = printable("" if text is None else str(text))
     kinds = ("dynamic",) if text in DYNAMICS else ("words",) if text else ("dynamic", "words")
     others = [each for each in part.directions if each[:2] != (found.bar, found.place) or each.kind not in kinds]
     if text in DYNAMICS:
         others.append(Direction(found.bar, found.place, "dynamic", text))
     elif text:
         others.append(Direction(found.bar, found.place, "words", text, found.staff or 0, style="italic"))
-    return _with_part(piece, replace(part, directions=others))
+    changed = replace(part, directions=others)
+    if piece.stated.is_a_score:
+        was, now = velocities_from(part.directions), velocities_from(others)
+        places = ((each, (each.bar, each.place)) for each in part.notes)
+        changed = changed.with_notes(
+            each if was(at) == now(at) else each._replace(velocity=now(at)) for each, at in places
+        )
+    return _with_part(piece, changed)
 
 
 def find_note(piece: Piece, named: Named) -> tuple[Part, Note]:
     """Find a note by its id, as it now is in the piece."""
     number = named.id if isinstance(named, Note) else named
     for part in piece.all_parts:
-        if isinstance(number, Integral) and int(number) in part.by_id:
-            return part, part.by_id[int(number)]
+        if isinstance(number, Integral) and (found := part.by_id.get(int(number))):
+            if isinstance(named, Note) and named.onset != found.onset and named.pitch != found.pitch:
+                raise SettingsError(
+                    f"this {named.name} is not the piece's note {number}; take the note from its `notes`"
+                )
+            return part, found
     raise SettingsError(f"the piece has no note with the id {number!r}; take the note from its `notes`")
 
 

@@ -137,11 +137,12 @@ def _on_slots(placed: Sequence[_Placed], slots: Sequence[int]) -> Iterator[list[
 
 
 def _one_voice(groups: Sequence[Sequence[_Placed]]) -> list[list[_Placed]]:
-    """A group's notes end together: where the next begins, unless a rest of over a beat's half comes first."""
+    """A group's notes end together: where the next begins, if that is within half a beat and no beat comes first."""
     voice = []
     for group, following in zip(groups, [*(each[0].start for each in groups[1:]), np.inf], strict=False):
         stop = max(each.stop for each in group)
-        voice.append([each._replace(stop=following if following - stop <= TICKS / 2 else stop) for each in group])
+        stop = min(following, -(-stop // TICKS) * TICKS) if following - stop <= TICKS / 2 else stop
+        voice.append([each._replace(stop=stop) for each in group])
     return voice
 
 

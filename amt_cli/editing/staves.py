@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from amt_cli.music.note import Note, Tie, without_written_form
+from amt_cli.music.note import Note, without_written_form
 from amt_cli.music.part import Part
 from amt_cli.music.signs import OCTAVE_LINES
 
@@ -32,5 +32,5 @@ def on_other_staves(part: Part) -> Part:
 
 def unseated(note: Note) -> Note:
     """Forget a note's staff and its voice."""
-    ties = tuple(Tie(tie.after, tie.marks) for tie in note.ties)
+    ties = tuple(tie.in_its_notes_voice for tie in note.ties)
     return note.having(staff=None, voice=None, home_staff=None, ties=ties, stated=note.stated - {"staff", "voice"})

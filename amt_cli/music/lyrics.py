@@ -85,9 +85,12 @@ def as_word(syllables: Sequence[TimedSyllable]) -> Word:
 def as_typed(syllables: Sequence[Syllable]) -> str:
     """One note's syllables as a person would type them: `Morn-` goes on in the next, and `love_` is held.
 
-    A space within a syllable, as after a verse's number, is `␣`.
+    A space within a syllable, as after a verse's number, is `␣`. A backslash follows a `-` or a `_` that is its own.
     """
-    texts = (each.text.replace(" ", "␣") + "_" * each.is_extended + "-" * (not each.ends_word) for each in syllables)
+    texts = (
+        re.sub(r"(?<=[-_])$", r"\\", each.text.replace(" ", "␣")) + "_" * each.is_extended + "-" * (not each.ends_word)
+        for each in syllables
+    )
     return " ".join(texts)
 
 
@@ -97,7 +100,15 @@ def parse_typed(text: str, verse: int = 1, ends_line: bool = False) -> tuple[Syl
     for word in text.split():
         if bare := word.removesuffix("-").removesuffix("_"):
             is_extended = word.removesuffix("-").endswith("_")
-            syllables.append(Syllable(bare.replace("␣", " "), not word.endswith("-"), False, is_extended, verse))
+            syllables.append(
+                Syllable(
+                    re.sub(r"(?<=[-_])\\$", "", bare).replace("␣", " "),
+                    not word.endswith("-"),
+                    False,
+                    is_extended,
+                    verse,
+                )
+            )
     if syllables and ends_line:
         syllables[-1] = syllables[-1]._replace(ends_line=True)
     return tuple(syllables)

@@ -45,6 +45,11 @@ class Tie(NamedTuple):
     voice: int | None = None  # if it is not where the first head is: its voice, and its two staves as in a `Note`
     staff: int | None = None
     home_staff: int | None = None
+    verses: tuple[int, ...] = ()  # those whose last syllable on the note stands under this head
+
+    @property
+    def in_its_notes_voice(self) -> "Tie":
+        return self._replace(voice=None, staff=None, home_staff=None)
 
 
 class Note(_Sound):

@@ -177,3 +177,4 @@ class Piece:
 
 
 AnyPiece = TypeVar("AnyPiece", bound=Piece)  # a function of this gives back a Transcription for a Transcription
+Spanning = TypeVar("Spanning", ChordSpan, Section)

@@ -1,5 +1,7 @@
 """What a score writes beside its notes: marks on one note, directions at a place, spans between notes, and tuplets."""
 
+from bisect import bisect_right
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
@@ -47,6 +49,7 @@ _LONGEST_FINGERING = 12  # letters, as in `fingering:3`
 DYNAMICS = {"pppp": 12, "ppp": 20, "pp": 30, "p": 45, "mp": 60, "mf": 75, "f": 92, "ff": 110, "fff": 120, "ffff": 126}
 DYNAMICS |= {"ppppp": 8, "pppppp": 4, "fffff": 127, "ffffff": 127}  # velocities
 DYNAMICS |= dict.fromkeys(("sf", "sfz", "fz", "rfz", "rf", "sffz", "fp", "sfp", "sfpp", "sfzp", "pf"), 0)  # accents
+_UNMARKED = 80  # the velocity until a dynamic says otherwise
 PEDAL_MARKS = ("start", "stop", "change", "sign")  # the last begins with Ped. in place of a line
 # Sign, line, and octaves by which it sounds higher.
 CLEF_SIGNS = {
@@ -123,6 +126,17 @@ class Tuplet(NamedTuple):
     staff: int = 0
     voice: int = 1
     shows: Literal["bracket", "number", "nothing"] | None = None
+
+
+def velocities_from(directions: Iterable[Direction]) -> Callable[[tuple[int | None, Fraction | None]], int]:
+    """Return a function from a bar and a place to the velocity of the last dynamic before it."""
+    marks = sorted(
+        (each[:2], level)
+        for each in directions
+        if each.kind == "dynamic" and (level := next(filter(None, map(DYNAMICS.get, each.text.split())), 0))
+    )
+    places, levels = [place for place, _ in marks], [_UNMARKED, *(level for _, level in marks)]
+    return lambda place: levels[bisect_right(places, place)]
 
 
 def check_mark(mark: str) -> None:

@@ -1,6 +1,7 @@
 """Syllables under their notes."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 
 from amt_cli.music.note import Note
 from amt_cli.notation.score import Entry, Lyric
@@ -9,13 +10,15 @@ _SYLLABIC = {(True, True): "single", (True, False): "begin", (False, False): "mi
 _ELISION = "‿"
 
 
-def lyrics_by_note(notes: Sequence[Note]) -> dict[int | None, list[Lyric]]:
-    """Give each head's syllables, by its note's id."""
-    lyrics: dict[int | None, list[Lyric]] = {}
+def lyrics_by_head(notes: Sequence[Note]) -> dict[tuple[int | None, Fraction], list[Lyric]]:
+    """Give each head's syllables, by its note's id and the quarter notes from that note's place."""
+    lyrics: dict[tuple[int | None, Fraction], list[Lyric]] = {}
     begins_word: dict[int, bool] = {}  # by verse
     for note in notes:
-        head = note.id if note.has_a_head else note.ornament_of
-        for text, ends_word, _, is_extended, verse in note.syllables:
+        for number, (text, ends_word, _, is_extended, verse) in enumerate(note.syllables):
+            to_come = sum(later.verse == verse for later in note.syllables[number:])
+            tied = [tie.after for tie in note.ties for each in tie.verses if each == verse]
+            head = note.ornament_of or note.id, tied[-to_come] if to_come <= len(tied) else Fraction(0)
             syllabic = _SYLLABIC[begins_word.get(verse, True), ends_word]
             lyrics[head] = with_lyric(lyrics.get(head, []), Lyric(text, syllabic, verse, is_extended and ends_word))
             begins_word[verse] = ends_word

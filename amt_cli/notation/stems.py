@@ -9,7 +9,7 @@ from amt_cli.music.note import Note
 from amt_cli.music.part import Part
 from amt_cli.music.signs import BETWEEN_HEADS, ORNAMENTS
 from amt_cli.notation.heads import head_of, ornament_accidentals
-from amt_cli.notation.lyrics import lyrics_by_note, with_lyric
+from amt_cli.notation.lyrics import lyrics_by_head, with_lyric
 from amt_cli.notation.percussion import DrumHeads
 from amt_cli.notation.score import Bar, Entry, Head, SpanEnd
 from amt_cli.notation.ticks import Ticks
@@ -56,7 +56,7 @@ class Heads:
     def __init__(self, part: Part, ticks: Ticks, is_a_score: bool) -> None:
         self._part, self._is_a_score = part, is_a_score
         self._drums = DrumHeads([note.pitch for note in part.notes]) if part.instrument.is_drums else None
-        self._lyrics = lyrics_by_note(part.notes)
+        self._lyrics = lyrics_by_head(part.notes)
         self._span_ends: dict[int | None, list[tuple[int, SpanEnd]]] = defaultdict(list)
         for number, (kind, start, stop, _, side) in enumerate(part.spans):
             if kind in BETWEEN_HEADS and {start.note, stop.note} <= part.by_id.keys():
@@ -80,7 +80,7 @@ class Heads:
             ends = self._span_ends.get(member.note.id, ())
             head.spans = tuple(end for tick, end in ends if start <= tick < start + max(entry.length, 1))
             entry.heads.append(head)
-            for lyric in self._lyrics.get(member.note.id, ()) if is_first and not member.head.after else ():
+            for lyric in self._lyrics.get((member.note.id, member.head.after), ()) if is_first and self._lyrics else ():
                 entry.lyrics = with_lyric(entry.lyrics, lyric)
         entry.heads.sort(key=lambda head: (head.octave, "CDEFGAB".index(head.letter), head.pitch))
 

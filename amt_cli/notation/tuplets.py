@@ -78,7 +78,9 @@ def _within(start: int, stop: int, edges: Collection[int], bar: Bar) -> Iterator
         _odd_part(quarters.numerator) if _is_plain(length, bar) else 0
     )  # of 1 for a quarter, and 3 for a dotted one
     pieces = 3 if shares == 3 else 2
-    if shares in (1, 3) and count % pieces == 0 and (count > _MOST_UNDIVIDED or shares == 3):
+    inner, middle = [edge for edge in edges if start < edge < stop], start + length // 2
+    has_a_plain_half = middle in (min(inner, default=0), max(inner, default=0))
+    if shares in (1, 3) and count % pieces == 0 and (count > _MOST_UNDIVIDED or shares == 3 or has_a_plain_half):
         for first in range(start, stop, length // pieces):
             yield from _within(first, first + length // pieces, edges, bar)
     elif shares:

@@ -7,10 +7,14 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
+import verovio
 from scores import REST, backup, direction, heads, minuet, note, notes, score, signs, tuplet
 from support import ROOT, amt, refusal, score_of, texts
 
 from amt_cli import notate
+from amt_cli.formats.musicxml.writing.score import to_musicxml
+from amt_cli.notation.arranging import arrange
+from amt_cli.settings import USUAL_PAGE
 
 
 def printed(source, **options):
@@ -184,6 +188,7 @@ def test_a_score_that_version_3_saved_opens_whole():
         ("notes", {"spelling": "E"}, "note 1: D5 cannot be spelt E"),
         ("notes", {"marks": ["stacato"]}, "did you mean 'staccato'?"),
         ("bars", {"end": 0.5}, "it does not follow the bar before it"),
+        ("bars", {"time_signature": "2/4"}, "its length does not suit this time signature"),
         ("directions", {"bar": 9}, "direction 1: there is no bar 9"),
         ("directions", {"kind": "clef", "text": "trebel"}, "did you mean 'treble'?"),
         ("spans", {"knd": "slur"}, "'knd'"),
@@ -202,3 +207,76 @@ def test_a_page_needs_no_music_font():
     page = notate(minuet()).to_bytes("svg").decode()
     assert not re.search("[\ue000-\uf8ff]", page)
     assert ">f</tspan>" in page
+
+
+def test_the_engraver_lowers_every_voice_under_an_8va_and_nothing_after_it():
+    upper = note("C6") + direction('<octave-shift type="down" size="8"/>') + notes("D7 E7")
+    upper += direction('<octave-shift type="stop" size="8"/>') + note("F6")
+    piece = notate(score([upper + backup(4) + notes("C5 D6 E6 F5", voice=2)]))
+    toolkit = verovio.toolkit()
+    toolkit.loadData(to_musicxml(arrange(piece, USUAL_PAGE), for_verovio=True).decode())
+    drawn = ElementTree.fromstring(toolkit.getMEI()).iterfind(".//{*}note")
+    assert "".join(each.get("oct") for each in drawn) == "66665555"
+
+
+def test_a_bracket_that_takes_in_plain_notes_is_put_right():
+    start, stop = '<tuplet type="start"/>', '<tuplet type="stop"/>'
+    triplet = notes("D5 E5", "1/2", tuplet=(3, 2)) + note("F5", "1/2", stop, tuplet=(3, 2))
+    page = score_of(score([note("C5", 1, start) + triplet + note("G5", 2)]))
+    assert texts(page, ".//type") == ["quarter", "eighth", "eighth", "eighth", "half"]
+    assert texts(page, ".//actual-notes") == ["3"] * 3
+
+
+def test_words_at_a_bars_end_stay_there_and_a_jump_without_words_gets_them():
+    page = score_of(score([note("C5", 4) + direction("<words>Fine</words>"), note("D5", 4) + '<sound dacapo="yes"/>']))
+    assert [texts(bar, ".//words") for bar in page.iter("measure")] == [["Fine"], ["D.C."]]
+
+
+def test_a_metronome_mark_among_words_keeps_its_note():
+    mark = "<metronome><beat-unit>quarter</beat-unit><per-minute/></metronome>"
+    content = "</direction-type><direction-type>".join(["<words>Lento (</words>", mark, "<words>c. 50)</words>"])
+    assert texts(score_of(score([direction(content) + note("C5", 4)])), ".//words") == ["Lento (♩ = c. 50)"]
+
+
+@pytest.mark.parametrize(
+    ("movement", "title"), [("Der Lindenbaum", "Winterreise: Der Lindenbaum"), ("song.mxl", "Winterreise")]
+)
+def test_a_song_of_a_cycle_has_both_titles(movement, title):
+    source = score([note("C5", 4)])
+    names = f"<work><work-title>Winterreise</work-title></work><movement-title>{movement}</movement-title>"
+    source.write_text(source.read_text().replace("<part-list>", f"{names}<part-list>"))
+    assert notate(source).title == title
+
+
+def test_syllables_keep_their_tied_heads_and_their_own_dashes_through_json():
+    first, second = (f"<lyric><text>{text}</text></lyric>" for text in ("so-", "on_"))
+    notate(score([note("C5", 4, tie="start", after=first), note("C5", 4, tie="stop", after=second)])).save("a.json")
+    assert [texts(bar, ".//lyric/*") for bar in score_of("a.json").iter("measure")] == [
+        ["single", "so-"],
+        ["single", "on_"],
+    ]
+
+
+def test_another_tempo_changes_only_the_times():
+    before, after = notate(minuet()), notate("in.musicxml", settings={"notation.tempo": 45})
+    assert [each.onset for each in after.notes] == pytest.approx([2 * each.onset for each in before.notes])
+    assert heads(after.to_bytes("musicxml")) == heads(minuet().read_bytes())
+    assert texts(ElementTree.fromstring(after.to_bytes("musicxml")), ".//per-minute") == ["45"]
+
+
+def test_a_score_says_when_it_gives_up_its_bars():
+    with pytest.warns(UserWarning, match="its bars and values are found anew"):
+        notate(score([notes("C5 D5 E5 F5")] * 8), settings={"notation.grid": "find"})
+
+
+def test_an_easy_version_ties_no_note_over_a_beat_that_had_a_rest():
+    bar = note("C5") + note(REST, "1/2") + note("D5", "1/2") + note("E5", 2)
+    assert [head[1:3] for head in heads(printed(score([bar]), easy=True))] == [(0, 1), (1.5, 0.5), (2, 2)]
+
+
+def test_a_span_that_has_lost_its_note_in_json_is_named():
+    fields = json.loads(notate(minuet()).to_bytes("json"))
+    fields["spans"][0]["stop"] = 999
+    Path("a.json").write_text(json.dumps(fields))
+    with pytest.warns(UserWarning, match="span 1: the piece has no note at one of its ends"):
+        notate("a.json")

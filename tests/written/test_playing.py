@@ -1,5 +1,6 @@
 """A score's MIDI plays its repeats and ornaments."""
 
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -32,6 +33,7 @@ def played(source):
         ([C, ending("1, 2", D), ending(3, E, is_last=True)], "CDCDCE"),
         ([C, ending(1, D), ending(2, E), ending(3, F, is_last=True)], "CDCECF"),
         ([C, ending(1, D), E], "CDCE"),
+        ([C, ending(1, D).partition("</barline>")[2], ending(2, E, is_last=True)], "CDCE"),
         ([C + BACK, D + words("Fine"), E + words("D.C. al Fine")], "CCDECD"),
         ([C, ending(1, D), ending(2, E + '<sound fine="yes"/>', is_last=True), F + '<sound dacapo="yes"/>'], "CDCEFCE"),
         ([C, SEGNO + D, E + words("To Coda"), F + words("D.S. al Coda"), CODA + G + BACK], "CDEFDEGG"),
@@ -120,3 +122,20 @@ def test_a_score_sounds_as_it_has_been_rewritten():
     piece = notate(score([notes("C4 D4 E4 F4")]))
     piece = editing.with_value(editing.with_place(piece, piece.notes[1], 1.5), piece.notes[1], 0.5)
     assert played(piece)[1][:2] == pytest.approx((0.75, 1), abs=1e-3)
+
+
+def test_a_fine_after_a_fermata_ends_the_piece_within_its_bar():
+    middle = note("D4", 2, "<fermata/>") + words("Fine") + note("E4", 2)
+    assert "".join(each.name[0] for each in played(score([C, middle, F + words("D.C.")]))) == "CDEFCD"
+
+
+def test_a_trill_ends_before_the_grace_notes_that_close_it():
+    closing = notes("D4 E4", "1/4", before="<grace/>")
+    heard = played(score([note("E4", 2, "<ornaments><trill-mark/></ornaments>") + closing + note("F4", 2)]))
+    assert [each.name for each in heard[-3:]] == ["D4", "E4", "F4"]
+    assert all(a.offset <= b.onset + 1e-3 for a, b in pairwise(heard))
+
+
+def test_a_dynamic_that_is_added_to_a_score_lasts_until_the_next():
+    piece = notate(score([notes("C4 D4 E4") + direction("<dynamics><f/></dynamics>") + note("F4")]))
+    assert [each.velocity for each in played(editing.with_direction(piece, 2, "pp"))] == [80, 30, 30, 92]

@@ -232,6 +232,7 @@ def test_a_note_crosses_to_the_other_staff_in_its_voice():
         ("voice", (1, 0), "from 1 to"),
         ("marks", (1, ["acent"]), "did you mean 'accent'"),
         ("marks", (Note(0, 1, 60), ["accent"]), "no note with the id None"),
+        ("marks", (Note(9, 10, 60, id=1), ["accent"]), "this C4 is not the piece's note 1"),
         ("span", ("slur", 1, 1), "two notes that follow one another"),
     ],
 )
@@ -291,3 +292,10 @@ def test_every_triad_is_spelt_in_thirds_on_the_root_of_its_symbol(key, third, at
     for number, (*_, label) in enumerate(piece.chords):
         root, fifth, other = (fifths_of(note.spelling) for note in piece.notes[3 * number : 3 * number + 3])
         assert (fifth - root, other - root, root) == (1, 4 if third == 4 else -3, fifths_of(label.partition(":")[0]))
+
+
+def test_a_grace_note_keeps_its_written_form_at_another_pitch():
+    piece = notate(minuet())
+    grace = next(note for note in piece.notes if note.grace)
+    moved = by_id(selections.moved(piece, {piece.all_parts[0].name: [grace]}, semitones=2))[grace.id]
+    assert moved._replace(pitch=grace.pitch, spelling=grace.spelling, stated=grace.stated) == grace

@@ -80,7 +80,7 @@ def symbol_beats(piece: Piece) -> list[int]:
 
 def trimmed(piece: AnyPiece) -> AnyPiece:
     """Take away the empty bars at both ends, and number the rest from the upbeat. A score keeps its own."""
-    if piece.stated.is_a_score or not piece.bars:
+    if not piece.bars or (piece.stated.is_a_score and piece.ruler.grid.is_exact):
         return piece
     ruler = piece.ruler
     notes = [note for part in piece.all_parts for note in part.notes if note.place is not None]

@@ -162,6 +162,12 @@ def _followers(notes: Sequence[Note]) -> Iterator[Note]:
     main = [note for note in notes if note.is_main] if lacking else []
     by_id, onsets = {note.id: note for note in main}, [note.onset for note in main]
     for note in lacking:
-        following = main[min(bisect_left(onsets, note.onset), len(main) - 1)]
+        later = main[min(bisect_left(onsets, note.onset), len(main) - 1) :]
+        following = next((other for other in later if note.staff in (None, other.staff)), later[0])
         filled = _with_the_form_of(by_id.get(note.ornament_of, following), note)
-        yield filled.having(value=note.value or _GRACE_VALUE) if note.grace else filled
+        own = {
+            name: getattr(note, name)
+            for name in ("value", "staff", "voice")
+            if note.grace and getattr(note, name) is not None
+        }
+        yield filled.having(**own)

@@ -28,7 +28,7 @@ class Head(NamedTuple):
 def heads_of(note: Note) -> Iterator[Head]:
     first = Tie(_AT_ONCE, note.marks, note.voice, note.staff, note.home_staff)
     for tie, end in zip((first, *note.ties), (*(tie.after for tie in note.ties), note.length), strict=True):
-        _, _, voice, staff, home = tie if tie.voice else first
+        voice, staff, home = (tie if tie.voice else first)[2:5]
         yield Head(
             tie.after,
             end - tie.after if tie.after else end,
@@ -65,7 +65,7 @@ class Occupancy:
             return note
         (staff, voice, (first, _)), (_, _, (_, last)) = seats[0], seats[-1]
         voice = self.take(staff, voice, (first, last))
-        return note.having(voice=voice, ties=tuple(Tie(tie.after, tie.marks) for tie in note.ties))
+        return note.having(voice=voice, ties=tuple(tie.in_its_notes_voice for tie in note.ties))
 
     def _is_free(self, staff: int, voice: int, stretch: Stretch) -> bool:
         taken, (start, stop) = self._taken[staff, voice], stretch

@@ -16,14 +16,16 @@ from amt_cli.analysis.writing.barring import NEARLY, bars_on, numbered, renumber
 from amt_cli.analysis.writing.notating import notated
 from amt_cli.music.bars import TARGETS, Bar, Ruler
 from amt_cli.music.grid import Grid
-from amt_cli.music.note import DECIMALS, Note, without_written_form
+from amt_cli.music.note import DECIMALS, Note, Tie, without_written_form
 from amt_cli.music.part import Part
 from amt_cli.music.piece import AnyPiece, Piece
 from amt_cli.music.signatures import Key
 from amt_cli.music.signs import Anchor, Direction, Tuplet
+from amt_cli.runtime import report
 from amt_cli.runtime.arrays import nearest
 
 _FINER, _EXACTLY = 24, 1e-6  # times as fine as before that a carried place may be; and quarter notes
+_OFF_ITS_LINE = 0.1  # s
 _AT_THE_START, _AT_THE_END = ("begins_repeat", "begins_ending"), ("passes", "ends_ending", "line")
 
 
@@ -100,13 +102,18 @@ def _between(grid: Grid, first: Bar, last: Bar, before: Bar | None, is_at_the_en
 def _with_signs(old: Sequence[Bar], bars: list[Bar]) -> list[Bar]:
     """Move the repeat signs and their like to the nearest of the new bar lines."""
     starts, ends = np.array([(bar.start, bar.end) for bar in bars]).T
+    is_off = False
     for bar in old:
-        for index, names, jumps in (
-            (nearest(starts, bar.start), _AT_THE_START, [jump for jump in bar.jumps if jump in TARGETS]),
-            (nearest(ends, bar.end), _AT_THE_END, [jump for jump in bar.jumps if jump not in TARGETS]),
+        for times, time, names, jumps in (
+            (starts, bar.start, _AT_THE_START, [jump for jump in bar.jumps if jump in TARGETS]),
+            (ends, bar.end, _AT_THE_END, [jump for jump in bar.jumps if jump not in TARGETS]),
         ):
+            index = nearest(times, time)
             signs: dict[str, Any] = {name: getattr(bar, name) for name in names if getattr(bar, name)}
+            is_off |= bool(signs.keys() - {"line"} or jumps) and abs(times[index] - time) > _OFF_ITS_LINE
             bars[index] = bars[index]._replace(**signs, jumps=(*bars[index].jumps, *jumps))
+    if is_off:
+        report.caution("repeat signs or jumps have moved to the nearest of the new bar lines")
     return bars
 
 
@@ -154,7 +161,7 @@ class _Carrier:
         start, stop = self._moved(self._old.start_of(note)), self._moved(self._old.start_of(note) + note.length)
         if start is not None and stop is not None and note.length:
             scale = (stop - start) / note.length
-            ties = tuple(tie._replace(after=scale * tie.after) for tie in note.ties if tie.marks or tie.voice)
+            ties = tuple(tie._replace(after=scale * tie.after) for tie in note.ties if tie != Tie(tie.after))
             note = note.having(value=stop - start, ties=ties)
         if start is None or "place" not in kept:
             return without_written_form(note, kept - {"place"})

@@ -85,8 +85,10 @@ def _against_the_rest(beat: Sequence[Played], rhythm: Rhythm) -> list[Played]:
     divisions = {note: TICKS // gcd(note.onset, TICKS) for note in beat}
     even = [note for note in beat if divisions[note] > 1 and divisions[note].bit_count() == 1]
     odd = [note for note in beat if divisions[note] > 1 and divisions[note] % 2]
-    if not (even and odd) or any(count % 2 == 0 and count.bit_count() > 1 for count in divisions.values()):
+    if not odd or any(count % 2 == 0 and count.bit_count() > 1 for count in divisions.values()):
         return []
+    if not even:
+        return [note for note in beat if divisions[note] == 1 and rhythm.grid.is_exact and _ends_evenly(note, odd[0])]
     if rhythm.grid.is_exact:
         are_two_lines = any(
             a.onset < b.onset < a.release - TICKS / 20 for a in beat for b in (odd if a in even else even)
@@ -109,6 +111,13 @@ def _against_the_rest(beat: Sequence[Played], rhythm: Rhythm) -> list[Played]:
         )
 
     return [note for note in beat if note in even or (divisions[note] == 1 and leads_to_the_even(note))]
+
+
+def _ends_evenly(note: Played, following: Played) -> bool:
+    """Whether a note on a beat is held past the following one, to a half or three quarters of that beat."""
+    length = note.release - note.onset
+    is_even = min(abs(length - TICKS / 2), abs(length - 3 * TICKS / 4)) < TICKS / 100
+    return is_even and note.release > following.onset + TICKS / 20
 
 
 def _own_rhythm(notes: Sequence[Played], shared: Rhythm) -> Rhythm:

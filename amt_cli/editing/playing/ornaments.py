@@ -44,6 +44,8 @@ def _of_a_voice(notes: Sequence[Note], ruler: Ruler) -> Iterator[Note]:
         by_place[note.bar, note.place].append(note)
     chords = [_with_graces(together) for together in by_place.values()]
     for chord, following in zip(chords, [*chords[1:], []], strict=True):
+        if graces := [note.onset for note in following if note.grace]:
+            chord = [_until(note, min(graces)) for note in chord]
         if following and (strokes := _strokes(chord, "tremolo-start")):
             yield from _alternating([chord, following[:]], _stroke_length(chord[0], strokes, ruler))
             following.clear()
@@ -51,6 +53,12 @@ def _of_a_voice(notes: Sequence[Note], ruler: Ruler) -> Iterator[Note]:
             yield from _alternating([chord], _stroke_length(chord[0], strokes, ruler))
         else:
             yield from chord
+
+
+def _until(note: Note, time: float) -> Note:
+    """End an ornament where the grace notes after it begin."""
+    has_an_ornament = any(mark in ORNAMENTS for head in heads_of(note) for mark in head.marks)
+    return note._replace(offset=time) if has_an_ornament and note.onset + _QUICK < time < note.offset else note
 
 
 def _with_graces(together: Sequence[Note]) -> list[Note]:

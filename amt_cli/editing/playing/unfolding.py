@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,15 +13,12 @@ from amt_cli.analysis.writing.notating import notated
 from amt_cli.editing.playing.order import playing_order
 from amt_cli.editing.playing.ornaments import with_ornaments_played
 from amt_cli.music.bars import Bar, Ruler
-from amt_cli.music.chord_names import ChordSpan
 from amt_cli.music.grid import TempoMap
 from amt_cli.music.note import DECIMALS, Note, by_onset_and_pitch, without_written_form
 from amt_cli.music.part import Part
 from amt_cli.music.performance import Performance, Press, joined
-from amt_cli.music.piece import AnyPiece
-from amt_cli.music.section import Section
+from amt_cli.music.piece import AnyPiece, Piece, Spanning
 
-Spanning = TypeVar("Spanning", ChordSpan, Section)
 _TOUCHING = 1e-3  # s
 _FOOT = 0.03  # s by which the pedal goes down after the notes that it catches
 
@@ -42,6 +39,8 @@ def played_out(piece: AnyPiece) -> AnyPiece:
         return piece
     piece = notated(piece)
     ruler, runs = piece.ruler, list(_runs(piece.bars))
+    if len(runs) > 1:
+        runs[-1].bars[-1] = _up_to_its_fine(runs[-1].bars[-1], piece)
     parts = tuple(_played(part, runs, ruler) for part in piece.all_parts)
     played = replace(piece, all_parts=parts, bars=(), stated=piece.stated._replace(is_a_score=False))
     if [run.bars for run in runs] == [list(piece.bars)]:
@@ -60,6 +59,23 @@ def _runs(bars: Sequence[Bar]) -> Iterator[_Run]:
             run, shift = [], shift + run[-1].end - bar.start
         run.append(bar)
     yield _Run(run or list(bars), shift)
+
+
+def _up_to_its_fine(bar: Bar, piece: Piece) -> Bar:
+    """A Fine within a bar ends the piece there if it follows a fermata. Otherwise it stands over the last note."""
+    words = {
+        each.place
+        for part in piece.all_parts
+        for each in part.directions
+        if each.bar == bar.number and "fine" in each.text.lower()
+    }
+    held = (
+        note for part in piece.all_parts for note in part.notes if note.bar == bar.number and "fermata" in note.marks
+    )
+    ends = words.intersection((note.place or 0) + note.length for note in held)
+    if "fine" not in bar.jumps or not ends:
+        return bar
+    return bar._replace(length=min(ends), end=float(piece.ruler.seconds(piece.ruler.quarters(bar.number, min(ends)))))
 
 
 def _tempi(runs: Sequence[_Run], ruler: Ruler) -> TempoMap:

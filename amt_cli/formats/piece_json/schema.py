@@ -30,6 +30,7 @@ class TieFields(Struct):
     voice: VoiceNumber | None = None
     staff: StaffNumber | None = None
     home_staff: StaffNumber | None = None
+    verses: tuple[int, ...] = ()
 
 
 class NoteFields(Struct):
@@ -81,7 +82,7 @@ class BarFields(Struct):
     ends_ending: Literal["closed", "open"] | None = None
     line: LineStyle | None = None
     jumps: tuple[Jump, ...] = ()
-    as_saved: tuple[int, str] | None = None  # a checksum of the grid there, and the key
+    as_saved: tuple[int, str, str] | None = None  # a checksum of the grid there, the key and the time signature
 
 
 class DirectionFields(Struct):

@@ -21,6 +21,7 @@ from amt_cli.music.part import Part
 from amt_cli.music.piece import Piece
 from amt_cli.music.signatures import Key, Metre
 from amt_cli.music.signs import CLEF_SIGNS, DYNAMICS, PEDAL_MARKS, Anchor, Direction, Span, Tuplet
+from amt_cli.runtime import report
 from amt_cli.runtime.errors import suggestion
 from amt_cli.runtime.files.text import printable, printable_lines
 
@@ -34,7 +35,7 @@ def sign_fields(piece: Piece) -> Fields:
     fields: Fields = defaultdict(list)
     for bar, fingerprint in zip(piece.bars, fingerprints(piece), strict=True):
         known = fields_of(bar, "metre", "key") | {"time_signature": str(bar.metre)}
-        fields["bars"].append(known | {"as_saved": (fingerprint, str(bar.key))})
+        fields["bars"].append(known | {"as_saved": (fingerprint, str(bar.key), str(bar.metre))})
     for part in piece.all_parts:
         name = {"part": part.name} if len(piece.all_parts) > 1 else {}
         for key in "directions", "tuplets":
@@ -64,6 +65,8 @@ def read_bars(fields: PieceFields, grid: Grid) -> list[Bar]:
             bar = Bar(**known, metre=metre, key=Key(0))
             if not (bar.start < bar.end and 0 < bar.length < 100_000):
                 raise ValueError("it has no length")
+            if saved and saved[2] != str(metre) and bar.length != metre.bar:
+                raise ValueError("its length does not suit this time signature; change the piece's, or `time_changes`")
             if bars and (bar.number != bars[-1].number + 1 or abs(bar.start - bars[-1].end) > _TOUCHING):
                 raise ValueError("it does not follow the bar before it; to move bar lines, change `downbeats`")
             bars.append(bar._replace(key=Key.parse(saved[1]) if saved else keys_of([bar], grid)[0]))
@@ -84,6 +87,8 @@ def with_signs(piece: Piece, fields: PieceFields) -> Piece:
                 owners = (part.name for part in piece.all_parts if key == "spans" and row.start in part.by_id)
                 if key != "spans" or {row.start, row.stop} <= ids:
                     signs[printable(row.part or next(owners, names[0]))][key].append(read(row, piece.ruler))
+                else:
+                    report.caution(f"{item(key, index)}: the piece has no note at one of its ends, so it is left out")
     return piece.with_all_parts(replace(part, **signs[part.name]) for part in piece.all_parts)
 
 

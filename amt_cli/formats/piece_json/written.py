@@ -100,7 +100,7 @@ def _tie(fields: TieFields) -> Tie:
     for mark in fields.marks:
         check_mark(mark)
     staves = _from_zero(fields.staff), _from_zero(fields.home_staff)
-    return Tie(in_quarters(fields.after, "tie"), tuple(fields.marks), fields.voice, *staves)
+    return Tie(in_quarters(fields.after, "tie"), tuple(fields.marks), fields.voice, *staves, fields.verses)
 
 
 def _checksums(note: Note) -> list[int]:

@@ -41,7 +41,7 @@ def leading(measures: Sequence[Measure]) -> InForce:
 def read_bars(score: PrintedScore, times: TempoMap) -> list[Bar]:
     seconds = times.seconds_at(np.array(score.lines, float)).round(9).tolist()
     has_an_upbeat = len(score.lengths) > 1 and score.lengths[0] < score.measures[0][0].in_force.metre.bar
-    bars = []
+    bars, is_in_an_ending = [], False
     for index, measures in enumerate(score.measures):
         number, (element, _, _, first), keyed = index + (not has_an_upbeat), measures[0], leading(measures)
         label = printable(element.get("number", ""))[:20]
@@ -53,6 +53,12 @@ def read_bars(score: PrintedScore, times: TempoMap) -> list[Bar]:
         }
         for barline in (each for measure in reversed(measures) for each in measure.element.iterfind("barline")):
             known |= _of_a_barline(barline)
+        is_in_an_ending = is_in_an_ending or "begins_ending" in known
+        if "ends_ending" in known and not is_in_an_ending:  # the file has lost its start
+            known["begins_ending"] = _passes(
+                next(each for measure in measures for each in measure.element.iter("ending"))
+            )
+        is_in_an_ending = is_in_an_ending and "ends_ending" not in known
         key = keyed.key.transposed(keyed.transposition)
         bars.append(Bar(number, seconds[index], seconds[index + 1], score.lengths[index], first.metre, key, **known))
     return _with_a_way_to_the_coda(bars)
@@ -69,10 +75,14 @@ def _of_a_barline(barline: Element) -> Iterator[tuple[str, object]]:
             yield "passes", min(max(int(repeat.get("times") or 2), 1), MOST_PASSES)
     for ending in barline.iterfind("ending"):
         if ending.get("type") == "start":
-            numbers = re.findall(r"\d+", ending.get("number", "").strip() or ending.text or "")
-            yield "begins_ending", tuple(sorted({min(max(int(each), 1), MOST_PASSES) for each in numbers})) or (1,)
+            yield "begins_ending", _passes(ending)
         else:
             yield "ends_ending", "closed" if ending.get("type") == "stop" else "open"
+
+
+def _passes(ending: Element) -> tuple[int, ...]:
+    numbers = re.findall(r"\d+", ending.get("number", "").strip() or ending.text or "")
+    return tuple(sorted({min(max(int(each), 1), MOST_PASSES) for each in numbers})) or (1,)
 
 
 def target_signs(element: Element) -> Iterator[Literal["segno", "coda"]]:

@@ -75,7 +75,9 @@ class NoteReader:
         ties, value = [], first.length
         for head in heads[1:]:
             seat = self._seat(head)
-            ties.append(Tie(value, self._marks(head, heads), *(() if seat == self._seat(first) else seat)))
+            verses = tuple(syllable.verse for syllable in syllables(head.element, self._verses))
+            tie = Tie(value, self._marks(head, heads), *seat, verses)
+            ties.append(tie.in_its_notes_voice if seat == self._seat(first) else tie)
             value += head.length
         details: dict[str, Any] = dict(zip(("voice", "staff", "home_staff"), self._seat(first), strict=True))
         if turn := self._turns.get(first.element):

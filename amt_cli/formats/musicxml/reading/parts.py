@@ -1,7 +1,6 @@
 """A printed score as a piece that is played in strict time, with its repeats not yet written out."""
 
 import re
-from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -13,6 +12,7 @@ import numpy as np
 from amt_cli.analysis.metre.estimation import with_modes
 from amt_cli.analysis.metre.stated import grid_of_bars
 from amt_cli.analysis.writing.rebarring import keys_of
+from amt_cli.editing.playing.unfolding import played_out
 from amt_cli.editing.stating import MOST_STAVES
 from amt_cli.formats.musicxml.elements import MARK_TAGS, SPAN_TAGS
 from amt_cli.formats.musicxml.reading.bars import leading, read_bars, tempo_map
@@ -24,7 +24,7 @@ from amt_cli.formats.musicxml.reading.symbols import chord_label, verse_names
 from amt_cli.formats.musicxml.reading.tuplets import read_tuplets
 from amt_cli.music.bars import Bar
 from amt_cli.music.chord_spans import from_changes
-from amt_cli.music.grid import TempoMap
+from amt_cli.music.grid import Grid, TempoMap
 from amt_cli.music.instrument_names import named_instruments
 from amt_cli.music.instruments import CLEFS, Instrument, find_instrument, playing_program
 from amt_cli.music.note import DECIMALS, by_onset_and_pitch
@@ -33,12 +33,11 @@ from amt_cli.music.performance import Performance
 from amt_cli.music.piece import Piece, Stated
 from amt_cli.music.pitch import parse_pitch
 from amt_cli.music.section import from_marks
-from amt_cli.music.signs import DYNAMICS, Anchor, Direction
+from amt_cli.music.signs import Anchor, velocities_from
 from amt_cli.music.table import note_table
 from amt_cli.runtime import report
 from amt_cli.runtime.files.text import printable
 
-_VELOCITY = 80  # until a dynamic says otherwise
 _LOWEST_ON_A_GUITAR = 33  # MIDI pitch
 _CALLS_SMALL_NOTES_CUES = re.compile(r"MuseScore [0-3]\.")
 _MARKS = ("note/notations/articulations/*", "note/notations/ornaments/*", "note/notations/technical/*")
@@ -72,7 +71,7 @@ def as_piece(score: PrintedScore) -> Piece:
     is_swung = score.root.find("part//sound/swing/first") is not None
     return Piece(
         all_parts=parts,
-        title=printable(texts("work/work-title") or texts("movement-title") or ""),
+        title=_title(score.root),
         composer=printable(texts("identification/creator[@type='composer']") or ""),
         bars=tuple(bars),
         chords=chords or None,
@@ -89,12 +88,31 @@ def with_its_grid(piece: Piece) -> Piece:
         return piece
     grid = grid_of_bars(piece.bars, piece.stated.tempo_map)
     if not piece.stated.tempo_map.has_modes:
-        tones = note_table(merged(pitched(piece.all_parts)).notes)
-        (_, key), *changes = with_modes([(0, grid.key), *grid.key_changes], grid, tones)
-        grid = replace(grid, key=key, key_changes=changes)
+        grid = _with_modes(replace(piece, grid=grid))
     grid = replace(grid, swing=bool(piece.stated.swing) and not grid.metre.is_compound)
     bars = tuple(bar._replace(key=key) for bar, key in zip(piece.bars, keys_of(piece.bars, grid), strict=True))
     return replace(piece, grid=grid, bars=bars)
+
+
+def _with_modes(score: Piece) -> Grid:
+    """After a da capo, the music does not end where its page does, so the notes are then taken as they are played."""
+    heard = played_out(score) if any(bar.jumps for bar in score.bars) else score
+    assert score.grid and heard.grid
+    tones = note_table(merged(pitched(heard.all_parts)).notes)
+    keys = with_modes([(0, heard.grid.key), *heard.grid.key_changes], heard.grid, tones)
+    if heard is not score:
+        modes = {key.fifths: key for _, key in keys}
+        keys = [(beat, modes.get(key.fifths, key)) for beat, key in [(0, score.grid.key), *score.grid.key_changes]]
+    return replace(score.grid, key=keys[0][1], key_changes=keys[1:])
+
+
+def _title(root: Element) -> str:
+    """A song of a cycle has both names. Some programs give the file's name as the movement's."""
+    work, movement = (printable(root.findtext(path) or "") for path in ("work/work-title", "movement-title"))
+    is_worth_adding = movement and movement not in work and not re.search(r"(?i)\.(mxl|\w*xml|krn|mid)$", movement)
+    if not is_worth_adding:
+        return work or movement
+    return movement if work in movement else f"{work}: {movement}"
 
 
 def _warn_of_the_unread(score: PrintedScore) -> None:
@@ -119,11 +137,11 @@ def _part(score: PrintedScore, number: int, bars: Sequence[Bar], times: TempoMap
         for each in read_directions(score, number, bars)
         if each.kind != "clef" or (each.staff < staves and not instrument.is_drums)
     ]
-    places, levels = _levels(directions, bars)
+    velocity_at = velocities_from(directions)
     quarters = [(score.start_of(heads[0]), score.start_of(heads[-1]) + heads[-1].length) for heads in tied]
     notes, anchors = [], dict[Element, Anchor]()
     for heads, span in zip(tied, times.seconds_at(np.array(quarters, float)).round(9).tolist(), strict=True):
-        note_id, velocity = next(ids), levels[bisect_right(places, heads[0][1:3])]
+        note_id, velocity = next(ids), velocity_at((bars[heads[0].bar].number, heads[0].place))
         notes.append(note := reader.note(heads, note_id, span, velocity))
         afters = (Fraction(0), *(tie.after for tie in note.ties))
         anchors |= {head.element: Anchor(note_id, after) for head, after in zip(heads, afters, strict=True)}
@@ -137,16 +155,6 @@ def _part(score: PrintedScore, number: int, bars: Sequence[Bar], times: TempoMap
         spans=[span._replace(staff=min(span.staff, staves - 1)) for span in read_spans(score, number, anchors)],
         tuplets=list(read_tuplets(events, reader.voices, bars)),
     )
-
-
-def _levels(directions: Sequence[Direction], bars: Sequence[Bar]) -> tuple[list[tuple[int, Fraction]], list[int]]:
-    """Return the bar's index and the place of each dynamic, and the velocity before the first and after each."""
-    marks = sorted(
-        ((each.bar - bars[0].number, each.place), level)
-        for each in directions
-        if each.kind == "dynamic" and (level := next(filter(None, map(DYNAMICS.get, each.text.split())), 0))
-    )
-    return [place for place, _ in marks], [_VELOCITY, *(level for _, level in marks)]
 
 
 def _strings(part: Element) -> tuple[int, ...]:

@@ -21,6 +21,8 @@ _PEDAL_MARKS = {"start": "start", "resume": "start", "stop": "stop", "discontinu
 _SPAN_ELEMENTS = {tag for tag, _ in SPAN_TAGS.values()}
 # A music font's letters for dynamics and its accidentals, as programs put them among words.
 _MUSIC_FONT = str.maketrans("\ue520\ue521\ue522\ue523\ue524\ue525\ue260\ue261\ue262", "pmfrsz♭♮♯")
+_MUSIC_FONT |= str.maketrans("\ueca5\ue1d5\ueca7\ue1d7\uecb7\ue1e7", "♩♩♪♪..")
+_NOTE_SIGNS = {"quarter": "♩", "eighth": "♪"}
 _OF_TEMPO = re.compile(
     r"(?i)\b(rit|rall|accel|string|allarg|tempo|mosso|rubato|allegr|andant|adagi|larg|lent[oe]|moderat|prest|viv|grave"
     r"|langsam|schnell|lebhaft|slow|fast|attacca|coda)"
@@ -71,9 +73,20 @@ def _directions(event: Event) -> Iterator[Direction]:
         yield from _of_a_direction(element, here)
 
 
+def _as_words(direction: Element) -> Iterator[str]:
+    """A metronome mark whose number is among the words around it is read with them."""
+    for each in direction.iterfind("direction-type/*"):
+        if each.tag == "words":
+            yield each.text or ""
+        elif each.tag == "metronome" and not each.findtext("per-minute", "").strip():
+            units = [_NOTE_SIGNS.get(unit.text or "", unit.text or "") for unit in each.iterfind("beat-unit")]
+            dot = "." * (each.find("beat-unit-dot") is not None)
+            yield f"{units[0]}{dot} = {''.join(units[1:])}" if units else ""
+
+
 def _of_a_direction(element: Element, here: Direction) -> Iterator[Direction]:
     words = element.findall("direction-type/words")
-    if (text := _text("".join(each.text or "" for each in words))) and element.find("sound/swing") is None:
+    if (text := _text("".join(_as_words(element)))) and words and element.find("sound/swing") is None:
         looks = {"bold": words[0].get("font-weight") == "bold", "italic": words[0].get("font-style") == "italic"}
         style = cast(Style | None, " ".join(name for name, is_so in looks.items() if is_so) or None)
         is_for_all = any(pattern.search(text) for pattern in (_OF_TEMPO, *JUMP_WORDS.values()))

@@ -28,14 +28,22 @@ def read_tuplets(events: Sequence[Event], voices: Voices, bars: Sequence[Bar]) -
     for line, stems in lines.items():
         ratios = [tuplet_ratio(stem.element) for stem in stems]
         groups = list(_bracketed(signs[line], len(stems)))
-        groups += [
-            group for group in _unmarked(stems, ratios, groups) if marks_them or ratios[group[0].start] == (2, 1)
-        ]
+        are_misplaced = any(_is_misplaced(numbers, groups, ratios) for numbers, _ in groups)
+        groups = [] if are_misplaced else groups
+        groups += list(_unmarked(stems, ratios, groups))
         for numbers, sign in groups:
             if (ratio := _own_ratio(numbers, sign, groups, ratios)) and ratio[0] != ratio[1] and max(ratio) <= _LARGEST:
                 first, last = stems[numbers[0]], stems[numbers[-1]]
+                shows = _shows(sign) if (marks_them and not are_misplaced) or ratio == (2, 1) else None
                 if (length := last.place + last.length - first.place) > 0:
-                    yield Tuplet(bars[first.bar].number, first.place, length, *ratio, *line[1:], _shows(sign))
+                    yield Tuplet(bars[first.bar].number, first.place, length, *ratio, *line[1:], shows)
+
+
+def _is_misplaced(numbers: range, groups: Sequence[_Group], ratios: Sequence[tuple[int, int] | None]) -> bool:
+    """Whether a bracket takes in notes that are not of its tuplet, as some programs' do."""
+    inner = [other for other, _ in groups if other != numbers and other[0] in numbers and other[-1] in numbers]
+    own = {ratios[number] for number in numbers if not any(number in other for other in inner)}
+    return len({ratio and Fraction(*ratio) for ratio in own}) > 1
 
 
 def _bracketed(signs: Sequence[tuple[int, Element]], count: int) -> Iterator[_Group]:
@@ -53,18 +61,25 @@ def _bracketed(signs: Sequence[tuple[int, Element]], count: int) -> Iterator[_Gr
 def _unmarked(
     stems: Sequence[Event], ratios: Sequence[tuple[int, int] | None], marked: Sequence[_Group]
 ) -> Iterator[_Group]:
-    """Such a group ends as soon as its notes add up to plain values."""
+    """Such a group ends once its notes add up to plain values, and are as many as its number says or the last."""
     first, length = 0, Fraction(0)
     for number, (stem, ratio) in enumerate(zip(stems, ratios, strict=True)):
-        if not ratio or any(number in numbers for numbers, _ in marked):
+        if not ratio or _is_marked(number, marked):
             first, length = number + 1, Fraction(0)
             continue
         if ratio != ratios[first]:
             first, length = number, Fraction(0)
         length += stem.length
-        if length.denominator.bit_count() == 1:
+        is_full = length >= ratio[1] * min(each.length for each in stems[first : number + 1]) * Fraction(*ratio)
+        if length.denominator.bit_count() == 1 and (
+            is_full or ratios[number + 1 : number + 2] != [ratio] or _is_marked(number + 1, marked)
+        ):
             yield range(first, number + 1), None
             first, length = number + 1, Fraction(0)
+
+
+def _is_marked(number: int, marked: Sequence[_Group]) -> bool:
+    return any(number in numbers for numbers, _ in marked)
 
 
 def _own_ratio(
