@@ -6,6 +6,7 @@ from dataclasses import replace
 from amt_cli.analysis.harmony.keys import final_bass, find_key, in_its_mode
 from amt_cli.analysis.steps import with_grid
 from amt_cli.analysis.writing.tablature import with_frets
+from amt_cli.editing.playing.unfolding import played_out
 from amt_cli.music.chord_names import NO_CHORD, ChordName, ChordSpan
 from amt_cli.music.grid import Grid
 from amt_cli.music.note import Note
@@ -76,7 +77,7 @@ def _shorter_way(semitones: int) -> int:
 def _warn_of_another_tonic(piece: Piece, wanted: str) -> None:
     """Warn if a tune centres and ends on another note than its key's, as a Dorian or a Mixolydian one does."""
     assert piece.grid
-    notes, key = note_table(merged(pitched(piece.all_parts)).keys), piece.grid.key
+    notes, key = note_table(merged(pitched(played_out(piece).all_parts)).keys), piece.grid.key
     if piece.grid.key_changes or not len(notes):
         return
     tonic = 7 * find_key(notes).tonic % 12

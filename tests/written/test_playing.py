@@ -139,3 +139,10 @@ def test_a_trill_ends_before_the_grace_notes_that_close_it():
 def test_a_dynamic_that_is_added_to_a_score_lasts_until_the_next():
     piece = notate(score([notes("C4 D4 E4") + direction("<dynamics><f/></dynamics>") + note("F4")]))
     assert [each.velocity for each in played(editing.with_direction(piece, 2, "pp"))] == [80, 30, 30, 92]
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_minuet_is_in_the_key_where_it_is_finished_and_not_in_its_trios():
+    close, trio = notes("C4 E4 G4 C4") + words("Fine"), [notes("A3 C4 E4 G#3"), notes("A3 E4 C4 A3")] * 3
+    source = score([notes("C4 E4 G4 B3")] * 3 + [close, *trio, note("A3", 4) + words("D.C. al Fine")])
+    assert editing.transposed(notate(source), "D").notes[0].name == "D4"
