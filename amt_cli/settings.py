@@ -134,6 +134,10 @@ class Hints(Section, frozen=True):
         return None if isinstance(self.tempo, str) else self.tempo
 
     @property
+    def metre(self) -> Metre | None:
+        return Metre.parse(self.time) if self.time else None
+
+    @property
     def downbeats(self) -> tuple[float, ...]:
         if self.downbeat is None:
             return ()

@@ -14,7 +14,7 @@ from amt_cli.music.note import DECIMALS
 from amt_cli.music.piece import AnyPiece, Spanning
 from amt_cli.music.signatures import Key, Metre
 from amt_cli.runtime.arrays import nearest
-from amt_cli.runtime.errors import SettingsError
+from amt_cli.runtime.errors import SettingsError, as_a_setting
 
 T = TypeVar("T")
 
@@ -111,7 +111,5 @@ def _beat_at(grid: Grid, time: float) -> int:
 
 
 def _parsed(parse: Callable[[str], T], text: str) -> T:
-    try:
+    with as_a_setting():
         return parse(text)
-    except ValueError as error:
-        raise SettingsError(str(error)) from error

@@ -17,7 +17,7 @@ from amt_cli.music.instruments import find_instrument
 from amt_cli.music.note import Note
 from amt_cli.music.part import Part, merged, with_unique_names
 from amt_cli.music.piece import AnyPiece
-from amt_cli.music.signatures import Key, Metre
+from amt_cli.music.signatures import Key
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import InputError, SettingsError, suggestion
 from amt_cli.settings import Hints, NotationSettings, PageOptions, Settings
@@ -63,8 +63,8 @@ def _on_the_wanted_grid(piece: AnyPiece, wanted: Hints) -> AnyPiece:
     grid, stated = piece.grid, piece.stated
     if wanted.grid == "find" or wanted.near_bpm or wanted.is_steady or (stated.is_a_score and wanted.time):
         return _on_a_new_grid(piece, grid, wanted)
-    if wanted.time:
-        grid = with_metre_from(replace(grid, metre_changes=()), Metre.parse(wanted.time), 0)
+    if wanted.metre:
+        grid = with_metre_from(replace(grid, metre_changes=()), wanted.metre, 0)
     if wanted.downbeats:
         grid, stated = through(grid, wanted.downbeats), stated._replace(downbeats=wanted.downbeats)
     warn_of_odd_bars(grid, wanted.downbeats)
@@ -77,7 +77,7 @@ def _on_the_wanted_grid(piece: AnyPiece, wanted: Hints) -> AnyPiece:
 
 def _on_a_new_grid(piece: AnyPiece, old: Grid, wanted: Hints) -> AnyPiece:
     """A score keeps its own quarter notes, unless the flags say that they are not the beats."""
-    keeps_its_beats = piece.stated.is_a_score and wanted.grid == "auto" and not (wanted.near_bpm or wanted.is_steady)
+    keeps_its_beats = piece.stated.is_a_score and wanted.grid == "auto" and not wanted.near_bpm
     hints = structs.replace(wanted, grid="file" if keeps_its_beats else wanted.grid)
     stated = piece.stated._replace(tempo_map=old.tempo_map() if piece.stated.is_a_score else None)
     found = with_grid(replace(piece, grid=None, stated=stated), hints)

@@ -17,7 +17,7 @@ from amt_cli.music.bars import Ruler
 from amt_cli.music.note import STATEABLE, WRITTEN, Note, without_written_form
 from amt_cli.music.part import Part, with_ids
 from amt_cli.music.piece import AnyPiece, Piece
-from amt_cli.runtime.errors import SettingsError
+from amt_cli.runtime.errors import as_a_setting
 
 _ROUNDING = 0.0005  # s by which a time may change and mean the same
 
@@ -164,7 +164,8 @@ def _followed(note: Note, old: Note | None, piece: Piece) -> Note:
     if old is None:
         kept = STATEABLE if note.place is None else {"staff"} | (note.stated & {"marks"})
         new = without_written_form(note, kept).having(id=None)
-        return _checked(new, new, None)
+        with as_a_setting():
+            return checked_form(new, new, None)
     given = {name for name in note.stated if getattr(note, name) != getattr(old, name)}
     given |= {"place"} if "place" in note.stated and note.bar != old.bar else set()
     changes = {name: getattr(note, name) for name in (*given, *["bar"] * ("place" in given))}
@@ -172,12 +173,6 @@ def _followed(note: Note, old: Note | None, piece: Piece) -> Note:
     own = following(own, AsPlayed.of(old), ruler)
     if not changes:
         return own
-    stated = _checked(own._replace(**changes), own, ruler)
+    with as_a_setting():
+        stated = checked_form(own._replace(**changes), own, ruler)
     return as_a_score_plays(stated, piece) if given & {"place", "value"} else stated
-
-
-def _checked(note: Note, before: Note, ruler: Ruler | None) -> Note:
-    try:
-        return checked_form(note, before, ruler)
-    except ValueError as error:
-        raise SettingsError(str(error)) from error

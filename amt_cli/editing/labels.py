@@ -12,7 +12,7 @@ from amt_cli.music.note import DECIMALS, LATEST
 from amt_cli.music.piece import AnyPiece
 from amt_cli.music.section import Section, kind_of, letter
 from amt_cli.runtime.arrays import nearest
-from amt_cli.runtime.errors import SettingsError
+from amt_cli.runtime.errors import SettingsError, as_a_setting
 from amt_cli.runtime.files.text import printable
 
 _SAME_PLACE = 0.02  # s
@@ -39,10 +39,8 @@ def with_chord(piece: AnyPiece, start: float, chord: str | None, end: float | No
     others = tuple(time for time in piece.stated.chords if not start <= time < end)
     earlier = [chord for chord in chords if chord.start < start]
     if chord is not None:
-        try:
+        with as_a_setting():
             new = ChordSpan(start, end, as_label(chord))
-        except ValueError as error:
-            raise SettingsError(str(error)) from error
     elif earlier:
         new = earlier[-1]._replace(end=end)
     else:

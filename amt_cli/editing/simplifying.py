@@ -10,8 +10,9 @@ import numpy as np
 
 from amt_cli.analysis.metre.rhythm import TICKS
 from amt_cli.analysis.writing.drafting import SWUNG_HALF
-from amt_cli.analysis.writing.occupancy import heads_of
+from amt_cli.analysis.writing.occupancy import line_of
 from amt_cli.editing.signs import with_spans_kept
+from amt_cli.editing.staves import without_clefs
 from amt_cli.music.bars import Ruler
 from amt_cli.music.chord_names import NO_CHORD, QUALITIES, ChordName, ChordSpan
 from amt_cli.music.chord_spans import without_repeats
@@ -20,7 +21,7 @@ from amt_cli.music.note import DECIMALS, Note, by_onset_and_pitch, is_one_line
 from amt_cli.music.part import Part
 from amt_cli.music.performance import Performance
 from amt_cli.music.piece import AnyPiece
-from amt_cli.music.signs import OCTAVE_LINES, ORNAMENTS, TREMOLOS
+from amt_cli.music.signs import ORNAMENTS, TREMOLOS
 
 _OCTAVE, _MOST_IN_A_HAND = 12, 3  # semitones, and notes
 _QUICKEST = 0.15  # s that an eighth must last for a pupil; otherwise the shortest value is a quarter
@@ -55,8 +56,8 @@ def coarsened(piece: AnyPiece, shortest: str) -> AnyPiece:
     slots = _slots(ruler, Fraction(shortest))
     for part in piece.all_parts:
         placed = _placed(part, ruler)
-        lines = dict.fromkeys(map(_line, placed))
-        groups = [list(_on_slots([each for each in placed if _line(each) == line], slots)) for line in lines]
+        lines = dict.fromkeys(line_of(each.note) for each in placed)
+        groups = [list(_on_slots([each for each in placed if line_of(each.note) == line], slots)) for line in lines]
         if is_one_line(part.notes) and not part.instrument.is_drums:
             groups = [_one_voice([[max(group, key=_pitch)] for group in line]) for line in groups]
         notes = _rewritten([each for line in groups for group in line for each in group], ruler)
@@ -71,20 +72,15 @@ def _for_a_pupil(part: Part, ruler: Ruler, slots: Sequence[int]) -> Part:
         marks = tuple(mark for mark in note.marks if mark.partition(":")[0] not in (*ORNAMENTS, *TREMOLOS, "fingering"))
         return note.having(marks=marks, auxiliaries=(), voice=1, home_staff=None, bend=None, fret=None)
 
+    bare = without_clefs(part)
     easy = replace(
-        part,
+        bare,
         performance=Performance(list(map(plain, _rewritten(_easy_notes(part, ruler, slots), ruler)))),
-        directions=[direction for direction in part.directions if direction.kind != "clef"],
-        spans=[span for span in part.spans if span.kind not in (*OCTAVE_LINES, "trill-line")],
+        spans=[span for span in bare.spans if span.kind != "trill-line"],
         tuplets=(),
         controls=(),
     )
     return with_spans_kept(part, easy, ruler)
-
-
-def _line(placed: _Placed) -> tuple[int, int]:
-    head = next(heads_of(placed.note))
-    return head.home_staff, head.voice
 
 
 def _pitch(placed: _Placed) -> int:
@@ -169,9 +165,9 @@ def _easy_notes(part: Part, ruler: Ruler, slots: Sequence[int]) -> list[_Placed]
     placed = _placed(part, ruler)
     if part.instrument.is_drums:
         return [each for group in _on_slots(placed, slots) for each in group]
-    upper = [each for each in placed if not _line(each)[0]]
+    upper = [each for each in placed if not line_of(each.note)[0]]
     right = _one_voice(list(_tune(list(_on_slots(_uncovered(upper), slots)))))
-    left = _one_voice(list(_block_chords([each for each in placed if _line(each)[0]], ruler.grid, right, slots)))
+    left = _one_voice(list(_block_chords([each for each in placed if line_of(each.note)[0]], ruler.grid, right, slots)))
     return [
         each._replace(note=each.note.having(staff=None if each.note.staff is None else staff))
         for staff, hand in enumerate((right, left))

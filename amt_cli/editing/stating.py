@@ -6,7 +6,7 @@ from itertools import pairwise
 from numbers import Integral
 
 from amt_cli.music.bars import Ruler
-from amt_cli.music.note import Note
+from amt_cli.music.note import EXACT_DECIMALS, Note
 from amt_cli.music.piece import Piece
 from amt_cli.music.signatures import fifths_of
 from amt_cli.music.signs import check_mark
@@ -73,7 +73,7 @@ def as_a_score_plays(note: Note, piece: Piece) -> Note:
     if not piece.stated.is_a_score or note.place is None or note.value is None:
         return note
     start = piece.ruler.start_of(note)
-    onset, offset = piece.ruler.seconds([start, start + note.length]).clip(0).round(9).tolist()
+    onset, offset = piece.ruler.seconds([start, start + note.length]).clip(0).round(EXACT_DECIMALS).tolist()
     if note.grace:
         onset = max(onset - GRACE_SECONDS, 0)
         offset = onset + GRACE_SECONDS

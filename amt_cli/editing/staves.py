@@ -11,9 +11,7 @@ def in_the_clef(part: Part, clef: str) -> Part:
     """Return the part in a clef, or on a `grand` staff. A score's own changes of clef no longer hold then."""
     if clef == part.instrument.clef:
         return part
-    directions = [direction for direction in part.directions if direction.kind != "clef"]
-    spans = [span for span in part.spans if span.kind not in OCTAVE_LINES]
-    changed = replace(part, instrument=part.instrument._replace(clef=clef), directions=directions, spans=spans)
+    changed = replace(without_clefs(part), instrument=part.instrument._replace(clef=clef))
     is_kit_changed = (clef == "percussion") != (part.instrument.clef == "percussion")
     return changed if changed.staves == part.staves and not is_kit_changed else on_other_staves(changed)
 
@@ -25,9 +23,16 @@ def on_other_staves(part: Part) -> Part:
         is_stated = note.stated & {"place", "value"}
         return unseated(note if is_stated else without_written_form(note, note.stated))
 
-    directions = [direction._replace(staff=0) for direction in part.directions if direction.kind != "clef"]
-    spans = [span._replace(staff=0) for span in part.spans if span.kind not in OCTAVE_LINES]
+    part = without_clefs(part)
+    directions = [direction._replace(staff=0) for direction in part.directions]
+    spans = [span._replace(staff=0) for span in part.spans]
     return replace(part.with_notes(map(anew, part.notes)), directions=directions, spans=spans, tuplets=(), hand=None)
+
+
+def without_clefs(part: Part) -> Part:
+    """Forget a score's own clefs, and the 8va lines that go with them."""
+    directions = [direction for direction in part.directions if direction.kind != "clef"]
+    return replace(part, directions=directions, spans=[span for span in part.spans if span.kind not in OCTAVE_LINES])
 
 
 def unseated(note: Note) -> Note:

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from fractions import Fraction
 
-from amt_cli.music.note import DECIMALS
+from amt_cli.music.note import DECIMALS, EXACT_DECIMALS
 from amt_cli.music.part import Part
 from amt_cli.music.piece import AnyPiece, Spanning
 from amt_cli.music.signs import Direction
@@ -15,7 +15,7 @@ def at_tempo(score: AnyPiece, bpm: float) -> AnyPiece:
     grid, first = score.ruler.grid, score.bars[0]
     scale = grid.bpm / bpm
 
-    def later(time: float, decimals: int = 9) -> float:
+    def later(time: float, decimals: int = EXACT_DECIMALS) -> float:
         return round(scale * time, decimals)
 
     def spans(old: list[Spanning] | None) -> list[Spanning] | None:
@@ -39,7 +39,7 @@ def at_tempo(score: AnyPiece, bpm: float) -> AnyPiece:
     return replace(
         score,
         all_parts=tuple(parts),
-        grid=replace(grid, beats=(scale * grid.beats).round(9), stated=tempi),
+        grid=replace(grid, beats=(scale * grid.beats).round(EXACT_DECIMALS), stated=tempi),
         bars=tuple(bar._replace(start=later(bar.start), end=later(bar.end)) for bar in score.bars),
         chords=spans(score.chords),
         sections=spans(score.sections),

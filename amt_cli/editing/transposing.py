@@ -15,7 +15,7 @@ from amt_cli.music.piece import AnyPiece, Piece
 from amt_cli.music.signatures import MOST_ACCIDENTALS, Key, fifths_of, printable_place, spelt
 from amt_cli.music.table import note_table
 from amt_cli.runtime import report
-from amt_cli.runtime.errors import SettingsError
+from amt_cli.runtime.errors import SettingsError, as_a_setting
 
 
 def transposed(piece: AnyPiece, by: int | str) -> AnyPiece:
@@ -45,10 +45,8 @@ def transposed(piece: AnyPiece, by: int | str) -> AnyPiece:
 
 
 def _parsed(name: str) -> Key:
-    try:
+    with as_a_setting():
         return Key.parse(name)
-    except ValueError as error:
-        raise SettingsError(str(error)) from error
 
 
 def _in_minor(piece: AnyPiece, wanted: str) -> AnyPiece:
@@ -77,8 +75,10 @@ def _shorter_way(semitones: int) -> int:
 def _warn_of_another_tonic(piece: Piece, wanted: str) -> None:
     """Warn if a tune centres and ends on another note than its key's, as a Dorian or a Mixolydian one does."""
     assert piece.grid
+    if piece.grid.key_changes:
+        return
     notes, key = note_table(merged(pitched(played_out(piece).all_parts)).keys), piece.grid.key
-    if piece.grid.key_changes or not len(notes):
+    if not len(notes):
         return
     tonic = 7 * find_key(notes).tonic % 12
     if tonic == final_bass(notes) != 7 * key.tonic % 12:

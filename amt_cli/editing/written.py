@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from amt_cli.analysis.writing.notating import notated
+from amt_cli.analysis.writing.occupancy import line_of
 from amt_cli.editing.following import settled
 from amt_cli.editing.signs import Named, find_note
 from amt_cli.editing.stating import as_a_score_plays, checked_form
@@ -15,7 +16,7 @@ from amt_cli.music.note import STATEABLE, Note, by_onset_and_pitch
 from amt_cli.music.part import Part
 from amt_cli.music.piece import AnyPiece
 from amt_cli.music.signs import ORNAMENTS
-from amt_cli.runtime.errors import SettingsError
+from amt_cli.runtime.errors import SettingsError, as_a_setting
 
 Notes = Named | Iterable[Named]
 Quarters = Fraction | float | str
@@ -98,10 +99,8 @@ def _stated(piece: AnyPiece, notes: Notes, **fields: Any) -> AnyPiece:
     piece = notated(piece)
     changed = {}
     for part, note in (find_note(piece, each) for each in _listed(notes)):
-        try:
+        with as_a_setting():
             new = checked_form(_changed(note, part, fields), note, piece.ruler)
-        except ValueError as error:
-            raise SettingsError(str(error)) from error
         changed[note.id] = as_a_score_plays(new, piece) if fields.keys() & {"place", "value"} else new
     parts = (
         part.with_notes(by_onset_and_pitch(changed.get(note.id, note) for note in part.notes))
@@ -122,7 +121,7 @@ def _changed(note: Note, part: Part, fields: dict[str, Any]) -> Note:
         raise ValueError(f"{part.name} has no staff {fields['staff']!r}; it has {part.staves}, counted from 0")
     changes = dict(fields)
     if "staff" in changes and "home_staff" not in changes:
-        home = (note.staff or 0) if note.home_staff is None else note.home_staff
+        home, _ = line_of(note)
         changes["home_staff"] = None if home == changes["staff"] else home
     if "marks" in changes and ORNAMENTS.keys() & changes["marks"] != ORNAMENTS.keys() & note.marks:
         changes["auxiliaries"] = ()

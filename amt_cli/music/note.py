@@ -13,6 +13,7 @@ from amt_cli.runtime.errors import SettingsError
 
 LATEST = 1e6  # s; no time may be later
 DECIMALS = 4  # times are rounded to 0.1 ms, so that every format holds the same notes
+EXACT_DECIMALS = 9  # for times that are worked out from a tempo, so that one tempo stays one
 SIMULTANEOUS = 0.04  # s; a listener hears onsets this close as one
 STRUCK_TOGETHER = 0.035  # s; one hand surely played onsets this close in one movement
 

@@ -43,9 +43,7 @@ class Part:
     _: KW_ONLY
     strings: tuple[int, ...] = field(default=(), repr=False)  # the open ones, from the lowest, where it has frets
     capo: int = field(default=0, repr=False)
-    hand: Literal["right", "left"] | None = field(
-        default=None, repr=False
-    )  # if it shares a keyboard with the next or last
+    hand: Literal["right", "left"] | None = field(default=None, repr=False)  # if two parts share a keyboard
     directions: Sequence[Direction] = field(default=(), repr=False)
     spans: Sequence[Span] = field(default=(), repr=False)
     tuplets: Sequence[Tuplet] = field(default=(), repr=False)

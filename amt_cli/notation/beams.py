@@ -35,9 +35,7 @@ def _twos_and_threes(beats: int) -> Iterator[tuple[int, ...]]:
 def add_beams(entries: Sequence[Entry], bar: Bar) -> None:
     """Beam one voice's entries in a bar. A rest or a longer note ends a beam, and grace notes have their own."""
     group_of = [number for number, beats in enumerate(bar.beam_groups) for _ in range(beats)]
-    missing = (
-        -bar.length % bar.beat if bar.is_lead_in or bar.written.is_uncounted else 0
-    )  # of the first beat of an upbeat
+    missing = -bar.length % bar.beat if bar.is_lead_in or bar.written.is_uncounted else 0  # of an upbeat's first beat
 
     def group(entry: Entry) -> tuple[object, bool]:
         wide = next((bracket for bracket in entry.brackets if bracket.stop - bracket.start > bar.beat), None)

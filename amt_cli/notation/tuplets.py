@@ -74,9 +74,7 @@ def _within(start: int, stop: int, edges: Collection[int], bar: Bar) -> Iterator
     if _is_plain(slot, bar):
         return
     count, quarters = length // slot, Fraction(length, bar.quarter)
-    shares = (
-        _odd_part(quarters.numerator) if _is_plain(length, bar) else 0
-    )  # of 1 for a quarter, and 3 for a dotted one
+    shares = _odd_part(quarters.numerator) if _is_plain(length, bar) else 0  # 1 for a quarter, and 3 for a dotted one
     pieces = 3 if shares == 3 else 2
     inner, middle = [edge for edge in edges if start < edge < stop], start + length // 2
     has_a_plain_half = middle in (min(inner, default=0), max(inner, default=0))

@@ -46,6 +46,15 @@ def naming(subject: object) -> Iterator[None]:
 
 
 @contextmanager
+def as_a_setting() -> Iterator[None]:
+    """Turn the ValueError about something that a user gave into a `SettingsError`."""
+    try:
+        yield
+    except ValueError as error:
+        raise SettingsError(str(error)) from error
+
+
+@contextmanager
 def needing_extra(extra: str, purpose: str) -> Iterator[None]:
     """Explain a failed import of an optional dependency."""
     try:

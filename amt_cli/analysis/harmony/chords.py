@@ -39,10 +39,8 @@ _A_PURE_VARIATION = 0.2  # the same, if all the notes of its own chord sound, an
 _CLEAR, _CLEAR_WHEN_HEARD = 0.6, 1.2  # an added note's share of the strength of the triad's notes
 _NO_THIRD = 0.02  # the same for a third, in a power chord
 _FEWEST_FIFTHS = 0.5  # the share of the time without a third, for a recording's chords to be power chords
-_HELD, _HELD_WHEN_HEARD = (
-    0.75,
-    0.9,
-)  # the share of a chord's time for which a note must be in the bass, to be named
+# The share of a chord's time for which a note must be in the bass, to be named.
+_HELD, _HELD_WHEN_HEARD = 0.75, 0.9
 _PASSING_BASSES = (2, 5, 10, 11)  # semitones above the root: the only ones outside the chord that a recording gets
 
 _NAMES = [(root, quality) for quality in _HANDICAPS for root in range(12)]

@@ -20,7 +20,7 @@ from amt_cli.analysis.metre.stated import is_exact, keeps_to, stated_grid, state
 from amt_cli.analysis.metre.swing import is_swung
 from amt_cli.music.chord_names import ChordSpan
 from amt_cli.music.grid import Grid, TempoMap, along
-from amt_cli.music.note import DECIMALS, SIMULTANEOUS
+from amt_cli.music.note import DECIMALS, EXACT_DECIMALS, SIMULTANEOUS
 from amt_cli.music.part import VOICE, Part, merged, pitched, song_role
 from amt_cli.music.signatures import COMMON_TIME, Key, Metre
 from amt_cli.music.table import NoteTable, note_table
@@ -33,7 +33,6 @@ _BEATS_OF_A_CLICK = 32  # that a player without drums would not keep so evenly b
 _HELD = 0.15, 0.25  # s; the shortest notes that each further answer about a band's bars takes in
 _ROLLED = 0.2  # s after its beat by which a last chord may be complete
 _SLOWEST_FERMATA = 4.0  # s a beat
-_EXACT_DECIMALS = 9  # to which even beats are rounded, so that one tempo stays one
 _NEAR_ENOUGH = 1.3  # the factor within which a file's tempo is the one that the user means
 
 
@@ -43,9 +42,8 @@ def find_grid(
     """The one that the input has `stated`, if the notes keep to it. Otherwise it is found from all the parts."""
     played = note_table(sorted(note for part in parts for note in part.performance.keys))
     tones = note_table(merged(pitched(parts)).keys)
-    metre = Metre.parse(hints.time) if hints.time else None
     if stated and _uses_the_stated(stated, played, hints):
-        grid = _as_stated(stated, played, parts, metre, weights)
+        grid = _as_stated(stated, played, parts, hints.metre, weights)
     else:
         if hints.grid == "file":
             report.caution("states no beats of its own, so they were found")
@@ -55,7 +53,7 @@ def find_grid(
     warn_of_odd_bars(grid, hints.downbeats)
     keys = _keys(grid, tones, hints, stated)
     is_swing = _is_swing(grid, played, hints)
-    return replace(grid, beats=grid.beats.round(_EXACT_DECIMALS), key=keys[0][1], key_changes=keys[1:], swing=is_swing)
+    return replace(grid, beats=grid.beats.round(EXACT_DECIMALS), key=keys[0][1], key_changes=keys[1:], swing=is_swing)
 
 
 def chords_on(grid: Grid, parts: Sequence[Part]) -> list[ChordSpan]:
@@ -78,7 +76,7 @@ def _uses_the_stated(stated: TempoMap, played: NoteTable, hints: Hints) -> bool:
         return False
     if not hints.near_bpm:
         return True
-    own = stated_grid(stated, played["offset"].max(initial=0), Metre.parse(hints.time) if hints.time else None)
+    own = stated_grid(stated, played["offset"].max(initial=0), hints.metre)
     return 1 / _NEAR_ENOUGH < own.bpm / hints.near_bpm < _NEAR_ENOUGH
 
 
@@ -121,7 +119,7 @@ def _of_held_notes(parts: Sequence[Part], weights: Mapping[str, Array], period: 
 def _found(parts: Sequence[Part], weights: Mapping[str, Array], played: NoteTable, hints: Hints) -> Grid:
     """Find the beats and bars. Too few notes to show a pulse get a steady one, from the first of them."""
     network = _network(parts, weights, hints.downbeats)
-    metre, near_bpm = Metre.parse(hints.time) if hints.time else None, hints.bpm or hints.near_bpm
+    metre, near_bpm = hints.metre, hints.bpm or hints.near_bpm
     onsets = network.groups.times if network else np.zeros(1)
     is_a_song = len(parts) > 1 and any(song_role(part) == VOICE for part in parts)
     reading = best_reading(network, near_bpm, metre, is_a_song) if network else None

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from amt_cli.music.grid import Grid
-from amt_cli.music.note import DECIMALS
+from amt_cli.music.note import DECIMALS, EXACT_DECIMALS
 from amt_cli.music.signatures import Key, Metre
 from amt_cli.runtime.arrays import Array
 
@@ -58,12 +58,14 @@ def with_metre_from(grid: Grid, metre: Metre, beat: int) -> Grid:
     lines = grid.bar_lines(start, stop - 0.5)
     in_bars = (np.linspace(first, last, metre.beats, endpoint=False) for first, last in pairwise(lines))
     places = np.r_[np.arange(start), *in_bars, np.arange(lines[-1], max(len(grid.beats), lines[-1] + 1))]
-    return replace(with_bar_lines(grid, grid.seconds(places).round(9), grid.downbeats, metres), rubato=None)
+    return replace(
+        with_bar_lines(grid, grid.seconds(places).round(EXACT_DECIMALS), grid.downbeats, metres), rubato=None
+    )
 
 
 def at_twice_the_tempo(grid: Grid) -> Grid:
     """Each beat becomes two, and each bar two."""
-    beats = grid.seconds(np.arange(2 * len(grid.beats) - 1) / 2).round(9)
+    beats = grid.seconds(np.arange(2 * len(grid.beats) - 1) / 2).round(EXACT_DECIMALS)
     lines = [2 * line for line in grid.bar_lines(grid.bars[0], len(grid.beats) - 0.5)]
     bars = [line for first, last in pairwise(lines) for line in (first, (first + last) // 2) if line < len(beats)]
     rubato = None if grid.rubato is None else (grid.rubato * (1, 2)).round(DECIMALS)
@@ -73,6 +75,6 @@ def at_twice_the_tempo(grid: Grid) -> Grid:
 def at_half_the_tempo(grid: Grid) -> Grid:
     """Every second beat is kept, counted from the first downbeat, and every second bar line."""
     first = grid.bars[0] % 2
-    beats = grid.seconds(np.arange(first, max(len(grid.beats), first + 3), 2.0)).round(9)
+    beats = grid.seconds(np.arange(first, max(len(grid.beats), first + 3), 2.0)).round(EXACT_DECIMALS)
     rubato = None if grid.rubato is None else (grid.rubato * (1, 0.5)).round(DECIMALS)
     return replace(with_bar_lines(grid, beats, grid.downbeats[::2], grid.metres), rubato=rubato, stated=None)

@@ -10,6 +10,7 @@ import numpy as np
 
 from amt_cli.music.bars import Bar
 from amt_cli.music.grid import Grid, TempoMap
+from amt_cli.music.note import EXACT_DECIMALS
 from amt_cli.music.signatures import COMMON_TIME, Key, Metre
 from amt_cli.music.table import NoteTable
 from amt_cli.runtime.arrays import Array
@@ -114,4 +115,4 @@ def grid_of_bars(bars: Sequence[Bar], tempi: TempoMap) -> Grid:
     stated = tempi._replace(metres=changes, keys=tuple(zip(starts, (bar.key for bar in bars), strict=True)))
     grid = stated_grid(stated, bars[-1].end - _ON_A_SLOT / 10)
     (_, key), *key_changes = stated_keys(stated, grid)
-    return replace(grid, beats=grid.beats.round(9), key=key, key_changes=key_changes, is_exact=True)
+    return replace(grid, beats=grid.beats.round(EXACT_DECIMALS), key=key, key_changes=key_changes, is_exact=True)

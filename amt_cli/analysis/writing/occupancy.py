@@ -39,6 +39,12 @@ def heads_of(note: Note) -> Iterator[Head]:
         )
 
 
+def line_of(note: Note) -> tuple[int, int]:
+    """Return the staff of its first head's voice, and that voice."""
+    head = next(heads_of(note))
+    return head.home_staff, head.voice
+
+
 class Occupancy:
     """The stretches that are taken in each voice. Notes with the very same stretch share a stem."""
 

@@ -6,7 +6,7 @@ from itertools import cycle, islice, pairwise
 
 import numpy as np
 
-from amt_cli.analysis.writing.occupancy import heads_of
+from amt_cli.analysis.writing.occupancy import heads_of, line_of
 from amt_cli.editing.stating import GRACE_SECONDS
 from amt_cli.music.bars import Ruler
 from amt_cli.music.note import Note
@@ -24,8 +24,7 @@ def with_ornaments_played(part: Part, ruler: Ruler) -> list[Note]:
     sounding = [note for note in part.notes if "cue" not in note.marks]
     by_voice = defaultdict(list)
     for note in sounding:
-        head = next(heads_of(note))
-        by_voice[head.home_staff, head.voice].append(note)
+        by_voice[line_of(note)].append(note)
     notes = [note for voice in by_voice.values() for note in _of_a_voice(voice, ruler)]
     if part.instrument.is_drums:
         return notes

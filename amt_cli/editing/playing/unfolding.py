@@ -14,7 +14,7 @@ from amt_cli.editing.playing.order import playing_order
 from amt_cli.editing.playing.ornaments import with_ornaments_played
 from amt_cli.music.bars import Bar, Ruler
 from amt_cli.music.grid import TempoMap
-from amt_cli.music.note import DECIMALS, Note, by_onset_and_pitch, without_written_form
+from amt_cli.music.note import DECIMALS, EXACT_DECIMALS, Note, by_onset_and_pitch, without_written_form
 from amt_cli.music.part import Part
 from amt_cli.music.performance import Performance, Press, joined
 from amt_cli.music.piece import AnyPiece, Piece, Spanning
@@ -39,7 +39,7 @@ def played_out(piece: AnyPiece) -> AnyPiece:
         return piece
     piece = notated(piece)
     ruler, runs = piece.ruler, list(_runs(piece.bars))
-    if len(runs) > 1:
+    if len(runs) > 1 and "fine" in runs[-1].bars[-1].jumps:
         runs[-1].bars[-1] = _up_to_its_fine(runs[-1].bars[-1], piece)
     parts = tuple(_played(part, runs, ruler) for part in piece.all_parts)
     played = replace(piece, all_parts=parts, bars=(), stated=piece.stated._replace(is_a_score=False))
@@ -73,7 +73,7 @@ def _up_to_its_fine(bar: Bar, piece: Piece) -> Bar:
         note for part in piece.all_parts for note in part.notes if note.bar == bar.number and "fermata" in note.marks
     )
     ends = words.intersection((note.place or 0) + note.length for note in held)
-    if "fine" not in bar.jumps or not ends:
+    if not ends:
         return bar
     return bar._replace(length=min(ends), end=float(piece.ruler.seconds(piece.ruler.quarters(bar.number, min(ends)))))
 
@@ -113,7 +113,9 @@ def _played(part: Part, runs: Sequence[_Run], ruler: Ruler) -> Part:
             sung = _with_verse(by_bar[bar.number], turns[bar.number]) if len(runs) > 1 else by_bar[bar.number]
             for note in sung:
                 onset, offset = max(note.onset + shift, 0), min(note.offset, bars[-1].end) + shift
-                notes += [note.moved(round(onset, 9), round(offset, 9))] if offset > onset else []
+                notes += (
+                    [note.moved(round(onset, EXACT_DECIMALS), round(offset, EXACT_DECIMALS))] if offset > onset else []
+                )
     notes = [without_written_form(note, {"staff"}) for note in _with_half_ties_joined(by_onset_and_pitch(notes))]
     presses = [
         Press(max(down, bars[0].start) + shift, min(up, bars[-1].end) + shift)

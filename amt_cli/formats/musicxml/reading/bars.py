@@ -12,6 +12,7 @@ from amt_cli.formats.musicxml.reading.events import InForce, Measure
 from amt_cli.formats.musicxml.reading.score import PrintedScore
 from amt_cli.music.bars import MOST_PASSES, Bar, Jump, LineStyle
 from amt_cli.music.grid import TempoMap
+from amt_cli.music.note import EXACT_DECIMALS
 from amt_cli.runtime.files.text import printable
 from amt_cli.settings import DEFAULT_TEMPO
 
@@ -39,7 +40,7 @@ def leading(measures: Sequence[Measure]) -> InForce:
 
 
 def read_bars(score: PrintedScore, times: TempoMap) -> list[Bar]:
-    seconds = times.seconds_at(np.array(score.lines, float)).round(9).tolist()
+    seconds = times.seconds_at(np.array(score.lines, float)).round(EXACT_DECIMALS).tolist()
     has_an_upbeat = len(score.lengths) > 1 and score.lengths[0] < score.measures[0][0].in_force.metre.bar
     bars, is_in_an_ending = [], False
     for index, measures in enumerate(score.measures):

@@ -12,7 +12,7 @@ from amt_cli.formats.musicxml.reading.events import Event, printed_value
 from amt_cli.formats.musicxml.reading.score import tie_types
 from amt_cli.formats.musicxml.reading.symbols import syllables
 from amt_cli.music.bars import Bar
-from amt_cli.music.note import STATEABLE, Fret, Note, Tie
+from amt_cli.music.note import EXACT_DECIMALS, STATEABLE, Fret, Note, Tie
 from amt_cli.music.signatures import Key, fifths_of, note_at, printable_place, spelt
 from amt_cli.music.signs import HEAD_SHAPES, ORNAMENTS
 from amt_cli.runtime.files.text import printable
@@ -32,9 +32,8 @@ class Voices:
         for stem in stems:
             staves[stem.voice][stem.staff] += 1
             at_once[stem.voice, stem.bar, stem.place].add(stem.staff)
-        self._on_each_staff = {
-            voice for (voice, *_), used in at_once.items() if len(used) > 1
-        }  # one name for two voices
+        # Such a name stands for two voices.
+        self._on_each_staff = {voice for (voice, *_), used in at_once.items() if len(used) > 1}
         self._homes = {voice: min(used, key=lambda staff: (-used[staff], staff)) for voice, used in staves.items()}
         lines = sorted({(self._home(stem), len(stem.voice), stem.voice) for stem in stems})
         self._numbers = {
@@ -82,8 +81,8 @@ class NoteReader:
         details: dict[str, Any] = dict(zip(("voice", "staff", "home_staff"), self._seat(first), strict=True))
         if turn := self._turns.get(first.element):
             to_come = self._graces[first.bar, first.place, *self.voices.of(first)] - turn + 1
-            onset = round(max(onset - to_come * GRACE_SECONDS, (turn - 1) * GRACE_SECONDS), 9)
-            offset, value = round(onset + GRACE_SECONDS, 9), printed_value(first.element) or _USUAL_GRACE
+            onset = round(max(onset - to_come * GRACE_SECONDS, (turn - 1) * GRACE_SECONDS), EXACT_DECIMALS)
+            offset, value = round(onset + GRACE_SECONDS, EXACT_DECIMALS), printed_value(first.element) or _USUAL_GRACE
         details |= {
             "id": number,
             "bar": self._bars[first.bar].number,

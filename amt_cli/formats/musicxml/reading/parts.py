@@ -27,7 +27,7 @@ from amt_cli.music.chord_spans import from_changes
 from amt_cli.music.grid import Grid, TempoMap
 from amt_cli.music.instrument_names import named_instruments
 from amt_cli.music.instruments import CLEFS, Instrument, find_instrument, playing_program
-from amt_cli.music.note import DECIMALS, by_onset_and_pitch
+from amt_cli.music.note import DECIMALS, EXACT_DECIMALS, by_onset_and_pitch
 from amt_cli.music.part import Part, merged, pitched
 from amt_cli.music.performance import Performance
 from amt_cli.music.piece import Piece, Stated
@@ -140,7 +140,9 @@ def _part(score: PrintedScore, number: int, bars: Sequence[Bar], times: TempoMap
     velocity_at = velocities_from(directions)
     quarters = [(score.start_of(heads[0]), score.start_of(heads[-1]) + heads[-1].length) for heads in tied]
     notes, anchors = [], dict[Element, Anchor]()
-    for heads, span in zip(tied, times.seconds_at(np.array(quarters, float)).round(9).tolist(), strict=True):
+    for heads, span in zip(
+        tied, times.seconds_at(np.array(quarters, float)).round(EXACT_DECIMALS).tolist(), strict=True
+    ):
         note_id, velocity = next(ids), velocity_at((bars[heads[0].bar].number, heads[0].place))
         notes.append(note := reader.note(heads, note_id, span, velocity))
         afters = (Fraction(0), *(tie.after for tie in note.ties))

@@ -41,8 +41,8 @@ def read_tuplets(events: Sequence[Event], voices: Voices, bars: Sequence[Bar]) -
 
 def _is_misplaced(numbers: range, groups: Sequence[_Group], ratios: Sequence[tuple[int, int] | None]) -> bool:
     """Whether a bracket takes in notes that are not of its tuplet, as some programs' do."""
-    inner = [other for other, _ in groups if other != numbers and other[0] in numbers and other[-1] in numbers]
-    own = {ratios[number] for number in numbers if not any(number in other for other in inner)}
+    inner = _within(numbers, groups)
+    own = {ratios[number] for number in numbers if not _is_marked(number, inner)}
     return len({ratio and Fraction(*ratio) for ratio in own}) > 1
 
 
@@ -78,6 +78,12 @@ def _unmarked(
             first, length = number + 1, Fraction(0)
 
 
+def _within(numbers: range, groups: Sequence[_Group]) -> list[_Group]:
+    return [
+        (other, sign) for other, sign in groups if other != numbers and other[0] in numbers and other[-1] in numbers
+    ]
+
+
 def _is_marked(number: int, marked: Sequence[_Group]) -> bool:
     return any(number in numbers for numbers, _ in marked)
 
@@ -86,13 +92,13 @@ def _own_ratio(
     numbers: range, sign: Element | None, groups: Sequence[_Group], ratios: Sequence[tuple[int, int] | None]
 ) -> tuple[int, int] | None:
     """A note has the product of all the tuplets around it, so one within another must be told apart."""
-    inner = [other for other, _ in groups if other != numbers and other[0] in numbers and other[-1] in numbers]
+    inner = _within(numbers, groups)
     outer = [other for other in groups if other[0] != numbers and numbers[0] in other[0] and numbers[-1] in other[0]]
     if (inner or outer) and sign is not None:
         actual, normal = (sign.findtext(f"tuplet-{tag}/tuplet-number", "").strip() for tag in ("actual", "normal"))
         if actual.isdecimal() and normal.isdecimal() and int(actual) * int(normal):
             return int(actual), int(normal)
-    ratio = next((ratios[number] for number in numbers if not any(number in other for other in inner)), None)
+    ratio = next((ratios[number] for number in numbers if not _is_marked(number, inner)), None)
     for other in outer:
         around = _own_ratio(*other, groups, ratios)
         is_a_multiple = ratio and around and ratio[0] % around[0] == ratio[1] % around[1] == 0
