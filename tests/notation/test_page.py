@@ -189,6 +189,7 @@ def test_a_signal_ends_a_long_engraving_and_leaves_nothing():
     sequenced("a.mid", ("", 73, line([60, 64, 67, 72] * 1500, 0.25)))
     with subprocess.Popen([AMT, "notate", "a.mid", "-o", "a.pdf"]) as process:
         (engraver,) = wait_until(psutil.Process(process.pid).children)
+        wait_until(lambda: "a.pdf" not in engraver.cmdline())  # until its exec, stopping it would stop amt too
         engraver.suspend()  # so it can only end by being killed
         wait_until(lambda: psutil.Process(process.pid).status() == psutil.STATUS_SLEEPING)
         process.send_signal(signal.SIGTERM)
