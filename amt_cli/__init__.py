@@ -15,11 +15,13 @@ if TYPE_CHECKING:
     from amt_cli.live.listener import listen
     from amt_cli.music.note import Note
     from amt_cli.music.part import Part
+    from amt_cli.pipeline.aligning import Alignment, align
     from amt_cli.pipeline.notating import notate
     from amt_cli.pipeline.piece import Piece, Transcription
     from amt_cli.pipeline.transcribing import transcribe
 
 __all__ = [
+    "Alignment",
     "AmtError",
     "InputError",
     "Note",
@@ -27,6 +29,7 @@ __all__ = [
     "Piece",
     "SettingsError",
     "Transcription",
+    "align",
     "benchmark",
     "evaluate",
     "listen",
@@ -34,10 +37,12 @@ __all__ = [
     "transcribe",
 ]
 _HOMES = {
+    "Alignment": "pipeline.aligning",
     "Note": "music.note",
     "Part": "music.part",
     "Piece": "pipeline.piece",
     "Transcription": "pipeline.piece",
+    "align": "pipeline.aligning",
     "benchmark": "evaluation.api",
     "evaluate": "evaluation.api",
     "listen": "live.listener",

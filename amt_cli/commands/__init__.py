@@ -11,6 +11,7 @@ from typing import Any, NoReturn
 import click
 
 from amt_cli.commands import (
+    align,
     benchmark,
     config,
     edit,
@@ -51,11 +52,25 @@ def cli() -> None:
       amt transcribe song.wav                 writes song.mid
       amt edit song.wav                       correct it in the browser
       amt transcribe album/ -o midi/ -j 4     a whole folder
+      amt align take.wav score.musicxml       which notes were wrong?
       amt evaluate song.mid truth.mid         how close is it?
     """
 
 
-for _module in transcribe, edit, notate, listen, evaluate, benchmark, train, render, methods, instruments, config:
+for _module in (
+    transcribe,
+    edit,
+    notate,
+    align,
+    listen,
+    evaluate,
+    benchmark,
+    train,
+    render,
+    methods,
+    instruments,
+    config,
+):
     cli.add_command(_module.command)
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import click
 from click.shell_completion import CompletionItem
 
-from amt_cli.methods.table import METHODS, find_method
+from amt_cli.methods.table import DEFAULT, METHODS, find_method
 from amt_cli.runtime import report
 
 if TYPE_CHECKING:
@@ -86,6 +86,13 @@ model = click.option("--model", type=NAME, metavar="FILE", help="A model from `a
 plot = click.option(
     "--plot", type=FILE, callback=_with_suffix(*_PICTURES), metavar="FILE", help="Draw the notes: PNG, SVG or PDF."
 )
+plot_of_bars = click.option(
+    "--plot", type=FILE, callback=_with_suffix(*_PICTURES), metavar="FILE", help="Draw each bar's tempo and loudness."
+)
+method = click.option("-m", "--method", type=MethodName(), help=f"See `amt methods`.  [default: {DEFAULT}]")
+tuning = click.option("--tuning", type=float, metavar="HZ", help="The frequency of A4.  [default: estimated]")
+start = click.option("--start", metavar="TIME", help="Begin here, in s or m:ss; the output's times count from here.")
+duration = click.option("--duration", metavar="TIME", help="Take only this much.")
 plot_of_errors = click.option(
     "--plot",
     type=FILE,

@@ -6,7 +6,6 @@ import click
 from amt_cli.commands import options, writing
 from amt_cli.commands.groups import GroupedCommand, grouped
 from amt_cli.formats.table import FORMATS
-from amt_cli.methods.table import DEFAULT
 
 # Flags that are short for a setting.
 SETTINGS = writing.SETTINGS | {
@@ -36,17 +35,17 @@ _playing = grouped(
 )
 _finding = grouped(
     "Finding the notes",
-    click.option("-m", "--method", type=options.MethodName(), help=f"See `amt methods`.  [default: {DEFAULT}]"),
+    options.method,
     options.model,
     click.option("--sensitivity", type=float, metavar="0..1", help="Above 0.5 finds more notes, below it fewer."),
     click.option("--min-duration", metavar="SECONDS", help="Drop shorter notes."),
     click.option("--range", metavar="LOW:HIGH", help="Keep only these keys, such as A0:C8 or 21:108."),
-    click.option("--tuning", type=float, metavar="HZ", help="The frequency of A4.  [default: estimated]"),
+    options.tuning,
 )
 _excerpt = grouped(
     "Part of a recording",
-    click.option("--start", metavar="TIME", help="Begin here, in s or m:ss; the output's times count from here."),
-    click.option("--duration", metavar="TIME", help="Transcribe only this much."),
+    options.start,
+    options.duration,
     click.option("--track", type=int, metavar="N", help="Which of several sound tracks, from 1."),
 )
 

@@ -1,4 +1,4 @@
-"""What `transcribe` and `notate` share: their options for outputs and notation, and running their batch."""
+"""What `transcribe`, `notate` and `align` share: their options for outputs and notation, and running their batch."""
 
 import re
 import sys
@@ -63,23 +63,31 @@ def _whole_or_word(text: str) -> int | str:
 inputs = click.argument("inputs", nargs=-1, required=True, type=options.NAME, metavar="INPUT...")
 
 
+output = click.option(
+    "-o",
+    "--output",
+    type=options.NAME,
+    multiple=True,
+    help="A file, a folder, or - for standard output. May be repeated.",
+)
+paper = click.option("--paper", metavar="a4|letter", help="[default: a4]")
+
+
+def format_among(formats: Collection[str]) -> Decorator:
+    return click.option(
+        "-f",
+        "--format",
+        type=click.Choice(list(formats), case_sensitive=False),
+        metavar="FORMAT",
+        help=f"One of {', '.join(formats)}.  [default: -o's suffix]",
+    )
+
+
 def outputs(formats: Collection[str], *more: Decorator) -> Decorator:
     return grouped(
         "What is written",
-        click.option(
-            "-o",
-            "--output",
-            type=options.NAME,
-            multiple=True,
-            help="A file, a folder, or - for standard output. May be repeated.",
-        ),
-        click.option(
-            "-f",
-            "--format",
-            type=click.Choice(list(formats), case_sensitive=False),
-            metavar="FORMAT",
-            help=f"One of {', '.join(formats)}.  [default: -o's suffix]",
-        ),
+        output,
+        format_among(formats),
         click.option("--split/--no-split", default=None, help="Write a file for each part."),
         click.option("--lead-in/--no-lead-in", default=None, help="Without it, MIDI starts on a bar line."),
         *more,
@@ -115,7 +123,7 @@ scores = grouped(
     click.option("--easy/--no-easy", default=None, help="Simplify it for a pupil."),
     click.option("--shortest", metavar="1/8", help="The shortest note value."),
     click.option("--clef", metavar="NAME", help="treble, treble-8, alto, tenor, bass, bass-8 or grand."),
-    click.option("--paper", metavar="a4|letter", help="[default: a4]"),
+    paper,
     click.option("--title", metavar="TEXT", help="[default: the input's own, or its name]"),
     click.option("--composer", metavar="TEXT", help="Stands under the title."),
 )

@@ -19,6 +19,7 @@ from amt_cli.formats.tables.json_cells import is_json, parse_json
 from amt_cli.formats.tables.layouts import UnclearError
 from amt_cli.formats.tables.reader import read_note_list
 from amt_cli.formats.tables.titles import Layout
+from amt_cli.music.mistakes import as_the_score_has_it
 from amt_cli.music.note import LATEST, Note
 from amt_cli.music.part import Part, empty_part, merged, pitched, with_unique_names
 from amt_cli.music.performance import Performance
@@ -57,7 +58,8 @@ def read_performance(path: Path, columns: Layout | None = None) -> Performance:
 def read_parts(path: Path, columns: Layout | None = None) -> list[Part]:
     """The notes as they sound, for those who need not hear what else is left out."""
     with report.collecting():
-        return list(played_out(read_piece(path, Reading(columns, as_played=True)).piece).parts.values())
+        piece = played_out(read_piece(path, Reading(columns, as_played=True)).piece)
+    return list(map(as_the_score_has_it, piece.parts.values()))
 
 
 def read_piece(path: Path, how: Reading) -> Opened:

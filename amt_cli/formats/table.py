@@ -23,6 +23,7 @@ class Format(NamedTuple):
     is_played: bool = False  # a score's repeats and ornaments are written out in it
     is_a_score_to_read: bool = False  # `notate` takes such files from a folder
     is_the_piece: bool = False  # it keeps what is hidden, and opens again as it was saved
+    is_a_player: bool = False  # it shows the score and the notes, and plays the recording
 
 
 FORMATS = {
@@ -44,13 +45,14 @@ FORMATS = {
         Format("svg", (".svg",), _PAGE, ("score",)),
         Format("pdf", (".pdf",), _PAGE, ("score",), is_binary=True),
         Format("lab", (".lab",), ("chords",), ("chords",), is_played=True),
-        Format("html", (".html",), _ALL),
+        Format("html", (".html",), _ALL, is_a_player=True),
         Format("lrc", (".lrc",), ("words", "heading"), ("words",), is_played=True),
         Format("chordpro", (".cho", ".chordpro"), _SHEET, ("chords", "sections")),
         Format("chart", (".crd",), _SHEET, ("chords", "sections")),
     )
 }
 FROM_NOTES = tuple(name for name, format in FORMATS.items() if "salience" not in format.needs)
+ALIGNED = tuple(name for name, format in FORMATS.items() if format.needs in ((), ("score",)))
 BY_SUFFIX = {suffix: name for name, format in FORMATS.items() for suffix in format.suffixes}
 
 

@@ -4,6 +4,7 @@ import io
 import json
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -20,11 +21,13 @@ from amt_cli.formats.lrc import to_lrc
 from amt_cli.formats.piece_json.paths import without_folders
 from amt_cli.formats.table import FORMATS, Format, find_format, format_of
 from amt_cli.formats.tables.reader import part_named
-from amt_cli.formats.tables.writer import to_csv, to_txt
+from amt_cli.formats.tables.writer import to_aligned_csv, to_csv, to_txt
 from amt_cli.hearing.transcription import Transcription
 from amt_cli.music.grid import TempoMap
+from amt_cli.music.mistakes import as_the_score_has_it, without_doubles
 from amt_cli.music.part import DRUMS, Part, in_order, merged, pitched
 from amt_cli.music.piece import AnyPiece, Piece
+from amt_cli.notation.mistakes import with_its_own_mistakes
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import SettingsError
 from amt_cli.settings import DEFAULT_TEMPO, PageOptions
@@ -39,9 +42,15 @@ def ready_for(piece: AnyPiece, page: PageOptions, format: Format) -> tuple[AnyPi
     piece, page = with_page_options(piece, page, "score" in format.needs)
     if "score" in format.needs or (format.is_the_piece and piece.grid):
         piece = notated(piece)
+    if "score" in format.needs and any(part.is_aligned for part in piece.all_parts) and not _is_marked(piece):
+        piece = with_its_own_mistakes(piece)
     if format.is_played:
         piece = played_out(piece)
     return piece if format.is_the_piece else without_the_hidden(piece, page, format.needs), page
+
+
+def _is_marked(piece: Piece) -> bool:
+    return any(direction.kind == "mistake" for part in piece.all_parts for direction in part.directions)
 
 
 def written(piece: Piece, page: PageOptions, format: Format, path: Path | None = None) -> bytes:
@@ -74,6 +83,7 @@ def as_midi(piece: Piece, page: PageOptions) -> bytes:
     from amt_cli.formats.midi.lyrics import with_lyric_events
     from amt_cli.formats.midi.writer import to_midi
 
+    piece = piece.with_all_parts(map(as_the_score_has_it, piece.all_parts))
     piece = without_lead_in(piece) if piece.grid and not page.lead_in else piece
     tempo_map = piece.grid.tempo_map() if piece.grid else TempoMap.steady(piece.stated.tempo or DEFAULT_TEMPO)
     in_tracks = piece.names_parts or len(piece.parts) != 1
@@ -83,11 +93,14 @@ def as_midi(piece: Piece, page: PageOptions) -> bytes:
 
 
 def as_csv(piece: Piece, _: PageOptions) -> bytes:
-    return _note_list(to_csv, piece)
+    if not any(part.is_aligned for part in piece.all_parts):
+        return _note_list(to_csv, piece)
+    piece = piece.with_all_parts(part.with_notes(without_doubles(part.notes)) for part in piece.all_parts)
+    return _note_list(partial(to_aligned_csv, {bar.number: bar.name for bar in piece.bars}), piece)
 
 
 def as_txt(piece: Piece, _: PageOptions) -> bytes:
-    return _note_list(to_txt, piece)
+    return _note_list(to_txt, piece.with_all_parts(map(as_the_score_has_it, piece.all_parts)))
 
 
 def _note_list(to_text: Callable[..., str], piece: Piece) -> bytes:
@@ -172,13 +185,21 @@ def as_pdf(piece: Piece, page: PageOptions) -> bytes:
 
 def as_html(piece: Piece, page: PageOptions) -> bytes:
     """Its downloads are what `to_bytes` gives, so the MIDI has a tempo map only if one was asked for."""
-    from amt_cli.formats.views.web import content, recording
+    from amt_cli.formats.views.web import content
     from amt_cli.formats.views.web.page import downloads, viewer_page
 
     printed, layout = ready_for(piece, page, FORMATS["musicxml"])
-    data = content.parts(list(piece.parts.values())) | content.rows(printed) | content.pages(printed, layout)
+    shown = list(piece.parts.values())
+    data = content.by_status(piece) if any(part.is_aligned for part in shown) else content.parts(shown)
+    data |= content.rows(printed) | content.pages(printed, layout)
     data["files"] = downloads({"mid": as_midi(played_out(piece), page), "musicxml": as_musicxml(printed, layout)})
-    if isinstance(piece, Transcription):
-        data |= {"duration": piece.duration, "tuning": piece.tuning}
-        data |= recording.heard(piece.recording, piece.spectrogram)
-    return viewer_page(piece.title, data)
+    return viewer_page(piece.title, data | sound_of(piece))
+
+
+def sound_of(piece: Piece) -> dict[str, object]:
+    """Return what a web page plays and shows of a piece's recording, if it has one."""
+    from amt_cli.formats.views.web import recording
+
+    if not isinstance(piece, Transcription):
+        return {}
+    return {"duration": piece.duration, "tuning": piece.tuning} | recording.heard(piece.recording, piece.spectrogram)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from amt_cli.methods.decoding.factors import Factorisation, Factors
+from amt_cli.methods.decoding.salience import Salience
 from amt_cli.music.origin import Origin, Recording
 from amt_cli.music.piece import Piece
 from amt_cli.runtime.arrays import Array
@@ -21,6 +22,7 @@ class Transcription(Piece):
     spectrogram: Spectrogram = field(repr=False)
     warnings: list[str]
     has_drums: bool = False  # a kit seems to play, though the parts were not asked for
+    evidence: Salience | None = field(default=None, repr=False)  # that from which the notes were decoded
     factorisation: Factorisation | None = field(default=None, repr=False)
 
     @cached_property

@@ -54,6 +54,11 @@ class Bar(NamedTuple):
     jumps: tuple[Jump, ...] = ()
 
     @property
+    def name(self) -> str:
+        """The number by which a musician knows it."""
+        return self.label or str(self.number)
+
+    @property
     def leads_elsewhere(self) -> bool:
         return bool(self.passes or self.begins_ending or self.jumps)
 

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any, NamedTuple, NoReturn, Self, TypeVar
+from typing import Any, Literal, NamedTuple, NoReturn, Self, TypeVar
 
 import numpy as np
 
@@ -16,6 +16,8 @@ DECIMALS = 4  # times are rounded to 0.1 ms, so that every format holds the same
 EXACT_DECIMALS = 9  # for times that are worked out from a tempo, so that one tempo stays one
 SIMULTANEOUS = 0.04  # s; a listener hears onsets this close as one
 STRUCK_TOGETHER = 0.035  # s; one hand surely played onsets this close in one movement
+
+Status = Literal["played", "missed", "extra", "ornament"]
 
 
 class Syllable(NamedTuple):
@@ -71,6 +73,7 @@ class Note(_Sound):
     pedalled: float | None = None  # s at its end that are left to the pedal, if the pedal itself is not known
     bend: Array | None = None  # rows of time (s) and cents from its key
     confidence: float | None = None  # 0 to 1: how sure amt is of a note that it heard
+    status: Status | None = None  # in a take that has been aligned with its score
 
     # What is written. The analysis finds whichever of the first six is None
     bar: int | None = None  # its number
@@ -143,12 +146,12 @@ class Note(_Sound):
 
     @property
     def has_a_head(self) -> bool:
-        return self.ornament_of is None
+        return self.ornament_of is None and self.status != "extra"
 
     @property
     def is_main(self) -> bool:
-        """Whether it is neither a grace note nor part of an ornament."""
-        return self.ornament_of is None and not self.grace
+        """Whether it has a head of its own, and is no grace note."""
+        return self.has_a_head and not self.grace
 
     @property
     def finger_release(self) -> float:

@@ -69,6 +69,10 @@ class Part:
         used = 1 + max(chain((note.staff or 0 for note in self.notes), clefs), default=0)
         return max(used, 2) if self.instrument.clef == "grand" else used if self.instrument.clef == "any" else 1
 
+    @cached_property
+    def is_aligned(self) -> bool:
+        return any(note.status for note in self.notes)
+
     @property
     def has_lyrics(self) -> bool:
         return any(note.syllables for note in self.notes)

@@ -98,6 +98,11 @@ class Key(NamedTuple):
         """Each letter's sharps or flats in the signature."""
         return dict(note_at(self.fifths - 1 + step) for step in range(len(LINE_OF_FIFTHS)))
 
+    def spelling_of(self, pitch: int) -> str:
+        """Spell a note as near to the key as it can be."""
+        lowest = self.fifths - 3 + self.minor
+        return spelt(lowest + (7 * pitch - lowest) % 12)
+
     def neighbour(self, place: int, direction: int) -> int:
         """Return the semitones from a note to the next letter above (1) or below (-1), as the signature has that."""
         letter = note_at(place + 2 * direction)[0]

@@ -39,6 +39,7 @@ class Head:
     shows_accidental: bool = False
     octaves_lower: int = 0  # at which it is printed, under an 8va
     shape: str | None = None  # such as x
+    is_missed: bool = False  # in a take
     fret: Fret | None = None
     marks: tuple[str, ...] = ()
     ornament_accidentals: tuple[tuple[Side, int], ...] = ()

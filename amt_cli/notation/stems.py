@@ -88,6 +88,7 @@ class Heads:
         note, key, shift = member.note, bar.written.key, self._part.instrument.transposition
         head = self._drums.of(note) if self._drums else head_of(note, key, shift)
         head.staff = min(member.head.staff, self._part.staves - 1)
+        head.is_missed = note.status == "missed"
         head.fret = note.fret if self._part.strings else None
         if not self._drums:
             head.tied_from = not is_first or member.head.after > 0

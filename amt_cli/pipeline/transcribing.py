@@ -113,6 +113,7 @@ def from_analysis(analysis: Analysis, settings: Settings, threads: int | None = 
             instrument=None if settings.players else settings.instrument,
             page=settings.page,
             salience=salience.values,
+            evidence=for_decoding._replace(factorisation=None),
             factorisation=salience.factorisation,
             spectrogram=spectrogram,
             has_drums=has_drums,

@@ -29,6 +29,12 @@ def bars_on(grid: Grid, first: float, last: float) -> list[Bar]:
     return bars
 
 
+def bars_from(grid: Grid, first: float, last: float) -> list[Bar]:
+    """Like `bars_on`. But a file's own first bar begins no earlier than the file."""
+    bars = bars_on(grid, first, last)
+    return _cut(bars, grid, first, np.inf) if grid.stated else bars
+
+
 def numbered(bars: Sequence[Bar], first: int) -> tuple[Bar, ...]:
     return tuple(bar._replace(number=number) for number, bar in enumerate(bars, first))
 

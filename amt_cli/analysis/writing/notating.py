@@ -70,7 +70,7 @@ def _without_orphans(part: Part) -> Part:
     def is_an_orphan(note: Note) -> bool:
         if note.grace:
             return not main and _lacks_rhythm(note)
-        return not note.has_a_head and note.ornament_of not in main
+        return note.ornament_of is not None and note.ornament_of not in main
 
     if not any(map(is_an_orphan, part.notes)):
         return part

@@ -45,4 +45,4 @@ def on_cluster(
 def _with_absolute_paths(job: Job) -> Job:
     """Name a job's files for a worker that has another working folder."""
     outputs = tuple(output._replace(path=output.path and output.path.absolute()) for output in job.outputs)
-    return Job(str(Path(job.source).absolute()), outputs)
+    return Job(str(Path(job.source).absolute()), outputs, job.score and str(Path(job.score).absolute()))

@@ -25,6 +25,7 @@ class Job(NamedTuple):
 
     source: str  # a path, or STREAM
     outputs: tuple[Output, ...]
+    score: str | None = None  # with which it is to be aligned
 
     @property
     def name(self) -> str:
@@ -37,6 +38,7 @@ class Purpose(NamedTuple):
     inputs_in: Callable[[Path, bool], list[Path]]  # a folder; and whether MusicXML is written into it
     formats: tuple[str, ...]
     default: str
+    infix: str = ""  # before the suffix of a derived name
 
 
 TRANSCRIBING = Purpose(lambda folder, _: recordings(folder), tuple(FORMATS), "midi")
@@ -73,7 +75,7 @@ def _jobs_for(
     last = inputs[-1]
     if len(inputs) > 1 and not output and _has_output_suffix(last) and not os.path.lexists(last):
         raise SettingsError(f"{last}: no such input; to name the output, use -o {last}")
-    several = len(inputs) > 1 or _is_folder(last)
+    several = len(inputs) > 1 or is_folder(last)
     if output and not _names_a_folder(output, format):
         if not several:
             return [_named_job(last, output, format, purpose)], {}
@@ -101,7 +103,7 @@ def _named_job(source: str, output: str, format: str | None, purpose: Purpose) -
 
 def _derived_jobs(name: str, folder: str | None, format: str, purpose: Purpose) -> list[Job]:
     """One input's jobs. Each output lies beside its source, or at its source's place in a tree under `folder`."""
-    if _is_folder(name):
+    if is_folder(name):
         is_in_place = not folder or Path(os.path.realpath(folder)).is_relative_to(os.path.realpath(name))
         sources = purpose.inputs_in(Path(name), is_in_place and FORMATS[format].is_a_score_to_read)
         places = {str(path): path.relative_to(name) for path in sources}
@@ -110,7 +112,9 @@ def _derived_jobs(name: str, folder: str | None, format: str, purpose: Purpose) 
     jobs = []
     for source, place in places.items():
         output = Path(folder, place) if folder else Path(source).parent / place.name
-        jobs.append(Job(source, (Output(output.with_suffix(FORMATS[format].suffixes[0]), format, "derived"),)))
+        jobs.append(
+            Job(source, (Output(output.with_suffix(purpose.infix + FORMATS[format].suffixes[0]), format, "derived"),))
+        )
     return jobs
 
 
@@ -134,8 +138,8 @@ def _has_output_suffix(name: str) -> bool:
 def _names_a_folder(output: str, format: str | None) -> bool:
     """A new name with no suffix is a folder, unless -f says what kind of file it is."""
     is_bare = output != STREAM and not Path(output).suffix and not format and not os.path.lexists(output)
-    return is_bare or output.endswith(("/", os.sep)) or _is_folder(output)
+    return is_bare or output.endswith(("/", os.sep)) or is_folder(output)
 
 
-def _is_folder(name: str) -> bool:
+def is_folder(name: str) -> bool:
     return name != STREAM and os.path.isdir(name)  # noqa: PTH112 (unlike Path.is_dir, it never raises)

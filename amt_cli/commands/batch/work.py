@@ -65,7 +65,7 @@ def work(job: Job, options: JobOptions) -> Outcome:
     """Do one job. This never raises, since what goes wrong with one file must not stop the others."""
     try:
         with report.collecting() as cautions:
-            done = _notate(job, options) if options.from_notes else _transcribe(job, options)
+            done = (_align if job.score else _notate if options.from_notes else _transcribe)(job, options)
         return done._replace(warnings=[*done.warnings, *cautions])
     except Exception as error:
         return Failed(one_line(error, job.name))
@@ -83,6 +83,23 @@ def _notate(job: Job, options: JobOptions) -> Done:
     )
     summary = _summary([f"{_count(piece)} notes", *findings, *grid], began)
     return Done(files, summary, [] if _count(piece) else ["has no notes; the output is empty"], errors=[])
+
+
+def _align(job: Job, options: JobOptions) -> Done:
+    from amt_cli.pipeline.aligning import aligned
+
+    assert job.score
+    began, errors = time.perf_counter(), []
+    result = aligned(job.source, job.score, options.settings, options.threads)
+    with using_threads(options.threads):
+        files = [(output, result.to_bytes(output.format, output.path)) for output in job.outputs]
+    try:
+        if options.plot:
+            result.plot(options.plot, guard=options.guard)
+    except Exception as error:
+        errors.append(one_line(error, str(options.plot)))
+    warnings = result.take.warnings if isinstance(result.take, Transcription) else []
+    return Done(files, _summary([result.summary], began), warnings, errors)
 
 
 def _transcribe(job: Job, options: JobOptions) -> Done:

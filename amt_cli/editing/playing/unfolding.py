@@ -10,11 +10,11 @@ import numpy as np
 
 from amt_cli.analysis.metre.stated import grid_of_bars
 from amt_cli.analysis.writing.notating import notated
-from amt_cli.editing.playing.order import playing_order
 from amt_cli.editing.playing.ornaments import with_ornaments_played
 from amt_cli.music.bars import Bar, Ruler
 from amt_cli.music.grid import TempoMap
 from amt_cli.music.note import DECIMALS, EXACT_DECIMALS, Note, by_onset_and_pitch, without_written_form
+from amt_cli.music.order import playing_order
 from amt_cli.music.part import Part
 from amt_cli.music.performance import Performance, Press, joined
 from amt_cli.music.piece import AnyPiece, Piece, Spanning

@@ -123,6 +123,7 @@ def _note(fields: NoteFields, place: str) -> Note:
         "release": release,
         "bend": np.array(fields.bend, float) if fields.bend else None,
         "confidence": fields.confidence,
+        "status": fields.status,
         "id": fields.id,
         "pedalled": fields.pedalled,
         "fret": None if fields.string is None or fields.fret is None else Fret(fields.string, fields.fret),

@@ -7,7 +7,7 @@ from msgspec import Meta, Struct
 from amt_cli.editing.stating import MOST_STAVES, MOST_VOICES
 from amt_cli.music.bars import MOST_PASSES, Jump, LineStyle
 from amt_cli.music.instruments import Family
-from amt_cli.music.note import LATEST
+from amt_cli.music.note import LATEST, Status
 from amt_cli.music.signs import DirectionKind, Side, SpanKind, Style
 
 Time = Annotated[float, Meta(ge=0, lt=LATEST)]  # s
@@ -45,6 +45,7 @@ class NoteFields(Struct):
     bend: list[tuple[AnyTime, Cents]] | None = None
     confidence: Annotated[float, Meta(ge=0, le=1)] | None = None
     pedalled: Time | None = None
+    status: Status | None = None
     bar: BarNumber | None = None
     place: Quarters | None = None
     value: Quarters | None = None

@@ -151,7 +151,7 @@ def note_fields(note: Note, part: Part, names_part: bool) -> Fields:
         fields["string"], fields["fret"] = note.fret or (None, None)
     if names_part:
         fields["part"] = part.name
-    fields |= _known({"confidence": note.confidence, "pedalled": note.pedalled, "id": note.id})
+    fields |= _known({"confidence": note.confidence, "pedalled": note.pedalled, "status": note.status, "id": note.id})
     for verse in sorted({syllable.verse for syllable in note.syllables}):
         syllables = [syllable for syllable in note.syllables if syllable.verse == verse]
         if verse > 1:

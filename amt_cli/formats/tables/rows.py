@@ -2,13 +2,13 @@
 
 import math
 import re
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 import numpy as np
 
 from amt_cli.formats.tables.cells import Row, Table
 from amt_cli.formats.tables.titles import SECONDS, TIMES, Column, Layout
-from amt_cli.music.note import LATEST, Note
+from amt_cli.music.note import LATEST, Note, Status
 from amt_cli.music.pitch import parse_pitch, pitch_at, pitch_name
 from amt_cli.music.times import parse_time
 from amt_cli.runtime import report
@@ -53,6 +53,8 @@ def table_notes(table: Table, layout: Layout) -> list[ListedNote]:
     seconds = {field: _seconds(layout[field] if layout[field].unit else stated) for field in layout.keys() & TIMES}
     loudness = column_values(table, layout["velocity"].place) if "velocity" in layout else np.zeros(0)
     is_fraction = np.nanmax(loudness, initial=0) <= 1 and _has_decimals(table, layout.get("velocity"))
+    if table.titles and "status" in table.titles:
+        layout = layout | {"status": Column(table.titles.index("status"))}
     if table.titles and "name" in table.titles and "pitch" in table.titles:
         layout = layout | {"name": Column(table.titles.index("name"))}
     notes = []
@@ -104,7 +106,8 @@ def _note(row: Row, layout: Layout, seconds: dict[str, float], velocity_scale: i
     release = value("release") if cell("release") else None
     if release is not None and not onset <= release <= offset + _ROUNDING:
         raise ValueError(f"the release {release:g} lies outside its note, which lasts from {onset:g} to {offset:g}")
-    details = {} if release is None else {"release": release}
+    details: dict[str, object] = {} if release is None else {"release": release}
+    details |= {"status": cell("status")} if cell("status") in get_args(Status) else {}
     return ListedNote(Note(onset, offset, pitch, max(velocity, 1), **details), printable(cell("part")))
 
 

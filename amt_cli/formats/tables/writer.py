@@ -17,9 +17,26 @@ def to_txt(notes: Iterable[Note], releases: Sequence[float] | None = None, parts
 
 
 def to_csv(notes: Iterable[Note], releases: Sequence[float] | None = None, parts: Sequence[str] | None = None) -> str:
-    rows = [[f"{note.onset:.4f}", f"{note.offset:.4f}", note.pitch, note.name, note.velocity] for note in notes]
     extras = {"release": _times(releases), "part": parts and list(map(guarded, parts))}
-    return _table(FIELDS, rows, extras, ",")
+    return _table(FIELDS, list(map(_cells, notes)), extras, ",")
+
+
+def to_aligned_csv(
+    bars: Mapping[int, str], notes: Iterable[Note], _releases: object = None, parts: Sequence[str] | None = None
+) -> str:
+    """`bars` has the name of each bar, by its number."""
+
+    def place(note: Note) -> list[object]:
+        if note.status == "extra" or note.bar is None or note.place is None:
+            return ["", ""]
+        return [guarded(bars[note.bar]), round(float(note.place), 4)]
+
+    rows = [[*_cells(note), note.status or "played", *place(note)] for note in notes]
+    return _table([*FIELDS, "status", "bar", "place"], rows, {"part": parts and list(map(guarded, parts))}, ",")
+
+
+def _cells(note: Note) -> list[object]:
+    return [f"{note.onset:.4f}", f"{note.offset:.4f}", note.pitch, note.name, note.velocity]
 
 
 def _times(seconds: Sequence[float] | None) -> list[str] | None:

@@ -11,7 +11,7 @@ from amt_cli.methods.decoding.salience import Salience
 from amt_cli.music.note import Note
 from amt_cli.music.part import Part, merged, pitched
 from amt_cli.music.pitch import HIGHEST, LOWEST
-from amt_cli.runtime.arrays import TINY, Array
+from amt_cli.runtime.arrays import Array
 from amt_cli.settings import NoteSettings
 from amt_cli.sound.spectrogram import Spectrogram
 
@@ -35,11 +35,11 @@ def with_doubts(
     keen = changed(settings, sensitivity=min(settings.sensitivity + _KEENER, 1.0), max_polyphony=None)
     faint = _not_among(find_notes(salience, spectrogram, keen), merged(owners).notes) if owners else []
     nearest = np.argmin([_distances(faint, part.notes) for part in owners], axis=0) if faint else []
-    loudest = 1.0 if salience.edges else float(salience.values.max()) + TINY
+    loudest = salience.loudest
 
     def judged(part: Part) -> Part:
         notes = [
-            note._replace(confidence=_confidence(note, salience, loudest)) if note.confidence is None else note
+            note._replace(confidence=confidence_of(note, salience, loudest)) if note.confidence is None else note
             for note in part.notes
         ]
         candidates = [note for note, owner in zip(faint, nearest, strict=True) if owners[owner] is part]
@@ -48,7 +48,7 @@ def with_doubts(
     return [judged(part) if part in owners else part for part in parts]
 
 
-def _confidence(note: Note, salience: Salience, loudest: float) -> float | None:
+def confidence_of(note: Note, salience: Salience, loudest: float) -> float | None:
     """The evidence that it begins there, times the most that it then sounds.
 
     The mean of what sounds would doubt every short note, and most of those are right.
@@ -71,10 +71,14 @@ def onset_evidence(probabilities: Array) -> float:
     return min(area / _CLEAR_ONSET, 1.0) * min(peak / _SHARP_ONSET, 1.0)
 
 
+def softness_share(louder: Array | float) -> Array:
+    """Return what is left of the confidence of a note so much louder than most. Echoes and overtones are soft."""
+    return np.clip(1 + louder / _SOFTEST, 0, 1)
+
+
 def _doubting_the_soft(notes: Sequence[Note]) -> list[Note]:
-    """Lower the confidence of notes that are softer than most, since echoes and overtones are."""
     velocities = np.array([note.velocity for note in notes])
-    shares = (1 + (velocities - np.median(velocities)) / _SOFTEST).clip(0, 1).tolist()
+    shares = softness_share(velocities - np.median(velocities)).tolist()
     return [
         note._replace(confidence=note.confidence and round(share * note.confidence, 3))
         for note, share in zip(notes, shares, strict=True)

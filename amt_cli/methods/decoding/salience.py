@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from amt_cli.methods.decoding.factors import Factorisation
-from amt_cli.runtime.arrays import Array, running_mean
+from amt_cli.runtime.arrays import TINY, Array, running_mean
 
 
 class NoteEdges(NamedTuple):
@@ -26,6 +26,11 @@ class Salience(NamedTuple):
     @property
     def amplitudes(self) -> Array:
         return self.values if self.levels is None else self.levels
+
+    @property
+    def loudest(self) -> float:
+        """The value of a key that surely sounds."""
+        return 1.0 if self.edges else float(self.values.max()) + TINY
 
     def smoothed(self, seconds: float) -> "Salience":
         """Average the values' roots over time, so that a lone spike counts for little."""

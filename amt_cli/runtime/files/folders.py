@@ -11,8 +11,9 @@ from amt_cli.runtime.errors import InputError, naming
 MIDI_SUFFIXES = (".mid", ".midi", ".kar")
 SCORE_SUFFIXES = (".musicxml", ".mxl")
 NOTE_SUFFIXES = (".txt", ".tsv", ".csv", *MIDI_SUFFIXES, ".json", ".jams", ".lab")  # in order of preference
-# What data sets add to a piece's name: URMP's prefixes, and GuitarSet's suffixes.
-_AFFIXES = re.compile(r"^(Notes|AuSep)_(?=\d)|(?<=_comp|_solo)_(mic|mix|hex|hex_cln)$")
+ALIGNED = ".aligned"  # before the suffix of a name that `amt align` derives
+# What data sets add to a piece's name: URMP's prefixes, and GuitarSet's suffixes. So does amt.
+_AFFIXES = re.compile(r"^(Notes|AuSep)_(?=\d)|(?<=_comp|_solo)_(mic|mix|hex|hex_cln)$|\.aligned$")
 _MEDIA_SUFFIX = re.compile(
     r"\.(wave?|w64|rf64|bwf|flac|aif[fc]?|caf|au|og[gav]|opus|mp[234]|m4[abv]|aac|ac3|wm[av]|ape|wv|amr"
     r"|mk[av]|web[am]|mov|avi|mpe?g|flv|3gp|m2?ts|snd)",

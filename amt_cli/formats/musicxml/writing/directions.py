@@ -5,7 +5,7 @@ from fractions import Fraction
 from xml.etree.ElementTree import Element
 
 from amt_cli.formats.musicxml.degrees import as_degree
-from amt_cli.formats.musicxml.elements import CLEFS, TYPES, add, add_fields
+from amt_cli.formats.musicxml.elements import CLEFS, MISTAKE_COLOUR, TYPES, add, add_fields
 from amt_cli.formats.musicxml.writing.notes import Line
 from amt_cli.music.chord_names import NO_CHORD, QUALITIES, ChordName
 from amt_cli.music.signatures import note_at
@@ -84,6 +84,7 @@ def _content(parent: Element, mark: Mark, line: Line) -> None:
         style = mark.style or _STYLES.get(mark.kind, "")
         weight = {"font_weight": "bold"} if "bold" in style else {}
         weight |= {"halign": "right"} if mark.ends_its_bar else {}
+        weight |= {"color": MISTAKE_COLOUR} if mark.kind == "mistake" else {}
         add(parent, "words", mark.text, **weight, font_style="italic" if "italic" in style else "normal")
 
 

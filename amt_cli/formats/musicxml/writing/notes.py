@@ -5,7 +5,7 @@ from math import prod
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from amt_cli.formats.musicxml.elements import ACCIDENTALS, MARK_TAGS, TYPES, add, add_fields
+from amt_cli.formats.musicxml.elements import ACCIDENTALS, MARK_TAGS, MISTAKE_COLOUR, TYPES, add, add_fields
 from amt_cli.formats.musicxml.writing.spans import Spans
 from amt_cli.music.signs import TREMOLOS
 from amt_cli.notation.score import Bar, Bracket, Entry, Head
@@ -39,6 +39,8 @@ def write_entry(measure: Element, entry: Entry, line: Line) -> None:
         if line.with_ids and head:
             place = head.note, line.bar.start + entry.start, entry.length, line.voice
             note.set("id", "_".join(map(str, ("note", *place))))
+        if head and head.is_missed:
+            note.set("color", MISTAKE_COLOUR)
         if not entry.length:
             add(note, "grace", **({"slash": "yes"} if "slash" in marks else {}))
         if "cue" in marks or "played-cue" in marks:
@@ -97,6 +99,8 @@ def _looks(note: Element, entry: Entry, head: Head | None, line: Line) -> None:
         add(note, "stem", stems)
     if head and head.shape:
         add(note, "notehead", head.shape)
+    elif head and head.is_missed:
+        add(note, "notehead", "normal", parentheses="yes")
     add(note, "staff", head.staff + 1 if head else line.staff)
 
 

@@ -53,7 +53,7 @@ def to_musicxml(score: Score, for_verovio: bool = False, with_ids: bool = False)
         numbers = (voice.number for staves in part.staves for staff in staves for voice in staff.voices)
         voices_a_staff = max(_VOICES_PER_STAFF, *numbers)
         for index, bar in enumerate(score.bars):
-            measure = add(element, "measure", number=bar.written.label or bar.written.number)
+            measure = add(element, "measure", number=bar.written.name)
             measure.attrib |= {"implicit": "yes"} if bar.written.is_uncounted else {}
             measure.attrib |= {"id": f"bar_{bar.start}"} if with_ids and number == 1 else {}
             if bar.begins_section and index > score.bars[0].is_lead_in and not bar.written.begins_ending:

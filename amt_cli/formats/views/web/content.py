@@ -9,11 +9,14 @@ import numpy as np
 from amt_cli.analysis import steps
 from amt_cli.formats.musicxml.writing.score import to_musicxml
 from amt_cli.formats.views.engraving import Layout, engrave
-from amt_cli.formats.views.palette import DRUM_SOUNDS, drum_sound, part_colours
+from amt_cli.formats.views.palette import DRUM_SOUNDS, EXTRA, HIT, MISS, drum_sound, part_colours
 from amt_cli.music.chord_names import symbol
 from amt_cli.music.drums import CLASSES
-from amt_cli.music.note import Note
+from amt_cli.music.instruments import PLAIN_PIANO
+from amt_cli.music.mistakes import without_doubles
+from amt_cli.music.note import Note, by_onset_and_pitch
 from amt_cli.music.part import Part, song_role
+from amt_cli.music.performance import Performance
 from amt_cli.music.piece import Piece
 from amt_cli.notation.arranging import arrange
 from amt_cli.notation.chord_sheet import chord_sheet
@@ -35,6 +38,19 @@ def parts(shown: Sequence[Part], colours: Sequence[str] = ()) -> dict[str, Any]:
         "parts": list(map(_part, shown, colours or part_colours(shown))),
         "drums": [sound._asdict() | {"pitch": keys.get(sound)} for sound in _SOUNDS],
     }
+
+
+def by_status(piece: Piece) -> dict[str, Any]:
+    """Show an aligned piece as three parts. Missed notes are outlines, and are not played."""
+    notes = [note for part in piece.parts.values() for note in without_doubles(part.notes)]
+    kinds = {"played": (None, "played", "ornament"), "missed": ("missed",), "extra": ("extra",)}
+    shown = [
+        Part(name, PLAIN_PIANO, Performance(by_onset_and_pitch(note for note in notes if note.status in statuses)))
+        for name, statuses in kinds.items()
+    ]
+    data = parts(shown, (HIT, MISS, EXTRA))
+    data["parts"][1] |= {"isHollow": True, "isMuted": True}
+    return data
 
 
 def rows(piece: Piece) -> dict[str, Any]:

@@ -3,11 +3,13 @@
 //                and the confidence up to which a note is `doubtful`
 //   drums        how each row of drums sounds
 // These may be missing:
-//   bars         the bar lines; `firstBar` says which of them begins bar 1
+//   bars         the bar lines; `firstBar` says which of them begins bar 1, or `barNames` names each
 //   chords       rows of start, end and text; and so are `sections`. `syllables` have no end
 //   sound        the recording, and `spectrogram` its pictures
 //   score        the engraved pages, each with rows for its bars (id, time) and its heads (id, start, end, the note's id);
 //                and the chord `sheet`
+//   summary      of an aligned take. Its bars and heads have a row for each time that they were played, and a bar that
+//                was not played has the time null
 //   files        the content of each download, by its suffix
 // The editor has those of editor/state.py too.
 

@@ -153,7 +153,7 @@ function listPart(part) {
     const button = addChild(item, "button", verb[0]);
     Object.assign(button, { type: "button", title: `${verb} ${part.name}` });
     button.setAttribute("aria-label", button.title);
-    button.setAttribute("aria-pressed", false);
+    button.setAttribute("aria-pressed", Boolean(part[state]));
     button.addEventListener("click", () => {
       part[state] = !part[state];
       button.setAttribute("aria-pressed", part[state]);
@@ -241,4 +241,9 @@ byId("views").hidden = !data.score;
 byId("show-sheet").hidden = !data.sheet;
 byId("saving").hidden = !data.files;
 byId("blending").hidden = !data.sound;
+if (data.summary) {
+  Object.assign(byId("summary"), { textContent: data.summary, hidden: false });
+  score.playsOnClick = true;
+  showView("score");
+}
 document.body.dataset.ready = "";

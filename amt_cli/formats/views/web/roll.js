@@ -131,7 +131,8 @@ export class Roll extends Geometry {
     for (const index of this.#inView(bars, end)) {
       const [time, next] = [bars[index], bars[index + 1] ?? Infinity];
       const isHere = ([start], order) => (order ? Math.abs(start - time) < 0.01 : !index);
-      const number = index < this.data.firstBar ? "" : index - this.data.firstBar + 1;
+      const counted = index >= this.data.firstBar ? index - this.data.firstBar + 1 : "";
+      const number = this.data.barNames?.[index] ?? counted;
       const changes = [metres, keys].map((list) => list.findLast(isHere)?.[1] ?? "");
       const x = Math.max(this.xAt(time), index ? -99 : GUTTER);
       this.pen.fillRect(Math.round(this.xAt(time)) - 1, y + 2, 3, ROW - 3);

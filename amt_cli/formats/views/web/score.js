@@ -10,6 +10,8 @@ export class ScoreView {
   bars = [];
   onNote = null; // is given the row of a note that is clicked
   isSelected = () => false; // of such a row
+  playsOnClick = false;
+  #clicked = null; // the row of the bar that a click last went to
   #zoom = 1;
   #followed = null; // the bar that was last scrolled to
 
@@ -39,6 +41,7 @@ export class ScoreView {
     this.element.replaceChildren();
     this.pages = pages;
     this.bars = pages.flatMap((page) => page.bars.map(([id, time]) => ({ id, time, page })));
+    this.bars = this.bars.filter((bar) => bar.time !== null).sort((a, b) => a.time - b.time);
     for (const [number, page] of pages.entries()) {
       page.sheet = this.element.appendChild(document.createElement("div"));
       page.sheet.style.aspectRatio = `${width} / ${height}`;
@@ -77,7 +80,7 @@ export class ScoreView {
     this.#mark("sounding", notes, ([, start, end]) => start <= now && now < end);
     this.#mark("selected", notes, this.isSelected);
     const bars = shown.flatMap((page) => page.bars);
-    this.#mark("looped", bars, ([, start]) => start > from - EARLY && start < to - EARLY);
+    this.#mark("looped", bars, ([, start]) => start !== null && start > from - EARLY && start < to - EARLY);
     if (follows && bar !== this.#followed) this.#scrollTo(bar);
   }
 
@@ -115,7 +118,16 @@ export class ScoreView {
     const [note, distance] = closest(this.onNote ? page.notes : [], headOf);
     this.onNote?.(distance < ON_A_HEAD ? note : null);
     const [bar] = closest(page.bars, stavesOf);
-    if (bar) this.player.seek(distance < ON_A_HEAD ? note[1] : bar[1]);
+    if (!bar || bar[1] === null) return;
+    this.player.seek(distance < ON_A_HEAD ? note[1] : this.#nextPass(page, bar[0]));
+    if (this.playsOnClick && !this.player.isPlaying) this.player.play();
+  }
+
+  // Further clicks on a bar go to each time that it was played, in turn.
+  #nextPass(page, id) {
+    const passes = page.bars.filter(([other]) => other === id);
+    this.#clicked = passes[(passes.indexOf(this.#clicked) + 1) % passes.length];
+    return this.#clicked[1];
   }
 }
 

@@ -1,0 +1,101 @@
+"""Following a take through its score, by Viterbi's algorithm over the take's notes.
+
+A note may join the latest chord, begin one of the next few, or begin any chord after a jump. Or it is passed over,
+which changes no state. So a note concerns only the states that have its pitch, and unlike the shared trellis this one
+keeps back pointers for those alone. Each state also remembers when its best path entered it, and at what pace.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from amt_cli.analysis.alignment.states import REACH, START, UNPLAYED, States
+from amt_cli.music.table import NoteTable
+from amt_cli.runtime.arrays import Array
+
+_OUT_OF_TIME, _MOST_OUT_OF_TIME = 0.35, 2.5  # the cost of a unit of the log ratio of played to due time; and its limit
+_BLUR = 0.07  # s that are added to both those times
+_MEMORY = 1.5  # s of the score over which the pace is averaged
+_JUMP, _AFTER_A_PAUSE = 7.0, 3.0  # costs; a player who goes back mostly stops first
+_HESITATION, _PAUSE = 1.3, 2.5  # times the wait that is due, between which the one cost falls to the other
+_PASSED_OVER, _JUMPED = -1, REACH + 1  # what a note did, if it did not go on by some chords
+
+
+class Stretch(NamedTuple):
+    """Notes of the take that were played without a jump, and the score's chord of each."""
+
+    notes: Array
+    chords: Array
+    gain: float  # in matched notes, against passing over them all; the jump to it is paid for
+
+
+class _Step(NamedTuple):
+    note: int
+    states: Array
+    moves: Array  # into each of them
+    best: int  # the state from which any jump was made
+    lowest: float  # and its total
+
+
+def follow(take: NoteTable, states: States) -> list[Stretch]:
+    """Find the cheapest way through the score. The take's notes are by onset, and in the score's key."""
+    count, usual_wait = len(states.chords) + 1, _usual(np.diff(take["onset"]))
+    totals, entered, paces = np.full(count, np.inf), np.full(count, -np.inf), np.ones(count)
+    best, lowest, pace = START, 0.0, usual_wait / _usual(states.waits)
+    last_struck, steps = dict[int, float](), []
+    silences = np.diff(take["onset"], prepend=0).tolist()
+    for note, (onset, pitch) in enumerate(take[["onset", "pitch"]].tolist()):
+        if not (entries := states.with_pitch(pitch)):
+            continue
+        own, sources = entries.states, entries.sources
+        waits, due = onset - entered[sources], entries.due * paces[sources]
+        lateness = np.minimum(np.abs(np.log((waits + _BLUR) / (due + _BLUR))), _MOST_OUT_OF_TIME)
+        options = totals[sources] + entries.costs + _OUT_OF_TIME * lateness
+        has_had_the_key = entered[own] <= last_struck.get(pitch, -np.inf)
+        np.copyto(options[:, 0], totals[own] + entries.again, where=has_had_the_key)
+        last_struck[pitch] = onset
+
+        moves, cheapest = options.argmin(axis=1).astype(np.int8), options.min(axis=1)
+        jump = _jump_cost(silences[note] / max(usual_wait, states.waits[best] * pace))
+        by_a_jump = lowest + states.jump_costs(best, entries, jump)
+        moves[by_a_jump < cheapest] = _JUMPED
+        cheapest = np.minimum(cheapest, by_a_jump) - (1 + UNPLAYED)
+        moves[cheapest >= totals[own]] = _PASSED_OVER
+        steps.append(_Step(note, own, moves, best, lowest))
+
+        rows = np.flatnonzero((moves > 0) & (moves < _JUMPED))
+        taken = rows, moves[rows]
+        played = np.minimum(waits[taken], 2 * due[taken] + _BLUR)
+        paces[own[rows]] = (_MEMORY * paces[sources[taken]] + played) / (_MEMORY + entries.due[taken])
+        paces[own[moves == _JUMPED]] = pace
+        entered[own[moves > 0]] = onset
+        totals[own] = np.minimum(cheapest, totals[own])
+        if cheapest[row := cheapest.argmin()] < lowest:
+            best, lowest, pace = int(own[row]), float(cheapest[row]), paces[own[row]]
+    return _traced_back(steps, best, lowest, states)
+
+
+def _usual(waits: Array) -> float:
+    """The usual time from one chord to the next."""
+    return float(np.median(waits[waits > _BLUR])) if (waits > _BLUR).any() else 1.0
+
+
+def _jump_cost(slowness: float) -> float:
+    share = min(max((slowness - _HESITATION) / (_PAUSE - _HESITATION), 0), 1)
+    return _JUMP + share * (_AFTER_A_PAUSE - _JUMP)
+
+
+def _traced_back(steps: list[_Step], state: int, total: float, states: States) -> list[Stretch]:
+    stretches, matches = [], []
+    for note, own, moves, best, lowest in reversed(steps):
+        row = own.searchsorted(state)
+        if row == len(own) or own[row] != state or moves[row] == _PASSED_OVER:
+            continue
+        matches.append((note, states.chords[state]))
+        if moves[row] == _JUMPED:
+            notes, chords = np.array(matches[::-1]).T
+            stretches.append(Stretch(notes, chords, lowest - total))
+            matches, state, total = [], best, lowest
+        else:
+            state -= int(moves[row])
+    return stretches[::-1]
