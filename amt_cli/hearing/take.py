@@ -13,7 +13,10 @@ from amt_cli.music.pitch import HIGHEST, LOWEST
 from amt_cli.music.table import NoteTable, by_onset, note_table
 
 FAINT = -1  # in place of a note's number
-_ONSETS = [("onset", float), ("pitch", int), ("velocity", float), ("evidence", float), ("number", int)]
+_ONSETS = [("onset", float), ("pitch", int), ("velocity", float), ("log_odds", float), ("number", int)]
+# The log odds of an onset just where its key is due: of a note that was heard, and of one in a file. A fainter
+# one's are those of its peak against the third.
+_HEARD, _STATED, _FAINTEST = 6.7, 9.0, 0.015
 _SAME_ONSET = 0.06  # s
 _FIRST_FRAMES = 5  # after an onset, in which a key is heard to sound
 _NOTHING = 1e-5  # a probability
@@ -35,7 +38,7 @@ class Take:
         """Those of its notes, with their numbers, and every fainter peak of the method's onsets. They are in order."""
         sure = np.zeros(len(self.table), _ONSETS)
         sure[["onset", "pitch", "velocity"]] = self.table[["onset", "pitch", "velocity"]]
-        sure["evidence"], sure["number"] = 1.0, np.arange(len(sure))
+        sure["log_odds"], sure["number"] = _HEARD if self.salience else _STATED, np.arange(len(sure))
         pitches = range(LOWEST, HIGHEST + 1) if self.salience and self.salience.edges else ()
         return by_onset(np.concatenate([sure, *map(self._faint_onsets, pitches)]))
 
@@ -44,7 +47,7 @@ class Take:
         edges, hop, key = self.salience.edges, self.salience.hop, pitch - LOWEST
         frames, confidence = find_onsets(edges.onsets[key], self.salience.values[key], hop)
         faint = np.zeros(len(frames), _ONSETS)
-        faint["onset"], faint["pitch"], faint["evidence"] = (frames + 0.5) * hop, pitch, confidence
+        faint["onset"], faint["pitch"], faint["log_odds"] = (frames + 0.5) * hop, pitch, np.log(confidence / _FAINTEST)
         faint["velocity"], faint["number"] = edges.velocities[key].take(frames.round().astype(int), mode="clip"), FAINT
         known = self.table["onset"][self.table["pitch"] == pitch]
         return faint[

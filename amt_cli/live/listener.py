@@ -103,8 +103,8 @@ class Listener:
 
     def _start_afresh(self) -> None:
         settings = self._settings
-        factorises = METHODS[settings.method].factorises
-        self._detector: Detector = WindowDetector(settings) if factorises else NetworkDetector(settings)
+        reads_ahead = METHODS[settings.method].factorises or settings.model  # only the shipped network has a live twin
+        self._detector: Detector = WindowDetector(settings) if reads_ahead else NetworkDetector(settings)
         # The quick filter holds back a few milliseconds, where the finer ones hold back tens.
         self._resampler = soxr.ResampleStream(self._rate, self._detector.rate, 1, quality="LQ")
         self._began = self.time

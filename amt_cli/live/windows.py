@@ -1,4 +1,4 @@
-"""Notes from a method whose dictionary is fixed, by transcribing the last few seconds again and again.
+"""Notes from a fixed dictionary or a user's own network, by transcribing the last few seconds again and again.
 
 Their decoder reads the future, so a note is reported between one and two seconds after it began.
 """

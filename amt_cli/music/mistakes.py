@@ -11,7 +11,7 @@ from amt_cli.music.table import note_table
 from amt_cli.runtime.arrays import Array
 
 _AT_ONCE = 0.15  # s
-_NEAR_KEY = 2  # semitones
+NEAR_KEY = 2  # semitones
 
 
 class Mistake(NamedTuple):
@@ -34,7 +34,7 @@ class Mistake(NamedTuple):
 
 def are_one_slip(seconds: Array, semitones: Array) -> Array:
     """Whether extra notes at these distances from a missed one may have been struck in its place."""
-    return (np.abs(seconds) < _AT_ONCE) & (np.abs(semitones) <= _NEAR_KEY)
+    return (np.abs(seconds) < _AT_ONCE) & (np.abs(semitones) <= NEAR_KEY)
 
 
 def mistakes_in(notes: Iterable[Note]) -> list[Mistake]:

@@ -68,7 +68,7 @@ def _labels(mistakes: Sequence[tuple[Mistake, int]], part: Part, piece: Piece) -
         turns_of[bar, place, staff, _words(here, part, piece.ruler.bar(bar).key)].append(turn)
     for (bar, place, staff, words), turns in turns_of.items():
         when = f" ({', '.join(_ordinal(turn) for turn in turns if turn)} time)" if any(turns) else ""
-        yield Direction(bar, place, "mistake", words + when, staff, "below" if staff else "above", "bold")
+        yield Direction(bar, place, "mistake", words + when, staff, "below" if staff else "above")
 
 
 def _words(mistakes: Sequence[Mistake], part: Part, key: Key) -> str:

@@ -14,12 +14,18 @@ import numpy as np
 from amt_cli.analysis import steps
 from amt_cli.formats.piece_json.recordings import outline
 from amt_cli.hearing.parts.doubt import with_doubts
-from amt_cli.hearing.parts.routes import choose_route, needs_the_waveform, waveform_for, with_a_singer
+from amt_cli.hearing.parts.routes import (
+    choose_route,
+    needs_the_waveform,
+    parts_without_the_model,
+    waveform_for,
+    with_a_singer,
+)
 from amt_cli.methods import find_salience
 from amt_cli.methods.decoding.learned_decoder import learned_salience
 from amt_cli.methods.decoding.salience import Salience
 from amt_cli.music.origin import Origin, Recording
-from amt_cli.music.part import DRUMS
+from amt_cli.music.part import DRUMS, VOICE
 from amt_cli.music.pitch import KEYS
 from amt_cli.networks.model import shipped_weights
 from amt_cli.pipeline.finishing import for_python, titled
@@ -156,6 +162,9 @@ def _warnings(result: Transcription, settings: Settings) -> Iterator[str]:
     tuning = result.tuning
     if result.all_parts and (silent := [name for name in settings.chosen_parts if name.lower() not in result.parts]):
         yield f"heard no {' or '.join(silent)}; the parts are {', '.join(part.name for part in result.all_parts)}"
+    if settings.model and (others := parts_without_the_model(list(result.parts.values()), settings)):
+        advice = "; for a singer alone, -i voice uses it" * (VOICE in others and not settings.words.wanted)
+        yield f"--model has no effect on the {' or the '.join(others)}, which another network hears{advice}"
     if not any(part.notes for part in result.all_parts):
         yield "no notes found; the output is empty"
     elif result.notes and not settings.spectrogram.tuning and (other := other_reading(tuning)):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from amt_cli.analysis.alignment.edges import Sections
 from amt_cli.analysis.alignment.expected import Expected, Line, expected_of
 from amt_cli.analysis.alignment.extents import Extent, extents
 from amt_cli.analysis.alignment.judging import Stage, judge
@@ -50,7 +51,7 @@ def find_course(take: Take, score: Piece, only: Collection[Line] = ()) -> Course
     expected = expected_of(score)
     transposition, stretches = find_route(take.table, expected)
     found = list(extents(stretches, lowered(take.table, transposition), expected))
-    heard, edges = lowered(take.onsets, transposition), _edges(expected)
+    heard, sections = lowered(take.onsets, transposition), Sections.of(expected)
     wanted = np.isin(expected.notes["line"], [n for n, line in enumerate(expected.lines) if line in only or not only])
     ids = set(expected.notes["id"][wanted].tolist())
 
@@ -60,7 +61,7 @@ def find_course(take: Take, score: Piece, only: Collection[Line] = ()) -> Course
         stage = Stage(take, heard[_window(heard, extent, start, following, stop)], start, stop, transposition)
         rows = np.flatnonzero(stage.heard["number"] != FAINT)
         rows = rows[stage.heard["number"][rows].searchsorted(extent.notes)]
-        notes, timing, bars = judge(extent.written, stage, extent.keys, rows, edges)
+        notes, timing, bars = judge(extent.written, stage, extent.keys, rows, sections)
         start = max(note.onset for note in notes) + 1e-3
         if notes := [note for note in notes if note.id in ids]:
             silent = [expected.lines[line] for line in sorted(extent.silent)]
@@ -74,13 +75,6 @@ def _window(heard: Array, extent: Extent, start: float, following: Extent | None
     numbers, onsets = heard["number"], heard["onset"]
     is_early_enough = (onsets < stop) | (following is None)
     return ((onsets >= start) & is_early_enough) | ((numbers >= extent.notes[0]) & (numbers <= extent.notes[-1]))
-
-
-def _edges(score: Expected) -> tuple[Array, Array]:
-    """Return the chords with which a section begins, and those with which one ends."""
-    bars = score.notes["bar"][score.firsts]
-    openings = bars.searchsorted([bars[0], *(after for _, after in score.links)])
-    return openings, bars.searchsorted([bars[-1], *(before for before, _ in score.links)], "right") - 1
 
 
 def _unplayed(passages: Sequence[Passage], score: Expected, wanted: Array) -> list[int]:

@@ -11,7 +11,7 @@ from amt_cli.analysis.writing import barring
 from amt_cli.analysis.writing.hands import with_hands_paired
 from amt_cli.analysis.writing.occupancy import heads_of
 from amt_cli.music.bars import Bar
-from amt_cli.music.note import Note
+from amt_cli.music.note import STRUCK_TOGETHER, Note
 from amt_cli.music.order import playing_order
 from amt_cli.music.part import Part, pitched
 from amt_cli.music.piece import AnyPiece, Piece
@@ -96,8 +96,16 @@ def expected_of(score: Piece) -> Expected:
     notes = notes[np.lexsort((notes["onset"], notes["bar"]))]
     notes["chord"] = group_numbers(notes["onset"], _ONE_PLACE)
     _count_graces_back(notes)
-    notes = notes[np.lexsort((-notes["offset"], notes["pitch"], -notes["lead"], notes["chord"]))]
+    notes = notes[np.lexsort((-notes["offset"], notes["is_optional"], notes["pitch"], -notes["lead"], notes["chord"]))]
     return Expected(notes, list(lines), sorted(_links(score.bars)))
+
+
+def expected_from(notes: NoteTable) -> Expected:
+    """Take bare notes, which are by onset, for a score of one bar."""
+    table = np.zeros(len(notes), _FIELDS)
+    table[["onset", "offset", "pitch"]] = notes[["onset", "offset", "pitch"]]
+    table["reach"], table["chord"] = -1, group_numbers(notes["onset"], STRUCK_TOGETHER)
+    return Expected(table, [Line("")], [])
 
 
 def _with_lines(part: Part) -> Iterator[tuple[Line, Note]]:

@@ -16,7 +16,7 @@ from amt_cli.runtime.arrays import Array
 _OUT_OF_TIME, _MOST_OUT_OF_TIME = 0.35, 2.5  # the cost of a unit of the log ratio of played to due time; and its limit
 _BLUR = 0.07  # s that are added to both those times
 _MEMORY = 1.5  # s of the score over which the pace is averaged
-_JUMP, _AFTER_A_PAUSE = 7.0, 3.0  # costs; a player who goes back mostly stops first
+_JUMP, _AFTER_A_PAUSE = 6.0, 1.5  # costs; a player who goes back mostly stops first
 _HESITATION, _PAUSE = 1.3, 2.5  # times the wait that is due, between which the one cost falls to the other
 _PASSED_OVER, _JUMPED = -1, REACH + 1  # what a note did, if it did not go on by some chords
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from amt_cli.analysis.alignment.edges import Sections, reached
 from amt_cli.analysis.alignment.expected import keys_of
 from amt_cli.analysis.alignment.pairing import NONE, Timing, pair
 from amt_cli.analysis.expression.ornaments import without_ornaments
@@ -14,13 +15,13 @@ from amt_cli.music.note import DECIMALS, Note
 from amt_cli.music.table import NoteTable
 from amt_cli.runtime.arrays import Array
 
-_LAST_CHORDS = 2  # before a sign or an end, which count as missed and not as never reached
 _SHORTEST = 0.05  # s
 _EARLY_ORNAMENT = 0.25  # s before its note is due
 _NEAR_THE_PLAYING = 0.3  # s before a note, or after its end, beyond which a sound is no mistake
+_FAINT = 0.1  # the confidence of a note that was heard only because it was expected
 _IN_TUNE = 75  # cents
 _TOGETHER, _MOST_DRAWN = 0.03, 0.02  # s; an onset further than the first from its chord's is moved by up to the second
-_SURE_EXTRA = 0.6  # the confidence that an unexpected note needs, unless it stands for a missed one
+_SURE_EXTRA = 0.7  # the confidence that an unexpected note needs, unless it stands for a missed one
 # An unheard note counts as played if its trace is above this. That is lowered where the playing is soft, for each step
 # of velocity, and by the log of the seconds since its key was struck, up to one.
 _TRACE, _FOR_SOFTNESS = -6.5, 0.4
@@ -43,30 +44,26 @@ class Verdict(NamedTuple):
     bars: range
 
 
-def judge(written: NoteTable, stage: Stage, keys: Array, rows: Array, edges: tuple[Array, Array]) -> Verdict:
-    """Judge a passage's notes, given the follower's matches: their `keys`, and their `rows` of `stage.heard`.
-
-    `edges` has the chords with which a section begins, and those with which one ends.
-    """
-    is_distinct = np.diff(_identities(written), prepend=-1) != 0  # two voices or players may share a key
-    distinct, sharing = written[is_distinct], np.cumsum(is_distinct) - 1
+def judge(written: NoteTable, stage: Stage, keys: Array, rows: Array, sections: Sections) -> Verdict:
+    """Judge a passage's notes, given the follower's matches: their `keys`, and their `rows` of `stage.heard`."""
     first_match = dict(zip(keys[::-1].tolist(), rows[::-1].tolist(), strict=True))
-    own_keys = keys_of(distinct["chord"], distinct["pitch"]).tolist()
-    partners, due, timing = pair(distinct, stage.heard, np.array([first_match.get(key, NONE) for key in own_keys]))
+    partners = np.array([first_match.get(key, NONE) for key in keys_of(written["chord"], written["pitch"]).tolist()])
+    within = reached(written, stage.heard, partners, sections, np.array([stage.start, stage.stop]))
+    written, partners = written[within], partners[within]
 
+    is_distinct = np.diff(_identities(written), prepend=-1) != 0  # two voices or players may share a key
+    distinct = written[is_distinct]
+    partners, due, timing = pair(distinct, stage.heard, partners[is_distinct])
     partners = _Passage(distinct, partners, due, timing, stage).with_notes_between_keys()
     passage = _Passage(distinct, partners, due, timing, stage)
-    reached = passage.reached(*edges)
-    passage = _Passage(distinct[reached], partners[reached], due[reached], timing, stage)
     others = list(passage.unexpected())
-    found = dict(zip(range(reached.start, reached.stop), passage.expected(others), strict=True))
+    found, sharing = list(passage.expected(others)), np.cumsum(is_distinct) - 1
     notes = [
-        _for(row, note, is_first, timing)
+        note if is_first else _as_a_double(note, row, timing)
         for row, shared, is_first in zip(written, sharing.tolist(), is_distinct.tolist(), strict=True)
-        if (note := found.get(shared)) and (is_first or note.status == "played" or not row["is_optional"])
+        if (note := found[shared]) and (is_first or not row["is_optional"])
     ]
-    bars = distinct["bar"][reached]
-    return Verdict(notes + others, timing, range(bars[0], bars[-1] + 1))
+    return Verdict(notes + others, timing, range(written["bar"][0], written["bar"][-1] + 1))
 
 
 def _identities(written: NoteTable) -> Array:
@@ -80,10 +77,8 @@ def _as_played(heard: Note, onset: float, pitch: int, note_id: int) -> Note:
     return heard.having(id=note_id, status="played", pitch=pitch, bend=bend)
 
 
-def _for(row: NoteTable, note: Note, is_first: bool, timing: Timing) -> Note:
+def _as_a_double(note: Note, row: NoteTable, timing: Timing) -> Note:
     """Of the notes that share a key, the first is the longest. The others end where they are written to."""
-    if is_first:
-        return note
     offset = min(max(round(float(timing(row["offset"])), DECIMALS), note.onset + _SHORTEST), note.offset)
     return note.moved(note.onset, offset).having(id=int(row["id"]))
 
@@ -109,27 +104,6 @@ class _Passage:
                 if abs(100 * (pitch - self.written["pitch"][row]) + cents) < _IN_TUNE and found not in partners:
                     partners[row] = found
         return partners
-
-    def reached(self, openings: Array, closings: Array) -> slice:
-        """Return the rows from the first chord that was attempted to the last."""
-        chords = self.written["chord"]
-        first, last = chords[self.is_sure if self.is_sure.any() else self.is_paired][[0, -1]]
-        needed = np.unique(chords[~self.written["is_optional"]])
-        first = self._furthest(first, needed[needed < first][::-1], openings)
-        last = self._furthest(last, needed[needed > last], closings)
-        return slice(*chords.searchsorted((first, last + 1)))
-
-    def _furthest(self, chord: int, beyond: Array, edges: Array) -> int:
-        """Go on over the chords for which a wrong key was struck, and then to an edge of a section if that is near."""
-        in_time = []
-        for other in beyond.tolist():
-            rows = np.flatnonzero(self.written["chord"] == other)
-            if not self.stage.start <= self.times[rows[0]] <= self.stage.stop:
-                break
-            in_time.append(other)
-            if len(in_time) == 1 and any(self._slips(row).any() for row in rows.tolist()):
-                chord = in_time.pop()
-        return chord if chord in edges else next((each for each in in_time[:_LAST_CHORDS] if each in edges), chord)
 
     def _slips(self, row: int) -> Array:
         """Which of the notes that are left over may have been struck in place of a written one."""
@@ -194,8 +168,7 @@ class _Passage:
             note = Note(
                 onset, offset, pitch, max(round(velocity), 1), id=note_id, status="played" if is_played else "missed"
             )
-            evidence = round(float(heard["evidence"][row]), 3) if self.is_paired[row] else 0.0
-            yield note.having(confidence=evidence) if is_played else note
+            yield note.having(confidence=_FAINT if self.is_paired[row] else 0.0) if is_played else note
 
     def _likeliest_onsets(self) -> Array:
         """An onset that is heard far from the rest of its chord is, on average, not quite so far."""

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from amt_cli.hearing.take import FAINT
 from amt_cli.music.grid import along
 from amt_cli.music.table import NoteTable
 from amt_cli.runtime.arrays import Array
@@ -19,9 +20,7 @@ _TOGETHER = 0.03  # s by which a chord's notes usually differ
 _RUBATO = 0.15  # of the time to the nearest paired chord, by which a lone note usually strays
 _ROLLED, _GRACE = 0.12, 0.08  # s: the same in a rolled chord; and that a grace note takes
 _FURTHEST = 25  # such spreads, beyond which no note is looked for
-_FAINTEST = 0.015  # the evidence at which a note that is just in time counts for nothing
-_SURE, _SURE_WORTH = 0.3, 2.5
-_OUT_OF_TIME = 1.0
+_OUT_OF_TIME = 1.3  # what a pair loses of its log odds, for each unit of log(1 + spreads ** 2)
 _PACE_CHORDS = 6  # at a passage's end, which give the pace beyond it
 
 
@@ -71,7 +70,7 @@ def pair(written: NoteTable, heard: NoteTable, partners: Array) -> Pairs:
 def _due(written: NoteTable, heard: NoteTable, partners: Array) -> tuple[Array, Array, Timing]:
     """Return when each note is due, and how far it may well stray (s). Its own partner has no say in either."""
     is_paired = partners != NONE
-    is_firm = is_paired & (written["lead"] == 0) & (heard["evidence"][partners] > _SURE)
+    is_firm = is_paired & (written["lead"] == 0) & (heard["number"][partners] != FAINT)
     is_firm = is_firm if is_firm.any() else is_paired
     times, onsets = heard["onset"][partners], written["onset"]
     timing = Timing.through(onsets[is_firm], times[is_firm])
@@ -101,9 +100,9 @@ def _best_pairs(written: NoteTable, heard: NoteTable, due: Array, spread: Array)
     starts, stops = np.searchsorted(places, (centres - reach, centres + reach))
     rows = np.repeat(np.arange(len(written)), stops - starts)
     columns = np.arange(len(rows)) - np.repeat(np.cumsum(stops - starts) - stops, stops - starts)
-    notes, evidence = in_turn[rows], heard["evidence"][by_key[columns]]
-    strays = (heard["onset"][by_key[columns]] - due[notes]) / spread[notes]
-    gains = np.log(evidence / _FAINTEST) + _SURE_WORTH * (evidence > _SURE) - _OUT_OF_TIME * np.log1p(strays**2)
+    notes, candidates = in_turn[rows], heard[by_key[columns]]
+    strays = (candidates["onset"] - due[notes]) / spread[notes]
+    gains = candidates["log_odds"] - _OUT_OF_TIME * np.log1p(strays**2)
     partners, is_likely = np.full(len(written), NONE), gains > 0
     for row, column in _heaviest_chain(rows[is_likely], columns[is_likely], gains[is_likely]):
         partners[in_turn[row]] = by_key[column]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amt_cli.analysis.alignment.expected import Expected
+from amt_cli.analysis.alignment.expected import Expected, expected_from
 from amt_cli.analysis.alignment.following import Stretch, follow
 from amt_cli.analysis.alignment.states import States
 from amt_cli.music.table import NoteTable
@@ -17,6 +17,7 @@ _PLAIN = 0.55  # the gain for each note at which a key is surely right
 _BY_CHANCE = 0.3  # the gain for each note that other music hardly reaches
 _CLEAN = 0.85  # the share of matched notes at which a stretch counts as the piece, however short
 _DROP = 15.0  # under its best, at which a run of stretches is over
+_ENOUGH = 300  # notes by which to know a piece
 _CONVINCING = 25.0  # the most that one needs
 
 
@@ -34,6 +35,16 @@ def find_route(take: NoteTable, score: Expected) -> Route:
     shift, stretches = max(routes, key=lambda route: _gain(route.stretches))
     least = min(_CONVINCING, np.sqrt(min(len(take), len(score.notes))))
     return Route(shift, [stretch for gain, run in _runs(stretches) if gain >= least for stretch in run])
+
+
+def is_the_same_at_other_times(take: NoteTable, other: NoteTable, tolerance: float) -> bool:
+    """Whether the start of one list of notes is plainly music of another, but mostly over `tolerance` (s) away."""
+    take, score = take[:_ENOUGH], expected_from(other)
+    if not (stretches := find_route(take, score).stretches) or _gain(stretches) < _PLAIN * len(take):
+        return False
+    onsets = score.notes["onset"][score.firsts]
+    distances = np.concatenate([take["onset"][notes] - onsets[chords] for notes, chords, _ in stretches])
+    return bool(np.median(np.abs(distances)) > tolerance)
 
 
 def _likeliest_shift(take: NoteTable, score: Expected, states: States) -> int:

@@ -16,7 +16,7 @@ REACH = 6  # chords by which one note may go on
 UNPLAYED = 0.35  # for each note of the score that is gone past without a match
 _ORNAMENT = 0.85  # for a note that an ornament allows, and that so counts for less
 _BY_A_SIGN = 1.0  # for a jump that the score allows
-_FAR, _FAR_START = 0.6, 0.1  # for each unit of the log of a jump's length in chords; and of the way to the first note
+_FAR, _FAR_START = 1.0, 0.3  # for each unit of the log of a jump's length in chords; and of the way to the first note
 _WITHIN_A_BAR, _ALONE = 0.5, 1.0  # for beginning there; and with one line
 
 

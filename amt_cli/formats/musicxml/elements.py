@@ -24,7 +24,7 @@ _TYPE_NAMES = (
     "512th",
     "1024th",
 )
-MISTAKE_COLOUR = "#D4202C"
+MISTAKE_COLOUR = "#B00020"
 TYPES = {Fraction(16, 2**halvings): name for halvings, name in enumerate(_TYPE_NAMES)}  # by quarter notes
 ACCIDENTALS = {-2: "flat-flat", -1: "flat", 0: "natural", 1: "sharp", 2: "double-sharp"}
 _OTHER_TAGS = {"portato": "detached-legato", "marcato": "strong-accent", "trill": "trill-mark"}

@@ -15,7 +15,7 @@ from amt_cli.methods.decoding.salience import Salience
 from amt_cli.methods.table import DEFAULT
 from amt_cli.music.instruments import PLAIN_PIANO, find_instrument
 from amt_cli.music.note import Note, with_bends
-from amt_cli.music.part import BASS, DRUMS, SONG_PARTS, VOICE, Part, song_part
+from amt_cli.music.part import BASS, DRUMS, SONG_PARTS, VOICE, Part, song_part, song_role
 from amt_cli.music.performance import Performance
 from amt_cli.runtime.errors import SettingsError, suggestion
 from amt_cli.settings import NoteSettings, Settings
@@ -40,7 +40,7 @@ def with_a_singer(settings: Settings) -> Settings:
 def choose_route(settings: Settings) -> Route:
     """Choose how the parts are found.
 
-    Raises SettingsError. The papers' methods are left to find a voice or a bass by themselves.
+    Raises SettingsError. The papers' methods, and a user's own model, are left to find a voice or a bass by themselves.
     """
     known = [player.name for player in players_of(settings.players)] or SONG_PARTS
     for name in settings.chosen_parts:
@@ -54,9 +54,22 @@ def choose_route(settings: Settings) -> Route:
         return song
     if settings.instrument == DRUMS:
         return drums
-    if settings.instrument in (VOICE, BASS) and settings.notes.max_polyphony == 1 and settings.method == DEFAULT:
+    is_a_line = settings.instrument in (VOICE, BASS) and settings.notes.max_polyphony == 1
+    if is_a_line and settings.method == DEFAULT and not settings.model:
         return line
     return one_instrument
+
+
+def parts_without_the_model(parts: Sequence[Part], settings: Settings) -> list[str]:
+    """Name those that networks of their own have heard, whatever model the settings give."""
+    has_own_networks = choose_route(settings) in (song, drums) or _has_a_singer_and_accompaniment(settings)
+    return [part.name for part in parts if has_own_networks and song_role(part) in (VOICE, BASS, DRUMS)]
+
+
+def _has_a_singer_and_accompaniment(settings: Settings) -> bool:
+    players = players_of(settings.players)
+    families = [player.instrument.family for player in players if not player.accompanies]
+    return families == ["voice"] and players[-1].accompanies
 
 
 def needs_the_waveform(settings: Settings) -> bool:
@@ -101,7 +114,7 @@ def ensemble(salience: Salience, spectrogram: Spectrogram, settings: Settings) -
     notes, players = find_notes(salience, spectrogram, settings.notes), players_of(settings.players)
     soloists = [player for player in players if not player.accompanies]
     mix, is_accompanied = Mix(spectrogram, notes, settings.notes), players[-1].accompanies
-    if is_accompanied and [player.instrument.family for player in soloists] == ["voice"]:
+    if _has_a_singer_and_accompaniment(settings):
         lines, rest = mix.singer_and_accompaniment()
     else:
         presets = [player.preset for player in soloists]

@@ -84,7 +84,7 @@ def _content(parent: Element, mark: Mark, line: Line) -> None:
         style = mark.style or _STYLES.get(mark.kind, "")
         weight = {"font_weight": "bold"} if "bold" in style else {}
         weight |= {"halign": "right"} if mark.ends_its_bar else {}
-        weight |= {"color": MISTAKE_COLOUR} if mark.kind == "mistake" else {}
+        weight |= {"color": MISTAKE_COLOUR, "enclosure": "rectangle"} if mark.kind == "mistake" else {}
         add(parent, "words", mark.text, **weight, font_style="italic" if "italic" in style else "normal")
 
 
