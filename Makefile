@@ -18,6 +18,7 @@ demo: install
 	$(BIN)/amt transcribe examples/song.ogg --parts --chords -o $(DEMO)/song.html
 	$(BIN)/amt transcribe examples/prelude.ogg -o $(DEMO)/prelude.mid
 	$(BIN)/amt evaluate $(DEMO)/prelude.mid examples/prelude.txt
+	$(BIN)/amt align examples/prelude.ogg examples/prelude.musicxml -o $(DEMO)/prelude.html -o $(DEMO)/prelude.csv
 
 install: $(VENV)/.installed
 
@@ -62,14 +63,22 @@ build/peers/bin:
 	$@/pip install -q torch==2.9.1 torchaudio==2.9.1 'setuptools<80' moduleconf pydub
 	$@/pip install -q --no-deps basic-pitch==0.4.0 transkun==2.0.1
 
+# The other aligners need libraries of other versions.
+ALIGNERS ?= build/aligners/bin
+
+build/aligners/bin:
+	$(PYTHON) -m venv build/aligners
+	$@/pip install -q synctoolbox==1.4.2 parangonar==3.4.0 torch==2.13.0 tqdm
+
 accuracy: $(VENV)/.extras
 	$(BIN)/python benchmarks/accuracy_floors.py $(DATA)
 
-results: $(VENV)/.extras | $(PEERS)
+results: $(VENV)/.extras | $(PEERS) $(ALIGNERS)
 	$(BIN)/python benchmarks/headline.py $(DATA) $(PEERS)
 	$(BIN)/python benchmarks/accuracy_tables.py $(DATA) $(PEERS)/basic-pitch
 	$(BIN)/python benchmarks/bends.py $(DATA)
 	$(BIN)/python benchmarks/kept.py $(DATA)
+	$(BIN)/python benchmarks/alignment.py $(DATA) $(ALIGNERS)/python
 	$(BIN)/python benchmarks/records.py $(DATA) doubts
 	$(BIN)/python benchmarks/live.py $(DATA)
 

@@ -9,6 +9,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+import alignment
 import kept
 import live
 import numpy as np
@@ -65,6 +66,16 @@ NOTE_NET = {
 }
 NOTATION = (74.4, 54.8, 80.7, 58.5, 91.7, 97.9, 95.3)  # on asap, in the order of MEASURES
 KEPT = (99.5, 99.5)  # of the printed scores of asap, in the order of kept.MEASURES
+ALIGNMENT = {
+    "asap, places": 99.4,
+    "maps-close, within 50 ms": 97.0,
+    "maps-close, within 100 ms": 99.1,
+    "bach10, within 50 ms": 94.7,
+    "bach10, within 100 ms": 98.2,
+    "whole, F of missed notes": 82.0,
+    "whole, F of extra notes": 93.5,
+}
+MOST_FALSE_ALARMS = 1.0  # in 100 notes of maps-close
 SONGS = {
     "song-voice delta, melody accuracy": 78.4,
     "song-voice mir1k, melody accuracy": 85.4,
@@ -137,6 +148,13 @@ def figures(data: Path, scratch: Path) -> Iterator[tuple[str, float, float]]:
     yield from zip(MEASURES, means, NOTATION, strict=True)
     means = np.mean(list(kept.measure_kept(data / "asap").values()), axis=0)
     yield from zip(kept.MEASURES, means, KEPT, strict=True)
+    aligned = alignment.measure_alignment(data)
+    yield from ((f"align on {name}", aligned[name], floor) for name, floor in ALIGNMENT.items())
+    yield (
+        "align, false alarms within the limit",
+        MOST_FALSE_ALARMS - aligned["maps-close, false alarms in 100 notes"],
+        0,
+    )
 
     yield from means_against(SONGS, measure_songs(data))
     of_records = records.gtzan, records.whole_songs, records.ensemble, records.doubts

@@ -1,6 +1,6 @@
 """Whole-process time and peak memory, as ratios to Basic Pitch in the same run.
 
-Usage: speed.py DATA BASIC_PITCH [methods|flags|shell|scores|song|hour]...
+Usage: speed.py DATA BASIC_PITCH [methods|flags|shell|scores|aligning|song|hour]...
 """
 
 import compileall
@@ -142,6 +142,19 @@ def scores(data: Path, _peer: str, scratch: Path) -> None:
     )
 
 
+def aligning(data: Path, _peer: str, scratch: Path) -> None:
+    """What aligning adds to transcribing. The hour's score is as long as its take, which is the hardest case."""
+    score, long_score = data / "scores" / Path(PIECE).with_suffix(".mid").name, scratch / "score.mid"
+    subprocess.run([sys.executable, "-c", WRITE_MIDI, score, long_score, "85"], check=True)
+    rows = []
+    for seconds, written, repeats in (30, score, REPEATS), (262, score, REPEATS), (3600, long_score, 1):
+        wav = stereo_wav(data, scratch, seconds)
+        results = race({"heard": [AMT, "transcribe", wav], "aligned": [AMT, "align", wav, written]}, repeats)
+        added = np.median(results["aligned"][:, 0] / results["heard"][:, 0]) - 1
+        rows.append([f"{seconds} s", f"{added:.2f}", f"{np.median(results['aligned'][:, 1]):.0f} MB"])
+    print_table(["take", "time beyond transcribing, as a share of that", "peak memory"], rows)
+
+
 def song(data: Path, peer: str, scratch: Path) -> None:
     """Run only when asked for. It needs the extra `words`, and the first run downloads the model."""
     wav, long = scratch / "song.wav", scratch / "long.wav"
@@ -174,6 +187,6 @@ def hour(data: Path, _peer: str, scratch: Path) -> None:
 if __name__ == "__main__":
     compileall.compile_dir(Path(amt_cli.__file__).parent, quiet=1)  # as pip does for the peer, and for a user
     with tempfile.TemporaryDirectory() as temporary:
-        for table in methods, flags, shell, scores, song, hour:
-            if table.__name__ in (sys.argv[3:] or ["methods", "flags", "shell", "scores"]):
+        for table in methods, flags, shell, scores, aligning, song, hour:
+            if table.__name__ in (sys.argv[3:] or ["methods", "flags", "shell", "scores", "aligning"]):
                 table(Path(sys.argv[1]), sys.argv[2], Path(temporary))

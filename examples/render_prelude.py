@@ -1,19 +1,23 @@
-"""Render prelude.ogg and its truth: the first four bars of J. S. Bach's Prelude in C, BWV 846 (public domain).
+"""Render prelude.ogg, its truth and its score: four bars of J. S. Bach's Prelude in C, BWV 846 (public domain).
 
 The committed files were played by the grand piano of FluidR3_GM, by Frank Wen (MIT licence).
 Usage: python examples/render_prelude.py SOUNDFONT
 """
 
 import sys
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
 import soundfile
 
+from amt_cli import Piece
+from amt_cli.analysis.steps import with_grid
 from amt_cli.formats.tables.writer import to_txt
 from amt_cli.music.note import Note, without_overlaps
 from amt_cli.music.performance import Performance
 from amt_cli.music.pitch import parse_pitch
+from amt_cli.settings import Hints
 from amt_cli.training.rendering.instruments.banks import PIANOS, FontBank
 from amt_cli.training.rendering.instruments.strings import Strings
 from amt_cli.training.rendering.sound import RATE
@@ -34,12 +38,25 @@ def score(rng: np.random.Generator) -> list[Note]:
     return without_overlaps(notes)
 
 
+def written() -> Piece:
+    """The same bars as they are printed. The left hand has a voice for each of its two notes."""
+    notes = []
+    for number, note in enumerate(score(np.random.default_rng(0))):
+        step = number % 8
+        value = Fraction(8 - step if step < 2 else 1, 4)
+        form = {"value": value, "staff": int(step < 2), "voice": 1 + (step == 0), "marks": ()}
+        notes.append(Note(number * SIXTEENTH, (number + 4 * float(value)) * SIXTEENTH, note.pitch, 75)._replace(**form))
+    piece = Piece(notes, title="Prelude in C", composer="J. S. Bach")
+    return with_grid(piece, Hints(tempo=80, time="4/4", key="C", downbeat=0))
+
+
 def main(font: Path) -> None:
     rng, folder = np.random.default_rng(0), Path(__file__).parent
     notes = score(rng)
     sound = Strings(rng, FontBank(font, "grand", PIANOS["grand"]), tuning=0).play(Performance(notes), 13 * RATE)
     soundfile.write(folder / "prelude.ogg", 0.5 * sound / np.abs(sound).max(), RATE)
     (folder / "prelude.txt").write_text(to_txt(notes))
+    written().save(folder / "prelude.musicxml", force=True)
 
 
 if __name__ == "__main__":

@@ -30,7 +30,8 @@ def command(
     """Train METHOD on the recordings in DIR.
 
     beta-nmd and amp take isolated notes, named like C#4.wav or 060_v080.wav. dnmf and note-net take music, each
-    recording beside a MIDI file or note list of its name.
+    recording beside its truth: the output of `amt align`, a piece corrected in `amt edit`, or a MIDI file or note
+    list of its name.
 
     \b
     Examples:
@@ -44,6 +45,7 @@ def command(
     from amt_cli.runtime.files.folders import with_truth
     from amt_cli.runtime.threads import using_threads
     from amt_cli.training import checkpoint_of
+    from amt_cli.training.truth import best_truth
 
     family = METHODS[method].model
     if not family:
@@ -56,7 +58,7 @@ def command(
         raise click.UsageError(f"{settings.model}: only {tunable} can be fine-tuned")
     if output.is_dir():
         raise InputError(f"{output}: is a folder")
-    inputs = [str(path) for pair in with_truth(folder) for path in pair if path]
+    inputs = [str(path) for sound, usual in with_truth(folder) for path in (sound, best_truth(sound, usual)) if path]
     guard = writing.guard_of(inputs, settings, config, force)
     guard.check_names([output, checkpoint_of(output)])
     check_writable(output)

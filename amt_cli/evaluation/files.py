@@ -59,7 +59,7 @@ def evaluate_files(estimate: Path, reference: Path, how: Comparison) -> Metrics:
     if not merged(theirs).notes:
         raise EmptyReferenceError(reference, scores)
     if scores["onset"][-1] < _HARDLY_ANY:
-        _point_to_aligning(estimate, reference, *(merged(pitched(parts)).notes for parts in (ours, theirs)), how)
+        _point_to_aligning(estimate, reference, merged(pitched(ours)).notes, merged(pitched(theirs)).notes, how)
     have_parts = len(theirs) > 1 and (len(ours) > 1 or any(part.name.casefold() in SONG_PARTS for part in ours))
     return scores | songs.part_scores(ours, theirs, how.tolerance) if have_parts else scores
 

@@ -56,10 +56,14 @@ def read_performance(path: Path, columns: Layout | None = None) -> Performance:
 
 
 def read_parts(path: Path, columns: Layout | None = None) -> list[Part]:
-    """The notes as they sound, for those who need not hear what else is left out."""
+    """The notes as they sound. Those of an alignment are the score's, in whichever format it is."""
+    return list(map(as_the_score_has_it, read_as_played(path, columns).parts.values()))
+
+
+def read_as_played(path: Path, columns: Layout | None = None) -> Piece:
+    """Read a piece as it sounds, for those who need not hear what else is left out."""
     with report.collecting():
-        piece = played_out(read_piece(path, Reading(columns, as_played=True)).piece)
-    return list(map(as_the_score_has_it, piece.parts.values()))
+        return played_out(read_piece(path, Reading(columns, as_played=True)).piece)
 
 
 def read_piece(path: Path, how: Reading) -> Opened:

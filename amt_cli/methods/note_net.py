@@ -35,12 +35,15 @@ class Training(shared.Section, frozen=True):
     focus_channels: Channels = 128
     focus_dilations: Annotated[tuple[Dilation, ...], Meta(max_length=16)] = (2, 4, 8, 1, 2, 1, 4, 1, 2, 1)
     add_focus: bool = False  # fine-tuning: move a one-stack model's later blocks into a new second stack
-    keep: Annotated[float, Meta(ge=0, lt=1)] = 0.0  # fine-tuning: the old weights' share in the result
+    keep: Annotated[float, Meta(ge=0, lt=1)] = 0.3  # fine-tuning: the old weights' share in the result
     steps: Annotated[int, Meta(ge=1)] | None = None  # null makes 8 passes over the data, in 300 steps or more
     batch: Annotated[int, Meta(ge=1, le=32)] = 6  # crops in a step
     crop: Annotated[int, Meta(ge=16, le=512)] = 192  # frames in a crop
-    learning_rate: shared.Positive = 4e-3  # at its peak; a tenth of it when fine-tuning
-    checkpoint_every: shared.Iterations = 500  # steps
+    learning_rate: shared.Positive | None = (
+        None  # at its peak; fine-tuning takes a tenth. null is 0.004, or 0.02 for that
+    )
+    validation: Annotated[float, Meta(ge=0, le=0.5)] = 0.15  # the share of the recordings that is held back
+    checkpoint_every: shared.Iterations = 500  # steps, at most; there is also one every half minute
     compile: bool = False  # torch.compile: faster steps, but needs a C++ compiler
     seed: shared.Seed = 0
 

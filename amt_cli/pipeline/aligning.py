@@ -41,7 +41,7 @@ from amt_cli.settings import NotationSettings, Settings
 Source = str | os.PathLike[str] | Piece
 
 _HANDS = ("right", "left")
-_A_HAND = 0.2  # the share of missed notes from which a hand may have been left out
+_A_HAND = 0.1  # the share of missed notes from which a hand may have been left out
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,5 +1,6 @@
 """Progress bars on standard error, shown only when the command line turns them on."""
 
+import time
 from collections.abc import Callable, Iterable, Iterator
 from contextvars import ContextVar
 from typing import TypeVar
@@ -11,6 +12,20 @@ T = TypeVar("T")
 show_progress: ContextVar[bool] = ContextVar("show_progress", default=False)
 # It is told of each stage, and of the share of it that is done.
 watcher: ContextVar[Callable[[str, float], None] | None] = ContextVar("watcher", default=None)
+
+
+class Reminder:
+    """Tells when long work should next write a line to the log, or save itself."""
+
+    SECONDS = 30.0
+
+    def __init__(self) -> None:
+        self._last = time.monotonic()
+
+    def is_due(self) -> bool:
+        if is_due := time.monotonic() - self._last >= self.SECONDS:
+            self._last = time.monotonic()
+        return is_due
 
 
 def progress(items: Iterable[T], label: str, total: int | None = None) -> Iterator[T]:

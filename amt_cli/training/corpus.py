@@ -1,19 +1,24 @@
 """Recordings with their truth, analysed as transcription would analyse them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import msgspec
 
-from amt_cli.formats.reading import read_notes
 from amt_cli.music.note import Note
 from amt_cli.runtime import report
-from amt_cli.runtime.files.folders import labelled_recordings
-from amt_cli.runtime.progress import progress
+from amt_cli.runtime.progress import Reminder, progress
 from amt_cli.settings import AudioSettings, Settings
 from amt_cli.sound.audio import open_audio
 from amt_cli.sound.spectrogram import Spectrogram, analyse
+from amt_cli.training.truth import played_notes
+
+
+class Labelled(NamedTuple):
+    spectrogram: Spectrogram
+    notes: list[Note]
+    number: int  # of the recording, from 0
 
 
 def spectrogram_of(path: Path, settings: Settings) -> Spectrogram:
@@ -25,12 +30,14 @@ def spectrogram_of(path: Path, settings: Settings) -> Spectrogram:
     return spectrogram
 
 
-def labelled_music(folder: Path, settings: Settings) -> Iterator[tuple[Spectrogram, list[Note]]]:
-    """Each recording under `folder` that has MIDI or a note list of the same name."""
-    pairs = labelled_recordings(folder)
-    for path, truth in progress(pairs, "reading", len(pairs)):
-        if (spectrogram := spectrogram_of(path, settings)).frames:
-            yield spectrogram, read_notes(truth)
+def labelled_music(pairs: Sequence[tuple[Path, Path]], settings: Settings) -> Iterator[Labelled]:
+    """Read recordings with their truth. A long reading says in the log how far it is."""
+    reminder = Reminder()
+    for number, (recording, truth) in enumerate(progress(pairs, "reading", len(pairs))):
+        if reminder.is_due():
+            report.info(f"read {number} of {len(pairs)} recordings")
+        if (spectrogram := spectrogram_of(recording, settings)).frames:
+            yield Labelled(spectrogram, played_notes(truth), number)
 
 
 def stored_settings(settings: Settings) -> dict[str, Any]:

@@ -22,6 +22,7 @@ from amt_cli.training.corpus import labelled_music, stored_settings
 from amt_cli.training.dnmf_dictionary import atom_labels, learn_dictionary
 from amt_cli.training.dnmf_readout import fit_classifier
 from amt_cli.training.dnmf_search import search
+from amt_cli.training.truth import truths
 
 READOUTS = ("inspection", "svm", "mlp")
 _MOST_VALUES = 500_000_000
@@ -63,7 +64,7 @@ def read_frames(folder: Path, settings: Settings) -> Frames:
     frequencies, parts, stride = make_transform(settings.spectrogram).frequencies, list[Frames](), 1
     if settings.training.frames * len(frequencies) > _MOST_VALUES:
         raise SettingsError(f"training.frames: so many frames of {len(frequencies)} bands would take too much memory")
-    for spectrogram, notes in labelled_music(folder, settings):
+    for spectrogram, notes, _ in labelled_music(truths(folder), settings):
         bands = ModelBands(spectrogram, frequencies, CONCERT_PITCH)
         chosen = np.flatnonzero(spectrogram.tonal)[::stride]
         chosen = chosen[:: len(chosen) // settings.training.frames + 1]

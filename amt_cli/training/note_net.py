@@ -1,5 +1,6 @@
 """Train note-net, or fine-tune a model of it."""
 
+import zlib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -7,26 +8,36 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
+from amt_cli.analysis.alignment.routes import is_the_same_at_other_times
+from amt_cli.evaluation.metrics import match
 from amt_cli.methods import load_model
 from amt_cli.methods.note_net import Settings
 from amt_cli.music.note import Note
 from amt_cli.music.pitch import KEYS
+from amt_cli.music.table import note_table
 from amt_cli.networks.blocks import focus_of
 from amt_cli.networks.inputs import spectrogram_input
 from amt_cli.networks.model import Model
 from amt_cli.networks.partials import FEATURES, STRIDE, PartialReader
+from amt_cli.pipeline.settings_loader import load_settings
+from amt_cli.runtime import report
 from amt_cli.runtime.arrays import Array
 from amt_cli.runtime.errors import InputError, SettingsError
 from amt_cli.sound.spectrogram import Spectrogram
 from amt_cli.training import checkpoint_of
 from amt_cli.training.corpus import labelled_music, stored_settings
 from amt_cli.training.examples import Example, by_length
+from amt_cli.training.holding_back import Trial, compare, heard_by, held_from
 from amt_cli.training.network.loop import Objective, Schedule, fit
 from amt_cli.training.network.note_loss import PRIOR_LOGITS, note_loss
 from amt_cli.training.network.weights import Task, random_stack, split, with_focus
+from amt_cli.training.truth import truths
 
 _TASK = Task(FEATURES, KEYS, STRIDE, PRIOR_LOGITS)
 _PASSES, _FEWEST_STEPS = 8, 300  # unless the steps are given
+_RATE, _TUNING_RATE = 4e-3, 0.02  # unless the learning rate is given
+_FROM_SCRATCH = 30  # minutes of music, under which a user is warned
+_HARDLY_ANY, _TOO_FAR = 0.5, 0.1  # the share of the heard notes that a truth has, and the s by which it is off
 _FINE_TUNING = 0.1  # of the learning rate
 _TUNING_ERROR = 3.0  # cents
 _BAND_LIMITED = 0.05  # the share of the crops that lose their treble
@@ -39,8 +50,10 @@ class _Recording(NamedTuple):
     tuning: float
 
     @classmethod
-    def of(cls, spectrogram: Spectrogram, notes: Sequence[Note]) -> "_Recording":
-        example, transform = Example.of(spectrogram_input(spectrogram), notes), spectrogram.transform
+    def of(cls, spectrogram: Spectrogram, notes: Sequence[Note], stop: float = np.inf) -> "_Recording":
+        """Take a recording up to a time (s)."""
+        whole, transform = Example.of(spectrogram_input(spectrogram), notes), spectrogram.transform
+        example = Example(whole.magnitudes[:, : int(min(stop / spectrogram.hop, whole.frames))], whole.notes)
         return cls(example, transform.frequencies, transform.attack_frequencies, spectrogram.tuning)
 
     def crop(self, rng: Generator, length: int) -> tuple[Array, Array]:
@@ -63,19 +76,63 @@ def random_equaliser(rng: Generator, frequencies: Array) -> Array:
 def train(folder: Path, settings: Settings, output: Path) -> Model:
     """Checkpoints go beside `output`, and the same command resumes from them."""
     training, weights = settings.training, _starting_weights(settings)
-    pieces = [_Recording.of(*piece) for piece in labelled_music(folder, settings)]
-    if not any(len(piece.example.notes) for piece in pieces):
-        raise InputError(f"{folder}: its recordings have no notes to learn from")
+    pieces, trials = _read(folder, settings)
     lengths = [piece.example.frames for piece in pieces]
     choose = by_length(pieces, lengths)
 
     steps = training.steps or max(_FEWEST_STEPS, _PASSES * sum(lengths) // (training.batch * training.crop))
-    rate = training.learning_rate * (_FINE_TUNING if settings.model else 1)
+    rate = (
+        _FINE_TUNING * (training.learning_rate or _TUNING_RATE) if settings.model else training.learning_rate or _RATE
+    )
     schedule = Schedule(steps, training.batch, rate, training.checkpoint_every, training.compile, training.seed)
-    objective = Objective(lambda rng: choose(rng).crop(rng, training.crop), note_loss, repr((training, lengths)))
+    identity = repr((training, lengths, [zlib.crc32(piece.example.notes.tobytes()) for piece in pieces]))
+    objective = Objective(lambda rng: choose(rng).crop(rng, training.crop), note_loss, identity)
     trained = fit(weights, objective, schedule, checkpoint_of(output))
     result = _averaged(weights, trained, training.keep) if settings.model else trained
-    return Model(settings.method, stored_settings(settings), result)
+    model = Model(settings.method, stored_settings(settings), result)
+    if trials:
+        compare(load_model(settings), model, trials, settings)
+    return model
+
+
+def _read(folder: Path, settings: Settings) -> tuple[list[_Recording], list[Trial]]:
+    """Return the music to learn from, and that which is held back."""
+    pairs, pieces, trials = truths(folder), [], []
+    share = settings.training.validation if _has_an_old_model(settings) else 0
+    for spectrogram, notes, number in labelled_music(pairs, settings):
+        if share and _is_not_aligned(spectrogram, notes, settings):
+            report.warning(
+                f"{pairs[number][1]}: left out, as it has the music of {pairs[number][0].name} at other times; "
+                "`amt align` makes truth of a score"
+            )
+            continue
+        start = held_from(number, len(pairs), spectrogram.duration, share)
+        if any(note.onset >= start for note in notes):
+            trials.append(Trial(spectrogram, notes, start))
+        if start:
+            pieces.append(_Recording.of(spectrogram, notes, start))
+    if not any(len(piece.example.notes) for piece in pieces):
+        raise InputError(f"{folder}: its recordings have no notes to learn from")
+
+    minutes = sum(piece.example.frames for piece in pieces) * settings.spectrogram.hop / 60
+    held = sum(trial.spectrogram.duration - trial.start for trial in trials) / 60
+    report.info(
+        f"learning from {minutes:.1f} min; " + (f"{held:.1f} min are held back" if trials else "nothing is held back")
+    )
+    if not settings.model and minutes < _FROM_SCRATCH:
+        report.warning("so little music teaches a new network little; --model shipped adapts the shipped one to it")
+    return pieces, trials
+
+
+def _has_an_old_model(settings: Settings) -> bool:
+    """From scratch, the shipped model is the one to beat, unless it reads another spectrogram."""
+    return bool(settings.model) or settings.geometry == load_settings(settings.method).geometry
+
+
+def _is_not_aligned(spectrogram: Spectrogram, notes: Sequence[Note], settings: Settings) -> bool:
+    heard = heard_by(load_model(settings), spectrogram, settings)
+    is_poor = len(match(heard, notes)) < _HARDLY_ANY * len(heard)
+    return is_poor and is_the_same_at_other_times(note_table(heard), note_table(notes), _TOO_FAR)
 
 
 def _averaged(old: Mapping[str, Array], new: Mapping[str, Array], old_share: float) -> dict[str, Array]:

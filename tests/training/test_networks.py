@@ -8,9 +8,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import AMT, RATE, ROOT, TUNE, amt, midi_of, onset_f, wait_until
+import soundfile
+from support import AMT, RATE, ROOT, TUNE, amt, line, midi_of, onset_f, play, wait_until
 
-from amt_cli import Note, notate, transcribe
+from amt_cli import Note, Piece, notate, transcribe
 from amt_cli.formats.tables.writer import to_txt
 from amt_cli.methods import SHIPPED
 from amt_cli.networks.blocks import Network
@@ -18,6 +19,7 @@ from amt_cli.networks.model import read_model
 from amt_cli.networks.partials import FEATURES, STRIDE, PartialReader
 from amt_cli.networks.sequence import predict
 from amt_cli.pipeline.settings_loader import load_settings
+from amt_cli.runtime.progress import Reminder
 from amt_cli.runtime.threads import using_threads
 
 torch = pytest.importorskip("torch")
@@ -187,3 +189,46 @@ def test_muon_steps_along_the_gradient_made_orthogonal():
     optimiser.param_groups[0]["lr"] = 1
     optimiser.step()
     assert torch.cosine_similarity(weights.flatten(), -(left @ right).flatten(), dim=0) > 0.97
+
+
+def lessons(count, wrong_by=0):
+    """Recordings of tunes, each beside a truth whose notes are so many semitones off."""
+    Path("lessons").mkdir()
+    for number in range(count):
+        tune = line(np.random.default_rng(number).permutation(np.arange(55, 79)).tolist(), 0.3, 0.3)
+        soundfile.write(f"lessons/{number}.wav", play(tune), RATE)
+        Piece(tune).transposed(wrong_by if number != count // 2 else 0).save(f"lessons/{number}.txt")
+    return "train", "note-net", "lessons", "--model", "shipped", "-o", "mine.npz", "--set=training.batch=2"
+
+
+def test_a_model_that_is_no_better_on_the_music_held_back_is_said_to_be():
+    """Only the recording that is held back has its true notes."""
+    log = amt(*lessons(4, wrong_by=1), "--set=training.steps=40", "--set=training.keep=0").err
+    before, after = map(float, re.search(r"onset F (\S+) before, and (\S+) after", log).groups())
+    assert before > 95 > after
+    assert "0.1 min are held back" in log
+    assert "warning: the new model is no better" in log
+
+
+def test_a_model_that_has_learned_its_instrument_is_not_warned_of():
+    """This one sounds an octave under its keys."""
+    command = lessons(4, wrong_by=12)
+    notate("lessons/2.txt").transposed(12).save("lessons/2.txt")
+    log = amt(*command, "--set=training.steps=60", "--set=training.keep=0").err
+    before, after = map(float, re.search(r"onset F (\S+) before, and (\S+) after", log).groups())
+    assert after > before + 20
+    assert "warning" not in log
+
+
+def test_a_score_that_was_never_aligned_is_not_learned_from():
+    command = lessons(2)
+    Piece(note.moved(1.5 * note.onset, 1.5 * note.offset) for note in notate("lessons/0.txt").notes).save(
+        "lessons/0.txt"
+    )
+    assert "0.txt: left out, as it has the music of 0.wav at other times" in amt(*command, "--set=training.steps=1").err
+
+
+def test_a_slow_run_logs_and_saves_itself_by_the_clock(monkeypatch):
+    monkeypatch.setattr(Reminder, "SECONDS", 0)
+    log = amt("train", "note-net", ".", "--model", RELEASED, "-o", "mine.npz", "--set=training.steps=3", *SMALL).err
+    assert re.findall(r"step (\d) of 3", log) == ["1", "2", "3"]

@@ -38,17 +38,22 @@ def reached(written: NoteTable, heard: NoteTable, partners: Array, sections: Sec
 
     def furthest(chord: int, beyond: Array, edges: set[int]) -> int:
         """Go on over the chords that were attempted, and then to the edge of a section if that is near."""
-        unheard, before = list[int](), timing(written["onset"][chords == chord][0])
+        unheard, time = list[int](), timing(written["onset"][chords == chord][0])
+        lateness = 0.0
         for other in beyond.tolist():
             notes = written[chords == other]
-            if not span[0] <= (due := timing(notes["onset"][0])) <= span[1]:
+            if not span[0] <= (due := timing(notes["onset"][0]) + lateness) <= span[1]:
                 break
-            near = left[np.abs(left["onset"] - due) < _IN_TIME + _RUBATO * abs(due - before)]
-            if not unheard and _is_attempted(notes, near):
-                chord, before = other, due
-            else:
+            strays = _attempts(notes, left) - due
+            strays = strays[np.abs(strays) < _IN_TIME + _RUBATO * abs(due - time)]
+            if unheard or not len(strays):
                 unheard.append(other)
-        return chord if chord in edges else next((each for each in unheard[:_LAST_CHORDS] if each in edges), chord)
+                if len(unheard) == _LAST_CHORDS:
+                    break
+            else:
+                stray = strays[np.abs(strays).argmin()]
+                chord, time, lateness = other, due + stray, lateness + stray
+        return chord if chord in edges else next((each for each in unheard if each in edges), chord)
 
     first, last = chords[is_paired][[0, -1]].tolist()
     first = furthest(first, needed[needed < first][::-1], sections.openings)
@@ -56,7 +61,7 @@ def reached(written: NoteTable, heard: NoteTable, partners: Array, sections: Sec
     return slice(*chords.searchsorted((first, last + 1)))
 
 
-def _is_attempted(chord: NoteTable, heard: NoteTable) -> bool:
-    """Whether one of its keys was heard, however faintly, or a key beside one was heard clearly."""
+def _attempts(chord: NoteTable, heard: NoteTable) -> Array:
+    """Return the times at which one of its keys was heard, however faintly, or a key beside one was heard clearly."""
     steps = np.abs(heard["pitch"][:, None] - chord["pitch"]).min(axis=1)
-    return bool((steps <= np.where(heard["number"] == FAINT, 0, NEAR_KEY)).any())
+    return heard["onset"][steps <= np.where(heard["number"] == FAINT, 0, NEAR_KEY)]

@@ -11,7 +11,7 @@ from amt_cli.music.table import NoteTable
 from amt_cli.runtime.arrays import Array
 
 LONG_PAUSE, _FAR_SLOWER = 8.0, 4.0  # s, and times what the score has, from which a wait ends a passage
-_MARGIN = 8  # chords either side of those that the follower matched, which may have been played too
+_MARGIN = 12  # chords either side of those that the follower matched, which may have been played too
 _FEWEST, _HEARD = 4, 0.25  # a line with so many notes of its own is silent if under this share of them was matched
 _ATTEMPTED = 0.5  # of the notes of some bars, and of their time, that show them to be garbled and not left out
 
@@ -38,7 +38,8 @@ def extents(stretches: Sequence[Stretch], take: NoteTable, score: Expected) -> I
 def _between_long_pauses(stretch: Stretch, take: NoteTable, score: Expected) -> Iterator[Stretch]:
     cuts = 1 + np.flatnonzero(_are_long_pauses(stretch.notes, stretch.chords, take, score))
     for notes, chords in zip(np.split(stretch.notes, cuts), np.split(stretch.chords, cuts), strict=True):
-        yield stretch._replace(notes=notes, chords=chords)
+        if len(notes) >= min(_FEWEST, len(stretch.notes) / (1 + len(cuts))):  # fewer may be chance sounds in a pause
+            yield stretch._replace(notes=notes, chords=chords)
 
 
 def _are_long_pauses(notes: Array, chords: Array, take: NoteTable, score: Expected) -> Array:

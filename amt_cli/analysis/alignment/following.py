@@ -29,12 +29,17 @@ class Stretch(NamedTuple):
     gain: float  # in matched notes, against passing over them all; the jump to it is paid for
 
 
+class _Source(NamedTuple):
+    state: int
+    total: float
+
+
 class _Step(NamedTuple):
     note: int
     states: Array
     moves: Array  # into each of them
-    best: int  # the state from which any jump was made
-    lowest: float  # and its total
+    best: _Source  # from which a jump was made
+    by_signs: dict[int, _Source]  # unless it was by a sign; by row
 
 
 def follow(take: NoteTable, states: States) -> list[Stretch]:
@@ -58,10 +63,14 @@ def follow(take: NoteTable, states: States) -> list[Stretch]:
         moves, cheapest = options.argmin(axis=1).astype(np.int8), options.min(axis=1)
         jump = _jump_cost(silences[note] / max(usual_wait, states.waits[best] * pace))
         by_a_jump = lowest + states.jump_costs(best, entries, jump)
+        by_signs = {}
+        for row, source, cost in entries.signs:
+            if totals[source] + cost < by_a_jump[row]:
+                by_a_jump[row], by_signs[row] = totals[source] + cost, _Source(source, totals[source])
         moves[by_a_jump < cheapest] = _JUMPED
         cheapest = np.minimum(cheapest, by_a_jump) - (1 + UNPLAYED)
         moves[cheapest >= totals[own]] = _PASSED_OVER
-        steps.append(_Step(note, own, moves, best, lowest))
+        steps.append(_Step(note, own, moves, _Source(best, lowest), by_signs))
 
         rows = np.flatnonzero((moves > 0) & (moves < _JUMPED))
         taken = rows, moves[rows]
@@ -70,7 +79,7 @@ def follow(take: NoteTable, states: States) -> list[Stretch]:
         paces[own[moves == _JUMPED]] = pace
         entered[own[moves > 0]] = onset
         totals[own] = np.minimum(cheapest, totals[own])
-        if cheapest[row := cheapest.argmin()] < lowest:
+        if cheapest[row := int(cheapest.argmin())] < lowest:
             best, lowest, pace = int(own[row]), float(cheapest[row]), paces[own[row]]
     return _traced_back(steps, best, lowest, states)
 
@@ -87,15 +96,16 @@ def _jump_cost(slowness: float) -> float:
 
 def _traced_back(steps: list[_Step], state: int, total: float, states: States) -> list[Stretch]:
     stretches, matches = [], []
-    for note, own, moves, best, lowest in reversed(steps):
+    for note, own, moves, best, by_signs in reversed(steps):
         row = own.searchsorted(state)
         if row == len(own) or own[row] != state or moves[row] == _PASSED_OVER:
             continue
         matches.append((note, states.chords[state]))
         if moves[row] == _JUMPED:
             notes, chords = np.array(matches[::-1]).T
-            stretches.append(Stretch(notes, chords, lowest - total))
-            matches, state, total = [], best, lowest
+            source = by_signs.get(int(row), best)
+            stretches.append(Stretch(notes, chords, source.total - total))
+            matches, (state, total) = [], source
         else:
             state -= int(moves[row])
     return stretches[::-1]

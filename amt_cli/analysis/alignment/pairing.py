@@ -17,7 +17,7 @@ from amt_cli.runtime.arrays import Array
 NONE = -1  # the partner of a note that has none
 _ROUNDS = 3
 _TOGETHER = 0.03  # s by which a chord's notes usually differ
-_RUBATO = 0.15  # of the time to the nearest paired chord, by which a lone note usually strays
+_SPREAD, _RUBATO = 0.03, 0.15  # of the time to the nearest chord, by which they differ more; and a lone note strays
 _ROLLED, _GRACE = 0.12, 0.08  # s: the same in a rolled chord; and that a grace note takes
 _FURTHEST = 25  # such spreads, beyond which no note is looked for
 _OUT_OF_TIME = 1.3  # what a pair loses of its log odds, for each unit of log(1 + spreads ** 2)
@@ -68,7 +68,7 @@ def pair(written: NoteTable, heard: NoteTable, partners: Array) -> Pairs:
 
 
 def _due(written: NoteTable, heard: NoteTable, partners: Array) -> tuple[Array, Array, Timing]:
-    """Return when each note is due, and how far it may well stray (s). Its own partner has no say in either."""
+    """Return when each note is due, and how far it may well stray (s). A lone note's own partner has no say."""
     is_paired = partners != NONE
     is_firm = is_paired & (written["lead"] == 0) & (heard["number"][partners] != FAINT)
     is_firm = is_firm if is_firm.any() else is_paired
@@ -77,17 +77,26 @@ def _due(written: NoteTable, heard: NoteTable, partners: Array) -> tuple[Array, 
 
     chords = written["chord"] - written["chord"][0]
     fellows = np.bincount(chords, is_firm)[chords] - is_firm
-    is_alone = is_firm & (fellows == 0)
-    before = np.searchsorted(timing.written, onsets - 1e-6) - 1
-    after = np.searchsorted(timing.written, onsets + 1e-6)
-    (x0, x1), (y0, y1) = (knots.take([before, after], mode="clip") for knots in timing)
-    due = timing(onsets)
-    is_inner = is_alone & (before > 0) & (after < len(timing.written) - 1)
-    due[is_inner] = (y0 + (y1 - y0) * (onsets - x0) / np.maximum(x1 - x0, 1e-6))[is_inner]
-    room = np.minimum(np.abs(due - y0), np.abs(y1 - due))
-    spread = _TOGETHER + np.where(fellows > 0, 0.03, _RUBATO) * room
+    due, room = _by_the_neighbours(timing, onsets)
+    due[fellows > 0] = timing(onsets[fellows > 0])
+    spread = _TOGETHER + np.where(fellows > 0, _SPREAD, _RUBATO) * room
     spread += _ROLLED * written["is_rolled"] + _GRACE * (written["lead"] + (written["reach"] > 0))
     return due - _GRACE * written["lead"], spread, timing
+
+
+def _by_the_neighbours(timing: Timing, onsets: Array) -> tuple[Array, Array]:
+    """Return when the chords either side put some places of the score, and the time (s) to the nearer of the two."""
+    written, played = timing.written[1:-1], timing.played[1:-1]
+    before, after = written.searchsorted(onsets - 1e-6) - 1, written.searchsorted(onsets + 1e-6)
+    (x0, x1), (y0, y1) = (knots.take([before, after], mode="clip") for knots in (written, played))
+    first_pace, last_pace = np.diff(timing.played)[[0, -1]]
+    is_first, is_last = before < 0, after == len(written)
+    due = np.select(
+        [is_first, is_last],
+        [y1 - first_pace * (x1 - onsets), y0 + last_pace * (onsets - x0)],
+        y0 + (y1 - y0) * (onsets - x0) / np.maximum(x1 - x0, 1e-6),
+    )
+    return due, np.select([is_first, is_last], [y1 - due, due - y0], np.minimum(due - y0, y1 - due)).clip(0)
 
 
 def _best_pairs(written: NoteTable, heard: NoteTable, due: Array, spread: Array) -> Array:

@@ -27,6 +27,9 @@ _FOLDERS = {name: [name] for name in ("pianos", "instruments", "rooms", "noises"
 _FOLDERS |= {name: [name] for name in ("drums", "grooves", "songs")} | {"voices": ["singing", "speech"]}
 
 
+_EVERY_STAGE = {"training.keep": 0, "training.validation": 0}  # the usual values are for a user's few recordings
+
+
 class Music(Section, frozen=True):
     """One set of `amt render`."""
 
@@ -100,6 +103,8 @@ def _training(name: str, stage: Stage, sources: Sequence[Path], model: Path, sca
     if name not in METHODS:
         return ["amt_cli.training", name, model, *sources, "--steps", steps, "--seed", stage.seed]
     settings = stage.settings | ({"training.steps": steps, "training.seed": stage.seed} if steps else {})
+    if METHODS[name].can_be_fine_tuned:
+        settings = _EVERY_STAGE | settings
     assignments = (f"--set={key}={json.dumps(value)}" for key, value in settings.items())
     return ["amt_cli", "train", name, *sources, "-o", model, *assignments]
 

@@ -6,7 +6,9 @@ Each crop's gradient is computed on one thread, so the result does not depend on
 
 import hashlib
 import pickle
+import time
 from collections.abc import Callable, Mapping, Sequence
+from datetime import timedelta
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -22,7 +24,7 @@ from amt_cli.runtime.arrays import Array
 from amt_cli.runtime.errors import InputError
 from amt_cli.runtime.files import limits
 from amt_cli.runtime.files.atomic import replacing
-from amt_cli.runtime.progress import progress
+from amt_cli.runtime.progress import Reminder, progress
 from amt_cli.runtime.threads import thread_map
 from amt_cli.training.network.graph import Graph
 from amt_cli.training.network.muon import Muon
@@ -56,7 +58,7 @@ class Schedule(NamedTuple):
     steps: int
     batch: int  # crops in a step
     learning_rate: float  # at its peak
-    checkpoint_every: int = 500  # steps
+    checkpoint_every: int = 500  # steps, at most; there is also one every half minute
     compile: bool = False
     seed: int = 0
 
@@ -80,6 +82,7 @@ def fit(weights: Mapping[str, Array], objective: Objective, schedule: Schedule, 
         return loss.detach(), *torch.autograd.grad(total, parameters)
 
     gradients(0, 0)  # compiles the graph, which threads must not do at once, and holds the optimisers to one thread
+    began, reminder = time.monotonic(), Reminder()
     for step in progress(range(done, schedule.steps), "training", schedule.steps - done):
         loss, *totals = map(sum, zip(*thread_map(partial(gradients, step), range(schedule.batch)), strict=True))
         for parameter, total in zip(parameters, totals, strict=True):
@@ -89,11 +92,14 @@ def fit(weights: Mapping[str, Array], objective: Objective, schedule: Schedule, 
             optimiser.param_groups[0]["lr"] = _share_of_peak(step, schedule.steps) * schedule.learning_rate
             optimiser.step()
         losses.append(float(loss))
-        if (step + 1) % schedule.checkpoint_every == 0 or step + 1 == schedule.steps:
+        if reminder.is_due() or (step + 1) % schedule.checkpoint_every == 0 or step + 1 == schedule.steps:
             states = [part.state_dict() for part in (graph, *optimisers)]
             with replacing(checkpoint) as file:
                 torch.save({"run": run, "step": step + 1, "states": states}, file)
-            report.info(f"step {step + 1} of {schedule.steps}: loss {np.mean(losses):.3f}")
+            left = timedelta(
+                seconds=round((time.monotonic() - began) * (schedule.steps - step - 1) / (step + 1 - done))
+            )
+            report.info(f"step {step + 1} of {schedule.steps}: loss {np.mean(losses):.3f} ({left} to go)")
             losses.clear()
     return {name: w.astype(np.float16) if w.dtype.kind == "f" else w for name, w in graph.weights().items()}
 

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import scores
 import soundfile
 from support import RATE, amt, line, midi_of, play, sequenced
 
@@ -233,3 +234,22 @@ def test_it_fits_a_phone_and_follows_the_dark(take, visit):
     assert page.evaluate("document.documentElement.scrollWidth") == 360
     assert page.locator("#roll").bounding_box()["height"] > 300
     assert page.evaluate("getComputedStyle(document.querySelector('main')).backgroundColor") == "rgb(21, 24, 30)"
+
+
+def test_an_aligned_page_follows_the_take_and_a_click_plays_each_pass_of_a_bar(visit):
+    bars = [scores.notes("C4 E4 G4 B4"), scores.notes("A4 F4 D4 B3") + scores.BACK, scores.notes("C4 G4 C5 D5")]
+    soundfile.write("take.wav", play(line([60, 64, 67, 71, 69, 65, 62, 59] * 2, 0.5, 1)), RATE)
+    amt("align", "take.wav", scores.score(bars), "-o", "take.html")
+    page = visit("take.html")
+    assert page.text_content("#summary").startswith("16 right, 0 wrong")
+
+    def position_after_a_click_on(bar):
+        box = page.locator("#score .measure").nth(bar).bounding_box()
+        page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+        is_playing = page.get_attribute("#play", "aria-label") == "Pause"
+        page.click("#play") if is_playing else None
+        page.wait_for_timeout(100)
+        return is_playing, int(float(page.input_value("#position")) + 0.1)
+
+    assert [position_after_a_click_on(bar) for bar in (1, 1, 1, 2)] == [(True, 3), (True, 7), (True, 3), (False, 3)]
+    assert page.locator("#score .measure").nth(1).locator(".sounding").count() == 1
