@@ -73,12 +73,13 @@ build/aligners/bin:
 accuracy: $(VENV)/.extras
 	$(BIN)/python benchmarks/accuracy_floors.py $(DATA)
 
-results: $(VENV)/.extras | $(PEERS) $(ALIGNERS)
+results: $(VENV)/.extras $(VENV)/.training | $(PEERS) $(ALIGNERS)
 	$(BIN)/python benchmarks/headline.py $(DATA) $(PEERS)
 	$(BIN)/python benchmarks/accuracy_tables.py $(DATA) $(PEERS)/basic-pitch
 	$(BIN)/python benchmarks/bends.py $(DATA)
 	$(BIN)/python benchmarks/kept.py $(DATA)
 	$(BIN)/python benchmarks/alignment.py $(DATA) $(ALIGNERS)/python
+	$(BIN)/python benchmarks/learning.py $(DATA)
 	$(BIN)/python benchmarks/records.py $(DATA) doubts
 	$(BIN)/python benchmarks/live.py $(DATA)
 

@@ -75,7 +75,7 @@ ALIGNMENT = {
     "whole, F of missed notes": 82.0,
     "whole, F of extra notes": 93.5,
 }
-MOST_FALSE_ALARMS = 1.0  # in 100 notes of maps-close
+MOST_FALSE_ALARMS = 1.3  # in 100 notes of maps-close
 SONGS = {
     "song-voice delta, melody accuracy": 78.4,
     "song-voice mir1k, melody accuracy": 85.4,

@@ -51,6 +51,14 @@ starts = [length * number for number in range(int(end / length) + 1)]
 repeated = (key._replace(onset=key.onset + start, offset=key.offset + start) for start in starts for key in keys)
 amt_cli.Piece([key for key in repeated if key.onset < end]).save(output)
 """
+WRITE_SCORE = """
+import sys, amt_cli
+score, output, times = amt_cli.notate(sys.argv[1]), sys.argv[2], int(sys.argv[3])
+length = score.bars[-1].end - score.bars[1].start
+notes = [note[:4] for note in score.notes]
+repeated = ((on + n * length, off + n * length, *rest) for n in range(times) for on, off, *rest in notes)
+amt_cli.Piece(repeated).save(output, tempo=score.grid.bpm)
+"""
 
 Command = Sequence[object]
 
@@ -145,7 +153,7 @@ def scores(data: Path, _peer: str, scratch: Path) -> None:
 def aligning(data: Path, _peer: str, scratch: Path) -> None:
     """What aligning adds to transcribing. The hour's score is as long as its take, which is the hardest case."""
     score, long_score = data / "scores" / Path(PIECE).with_suffix(".mid").name, scratch / "score.mid"
-    subprocess.run([sys.executable, "-c", WRITE_MIDI, score, long_score, "85"], check=True)
+    subprocess.run([sys.executable, "-c", WRITE_SCORE, score, long_score, "14"], check=True)
     rows = []
     for seconds, written, repeats in (30, score, REPEATS), (262, score, REPEATS), (3600, long_score, 1):
         wav = stereo_wav(data, scratch, seconds)

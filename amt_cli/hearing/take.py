@@ -19,6 +19,7 @@ _ONSETS = [("onset", float), ("pitch", int), ("velocity", float), ("log_odds", f
 _HEARD, _STATED, _FAINTEST = 6.7, 9.0, 0.015
 _SAME_ONSET = 0.06  # s
 _FIRST_FRAMES = 5  # after an onset, in which a key is heard to sound
+_SAMPLED, _BESIDE, _SELDOM = 150, (-2, 1, 6), 0.85  # notes; semitones from them; a quantile
 _NOTHING = 1e-5  # a probability
 _NEAR_TIME, _NEAR_PITCH, _NEAR_NOTES = 0.5, 3.0, 40  # s and semitones over which a note's weight falls by e; notes
 
@@ -62,6 +63,13 @@ class Take:
         begins = self.salience.edges.onsets[key, max(frame - ONSET_REACH, 0) : frame + ONSET_REACH + 1].max(initial=0)
         sounds = self.salience.values[key, frame + 1 : frame + 1 + _FIRST_FRAMES].max(initial=0)
         return float(np.log([float(begins) + _NOTHING, sounds + _NOTHING]).mean())
+
+    @cached_property
+    def trace_of_nothing(self) -> float:
+        """A trace that the keys beside the heard notes seldom reach. Methods differ in how quiet they leave those."""
+        sample = self.notes[:: len(self.notes) // _SAMPLED + 1]
+        traces = [self.trace(note.pitch + step, note.onset) for note in sample for step in _BESIDE]
+        return float(np.quantile(traces, _SELDOM, method="lower"))
 
     def confidence(self, note: Note) -> float:
         """How surely one of its notes was played, from 0 to 1."""

@@ -36,7 +36,7 @@ class Training(shared.Section, frozen=True):
     focus_dilations: Annotated[tuple[Dilation, ...], Meta(max_length=16)] = (2, 4, 8, 1, 2, 1, 4, 1, 2, 1)
     add_focus: bool = False  # fine-tuning: move a one-stack model's later blocks into a new second stack
     keep: Annotated[float, Meta(ge=0, lt=1)] = 0.3  # fine-tuning: the old weights' share in the result
-    steps: Annotated[int, Meta(ge=1)] | None = None  # null makes 8 passes over the data, in 300 steps or more
+    steps: Annotated[int, Meta(ge=1)] | None = None  # null makes 8 passes over the data, in 600 steps or more
     batch: Annotated[int, Meta(ge=1, le=32)] = 6  # crops in a step
     crop: Annotated[int, Meta(ge=16, le=512)] = 192  # frames in a crop
     learning_rate: shared.Positive | None = (

@@ -1,5 +1,6 @@
 """The bars as they are written, and where in time their places lie."""
 
+import re
 from bisect import bisect_right
 from collections.abc import Sequence
 from fractions import Fraction
@@ -19,6 +20,12 @@ MOST_PASSES = 100
 Numbers = Array | Fraction | float | Sequence[object]
 Jump = Literal["segno", "coda", "to coda", "fine", "da capo", "dal segno"]
 TARGETS: tuple[Jump, ...] = ("segno", "coda")  # these stand at a bar's start, and the others at its end
+JUMP_WORDS: dict[Jump, re.Pattern[str]] = {
+    "da capo": re.compile(r"(?i)\bD\. ?C\b|\bda capo\b"),
+    "dal segno": re.compile(r"(?i)\bD\. ?S\b|\bdal segno\b"),
+    "to coda": re.compile(r"(?i)^to coda\b"),
+    "fine": re.compile(r"(?i)^\(?fine\W*$"),
+}
 LineStyle = Literal[
     "regular",
     "dotted",

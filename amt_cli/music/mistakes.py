@@ -11,7 +11,7 @@ from amt_cli.music.table import note_table
 from amt_cli.runtime.arrays import Array
 
 _AT_ONCE = 0.15  # s
-NEAR_KEY = 2  # semitones
+NEAR_KEY, _OCTAVE = 2, 12  # semitones
 
 
 class Mistake(NamedTuple):
@@ -33,18 +33,18 @@ class Mistake(NamedTuple):
 
 
 def are_one_slip(seconds: Array, semitones: Array) -> Array:
-    """Whether extra notes at these distances from a missed one may have been struck in its place."""
+    """Whether extra notes at these distances from a missed one are likely to have been struck in its place."""
     return (np.abs(seconds) < _AT_ONCE) & (np.abs(semitones) <= NEAR_KEY)
 
 
 def mistakes_in(notes: Iterable[Note]) -> list[Mistake]:
-    """List the mistakes by time. Besides a near key, the same one in another octave is a wrong note."""
+    """List the mistakes by time. A missed and an extra note at once, up to an octave apart, are a wrong one."""
     flawed = [note for note in notes if note.status in ("missed", "extra")]
     missed, extra = ([note for note in flawed if note.status == status] for status in ("missed", "extra"))
     table, candidates = note_table(extra), []
     for number, note in enumerate(missed):
         seconds, semitones = table["onset"] - note.onset, np.abs(table["pitch"] - note.pitch)
-        for other in np.flatnonzero(are_one_slip(seconds, np.where(semitones == 12, 0, semitones))).tolist():
+        for other in np.flatnonzero((np.abs(seconds) < _AT_ONCE) & (semitones <= _OCTAVE)).tolist():
             candidates.append((semitones[other], abs(seconds[other]), number, other))
     partners, taken = dict[int, Note](), set[int]()
     for _, _, number, other in sorted(candidates):

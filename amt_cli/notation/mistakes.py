@@ -9,12 +9,13 @@ from amt_cli.music.mistakes import Mistake, mistakes_in
 from amt_cli.music.note import Note
 from amt_cli.music.part import Part
 from amt_cli.music.piece import AnyPiece, Piece
-from amt_cli.music.signatures import Key
+from amt_cli.music.signatures import Key, fifths_of, spelt
 from amt_cli.music.signs import Direction
 from amt_cli.notation.heads import head_of
 
 _ACCIDENTALS = {-2: "♭♭", -1: "♭", 0: "", 1: "♯", 2: "♯♯"}
-_MOST_NAMES = 3  # of the notes that are missed at one place
+_A_FOURTH = 5  # semitones, beyond which a wrong note is named with its octave
+_MOST_NAMES = 3  # of one kind at one place
 
 
 def with_mistakes_marked(piece: AnyPiece, mistakes: Sequence[tuple[Mistake, int]]) -> AnyPiece:
@@ -39,17 +40,29 @@ def with_its_own_mistakes(piece: AnyPiece) -> AnyPiece:
     return with_mistakes_marked(piece, [(mistake, 0) for mistake in mistakes_in(notes)])
 
 
-def with_bars_unplayed(piece: AnyPiece, ranges: Sequence[range], part_name: str) -> AnyPiece:
-    """Say over a part where each run of bars begins that was not played."""
-    names = [(bars[0], piece.ruler.bar(bars[-1]).name if len(bars) > 1 else "") for bars in ranges]
+def with_findings(piece: AnyPiece, headlines: Sequence[str], unplayed: Sequence[range], part_name: str) -> AnyPiece:
+    """Write some lines over a part's first bar, and say where each run of bars begins that was not played."""
     words = [
-        Direction(first, Fraction(0), "words", f"not played{f', to bar {last}' if last else ''}", 0, "above", "bold")
-        for first, last in names
+        (bars[0], "not played" + f", to bar {piece.ruler.bar(bars[-1]).name}" * (len(bars) > 1)) for bars in unplayed
     ]
+    words += [(piece.bars[0].number, line) for line in reversed(headlines)]  # each stands above the one before
+    directions = [Direction(bar, Fraction(0), "mistake", text, 0, "above") for bar, text in words]
     return piece.with_all_parts(
-        replace(part, directions=[*part.directions, *words]) if part.name == part_name else part
+        replace(part, directions=[*part.directions, *directions]) if part.name == part_name else part
         for part in piece.all_parts
     )
+
+
+def without_marks_of_mistakes(part: Part) -> Part:
+    """Make a plain score of a part that has been aligned, or of its marked page."""
+
+    def unmarked(note: Note) -> Note:
+        marks = tuple(mark for mark in note.marks if not (mark == "head:x" and note.status == "missed"))
+        return note.having(status=None, marks=marks)
+
+    if part.is_aligned:
+        part = part.with_notes(unmarked(note) for note in part.notes if note.status != "extra")
+    return replace(part, directions=[each for each in part.directions if each.kind != "mistake"])
 
 
 def _marked(note: Note, is_wrong: bool) -> Note:
@@ -72,20 +85,38 @@ def _labels(mistakes: Sequence[tuple[Mistake, int]], part: Part, piece: Piece) -
 
 
 def _words(mistakes: Sequence[Mistake], part: Part, key: Key) -> str:
-    def name(note: Note, with_octave: bool) -> str:
-        spelling = part.by_id[note.id or 0].spelling if note.status == "missed" else key.spelling_of(note.pitch)
+    def name(note: Note, spelling: str | None, with_octave: bool) -> str:
         head = head_of(note.having(spelling=spelling), key, part.instrument.transposition)
         return f"{head.letter}{_ACCIDENTALS[head.alteration]}{head.octave if with_octave else ''}"
 
-    words = []
+    wrong, lacking, added = [], [], []
     for missed, extra in mistakes:
+        spelling = missed and part.by_id[missed.id or 0].spelling
         if missed and extra:
-            is_far = abs(extra.pitch - missed.pitch) > 6
-            words.append(f"{name(extra, is_far)} for {name(missed, is_far)}")
-    if lacking := list(dict.fromkeys(name(missed, False) for missed, extra in mistakes if missed and not extra)):
-        words.append(f"no {' '.join(lacking)}" if len(lacking) <= _MOST_NAMES else "missed")
-    words += [f"+{name(extra, True)}" for missed, extra in mistakes if extra and not missed]
-    return ", ".join(dict.fromkeys(words))
+            step = extra.pitch - missed.pitch
+            struck = _spelling_beside(spelling, step) or key.spelling_of(extra.pitch)
+            wrong.append(
+                f"{name(extra, struck, abs(step) > _A_FOURTH)} for {name(missed, spelling, abs(step) > _A_FOURTH)}"
+            )
+        elif missed:
+            lacking.append(name(missed, spelling, False))
+        elif extra:
+            added.append(name(extra, key.spelling_of(extra.pitch), True))
+    wrong, lacking, added = (list(dict.fromkeys(names)) for names in (wrong, lacking, added))
+    words = wrong if len(wrong) < _MOST_NAMES else [f"{len(wrong)} wrong"]
+    if lacking:
+        words.append(f"no {' '.join(lacking)}" if len(lacking) <= _MOST_NAMES else f"{len(lacking)} missed")
+    if added:
+        words.append(f"+{' +'.join(added)}" if len(added) <= _MOST_NAMES else f"{len(added)} extra")
+    return ", ".join(words)
+
+
+def _spelling_beside(spelling: str | None, semitones: int) -> str | None:
+    """Spell a key that is a tone or an octave from a written one. Return None if the key signature must say."""
+    if not spelling or abs(semitones) not in (2, 12):
+        return None
+    beside = spelt(fifths_of(spelling) + (0 if semitones % 12 == 0 else semitones))
+    return beside if len(beside) <= 2 and beside not in ("E#", "B#", "Fb", "Cb") else None
 
 
 def _ordinal(number: int) -> str:

@@ -1,44 +1,33 @@
 """From a take and its score to their alignment."""
 
+import math
 import os
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
-from msgspec import structs
-
-from amt_cli.analysis import steps
 from amt_cli.analysis.alignment import report as findings
 from amt_cli.analysis.alignment.aligning import Course, find_course
-from amt_cli.analysis.alignment.expected import Line, lines_of, ruled
+from amt_cli.analysis.alignment.expected import Line, lines_of
 from amt_cli.analysis.alignment.performing import performed
 from amt_cli.analysis.writing.notating import notated
-from amt_cli.editing.playing.unfolding import played_out
 from amt_cli.editing.transposing import transposed
 from amt_cli.formats import writers
 from amt_cli.formats.guard import Guard
-from amt_cli.formats.provenance import is_a_recording
-from amt_cli.formats.reading import Reading, read_piece
 from amt_cli.formats.table import ALIGNED, find_format, format_of
 from amt_cli.hearing.take import Take
-from amt_cli.methods.table import DEFAULT
-from amt_cli.music import piece as plain
 from amt_cli.music.mistakes import Mistake, mistakes_in, without_doubles
 from amt_cli.music.note import Note, by_onset_and_pitch, is_one_line
-from amt_cli.music.part import VOICE, merged, pitched, song_role
-from amt_cli.notation.mistakes import with_bars_unplayed, with_mistakes_marked
-from amt_cli.pipeline.finishing import titled
+from amt_cli.music.part import pitched
+from amt_cli.notation.mistakes import with_findings, with_mistakes_marked
 from amt_cli.pipeline.piece import Piece, Transcription
 from amt_cli.pipeline.settings_loader import Configs, load_settings
-from amt_cli.pipeline.transcribing import from_sound
-from amt_cli.runtime import report
+from amt_cli.pipeline.take_and_score import Source, name_of, read_score, read_take
 from amt_cli.runtime.errors import InputError, SettingsError, suggestion
-from amt_cli.runtime.files.folders import looks_like_media
 from amt_cli.runtime.threads import using_threads
-from amt_cli.settings import NotationSettings, Settings
-
-Source = str | os.PathLike[str] | Piece
+from amt_cli.settings import Settings
 
 _HANDS = ("right", "left")
 _A_HAND = 0.1  # the share of missed notes from which a hand may have been left out
@@ -134,7 +123,8 @@ class Alignment:
         heard = {note.id for passage in self.course.passages for note in passage.notes}
         marked = with_mistakes_marked(self._written, list(findings.mistakes_by_turn(self.course)))
         names = [part.name for part in marked.all_parts if not heard.isdisjoint(part.by_id)]
-        return with_bars_unplayed(marked, findings.consecutive(self.course.unplayed), names[0])
+        headlines = list(findings.headlines(self._played, self.score, self.course))
+        return with_findings(marked, headlines, findings.consecutive(self.course.unplayed), names[0])
 
     def _performed(self, score: Piece) -> Piece:
         score = transposed(score, self.transposition) if self.transposition else score
@@ -164,56 +154,34 @@ def align(
 
 def aligned(take: Source, score: Source, settings: Settings, threads: int | None = None) -> Alignment:
     with using_threads(threads):
-        written = _score(score, settings)
+        written = read_score(score, settings)
         if _lacks_hands(written) and set(_HANDS).intersection(map(str.casefold, settings.chosen_parts)):
             written = notated(written)
-        only = _chosen_lines(written, settings, _name(score))
-        played = _take(take, written, settings, threads)
-        evidence = _evidence(played)
-        result = Alignment(played, written, find_course(evidence, written, only))
-        if _lacks_hands(written) and _share_missed(result.course) > _A_HAND:
+        only = _chosen_lines(written, settings, name_of(score))
+        played = read_take(take, written, settings, threads)
+        if not played.notes:
+            raise InputError(f"{name_of(take, 'the take')}: has no notes to align")
+        course = _best_course(played, written, only)
+        if _lacks_hands(written) and _share_missed(course) > _A_HAND:
             written = notated(written)
-            result = Alignment(played, written, find_course(evidence, written, only))
-    if not played.notes:
-        raise InputError(f"{_name(take, 'the take')}: has no notes to align")
-    if not result.course.passages:
-        what = f"the part {' or '.join(settings.chosen_parts)} of" if only else "the piece in"
-        raise InputError(f"{_name(take, 'the take')}: does not seem to be {what} {_name(score)}")
-    return result
+            course = _best_course(played, written, only)
+    if not course.passages:
+        what = f"have '{' or '.join(settings.chosen_parts)}' of" if only else "be the piece in"
+        raise InputError(f"{name_of(take, 'the take')}: does not seem to {what} {name_of(score)}")
+    return Alignment(played, written, course)
 
 
-def _name(source: Source, otherwise: str = "the score") -> str:
-    return otherwise if isinstance(source, plain.Piece) else "standard input" if source == "-" else str(source)
+def _best_course(take: Piece, score: Piece, only: Sequence[Line]) -> Course:
+    """The score of a single line may be that of just one part of the take, such as a singer over a backing."""
+    parts = [part.notes for part in pitched(take.all_parts) if part.notes]
+    choices = [take.notes, *parts] if len(parts) > 1 and is_one_line(score.notes) else [take.notes]
+    duration, salience = (take.duration, take.evidence) if isinstance(take, Transcription) else (take.end, None)
+    return max((find_course(Take(notes, duration, salience), score, only) for notes in choices), key=_merit)
 
 
-def _is_sound(source: Source) -> bool:
-    return not isinstance(source, plain.Piece) and (looks_like_media(Path(source)) or is_a_recording(Path(source)))
-
-
-def _read(source: Source, settings: Settings) -> Piece:
-    if isinstance(source, plain.Piece):
-        return source
-    opened = read_piece(Path(source), Reading(encoding=settings.encoding, latest=settings.audio.latest))
-    return Piece.of(opened.piece, opened.page)
-
-
-def _score(source: Source, settings: Settings) -> Piece:
-    """An earlier alignment serves as the score that it played."""
-    if _is_sound(source):
-        raise InputError(f"{source}: is a recording, and not a score; give the take first, and then the score")
-    score = _read(source, settings)
-    if any(note.status for part in score.all_parts for note in part.notes):
-        score = score.with_all_parts(
-            part.with_notes(note.having(status=None) for note in part.notes if note.status != "extra")
-            for part in score.all_parts
-        )
-    if not any(part.notes for part in pitched(score.all_parts)):
-        raise InputError(f"{_name(source)}: has no pitched notes to align")
-    if any(part.instrument.is_drums and part.notes for part in score.all_parts):
-        report.caution(f"the drums of {_name(source)} are not aligned")
-    page = structs.replace(score.page, paper=settings.page.paper) if settings.page.paper != "a4" else score.page
-    score = replace(titled(score, settings.requests, source), page=page, only=(), names_parts=settings.parts)
-    return ruled(steps.with_grid(score, settings.hints))
+def _merit(course: Course) -> float:
+    statuses = Counter(note.status for passage in course.passages for note in passage.notes)
+    return statuses["played"] - statuses["missed"] - statuses["extra"] if statuses else -math.inf
 
 
 def _lacks_hands(score: Piece) -> bool:
@@ -234,29 +202,3 @@ def _chosen_lines(score: Piece, settings: Settings, source: str) -> list[Line]:
             raise InputError(f"{source}: has no part '{name}'; {suggestion(name, known)}")
         chosen += named
     return chosen
-
-
-def _take(source: Source, score: Piece, settings: Settings, threads: int | None) -> Piece:
-    """Return what was played, in all its parts."""
-    if isinstance(source, plain.Piece) or not (source == "-" or _is_sound(source)):
-        piece = played_out(replace(_read(source, settings), only=()))
-        return piece.with_all_parts(
-            part.with_notes(note for note in part.notes if note.status != "missed") for part in piece.all_parts
-        )
-    return from_sound(source, _for_hearing(settings, score), threads=threads)
-
-
-def _for_hearing(settings: Settings, score: Piece) -> Settings:
-    """Where the score may be one singer's, the take is heard as a song is, unless the user has said how to hear it."""
-    parts = pitched(score.all_parts)
-    singers = [part for part in parts if song_role(part) == VOICE or part.has_lyrics]
-    may_be_sung = len(singers) == 1 or is_one_line(merged(parts).notes)
-    is_a_song = may_be_sung and settings.method == DEFAULT and not (settings.instrument or settings.model)
-    notes = structs.replace(settings.notes, bends=settings.notes.bends or is_a_song or settings.notes.sung)
-    return structs.replace(settings, only=None, parts=is_a_song, notes=notes, notation=NotationSettings())
-
-
-def _evidence(take: Piece) -> Take:
-    if isinstance(take, Transcription):
-        return Take(take.notes, take.duration, take.evidence)
-    return Take(take.notes, take.end)

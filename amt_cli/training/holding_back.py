@@ -15,7 +15,7 @@ from amt_cli.sound.spectrogram import Spectrogram
 
 _FEWEST, _MOST = 4, 20  # recordings: from which whole ones are held back; and that are
 _SHORTEST = 3.0  # s, of a recording's end that is worth holding back
-_BETTER, _BETTER_OFFSETS = 0.1, 1.0  # percent of F
+_BETTER, _BETTER_OFFSETS, _ALL = 0.1, 1.0, 99.5  # percent of F
 
 
 class Trial(NamedTuple):
@@ -63,7 +63,11 @@ def compare(old: Model, new: Model, trials: Sequence[Trial], settings: Settings)
         f"with offsets {before.with_offsets:.1f}, and {after.with_offsets:.1f}"
     )
     gain, gain_with_offsets = after.onset - before.onset, after.with_offsets - before.with_offsets
-    if not (gain >= _BETTER or (gain > -_BETTER and gain_with_offsets >= _BETTER_OFFSETS)):
+    if before.onset > _ALL:
+        report.warning(
+            "the new model is no better: there was nothing to gain, as the old one hears all the notes held back"
+        )
+    elif not (gain >= _BETTER or (gain > -_BETTER and gain_with_offsets >= _BETTER_OFFSETS)):
         advice = "it needs more music, or truer notes" if settings.model else "--model shipped begins from that one"
         report.warning(
             f"the new model is no better than the {'old' if settings.model else 'shipped'} one "

@@ -34,7 +34,7 @@ from amt_cli.training.network.weights import Task, random_stack, split, with_foc
 from amt_cli.training.truth import truths
 
 _TASK = Task(FEATURES, KEYS, STRIDE, PRIOR_LOGITS)
-_PASSES, _FEWEST_STEPS = 8, 300  # unless the steps are given
+_PASSES, _FEWEST_STEPS = 8, 600  # unless the steps are given
 _RATE, _TUNING_RATE = 4e-3, 0.02  # unless the learning rate is given
 _FROM_SCRATCH = 30  # minutes of music, under which a user is warned
 _HARDLY_ANY, _TOO_FAR = 0.5, 0.1  # the share of the heard notes that a truth has, and the s by which it is off

@@ -23,7 +23,7 @@ def truths(folder: Path) -> list[tuple[Path, Path]]:
             "`amt align` makes one from a score"
         )
     for recording in (recording for recording, truth in pairs if not truth):
-        report.warning(f"{recording}: left out, as no MIDI file or note list has its name")
+        report.warning(f"{recording}: left out, as no MIDI file, note list or alignment has its name")
     return [(recording, truth) for recording, truth in pairs if truth]
 
 

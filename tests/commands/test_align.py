@@ -76,7 +76,13 @@ def test_midis_bars_are_the_scores_even_after_a_long_pause(pause):
 def test_the_page_is_the_users_score_with_each_mistake_shaped_and_named():
     amt("align", "take.mid", "score.musicxml", "-o", "a.musicxml", "-o", "a.pdf", "-o", "a.svg", "--plot", "a.png")
     page = ElementTree.parse("a.musicxml").getroot()
-    assert texts(page, ".//words") == ["E♭ for E (2nd time)", "no F (2nd time)", "+F♯5", "not played"]
+    assert texts(page, ".//words") == [
+        "18 right, 1 wrong, 1 missed, 1 extra",
+        "E♭ for E (2nd time)",
+        "no F (2nd time)",
+        "+F♯5",
+        "not played",
+    ]
     assert [(head.text, head.get("parentheses")) for head in page.iter("notehead")] == [("x", None), ("normal", "yes")]
     assert [head[:5] for head in scores.heads(Path("a.musicxml").read_bytes())] == [
         head[:5] for head in scores.heads(Path("score.musicxml").read_bytes())
@@ -85,9 +91,25 @@ def test_the_page_is_the_users_score_with_each_mistake_shaped_and_named():
     assert all(Path(name).stat().st_size for name in ("a.pdf", "a.png"))
 
 
+def test_a_marked_page_serves_again_as_a_clean_score():
+    amt("align", "take.mid", "score.musicxml", "-o", "marked.musicxml")
+    clean = Piece(line([*FIRST, *SECOND, *THIRD, 76, 72, 69, 65], 0.6))
+    page = ElementTree.fromstring(align(clean, "marked.musicxml").to_bytes("musicxml"))
+    assert (texts(page, ".//words"), texts(page, ".//notehead")) == (["16 right, 0 wrong, 0 missed, 0 extra"], [])
+
+
+def test_an_excerpt_may_be_taken_of_notes_too():
+    amt("align", "take.mid", "score.musicxml", "--start", 1, "--duration", 4, "-o", "a.csv")
+    assert [float(row["onset"]) for row in rows("a.csv")] == [n / 2 for n in range(8)]
+
+
 def test_a_take_in_another_key_is_marked_in_the_scores_key():
     result = align(Piece(PLAYED).transposed(3), "score.musicxml")
-    assert texts(ElementTree.fromstring(result.to_bytes("musicxml")), ".//words")[0] == "E♭ for E (2nd time)"
+    assert texts(ElementTree.fromstring(result.to_bytes("musicxml")), ".//words")[:3] == [
+        "played 3 semitones higher than written, in Eb and not C",
+        "18 right, 1 wrong, 1 missed, 1 extra",
+        "E♭ for E (2nd time)",
+    ]
     assert (result.notes[0].pitch, result.piece.key) == (63, "Eb")
 
 
@@ -130,6 +152,8 @@ def test_refusals_name_their_cause(song):
     assert "does not seem to be the piece in score.musicxml" in refusal("align", "other.mid", "score.musicxml")
     assert "give the take first" in refusal("align", "score.musicxml", song)
     assert "has no part 'cello'" in refusal("align", "take.mid", "score.musicxml", "--only", "cello")
+    Path("score.pdf").write_bytes(b"%PDF-1.7")
+    assert "cannot read printed music" in refusal("align", "take.mid", "score.pdf")
     assert "nothing.mid" in refusal("align", "take.mid", "nothing.mid")
     before = Path("score.musicxml").read_bytes()
     amt("align", "take.mid", "score.musicxml", "-o", "score.musicxml", "--force", status=2)

@@ -8,11 +8,13 @@ import numpy as np
 
 from amt_cli.analysis.alignment.edges import Sections
 from amt_cli.analysis.alignment.expected import Expected, Line, expected_of
-from amt_cli.analysis.alignment.extents import Extent, extents
-from amt_cli.analysis.alignment.judging import Stage, judge
+from amt_cli.analysis.alignment.extents import extents
+from amt_cli.analysis.alignment.judging import judge
+from amt_cli.analysis.alignment.octaves import in_other_octaves, other_octaves
 from amt_cli.analysis.alignment.pairing import Timing
 from amt_cli.analysis.alignment.routes import find_route, lowered
-from amt_cli.hearing.take import FAINT, Take
+from amt_cli.analysis.alignment.stages import stages
+from amt_cli.hearing.take import Take
 from amt_cli.music.grid import along
 from amt_cli.music.note import Note
 from amt_cli.music.piece import Piece
@@ -42,6 +44,8 @@ class Course:
     """How a take went through its score."""
 
     transposition: int  # semitones from the score to the take
+    octaves: dict[Line, int]  # further semitones, for any line in an octave of its own
+    lines: list[Line]  # those that are reported
     passages: list[Passage]  # in the order played; there are none for a take of another piece
     unplayed: list[int]  # the bars with notes that no passage has
 
@@ -49,32 +53,26 @@ class Course:
 def find_course(take: Take, score: Piece, only: Collection[Line] = ()) -> Course:
     """Align a take with a score that has its bars. All its lines are followed, even if `only` some are reported."""
     expected = expected_of(score)
-    transposition, stretches = find_route(take.table, expected)
-    found = list(extents(stretches, lowered(take.table, transposition), expected))
-    heard, sections = lowered(take.onsets, transposition), Sections.of(expected)
-    wanted = np.isin(expected.notes["line"], [n for n, line in enumerate(expected.lines) if line in only or not only])
-    ids = set(expected.notes["id"][wanted].tolist())
+    (transposition, stretches), octaves = find_route(take.table, expected), {}
+    found = extents(stretches, notes := lowered(take.table, transposition), expected)
+    silent = set[int]().union(*(extent.silent for extent in found))
+    if silent and (octaves := other_octaves(stretches, notes, expected, silent)):
+        expected = in_other_octaves(expected, octaves)
+        transposition, stretches = find_route(take.table, expected)
+        found = extents(stretches, lowered(take.table, transposition), expected)
 
-    passages, start = list[Passage](), 0.0
-    for extent, following in zip(found, [*found[1:], None], strict=False):
-        stop = take.table["onset"][following.notes[0]] if following else take.duration
-        stage = Stage(take, heard[_window(heard, extent, start, following, stop)], start, stop, transposition)
-        rows = np.flatnonzero(stage.heard["number"] != FAINT)
-        rows = rows[stage.heard["number"][rows].searchsorted(extent.notes)]
-        notes, timing, bars = judge(extent.written, stage, extent.keys, rows, sections)
-        start = max(note.onset for note in notes) + 1e-3
-        if notes := [note for note in notes if note.id in ids]:
-            silent = [expected.lines[line] for line in sorted(extent.silent)]
-            silent = [line for line in silent if line in only or not only]
-            passages.append(Passage(bars, timing, notes, silent, extent.is_steady))
-    return Course(transposition, passages, _unplayed(passages, expected, wanted))
-
-
-def _window(heard: Array, extent: Extent, start: float, following: Extent | None, stop: float) -> Array:
-    """Which onsets a passage may use: those that the one before has left, up to the first match of the next."""
-    numbers, onsets = heard["number"], heard["onset"]
-    is_early_enough = (onsets < stop) | (following is None)
-    return ((onsets >= start) & is_early_enough) | ((numbers >= extent.notes[0]) & (numbers <= extent.notes[-1]))
+    lines = {number: line for number, line in enumerate(expected.lines) if line in only or not only}
+    wanted = np.isin(expected.notes["line"], list(lines))
+    ids, sections, passages = set(expected.notes["id"][wanted].tolist()), Sections.of(expected), []
+    for extent, stage in zip(found, stages(found, take, transposition), strict=True):
+        judged, timing, bars = judge(extent, stage, sections)
+        absent = [line for number, line in lines.items() if number in extent.silent]
+        if (own := [note for note in judged if note.id in ids]) and not (
+            extent.is_steady and len(absent) == len(lines)
+        ):
+            passages.append(Passage(bars, timing, own, absent, extent.is_steady))
+    by_line = {line: octaves[number] for number, line in lines.items() if number in octaves}
+    return Course(transposition, by_line, list(lines.values()), passages, _unplayed(passages, expected, wanted))
 
 
 def _unplayed(passages: Sequence[Passage], score: Expected, wanted: Array) -> list[int]:

@@ -96,8 +96,12 @@ def expected_of(score: Piece) -> Expected:
     notes = notes[np.lexsort((notes["onset"], notes["bar"]))]
     notes["chord"] = group_numbers(notes["onset"], _ONE_PLACE)
     _count_graces_back(notes)
-    notes = notes[np.lexsort((-notes["offset"], notes["is_optional"], notes["pitch"], -notes["lead"], notes["chord"]))]
-    return Expected(notes, list(lines), sorted(_links(score.bars)))
+    return Expected(in_playing_order(notes), list(lines), sorted(_links(score.bars)))
+
+
+def in_playing_order(notes: NoteTable) -> NoteTable:
+    """Of those that share a key, the first is the longest that must be played."""
+    return notes[np.lexsort((-notes["offset"], notes["is_optional"], notes["pitch"], -notes["lead"], notes["chord"]))]
 
 
 def expected_from(notes: NoteTable) -> Expected:

@@ -24,7 +24,7 @@ class Extent(NamedTuple):
     is_steady: bool  # the same lines play in all of it
 
 
-def extents(stretches: Sequence[Stretch], take: NoteTable, score: Expected) -> Iterator[Extent]:
+def extents(stretches: Sequence[Stretch], take: NoteTable, score: Expected) -> list[Extent]:
     """The take's notes are in the score's key."""
     joined: list[list[Stretch]] = []
     for stretch in (each for whole in stretches for each in _between_long_pauses(whole, take, score)):
@@ -32,7 +32,7 @@ def extents(stretches: Sequence[Stretch], take: NoteTable, score: Expected) -> I
             joined[-1].append(stretch)
         else:
             joined.append([stretch])
-    return (_extent(together, take, score) for together in joined)
+    return [_extent(together, take, score) for together in joined]
 
 
 def _between_long_pauses(stretch: Stretch, take: NoteTable, score: Expected) -> Iterator[Stretch]:

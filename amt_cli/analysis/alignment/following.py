@@ -5,6 +5,7 @@ which changes no state. So a note concerns only the states that have its pitch, 
 keeps back pointers for those alone. Each state also remembers when its best path entered it, and at what pace.
 """
 
+from collections import deque
 from typing import NamedTuple
 
 import numpy as np
@@ -16,8 +17,10 @@ from amt_cli.runtime.arrays import Array
 _OUT_OF_TIME, _MOST_OUT_OF_TIME = 0.35, 2.5  # the cost of a unit of the log ratio of played to due time; and its limit
 _BLUR = 0.07  # s that are added to both those times
 _MEMORY = 1.5  # s of the score over which the pace is averaged
-_JUMP, _AFTER_A_PAUSE = 6.0, 1.5  # costs; a player who goes back mostly stops first
-_HESITATION, _PAUSE = 1.3, 2.5  # times the wait that is due, between which the one cost falls to the other
+_JUMP, _AT_A_BAR_LINE, _AFTER_A_PAUSE = 5.5, 3.5, 0.5  # costs; a player who goes back mostly stops first
+_HESITATION, _PAUSE = 1.3, 2.5  # times the wait that is due, between which the cost falls to the last
+_BREATH = 0.5  # s that count as due in any case
+_FALSE_START = 4  # notes after a pause, of which all but the last may be wrong
 _PASSED_OVER, _JUMPED = -1, REACH + 1  # what a note did, if it did not go on by some chords
 
 
@@ -48,8 +51,9 @@ def follow(take: NoteTable, states: States) -> list[Stretch]:
     totals, entered, paces = np.full(count, np.inf), np.full(count, -np.inf), np.ones(count)
     best, lowest, pace = START, 0.0, usual_wait / _usual(states.waits)
     last_struck, steps = dict[int, float](), []
-    silences = np.diff(take["onset"], prepend=0).tolist()
+    silences, slowness = np.diff(take["onset"], prepend=0).tolist(), deque[float](maxlen=_FALSE_START)
     for note, (onset, pitch) in enumerate(take[["onset", "pitch"]].tolist()):
+        slowness.append(silences[note] / max(_BREATH, usual_wait, states.waits[best] * pace) * (best != START))
         if not (entries := states.with_pitch(pitch)):
             continue
         own, sources = entries.states, entries.sources
@@ -60,8 +64,9 @@ def follow(take: NoteTable, states: States) -> list[Stretch]:
         np.copyto(options[:, 0], totals[own] + entries.again, where=has_had_the_key)
         last_struck[pitch] = onset
 
-        moves, cheapest = options.argmin(axis=1).astype(np.int8), options.min(axis=1)
-        jump = _jump_cost(silences[note] / max(usual_wait, states.waits[best] * pace))
+        moves = options.argmin(axis=1).astype(np.int8)
+        cheapest = options[np.arange(len(own)), moves]
+        jump = _jump_cost(max(slowness), states.ends_a_bar[best])
         by_a_jump = lowest + states.jump_costs(best, entries, jump)
         by_signs = {}
         for row, source, cost in entries.signs:
@@ -89,9 +94,10 @@ def _usual(waits: Array) -> float:
     return float(np.median(waits[waits > _BLUR])) if (waits > _BLUR).any() else 1.0
 
 
-def _jump_cost(slowness: float) -> float:
+def _jump_cost(slowness: float, is_at_a_bar_line: bool) -> float:
+    usual = _AT_A_BAR_LINE if is_at_a_bar_line else _JUMP
     share = min(max((slowness - _HESITATION) / (_PAUSE - _HESITATION), 0), 1)
-    return _JUMP + share * (_AFTER_A_PAUSE - _JUMP)
+    return usual + share * (_AFTER_A_PAUSE - usual)
 
 
 def _traced_back(steps: list[_Step], state: int, total: float, states: States) -> list[Stretch]:

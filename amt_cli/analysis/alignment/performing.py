@@ -12,7 +12,7 @@ import numpy as np
 from amt_cli.analysis.alignment.aligning import Course, Passage
 from amt_cli.analysis.alignment.extents import LONG_PAUSE
 from amt_cli.analysis.metre.stated import grid_of_bars
-from amt_cli.music.bars import Bar
+from amt_cli.music.bars import JUMP_WORDS, Bar
 from amt_cli.music.grid import Grid, TempoMap, along
 from amt_cli.music.note import DECIMALS, WRITTEN, Note, by_onset_and_pitch
 from amt_cli.music.part import Part, pitched
@@ -166,7 +166,7 @@ def _part(
             if each.kind == "clef" and each[:2] <= (numbers[0], 0)
         }
         own = [each._replace(bar=numbers[0], place=Fraction(0)) for each in clefs.values()]
-        own += [each for each in part.directions if each.bar in numbers and each.kind not in ("segno", "coda")]
+        own += [each for each in part.directions if each.bar in numbers and not _is_of_a_jump(each)]
         directions += [each._replace(bar=each.bar + shift) for each in dict.fromkeys(own)]
         tuplets += [each._replace(bar=each.bar + shift) for each in part.tuplets if each.bar in numbers]
         spans += [
@@ -177,6 +177,11 @@ def _part(
     performance = Performance(_apart(by_onset_and_pitch(notes)), pedal if part.instrument.clef == "grand" else None)
     signs = {"directions": directions, "spans": spans, "tuplets": tuplets}
     return replace(part, performance=performance, controls=(), candidates=(), **signs)  # type: ignore[arg-type]
+
+
+def _is_of_a_jump(direction: Direction) -> bool:
+    is_a_sign = direction.kind in ("segno", "coda")
+    return is_a_sign or (direction.kind == "words" and any(each.search(direction.text) for each in JUMP_WORDS.values()))
 
 
 def _apart(notes: Sequence[Note]) -> list[Note]:

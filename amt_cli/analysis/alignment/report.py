@@ -10,6 +10,7 @@ from amt_cli.music.piece import Piece
 
 _WORST = 5  # bars that are named
 _MOST_RANGES = 8
+_INTERVALS = {1: "a semitone", 12: "an octave", 24: "two octaves"}
 KINDS = ("right", "wrong", "missed", "extra")
 
 
@@ -22,37 +23,49 @@ def counts(piece: Piece) -> dict[str, int]:
 
 
 def summary(piece: Piece, score: Piece, course: Course) -> str:
-    return "; ".join(_findings(piece, score, course))
+    first, *manner = headlines(piece, score, course)
+    return "; ".join([first, *_worst_bars(piece), *manner, *_bars(score, course)])
 
 
-def _findings(piece: Piece, score: Piece, course: Course) -> Iterator[str]:
+def headlines(piece: Piece, score: Piece, course: Course) -> Iterator[str]:
+    """Yield the counts, and then each way in which the whole take differs from the score."""
     yield ", ".join(f"{count} {kind}" for kind, count in counts(piece).items())
+    if semitones := course.transposition:
+        key = score.bars[0].key
+        new_key = f", in {key.transposed(semitones)} and not {key}" if semitones % 12 else ""
+        yield f"played {_interval(semitones)} than written{new_key}"
+    yield from (f"{line} {_interval(octave)}" for line, octave in course.octaves.items())
+    silent = [line for line in course.lines if any(line in passage.silent for passage in course.passages)]
+    absent = [line for line in silent if all(line in each.silent and each.is_steady for each in course.passages)]
+    if len(absent) == len(course.lines) - 1 and absent:
+        yield f"{next(line for line in course.lines if line not in absent)} alone"
+    elif absent:
+        yield f"without {' and '.join(map(str, absent))}"
+    if at_times := [line for line in silent if line not in absent]:
+        yield f"in places without {' or '.join(map(str, at_times))}"
+
+
+def _interval(semitones: int) -> str:
+    size, direction = abs(semitones), "higher" if semitones > 0 else "lower"
+    return f"{_INTERVALS.get(size, f'{size} semitones')} {direction}"
+
+
+def _worst_bars(piece: Piece) -> Iterator[str]:
     mistakes = mistakes_in(note for part in piece.all_parts for note in without_doubles(part.notes))
-    by_bar = Counter(piece.ruler.bar(mistake.note.bar or 0).name for mistake in mistakes)
-    if by_bar:
+    if by_bar := Counter(piece.ruler.bar(mistake.note.bar or 0).name for mistake in mistakes):
         yield f"worst bars: {', '.join(f'{bar} ({count})' for bar, count in by_bar.most_common(_WORST))}"
-    if course.transposition:
-        yield _key(score, course.transposition)
-    if len(course.passages) > 1:
-        yield f"bars played: {_ranges([passage.bars for passage in course.passages], score)}"
+
+
+def _bars(score: Piece, course: Course) -> Iterator[str]:
+    played = consecutive(bar for passage in course.passages for bar in passage.bars)
+    if len(played) > 1:
+        yield f"bars played: {_ranges(played, score)}"
     if unplayed := consecutive(course.unplayed):
         yield f"not played: bar{'s' * (len(course.unplayed) > 1)} {_ranges(unplayed, score)}"
-    for line in dict.fromkeys(line for passage in course.passages for line in passage.silent):
-        is_throughout = all(line in passage.silent and passage.is_steady for passage in course.passages)
-        yield f"without {line}{'' if is_throughout else ' in places'}"
-
-
-def _key(score: Piece, semitones: int) -> str:
-    octaves, direction = abs(semitones) // 12, "higher" if semitones > 0 else "lower"
-    if semitones % 12 == 0:
-        return f"played {'an octave' if octaves == 1 else f'{octaves} octaves'} {direction} than written"
-    key = score.bars[0].key
-    interval = f"{abs(semitones)} semitone{'s' * (abs(semitones) > 1)}"
-    return f"played {interval} {direction} than written, in {key.transposed(semitones)} and not {key}"
 
 
 def consecutive(numbers: Iterable[int]) -> list[range]:
-    """Gather ascending numbers into ranges."""
+    """Gather numbers that count up into ranges."""
     runs = ([number for _, number in run] for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]))
     return [range(run[0], run[-1] + 1) for run in runs]
 

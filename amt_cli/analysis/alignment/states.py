@@ -20,7 +20,7 @@ UNPLAYED = 0.35  # for each note of the score that is gone past without a match
 _ORNAMENT = 0.85  # for a note that an ornament allows, and that so counts for less
 _BY_A_SIGN, _NEAR_A_SIGN = 1.0, 3  # for a jump that the score allows, within so many chords of its two ends
 _FAR, _FAR_START = 1.0, 0.3  # for each unit of the log of a jump's length in chords; and of the way to the first note
-_WITHIN_A_BAR, _ALONE = 0.5, 1.0  # for beginning there; and with one line
+_WITHIN_A_BAR, _ALONE = 1.0, 1.0  # for beginning there; and with one line
 
 
 class Entries(NamedTuple):
@@ -51,6 +51,7 @@ class States:
         sizes = np.bincount(np.unique(keys[~notes["is_optional"]]) // KEYS_A_CHORD, minlength=len(self.chords))
         self._passed = UNPLAYED * np.r_[np.cumsum(sizes), 0]  # the cost of all notes up to each state's last
         is_within_a_bar = np.diff(self._bars, prepend=self._bars[0] - 1) == 0
+        self.ends_a_bar = np.roll(~is_within_a_bar, -1)
         self._landing = UNPLAYED * sizes + _WITHIN_A_BAR * is_within_a_bar + _ALONE * (self._copies > 0)
         self._distances = np.log1p(np.arange(self.chords.max() + 1))
 

@@ -43,7 +43,7 @@ def plot_bars(picture: Picture, piece: Piece, last_bars: set[int], title: str) -
             axes.grid(alpha=0.3)
             for number in sorted(last_bars)[:-1]:
                 axes.axvline(number + 0.5, color=GREY, linestyle="--")
-        top.set_ylim(bottom=0)
+        top.set_ylim(0, 1.1 * np.nanmax([1, *tempi]))
         bottom.set(xlabel="bar, in the order played", xlim=(numbers[0] - 0.6, numbers[-1] + 0.6))
         bottom.set_ylim(0, max([1, *mistakes.values()]) * 1.1)
         bottom.yaxis.set_major_locator(MaxNLocator(3, integer=True))
@@ -52,12 +52,15 @@ def plot_bars(picture: Picture, piece: Piece, last_bars: set[int], title: str) -
 
 
 def _tempo(bar: Bar, notes: list[Note], following: list[Note]) -> float:
-    """Return the beats a minute from a bar's first note to the next bar's, or else to its own last one."""
+    """Return the beats a minute from a bar's first note to the next bar's, or else to its own last one.
+
+    Less than half a bar gives none.
+    """
     places = sorted(
         ((note.place or 0) + (note.bar != bar.number) * bar.length, note.onset) for note in notes + following
     )
     places = places[: len(notes) + 1] if notes else []
     for (first, start), (last, end) in pairwise(places[:1] + places[-1:]):
-        if last > first and end > start:
+        if last - first >= bar.length / 2 and end > start:
             return float(60 * (last - first) / bar.metre.beat / (end - start))
     return np.nan

@@ -95,17 +95,38 @@ def test_a_wrong_key_at_either_end_of_a_passage_is_a_mistake(score, index):
     assert aligned(played, score).counts == {"right": len(played) - 1, "wrong": 1, "missed": 0, "extra": 0}
 
 
+def test_wrong_keys_just_after_a_jump_belong_to_the_bar_that_was_jumped_to(score):
+    played = take_of((5, 10, RIGHT + LEFT), (8, 12, RIGHT + LEFT))
+    played[60:62] = [each._replace(pitch=each.pitch - 1) for each in played[60:62]]
+    assert "108 right, 2 wrong, 0 missed, 0 extra; worst bars: 8 (2); bars played: 5-10, 8-12" in (
+        aligned(played, score).summary
+    )
+
+
+def test_one_line_may_be_in_an_octave_of_its_own(score):
+    played = take_of((1, 12, RIGHT + [each._replace(pitch=each.pitch - 12) for each in LEFT]))
+    result = aligned(played, score)
+    assert (places(result), result.mistakes) == (true_places(played), [])
+    assert "; the left hand an octave lower; " in result.summary
+
+
+def test_the_backing_of_a_single_line_is_no_mistake():
+    sequenced("take.mid", ("Voice", 53, RIGHT), ("Piano", 0, LEFT), bpm=77)
+    result = align("take.mid", sequenced("score.mid", ("Tune", 0, RIGHT)))
+    assert result.counts == {"right": len(RIGHT), "wrong": 0, "missed": 0, "extra": 0}
+
+
 def test_the_last_note_of_the_piece_is_missed_but_the_rest_of_a_broken_off_bar_is_not(score):
     assert aligned(take_of((20, BARS, RIGHT + LEFT))[:-1], score).counts["missed"] == 1
     assert aligned(take_of((10, 14, RIGHT + LEFT))[:-3], score).mistakes == []
 
 
-@pytest.mark.parametrize(("written", "absent"), [(RIGHT, "left"), (LEFT, "right")])
-def test_one_hand_alone_has_no_mistakes(score, written, absent):
+@pytest.mark.parametrize(("written", "name"), [(RIGHT, "right"), (LEFT, "left")])
+def test_one_hand_alone_has_no_mistakes(score, written, name):
     played = take_of((1, 12, written))
     result = aligned(played, score)
     assert places(result) == true_places(played)
-    assert result.summary.endswith(f"0 wrong, 0 missed, 0 extra; not played: bars 13-24; without the {absent} hand")
+    assert result.summary.endswith(f"0 wrong, 0 missed, 0 extra; the {name} hand alone; not played: bars 13-24")
 
 
 def test_hands_may_be_practised_apart_and_then_together(score):
@@ -122,7 +143,7 @@ def test_the_hands_of_a_single_track_are_told_apart():
 def test_only_reports_one_hand_and_takes_the_other_for_no_mistake(score):
     result = aligned(take_of((1, 12, RIGHT + LEFT)), score, only="left")
     assert result.counts == {"right": 24, "wrong": 0, "missed": 0, "extra": 0}
-    with pytest.raises(InputError, match="does not seem to be the part left of"):
+    with pytest.raises(InputError, match="does not seem to have 'left' of"):
         aligned(take_of((1, 12, RIGHT)), score, only="left")
 
 

@@ -10,18 +10,11 @@ import numpy as np
 from amt_cli.formats.musicxml.elements import JUMP_SOUNDS
 from amt_cli.formats.musicxml.reading.events import InForce, Measure
 from amt_cli.formats.musicxml.reading.score import PrintedScore
-from amt_cli.music.bars import MOST_PASSES, Bar, Jump, LineStyle
+from amt_cli.music.bars import JUMP_WORDS, MOST_PASSES, Bar, Jump, LineStyle
 from amt_cli.music.grid import TempoMap
 from amt_cli.music.note import EXACT_DECIMALS
 from amt_cli.runtime.files.text import printable
 from amt_cli.settings import DEFAULT_TEMPO
-
-JUMP_WORDS: dict[Jump, re.Pattern[str]] = {
-    "da capo": re.compile(r"(?i)\bD\. ?C\b|\bda capo\b"),
-    "dal segno": re.compile(r"(?i)\bD\. ?S\b|\bdal segno\b"),
-    "to coda": re.compile(r"(?i)^to coda\b"),
-    "fine": re.compile(r"(?i)^\(?fine\W*$"),
-}
 
 
 def tempo_map(score: PrintedScore) -> TempoMap:

@@ -7,7 +7,7 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from amt_cli.editing.stating import GRACE_SECONDS, MOST_STAVES, MOST_VOICES
-from amt_cli.formats.musicxml.elements import ACCIDENTALS, MARK_TAGS
+from amt_cli.formats.musicxml.elements import ACCIDENTALS, MARK_TAGS, MISTAKE_COLOUR
 from amt_cli.formats.musicxml.reading.events import Event, printed_value
 from amt_cli.formats.musicxml.reading.score import tie_types
 from amt_cli.formats.musicxml.reading.symbols import syllables
@@ -95,6 +95,7 @@ class NoteReader:
             "auxiliaries": tuple(semitones for head in heads for semitones in _auxiliaries(head.element)),
             "fret": self._frets.get((first.bar, first.place, first.pitch)),
             "syllables": tuple(syllable for head in heads for syllable in syllables(head.element, self._verses)),
+            "status": "missed" if first.element.get("color") == MISTAKE_COLOUR else None,
             "stated": STATEABLE,
         }
         known = {name: each for name, each in details.items() if each is not None and each != ()}

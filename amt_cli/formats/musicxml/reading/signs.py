@@ -7,11 +7,11 @@ from fractions import Fraction
 from typing import NamedTuple, cast
 from xml.etree.ElementTree import Element
 
-from amt_cli.formats.musicxml.elements import SPAN_TAGS
-from amt_cli.formats.musicxml.reading.bars import JUMP_WORDS, target_signs
+from amt_cli.formats.musicxml.elements import MISTAKE_COLOUR, SPAN_TAGS
+from amt_cli.formats.musicxml.reading.bars import target_signs
 from amt_cli.formats.musicxml.reading.events import Event, printed_value
 from amt_cli.formats.musicxml.reading.score import PrintedScore
-from amt_cli.music.bars import Bar
+from amt_cli.music.bars import JUMP_WORDS, Bar
 from amt_cli.music.signs import BETWEEN_HEADS, CLEF_SIGNS, Anchor, Direction, Side, Span, SpanKind, Style
 from amt_cli.runtime.files.text import printable_lines
 
@@ -92,6 +92,7 @@ def _of_a_direction(element: Element, here: Direction) -> Iterator[Direction]:
         is_for_all = any(pattern.search(text) for pattern in (_OF_TEMPO, *JUMP_WORDS.values()))
         is_for_all |= element.find("sound[@tempo]") is not None or element.get("system", "none") != "none"
         yield here._replace(
+            kind="mistake" if words[0].get("color") == MISTAKE_COLOUR else "words",
             text=text,
             side=here.side or "above",
             style=style,

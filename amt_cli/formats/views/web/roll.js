@@ -167,7 +167,7 @@ export class Roll extends Geometry {
     const { pen } = this;
     const [x, y, width, height] = this.box(note);
     const isAudible = this.player.isAudible(note.part);
-    const opacity = isAudible ? 0.5 + note.velocity / 254 : 0.12;
+    const opacity = isAudible || note.part.isHollow ? 0.5 + note.velocity / 254 : 0.12;
     const fingered = note.release === undefined ? width : Math.min((note.release - note.on) * this.scale, width);
     pen.fillStyle = pen.strokeStyle = note.part.colour;
     pen.globalAlpha = opacity / 3;
