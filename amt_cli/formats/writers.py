@@ -50,7 +50,7 @@ def ready_for(piece: AnyPiece, page: PageOptions, format: Format) -> tuple[AnyPi
 
 
 def _is_marked(piece: Piece) -> bool:
-    return any(direction.kind == "mistake" for part in piece.all_parts for direction in part.directions)
+    return any(direction.kind in ("mistake", "headline") for part in piece.all_parts for direction in part.directions)
 
 
 def written(piece: Piece, page: PageOptions, format: Format, path: Path | None = None) -> bytes:

@@ -69,7 +69,7 @@ CLEF_SIGNS = {
 OCTAVE_LINES = {"8va": 1, "8vb": -1, "15ma": 2, "15mb": -2}  # octaves by which the notes sound higher than they look
 BETWEEN_HEADS = ("slur", "glissando", "slide", "trill-line")  # the other spans run along a staff
 
-DirectionKind = Literal["dynamic", "words", "tempo", "pedal", "clef", "fermata", "segno", "coda", "mistake"]
+DirectionKind = Literal["dynamic", "words", "tempo", "pedal", "clef", "fermata", "segno", "coda", "mistake", "headline"]
 SpanKind = Literal[
     "slur",
     "glissando",

@@ -49,7 +49,8 @@ def arrange(piece: Piece, page: PageOptions) -> Score:
     bars += further_bars
     first = replace(first, directions=[*_for_all_players(piece, first), *first.directions])
     parts = [_in_bars(part, piece, ticks, bars, above if part is first else []) for part in (first, *others)]
-    score = Score(bars, parts, piece.title, piece.composer, page.paper)
+    headlines = tuple(each.text for part in shown for each in part.directions if each.kind == "headline")
+    score = Score(bars, parts, piece.title, piece.composer, page.paper, headlines)
     if page.repeats and not any(bar.leads_elsewhere for bar in piece.bars):
         score = with_repeats(score, piece.sections or (), ticks)
     score = score._replace(is_compact=page.repeats)

@@ -50,7 +50,7 @@ def written_marks(part: Part, directions: Iterable[Direction], ticks: Ticks) -> 
     for each in sorted(directions, key=lambda each: (each.bar, each.place, each.text != "stop")):
         text = "sign-stop" if each.kind == "pedal" and each.text == "stop" and not has_a_line else each.text
         has_a_line = text != "sign" if each.kind == "pedal" and text in ("start", "sign") else has_a_line
-        if each.kind not in ("clef", "fermata"):
+        if each.kind not in ("clef", "fermata", "headline"):
             mark = Mark(ticks.at(each.bar, each.place), each.kind, text, min(each.staff, lowest), each.side, each.style)
             marks.append(mark._replace(ends_its_bar=each.place == ticks.ruler.bar(each.bar).length and text != "start"))
     for number, span, start, stop in span_ticks(part, ticks):

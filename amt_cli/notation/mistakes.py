@@ -41,12 +41,12 @@ def with_its_own_mistakes(piece: AnyPiece) -> AnyPiece:
 
 
 def with_findings(piece: AnyPiece, headlines: Sequence[str], unplayed: Sequence[range], part_name: str) -> AnyPiece:
-    """Write some lines over a part's first bar, and say where each run of bars begins that was not played."""
+    """Head the page with some lines, and say over a part where each run of bars begins that was not played."""
     words = [
         (bars[0], "not played" + f", to bar {piece.ruler.bar(bars[-1]).name}" * (len(bars) > 1)) for bars in unplayed
     ]
-    words += [(piece.bars[0].number, line) for line in reversed(headlines)]  # each stands above the one before
     directions = [Direction(bar, Fraction(0), "mistake", text, 0, "above") for bar, text in words]
+    directions += [Direction(piece.bars[0].number, Fraction(0), "headline", line) for line in headlines]
     return piece.with_all_parts(
         replace(part, directions=[*part.directions, *directions]) if part.name == part_name else part
         for part in piece.all_parts
@@ -62,7 +62,7 @@ def without_marks_of_mistakes(part: Part) -> Part:
 
     if part.is_aligned:
         part = part.with_notes(unmarked(note) for note in part.notes if note.status != "extra")
-    return replace(part, directions=[each for each in part.directions if each.kind != "mistake"])
+    return replace(part, directions=[each for each in part.directions if each.kind not in ("mistake", "headline")])
 
 
 def _marked(note: Note, is_wrong: bool) -> Note:

@@ -154,6 +154,7 @@ class Score(NamedTuple):
     title: str = ""
     composer: str = ""
     paper: str = "a4"
+    headlines: tuple[str, ...] = ()  # what an alignment has found
     is_compact: bool = False  # it is to take few pages
 
     @property

@@ -77,7 +77,6 @@ def test_the_page_is_the_users_score_with_each_mistake_shaped_and_named():
     amt("align", "take.mid", "score.musicxml", "-o", "a.musicxml", "-o", "a.pdf", "-o", "a.svg", "--plot", "a.png")
     page = ElementTree.parse("a.musicxml").getroot()
     assert texts(page, ".//words") == [
-        "18 right, 1 wrong, 1 missed, 1 extra",
         "E♭ for E (2nd time)",
         "no F (2nd time)",
         "+F♯5",
@@ -95,7 +94,7 @@ def test_a_marked_page_serves_again_as_a_clean_score():
     amt("align", "take.mid", "score.musicxml", "-o", "marked.musicxml")
     clean = Piece(line([*FIRST, *SECOND, *THIRD, 76, 72, 69, 65], 0.6))
     page = ElementTree.fromstring(align(clean, "marked.musicxml").to_bytes("musicxml"))
-    assert (texts(page, ".//words"), texts(page, ".//notehead")) == (["16 right, 0 wrong, 0 missed, 0 extra"], [])
+    assert (texts(page, ".//words"), texts(page, ".//notehead")) == ([], [])
 
 
 def test_an_excerpt_may_be_taken_of_notes_too():
@@ -105,10 +104,11 @@ def test_an_excerpt_may_be_taken_of_notes_too():
 
 def test_a_take_in_another_key_is_marked_in_the_scores_key():
     result = align(Piece(PLAYED).transposed(3), "score.musicxml")
-    assert texts(ElementTree.fromstring(result.to_bytes("musicxml")), ".//words")[:3] == [
-        "played 3 semitones higher than written, in Eb and not C",
+    page = ElementTree.fromstring(result.to_bytes("musicxml"))
+    assert texts(page, ".//words")[0] == "E♭ for E (2nd time)"
+    assert texts(page, ".//credit-words")[1:] == [
         "18 right, 1 wrong, 1 missed, 1 extra",
-        "E♭ for E (2nd time)",
+        "played 3 semitones higher than written, in Eb and not C",
     ]
     assert (result.notes[0].pitch, result.piece.key) == (63, "Eb")
 

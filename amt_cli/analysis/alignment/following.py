@@ -48,7 +48,7 @@ class _Step(NamedTuple):
 def follow(take: NoteTable, states: States) -> list[Stretch]:
     """Find the cheapest way through the score. The take's notes are by onset, and in the score's key."""
     count, usual_wait = len(states.chords) + 1, _usual(np.diff(take["onset"]))
-    totals, entered, paces = np.full(count, np.inf), np.full(count, -np.inf), np.ones(count)
+    totals, entered, paces = np.full(count, np.inf), np.full(count, -np.inf), np.ones(count, np.float32)
     best, lowest, pace = START, 0.0, usual_wait / _usual(states.waits)
     last_struck, steps = dict[int, float](), []
     silences, slowness = np.diff(take["onset"], prepend=0).tolist(), deque[float](maxlen=_FALSE_START)
@@ -57,9 +57,9 @@ def follow(take: NoteTable, states: States) -> list[Stretch]:
         if not (entries := states.with_pitch(pitch)):
             continue
         own, sources = entries.states, entries.sources
-        waits, due = onset - entered[sources], entries.due * paces[sources]
+        waits, due = (onset - entered.take(sources)).astype(np.float32), entries.due * paces.take(sources)
         lateness = np.minimum(np.abs(np.log((waits + _BLUR) / (due + _BLUR))), _MOST_OUT_OF_TIME)
-        options = totals[sources] + entries.costs + _OUT_OF_TIME * lateness
+        options = totals.take(sources) + (entries.costs + _OUT_OF_TIME * lateness)
         has_had_the_key = entered[own] <= last_struck.get(pitch, -np.inf)
         np.copyto(options[:, 0], totals[own] + entries.again, where=has_had_the_key)
         last_struck[pitch] = onset

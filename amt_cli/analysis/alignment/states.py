@@ -83,8 +83,8 @@ class States:
             for row, state in enumerate(states.tolist())
             for source, cost in self._signs.get(state, ())
         ]
-        costs = self._passed[states, None] - self._passed[sources] + unwritten[:, None]
-        due = np.abs(self._onsets[states, None] - self._onsets[sources])
+        costs = (self._passed[states, None] - self._passed[sources] + unwritten[:, None]).astype(np.float32)
+        due = np.abs(self._onsets[states, None] - self._onsets[sources]).astype(np.float32)
         landing = self._landing[states] + unwritten
         return Entries(states, self.chords[states], sources, costs, due, self._again[rows], landing, signs)
 

@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from amt_cli.formats.midi.playback import DRUM_CHANNEL
-from amt_cli.formats.musicxml.elements import add, add_fields
+from amt_cli.formats.musicxml.elements import MISTAKE_COLOUR, add, add_fields
 from amt_cli.formats.musicxml.writing.bars import write_attributes, write_left_barline, write_right_barline
 from amt_cli.formats.musicxml.writing.directions import write_mark
 from amt_cli.formats.musicxml.writing.notes import Line, write_entry
@@ -98,6 +98,16 @@ def _page(root: Element, score: Score) -> None:
                 "valign": "top" if kind == "title" else "bottom",
             }
             add(credit, "credit-words", line, justify=side, font_size=size, **place)
+    for index, line in enumerate(score.headlines):
+        place = {"default_x": _MARGIN, "default_y": page_height - _CREDIT_DEPTHS["composer"] - 22 * index}
+        looks = {"justify": "left", "valign": "bottom", "font_size": 11, "color": MISTAKE_COLOUR}
+        add(
+            add(root, "credit", page=1),
+            "credit-words",
+            textwrap.shorten(line, _LINE_WIDTH * 2, placeholder="…"),
+            **looks,
+            **place,
+        )
 
 
 def _divisions(score: Score) -> int:
