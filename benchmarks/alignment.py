@@ -19,6 +19,7 @@ from tables import print_table
 from amt_cli import Note, Piece, align, notate, transcribe
 from amt_cli.evaluation.metrics import FMeasure, Tolerance, match
 from amt_cli.formats.reading import read_notes
+from amt_cli.runtime.files.folders import labelled_recordings
 
 SETS = ("maps-close", "maps-room", "whole", "bach10")
 PEERS = Path(__file__).with_name("alignment_peers.py")
@@ -138,6 +139,14 @@ def mistakes(data: Path) -> Figures:
                     yield f"{name}, F of {status} notes", f_measure(named, true, 0.15)
 
 
+def other_false_alarms(data: Path) -> Figures:
+    """These sets have no scores, so their truth serves as one."""
+    for name in "maestro", "singing":
+        for take, truth in labelled_recordings(data / name):
+            result = align(take, truth)
+            yield f"{name}, false alarms in 100 notes", 100 * len(result.mistakes) / len(result.notes)
+
+
 def means(*figures: Figures) -> dict[str, float]:
     by_name = defaultdict(list)
     for name, value in (figure for each in figures for figure in each):
@@ -147,7 +156,7 @@ def means(*figures: Figures) -> dict[str, float]:
 
 def measure_alignment(data: Path) -> dict[str, float]:
     with warnings.catch_warnings(action="ignore"):  # of what the printed scores have that amt leaves out
-        return means(places(data), times(data), mistakes(data))
+        return means(places(data), times(data), mistakes(data), other_false_alarms(data))
 
 
 if __name__ == "__main__":

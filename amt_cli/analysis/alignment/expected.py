@@ -15,12 +15,13 @@ from amt_cli.music.note import STRUCK_TOGETHER, Note
 from amt_cli.music.order import playing_order
 from amt_cli.music.part import Part, pitched
 from amt_cli.music.piece import AnyPiece, Piece
-from amt_cli.music.signs import ORNAMENTS
+from amt_cli.music.signs import ORNAMENTS, TREMOLOS
 from amt_cli.music.table import NoteTable, group_numbers
 from amt_cli.runtime.arrays import Array
 
 KEYS_A_CHORD = 256
 _ONE_PLACE = 0.012  # s of the score, within which notes are a chord
+_STEP = 2  # semitones from a note to the next of its ornament, at most, unless the score says more
 _ON_THE_LINE = 0.02  # quarter notes by which a MIDI note may come before its bar
 _FIELDS = [
     ("id", int),
@@ -93,9 +94,11 @@ def expected_of(score: Piece) -> Expected:
         placed, starts = placed.astype(int), bar_lines[bars.astype(int) - first] + places
         notes["bar"][placed] = bars
         notes["onset"][placed], notes["offset"][placed] = ruler.seconds(np.array([starts, starts + lengths]))
+    _play_tremolos(notes, owned)
     notes = notes[np.lexsort((notes["onset"], notes["bar"]))]
     notes["chord"] = group_numbers(notes["onset"], _ONE_PLACE)
     _count_graces_back(notes)
+    _share_keys(notes)
     return Expected(in_playing_order(notes), list(lines), sorted(_links(score.bars)))
 
 
@@ -125,11 +128,37 @@ def _freedoms(note: Note) -> tuple[int, bool, bool]:
     """Return its `reach`, `is_rolled` and `is_optional`."""
     if not (note.marks or note.ties):
         return -1, False, False
-    marks = {mark.partition(":")[0] for head in heads_of(note) for mark in head.marks}
-    reach = 0 if any(mark.startswith("tremolo") for mark in marks) else -1
-    if marks.intersection(ORNAMENTS):
-        reach = max(2, *map(abs, note.auxiliaries), 0)
+    marks = {mark for head in heads_of(note) for mark in head.marks}
+    reach = max([_STEP, *map(abs, note.auxiliaries)]) if marks.intersection(ORNAMENTS) else -1
     return reach, bool(marks & {"arpeggio", "arpeggio-down"}), bool({"hidden", "tie-stop"}.intersection(note.marks))
+
+
+def _play_tremolos(notes: NoteTable, owned: Sequence[tuple[Line, Note]]) -> None:
+    """A tremolo's sign holds for its whole stem. Two stems that alternate both last for the time of the two."""
+
+    def stem(line: Line, note: Note) -> tuple[object, ...]:
+        return line, note.voice, note.bar, note.place, note.grace
+
+    marks = ((line, note, mark) for line, note in owned for head in heads_of(note) for mark in head.marks)
+    signs = {stem(line, note): name for line, note, mark in marks if (name := mark.partition(":")[0]) in TREMOLOS}
+    for row, each in enumerate(owned if signs else ()):
+        if sign := signs.get(stem(*each)):
+            note = notes[row]
+            length = note["offset"] - note["onset"]
+            note["onset"] -= length * (sign == "tremolo-stop")
+            note["offset"] += length * (sign == "tremolo-start")
+            note["reach"], note["is_rolled"] = max(note["reach"], 0), sign == "tremolo-stop"
+
+
+def _share_keys(notes: NoteTable) -> None:
+    """Notes on one key of a chord share their ornament. A grace note need not be struck apart from a main one there."""
+    keys = keys_of(notes["chord"], notes["pitch"])
+    distinct, sharing = np.unique(keys, return_inverse=True)
+    reaches = np.full(len(distinct), -1)
+    np.maximum.at(reaches, sharing, notes["reach"])
+    notes["reach"] = reaches[sharing]
+    is_grace = notes["lead"] > 0
+    notes["is_optional"][is_grace] |= np.isin(keys[is_grace], keys[~is_grace])
 
 
 def _count_graces_back(notes: NoteTable) -> None:

@@ -74,16 +74,18 @@ def follow(take: NoteTable, states: States) -> list[Stretch]:
                 by_a_jump[row], by_signs[row] = totals[source] + cost, _Source(source, totals[source])
         moves[by_a_jump < cheapest] = _JUMPED
         cheapest = np.minimum(cheapest, by_a_jump) - (1 + UNPLAYED)
-        moves[cheapest >= totals[own]] = _PASSED_OVER
+        goes_on = (moves > 0) & (moves < _JUMPED)
+        is_better = cheapest < totals[own] + entries.to_come * (goes_on & (own != best))
+        moves[~is_better] = _PASSED_OVER
         steps.append(_Step(note, own, moves, _Source(best, lowest), by_signs))
 
-        rows = np.flatnonzero((moves > 0) & (moves < _JUMPED))
+        rows = np.flatnonzero(goes_on & is_better)
         taken = rows, moves[rows]
         played = np.minimum(waits[taken], 2 * due[taken] + _BLUR)
         paces[own[rows]] = (_MEMORY * paces[sources[taken]] + played) / (_MEMORY + entries.due[taken])
         paces[own[moves == _JUMPED]] = pace
         entered[own[moves > 0]] = onset
-        totals[own] = np.minimum(cheapest, totals[own])
+        totals[own[is_better]] = cheapest[is_better]
         if cheapest[row := int(cheapest.argmin())] < lowest:
             best, lowest, pace = int(own[row]), float(cheapest[row]), paces[own[row]]
     return _traced_back(steps, best, lowest, states)

@@ -17,7 +17,7 @@ from amt_cli.runtime.arrays import Array
 START = -1  # the state before the playing
 REACH = 6  # chords by which one note may go on
 UNPLAYED = 0.35  # for each note of the score that is gone past without a match
-_ORNAMENT = 0.85  # for a note that an ornament allows, and that so counts for less
+_ORNAMENT, _TREMOLO = 0.85, 0.4  # for a note that one of them allows, and that so counts for less
 _BY_A_SIGN, _NEAR_A_SIGN = 1.0, 3  # for a jump that the score allows, within so many chords of its two ends
 _FAR, _FAR_START = 1.0, 0.3  # for each unit of the log of a jump's length in chords; and of the way to the first note
 _WITHIN_A_BAR, _ALONE = 1.0, 1.0  # for beginning there; and with one line
@@ -33,6 +33,7 @@ class Entries(NamedTuple):
     due: Array  # s of the score that it takes
     again: Array  # the cost of striking the key once more in each state
     landing: Array  # that of beginning there
+    to_come: Array  # what a path that has just entered each has paid for its other notes, and may yet get back
     signs: list[tuple[int, int, float]]  # the jumps that the score allows: a row of these, the source and the cost
 
 
@@ -55,10 +56,12 @@ class States:
         self._landing = UNPLAYED * sizes + _WITHIN_A_BAR * is_within_a_bar + _ALONE * (self._copies > 0)
         self._distances = np.log1p(np.arange(self.chords.max() + 1))
 
-        ornamental = self._ornament_keys(notes, states)
+        ornamental = np.r_[self._ornament_keys(notes, states, notes["reach"] >= 0), keys[notes["lead"] > 0]]
         self._keys = np.union1d(keys, ornamental)
         self._unwritten = _ORNAMENT * ~np.isin(self._keys, keys)
         self._again = np.where(np.isin(self._keys, ornamental), _ORNAMENT, np.inf)
+        is_repeated = np.isin(self._keys, self._ornament_keys(notes, states, notes["reach"] == 0))
+        self._again[is_repeated] = _TREMOLO
         self._signs = self._signs_by_target(score.links)
         self._entries: dict[int, Entries | None] = {}
 
@@ -86,12 +89,13 @@ class States:
         costs = (self._passed[states, None] - self._passed[sources] + unwritten[:, None]).astype(np.float32)
         due = np.abs(self._onsets[states, None] - self._onsets[sources]).astype(np.float32)
         landing = self._landing[states] + unwritten
-        return Entries(states, self.chords[states], sources, costs, due, self._again[rows], landing, signs)
+        to_come = (self._passed[states] - self._passed[states - 1] - UNPLAYED).clip(0)
+        return Entries(states, self.chords[states], sources, costs, due, self._again[rows], landing, to_come, signs)
 
-    def _ornament_keys(self, notes: NoteTable, states: Array) -> Array:
+    def _ornament_keys(self, notes: NoteTable, states: Array, chosen: Array) -> Array:
         """An ornament's pitches may come in any state for as long as its note lasts."""
         keys = []
-        for row in np.flatnonzero(notes["reach"] >= 0).tolist():
+        for row in np.flatnonzero(chosen).tolist():
             note, first = notes[row], states[row]
             last = first
             while self.waits[last] and self._onsets[last + 1] < note["offset"] - 1e-6:

@@ -27,9 +27,8 @@ def unwritten_notes(passage: Paired) -> Iterator[Note]:
 
 
 def _rows_around(passage: Paired, time: float) -> Array:
-    """Those that sound near a time (s), or should. A tremolo's two chords share their time."""
-    reach = np.where(passage.written["reach"] == 0, passage.ends - passage.times, _NEAR_THE_PLAYING)
-    is_near = (time > passage.times - reach) & (time < passage.ends + reach)
+    """Those that sound near a time (s), or should."""
+    is_near = (time > passage.times - _NEAR_THE_PLAYING) & (time < passage.ends + _NEAR_THE_PLAYING)
     return np.flatnonzero(is_near & (passage.is_paired | passage.is_lacking))
 
 
@@ -38,7 +37,7 @@ def _ornamented(passage: Paired, rows: Array, onset: float, pitch: int, otherwis
     written = passage.written[rows]
     steps = np.abs(pitch - written["pitch"])
     is_in_time = (onset > passage.times[rows] - _EARLY_ORNAMENT) & (onset < passage.ends[rows] + SHORTEST)
-    fits = (steps <= written["reach"]) & (is_in_time | (written["reach"] == 0))
+    fits = (steps <= written["reach"]) & is_in_time
     return int(rows[fits][steps[fits].argmin()]) if fits.any() else otherwise
 
 

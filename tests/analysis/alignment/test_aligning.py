@@ -203,12 +203,36 @@ def test_ornaments_grace_notes_and_rolled_chords_are_no_mistakes():
     assert (2.35, 71, 2, 0) in places(result)
 
 
+def test_a_tremolo_between_two_chords_is_no_mistake():
+    def chord(names, kind):
+        sign = f'<ornaments><tremolo type="{kind}">3</tremolo></ornaments>'
+        return note(names[0], 2, sign) + note(names[1], 2, before="<chord/>")
+
+    score = scores.score(
+        [notes("C4 D4 E4 F4"), chord(["G4", "B4"], "start") + chord(["D5", "F5"], "stop"), notes("E5 C5 G4 C4")]
+    )
+    shaken = [*line([67, 74] * 10, 0.1, 2), *line([71, 77] * 10, 0.1, 2)]
+    result = aligned([*line([60, 62, 64, 65], 0.5), *shaken, *line([76, 72, 67, 60], 0.5, 4)], score)
+    assert result.summary == "12 right, 0 wrong, 0 missed, 0 extra"
+
+
 def test_a_trill_that_midi_writes_out_may_have_fewer_notes():
     def tune(count):
         return [*line([60, 64, 67, 72]), *line([74, 76] * count, 1 / count, 4), *line([72, 67, 65, 64, 60], start=6)]
 
     played = [each.moved(0.6 * each.onset, 0.6 * each.offset) for each in tune(6)]
     assert aligned(played, sequenced("score.mid", ("Piano", 0, tune(8)))).mistakes == []
+
+
+def test_slow_full_chords_that_return_are_each_played_once():
+    first, second = (44, 51, 56, 59, 63, 71), (43, 51, 55, 58, 63, 70)
+    starts = np.cumsum([0, *[3, 1, 1, 1, 1, 1] * 4])
+    written = [
+        Note(start, start + 1, pitch) for n, start in enumerate(starts.tolist()) for pitch in (first, second)[n % 2]
+    ]
+    score = sequenced("score.mid", ("Organ", 19, written), bpm=200)
+    result = aligned([each.moved(each.onset**1.2, each.offset**1.2) for each in written], score)
+    assert result.summary == f"{len(written)} right, 0 wrong, 0 missed, 0 extra"
 
 
 def test_a_key_that_two_voices_share_is_one_note():
