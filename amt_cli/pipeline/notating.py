@@ -16,6 +16,7 @@ from amt_cli.music.pitch import parse_tuning
 from amt_cli.pipeline.finishing import for_python, titled
 from amt_cli.pipeline.piece import Piece
 from amt_cli.pipeline.settings_loader import Configs, load_settings
+from amt_cli.runtime import report
 from amt_cli.runtime.threads import using_threads
 from amt_cli.settings import Settings
 
@@ -58,6 +59,8 @@ def with_settings(
     opened: Opened, source: str | os.PathLike[str], settings: Settings, given: Collection[str] = ()
 ) -> Piece:
     """Let the settings override what a file says. Where they are silent, it stays as it was saved."""
+    if settings.model:
+        report.caution("has its notes already, so --model has no effect")
     named = named_keys(settings, given)
     page = overridden(opened.page, named)
     page = structs.replace(page, hide=tuple(labels for labels in page.hide if not named.get(labels)))

@@ -11,7 +11,7 @@ from amt_cli.analysis.alignment.expected import ruled
 from amt_cli.editing.playing.unfolding import played_out
 from amt_cli.formats.provenance import is_a_recording
 from amt_cli.formats.reading import Reading, read_piece
-from amt_cli.methods.table import DEFAULT
+from amt_cli.methods.table import DEFAULT, METHODS
 from amt_cli.music.note import LATEST, is_one_line
 from amt_cli.music.part import VOICE, Part, pitched, song_role
 from amt_cli.notation.mistakes import without_marks_of_mistakes
@@ -56,6 +56,8 @@ def read_take(source: Source, score: Piece, settings: Settings, threads: int | N
     piece = replace(_read(source, settings), only=())
     if piece.stated.is_a_score and not score.ruler.grid.is_exact:
         report.caution("is a printed score, and the other file a performance; the take comes first, and then the score")
+    if settings.model or settings.instrument or settings.method != DEFAULT:
+        report.caution("has its notes already, so -m, -i and --model have no effect")
     start, duration = settings.audio.start, settings.audio.duration
 
     def as_played(part: Part) -> Part:
@@ -78,9 +80,14 @@ def _read(source: Source, settings: Settings) -> Piece:
 
 
 def _for_hearing(settings: Settings, score: Piece) -> Settings:
-    """Where the score may be one singer's, the take is heard as a song is, unless the user has said how to hear it."""
+    """Where the score may be one singer's, the take is heard as a song is, unless the user has said how to hear it.
+
+    A plain threshold breaks notes up and gives no evidence of their onsets, so the learned decoder takes its place.
+    """
     singers = [part for part in pitched(score.all_parts) if song_role(part) == VOICE or part.has_lyrics]
     may_be_sung = len(singers) == 1 or is_one_line(score.notes)
     is_a_song = may_be_sung and settings.method == DEFAULT and not (settings.instrument or settings.model)
     notes = structs.replace(settings.notes, bends=settings.notes.bends or is_a_song or settings.notes.sung)
+    if notes.rule == "threshold":
+        notes = structs.replace(notes, rule="learned" if METHODS[settings.method].factorises else "network")
     return structs.replace(settings, only=None, parts=is_a_song, notes=notes, notation=NotationSettings())

@@ -13,7 +13,7 @@ import soundfile
 from scores import BACK, notes
 from support import RATE, ROOT, amt, line, play, refusal, texts
 
-from amt_cli import Note, Piece, align, notate
+from amt_cli import AmtError, Note, Piece, align, notate
 from amt_cli.formats.reading import read_notes
 from amt_cli.methods import SHIPPED
 from amt_cli.training.truth import played_notes, truths
@@ -131,7 +131,7 @@ def test_an_alignment_serves_again_as_a_take_and_as_a_score(name):
     assert align(name, "score.musicxml").counts == align("take.mid", name).counts == counts
 
 
-@pytest.mark.parametrize("options", [[], ["-m", "amp"], ["-m", "gs-beta-nmf"], ["--pedal"]], ids=str)
+@pytest.mark.parametrize("options", [[], ["-m", "amp"], ["-m", "gs-beta-nmf", "-c", "paper"], ["--pedal"]], ids=str)
 def test_a_recordings_mistakes_are_found_by_any_method(options):
     soundfile.write("take.wav", play([note._replace(velocity=90) for note in PLAYED]), RATE)
     assert "18 right, 1 wrong, 1 missed, 1 extra" in amt("align", "take.wav", "score.musicxml", *options).err
@@ -157,6 +157,8 @@ def test_refusals_name_their_cause(song):
     assert "nothing.mid" in refusal("align", "take.mid", "nothing.mid")
     before = Path("score.musicxml").read_bytes()
     amt("align", "take.mid", "score.musicxml", "-o", "score.musicxml", "--force", status=2)
+    with pytest.raises(AmtError):
+        align("take.mid", "score.musicxml").save("score.musicxml")
     assert Path("score.musicxml").read_bytes() == before
     assert not list(Path().glob("*.aligned.*"))
 
@@ -187,4 +189,6 @@ def test_a_model_is_used_or_said_to_be_unused(song):
     for command in ["transcribe", "-", "-i", "voice", "-f", "csv"], ["listen", "-"]:
         first, second = (amt(*command, "--model", each, input=song.read_bytes()).out for each in (model, other))
         assert first != second
+    assert "--model have no effect" in amt("align", "take.mid", "score.musicxml", "--model", model).err
+    assert "--model has no effect" in amt("notate", "take.mid", f"--set=model={model}").err
     assert "--model has no effect on the drums" in amt("transcribe", song, "-i", "drums", "--model", model).err
