@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from amt_cli.evaluation import songs
 from amt_cli.evaluation.metrics import Metrics, Tolerance, evaluate_performance, match
+from amt_cli.evaluation.other_times import is_at_other_times
 from amt_cli.formats.guard import Guard
 from amt_cli.formats.lab import holds_chords, read_chords
 from amt_cli.formats.pitch_curve import holds_a_pitch_curve, read_pitch_curve
@@ -16,12 +17,10 @@ from amt_cli.music.instruments import PLAIN_PIANO, find_instrument
 from amt_cli.music.note import Note
 from amt_cli.music.part import DRUMS, SONG_PARTS, VOICE, Part, merged, pitched, song_part
 from amt_cli.music.performance import Performance
-from amt_cli.music.table import note_table
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import InputError, suggestion
 from amt_cli.runtime.files.folders import Partners, note_files
 
-_HARDLY_ANY = 0.5  # an onset F under which the two files may not share their times
 LABELS = (*SONG_PARTS, "f0", "chords")  # `song.bass.txt` is one kind of truth for `song.wav`
 
 
@@ -58,20 +57,13 @@ def evaluate_files(estimate: Path, reference: Path, how: Comparison) -> Metrics:
     scores = evaluate_performance(merged(pitched(ours)), merged(pitched(theirs)), how.tolerance)
     if not merged(theirs).notes:
         raise EmptyReferenceError(reference, scores)
-    if scores["onset"][-1] < _HARDLY_ANY:
-        _point_to_aligning(estimate, reference, merged(pitched(ours)).notes, merged(pitched(theirs)).notes, how)
-    have_parts = len(theirs) > 1 and (len(ours) > 1 or any(part.name.casefold() in SONG_PARTS for part in ours))
-    return scores | songs.part_scores(ours, theirs, how.tolerance) if have_parts else scores
-
-
-def _point_to_aligning(estimate: Path, reference: Path, ours: list[Note], theirs: list[Note], how: Comparison) -> None:
-    from amt_cli.analysis.alignment.routes import is_the_same_at_other_times
-
-    if is_the_same_at_other_times(note_table(ours), note_table(theirs), how.tolerance.onset):
+    if is_at_other_times(merged(pitched(ours)).notes, merged(pitched(theirs)).notes, how.tolerance):
         report.warning(
             f"{estimate} and {reference} are the same music at other times, so these scores say little; "
             "`amt align TAKE SCORE` compares a performance with its score"
         )
+    have_parts = len(theirs) > 1 and (len(ours) > 1 or any(part.name.casefold() in SONG_PARTS for part in ours))
+    return scores | songs.part_scores(ours, theirs, how.tolerance) if have_parts else scores
 
 
 def read_pair(estimate: Path, reference: Path, how: Comparison) -> tuple[list[Part], list[Part]]:

@@ -93,10 +93,8 @@ class Alignment:
 
     def save(self, path: str | os.PathLike[str], format: str | None = None, *, force: bool = False) -> None:
         """Write or replace a file, as `Piece.save` does. It is never the take or the score."""
-        path = Path(path)
-        Guard([self.take.source, self.score.source], force).write(
-            path, self.to_bytes(format or format_of(path, ALIGNED), path)
-        )
+        path, guard = Path(path), Guard([self.take.source, self.score.source], force)
+        guard.write(path, self.to_bytes(format or format_of(path, ALIGNED), path))
 
     def plot(self, path: str | os.PathLike[str], *, guard: Guard | None = None) -> None:
         """Draw the tempo, the loudness and the mistakes of each bar, as PNG, SVG or PDF."""

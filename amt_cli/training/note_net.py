@@ -8,13 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from amt_cli.analysis.alignment.routes import is_the_same_at_other_times
-from amt_cli.evaluation.metrics import match
+from amt_cli.evaluation.metrics import Tolerance
+from amt_cli.evaluation.other_times import is_at_other_times
 from amt_cli.methods import load_model
 from amt_cli.methods.note_net import Settings
 from amt_cli.music.note import Note
 from amt_cli.music.pitch import KEYS
-from amt_cli.music.table import note_table
 from amt_cli.networks.blocks import focus_of
 from amt_cli.networks.inputs import spectrogram_input
 from amt_cli.networks.model import Model
@@ -37,7 +36,7 @@ _TASK = Task(FEATURES, KEYS, STRIDE, PRIOR_LOGITS)
 _PASSES, _FEWEST_STEPS = 8, 600  # unless the steps are given
 _RATE, _TUNING_RATE = 4e-3, 0.02  # unless the learning rate is given
 _FROM_SCRATCH = 30  # minutes of music, under which a user is warned
-_HARDLY_ANY, _TOO_FAR = 0.5, 0.1  # the share of the heard notes that a truth has, and the s by which it is off
+_TOO_FAR = Tolerance(0.1)  # from the sound to its truth
 _FINE_TUNING = 0.1  # of the learning rate
 _TUNING_ERROR = 3.0  # cents
 _BAND_LIMITED = 0.05  # the share of the crops that lose their treble
@@ -81,9 +80,8 @@ def train(folder: Path, settings: Settings, output: Path) -> Model:
     choose = by_length(pieces, lengths)
 
     steps = training.steps or max(_FEWEST_STEPS, _PASSES * sum(lengths) // (training.batch * training.crop))
-    rate = (
-        _FINE_TUNING * (training.learning_rate or _TUNING_RATE) if settings.model else training.learning_rate or _RATE
-    )
+    rate = training.learning_rate or (_TUNING_RATE if settings.model else _RATE)
+    rate *= _FINE_TUNING if settings.model else 1
     schedule = Schedule(steps, training.batch, rate, training.checkpoint_every, training.compile, training.seed)
     identity = repr((training, lengths, [zlib.crc32(piece.example.notes.tobytes()) for piece in pieces]))
     objective = Objective(lambda rng: choose(rng).crop(rng, training.crop), note_loss, identity)
@@ -100,7 +98,7 @@ def _read(folder: Path, settings: Settings) -> tuple[list[_Recording], list[Tria
     pairs, pieces, trials = truths(folder), [], []
     share = settings.training.validation if _has_an_old_model(settings) else 0
     for spectrogram, notes, number in labelled_music(pairs, settings):
-        if share and _is_not_aligned(spectrogram, notes, settings):
+        if share and is_at_other_times(heard_by(load_model(settings), spectrogram, settings), notes, _TOO_FAR):
             report.warning(
                 f"{pairs[number][1]}: left out, as it has the music of {pairs[number][0].name} at other times; "
                 "`amt align` makes truth of a score"
@@ -127,12 +125,6 @@ def _read(folder: Path, settings: Settings) -> tuple[list[_Recording], list[Tria
 def _has_an_old_model(settings: Settings) -> bool:
     """From scratch, the shipped model is the one to beat, unless it reads another spectrogram."""
     return bool(settings.model) or settings.geometry == load_settings(settings.method).geometry
-
-
-def _is_not_aligned(spectrogram: Spectrogram, notes: Sequence[Note], settings: Settings) -> bool:
-    heard = heard_by(load_model(settings), spectrogram, settings)
-    is_poor = len(match(heard, notes)) < _HARDLY_ANY * len(heard)
-    return is_poor and is_the_same_at_other_times(note_table(heard), note_table(notes), _TOO_FAR)
 
 
 def _averaged(old: Mapping[str, Array], new: Mapping[str, Array], old_share: float) -> dict[str, Array]:

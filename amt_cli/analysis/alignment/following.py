@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amt_cli.analysis.alignment.states import REACH, START, UNPLAYED, States
+from amt_cli.analysis.alignment.states import REACH, START, UNPLAYED, Entries, States
 from amt_cli.music.table import NoteTable
 from amt_cli.runtime.arrays import Array
 
@@ -47,48 +47,75 @@ class _Step(NamedTuple):
 
 def follow(take: NoteTable, states: States) -> list[Stretch]:
     """Find the cheapest way through the score. The take's notes are by onset, and in the score's key."""
-    count, usual_wait = len(states.chords) + 1, _usual(np.diff(take["onset"]))
-    totals, entered, paces = np.full(count, np.inf), np.full(count, -np.inf), np.ones(count, np.float32)
-    best, lowest, pace = START, 0.0, usual_wait / _usual(states.waits)
-    last_struck, steps = dict[int, float](), []
+    usual_wait = _usual(np.diff(take["onset"]))
+    paths, steps = _Paths(states, pace=usual_wait / _usual(states.waits)), []
     silences, slowness = np.diff(take["onset"], prepend=0).tolist(), deque[float](maxlen=_FALSE_START)
     for note, (onset, pitch) in enumerate(take[["onset", "pitch"]].tolist()):
-        slowness.append(silences[note] / max(_BREATH, usual_wait, states.waits[best] * pace) * (best != START))
-        if not (entries := states.with_pitch(pitch)):
-            continue
-        own, sources = entries.states, entries.sources
-        waits, due = (onset - entered.take(sources)).astype(np.float32), entries.due * paces.take(sources)
-        lateness = np.minimum(np.abs(np.log((waits + _BLUR) / (due + _BLUR))), _MOST_OUT_OF_TIME)
-        options = totals.take(sources) + (entries.costs + _OUT_OF_TIME * lateness)
-        has_had_the_key = entered[own] <= last_struck.get(pitch, -np.inf)
-        np.copyto(options[:, 0], totals[own] + entries.again, where=has_had_the_key)
-        last_struck[pitch] = onset
+        latest = paths.best.state
+        due = max(_BREATH, usual_wait, states.waits[latest] * paths.pace)
+        slowness.append(0 if latest == START else silences[note] / due)
+        if entries := states.with_pitch(pitch):
+            jump = _jump_cost(max(slowness), states.ends_a_bar[latest])
+            steps.append(paths.step(note, onset, pitch, entries, jump))
+    return _traced_back(steps, paths.best, states)
 
-        moves = options.argmin(axis=1).astype(np.int8)
-        cheapest = options[np.arange(len(own)), moves]
-        jump = _jump_cost(max(slowness), states.ends_a_bar[best])
-        by_a_jump = lowest + states.jump_costs(best, entries, jump)
-        by_signs = {}
-        for row, source, cost in entries.signs:
-            if totals[source] + cost < by_a_jump[row]:
-                by_a_jump[row], by_signs[row] = totals[source] + cost, _Source(source, totals[source])
-        moves[by_a_jump < cheapest] = _JUMPED
-        cheapest = np.minimum(cheapest, by_a_jump) - (1 + UNPLAYED)
-        goes_on = (moves > 0) & (moves < _JUMPED)
-        is_better = cheapest < totals[own] + entries.to_come * (goes_on & (own != best))
+
+class _Paths:
+    """The cheapest path into each state so far. The arrays' last place stands for START."""
+
+    def __init__(self, states: States, pace: float) -> None:
+        self.best, self.pace = _Source(START, 0.0), pace  # a pace is the take's seconds for one of the score's
+        self._states, count = states, len(states.chords) + 1
+        self._totals, self._entered = np.full(count, np.inf), np.full(count, -np.inf)
+        self._paces = np.ones(count, np.float32)
+        self._last_struck: dict[int, float] = {}
+
+    def step(self, note: int, onset: float, pitch: int, entries: Entries, jump: float) -> _Step:
+        """Let a note lead into each state that has its pitch, wherever that is better than passing it over."""
+        own = entries.states
+        moves, totals = self._by_going_on(onset, pitch, entries)
+        by_jumping, by_signs = self._by_jumping(entries, jump)
+        moves[by_jumping < totals] = _JUMPED
+        totals = np.minimum(totals, by_jumping) - (1 + UNPLAYED)
+        enters_in_turn = (moves > 0) & (moves < _JUMPED)
+        is_better = totals < self._totals[own] + entries.to_come * (enters_in_turn & (own != self.best.state))
         moves[~is_better] = _PASSED_OVER
-        steps.append(_Step(note, own, moves, _Source(best, lowest), by_signs))
+        step = _Step(note, own, moves, self.best, by_signs)
 
-        rows = np.flatnonzero(goes_on & is_better)
-        taken = rows, moves[rows]
-        played = np.minimum(waits[taken], 2 * due[taken] + _BLUR)
-        paces[own[rows]] = (_MEMORY * paces[sources[taken]] + played) / (_MEMORY + entries.due[taken])
-        paces[own[moves == _JUMPED]] = pace
-        entered[own[moves > 0]] = onset
-        totals[own[is_better]] = cheapest[is_better]
-        if cheapest[row := int(cheapest.argmin())] < lowest:
-            best, lowest, pace = int(own[row]), float(cheapest[row]), paces[own[row]]
-    return _traced_back(steps, best, lowest, states)
+        self._keep_pace(onset, entries, moves, np.flatnonzero(enters_in_turn & is_better))
+        self._entered[own[moves > 0]], self._last_struck[pitch] = onset, onset
+        self._totals[own[is_better]] = totals[is_better]
+        if totals[row := totals.argmin()] < self.best.total:
+            self.best, self.pace = _Source(int(own[row]), float(totals[row])), self._paces[own[row]]
+        return step
+
+    def _by_going_on(self, onset: float, pitch: int, entries: Entries) -> tuple[Array, Array]:
+        """Return the chords by which each state is best reached in turn, and the total of that."""
+        own, sources = entries.states, entries.sources
+        waits = (onset - self._entered.take(sources)).astype(np.float32)
+        due = entries.due * self._paces.take(sources)
+        lateness = np.minimum(np.abs(np.log((waits + _BLUR) / (due + _BLUR))), _MOST_OUT_OF_TIME)
+        options = self._totals.take(sources) + (entries.costs + _OUT_OF_TIME * lateness)
+        has_had_the_key = self._entered[own] <= self._last_struck.get(pitch, -np.inf)
+        np.copyto(options[:, 0], self._totals[own] + entries.again, where=has_had_the_key)
+        moves = options.argmin(axis=1).astype(np.int8)
+        return moves, options[np.arange(len(own)), moves]
+
+    def _by_jumping(self, entries: Entries, jump: float) -> tuple[Array, dict[int, _Source]]:
+        """Return each state's total after a jump from the best one; or from a sign, whose source is then given."""
+        totals, by_signs = self.best.total + self._states.jump_costs(self.best.state, entries, jump), {}
+        for row, source, cost in entries.signs:
+            if (before := self._totals[source]) + cost < totals[row]:
+                totals[row], by_signs[row] = before + cost, _Source(source, before)
+        return totals, by_signs
+
+    def _keep_pace(self, onset: float, entries: Entries, moves: Array, rows: Array) -> None:
+        """Update the pace of the `rows` that went on in turn. A hesitation changes it only so much."""
+        sources, due = entries.sources[rows, moves[rows]], entries.due[rows, moves[rows]]
+        paces = self._paces[sources]
+        played = np.minimum(onset - self._entered[sources], 2 * due * paces + _BLUR)
+        self._paces[entries.states[rows]] = (_MEMORY * paces + played) / (_MEMORY + due)
+        self._paces[entries.states[moves == _JUMPED]] = self.pace
 
 
 def _usual(waits: Array) -> float:
@@ -102,8 +129,9 @@ def _jump_cost(slowness: float, is_at_a_bar_line: bool) -> float:
     return usual + share * (_AFTER_A_PAUSE - usual)
 
 
-def _traced_back(steps: list[_Step], state: int, total: float, states: States) -> list[Stretch]:
+def _traced_back(steps: list[_Step], last: _Source, states: States) -> list[Stretch]:
     stretches, matches = [], []
+    state, total = last
     for note, own, moves, best, by_signs in reversed(steps):
         row = own.searchsorted(state)
         if row == len(own) or own[row] != state or moves[row] == _PASSED_OVER:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amt_cli.analysis.alignment.expected import Expected, expected_from
+from amt_cli.analysis.alignment.expected import Expected
 from amt_cli.analysis.alignment.following import Stretch, follow
 from amt_cli.analysis.alignment.states import States
 from amt_cli.music.table import NoteTable
@@ -13,11 +13,10 @@ from amt_cli.music.table import NoteTable
 _SHIFTS = np.arange(-24, 25)  # semitones
 _TRIED = 12  # of them, those under which the take's pitches are likeliest
 _SAMPLES, _SAMPLE = 3, 40  # stretches of the take on which they are tried, and the notes in each
-_PLAIN = 0.55  # the gain for each note at which a key is surely right
+PLAIN = 0.55  # the gain for each note at which the piece and its key are surely right
 _BY_CHANCE = 0.3  # the gain for each note that other music hardly reaches
 _CLEAN = 0.85  # the share of matched notes at which a stretch counts as the piece, however short
 _DROP = 15.0  # under its best, at which a run of stretches is over
-_ENOUGH = 300  # notes by which to know a piece
 _CONVINCING = 25.0  # the most that one needs
 
 
@@ -37,21 +36,11 @@ def find_route(take: NoteTable, score: Expected) -> Route:
     return Route(shift, [stretch for gain, run in _runs(stretches) if gain >= least for stretch in run])
 
 
-def is_the_same_at_other_times(take: NoteTable, other: NoteTable, tolerance: float) -> bool:
-    """Whether the start of one list of notes is plainly music of another, but mostly over `tolerance` (s) away."""
-    take, score = take[:_ENOUGH], expected_from(other)
-    if not (stretches := find_route(take, score).stretches) or _gain(stretches) < _PLAIN * len(take):
-        return False
-    onsets = score.notes["onset"][score.firsts]
-    distances = np.concatenate([take["onset"][notes] - onsets[chords] for notes, chords, _ in stretches])
-    return bool(np.median(np.abs(distances)) > tolerance)
-
-
 def _likeliest_shift(take: NoteTable, score: Expected, states: States) -> int:
     starts = np.linspace(0, len(take) - _SAMPLE, _SAMPLES + 2)[1:-1].astype(int)
     is_short = len(take) <= _SAMPLES * _SAMPLE
     sample = take if is_short else take[np.unique(starts[:, None] + np.arange(_SAMPLE))]
-    if _gain(follow(sample, states)) > _PLAIN * len(sample):
+    if _gain(follow(sample, states)) > PLAIN * len(sample):
         return 0
     lines = [score.notes, *(score.notes[score.notes["line"] == line] for line in range(len(score.lines)))]
     counts = np.array([np.bincount(notes["pitch"], minlength=128) + 0.002 * len(notes) for notes in lines])
