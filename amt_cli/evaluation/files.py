@@ -54,10 +54,11 @@ def evaluate_files(estimate: Path, reference: Path, how: Comparison) -> Metrics:
     ours, theirs = read_pair(estimate, reference, how)
     if theirs and not pitched(theirs):
         return songs.drum_scores(_strokes(ours), merged(theirs).notes, how.tolerance)
-    scores = evaluate_performance(merged(pitched(ours)), merged(pitched(theirs)), how.tolerance)
+    our_playing, their_playing = merged(pitched(ours)), merged(pitched(theirs))
+    scores = evaluate_performance(our_playing, their_playing, how.tolerance)
     if not merged(theirs).notes:
         raise EmptyReferenceError(reference, scores)
-    if is_at_other_times(merged(pitched(ours)).notes, merged(pitched(theirs)).notes, how.tolerance):
+    if is_at_other_times(our_playing.notes, their_playing.notes, how.tolerance):
         report.warning(
             f"{estimate} and {reference} are the same music at other times, so these scores say little; "
             "`amt align TAKE SCORE` compares a performance with its score"

@@ -27,7 +27,6 @@ from amt_cli.music.grid import TempoMap
 from amt_cli.music.mistakes import as_the_score_has_it, without_doubles
 from amt_cli.music.part import DRUMS, Part, in_order, merged, pitched
 from amt_cli.music.piece import AnyPiece, Piece
-from amt_cli.notation.mistakes import with_its_own_mistakes
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import SettingsError
 from amt_cli.settings import DEFAULT_TEMPO, PageOptions
@@ -42,15 +41,13 @@ def ready_for(piece: AnyPiece, page: PageOptions, format: Format) -> tuple[AnyPi
     piece, page = with_page_options(piece, page, "score" in format.needs)
     if "score" in format.needs or (format.is_the_piece and piece.grid):
         piece = notated(piece)
-    if "score" in format.needs and any(part.is_aligned for part in piece.all_parts) and not _is_marked(piece):
+    if "score" in format.needs:
+        from amt_cli.notation.mistakes import with_its_own_mistakes
+
         piece = with_its_own_mistakes(piece)
     if format.is_played:
         piece = played_out(piece)
     return piece if format.is_the_piece else without_the_hidden(piece, page, format.needs), page
-
-
-def _is_marked(piece: Piece) -> bool:
-    return any(direction.kind in ("mistake", "headline") for part in piece.all_parts for direction in part.directions)
 
 
 def written(piece: Piece, page: PageOptions, format: Format, path: Path | None = None) -> bytes:
@@ -198,8 +195,8 @@ def as_html(piece: Piece, page: PageOptions) -> bytes:
 
 def sound_of(piece: Piece) -> dict[str, object]:
     """Return what a web page plays and shows of a piece's recording, if it has one."""
-    from amt_cli.formats.views.web import recording
-
     if not isinstance(piece, Transcription):
         return {}
+    from amt_cli.formats.views.web import recording
+
     return {"duration": piece.duration, "tuning": piece.tuning} | recording.heard(piece.recording, piece.spectrogram)

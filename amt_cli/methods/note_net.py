@@ -39,9 +39,8 @@ class Training(shared.Section, frozen=True):
     steps: Annotated[int, Meta(ge=1)] | None = None  # null makes 8 passes over the data, in 600 steps or more
     batch: Annotated[int, Meta(ge=1, le=32)] = 6  # crops in a step
     crop: Annotated[int, Meta(ge=16, le=512)] = 192  # frames in a crop
-    learning_rate: shared.Positive | None = (
-        None  # at its peak; fine-tuning takes a tenth. null is 0.004, or 0.02 for that
-    )
+    # At its peak, of which fine-tuning takes a tenth. null is 0.004, or 0.02 for fine-tuning.
+    learning_rate: shared.Positive | None = None
     validation: Annotated[float, Meta(ge=0, le=0.5)] = 0.15  # the share of the recordings that is held back
     checkpoint_every: shared.Iterations = 500  # steps, at most; there is also one every half minute
     compile: bool = False  # torch.compile: faster steps, but needs a C++ compiler

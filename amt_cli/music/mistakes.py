@@ -65,6 +65,11 @@ def without_doubles(notes: Sequence[Note]) -> list[Note]:
     return list(longest.values())
 
 
+def distinct_notes(parts: Iterable[Part]) -> list[Note]:
+    """List the notes of each part in turn, without its doubles."""
+    return [note for part in parts for note in without_doubles(part.notes)]
+
+
 def as_the_score_has_it(part: Part) -> Part:
     """Leave out an aligned part's extra notes and doubles. Any other part stays as it is."""
     if not part.is_aligned:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
+from amt_cli.music.chord_names import readable
 from amt_cli.music.mistakes import Mistake, mistakes_in
 from amt_cli.music.note import Note
 from amt_cli.music.part import Part
@@ -15,6 +16,7 @@ from amt_cli.notation.heads import head_of
 
 _ACCIDENTALS = {-2: "♭♭", -1: "♭", 0: "", 1: "♯", 2: "♯♯"}
 _A_FOURTH = 5  # semitones, beyond which a wrong note is named with its octave
+_FINDINGS = ("mistake", "headline")  # the kinds of direction that marking adds
 _MOST_NAMES = 3  # of one kind at one place
 
 
@@ -35,7 +37,10 @@ def with_mistakes_marked(piece: AnyPiece, mistakes: Sequence[tuple[Mistake, int]
 
 
 def with_its_own_mistakes(piece: AnyPiece) -> AnyPiece:
-    """Mark a notated piece by the status of its notes."""
+    """Mark a notated piece by the status of its notes, if they have one and it is not marked yet."""
+    is_marked = any(direction.kind in _FINDINGS for part in piece.all_parts for direction in part.directions)
+    if is_marked or not any(part.is_aligned for part in piece.all_parts):
+        return piece
     notes = (note for part in piece.all_parts for note in part.notes)
     return with_mistakes_marked(piece, [(mistake, 0) for mistake in mistakes_in(notes)])
 
@@ -62,7 +67,7 @@ def without_marks_of_mistakes(part: Part) -> Part:
 
     if part.is_aligned:
         part = part.with_notes(unmarked(note) for note in part.notes if note.status != "extra")
-    return replace(part, directions=[each for each in part.directions if each.kind not in ("mistake", "headline")])
+    return replace(part, directions=[each for each in part.directions if each.kind not in _FINDINGS])
 
 
 def _marked(note: Note, is_wrong: bool) -> Note:
@@ -115,8 +120,8 @@ def _spelling_beside(spelling: str | None, semitones: int) -> str | None:
     """Spell a key that is a tone or an octave from a written one. Return None if the key signature must say."""
     if not spelling or abs(semitones) not in (2, 12):
         return None
-    beside = spelt(fifths_of(spelling) + (0 if semitones % 12 == 0 else semitones))
-    return beside if len(beside) <= 2 and beside not in ("E#", "B#", "Fb", "Cb") else None
+    place = fifths_of(spelling) + (0 if semitones % 12 == 0 else semitones)
+    return spelt(place) if readable(place) == place else None
 
 
 def _ordinal(number: int) -> str:

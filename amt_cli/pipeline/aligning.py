@@ -18,7 +18,7 @@ from amt_cli.formats import writers
 from amt_cli.formats.guard import Guard
 from amt_cli.formats.table import ALIGNED, find_format, format_of
 from amt_cli.hearing.take import Take
-from amt_cli.music.mistakes import Mistake, mistakes_in, without_doubles
+from amt_cli.music.mistakes import Mistake, distinct_notes, mistakes_in
 from amt_cli.music.note import Note, by_onset_and_pitch, is_one_line
 from amt_cli.music.part import pitched
 from amt_cli.notation.mistakes import with_findings, with_mistakes_marked
@@ -60,7 +60,7 @@ class Alignment:
     @property
     def notes(self) -> list[Note]:
         """The score's notes in the order played and the extra ones, by onset. Each has a `status`."""
-        return by_onset_and_pitch(note for part in self._played.all_parts for note in without_doubles(part.notes))
+        return by_onset_and_pitch(distinct_notes(self._played.all_parts))
 
     @property
     def mistakes(self) -> list[Mistake]:

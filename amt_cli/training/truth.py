@@ -4,7 +4,7 @@ from pathlib import Path
 
 from amt_cli.formats.provenance import edits_in, is_own
 from amt_cli.formats.reading import read_as_played
-from amt_cli.music.mistakes import without_doubles
+from amt_cli.music.mistakes import distinct_notes
 from amt_cli.music.note import Note, by_onset_and_pitch
 from amt_cli.music.part import pitched
 from amt_cli.runtime import report
@@ -44,6 +44,5 @@ def best_truth(recording: Path, usual: Path | None) -> Path | None:
 
 def played_notes(truth: Path) -> list[Note]:
     """Where an alignment has each note's status, its extra notes were played and its missed ones were not."""
-    parts = pitched(read_as_played(truth).parts.values())
-    notes = (note for part in parts for note in without_doubles(part.notes))
+    notes = distinct_notes(pitched(read_as_played(truth).parts.values()))
     return by_onset_and_pitch(note for note in notes if note.status != "missed")

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amt_cli.analysis.alignment.expected import Expected
+from amt_cli.analysis.alignment.expected import Expected, rows_between
 from amt_cli.analysis.alignment.pairing import NONE, Timing
 from amt_cli.hearing.take import FAINT
 from amt_cli.music.mistakes import NEAR_KEY
@@ -58,7 +58,7 @@ def reached(written: NoteTable, heard: NoteTable, partners: Array, sections: Sec
     first, last = chords[is_paired][[0, -1]].tolist()
     first = furthest(first, needed[needed < first][::-1], sections.openings)
     last = furthest(last, needed[needed > last], sections.closings)
-    return slice(*chords.searchsorted((first, last + 1)))
+    return rows_between(written, first, last)
 
 
 def _attempts(chord: NoteTable, heard: NoteTable) -> Array:

@@ -1,7 +1,8 @@
 """What a score leads a listener to expect."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -48,15 +49,21 @@ class Line(NamedTuple):
         return f"the {self.hand} hand" if self.hand else self.part
 
 
-class Expected(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Expected:
     notes: NoteTable  # with _FIELDS, in the order in which they are played
     lines: list[Line]
     links: list[tuple[int, int]]  # a bar, and one that the signs let follow it out of turn
 
-    @property
+    @cached_property
     def firsts(self) -> Array:
         """The row of each chord's first note."""
         return np.flatnonzero(np.diff(self.notes["chord"], prepend=-1))
+
+
+def rows_between(notes: NoteTable, first: int, last: int) -> slice:
+    """Return the rows of two chords and of those between them."""
+    return slice(*notes["chord"].searchsorted((first, last + 1)))
 
 
 def keys_of(chords: Array, pitches: Array) -> Array:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amt_cli.analysis.alignment.expected import Expected, keys_of
+from amt_cli.analysis.alignment.expected import Expected, keys_of, rows_between
 from amt_cli.analysis.alignment.following import Stretch
 from amt_cli.music.table import NoteTable
 from amt_cli.runtime.arrays import Array
@@ -63,14 +63,13 @@ def _goes_on(before: Stretch, after: Stretch, take: NoteTable, score: Expected) 
 
 
 def _extent(stretches: Sequence[Stretch], take: NoteTable, score: Expected) -> Extent:
-    chords = score.notes["chord"]
     notes = np.concatenate([stretch.notes for stretch in stretches])
     keys = keys_of(np.concatenate([stretch.chords for stretch in stretches]), take["pitch"][notes])
     limits = [stretches[0].chords[0] - _MARGIN, *(each.chords[0] for each in stretches[1:])]
-    rows = chords.searchsorted([*limits, stretches[-1].chords[-1] + _MARGIN + 1])
+    rows = score.notes["chord"].searchsorted([*limits, stretches[-1].chords[-1] + _MARGIN + 1])
     shares, silences = [], set[tuple[int, ...]]()
     for stretch, start, stop in zip(stretches, rows, rows[1:], strict=False):
-        inner = score.notes[slice(*chords.searchsorted((stretch.chords[0], stretch.chords[-1] + 1)))]
+        inner = score.notes[rows_between(score.notes, stretch.chords[0], stretch.chords[-1])]
         lines, written = _silent_lines(inner, keys), score.notes[start:stop]
         silences.add(tuple(lines))
         shares.append(_without(written, lines, score))

@@ -1,10 +1,11 @@
 """A line that is played in another octave than the rest, as a man sings a song that is printed for a woman."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from amt_cli.analysis.alignment.expected import Expected, in_playing_order
+from amt_cli.analysis.alignment.expected import Expected, in_playing_order, rows_between
 from amt_cli.analysis.alignment.following import Stretch
 from amt_cli.music.table import NoteTable
 
@@ -22,7 +23,7 @@ def other_octaves(
     heard = np.sort(key_span * left["pitch"] + left["onset"])
     chord_onsets, lines, places = score.notes["onset"][score.firsts], [], []
     for notes, chords, _ in stretches:
-        written = score.notes[slice(*score.notes["chord"].searchsorted((chords[0], chords[-1] + 1)))]
+        written = score.notes[rows_between(score.notes, chords[0], chords[-1])]
         due = np.interp(written["onset"], chord_onsets[chords], take["onset"][notes])
         lines.append(written["line"])
         places.append(key_span * (written["pitch"][:, None] + _OCTAVES) + due[:, None])
@@ -37,4 +38,4 @@ def in_other_octaves(score: Expected, octaves: dict[int, int]) -> Expected:
     for line, semitones in octaves.items():
         notes["pitch"][notes["line"] == line] += semitones
     notes["pitch"] = notes["pitch"].clip(0)
-    return score._replace(notes=in_playing_order(notes))
+    return replace(score, notes=in_playing_order(notes))

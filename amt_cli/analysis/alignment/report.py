@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
 from amt_cli.analysis.alignment.aligning import Course
-from amt_cli.music.mistakes import Mistake, mistakes_in, without_doubles
+from amt_cli.music.mistakes import Mistake, distinct_notes, mistakes_in
 from amt_cli.music.piece import Piece
 
 _WORST = 5  # bars that are named
@@ -16,7 +16,7 @@ KINDS = ("right", "wrong", "missed", "extra")
 
 def counts(piece: Piece) -> dict[str, int]:
     """Count the notes of an aligned piece by KINDS. Those of ornaments are not counted."""
-    notes = [note for part in piece.all_parts for note in without_doubles(part.notes)]
+    notes = distinct_notes(piece.all_parts)
     kinds = Counter[str](mistake.kind for mistake in mistakes_in(notes))
     kinds["right"] = sum(note.status == "played" for note in notes)
     return {kind: kinds[kind] for kind in KINDS}
@@ -51,7 +51,7 @@ def _interval(semitones: int) -> str:
 
 
 def _worst_bars(piece: Piece) -> Iterator[str]:
-    mistakes = mistakes_in(note for part in piece.all_parts for note in without_doubles(part.notes))
+    mistakes = mistakes_in(distinct_notes(piece.all_parts))
     if by_bar := Counter(piece.ruler.bar(mistake.note.bar or 0).name for mistake in mistakes):
         yield f"worst bars: {', '.join(f'{bar} ({count})' for bar, count in by_bar.most_common(_WORST))}"
 

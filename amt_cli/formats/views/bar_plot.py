@@ -1,7 +1,6 @@
 """An aligned take's tempo and loudness, bar by bar in the order played."""
 
 from collections import Counter, defaultdict
-from itertools import pairwise
 
 import numpy as np
 from matplotlib.ticker import FuncFormatter, MaxNLocator
@@ -9,7 +8,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from amt_cli.formats.views.figures import Picture, drawing, legible
 from amt_cli.formats.views.palette import BLUE, GREY, ORANGE
 from amt_cli.music.bars import Bar
-from amt_cli.music.mistakes import mistakes_in, without_doubles
+from amt_cli.music.mistakes import distinct_notes, mistakes_in
 from amt_cli.music.note import Note
 from amt_cli.music.piece import Piece
 
@@ -19,7 +18,7 @@ _MOST_NAMES = 24
 
 def plot_bars(picture: Picture, piece: Piece, last_bars: set[int], title: str) -> None:
     """`last_bars` has the numbers of those after which the player jumped or paused."""
-    notes = [note for part in piece.all_parts for note in without_doubles(part.notes)]
+    notes = distinct_notes(piece.all_parts)
     played = defaultdict(list)
     for note in (note for note in notes if note.status == "played" and not note.grace):
         played[note.bar].append(note)
@@ -28,10 +27,8 @@ def plot_bars(picture: Picture, piece: Piece, last_bars: set[int], title: str) -
     ]
     loudness = [np.mean([float(note.velocity) for note in played[bar.number]] or [np.nan]) for bar in piece.bars]
     mistakes = Counter(mistake.note.bar for mistake in mistakes_in(notes))
-    numbers, names = (
-        [bar.number for bar in piece.bars],
-        {bar.number: legible(bar.name)[0] for bar in piece.bars if bar.label},
-    )
+    numbers = [bar.number for bar in piece.bars]
+    names = {bar.number: legible(bar.name)[0] for bar in piece.bars if bar.label}
 
     with drawing(picture, _INCHES, title) as figure:
         top, middle, bottom = figure.subplots(3, sharex=True, height_ratios=(3, 3, 1.2))
@@ -56,11 +53,12 @@ def _tempo(bar: Bar, notes: list[Note], following: list[Note]) -> float:
 
     Less than half a bar gives none.
     """
+    if not notes:
+        return np.nan
     places = sorted(
         ((note.place or 0) + (note.bar != bar.number) * bar.length, note.onset) for note in notes + following
     )
-    places = places[: len(notes) + 1] if notes else []
-    for (first, start), (last, end) in pairwise(places[:1] + places[-1:]):
-        if last - first >= bar.length / 2 and end > start:
-            return float(60 * (last - first) / bar.metre.beat / (end - start))
+    (first, start), (last, end) = places[0], places[len(notes) if following else -1]
+    if last - first >= bar.length / 2 and end > start:
+        return float(60 * (last - first) / bar.metre.beat / (end - start))
     return np.nan

@@ -36,10 +36,11 @@ def _as_played(page: dict[str, Any], score: Piece, course: Course) -> dict[str, 
 def _bars(rows: list[tuple[str, float]], score: Piece, course: Course) -> Iterator[tuple[str, float | None]]:
     """A bar begins with its passage, if that begins within it. One that was not played has no time."""
     starts = np.array([bar.start for bar in score.bars])
+    beginnings = [(passage, float(passage.knots[1][0])) for passage in course.passages]
     for name, start in rows:
         number = score.bars[max(int(starts.searchsorted(start + _SAME_PLACE)) - 1, 0)].number
-        passes = [passage for passage in course.passages if number in passage.bars]
-        times = [max(float(passage.timing(np.array(start))), float(passage.knots[1][0])) for passage in passes]
+        passes = [(passage, begins) for passage, begins in beginnings if number in passage.bars]
+        times = [max(float(passage.timing(np.array(start))), begins) for passage, begins in passes]
         yield from ((name, round(time, 3)) for time in times) if times else [(name, None)]
 
 

@@ -13,7 +13,7 @@ from amt_cli.formats.views.palette import DRUM_SOUNDS, EXTRA, HIT, MISS, drum_so
 from amt_cli.music.chord_names import symbol
 from amt_cli.music.drums import CLASSES
 from amt_cli.music.instruments import PLAIN_PIANO
-from amt_cli.music.mistakes import without_doubles
+from amt_cli.music.mistakes import distinct_notes
 from amt_cli.music.note import Note, by_onset_and_pitch
 from amt_cli.music.part import Part, song_role
 from amt_cli.music.performance import Performance
@@ -42,7 +42,7 @@ def parts(shown: Sequence[Part], colours: Sequence[str] = ()) -> dict[str, Any]:
 
 def by_status(piece: Piece) -> dict[str, Any]:
     """Show an aligned piece as three parts. Missed notes are outlines, and are not played."""
-    notes = [note for part in piece.parts.values() for note in without_doubles(part.notes)]
+    notes = distinct_notes(piece.parts.values())
     kinds = {"played": (None, "played", "ornament"), "missed": ("missed",), "extra": ("extra",)}
     shown = [
         Part(name, PLAIN_PIANO, Performance(by_onset_and_pitch(note for note in notes if note.status in statuses)))
