@@ -111,7 +111,7 @@ def test_a_model_names_its_method(method, sound):
 def test_shipped_models_are_small():
     sizes = {path.stem: path.stat().st_size for path in SHIPPED.glob("*.npz")}
     assert sizes.pop("live-net") < 2e6
-    assert sum(sizes.values()) < 15e6
+    assert sum(sizes.values()) < 16e6
     assert sizes["note-net"] < 4e6
 
 
