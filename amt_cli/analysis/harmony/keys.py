@@ -23,7 +23,8 @@ _END_WEIGHT = 3  # for which each of them counts
 _LENGTHS = (0.05, 2)  # s; between these, a longer note counts more too
 _FINAL_BASS = 0.08  # added to the correlation of a key whose tonic is the last bass note
 _MODULATION = 2.0  # the cost of a change of key, against that of a bar in the wrong one: about 0.5
-_STAY, _NEIGHBOURING_STAY = 8, 16  # bars that earn a new signature; more if it differs by one accidental
+_FEWEST_BARS, _SECTION = 8, 30.0  # that earn a new signature: bars, and seconds unless they end the piece
+_NEIGHBOURING = 2  # times as many, if it differs by one accidental
 _NEEDLESS_ACCIDENTALS = 0.04  # share of the notes
 
 
@@ -57,10 +58,10 @@ def in_its_mode(signature: Key, table: NoteTable) -> Key:
 
 
 def key_changes(table: NoteTable, bar_lines: Array) -> list[tuple[int, Key]]:
-    """The bars, by number from 0, at which the signature changes, with the key of each stretch.
+    """Return the bars, by number from 0, at which the signature changes, with the key of each section.
 
-    Each bar votes for the keys whose profiles make its notes likely. A stretch that is too short to be worth a
-    signature, as a visit to the dominant is, keeps the one before it.
+    Each bar votes for the keys whose profiles make its notes likely. The signature is the piece's, and only a long
+    section gets another. The dominant never does, and music that has moved there from its opening key keeps that.
     """
     bar_of = (np.searchsorted(bar_lines, table["onset"] + SIMULTANEOUS) - 1).clip(0)
     counts = np.zeros((len(bar_lines), 12))
@@ -70,19 +71,27 @@ def key_changes(table: NoteTable, bar_lines: Array) -> list[tuple[int, Key]]:
     never = np.full(len(costs), np.inf)
     path = cheapest_path(np.c_[costs, never], np.full(len(costs), _MODULATION), len(_KEYS))
 
-    home, starts = find_key(table), [0]
-    signature = home.fifths
-    stretches = groupby(range(len(path)), key=lambda bar: _KEYS[path[bar]].fifths)
-    for index, (fifths, bars) in enumerate((fifths, list(bars)) for fifths, bars in stretches):
-        distance = abs((fifths - signature + 6) % 12 - 6)
-        is_long = len(bars) >= (_NEIGHBOURING_STAY if distance == 1 and fifths != home.fifths else _STAY)
-        if distance and is_long:
-            starts, signature = [*starts, bars[0]] if index else starts, fifths
-    found = [
-        (start, find_key(table[(bar_of >= start) & (bar_of < stop)]))
-        for start, stop in pairwise([*starts, len(path) + 1])
+    stretches = [
+        (fifths, list(bars)) for fifths, bars in groupby(range(len(path)), lambda bar: _KEYS[path[bar]].fifths)
     ]
-    return [next(same) for _, same in groupby(found, key=lambda change: change[1].fifths)]
+    opening, starts = _KEYS[path[0]], [0]
+    home = signature = _home(table, opening, len(stretches[0][1])).fifths
+    for fifths, bars in stretches:
+        distance = (fifths - signature + 6) % 12 - 6
+        times = _NEIGHBOURING if abs(distance) == 1 and fifths != home else 1
+        is_long = bar_lines[bars[-1]] - bar_lines[bars[0]] >= times * _SECTION
+        is_long |= times == 1 and (bars[0] == 0 or bars[-1] == len(path) - 1)
+        if distance and is_long and len(bars) >= times * _FEWEST_BARS and (fifths, signature) != (home + 1, home):
+            starts, signature = [*starts, bars[0]] if bars[0] else starts, fifths
+    sections = [table[(bar_of >= start) & (bar_of < stop)] for start, stop in pairwise([*starts, len(path) + 1])]
+    keys = [_home(sections[0], opening, len(stretches[0][1])), *map(find_key, sections[1:])]
+    return [next(same) for _, same in groupby(zip(starts, keys, strict=True), key=lambda change: change[1].fifths)]
+
+
+def _home(table: NoteTable, opening: Key, opening_bars: int) -> Key:
+    key = find_key(table)
+    has_moved = key == opening._replace(fifths=opening.fifths + 1) and opening_bars >= _FEWEST_BARS
+    return opening if has_moved else key
 
 
 def is_mostly_in(key: Key, table: NoteTable, leeway: float = _NEEDLESS_ACCIDENTALS) -> bool:
