@@ -150,7 +150,7 @@ def _with_the_rest(
             (
                 (float(np.diagonal(likeness[start:stop, first + shift : last]).sum()) / (stop - start), number)
                 for first, last, number in spans
-                for shift in range(max(last - first - (stop - start), 0) + 1)
+                for shift in range(last - first)
             ),
             default=(0.0, 0),
         )
