@@ -280,3 +280,15 @@ def test_a_span_that_has_lost_its_note_in_json_is_named():
     Path("a.json").write_text(json.dumps(fields))
     with pytest.warns(UserWarning, match="span 1: the piece has no note at one of its ends"):
         notate("a.json")
+
+
+@pytest.mark.parametrize("kind", ["<credit-type>title</credit-type>", ""])
+def test_a_title_that_is_only_among_the_credits_is_read(kind):
+    credits = '<credit page="1"><credit-words justify="right" font-size="30">Anon.</credit-words></credit>'
+    credits += '<credit page="1"><credit-words justify="center" font-size="12">for my pupils</credit-words></credit>'
+    credits += (
+        f'<credit page="1">{kind}<credit-words justify="center" font-size="22">Little\nWaltz</credit-words></credit>'
+    )
+    text = re.sub(r"<work>.*</work>", "", Path(score([notes("C4 D4 E4 F4")])).read_text())
+    Path("a.musicxml").write_text(text.replace("<part-list>", credits + "<part-list>"))
+    assert notate("a.musicxml").title == "Little Waltz"

@@ -111,8 +111,28 @@ def _title(root: Element) -> str:
     work, movement = (printable(root.findtext(path) or "") for path in ("work/work-title", "movement-title"))
     is_worth_adding = movement and movement not in work and not re.search(r"(?i)\.(mxl|\w*xml|krn|mid)$", movement)
     if not is_worth_adding:
-        return work or movement
+        return work or _credited_title(root) or movement
     return movement if work in movement else f"{work}: {movement}"
+
+
+def _credited_title(root: Element) -> str:
+    """Return the first page's words that are said to be the title, or else its largest that are of no other kind."""
+    credits = [credit for credit in root.iter("credit") if credit.get("page", "1") == "1"]
+    titles = [credit for credit in credits if credit.findtext("credit-type") == "title"]
+    lines = [words for credit in titles for words in credit.iter("credit-words")]
+    if not titles:
+        unnamed = (credit for credit in credits if credit.find("credit-type") is None)
+        centred = [words for credit in unnamed for words in credit.iter("credit-words") if _is_centred(words)]
+        lines = sorted(centred, key=lambda words: -_font_size(words))[:1]
+    return printable(" ".join(" ".join(words.text or "" for words in lines).split()))
+
+
+def _is_centred(words: Element) -> bool:
+    return words.get("halign", words.get("justify", "center")) == "center" and words.get("valign") != "bottom"
+
+
+def _font_size(words: Element) -> float:
+    return float(size[0]) if (size := re.match(r"\d+(\.\d+)?", words.get("font-size", ""))) else 0
 
 
 def _warn_of_the_unread(score: PrintedScore) -> None:
