@@ -4,6 +4,8 @@
 #   match      a regular expression for a file's whole path
 #   to         where the file goes; \1 is the expression's first group. A sound that goes to a .flac becomes mono
 #   having     a regular expression that some line of the file must match
+#   listed_in  a JSON catalogue in the repository, and
+#   listed_as  a regular expression that the file's record there must match
 #   seconds    the most of a sound that is kept, from its attack
 # An expression with NOTE in it, where a note's name or number stands, takes isolated notes. Then
 # `to` is the instrument's folder, and:
@@ -291,6 +293,9 @@
   files:
     - match: 'midis_for_evaluation/giantmidi-piano/(?!Chopin|Debussy|Haydn|Schubert|Schumann)(.*\.mid)'
       to: 'scores/giantmidi/\1'
+    - {match: 'midis_for_evaluation/giantmidi-piano/Chopin_Polonaise_.*Op44.*\.mid', to: performances/chopin-44.take.mid}
+    - {match: 'midis_for_evaluation/giantmidi-piano/Chopin_Polonaise-.*Op61.*\.mid', to: performances/chopin-61.take.mid}
+    - {match: 'midis_for_evaluation/giantmidi-piano/Debussy_Suite_berg.*_no_4\.mid', to: performances/debussy-passepied.take.mid}
 
 - repository: OpenScore/Lieder
   commit: bca122458de6
@@ -475,6 +480,57 @@
   credit: String quartets, by OpenScore's volunteers
   files:
     - {match: 'scores/.*/(sq\d+\.mxl)', to: 'scores/openscore-quartets/\1'}
+
+# These leave out every work that is in ASAP, and those of the other recordings that we measure on.
+
+- repository: pl-wnifc/humdrum-chopin-first-editions
+  commit: 95dfb105c166
+  licence: CC BY 4.0
+  credit: Chopin's first editions, by the Fryderyk Chopin Institute
+  files:
+    - match: 'kern/(?!0(?:0[38]|1[01]|2[0135]|3[1589]|47|5[23478]|6[05]|7[34])|GDC|0(?:28.*-015|33.*-002|07.*-001)\.)([^-_]*)(?:_\w+)?(?:-\d+)?-\w+-[A-Za-z]+(-\d+)?(?:-(?:noc|mar|eco).*)?\.krn'
+      to: 'scores/chopin/\1\2.krn'
+    - {match: 'kern/019-1-PE\.krn', to: performances/chopin-19.krn}
+    - {match: 'kern/037-1-BH-002\.krn', to: performances/chopin-37-2.krn}
+    - {match: 'kern/042-1-BH\.krn', to: performances/chopin-42.krn}
+    - {match: 'kern/044-1-ME\.krn', to: performances/chopin-44.krn}
+    - {match: 'kern/055-1-BH-001\.krn', to: performances/chopin-55-1.krn}
+    - {match: 'kern/061-1-BH\.krn', to: performances/chopin-61.krn}
+
+- repository: metio/plinky
+  commit: 3f4b3fe8fa1e
+  licence: CC0 1.0
+  credit: Scores by MuseScore's users, from PDMX, by P. Long and others; and by the Mutopia Project's typesetters
+  files:
+    # Those of named composers whose works are out of copyright.
+    - match: 'public/songs/cc0-1\.0/(.*\.mxl)'
+      to: 'scores/pdmx/\1'
+      listed_in: public/songs/manifest.json
+      listed_as: >-
+        (?ix) (?=.*"source":\ "pdmx")
+        (?=.*(bach|beethoven|bertini|bizet|brahms|burgm|byrd|chopin|cimarosa|clementi|couperin|czerny|debussy|diabelli|duvernoy|elgar|faur|field
+          |froberger|grieg|gurlitt|h[aä]e?ndel|haydn|hummel|joplin|kuhlau|liapunow|liszt|lully|mendelssohn|mozart|mussorgsky|pachelbel|purcell
+          |rachmanino|rameau|ravel|reinecke|rossini|satie|scarlatti|schubert|schumann|scriabin|smetana|spindler|tchaikovsky|telemann|thalberg|vivaldi|wagner))
+        (?!.*(tempered|prelude\ and\ fugue|bwv\ 8(07|4[6-9]|[5-9]\d)|english\ suite|piano\ sonata\ no|op\.\ ?(57|118|43|37a)|tudes\ op\.(8|10|25)\b
+          |ballade\ no|s\.1(39|45)|transcendante|pour\ le\ piano|pavane\ pour|kinderszenen|clair\ de|bergamasque|gaspard|k\.331|mariage|silence|preludes\ op\.28))
+    # Mutopia's were converted through MIDI, which loses an upbeat. These kinds of piece have none.
+    - match: 'public/songs/cc0-1\.0/(.*\.mxl)'
+      to: 'scores/mutopia-studies/\1'
+      listed_in: public/songs/manifest.json
+      listed_as: '(?=.*"source": "mutopia").*(Invention \d|Sinfonia \d|Duetto|Contrapunctus|Eight-Measure|Toccata|Kuhlau|Clementi|Burgm)'
+    - {match: 'public/songs/cc0-1\.0/uIMVNT74CMC8\.mxl', to: performances/debussy-passepied.mxl}
+    - {match: 'public/songs/cc0-1\.0/jQgx2ivxN8TX\.mxl', to: performances/bach-passacaglia.mxl}
+
+- repository: pianoroll/pianolatron-data
+  commit: bd37a9f23ebc
+  licence: MIT
+  credit: Piano rolls played by E. d'Albert, I. Paderewski, E. von Sauer and X. Scharwenka; scanned by Stanford University
+  files:
+    - {match: 'midi/exp/dy315yq5418_exp\.mid', to: performances/bach-passacaglia.take.mid}
+    - {match: 'midi/exp/xf854zv5355_exp\.mid', to: performances/chopin-19.take.mid}
+    - {match: 'midi/exp/qq058fs3554_exp\.mid', to: performances/chopin-37-2.take.mid}
+    - {match: 'midi/exp/mj502fy3866_exp\.mid', to: performances/chopin-42.take.mid}
+    - {match: 'midi/exp/nq085rm1342_exp\.mid', to: performances/chopin-55-1.take.mid}
 
 # Voices
 

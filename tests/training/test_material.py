@@ -35,6 +35,9 @@ def source():
         soundfile.write(f"host/maker/piano/samples/{name}.wav", play([Note(0.3, 2, pitch, 90)]), RATE)
     Path("host/maker/piano/scores/a [1].krn").write_text("title\npiano\n", newline="\n")
     Path("host/maker/piano/scores/b.krn").write_text("choir\n")
+    Path("host/maker/piano/list.json").write_text(
+        '[{"id": "a [1]", "by": "Dvořák"}, {"id": "b", "by": "Anon"}]', "utf-8"
+    )
     for command in ("init",), ("add", "."), ("commit", "-m", "Add"), ("rm", "-r", "."), ("commit", "-m", "Remove"):
         git(*command)
     return {"repository": "maker/piano", "commit": git("rev-parse", "HEAD~"), "licence": "CC0 1.0", "credit": "A maker"}
@@ -60,6 +63,13 @@ def test_files_are_taken_at_their_commit_and_prepared(source):
         read_typed(ROOT / "recipes/beta-nmd.yaml", Recipe, "a recipe"), Places(Path("material"), Path("work"))
     )
     assert np.load(model)["dictionary"].any(axis=0).all()
+
+
+def test_a_catalogue_chooses_among_the_files(source):
+    rule = {"match": "scores/(.*)", "to": r"scores/\1", "listed_in": "list.json", "listed_as": "(?!.*Dvořák)."}
+    (entry,) = read_manifest(manifest(source | {"files": [rule]}))
+    prepare(entry, str(Path("host").absolute()), Path("material"))
+    assert [path.name for path in Path("material/scores").iterdir()] == ["b.krn"]
 
 
 def test_a_source_that_fails_is_named_and_does_not_stop_the_rest(source):

@@ -1,9 +1,11 @@
 """Taking a source's files from its repository. Only data is read, and nothing in a repository is run."""
 
 import io
+import json
 import re
 import subprocess
 import tempfile
+from collections.abc import Callable
 from pathlib import Path, PurePosixPath
 
 import numpy as np
@@ -35,9 +37,13 @@ def prepare(source: Source, host: str, folder: Path) -> int:
         def git(*arguments: str, text: str = "") -> str:
             return _git(source, Path(clone), arguments, text)
 
+        def catalogue(path: str) -> dict[str, str]:
+            records = json.loads(git("show", f"{source.commit}:{path}"))
+            return {record["id"]: json.dumps(record, ensure_ascii=False) for record in records}
+
         # Of a remote repository this takes the list of files, and then only the wanted ones.
         git("clone", "--no-checkout", "--filter=blob:none", "--", f"{host}/{source.repository}", ".")
-        wanted = _wanted(source, git("ls-tree", "-r", "-z", "--name-only", source.commit).split("\0"))
+        wanted = _wanted(source, git("ls-tree", "-r", "-z", "--name-only", source.commit).split("\0"), catalogue)
         patterns = ("/" + _GLOB_CHARACTER.sub(r"\\\g<0>", path) for path, _ in wanted.values())
         git("sparse-checkout", "set", "--no-cone", "--stdin", text="\n".join(patterns))
         git("checkout", "--detach", source.commit)
@@ -58,11 +64,16 @@ def _receipt(source: Source, folder: Path) -> Path:
     return folder / ".prepared" / source.repository / source.licence
 
 
-def _wanted(source: Source, paths: list[str]) -> dict[PurePosixPath, tuple[str, Rule]]:
+def _wanted(
+    source: Source, paths: list[str], catalogue: Callable[[str], dict[str, str]]
+) -> dict[PurePosixPath, tuple[str, Rule]]:
     """For each destination, the first path that goes there, and the rule that says so."""
     wanted: dict[PurePosixPath, tuple[str, Rule]] = {}
     for rule in source.files:
         matches = [(place, path) for path in paths if (place := rule.destination(path))]
+        if rule.listed_in:
+            records = catalogue(rule.listed_in)
+            matches = [each for each in matches if re.match(rule.listed_as, records.get(Path(each[1]).stem, ""))]
         if not matches:
             raise InputError(f"{source.repository}: no file at {source.commit} matches {rule.match}")
         for place, path in matches:

@@ -24,6 +24,8 @@ class Rule(Section, frozen=True):
     match: str  # a regular expression for the whole path
     to: str  # a path that may use the expression's groups; for isolated notes, the instrument's folder
     having: str = ""  # a regular expression that a line of the file must match
+    listed_in: str = ""  # the path of a JSON list of records, each with a file's stem as its `id`
+    listed_as: str = ""  # a regular expression that the file's record, as one line of JSON, must match from its start
     seconds: float | None = None  # of a sound, the most that is kept
     transpose: int = 0  # semitones from a note's name to its sound
     layers: dict[str, int] = msgspec.field(default_factory=dict)  # the velocity for each value of the group `layer`
