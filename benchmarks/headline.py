@@ -62,7 +62,7 @@ def our_notes(data: Path) -> songs.Figures:
 
 def our_scores(data: Path) -> songs.Figures:
     for figures in measure_notation(data / "asap").values():
-        yield from ((f"asap, {name}", value) for name, value in zip(MEASURES, figures.tolist(), strict=True))
+        yield from ((f"asap, {name}", value) for name, value in zip(MEASURES, figures.tolist(), strict=False))
 
 
 def kept(peers: Path, name: str) -> Path:

@@ -4,9 +4,22 @@ model: beats
 stages:
   - sources:
       scores/polish-keyboard: 7
-      scores/openscore-quartets: 6
+      scores/chopin: 5
+      scores/pdmx: 6
+      scores/mutopia-studies: 1
+      scores/openscore-quartets: 7
       scores/openscore-lieder-xml: 5
-      scores/mutopia-piano: 1
-      scores/mutopia-guitar: 1
-      .: 4
-    steps: 6500
+      performances: 1
+      .: 8
+    steps: 12000
+  - sources:
+      scores/polish-keyboard: 5
+      scores/chopin: 5
+      scores/pdmx: 6
+      scores/mutopia-studies: 1
+      scores/openscore-quartets: 9
+      scores/openscore-lieder-xml: 5
+      performances: 1
+      .: 8
+    steps: 9000
+    seed: 1

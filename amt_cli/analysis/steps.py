@@ -49,7 +49,7 @@ def with_grid(piece: AnyPiece, hints: Hints = NO_HINTS) -> AnyPiece:
         return piece
     stated = with_hints_kept(piece, hints).stated
     hints = structs.replace(hints, tempo=hints.tempo or stated.tempo, swing=stated.swing)
-    grid = find_grid(piece.all_parts, hints, shipped_weights("beats"), stated.tempo_map)
+    grid = find_grid(piece.all_parts, hints, stated.tempo_map)
     if hints.key:
         _warn_of_another_key(piece, grid)
     is_key_stated = bool(hints.key or (grid.stated and stated.tempo_map and stated.tempo_map.keys))

@@ -6,8 +6,9 @@ from typing import Any, TypeVar
 
 from msgspec import structs
 
-from amt_cli.analysis.metre.given_downbeats import through, warn_of_odd_bars
+from amt_cli.analysis.metre.given_downbeats import warn_of_odd_bars
 from amt_cli.analysis.metre.rebarring import with_keys, with_metre_from
+from amt_cli.analysis.metre.retracking import retracked
 from amt_cli.analysis.steps import with_grid
 from amt_cli.analysis.writing.rebarring import on_grid
 from amt_cli.editing.staves import in_the_clef, on_other_staves
@@ -66,7 +67,7 @@ def _on_the_wanted_grid(piece: AnyPiece, wanted: Hints) -> AnyPiece:
     if wanted.metre:
         grid = with_metre_from(replace(grid, metre_changes=()), wanted.metre, 0)
     if wanted.downbeats:
-        grid, stated = through(grid, wanted.downbeats), stated._replace(downbeats=wanted.downbeats)
+        grid, stated = retracked(grid, piece.all_parts, wanted.downbeats), stated._replace(downbeats=wanted.downbeats)
     warn_of_odd_bars(grid, wanted.downbeats)
     if wanted.swing is not None:
         grid = replace(grid, swing=wanted.swing and not grid.metre.is_compound)

@@ -141,7 +141,7 @@ def _held_to_others(
         for anchor, place, (its_start, holder) in zip((span.start, span.stop), (start, stop), holders, strict=True)
     )
     if start < stop:
-        yield Span(span.kind, next(anchors), next(anchors), span.staff, span.side)
+        yield span._replace(start=next(anchors), stop=next(anchors))
 
 
 def _turn(note: Note, ruler: Ruler) -> tuple[Fraction, float]:

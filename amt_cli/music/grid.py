@@ -116,7 +116,7 @@ class Grid:
         return float(self.positions(np.array(seconds)))
 
     def written_positions(self, seconds: Array) -> Array:
-        """Like `positions`, less most of the rubato within the beats, where that is known."""
+        """Like `positions`, less the rubato within the beats, where that is known."""
         if self.rubato is None:
             return self.positions(seconds)
         return self.positions(seconds) + np.interp(seconds, self.rubato[:, 0], self.rubato[:, 1])

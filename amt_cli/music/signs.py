@@ -113,6 +113,7 @@ class Span(NamedTuple):
     stop: Anchor
     staff: int = 0
     side: Side | None = None
+    is_found: bool = False
 
 
 class Tuplet(NamedTuple):

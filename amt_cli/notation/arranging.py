@@ -10,6 +10,7 @@ import numpy as np
 
 from amt_cli.analysis.writing.barring import symbol_beats
 from amt_cli.analysis.writing.hands import with_hands_joined
+from amt_cli.music.instrument_names import named_instruments
 from amt_cli.music.note import SIMULTANEOUS
 from amt_cli.music.part import Part, empty_part
 from amt_cli.music.piece import Piece
@@ -17,6 +18,7 @@ from amt_cli.music.signs import Direction
 from amt_cli.notation import marks
 from amt_cli.notation.beams import beam_groups
 from amt_cli.notation.heads import warn_of_unwritable
+from amt_cli.notation.pedal import pedal_marks
 from amt_cli.notation.repeats import with_long_rests, with_repeats
 from amt_cli.notation.score import Bar, Mark, Score, ScorePart
 from amt_cli.notation.staves import staves_of
@@ -119,8 +121,11 @@ def _in_bars(part: Part, piece: Piece, ticks: Ticks, bars: Sequence[Bar], above:
     own = [*marks.setup_marks(part, part.capo if part.strings else 0, bars[0].start), *above, *added]
     own += marks.written_marks(part, directions, ticks)
     if not (part.instrument.is_drums or any(each.kind == "pedal" for each in directions)):
-        own += marks.pedal_marks(part, ticks, ticks.of(ticks.ruler.lines[-1]))
+        own += pedal_marks(part, ticks)
     is_numbered = part.instrument.track and part.name.startswith(part.instrument.track)  # as a second Violin is
-    name = part.name if is_numbered else part.instrument.track or "Piano"
+    name = part.name if is_numbered else part.instrument.track
+    is_a_take = len(piece.all_parts) == 1 and part.instrument.clef == "grand" and not piece.stated.is_a_score
+    if not name or (is_a_take and not part.instrument.program and not named_instruments({0: name})):
+        name = "Piano"  # a recorder names its only track for the file, the player or the day
     name = shorten(name, _LONGEST_NAME, placeholder="…") if " " in name[:_LONGEST_NAME] else name[:_LONGEST_NAME]
     return ScorePart(part.instrument._replace(track=name), staves, marks.in_bars(own, bars), part.strings, part.capo)

@@ -1,4 +1,4 @@
-"""What stands above and below the staves: directions, hairpins, the pedal, tempo marks and chord symbols."""
+"""What stands above and below the staves: directions, hairpins, tempo marks and chord symbols."""
 
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
@@ -6,11 +6,12 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
+from amt_cli.analysis.marks.pace import find_slowings, paces_of, usual_paces
 from amt_cli.music import bars as written
 from amt_cli.music.chord_names import NO_CHORD, ChordName, ChordSpan
+from amt_cli.music.grid import Grid
 from amt_cli.music.lyrics import TimedSyllable, as_word, in_lines, in_words
 from amt_cli.music.part import Part
-from amt_cli.music.performance import Press
 from amt_cli.music.pitch import parse_tuning, pitch_name
 from amt_cli.music.section import Section
 from amt_cli.music.signatures import Key, Metre
@@ -21,11 +22,9 @@ from amt_cli.runtime.arrays import Array, nearest
 from amt_cli.settings import DEFAULT_TEMPO, USUAL_PAGE
 
 _LINES_OF_A_BLOCK, _BARS_OF_A_BLOCK = 12, 3  # with fewer bars, Verovio would not begin a new system after them
-_FOOT_LAG = 0.12  # s by which the pedal usually goes down after the chord that it catches
 _NEW_TEMPO, _HELD_TEMPI = 0.02, 0.7  # the log ratio that is another tempo, and the share of the beats at held ones
 _SHORTEST_LINE = 8  # of a quarter note, for a hairpin that a file has given no length
 _JUMP_WORDS = {"to coda": "To Coda", "fine": "Fine", "da capo": "D.C.", "dal segno": "D.S."}
-_CHANGE = 0.35  # s; a pedal that is up for less has only been changed
 
 
 def in_bars(marks: Iterable[Mark], bars: Sequence[Bar]) -> list[list[Mark]]:
@@ -94,23 +93,38 @@ def speed_marks(ticks: Ticks) -> list[Mark]:
 
 
 def tempo_marks(ticks: Ticks, bars: Sequence[Bar]) -> list[Mark]:
-    """Mark the usual tempo. A file's own tempi are each marked, if it holds them for a bar or more."""
+    """Mark the usual tempo of each long section, or else each of a file's own tempi that it holds for a bar or more."""
     grid = ticks.ruler.grid
     first, last = ticks.ruler.beats([bars[0].start / ticks.quarter, ticks.ruler.lines[-1]]).round().astype(int).tolist()
     beats = np.arange(first, max(last, first + 1))
-    bpm = 60 / (grid.seconds(beats + 1.0) - grid.seconds(beats))
-    quarters_a_minute = bpm * [float(grid.metre_at(beat).beat) for beat in beats.tolist()]
-    edges = [0, *(np.flatnonzero(np.abs(np.diff(np.log(quarters_a_minute))) > 1e-3) + 1).tolist(), len(beats)]
-    lengths = {start: stop - start for start, stop in pairwise(edges)}
-    held = [start for start, length in lengths.items() if length >= grid.metre_at(beats[start]).beats]
-    if not (grid.stated or grid.is_exact) or sum(lengths[start] for start in held) < _HELD_TEMPI * len(beats):
-        return _metronome(bars[0].start, grid.bpm, grid.metre_at(first))
-    marked = held[:1]
-    for start in held[1:]:
-        marked += [start] if abs(np.log(quarters_a_minute[start] / quarters_a_minute[marked[-1]])) > _NEW_TEMPO else []
-    places = [bars[0].start, *(ticks.at_beat(beats[start]) for start in marked[1:])]
-    pairs = zip(places, marked, strict=True)
-    return [mark for tick, start in pairs for mark in _metronome(tick, bpm[start], grid.metre_at(beats[start]))]
+    paces = paces_of(grid, beats)
+    if not (tempi := _held_tempi(paces, beats, grid) if grid.stated or grid.is_exact else {}):
+        lines = np.array(grid.bar_lines(first, last)) - first
+        changes = {int(lines[nearest(lines, beat)]) for beat in np.flatnonzero(np.diff(usual_paces(paces))).tolist()}
+        edges = [0, *sorted(change for change in changes if 0 < change < len(beats)), len(beats)]
+        if len(edges) == 2:
+            return _metronome(bars[0].start, grid.bpm, grid.metre_at(first))
+        tempi = {start: float(np.median(paces[start:stop])) for start, stop in pairwise(edges)}
+    marks, in_force = list[Mark](), np.inf
+    for start, pace in tempi.items():
+        if abs(pace - in_force) > _NEW_TEMPO:
+            tick, metre = ticks.at_beat(beats[start]) if marks else bars[0].start, grid.metre_at(beats[start])
+            marks, in_force = marks + _metronome(tick, 60 / np.exp(pace) / float(metre.beat), metre), pace
+    return marks
+
+
+def _held_tempi(paces: Array, beats: Array, grid: Grid) -> dict[int, float]:
+    """Return the paces by where they begin, less the steps of a slowing; or none, if the tempo is seldom held."""
+    edges = [0, *(np.flatnonzero(np.abs(np.diff(paces)) > 1e-3) + 1).tolist(), len(beats)]
+    held = {start: stop for start, stop in pairwise(edges) if stop - start >= grid.metre_at(beats[start]).beats}
+    if sum(stop - start for start, stop in held.items()) < _HELD_TEMPI * len(beats):
+        return {}
+    slowings = list(find_slowings(paces, 0))
+    return {
+        start: float(paces[start])
+        for start, stop in held.items()
+        if not any(0 < slowing.start <= start and stop <= slowing.stop for slowing in slowings)
+    }
 
 
 def _metronome(tick: int, bpm: float, metre: Metre) -> list[Mark]:
@@ -187,31 +201,3 @@ def setup_marks(part: Part, capo: int, tick: int) -> list[Mark]:
     if part.strings and part.strings not in usual:
         words.append("Tuning: " + " ".join(pitch_name(pitch).rstrip("-0123456789") for pitch in part.strings))
     return [Mark(tick, "words", ". ".join(words), side="above", style="bold")] if words else []
-
-
-def pedal_marks(part: Part, ticks: Ticks, end: int) -> list[Mark]:
-    """Mark the pedal as it was played, under the chords that it catches."""
-    notes = [note for note in part.notes if note.is_main] if part.performance.pedal else []
-    onsets, places = np.array([note.onset for note in notes]), [ticks.start_of(note) for note in notes]
-    spans = _pedal_spans(part.performance.pedal or [], onsets, places, end) if notes else []
-    ends = ((tick, kind) for span in spans for tick, kind in zip(span, ("start", "stop"), strict=True))
-    return [Mark(tick, "pedal", kind, part.staves - 1) for tick, kind in ends]
-
-
-def _pedal_spans(pedal: Sequence[Press], onsets: Array, ticks: Sequence[int], end: int) -> list[tuple[int, int]]:
-    """Each begins and ends under a chord, or at the `end` of the piece."""
-
-    def chord_near(time: float) -> int:
-        if time > onsets[-1] + _CHANGE:
-            return end
-        return ticks[nearest(onsets, time)]
-
-    spans: list[tuple[int, int]] = []
-    lifted = -np.inf
-    for down, up in pedal:
-        is_change = spans and down - lifted < _CHANGE
-        start = spans[-1][1] if is_change else chord_near(down - _FOOT_LAG)
-        stop, lifted = chord_near(up), up
-        if stop > start and (not spans or start >= spans[-1][1]):
-            spans.append((start, stop))
-    return spans

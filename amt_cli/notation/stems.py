@@ -58,7 +58,7 @@ class Heads:
         self._drums = DrumHeads([note.pitch for note in part.notes]) if part.instrument.is_drums else None
         self._lyrics = lyrics_by_head(part.notes)
         self._span_ends: dict[int | None, list[tuple[int, SpanEnd]]] = defaultdict(list)
-        for number, (kind, start, stop, _, side) in enumerate(part.spans):
+        for number, (kind, start, stop, _, side, _) in enumerate(part.spans):
             if kind in BETWEEN_HEADS and {start.note, stop.note} <= part.by_id.keys():
                 for anchor, is_start in (stop, False), (start, True):
                     note = part.by_id[anchor.note]

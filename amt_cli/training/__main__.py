@@ -14,7 +14,7 @@ from amt_cli.runtime.threads import using_threads
 from amt_cli.training import checkpoint_of
 from amt_cli.training.network.loop import TrainingStage
 
-_NAMES = ("pedal", "releases", "beats", "hands", "learned-decoder", "song-net", "drum-net", "live-net")
+_NAMES = ("pedal", "releases", "beats", "bars", "writing", "learned-decoder", "song-net", "drum-net", "live-net")
 
 
 @click.command()

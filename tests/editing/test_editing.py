@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -10,7 +9,6 @@ from pieces import pieces
 from support import line, on_grid
 
 from amt_cli import Note, Piece, SettingsError, editing
-from amt_cli.analysis.metre.given_downbeats import refitted
 from amt_cli.music.chord_names import ChordName
 
 TRIADS = {"C": (48, 60, 64, 67), "F": (41, 60, 65, 69), "G": (43, 59, 62, 67)}
@@ -102,12 +100,6 @@ def test_sections_of_one_kind_share_a_letter(hymn):
     for start, name in (0, "Verse 1"), (4, "Chorus"), (8, "Verse 2"), (12, "Tag"), (12, None):
         piece = editing.with_section(piece, start, name)
     assert piece.sections == [(0, 4, "A", "Verse 1"), (4, 8, "B", "Chorus"), (8, 16, "A", "Verse 2")]
-
-
-def test_a_lost_beat_between_two_downbeats_is_put_back_but_steady_beats_stay():
-    beats = 0.5 * np.arange(17)
-    assert refitted(np.delete(beats, 6), [0, 8], 4) == pytest.approx(beats)
-    assert refitted(beats, [0, 7], 4) == pytest.approx(beats)
 
 
 def test_downbeats_that_leave_an_odd_bar_hold_with_a_warning(hymn):

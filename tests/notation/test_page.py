@@ -196,3 +196,15 @@ def test_a_signal_ends_a_long_engraving_and_leaves_nothing():
     assert process.returncode
     assert not engraver.is_running()
     assert [path.name for path in Path().iterdir()] == ["a.mid"]
+
+
+def test_every_page_but_the_first_has_its_number():
+    svg = notate(sequenced("a.mid", ("Flute", 73, line([72, 74, 76, 77] * 400, 0.5)))).to_bytes("svg").decode()
+    pages = len(re.findall(r'<svg y="', svg))
+    assert pages > 2
+    assert re.findall(r'class="page-number"[^>]*>(\d+)', svg) == [str(number) for number in range(2, pages + 1)]
+
+
+@pytest.mark.parametrize(("track", "label"), [("Take08-11.MID", "Piano"), ("Stage keys", "Stage keys")])
+def test_a_lone_piano_is_not_labelled_with_what_its_recorder_called_it(track, label):
+    assert texts(score_of(sequenced("a.mid", (track, 0, line([60, 64, 67, 72])))), ".//part-name") == [label]

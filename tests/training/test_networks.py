@@ -55,7 +55,7 @@ def test_numpy_inference_over_a_long_sequence_equals_the_training_graph():
     """It is longer than the blocks in which NumPy takes it."""
     from amt_cli.training.network.loop import graph_of
 
-    weights = read_model(SHIPPED / "hands.npz").arrays
+    weights = read_model(SHIPPED / "writing.npz").arrays
     graph, reach = graph_of(weights), int(weights["dilations"].sum())
     features = np.random.default_rng(0).normal(size=(weights["stem"].shape[1], 5000)).astype(np.float32)
     theirs = graph(torch.tensor(np.pad(features.T, [(reach, reach), (0, 0)]))[:, None]).final[reach:-reach, 0]
@@ -162,7 +162,7 @@ def losses_of(name, *sources, steps, monkeypatch):
     return losses
 
 
-@pytest.mark.parametrize("name", ["pedal", "releases", "beats", "hands"])
+@pytest.mark.parametrize("name", ["pedal", "releases", "beats", "bars", "writing"])
 def test_the_networks_that_read_notes_learn(name, monkeypatch):
     Path("scores").mkdir()
     waltz = [Note(n / 2, n / 2 + 0.45, pitch, 70) for n in range(90) for pitch in (72 + n % 5, 55 if n % 3 else 43)]

@@ -26,9 +26,9 @@ from amt_cli.training.examples import targets
 from amt_cli.training.rendering.instruments.banks import Family, SyntheticBank
 from amt_cli.training.rendering.instruments.strings import Strings
 from amt_cli.training.rendering.playing import compose, textures
-from amt_cli.training.rendering.playing.kern import read_kern
 from amt_cli.training.rendering.studio import acoustics
 from amt_cli.training.rendering.studio.clips import Material, Studio
+from amt_cli.training.scores.kern import read_kern
 
 
 @pytest.fixture
@@ -240,6 +240,13 @@ def test_a_band_is_seeded_and_each_parts_truth_is_what_sounds():
 def test_a_kern_score_is_read_with_its_split_voices_ties_and_lead_in():
     rows = "**kern **kern|*M3/4 *M3/4|4r 4g|= =|* *^|2.C [2cc 4e|. . 8qa|. . 8f#|. . 8B-|. 4cc] 4r|* *v *v|= =|*- *-"
     Path("a.krn").write_text(rows.replace(" ", "\t").replace("|", "\n"))
-    notes, bars = read_kern(Path("a.krn"))
-    assert [note[:3] for note in notes] == [(0, 1, 67), (1, 4, 48), (1, 4, 72), (1, 2, 64), (2, 2.5, 66), (2.5, 3, 58)]
+    notes, bars, _ = read_kern(Path("a.krn"))
+    assert notes[notes["grace"] == 0][["onset", "offset", "pitch"]].tolist() == [
+        (0, 1, 67),
+        (1, 4, 48),
+        (1, 4, 72),
+        (1, 2, 64),
+        (2, 2.5, 66),
+        (2.5, 3, 58),
+    ]
     assert [(bar.start, bar.length, str(bar.metre)) for bar in bars] == [(0, 1, "3/4"), (1, 3, "3/4")]

@@ -1,4 +1,4 @@
-"""Trills, mordents and grace notes: quick notes that a score writes as signs on one main note."""
+"""Trills and mordents: quick notes that a score writes as signs on one main note."""
 
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
@@ -9,10 +9,9 @@ Sign = Literal["trill", "mordent", "inverted-mordent"]
 
 _QUICK = 0.11  # s from one note of an ornament to the next, at most
 _UNEVEN = 1.25  # times that, for one step of a trill whose mean is quick
-_STEP, _GRACE_REACH = 2, 4  # semitones from the main note: to a trill's other note, and to a grace note
+_STEP = 2  # semitones from the main note to a trill's other one, at most
 _FEWEST_IN_A_TRILL = 7
-_GRACE = 0.095  # s before its main note, at most
-_OUTLASTS = 2.8  # times as long as that, a main note is the only one near its pitch
+_OUTLASTS = 2.8  # times as long as a mordent's step, its main note is the only one near its pitch
 _SAME_LINE = 5  # semitones within which a note may continue another
 _SEARCHED = 24  # notes either way
 
@@ -46,12 +45,8 @@ def without_ornaments(keys: Sequence[Note]) -> Plain:
             for number in run[1:]:
                 del main[number]
             main[first] = keys[first]._replace(offset=keys[run[-1]].offset, pitch=keys[head].pitch)
-            graces = ornaments.pop(first).others if first in ornaments else []
-            others = [number for number in (*graces, *run) if number != head]
+            others = [number for number in run if number != head]
             ornaments[head] = Ornament(sign, others, abs(step) if sign == "trill" else step)
-        elif first in main and (graced := _graced(keys, first)) in main and graced not in ornaments:
-            del main[first]
-            ornaments[graced] = Ornament(None, [*(ornaments.pop(first).others if first in ornaments else ()), first])
     return Plain(list(main.values()), [numbers[first] for first in main], ornaments)
 
 
@@ -72,18 +67,6 @@ def _alternation(keys: Sequence[Note], first: int, free: dict[int, Note]) -> Ite
 def _is_a_mordent(keys: Sequence[Note], run: Sequence[int]) -> bool:
     step = (keys[run[-1]].onset - keys[run[0]].onset) / 2
     return step <= _QUICK and _stands_alone(keys, run[0], run[-1], step)
-
-
-def _graced(keys: Sequence[Note], number: int) -> int | None:
-    """The note that this one is a grace note to."""
-    grace, following = keys[number], _next_in_line(keys, number, _GRACE_REACH)
-    if following is None:
-        return None
-    note = keys[following]
-    lead = note.onset - grace.onset
-    is_let_go = grace.offset - note.onset < min(_GRACE, (note.offset - note.onset) / 3)
-    is_grace = lead <= _GRACE and note.pitch != grace.pitch and is_let_go and note.offset - note.onset > 1.5 * lead
-    return following if is_grace and _stands_alone(keys, number, following, max(lead, _GRACE / 2)) else None
 
 
 def _stands_alone(keys: Sequence[Note], first: int, last: int, step: float) -> bool:

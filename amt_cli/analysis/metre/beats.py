@@ -3,54 +3,25 @@
 import numpy as np
 
 from amt_cli.analysis.metre.beat_net import SLOTS
-from amt_cli.analysis.metre.group_features import OnsetGroups
-from amt_cli.runtime.arrays import TINY, Array
+from amt_cli.runtime.arrays import Array
 
 FEWEST_BEATS = 3  # that show a pulse
 _STEADY = 0.02  # the usual change of log period, from beat to beat, of playing to a click
-_ONE_TEMPO = 6.0  # s over which a band keeps to one
+_SMOOTHING = 4  # beats either side
+_FROM_A_CLICK = 0.02  # s by which nearly all beats of a record may miss one even tempo
 _WITH_THE_FILE = 0.015  # s from 0 within which a click is taken to start with the file
 
 
-def beats_through(groups: OnsetGroups, places: Array) -> Array:
-    """Times (s), from the first group to the last. `places` are in slots, and groups on one count by their sizes."""
+def beats_through(times: Array, weights: Array, places: Array) -> Array:
+    """Return the beats (s) from the first group to the last. Groups on one place, in slots, count by their weights."""
     distinct, numbers = np.unique(places, return_inverse=True)
-    times = np.bincount(numbers, groups.times * groups.sizes) / np.bincount(numbers, groups.sizes)
-    return np.interp(np.arange(places[0] + -places[0] % SLOTS, places[-1] + 1, SLOTS), distinct, times)
+    means = np.bincount(numbers, times * weights) / np.bincount(numbers, weights)
+    return np.interp(np.arange(places[0] + -places[0] % SLOTS, places[-1] + 1, SLOTS), distinct, means)
 
 
-def usual_period(beats: Array) -> float:
-    """The median over time, not over beats."""
-    periods = np.sort(np.diff(beats))
-    return float(periods[np.searchsorted(periods.cumsum(), periods.sum() / 2)])
-
-
-def unevenness(beats: Array) -> float:
-    """The mean change of log period from one beat to the next."""
-    return float(np.abs(np.diff(np.log(np.diff(beats)))).mean())
-
-
-def jitter(beats: Array) -> float:
-    """The mean change of period (s) from one beat to the next."""
-    return float(np.abs(np.diff(beats, 2)).mean())
-
-
-def distance_from_a_click(times: Array, places: Array) -> float:
-    """The mean time (s) by which groups miss their places, at the one tempo that best fits each stretch of them."""
-    stretches = np.unique((times - times[0]) // _ONE_TEMPO, return_inverse=True)[1]
-
-    def mean(values: Array) -> Array:
-        """For each group, over its stretch."""
-        return (np.bincount(stretches, values) / np.bincount(stretches))[stretches]
-
-    times, places = times - mean(times), places - mean(places)
-    slopes = mean(times * places) / (mean(places**2) + TINY)
-    return float(np.abs(times - slopes * places).mean())
-
-
-def is_steady(beats: Array, loosely: bool = False) -> bool:
-    """Whether the beats keep to a click; or, `loosely`, whether they keep time as a band does."""
-    return len(beats) > 2 and bool(np.median(np.abs(np.diff(np.log(np.diff(beats))))) < _STEADY * (1 + 2 * loosely))
+def is_steady(beats: Array) -> bool:
+    """Say whether the beats keep to a click."""
+    return len(beats) > 2 and bool(np.median(np.abs(np.diff(np.log(np.diff(beats))))) < _STEADY)
 
 
 def steady_beats(beats: Array, onsets: Array, bpm: float | None = None) -> Array:
@@ -63,3 +34,21 @@ def steady_beats(beats: Array, onsets: Array, bpm: float | None = None) -> Array
         phase = 0
     first = int(np.ceil((max(onsets[0] - period / 4, 0) - phase) / period))
     return phase + period * np.arange(first, max(int((onsets[-1] - phase) / period + 0.25), first + 1) + 1)
+
+
+def smoothed(beats: Array) -> Array:
+    """Move each beat onto the straight line that best fits its neighbours."""
+    if len(beats) <= 2 * _SMOOTHING:
+        return beats
+    numbers = np.arange(len(beats))
+    first = (numbers - _SMOOTHING).clip(0, len(beats) - 2 * _SMOOTHING - 1)
+    steps = np.arange(-_SMOOTHING, _SMOOTHING + 1)
+    near = beats[first[:, None] + _SMOOTHING + steps]
+    return near.mean(axis=1) + (numbers - first - _SMOOTHING) * (near @ steps) / (steps @ steps)
+
+
+def on_a_click(beats: Array) -> Array | None:
+    """Return the same beats at one even tempo, if they were played to one."""
+    numbers = np.arange(len(beats))
+    even = np.polyval(np.polyfit(numbers, beats, 1), numbers)
+    return even if np.quantile(np.abs(beats - even), 0.9) < _FROM_A_CLICK else None

@@ -1,6 +1,6 @@
 """From notes to their grid of beats and bars, as the settings ask."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from math import ceil, floor
 
@@ -10,44 +10,41 @@ from amt_cli.analysis.expression.ornaments import without_ornaments
 from amt_cli.analysis.harmony.chords import find_chords
 from amt_cli.analysis.harmony.keys import in_its_mode, is_mostly_in, key_changes
 from amt_cli.analysis.harmony.spelling import as_their_notes_are_spelt
-from amt_cli.analysis.metre.bars import BarCues, find_bars, is_in_threes
-from amt_cli.analysis.metre.beat_net import SLOTS, BeatNetwork, BeatOutputs
-from amt_cli.analysis.metre.beats import FEWEST_BEATS, is_steady, steady_beats
-from amt_cli.analysis.metre.given_downbeats import refitted, through, warn_of_odd_bars, with_whole_bars
-from amt_cli.analysis.metre.pulse import on_a_click
-from amt_cli.analysis.metre.readings import best_reading
+from amt_cli.analysis.metre.bars import on_known_beats, with_both_networks
+from amt_cli.analysis.metre.beat_net import BeatNetwork, Known
+from amt_cli.analysis.metre.beats import is_steady, on_a_click, steady_beats
+from amt_cli.analysis.metre.given_downbeats import through, warn_of_odd_bars
+from amt_cli.analysis.metre.readings import find_reading
 from amt_cli.analysis.metre.stated import is_exact, keeps_to, stated_grid, stated_keys
 from amt_cli.analysis.metre.swing import is_swung
 from amt_cli.music.chord_names import ChordSpan
-from amt_cli.music.grid import Grid, TempoMap, along
+from amt_cli.music.grid import Grid, TempoMap
 from amt_cli.music.note import DECIMALS, EXACT_DECIMALS, SIMULTANEOUS
-from amt_cli.music.part import VOICE, Part, merged, pitched, song_role
+from amt_cli.music.part import Part, merged, pitched
 from amt_cli.music.signatures import COMMON_TIME, Key, Metre
 from amt_cli.music.table import NoteTable, note_table
+from amt_cli.networks.model import shipped_weights
 from amt_cli.runtime import report
 from amt_cli.runtime.arrays import Array
 from amt_cli.settings import DEFAULT_TEMPO, Hints
 
-_FOLLOWING = 0.8  # the share of the way from where notes were played to where the beat network would write them
 _BEATS_OF_A_CLICK = 32  # that a player without drums would not keep so evenly by chance
-_HELD = 0.15, 0.25  # s; the shortest notes that each further answer about a band's bars takes in
+_SLOWEST_SHUFFLE = 90  # BPM from which a band's beats in three are written as swing
 _ROLLED = 0.2  # s after its beat by which a last chord may be complete
 _SLOWEST_FERMATA = 4.0  # s a beat
 _NEAR_ENOUGH = 1.3  # the factor within which a file's tempo is the one that the user means
 
 
-def find_grid(
-    parts: Sequence[Part], hints: Hints, weights: Mapping[str, Array], stated: TempoMap | None = None
-) -> Grid:
+def find_grid(parts: Sequence[Part], hints: Hints, stated: TempoMap | None = None) -> Grid:
     """The one that the input has `stated`, if the notes keep to it. Otherwise it is found from all the parts."""
     played = note_table(sorted(note for part in parts for note in part.performance.keys))
     tones = note_table(merged(pitched(parts)).keys)
     if stated and _uses_the_stated(stated, played, hints):
-        grid = _as_stated(stated, played, parts, hints.metre, weights)
+        grid = _as_stated(stated, played, parts, hints.metre)
     else:
         if hints.grid == "file":
             report.caution("states no beats of its own, so they were found")
-        grid = _found(parts, weights, played, hints)
+        grid = _found(parts, played, hints)
     if grid.stated:
         grid = through(grid, hints.downbeats)
     warn_of_odd_bars(grid, hints.downbeats)
@@ -80,80 +77,62 @@ def _uses_the_stated(stated: TempoMap, played: NoteTable, hints: Hints) -> bool:
     return 1 / _NEAR_ENOUGH < own.bpm / hints.near_bpm < _NEAR_ENOUGH
 
 
-def _as_stated(
-    stated: TempoMap, played: NoteTable, parts: Sequence[Part], metre: Metre | None, weights: Mapping[str, Array]
-) -> Grid:
+def _as_stated(stated: TempoMap, played: NoteTable, parts: Sequence[Part], metre: Metre | None) -> Grid:
     """A file that has a tempo but no time signature still needs its bars found."""
     grid = replace(stated_grid(stated, played["offset"].max(initial=0), metre), is_exact=is_exact(played, stated))
-    if stated.metres or metre or len(grid.beats) < 4 * COMMON_TIME.beats or not (network := _network(parts, weights)):
+    if stated.metres or metre or len(grid.beats) < 4 * COMMON_TIME.beats or not (network := _network(parts)):
         return grid
-    found, bars = find_bars(network(60 / grid.bpm), grid.beats)
-    is_regular = set(np.diff(bars).tolist()) == {3} and not found.is_compound
-    return replace(grid, metre=found, bars=bars) if is_regular else grid
+    outputs = with_both_networks(network, network(Known(60 / grid.bpm)), grid.beats, None, parts, is_strict=True)
+    lines, metres = on_known_beats(grid.beats, outputs, None, ())
+    is_a_waltz = set(np.diff(lines).tolist()) == {3} and not metres[0][1].is_compound
+    return replace(grid, metre=metres[0][1], bars=lines) if is_a_waltz else grid
 
 
-def _network(
-    parts: Sequence[Part], weights: Mapping[str, Array], downbeats: Sequence[float] = ()
-) -> BeatNetwork | None:
-    """It hears the main notes as fingered, and the drums. None if there are no notes."""
+def _network(parts: Sequence[Part]) -> BeatNetwork | None:
+    """It hears the notes as fingered, less their trills, and the drums. None if there are no notes."""
     notes = sorted(note for part in pitched(parts) for note in without_ornaments(part.performance.keys).notes)
     strokes = sorted(note for part in parts if part.instrument.is_drums for note in part.notes)
-    return BeatNetwork(note_table(notes), note_table(strokes), weights, downbeats) if notes or strokes else None
+    return BeatNetwork(note_table(notes), note_table(strokes), shipped_weights("beats")) if notes or strokes else None
 
 
-def _of_held_notes(parts: Sequence[Part], weights: Mapping[str, Array], period: float) -> list[BeatOutputs]:
-    """Ask the network again, about a band's drums and only its longer notes.
-
-    Whether a bar begins on the first or the third beat is often a near thing, which a few false notes can decide.
-    Most false notes are short, so the mean of these answers and the first is steadier.
-    """
-
-    def held(part: Part, shortest: float) -> Part:
-        return part.with_notes(note for note in part.notes if note.offset - note.onset > shortest)
-
-    drums = [part for part in parts if part.instrument.is_drums]
-    networks = (_network([*(held(part, shortest) for part in pitched(parts)), *drums], weights) for shortest in _HELD)
-    return [network(period) for network in networks if network]
-
-
-def _found(parts: Sequence[Part], weights: Mapping[str, Array], played: NoteTable, hints: Hints) -> Grid:
+def _found(parts: Sequence[Part], played: NoteTable, hints: Hints) -> Grid:
     """Find the beats and bars. Too few notes to show a pulse get a steady one, from the first of them."""
-    network = _network(parts, weights, hints.downbeats)
-    metre, near_bpm = hints.metre, hints.bpm or hints.near_bpm
-    onsets = network.groups.times if network else np.zeros(1)
-    is_a_song = len(parts) > 1 and any(song_role(part) == VOICE for part in parts)
-    reading = best_reading(network, near_bpm, metre, is_a_song) if network else None
-    if not reading or len(reading.beats) < FEWEST_BEATS:
-        start, period = hints.downbeats[0] if hints.downbeats else onsets[0], 60 / (near_bpm or DEFAULT_TEMPO)
-        return Grid(start + period * np.arange(2), [0], metre or COMMON_TIME, Key(0))
+    network, metre, near_bpm = _network(parts), hints.metre, hints.bpm or hints.near_bpm
+    if not (network and (reading := find_reading(network, parts, near_bpm, metre, hints.downbeats))):
+        start = hints.downbeats[0] if hints.downbeats else played["onset"].min() if len(played) else 0
+        return Grid(start + 60 / (near_bpm or DEFAULT_TEMPO) * np.arange(2), [0], metre or COMMON_TIME, Key(0))
 
-    beats = steady_beats(reading.beats, onsets, hints.bpm) if hints.is_steady else reading.beats
-    click = on_a_click(beats) if reading.is_a_band or (is_steady(beats) and len(beats) > _BEATS_OF_A_CLICK) else None
-    beats = beats if click is None or hints.is_steady else click
-    places, bpm = np.interp(onsets, beats, np.arange(len(beats))), 60 / float(np.median(np.diff(beats)))
-    swings = is_swung(places, bpm) and is_steady(beats, loosely=True) if hints.swing is None else hints.swing
-    of_held_notes = _of_held_notes(parts, weights, float(np.median(np.diff(beats)))) if reading.is_a_band else []
-    cues = BarCues(hints.downbeats, swings, reading.is_a_band, parts, of_held_notes=of_held_notes)
-    metre, bars = find_bars(reading.outputs, beats, metre, cues)
-    is_a_shuffle = reading.is_a_band and not metre.is_compound and is_in_threes(places)
-    if hints.is_steady or click is not None:
-        return Grid(beats, bars, metre, Key(0), swing=is_a_shuffle)
-    if reading.is_a_band:
-        return Grid(beats.round(DECIMALS), bars, metre, Key(0), swing=is_a_shuffle)
-
-    to_their_places = (
-        reading.places / SLOTS - ceil(reading.places[0] / SLOTS) - along(onsets, beats, np.arange(len(beats)))
-    )
-    rubato = np.c_[onsets, _FOLLOWING * to_their_places].round(DECIMALS)
-    if hints.time or hints.downbeats:  # the user wants whole bars, so a lost or an extra beat is mended
-        if len(hints.downbeats) < 2:
-            _, as_heard = find_bars(reading.outputs, beats, metre, cues._replace(downbeats=(), may_be_odd=True))
-            beats = with_whole_bars(beats, as_heard, metre.beats)
-        beats = refitted(beats, hints.downbeats, metre.beats)
-        _, bars = find_bars(reading.outputs, beats, metre, cues)
+    beats, bars, outputs, is_strict, places = reading
+    if hints.is_steady:
+        beats = steady_beats(beats, network.groups.times, hints.bpm)
+        bars = on_known_beats(beats, outputs, metre, hints.downbeats)
+    lines, ((_, first), *changes) = bars
+    grid = Grid(beats, lines, first, Key(0), changes)
+    is_a_shuffle = places is None and first.is_compound and grid.bpm > _SLOWEST_SHUFFLE
+    swings = is_a_shuffle or (is_strict and is_swung(grid.positions(network.groups.times), grid.bpm))
+    if not metre and (swings if hints.swing is None else hints.swing):
+        grid = _swung(grid)
+    if hints.is_steady:
+        return grid
+    may_have_a_click = places is None or (is_steady(beats) and len(beats) > _BEATS_OF_A_CLICK)
+    if may_have_a_click and (click := on_a_click(beats)) is not None:
+        return replace(grid, beats=click)
+    if places is None:
+        return replace(grid, beats=beats.round(DECIMALS))
     if not is_steady(beats):
-        beats = _with_fermata(beats, metre.beats - (len(beats) - 1 - bars[-1]), onsets[-1], played["offset"].max())
-    return Grid(beats.round(DECIMALS), bars, metre, Key(0), rubato=rubato)
+        left_in_bar = grid.metre_at(lines[-1]).beats - (len(beats) - 1 - lines[-1])
+        beats = _with_fermata(beats, left_in_bar, network.groups.times[-1], played["offset"].max())
+    grid = replace(grid, beats=beats.round(DECIMALS))
+    rubato = np.c_[places[:, 0], places[:, 1] - grid.positions(places[:, 0])]
+    return replace(grid, rubato=rubato.round(DECIMALS))
+
+
+def _swung(grid: Grid) -> Grid:
+    """Swing is written in simple time, and not in 2/4."""
+    changes = [(beat, Metre(metre.beats, 4)) for beat, metre in grid.metre_changes]
+    if set(np.diff(grid.bars).tolist()) == {2}:
+        return replace(grid, bars=grid.bars[::2], metre=COMMON_TIME, swing=True)
+    return replace(grid, metre=Metre(grid.metre.beats, 4), metre_changes=changes, swing=True)
 
 
 def _keys(grid: Grid, tones: NoteTable, hints: Hints, stated: TempoMap | None) -> list[tuple[int, Key]]:

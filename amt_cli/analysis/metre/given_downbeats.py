@@ -1,4 +1,4 @@
-"""Beats and bars that pass through the downbeats which a user gives."""
+"""The downbeats that a user gives: where they are meant, and bars that pass through them."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,62 +6,56 @@ from itertools import pairwise
 
 import numpy as np
 
-from amt_cli.analysis.metre.beats import is_steady
+from amt_cli.analysis.metre.beat_net import CHOICES, PHASE, PLACE, PLACES, STEP, WHOLE_BEATS, BeatOutputs
 from amt_cli.music.grid import Grid, along
 from amt_cli.runtime import report
-from amt_cli.runtime.arrays import Array, nearest
+from amt_cli.runtime.arrays import Array, nearest, running_median
 
-_LONGEST_REFIT = 8  # beats that are spread anew to gain or lose one
-# How much more uneven that may make them, as a sum of squared log ratios: in steady playing, and in rubato.
-_TOLERANCE_WHEN_STEADY, _TOLERANCE = 0.05, 0.3
+_TAPPING = 0.03, 0.06  # s; the least and the most that the spread of a user's errors is taken to be
+_MEANT = 2.5  # spreads from a given downbeat, within which an onset may be the one that is meant
+_LEAST = 0.05  # the probability that any onset is granted of being on a bar line
+_FEWEST_IN_A_RUN = 3  # bars
+_LONGEST_BAR = 2.5  # times the one that was found
+_SKIPPED = 1.7  # times as long as the bars around it, the time between two taps may hold another bar line
+
+
+def on_their_onsets(downbeats: Sequence[float], outputs: BeatOutputs) -> Array:
+    """Move each time (s) to the group near it that most likely begins a bar. Where nothing is struck, it stays."""
+    times, taps = outputs.times, np.array(downbeats)
+    usual_error = np.median([abs(times[nearest(times, tap)] - tap) for tap in downbeats])
+    spread = np.clip(3 * usual_error, *_TAPPING) if len(taps) > _FEWEST_IN_A_RUN else _TAPPING[1]
+    begins_a_bar = outputs.chances[PHASE][0] * outputs.chances[PLACE][[place == 0 for _, place in PLACES]].sum(axis=0)
+    for number, tap in enumerate(downbeats):
+        near = np.arange(*times.searchsorted([tap - _MEANT * spread, tap + _MEANT * spread]))
+        merits = np.log(begins_a_bar[near] + _LEAST) - ((times[near] - tap) / spread) ** 2 / 2
+        taps[number] = times[near[merits.argmax()]] if len(near) else tap
+    return np.unique(taps)
+
+
+def single_bars(downbeats: Array, found_bar: float) -> Array:
+    """Return the starts and ends (s) of the bars that were given one after another. `found_bar` is a length (s)."""
+    spans, lengths = np.c_[downbeats[:-1], downbeats[1:]], np.diff(downbeats)
+    if len(spans) < _FEWEST_IN_A_RUN:
+        return spans[:0]
+    around = running_median(lengths, 2)
+    return spans[(lengths < _SKIPPED * around) & (around < _LONGEST_BAR * found_bar)]
+
+
+def with_silent_groups(outputs: BeatOutputs, times: Array) -> BeatOutputs:
+    """Add a group at each time (s) that has none. Nothing is known of it, nor of the step after it."""
+    silent = np.setdiff1d(times, outputs.times)
+    before = outputs.times.searchsorted(silent)
+    unknown = np.concatenate(
+        [np.full(choice.stop - choice.start, 1 / (choice.stop - choice.start)) for choice in CHOICES]
+    )
+    chances, steps = outputs.chances.copy(), slice(STEP.start, WHOLE_BEATS.stop)
+    chances[steps, before[before < len(outputs.times)]] = unknown[steps, None]
+    return BeatOutputs(np.insert(outputs.times, before, silent), np.insert(chances, before, unknown[:, None], axis=1))
 
 
 def beat_numbers(beats: Array, times: Sequence[float]) -> list[int]:
-    """The nearest beat to each time (s), counting on beyond the ends."""
+    """Return the nearest beat to each time (s), counting on beyond the ends."""
     return np.round(along(np.array(times, float), beats, np.arange(len(beats)))).astype(int).tolist()
-
-
-def refitted(beats: Array, downbeats: Sequence[float], length: int) -> Array:
-    """The beats, with whole bars of `length` between each two `downbeats` (s), wherever the playing allows that."""
-    tolerance = _TOLERANCE_WHEN_STEADY if is_steady(beats) else _TOLERANCE
-    for start, stop in pairwise(downbeats):
-        first, last = nearest(beats, start), nearest(beats, stop)
-        surplus = (last - first) % length
-        counts = [count for count in (last - first - surplus, last - first - surplus + length) if count > 0]
-        if surplus and (
-            fits := [fit for count in counts if (fit := _counted(beats[first : last + 1], count, tolerance))]
-        ):
-            _, between = min(fits, key=lambda fit: fit[0])
-            beats = np.r_[beats[:first], between, beats[last + 1 :]]
-    return beats
-
-
-def with_whole_bars(beats: Array, lines: Sequence[int], length: int) -> Array:
-    """The beats, refitted over each odd bar and the one before it. `lines` are the downbeats' numbers."""
-    begins_an_odd_bar = np.r_[np.diff(lines) != length, False]
-    begins_an_odd_bar[0] = False
-    return refitted(beats, beats[np.array(lines)[~begins_an_odd_bar]].tolist(), length)
-
-
-def _counted(beats: Array, count: int, tolerance: float) -> tuple[float, Array] | None:
-    """The unevenness that it adds, and beats with the same ends but `count` periods; or None if none fit."""
-    total = 0.0
-    while (change := int(np.sign(count - (len(beats) - 1)))) != 0:
-        periods = np.diff(beats)
-        usual = np.median(periods)
-        unevenness = np.r_[0, np.cumsum(np.log(periods / usual) ** 2)]
-        options = []
-        for size in range(max(1 - change, 1), min(_LONGEST_REFIT, len(periods)) + 1):
-            new_periods = (beats[size:] - beats[:-size]) / (size + change)
-            added = (size + change) * np.log(new_periods / usual) ** 2 - (unevenness[size:] - unevenness[:-size])
-            options.append((float(added.min()), int(added.argmin()), size))
-        added, start, size = min(options)
-        if added > tolerance:
-            return None
-        total += added
-        spread = np.linspace(beats[start], beats[start + size], size + change + 1)
-        beats = np.r_[beats[:start], spread, beats[start + size + 1 :]]
-    return total, beats
 
 
 def regular_bars(known: Sequence[int], count: int, length: int) -> list[int]:
@@ -76,6 +70,12 @@ def through(grid: Grid, downbeats: Sequence[float]) -> Grid:
     known = beat_numbers(grid.beats, downbeats)
     if all(beat in grid.bar_lines(beat, beat) for beat in known):
         return grid
+    return with_regular_bars(grid, downbeats)
+
+
+def with_regular_bars(grid: Grid, downbeats: Sequence[float]) -> Grid:
+    """Count bars of the first metre on from the beat nearest to each time (s), and back from the first."""
+    known = beat_numbers(grid.beats, downbeats)
     bars = regular_bars(known, len(grid.beats), min(grid.metre.beats, len(grid.beats)))
     moved = Grid.from_times(grid.beats, grid.beats[bars], grid.metres[:1], grid.keys)
     return replace(grid, bars=bars, metre_changes=(), key_changes=moved.key_changes)

@@ -32,7 +32,8 @@ _OF_TIMING, _OF_WEIGHT = len(_GAPS) + 7, 5 + len(_REGISTERS) + 1
 _OF_OUTER_VOICES = 2 * (9 + len(_OUTER_REACHES))
 _OF_HARMONY = len(_HARMONY_SPANS) + 12 + 7
 _OF_REPETITION = 2 * len(_GROUP_LAGS) + len(_TIME_LAGS)
-GROUP_FEATURES = _OF_TIMING + _OF_WEIGHT + _OF_OUTER_VOICES + _OF_HARMONY + len(CLASSES) + _OF_REPETITION
+OWN_FEATURES = _OF_TIMING + _OF_WEIGHT + _OF_OUTER_VOICES + _OF_HARMONY + len(CLASSES)
+GROUP_FEATURES = OWN_FEATURES + _OF_REPETITION
 
 
 class OnsetGroups(NamedTuple):
@@ -55,7 +56,11 @@ class OnsetGroups(NamedTuple):
     @property
     def gaps(self) -> Array:
         """s before each group, and after the last."""
-        return np.diff(self.times, prepend=-np.inf, append=np.inf).clip(_SHORTEST, _LONGEST)
+        return gaps_around(self.times)
+
+
+def gaps_around(times: Array) -> Array:
+    return np.diff(times, prepend=-np.inf, append=np.inf).clip(_SHORTEST, _LONGEST)
 
 
 def onset_groups(notes: NoteTable, strokes: NoteTable) -> OnsetGroups:
@@ -70,13 +75,17 @@ def onset_groups(notes: NoteTable, strokes: NoteTable) -> OnsetGroups:
 
 def group_features(groups: OnsetGroups, notes: NoteTable, strokes: NoteTable) -> Array:
     """(GROUP_FEATURES, groups). The notes are by onset, and there is at least one group."""
+    own = own_features(groups, notes, strokes)
+    return np.vstack([own, *_repetition(own[len(_GAPS) :], groups.times)], dtype=np.float32)
+
+
+def own_features(groups: OnsetGroups, notes: NoteTable, strokes: NoteTable) -> Array:
+    """Return the first OWN_FEATURES of them, which say nothing of repetition."""
     accents = _accents(notes, groups)
     rows = [*_timing(groups), *_weight(groups, notes, accents)]
     for side in 1, -1:  # the melody, then the bass
         rows += _outer_voice(groups, notes, accents, side)
-    rows += [*_harmony(groups, notes), *_drums(groups, strokes)]
-    own = np.array(rows, np.float32)
-    return np.vstack([own, *_repetition(own[len(_GAPS) :], groups.times)], dtype=np.float32)
+    return np.array([*rows, *_harmony(groups, notes), *_drums(groups, strokes)], np.float32)
 
 
 def shared_between(values: Array, knots: Array) -> Array:

@@ -7,11 +7,11 @@ from fractions import Fraction
 
 import numpy as np
 
+from amt_cli.analysis.marks.marking import with_pace, with_touch
 from amt_cli.analysis.metre.rhythm import TICKS
 from amt_cli.analysis.steps import with_grid, with_guessed_releases
 from amt_cli.analysis.writing import barring
 from amt_cli.analysis.writing.drafting import Draft, draft_of, is_new
-from amt_cli.analysis.writing.dynamics import find_dynamics
 from amt_cli.analysis.writing.hands import with_hands_joined, with_hands_paired
 from amt_cli.analysis.writing.occupancy import Occupancy
 from amt_cli.analysis.writing.spelling import with_spellings
@@ -56,7 +56,7 @@ def without_places(part: Part) -> Part:
     def unplaced(note: Note) -> Note:
         return note if note.place is None else without_written_form(note, note.stated - {"place", "value"} | {"staff"})
 
-    return replace(part.with_notes(map(unplaced, part.notes)), directions=(), tuplets=())
+    return replace(_without_found_signs(part).with_notes(map(unplaced, part.notes)), directions=(), tuplets=())
 
 
 def _lacks_rhythm(note: Note) -> bool:
@@ -87,23 +87,42 @@ def _to_be_read(part: Part) -> list[Note]:
 
 
 def _with_lines(piece: AnyPiece, lines: Sequence[Part], drafts: dict[Part, Draft]) -> AnyPiece:
-    """Write each draft into the piece. A keyboard's two tracks have one between them."""
-    written: dict[int | None, Note] = {}
-    dynamics = {}
-    for line in lines:
-        changed = {note.id: note for note in _as_drafted(line, drafts[line], piece.ruler)} if line in drafts else {}
-        notes = [changed.get(note.id, note) for note in line.notes]
-        written |= changed | {note.id: note for note in _followers(notes)}
-        has_dynamics = any(each.kind == "dynamic" and not each.is_found for each in line.directions)
-        if line.notes and all(map(is_new, line.notes)) and not (has_dynamics or line.instrument.is_drums):
-            dynamics[line.notes[0].id] = find_dynamics(notes)
+    """Write each draft into the piece, and mark the lines that are new. A keyboard's two tracks share one."""
+    if not drafts and not any(_lacks_rhythm(note) for line in lines for note in line.notes):
+        return piece
+    sounding = [line for line in lines if line.notes]
+    are_new = [all(map(is_new, line.notes)) for line in sounding]
+    written = []
+    for line, is_a_new_line in zip(sounding, are_new, strict=True):
+        draft = drafts.get(line, Draft([], {}))
+        changed = {note.id: note for note in _as_drafted(line, draft, piece.ruler)} if line in drafts else {}
+        changed |= {note.id: note for note in _followers([changed.get(note.id, note) for note in line.notes])}
+        whole = line.with_notes(changed.get(note.id, note) for note in line.notes)
+        if is_a_new_line:
+            whole = with_touch(_without_found_signs(whole), draft.stems, piece.ruler, is_alone=len(sounding) == 1)
+        written.append(whole)
+    if all(are_new):
+        written = with_pace(written, piece.ruler)
+    line_of = {note.id: line for line in written for note in line.notes}
+    return piece.with_all_parts(
+        _share_of(line_of[part.notes[0].id], part) if part.notes else part for part in piece.all_parts
+    )
 
-    def rewritten(part: Part) -> Part:
-        if found := [dynamics[note.id] for note in part.notes if note.id in dynamics]:
-            part = replace(part, directions=[*(each for each in part.directions if not each.is_found), *found[0]])
-        return part.with_notes(written.get(note.id, note) for note in part.notes)
 
-    return piece.with_all_parts(map(rewritten, piece.all_parts)) if written else piece
+def _without_found_signs(part: Part) -> Part:
+    directions = [each for each in part.directions if not each.is_found]
+    return replace(part, directions=directions, spans=[span for span in part.spans if not span.is_found])
+
+
+def _share_of(line: Part, part: Part) -> Part:
+    """Give a part its notes from the line that it belongs to. The signs that were found go with the first note."""
+    part = part.with_notes(line.by_id[note.id or 0] for note in part.notes)
+    if len(line.notes) == len(part.notes):
+        return replace(part, directions=line.directions, spans=line.spans)
+    part, has_the_first = _without_found_signs(part), line.notes[0].id in part.by_id
+    directions = [*part.directions, *(each for each in line.directions if each.is_found and has_the_first)]
+    spans = [*part.spans, *(span for span in line.spans if span.is_found and span.start.note in part.by_id)]
+    return replace(part, directions=directions, spans=spans)
 
 
 def _as_drafted(part: Part, draft: Draft, ruler: Ruler) -> Iterator[Note]:
@@ -149,7 +168,8 @@ def _with_its_ornament(main: Note, draft: Draft) -> Iterator[Note]:
     else:
         yield main
         for turn, note in enumerate(others, 1):
-            yield _with_the_form_of(main, note).having(grace=turn, value=_GRACE_VALUE, marks=("slash",))
+            value, marks = (_GRACE_VALUE, ("slash",)) if len(others) == 1 else (_GRACE_VALUE / 2, ())
+            yield _with_the_form_of(main, note).having(grace=turn, value=value, marks=marks)
 
 
 def _with_the_form_of(main: Note, note: Note) -> Note:

@@ -1,41 +1,28 @@
-"""One staff's notes in voices, with written lengths.
+"""One staff's notes on stems, in one voice or two.
 
-The first voice takes the notes as they come. A note that is held through the next ones goes to the second, if that is
-free. A line that keeps another division of the beat, as a dotted tune does over triplets, is set apart first. A note is
-written up to the next one in its voice unless it was let go well before.
+Notes that begin together stand on one stem in either voice, or on two with the higher notes in the first. A stem takes
+its likeliest value, unless the next one in its voice cuts that short or draws it out. A line that goes on without rests
+is the easier to read, above all within a beat. A beam search keeps the few best ways so far.
 """
 
-from collections.abc import Iterator, Sequence
-from itertools import groupby
-from math import gcd
-from statistics import median
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from amt_cli.analysis.metre.note_ends import exact_end, written_end
-from amt_cli.analysis.metre.rhythm import TICKS, Rhythm
+from amt_cli.analysis.metre.rhythm import TICKS
+from amt_cli.analysis.writing.values import Ends
+from amt_cli.analysis.writing.writing_net import ALONE, LOWER, UPPER, VOICE
+from amt_cli.music.table import NoteTable
+from amt_cli.runtime.arrays import Array, softmax
 
-_HALF_BEAT = TICKS // 2
-
-_HELD_THROUGH = 0.8  # share of the next entry's time for which a note must stay down to need a voice of its own
-_SHORTEST_HELD = 0.85 * TICKS
-_MEANT = TICKS / 4.5  # the same overlap, where the notes are exact
-_LEGATO_OVERLAP = TICKS / 3  # by which a held note may outlast the start of the next
-
-_FILLING = 0.6  # a note fills the time to the next if it is held for this share,
-_LONGEST_GAP = 0.75 * TICKS  # and no more than this is left
-_DETACHED = 0.4  # one held for less than this share of a beat is that beat, played short
-_SLIVER = TICKS / 4  # no tie is made for so little on one side of a beat,
-_OVER_THE_BEAT = TICKS / 8  # unless the key is held at least this far past it
-
-
-class Played(NamedTuple):
-    onset: int  # ticks
-    release: float  # ticks
-    pitch: int
-    pedalled: bool  # it sounds on after its release
-    number: int  # of the note, in its part
+_BEAM = 4
+_ONE_OF_TWO = 0.03  # the share of the chance of being alone that counts for a note that is one of two voices
+_LEAST = 0.01  # the probability that any note is granted of either voice
+_WITHOUT_A_REST = 1.5, 3.0  # the log odds for a stem that lasts until the next of its voice: on a beat, and off it
+_NEVER = 2**62  # ticks
+_HOPELESS = 8.0  # log odds under the best reading of a chord, from which another is not tried
 
 
 class Written(NamedTuple):
@@ -45,147 +32,85 @@ class Written(NamedTuple):
     stop: int
     numbers: list[int]
     voice: int = 1  # it may have to take a later one
-    is_staccato: bool = False
 
 
-def find_voices(notes: Sequence[Played], rhythm: Rhythm, may_hold: bool = True) -> list[Written]:
-    """Share one staff's notes among its voices. `rhythm` is that of the whole part.
+class _Stem(NamedTuple):
+    rows: range
+    stops: Array  # where it may end, in order
+    merits: Array  # of each of those
+    best: int  # the number of the likeliest
 
-    `notes` are by onset. A guitar's strings ring on unwritten, so not every staff `may_hold` a second voice.
-    """
-    beats = (list(beat) for _, beat in groupby(notes, key=lambda note: note.onset // TICKS))
-    apart = [note for beat in beats for note in _against_the_rest(beat, rhythm)] if may_hold else []
-    numbers = {note.number for note in apart}
-    others = [note for note in notes if note.number not in numbers]
-    moving, holding = _moving_and_holding(others, rhythm, may_hold)
-    chords_apart = [list(entry) for _, entry in groupby(apart, key=lambda note: note.onset)]
-    of_others, of_those_apart = (_own_rhythm(line, rhythm) for line in (others, apart))
-    return [
-        *_with_lengths(moving, of_others, voice=1),
-        *_with_lengths(holding, of_others, voice=2),
-        *_with_lengths(chords_apart, of_those_apart, voice=2),
-    ]
+    def before(self, following: int) -> tuple[int, float]:
+        """Return its stop if the next stem of its voice starts then, and the merit that it gains or loses by that."""
+        count = int(self.stops.searchsorted(following, "right"))
+        choice = self.best if self.best < count else int(self.merits[:count].argmax())
+        merit = self.merits[choice]
+        if self.stops[count - 1] == following:
+            joined = self.merits[count - 1] + _WITHOUT_A_REST[following % TICKS > 0]
+            choice, merit = (count - 1, joined) if joined >= merit else (choice, merit)
+        return int(self.stops[choice]), float(merit - self.merits[self.best])
 
 
-def strokes_as_written(onsets: Sequence[int]) -> list[Written]:
-    """Give a drummer's strokes written lengths: each lasts until the next, or until the end of its beat."""
-    entries = [(start, list(numbers)) for start, numbers in groupby(range(len(onsets)), key=onsets.__getitem__)]
-    following = [start for start, _ in entries[1:]] + [max(onsets, default=0) + TICKS]
-    return [
-        Written(start, min(stop, start - start % TICKS + TICKS), numbers)
-        for (start, numbers), stop in zip(entries, following, strict=False)
-    ]
+_Pair = tuple[_Stem | None, _Stem | None]  # for the first voice and the second
 
 
-def _against_the_rest(beat: Sequence[Played], rhythm: Rhythm) -> list[Played]:
-    """Pick the notes of one beat that divide it in twos, while another line has threes, fives or sevens.
+class _Way(NamedTuple):
+    merit: float
+    latest: _Pair  # each voice's last stem
+    added: _Pair  # at the last chord
+    before: "_Way | None"
 
-    They are two lines if they lie apart in pitch, or if a sequencer lets them overlap.
-    """
-    divisions = {note: TICKS // gcd(note.onset, TICKS) for note in beat}
-    even = [note for note in beat if divisions[note] > 1 and divisions[note].bit_count() == 1]
-    odd = [note for note in beat if divisions[note] > 1 and divisions[note] % 2]
-    if not odd or any(count % 2 == 0 and count.bit_count() > 1 for count in divisions.values()):
-        return []
-    if not even:
-        return [note for note in beat if divisions[note] == 1 and rhythm.grid.is_exact and _ends_evenly(note, odd[0])]
-    if rhythm.grid.is_exact:
-        are_two_lines = any(
-            a.onset < b.onset < a.release - TICKS / 20 for a in beat for b in (odd if a in even else even)
+
+def find_voices(notes: NoteTable, ends: Ends, answers: Array) -> list[Written]:
+    """Share out one staff's PLACED_NOTE, which are in reading order and are numbered by their rows."""
+    chances = softmax(answers[VOICE])
+    of_two = np.log(chances[[UPPER, LOWER]] + _ONE_OF_TWO * chances[ALONE] + _LEAST)
+    roles = np.c_[np.log(chances[UPPER] + chances[ALONE] + _LEAST), of_two.T]  # on the only stem of a chord, or not
+    role_sums, end_sums = (np.insert(each.cumsum(axis=0, dtype=float), 0, 0, axis=0) for each in (roles, ends.merits))
+    edges = np.flatnonzero(np.diff(notes["start"], prepend=-np.inf, append=np.inf)).tolist()
+
+    ways = [_Way(0.0, (None, None), (None, None), None)]
+    for first, stop in pairwise(edges):
+        start, readings = (
+            int(notes["start"][first]),
+            list(_readings(first, stop, ends.stops[first], end_sums, role_sums)),
         )
-    else:
-        pitches = [[note.pitch for note in line] for line in (even, odd)]
-        distance = max(min(pitches[0]) - max(pitches[1]), min(pitches[1]) - max(pitches[0]))
-        are_two_lines = distance > 0 and len({note.onset for note in odd}) > 1
-    if not are_two_lines:
-        return []
-
-    def leads_to_the_even(note: Played) -> bool:
-        if rhythm.grid.is_exact:
-            return (
-                abs(note.release - even[0].onset) < abs(note.release - odd[0].onset)
-                and note.release < even[0].onset + _MEANT
-            )
-        return min(abs(note.pitch - other.pitch) for other in even) <= min(
-            abs(note.pitch - other.pitch) for other in odd
-        )
-
-    return [note for note in beat if note in even or (divisions[note] == 1 and leads_to_the_even(note))]
+        least = max(merit for merit, _ in readings) - _HOPELESS
+        readings = [reading for number, reading in enumerate(readings) if number < 2 or reading[0] > least]
+        further = sorted((_gone_on(way, start, *each) for way in ways for each in readings), key=lambda way: way.merit)
+        ways = sorted({tuple(map(id, way.latest)): way for way in further}.values(), key=lambda way: -way.merit)[:_BEAM]
+    return list(_traced_back(ways[0], notes["start"]))[::-1]
 
 
-def _ends_evenly(note: Played, following: Played) -> bool:
-    """Whether a note on a beat is held past the following one, to a half or three quarters of that beat."""
-    length = note.release - note.onset
-    is_even = min(abs(length - TICKS / 2), abs(length - 3 * TICKS / 4)) < TICKS / 100
-    return is_even and note.release > following.onset + TICKS / 20
+def _readings(first: int, stop: int, stops: Array, end_sums: Array, role_sums: Array) -> Iterator[tuple[float, _Pair]]:
+    """Yield the ways to write the chord between two rows, each with its merit: whole in either voice, then divided."""
+
+    def stem(first: int, stop: int) -> tuple[_Stem, float, list[float]]:
+        merits = end_sums[stop] - end_sums[first]
+        best = merits.argmax()
+        roles = (role_sums[stop] - role_sums[first]).tolist()
+        return _Stem(range(first, stop), stops, merits, int(best)), float(merits[best]), roles
+
+    whole, merit, (as_the_only, _, as_the_lower) = stem(first, stop)
+    yield merit + as_the_only, (whole, None)
+    yield merit + as_the_lower, (None, whole)
+    for middle in range(first + 1, stop):
+        lower, of_the_lower, (_, _, as_the_lower) = stem(first, middle)
+        upper, of_the_upper, (_, as_the_upper, _) = stem(middle, stop)
+        yield of_the_lower + as_the_lower + of_the_upper + as_the_upper, (upper, lower)
 
 
-def _own_rhythm(notes: Sequence[Played], shared: Rhythm) -> Rhythm:
-    """Where only the other lines divide a beat in threes as well as in twos, this one keeps its own division."""
-    needed = Rhythm.of(np.array([note.onset for note in notes], int), shared.grid).divisions
-    if shared.grid.is_exact:
-        return shared._replace(divisions=needed)
-    mixed = {
-        beat for beat, count in shared.divisions.items() if count % 6 == 0 and not shared.is_compound(TICKS * beat)
-    }
-    own = {beat: count for beat, count in needed.items() if beat in mixed and count in (2, 3, 4)}
-    return shared._replace(divisions=shared.divisions | own)
+def _gone_on(way: _Way, start: int, merit: float, added: _Pair) -> _Way:
+    gains = (old.before(start)[1] for old, new in zip(way.latest, added, strict=True) if old and new)
+    return _Way(way.merit + merit + sum(gains), (added[0] or way.latest[0], added[1] or way.latest[1]), added, way)
 
 
-def _moving_and_holding(
-    notes: Sequence[Played], rhythm: Rhythm, may_hold: bool
-) -> tuple[list[list[Played]], list[list[Played]]]:
-    entries = [list(entry) for _, entry in groupby(notes, key=lambda note: note.onset)]
-    onsets = [entry[0].onset for entry in entries] + [np.inf, np.inf]
-    moving: list[list[Played]] = []
-    holding: list[list[Played]] = []
-    for entry, start, following, after_that in zip(entries, onsets, onsets[1:], onsets[2:], strict=False):
-        is_free = may_hold and (not holding or _release(holding[-1]) < start + _LEGATO_OVERLAP)
-        through_the_next = following + _HELD_THROUGH * min(after_that - following, TICKS)
-        long_enough = max(through_the_next, start + _SHORTEST_HELD)
-        if rhythm.grid.is_exact:  # then any overlap is meant, and so are the different lengths within an entry
-            shortest = min(note.release for note in entry)
-            long_enough = min(following, np.inf if shortest == max(n.release for n in entry) else shortest) + _MEANT
-        held = [note for note in entry if is_free and note.release >= long_enough]
-        others = [note for note in entry if note not in held]
-        if held:
-            holding.append(held)
-        if others:
-            moving.append(others)
-    return moving, holding
-
-
-def _release(entry: Sequence[Played]) -> float:
-    return median(note.release for note in entry)
-
-
-def _with_lengths(entries: Sequence[Sequence[Played]], rhythm: Rhythm, voice: int) -> Iterator[Written]:
-    onsets = [entry[0].onset for entry in entries]
-    for entry, start, following in zip(entries, onsets, [*onsets[1:], np.inf], strict=False):
-        release = _release(entry)
-        gap, held = following - start, release - start
-        if (stated := exact_end(start, release, rhythm)) is not None:
-            yield Written(start, int(min(stated, following)), [note.number for note in entry], voice)
-            continue
-        is_quick = gap <= _HALF_BEAT
-        is_detached = gap <= TICKS and held < _DETACHED * gap
-        is_pedalled = gap <= TICKS and any(note.pedalled for note in entry)
-        is_filled = held >= _FILLING * gap and gap - held < _LONGEST_GAP
-        if is_quick or is_detached or is_pedalled or is_filled:
-            stop = int(following)
-        else:
-            stop = written_end(start, release, rhythm)
-        stop = _without_slivers(start, stop, release, gap)
-        staccato = is_detached and stop == following and not (is_quick or is_pedalled)
-        yield Written(start, int(min(stop, following)), [note.number for note in entry], voice, staccato)
-
-
-def _without_slivers(start: int, stop: int, release: float, gap: float) -> int:
-    """Where a note ends, once it is spared a tie from just before a beat, or to just after one."""
-    next_beat = start - start % TICKS + TICKS
-    if next_beat - start <= _SLIVER and release < next_beat + _OVER_THE_BEAT:  # an upbeat, not a syncopation
-        stop = min(stop, next_beat)
-    last_beat = stop - stop % TICKS
-    if gap > TICKS and stop - last_beat <= _SLIVER and release < last_beat + _OVER_THE_BEAT:
-        stop = max(last_beat, next_beat)
-    return stop
+def _traced_back(way: _Way, starts: Array) -> Iterator[Written]:
+    following = [_NEVER, _NEVER]
+    while way.before:
+        for voice in 1, 0:
+            if stem := way.added[voice]:
+                start = int(starts[stem.rows[0]])
+                yield Written(start, stem.before(following[voice])[0], list(stem.rows), voice + 1)
+                following[voice] = start
+        way = way.before

@@ -108,6 +108,7 @@ class SpanFields(Struct):
     part: str | None = None
     staff: StaffNumber = 1
     side: Side | None = None
+    is_found: bool = False
 
 
 class TupletFields(Struct):

@@ -107,7 +107,8 @@ def with_timed_dynamics(piece: Piece, fields: PieceFields) -> Piece:
     parts: list[Part] = []
     for index, (part, listed) in enumerate(zip(piece.all_parts, fields.parts, strict=True)):
         with at(item("parts", index)):
-            stated = [*(each for each in part.directions if not each.is_found), *directions(listed.dynamics)]
+            kept = (each for each in part.directions if not (each.is_found and each.kind == "dynamic"))
+            stated = [*kept, *directions(listed.dynamics)]
         parts.append(replace(part, directions=stated) if listed.dynamics else part)
     return piece.with_all_parts(parts)
 
@@ -137,7 +138,7 @@ def _span(row: SpanFields, _: Ruler) -> Span:
         return in_quarters(text.removeprefix("-"), "distance") * (-1 if text.startswith("-") else 1)
 
     start, stop = Anchor(row.start, after(row.start_after)), Anchor(row.stop, after(row.stop_after))
-    return Span(row.kind, start, stop, row.staff - 1, row.side)
+    return Span(row.kind, start, stop, row.staff - 1, row.side, row.is_found)
 
 
 def _tuplet(row: TupletFields, ruler: Ruler) -> Tuplet:

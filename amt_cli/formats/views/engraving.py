@@ -119,7 +119,14 @@ def _pages(layout: Layout, musicxml: bytes) -> list[str]:
             raise InputError("the score could not be engraved")
         pages = [toolkit.renderToSVG(page + 1) for page in range(toolkit.getPageCount())]
     pages[0] = _TITLE_LINE.sub(_enlarged, pages[0])
+    pages[1:] = (_numbered(page, number) for number, page in enumerate(pages[1:], 2))
     return [_with_own_ids(_without_the_music_font(page), number) for number, page in enumerate(pages, 1)]
+
+
+def _numbered(page: str, number: int) -> str:
+    """The number stands in the middle of the bottom margin. Verovio draws one only under a heading of its own."""
+    looks = 'x="50%" y="98%" text-anchor="middle" font-family="Times, serif" font-size="36px"'
+    return f'{page.rstrip().removesuffix("</svg>")}<text class="page-number" {looks}>{number}</text></svg>'
 
 
 def _as_verovio_needs(musicxml: str) -> str:

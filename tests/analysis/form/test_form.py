@@ -11,7 +11,7 @@ from support import amt, line, on_grid, score_of, sequenced, song_file, texts
 
 from amt_cli import Note, Part, Piece, notate
 from amt_cli.analysis.form.repeats import describe_beats, find_repeats
-from amt_cli.analysis.metre.pulse import on_a_click
+from amt_cli.analysis.metre.beats import on_a_click
 from amt_cli.music.chord_spans import labels_at
 from amt_cli.music.instruments import find_instrument
 from amt_cli.music.performance import Performance

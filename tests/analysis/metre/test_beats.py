@@ -5,6 +5,8 @@ import pytest
 from support import line
 
 from amt_cli import Note, Piece, notate
+from amt_cli.music.grid import Grid
+from amt_cli.music.signatures import Key, Metre
 
 
 def found(notes, bpm, **settings):
@@ -73,3 +75,53 @@ def test_accents_tell_quick_quarters_from_eighths_in_a_given_metre(notes_in_bar,
 def test_a_given_downbeat_settles_the_bar_lines():
     mazurka = tune("64 69:.5 71:.5 72:2 71:.5 69:.5 68:2 69:.5 71:.5 72 74 76:2")
     assert_bars(found(mazurka, 112, time="3/4", downbeat="0:01.5"), "3/4", 3 * 60 / 112)
+
+
+def pianist(clock, bars=12):
+    """A tune over a broken chord in 4/4. `clock` gives a beat's time."""
+    figures = [48, 55, 52, 55], [48, 57, 53, 57], [47, 55, 50, 55], [43, 55, 50, 55]
+    left = line([pitch for bar in range(bars) for pitch in 2 * figures[bar % 4]], 0.5)
+    right = line([72, 76, 77, 76, 74, 77, 71, 67] * (bars // 4), 2)
+    music = [*left, *right, *(Note(4 * bars, 4 * bars + 4, pitch) for pitch in (48, 55, 72))]
+    errors = np.random.default_rng(0).normal(0, 0.01, len(music)).tolist()
+    return sorted(
+        Note(clock(n.onset) + error, clock(n.offset) - 0.04, n.pitch) for n, error in zip(music, errors, strict=True)
+    )
+
+
+CLOCKS = {
+    "pauses": lambda beat: 1 + 0.6 * beat + 1.3 * (beat > 15.5) + 1.0 * (beat > 31.5),
+    "a slowing": lambda beat: 1 + 0.6 * beat + 0.022 * max(beat - 40, 0) ** 2,
+}
+
+
+@pytest.mark.parametrize(("name", "mark"), [("pauses", "<fermata"), ("a slowing", ">rit.<")])
+def test_taking_time_is_a_mark_and_leaves_the_rhythm_alone(name, mark):
+    piece = Piece(pianist(CLOCKS[name])).on_grid()
+    assert len({bar.metre for bar in piece.bars}) == 1
+    assert piece.downbeats[:: 4 // piece.grid.metre.beats] == pytest.approx(
+        list(map(CLOCKS[name], range(0, 49, 4))), abs=0.04
+    )
+    assert {note.value for note in piece.notes[:-3] if note.pitch < 60} == {0.5}
+    assert mark in piece.to_bytes("musicxml").decode()
+
+
+def test_tapped_downbeats_move_to_their_onsets_and_mend_a_saved_piece():
+    def clock(beat):
+        return 1 + 0.6 * beat + 0.3 * np.sin(beat / 3)
+
+    true = [clock(beat) for beat in range(0, 49, 4)]
+    taps = (true + np.resize([0.07, -0.05, 0.02], len(true))).tolist()
+    wrong = Grid(0.8 + 0.53 * np.arange(60), [0], Metre(4, 4), Key(0))
+    Piece(pianist(clock), grid=wrong).on_grid().save("wrong.json")
+    Piece(pianist(clock)).save("take.txt")
+    for source in "take.txt", "wrong.json":
+        piece = notate(source, settings={"notation.downbeat": taps, "notation.time": "4/4"})
+        assert piece.downbeats[: len(true)] == pytest.approx(true, abs=0.03)
+        assert {note.value for note in piece.notes[:-3] if note.pitch < 60} == {0.5}
+
+
+def test_a_given_downbeat_on_which_nothing_is_struck_stays():
+    notes = [note for note in pianist(lambda beat: 1 + 0.6 * beat) if not 10.5 < note.onset < 11.1]
+    Piece(notes).save("take.txt")
+    assert 10.63 in notate("take.txt", settings={"notation.downbeat": [1, 10.63], "notation.time": "4/4"}).downbeats

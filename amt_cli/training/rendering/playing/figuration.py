@@ -8,13 +8,15 @@ from numpy.random import Generator
 from amt_cli.music.table import NoteTable
 from amt_cli.runtime.arrays import Array
 from amt_cli.training.rendering.chance import pick
-from amt_cli.training.rendering.playing.metrical_scores import LEFT, MEZZO, ON_THE_BEAT, PLAYED_NOTE, RIGHT
+from amt_cli.training.scores.marked import LEFT, MEZZO, NO_VOICE, RIGHT, SCORE_NOTE
+from amt_cli.training.scores.metrical import ON_THE_BEAT
 
-_NOTES_A_COMPOUND_BEAT = (3, 6, 6)  # choices
-_NOTES_A_SIMPLE_BEAT = (2, 3, 3, 4, 4, 4, 4, 4, 5, 6, 6, 8, 8)
+_NOTES_A_COMPOUND_BEAT = (3, 6, 6, 6)  # choices
+_NOTES_A_SIMPLE_BEAT = (2, 3, 3, 4, 4, 4, 4, 4, 5, 6, 6, 6, 8, 8, 8)
 _FIGURED_SHARES = (1, 0.7, 0.4)  # choices, of the passages
 _EARLY_IN_A_BEAT = 0.3  # notes that begin by then are its harmony
 _JUST_AFTER_A_BEAT = 0.05
+_DOUBLINGS = (0,), (0,), (0,), (0,), (0,), (0, 1), (0, 2), (0, 3)  # choices, of the rungs that are struck together
 _FIGURE_REACH = 40  # semitones
 
 
@@ -26,7 +28,7 @@ def with_figuration(rng: Generator, notes: NoteTable, beats: Array) -> NoteTable
     """One hand's notes are replaced, in all of the bars or some."""
     hand, is_compound = pick(rng, RIGHT, RIGHT, LEFT), beats["is_compound"][0]
     count = pick(rng, *_NOTES_A_COMPOUND_BEAT) if is_compound else pick(rng, *_NOTES_A_SIMPLE_BEAT)
-    figures = np.array(list(_figuration(rng, notes, hand, count, beats)), PLAYED_NOTE)
+    figures = np.array(list(_figuration(rng, notes, hand, count, beats)), SCORE_NOTE)
     passage_of = np.cumsum(beats["place"] == 0) // pick(rng, 1, 2, 4)  # for each beat
     is_figured = (rng.random(passage_of[-1] + 1) < pick(rng, *_FIGURED_SHARES))[passage_of]
 
@@ -41,7 +43,8 @@ def _figuration(rng: Generator, notes: NoteTable, hand: int, count: int, beats: 
     own = notes[notes["player"] == hand]
     if not len(own):
         return
-    length = count * pick(rng, 1, 1, 1, 2) if count != 8 else pick(rng, 4, 8)
+    length = pick(rng, count, count, count, 2 * count, *(part for part in (2, 3, 4) if count % part == 0))
+    doublings = pick(rng, *_DOUBLINGS)
     ramp = np.arange(length)
     there_and_back, alberti = np.minimum(ramp, length - ramp), np.resize([0, 2, 1, 2], length)
     shape = pick(rng, ramp, there_and_back, alberti, np.r_[0, rng.integers(1, 4, length - 1)])
@@ -62,5 +65,6 @@ def _figuration(rng: Generator, notes: NoteTable, hand: int, count: int, beats: 
         is_used = np.bincount(scale if is_run else sounding % 12, minlength=12) > 0  # for each pitch class
         rungs = reachable[is_used[reachable % 12] | (reachable == anchor)].tolist()
         for index in range(count):
-            rung = shape[(place * count + index) % length]
-            yield beat + index / count, beat + (index + 1) / count, rungs[rung % len(rungs)], MEZZO, hand
+            start, rung = beat + index / count, shape[(place * count + index) % length]
+            for pitch in {rungs[(rung + step) % len(rungs)] for step in doublings}:
+                yield start, start + 1 / count, pitch, MEZZO, hand, NO_VOICE, 0, 0

@@ -12,7 +12,7 @@ from amt_cli.formats.midi.reader import read_midi, tracks
 from amt_cli.music.note import Note
 from amt_cli.music.part import Part
 from amt_cli.music.performance import Performance
-from amt_cli.runtime.arrays import Array
+from amt_cli.runtime.arrays import Array, nearest
 from amt_cli.runtime.errors import InputError, naming
 from amt_cli.training.rendering.chance import log_uniform, pick
 from amt_cli.training.rendering.playing import textures
@@ -30,7 +30,7 @@ _SONG_SHIFT = (-6, 6)  # semitones; the range by which a song is transposed
 _BEFORE_A_SUNG_NOTE = (0.1, 0.7)  # the range of the share of an excerpt
 _ARRANGEMENT_SPEEDS = (0.8, 1.15)
 _ARRANGEMENT_SHIFT = (-3, 5)  # semitones
-_BEFORE_A_PLAYED_NOTE = (0.2, 0.8)
+_BEFORE_A_SCORE_NOTE = (0.2, 0.8)
 _CHORD_LAG = 0.1  # s after a beat at which its chord is read
 _SWING = (0.58, 0.68)  # the range of the share of a beat that its first half takes
 _PROGRESSION_LENGTHS = (1, 2, 4, 4, 8)  # choices, in chords
@@ -101,9 +101,11 @@ class SongBook:
         parts, beats, bar_lines, chords = _read_song(pick(rng, *self._songs))
         speed, shift = log_uniform(rng, *_SPEEDS), int(rng.integers(*_SONG_SHIFT))
         sung = pick(rng, *parts[0].notes).onset - rng.uniform(*_BEFORE_A_SUNG_NOTE) * seconds * speed
-        first = int(bar_lines[max(int(np.searchsorted(beats[bar_lines], sung)) - 1, 0)])
         period = float(np.median(np.diff(beats)))
-        numbers = first + np.arange(_beats_to_fill(seconds, period / speed) + 1)
+        count = _beats_to_fill(seconds, period / speed)
+        odd_bars = bar_lines[:-1][np.diff(bar_lines) != BAR]
+        regular = bar_lines[odd_bars.searchsorted(bar_lines) == odd_bars.searchsorted(bar_lines + count - BAR)]
+        numbers = regular[nearest(beats[regular], sung)] + np.arange(count + 1)
         times = beats.take(numbers, mode="clip") + period * np.maximum(numbers - len(beats) + 1, 0)
         start = times[0] + rng.uniform(0, 2 * period)
         tune, *fills, piano = (moved(part.performance, start, seconds, speed, shift) for part in parts)
@@ -114,7 +116,7 @@ class SongBook:
         """The parts that play in a random stretch of one."""
         parts = read_parts(pick(rng, *self.arrangements))
         speed, shift = log_uniform(rng, *_ARRANGEMENT_SPEEDS), int(rng.integers(*_ARRANGEMENT_SHIFT))
-        start = pick(rng, *pick(rng, *parts).notes).onset - rng.uniform(*_BEFORE_A_PLAYED_NOTE) * seconds * speed
+        start = pick(rng, *pick(rng, *parts).notes).onset - rng.uniform(*_BEFORE_A_SCORE_NOTE) * seconds * speed
         excerpts = (
             replace(
                 part, performance=moved(part.performance, start, seconds, speed, shift * (not part.instrument.is_drums))

@@ -1,111 +1,125 @@
-"""What a pianist's hands do to written notes: dynamics, articulation, loose chords and grace notes."""
+"""What a pianist's hands do to written notes: dynamics, articulation and loose chords."""
 
 import numpy as np
 from numpy.random import Generator
 
-from amt_cli.music.note import Note
 from amt_cli.music.table import NoteTable
 from amt_cli.runtime.arrays import Array
-from amt_cli.training.rendering.chance import pick, wander
-from amt_cli.training.rendering.playing.metrical_scores import LEFT, ON_THE_BEAT, TICKS
+from amt_cli.training.rendering.chance import log_uniform, pick, wander
+from amt_cli.training.scores.marked import LEFT, MEZZO, Sign, has
+from amt_cli.training.scores.metrical import ON_THE_BEAT, TICKS
 
 # Dynamics, in steps of velocity. A pair is a range that is drawn from, unless it says otherwise.
-_BEAT_ACCENT = (0, 4)
+_MARKED_DYNAMICS = (0.2, 0.7)  # the share of the score's own that is played
+_LEVEL = (50, 78)
+_BEAT_ACCENT = (-0.5, 2.5)
 _DANCE_ACCENT = (3, 12)  # on each downbeat
-_LENGTH_ACCENT = (0, 5)  # for each unit of log length
+_MARKED_ACCENT = (4, 16)
+_LENGTH_ACCENT = (0, 6)  # for each unit of log length
 _ACCENTED_LENGTHS = (0.08, 1.5)  # s; the limits of that
-_HEIGHT_ACCENT = (0, 0.5)  # for each semitone
+_HEIGHT_ACCENT = (0.1, 0.5)  # for each semitone
 _MIDDLE_KEY = 64
-_MELODY_ACCENT = (0, 14)
-_PHRASING = 8  # its spread
-_PHRASE_PERIOD = 2  # s over which it wanders, as does the touch
+_MELODY_ACCENT, _CHORD_ACCENT = (0, 14), (0, 6)  # the latter for each unit of the log of its notes
+_PHRASING = (3, 9)  # its spread
+_PHRASE_PERIOD = 1.5  # s over which it wanders, as does the touch
 _UNEVENNESS = (2, 8)  # the spread from note to note
 _VELOCITY_LIMITS = (10, 125)
 _FLAT_VELOCITY = 64
 
-# Touch
-_OTHER_TIME = 99  # s; longer than any passage
-_LEGATOS = (1.0, 0.9, 0.7, 0.5)  # choices of the share of a note's value that is held
-_LEGATO_WANDER = 0.2
-_LEGATO_SPREAD = 0.12
-_LONGEST_HOLDS = (9, 9, 0.5)  # s; choices
-_HOLD_FACTOR = (0.5, 1.5)
-_LEGATO_LIMITS = (0.2, 1.2)
-_SHORTEST_HOLD = 0.04  # s
-_ROLLED_SHARES = (0, 0.02, 0.1)  # choices, of the chords
-_ROLL = (0.001, 0.004)  # s for each semitone
-_JITTER = (0.003, 0.018)  # s
-_HANDS_APART = (0.003, 0.01, 0.025)  # s; choices of the spread, where a beat lasts a second
-_APART_LIMITS = (-5, 5)  # in those spreads
-_SHORTEST_GRACED = 0.15  # s
-_GRACED_SHARE = (0.005, 0.06)
-_GRACE_STEP = (0.05, 0.11)  # s
+# Touch. Holds are shares of a note's value.
+_OTHER_TIME = 999  # s; longer than any passage
+_HOLDS = (1.0, 1.0, 0.85, 0.7, 0.5, 0.35)  # choices, where nothing is marked
+_SLURRED_HOLD, _SLUR_END_HOLD = (0.85, 1.1), (0.4, 0.9)
+_LEAST_LEGATO = 0.7
+_DEPARTURE = 1.5  # spreads of a wandering curve, beyond which a player ignores the signs
+_HOLD_WANDER, _HOLD_SPREAD = 0.25, (0.12, 0.4)  # of its log
+_OVERLAP = 0.06  # s by which a note outlasts its value at most, unless the fingers hold a figure down
+_HELD_FIGURE = (1.5, 4)  # times its value
+_STACCATO = (0.05, 0.14)  # s
+_LONGEST_HOLDS = (9, 9, 1.0, 0.4)  # s; choices. Some players leave long notes to the pedal
+_KEY_TRAVEL = (0.03, 0.11)  # s for which even the shortest note is down
+_BEFORE_RESTRIKING, _SHORTEST_HOLD = 0.05, 0.03  # s
+_ROLLED_SHARES = (0, 0.02, 0.05, 0.15)  # choices, of the chords
+_ROLL = (0.0015, 0.007)  # s for each semitone
+_WIDEST_REACH = 15  # semitones of one hand
+_JITTER = (0.003, 0.014)  # s
+_MELODY_LEAD = (0, 0.0012)  # s for each step of velocity
+_HANDS_APART = (0.003, 0.008, 0.015, 0.035)  # s; choices of the spread, where a beat lasts a second
+_APART_LIMITS = (-6, 6)  # in those spreads
 
 # Probabilities
-_P_DYNAMICS = 0.92
-_P_DANCE = 0.2
+_P_DYNAMICS = 0.94
+_P_DANCE = 0.15
+_P_HELD_FIGURES = 0.25  # that a player holds some figures down
 
 
 def add_dynamics(rng: Generator, played: NoteTable, written: NoteTable, beats: Array) -> None:
-    """Beats, long notes and high ones are a little louder. Some files have no dynamics at all."""
-    onsets, releases, pitches, velocities = (played[field] for field in Note._fields)
+    """Make beats, accents, full chords, and long and high notes a little louder. Some files have no dynamics."""
     beat_of = (written["onset"] + ON_THE_BEAT).astype(int).clip(0, len(beats) - 1)
     on_beat, on_downbeat = np.abs(written["onset"] - beat_of) < ON_THE_BEAT, beats["place"][beat_of] == 0
+    chord_of, lengths = _chord_of(written), (played["offset"] - played["onset"]).clip(*_ACCENTED_LENGTHS)
+    velocities = rng.uniform(*_LEVEL) + rng.uniform(*_MARKED_DYNAMICS) * (written["velocity"] - MEZZO)
     velocities += rng.uniform(*_BEAT_ACCENT) * on_beat * (1 + on_downbeat)
-    if rng.random() < _P_DANCE:
-        velocities += rng.uniform(*_DANCE_ACCENT) * on_beat * on_downbeat
-    velocities += rng.uniform(*_LENGTH_ACCENT) * np.log((releases - onsets).clip(*_ACCENTED_LENGTHS))
-    velocities += rng.uniform(*_HEIGHT_ACCENT) * (pitches - _MIDDLE_KEY)
-    velocities += rng.uniform(*_MELODY_ACCENT) * _is_highest(written) * (written["player"] != LEFT)
-    velocities += _PHRASING * wander(rng, onsets, _PHRASE_PERIOD) + rng.normal(
-        0, rng.uniform(*_UNEVENNESS), len(played)
-    )
-    velocities[:] = velocities.clip(*_VELOCITY_LIMITS) if rng.random() < _P_DYNAMICS else _FLAT_VELOCITY
+    velocities += (rng.random() < _P_DANCE) * rng.uniform(*_DANCE_ACCENT) * on_beat * on_downbeat
+    velocities += rng.uniform(*_MARKED_ACCENT) * has(written, Sign.ACCENT)
+    velocities += rng.uniform(*_LENGTH_ACCENT) * np.log(lengths / lengths.mean())
+    velocities += rng.uniform(*_HEIGHT_ACCENT) * (played["pitch"] - _MIDDLE_KEY)
+    is_highest = written["pitch"] == _greatest(written["pitch"], chord_of)
+    velocities += rng.uniform(*_MELODY_ACCENT) * is_highest * (written["player"] != LEFT)
+    velocities += rng.uniform(*_CHORD_ACCENT) * (np.log(np.bincount(chord_of))[chord_of] - 1)
+    velocities += rng.uniform(*_PHRASING) * wander(rng, played["onset"], _PHRASE_PERIOD)
+    velocities += rng.normal(0, rng.uniform(*_UNEVENNESS), len(played))
+    played["velocity"] = velocities.clip(*_VELOCITY_LIMITS) if rng.random() < _P_DYNAMICS else _FLAT_VELOCITY
+
+
+def add_articulation(rng: Generator, played: NoteTable) -> None:
+    """Hold each key for about as long as its signs ask, and let it up before it is struck again."""
+    count, values = len(played), played["offset"] - played["onset"]
+    own_clock = played["onset"] + _OTHER_TIME * (played["player"] == LEFT)  # so that the hands' touch wanders apart
+    is_followed = np.abs(wander(rng, own_clock, _PHRASE_PERIOD)) < _DEPARTURE
+    holds = np.where(played["player"] == LEFT, pick(rng, *_HOLDS), pick(rng, *_HOLDS))
+    holds[has(played, Sign.SLURRED) & is_followed] = rng.uniform(*_SLURRED_HOLD)
+    holds[has(played, Sign.SLUR_END) & is_followed] = rng.uniform(*_SLUR_END_HOLD)
+    spread = rng.normal(0, rng.uniform(*_HOLD_SPREAD), count)
+    holds *= np.exp(_HOLD_WANDER * wander(rng, own_clock, _PHRASE_PERIOD) + spread)
+    lengths = np.minimum(values * holds, values + _OVERLAP * rng.random(count))
+    if rng.random() < _P_HELD_FIGURES:
+        is_held = (wander(rng, own_clock, _PHRASE_PERIOD) > 0) & (values <= np.median(values)) & (holds > _LEAST_LEGATO)
+        lengths[is_held] = values[is_held] * rng.uniform(1, rng.uniform(*_HELD_FIGURE), count)[is_held]
+    is_short = has(played, Sign.STACCATO) & is_followed
+    lengths[is_short] = np.minimum(lengths, rng.uniform(*_STACCATO) * np.exp(spread))[is_short]
+    lengths = np.minimum(lengths, pick(rng, *_LONGEST_HOLDS) * rng.lognormal(0, 0.5, count))
+    lengths = np.maximum(lengths, rng.uniform(*_KEY_TRAVEL) * np.exp(spread))
+
+    by_key = np.lexsort((played["onset"], played["pitch"]))
+    waits = np.where(np.diff(played["pitch"][by_key]) == 0, np.diff(played["onset"][by_key]), np.inf)
+    lengths[by_key[:-1]] = np.minimum(lengths[by_key[:-1]], np.maximum(waits - _BEFORE_RESTRIKING, waits / 2))
+    played["offset"] = played["onset"] + lengths.clip(_SHORTEST_HOLD)
+
+
+def loosen_chords(rng: Generator, played: NoteTable, written: NoteTable, period: float) -> None:
+    """Roll the chords that are marked or too wide, and some others. Loud notes come early, and hands drift apart."""
+    count, chord_of, pitches = len(played), _chord_of(written), played["pitch"]
+    hand_of = 2 * chord_of + (played["player"] == LEFT)
+    is_too_wide = _greatest(pitches, hand_of) + _greatest(-pitches, hand_of) > _WIDEST_REACH
+    is_rolled = (rng.random(count) < pick(rng, *_ROLLED_SHARES))[chord_of] | has(played, Sign.ARPEGGIO)
+    is_rolled |= is_too_wide & (played["voice"] == _greatest(played["voice"], hand_of))
+    below_the_top = _greatest(np.where(is_rolled, pitches, 0), chord_of) - pitches
+    delays = -log_uniform(rng, *_ROLL) * np.sqrt(period) * is_rolled * below_the_top
+    delays -= rng.uniform(*_MELODY_LEAD) * (played["velocity"] - _greatest(played["velocity"], chord_of))
+    delays += rng.normal(0, rng.uniform(*_JITTER), count)
+    hands_apart = pick(rng, *_HANDS_APART) * np.sqrt(period) * rng.standard_t(3, count).clip(*_APART_LIMITS)
+    delays += (played["player"] == LEFT) * hands_apart[chord_of]
+    played["onset"] += delays
+    played["offset"] = np.maximum(played["offset"], played["onset"] + _SHORTEST_HOLD)
 
 
 def _chord_of(written: NoteTable) -> Array:
     return np.unique(np.round(written["onset"] * TICKS), return_inverse=True)[1]
 
 
-def _is_highest(written: NoteTable) -> Array:
-    """In its chord."""
-    chord_of, tops = _chord_of(written), np.zeros(len(written), int)
-    np.maximum.at(tops, chord_of, written["pitch"])
-    return written["pitch"] == tops[chord_of]
-
-
-def add_timing(rng: Generator, played: NoteTable, written: NoteTable, period: float) -> None:
-    """Articulation, chords that are not quite together, and some that are rolled."""
-    count, onsets, releases, pitches = len(played), played["onset"], played["offset"], played["pitch"]
-    own_clock = onsets + _OTHER_TIME * (played["player"] == LEFT)  # so that the hands' touch wanders apart
-    legato = (
-        pick(rng, *_LEGATOS)
-        + _LEGATO_WANDER * wander(rng, own_clock, _PHRASE_PERIOD)
-        + rng.normal(0, _LEGATO_SPREAD, count)
-    )
-    longest = pick(rng, *_LONGEST_HOLDS) * rng.uniform(
-        *_HOLD_FACTOR, count
-    )  # s; some players leave long notes to the pedal
-    lengths = np.minimum((releases - onsets) * legato.clip(*_LEGATO_LIMITS), longest).clip(_SHORTEST_HOLD)
-
-    chord_of = _chord_of(written)
-    is_rolled = (rng.random(count) < pick(rng, *_ROLLED_SHARES))[chord_of]
-    onsets += is_rolled * (pitches - _MIDDLE_KEY) * rng.uniform(*_ROLL)
-    onsets += rng.normal(0, rng.uniform(*_JITTER), count)
-    hands_apart = pick(rng, *_HANDS_APART) * np.sqrt(period) * rng.standard_t(4, count).clip(*_APART_LIMITS)
-    onsets += (played["player"] == LEFT) * hands_apart[chord_of]
-    releases[:] = onsets + lengths
-
-
-def grace_notes(rng: Generator, played: NoteTable) -> tuple[NoteTable, Array]:
-    """One to four quick notes before some of the tune's longer ones, and the number of each one's main note."""
-    may_have = (played["player"] != LEFT) & (played["offset"] - played["onset"] > _SHORTEST_GRACED)
-    chosen = np.flatnonzero(may_have & (rng.random(len(played)) < rng.uniform(*_GRACED_SHARE)))
-    counts = rng.choice([1, 1, 2, 3, 4], len(chosen))
-    mains = np.repeat(chosen, counts)
-    before_main = np.repeat(counts.cumsum(), counts) - np.arange(len(mains))  # counts down to 1
-    graces, step = played[mains], rng.uniform(*_GRACE_STEP)
-    graces["onset"] -= step * before_main
-    graces["offset"] = graces["onset"] + step
-    graces["pitch"] += before_main % 2 * rng.choice([-2, -1, 1, 2], len(played))[mains]
-    return graces, mains
+def _greatest(values: Array, groups: Array) -> Array:
+    """Return for each value the greatest in its group."""
+    greatest = np.full(groups.max(initial=0) + 1, values.min(initial=0))
+    np.maximum.at(greatest, groups, values)
+    return greatest[groups]

@@ -9,22 +9,23 @@ import numpy as np
 
 from amt_cli.formats.midi.events import time_signatures
 from amt_cli.formats.midi.reader import pitched_channels, read_midi
-from amt_cli.formats.musicxml.reading.score import PrintedBar, read_score
+from amt_cli.formats.musicxml.reading.score import PrintedBar
+from amt_cli.music.grid import along
 from amt_cli.music.signatures import Metre
-from amt_cli.music.table import NOTE, NoteTable, by_onset
+from amt_cli.music.table import NoteTable, by_onset
 from amt_cli.runtime.arrays import Array
 from amt_cli.runtime.errors import InputError
 from amt_cli.runtime.files.folders import MIDI_SUFFIXES, files
-from amt_cli.training.rendering.playing.kern import read_kern
+from amt_cli.training.scores.kern import read_kern
+from amt_cli.training.scores.marked import LEFT, MEZZO, NO_VOICE, RIGHT, SCORE_NOTE, SOLO, MarkedScore
+from amt_cli.training.scores.musicxml import read_musicxml
 
-RIGHT, LEFT, SOLO = range(3)  # who plays a note; SOLO is any part but a piano's two staves
 _FEWEST_NOTES, _FEWEST_BEATS = 40, 16
 _FULL_BARS = 0.7  # the least share; old manuscripts often state one metre and keep another
 _ON_A_LINE = 0.03  # quarter notes
 _ON_THE_GRID = 0.6  # the least share of a MIDI file's onsets that must lie on its twelfths of a quarter or sixteenths
 
 
-PLAYED_NOTE = [*NOTE, ("player", int)]
 BEAT = [
     ("quarter", float),  # where it begins, in quarter notes
     ("place", int),  # in its bar, from 0
@@ -32,58 +33,45 @@ BEAT = [
     ("is_compound", bool),
     ("period", float),  # s, by the score's own tempo; 0 if it states none
 ]
-MEZZO = 72.0  # velocity
 ON_THE_BEAT = 0.02  # beats from it
 TICKS = 48  # in a beat; onsets on one are together
 
 
 class MetricalScore(NamedTuple):
-    notes: NoteTable  # of PLAYED_NOTE, by onset, with times in beats
+    notes: NoteTable  # of SCORE_NOTE, by onset, with times in beats
     beats: Array  # of BEAT
 
 
+class Interpretation(NamedTuple):
+    """A passage as it was played."""
+
+    notes: NoteTable  # as fingered, by onset; of SCORE_NOTE if they are a score's
+    beat_times: Array
+    beats: Array  # of BEAT
+    places: Array  # where each note is written, in beats from the first; NaN if that is not known
+    values: Array  # beats
+
+
 def read_metrical_scores(source: Path) -> list[MetricalScore]:
-    """Those under a folder that have a regular metre."""
-    scores = []
-    for path in files(source):
-        if path.suffix.lower() in (".mxl", ".musicxml"):
-            scores.append(_from_musicxml(path))
-        elif path.suffix.lower() == ".krn":
-            scores.append(_from_kern(path))
-        elif path.suffix.lower() in MIDI_SUFFIXES:
-            scores.append(_from_midi(path))
-    usable = [s for s in scores if s and len(s.notes) >= _FEWEST_NOTES and len(s.beats) >= _FEWEST_BEATS]
-    if not usable:
+    """Read those under a folder that have a regular metre."""
+    if not (scores := list(filter(None, map(read_metrical_score, files(source))))):
         raise InputError(f"{source}: holds no scores with a regular metre")
-    return usable
+    return scores
 
 
-def _from_musicxml(path: Path) -> MetricalScore | None:
-    score = read_score(path)
-    keyboards = {note.part for note in score.notes if note.staff}
-    rows = [
-        (note.onset, note.offset, note.pitch, MEZZO, min(note.staff, LEFT) if note.part in keyboards else SOLO)
-        for note in score.notes
-    ]
-    return _in_beats(np.array(rows, PLAYED_NOTE), score.bars, score.tempi)
-
-
-def _from_kern(path: Path) -> MetricalScore | None:
-    """The two lowest staves are the keyboard's."""
-    notes, bars = read_kern(path)
-    rows = [(note.onset, note.offset, note.pitch, MEZZO, (LEFT, RIGHT, SOLO)[min(note.staff, 2)]) for note in notes]
-    is_regular = np.mean([abs(bar.length - bar.metre.bar) < 1e-3 for bar in bars] or 0) > _FULL_BARS
-    return _in_beats(np.array(rows, PLAYED_NOTE), bars, {}) if is_regular else None
-
-
-def _in_beats(notes: NoteTable, bars: list[PrintedBar], tempi: Mapping[float, float]) -> MetricalScore | None:
-    """From times in quarter notes. `tempi` are in quarter notes a minute, by where each begins."""
-    beats = np.array(list(_beats(bars, tempi)), BEAT)
-    if len(beats) < 2:
+def read_metrical_score(path: Path) -> MetricalScore | None:
+    """Return None for another kind of file, and for a score that is very short or has no regular metre."""
+    readers = {".mxl": read_musicxml, ".musicxml": read_musicxml, ".krn": read_kern}
+    reader = _read_midi if path.suffix.lower() in MIDI_SUFFIXES else readers.get(path.suffix.lower())
+    if not (reader and (score := reader(path))):
+        return None
+    notes, beats = score.notes, np.array(list(_beats(score.bars, score.tempi)), BEAT)
+    is_regular = np.mean([abs(bar.length - bar.metre.bar) < 1e-3 for bar in score.bars] or 0) > _FULL_BARS
+    if not is_regular or len(notes) < _FEWEST_NOTES or len(beats) < _FEWEST_BEATS:
         return None
     notes = notes[(notes["onset"] >= beats["quarter"][0]) & (notes["onset"] <= beats["quarter"][-1])]
     for time in "onset", "offset":
-        notes[time] = np.interp(notes[time], beats["quarter"], np.arange(len(beats)))
+        notes[time] = along(notes[time], beats["quarter"], np.arange(len(beats)))
     return MetricalScore(by_onset(notes), beats)
 
 
@@ -102,7 +90,7 @@ def _beats(bars: list[PrintedBar], tempi: Mapping[float, float]) -> Iterator[tup
         was_short = is_short and not was_short
 
 
-def _from_midi(path: Path) -> MetricalScore | None:
+def _read_midi(path: Path) -> MarkedScore | None:
     """None unless it has one metre, and was written on a grid."""
     events = read_midi(path)
     parts = pitched_channels(events)
@@ -112,11 +100,11 @@ def _from_midi(path: Path) -> MetricalScore | None:
     metre = Metre(4, 4) if min(metres).numerator == 1 else min(metres)
     players = (RIGHT, LEFT) if len(parts) == 2 else [SOLO] * len(parts)
     rows = [
-        (key.onset, key.offset, key.pitch, MEZZO, player)
+        (key.onset, key.offset, key.pitch, MEZZO, player, NO_VOICE, 0, 0)
         for part, player in zip(parts, players, strict=True)
         for key in part.keys
     ]
-    notes, (seconds, quarters) = np.array(rows, PLAYED_NOTE), np.array([event[:2] for event in events]).T
+    notes, (seconds, quarters) = np.array(rows, SCORE_NOTE), np.array([event[:2] for event in events]).T
     for time in "onset", "offset":
         notes[time] = np.interp(notes[time], seconds, quarters)
 
@@ -127,7 +115,7 @@ def _from_midi(path: Path) -> MetricalScore | None:
         return None
     starts = np.arange(phase - bar, notes["offset"].max() + bar, bar).tolist()
     starts = starts[bisect_right(starts, notes["onset"].min() + _ON_A_LINE) - 1 :]
-    return _in_beats(notes, [PrintedBar(start, bar, metre) for start in starts], {})
+    return MarkedScore(notes, [PrintedBar(start, bar, metre) for start in starts], {})
 
 
 def _first_bar_line(notes: NoteTable, bar: float) -> float:

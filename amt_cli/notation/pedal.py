@@ -1,0 +1,71 @@
+"""The pedal's marks, under the chords that it catches. Where it is regular, a few bars stand for the rest."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+import numpy as np
+
+from amt_cli.methods.solvers.viterbi import cheapest_path
+from amt_cli.music.part import Part
+from amt_cli.music.performance import Press
+from amt_cli.notation.score import Mark
+from amt_cli.notation.ticks import Ticks
+from amt_cli.runtime.arrays import Array, nearest
+
+_FOOT_LAG = 0.12  # s by which the pedal usually goes down after the chord that it catches
+_CHANGE = 0.35  # s; a pedal that is up for less has only been changed
+_HABITS = np.array([0, 1, 2, 4, 8])  # presses in a bar
+_MOSTLY_DOWN = 0.6  # the share of a bar, without which its presses are no habit
+_NEW_HABIT = 3.0  # the cost of one, against the distance of each bar's log count from the one in force
+_SHOWN, _FEWEST_ALIKE = 3, 6  # bars that are marked, of a run of at least so many
+
+
+def pedal_marks(part: Part, ticks: Ticks) -> list[Mark]:
+    notes = [note for note in part.notes if note.is_main] if part.performance.pedal else []
+    if not notes:
+        return []
+    lines = np.array([ticks.of(line) for line in ticks.ruler.lines])
+    onsets, places = np.array([note.onset for note in notes]), [ticks.start_of(note) for note in notes]
+    spans = np.array(_pedal_spans(part.performance.pedal or [], onsets, places, int(lines[-1])), int).reshape(-1, 2)
+    return [mark._replace(staff=part.staves - 1) for mark in _abridged(spans, lines)]
+
+
+def _abridged(spans: Array, lines: Array) -> Iterator[Mark]:
+    """Print each press, until "sim." stands for those of the same habit. `lines` are the ticks of the bar lines."""
+    pressed = spans[:, 0].searchsorted(lines)  # before each bar line
+    counts = spans[:, 0].searchsorted(lines[1:]) - spans[:, 1].searchsorted(lines[:-1], "right")
+    down = (
+        np.interp(lines, spans.ravel(), np.r_[0, np.diff(spans).cumsum()].repeat(2)[1:-1]) if len(spans) else 0 * lines
+    )
+    counts *= np.diff(down) > _MOSTLY_DOWN * np.diff(lines)
+    costs = np.c_[np.abs(np.log1p(counts)[:, None] - np.log1p(_HABITS)), np.full(len(counts), np.inf)]
+    habits, is_implied = cheapest_path(costs, np.full(len(counts), _NEW_HABIT), len(_HABITS)), False
+    for habit, run in groupby(range(len(counts)), key=habits.__getitem__):
+        bars = list(run)
+        own = spans[pressed[bars[0]] : pressed[bars[-1] + 1]]
+        if is_implied and not habit and pressed[bars[0]] == pressed[min(bars[0] + _SHOWN, bars[-1] + 1)]:
+            yield Mark(int(lines[bars[0]]), "words", "senza Ped.", side="below", style="italic")
+        shown = own[own[:, 0] < lines[min(bars[0] + _SHOWN, bars[-1])]]
+        if is_implied := bool(habit and len(bars) >= _FEWEST_ALIKE and 0 < len(shown) < len(own)):
+            yield Mark(int(own[len(shown), 0]), "words", "sim.", side="below", style="italic")
+        for start, stop in (shown if is_implied else own).tolist():
+            yield from (Mark(start, "pedal", "start"), Mark(stop, "pedal", "stop"))
+
+
+def _pedal_spans(pedal: Sequence[Press], onsets: Array, ticks: Sequence[int], end: int) -> list[tuple[int, int]]:
+    """Each begins and ends under a chord, or at the `end` of the piece."""
+
+    def chord_near(time: float) -> int:
+        if time > onsets[-1] + _CHANGE:
+            return end
+        return ticks[nearest(onsets, time)]
+
+    spans: list[tuple[int, int]] = []
+    lifted = -np.inf
+    for down, up in pedal:
+        is_change = spans and down - lifted < _CHANGE
+        start = spans[-1][1] if is_change else chord_near(down - _FOOT_LAG)
+        stop, lifted = chord_near(up), up
+        if stop > start and (not spans or start >= spans[-1][1]):
+            spans.append((start, stop))
+    return spans
