@@ -77,6 +77,7 @@ results: $(VENV)/.extras $(VENV)/.training | $(PEERS) $(ALIGNERS)
 	$(BIN)/python benchmarks/headline.py $(DATA) $(PEERS)
 	$(BIN)/python benchmarks/accuracy_tables.py $(DATA) $(PEERS)/basic-pitch
 	$(BIN)/python benchmarks/bends.py $(DATA)
+	$(BIN)/python benchmarks/notation.py $(DATA)
 	$(BIN)/python benchmarks/kept.py $(DATA)
 	$(BIN)/python benchmarks/alignment.py $(DATA) $(ALIGNERS)/python
 	$(BIN)/python benchmarks/learning.py $(DATA)

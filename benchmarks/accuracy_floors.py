@@ -16,7 +16,7 @@ import numpy as np
 import records
 from bends import cents_off
 from measure import measure, own_piano
-from notation import MEASURES, measure_notation
+from notation import EXCESSES, HINTS, MEASURES, measure_notation
 from songs import by_name, measure_songs
 
 from amt_cli.pipeline import settings_loader
@@ -64,7 +64,9 @@ NOTE_NET = {
     "singing -i voice": {"onset": 80.1, "onset_offset": 76.3},
     "solo --max-polyphony 1": {"onset": 90.6, "onset_offset": 88.9},
 }
-NOTATION = (74.4, 54.8, 80.7, 58.5, 91.7, 97.9, 95.3)  # on asap, in the order of MEASURES
+NOTATION = (76.0, 65.0, 84.0, 78.8, 67.0, 92.5, 98.3, 96.3)  # on asap, in the order of MEASURES
+MOST_EXCESSES = (0.5, 0.5)  # likewise, of EXCESSES
+TOLD_EVERY_DOWNBEAT = (94.0, 97.0)  # beat F and downbeat F
 KEPT = (99.5, 99.5)  # of the printed scores of asap, in the order of kept.MEASURES
 ALIGNMENT = {
     "asap, places": 99.4,
@@ -90,8 +92,8 @@ SONGS = {
     "maestro --parts, keys onset F": 92.9,
     "guitar --parts, guitar onset F": 89.4,
     "singing --parts, voice onset F": 80.1,
-    "songs, beat F": 86.9,
-    "songs, downbeat F": 82.0,
+    "songs, beat F": 90.0,
+    "songs, downbeat F": 87.0,
     "song-chords, chords": 85.5,
 }
 RECORDS = {
@@ -145,7 +147,11 @@ def figures(data: Path, scratch: Path) -> Iterator[tuple[str, float, float]]:
         yield from ((f"note-net on {run}, {kind}", scores[kind], floor) for kind, floor in floors.items())
     yield "bends, cents within the limit", MOST_CENTS - cents_off(data / "solo", {"notes.bends": True}), 0
     means = np.mean(list(measure_notation(data / "asap").values()), axis=0)
-    yield from zip(MEASURES, means, NOTATION, strict=True)
+    yield from zip(MEASURES, means[: len(MEASURES)], NOTATION, strict=True)
+    for name, figure, most in zip(EXCESSES, means[len(MEASURES) :], MOST_EXCESSES, strict=True):
+        yield f"{name}, within the limit", most - figure, 0
+    means = np.mean(list(measure_notation(data / "asap", HINTS["every downbeat too"]).values()), axis=0)
+    yield from zip((f"{name}, told every downbeat" for name in MEASURES), means, TOLD_EVERY_DOWNBEAT, strict=False)
     means = np.mean(list(kept.measure_kept(data / "asap").values()), axis=0)
     yield from zip(kept.MEASURES, means, KEPT, strict=True)
     aligned = alignment.measure_alignment(data)
