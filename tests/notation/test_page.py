@@ -208,3 +208,11 @@ def test_every_page_but_the_first_has_its_number():
 @pytest.mark.parametrize(("track", "label"), [("Take08-11.MID", "Piano"), ("Stage keys", "Stage keys")])
 def test_a_lone_piano_is_not_labelled_with_what_its_recorder_called_it(track, label):
     assert texts(score_of(sequenced("a.mid", (track, 0, line([60, 64, 67, 72])))), ".//part-name") == [label]
+
+
+@pytest.mark.parametrize("instrument", ["piano", "violin"])
+def test_a_note_that_is_held_for_many_bars_keeps_its_length(instrument):
+    notes = [Note(0, 24, 55), *line([72, 74, 76, 74] * 12, 0.5)]
+    played = [Note(0.6 * on, 0.6 * off - 0.02, pitch) for on, off, pitch, _ in notes]
+    grid = Grid(0.6 * np.arange(30), [0], Metre(4, 4), Key(0))
+    assert Piece(played, instrument=instrument, grid=grid).on_grid().notes[0].value == 24

@@ -16,10 +16,9 @@ _HALF_BEATS = TICKS // 2 * np.array([1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16])  # fro
 _THIRDS = TICKS // 3 * np.array([1, 2, 4, 5])
 _LEAST = 1e-4  # the probability that any end is granted
 _OVERHELD, _A_HELD_KEY, _A_HELD_NOTE = 1.2, 1.0, 20.0  # times its value; and the costs of a unit of the log beyond that
-_SILENT, _A_SILENT_BEAT = (
-    0.6 * TICKS,
-    10.0,
-)  # by which a value may outlast its release; and the cost of each beat beyond that
+_SILENT = 0.6 * TICKS  # by which a value may outlast its release
+_A_SILENT_BEAT = 10.0  # the cost of each beat beyond that
+_DRONE = 4 * TICKS  # from which a held key is surely meant
 _STATED = 30.0  # the log odds of the end that a sequencer gives a note
 
 
@@ -37,7 +36,9 @@ def likely_ends(notes: NoteTable, answers: Array, rhythm: Rhythm, all_onsets: Ar
     following = np.r_[starts[1:], starts[-1] + TICKS - starts[-1] % TICKS]
     shortest, longest = following.copy(), np.zeros_like(following)
     np.minimum.at(shortest, chord_of[stated > 0], stated[stated > 0])
-    np.maximum.at(longest, chord_of, stated)
+    on_a_beat = TICKS * np.ceil(notes["release"] / TICKS - 1 / 3).astype(int)
+    is_a_drone = notes["release"] - notes["start"] > _DRONE
+    np.maximum.at(longest, chord_of, np.where(stated > 0, stated, is_a_drone * on_a_beat))
     stops = np.c_[_possible_stops(starts, rhythm, all_onsets), following, shortest, longest]
     stops = np.sort(np.where(stops > starts[:, None], stops, following[:, None]))[chord_of]
 
@@ -51,14 +52,13 @@ def likely_ends(notes: NoteTable, answers: Array, rhythm: Rhythm, all_onsets: Ar
 def _misfits(notes: NoteTable, stops: Array, following: Array, is_a_keyboard: bool) -> Array:
     """Charge for each beat by which a value differs far from the playing. The network alone is too sure of its habits.
 
-    A pianist may hold a key through the next notes, but not through a rest.
+    A pianist may hold a key through the next notes, but not through a rest, nor for bars on end.
     """
     start, release = notes["start"][:, None], notes["release"][:, None]
     overheld = np.log((release - start).clip(1) / (stops - start) / _OVERHELD).clip(0)
     unheld = (stops - release - _SILENT).clip(0) / TICKS
-    return (
-        np.where(is_a_keyboard & (stops >= following), _A_HELD_KEY, _A_HELD_NOTE) * overheld + _A_SILENT_BEAT * unheld
-    )
+    may_be_overheld = is_a_keyboard & (stops >= following) & (release - start <= _DRONE)
+    return np.where(may_be_overheld, _A_HELD_KEY, _A_HELD_NOTE) * overheld + _A_SILENT_BEAT * unheld
 
 
 def _stated_ends(notes: NoteTable, rhythm: Rhythm) -> Array:
