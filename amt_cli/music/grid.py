@@ -46,6 +46,11 @@ def along(x: Array, known: Array, values: Array) -> Array:
     return np.interp(x, known, values) + first_slope * before + last_slope * after
 
 
+def counted_in(beats: Array, times: Array) -> Array:
+    """Return the places of some times, in beats from the first of two or more."""
+    return along(times, beats, np.arange(len(beats)))
+
+
 @dataclass(frozen=True, eq=False)
 class Grid:
     beats: Array  # s; two or more

@@ -5,7 +5,7 @@ from itertools import groupby
 
 import numpy as np
 
-from amt_cli.methods.solvers.viterbi import cheapest_path
+from amt_cli.methods.solvers.viterbi import cheapest_levels
 from amt_cli.music.part import Part
 from amt_cli.music.performance import Press
 from amt_cli.notation.score import Mark
@@ -38,8 +38,8 @@ def _abridged(spans: Array, lines: Array) -> Iterator[Mark]:
         np.interp(lines, spans.ravel(), np.r_[0, np.diff(spans).cumsum()].repeat(2)[1:-1]) if len(spans) else 0 * lines
     )
     counts *= np.diff(down) > _MOSTLY_DOWN * np.diff(lines)
-    costs = np.c_[np.abs(np.log1p(counts)[:, None] - np.log1p(_HABITS)), np.full(len(counts), np.inf)]
-    habits, is_implied = cheapest_path(costs, np.full(len(counts), _NEW_HABIT), len(_HABITS)), False
+    costs = np.abs(np.log1p(counts)[:, None] - np.log1p(_HABITS))
+    habits, is_implied = cheapest_levels(costs, np.full(len(counts), _NEW_HABIT)), False
     for habit, run in groupby(range(len(counts)), key=habits.__getitem__):
         bars = list(run)
         own = spans[pressed[bars[0]] : pressed[bars[-1] + 1]]

@@ -8,12 +8,11 @@ from numpy.random import Generator
 from torch import Tensor
 
 from amt_cli.analysis.metre.bar_net import DIVISION, FEATURES, PLACE, beat_features
-from amt_cli.analysis.metre.beat_net import PLACES
 from amt_cli.analysis.metre.group_features import onset_groups, own_features
 from amt_cli.runtime.arrays import Array
 from amt_cli.training.network.loop import TrainingStage
 from amt_cli.training.network.sequences import SILENCES, Design, fit_sequences
-from amt_cli.training.passages import passages_from
+from amt_cli.training.passages import bar_targets, passages_from
 from amt_cli.training.rendering.chance import pick
 
 _DILATIONS = (1, 2, 3, 4, 1, 6, 8, 12, 2, 3, 4, 24, 12, 1)
@@ -39,8 +38,7 @@ def train(sources: Sequence[Path], stage: TrainingStage) -> dict[str, Array]:
         beats = played.beats[numbers.astype(int)]
         length = int(beats["bar"][0]) if rng.random() < _TOLD_THE_METRE else None
         features = beat_features(times, groups, own_features(groups, notes, strokes), notes, length)
-        places = [(beats["bar"] == length) & (beats["place"] == place) for length, place in PLACES]
-        target, silence = np.array([*places, ~beats["is_compound"], beats["is_compound"]]), pick(rng, *SILENCES)
+        target, silence = bar_targets(beats), pick(rng, *SILENCES)
         return np.pad(features, ((0, 0), (0, silence))), np.pad(target, ((0, 0), (0, silence)))
 
     return fit_sequences(_DESIGN, example, _loss, stage)

@@ -16,7 +16,6 @@ from amt_cli.analysis.metre.beat_net import (
     PERIODS,
     PHASE,
     PLACE,
-    PLACES,
     SLOTS,
     STEP,
     WHOLE_BEATS,
@@ -28,7 +27,7 @@ from amt_cli.music.table import NoteTable
 from amt_cli.runtime.arrays import Array
 from amt_cli.training.network.loop import TrainingStage
 from amt_cli.training.network.sequences import SILENCES, Design, fit_sequences
-from amt_cli.training.passages import passages_from
+from amt_cli.training.passages import bar_targets, passages_from
 from amt_cli.training.rendering.chance import pick
 from amt_cli.training.rendering.playing.band_beats import written_places
 from amt_cli.training.scores.metrical import Interpretation
@@ -100,8 +99,7 @@ def _target(played: Interpretation, places: Array) -> Array:
     target[STEP, 1:] = np.arange(SLOTS)[:, None] == steps % SLOTS
     target[WHOLE_BEATS, 1:] = np.arange(MOST_WHOLE_BEATS + 1)[:, None] == np.minimum(steps // SLOTS, MOST_WHOLE_BEATS)
     target[STEP.start : WHOLE_BEATS.stop, 1:] *= is_known[:-1]
-    target[PLACE] = [(beats["bar"] == length) & (beats["place"] == place) for length, place in PLACES]
-    target[DIVISION] = ~beats["is_compound"], beats["is_compound"]
+    target[PLACE.start : DIVISION.stop] = bar_targets(beats)
     target[PERIOD] = shared_between(np.diff(played.beat_times)[numbers], PERIODS)
     return target * is_known
 

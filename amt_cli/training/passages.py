@@ -5,9 +5,12 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 from numpy.random import Generator
 
+from amt_cli.analysis.metre.beat_net import PLACES
 from amt_cli.music.table import NoteTable, note_table
+from amt_cli.runtime.arrays import Array
 from amt_cli.training.mistakes import as_a_band_is_heard, under_pedal, with_mistakes, with_wrong_strokes
 from amt_cli.training.rendering.chance import pick
 from amt_cli.training.rendering.playing.band_beats import play_band
@@ -47,6 +50,12 @@ def passages_from(sources: Sequence[Path], seconds: float, band_seconds: float) 
 
     players = list(map(player, sources))
     return lambda rng: pick(rng, *players)(rng)
+
+
+def bar_targets(beats: Array) -> Array:
+    """Give some of a passage's beats a row for each of the PLACES in a bar, then for simple and for compound time."""
+    places = [(beats["bar"] == length) & (beats["place"] == place) for length, place in PLACES]
+    return np.array([*places, ~beats["is_compound"], beats["is_compound"]])
 
 
 def _heard(rng: Generator, played: Interpretation, strokes: NoteTable, is_a_band: bool) -> Passage:

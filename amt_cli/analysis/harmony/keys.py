@@ -5,7 +5,7 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from amt_cli.methods.solvers.viterbi import cheapest_path
+from amt_cli.methods.solvers.viterbi import cheapest_levels
 from amt_cli.music.note import SIMULTANEOUS
 from amt_cli.music.signatures import Key
 from amt_cli.music.table import NoteTable
@@ -68,8 +68,7 @@ def key_changes(table: NoteTable, bar_lines: Array) -> list[tuple[int, Key]]:
     np.add.at(counts, (bar_of, table["pitch"] % 12), np.sqrt((table["offset"] - table["onset"]).clip(*_LENGTHS)))
     profiles = np.array([np.roll(_PROFILES[key.minor], 7 * key.tonic % 12) for key in _KEYS])
     costs = -counts / (counts.sum(axis=1, keepdims=True) + TINY) @ np.log(profiles / profiles.sum(1, keepdims=True)).T
-    never = np.full(len(costs), np.inf)
-    path = cheapest_path(np.c_[costs, never], np.full(len(costs), _MODULATION), len(_KEYS))
+    path = cheapest_levels(costs, np.full(len(costs), _MODULATION))
 
     stretches = [
         (fifths, list(bars)) for fifths, bars in groupby(range(len(path)), lambda bar: _KEYS[path[bar]].fifths)

@@ -9,7 +9,7 @@ import numpy as np
 
 from amt_cli.analysis.marks.chords import Chord
 from amt_cli.analysis.marks.ramps import find_ramps
-from amt_cli.methods.solvers.viterbi import cheapest_path
+from amt_cli.methods.solvers.viterbi import cheapest_levels
 from amt_cli.music.note import Note
 from amt_cli.music.signs import DYNAMICS, Anchor, Direction, Span, SpanKind
 from amt_cli.runtime.arrays import Array, Neighbours
@@ -49,12 +49,11 @@ def find_dynamics(beats: Sequence[Sequence[Chord]], is_sequenced: bool, is_alone
         return []
     lasting = np.diff([beat[0].onset for beat in beats], append=np.inf).clip(0, _LONGEST_BEAT)
     distances = np.abs(levels[:, None] - ([DYNAMICS[name] for name in _LEVELS] if is_sequenced else _AS_PLAYED))
-    costs = np.c_[lasting[:, None] * distances, np.full(len(levels), np.inf)]
     is_mid_bar, jumps = np.array([beat[0].place > 0 for beat in beats]), np.abs(np.diff(levels, prepend=levels[0]))
     new_marks = (
         (_NEW_DYNAMIC if is_alone else _IN_A_BAND) * (1 + is_mid_bar / 10) / (1 + (jumps / _SUDDEN) ** 2).clip(max=2)
     )
-    path = cheapest_path(costs, new_marks, len(_LEVELS))
+    path = cheapest_levels(lasting[:, None] * distances, new_marks)
     changes = ((beats[index][0], _LEVELS[path[index]]) for index in np.flatnonzero(np.diff(path, prepend=-1)).tolist())
     return [Direction(chord.bar, chord.place, "dynamic", level, is_found=True) for chord, level in changes]
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from amt_cli.analysis.marks.chords import Chord
 from amt_cli.analysis.marks.ramps import find_ramps
-from amt_cli.methods.solvers.viterbi import cheapest_path
+from amt_cli.methods.solvers.viterbi import cheapest_levels
 from amt_cli.music.grid import Grid, along
 from amt_cli.runtime.arrays import Array, running_median
 
@@ -37,8 +37,7 @@ def paces_of(grid: Grid, beats: Array) -> Array:
 def usual_paces(paces: Array) -> Array:
     """Give each beat the pace of its section, which changes only far and for long."""
     levels = np.arange(paces.min(), paces.max() + _TEMPO_STEP, _TEMPO_STEP)
-    costs = np.c_[np.abs(paces[:, None] - levels), np.full(len(paces), np.inf)]
-    return levels[cheapest_path(costs, np.full(len(paces), _NEW_TEMPO), len(levels))]
+    return levels[cheapest_levels(np.abs(paces[:, None] - levels), np.full(len(paces), _NEW_TEMPO))]
 
 
 def find_slowings(paces: Array, first_beat: int) -> Iterator[Slowing]:

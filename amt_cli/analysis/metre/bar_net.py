@@ -4,15 +4,16 @@ The beat network counts groups, of which a bar may have any number. This one cou
 those a bar or a phrase away.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 
 from amt_cli.analysis.form.repeats import pitch_classes
-from amt_cli.analysis.metre.beat_net import BAR_LENGTHS, PLACES
+from amt_cli.analysis.metre.beat_net import BAR_LENGTHS, PLACES, BeatNetwork
 from amt_cli.analysis.metre.group_features import OWN_FEATURES, OnsetGroups
-from amt_cli.music.grid import along
+from amt_cli.music.grid import counted_in
 from amt_cli.music.table import NoteTable
+from amt_cli.networks.model import shipped_weights
 from amt_cli.networks.sequence import predict
 from amt_cli.runtime.arrays import Array, running_mean, running_median, softmax, unit_columns
 
@@ -29,15 +30,16 @@ PLACE = slice(0, len(PLACES))
 DIVISION = slice(PLACE.stop, PLACE.stop + 2)  # whether the beat is simple or compound
 
 
-def bar_chances(features: Array, weights: Mapping[str, Array]) -> Array:
-    """(outputs, beats); those of each choice sum to 1."""
-    logits = predict(weights, features)
+def bar_chances(network: BeatNetwork, beats: Array, length: int | None) -> Array:
+    """Ask about some beats (s) of the `network`'s notes: (outputs, beats). Those of each choice sum to 1."""
+    features = beat_features(beats, network.groups, network.features, network.notes, length)
+    logits = predict(shipped_weights("bars"), features)
     return np.vstack([softmax(logits[PLACE]), softmax(logits[DIVISION])])
 
 
 def beat_numbers_of(times: Array, beats: Array) -> Array:
     """Return the beat to which each time (s) belongs."""
-    return np.floor(along(times, beats, np.arange(len(beats))) + EARLY).astype(int).clip(0, len(beats) - 1)
+    return np.floor(counted_in(beats, times) + EARLY).astype(int).clip(0, len(beats) - 1)
 
 
 def beat_features(beats: Array, groups: OnsetGroups, of_groups: Array, notes: NoteTable, length: int | None) -> Array:
@@ -46,7 +48,7 @@ def beat_features(beats: Array, groups: OnsetGroups, of_groups: Array, notes: No
     `length` is that of a bar, if it is known.
     """
     count, numbers = len(beats), beat_numbers_of(groups.times, beats)
-    within = along(groups.times, beats, np.arange(count)) - numbers
+    within = counted_in(beats, groups.times) - numbers
     is_on = np.abs(within) < EARLY
     on, off = (_mean_by(of_groups[:OWN_FEATURES], numbers, groups.sizes * each, count) for each in (is_on, ~is_on))
     slots = np.round(_SLOTS * within).astype(int).clip(0, _SLOTS - 1)

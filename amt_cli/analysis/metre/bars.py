@@ -24,7 +24,6 @@ from amt_cli.analysis.metre.given_downbeats import beat_numbers
 from amt_cli.analysis.metre.path import ON_KNOWN_BEATS, find_path
 from amt_cli.music.part import Part
 from amt_cli.music.signatures import Metre
-from amt_cli.networks.model import shipped_weights
 from amt_cli.runtime.arrays import Array
 
 _FEWEST_BARS = 3  # that have a metre of their own, and are not merely odd
@@ -52,9 +51,8 @@ def with_both_networks(
     Each beat's answers are pooled with those of its repeats. So a passage has the same bars each time, and an odd bar
     is believed if it returns with its section.
     """
-    features = bar_net.beat_features(beats, network.groups, network.features, network.notes, metre and metre.beats)
     numbers, chances = bar_net.beat_numbers_of(outputs.times, beats), outputs.chances.copy()
-    by_groups, by_beats = _by_beat(outputs, beats), bar_net.bar_chances(features, shipped_weights("bars"))
+    by_groups, by_beats = _by_beat(outputs, beats), bar_net.bar_chances(network, beats, metre and metre.beats)
     repeats = find_repeats(describe_beats(parts, np.r_[beats, 2 * beats[-1] - beats[-2]]))
     chances[_OF_BARS] += _BY_BEATS * (repeats.pooled(by_beats)[:, numbers] - chances[_OF_BARS])
     chances[_OF_BARS] += (1 - _BY_BEATS) * is_strict * (repeats.pooled(by_groups) - by_groups)[:, numbers]

@@ -58,6 +58,11 @@ class BeatOutputs(NamedTuple):
     times: Array  # s, of the groups
     chances: Array  # (outputs, groups); those of each choice sum to 1
 
+    @property
+    def in_a_first_beat(self) -> Array:
+        """The chance of that for each group, in a bar of any length."""
+        return self.chances[PLACE][[place == 0 for _, place in PLACES]].sum(axis=0)
+
     def mean(self, choice: slice) -> Array:
         """Average one of the outputs over time, so that a group that lasts longer counts for more."""
         return np.average(self.chances[choice], axis=1, weights=gaps_around(self.times)[1:])

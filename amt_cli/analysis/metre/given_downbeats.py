@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from amt_cli.analysis.metre.beat_net import CHOICES, PHASE, PLACE, PLACES, STEP, WHOLE_BEATS, BeatOutputs
-from amt_cli.music.grid import Grid, along
+from amt_cli.analysis.metre.beat_net import CHOICES, PHASE, STEP, WHOLE_BEATS, BeatOutputs
+from amt_cli.music.grid import Grid, counted_in
 from amt_cli.runtime import report
 from amt_cli.runtime.arrays import Array, nearest, running_median
 
@@ -24,7 +24,7 @@ def on_their_onsets(downbeats: Sequence[float], outputs: BeatOutputs) -> Array:
     times, taps = outputs.times, np.array(downbeats)
     usual_error = np.median([abs(times[nearest(times, tap)] - tap) for tap in downbeats])
     spread = np.clip(3 * usual_error, *_TAPPING) if len(taps) > _FEWEST_IN_A_RUN else _TAPPING[1]
-    begins_a_bar = outputs.chances[PHASE][0] * outputs.chances[PLACE][[place == 0 for _, place in PLACES]].sum(axis=0)
+    begins_a_bar = outputs.chances[PHASE][0] * outputs.in_a_first_beat
     for number, tap in enumerate(downbeats):
         near = np.arange(*times.searchsorted([tap - _MEANT * spread, tap + _MEANT * spread]))
         merits = np.log(begins_a_bar[near] + _LEAST) - ((times[near] - tap) / spread) ** 2 / 2
@@ -55,7 +55,7 @@ def with_silent_groups(outputs: BeatOutputs, times: Array) -> BeatOutputs:
 
 def beat_numbers(beats: Array, times: Sequence[float]) -> list[int]:
     """Return the nearest beat to each time (s), counting on beyond the ends."""
-    return np.round(along(np.array(times, float), beats, np.arange(len(beats)))).astype(int).tolist()
+    return np.round(counted_in(beats, np.array(times, float))).astype(int).tolist()
 
 
 def regular_bars(known: Sequence[int], count: int, length: int) -> list[int]:

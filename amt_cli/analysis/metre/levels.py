@@ -14,9 +14,8 @@ from amt_cli.analysis.metre.beat_net import (
     BeatOutputs,
 )
 from amt_cli.analysis.metre.pulse import backbeat
-from amt_cli.music.grid import along
+from amt_cli.music.grid import counted_in
 from amt_cli.music.signatures import Metre
-from amt_cli.networks.model import shipped_weights
 from amt_cli.runtime.arrays import TINY, Array
 
 _RELATIVES = (1, 1 / 4, 1 / 3, 1 / 2, 2 / 3, 3 / 2, 2, 3)  # of the period that the network finds likeliest
@@ -75,13 +74,11 @@ def fit_of(metre: Metre, network: BeatNetwork, beats: Array) -> float:
     A tune in even notes may show its bars by accents alone, of which the bar network makes little. So the share of the
     velocities' variance that louder downbeats explain counts too.
     """
-    groups = network.groups
-    features = bar_net.beat_features(beats, groups, network.features, network.notes, None)
-    chances = bar_net.bar_chances(features, shipped_weights("bars"))
+    groups, chances = network.groups, bar_net.bar_chances(network, beats, None)
     alike = [length % 2 == metre.beats % 2 or metre.beats not in BAR_LENGTHS for length, _ in PLACES]
     chance = np.mean(chances[bar_net.PLACE][alike].max(axis=0) * chances[bar_net.DIVISION][int(metre.is_compound)])
 
-    in_bar = np.round(4 * along(groups.times, beats, np.arange(len(beats)))) % (4 * metre.beats)
+    in_bar = np.round(4 * counted_in(beats, groups.times)) % (4 * metre.beats)
     on_each_beat = (in_bar == 4 * beat for beat in range(metre.beats))
     accents = (
         np.corrcoef(groups.velocities, is_on)[0, 1] for is_on in on_each_beat if groups.velocities.std() and is_on.std()

@@ -146,10 +146,9 @@ def _in_bars_of(outputs: BeatOutputs, length: int) -> Array:
 
     Where the network is in doubt, each beat of a long bar has a smaller chance. The length's root makes up for that.
     """
-    chances = outputs.chances[PLACE]
     if length in BAR_LENGTHS:
-        return np.sqrt(length) * chances[[beats == length for beats, _ in PLACES]]
-    first = chances[[place == 0 for _, place in PLACES]].sum(axis=0)
+        return np.sqrt(length) * outputs.chances[PLACE][[beats == length for beats, _ in PLACES]]
+    first = outputs.in_a_first_beat
     return np.sqrt(length) * np.array([first, *[(1 - first).clip(0) / max(length - 1, 1)] * (length - 1)])
 
 

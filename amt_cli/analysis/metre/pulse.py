@@ -11,7 +11,7 @@ from amt_cli.analysis.metre.beat_net import PHASE, BeatOutputs
 from amt_cli.analysis.metre.beats import smoothed
 from amt_cli.music.drums import drum_class
 from amt_cli.music.frame_counts import tally
-from amt_cli.music.grid import along
+from amt_cli.music.grid import counted_in
 from amt_cli.music.table import NoteTable
 from amt_cli.runtime.arrays import TINY, Array, running_mean
 
@@ -82,5 +82,5 @@ def _chain(evidence: Array, period: float) -> Array:
 
 def coherence(times: Array, beats: Array) -> float:
     """Say from 0 to 1 how well onsets lie on the halves, thirds or quarters of some beats."""
-    places = along(times, beats, np.arange(len(beats)))
+    places = counted_in(beats, times)
     return float(max(np.cos(2 * np.pi * count * places).mean() for count in _SUBDIVISIONS))

@@ -12,7 +12,7 @@ from amt_cli.analysis.metre.given_downbeats import on_their_onsets, single_bars,
 from amt_cli.analysis.metre.levels import fit_of, likeliest_length, likeliest_period, likely_levels
 from amt_cli.analysis.metre.path import FREE, STRICT, Path, Timekeeping, find_path
 from amt_cli.analysis.metre.pulse import band_beats, coherence, sharpened
-from amt_cli.music.grid import along
+from amt_cli.music.grid import counted_in
 from amt_cli.music.part import VOICE, Part, song_role
 from amt_cli.music.signatures import Metre
 from amt_cli.runtime.arrays import Array
@@ -89,7 +89,7 @@ def _of_a_band(question: _Question) -> Reading | None:
     is_sure = has_a_drummer or (len(beats) > _LONG_CLICK and on_a_click(beats) is not None)
     if coherence(times, beats) < (_COHERENT if is_sure else _COHERENT_WITHOUT_DRUMS):
         return None
-    given = along(downbeats, beats, np.arange(len(beats)))
+    given = counted_in(beats, downbeats)
     if (np.abs(given - given.round()) > _ON_THE_PULSE).any():
         return None
     answers = [with_both_networks(network, outputs, beats, metre, parts, is_strict=True)]

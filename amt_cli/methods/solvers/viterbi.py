@@ -33,6 +33,11 @@ class Trellis:
         return states[::-1]
 
 
+def cheapest_levels(costs: Array, step_costs: Array) -> Array:
+    """Like `cheapest_path`, where every state is a level and none is a rest."""
+    return cheapest_path(np.c_[costs, np.full(len(costs), np.inf)], step_costs, costs.shape[1])
+
+
 def cheapest_path(costs: Iterable[Array], step_costs: Array, rest: int) -> Array:
     """Find the path where every change at a frame costs the same. That needs no trellis, so hours of frames fit.
 

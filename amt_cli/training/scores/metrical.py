@@ -10,7 +10,7 @@ import numpy as np
 from amt_cli.formats.midi.events import time_signatures
 from amt_cli.formats.midi.reader import pitched_channels, read_midi
 from amt_cli.formats.musicxml.reading.score import PrintedBar
-from amt_cli.music.grid import along
+from amt_cli.music.grid import counted_in
 from amt_cli.music.signatures import Metre
 from amt_cli.music.table import NoteTable, by_onset
 from amt_cli.runtime.arrays import Array
@@ -71,7 +71,7 @@ def read_metrical_score(path: Path) -> MetricalScore | None:
         return None
     notes = notes[(notes["onset"] >= beats["quarter"][0]) & (notes["onset"] <= beats["quarter"][-1])]
     for time in "onset", "offset":
-        notes[time] = along(notes[time], beats["quarter"], np.arange(len(beats)))
+        notes[time] = counted_in(beats["quarter"], notes[time])
     return MetricalScore(by_onset(notes), beats)
 
 
