@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from amt_cli.analysis.metre.rhythm import TICKS
-from amt_cli.analysis.writing.drafting import SWUNG_HALF
 from amt_cli.analysis.writing.occupancy import line_of
+from amt_cli.analysis.writing.placing import SWUNG_HALF
 from amt_cli.editing.signs import with_spans_kept
 from amt_cli.editing.staves import without_clefs
 from amt_cli.music.bars import Ruler

@@ -1,17 +1,17 @@
 """Train the network that places beats in their bars, on the passages that the beat network learns from."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from numpy.random import Generator
-from torch import Tensor
 
 from amt_cli.analysis.metre.bar_net import DIVISION, FEATURES, PLACE, beat_features
 from amt_cli.analysis.metre.group_features import onset_groups, own_features
 from amt_cli.runtime.arrays import Array
 from amt_cli.training.network.loop import TrainingStage
-from amt_cli.training.network.sequences import SILENCES, Design, fit_sequences
+from amt_cli.training.network.sequences import SILENCES, Design, cross_entropy, fit_sequences
 from amt_cli.training.passages import bar_targets, passages_from
 from amt_cli.training.rendering.chance import pick
 
@@ -21,7 +21,7 @@ _SECONDS, _BAND_SECONDS = 60, 36  # of an example
 _TOLD_THE_METRE = 0.25  # the share of the examples
 _LOST_SHARES = (0, 0, 0.005, 0.02), (0, 0, 0, 0.005)  # choices, of the beats: for a piano, and for a band
 _BEAT_ERROR = 0.012  # s; a spread
-_OF_THE_DIVISION = 0.3  # the weight of its loss
+_LOSS_WEIGHTS = (1.0, 0.3)  # of the place, and of the division
 
 
 def train(sources: Sequence[Path], stage: TrainingStage) -> dict[str, Array]:
@@ -41,7 +41,9 @@ def train(sources: Sequence[Path], stage: TrainingStage) -> dict[str, Array]:
         target, silence = bar_targets(beats), pick(rng, *SILENCES)
         return np.pad(features, ((0, 0), (0, silence))), np.pad(target, ((0, 0), (0, silence)))
 
-    return fit_sequences(_DESIGN, example, _loss, stage)
+    return fit_sequences(
+        _DESIGN, example, partial(cross_entropy, choices=(PLACE, DIVISION), weights=_LOSS_WEIGHTS), stage
+    )
 
 
 def _as_tracked(rng: Generator, beats: Array, onsets: Array, is_a_band: bool) -> Array:
@@ -49,8 +51,3 @@ def _as_tracked(rng: Generator, beats: Array, onsets: Array, is_a_band: bool) ->
     numbers = np.flatnonzero((beats > onsets[0] - 0.05) & (beats < onsets[-1] + 0.05))
     draws, share = rng.random(len(numbers)), pick(rng, *_LOST_SHARES[is_a_band])
     return np.union1d(numbers[draws >= share], numbers[:-1][draws[:-1] > 1 - share] + 0.5)
-
-
-def _loss(logits: Tensor, target: Tensor) -> Tensor:
-    place, division = (-(target[rows] * logits[rows].log_softmax(0)).sum(0).mean() for rows in (PLACE, DIVISION))
-    return place + _OF_THE_DIVISION * division

@@ -1,11 +1,11 @@
 """Train the network that places onsets in their beats and bars, on made-up and on real playing."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from numpy.random import Generator
-from torch import Tensor
 
 from amt_cli.analysis.metre.beat_net import (
     CHOICES,
@@ -26,7 +26,7 @@ from amt_cli.analysis.metre.group_features import group_features, onset_groups, 
 from amt_cli.music.table import NoteTable
 from amt_cli.runtime.arrays import Array
 from amt_cli.training.network.loop import TrainingStage
-from amt_cli.training.network.sequences import SILENCES, Design, fit_sequences
+from amt_cli.training.network.sequences import SILENCES, Design, cross_entropy, fit_sequences
 from amt_cli.training.passages import bar_targets, passages_from
 from amt_cli.training.rendering.chance import pick
 from amt_cli.training.rendering.playing.band_beats import written_places
@@ -63,7 +63,7 @@ def train(sources: Sequence[Path], stage: TrainingStage) -> dict[str, Array]:
         silence = (0, 0), (0, pick(rng, *SILENCES))
         return np.pad(features, silence), np.pad(target, silence)
 
-    return fit_sequences(_DESIGN, example, _loss, stage)
+    return fit_sequences(_DESIGN, example, partial(cross_entropy, choices=CHOICES, weights=_LOSS_WEIGHTS), stage)
 
 
 def _known(rng: Generator, played: Interpretation, is_a_band: bool) -> Known:
@@ -102,9 +102,3 @@ def _target(played: Interpretation, places: Array) -> Array:
     target[PLACE.start : DIVISION.stop] = bar_targets(beats)
     target[PERIOD] = shared_between(np.diff(played.beat_times)[numbers], PERIODS)
     return target * is_known
-
-
-def _loss(logits: Tensor, target: Tensor) -> Tensor:
-    """Sum the cross-entropies of the choices."""
-    entropies = (-(target[rows] * logits[rows].log_softmax(0)).sum(0).mean() for rows in CHOICES)
-    return sum(weight * entropy for weight, entropy in zip(_LOSS_WEIGHTS, entropies, strict=True))

@@ -13,6 +13,7 @@ import pytest
 from support import AMT, amt, line, posix_only, refusal, score_of, sequenced, texts, wait_until
 
 from amt_cli import Note, Piece, notate
+from amt_cli.analysis.expression.ornaments import without_ornaments
 from amt_cli.formats.views import fonts
 from amt_cli.music.grid import Grid
 from amt_cli.music.signatures import Key, Metre
@@ -72,6 +73,19 @@ def test_ornaments_are_signs_on_their_main_notes():
     assert signs[:3] == [[], ["trill-mark"], ["mordent"]]
     assert texts(score, ".//note[grace]/pitch/step") == ["D"]
     assert texts(score, ".//type") == ["quarter", "half", "quarter", "quarter", "eighth", "quarter", "half"]
+
+
+def test_an_alternation_that_carries_on_a_run_is_written_out():
+    run = line([69, 76, 75, 76, 78, 76, 75, 76, *[74, 76] * 4, 73], 0.1)
+    assert without_ornaments(run).notes == run
+    assert [each.sign for each in without_ornaments([Note(0, 0.8, 76), *run[8:]]).ornaments.values()] == ["trill"]
+
+
+def test_a_singers_scoop_is_a_grace_note():
+    tune = [Note(0, 0.9, 67), Note(0.92, 1, 67), Note(1, 2, 69), Note(2, 4, 71)]
+    score = on_beats(tune, "voice")
+    assert texts(score, ".//note[grace]/pitch/step") == ["G"]
+    assert texts(score, ".//type") == ["quarter", "eighth", "quarter", "half"]
 
 
 def test_a_rolled_chord_has_its_sign_and_a_plain_one_none():

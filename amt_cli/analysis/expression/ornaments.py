@@ -11,6 +11,7 @@ _QUICK = 0.11  # s from one note of an ornament to the next, at most
 _UNEVEN = 1.25  # times that, for one step of a trill whose mean is quick
 _STEP = 2  # semitones from the main note to a trill's other one, at most
 _FEWEST_IN_A_TRILL = 7
+_MEASURED, _LEADING = 0.085, 4  # s of a step from which it may be measured; and the steps at its pace that show so
 _OUTLASTS = 2.8  # times as long as a mordent's step, its main note is the only one near its pitch
 _SAME_LINE = 5  # semitones within which a note may continue another
 _SEARCHED = 24  # notes either way
@@ -38,7 +39,7 @@ def without_ornaments(keys: Sequence[Note]) -> Plain:
     numbers = list(main)
     for first in range(len(keys)):
         run = list(_alternation(keys, first, main)) if first in main else []
-        if len(run) >= _FEWEST_IN_A_TRILL or (len(run) == 3 and _is_a_mordent(keys, run)):
+        if _is_a_trill(keys, run) or _is_a_mordent(keys, run):
             step = keys[run[1]].pitch - keys[first].pitch
             sign: Sign = "trill" if len(run) > 3 else "mordent" if step < 0 else "inverted-mordent"
             numbers[first] = head = run[1] if sign == "trill" and step < 0 else first  # a trill is on its lower note
@@ -64,7 +65,19 @@ def _alternation(keys: Sequence[Note], first: int, free: dict[int, Note]) -> Ite
         yield following
 
 
+def _is_a_trill(keys: Sequence[Note], run: Sequence[int]) -> bool:
+    """A slow alternation that carries on a run at its own pace is measured, and is written out."""
+    if len(run) < _FEWEST_IN_A_TRILL:
+        return False
+    step, note = (keys[run[-1]].onset - keys[run[0]].onset) / (len(run) - 1), keys[run[0]]
+    earlier = keys[max(run[0] - _SEARCHED, 0) : run[0]]
+    waits = [note.onset - each.onset for each in earlier if abs(each.pitch - note.pitch) <= _SAME_LINE]
+    return step < _MEASURED or not set(range(1, _LEADING + 1)) <= {round(wait / step) for wait in waits}
+
+
 def _is_a_mordent(keys: Sequence[Note], run: Sequence[int]) -> bool:
+    if len(run) != 3:
+        return False
     step = (keys[run[-1]].onset - keys[run[0]].onset) / 2
     return step <= _QUICK and _stands_alone(keys, run[0], run[-1], step)
 

@@ -16,10 +16,8 @@ from amt_cli.runtime.arrays import Array, Neighbours
 
 _LEVELS = ("pp", "p", "mp", "mf", "f", "ff")
 _AS_PLAYED = (34, 54, 65, 73, 86, 106)  # a pianist's velocities for them, which lie closer than a sequencer's
-_NEW_DYNAMIC, _IN_A_BAND = (
-    45.0,
-    130.0,
-)  # the cost of a mark, against a second's distance in velocity from the one in force
+_NEW_DYNAMIC = 45.0  # the cost of a mark, against a second's distance in velocity from the one in force
+_IN_A_BAND = 130.0  # the same, among other parts
 _SUDDEN = 15  # the jump in velocity from one beat to the next, from which a mark costs only half
 _LONGEST_BEAT = 1.0  # s for which a beat counts
 _HAIRPIN_BEATS, _HAIRPIN_RISE, _HAIRPIN_CORRELATION = range(4, 10), 28, 0.92  # the rise is in velocity
@@ -50,9 +48,8 @@ def find_dynamics(beats: Sequence[Sequence[Chord]], is_sequenced: bool, is_alone
     lasting = np.diff([beat[0].onset for beat in beats], append=np.inf).clip(0, _LONGEST_BEAT)
     distances = np.abs(levels[:, None] - ([DYNAMICS[name] for name in _LEVELS] if is_sequenced else _AS_PLAYED))
     is_mid_bar, jumps = np.array([beat[0].place > 0 for beat in beats]), np.abs(np.diff(levels, prepend=levels[0]))
-    new_marks = (
-        (_NEW_DYNAMIC if is_alone else _IN_A_BAND) * (1 + is_mid_bar / 10) / (1 + (jumps / _SUDDEN) ** 2).clip(max=2)
-    )
+    suddenness = (1 + (jumps / _SUDDEN) ** 2).clip(max=2)
+    new_marks = (_NEW_DYNAMIC if is_alone else _IN_A_BAND) * (1 + is_mid_bar / 10) / suddenness
     path = cheapest_levels(lasting[:, None] * distances, new_marks)
     changes = ((beats[index][0], _LEVELS[path[index]]) for index in np.flatnonzero(np.diff(path, prepend=-1)).tolist())
     return [Direction(chord.bar, chord.place, "dynamic", level, is_found=True) for chord, level in changes]

@@ -10,7 +10,7 @@ from amt_cli.analysis.marks.chords import Chord, chords_of
 from amt_cli.analysis.marks.dynamics import beyond_hairpins, by_beat, find_accents, find_dynamics, find_hairpins
 from amt_cli.analysis.marks.pace import find_pauses, find_slowings, paces_of
 from amt_cli.analysis.marks.slurs import find_slurs
-from amt_cli.analysis.writing.drafting import Stem
+from amt_cli.analysis.writing.stems import Stem
 from amt_cli.music.bars import Ruler
 from amt_cli.music.note import Note
 from amt_cli.music.part import Part
@@ -64,10 +64,8 @@ def _slowing_words(chords: Sequence[Chord], pauses: Sequence[int], ruler: Ruler)
 def _with_fermatas(line: Part, pauses: Sequence[Sequence[Chord]], ruler: Ruler) -> Part:
     """Each staff gets one on the last of its notes to begin before the pause, or on its rest. A pause is two chords."""
     main = [note for note in line.notes if note.is_main] if pauses else []
-    starts, staves = (
-        np.array([ruler.start_of(note) for note in main], float),
-        np.array([note.staff or 0 for note in main]),
-    )
+    starts = np.array([ruler.start_of(note) for note in main], float)
+    staves = np.array([note.staff or 0 for note in main])
     stops, held, on_rests = starts + [float(note.length) for note in main], [], []
     for last, following in pauses if main else ():
         began, ended = (float(ruler.quarters(*chord[:2])) for chord in (last, following))

@@ -6,7 +6,7 @@ from itertools import groupby
 import numpy as np
 
 from amt_cli.analysis.metre.rhythm import TICKS
-from amt_cli.analysis.writing.drafting import Stem
+from amt_cli.analysis.writing.stems import Stem
 from amt_cli.music.signs import Anchor, Span
 
 _MAY_GO_ON, _SURE = 0.5, 0.75  # the chance of a slur from each stem to the next; and its least mean over a whole slur

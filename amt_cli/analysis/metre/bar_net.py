@@ -10,6 +10,7 @@ import numpy as np
 
 from amt_cli.analysis.form.repeats import pitch_classes
 from amt_cli.analysis.metre.beat_net import BAR_LENGTHS, PLACES, BeatNetwork
+from amt_cli.analysis.metre.beats import with_their_end
 from amt_cli.analysis.metre.group_features import OWN_FEATURES, OnsetGroups
 from amt_cli.music.grid import counted_in
 from amt_cli.music.table import NoteTable
@@ -53,10 +54,10 @@ def beat_features(beats: Array, groups: OnsetGroups, of_groups: Array, notes: No
     on, off = (_mean_by(of_groups[:OWN_FEATURES], numbers, groups.sizes * each, count) for each in (is_on, ~is_on))
     slots = np.round(_SLOTS * within).astype(int).clip(0, _SLOTS - 1)
     rhythm = np.sqrt(np.bincount(slots * count + numbers, groups.sizes, _SLOTS * count).reshape(_SLOTS, count))
-    periods = np.log(np.diff(beats, append=2 * beats[-1] - beats[-2]))
+    periods = np.log(np.diff(with_their_end(beats)))
     pace = periods - np.log(0.6), np.tanh(6 * (periods - running_median(periods, 4))), rhythm.any(axis=0)
 
-    edges = np.r_[beats, 2 * beats[-1] - beats[-2]] + EARLY * np.exp(periods.mean())
+    edges = with_their_end(beats) + EARLY * np.exp(periods.mean())
     bass = notes[notes["pitch"] <= np.quantile(notes["pitch"], _BASS)] if len(notes) else notes
     harmonies = [pitch_classes(_from_their_beats(each, beats, edges), edges) for each in (notes, bass)]
     changes = (row for classes in harmonies for row in _changes(classes))

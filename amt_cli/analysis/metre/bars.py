@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amt_cli.analysis.form.repeats import describe_beats, find_repeats
+from amt_cli.analysis.form.repeats import Repeats, describe_beats, find_repeats
 from amt_cli.analysis.metre import bar_net
 from amt_cli.analysis.metre.beat_net import (
     DIVISION,
@@ -20,6 +20,7 @@ from amt_cli.analysis.metre.beat_net import (
     BeatNetwork,
     BeatOutputs,
 )
+from amt_cli.analysis.metre.beats import with_their_end
 from amt_cli.analysis.metre.given_downbeats import beat_numbers
 from amt_cli.analysis.metre.path import ON_KNOWN_BEATS, find_path
 from amt_cli.music.part import Part
@@ -38,13 +39,12 @@ class Bars(NamedTuple):
     metres: list[tuple[int, Metre]]  # each with the beat on which it begins
 
 
+def repeats_on(beats: Array, parts: Sequence[Part]) -> Repeats:
+    return find_repeats(describe_beats(parts, with_their_end(beats)))
+
+
 def with_both_networks(
-    network: BeatNetwork,
-    outputs: BeatOutputs,
-    beats: Array,
-    metre: Metre | None,
-    parts: Sequence[Part],
-    is_strict: bool,
+    network: BeatNetwork, outputs: BeatOutputs, beats: Array, metre: Metre | None, repeats: Repeats, is_strict: bool
 ) -> BeatOutputs:
     """Blend into each group's answers the bar network's, for the one of the `beats` (s) that it belongs to.
 
@@ -53,7 +53,6 @@ def with_both_networks(
     """
     numbers, chances = bar_net.beat_numbers_of(outputs.times, beats), outputs.chances.copy()
     by_groups, by_beats = _by_beat(outputs, beats), bar_net.bar_chances(network, beats, metre and metre.beats)
-    repeats = find_repeats(describe_beats(parts, np.r_[beats, 2 * beats[-1] - beats[-2]]))
     chances[_OF_BARS] += _BY_BEATS * (repeats.pooled(by_beats)[:, numbers] - chances[_OF_BARS])
     chances[_OF_BARS] += (1 - _BY_BEATS) * is_strict * (repeats.pooled(by_groups) - by_groups)[:, numbers]
     return outputs._replace(chances=chances.clip(0))
@@ -81,11 +80,9 @@ def _by_beat(outputs: BeatOutputs, beats: Array) -> Array:
 
 def on_known_beats(beats: Array, outputs: BeatOutputs, metre: Metre | None, downbeats: Sequence[float]) -> Bars:
     """Find the bars of beats (s) that a pulse or a file has settled. The path runs over them as if they were groups."""
-    outputs, chances = (
-        outputs if metre else in_two_or_four(outputs, is_strict=True),
-        np.zeros((PERIOD.stop, len(beats))),
-    )
-    chances[[PHASE.start, STEP.start, WHOLE_BEATS.start + 1]], chances[_OF_BARS] = 1, _by_beat(outputs, beats)
+    chances = np.zeros((PERIOD.stop, len(beats)))
+    chances[[PHASE.start, STEP.start, WHOLE_BEATS.start + 1]] = 1  # each is on its beat, and one after the last
+    chances[_OF_BARS] = _by_beat(outputs if metre else in_two_or_four(outputs, is_strict=True), beats)
     of_beats = BeatOutputs(np.arange(len(beats), dtype=float), chances)
     pinned = [beat for beat in beat_numbers(beats, downbeats) if 0 <= beat < len(beats)]
     path = find_path(of_beats, 1.0, metre and metre.beats, ON_KNOWN_BEATS, pinned)

@@ -19,6 +19,11 @@ def beats_through(times: Array, weights: Array, places: Array) -> Array:
     return np.interp(np.arange(places[0] + -places[0] % SLOTS, places[-1] + 1, SLOTS), distinct, means)
 
 
+def with_their_end(beats: Array) -> Array:
+    """Add the time at which the last beat ends, if it is as long as the one before."""
+    return np.r_[beats, 2 * beats[-1] - beats[-2]]
+
+
 def is_steady(beats: Array) -> bool:
     """Say whether the beats keep to a click."""
     return len(beats) > 2 and bool(np.median(np.abs(np.diff(np.log(np.diff(beats))))) < _STEADY)

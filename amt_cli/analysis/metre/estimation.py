@@ -10,11 +10,11 @@ from amt_cli.analysis.expression.ornaments import without_ornaments
 from amt_cli.analysis.harmony.chords import find_chords
 from amt_cli.analysis.harmony.keys import in_its_mode, is_mostly_in, key_changes
 from amt_cli.analysis.harmony.spelling import as_their_notes_are_spelt
-from amt_cli.analysis.metre.bars import on_known_beats, with_both_networks
+from amt_cli.analysis.metre.bars import on_known_beats, repeats_on, with_both_networks
 from amt_cli.analysis.metre.beat_net import BeatNetwork, Known
 from amt_cli.analysis.metre.beats import is_steady, on_a_click, steady_beats
 from amt_cli.analysis.metre.given_downbeats import through, warn_of_odd_bars
-from amt_cli.analysis.metre.readings import find_reading
+from amt_cli.analysis.metre.readings import Reading, find_reading
 from amt_cli.analysis.metre.stated import is_exact, keeps_to, stated_grid, stated_keys
 from amt_cli.analysis.metre.swing import is_swung
 from amt_cli.music.chord_names import ChordSpan
@@ -82,7 +82,8 @@ def _as_stated(stated: TempoMap, played: NoteTable, parts: Sequence[Part], metre
     grid = replace(stated_grid(stated, played["offset"].max(initial=0), metre), is_exact=is_exact(played, stated))
     if stated.metres or metre or len(grid.beats) < 4 * COMMON_TIME.beats or not (network := _network(parts)):
         return grid
-    outputs = with_both_networks(network, network(Known(60 / grid.bpm)), grid.beats, None, parts, is_strict=True)
+    repeats = repeats_on(grid.beats, parts)
+    outputs = with_both_networks(network, network(Known(60 / grid.bpm)), grid.beats, None, repeats, is_strict=True)
     lines, metres = on_known_beats(grid.beats, outputs, None, ())
     is_a_waltz = set(np.diff(lines).tolist()) == {3} and not metres[0][1].is_compound
     return replace(grid, metre=metres[0][1], bars=lines) if is_a_waltz else grid
@@ -101,27 +102,34 @@ def _found(parts: Sequence[Part], played: NoteTable, hints: Hints) -> Grid:
     if not (network and (reading := find_reading(network, parts, near_bpm, metre, hints.downbeats))):
         start = hints.downbeats[0] if hints.downbeats else played["onset"].min() if len(played) else 0
         return Grid(start + 60 / (near_bpm or DEFAULT_TEMPO) * np.arange(2), [0], metre or COMMON_TIME, Key(0))
+    onsets = network.groups.times
+    if hints.is_steady:
+        beats = steady_beats(reading.beats, onsets, hints.bpm)
+        reading = reading._replace(beats=beats, bars=on_known_beats(beats, reading.outputs, metre, hints.downbeats))
+    grid = _straight_or_swung(reading, onsets, hints)
+    return grid if hints.is_steady else _as_played(grid, reading.places, onsets[-1], played["offset"].max())
 
-    beats, bars, outputs, is_strict, places = reading
-    if hints.is_steady:
-        beats = steady_beats(beats, network.groups.times, hints.bpm)
-        bars = on_known_beats(beats, outputs, metre, hints.downbeats)
-    lines, ((_, first), *changes) = bars
-    grid = Grid(beats, lines, first, Key(0), changes)
-    is_a_shuffle = places is None and first.is_compound and grid.bpm > _SLOWEST_SHUFFLE
-    swings = is_a_shuffle or (is_strict and is_swung(grid.positions(network.groups.times), grid.bpm))
-    if not metre and (swings if hints.swing is None else hints.swing):
-        grid = _swung(grid)
-    if hints.is_steady:
-        return grid
+
+def _straight_or_swung(reading: Reading, onsets: Array, hints: Hints) -> Grid:
+    """A band's quick beats in three are a shuffle."""
+    lines, ((_, first), *changes) = reading.bars
+    grid = Grid(reading.beats, lines, first, Key(0), changes)
+    is_a_shuffle = reading.places is None and first.is_compound and grid.bpm > _SLOWEST_SHUFFLE
+    swings = is_a_shuffle or (reading.is_strict and is_swung(grid.positions(onsets), grid.bpm))
+    return _swung(grid) if not hints.metre and (swings if hints.swing is None else hints.swing) else grid
+
+
+def _as_played(grid: Grid, places: Array | None, last_onset: float, end: float) -> Grid:
+    """Give a grid the even beats of a click, if there was one, or else the rubato of a reading's `places`."""
+    beats = grid.beats
     may_have_a_click = places is None or (is_steady(beats) and len(beats) > _BEATS_OF_A_CLICK)
     if may_have_a_click and (click := on_a_click(beats)) is not None:
         return replace(grid, beats=click)
     if places is None:
         return replace(grid, beats=beats.round(DECIMALS))
     if not is_steady(beats):
-        left_in_bar = grid.metre_at(lines[-1]).beats - (len(beats) - 1 - lines[-1])
-        beats = _with_fermata(beats, left_in_bar, network.groups.times[-1], played["offset"].max())
+        left_in_bar = grid.metre_at(grid.bars[-1]).beats - (len(beats) - 1 - grid.bars[-1])
+        beats = _with_fermata(beats, left_in_bar, last_onset, end)
     grid = replace(grid, beats=beats.round(DECIMALS))
     rubato = np.c_[places[:, 0], places[:, 1] - grid.positions(places[:, 0])]
     return replace(grid, rubato=rubato.round(DECIMALS))

@@ -100,10 +100,8 @@ def _in_log_time(seconds: Array) -> Array:
 
 def _mean_around(values: Array) -> Array:
     """Over the groups within `_AROUND`, along the last axis. So long a reach is quicker from a cumulative sum."""
-    count, totals = (
-        values.shape[-1],
-        np.insert(values, 0, 0, axis=-1).cumsum(axis=-1, dtype=np.result_type(values, float)),
-    )
+    count = values.shape[-1]
+    totals = np.insert(values, 0, 0, axis=-1).cumsum(axis=-1, dtype=np.result_type(values, float))
     first, stop = np.maximum(np.arange(count) - _AROUND, 0), np.minimum(np.arange(count) + _AROUND + 1, count)
     return (totals[..., stop] - totals[..., first]) / (stop - first)
 

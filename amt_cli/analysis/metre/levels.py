@@ -47,9 +47,7 @@ def likely_levels(
     Those come from the network's `guesses` when it is told no period, from what people would count, and from the drums.
     """
     of_periods, spread = guesses.mean(PERIOD), _FAVOUR_WHEN_STRICT if is_strict else _FAVOUR
-    in_threes = (guesses.chances[PERIOD] * guesses.chances[DIVISION][1]).sum(axis=1) / guesses.chances[PERIOD].sum(
-        axis=1
-    )
+    in_threes = guesses.chances[PERIOD] @ guesses.chances[DIVISION][1] / guesses.chances[PERIOD].sum(axis=1)
 
     def at(period: float, values: Array) -> float:
         return float(np.interp(np.log(period), np.log(PERIODS), values))

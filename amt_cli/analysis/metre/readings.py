@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amt_cli.analysis.metre.bars import Bars, bars_of, in_two_or_four, on_known_beats, with_both_networks
+from amt_cli.analysis.metre.bars import Bars, bars_of, in_two_or_four, on_known_beats, repeats_on, with_both_networks
 from amt_cli.analysis.metre.beat_net import SLOTS, BeatNetwork, BeatOutputs, Known
 from amt_cli.analysis.metre.beats import FEWEST_BEATS, beats_through, is_steady, on_a_click, smoothed
 from amt_cli.analysis.metre.given_downbeats import on_their_onsets, single_bars, with_silent_groups
@@ -92,10 +92,11 @@ def _of_a_band(question: _Question) -> Reading | None:
     given = counted_in(beats, downbeats)
     if (np.abs(given - given.round()) > _ON_THE_PULSE).any():
         return None
-    answers = [with_both_networks(network, outputs, beats, metre, parts, is_strict=True)]
+    repeats = repeats_on(beats, parts)
+    answers = [with_both_networks(network, outputs, beats, metre, repeats, is_strict=True)]
     for held in network.of_held_notes(_HELD):
         outputs = question._replace(network=held).answers(period)
-        answers.append(with_both_networks(held, outputs, beats, metre, parts, is_strict=True))
+        answers.append(with_both_networks(held, outputs, beats, metre, repeats, is_strict=True))
     outputs = BeatOutputs(*(np.hstack(each) for each in zip(*answers, strict=True)))
     outputs = BeatOutputs(np.sort(outputs.times), outputs.chances[:, outputs.times.argsort()])
     return Reading(beats, on_known_beats(beats, outputs, metre, downbeats.tolist()), outputs, is_strict=True)
@@ -110,9 +111,8 @@ class _Tracker:
         times = self._outputs.times
         self._pinned, self._usual = times.searchsorted(question.downbeats).tolist(), np.full(len(times), period)
         for start, end in question.bars:
-            self._usual[slice(*times.searchsorted([start, end], "right"))] *= (end - start) / np.median(
-                np.diff(question.bars)
-            )
+            in_the_bar = slice(*times.searchsorted([start, end], "right"))
+            self._usual[in_the_bar] *= (end - start) / np.median(np.diff(question.bars))
         self._weights = np.ones(len(times))
         self._weights[times.searchsorted(groups.times)] = groups.sizes
         self._weights[self._pinned] *= _PINNED
@@ -129,12 +129,10 @@ class _Tracker:
     def reading(self) -> Reading | None:
         """Take the last path, which hears both networks."""
         network, parts, metre, *_ = self._question
-        outputs = with_both_networks(network, self._outputs, self.beats, metre, parts, self.is_strict)
-        path, beats = self._path(
-            outputs if metre else in_two_or_four(outputs, self.is_strict),
-            metre and metre.beats,
-            STRICT if self.is_strict else FREE,
-        )
+        repeats = repeats_on(self.beats, parts)
+        outputs = with_both_networks(network, self._outputs, self.beats, metre, repeats, self.is_strict)
+        settled = outputs if metre else in_two_or_four(outputs, self.is_strict)
+        path, beats = self._path(settled, metre and metre.beats, STRICT if self.is_strict else FREE)
         if len(beats) < FEWEST_BEATS:
             return None
         first = -(-path.places[0] // SLOTS)

@@ -1,4 +1,4 @@
-"""The grace notes among those that the writing network takes for some, each with the note that it leads to."""
+"""The grace notes among those that may be some, each with the note that it leads to."""
 
 from math import gcd
 
@@ -13,6 +13,16 @@ _LONGEST_LEAD = 0.25  # s from a grace note to the next of its run, or to its ma
 _WIDEST_LEAP = 16  # semitones, likewise
 _A_SEMITONE = 0.01  # s that it counts for, in choosing that next note
 _SEARCHED = 12  # later notes
+_QUICK, _NEAR, _OUTLASTED = 0.095, 4, 2.8  # s and semitones from a scoop to its note, which is so many times as long
+
+
+def leads_in(line: NoteTable) -> Array:
+    """Say of each note of a single line whether it is a mere scoop or hammer-on, just before a long note near it."""
+    leads, steps = np.diff(line["onset"]), np.abs(np.diff(line["pitch"]))
+    is_let_go = line["offset"][:-1] < line["onset"][1:] + _QUICK / 2
+    is_outlasted = (line["offset"] - line["onset"])[1:] > _OUTLASTED * _QUICK
+    is_no_run = np.r_[True, leads[:-1] > 2 * _QUICK]
+    return np.r_[(leads < _QUICK) & (steps > 0) & (steps <= _NEAR) & is_let_go & is_outlasted & is_no_run, False]
 
 
 def find_graces(notes: NoteTable, may_be_one: Array, staves: Array) -> dict[int, list[int]]:

@@ -71,10 +71,8 @@ def find_voices(notes: NoteTable, ends: Ends, answers: Array) -> list[Written]:
 
     ways = [_Way(0.0, (None, None), (None, None), None)]
     for first, stop in pairwise(edges):
-        start, readings = (
-            int(notes["start"][first]),
-            list(_readings(first, stop, ends.stops[first], end_sums, role_sums)),
-        )
+        start = int(notes["start"][first])
+        readings = list(_readings(first, stop, ends.stops[first], end_sums, role_sums))
         least = max(merit for merit, _ in readings) - _HOPELESS
         readings = [reading for number, reading in enumerate(readings) if number < 2 or reading[0] > least]
         further = sorted((_gone_on(way, start, *each) for way in ways for each in readings), key=lambda way: way.merit)

@@ -26,6 +26,12 @@ class Design(NamedTuple):
     learning_rate: float = 4e-3
 
 
+def cross_entropy(logits: Tensor, target: Tensor, choices: Sequence[slice], weights: Sequence[float]) -> Tensor:
+    """Sum it over some choices, each among a slice of the rows, and average it over the steps."""
+    entropies = (-(target[rows] * logits[rows].log_softmax(0)).sum(0).mean() for rows in choices)
+    return sum(weight * entropy for weight, entropy in zip(weights, entropies, strict=True))
+
+
 def fit_sequences(
     design: Design,
     example: Callable[[Generator], tuple[Array, Array]],
