@@ -51,6 +51,7 @@ DYNAMICS |= {"ppppp": 8, "pppppp": 4, "fffff": 127, "ffffff": 127}  # velocities
 DYNAMICS |= dict.fromkeys(("sf", "sfz", "fz", "rfz", "rf", "sffz", "fp", "sfp", "sfpp", "sfzp", "pf"), 0)  # accents
 _UNMARKED = 80  # the velocity until a dynamic says otherwise
 PEDAL_MARKS = ("start", "stop", "change", "sign")  # the last begins with Ped. in place of a line
+PEDAL_LIKEWISE, WITHOUT_PEDAL = "sim.", "senza Ped."
 # Sign, line, and octaves by which it sounds higher.
 CLEF_SIGNS = {
     "treble": ("G", 2, 0),

@@ -8,6 +8,7 @@ import numpy as np
 from amt_cli.methods.solvers.viterbi import cheapest_levels
 from amt_cli.music.part import Part
 from amt_cli.music.performance import Press
+from amt_cli.music.signs import PEDAL_LIKEWISE, WITHOUT_PEDAL
 from amt_cli.notation.score import Mark
 from amt_cli.notation.ticks import Ticks
 from amt_cli.runtime.arrays import Array, nearest
@@ -17,7 +18,8 @@ _CHANGE = 0.35  # s; a pedal that is up for less has only been changed
 _HABITS = np.array([0, 1, 2, 4, 8])  # presses in a bar
 _MOSTLY_DOWN = 0.6  # the share of a bar, without which its presses are no habit
 _NEW_HABIT = 3.0  # the cost of one, against the distance of each bar's log count from the one in force
-_SHOWN, _FEWEST_ALIKE = 3, 6  # bars that are marked, of a run of at least so many
+_A_DRY_BAR, _TYPICAL = 2.5, 0.55  # added to that distance for a bar without pedal; and under which a bar shows a habit
+_SHOWN, _FEWEST_IMPLIED = 3, 3  # typical bars in a row that are marked, and bars after them
 
 
 def pedal_marks(part: Part, ticks: Ticks) -> list[Mark]:
@@ -39,15 +41,18 @@ def _abridged(spans: Array, lines: Array) -> Iterator[Mark]:
     )
     counts *= np.diff(down) > _MOSTLY_DOWN * np.diff(lines)
     costs = np.abs(np.log1p(counts)[:, None] - np.log1p(_HABITS))
+    costs[np.diff(down) == 0, 1:] += _A_DRY_BAR
     habits, is_implied = cheapest_levels(costs, np.full(len(counts), _NEW_HABIT)), False
     for habit, run in groupby(range(len(counts)), key=habits.__getitem__):
         bars = list(run)
         own = spans[pressed[bars[0]] : pressed[bars[-1] + 1]]
-        if is_implied and not habit and pressed[bars[0]] == pressed[min(bars[0] + _SHOWN, bars[-1] + 1)]:
-            yield Mark(int(lines[bars[0]]), "words", "senza Ped.", side="below", style="italic")
-        shown = own[own[:, 0] < lines[min(bars[0] + _SHOWN, bars[-1])]]
-        if is_implied := bool(habit and len(bars) >= _FEWEST_ALIKE and 0 < len(shown) < len(own)):
-            yield Mark(int(own[len(shown), 0]), "words", "sim.", side="below", style="italic")
+        if is_implied and not habit and pressed[bars[0]] == pressed[min(bars[0] + 2, bars[-1] + 1)]:
+            yield Mark(int(lines[bars[0]]), "words", WITHOUT_PEDAL, side="below", style="italic")
+        is_typical = costs[bars, habit] < _TYPICAL
+        models = np.flatnonzero(np.convolve(is_typical, np.ones(_SHOWN))[: len(bars) - _FEWEST_IMPLIED] == _SHOWN)
+        shown = own[own[:, 0] < lines[bars[models[0]] + 1]] if len(bars) > _FEWEST_IMPLIED and len(models) else own
+        if is_implied := bool(habit and 0 < len(shown) < len(own)):
+            yield Mark(int(own[len(shown), 0]), "words", PEDAL_LIKEWISE, side="below", style="italic")
         for start, stop in (shown if is_implied else own).tolist():
             yield from (Mark(start, "pedal", "start"), Mark(stop, "pedal", "stop"))
 

@@ -3,7 +3,6 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +10,7 @@ import numpy as np
 from amt_cli.analysis.metre.stated import grid_of_bars
 from amt_cli.analysis.writing.notating import notated
 from amt_cli.editing.playing.ornaments import with_ornaments_played
+from amt_cli.editing.playing.pedalling import presses_of
 from amt_cli.music.bars import Bar, Ruler
 from amt_cli.music.grid import TempoMap
 from amt_cli.music.note import DECIMALS, EXACT_DECIMALS, Note, by_onset_and_pitch, without_written_form
@@ -20,7 +20,6 @@ from amt_cli.music.performance import Performance, Press, joined
 from amt_cli.music.piece import AnyPiece, Piece, Spanning
 
 _TOUCHING = 1e-3  # s
-_FOOT = 0.03  # s by which the pedal goes down after the notes that it catches
 
 
 class _Run(NamedTuple):
@@ -119,7 +118,7 @@ def _played(part: Part, runs: Sequence[_Run], ruler: Ruler) -> Part:
     notes = [without_written_form(note, {"staff"}) for note in _with_half_ties_joined(by_onset_and_pitch(notes))]
     presses = [
         Press(max(down, bars[0].start) + shift, min(up, bars[-1].end) + shift)
-        for down, up in _pedal(part, ruler)
+        for down, up in presses_of(part, ruler)
         for bars, shift in runs
     ]
     performance = Performance.from_keys(notes, pedal) if (pedal := joined(presses)) else Performance(notes)
@@ -149,13 +148,3 @@ def _with_half_ties_joined(notes: Sequence[Note]) -> list[Note]:
             latest[note.pitch] = len(kept)
             kept.append(note)
     return kept
-
-
-def _pedal(part: Part, ruler: Ruler) -> Iterator[Press]:
-    """A mark to press it lasts until the next mark. One that has none after it counts for nothing."""
-    marks = [direction for direction in part.directions if direction.kind == "pedal"]
-    in_order = sorted((ruler.quarters(mark.bar, mark.place), mark.text != "stop") for mark in marks)
-    for (start, is_down), (stop, _) in pairwise(in_order):
-        down, up = ruler.seconds([start, stop]).tolist()
-        if is_down:
-            yield Press(down + _FOOT, up)
