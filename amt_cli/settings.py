@@ -21,7 +21,7 @@ Rounds = Annotated[int, Meta(ge=0, le=100_000)]
 SampleSize = Annotated[int, Meta(ge=16, le=20_000)]
 Seed = Annotated[int, Meta(ge=0, le=2**32)]
 Semitones = Annotated[int, Meta(ge=-48, le=48)]
-Bpm = Annotated[float, Meta(ge=20, le=400)]
+Bpm = Annotated[float, Meta(ge=15, le=400)]
 
 DEFAULT_TEMPO = 120.0  # BPM of a MIDI file that was given none
 _OCTAVES = 10  # above A0 that a constant-Q transform may span

@@ -11,6 +11,7 @@ from amt_cli.analysis.expression.releases import find_releases
 from amt_cli.analysis.form.finding import find_sections
 from amt_cli.analysis.harmony.keys import find_key, is_mostly_in
 from amt_cli.analysis.metre.estimation import chords_on, find_grid
+from amt_cli.analysis.metre.given_downbeats import within_the_piece
 from amt_cli.analysis.writing import tablature
 from amt_cli.music.grid import Grid
 from amt_cli.music.note import DECIMALS
@@ -47,6 +48,7 @@ def with_grid(piece: AnyPiece, hints: Hints = NO_HINTS) -> AnyPiece:
     """Find the beats, bars and keys."""
     if piece.grid:
         return piece
+    hints = with_possible_downbeats(piece, hints)
     stated = with_hints_kept(piece, hints).stated
     hints = structs.replace(hints, tempo=hints.tempo or stated.tempo, swing=stated.swing)
     grid = find_grid(piece.all_parts, hints, stated.tempo_map)
@@ -54,6 +56,13 @@ def with_grid(piece: AnyPiece, hints: Hints = NO_HINTS) -> AnyPiece:
         _warn_of_another_key(piece, grid)
     is_key_stated = bool(hints.key or (grid.stated and stated.tempo_map and stated.tempo_map.keys))
     return replace(piece, grid=grid, stated=stated._replace(key=is_key_stated, downbeats=hints.downbeats))
+
+
+def with_possible_downbeats(piece: Piece, hints: Hints) -> Hints:
+    if not hints.downbeats:
+        return hints
+    end = max((note.offset for part in piece.all_parts for note in part.notes), default=np.inf)
+    return structs.replace(hints, downbeat=within_the_piece(hints.downbeats, end))
 
 
 def with_hints_kept(piece: AnyPiece, hints: Hints) -> AnyPiece:

@@ -7,9 +7,9 @@ from typing import Any, TypeVar
 from msgspec import structs
 
 from amt_cli.analysis.metre.given_downbeats import warn_of_odd_bars
-from amt_cli.analysis.metre.rebarring import with_keys, with_metre_from
+from amt_cli.analysis.metre.rebarring import doubled_or_halved, swung, with_keys, with_metre_from
 from amt_cli.analysis.metre.retracking import retracked
-from amt_cli.analysis.steps import with_grid
+from amt_cli.analysis.steps import with_grid, with_possible_downbeats
 from amt_cli.analysis.writing.rebarring import on_grid
 from amt_cli.editing.staves import in_the_clef, on_other_staves
 from amt_cli.editing.tempo import at_tempo
@@ -53,7 +53,7 @@ def with_flags(piece: AnyPiece, settings: Settings, named: Mapping[str, Any], hi
     if "capo" in named:
         piece = piece.with_all_parts(replace(part, capo=0) for part in piece.all_parts)
     piece = _with_chosen_parts(piece, settings, source)
-    return _on_the_wanted_grid(piece, hints) if piece.grid else with_grid(piece, hints)
+    return _on_the_wanted_grid(piece, with_possible_downbeats(piece, hints)) if piece.grid else with_grid(piece, hints)
 
 
 def _on_the_wanted_grid(piece: AnyPiece, wanted: Hints) -> AnyPiece:
@@ -62,13 +62,19 @@ def _on_the_wanted_grid(piece: AnyPiece, wanted: Hints) -> AnyPiece:
         piece, wanted = at_tempo(piece, wanted.bpm) if wanted.bpm else piece, structs.replace(wanted, tempo=None)
     assert piece.grid
     grid, stated = piece.grid, piece.stated
-    if wanted.grid == "find" or wanted.near_bpm or wanted.is_steady or (stated.is_a_score and wanted.time):
+    if wanted.grid == "find" or wanted.is_steady or (stated.is_a_score and (wanted.time or wanted.near_bpm)):
         return _on_a_new_grid(piece, grid, wanted)
+    if wanted.near_bpm:
+        if wanted.time or not (rescaled := doubled_or_halved(grid, wanted.near_bpm)):
+            return _on_a_new_grid(piece, grid, wanted)
+        grid = rescaled
     if wanted.metre:
         grid = with_metre_from(replace(grid, metre_changes=()), wanted.metre, 0)
     if wanted.downbeats:
         grid, stated = retracked(grid, piece.all_parts, wanted.downbeats), stated._replace(downbeats=wanted.downbeats)
     warn_of_odd_bars(grid, wanted.downbeats)
+    if wanted.swing and grid.metre.is_compound and not (wanted.time or grid.stated):
+        grid = swung(grid)
     if wanted.swing is not None:
         grid = replace(grid, swing=wanted.swing and not grid.metre.is_compound)
     if wanted.key:

@@ -1,4 +1,4 @@
-"""All the marks that are found for a part, when it is written for the first time."""
+"""All the marks that are found for a part, when it is written for the first time, or a passage of it anew."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -10,11 +10,14 @@ from amt_cli.analysis.marks.chords import Chord, chords_of
 from amt_cli.analysis.marks.dynamics import beyond_hairpins, by_beat, find_accents, find_dynamics, find_hairpins
 from amt_cli.analysis.marks.pace import find_pauses, find_slowings, paces_of
 from amt_cli.analysis.marks.slurs import find_slurs
+from amt_cli.analysis.writing.drafting import is_new
 from amt_cli.analysis.writing.stems import Stem
 from amt_cli.music.bars import Ruler
 from amt_cli.music.note import Note
 from amt_cli.music.part import Part
 from amt_cli.music.signs import Direction
+
+_FEWEST_OF_A_PASSAGE = 3  # notes
 
 
 def with_touch(line: Part, stems: Sequence[Stem], ruler: Ruler, is_alone: bool) -> Part:
@@ -41,6 +44,17 @@ def with_pace(lines: Sequence[Part], ruler: Ruler) -> list[Part]:
     marked = [_with_fermatas(line, [chords[number : number + 2] for number in pauses], ruler) for line in lines]
     words = list(_slowing_words(chords, pauses, ruler)) if len(chords) > 1 else []
     return [replace(line, directions=[*line.directions, *words]) for line in marked[:1]] + marked[1:]
+
+
+def with_new_pauses(lines: Sequence[Part], read: Sequence[Note], ruler: Ruler) -> list[Part]:
+    """Put fermatas in a passage that is written anew. The notes that were `read` for it are as they were before."""
+    new, near = {note.id for note in read if is_new(note)}, {note.id for note in read}
+    if len(new) < _FEWEST_OF_A_PASSAGE:
+        return list(lines)
+    chords = chords_of((note for line in lines for note in line.notes if note.id in near), ruler)
+    held = (number for number in find_pauses(chords) if all(note.id in new for note in chords[number].notes))
+    pauses = [chords[number : number + 2] for number in held]
+    return [_with_fermatas(line, pauses, ruler) for line in lines]
 
 
 def _slowing_words(chords: Sequence[Chord], pauses: Sequence[int], ruler: Ruler) -> Iterator[Direction]:

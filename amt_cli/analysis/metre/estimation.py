@@ -15,6 +15,7 @@ from amt_cli.analysis.metre.beat_net import BeatNetwork, Known
 from amt_cli.analysis.metre.beats import is_steady, on_a_click, steady_beats
 from amt_cli.analysis.metre.given_downbeats import through, warn_of_odd_bars
 from amt_cli.analysis.metre.readings import Reading, find_reading
+from amt_cli.analysis.metre.rebarring import swung
 from amt_cli.analysis.metre.stated import is_exact, keeps_to, stated_grid, stated_keys
 from amt_cli.analysis.metre.swing import is_swung
 from amt_cli.music.chord_names import ChordSpan
@@ -116,7 +117,7 @@ def _straight_or_swung(reading: Reading, onsets: Array, hints: Hints) -> Grid:
     grid = Grid(reading.beats, lines, first, Key(0), changes)
     is_a_shuffle = reading.places is None and first.is_compound and grid.bpm > _SLOWEST_SHUFFLE
     swings = is_a_shuffle or (reading.is_strict and is_swung(grid.positions(onsets), grid.bpm))
-    return _swung(grid) if not hints.metre and (swings if hints.swing is None else hints.swing) else grid
+    return swung(grid) if not hints.metre and (swings if hints.swing is None else hints.swing) else grid
 
 
 def _as_played(grid: Grid, places: Array | None, last_onset: float, end: float) -> Grid:
@@ -133,14 +134,6 @@ def _as_played(grid: Grid, places: Array | None, last_onset: float, end: float) 
     grid = replace(grid, beats=beats.round(DECIMALS))
     rubato = np.c_[places[:, 0], places[:, 1] - grid.positions(places[:, 0])]
     return replace(grid, rubato=rubato.round(DECIMALS))
-
-
-def _swung(grid: Grid) -> Grid:
-    """Swing is written in simple time, and not in 2/4."""
-    changes = [(beat, Metre(metre.beats, 4)) for beat, metre in grid.metre_changes]
-    if set(np.diff(grid.bars).tolist()) == {2}:
-        return replace(grid, bars=grid.bars[::2], metre=COMMON_TIME, swing=True)
-    return replace(grid, metre=Metre(grid.metre.beats, 4), metre_changes=changes, swing=True)
 
 
 def _keys(grid: Grid, tones: NoteTable, hints: Hints, stated: TempoMap | None) -> list[tuple[int, Key]]:

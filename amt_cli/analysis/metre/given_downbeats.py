@@ -15,8 +15,25 @@ _TAPPING = 0.03, 0.06  # s; the least and the most that the spread of a user's e
 _MEANT = 2.5  # spreads from a given downbeat, within which an onset may be the one that is meant
 _LEAST = 0.05  # the probability that any onset is granted of being on a bar line
 _FEWEST_IN_A_RUN = 3  # bars
+_SHORTEST_BAR, _AFTER_THE_END = 0.35, 5.0  # s
 _LONGEST_BAR = 2.5  # times the one that was found
 _SKIPPED = 1.7  # times as long as the bars around it, the time between two taps may hold another bar line
+
+
+def within_the_piece(downbeats: Sequence[float], end: float) -> tuple[float, ...]:
+    """Leave out any that come long after the last note's `end` (s), and the second of a double tap."""
+    if late := [time for time in downbeats if time > end + _AFTER_THE_END]:
+        report.caution(
+            f"its notes end at {end:.1f} s, so the downbeat at {late[0]:g} s is left out; "
+            "in an excerpt, times count from its start"
+        )
+    kept: list[float] = []
+    for time in downbeats[: len(downbeats) - len(late)]:
+        if kept and time - kept[-1] < _SHORTEST_BAR:
+            report.caution(f"the downbeats at {kept[-1]:g} and {time:g} s are taken for one")
+        else:
+            kept.append(time)
+    return tuple(kept)
 
 
 def on_their_onsets(downbeats: Sequence[float], outputs: BeatOutputs) -> Array:

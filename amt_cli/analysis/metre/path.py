@@ -10,6 +10,7 @@ into a change of period, which a running maximum settles, and a change of slot, 
 
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -122,8 +123,19 @@ def find_path(
         row, period = divmod(int(options.argmax()), len(_STRAYS))
         states.append(kept[group - 1][row])
         steps.append(whole[row])
-    places = np.cumsum([slots.in_bar[states[-1]], *reversed(steps)])
-    return Path(places, _bar_lines(places, slots.of_bar[states[::-1]]))
+    bar_slots = slots.of_bar[states[::-1]]
+    places = np.cumsum(_with_pauses(np.array([slots.in_bar[states[-1]], *reversed(steps)]), bar_slots, downbeats))
+    return Path(places, _bar_lines(places, bar_slots))
+
+
+def _with_pauses(steps: Array, bar_slots: Array, downbeats: Sequence[int]) -> Array:
+    """Two given downbeats with no more than a bar's notes between them are one bar apart. The rest is a pause."""
+    for first, last in pairwise(downbeats):
+        between, bar = slice(first + 1, last + 1), bar_slots[last]
+        unpaused = np.minimum(steps[between], (steps[between] - 1) % bar + 1)
+        if unpaused.sum() == bar and (bar_slots[between] == bar).all():
+            steps[between] = unpaused
+    return steps
 
 
 def _likely_slots(outputs: BeatOutputs, odds: Sequence[Array], downbeats: Sequence[int]) -> tuple[Array, Array]:

@@ -7,8 +7,10 @@ import numpy as np
 
 from amt_cli.music.grid import Grid
 from amt_cli.music.note import DECIMALS, EXACT_DECIMALS
-from amt_cli.music.signatures import Key, Metre
+from amt_cli.music.signatures import COMMON_TIME, Key, Metre
 from amt_cli.runtime.arrays import Array
+
+_ABOUT = 0.25  # octaves of tempo
 
 
 def with_bar_lines(grid: Grid, beats: Array, downbeats: Array, metres: list[tuple[float, Metre]]) -> Grid:
@@ -61,6 +63,22 @@ def with_metre_from(grid: Grid, metre: Metre, beat: int) -> Grid:
     return replace(
         with_bar_lines(grid, grid.seconds(places).round(EXACT_DECIMALS), grid.downbeats, metres), rubato=None
     )
+
+
+def swung(grid: Grid) -> Grid:
+    """Swing is written in simple time, and not in 2/4."""
+    changes = [(beat, Metre(metre.beats, 4)) for beat, metre in grid.metre_changes]
+    if set(np.diff(grid.bars).tolist()) == {2}:
+        return replace(grid, bars=grid.bars[::2], metre=COMMON_TIME, swing=True)
+    return replace(grid, metre=Metre(grid.metre.beats, 4), metre_changes=changes, swing=True)
+
+
+def doubled_or_halved(grid: Grid, near_bpm: float) -> Grid | None:
+    """Return the same beats at twice or half the tempo, if that is the one meant, and the bars divide in twos."""
+    octaves = np.log2(near_bpm / grid.bpm)
+    if abs(abs(octaves) - 1) > _ABOUT or any(metre.is_compound or metre.beats % 2 for _, metre in grid.metres):
+        return None
+    return at_twice_the_tempo(grid) if octaves > 0 else at_half_the_tempo(grid)
 
 
 def at_twice_the_tempo(grid: Grid) -> Grid:

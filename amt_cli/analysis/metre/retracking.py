@@ -13,6 +13,7 @@ from amt_cli.runtime.arrays import Array
 from amt_cli.settings import Hints
 
 _ON_A_BEAT = 0.15  # s, and a share of a beat
+_MOST_FALSE_BARS = 2  # that a pause or a mistake may have put between two downbeats
 
 
 def retracked(grid: Grid, parts: Sequence[Part], downbeats: Sequence[float]) -> Grid:
@@ -20,13 +21,16 @@ def retracked(grid: Grid, parts: Sequence[Part], downbeats: Sequence[float]) -> 
     times, numbers = np.array(downbeats), np.array(beat_numbers(grid.beats, downbeats))
     is_off = np.abs(grid.seconds(numbers) - times) > _ON_A_BEAT * min(60 / grid.bpm, 1)
     is_whole = set(numbers.tolist()) <= set(grid.bars) or not (np.diff(numbers) % grid.metre.beats).any()
-    if grid.stated or grid.is_exact or (is_whole and not is_off.any()):
+    fits, bars_apart = is_whole and not is_off.any(), _bars_apart(grid, downbeats)
+    may_have_a_false_bar = any(1 < count <= _MOST_FALSE_BARS + 1 for count in bars_apart)
+    if grid.stated or grid.is_exact or (fits and not may_have_a_false_bar):
         return through(grid, downbeats)
     hints = Hints(time=str(grid.metre), near_bpm=grid.bpm, downbeat=tuple(downbeats), swing=grid.swing)
     new = find_grid(parts, hints)
-    start, stop = (
-        new.seconds(np.array(beat_numbers(new.beats, downbeats))[[0, -1]]) if len(times) > 1 else (-np.inf, np.inf)
-    )
+    if fits and _bars_apart(new, downbeats) == bars_apart:
+        return through(grid, downbeats)
+    ends = np.array(beat_numbers(new.beats, downbeats))[[0, -1]]
+    start, stop = new.seconds(ends) if len(times) > 1 else (-np.inf, np.inf)
 
     def spliced(old_rows: Array, new_rows: Array, margin: float) -> Array:
         """Each row begins with its time. The old ones within `margin` seconds of the new are dropped."""
@@ -43,3 +47,7 @@ def retracked(grid: Grid, parts: Sequence[Part], downbeats: Sequence[float]) -> 
         Grid.from_times(beats, lines, metres, grid.keys), swing=grid.swing, rubato=rubato if len(rubato) else None
     )
     return whole if whole.metre_changes else with_regular_bars(whole, downbeats)
+
+
+def _bars_apart(grid: Grid, downbeats: Sequence[float]) -> list[int]:
+    return np.diff(np.searchsorted(grid.bars, beat_numbers(grid.beats, downbeats))).tolist()

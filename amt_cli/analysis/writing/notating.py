@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from amt_cli.analysis.marks.marking import with_pace, with_touch
+from amt_cli.analysis.marks.marking import with_new_pauses, with_pace, with_touch
 from amt_cli.analysis.metre.rhythm import TICKS
 from amt_cli.analysis.steps import with_grid, with_guessed_releases
 from amt_cli.analysis.writing import barring
@@ -103,6 +103,9 @@ def _with_lines(piece: AnyPiece, lines: Sequence[Part], drafts: dict[Part, Draft
         written.append(whole)
     if all(are_new):
         written = with_pace(written, piece.ruler)
+    else:
+        read = [note for draft in drafts.values() for stem in draft.stems for note in stem.notes]
+        written = with_new_pauses(written, read, piece.ruler)
     line_of = {note.id: line for line in written for note in line.notes}
     return piece.with_all_parts(
         _share_of(line_of[part.notes[0].id], part) if part.notes else part for part in piece.all_parts

@@ -67,6 +67,12 @@ def test_a_pause_of_any_length_leaves_every_bar_whole(manner, pause):
     assert set(np.diff(path.bar_lines)) == {4}
 
 
+def test_whole_notes_between_given_downbeats_are_no_pauses():
+    slots = 4 * SLOTS * np.arange(9)
+    outputs = planted(2.4 * np.arange(9), slots, [4] * 9, 0.6)
+    assert find_path(outputs, 0.6, 4, FREE, [0, 2, 4, 8]).places.tolist() == slots.tolist()
+
+
 def test_the_metre_changes_where_the_music_does():
     lengths, slots = [4] * 8 + [3] * 12 + [4] * 8, SLOTS // 2 * np.arange(200)
     outputs = planted(0.3 * np.arange(200), slots, lengths, 0.6)
