@@ -23,3 +23,25 @@ stages:
       .: 8
     steps: 9000
     seed: 1
+  - sources:
+      scores/polish-keyboard: 5
+      scores/chopin: 5
+      scores/pdmx: 6
+      scores/mutopia-studies: 2
+      scores/openscore-quartets: 7
+      scores/openscore-lieder-xml: 7
+      performances: 1
+      .: 8
+    steps: 10000
+    seed: 2
+  - sources:
+      scores/polish-keyboard: 5
+      scores/chopin: 5
+      scores/pdmx: 6
+      scores/mutopia-studies: 2
+      scores/openscore-quartets: 9
+      scores/openscore-lieder-xml: 5
+      performances: 1
+      .: 9
+    steps: 8500
+    seed: 3

@@ -18,3 +18,21 @@ stages:
       performances: 1
     steps: 8000
     seed: 1
+  - sources:
+      scores/polish-keyboard: 9
+      scores/chopin: 7
+      scores/pdmx: 8
+      scores/openscore-lieder-xml: 11
+      scores/openscore-quartets: 2
+      performances: 1
+    steps: 10000
+    seed: 2
+  - sources:
+      scores/polish-keyboard: 9
+      scores/chopin: 7
+      scores/pdmx: 8
+      scores/openscore-lieder-xml: 12
+      scores/openscore-quartets: 2
+      performances: 1
+    steps: 10000
+    seed: 3

@@ -43,9 +43,9 @@ _DESIGN = Design(
     learning_rate=4e-3,
 )
 _SECONDS, _BAND_SECONDS = 42, 30  # of an example
-_LOSS_WEIGHTS = (1.0, 0.5, 0.3, 1.0, 0.3, 0.4)  # of the CHOICES
+_LOSS_WEIGHTS = (1.0, 0.5, 0.3, 1.0, 0.4, 0.8)  # of the CHOICES
 
-_TOLD_THE_PERIOD, _TOLD_THE_METRE = 0.5, 0.25  # shares of the examples
+_TOLD_THE_PERIOD, _TOLD_THE_METRE = 0.42, 0.25  # shares of the examples
 _TOLD_THE_BARS = 0.14, 0.03  # of a piano's, and of a band's
 _PERIOD_ERROR = 0.15  # the spread of the log of a period that is told
 

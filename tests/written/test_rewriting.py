@@ -208,7 +208,8 @@ def test_spans_and_directions_are_printed_and_outlast_their_notes(tune):
     ]
     assert [wedge.get("type") for wedge in page.find(".//measure").iter("wedge")] == ["crescendo", "stop"]
     assert (page.find(".//pp") is not None, texts(page, ".//words")) == (True, ["dolce"])
-    assert not editing.without_spans(marked, 4).parts["flute"].spans
+    elsewhere = [span for span in tune.parts["flute"].spans if span.stop.note != 4]
+    assert list(editing.without_spans(marked, 4).parts["flute"].spans) == elsewhere
 
 
 def test_a_note_crosses_to_the_other_staff_in_its_voice():

@@ -4,6 +4,8 @@ Each step from one chord to the next is stretched by a factor, whose log is its 
 give the spreads that the aligned performances have, from single steps up to whole sections.
 """
 
+from typing import Literal
+
 import numpy as np
 from numpy.random import Generator
 
@@ -13,17 +15,21 @@ from amt_cli.training.rendering.chance import log_uniform, wander
 from amt_cli.training.scores.marked import Sign, has
 from amt_cli.training.scores.metrical import TICKS
 
+Genre = Literal["as written", "figured", "study", "easy"]
+
 PERIODS = (0.18, 3.6)  # s, of a beat
 
 # The tempo. A pair is a range that is drawn from, unless it says otherwise.
-_NOTE_RATES = (2.5, 14.0)  # chords a second in the quicker passages
+_NOTE_RATES = (2.2, 14.0)  # chords a second in the quicker passages
+_STUDY_RATES = (7.0, 14.0)
 _QUICK_STEPS = 0.3  # the quantile of the steps between chords that stands for the quick ones
-_USUAL_PERIOD, _USUAL_SPREAD = 0.65, 0.45  # s, and the spread of its log
+_USUAL_PERIOD, _USUAL_SPREAD = 0.6, 0.5  # s, and the spread of its log
+_EASY_PERIODS, _EASY_SPREAD = (0.56, 0.9), 0.25  # likewise for a beginner's piece, in simple and in compound time
 _QUICKEST_STEP = 0.06  # s
 _ALWAYS_PLAYABLE = 1.5  # s, of a beat
 _OPENING_BEATS = 12  # whose stated tempo is the passage's
 _STATED_SPREAD = 0.2  # of the log period about that
-_BY_RATE = 0.6  # the weight, in log period, of the notes' rate against the usual period
+_BY_RATE = 0.35  # the weight, in log period, of the notes' rate against the usual period; stated tempi show about that
 
 # Amounts of slowness, at a freedom of 1. Lengths are in beats.
 _MODERATE_PERIOD, _FREER_WHEN_SLOW = 0.6, 0.2  # s, and the power of the period by which rubato grows
@@ -49,14 +55,18 @@ _P_PHRASE_END = 0.05  # at a bar line; twice that where a slur ends, and four ti
 _P_PAUSE = 0.3  # at the end of a phrase
 
 
-def likely_period(rng: Generator, notes: NoteTable, beats: Array) -> float:
+def likely_period(rng: Generator, notes: NoteTable, beats: Array, genre: Genre) -> float:
     """Draw a beat's length (s): near the score's own, or one at which the notes come at a likely rate."""
     steps = np.diff(np.unique(np.round(notes["onset"] * TICKS))) / TICKS
     quick = float(np.quantile(steps, _QUICK_STEPS)) if len(steps) else 1.0
     by_rate, usual = 1 / (log_uniform(rng, *_NOTE_RATES) * quick), _USUAL_PERIOD * rng.lognormal(0, _USUAL_SPREAD)
     playable = max(PERIODS[0], min(_QUICKEST_STEP / quick, _ALWAYS_PLAYABLE))
+    if genre == "study":
+        return float(np.clip(1 / (log_uniform(rng, *_STUDY_RATES) * quick), playable, PERIODS[1]))
+    if genre == "easy":
+        return float(max(_EASY_PERIODS[int(beats["is_compound"][0])] * rng.lognormal(0, _EASY_SPREAD), playable))
     stated = np.median(beats["period"][:_OPENING_BEATS]) * rng.lognormal(0, _STATED_SPREAD)
-    if playable < stated < PERIODS[1] and rng.random() < _P_STATED_TEMPO:
+    if genre == "as written" and playable < stated < PERIODS[1] and rng.random() < _P_STATED_TEMPO:
         return float(stated)
     return float(np.clip(by_rate**_BY_RATE * usual ** (1 - _BY_RATE), playable, PERIODS[1]))
 

@@ -11,7 +11,7 @@ from amt_cli.training.scores.metrical import ON_THE_BEAT, TICKS
 
 # Dynamics, in steps of velocity. A pair is a range that is drawn from, unless it says otherwise.
 _MARKED_DYNAMICS = (0.2, 0.7)  # the share of the score's own that is played
-_LEVEL = (50, 78)
+_LEVEL = (45, 85)
 _BEAT_ACCENT = (-0.5, 2.5)
 _DANCE_ACCENT = (3, 12)  # on each downbeat
 _MARKED_ACCENT = (4, 16)
@@ -20,6 +20,7 @@ _ACCENTED_LENGTHS = (0.08, 1.5)  # s; the limits of that
 _HEIGHT_ACCENT = (0.1, 0.5)  # for each semitone
 _MIDDLE_KEY = 64
 _MELODY_ACCENT, _CHORD_ACCENT = (0, 14), (0, 6)  # the latter for each unit of the log of its notes
+_CANTABILE, _SUNG_LENGTHS = (8, 26), (0.2, 0.6)  # more for a tune's notes; and the s over which that sets in
 _PHRASING = (3, 9)  # its spread
 _PHRASE_PERIOD = 1.5  # s over which it wanders, as does the touch
 _UNEVENNESS = (2, 8)  # the spread from note to note
@@ -44,12 +45,13 @@ _ROLL = (0.0015, 0.007)  # s for each semitone
 _WIDEST_REACH = 15  # semitones of one hand
 _JITTER = (0.003, 0.014)  # s
 _MELODY_LEAD = (0, 0.0012)  # s for each step of velocity
-_HANDS_APART = (0.003, 0.008, 0.015, 0.035)  # s; choices of the spread, where a beat lasts a second
+_HANDS_APART = (0.003, 0.008, 0.008, 0.015, 0.035, 0.07)  # s; choices of the spread, where a beat lasts a second
 _APART_LIMITS = (-6, 6)  # in those spreads
 
 # Probabilities
 _P_DYNAMICS = 0.94
 _P_DANCE = 0.15
+_P_CANTABILE = 0.5
 _P_HELD_FIGURES = 0.25  # that a player holds some figures down
 
 
@@ -58,14 +60,15 @@ def add_dynamics(rng: Generator, played: NoteTable, written: NoteTable, beats: A
     beat_of = (written["onset"] + ON_THE_BEAT).astype(int).clip(0, len(beats) - 1)
     on_beat, on_downbeat = np.abs(written["onset"] - beat_of) < ON_THE_BEAT, beats["place"][beat_of] == 0
     chord_of, lengths = _chord_of(written), (played["offset"] - played["onset"]).clip(*_ACCENTED_LENGTHS)
-    velocities = rng.uniform(*_LEVEL) + rng.uniform(*_MARKED_DYNAMICS) * (written["velocity"] - MEZZO)
+    velocities = rng.uniform(*_MARKED_DYNAMICS) * (written["velocity"] - MEZZO)
     velocities += rng.uniform(*_BEAT_ACCENT) * on_beat * (1 + on_downbeat)
     velocities += (rng.random() < _P_DANCE) * rng.uniform(*_DANCE_ACCENT) * on_beat * on_downbeat
     velocities += rng.uniform(*_MARKED_ACCENT) * has(written, Sign.ACCENT)
     velocities += rng.uniform(*_LENGTH_ACCENT) * np.log(lengths / lengths.mean())
     velocities += rng.uniform(*_HEIGHT_ACCENT) * (played["pitch"] - _MIDDLE_KEY)
-    is_highest = written["pitch"] == _greatest(written["pitch"], chord_of)
-    velocities += rng.uniform(*_MELODY_ACCENT) * is_highest * (written["player"] != LEFT)
+    is_tune, is_sung = is_on_top(written), np.interp(lengths, _SUNG_LENGTHS, (0, 1)) * (rng.random() < _P_CANTABILE)
+    velocities += is_tune * (rng.uniform(*_MELODY_ACCENT) + rng.uniform(*_CANTABILE) * is_sung)
+    velocities -= velocities.mean() - rng.uniform(*_LEVEL)
     velocities += rng.uniform(*_CHORD_ACCENT) * (np.log(np.bincount(chord_of))[chord_of] - 1)
     velocities += rng.uniform(*_PHRASING) * wander(rng, played["onset"], _PHRASE_PERIOD)
     velocities += rng.normal(0, rng.uniform(*_UNEVENNESS), len(played))
@@ -112,6 +115,14 @@ def loosen_chords(rng: Generator, played: NoteTable, written: NoteTable, period:
     delays += (played["player"] == LEFT) * hands_apart[chord_of]
     played["onset"] += delays
     played["offset"] = np.maximum(played["offset"], played["onset"] + _SHORTEST_HOLD)
+
+
+def is_on_top(written: NoteTable) -> Array:
+    """Find the notes over which nothing sounds as they begin. The left hand does not count, even where it crosses."""
+    heights = (written["pitch"] * (written["player"] != LEFT)).astype(np.int8)
+    has_begun = written["onset"][:, None] <= written["onset"]
+    sounds = has_begun & (written["offset"][:, None] > written["onset"] + ON_THE_BEAT)
+    return (heights > 0) & (heights >= (sounds * heights[:, None]).max(axis=0))
 
 
 def _chord_of(written: NoteTable) -> Array:
