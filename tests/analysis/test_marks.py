@@ -1,5 +1,6 @@
 """Marks are found where the playing is clear, and only there."""
 
+from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
@@ -128,6 +129,21 @@ def test_a_regular_pedal_is_marked_for_three_bars_until_it_ends():
     assert words == {"sim.": "4", "senza Ped.": "15"}
 
 
+@pytest.mark.parametrize("dry_bars", [(), (10, 11)])
+def test_a_score_with_sim_is_played_with_the_pedal_that_it_stands_for(dry_bars):
+    presses = [(beat, beat + 2) for beat in range(0, 96, 2) if beat // 4 not in dry_bars]
+    played(pedal=presses).save("a.musicxml")
+    assert Path("a.musicxml").read_text().count(">sim.<") == 1 + bool(dry_bars)
+    notate("a.musicxml").save("a.mid")
+    pedal = np.array(notate("a.mid").pedal)
+    assert (pedal - pedal[0, 0]) / PERIOD == pytest.approx(np.array(presses), abs=0.1)
+
+
 def test_touches_of_the_pedal_are_each_marked():
     page = page_of(played(pedal=[(beat, beat + 1) for beat in range(0, 96, 4)]))
     assert (len(page.findall(".//pedal[@type='start']")), texts(page, ".//words")) == (24, [])
+
+
+def test_a_slow_tune_that_is_brought_out_has_no_accents():
+    piece = played(velocity=lambda beat: 50 if beat % 2 else 80)
+    assert not marked(piece, "accent")

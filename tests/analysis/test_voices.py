@@ -42,6 +42,19 @@ def test_a_tune_keeps_its_voice_and_its_values_over_an_accompaniment():
     assert sorted(stems) == [(1, 8)] * 2 + [(2, 2)] * 8
 
 
+def test_a_bass_that_has_the_rhythm_of_the_notes_above_it_needs_no_voice():
+    notes = placed([(0, 2, 38), *((start, 2, 57 + start) for start in range(0, 8, 2))])
+    answers, rows = np.zeros((net.REACH.stop, len(notes))), np.arange(len(notes))
+    answers[net.VOICE][np.where(notes["pitch"] > 40, net.UPPER, net.LOWER), rows] = 9
+    answers[net.VALUE][net.value_class(notes["release"] - notes["start"]), rows] = 8
+    assert [(stem.voice, stem.numbers) for stem in written(notes, answers)] == [
+        (1, [0, 1]),
+        (1, [2]),
+        (1, [3]),
+        (1, [4]),
+    ]
+
+
 @given(some_notes, st.integers(0, 99))
 def test_whatever_the_answers_each_note_is_written_once_and_no_voice_overlaps_itself(rows, seed):
     notes = placed(rows)

@@ -75,9 +75,10 @@ def test_ornaments_are_signs_on_their_main_notes():
     assert texts(score, ".//type") == ["quarter", "half", "quarter", "quarter", "eighth", "quarter", "half"]
 
 
-def test_an_alternation_that_carries_on_a_run_is_written_out():
+def test_an_alternation_in_thirds_or_at_the_end_of_a_run_is_written_out():
     run = line([69, 76, 75, 76, 78, 76, 75, 76, *[74, 76] * 4, 73], 0.1)
-    assert without_ornaments(run).notes == run
+    thirds = sorted(line([74, 76] * 6, 0.1) + line([71, 72] * 6, 0.1))
+    assert (without_ornaments(run).notes, without_ornaments(thirds).notes) == (run, thirds)
     assert [each.sign for each in without_ornaments([Note(0, 0.8, 76), *run[8:]]).ornaments.values()] == ["trill"]
 
 

@@ -12,6 +12,7 @@ _UNEVEN = 1.25  # times that, for one step of a trill whose mean is quick
 _STEP = 2  # semitones from the main note to a trill's other one, at most
 _FEWEST_IN_A_TRILL = 7
 _MEASURED, _LEADING = 0.085, 4  # s of a step from which it may be measured; and the steps at its pace that show so
+_DOUBLED = 0.7  # the share of its steps on which another line has notes
 _OUTLASTS = 2.8  # times as long as a mordent's step, its main note is the only one near its pitch
 _SAME_LINE = 5  # semitones within which a note may continue another
 _SEARCHED = 24  # notes either way
@@ -66,13 +67,16 @@ def _alternation(keys: Sequence[Note], first: int, free: dict[int, Note]) -> Ite
 
 
 def _is_a_trill(keys: Sequence[Note], run: Sequence[int]) -> bool:
-    """A slow alternation that carries on a run at its own pace is measured, and is written out."""
+    """A slow alternation is measured, and written out, if it carries on a run at its pace or another line keeps it."""
     if len(run) < _FEWEST_IN_A_TRILL:
         return False
-    step, note = (keys[run[-1]].onset - keys[run[0]].onset) / (len(run) - 1), keys[run[0]]
-    earlier = keys[max(run[0] - _SEARCHED, 0) : run[0]]
-    waits = [note.onset - each.onset for each in earlier if abs(each.pitch - note.pitch) <= _SAME_LINE]
-    return step < _MEASURED or not set(range(1, _LEADING + 1)) <= {round(wait / step) for wait in waits}
+    first, last = keys[run[0]], keys[run[-1]]
+    step, earlier = (last.onset - first.onset) / (len(run) - 1), keys[max(run[0] - _SEARCHED, 0) : run[0]]
+    waits = [first.onset - note.onset for note in earlier if abs(note.pitch - first.pitch) <= _SAME_LINE]
+    carries_on = set(range(1, _LEADING + 1)) <= {round(wait / step) for wait in waits}
+    others = (keys[number].onset for number in set(range(run[0], run[-1])) - set(run))
+    is_doubled = len({round((onset - first.onset) / step) for onset in others}) > _DOUBLED * len(run)
+    return step < _MEASURED or not (carries_on or is_doubled)
 
 
 def _is_a_mordent(keys: Sequence[Note], run: Sequence[int]) -> bool:

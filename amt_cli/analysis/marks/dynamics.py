@@ -12,7 +12,7 @@ from amt_cli.analysis.marks.ramps import find_ramps
 from amt_cli.methods.solvers.viterbi import cheapest_levels
 from amt_cli.music.note import Note
 from amt_cli.music.signs import DYNAMICS, Anchor, Direction, Span, SpanKind
-from amt_cli.runtime.arrays import Array, Neighbours
+from amt_cli.runtime.arrays import Array
 
 _LEVELS = ("pp", "p", "mp", "mf", "f", "ff")
 _AS_PLAYED = (34, 54, 65, 73, 86, 106)  # a pianist's velocities for them, which lie closer than a sequencer's
@@ -22,7 +22,8 @@ _SUDDEN = 15  # the jump in velocity from one beat to the next, from which a mar
 _LONGEST_BEAT = 1.0  # s for which a beat counts
 _HAIRPIN_BEATS, _HAIRPIN_RISE, _HAIRPIN_CORRELATION = range(4, 10), 28, 0.92  # the rise is in velocity
 _LONGEST_SILENCE = 3  # beats from one chord to the next, under a hairpin
-_ACCENT, _AROUND = 15, 4  # by which a velocity must pass all those of so many chords either side
+_ACCENT, _AROUND = 15, 2.5  # by which a velocity must pass all those within so many beats
+_FEWEST_AROUND = 3  # other chords there
 
 
 class Hairpin(NamedTuple):
@@ -86,8 +87,11 @@ def _levels(beats: Sequence[Sequence[Chord]]) -> Array:
 
 
 def find_accents(chords: Sequence[Chord]) -> list[Note]:
-    """Return the loudest note of each chord that stands far out from all around it."""
-    velocities = np.array([chord.velocity for chord in chords])
-    others = np.delete(Neighbours(len(chords), _AROUND).of(velocities), _AROUND, axis=1)
-    accented = np.flatnonzero(velocities >= others.max(axis=1) + _ACCENT).tolist()
-    return [max(chords[index].notes, key=lambda note: note.velocity) for index in accented]
+    """Return the loudest note of each chord that stands far out from all around it, as a slow tune's notes do not."""
+    velocities, beats = [chord.velocity for chord in chords], np.array([chord.beat for chord in chords])
+    firsts, stops = beats.searchsorted(beats - _AROUND), beats.searchsorted(beats + _AROUND, "right")
+    return [
+        max(chord.notes, key=lambda note: note.velocity)
+        for chord, first, stop in zip(chords, firsts.tolist(), stops.tolist(), strict=True)
+        if stop - first > _FEWEST_AROUND and sorted(velocities[first:stop])[-2] + _ACCENT <= chord.velocity
+    ]

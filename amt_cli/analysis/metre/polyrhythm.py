@@ -1,8 +1,10 @@
-"""Beats in which one line plays triplets, and another divides the beat in two or four.
+"""Triplets that one division for each beat cannot find: those across two beats, and those against another line.
 
-One division for both would bend each to fit the other. So the notes of such a beat are parted by pitch, and each
+One division for two lines would bend each to fit the other. So the notes of such a beat are parted by pitch, and each
 line is read by itself.
 """
+
+from itertools import pairwise
 
 import numpy as np
 
@@ -15,6 +17,31 @@ _ON_A_THIRD, _ON_A_QUARTER = 0.04, 0.07  # beats
 _LATE = 0.05  # beats more for a last sixteenth, which players like to put off
 _APART = 0.04  # s between two notes that are not meant together
 _REGISTERS = 3  # semitones between the lines
+_ON_A_WIDE_THIRD = 0.11  # beats
+_STEADY = 0.12  # the share by which the half bars around such a triplet may differ from it in length
+
+
+def with_wide_triplets(notes: NoteTable, rhythm: Rhythm) -> Rhythm:
+    """Find the half bars whose notes come, by the clock, after a third and two thirds of them, or else on a beat."""
+    grid, onsets, divisions = rhythm.grid, rhythm.onsets.copy(), dict(rhythm.divisions)
+    lines = grid.bar_lines(onsets[0] // TICKS, onsets[-1] // TICKS + 1)
+    halves = np.array([half for line, end in pairwise(lines) if not (end - line) % 2 for half in range(line, end, 2)])
+    edges = grid.seconds((halves[:, None] + 2.0 * np.arange(-1, 3)).ravel()).reshape(-1, 4)
+    for half, (before, start, stop, after) in zip(halves.tolist(), edges.tolist(), strict=True):
+        numbers = np.arange(*rhythm.onsets.searchsorted([TICKS * half + 1, TICKS * (half + 2)]))
+        is_steady = max(abs(length / (stop - start) - 1) for length in (start - before, after - stop)) < _STEADY
+        if not (len(numbers) > 1 and is_steady) or grid.metre_at(half).is_compound:
+            continue
+        played, as_read = 2 * (notes["onset"][numbers] - start) / (stop - start), onsets[numbers] / TICKS - half
+        is_between = (as_read != 1) | (np.abs(played - 1) > _ON_A_WIDE_THIRD)
+        numbers, played, as_read = (each[is_between] for each in (numbers, played, as_read))
+        thirds = 1 + (played > 1)
+        errors = np.abs(played - 2 * thirds / 3)
+        is_nearer = errors.sum() < np.abs(played - as_read).sum() + _ON_A_THIRD
+        if set(thirds.tolist()) == {1, 2} and errors.max() < _ON_A_WIDE_THIRD and is_nearer:
+            onsets[numbers] = TICKS * half + 2 * TICKS // 3 * thirds
+            divisions |= dict.fromkeys((half, half + 1), 3)
+    return Rhythm(onsets, divisions, grid)
 
 
 def with_polyrhythms(notes: NoteTable, rhythm: Rhythm) -> Rhythm:

@@ -35,6 +35,7 @@ _SHORTEST_SLOT, _SHORTEST_VALUE = 0.045, 1 / 64  # s, and quarter notes
 _PLACE_ERROR = 0.02, 0.07  # s, plus this share of a beat: the spread of a note about its place
 _STEP_ERROR = 0.02, 0.2  # s, plus this share of the step: the spread of the step from one group to the next
 _EXACTNESS = 12  # times as near to their places as a player's, the notes of a sequencer lie
+_WITHOUT_RUBATO = 2.5  # likewise, those of a player whose rubato has been taken out
 _IMPOSSIBLE = 1e6
 _BLOCK = 8  # groups whose costs are computed at once, within a core's cache
 
@@ -150,7 +151,7 @@ def _cheapest_reading(times: Array, held_until: Array, grid: Grid, prices: dict[
         step_costs = _step_costs(written_steps * seconds, played_steps * seconds, is_held)
         return complexity + step_costs.take(place_of, axis=2).take(place_of, axis=1)
 
-    spreads = (_PLACE_ERROR[0] + _PLACE_ERROR[1] * periods) / precision
+    spreads = (_PLACE_ERROR[0] + _PLACE_ERROR[1] * periods) / (precision if grid.rubato is None else _WITHOUT_RUBATO)
     too_fine = (periods[:, None] / states.division < _SHORTEST_SLOT / precision) & (states.division > 2)
     place_costs = _surprise((places - played[:, None]) * (periods / spreads)[:, None]) + _IMPOSSIBLE * too_fine
     trellis = Trellis(states.price + place_costs[0])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from amt_cli.analysis.metre.polyrhythm import with_polyrhythms
+from amt_cli.analysis.metre.polyrhythm import with_polyrhythms, with_wide_triplets
 from amt_cli.analysis.metre.rhythm import TICKS, Rhythm, find_rhythm
 from amt_cli.analysis.writing.note_features import PLACED_NOTE
 from amt_cli.music.grid import Grid
@@ -24,7 +24,7 @@ def rhythm_of(keys: NoteTable, grid: Grid, is_loose: bool) -> Rhythm:
             ticks = np.where(np.abs(slots / count - positions) < _ON_A_SLOT, slots * (TICKS // count), ticks)
         rhythm = Rhythm.of(np.maximum.accumulate(ticks).astype(int), grid)
     elif not (is_loose or grid.swing):
-        rhythm = with_polyrhythms(keys, rhythm)
+        rhythm = with_polyrhythms(keys, with_wide_triplets(keys, rhythm))
     return rhythm.straightened() if grid.swing else rhythm
 
 

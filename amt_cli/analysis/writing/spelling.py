@@ -36,6 +36,7 @@ def with_spellings(piece: AnyPiece) -> AnyPiece:
     for struck, pitches in _harmonies(main, ruler):
         if chord := as_a_chord(pitches):
             places |= _in_thirds(struck, *chord, places, piece)
+    places |= _as_their_octaves(main, places)
     places |= {note.id: fifths_of(note.spelling) for note in main if note.spelling}
     for part in parts:
         places |= _of_ornaments(part.notes, places, ruler)
@@ -63,6 +64,13 @@ def _in_thirds(struck: Sequence[Note], root: int, shape: Sequence[int], places: 
         roots = {named}
     place = roots.pop() if len(roots) == 1 else root_place(root, -3 in shape, _key(struck[0], piece.ruler))
     return {note.id: place + from_the_root[note.pitch % 12] for note in notes}
+
+
+def _as_their_octaves(notes: Sequence[Note], places: Places) -> Places:
+    """Give the notes of one pitch class that are struck together the spelling of the highest."""
+    upwards = sorted(notes, key=lambda note: note.pitch)
+    of_the_highest = {(note.bar, note.place, note.pitch % 12): places[note.id] for note in upwards}
+    return {note.id: of_the_highest[note.bar, note.place, note.pitch % 12] for note in notes}
 
 
 def _key(note: Note, ruler: Ruler) -> Key:

@@ -13,7 +13,7 @@ from amt_cli.music.table import NoteTable
 from amt_cli.runtime.arrays import Array, sigmoid
 
 _DETACHED = 0.6  # the share of its value for which a note sounds, under which it is not slurred
-_STACCATO_CHANCES = 0.1, 0.8  # between which the share that a staccato may sound for rises from nothing to that
+_STACCATO_CHANCES = 0.05, 0.75  # between which the share that a staccato may sound for rises from nothing to that
 _SHORTEST_STACCATO = 0.16  # s of a value; a quicker note is short anyway
 _ROLL = 0.055  # s over which the notes of a chord must be spread, from the bottom up
 

@@ -5,7 +5,8 @@ its likeliest value, unless the next one in its voice cuts that short or draws i
 is the easier to read, above all within a beat. A beam search keeps the few best ways so far.
 """
 
-from collections.abc import Iterator
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -20,7 +21,8 @@ from amt_cli.runtime.arrays import Array, softmax
 _BEAM = 4
 _ONE_OF_TWO = 0.03  # the share of the chance of being alone that counts for a note that is one of two voices
 _LEAST = 0.01  # the probability that any note is granted of either voice
-_WITHOUT_A_REST = 1.5, 3.0  # the log odds for a stem that lasts until the next of its voice: on a beat, and off it
+_WITHOUT_A_REST = 2.5, 3.5  # the log odds for a stem that lasts until the next of its voice: on a beat, and off it
+_CROSSING = 3.0  # the log odds against the second voice sounding above the first
 _NEVER = 2**62  # ticks
 _HOPELESS = 8.0  # log odds under the best reading of a chord, from which another is not tried
 
@@ -39,6 +41,10 @@ class _Stem(NamedTuple):
     stops: Array  # where it may end, in order
     merits: Array  # of each of those
     best: int  # the number of the likeliest
+    pitch: int  # its highest
+
+    def is_under(self, other: "_Stem", tick: int) -> bool:
+        return self.pitch < other.pitch and min(self.stops[self.best], other.stops[other.best]) > tick
 
     def before(self, following: int) -> tuple[int, float]:
         """Return its stop if the next stem of its voice starts then, and the merit that it gains or loses by that."""
@@ -69,25 +75,27 @@ def find_voices(notes: NoteTable, ends: Ends, answers: Array) -> list[Written]:
     role_sums, end_sums = (np.insert(each.cumsum(axis=0, dtype=float), 0, 0, axis=0) for each in (roles, ends.merits))
     edges = np.flatnonzero(np.diff(notes["start"], prepend=-np.inf, append=np.inf)).tolist()
 
-    ways = [_Way(0.0, (None, None), (None, None), None)]
+    ways, pitches = [_Way(0.0, (None, None), (None, None), None)], notes["pitch"].tolist()
     for first, stop in pairwise(edges):
         start = int(notes["start"][first])
-        readings = list(_readings(first, stop, ends.stops[first], end_sums, role_sums))
+        readings = list(_readings(first, stop, ends.stops[first], pitches, end_sums, role_sums))
         least = max(merit for merit, _ in readings) - _HOPELESS
         readings = [reading for number, reading in enumerate(readings) if number < 2 or reading[0] > least]
         further = sorted((_gone_on(way, start, *each) for way in ways for each in readings), key=lambda way: way.merit)
         ways = sorted({tuple(map(id, way.latest)): way for way in further}.values(), key=lambda way: -way.merit)[:_BEAM]
-    return list(_traced_back(ways[0], notes["start"]))[::-1]
+    return _without_needless_voices(list(_traced_back(ways[0], notes["start"]))[::-1])
 
 
-def _readings(first: int, stop: int, stops: Array, end_sums: Array, role_sums: Array) -> Iterator[tuple[float, _Pair]]:
+def _readings(
+    first: int, stop: int, stops: Array, pitches: Sequence[int], end_sums: Array, role_sums: Array
+) -> Iterator[tuple[float, _Pair]]:
     """Yield the ways to write the chord between two rows, each with its merit: whole in either voice, then divided."""
 
     def stem(first: int, stop: int) -> tuple[_Stem, float, list[float]]:
         merits = end_sums[stop] - end_sums[first]
         best = merits.argmax()
         roles = (role_sums[stop] - role_sums[first]).tolist()
-        return _Stem(range(first, stop), stops, merits, int(best)), float(merits[best]), roles
+        return _Stem(range(first, stop), stops, merits, int(best), pitches[stop - 1]), float(merits[best]), roles
 
     whole, merit, (as_the_only, _, as_the_lower) = stem(first, stop)
     yield merit + as_the_only, (whole, None)
@@ -100,7 +108,10 @@ def _readings(first: int, stop: int, stops: Array, end_sums: Array, role_sums: A
 
 def _gone_on(way: _Way, start: int, merit: float, added: _Pair) -> _Way:
     gains = (old.before(start)[1] for old, new in zip(way.latest, added, strict=True) if old and new)
-    return _Way(way.merit + merit + sum(gains), (added[0] or way.latest[0], added[1] or way.latest[1]), added, way)
+    upper, lower = latest = added[0] or way.latest[0], added[1] or way.latest[1]
+    if upper and lower and upper.is_under(lower, start):
+        merit -= _CROSSING
+    return _Way(way.merit + merit + sum(gains), latest, added, way)
 
 
 def _traced_back(way: _Way, starts: Array) -> Iterator[Written]:
@@ -112,3 +123,24 @@ def _traced_back(way: _Way, starts: Array) -> Iterator[Written]:
                 yield Written(start, stem.before(following[voice])[0], list(stem.rows), voice + 1)
                 following[voice] = start
         way = way.before
+
+
+def _without_needless_voices(stems: Sequence[Written]) -> list[Written]:
+    """Let the first voice take any phrase of the second that only fills its rests, or has its rhythm."""
+    first = {stem.start: stem for stem in stems if stem.voice == 1}
+    starts, stops = list(first), [stem.stop for stem in first.values()]
+
+    def fits(stem: Written) -> bool:
+        beside = starts[bisect_right(stops, stem.start) : bisect_left(starts, stem.stop)]
+        return all(first[start][:2] == stem[:2] for start in beside)
+
+    second, kept = [stem for stem in stems if stem.voice == 2], list[Written]()
+    breaks = [index for index in range(1, len(second)) if second[index].start > second[index - 1].stop]
+    for phrase in (second[start:stop] for start, stop in pairwise([0, *breaks, len(second)])):
+        if not all(map(fits, phrase)):
+            kept += phrase
+            continue
+        for stem in phrase:
+            above = first[stem.start].numbers if stem.start in first else []
+            first[stem.start] = Written(stem.start, stem.stop, stem.numbers + above)
+    return sorted([*first.values(), *kept], key=lambda stem: (stem.start, stem.voice))

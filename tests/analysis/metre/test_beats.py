@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import line
+from support import amt, line
 
 from amt_cli import Note, Piece, notate
 from amt_cli.music.grid import Grid
@@ -52,6 +52,19 @@ def test_chords_on_the_off_beats_stay_there():
         notes += [Note(4 * bar + on, 4 * bar + on + beats, root + step, 70) for on, beats, step in figure]
         notes += [Note(4 * bar + beat + 0.5, 4 * bar + beat + 0.8, pitch, 84) for beat in range(4) for pitch in chord]
     assert_bars(found(notes, 80), "4/4", 3)
+
+
+def test_played_triplets_of_quarter_notes_are_no_syncopation():
+    figure = [*line([72, 74, 76, 77, 79], 1), *line([77, 76, 74], 1, start=5), *line([76, 77, 79], 2 / 3, start=8)]
+    music = [*figure, Note(10, 12, 77), Note(12, 16, 76)]
+    music += [Note(beat, beat + 2, (48, 53, 55, 48)[beat // 4] + step) for beat in range(0, 16, 2) for step in (0, 7)]
+    piece = found(
+        [Note(on + 16 * n, off + 16 * n, key) for n in range(3) for on, off, key, _ in music],
+        100,
+        time="4/4",
+        near_bpm=100,
+    )
+    assert [3 * note.place for note in piece.notes if note.bar % 4 == 3 and note.pitch > 70] == [0, 2, 4, 6] * 3
 
 
 def test_the_given_metre_steers_the_beat():
@@ -125,3 +138,43 @@ def test_a_given_downbeat_on_which_nothing_is_struck_stays():
     notes = [note for note in pianist(lambda beat: 1 + 0.6 * beat) if not 10.5 < note.onset < 11.1]
     Piece(notes).save("take.txt")
     assert 10.63 in notate("take.txt", settings={"notation.downbeat": [1, 10.63], "notation.time": "4/4"}).downbeats
+
+
+def with_a_long_pause(beat):
+    return 1 + 0.6 * beat + 2.4 * (beat > 15.5)
+
+
+@pytest.mark.parametrize("source", ["take.txt", "saved.json"])
+def test_two_downbeats_around_a_pause_as_long_as_a_bar_make_it_a_fermata(source):
+    Piece(pianist(with_a_long_pause)).save("take.txt")
+    extra_bar = Grid(1 + 0.6 * np.arange(57), list(range(0, 57, 4)), Metre(4, 4), Key(0))
+    Piece(pianist(with_a_long_pause), grid=extra_bar).on_grid().save("saved.json")
+    true = list(map(with_a_long_pause, range(0, 49, 4)))
+    piece = notate(source, settings={"notation.downbeat": true[3:5], "notation.time": "4/4", "notation.near_bpm": 100})
+    assert piece.downbeats[: len(true)] == pytest.approx(true, abs=0.04)
+    assert {note.bar for note in piece.notes if "fermata" in note.marks} == {4}
+
+
+@pytest.mark.parametrize(("slip", "warning"), [(10.8, "taken for one"), (500, "is left out")])
+def test_a_double_tap_or_one_past_the_end_makes_no_bar(slip, warning):
+    Piece(pianist(lambda beat: 1 + 0.6 * beat)).save("take.txt")
+    true = (1 + 2.4 * np.arange(13)).tolist()
+    taps = [word for time in (*true, slip) for word in ("--downbeat", f"{time:.2f}")]
+    assert warning in amt("notate", "take.txt", "--time", "4/4", *taps, "-o", "a.json").err
+    assert notate("a.json").downbeats[: len(true)] == pytest.approx(true, abs=0.04)
+
+
+@pytest.mark.parametrize("factor", [0.5, 2])
+def test_a_saved_piece_keeps_its_beats_at_twice_or_half_the_tempo(factor):
+    grid = Grid(np.array(list(map(CLOCKS["a slowing"], range(53)))), list(range(0, 53, 4)), Metre(4, 4), Key(0))
+    (saved := Piece(pianist(CLOCKS["a slowing"]), grid=grid).on_grid()).save("a.json")
+    piece = notate("a.json", settings={"notation.near_bpm": 95 * factor})
+    places = [[4 * (note.bar - 1) + note.place for note in each.notes] for each in (saved, piece)]
+    assert places[1] == [factor * place for place in places[0]]
+
+
+def test_a_saved_piece_in_compound_time_can_be_swung():
+    notes = [Note(beat + on, beat + off, 72) for beat in range(16) for on, off in ((0, 2 / 3), (2 / 3, 1))]
+    Piece(notes, grid=Grid(np.arange(17.0), [0, 4, 8, 12], Metre(12, 8), Key(0))).on_grid().save("a.json")
+    piece = notate("a.json", settings={"notation.swing": True})
+    assert (piece.time_signature, piece.grid.swing, {note.value for note in piece.notes}) == ("4/4", True, {0.5})
