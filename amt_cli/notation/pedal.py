@@ -19,6 +19,7 @@ _HABITS = np.array([0, 1, 2, 4, 8])  # presses in a bar
 _MOSTLY_DOWN = 0.6  # the share of a bar, without which its presses are no habit
 _NEW_HABIT = 3.0  # the cost of one, against the distance of each bar's log count from the one in force
 _A_DRY_BAR, _TYPICAL = 2.5, 0.55  # added to that distance for a bar without pedal; and under which a bar shows a habit
+_FEWEST_DRY = 2  # bars without a press, that get "senza Ped."
 _SHOWN, _FEWEST_IMPLIED = 3, 3  # typical bars in a row that are marked, and bars after them
 
 
@@ -46,7 +47,7 @@ def _abridged(spans: Array, lines: Array) -> Iterator[Mark]:
     for habit, run in groupby(range(len(counts)), key=habits.__getitem__):
         bars = list(run)
         own = spans[pressed[bars[0]] : pressed[bars[-1] + 1]]
-        if is_implied and not habit and pressed[bars[0]] == pressed[min(bars[0] + 2, bars[-1] + 1)]:
+        if is_implied and not habit and pressed[bars[0]] == pressed[min(bars[0] + _FEWEST_DRY, bars[-1] + 1)]:
             yield Mark(int(lines[bars[0]]), "words", WITHOUT_PEDAL, side="below", style="italic")
         is_typical = costs[bars, habit] < _TYPICAL
         models = np.flatnonzero(np.convolve(is_typical, np.ones(_SHOWN))[: len(bars) - _FEWEST_IMPLIED] == _SHOWN)

@@ -71,12 +71,15 @@ def _is_a_trill(keys: Sequence[Note], run: Sequence[int]) -> bool:
     if len(run) < _FEWEST_IN_A_TRILL:
         return False
     first, last = keys[run[0]], keys[run[-1]]
-    step, earlier = (last.onset - first.onset) / (len(run) - 1), keys[max(run[0] - _SEARCHED, 0) : run[0]]
+    step = (last.onset - first.onset) / (len(run) - 1)
+    if step < _MEASURED:
+        return True
+    earlier = keys[max(run[0] - _SEARCHED, 0) : run[0]]
     waits = [first.onset - note.onset for note in earlier if abs(note.pitch - first.pitch) <= _SAME_LINE]
     carries_on = set(range(1, _LEADING + 1)) <= {round(wait / step) for wait in waits}
     others = (keys[number].onset for number in set(range(run[0], run[-1])) - set(run))
     is_doubled = len({round((onset - first.onset) / step) for onset in others}) > _DOUBLED * len(run)
-    return step < _MEASURED or not (carries_on or is_doubled)
+    return not (carries_on or is_doubled)
 
 
 def _is_a_mordent(keys: Sequence[Note], run: Sequence[int]) -> bool:

@@ -52,8 +52,10 @@ def draft_of(part: Part, notes: Sequence[Note], grid: Grid) -> Draft:
         return Draft([stem_of(written, main) for written in strokes_as_written(rhythm)], {})
 
     may_be_a_grace = np.array([not is_literal and is_new(note) and note.id not in ornaments for note in main])
-    is_one_line = is_loose and not grid.is_exact and part.staves == 1
-    stems, graces = (_in_one_line if is_one_line else _in_voices)(part, main, keys, rhythm, may_be_a_grace)
+    if is_loose and not grid.is_exact and part.staves == 1:
+        stems, graces = _in_one_line(main, keys, rhythm, may_be_a_grace)
+    else:
+        stems, graces = _in_voices(part, main, keys, rhythm, may_be_a_grace)
     for row, rows in graces.items():
         ornament, others = ornaments.get(main[row].id, (Ornament(None, []), []))
         ornaments[main[row].id] = ornament, [*(main[each] for each in rows), *others]
@@ -61,7 +63,7 @@ def draft_of(part: Part, notes: Sequence[Note], grid: Grid) -> Draft:
 
 
 def _in_one_line(
-    part: Part, main: Sequence[Note], keys: NoteTable, rhythm: Rhythm, may_be_a_grace: Array
+    main: Sequence[Note], keys: NoteTable, rhythm: Rhythm, may_be_a_grace: Array
 ) -> tuple[list[Stem], _Graces]:
     """Write a singer's or a guitar's notes. The network has learned from pianos, so it is not asked."""
     graces = _graces(main, keys, may_be_a_grace & leads_in(keys), np.zeros(len(keys), int))

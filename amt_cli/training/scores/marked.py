@@ -3,6 +3,8 @@
 from enum import IntFlag, auto
 from typing import NamedTuple
 
+import numpy as np
+
 from amt_cli.formats.musicxml.reading.score import PrintedBar
 from amt_cli.music.table import NOTE, NoteTable
 from amt_cli.runtime.arrays import Array
@@ -37,3 +39,8 @@ class MarkedScore(NamedTuple):
 def has(notes: NoteTable, signs: Sign) -> Array:
     """Say of each note whether it has any of the signs."""
     return notes["signs"] & int(signs) != 0
+
+
+def scale_of(notes: NoteTable) -> Array:
+    """Return the seven commonest pitch classes, in order."""
+    return np.sort(np.argsort(np.bincount(notes["pitch"] % 12, minlength=12))[-7:])

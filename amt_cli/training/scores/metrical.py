@@ -11,7 +11,7 @@ from amt_cli.formats.midi.events import time_signatures
 from amt_cli.formats.midi.reader import pitched_channels, read_midi
 from amt_cli.formats.musicxml.reading.score import PrintedBar
 from amt_cli.music.grid import counted_in
-from amt_cli.music.signatures import Metre
+from amt_cli.music.signatures import COMMON_TIME
 from amt_cli.music.table import NoteTable, by_onset
 from amt_cli.runtime.arrays import Array
 from amt_cli.runtime.errors import InputError
@@ -94,10 +94,10 @@ def _read_midi(path: Path) -> MarkedScore | None:
     """None unless it has one metre, and was written on a grid."""
     events = read_midi(path)
     parts = pitched_channels(events)
-    metres = {metre for _, metre in time_signatures(events)} or {Metre(4, 4)}
+    metres = {metre for _, metre in time_signatures(events)} or {COMMON_TIME}
     if len(metres) > 1 or not parts:
         return None
-    metre = Metre(4, 4) if min(metres).numerator == 1 else min(metres)
+    metre = COMMON_TIME if min(metres).numerator == 1 else min(metres)
     players = (RIGHT, LEFT) if len(parts) == 2 else [SOLO] * len(parts)
     rows = [
         (key.onset, key.offset, key.pitch, MEZZO, player, NO_VOICE, 0, 0)

@@ -8,7 +8,7 @@ from numpy.random import Generator
 from amt_cli.music.table import NoteTable
 from amt_cli.runtime.arrays import Array
 from amt_cli.training.rendering.chance import pick
-from amt_cli.training.scores.marked import LEFT, MEZZO, SCORE_NOTE
+from amt_cli.training.scores.marked import LEFT, MEZZO, SCORE_NOTE, scale_of
 from amt_cli.training.scores.metrical import ON_THE_BEAT
 
 _NOTES_A_COMPOUND_BEAT = (3, 6, 6, 6)  # choices
@@ -54,7 +54,7 @@ def _figuration(rng: Generator, notes: NoteTable, hand: int, count: int, beats: 
     if hand == LEFT and rng.random() < _P_WIDE:
         length, doublings, is_run = count * pick(rng, int(beats["bar"][0]), 2), (0,), False
         shape = _wide_arpeggio(rng, length)
-    scale = np.argsort(np.bincount(notes["pitch"] % 12, minlength=12))[-7:]
+    scale = scale_of(notes)
     for beat, place in enumerate(beats["place"][:-1].tolist()):
         sounding = notes["pitch"][
             (notes["onset"] < beat + _EARLY_IN_A_BEAT) & (notes["offset"] > beat + _JUST_AFTER_A_BEAT)

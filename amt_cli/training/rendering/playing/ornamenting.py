@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from amt_cli.music.table import NoteTable, by_onset
 from amt_cli.training.rendering.chance import pick
-from amt_cli.training.scores.marked import LEFT, Sign, has
+from amt_cli.training.scores.marked import LEFT, Sign, has, scale_of
 
 # Steps of the scale from the main note, in the order played.
 _TURNS = ((1, 0, -1), (0, 1, 0, -1))
@@ -24,8 +24,7 @@ _P_ON_THE_BEAT = 0.35  # that a player's grace notes take their time from the ma
 def with_ornaments(rng: Generator, notes: NoteTable, period: float) -> NoteTable:
     """Write out mordents, turns and short trills as grace notes, and perhaps add some. Times are in beats."""
     notes = notes[notes["grace"] <= _LONGEST_RUN]
-    scale = np.sort(np.argsort(np.bincount(notes["pitch"] % 12, minlength=12))[-7:])
-    rungs = (scale + 12 * np.arange(-1, 12)[:, None]).ravel()
+    rungs = (scale_of(notes) + 12 * np.arange(-1, 12)[:, None]).ravel()
     is_long = period * (notes["offset"] - notes["onset"]) > _SHORTEST_GRACED
     is_last_or_highest = notes["onset"] != np.r_[notes["onset"][1:], np.inf]
     is_added = (rng.random(len(notes)) < pick(rng, *_ADDED_SHARES)) & (notes["player"] != LEFT) & is_long
