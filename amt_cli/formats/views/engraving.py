@@ -2,7 +2,8 @@
 
 import re
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeVar
 import verovio
 
 from amt_cli.formats.views.fonts import in_installed_fonts
+from amt_cli.formats.views.key_changes import signatures_by_staff, with_signatures
 from amt_cli.runtime.child import Child
 from amt_cli.runtime.errors import InputError
 
@@ -109,18 +111,44 @@ def _interruptibly(function: Callable[[bytes], T], musicxml: bytes) -> T:
         raise InputError("the score could not be engraved, perhaps for lack of memory") from error
 
 
+def engrave_from(musicxml: bytes, layout: Layout, number: int, first_bar: str, last_bar: str) -> str:
+    """Return the one page that begins with a bar, as the page of that `number`. Bars are named by their ids."""
+    return _interruptibly(partial(_page_from, layout, number, first_bar, last_bar), musicxml)
+
+
 def _pages(layout: Layout, musicxml: bytes) -> list[str]:
+    with _loaded(musicxml, layout) as toolkit:
+        pages = [toolkit.renderToSVG(page + 1) for page in range(toolkit.getPageCount())]
+    return [_finished(page, number) for number, page in enumerate(pages, 1)]
+
+
+def _page_from(layout: Layout, number: int, first_bar: str, last_bar: str, musicxml: bytes) -> str:
+    with _loaded(musicxml, layout, {"start": first_bar, "end": last_bar} if number > 1 else None) as toolkit:
+        return _finished(toolkit.renderToSVG(1), number)
+
+
+@contextmanager
+def _loaded(musicxml: bytes, layout: Layout, selection: dict[str, str] | None = None) -> Iterator[verovio.toolkit]:
     with _one_at_a_time:
         verovio.enableLog(verovio.LOG_OFF)
         toolkit = verovio.toolkit(False)
         toolkit.setResourcePath(str(_DATA) if str(_DATA).isascii() else ".")
+        score = _as_verovio_needs(musicxml.decode())
+        if changes := signatures_by_staff(score):
+            toolkit.setOptions({"breaks": "none", "xmlIdSeed": _LAYOUT["xmlIdSeed"]})
+            score = with_signatures(toolkit.getMEI(), changes) if toolkit.loadData(score) else score
         toolkit.setOptions(_LAYOUT | {"pageWidth": layout.width, "pageHeight": layout.height, "scale": layout.scale})
-        if not toolkit.loadData(_as_verovio_needs(musicxml.decode())):
+        if selection:
+            toolkit.setOptions({"header": "none"})
+            toolkit.select(selection)
+        if not toolkit.loadData(score):
             raise InputError("the score could not be engraved")
-        pages = [toolkit.renderToSVG(page + 1) for page in range(toolkit.getPageCount())]
-    pages[0] = _TITLE_LINE.sub(_enlarged, pages[0])
-    pages[1:] = (_numbered(page, number) for number, page in enumerate(pages[1:], 2))
-    return [_with_own_ids(_without_the_music_font(page), number) for number, page in enumerate(pages, 1)]
+        yield toolkit
+
+
+def _finished(page: str, number: int) -> str:
+    page = _TITLE_LINE.sub(_enlarged, page) if number == 1 else _numbered(page, number)
+    return _with_own_ids(_without_the_music_font(page), number)
 
 
 def _numbered(page: str, number: int) -> str:

@@ -41,13 +41,15 @@ def write_right_barline(measure: Element, bars: Sequence[Bar], index: int) -> No
             add(barline, "repeat", direction="backward", **({"times": bar.passes} if bar.passes != 2 else {}))
 
 
-def write_attributes(measure: Element, part: ScorePart, bars: Sequence[Bar], index: int, divisions: int) -> None:
+def write_attributes(
+    measure: Element, part: ScorePart, bars: Sequence[Bar], index: int, divisions: int, hides_time: bool
+) -> None:
     """Whatever differs from the bar before. The schema fixes the order."""
     attributes, staves, shift = Element("attributes"), part.staves[index], part.instrument.transposition
     bar, before = bars[index].written, bars[index - 1].written
     if not index:
         add(attributes, "divisions", divisions)
-    if (not index or before.key.fifths != bar.key.fifths) and not (index and part.instrument.is_drums):
+    if not index or before.key.fifths != bar.key.fifths:
         key = bar.key.transposed(shift)
         fifths = 0 if part.instrument.is_drums else key.fifths
         add_fields(attributes, "key", {"fifths": fifths, "mode": "minor" if key.minor else "major"})
@@ -57,6 +59,7 @@ def write_attributes(measure: Element, part: ScorePart, bars: Sequence[Bar], ind
             "time",
             {"beats": bar.metre.numerator, "beat-type": bar.metre.denominator},
             **({"symbol": bar.symbol} if bar.symbol else {}),
+            **({"print_object": "no"} if hides_time else {}),
         )
     if not index:
         add(attributes, "staves", len(staves))

@@ -39,6 +39,8 @@ def write_entry(measure: Element, entry: Entry, line: Line) -> None:
         if line.with_ids and head:
             place = head.note, line.bar.start + entry.start, entry.length, line.voice
             note.set("id", "_".join(map(str, ("note", *place))))
+        elif line.with_ids and entry.value and not entry.hidden:
+            note.set("id", f"rest_{line.part}_{line.bar.start + entry.start}_{line.voice}")
         if head and head.is_missed:
             note.set("color", MISTAKE_COLOUR)
         if not entry.length:

@@ -33,21 +33,22 @@ _TENTHS_A_MILLIMETRE, _MARGIN = 40 / 7, 85  # tenths of a staff space, for a sta
 _CREDIT_DEPTHS = {"title": 85, "composer": 215}  # tenths under the top of the page
 
 
-def to_musicxml(score: Score, for_verovio: bool = False, with_ids: bool = False) -> bytes:
+def to_musicxml(score: Score, for_verovio: bool = False, with_ids: bool = False, lead: int = 0) -> bytes:
     """Write a score, for any program or just `for_verovio`.
 
     `with_ids`, each bar and note has one that gives its ticks, and a head its note, for a page that follows the music.
+    A score that is to be one later page has some bars that `lead` into it. It has no heading, and short names.
     """
     root, divisions = Element("score-partwise", version="4.0"), _divisions(score)
-    add_fields(root, "work", {"work-title": score.title})
+    add_fields(root, "work", {"work-title": "" if lead else score.title})
     identification = add(root, "identification")
-    if score.composer:
+    if score.composer and not lead:
         add(identification, "creator", score.composer, type="composer")
     add_fields(identification, "encoding", {"software": "amt"})
-    _page(root, score)
+    _page(root, score._replace(title="", composer="", headlines=()) if lead else score)
     listed = add(root, "part-list")
     for number, part in enumerate(score.parts, 1):
-        _list_part(listed, number, part, len(score.parts) > 1)
+        _list_part(listed, number, part, len(score.parts) > 1, is_short=bool(lead))
         element = add(root, "part", id=f"P{number}")
         spans = Spans(part, for_verovio)
         numbers = (voice.number for staves in part.staves for staff in staves for voice in staff.voices)
@@ -59,7 +60,7 @@ def to_musicxml(score: Score, for_verovio: bool = False, with_ids: bool = False)
             if bar.begins_section and index > score.bars[0].is_lead_in and not bar.written.begins_ending:
                 add(measure, "print", new_system="yes")
             write_left_barline(measure, bar.written)
-            write_attributes(measure, part, score.bars, index, divisions)
+            write_attributes(measure, part, score.bars, index, divisions, hides_time=index < lead)
             line = Line(number, 0, 0, "", bar, bar.quarter // divisions, spans, with_ids)
             _staves(measure, part.staves[index], part.marks[index], line, voices_a_staff)
             write_right_barline(measure, score.bars, index)
@@ -120,10 +121,13 @@ def _divisions(score: Score) -> int:
     return score.bars[0].quarter // gcd(*ticks)
 
 
-def _list_part(listed: Element, number: int, part: ScorePart, is_one_of_several: bool) -> None:
+def _list_part(listed: Element, number: int, part: ScorePart, is_one_of_several: bool, is_short: bool) -> None:
     """A kit lists each of its drums as an instrument."""
     name = part.instrument.track
-    names = {"part-name": name} | ({"part-abbreviation": _abbreviated(name)} if is_one_of_several else {})
+    short_name = _abbreviated(name) if is_one_of_several else ""
+    names = {"part-name": short_name if is_short else name} | (
+        {"part-abbreviation": short_name} if is_one_of_several else {}
+    )
     entry = add_fields(listed, "score-part", names, id=f"P{number}")
     sounds: dict[str, dict[str, object]] = {f"I{number}": {"midi-program": part.instrument.program + 1}}
     if part.instrument.is_drums:
