@@ -55,7 +55,9 @@ def with_grid(piece: AnyPiece, hints: Hints = NO_HINTS) -> AnyPiece:
     if hints.key:
         _warn_of_another_key(piece, grid)
     is_key_stated = bool(hints.key or (grid.stated and stated.tempo_map and stated.tempo_map.keys))
-    return replace(piece, grid=grid, stated=stated._replace(key=is_key_stated, downbeats=hints.downbeats))
+    return replace(
+        piece, grid=grid, stated=stated._replace(key=is_key_stated, metre=bool(hints.time), downbeats=hints.downbeats)
+    )
 
 
 def with_possible_downbeats(piece: Piece, hints: Hints) -> Hints:

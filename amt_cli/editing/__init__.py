@@ -10,6 +10,7 @@ from amt_cli.editing.bars import (
     with_beat_moved,
     with_downbeat,
     with_key,
+    with_tapped_bars,
     with_time_signature,
 )
 from amt_cli.editing.labels import with_chord, with_lyric, with_section, with_spoken
@@ -38,6 +39,7 @@ __all__ = [
     "with_spelling",
     "with_spoken",
     "with_staff",
+    "with_tapped_bars",
     "with_time_signature",
     "with_value",
     "with_voice",

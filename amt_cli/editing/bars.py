@@ -1,17 +1,21 @@
 """Changing the beats, the bars and their signatures. A piece that has no grid gets one first."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import groupby, pairwise
 from typing import TypeVar
 
 import numpy as np
 
 from amt_cli.analysis import steps
 from amt_cli.analysis.metre import rebarring
+from amt_cli.analysis.metre.given_downbeats import within_the_piece
+from amt_cli.analysis.metre.rebarring import Scope
+from amt_cli.analysis.metre.tapping import runs_of, tapped
 from amt_cli.analysis.writing.rebarring import on_grid, with_a_beat_moved
 from amt_cli.music.grid import Grid
 from amt_cli.music.note import DECIMALS
-from amt_cli.music.piece import AnyPiece, Spanning
+from amt_cli.music.piece import AnyPiece, Piece, Spanning
 from amt_cli.music.signatures import Key, Metre
 from amt_cli.runtime.arrays import nearest
 from amt_cli.runtime.errors import SettingsError, as_a_setting
@@ -22,8 +26,11 @@ _SHORTEST_BEAT, _LONGEST_BEAT = 0.05, 8.0  # s
 _ON_THE_BEAT = 0.001  # s
 
 
-def with_downbeat(piece: AnyPiece, time: float) -> AnyPiece:
-    """Return a copy in which a bar starts on the beat nearest to `time`. Whole bars follow, up to the next one stated.
+def with_downbeat(piece: AnyPiece, time: float, scope: Scope = "onward") -> AnyPiece:
+    """Return a copy in which a bar starts on the beat nearest to `time`. A section on the old bar line moves with it.
+
+    The later lines move as far, up to the next one stated. With the scope `bar` no other does, and with `all` the
+    earlier ones do too, as they always do in the first two bars.
 
     >>> from amt_cli import Note, Piece
     >>> scale = Piece([Note(0.5 * n, 0.5 * n + 0.4, 60 + n % 4 * 2) for n in range(16)])
@@ -32,14 +39,32 @@ def with_downbeat(piece: AnyPiece, time: float) -> AnyPiece:
     """
     piece, grid = _with_grid(piece)
     beat = nearest(grid.beats, time)
-    others = {nearest(grid.beats, downbeat) for downbeat in piece.stated.downbeats}
-    others = {other for other in others if abs(other - beat) >= grid.metre_at(beat).beats}  # a nearer one is replaced
-    moved = rebarring.with_bar_from(
-        grid, beat, min((other for other in others if other > beat), default=len(grid.beats))
-    )
-    moved = rebarring.with_bar_lines(moved, grid.beats, grid.beats[sorted({*moved.bars, *others})], grid.metres)
+    length = grid.metre_at(beat).beats
+    scope = "all" if scope == "onward" and beat <= grid.bars[0] + 2 * length else scope
+    others = {other for other in _stated_lines(piece) if abs(other - beat) >= length}  # a nearer one is replaced
+    moved = rebarring.with_bar_line_on(grid, beat, scope, others)
     stated = tuple(grid.beats[sorted({*others, beat})].tolist())
-    return on_grid(replace(piece, stated=piece.stated._replace(downbeats=stated)), moved)
+    return _rebarred(replace(piece, stated=piece.stated._replace(downbeats=stated)), moved)
+
+
+def with_tapped_bars(piece: AnyPiece, times: Sequence[float]) -> AnyPiece:
+    """Return a copy with a bar line at each of two or more times. The beats and the rhythm between them are found anew.
+
+    The time signature is found from those bars too, unless it has been stated.
+    """
+    piece, grid = _with_grid(piece)
+    if piece.stated.is_a_score:
+        raise SettingsError("a score has its own bars; drop it on a recording to give it that recording's times")
+    if len(taps := within_the_piece(sorted(times), piece.end)) < 2:
+        raise SettingsError("tap two bar lines or more")
+    stated = list(piece.stated.downbeats)
+    for run in runs_of(taps):
+        grid, lines = tapped(
+            grid, piece.all_parts, run, grid.metre_at(grid.position(run[0]) + 1) if piece.stated.metre else None
+        )
+        reach = (lines[-1] - lines[0]) / max(len(lines) - 1, 1)
+        stated = [*lines, *(time for time in stated if not lines[0] - reach < time < lines[-1] + reach)]
+    return _rebarred(replace(piece, stated=piece.stated._replace(downbeats=tuple(sorted(stated)))), grid)
 
 
 def with_beat_moved(piece: AnyPiece, time: float, to: float) -> AnyPiece:
@@ -75,7 +100,7 @@ def at_twice_the_tempo(piece: AnyPiece) -> AnyPiece:
     piece, grid = _with_grid(piece)
     if np.diff(grid.beats).min() < 2 * _SHORTEST_BEAT:
         raise SettingsError("the tempo is too quick to be doubled")
-    return on_grid(piece, rebarring.at_twice_the_tempo(grid))
+    return _rebarred(piece, rebarring.at_twice_the_tempo(grid))
 
 
 def at_half_the_tempo(piece: AnyPiece) -> AnyPiece:
@@ -83,13 +108,24 @@ def at_half_the_tempo(piece: AnyPiece) -> AnyPiece:
     piece, grid = _with_grid(piece)
     if 60 / grid.bpm > _LONGEST_BEAT / 2:
         raise SettingsError("the tempo is too slow to be halved")
-    return on_grid(piece, rebarring.at_half_the_tempo(grid))
+    return _rebarred(piece, rebarring.at_half_the_tempo(grid, _stated_lines(piece)))
 
 
 def with_time_signature(piece: AnyPiece, signature: str, start: float = 0.0) -> AnyPiece:
-    """Return a copy with a time signature such as `6/8`, from the bar at `start` up to the next change."""
+    """Return a copy with a time signature such as `6/8`, from the bar at `start` up to the next change.
+
+    Bars whose lines were all tapped or given keep them, and get other beats.
+    """
     piece, grid = _with_grid(piece)
-    return on_grid(piece, rebarring.with_metre_from(grid, _parsed(Metre.parse, signature), _beat_at(grid, start)))
+    metre, beat = _parsed(Metre.parse, signature), _beat_at(grid, start)
+    first = max((line for line in grid.bars if line <= beat), default=grid.bars[0])
+    stop = next((change for change, _ in grid.metre_changes if change > first), len(grid.beats))
+    changed, stated = rebarring.with_metre_from(grid, metre, beat), _stated_lines(piece)
+    if metre.beats != grid.metre_at(first).beats and not grid.stated:
+        for is_stated, lines in groupby((line for line in grid.bars if first <= line <= stop), stated.__contains__):
+            if len(run := grid.beats[list(lines)].tolist()) > 2 and is_stated:
+                changed, _ = tapped(changed, piece.all_parts, run, metre)
+    return _rebarred(replace(piece, stated=piece.stated._replace(metre=True)), changed)
 
 
 def with_key(piece: AnyPiece, key: str, start: float = 0.0) -> AnyPiece:
@@ -98,6 +134,25 @@ def with_key(piece: AnyPiece, key: str, start: float = 0.0) -> AnyPiece:
     line = max((line for line in grid.bars if line <= _beat_at(grid, start)), default=grid.bars[0])
     keys = [*grid.keys, (float(grid.beats[line]), _parsed(Key.parse, key))]
     return on_grid(replace(piece, stated=piece.stated._replace(key=True)), rebarring.with_keys(grid, keys))
+
+
+def _rebarred(piece: AnyPiece, grid: Grid) -> AnyPiece:
+    """Return the piece on another grid, with each section on the nearest of its bar lines."""
+    if not piece.sections:
+        return on_grid(piece, grid)
+    first, last = grid.positions(np.array([piece.sections[0].start, piece.sections[-1].end])).tolist()
+    lines = grid.seconds(np.array(grid.bar_lines(first, last), float)).clip(0).round(DECIMALS)
+    starts = (float(lines[nearest(lines, section.start - _SHORTEST_BEAT)]) for section in piece.sections)
+    by_start = dict(zip(starts, piece.sections, strict=True))
+    spans = pairwise([*by_start, max(piece.sections[-1].end, *by_start)])
+    return on_grid(
+        replace(piece, sections=[by_start[start]._replace(start=start, end=end) for start, end in spans]), grid
+    )
+
+
+def _stated_lines(piece: Piece) -> set[int]:
+    assert piece.grid
+    return {nearest(piece.grid.beats, time) for time in piece.stated.downbeats}
 
 
 def _with_grid(piece: AnyPiece) -> tuple[AnyPiece, Grid]:

@@ -69,7 +69,7 @@ def _on_the_wanted_grid(piece: AnyPiece, wanted: Hints) -> AnyPiece:
             return _on_a_new_grid(piece, grid, wanted)
         grid = rescaled
     if wanted.metre:
-        grid = with_metre_from(replace(grid, metre_changes=()), wanted.metre, 0)
+        grid, stated = with_metre_from(replace(grid, metre_changes=()), wanted.metre, 0), stated._replace(metre=True)
     if wanted.downbeats:
         grid, stated = retracked(grid, piece.all_parts, wanted.downbeats), stated._replace(downbeats=wanted.downbeats)
     warn_of_odd_bars(grid, wanted.downbeats)

@@ -1,6 +1,7 @@
 """Changing what is written over and under the notes: chords, section names and syllables."""
 
 from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from amt_cli.music.chord_names import ChordSpan, as_label
 from amt_cli.music.chord_spans import overlaid
 from amt_cli.music.lyrics import parse_typed
 from amt_cli.music.note import DECIMALS, LATEST
+from amt_cli.music.part import Part
 from amt_cli.music.piece import AnyPiece
 from amt_cli.music.section import Section, kind_of, letter
 from amt_cli.runtime.arrays import nearest
@@ -34,6 +36,7 @@ def with_chord(piece: AnyPiece, start: float, chord: str | None, end: float | No
             (chord.start for chord in chords if chord.start > start),
             max(piece.end, *(chord.end for chord in chords), start + 1),
         )
+    end = _at_a_start(end, [chord.start for chord in chords if chord.start > start])
     if not start < end:
         raise SettingsError(f"a chord cannot last from {start:g} to {end:g} s")
     others = tuple(time for time in piece.stated.chords if not start <= time < end)
@@ -93,15 +96,22 @@ def with_lyric(piece: AnyPiece, time: float, text: str, part: str | None = None,
     sung = part_of(piece, part) if part else piece.part_singing_at(time)
     if not (sung and sung.notes):
         raise SettingsError("there is no note for the words")
-    notes = list(sung.notes)
-    onset = notes[nearest(np.array([note.onset for note in notes]), time)].onset
-    together = (number for number, note in enumerate(notes) if note.onset == onset)
-    number = max(together, key=lambda number: (bool(notes[number].syllables), notes[number].pitch))
+    notes, carriers = list(sung.notes), carriers_of_words(sung)
+    number = carriers[nearest(np.array([notes[each].onset for each in carriers]), time)]
     ends_line = any(syllable.ends_line for syllable in notes[number].syllables if syllable.verse == verse)
     others = tuple(syllable for syllable in notes[number].syllables if syllable.verse != verse)
     syllables = sorted(others + parse_typed(printable(text), verse, ends_line), key=lambda own: own.verse)
     notes[number] = notes[number]._replace(syllables=tuple(syllables))
     return piece.with_all_parts(sung.with_notes(notes) if part is sung else part for part in piece.all_parts)
+
+
+def carriers_of_words(part: Part) -> list[int]:
+    """Return the index of each note that a syllable may go under: of those struck together, the highest."""
+    notes = part.notes
+    together = groupby(range(len(notes)), key=lambda number: notes[number].onset)
+    return [
+        max(numbers, key=lambda number: (bool(notes[number].syllables), notes[number].pitch)) for _, numbers in together
+    ]
 
 
 def with_spoken(piece: AnyPiece, time: float, text: str) -> AnyPiece:

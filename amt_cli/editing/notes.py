@@ -1,6 +1,6 @@
 """Changing a part's notes, and renewing what was found from them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -19,7 +19,7 @@ from amt_cli.music.piece import AnyPiece, Piece
 from amt_cli.music.table import note_table
 from amt_cli.runtime.errors import SettingsError, suggestion
 
-_NEAR = 2.0  # s from a changed note within which a chord may be renewed
+_NEAR, _CONTEXT = 2.0, 12.0  # s from a changed note within which a chord may be renewed, and the notes are read for it
 _MOST_NOTES = 0.5  # the share of a part's notes that must change for the key to be found again
 
 
@@ -51,12 +51,19 @@ def with_parts(piece: AnyPiece, parts: Iterable[Part]) -> AnyPiece:
 def with_changed_parts(piece: AnyPiece, parts: Sequence[Part]) -> AnyPiece:
     """Replace the parts of the same names, and renew what was found from their notes."""
     new = {part.name: with_frets(part) if part.strings else part for part in parts}
-    changed = _with_lost_syllables(piece, followed(piece, [new.get(part.name, part) for part in piece.all_parts]))
-    old = pitched(part for part in piece.all_parts if part.name in new)
-    before, after = ({tuple(note)[:3] for part in side for note in part.notes} for side in (old, pitched(parts)))
+    return renewed_since(piece, followed(piece, [new.get(part.name, part) for part in piece.all_parts]), new)
+
+
+def renewed_since(old: Piece, new: AnyPiece, names: Collection[str]) -> AnyPiece:
+    """Renew the chords and the key where some parts' notes have changed, and keep the words of those that went."""
+    before, after = (
+        {note[:3] for part in pitched(side.all_parts) if part.name in names for note in part.notes}
+        for side in (old, new)
+    )
+    new = _with_lost_syllables(old, new)
     if len(before ^ after) > 2 * _MOST_NOTES * len(before):
-        changed = _with_renewed_key(changed)
-    return _with_renewed_chords(piece, changed, before ^ after)
+        new = _with_renewed_key(new)
+    return _with_renewed_chords(old, new, before ^ after)
 
 
 def _with_lost_syllables(old: Piece, new: AnyPiece) -> AnyPiece:
@@ -75,14 +82,14 @@ def _with_renewed_key(piece: AnyPiece) -> AnyPiece:
     return on_grid(piece, replace(piece.grid, key=key, key_changes=changes))
 
 
-def _with_renewed_chords(old: Piece, new: AnyPiece, changed: set[tuple[float, ...]]) -> AnyPiece:
+def _with_renewed_chords(old: Piece, new: AnyPiece, changed: set[tuple[float, float, int]]) -> AnyPiece:
     """A chord is renewed where it is what the old notes gave, and the new notes give another."""
     if not (changed and old.grid and new.grid) or old.chords is None:
         return new
-    before, after = chords_on(old.grid, old.all_parts), chords_on(new.grid, new.all_parts)
+    onsets, offsets = np.sort(np.array([note[:2] for note in changed]), axis=0).T
+    before, after = (_chords_around(side, onsets[0], offsets[-1]) for side in (old, new))
     edges = np.unique([time for chord in (*old.chords, *before, *after) for time in chord[:2]])
     starts, ends = edges[:-1], edges[1:]
-    onsets, offsets = np.sort(np.array([note[:2] for note in changed]), axis=0).T
     is_near = np.searchsorted(onsets, ends + _NEAR) > np.searchsorted(offsets, starts - _NEAR)
     stated = [chord for chord in old.chords if chord.start in old.stated.chords]
     sides = (labels_at((starts + ends) / 2, side, missing="") for side in (old.chords, before, after, stated))
@@ -93,3 +100,13 @@ def _with_renewed_chords(old: Piece, new: AnyPiece, changed: set[tuple[float, ..
         if near and now == was != will_be and not is_stated:
             chords = overlaid(chords, ChordSpan(start, end, will_be), apart=old.stated.chords)
     return replace(new, chords=[chord for chord in chords if chord.label])
+
+
+def _chords_around(piece: Piece, start: float, end: float) -> list[ChordSpan]:
+    def near(part: Part) -> Part:
+        return part.with_notes(
+            note for note in part.notes if start - _CONTEXT < note.offset and note.onset < end + _CONTEXT
+        )
+
+    assert piece.grid
+    return chords_on(piece.grid, list(map(near, piece.all_parts)))

@@ -35,13 +35,13 @@ def with_span(piece: AnyPiece, kind: SpanKind, first: Named, last: Named) -> Any
     (part, start), (_, stop) = (_with_a_head(*find_note(piece, each)) for each in (first, last))
     if not any({start.id, stop.id} <= line.by_id.keys() for line in with_hands_joined(piece.all_parts)):
         raise SettingsError(f"a {kind} cannot join the notes of two parts")
-    start, stop = sorted((start, stop), key=lambda note: _turn(note, piece.ruler))
-    if kind in BETWEEN_HEADS and _turn(start, piece.ruler) == _turn(stop, piece.ruler):
+    start, stop = sorted((start, stop), key=lambda note: moment_of(note, piece.ruler))
+    if kind in BETWEEN_HEADS and moment_of(start, piece.ruler) == moment_of(stop, piece.ruler):
         raise SettingsError(f"a {kind} needs two notes that follow one another")
     assert start.id is not None and stop.id is not None
     end = Anchor(stop.id) if kind in BETWEEN_HEADS else Anchor(stop.id, stop.length)
     span = Span(kind, Anchor(start.id), end, start.staff or 0)
-    return _with_part(piece, replace(part, spans=[*(other for other in part.spans if other != span), span]))
+    return with_part(piece, replace(part, spans=[*(other for other in part.spans if other != span), span]))
 
 
 def without_spans(piece: AnyPiece, note: Named, kind: SpanKind | None = None) -> AnyPiece:
@@ -76,7 +76,7 @@ def with_direction(piece: AnyPiece, note: Named, text: str | None) -> AnyPiece:
         changed = changed.with_notes(
             each if was(at) == now(at) else each._replace(velocity=now(at)) for each, at in places
         )
-    return _with_part(piece, changed)
+    return with_part(piece, changed)
 
 
 def find_note(piece: Piece, named: Named) -> tuple[Part, Note]:
@@ -144,9 +144,10 @@ def _held_to_others(
         yield span._replace(start=next(anchors), stop=next(anchors))
 
 
-def _turn(note: Note, ruler: Ruler) -> tuple[Fraction, float]:
+def moment_of(note: Note, ruler: Ruler) -> tuple[Fraction, float]:
+    """Return what orders the notes as they are written. Grace notes come before the chord at their place."""
     return ruler.start_of(note), note.grace or inf
 
 
-def _with_part(piece: AnyPiece, new: Part) -> AnyPiece:
+def with_part(piece: AnyPiece, new: Part) -> AnyPiece:
     return piece.with_all_parts(new if part.name == new.name else part for part in piece.all_parts)

@@ -23,25 +23,34 @@ def transposed(piece: AnyPiece, by: int | str) -> AnyPiece:
 
     A key's mode cannot change, so a piece in A minor goes to G minor for both `G` and `Gm`.
     """
+    piece, semitones, fifths = _with_interval(piece, by)
     if isinstance(by, str):
-        piece = with_grid(piece)
-        piece = _in_minor(piece, by) if _parsed(by).minor else piece
-        assert piece.grid
-        fifths = _parsed(by).tonic - piece.grid.key.tonic
-        semitones = _shorter_way(7 * fifths)
         _warn_of_another_tonic(piece, by)
-    else:
-        home = piece.grid.key if piece.grid else Key(0)
-        semitones, fifths = by, home.transposed(by).fifths - home.fifths
     grid = piece.grid and _in_other_keys(piece.grid, fifths)
     chords = piece.chords and [_moved_chord(chord, piece.grid, grid, fifths) for chord in piece.chords]
-    bars = [bar._replace(key=_moved_key(bar.key, fifths)) for bar in piece.bars]
+    bars = [bar._replace(key=moved_key(bar.key, fifths)) for bar in piece.bars]
     shifts: dict[int | None, int] = {
         new.number: new.key.fifths - old.key.fifths for old, new in zip(piece.bars, bars, strict=True)
     }
     parts = (part if part.instrument.is_drums else _moved(part, semitones, shifts, fifths) for part in piece.all_parts)
     fretted = (with_frets(part) if part.strings else part for part in parts)
     return replace(piece.with_all_parts(fretted), grid=grid, bars=bars, chords=chords)
+
+
+def interval_of(piece: Piece, by: int | str) -> tuple[int, int]:
+    """Return the semitones, and the steps along the line of fifths, by which `transposed` moves a piece."""
+    return _with_interval(piece, by)[1:]
+
+
+def _with_interval(piece: AnyPiece, by: int | str) -> tuple[AnyPiece, int, int]:
+    if not isinstance(by, str):
+        home = piece.grid.key if piece.grid else Key(0)
+        return piece, by, home.transposed(by).fifths - home.fifths
+    piece = with_grid(piece)
+    piece = _in_minor(piece, by) if _parsed(by).minor else piece
+    assert piece.grid
+    fifths = _parsed(by).tonic - piece.grid.key.tonic
+    return piece, _shorter_way(7 * fifths), fifths
 
 
 def _parsed(name: str) -> Key:
@@ -88,14 +97,14 @@ def _warn_of_another_tonic(piece: Piece, wanted: str) -> None:
         )
 
 
-def _moved_key(key: Key, fifths: int) -> Key:
+def moved_key(key: Key, fifths: int) -> Key:
     signature = key.fifths + fifths
     return key._replace(fifths=signature if abs(signature) <= MOST_ACCIDENTALS else (signature + 6) % 12 - 6)
 
 
 def _in_other_keys(grid: Grid, fifths: int) -> Grid:
-    changes = [(beat, _moved_key(key, fifths)) for beat, key in grid.key_changes]
-    return replace(grid, key=_moved_key(grid.key, fifths), key_changes=changes)
+    changes = [(beat, moved_key(key, fifths)) for beat, key in grid.key_changes]
+    return replace(grid, key=moved_key(grid.key, fifths), key_changes=changes)
 
 
 def _moved_chord(chord: ChordSpan, old: Grid | None, new: Grid | None, fifths: int) -> ChordSpan:

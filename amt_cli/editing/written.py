@@ -3,7 +3,7 @@
 Each function takes a note of the piece, its id, or several of either. Places and values are in quarter notes.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -20,6 +20,8 @@ from amt_cli.runtime.errors import SettingsError, as_a_setting
 
 Notes = Named | Iterable[Named]
 Quarters = Fraction | float | str
+Form = Mapping[str, Any]  # some of a note's written fields
+OWN_HEAD: Form = {"grace": None, "marks": ()}  # a plain note, whatever amt took it for
 
 
 def with_value(piece: AnyPiece, notes: Notes, value: Quarters) -> AnyPiece:
@@ -97,10 +99,17 @@ def _listed(notes: Notes) -> list[Named]:
 
 def _stated(piece: AnyPiece, notes: Notes, **fields: Any) -> AnyPiece:
     piece = notated(piece)
+    return with_forms(piece, {find_note(piece, each)[1].id: fields for each in _listed(notes)})
+
+
+def with_forms(piece: AnyPiece, forms: Mapping[int | None, Form]) -> AnyPiece:
+    """State some written fields of each of several notes, by their ids. The piece is notated."""
     changed = {}
-    for part, note in (find_note(piece, each) for each in _listed(notes)):
+    for part, note in (find_note(piece, number or 0) for number in forms):
+        fields = forms[note.id]
         with as_a_setting():
             new = checked_form(_changed(note, part, fields), note, piece.ruler)
+        new = new.having(ties=fields["ties"]) if "ties" in fields else new
         changed[note.id] = as_a_score_plays(new, piece) if fields.keys() & {"place", "value"} else new
     parts = (
         part.with_notes(by_onset_and_pitch(changed.get(note.id, note) for note in part.notes))
@@ -111,7 +120,7 @@ def _stated(piece: AnyPiece, notes: Notes, **fields: Any) -> AnyPiece:
     return settled(piece.with_all_parts(parts), changed)
 
 
-def _changed(note: Note, part: Part, fields: dict[str, Any]) -> Note:
+def _changed(note: Note, part: Part, fields: Form) -> Note:
     """A note of an ornament that is given a form of its own gets a head of its own."""
     if None in (fields.get(name, 0) for name in STATEABLE):
         raise ValueError("None is no written form")

@@ -13,6 +13,7 @@ from amt_cli.music.grid import Grid, along
 from amt_cli.music.note import Note
 from amt_cli.music.signatures import Key, Metre
 from amt_cli.runtime.arrays import Array
+from amt_cli.runtime.memo import remembering
 
 FINEST = 13_440  # places in a quarter note: 128 times 3, 5 and 7. A score's own may lie between them
 MOST_PASSES = 100
@@ -112,3 +113,9 @@ class Ruler:
         """Convert positions on the grid to exact quarter notes."""
         quarters = along(np.asarray(beats, float), self._beats, self._quarters)
         return [Fraction(round(each * FINEST), FINEST) for each in quarters.tolist()]
+
+
+@remembering
+def ruler_of(bars: Sequence[Bar], grid: Grid) -> Ruler:
+    """Return their ruler. A piece is copied many times in each edit, and mostly with the same bars."""
+    return Ruler(bars, grid)

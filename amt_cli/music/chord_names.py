@@ -48,7 +48,18 @@ QUALITIES = {
     "min13": Quality((0, 3, 7, 10, 2, 9), "m13", "minor-13th", "min", "min13"),
 }
 # Chords that Harte's syntax spells with an added note, but that players know by one name.
-_COMPOUNDS = {"7sus4": ("sus4", "b7"), "7sus2": ("sus2", "b7"), "aug7": ("aug", "b7"), "6/9": ("maj6", "9")}
+_COMPOUNDS = {
+    "7sus4": ("sus4", "b7"),
+    "7sus2": ("sus2", "b7"),
+    "9sus4": ("sus4", "b7", "9"),
+    "13sus4": ("sus4", "b7", "9", "13"),
+    "aug7": ("aug", "b7"),
+    "6/9": ("maj6", "9"),
+    "m6/9": ("min6", "9"),
+    "7alt": ("7", "b9", "#9", "b13"),
+}
+_OTHER_NAMES = {"7sus": "7sus4", "9sus": "9sus4", "13sus": "13sus4", "69": "6/9", "m69": "m6/9", "alt": "7alt"}
+_OTHER_NAMES |= {"+7": "aug7", "7+": "aug7", "7aug": "aug7"}
 _BY_SUFFIX = {
     **{
         suffix: (name,)
@@ -56,7 +67,7 @@ _BY_SUFFIX = {
         for suffix in (quality.suffix, *quality.other_suffixes.split())
     },
     **_COMPOUNDS,
-    "7sus": _COMPOUNDS["7sus4"],
+    **{name: _COMPOUNDS[usual] for name, usual in _OTHER_NAMES.items()},
 }
 
 _FIFTHS_OF_DEGREE = (0, 2, 4, -1, 1, 3, 5)  # from the root, for the degrees of its major scale
@@ -84,6 +95,8 @@ class ChordName(NamedTuple):
         """Read a label or a player's symbol. Raises ValueError."""
         plain = text.strip().replace("♯", "#").replace("♭", "b")
         plain = plain[:1].upper() + plain[1:].replace(" ", "")
+        plain = re.sub(r"/[a-g](?=[#b]?$)", lambda bass: bass[0].upper(), plain)
+        plain = re.sub(r"(?<=[\d(])[-+](?=\d)", lambda sign: "#" if sign[0] == "+" else "b", plain)  # as in C7+5
         if (label := _LABEL.fullmatch(plain)) and (label[2] or "maj") in QUALITIES:
             root = fifths_of(label[1])
             bass = root + _fifths(label[4]) if label[4] and label[4] != "1" else None
@@ -135,7 +148,7 @@ def as_label(text: str) -> str:
 
 
 def symbol(label: str) -> str:
-    return "" if label == NO_CHORD else str(ChordName.parse(label))
+    return "N.C." if label == NO_CHORD else str(ChordName.parse(label))
 
 
 def _fifths(degree: str) -> int:

@@ -104,8 +104,11 @@ class Grid:
 
     @property
     def bpm(self) -> float:
-        """The usual tempo, in the metre's beats a minute."""
-        return float(60 / np.median(np.diff(self.beats)))
+        """The usual tempo, in the first metre's beats a minute. Stretches with another kind of beat do not count."""
+        periods, counts = np.diff(self.beats), np.ones(len(self.beats) - 1, bool)
+        for start, metre in self.metre_changes:
+            counts[start:] = metre.beat == self.metre.beat
+        return float(60 / np.median(periods[counts] if counts.any() else periods))
 
     def metre_at(self, beat: float) -> Metre:
         return _in_force(self.metre, self.metre_changes, beat)

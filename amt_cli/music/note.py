@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
 from itertools import pairwise
+from operator import attrgetter
 from typing import Any, Literal, NamedTuple, NoReturn, Self, TypeVar
 
 import numpy as np
@@ -235,7 +236,7 @@ def with_bends(notes: Iterable[Note], bends: Iterable[Array]) -> list[Note]:
 
 
 def by_onset_and_pitch(notes: Iterable[Note]) -> list[Note]:
-    return sorted(notes, key=lambda note: (note.onset, note.pitch))
+    return sorted(notes, key=attrgetter("onset", "pitch"))
 
 
 def without_overlaps(notes: Iterable[Note]) -> list[Note]:

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from itertools import chain, count
+from math import lcm
+from operator import attrgetter
 from typing import Literal, NamedTuple, Self
 
 from amt_cli.music.instruments import PLAIN_PIANO, Instrument, find_instrument, playing_program
@@ -49,6 +51,7 @@ class Part:
     tuplets: Sequence[Tuplet] = field(default=(), repr=False)
     controls: Sequence[Control] = field(default=(), repr=False)
     candidates: Sequence[Note] = field(default=(), repr=False)  # notes that amt nearly heard, for the editor to offer
+    doubtful: float | None = field(default=None, repr=False)  # the confidence up to which the editor marks a note
 
     @property
     def notes(self) -> list[Note]:
@@ -64,18 +67,49 @@ class Part:
         return {note.id: note for note in self.notes if note.id is not None}
 
     @cached_property
+    def end(self) -> float:
+        """When its last note ends (s)."""
+        return max(map(attrgetter("offset"), self.notes), default=0.0)
+
+    @cached_property
+    def is_written(self) -> bool:
+        """Whether each note has its place, its value and its voice, and each note of an ornament its main note."""
+        has_one_staff = self.staves == 1
+        if not all(
+            note.value and note.voice and note.place is not None and (has_one_staff or note.staff is not None)
+            for note in self.notes
+        ):
+            return False
+        heads = {note.ornament_of for note in self.notes if note.ornament_of}
+        return all(head in self.by_id and self.by_id[head].is_main for head in heads)
+
+    @cached_property
     def staves(self) -> int:
         clefs = (direction.staff for direction in self.directions if direction.kind == "clef")
-        used = 1 + max(chain((note.staff or 0 for note in self.notes), clefs), default=0)
+        used = 1 + max(filter(None, {*map(attrgetter("staff"), self.notes), *clefs}), default=0)
         return max(used, 2) if self.instrument.clef == "grand" else used if self.instrument.clef == "any" else 1
 
     @cached_property
-    def is_aligned(self) -> bool:
-        return any(note.status for note in self.notes)
+    def finest(self) -> int:
+        """The fewest parts of a quarter note that measure all its written places and lengths."""
+        numbers = [*map(attrgetter("place"), self.notes), *map(attrgetter("value"), self.notes)]
+        numbers += [tie.after for note in self.notes if note.ties for tie in note.ties]
+        numbers += [direction.place for direction in self.directions]
+        numbers += [anchor.after for span in self.spans for anchor in (span.start, span.stop)]
+        numbers += [each for tuplet in self.tuplets for each in (tuplet.place, tuplet.length)]
+        return lcm(*{number.denominator for number in numbers if number is not None})
 
-    @property
+    @cached_property
+    def is_aligned(self) -> bool:
+        return any(map(attrgetter("status"), self.notes))
+
+    @cached_property
     def has_lyrics(self) -> bool:
-        return any(note.syllables for note in self.notes)
+        return any(map(attrgetter("syllables"), self.notes))
+
+    def holds(self, span: Span) -> bool:
+        """Whether it has the notes at both ends of a span."""
+        return span.start.note in self.by_id and span.stop.note in self.by_id
 
     def with_notes(self, notes: Iterable[Note]) -> Self:
         """Return a copy with other notes, which are by onset."""
@@ -137,11 +171,10 @@ def tune_of(parts: Sequence[Part]) -> Part | None:
 
 def with_ids(parts: Sequence[Part], after: int = 0) -> Sequence[Part]:
     """Give a new id to each note that has none, or that has an earlier note's. New ids come `after` a number."""
-    ids = [note.id for part in parts for note in part.notes]
-    taken = set(ids)
-    if len(taken) == len(ids) and None not in taken:
+    taken = parts[0].by_id.keys() if len(parts) == 1 else set[int]().union(*(part.by_id for part in parts))
+    if len(taken) == sum(len(part.notes) for part in parts):
         return parts
-    unused, seen = count(1 + max([after, *filter(None, taken)])), set[int | None]([None])
+    unused, seen = count(1 + max([after, *taken])), set[int | None]([None])
 
     def named(note: Note) -> Note:
         note = note.having(id=next(unused)) if note.id in seen else note

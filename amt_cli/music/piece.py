@@ -8,7 +8,7 @@ from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
 
-from amt_cli.music.bars import Bar, Ruler
+from amt_cli.music.bars import Bar, Ruler, ruler_of
 from amt_cli.music.chord_names import ChordSpan
 from amt_cli.music.grid import Grid, TempoMap
 from amt_cli.music.lyrics import TimedSyllable, Word, as_word, in_words, sung_syllables, take_turns
@@ -34,6 +34,7 @@ class Stated(NamedTuple):
     tempo: float | None = None  # BPM, for MIDI without beats and for when they are found
     swing: bool | None = None  # for when the beats are found
     is_a_score: bool = False  # it was written first, so what is played follows from what is written
+    metre: bool = False
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -63,7 +64,7 @@ class Piece:
     def ruler(self) -> Ruler:
         """The piece has its bars."""
         assert self.grid and self.bars
-        return Ruler(self.bars, self.grid)
+        return ruler_of(self.bars, self.grid)
 
     @cached_property
     def parts(self) -> Mapping[str, Part]:
@@ -106,7 +107,7 @@ class Piece:
     @cached_property
     def worded_parts(self) -> list[Part]:
         """The part with the most words, and any that take turns with it. One that sings along adds no words."""
-        lines = {part: line for part in self.all_parts if (line := sung_syllables(part.notes))}
+        lines = {part: line for part in self.all_parts if part.has_lyrics and (line := sung_syllables(part.notes))}
         chosen: list[Part] = []
         for part in sorted(lines, key=lambda part: -len(lines[part])):
             if all(take_turns(lines[part], lines[other]) for other in chosen):
@@ -130,7 +131,8 @@ class Piece:
             mean_pitch = sum(note.pitch for note in part.notes) / len(part.notes)
             return syllables, song_role(part) == VOICE, part.name in self.parts, mean_pitch
 
-        return max((part for part in pitched(self.all_parts) if part.notes), key=fitness, default=None)
+        parts = [part for part in pitched(self.all_parts) if part.notes]
+        return parts[0] if len(parts) == 1 else max(parts, key=fitness, default=None)
 
     @property
     def words(self) -> list[Word] | None:
@@ -142,7 +144,7 @@ class Piece:
     @property
     def end(self) -> float:
         """When its last note ends (s)."""
-        return max((note.offset for part in self.all_parts for note in part.notes), default=0.0)
+        return max((part.end for part in self.all_parts), default=0.0)
 
     @property
     def beats(self) -> list[float] | None:

@@ -8,6 +8,7 @@ LINE_OF_FIFTHS = "FCGDAEB"  # a note's place on it counts from C: F is -1, F sha
 FIFTHS_OF_INTERVAL = (0, -5, 2, -3, 4, -1, -6, 1, -4, 3, -2, 5)  # on that line, by semitones upwards
 _MINOR_TONIC = 3  # fifths above the major tonic of its signature
 MOST_ACCIDENTALS = 7
+_LETTERS, _NATURALS = "CDEFGAB", (0, 2, 4, 5, 7, 9, 11)
 _KEY = re.compile(r"([A-Ga-g])[ -]?(#|♯|b|♭|sharp|flat)? *(m|min|minor|M|maj|major)?")
 
 
@@ -103,6 +104,12 @@ class Key(NamedTuple):
         lowest = self.fifths - 3 + self.minor
         return spelt(lowest + (7 * pitch - lowest) % 12)
 
+    def note_on(self, step: int) -> tuple[int, str]:
+        """Return the pitch and the spelling of a line or a space, which `step_of` counts."""
+        octave, index = divmod(step, len(_LETTERS))
+        sharps = self.alterations[_LETTERS[index]]
+        return 12 * octave + _NATURALS[index] + sharps, _LETTERS[index] + "#" * sharps + "b" * -sharps
+
     def neighbour(self, place: int, direction: int) -> int:
         """Return the semitones from a note to the next letter above (1) or below (-1), as the signature has that."""
         letter = note_at(place + 2 * direction)[0]
@@ -122,6 +129,16 @@ def spelt(place: int) -> str:
 def fifths_of(name: str) -> int:
     """The reverse of `spelt`."""
     return LINE_OF_FIFTHS.index(name[0]) - 1 + 7 * (name.count("#") - name.count("b"))
+
+
+def step_of(pitch: int, spelling: str) -> int:
+    """Count the lines and spaces from MIDI's lowest C to a note.
+
+    >>> step_of(60, "C"), step_of(60, "B#"), Key(1).note_on(38)
+    (35, 34, (66, 'F#'))
+    """
+    letter, sharps = note_at(fifths_of(spelling))
+    return len(_LETTERS) * ((pitch - sharps) // 12) + _LETTERS.index(letter)
 
 
 def printable_place(place: int) -> int:

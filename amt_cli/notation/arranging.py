@@ -1,15 +1,17 @@
 """From a written piece to a page's content. Nothing musical is decided here."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from textwrap import shorten
 
 import numpy as np
 
 from amt_cli.analysis.writing.barring import symbol_beats
 from amt_cli.analysis.writing.hands import with_hands_joined
+from amt_cli.music.chord_names import ChordSpan
 from amt_cli.music.instrument_names import named_instruments
 from amt_cli.music.note import SIMULTANEOUS
 from amt_cli.music.part import Part, empty_part
@@ -25,58 +27,85 @@ from amt_cli.notation.staves import staves_of
 from amt_cli.notation.ticks import Ticks
 from amt_cli.settings import PageOptions
 
+_WHOLE = slice(None)
 _LONGEST_NAME = 32  # letters of a part's name that fit before its staff
 
 
-def arrange(piece: Piece, page: PageOptions) -> Score:
-    """Lay out a notated piece. With `tab`, a part that has strings gets a tablature."""
+def arrange(piece: Piece, page: PageOptions, window: slice = _WHOLE) -> Score:
+    """Lay out a notated piece. With `tab`, a part that has strings gets a tablature.
+
+    A `window` takes only some bars, by their indices, and spares the work for the others. What reaches into it from
+    outside gathers in its first and last bars. Where repeats are folded, it has as many of the bars that are left.
+    """
     ticks = Ticks(piece)
-    shown = [part if page.tab else replace(part, strings=()) for part in piece.parts.values()]
+    shown = [part if page.tab or not part.strings else replace(part, strings=()) for part in piece.parts.values()]
     first, *others = with_hands_joined(shown) or [empty_part()]
     bars = _bars(piece, ticks)
-    sections = marks.section_marks(piece.sections or (), ticks, bars)
+    named = () if "sections" in page.hide else piece.sections or ()  # hidden ones may still give the repeats
+    sections = marks.section_marks(named, ticks, bars)
     bars = _with_sections(bars, sections, has_its_lines=piece.stated.is_a_score)
 
-    spoken = piece.spoken or () if any(part is piece.singer for part in piece.parts.values()) else ()
+    spoken = piece.spoken or () if piece.spoken and any(part is piece.singer for part in piece.parts.values()) else ()
     cut = bisect_left(spoken, piece.end - SIMULTANEOUS, key=lambda timed: timed.start)
     further_bars, stanzas = marks.stanzas_after(bars[-1], spoken[cut:])
+    is_folded = page.repeats and not any(bar.leads_elsewhere for bar in piece.bars)
+    laid_out = [*bars, *further_bars][_WHOLE if is_folded else window] or bars[-1:]
+
     above = [] if first.strings and first.capo else marks.setup_marks(empty_part(), page.capo_fret, bars[0].start)
-    above += [*sections, *_tempo_marks(piece, ticks, bars), *marks.jump_marks(bars, piece.all_parts)]
+    above += [*sections, *_tempo_marks(piece, ticks, bars), *marks.jump_marks(laid_out, piece.all_parts)]
     repeated = () if piece.stated.is_a_score else sections
-    above += marks.chord_marks(
-        piece.chords or (), ticks, bars, first.instrument.transposition, page.capo_fret, repeated
-    )
+    chords = _chords_under(laid_out, piece.chords or ())
+    above += marks.chord_marks(chords, ticks, bars, first.instrument.transposition, page.capo_fret, repeated)
     above += marks.spoken_marks(spoken[:cut], ticks, bars) + stanzas
 
-    bars += further_bars
-    first = replace(first, directions=[*_for_all_players(piece, first), *first.directions])
-    parts = [_in_bars(part, piece, ticks, bars, above if part is first else []) for part in (first, *others)]
+    parts = [_in_bars(first, piece, ticks, laid_out, above, _for_all_players(piece, first))]
+    parts += [_in_bars(part, piece, ticks, laid_out) for part in others]
     headlines = tuple(each.text for part in shown for each in part.directions if each.kind == "headline")
-    score = Score(bars, parts, piece.title, piece.composer, page.paper, headlines)
-    if page.repeats and not any(bar.leads_elsewhere for bar in piece.bars):
-        score = with_repeats(score, piece.sections or (), ticks)
+    score = Score(laid_out, parts, piece.title, piece.composer, page.paper, headlines)
+    if is_folded:
+        score = _within(window, with_repeats(score, piece.sections or (), ticks))
     score = score._replace(is_compact=page.repeats)
     return with_long_rests(score) if page.repeats or len(piece.parts) < len(piece.all_parts) else score
 
 
+def _within(window: slice, folded: Score) -> Score:
+    if window == _WHOLE:
+        return folded
+    first = max(bisect_right(folded.bars, window.start, key=lambda bar: bar.order) - 1, 0)
+    kept = slice(first, first + window.stop - window.start)
+    parts = [part._replace(staves=part.staves[kept], marks=part.marks[kept]) for part in folded.parts]
+    return folded._replace(bars=folded.bars[kept], parts=parts)
+
+
+def _chords_under(bars: Sequence[Bar], chords: Sequence[ChordSpan]) -> Sequence[ChordSpan]:
+    """Return the chords of some bars, from the last that begins before them."""
+    first, stop = (
+        bisect_left(chords, time, key=lambda chord: chord.start)
+        for time in (bars[0].written.start, bars[-1].written.end)
+    )
+    return chords[max(first - 1, 0) if bars[0].order else 0 : stop + 1]
+
+
 def _bars(piece: Piece, ticks: Ticks) -> list[Bar]:
     """An upbeat begins on the beat of its first note. Beams follow the beats on which the piece's notes begin."""
-    bars = [Bar(bar, ticks.at(bar.number), ticks.of(bar.length), ticks.quarter) for bar in piece.bars]
-    notes = [note for part in piece.all_parts for note in part.notes if note.has_a_head]
+    metres = {bar.metre for bar in piece.bars}
+    notes = [note for part in piece.all_parts for note in part.notes]
     on_beats = Counter(
         (metre, note.place // metre.beat)
-        for note in notes
+        for note in (notes if any(metre.beat < 1 for metre in metres) else ())
         if note.bar is not None and note.place is not None and (metre := piece.ruler.bar(note.bar).metre).beat < 1
-        if note.place % metre.beat == 0
+        if note.has_a_head and note.place % metre.beat == 0
     )
-    metres = {bar.metre for bar in piece.bars}
     groups = {
         metre: beam_groups(metre, np.array([on_beats[metre, beat] for beat in range(metre.beats)])) for metre in metres
     }
-    bars = [bar._replace(beam_groups=groups[bar.written.metre]) for bar in bars]
+    bars = [
+        Bar(bar, index, start, stop - start, ticks.quarter, groups[bar.metre])
+        for index, (bar, (start, stop)) in enumerate(zip(piece.bars, pairwise(ticks.lines), strict=True))
+    ]
     upbeat = bars[0]
     if upbeat.is_lead_in and not upbeat.written.is_uncounted and upbeat.written.length == upbeat.written.metre.bar:
-        begins = [ticks.start_of(note) for note in notes if note.bar == 0] + [
+        begins = [ticks.start_of(note) for note in notes if note.bar == 0 and note.has_a_head] + [
             ticks.at_beat(beat) for beat in sorted(symbol_beats(piece))[:1]
         ]
         silent = max(min([*begins, upbeat.length - 1]), 0) // upbeat.beat * upbeat.beat
@@ -89,7 +118,7 @@ def _bars(piece: Piece, ticks: Ticks) -> list[Bar]:
 def _with_sections(bars: Sequence[Bar], sections: Sequence[Mark], has_its_lines: bool) -> list[Bar]:
     """A double bar line stands before a section or a new key, unless a score has said where its own are."""
     starts = {mark.tick for mark in sections}
-    bars = [bar._replace(begins_section=bar.start in starts) for bar in bars]
+    bars = [bar._replace(begins_section=True) if bar.start in starts else bar for bar in bars]
     for index, following in enumerate([] if has_its_lines else bars[1:]):
         if following.begins_section or following.written.key.fifths != bars[index].written.key.fifths:
             bars[index] = bars[index].with_signs(line=bars[index].written.line or "light-light")
@@ -114,14 +143,23 @@ def _for_all_players(piece: Piece, first: Part) -> Iterator[Direction]:
             yield each._replace(staff=0)
 
 
-def _in_bars(part: Part, piece: Piece, ticks: Ticks, bars: Sequence[Bar], above: Sequence[Mark]) -> ScorePart:
+def _in_bars(
+    part: Part,
+    piece: Piece,
+    ticks: Ticks,
+    bars: Sequence[Bar],
+    above: Sequence[Mark] = (),
+    borrowed: Iterable[Direction] = (),
+) -> ScorePart:
     warn_of_unwritable(part)
-    staves, added = staves_of(part, bars, ticks, piece.stated.is_a_score)
-    directions = [each for each in part.directions if each.kind != "tempo" or _has_its_tempi(piece)]
+    near = _near(bars, part)
+    staves, added = staves_of(part, near, bars, ticks, piece.stated.is_a_score)
+    directions = [each for each in (*borrowed, *part.directions) if each.kind != "tempo" or _has_its_tempi(piece)]
     own = [*marks.setup_marks(part, part.capo if part.strings else 0, bars[0].start), *above, *added]
-    own += marks.written_marks(part, directions, ticks)
+    numbers = range(bars[0].written.number, bars[-1].written.number + 1)
+    own += marks.written_marks(part, near, (each for each in directions if each.bar in numbers), ticks)
     if not (part.instrument.is_drums or any(each.kind == "pedal" for each in directions)):
-        own += pedal_marks(part, ticks)
+        own += pedal_marks(part, ticks, bars)
     is_numbered = part.instrument.track and part.name.startswith(part.instrument.track)  # as a second Violin is
     name = part.name if is_numbered else part.instrument.track
     is_a_take = len(piece.all_parts) == 1 and part.instrument.clef == "grand" and not piece.stated.is_a_score
@@ -129,3 +167,11 @@ def _in_bars(part: Part, piece: Piece, ticks: Ticks, bars: Sequence[Bar], above:
         name = "Piano"  # a recorder names its only track for the file, the player or the day
     name = shorten(name, _LONGEST_NAME, placeholder="…") if " " in name[:_LONGEST_NAME] else name[:_LONGEST_NAME]
     return ScorePart(part.instrument._replace(track=name), staves, marks.in_bars(own, bars), part.strings, part.capo)
+
+
+def _near(bars: Sequence[Bar], part: Part) -> Part:
+    """Return a part with only the notes that are written in some bars, or sound on into them."""
+    first, last, start = bars[0].written.number, bars[-1].written.number, bars[0].written.start
+    return part.with_notes(
+        note for note in part.notes if (first <= (note.bar or 0) or note.offset > start) and (note.bar or 0) <= last
+    )

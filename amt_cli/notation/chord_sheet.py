@@ -47,13 +47,16 @@ class ChordSheet(NamedTuple):
 
 
 def chord_sheet(piece: Piece, capo: int = 0) -> ChordSheet:
-    """The piece has its grid, chords and sections."""
+    """The piece has its grid. Without chords it is a sheet of words."""
     assert piece.grid
     grid = piece.grid
     changes = [Cell(start, _name(label, grid, start, capo)) for start, _, label in piece.chords or ()]
     changes = changes[1:] if changes and changes[0].chord == "N.C." else changes
+    if piece.chords and piece.stated.chords and piece.chords[-1].end < piece.bar_lines[-2]:
+        changes.append(Cell(piece.chords[-1].end, ""))  # a user has typed no further
     bar_lines = piece.bar_lines.tolist()
     sections = [(section.start, section.name or section.letter) for section in piece.sections or ()] or [(0.0, "")]
+    sections = [(0.0, ""), *sections] if sections[0][0] > 0 else sections  # what comes before the first has no name
     starts = [start for start, _ in sections]
 
     def section_of(time: float) -> int:
@@ -64,7 +67,7 @@ def chord_sheet(piece: Piece, capo: int = 0) -> ChordSheet:
     reached, half_beat = -np.inf, 30 / grid.bpm  # up to when the chords have been written
     for line, following in zip([None, *sung], [*sung, None], strict=True):
         bars = _bars_between(
-            bar_lines,
+            bar_lines if changes else (),
             line[-1].end - half_beat if line else -np.inf,
             following[0].start + half_beat if following else np.inf,
         )
@@ -109,12 +112,8 @@ def _between(changes: Sequence[Cell], start: float, stop: float) -> tuple[str, l
 def _bar(start: float, stop: float, changes: Sequence[Cell]) -> Cell:
     in_force, inside = _between(changes, start, stop)
     begins_with_a_change = inside and inside[0].time - start < (stop - start) / 5
-    chords = (
-        [change.chord for change in inside]
-        if begins_with_a_change
-        else [in_force or "N.C.", *(change.chord for change in inside)]
-    )
-    return Cell(start, " ".join(chords))
+    held = [] if begins_with_a_change else [in_force if changes[0].time < start else "N.C."]
+    return Cell(start, " ".join([*held, *(change.chord for change in inside)]).strip())
 
 
 def _sung_line(
@@ -125,7 +124,7 @@ def _sung_line(
     places = grid.positions(np.array([timed.start for timed in line]))
     at: dict[int, str] = {}  # by the syllables' numbers
     after: dict[int, list[Cell]] = {}
-    for change in inside:
+    for change in (change for change in inside if change.chord):
         place = grid.position(change.time)
         number, last = nearest(places, place - 0.1), int(np.searchsorted(places, place)) - 1
         is_within_a_word = last >= 0 and not line[last].syllable.ends_word

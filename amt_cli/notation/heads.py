@@ -1,10 +1,11 @@
 """Note heads: where each stands on the staff, and whether it shows an accidental."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import groupby
 from math import inf
-from operator import itemgetter
+from operator import attrgetter, itemgetter
 
 from amt_cli.music.note import Note
 from amt_cli.music.part import Part
@@ -17,8 +18,9 @@ _WRITABLE = (12, 131)  # C0 to B9
 
 
 def warn_of_unwritable(part: Part) -> None:
-    pitches = (note.pitch + part.instrument.transposition for note in part.notes)
-    if not part.instrument.is_drums and (count := sum(pitch != _writable(pitch) for pitch in pitches)):
+    pitches, shift = Counter(map(attrgetter("pitch"), part.notes)), part.instrument.transposition
+    count = sum(notes for pitch, notes in pitches.items() if pitch + shift != _writable(pitch + shift))
+    if count and not part.instrument.is_drums:
         report.caution(f"{count} notes lie beyond the octaves that a score has, and are written an octave nearer")
 
 

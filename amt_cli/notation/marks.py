@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from itertools import groupby, pairwise
 
 import numpy as np
@@ -23,6 +24,7 @@ from amt_cli.settings import DEFAULT_TEMPO, USUAL_PAGE
 
 _LINES_OF_A_BLOCK, _BARS_OF_A_BLOCK = 12, 3  # with fewer bars, Verovio would not begin a new system after them
 _NEW_TEMPO, _HELD_TEMPI = 0.02, 0.7  # the log ratio that is another tempo, and the share of the beats at held ones
+_WHOLE = 1e-3  # from a whole number
 _SHORTEST_LINE = 8  # of a quarter note, for a hairpin that a file has given no length
 _JUMP_WORDS = {"to coda": "To Coda", "fine": "Fine", "da capo": "D.C.", "dal segno": "D.S."}
 
@@ -42,8 +44,11 @@ def in_bars(marks: Iterable[Mark], bars: Sequence[Bar]) -> list[list[Mark]]:
     return placed
 
 
-def written_marks(part: Part, directions: Iterable[Direction], ticks: Ticks) -> list[Mark]:
-    """Place the directions, and the spans that run along a staff. A release matches the way the pedal was marked."""
+def written_marks(part: Part, near: Part, directions: Iterable[Direction], ticks: Ticks) -> list[Mark]:
+    """Place the directions, and the spans that run along a staff between the notes that are `near`.
+
+    A release matches the way the pedal was marked.
+    """
     marks, lowest = [], part.staves - 1
     has_a_line = False
     for each in sorted(directions, key=lambda each: (each.bar, each.place, each.text != "stop")):
@@ -52,7 +57,7 @@ def written_marks(part: Part, directions: Iterable[Direction], ticks: Ticks) -> 
         if each.kind not in ("clef", "fermata", "headline"):
             mark = Mark(ticks.at(each.bar, each.place), each.kind, text, min(each.staff, lowest), each.side, each.style)
             marks.append(mark._replace(ends_its_bar=each.place == ticks.ruler.bar(each.bar).length and text != "start"))
-    for number, span, start, stop in span_ticks(part, ticks):
+    for number, span, start, stop in span_ticks(near, ticks):
         for tick, is_start in (start, True), (max(stop, start + ticks.quarter // _SHORTEST_LINE), False):
             marks.append(
                 Mark(tick, "span", "", min(span.staff, lowest), span.side, span=SpanEnd(span.kind, number, is_start))
@@ -77,7 +82,7 @@ def jump_marks(bars: Sequence[Bar], parts: Iterable[Part]) -> Iterator[Mark]:
 def span_ticks(part: Part, ticks: Ticks) -> Iterator[tuple[int, Span, int, int]]:
     """Yield each span that runs along a staff, with its number, its start and its stop."""
     for number, span in enumerate(part.spans):
-        if span.kind not in BETWEEN_HEADS and {span.start.note, span.stop.note} <= part.by_id.keys():
+        if span.kind not in BETWEEN_HEADS and part.holds(span):
             start, stop = (
                 ticks.start_of(part.by_id[end.note]) + ticks.of(end.after) for end in (span.start, span.stop)
             )
@@ -94,23 +99,34 @@ def speed_marks(ticks: Ticks) -> list[Mark]:
 
 def tempo_marks(ticks: Ticks, bars: Sequence[Bar]) -> list[Mark]:
     """Mark the usual tempo of each long section, or else each of a file's own tempi that it holds for a bar or more."""
-    grid = ticks.ruler.grid
-    first, last = ticks.ruler.beats([bars[0].start / ticks.quarter, ticks.ruler.lines[-1]]).round().astype(int).tolist()
+    marks: list[Mark] = []
+    for beat, bpm, metre in _tempi(ticks.ruler, bars[0].start / ticks.quarter):
+        marks += _metronome(ticks.at_beat(beat) if marks else bars[0].start, bpm, metre)
+    return marks
+
+
+@lru_cache(maxsize=1)  # the editor asks again after each edit
+def _tempi(ruler: written.Ruler, start: float) -> list[tuple[int, float, Metre]]:
+    """Return each tempo from `start` (quarter notes) on: its first beat, its beats a minute, and their metre."""
+    grid = ruler.grid
+    first, last = ruler.beats([start, ruler.lines[-1]]).round().astype(int).tolist()
     beats = np.arange(first, max(last, first + 1))
     paces = paces_of(grid, beats)
-    if not (tempi := _held_tempi(paces, beats, grid) if grid.stated or grid.is_exact else {}):
+    if not (by_start := _held_tempi(paces, beats, grid) if grid.stated or grid.is_exact else {}):
         lines = np.array(grid.bar_lines(first, last)) - first
         changes = {int(lines[nearest(lines, beat)]) for beat in np.flatnonzero(np.diff(usual_paces(paces))).tolist()}
+        changes |= {beat - first for beat, metre in grid.metre_changes if metre.beat != grid.metre_at(beat - 1).beat}
         edges = [0, *sorted(change for change in changes if 0 < change < len(beats)), len(beats)]
         if len(edges) == 2:
-            return _metronome(bars[0].start, grid.bpm, grid.metre_at(first))
-        tempi = {start: float(np.median(paces[start:stop])) for start, stop in pairwise(edges)}
-    marks, in_force = list[Mark](), np.inf
-    for start, pace in tempi.items():
-        if abs(pace - in_force) > _NEW_TEMPO:
-            tick, metre = ticks.at_beat(beats[start]) if marks else bars[0].start, grid.metre_at(beats[start])
-            marks, in_force = marks + _metronome(tick, 60 / np.exp(pace) / float(metre.beat), metre), pace
-    return marks
+            return [(first, grid.bpm, grid.metre_at(first))]
+        by_start = {begins: float(np.median(paces[begins:stop])) for begins, stop in pairwise(edges)}
+    tempi, in_force = list[tuple[int, float, Metre]](), np.inf
+    for begins, pace in by_start.items():
+        metre = grid.metre_at(first + begins)
+        if abs(pace - in_force) > _NEW_TEMPO or metre.beat != tempi[-1][2].beat:
+            tempi.append((first + begins, 60 / np.exp(pace) / float(metre.beat), metre))
+            in_force = pace
+    return tempi
 
 
 def _held_tempi(paces: Array, beats: Array, grid: Grid) -> dict[int, float]:
@@ -128,7 +144,10 @@ def _held_tempi(paces: Array, beats: Array, grid: Grid) -> dict[int, float]:
 
 
 def _metronome(tick: int, bpm: float, metre: Metre) -> list[Mark]:
-    return [Mark(tick, "tempo", f"{metre.beat}={bpm:.0f}"), Mark(tick, "speed", f"{float(round(bpm) * metre.beat):g}")]
+    """It is played as it is marked, unless the quarter notes a minute were a whole number, as a sequencer's are."""
+    quarters = bpm * float(metre.beat)
+    speed = round(quarters) if abs(quarters - round(quarters)) < _WHOLE else round(bpm) * metre.beat
+    return [Mark(tick, "tempo", f"{metre.beat}={bpm:.0f}"), Mark(tick, "speed", f"{float(speed):g}")]
 
 
 def chord_marks(
@@ -174,7 +193,7 @@ def stanzas_after(last: Bar, syllables: Sequence[TimedSyllable]) -> tuple[list[B
     lines = [" ".join(as_word(word).text for word in in_words(line)) for line in in_lines(syllables)]
     metre = last.written.metre
     plain = written.Bar(0, last.written.end, last.written.end, metre.bar, metre, last.written.key)
-    empty = Bar(plain, 0, last.beat * metre.beats, last.quarter)
+    empty = Bar(plain, 0, 0, last.beat * metre.beats, last.quarter)
     bars: list[Bar] = []
     stanzas = []
     for first in range(0, len(lines), _LINES_OF_A_BLOCK):
@@ -182,7 +201,11 @@ def stanzas_after(last: Bar, syllables: Sequence[TimedSyllable]) -> tuple[list[B
         stanzas.append(Mark(start, "spoken", "\n".join(lines[first : first + _LINES_OF_A_BLOCK])))
         for number in range(_BARS_OF_A_BLOCK):
             bar = empty.with_signs(number=last.written.number + len(bars) + 1)
-            bars.append(bar._replace(start=start + number * empty.length, begins_section=number == 0))
+            bars.append(
+                bar._replace(
+                    order=last.order + len(bars) + 1, start=start + number * empty.length, begins_section=number == 0
+                )
+            )
     return bars, stanzas
 
 

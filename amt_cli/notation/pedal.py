@@ -9,7 +9,7 @@ from amt_cli.methods.solvers.viterbi import cheapest_levels
 from amt_cli.music.part import Part
 from amt_cli.music.performance import Press
 from amt_cli.music.signs import PEDAL_LIKEWISE, WITHOUT_PEDAL
-from amt_cli.notation.score import Mark
+from amt_cli.notation.score import Bar, Mark
 from amt_cli.notation.ticks import Ticks
 from amt_cli.runtime.arrays import Array, nearest
 
@@ -19,17 +19,25 @@ _HABITS = np.array([0, 1, 2, 4, 8])  # presses in a bar
 _MOSTLY_DOWN = 0.6  # the share of a bar, without which its presses are no habit
 _NEW_HABIT = 3.0  # the cost of one, against the distance of each bar's log count from the one in force
 _A_DRY_BAR, _TYPICAL = 2.5, 0.55  # added to that distance for a bar without pedal; and under which a bar shows a habit
+_CONTEXT = 100  # bars
 _FEWEST_DRY = 2  # bars without a press, that get "senza Ped."
 _SHOWN, _FEWEST_IMPLIED = 3, 3  # typical bars in a row that are marked, and bars after them
 
 
-def pedal_marks(part: Part, ticks: Ticks) -> list[Mark]:
-    notes = [note for note in part.notes if note.is_main] if part.performance.pedal else []
+def pedal_marks(part: Part, ticks: Ticks, bars: Sequence[Bar]) -> list[Mark]:
+    """Return the marks for some bars. The habits are read from those around them too."""
+    first, stop = max(bars[0].order - _CONTEXT, 0), min(bars[-1].order + 1 + _CONTEXT, len(ticks.ruler.bars))
+    if not part.performance.pedal or first >= stop:
+        return []
+    opening, closing = ticks.ruler.bars[first], ticks.ruler.bars[stop - 1]
+    start, end = opening.start if first else -np.inf, closing.end if stop < len(ticks.ruler.bars) else np.inf
+    notes = [note for note in part.notes if start <= note.onset < end and note.is_main]
+    presses = [press for press in part.performance.pedal if start <= press.down < end]
     if not notes:
         return []
-    lines = np.array([ticks.of(line) for line in ticks.ruler.lines])
+    lines = np.array(ticks.lines[first : stop + 1])
     onsets, places = np.array([note.onset for note in notes]), [ticks.start_of(note) for note in notes]
-    spans = np.array(_pedal_spans(part.performance.pedal or [], onsets, places, int(lines[-1])), int).reshape(-1, 2)
+    spans = np.array(_pedal_spans(presses, onsets, places, int(lines[-1])), int).reshape(-1, 2)
     return [mark._replace(staff=part.staves - 1) for mark in _abridged(spans, lines)]
 
 

@@ -119,6 +119,7 @@ class Bar(NamedTuple):
     """What all parts share of one."""
 
     written: bars.Bar
+    order: int  # from 0, among all the bars, before any are folded
     start: int  # ticks from the first bar line
     length: int
     quarter: int  # ticks

@@ -21,14 +21,19 @@ _ABOVE_THE_STAFF, _FAR_ABOVE = 77, 93  # MIDI pitches: the treble staff's top li
 Voices = list[list[Voice]]  # for each staff of one bar
 
 
-def staves_of(part: Part, bars: Sequence[Bar], ticks: Ticks, is_a_score: bool) -> tuple[list[list[Staff]], list[Mark]]:
-    """Return each bar's staves, and the marks for the clefs within bars and for the 8va lines that were added."""
-    in_bars = list(_voices(part, bars, ticks, is_a_score))
+def staves_of(
+    part: Part, near: Part, bars: Sequence[Bar], ticks: Ticks, is_a_score: bool
+) -> tuple[list[list[Staff]], list[Mark]]:
+    """Return each bar's staves, and the marks for the clefs within bars and for the 8va lines that were added.
+
+    `near` is the part with only the notes that those bars need.
+    """
+    in_bars = list(_voices(part, near, bars, ticks, is_a_score))
     marks: list[Mark] = []
     by_staff = [
         _with_clefs(part, staff, clefs, in_bars, bars, ticks, marks) for staff, clefs in enumerate(clefs_of(part))
     ]
-    _lower_under_octave_lines(part, in_bars, bars, ticks)
+    _lower_under_octave_lines(near, in_bars, bars, ticks)
     for staves, bar in zip(in_bars, bars, strict=True):
         voices = [voice for staff in staves for voice in staff]
         for staff in range(0 if part.instrument.is_drums else len(staves)):
@@ -40,15 +45,22 @@ def staves_of(part: Part, bars: Sequence[Bar], ticks: Ticks, is_a_score: bool) -
     return list(map(list, zip(*by_staff, strict=True))), marks
 
 
-def _voices(part: Part, bars: Sequence[Bar], ticks: Ticks, is_a_score: bool) -> Iterator[Voices]:
-    heads, first = Heads(part, ticks, is_a_score), bars[0].written.number
-    stems = {line: by_bar(voice_stems, bars) for line, voice_stems in sorted(stems_by_voice(part, ticks).items())}
+def _voices(part: Part, near: Part, bars: Sequence[Bar], ticks: Ticks, is_a_score: bool) -> Iterator[Voices]:
+    heads, first = Heads(part, near, ticks, is_a_score), bars[0].written.number
+    stems = {
+        line: by_bar(voice_stems, bars)
+        for line, voice_stems in sorted(stems_by_voice(near.notes, part.staves, ticks).items())
+    }
     stated, fermatas = defaultdict(list), defaultdict(list)
-    for tuplet in part.tuplets:
+    for tuplet in (tuplet for tuplet in part.tuplets if 0 <= tuplet.bar - first < len(bars)):
         start = ticks.at(tuplet.bar, tuplet.place) - bars[tuplet.bar - first].start
         bracket = Bracket(start, start + ticks.of(tuplet.length), tuplet.actual, tuplet.normal, tuplet.shows)
         stated[tuplet.bar - first, tuplet.staff, tuplet.voice].append(bracket)
-    for each in (direction for direction in part.directions if direction.kind == "fermata"):
+    for each in (
+        direction
+        for direction in part.directions
+        if direction.kind == "fermata" and 0 <= direction.bar - first < len(bars)
+    ):
         fermatas[each.bar - first, each.staff].append(ticks.at(each.bar, each.place) - bars[each.bar - first].start)
 
     for index, bar in enumerate(bars):

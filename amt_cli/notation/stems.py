@@ -33,13 +33,13 @@ class Stem(NamedTuple):
     members: list[Member]
 
 
-def stems_by_voice(part: Part, ticks: Ticks) -> dict[tuple[int, int], list[Stem]]:
+def stems_by_voice(notes: Sequence[Note], staves: int, ticks: Ticks) -> dict[tuple[int, int], list[Stem]]:
     """Return each voice's stems in order, by its staff and its number. Notes that clash in one go to another."""
     taken, stems = occupancy.Occupancy(), defaultdict(list)
-    for note in (note for note in part.notes if note.has_a_head):
+    for note in (note for note in notes if note.has_a_head):
         first = ticks.start_of(note)
         for head in occupancy.heads_of(note):
-            start, staff = first + ticks.of(head.after), min(head.home_staff, part.staves - 1)
+            start, staff = first + ticks.of(head.after), min(head.home_staff, staves - 1)
             stop = start + ticks.of(head.length)
             voice = head.voice if note.grace else taken.take(staff, head.voice, (start, stop))
             turn = (note.bar or 0, note.grace) if note.grace else (0, 0)
@@ -53,17 +53,18 @@ def stems_by_voice(part: Part, ticks: Ticks) -> dict[tuple[int, int], list[Stem]
 class Heads:
     """Gives a part's entries their heads, with all that belongs to those."""
 
-    def __init__(self, part: Part, ticks: Ticks, is_a_score: bool) -> None:
+    def __init__(self, part: Part, near: Part, ticks: Ticks, is_a_score: bool) -> None:
+        """Only the notes that are `near` will be asked for."""
         self._part, self._is_a_score = part, is_a_score
         self._drums = DrumHeads([note.pitch for note in part.notes]) if part.instrument.is_drums else None
-        self._lyrics = lyrics_by_head(part.notes)
+        self._lyrics = lyrics_by_head(near.notes)
         self._span_ends: dict[int | None, list[tuple[int, SpanEnd]]] = defaultdict(list)
-        for number, (kind, start, stop, _, side, _) in enumerate(part.spans):
-            if kind in BETWEEN_HEADS and {start.note, stop.note} <= part.by_id.keys():
-                for anchor, is_start in (stop, False), (start, True):
-                    note = part.by_id[anchor.note]
+        for number, span in enumerate(part.spans):
+            if span.kind in BETWEEN_HEADS and near.holds(span):
+                for anchor, is_start in (span.stop, False), (span.start, True):
+                    note = near.by_id[anchor.note]
                     tick = ticks.start_of(note) + max(min(ticks.of(anchor.after), ticks.of(note.length) - 1), 0)
-                    self._span_ends[anchor.note].append((tick, SpanEnd(kind, number, is_start, side)))
+                    self._span_ends[anchor.note].append((tick, SpanEnd(span.kind, number, is_start, span.side)))
 
     def fill(self, entry: Entry, stem: Stem, bar: Bar) -> None:
         """The entry prints all of a stem's time, or a share of it."""

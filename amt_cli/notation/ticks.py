@@ -1,12 +1,13 @@
 """A written piece's places as whole numbers."""
 
 from fractions import Fraction
+from functools import lru_cache
 from math import lcm
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from amt_cli.music.bars import FINEST
+from amt_cli.music.bars import FINEST, Ruler
 from amt_cli.music.note import Note
 from amt_cli.music.piece import Piece
 from amt_cli.runtime.arrays import Array
@@ -19,22 +20,16 @@ class Ticks:
 
     def __init__(self, piece: Piece) -> None:
         self.ruler, self._is_a_score = piece.ruler, piece.stated.is_a_score
-        numbers: list[Fraction | None] = [bar.length for bar in piece.bars]
-        for part in piece.all_parts:
-            numbers += [
-                each for note in part.notes for each in (note.place, note.value, *(tie.after for tie in note.ties))
-            ]
-            numbers += [direction.place for direction in part.directions]
-            numbers += [anchor.after for span in part.spans for anchor in (span.start, span.stop)]
-            numbers += [each for tuplet in part.tuplets for each in (tuplet.place, tuplet.length)]
-        self.quarter = lcm(2 * FINEST, *{number.denominator for number in numbers if number})
-        self._lines = {bar.number: self.of(line) for bar, line in zip(piece.bars, self.ruler.lines, strict=False)}
+        self.quarter = lcm(
+            2 * FINEST, *{bar.length.denominator for bar in piece.bars}, *(part.finest for part in piece.all_parts)
+        )
+        self.lines = _lines(self.ruler, self.quarter)  # of the bars, and after the last
 
     def of(self, quarters: Fraction) -> int:
         return quarters.numerator * self.quarter // quarters.denominator
 
     def at(self, bar: int, place: Fraction = Fraction(0)) -> int:
-        return self._lines[bar] + self.of(place)
+        return self.lines[bar - self.ruler.bars[0].number] + self.of(place)
 
     def start_of(self, note: Note) -> int:
         assert note.bar is not None and note.place is not None
@@ -60,3 +55,8 @@ class Ticks:
 
     def seconds(self, ticks: ArrayLike) -> Array:
         return self.ruler.seconds(np.asarray(ticks, float) / self.quarter)
+
+
+@lru_cache(maxsize=1)  # the editor asks again after each edit
+def _lines(ruler: Ruler, quarter: int) -> list[int]:
+    return [line.numerator * quarter // line.denominator for line in ruler.lines]

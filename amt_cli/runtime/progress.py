@@ -10,8 +10,8 @@ from amt_cli.runtime import signals
 T = TypeVar("T")
 
 show_progress: ContextVar[bool] = ContextVar("show_progress", default=False)
-# It is told of each stage, and of the share of it that is done.
-watcher: ContextVar[Callable[[str, float], None] | None] = ContextVar("watcher", default=None)
+# It is told of each stage, and of the share of it that is done, if that is known. It may raise, to stop the work.
+watcher: ContextVar[Callable[[str, float | None], None] | None] = ContextVar("watcher", default=None)
 
 
 class Reminder:
@@ -28,16 +28,20 @@ class Reminder:
         return is_due
 
 
+def stage(label: str, share: float | None = None) -> None:
+    if tell := watcher.get():
+        tell(label, share)
+
+
 def progress(items: Iterable[T], label: str, total: int | None = None) -> Iterator[T]:
     """Iterate over `items` behind a bar that leaves no trace, until the user stops the work."""
     if show_progress.get():
         from tqdm import tqdm
 
         items = tqdm(items, label, total, leave=False, unit="")
-    tell = watcher.get()
+    stage(label)
     for number, item in enumerate(items, 1):
-        if tell:
-            tell(label, min(number / total, 1.0) if total else 0.0)
+        stage(label, min(number / (total + 1), 1.0) if total else None)
         signals.check()
         yield item
     signals.check()

@@ -1,7 +1,10 @@
 """A grid with other bars or beats, as a user asks for them."""
 
+from bisect import bisect_right
+from collections.abc import Collection
 from dataclasses import replace
 from itertools import pairwise
+from typing import Literal
 
 import numpy as np
 
@@ -9,6 +12,8 @@ from amt_cli.music.grid import Grid
 from amt_cli.music.note import DECIMALS, EXACT_DECIMALS
 from amt_cli.music.signatures import COMMON_TIME, Key, Metre
 from amt_cli.runtime.arrays import Array
+
+Scope = Literal["bar", "onward", "all"]
 
 _ABOUT = 0.25  # octaves of tempo
 
@@ -28,21 +33,27 @@ def with_keys(grid: Grid, keys: list[tuple[float, Key]]) -> Grid:
     return replace(grid, key=keyed.key, key_changes=keyed.key_changes)
 
 
-def with_bar_from(grid: Grid, beat: int, until: int) -> Grid:
-    """A bar begins on `beat`, and whole bars follow it up to the beat `until`. The bar before it takes what is left.
+def with_bar_line_on(grid: Grid, beat: int, scope: Scope, fixed: Collection[int] = ()) -> Grid:
+    """Move a bar line onto a beat. Those within the `scope` move as far, so a bar of another length keeps it.
 
-    Within the first two bars, what comes before it is counted back as whole bars and an upbeat.
+    They stop at a line that is `fixed`, at a change of metre, and after a bar that the move makes whole.
     """
     length = grid.metre_at(beat).beats
-    until = min([until, *(start for start, _ in grid.metre_changes if start > beat + length / 2)])
-    if beat <= grid.bars[0] + 2 * length:
-        earlier = list(range(beat % length, beat, length))
-    else:
-        earlier = [line for line in grid.bars if line < beat]
-        if beat - earlier[-1] == 1 and length > 2:  # one beat is no bar, so it lengthens the one before
-            earlier.pop()
-    bars = [*earlier, *range(beat, until, length), *(line for line in grid.bars if line >= until)]
-    return with_bar_lines(grid, grid.beats, grid.beats[bars], grid.metres)
+    lines = grid.bar_lines(-length, len(grid.beats) + length)
+    before = bisect_right(lines, beat) - 1
+    index = before if beat - lines[before] <= (1 if length > 2 else 0) else before + 1  # one beat is no bar
+    shift, changes = beat - lines[index], {start for start, _ in grid.metre_changes}
+    moved = {lines[index]: beat}
+    for step in {"bar": (), "onward": (1,), "all": (1, -1)}[scope]:
+        for near, line in pairwise(lines[index::step]):
+            becomes_whole = abs(line - near - shift) == grid.metre_at(min(line, near)).beats
+            if line in fixed or (scope != "all" and (becomes_whole or line in changes)):
+                break
+            moved[line] = line + shift
+    bars = sorted({new for line in lines if 0 <= (new := moved.get(line, line)) < len(grid.beats)})
+    starts = [(grid.bars[0], grid.metre), *grid.metre_changes]
+    metres = [(float(grid.seconds(np.array(moved.get(line, line), float))), metre) for line, metre in starts]
+    return with_bar_lines(grid, grid.beats, grid.beats[bars], metres)
 
 
 def with_metre_from(grid: Grid, metre: Metre, beat: int) -> Grid:
@@ -82,17 +93,39 @@ def doubled_or_halved(grid: Grid, near_bpm: float) -> Grid | None:
 
 
 def at_twice_the_tempo(grid: Grid) -> Grid:
-    """Each beat becomes two, and each bar two."""
+    """Each beat becomes two, and each bar two. A bar of half the usual length becomes a whole one."""
     beats = grid.seconds(np.arange(2 * len(grid.beats) - 1) / 2).round(EXACT_DECIMALS)
     lines = [2 * line for line in grid.bar_lines(grid.bars[0], len(grid.beats) - 0.5)]
-    bars = [line for first, last in pairwise(lines) for line in (first, (first + last) // 2) if line < len(beats)]
+    bars = [
+        line for first, last in pairwise(lines) for line in _whole_bars(first, last, grid.metre_at(first / 2).beats)
+    ]
+    bars = [line for line in bars if line < len(beats)]
     rubato = None if grid.rubato is None else (grid.rubato * (1, 2)).round(DECIMALS)
     return replace(with_bar_lines(grid, beats, beats[bars], grid.metres), rubato=rubato, stated=None)
 
 
-def at_half_the_tempo(grid: Grid) -> Grid:
-    """Every second beat is kept, counted from the first downbeat, and every second bar line."""
-    first = grid.bars[0] % 2
-    beats = grid.seconds(np.arange(first, max(len(grid.beats), first + 3), 2.0)).round(EXACT_DECIMALS)
+def at_half_the_tempo(grid: Grid, fixed: Collection[int] = ()) -> Grid:
+    """Every second beat is kept. They are counted anew from each `fixed` line, and after each bar of another length."""
+    lines = grid.bar_lines(grid.bars[0], len(grid.beats) - 0.5)
+    after_odd_bars = (last for first, last in pairwise(lines) if last - first != grid.metre_at(first).beats)
+    changes = (start for start, _ in grid.metre_changes)
+    starts = sorted({lines[0], *after_odd_bars, *changes, *set(fixed).intersection(lines)} - {lines[-1]})
+    kept, bars = list(range(lines[0] % 2, lines[0], 2)), list[int]()
+    for start, stop in pairwise([*starts, max(len(grid.beats), starts[-1] + 3) + 1]):
+        beats = range(start, max(stop - 1, start + 1), 2)
+        length = grid.metre_at(start).beats
+        is_the_last = start == starts[-1]
+        bars += (
+            range(len(kept), len(kept) + len(beats), length)
+            if is_the_last
+            else _whole_bars(len(kept), len(kept) + len(beats), length)
+        )
+        kept += beats
+    times = grid.seconds(np.array(kept, float)).round(EXACT_DECIMALS)
     rubato = None if grid.rubato is None else (grid.rubato * (1, 0.5)).round(DECIMALS)
-    return replace(with_bar_lines(grid, beats, grid.downbeats[::2], grid.metres), rubato=rubato, stated=None)
+    return replace(with_bar_lines(grid, times, times[bars], grid.metres), rubato=rubato, stated=None)
+
+
+def _whole_bars(start: int, stop: int, length: int) -> range:
+    """Return the lines of bars between two beats. One beat that is left over lengthens the last."""
+    return range(start, max(stop - (length > 2), start + 1), length)

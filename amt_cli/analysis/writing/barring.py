@@ -91,7 +91,8 @@ def trimmed(piece: AnyPiece) -> AnyPiece:
     ruler = piece.ruler
     notes = [note for part in piece.all_parts for note in part.notes if note.place is not None]
     starts = [ruler.start_of(note) for note in notes]
-    symbols = ruler.on_beats(symbol_beats(piece))
+    beats = symbol_beats(piece)
+    symbols = ruler.on_beats([min(beats), max(beats)] if beats else [])
     first = min([*starts, *symbols], default=ruler.lines[0])
     last = max([*(start + note.length for start, note in zip(starts, notes, strict=True)), first])
     (first_bar, _), (last_bar, end) = ruler.locate(first), ruler.locate(last)

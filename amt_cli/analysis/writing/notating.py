@@ -31,7 +31,8 @@ def notated(piece: AnyPiece) -> AnyPiece:
     if is_first_time:
         parts = with_hands_paired(list(map(without_places, piece.all_parts)))
         piece = with_guessed_releases(piece.with_all_parts(parts))
-    grid, lines = piece.grid, with_hands_joined(list(map(_without_orphans, piece.all_parts)))
+    is_written = not is_first_time and all(part.is_written for part in piece.all_parts)
+    grid, lines = piece.grid, [] if is_written else with_hands_joined(list(map(_without_orphans, piece.all_parts)))
     assert grid
     drafts = {line: draft_of(line, notes, grid) for line in lines if (notes := _to_be_read(line))}
 

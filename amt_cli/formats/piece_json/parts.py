@@ -91,6 +91,7 @@ def _part(fields: PartFields, pedal: list[Press] | None, notes: Sequence[Note], 
         strings=tuple(fields.strings),
         capo=fields.capo,
         hand=fields.hand,
+        doubtful=fields.doubtful,
         controls=[_control(index, *control) for index, control in enumerate(fields.controls)],
         candidates=candidates,
     )

@@ -161,7 +161,8 @@ def _spoken(fields: PieceFields) -> list[TimedSyllable] | None:
 def _stated(fields: PieceFields) -> Stated:
     is_new_key = bool(fields.as_saved and fields.as_saved.key != fields.key)
     stated = fields.stated or StatedFields()
-    return Stated(None, stated.key or is_new_key, tuple(stated.downbeats), tuple(stated.chords), stated.words)
+    downbeats, chords = tuple(stated.downbeats), tuple(stated.chords)
+    return Stated(None, stated.key or is_new_key, downbeats, chords, stated.words, metre=stated.metre)
 
 
 def _options(fields: PieceFields) -> tuple[PageOptions, Hints]:

@@ -136,6 +136,7 @@ class PartFields(Struct):
     strings: Annotated[list[MidiNumber], Meta(max_length=12)] = []
     capo: Annotated[int, Meta(ge=0, le=24)] = 0
     hand: Literal["right", "left"] | None = None
+    doubtful: Annotated[float, Meta(ge=0, le=1)] | None = None
     dynamics: list[tuple[Time, str]] = []  # version 2's one kind of direction
     controls: list[tuple[Time, str]] = []
 
@@ -159,6 +160,7 @@ class AsSaved(Struct):
 
 class StatedFields(Struct):
     key: bool = False
+    metre: bool = False
     downbeats: list[AnyTime] = []
     chords: list[Time] = []
     words: int | None = None

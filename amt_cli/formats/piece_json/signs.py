@@ -18,36 +18,34 @@ from amt_cli.formats.piece_json.written import Fields, as_json, fields_of
 from amt_cli.music.bars import Bar, Ruler
 from amt_cli.music.grid import Grid
 from amt_cli.music.part import Part
-from amt_cli.music.piece import Piece
+from amt_cli.music.piece import Piece, Stated
 from amt_cli.music.signatures import Key, Metre
 from amt_cli.music.signs import CLEF_SIGNS, DYNAMICS, PEDAL_MARKS, Anchor, Direction, Span, Tuplet
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import suggestion
 from amt_cli.runtime.files.text import printable, printable_lines
 
+SIGNS = ("directions", "tuplets", "spans")  # the fields of a part, and of the file
 _TOUCHING = 0.001  # s
 _CHOICES = {"pedal": PEDAL_MARKS, "clef": tuple(CLEF_SIGNS)}
 _TEMPO = re.compile(r"[1-9]\d?(/[1-9]\d?)?=.+")
 
 
-def sign_fields(piece: Piece) -> Fields:
-    """Gather the bars, and all parts' directions, spans and tuplets."""
-    fields: Fields = defaultdict(list)
-    for bar, fingerprint in zip(piece.bars, fingerprints(piece), strict=True):
-        known = fields_of(bar, "metre", "key") | {"time_signature": str(bar.metre)}
-        fields["bars"].append(known | {"as_saved": (fingerprint, str(bar.key), str(bar.metre))})
-    for part in piece.all_parts:
-        name = {"part": part.name} if len(piece.all_parts) > 1 else {}
-        for key in "directions", "tuplets":
-            for sign in getattr(part, key):
-                fields[key].append(fields_of(sign) | name)
-        for span in part.spans:
-            ends = {"start": span.start, "stop": span.stop}
-            known = fields_of(span) | {key: anchor.note for key, anchor in ends.items()}
-            fields["spans"].append(
-                known | {f"{key}_after": as_json(each.after) for key, each in ends.items() if each.after} | name
-            )
-    return fields
+def bar_fields(ruler: Ruler, is_a_score: bool) -> list[Fields]:
+    frame = Piece(grid=ruler.grid, bars=ruler.bars, stated=Stated(is_a_score=is_a_score))
+    return [
+        fields_of(bar, "metre", "key")
+        | {"time_signature": str(bar.metre), "as_saved": (mark, str(bar.key), str(bar.metre))}
+        for bar, mark in zip(ruler.bars, fingerprints(frame), strict=True)
+    ]
+
+
+def sign_fields(sign: Direction | Span | Tuplet) -> Fields:
+    if not isinstance(sign, Span):
+        return fields_of(sign)
+    ends = {"start": sign.start, "stop": sign.stop}
+    known = fields_of(sign) | {key: anchor.note for key, anchor in ends.items()}
+    return known | {f"{key}_after": as_json(anchor.after) for key, anchor in ends.items() if anchor.after}
 
 
 def read_bars(fields: PieceFields, grid: Grid) -> list[Bar]:

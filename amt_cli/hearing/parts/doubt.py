@@ -19,6 +19,7 @@ ONSET_REACH, _FIRST_FRAMES = 2, 8  # frames either side of an onset, and after i
 _CLEAR_ONSET = 2.0  # what the probabilities of those frames add up to
 _SHARP_ONSET = 0.8  # and the highest of them
 _SOFTEST = 80  # steps of velocity under the part's usual one, at which no confidence would be left
+_SURE = 0.95  # a note with more confidence is never in doubt
 _KEENER = 0.3  # what is added to the sensitivity for the notes that were nearly heard
 _SAME_ONSET = 0.08  # s
 _SEMITONES_A_SECOND = 4.0  # in the distance from a candidate to a part's notes
@@ -43,9 +44,18 @@ def with_doubts(
             for note in part.notes
         ]
         candidates = [note for note, owner in zip(faint, nearest, strict=True) if owners[owner] is part]
-        return replace(part.with_notes(_doubting_the_soft(notes)), candidates=candidates)
+        return with_its_doubts(replace(part.with_notes(_doubting_the_soft(notes)), candidates=candidates))
 
     return [judged(part) if part in owners else part for part in parts]
+
+
+def with_its_doubts(part: Part) -> Part:
+    """Settle, once, which notes are in doubt: the least sure tenth. No later edit then adds to them."""
+    if part.doubtful is not None or all(note.confidence is None for note in part.notes):
+        return part
+    confidences = sorted(note.confidence or 0 for note in part.notes)  # one that a user has seen to still counts
+    sure_enough = min(confidences[min(len(confidences) // 10 + 1, len(confidences) - 1)], _SURE)
+    return replace(part, doubtful=max((each for each in confidences if each < sure_enough), default=0))
 
 
 def confidence_of(note: Note, salience: Salience, loudest: float) -> float | None:

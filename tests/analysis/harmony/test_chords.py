@@ -67,7 +67,7 @@ def test_a_lead_sheet_takes_its_chords_from_all_parts():
 
 
 def test_symbols():
-    assert list(map(symbol, ["N", "Bb:maj/5", "F#:hdim7", "Eb:min/b3"])) == ["", "B♭/F", "F♯m7♭5", "E♭m/G♭"]
+    assert list(map(symbol, ["N", "Bb:maj/5", "F#:hdim7", "Eb:min/b3"])) == ["N.C.", "B♭/F", "F♯m7♭5", "E♭m/G♭"]
 
 
 def test_two_chord_lists_are_scored():

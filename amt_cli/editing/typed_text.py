@@ -1,0 +1,136 @@
+"""Chords and words as a musician types them into a page."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from amt_cli.editing.labels import carriers_of_words, with_chord, with_lyric, with_spoken
+from amt_cli.hearing.words.syllables import split_unspaced, syllables_of
+from amt_cli.music.chord_names import NO_CHORD, ChordName, as_label
+from amt_cli.music.lyrics import as_typed, parse_typed
+from amt_cli.music.note import Syllable
+from amt_cli.music.part import Part
+from amt_cli.music.piece import AnyPiece, Piece
+from amt_cli.runtime import report
+from amt_cli.runtime.errors import SettingsError, as_a_setting
+from amt_cli.runtime.files.text import printable
+
+_SAME_PLACE = 0.002  # s; a page has times to the millisecond
+_ON_THE_BEAT = 0.05  # s
+# A hyphen after one of these joins two words, unless an ending follows it.
+_BEGINS_A_COMPOUND = re.compile(r"(?i)\W*(well|self|half|(twen|thir|for|fif|six|seven|eigh|nine)ty)")
+_ENDING = re.compile(r"(?i)(ing|ish|ness|less|ed|er|way|time|eth|ies|s)\W*")
+
+
+def with_typed_chords(piece: AnyPiece, start: float, text: str, fifths: int = 0, end: float | None = None) -> AnyPiece:
+    """Put a chord, which is named so many `fifths` from the one that sounds, at a time (s). No text removes it.
+
+    Several share the time up to `end`, or else the rest of the bar.
+    """
+    labels = [_sounding(name, fifths) for name in _names_in(text)]
+    chords, bar_end = piece.chords or [], _end_of_the_bar(piece, start)
+    if not labels:
+        within = [chord.start for chord in chords if start + _ON_THE_BEAT < chord.start < (end or start) - _ON_THE_BEAT]
+        for time in [*reversed(within), start]:
+            piece = with_chord(piece, time, None)
+        return piece
+    if end is None and len(labels) == 1:
+        is_beyond_them = all(chord.end <= start + _ON_THE_BEAT for chord in chords)
+        return with_chord(_reaching(piece, start), start, labels[0], bar_end if is_beyond_them else None)
+    piece, edges = _reaching(piece, start), _shares(piece, start, end or bar_end, len(labels))
+    for label, (first, last) in zip(labels, pairwise(edges), strict=True):
+        piece = with_chord(piece, first, label, last)
+    return piece
+
+
+def _names_in(text: str) -> list[str]:
+    """A space parts two chords, unless it lies within one, as in `A m7`."""
+    return re.split(r"\s+(?=[A-GN])", text.strip()) if text.strip() else []
+
+
+def _sounding(name: str, fifths: int) -> str:
+    with as_a_setting():
+        label = as_label(name)
+    return ChordName.parse(label).moved(-fifths).label if fifths and label != NO_CHORD else label
+
+
+def _end_of_the_bar(piece: Piece, time: float) -> float:
+    grid = piece.ruler.grid
+    beat = grid.position(time + _ON_THE_BEAT)
+    return float(grid.seconds(np.array(grid.bar_lines(beat, beat)[1], float)))
+
+
+def _reaching(piece: AnyPiece, time: float) -> AnyPiece:
+    """Let the last chord go on until a time (s), if it ends before that."""
+    if not piece.chords or piece.chords[-1].end >= time:
+        return piece
+    return replace(piece, chords=[*piece.chords[:-1], piece.chords[-1]._replace(end=time)])
+
+
+def _shares(piece: Piece, start: float, end: float, count: int) -> list[float]:
+    """Return the edges (s) of so many chords: the old ones' if they are as many, and else even ones on beats."""
+    old = [chord.start for chord in piece.chords or () if start + _ON_THE_BEAT < chord.start < end - _ON_THE_BEAT]
+    if len(old) == count - 1:
+        return [max(start, 0), *old, end]
+    grid = piece.ruler.grid
+    first, last = grid.positions(np.array([start, end])).round().tolist()
+    if count > max(last - first, 1):
+        raise SettingsError(f"there is room for {max(last - first, 1):.0f} chords here, one on each beat")
+    beats = np.ceil(np.linspace(first, last, count + 1))[1:-1]
+    return [max(start, 0), *grid.seconds(beats).tolist(), end]
+
+
+def with_typed_syllable(piece: AnyPiece, time: float, text: str, ends_line: bool | None = None) -> AnyPiece:
+    """Put text under the note, or in place of the spoken syllable, at a time (s), and perhaps end its line.
+
+    >>> from amt_cli import Note, Piece
+    >>> tune = Piece([Note(0.0, 0.5, 60), Note(0.5, 1.0, 62)])
+    >>> with_typed_syllable(with_typed_syllable(tune, 0.0, "well-"), 0.5, "known").words[0].text
+    'well-known'
+    """
+    if any(abs(timed.start - time) < _SAME_PLACE for timed in piece.spoken or ()):
+        return with_spoken(piece, time, text)
+    piece = with_lyric(piece, time, text)
+    earlier = [timed for timed in piece.syllables if timed.start < time - _SAME_PLACE][-3:]
+    word = ""
+    for timed in earlier:
+        word = "" if timed.syllable.ends_word else word + timed.syllable.text
+    if text.strip() and _BEGINS_A_COMPOUND.fullmatch(word) and not _ENDING.fullmatch(text.strip()):
+        joined = earlier[-1].syllable._replace(text=earlier[-1].syllable.text + "-")
+        piece = with_lyric(piece, earlier[-1].start, as_typed([joined]))
+    syllables = parse_typed(printable(text), ends_line=bool(ends_line))
+    return _with_syllables(piece, time, [syllables]) if ends_line is not None and syllables else piece
+
+
+def with_pasted_words(piece: AnyPiece, time: float, text: str) -> AnyPiece:
+    """Divide whole lines of words, and put a syllable under each note from the one at a time (s) on."""
+    lines = [printable(line) for line in text.splitlines()]
+    syllables: list[Syllable] = []
+    for number, line in enumerate(lines, 1):
+        own = [each for run in line.split() for word in split_unspaced(run) for each in syllables_of(word)]
+        is_whole = number < len(lines) or len(lines) > 1 or text.endswith("\n")
+        syllables += [*own[:-1], own[-1]._replace(ends_line=is_whole)] if own else []
+    return _with_syllables(piece, time, [(syllable,) for syllable in syllables])
+
+
+def _with_syllables(piece: AnyPiece, time: float, by_note: Sequence[tuple[Syllable, ...]]) -> AnyPiece:
+    singer = piece.part_singing_at(time)
+    if not (singer and singer.notes):
+        raise SettingsError("there is no note for the words")
+    notes, carriers = list(singer.notes), places_for_words(singer)
+    carriers = [number for number in carriers if notes[number].onset > time - _SAME_PLACE]
+    if len(by_note) > len(carriers):
+        left = "".join(each.text + " " * each.ends_word for own in by_note[len(carriers) :] for each in own)
+        report.caution(f"the notes end before these words: {left.strip()[:200]}")
+    for number, syllables in zip(carriers, by_note, strict=False):
+        later_verses = tuple(each for each in notes[number].syllables if each.verse > 1)
+        notes[number] = notes[number]._replace(syllables=syllables + later_verses)
+    return piece.with_all_parts(singer.with_notes(notes) if part is singer else part for part in piece.all_parts)
+
+
+def places_for_words(part: Part) -> list[int]:
+    """Return the index of each note at which typing stops. It passes over grace notes and ornaments without words."""
+    return [number for number in carriers_of_words(part) if part.notes[number].is_main or part.notes[number].syllables]
