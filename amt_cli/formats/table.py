@@ -32,7 +32,7 @@ FORMATS = {
         Format(
             "midi",
             (".mid", ".midi"),
-            ("tempo", "bends", "pedal", "chords", "sections", "words"),
+            ("tempo", "bends", "pedal", "chords", "sections", "words", "heading"),
             is_binary=True,
             is_played=True,
         ),

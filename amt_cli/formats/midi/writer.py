@@ -48,6 +48,9 @@ _MPE_MANAGER = 0  # the channel that declares a zone
 _TAIL = 0.5  # s after a note's end at which its bend is reset, unless its channel is needed sooner
 
 
+Heading = tuple[str, str]  # the title and the composer
+
+
 class _Rank(IntEnum):
     """The order of events at one tick."""
 
@@ -80,7 +83,11 @@ class _Clock:
 
 
 def to_midi(
-    parts: Sequence[Part], tempo_map: TempoMap, markers: Sequence[tuple[float, str]] = (), in_tracks: bool = False
+    parts: Sequence[Part],
+    tempo_map: TempoMap,
+    markers: Sequence[tuple[float, str]] = (),
+    in_tracks: bool = False,
+    heading: Heading = ("", ""),
 ) -> bytes:
     """One part on one track; or `in_tracks`, the tempo map's and then one for each part. A marker has its time (s).
 
@@ -89,7 +96,7 @@ def to_midi(
     end = max((note.offset for part in parts for note in part.notes), default=0)
     clock = _Clock(tempo_map, end + _TAIL)
     stamp = _text(0, TEXT, seal.BLANK)
-    conductor = [*_metadata(tempo_map, clock), *_markers(markers, clock)]
+    conductor = [*_heading(*heading, in_tracks), *_metadata(tempo_map, clock), *_markers(markers, clock)]
     if in_tracks:
         shares = zip(parts, share_channels(parts), strict=True)
         tracks = [[stamp, *conductor], *([*_name(part), *_part(part, channels, clock)] for part, channels in shares)]
@@ -132,6 +139,15 @@ def _program(channel: int, part: Part) -> _Event:
 
 def _name(part: Part) -> list[_Event]:
     return [_text(0, TRACK_NAME, part.instrument.track)] if part.instrument.track else []
+
+
+def _heading(title: str, composer: str, has_its_own_track: bool) -> Iterator[_Event]:
+    """A title names a first track that has no notes. Otherwise it is a tag of the MIDI Association's RP-026."""
+    if title and has_its_own_track:
+        yield _text(0, TRACK_NAME, title)
+    for tag, text in ("Title", "" if has_its_own_track else title), ("Composer", composer):
+        if text:
+            yield _text(0, TEXT, f"{{#{tag}={text.replace('}', ')').replace('{', '(')}}}")
 
 
 def _metadata(tempo_map: TempoMap, clock: _Clock) -> Iterator[_Event]:
@@ -196,11 +212,19 @@ def _notes(performance: Performance, channels: list[int], clock: _Clock) -> Iter
     ):
         by_channel.setdefault(channel, []).append(key._replace(onset=on, offset=max(off, on + 1)))
     for channel, notes in by_channel.items():
-        for on, off, pitch, velocity in without_overlaps(notes):
+        for on, off, pitch, velocity in without_overlaps(_held_through(notes)):
             if not (0 <= pitch <= _HIGHEST_VALUE and 0 <= velocity <= _HIGHEST_VALUE):
                 raise ValueError(f"a note of pitch {pitch} and velocity {velocity} is outside MIDI's 0 to 127")
             yield _event(on, _Rank.NOTE_ON, "note_on", channel, note=int(pitch), velocity=int(velocity))
             yield _event(off, _Rank.NOTE_OFF, "note_off", channel, note=int(pitch), velocity=0)
+
+
+def _held_through(notes: Sequence[Note]) -> Iterator[Note]:
+    """A key that two voices share stays down until both have let it go."""
+    ends: dict[int, float] = {}
+    for note in sorted(notes):
+        ends[note.pitch] = max(note.offset, ends.get(note.pitch, 0))
+        yield note if note.offset == ends[note.pitch] else note._replace(offset=ends[note.pitch])
 
 
 def _pedal(performance: Performance, channels: list[int], clock: _Clock) -> Iterator[_Event]:
