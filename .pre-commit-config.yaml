@@ -9,8 +9,8 @@ repos:
         types: [python]
         pass_filenames: false
       - id: lint-web
-        name: Biome
+        name: Biome and TypeScript
         entry: make lint-web
         language: system
-        files: ^amt_cli/formats/views/web/.*\.(js|css|html)$
+        files: ^amt_cli/(formats/views/web|editor)/
         pass_filenames: false

@@ -7,7 +7,7 @@ DATA ?= ../shared/data
 MATERIAL ?= build/material
 FONTS ?= /usr/share/sounds/sf2/FluidR3_GM.sf2 /usr/share/sounds/sf3/MuseScore_General.sf3
 
-.PHONY: demo install test test-external lint lint-web accuracy results bench dnmf-tables amp-experiment material models examples pictures
+.PHONY: demo install test test-external test-web lint lint-web accuracy results bench dnmf-tables amp-experiment material models examples pictures
 .DELETE_ON_ERROR:
 
 DEMO := build/demo
@@ -36,9 +36,14 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# The web page's scripts and styles. It needs Node.js.
-lint-web:
+# The pages' scripts and styles. These need Node.js.
+lint-web: install
 	npx --yes @biomejs/biome@2.2.4 ci --error-on-warnings
+	$(BIN)/python -m amt_cli.editor.declarations build/types/amt.d.ts
+	npx --yes --package typescript@5.9.3 tsc
+
+test-web:
+	node --test tests/scripts/*.test.js
 
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

@@ -1,14 +1,12 @@
-"""How long the editor takes to answer, in Chromium, against `amt notate` printing the same piece in the same run.
+"""How long the editor takes to show an edit, in Chromium, against `amt notate` printing the same piece in the same run.
 
-Usage: editor.py DATA. It needs the `browser` extra. The pieces are a performance, repeated to fill the time.
+Usage: editor.py DATA. It needs the `browser` extra. The piano pieces are a performance, repeated to fill the time.
 """
 
 import shutil
 import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -16,40 +14,52 @@ from playwright.sync_api import Page, sync_playwright
 from speed import AMT, PERFORMANCE, WRITE_MIDI, run
 from tables import print_table
 
-TURNS = 5
-DRAWN = "new Promise((done) => requestAnimationFrame(() => setTimeout(done)))"
-SAVED = "document.getElementById('status').textContent.startsWith('Saved')"
-ENGRAVED = "document.querySelector('body:not(.engraving) #score svg') !== null"
+SONG = "whole-songs/en_code_monkey.opus"
+TURNS = 3
+EDITS = {"a pitch": ("ArrowUp", "ArrowDown"), "a value": ("3", "4"), "a new note": ("a", "Delete")}
+AT_REST = "!document.querySelector('[aria-busy=true]:not([hidden])')"
+# The seconds from the next key until the frame after the one in which a view has changed.
+TIMER = """(view) => {
+  window.timed = new Promise((done) => addEventListener("keydown", ({ timeStamp }) => {
+    const drawn = () => requestAnimationFrame(() => setTimeout(() => done((performance.now() - timeStamp) / 1000)));
+    const sheet = document.querySelector("#score .selected")?.closest("#score > div");
+    const hasChanged = () => view === "score" || document.getElementById("status").ariaBusy === "false";
+    const observer = new MutationObserver(() => hasChanged() && (observer.disconnect(), drawn()));
+    observer.observe(view === "score" ? sheet : document.getElementById("status"), { childList: true });
+  }, { capture: true, once: true }));
+}"""
 
 
-def seconds(page: Page, wait: Callable[[], object]) -> float:
-    """From a key that moves the selected note, until `wait` returns."""
+def at_rest(page: Page) -> None:
+    page.wait_for_timeout(300)
+    page.wait_for_function(AT_REST, timeout=0)
+
+
+def seconds(page: Page, view: str, keys: tuple[str, str]) -> float:
     times = []
-    for turn in range(TURNS):
-        began = time.perf_counter()
-        page.keyboard.press(("ArrowUp", "ArrowDown")[turn % 2])
-        wait()
-        times.append(time.perf_counter() - began)
-        page.wait_for_function(SAVED)
+    for key in keys * TURNS:
+        if not page.inner_text("#chosen"):
+            page.keyboard.press(".")
+        at_rest(page)
+        page.evaluate(TIMER, view)
+        page.keyboard.press(key)
+        times.append(page.evaluate("timed"))
     return float(np.median(times))
 
 
-def engraved(page: Page) -> None:
-    page.wait_for_function(SAVED)
-    page.wait_for_function(ENGRAVED, timeout=0)  # at every frame; a selector is polled only twice a second
-    page.evaluate(DRAWN)
-
-
 def measure(page: Page, piece: Path) -> list[str]:
+    """The edits are made in the middle of the piece."""
     with subprocess.Popen([AMT, "edit", piece, "--no-browser", "-q"], stdout=subprocess.PIPE, text=True) as server:
         try:
             page.goto(server.stdout.readline())
             page.wait_for_selector("body[data-editing]")
-            page.keyboard.press(".")
-            times = [seconds(page, lambda: page.evaluate(DRAWN)), seconds(page, lambda: page.wait_for_function(SAVED))]
+            page.wait_for_load_state("networkidle")
+            page.fill("#position", str(int(float(page.get_attribute("#position", "max")) / 2)))
+            page.locator("#position").blur()
+            times = [seconds(page, "roll", EDITS["a pitch"])]
             page.click("#show-score")
-            engraved(page)
-            times.append(seconds(page, lambda: engraved(page)))
+            page.wait_for_timeout(3000)  # for the pages before this one
+            times += [seconds(page, "score", keys) for keys in EDITS.values()]
         finally:
             server.kill()
     printing, _ = run([AMT, "notate", piece.with_suffix(".json"), "-f", "svg"])
@@ -57,12 +67,14 @@ def measure(page: Page, piece: Path) -> list[str]:
 
 
 if __name__ == "__main__":
+    data = Path(sys.argv[1])
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as scratch:
         page, rows = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page(), []
         for minutes in "4", "60":
             piece = Path(scratch, f"{minutes}.mid")
-            subprocess.run(
-                [sys.executable, "-c", WRITE_MIDI, Path(sys.argv[1], PERFORMANCE), piece, minutes], check=True
-            )
-            rows.append([minutes, *measure(page, piece)])
-        print_table(["minutes", "the roll", "saved", "the score", "`amt notate -f svg`"], rows)
+            subprocess.run([sys.executable, "-c", WRITE_MIDI, data / PERFORMANCE, piece, minutes], check=True)
+            rows.append([f"piano, {minutes} minutes", *measure(page, piece)])
+        song = Path(scratch, "song.json")
+        subprocess.run([AMT, "transcribe", data / SONG, "--parts", "--chords", "-q", "-o", song], check=True)
+        rows.append(["a band, 3 minutes", *measure(page, song)])
+        print_table(["piece", "the roll", *(f"the score: {name}" for name in EDITS), "`amt notate -f svg`"], rows)

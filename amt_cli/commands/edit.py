@@ -59,14 +59,11 @@ def command(
         return Request(load_settings(method, config, overrides | chosen), [*overrides, *chosen, *config], output, force)
 
     request, editor = request_for({}), Editor(request_for, port)
-    if source:
-        with report.collecting() as cautions:
-            editor.document = open_document(source, request)
-        for line in cautions:
-            report.warning(f"{source}: {line}")
+    if document := source and open_document(source, request):
+        editor.desk.add(document)
     with suppress(KeyboardInterrupt):
         click.echo(editor.address)
-        report.info(f"saving every edit in {editor.document.path if editor.document else Path.cwd()}; Ctrl-C ends")
+        report.info(f"saving every edit in {document.path if document else Path.cwd()}; Ctrl-C ends")
         if not no_browser:
             threading.Thread(target=webbrowser.open, args=(editor.address,), daemon=True).start()
         editor.serve()

@@ -3,23 +3,25 @@
 Opening a saved piece writes nothing. Any other input gives a draft, which is saved only where the guard allows it.
 """
 
+import os
 from collections.abc import Collection
 from dataclasses import replace
+from itertools import chain, count
 from pathlib import Path
 from typing import NamedTuple
 
 from msgspec import structs
 
-from amt_cli.analysis.writing.notating import notated
-from amt_cli.editor.document import Document
-from amt_cli.editor.edits import hiding
-from amt_cli.formats.guard import Guard
+from amt_cli.editor.document import Document, opened_for_editing
+from amt_cli.editor.edits.whole import hiding
+from amt_cli.formats.guard import Claim, Guard
 from amt_cli.formats.opened import Opened
 from amt_cli.formats.piece_json.recordings import has_its_recording
 from amt_cli.formats.piece_json.writer import to_json
 from amt_cli.formats.provenance import remember
 from amt_cli.formats.reading import Reading, saved_piece
 from amt_cli.pipeline import notating, transcribing
+from amt_cli.pipeline.aligning import aligned
 from amt_cli.pipeline.piece import Piece
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import InputError
@@ -27,6 +29,7 @@ from amt_cli.runtime.files import limits
 from amt_cli.runtime.files.atomic import check_writable
 from amt_cli.runtime.files.folders import MIDI_SUFFIXES, SCORE_SUFFIXES
 from amt_cli.runtime.files.identity import identity
+from amt_cli.runtime.progress import stage
 from amt_cli.settings import NotationSettings, PageOptions, Settings, WordSettings
 
 _OF_NOTES = (*MIDI_SUFFIXES, *SCORE_SUFFIXES, ".csv", ".tsv", ".txt")
@@ -38,9 +41,37 @@ class Request(NamedTuple):
     given: Collection[str] = ()  # the settings' keys that the user set by name
     output: Path | None = None
     force: bool = False
+    title: str = ""  # for a piece that would otherwise be named for its file
 
 
 def open_document(source: Path, request: Request) -> Document:
+    """Open a file. Whatever there is to say of it goes to the terminal, and is kept for the page."""
+    with report.collecting() as cautions:
+        document = _opened(source, request)
+    for line in cautions:
+        report.warning(f"{source}: {line}")
+    document.notices += cautions
+    return document
+
+
+def aligned_document(take: Document, score: Path, request: Request) -> Document:
+    """Align a piece with its score, and open that as a new piece beside it."""
+    path = unused_name(take.path.with_stem(f"{take.path.stem}-aligned"))
+    with report.collecting() as cautions:
+        stage("aligning")
+        alignment = aligned(take.piece, score, request.settings)
+        document = _saved_as_new(opened_for_editing(alignment.piece), path, Guard(), "new", None, request)
+    document.notices += [alignment.summary, *cautions]
+    return document
+
+
+def unused_name(path: Path) -> Path:
+    """Return the path, or the first of `song-2.json` and so on that names no file."""
+    names = (path.with_stem(f"{path.stem}-{number}") for number in count(2))
+    return next(name for name in chain([path], names) if not os.path.lexists(name))
+
+
+def _opened(source: Path, request: Request) -> Document:
     path = request.output or (source if _is_json(source) else source.with_suffix(".json"))
     if not source.exists():
         raise InputError(f"{source}: no such file or directory")
@@ -51,9 +82,18 @@ def open_document(source: Path, request: Request) -> Document:
     if guard.objection(path, "draft", source) and (document := _carried_on(source, path, request)):
         return document
     guard.check(path, "draft", source)
-    piece = _read(source, request) if _holds_notes(source) else _transcribed(source, request)
-    piece = notated(piece)
-    guard.write(path, draft := to_json(piece, piece.page, path), "draft", source)
+    piece = _read(source, request) if holds_notes(source) else _transcribed(source, request)
+    if request.title and piece.title == source.stem:
+        piece = replace(piece, title=request.title)
+    stage("finding the bars")
+    return _saved_as_new(opened_for_editing(piece), path, guard, "draft", source, request)
+
+
+def _saved_as_new(
+    piece: Piece, path: Path, guard: Guard, claim: Claim, source: Path | None, request: Request
+) -> Document:
+    stage("saving")
+    guard.write(path, draft := to_json(piece, piece.page, path), claim, source)
     remember(draft, source)
     return Document(piece, path, draft, request.settings.audio.latest)
 
@@ -62,7 +102,7 @@ def _is_json(path: Path) -> bool:
     return path.suffix.lower() == ".json"
 
 
-def _holds_notes(path: Path) -> bool:
+def holds_notes(path: Path) -> bool:
     return _is_json(path) or path.suffix.lower() in _OF_NOTES
 
 
@@ -92,9 +132,7 @@ def _with_options(piece: Piece, path: Path, request: Request) -> Piece:
             **{key: getattr(notation, key) for key in (*PageOptions.__struct_fields__, *_LABELS, "title", "composer")}
         )
         if printing != notation or settings.instrument or settings.words.wanted:
-            report.warning(
-                f"{path}: holds your edits, so -i, --lyrics and the options for bars and key take -o or --force"
-            )
+            report.caution("holds your edits, so -i, --lyrics and the options for bars and key take -o or --force")
         settings = structs.replace(settings, instrument=None, words=WordSettings(), notation=printing)
     given = set(request.given) - {f"notation.{key}" for key in unwanted}
     piece = notating.with_settings(Opened(piece, piece.page), path, settings, given)
@@ -113,12 +151,12 @@ def _carried_on(source: Path, path: Path, request: Request) -> Document | None:
         raise InputError(f"{path}: holds {content}; run amt edit {path} for that, or give -o another file, or --force")
     line = f"carrying on from {'your edits in' if piece.history else 'the piece saved in'} {path}"
     if request.given:
-        report.warning(f"{line}; the options have no effect, and --force starts afresh")
-    elif _holds_notes(source) and source.stat().st_mtime > path.stat().st_mtime:
-        report.warning(f"{line}, though {source} is newer; --force starts afresh")
+        report.caution(f"{line}; the options have no effect, and --force starts afresh")
+    elif holds_notes(source) and source.stat().st_mtime > path.stat().st_mtime:
+        report.caution(f"{line}, though {source} is newer; --force starts afresh")
     else:
         report.info(line)
-    if piece.origin and not _holds_notes(source):
+    if piece.origin and not holds_notes(source):
         piece = replace(piece, origin=piece.origin.heard_from(source))
     return Document(piece, path, data, request.settings.audio.latest)
 
@@ -137,12 +175,12 @@ def _is_made_from(piece: Piece, source: Path, request: Request) -> bool:
         return identity(original) == identity(others) if original and others else original is others
     if not original:  # release 0.5 did not name a file of notes, so it must be the only one that could be meant
         rivals = (source.with_suffix(suffix) for suffix in _OF_NOTES if suffix != source.suffix.lower())
-        return _holds_notes(source) and not any(rival.exists() for rival in rivals)
+        return holds_notes(source) and not any(rival.exists() for rival in rivals)
     is_the_same_file = identity(original) == identity(source)
     if not (piece.origin and piece.origin.recording):
         return is_the_same_file or (not original.exists() and original.suffix == source.suffix)
     is_known_by_name = is_the_same_file or original.name == source.name or not original.exists()
-    could_be_it = not _holds_notes(source) and bool(piece.origin.outline or is_known_by_name)
+    could_be_it = not holds_notes(source) and bool(piece.origin.outline or is_known_by_name)
     return could_be_it and has_its_recording(piece.origin.heard_from(source))
 
 
@@ -155,5 +193,5 @@ def _transcribed(source: Path, request: Request) -> Piece:
     notes = structs.replace(request.settings.notes, doubts=True)
     result = transcribing.from_sound(source, structs.replace(request.settings, notes=notes))
     for line in result.warnings:
-        report.warning(f"{source}: {line}")
+        report.caution(line)
     return replace(result, warnings=[])

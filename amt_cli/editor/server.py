@@ -1,40 +1,46 @@
-"""The editor's server. It listens on 127.0.0.1 alone, and no request names a path.
+"""The editor's server. It listens on 127.0.0.1 alone, and no request names a path. `piece` is a document's number.
 
-GET   /            the page, or without a document the place to drop a recording
-GET   /state  /pages  /recording  /progress  /export?format=  /earlier?name=
-POST  /edit        {"revision": N, "edit": {"name": ..., ...}}; the names `undo` and `redo` need no more
-POST  /upload?name=&playing=&words=
-POST  /resume?name=&number=   opens one of the pieces that /earlier has listed for that name
-POST  /recording?name=        the piece's recording, if it could not be found
+GET   /?piece=                  that piece's page; without a number the last to be opened, or else the first page
+GET   /state?unless=            its state, or null if it still has that revision
+GET   /sheet  /recording  /leaf?number=&first=&expected=  /export?format=
+POST  /edit                     {"revision": N, "edit": {"name": ..., ...}}, which edits/ describes
+POST  /recording?name=          the piece's recording, if it could not be found
+GET   /pieces  /earlier?name=   the saved pieces; and the edited ones that came from an upload of that name
+POST  /open?key=  /upload?name=&choices=  /again?choices=  /align?name=                 each begins to open a piece
+GET   /progress,  POST /cancel
 
 Every request needs the token and the right Host, and a POST also the right Origin. An error is {"error": cause}.
 """
 
-import json
 import logging
 import secrets
 import socket
 import threading
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
+from urllib.parse import quote
 
 import msgspec
 from werkzeug import Request as HttpRequest
 from werkzeug import Response
-from werkzeug.exceptions import Conflict, Forbidden, HTTPException, NotFound
+from werkzeug.exceptions import Forbidden, HTTPException, NotFound
 from werkzeug.serving import make_server
 
-from amt_cli.editor import state, uploads
+from amt_cli.editor import data, pages, shelf, state, uploads
+from amt_cli.editor.desk import BusyError, Desk
 from amt_cli.editor.document import Document, OutdatedError
 from amt_cli.editor.edits import parse_edit
+from amt_cli.editor.leaves import leaf_of
 from amt_cli.editor.opening import Request
+from amt_cli.editor.wording import for_the_page, of_a_wrong_field
 from amt_cli.formats.table import FROM_NOTES
 from amt_cli.formats.views.engraving import engraver
-from amt_cli.formats.views.web import page
-from amt_cli.music.instruments import instruments
+from amt_cli.formats.views.web.data import encoded
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import InputError, SettingsError, naming, one_line
+from amt_cli.runtime.files.text import printable
 from amt_cli.runtime.threads import using_threads
 
 HOST = "127.0.0.1"
@@ -46,8 +52,10 @@ _HEADERS = {
     "Referrer-Policy": "same-origin",
     "X-Content-Type-Options": "nosniff",
 }
-_UNDO, _REDO = {"name": "undo"}, {"name": "redo"}
-_STATUSES = {OutdatedError: 409, SettingsError: 400, InputError: 507}
+_STATUSES = {OutdatedError: 409, BusyError: 423, SettingsError: 400, InputError: 507}
+_MOST_ON_A_PAGE = 400  # bars
+_AN_OLD_ADDRESS = """This address is from an earlier run of amt edit. Your work is saved.
+Open the address that amt edit has printed this time."""
 
 
 class _Change(msgspec.Struct):
@@ -59,9 +67,7 @@ class Editor:
     """`request_for` gives the settings for an upload, from those that the page has chosen."""
 
     def __init__(self, request_for: Callable[[dict[str, object]], Request], port: int = 0) -> None:
-        self.document: Document | None = None
-        self._request_for, self._token = request_for, secrets.token_urlsafe(24)
-        self._opening: uploads.Opening | None = None
+        self.desk, self._token = Desk(request_for), secrets.token_urlsafe(24)
         self._changing = threading.Lock()
         logging.getLogger("werkzeug").setLevel(logging.CRITICAL)
         with naming(f"port {port}"), socket.create_server((HOST, port)) as listening:
@@ -81,30 +87,41 @@ class Editor:
         self._server.shutdown()
 
     def _answer(self, request: HttpRequest) -> Response:
-        routes: dict[tuple[str, str], Callable[[HttpRequest], Response]] = {
+        routes: dict[tuple[str, str], Callable[[HttpRequest], object]] = {
             ("GET", "/"): self._page,
-            ("GET", "/state"): self._state,
-            ("GET", "/pages"): lambda _: _json(state.pages_of(self._open().piece)),
-            ("GET", "/recording"): lambda _: _json(state.recording_of(self._open().piece)),
+            ("GET", "/state"): self._news,
+            ("GET", "/leaf"): self._leaf,
+            ("GET", "/sheet"): lambda request: state.sheet_of(self._document(request).piece),
+            ("GET", "/recording"): lambda request: state.recording_of(self._document(request).piece),
             ("GET", "/export"): self._export,
-            ("GET", "/progress"): self._progress,
-            ("GET", "/earlier"): lambda request: _json([str(path.absolute()) for path in _earlier(request)]),
+            ("GET", "/pieces"): lambda _: list(self.desk.saved_pieces().values()),
+            ("GET", "/earlier"): _earlier,
+            ("GET", "/progress"): lambda _: self.desk.progress,
             ("POST", "/edit"): self._edit,
-            ("POST", "/upload"): self._receive,
-            ("POST", "/resume"): self._resume,
             ("POST", "/recording"): self._receive_recording,
+            ("POST", "/open"): self._open,
+            ("POST", "/upload"): self._receive,
+            ("POST", "/again"): self._again,
+            ("POST", "/align"): self._receive_score,
+            ("POST", "/cancel"): lambda _: self.desk.cancel(),
         }
         try:
             self._check(request)
             if (request.method, request.path) not in routes:
                 raise NotFound("there is no such page")
             with report.collecting(), using_threads():
-                response = routes[request.method, request.path](request)
+                answer = routes[request.method, request.path](request)
+            response = answer if isinstance(answer, Response) else _json(answer)
         except HTTPException as error:
-            response = _json({"error": error.description}, error.code or 400)
+            is_for_a_person = request.path == "/" and isinstance(error, Forbidden)
+            response = (
+                Response(_AN_OLD_ADDRESS, 403)
+                if is_for_a_person
+                else _json({"error": error.description}, error.code or 400)
+            )
         except Exception as error:
             status = next((status for kind, status in _STATUSES.items() if isinstance(error, kind)), 500)
-            response = _json({"error": one_line(error, "amt")}, status)
+            response = _json({"error": printable(for_the_page(one_line(error, "amt")))}, status)
         response.headers.update(_HEADERS)
         return response
 
@@ -115,99 +132,106 @@ class Editor:
         if request.method != "GET" and request.headers.get("Origin") != f"http://{self._host}":
             raise Forbidden("only the editor's own page may change the piece")
 
-    def _open(self) -> Document:
-        if not self.document:
-            raise Conflict("no piece is open")
-        return self.document
+    def _number(self, request: HttpRequest) -> int:
+        number = request.args.get("piece", len(self.desk.documents) - 1, int)
+        if number not in range(len(self.desk.documents)):
+            raise NotFound("no such piece is open")
+        return number
 
-    def _page(self, _: HttpRequest) -> Response:
-        with self._changing:
-            known = self.document and state.state_of(self.document)
-        html = page.editor_page(known) if known else page.welcome_page(instruments(), Path.cwd())
+    def _document(self, request: HttpRequest) -> Document:
+        return self.desk.documents[self._number(request)]
+
+    def _page(self, request: HttpRequest) -> Response:
+        html = pages.editor_page(self._state(request)) if self.desk.documents else pages.first_page()
         return Response(html, mimetype="text/html")
 
-    def _state(self, _: HttpRequest) -> Response:
+    def _state(self, request: HttpRequest) -> data.State:
         with self._changing:
-            return _json(state.state_of(self._open()))
+            return state.state_of(self._document(request), self._number(request))
 
-    def _edit(self, request: HttpRequest) -> Response:
+    def _news(self, request: HttpRequest) -> data.State | None:
+        document = self._document(request)
+        is_known = request.args.get("unless", type=int) == document.revision and not document.trouble
+        return None if is_known else self._state(request)
+
+    def _leaf(self, request: HttpRequest) -> data.Leaf:
+        number, first, expected = (request.args.get(name, 0, int) for name in ("number", "first", "expected"))
+        return leaf_of(
+            self._document(request).piece, max(number, 1), max(first, 0), min(max(expected, 1), _MOST_ON_A_PAGE)
+        )
+
+    def _edit(self, request: HttpRequest) -> data.State:
         request.max_content_length = LARGEST_EDIT
         try:
             change = msgspec.json.decode(request.get_data(), type=_Change)
         except (msgspec.DecodeError, RecursionError, UnicodeError) as error:
             raise SettingsError(f"not an edit: {error}") from error
-        with self._changing:
-            document = self._open()
-            edit = None if change.edit in (_UNDO, _REDO) else parse_edit(change.edit)
-            if edit is None or edit.names_a_place:
+        with self._changing, report.collecting() as cautions:
+            document, command = self._document(request), parse_edit(change.edit)
+            if command.names_a_place:
                 document.check_revision(change.revision)
-            if edit:
-                document.apply(edit)
-            elif change.edit == _UNDO:
-                document.undo()
-            else:
-                document.redo()
-            return _json(state.state_of(document))
+            shown = document.piece if change.revision == document.revision else None
+            news = self.desk.perform(document, command)
+            answer = state.state_of(document, self._number(request), shown)
+        answer.news, answer.notices = news, list(map(for_the_page, cautions))
+        return answer
 
     def _export(self, request: HttpRequest) -> Response:
-        document, format = self._open(), request.args.get("format", "")
+        """Whatever the file lacks is said in a header, a line for each thing."""
+        document, format = self._document(request), request.args.get("format", "")
         if format not in FROM_NOTES:
             raise SettingsError(f"unknown format; choose from {', '.join(FROM_NOTES)}")
-        return Response(state.exported(document, format), mimetype="application/octet-stream")
+        with report.collecting() as cautions:
+            file = state.exported(document, format)
+        notices = quote("\n".join(printable(for_the_page(line)) for line in cautions))
+        return Response(file, mimetype="application/octet-stream", headers={"Notices": notices})
 
-    def _receive(self, request: HttpRequest) -> Response:
-        request.max_content_length = LARGEST_UPLOAD
-        with uploads.received(request.stream, Path()) as upload, self._changing:
-            self._check_idle()
-            path, is_new = uploads.stored(upload, request.args.get("name", ""), Path())
-            chosen = {} if path.suffix.lower() == ".json" else _choices(request)  # a saved piece opens as it is
-            self._opening = uploads.Opening(path, is_new, self._request_for(chosen), self._opened)
-        return self._progress(request)
-
-    def _resume(self, request: HttpRequest) -> Response:
-        pieces, number = _earlier(request), request.args.get("number", -1, int)
-        if number not in range(len(pieces)):
+    def _open(self, request: HttpRequest) -> None:
+        paths = [path for path, piece in self.desk.saved_pieces().items() if piece.key == request.args.get("key")]
+        if not paths:
             raise NotFound("that piece is no longer there")
         with self._changing:
-            self._check_idle()
-            as_saved = self._request_for({})._replace(given=(), output=None)
-            self._opening = uploads.Opening(pieces[number], False, as_saved, self._opened)
-        return self._progress(request)
+            self.desk.open_saved(paths[0])
 
-    def _receive_recording(self, request: HttpRequest) -> Response:
-        request.max_content_length = LARGEST_UPLOAD
-        document, name = self._open(), request.args.get("name", "")
-        with uploads.received(request.stream, document.path.parent) as upload, self._changing:
+    def _receive(self, request: HttpRequest) -> None:
+        choices, name = _choices(request), request.args.get("name", "")
+        self.desk.check_choices(choices)
+        with _received(request, Path()) as upload, self._changing:
+            self.desk.check_idle()
+            self.desk.open_upload(*uploads.stored(upload, name, Path()), name, choices)
+
+    def _again(self, request: HttpRequest) -> None:
+        with self._changing:
+            self.desk.transcribe_again(self._document(request), _choices(request))
+
+    def _receive_score(self, request: HttpRequest) -> None:
+        document, name = self._document(request), request.args.get("name", "")
+        with _received(request, document.path.parent) as upload, self._changing:
+            self.desk.check_idle()
+            self.desk.align(document, *uploads.stored(upload, name, document.path.parent))
+
+    def _receive_recording(self, request: HttpRequest) -> data.State:
+        document, name = self._document(request), request.args.get("name", "")
+        with _received(request, document.path.parent) as upload, self._changing:
             document.change_to(uploads.with_recording(document.piece, upload, name, document.path.parent))
-            return _json(state.state_of(document))
-
-    def _check_idle(self) -> None:
-        if self.document or (self._opening and not self._opening.error):
-            raise Conflict("a piece is open already; start amt edit again for another")
-
-    def _opened(self, document: Document) -> None:
-        self.document = document
-
-    def _progress(self, _: HttpRequest) -> Response:
-        opening = self._opening
-        known = {"stage": opening.stage, "share": opening.share, "failure": opening.error} if opening else {}
-        return _json({"isOpen": self.document is not None, **known})
+            return state.state_of(document, self._number(request))
 
 
-def _choices(request: HttpRequest) -> dict[str, object]:
-    """Read what the user has said of an upload, as settings."""
-    playing = request.args.get("playing", "")
-    chosen: dict[str, object] = {"instrument": playing} if playing else {}
-    if playing == "song":
-        chosen = {"parts": True, "notation.chords": True, "notation.sections": True}
-    if request.args.get("words"):
-        chosen["words.hear"] = True
-    return chosen
+def _received(request: HttpRequest, folder: Path) -> AbstractContextManager[IO[bytes]]:
+    request.max_content_length = LARGEST_UPLOAD
+    return uploads.received(request.stream, folder)
 
 
-def _earlier(request: HttpRequest) -> list[Path]:
-    return uploads.edited_namesakes(request.args.get("name", ""), Path())
+def _choices(request: HttpRequest) -> data.Choices:
+    try:
+        return msgspec.json.decode(request.args.get("choices", "{}"), type=data.Choices)
+    except msgspec.DecodeError as error:
+        raise SettingsError(of_a_wrong_field(str(error)) or f"those are no choices: {error}") from error
+
+
+def _earlier(request: HttpRequest) -> list[data.SavedPiece]:
+    return list(filter(None, map(shelf.described, uploads.edited_namesakes(request.args.get("name", ""), Path()))))
 
 
 def _json(value: object, status: int = 200) -> Response:
-    return Response(json.dumps(value, separators=(",", ":")), status, mimetype="application/json")
+    return Response(encoded(value), status, mimetype="application/json")

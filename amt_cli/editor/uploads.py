@@ -5,50 +5,21 @@ import os
 import re
 import shutil
 import tempfile
-import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import count, takewhile
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import IO
 
-from amt_cli.editor.document import Document
-from amt_cli.editor.opening import Request, open_document
 from amt_cli.formats.guard import Guard
 from amt_cli.formats.piece_json.recordings import has_its_recording
 from amt_cli.formats.provenance import edits_in
 from amt_cli.pipeline.piece import Piece
-from amt_cli.runtime import report
-from amt_cli.runtime.errors import SettingsError, naming, one_line
-from amt_cli.runtime.progress import watcher
+from amt_cli.runtime.errors import SettingsError, naming
+from amt_cli.runtime.files.text import printable
 
-_LONGEST_STEM = 60  # letters
-
-
-class Opening:
-    """A file that is opened in the background. If it `is_new` and cannot be opened, it is removed again."""
-
-    stage, share = "reading", 0.0
-    error: str | None = None
-
-    def __init__(self, path: Path, is_new: bool, request: Request, opened: Callable[[Document], None]) -> None:
-        threading.Thread(target=self._open, args=(path, is_new, request, opened), daemon=True).start()
-
-    def _open(self, path: Path, is_new: bool, request: Request, opened: Callable[[Document], None]) -> None:
-        watcher.set(self._advance)
-        try:
-            with report.collecting() as cautions:
-                opened(open_document(path, request))
-            for line in cautions:
-                report.warning(f"{path}: {line}")
-        except Exception as error:
-            if is_new:
-                path.unlink(missing_ok=True)
-            self.error = one_line(error, path.name)
-
-    def _advance(self, stage: str, share: float) -> None:
-        self.stage, self.share = stage, share
+_LONGEST_STEM, _LONGEST_TITLE = 60, 200  # letters
 
 
 @contextmanager
@@ -83,6 +54,11 @@ def edited_namesakes(name: str, folder: Path) -> list[Path]:
     """List the edited pieces in a folder that an earlier upload of this name may have become."""
     pieces = (path.with_suffix(".json") for path in takewhile(_is_taken, _names(name, folder)))
     return [path for path in pieces if edits_in(path)]
+
+
+def title_of(name: str) -> str:
+    """Return an upload's own name, without its folders and its suffix."""
+    return printable(PureWindowsPath(name).stem)[:_LONGEST_TITLE]
 
 
 def with_recording(piece: Piece, upload: IO[bytes], name: str, folder: Path) -> Piece:

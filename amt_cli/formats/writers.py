@@ -2,13 +2,15 @@
 
 import io
 import json
+import os
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from msgspec import structs
 
 from amt_cli.analysis import steps
 from amt_cli.analysis.writing.notating import notated
@@ -29,7 +31,11 @@ from amt_cli.music.part import DRUMS, Part, in_order, merged, pitched
 from amt_cli.music.piece import AnyPiece, Piece
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import SettingsError
+from amt_cli.runtime.files.text import printable
 from amt_cli.settings import DEFAULT_TEMPO, PageOptions
+
+if TYPE_CHECKING:
+    from amt_cli.formats.views.web.data import Content
 
 
 def ready_for(piece: AnyPiece, page: PageOptions, format: Format) -> tuple[AnyPiece, PageOptions]:
@@ -47,7 +53,9 @@ def ready_for(piece: AnyPiece, page: PageOptions, format: Format) -> tuple[AnyPi
         piece = with_its_own_mistakes(piece)
     if format.is_played:
         piece = played_out(piece)
-    return piece if format.is_the_piece else without_the_hidden(piece, page, format.needs), page
+    return piece if format.is_the_piece else without_the_hidden(
+        piece, page, () if "words" in format.holds else format.needs
+    ), page
 
 
 def written(piece: Piece, page: PageOptions, format: Format, path: Path | None = None) -> bytes:
@@ -86,7 +94,14 @@ def as_midi(piece: Piece, page: PageOptions) -> bytes:
     in_tracks = piece.names_parts or len(piece.parts) != 1
     markers = [(section.start, section.name) for section in piece.sections or ()]
     markers += [(chord.start, chord.label) for chord in piece.chords or ()]
-    return to_midi(with_lyric_events(piece), tempo_map, markers, in_tracks)
+    return to_midi(with_lyric_events(piece), tempo_map, markers, in_tracks, (_own_title(piece), piece.composer))
+
+
+def _own_title(piece: Piece) -> str:
+    """Return the title, unless it is only the name of the file that the piece came from."""
+    recording = piece.origin and piece.origin.recording
+    source = recording.source if recording else piece.source
+    return "" if isinstance(source, str | os.PathLike) and printable(Path(source).stem) == piece.title else piece.title
 
 
 def as_csv(piece: Piece, _: PageOptions) -> bytes:
@@ -186,17 +201,21 @@ def as_html(piece: Piece, page: PageOptions) -> bytes:
     from amt_cli.formats.views.web.page import downloads, viewer_page
 
     printed, layout = ready_for(piece, page, FORMATS["musicxml"])
-    shown = list(piece.parts.values())
-    data = content.by_status(piece) if any(part.is_aligned for part in shown) else content.parts(shown)
-    data |= content.rows(printed) | content.pages(printed, layout)
-    data["files"] = downloads({"mid": as_midi(played_out(piece), page), "musicxml": as_musicxml(printed, layout)})
-    return viewer_page(piece.title, data | sound_of(piece))
+    parts = list(piece.parts.values())
+    shown = content.by_status(piece) if any(part.is_aligned for part in parts) else content.of_parts(parts)
+    shown.grid, shown.labels = content.grid_of(printed.ruler), content.labels_of(printed)
+    shown.score = content.score_of(printed, layout)
+    if printed.chords:
+        shown.sheet = content.sheet_of(printed if "sections" in page.hide else steps.with_sections(printed), layout)
+    shown.files = downloads({"mid": as_midi(played_out(piece), page), "musicxml": as_musicxml(printed, layout)})
+    return viewer_page(piece.title, with_sound_of(piece, shown))
 
 
-def sound_of(piece: Piece) -> dict[str, object]:
-    """Return what a web page plays and shows of a piece's recording, if it has one."""
+def with_sound_of(piece: Piece, shown: "Content") -> "Content":
+    """Give a web page what it plays and shows of a piece's recording, if that has one."""
     if not isinstance(piece, Transcription):
-        return {}
+        return shown
     from amt_cli.formats.views.web import recording
 
-    return {"duration": piece.duration, "tuning": piece.tuning} | recording.heard(piece.recording, piece.spectrogram)
+    heard = recording.heard(piece.recording, piece.spectrogram)
+    return structs.replace(shown, duration=piece.duration, tuning=piece.tuning, recording=heard)

@@ -357,7 +357,7 @@ def test_a_folder_that_was_renamed_is_not_made_again(filed):
     Path("old").rename("new")
     with pytest.raises(InputError, match="has gone"):
         entitled(filed, "Later")
-    assert "has gone" in state.state_of(filed)["trouble"]
+    assert "has gone" in state.state_of(filed, 0).trouble
     assert (Path("old").exists(), saved("new/song.json")["title"]) == (False, "Mine")
 
 
@@ -369,12 +369,13 @@ def test_unticking_only_hides(labels, name, text):
     document = edit(opened(song_file("song.mid", "A")), name, time=0, text=text)
     typed = getattr(document.piece, labels)
     edit(document, "show", labels=labels, wanted=False)
-    assert state.state_of(document)[labels] == []
+    assert getattr(state.state_of(document, 0).labels, labels) == []
     assert text.encode() not in notate("song.json").to_bytes("musicxml")
     assert b"<harmony" not in state.exported(document, "musicxml")
-    assert text.encode() in notate("song.json", settings={"notation.chords": True}).to_bytes("chart")
+    assert text.encode() not in state.exported(document, "chart")
+    assert text.encode() in notate("song.json", settings={f"notation.{labels}": True}).to_bytes("chart")
     again = edit(opened("song.json"), "show", labels=labels, wanted=True)
-    assert [label[-1] for label in state.state_of(again)[labels]] == [text] * len(typed)
+    assert [label.text for label in getattr(state.state_of(again, 0).labels, labels)] == [text] * len(typed)
 
 
 def test_a_part_that_is_not_printed_keeps_its_nearly_heard_notes(draft):

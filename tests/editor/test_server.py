@@ -16,6 +16,7 @@ from amt_cli.editor.opening import Request
 from amt_cli.formats.table import FORMATS, FROM_NOTES
 from amt_cli.pipeline.settings_loader import load_settings
 
+VIOLIN = {"playing": "violin"}
 DELETE = {"name": "delete", "notes": [2]}
 
 
@@ -55,7 +56,7 @@ def editor():
 @pytest.fixture
 def page(editor, draft):
     draft.save("draft.json")
-    editor.document = opened("draft.json")
+    editor.desk.add(opened("draft.json"))
     return Page(editor.address)
 
 
@@ -102,10 +103,10 @@ def test_an_upload_is_transcribed_and_its_name_chooses_no_folder(editor, song):
     song.write_text("another file of that name")
     assert b"Drop a recording" in page.ask("/")[1]
     page.ask("/upload", b"no sound", "name=broken.wav")
-    assert "broken.wav" in wait_until(lambda: json.loads(page.ask("/progress")[1])["failure"])
+    assert "broken.wav" in wait_until(lambda: json.loads(page.ask("/progress")[1]).get("failure"))
     page.ask("/upload", data, f"name={quote('../song.wav')}")
-    wait_until(lambda: editor.document)
-    assert len(page.state()["parts"][0]["notes"]) == len(TUNE)
+    wait_until(lambda: editor.desk.documents)
+    assert len(page.state()["notes"]) == len(TUNE)
     assert sorted(path.name for path in Path().iterdir()) == ["song-2.json", "song-2.wav", "song.wav"]
     assert song.read_text() == "another file of that name"
 
@@ -124,14 +125,14 @@ def test_an_upload_that_stalls_holds_nothing_up_and_leaves_nothing(editor, draft
         request = f"POST /upload?name=a.wav&{page.address.query} HTTP/1.1\r\nHost: {host}\r\nOrigin: http://{host}\r\n"
         stalled.sendall(f"{request}Content-Length: 100000\r\n\r\nRIFF".encode())
         page.ask("/upload", draft.to_bytes("midi"), "name=b.mid")
-        wait_until(lambda: editor.document)
+        wait_until(lambda: editor.desk.documents)
     assert sorted(path.name for path in Path().glob("[!t]*")) == ["b.json", "b.mid"]  # Windows names its own "tmp…"
 
 
 def test_a_dropped_piece_opens_as_it_is_whatever_is_said_to_be_playing(editor, draft):
     data = draft.to_bytes("json")
-    Page(editor.address).ask("/upload", data, "name=a.json&playing=violin")
-    assert list(wait_until(lambda: editor.document).piece.parts) == ["Voice", "Piano"]
+    Page(editor.address).ask("/upload", data, f"name=a.json&choices={quote(json.dumps(VIOLIN))}")
+    assert list(wait_until(lambda: editor.desk.documents)[0].piece.parts) == ["Voice", "Piano"]
     assert Path("a.json").read_bytes() == data
 
 
@@ -143,7 +144,7 @@ def test_a_browser_leaves_the_usual_port_out(monkeypatch):
     (serving := threading.Thread(target=editor.serve)).start()
     try:
         page = Page(editor.address.replace(server.HOST, f"{server.HOST}:{port}"))
-        assert page.ask("/resume", b"{}", Host=server.HOST, Origin=f"http://{server.HOST}")[0] == 404
+        assert page.ask("/open", b"{}", Host=server.HOST, Origin=f"http://{server.HOST}")[0] == 404
     finally:
         editor.stop()
         serving.join()
@@ -156,7 +157,7 @@ def test_the_command_prints_its_address_and_carries_on_after_a_kill(draft):
         with subprocess.Popen([AMT, "edit", "draft.mid", "--no-browser"], stdout=subprocess.PIPE, text=True) as process:
             try:
                 page = Page(process.stdout.readline().strip())
-                counts.append(len(page.state()["parts"][0]["notes"]))
+                counts.append(sum(note["part"] == 0 for note in page.state()["notes"]))
                 assert page.edit({"name": "delete", "notes": [note]})[0] == 200
             finally:
                 process.kill()

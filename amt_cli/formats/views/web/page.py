@@ -1,79 +1,69 @@
-"""One file that holds a page's data with its scripts and styles: for viewing, or for the editor."""
+"""One file that holds a page's data with its scripts and styles.
+
+The scripts stay modules. An import map gives each its name, such as `#viewer/roll.js`, and its text as an address.
+"""
 
 import gzip
 import html
 import json
-import re
 from base64 import b64encode
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from string import Template
-from typing import Any
 
 from amt_cli.formats.views.palette import EXTRA, HIT, MISS
-from amt_cli.formats.views.web import content
+from amt_cli.formats.views.web import content, data
 from amt_cli.music.part import Part
 from amt_cli.runtime.files import seal
 
 _HERE = Path(__file__).parent
-# Each script imports only from those before it.
-_VIEWER = ("data", "synth", "recording", "player", "geometry", "roll", "pointer", "score", "sheet", "main")
-_EDITOR = (*_VIEWER, "server", "saving", "selection", "gestures", "labels", "panels", "sound", "editor")
-_MODULE_SYNTAX = re.compile(r"^import [^;]*;\n|^export ", re.MULTILINE)
+VIEWER = {"viewer": _HERE / "scripts"}  # each folder of modules, by the name that imports give it
 
 
-def viewer_page(title: str, data: Mapping[str, Any]) -> bytes:
+def viewer_page(title: str, shown: data.Content) -> bytes:
     """Build the page as one file. It works offline, and asks nothing of any server."""
-    return seal.sealed(_filled(title, data, _VIEWER, tools="", connect="'none'"))
-
-
-def editor_page(state: Mapping[str, Any]) -> bytes:
-    return _filled(state["title"], state, _EDITOR, tools=_read("tools.html"), connect="'self'")
-
-
-def welcome_page(instruments: Iterable[str], folder: Path) -> bytes:
-    choices = "".join(f"<option>{html.escape(name)}</option>" for name in instruments)
-    filled = Template(_read("welcome.html")).substitute(
-        style=_style(), script=_script(("server", "welcome")), instruments=choices, folder=html.escape(str(folder))
-    )
-    return filled.encode(errors="replace")
+    return seal.sealed(filled(title, shown, scripts_of(VIEWER, "#viewer/main.js"), connect="'none'"))
 
 
 def page_of_errors(hits: Sequence[Part], misses: Sequence[Part], extra: Sequence[Part], title: str) -> bytes:
     """Misses are outlines, so that a late note does not hide the one that it should have been."""
     groups = (hits, HIT), (misses, MISS), (extra, EXTRA)
-    shown = [(part, colour) for parts, colour in groups for part in parts]
-    data = content.parts(*zip(*shown, strict=True))
-    for fields, (part, _) in zip(data["parts"], shown, strict=True):
-        fields["isHollow"] = part in misses
-    return viewer_page(title, data)
+    parts = [(part, colour) for parts, colour in groups for part in parts]
+    shown = content.of_parts(*zip(*parts, strict=True))
+    for listed, (part, _) in zip(shown.parts, parts, strict=True):
+        listed.is_hollow = part in misses
+    return viewer_page(title, shown)
 
 
 def downloads(files: Mapping[str, bytes]) -> dict[str, str]:
-    return {suffix: b64encode(data).decode() for suffix, data in files.items()}
+    return {suffix: b64encode(file).decode() for suffix, file in files.items()}
 
 
-def _filled(title: str, data: Mapping[str, Any], scripts: Sequence[str], **more: str) -> bytes:
-    packed = gzip.compress(json.dumps(data, separators=(",", ":")).encode(), compresslevel=6, mtime=0)
-    text = Template(_read("page.html")).substitute(
+def filled(title: str, shown: object, scripts: str, connect: str, tools: str = "", more_style: str = "") -> bytes:
+    """Fill in the page's frame. `connect` says whom its scripts may ask for more."""
+    packed = gzip.compress(data.encoded(shown), compresslevel=6, mtime=0)
+    text = Template((_HERE / "page.html").read_text("utf-8")).substitute(
         seal=seal.BLANK,
         title=html.escape(title or "Untitled"),
-        style=_style(),
+        style=style_with(more_style),
         data=b64encode(packed).decode(),
-        script=_script(scripts),
-        **more,
+        script=scripts,
+        connect=connect,
+        tools=tools,
     )
     return text.encode(errors="replace")
 
 
-def _style() -> str:
-    return f"<style>\n{_read('page.css')}{_read('editor.css')}</style>"
+def style_with(more: str) -> str:
+    return f"<style>\n{(_HERE / 'page.css').read_text('utf-8')}{more}</style>"
 
 
-def _script(names: Sequence[str]) -> str:
-    joined = "\n".join(_MODULE_SYNTAX.sub("", _read(f"{name}.js")) for name in names)
-    return f'<script type="module">\n{joined}</script>'
-
-
-def _read(name: str) -> str:
-    return (_HERE / name).read_text("utf-8")
+def scripts_of(folders: Mapping[str, Path], first: str) -> str:
+    """Return the elements that hold the modules of some folders, and run the `first` of them."""
+    paths = {f"#{name}/{path.name}": path for name, folder in folders.items() for path in sorted(folder.glob("*.js"))}
+    sources = {name: f"{path.read_text('utf-8')}//# sourceURL={name[1:]}" for name, path in paths.items()}
+    imports = {
+        name: f"data:text/javascript;base64,{b64encode(text.encode()).decode()}" for name, text in sources.items()
+    }
+    import_map = json.dumps({"imports": imports})
+    return f'<script type="importmap">{import_map}</script>\n<script type="module">import "{first}";</script>'

@@ -7,6 +7,7 @@ import av
 import numpy as np
 from PIL import Image
 
+from amt_cli.formats.views.web import data
 from amt_cli.music.origin import Recording
 from amt_cli.music.pitch import HIGHEST, KEYS, LOWEST, frequency
 from amt_cli.runtime.arrays import TINY, Array
@@ -25,12 +26,12 @@ _RANGE, _SHADES = 42, 16  # dB under the loud level that are shown, and in how m
 _INK = (112, 128, 160)  # shows on white and on black
 
 
-def heard(recording: Recording | None, spectrogram: Spectrogram) -> dict[str, object]:
-    pictures = {"spectrogram": spectrogram_tiles(spectrogram)}
-    return {**pictures, "sound": sound(recording, spectrogram)} if recording else {**pictures}
+def heard(recording: Recording | None, spectrogram: Spectrogram) -> data.Recording:
+    pictures = spectrogram_tiles(spectrogram)
+    return data.Recording(spectrogram=pictures, sound=sound(recording, spectrogram) if recording else None)
 
 
-def sound(recording: Recording, spectrogram: Spectrogram) -> dict[str, object]:
+def sound(recording: Recording, spectrogram: Spectrogram) -> data.Sound:
     """Short MP3 files that overlap, so that the page decodes only what it plays, and knows the time of each sample."""
     rate, bit_rate = _FINE if spectrogram.duration <= LONGEST_IN_FINE_SOUND else _COARSE
     gain = _LEVEL / spectrogram.level
@@ -38,7 +39,7 @@ def sound(recording: Recording, spectrogram: Spectrogram) -> dict[str, object]:
     stretches = (samples.T for samples, _ in windows(blocks, _CHUNK * rate, round(_MARGIN * rate)))
     encoded = thread_map(lambda samples: b64encode(_mp3(samples, rate, bit_rate)).decode(), stretches)
     chunks = list(progress(encoded, "copying the sound", int(spectrogram.duration / _CHUNK) + 1))
-    return {"chunks": chunks, "chunk": _CHUNK, "margin": _MARGIN}
+    return data.Sound(chunks=chunks, chunk=_CHUNK, margin=_MARGIN)
 
 
 def _mp3(samples: Array, rate: int, bit_rate: int) -> bytes:
@@ -54,7 +55,7 @@ def _mp3(samples: Array, rate: int, bit_rate: int) -> bytes:
     return file.getvalue()
 
 
-def spectrogram_tiles(spectrogram: Spectrogram) -> dict[str, object]:
+def spectrogram_tiles(spectrogram: Spectrogram) -> data.Spectrogram:
     """PNG pictures that follow each other in time, on the axis of keys."""
     pooled = -(-spectrogram.frames // _MOST_COLUMNS)  # frames in a column
     keys = HIGHEST + 0.5 - (np.arange(KEYS * _ROWS_A_KEY) + 0.5) / _ROWS_A_KEY
@@ -64,7 +65,7 @@ def spectrogram_tiles(spectrogram: Spectrogram) -> dict[str, object]:
         rows = read_at(spectrogram.read(span.start, span.stop), spectrogram.frequencies, wanted)
         tiles.append(_png(np.maximum.reduceat(rows, np.arange(0, rows.shape[1], pooled), axis=1) / spectrogram.level))
     column = pooled * spectrogram.hop
-    return {"tiles": tiles, "column": column, "tile": column * _TILE_COLUMNS, "low": LOWEST, "high": HIGHEST}
+    return data.Spectrogram(tiles=tiles, column=column, tile=column * _TILE_COLUMNS, low=LOWEST, high=HIGHEST)
 
 
 def _png(magnitudes: Array) -> str:
