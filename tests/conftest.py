@@ -1,3 +1,5 @@
+import shutil
+
 import pytest
 import soundfile
 from hypothesis import settings
@@ -24,3 +26,13 @@ def read(tmp_path_factory):
         return read_notes(path)
 
     return read
+
+
+@pytest.fixture(scope="session")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    offline = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-gpu"]
+    with sync_playwright() as playwright:
+        chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+        yield playwright.chromium.launch(executable_path=chromium, args=offline)

@@ -110,12 +110,12 @@ def split(piece: AnyPiece, chosen: Selection, time: float | None = None, written
     cut = _replaced(piece, chosen, lambda notes: [half for note in notes for half in halves(note)])
     if not piece.bars or cut.bars != piece.bars:
         return cut
-    if written is None and time is not None:
-        written = Fraction(round(_PLACES * float(piece.ruler.quarters_at(time))), _PLACES)
-    return _with_written_halves(piece, cut, chosen, written)
+    return _with_written_halves(piece, cut, chosen, time, written)
 
 
-def _with_written_halves(whole: Piece, cut: AnyPiece, chosen: Selection, written: Fraction | None) -> AnyPiece:
+def _with_written_halves(
+    whole: Piece, cut: AnyPiece, chosen: Selection, time: float | None, written: Fraction | None
+) -> AnyPiece:
     """Let each note's halves share its written value, in its voice."""
     forms = {}
     for name, notes in chosen.items():
@@ -124,7 +124,10 @@ def _with_written_halves(whole: Piece, cut: AnyPiece, chosen: Selection, written
         for note in (note for note in notes if note.is_main):
             first = part_of(cut, name).by_id[note.id or 0]
             start, second = whole.ruler.start_of(note), second_halves[note.pitch, first.offset]
-            value = written - start if written and start < written < start + note.length else note.length / 2
+            at = written
+            if time and not written and first.offset == round(time, DECIMALS):
+                at = Fraction(round(_PLACES * float(whole.ruler.quarters_at(time))), _PLACES)
+            value = at - start if at and start < at < start + note.length else note.length / 2
             bar, place = whole.ruler.locate(start + value)
             forms[first.id] = {"value": value, "voice": note.voice}
             forms[second.id] = {

@@ -59,7 +59,8 @@ def aligned_document(take: Document, score: Path, request: Request) -> Document:
     path = unused_name(take.path.with_stem(f"{take.path.stem}-aligned"))
     with report.collecting() as cautions:
         stage("aligning")
-        alignment = aligned(take.piece, score, request.settings)
+        corrected = Piece.of(take.piece, take.piece.page)  # without the evidence, which might overrule an edit
+        alignment = aligned(corrected if take.piece.history else take.piece, score, request.settings)
         document = _saved_as_new(opened_for_editing(alignment.piece), path, Guard(), "new", None, request)
     document.notices += [alignment.summary, *cautions]
     return document

@@ -45,7 +45,7 @@ class Piece(piece.Piece):
 
     @classmethod
     def of(cls, music: piece.Piece, page: PageOptions) -> Self:
-        known: dict[str, Any] = {each.name: getattr(music, each.name) for each in fields(music)}
+        known: dict[str, Any] = {each.name: getattr(music, each.name) for each in fields(piece.Piece)}
         known["page"] = page
         return cls(**known)
 

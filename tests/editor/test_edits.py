@@ -6,18 +6,20 @@ import os
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from random import Random
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from random_edits import any_command
 from support import ROOT, TUNE, amt, opened, refusal
 
 from amt_cli import InputError, Note, Piece, SettingsError, notate, transcribe
+from amt_cli.editor.desk import Desk
 from amt_cli.editor.edits import parse_edit
 from amt_cli.hearing.parts.doubt import with_doubts
 from amt_cli.methods.decoding.salience import Salience
 from amt_cli.pipeline.settings_loader import load_settings
+from amt_cli.runtime import report
 
 SECOND = [2]  # the id of the singer's second note
 
@@ -77,6 +79,7 @@ def test_bars_and_labels_are_saved(draft):
         ({"name": "delete", "notes": [999]}, "no note with the id 999"),
         ({"name": "send", "notes": SECOND, "part": "Tuba"}, "Tuba"),
         ({"name": "move", "notes": SECOND, "semitones": 100}, "174"),
+        ({"name": "velocity", "notes": SECOND, "velocity": 200}, "^the velocity must be at most 127$"),
         ({"name": "add", "part": "Voice", "onset": 2, "offset": 1, "pitch": 60}, "cannot last from 2 to 1 s"),
         ({"name": "chord", "time": 0, "text": "H moll"}, "H moll"),
         ({"name": "metre", "time": 0, "text": "4/5"}, "4/5"),
@@ -96,40 +99,13 @@ def unmarked(document):
     return replace(notate(document.path), history=None).to_bytes("json")
 
 
-def any_edit(piece):
-    times, parts = st.integers(0, 32).map(lambda n: n / 4), st.sampled_from(["Voice", "Piano"])
-    names = [note.id for part in piece.all_parts for note in part.notes]
-    notes = st.lists(st.sampled_from(names), min_size=1, max_size=3, unique=True)
-    fields = {
-        "add": {"part": parts, "onset": times, "offset": times, "pitch": st.integers(40, 90)},
-        "delete": {"notes": notes},
-        "move": {"notes": notes, "seconds": st.sampled_from([-0.25, 0.1]), "semitones": st.integers(-2, 2)},
-        "lengthen": {"notes": notes, "seconds": st.sampled_from([-1.0, 0.5])},
-        "split": {"notes": notes, "time": times},
-        "send": {"notes": notes, "part": parts},
-        "hand": {"notes": notes, "hand": st.sampled_from(["left", "right"])},
-        "downbeat": {"time": times},
-        "beat": {"time": st.just(2.0), "to": st.sampled_from([1.9, 2.2])},
-        "tempo": {"change": st.sampled_from(["halve", "double"])},
-        "metre": {"time": times, "text": st.sampled_from(["3/4", "6/8"])},
-        "key": {"time": times, "text": st.sampled_from(["Eb", "F#m"])},
-        "chord": {"time": times, "text": st.sampled_from(["Am7", "F/G", ""])},
-        "lyric": {"time": times, "text": st.sampled_from(["la", "mor-", "<b>", ""])},
-        "section": {"time": times, "text": st.sampled_from(["Verse", ""])},
-        "page": {"option": st.sampled_from(["easy", "repeats", "quantise"]), "value": st.booleans()},
-    }
-    return st.one_of([st.fixed_dictionaries({"name": st.just(name), **own}) for name, own in fields.items()])
-
-
-@settings(max_examples=12)
-@given(st.data())
-def test_any_edits_open_as_the_last_piece_and_undo_to_the_first(draft, tmp_path_factory, data):
-    draft.save(path := tmp_path_factory.mktemp("edits") / "draft.json")
-    document = opened(path)
+@pytest.mark.parametrize("seed", range(4))
+def test_any_edits_open_as_the_last_piece_and_undo_to_the_first(draft, seed):
+    document, desk, random = edited(draft), Desk(None), Random(seed)
     first = document.piece.to_bytes("json")
-    for _ in range(6):
-        with suppress(SettingsError):
-            document.apply(parse_edit(data.draw(any_edit(document.piece))))
+    for _ in range(25):
+        with suppress(SettingsError), report.collecting():
+            desk.perform(document, parse_edit(any_command(document.piece, random)))
     last = unmarked(document)
     assert notate(document.path).to_bytes("musicxml") == document.piece.to_bytes("musicxml")
     while document.can_undo:

@@ -1,6 +1,7 @@
 """The editor's server, over a real socket on this machine."""
 
 import json
+import re
 import socket
 import subprocess
 import threading
@@ -9,11 +10,16 @@ from pathlib import Path
 from urllib.parse import quote, urlsplit
 
 import pytest
-from support import AMT, TUNE, amt, opened, refusal, wait_until
+from support import AMT, ROOT, TUNE, amt, opened, refusal, song_file, wait_until
 
 from amt_cli.editor import server
+from amt_cli.editor.leaves import leaf_of
 from amt_cli.editor.opening import Request
+from amt_cli.editor.wording import for_the_page
 from amt_cli.formats.table import FORMATS, FROM_NOTES
+from amt_cli.formats.views.web import content
+from amt_cli.formats.writers import ready_for
+from amt_cli.pipeline import transcribing
 from amt_cli.pipeline.settings_loader import load_settings
 
 VIOLIN = {"playing": "violin"}
@@ -169,3 +175,74 @@ def test_what_cannot_be_opened_or_served_gets_one_line(editor, song):
     assert "nothing.wav: no such file" in refusal("edit", "nothing.wav", "--no-browser")
     assert "edits are saved as .json" in refusal("edit", song, "-o", "song.mid", status=2)
     assert "port" in refusal("edit", song, "--port", urlsplit(editor.address).port)
+
+
+def finished(page):
+    return wait_until(lambda: "stage" not in (progress := json.loads(page.ask("/progress")[1])) and [progress])[0]
+
+
+def test_an_edits_answer_has_only_what_changed(page):
+    answer = json.loads(page.edit({"name": "join", "notes": [2, 6]})[1])
+    assert ([note["id"] for note in answer["notes"]], answer["gone"], "grid" in answer) == ([2], [6], False)
+
+
+def test_each_tab_keeps_to_its_own_piece(page, draft):
+    draft.save("other.json")
+    Path("settings.json").write_text("{}")
+    listed = {piece["file"]: piece["key"] for piece in json.loads(page.ask("/pieces")[1])}
+    assert listed.keys() == {"draft.json", "other.json"}
+    page.ask("/open", b"", f"key={listed['other.json']}")
+    assert finished(page) == {"piece": 1}
+    page.edit({"name": "heading", "title": "Air"}, query="piece=0")
+    assert [json.loads(Path(name).read_text())["title"] for name in sorted(listed)] == ["Air", "draft"]
+
+
+def test_a_cancelled_transcription_leaves_nothing(editor, song, monkeypatch):
+    page, data, reached, cancelled = Page(editor.address), song.read_bytes(), threading.Event(), threading.Event()
+    find_salience = transcribing.find_salience
+    monkeypatch.setattr(
+        transcribing, "find_salience", lambda *given: (reached.set(), cancelled.wait(), find_salience(*given))[-1]
+    )
+    page.ask("/upload", data, "name=take.wav")
+    reached.wait()
+    assert page.ask("/upload", data, "name=other.wav")[0] == 423
+    page.ask("/cancel", b"")
+    cancelled.set()
+    wait_until(lambda: not Path("take.wav").exists())
+    assert (list(Path().glob("*.json")), editor.desk.documents) == ([], [])
+
+
+def test_an_upload_keeps_its_own_name_as_its_title(editor, draft):
+    page = Page(editor.address)
+    page.ask("/upload", draft.to_bytes("midi"), f"name={quote('Rock & roll, no. 2?.mid')}")
+    finished(page)
+    assert page.state()["title"] == "Rock & roll, no. 2?"
+
+
+def test_an_old_address_gets_a_sentence(page):
+    assert page.ask("/", token="old")[1].startswith(b"This address is from an earlier run")
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"notation.repeats": True, "notation.transpose": 3}, {"only": "Voice"}], ids=str
+)
+def test_the_scores_pages_have_what_the_export_has(options):
+    piece = opened(song_file("song.mid", "AABAaB" * 2, has_words=True), {"notation.chords": True} | options).piece
+    pages, first = [], 0
+    while first is not None:
+        pages.append(leaf := leaf_of(piece, len(pages) + 1, first, 5))
+        first = leaf.stop
+    ids = [head.id for leaf in pages for head in leaf.page.heads]
+    whole = content.score_of(*ready_for(piece, piece.page, FORMATS["musicxml"]))
+    assert len(pages) > 1 and ids == [head.id for page in whole for head in page.heads]
+    for kind in "harm", "syl", "tempo", "accid":
+        assert sum(leaf.page.svg.count(f'class="{kind}"') for leaf in pages) == sum(
+            page.svg.count(f'class="{kind}"') for page in whole
+        )
+
+
+def test_no_warning_of_amts_names_a_flag_on_the_page():
+    sources = [path.read_text("utf-8") for path in (ROOT / "amt_cli").rglob("*.py") if path.parent.name != "commands"]
+    lines = [line for source in sources for line in re.findall(r'caution\(\s*f?"(.*--\w.*)"', source)]
+    assert len(lines) > 5
+    assert not [line for line in lines if "; " in line and "--" in for_the_page(re.sub(r"{.*?}", "3", line))]

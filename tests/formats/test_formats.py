@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import TUNE, midi_of
+from support import TUNE, line, midi_of, sequenced
 
-from amt_cli import InputError, Note, Piece
+from amt_cli import InputError, Note, Piece, notate
 from amt_cli.formats.reading import read_parts
 from amt_cli.formats.tables.writer import to_csv, to_txt
 from amt_cli.music.grid import Grid
@@ -163,3 +163,19 @@ def test_a_parts_name_may_hold_anything(suffix):
     parts = [replace(part, instrument=part.instrument._replace(track=part.name)) for part in parts]
     Piece([], names_parts=True).with_parts(parts).save(f"a.{suffix}")
     assert [part.name for part in read_parts(Path(f"a.{suffix}"))] == [part.name for part in parts]
+
+
+@pytest.mark.parametrize("count", [1, 2])
+def test_a_title_passes_through_midi_unless_it_is_only_the_files_name(count):
+    path = sequenced("song.mid", *[("Flute", 73, line([72, 74]))] * count)
+    notate(path, settings={"notation.title": "Air in G", "notation.composer": "Anon"}).save("named.mid")
+    again = notate("named.mid")
+    assert (again.title, again.composer, again.words) == ("Air in G", "Anon", None)
+    assert b"song" not in notate(path).to_bytes("midi")
+
+
+def test_a_key_that_two_notes_share_is_held_until_the_longer_ends(read):
+    assert [note[:2] for note in read(Piece([Note(0, 2, 60), Note(0.5, 1, 60)]).to_bytes("midi"))] == [
+        (0, 0.5),
+        (0.5, 2),
+    ]

@@ -231,3 +231,14 @@ def test_a_note_that_is_held_for_many_bars_keeps_its_length(instrument):
     played = [Note(0.6 * on, 0.6 * off - 0.02, pitch) for on, off, pitch, _ in notes]
     grid = Grid(0.6 * np.arange(30), [0], Metre(4, 4), Key(0))
     assert Piece(played, instrument=instrument, grid=grid).on_grid().notes[0].value == 24
+
+
+def test_each_staff_has_its_own_signature_after_a_change_of_key():
+    parts = ("Flute", 73, line([72] * 8)), ("Clarinet", 71, line([60] * 8)), ("Drums", None, line([36] * 8))
+    svg = notate(sequenced("song.mid", *parts, keys=[(0, "C"), (4, "G")])).to_bytes("svg").decode()
+    assert svg.count('class="keyAccid"') == 2 + 1 + 3  # the clarinet's at first; then the flute's and the clarinet's
+
+
+def test_a_sequencers_tempo_is_kept_in_compound_time():
+    path = sequenced("song.mid", ("Flute", 73, line([72, 74] * 3)), bpm=20, times=[(0, (6, 8))])
+    assert b'tempo="20"' in notate(path).to_bytes("musicxml")

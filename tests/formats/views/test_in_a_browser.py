@@ -16,6 +16,7 @@ STACCATO = [Note(0.4 + 0.5 * n, 0.62 + 0.5 * n, (69, 72, 76, 72)[n % 4], 90) for
 GUTTER = 48  # px left of the roll
 HOSTILE = '</script><img src=x onerror="document.title=1">&amp;$data'
 # Whatever is connected to the loudspeakers is also recorded, on a channel of its own: the notes, then the recording.
+# Clicks join the notes.
 LISTEN = """
 const connect = AudioNode.prototype.connect;
 window.heard = [[], []];
@@ -31,7 +32,7 @@ AudioNode.prototype.connect = function (target, ...rest) {
       });
       connect.call(connect.call(merger, tap), target);
     }
-    connect.call(this, merger, 0, inputs++);
+    connect.call(this, merger, 0, inputs++ < 2 ? inputs - 1 : 0);
   }
   return connect.call(this, target, ...rest);
 };
@@ -99,8 +100,8 @@ def pitches(samples, rate):
     return set(np.round(69 + 12 * np.log2(hertz / 440)).astype(int).tolist())
 
 
-@pytest.mark.parametrize("speed", ["1", "0.5"])
-def test_notes_and_recording_stay_in_step_and_at_pitch(take, visit, speed):
+@pytest.mark.parametrize(("speed", "within"), [("1", 0.0125), ("0.5", 0.025), ("0.25", 0.08)])
+def test_notes_and_recording_stay_in_step_and_at_pitch(take, visit, speed, within):
     page = visit(take)
     page.select_option("#speed", speed)
     page.fill("#position", "1.2")
@@ -112,7 +113,7 @@ def test_notes_and_recording_stay_in_step_and_at_pitch(take, visit, speed):
     pairs = zip(transcribe("take.wav").notes, STACCATO, strict=True)
     written_late = np.median([found.onset - true.onset for found, true in pairs])  # which is not the player's doing
     assert abs(written_late) < 0.015
-    assert np.median(np.abs(ours[:, None] - written_late / float(speed) - theirs).min(axis=1)) < 0.0125 / float(speed)
+    assert np.median(np.abs(ours[:, None] - written_late / float(speed) - theirs).min(axis=1)) < within
     assert pitches(recorded, rate) <= {69, 72, 76}
 
 
@@ -124,6 +125,19 @@ def test_the_blend_goes_from_the_recording_to_the_notes(take, visit):
         channels = listen(page, 1.5)[0][:, -4000:]
         assert not channels[silent].any()
         assert np.abs(channels[1 - silent]).max() > 0.01
+
+
+def test_a_click_sounds_on_each_beat_and_louder_on_a_bar_line(duet, visit):
+    page = visit(duet)
+    for button in page.get_by_label("Mute").all():
+        button.click()
+    page.keyboard.press("m")
+    page.keyboard.press("Space")
+    (clicks, _), rate = listen(page, 4)
+    times = onsets(clicks, rate)
+    assert np.diff(times[-4:]) == pytest.approx([0.5] * 3, abs=0.01)
+    loudest = [np.abs(clicks[round(time * rate) :][:200]).max() for time in times[-5:-1]]
+    assert sum(level > 0.7 * max(loudest) for level in loudest) == 1
 
 
 def test_keys_play_and_move_by_bars(duet, visit):

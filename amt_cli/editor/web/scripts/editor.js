@@ -116,7 +116,7 @@ export class Editor {
       else if (click && this.isAdding(click)) this.selection.toggle(note);
       else this.selectNow([note]);
       this.session.endCorrection();
-      this.#pointAt(note);
+      this.#pointAt(note, true);
       this.doubts.goOnFromTheCursor();
       this.stage.player.touch([note]);
     });
@@ -136,7 +136,11 @@ export class Editor {
     this.session.inTurn(() => {
       this.selectNow([]);
       this.selection.line = { part, staff, voice: 1 };
-      this.stage.player.seek(this.session.ruler.timeOf(place));
+      this.writing.place = place;
+      this.doubts.goOnFromTheCursor();
+      const [{ player }, time] = [this.stage, this.session.ruler.timeOf(place)];
+      if (player.isRunning) player.seek(time);
+      else player.point(time, true);
     });
   }
 
@@ -203,9 +207,9 @@ export class Editor {
   }
 
   /** In the score, the cursor goes to where a note is written. @param {Note} note */
-  #pointAt(note) {
+  #pointAt(note, isInView = false) {
     const { start } = written(note);
-    this.stage.player.point(this.viewer.view === "roll" ? note.on : this.session.ruler.timeOf(start));
+    this.stage.player.point(this.viewer.view === "roll" ? note.on : this.session.ruler.timeOf(start), isInView);
     this.writing.place = start;
   }
 }

@@ -5,9 +5,7 @@
 
 import { commandsFor, keyName } from "#editor/keys.js";
 import { addChild, byId, isTyping, press } from "#viewer/dom.js";
-import { clamp } from "#viewer/numbers.js";
 
-const MARGIN = 10; // px between a menu and the window's edge
 const OF_THE_PLAYER = [
   ["Space", "Play or pause"],
   ["L", "Loop this bar"],
@@ -108,10 +106,7 @@ function setUpMenus() {
     }
   });
   for (const menu of document.querySelectorAll("details")) {
-    menu.addEventListener("toggle", () => {
-      const panel = /** @type {HTMLElement} */ (menu.lastElementChild);
-      panel.style.left = `${clamp(menu.getBoundingClientRect().left, MARGIN, innerWidth - panel.offsetWidth - MARGIN)}px`;
-    });
+    menu.addEventListener("click", () => menu.style.setProperty("--left", `${menu.getBoundingClientRect().left}px`));
   }
 }
 

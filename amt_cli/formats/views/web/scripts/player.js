@@ -123,9 +123,15 @@ export class Player extends EventTarget {
     this.dispatchEvent(new Event("seek"));
   }
 
-  /** Brings the cursor to something that is being worked on. It keeps the loop, and lets the music run on. @param {number} position */
-  point(position) {
-    if (!this.isRunning) this.#jump(position);
+  /**
+   * Brings the cursor to something that is being worked on. It keeps the loop, and lets the music run on.
+   * @param {number} position @param {boolean} isInView so that no view need follow
+   */
+  point(position, isInView = false) {
+    if (this.isRunning) return;
+    if (this.#audition) this.pause();
+    if (isInView) this.#restart(position);
+    else this.#jump(position);
   }
 
   /** @param {Stretch | null} loop */

@@ -1,0 +1,81 @@
+"""Moving bar lines, tapping them, and changing the tempo or the metre between them."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from support import line, sequenced, song_file
+
+from amt_cli import Note, Piece, editing, notate
+
+
+def song():
+    """Twelve bars or so, with beats of 0.5 s."""
+    return notate(sequenced("song.mid", ("Flute", 73, line([72, 74, 76, 77] * 12)), bpm=120))
+
+
+def with_a_short_fifth_bar():
+    piece = editing.with_downbeat(song(), 9)
+    return editing.with_section(replace(piece, stated=piece.stated._replace(downbeats=())), 15, "Chorus")
+
+
+def lengths(piece):
+    return "".join(str(length) for length in np.diff(piece.grid.bars))
+
+
+@pytest.mark.parametrize(
+    ("scope", "expected", "chorus"),
+    [("bar", "444424534444", 15), ("onward", "44442454444", 15.5), ("all", "444424444444", 15.5)],
+)
+def test_a_bar_line_moves_alone_or_with_others_and_odd_bars_and_sections_follow(scope, expected, chorus):
+    piece = editing.with_downbeat(with_a_short_fifth_bar(), 13.5, scope)
+    assert (lengths(piece)[:9], piece.sections[0].start) == (expected[:9], chorus)
+
+
+def test_halving_counts_whole_bars_from_a_stated_line():
+    piece = editing.at_half_the_tempo(editing.with_downbeat(song(), 6.5))
+    assert 6.5 in piece.downbeats and lengths(piece)[-3:] == "444"
+
+
+def test_doubling_makes_a_short_bar_a_whole_one():
+    assert set(lengths(editing.at_twice_the_tempo(with_a_short_fifth_bar()))) == {"4"}
+
+
+@pytest.mark.parametrize(("metre", "marks"), [("2/2", [120, 60]), ("6/8", [120, 120])])
+def test_each_kind_of_beat_has_its_own_tempo_mark(metre, marks):
+    played = Piece([Note(0.5 * n, 0.5 * n + 0.45, 60 + n % 4 * 2) for n in range(96)])
+    piece = editing.with_time_signature(editing.with_time_signature(played, "4/4"), metre, 16.2)
+    assert list(map(int, re.findall(rb"<per-minute>(\d+)", piece.to_bytes("musicxml")))) == marks
+    assert b"4/4, 120 BPM" in piece.to_bytes("chart")
+
+
+@pytest.fixture(scope="module")
+def free_waltz():
+    """Each bar at a pace of its own; and the times of its bar lines."""
+    lines = np.cumsum([0.5, *np.random.default_rng(1).uniform(1.3, 2.4, 12)]).round(3)
+    beats = np.interp(np.arange(37) / 3, np.arange(13), lines)
+    chords = ([48, 72], [64, 67], [64, 67])
+    notes = [
+        Note(beats[n], beats[n + 1] - 0.05, pitch + 2 * (n // 3 % 2)) for n in range(36) for pitch in chords[n % 3]
+    ]
+    return Piece(notes).on_grid(), lines[:-1]
+
+
+def test_tapped_bars_get_their_rhythm_and_keep_their_lines_in_another_metre(free_waltz):
+    piece, lines = free_waltz
+    taps = lines + np.random.default_rng(0).normal(0, 0.04, len(lines))
+    piece = editing.with_tapped_bars(editing.with_time_signature(piece, "4/4"), taps.tolist())
+    assert [bar.start for bar in piece.bars][:12] == pytest.approx(lines, abs=0.03)
+    piece = editing.with_time_signature(piece, "3/4")
+    assert [bar.start for bar in piece.bars] == pytest.approx(lines, abs=0.03)
+    assert [(note.bar, note.place) for note in piece.notes[::2]] == [(1 + n // 3, n % 3) for n in range(36)]
+
+
+def test_taps_find_their_metre_and_leave_the_far_bars_alone():
+    piece = notate(song_file("song.mid", "ABAB"))
+    tapped = editing.with_tapped_bars(piece, [24.02, 26.37, 28.85, 31.2, 33.58])
+    assert tapped.downbeats == pytest.approx(piece.downbeats, abs=0.02)
+    assert [(note.bar, note.place, note.value) for note in tapped.notes] == [
+        (note.bar, note.place, note.value) for note in piece.notes
+    ]
