@@ -58,7 +58,7 @@ def with_tapped_bars(piece: AnyPiece, times: Sequence[float]) -> AnyPiece:
     if len(taps := within_the_piece(sorted(times), piece.end)) < 2:
         raise SettingsError("tap two bar lines or more")
     stated = list(piece.stated.downbeats)
-    for run in runs_of(taps):
+    for run in runs_of(taps, piece.all_parts):
         grid, lines = tapped(
             grid, piece.all_parts, run, grid.metre_at(grid.position(run[0]) + 1) if piece.stated.metre else None
         )

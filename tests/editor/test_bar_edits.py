@@ -79,3 +79,10 @@ def test_taps_find_their_metre_and_leave_the_far_bars_alone():
     assert [(note.bar, note.place, note.value) for note in tapped.notes] == [
         (note.bar, note.place, note.value) for note in piece.notes
     ]
+
+
+def test_a_pause_between_two_taps_is_one_bar_and_a_missed_tap_leaves_two():
+    notes = [Note(start + 0.5 * n, start + 0.5 * n + 0.45, 60 + 2 * (n % 4)) for start in (0, 16) for n in range(20)]
+    piece = editing.with_time_signature(Piece(notes), "4/4")
+    piece = editing.with_tapped_bars(piece, [0, 2, 4, 6, 8, 16, 18, 22, 24])
+    assert piece.grid.downbeats[:10].tolist() == pytest.approx([0, 2, 4, 6, 8, 16, 18, 20, 22, 24], abs=0.02)

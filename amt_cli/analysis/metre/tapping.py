@@ -20,16 +20,29 @@ from amt_cli.settings import Hints
 
 _MISSED, _LEFT_OFF = 1.7, 3.5  # usual bars between two taps, from which one may have been missed; and a new run begins
 _FEWEST_FOR_A_METRE = 4  # taps
+_AROUND = 2  # bars either side, that say what is usual
 _MARGIN = 2.5  # bars either side of the taps, whose notes are read too
 _ON_A_BEAT = 0.2  # s, and at most a third of a beat, within which a tap means one
 _SAME_LEVEL = 0.3  # octaves of tempo
 
 
-def runs_of(taps: Sequence[float]) -> list[list[float]]:
+def runs_of(taps: Sequence[float], parts: Sequence[Part]) -> list[list[float]]:
     """Part some rising times (s) where the user left off tapping. A tap by itself is no run."""
-    gaps = np.diff(taps)
-    runs = np.split(np.array(taps), 1 + np.flatnonzero(gaps > _LEFT_OFF * np.sort(gaps)[(len(gaps) - 1) // 2]))
+    runs = np.split(np.array(taps), 1 + np.flatnonzero(_bars_between(taps, parts) > _LEFT_OFF))
     return [run.tolist() for run in runs if len(run) > 1]
+
+
+def _bars_between(taps: Sequence[float], parts: Sequence[Part]) -> Array:
+    """Say how many of the bars around it would fit between each two taps, both in its time and in its notes.
+
+    So a pause, which has the time of several but not their notes, counts as one.
+    """
+    onsets = np.sort([note.onset for part in parts for note in part.notes])
+    shares = []
+    for sizes in np.diff(taps), np.diff(onsets.searchsorted(np.array(taps) - _ON_A_BEAT / 2)) + 1:
+        around = (sizes[max(number - _AROUND, 0) : number + _AROUND + 1] for number in range(len(sizes)))
+        shares.append(sizes / [np.sort(each)[(len(each) - 1) // 2] for each in around])
+    return np.minimum(*shares)
 
 
 def tapped(grid: Grid, parts: Sequence[Part], taps: Sequence[float], metre: Metre | None) -> tuple[Grid, list[float]]:
@@ -50,7 +63,7 @@ def tapped(grid: Grid, parts: Sequence[Part], taps: Sequence[float], metre: Metr
     metre = metre or found.metre_at(found.position(float(np.median(taps))))
 
     lines = _as_meant(taps, found, bar / metre.beats)
-    stretches = list(_beats_between(lines, found, metre.beats, bar))
+    stretches = list(_beats_between(lines, found, metre.beats, _bars_between(lines, near) > _MISSED))
     own = np.r_[*(beats for beats, _ in stretches), lines[-1]]
     before = _outside(found, grid, lines[0], metre, reaches_the_end=min(onsets, default=start) >= start, side=-1)
     after = _outside(found, grid, lines[-1], metre, reaches_the_end=max(onsets, default=end) <= end, side=1)
@@ -73,12 +86,15 @@ def _as_meant(taps: Sequence[float], found: Grid, beat: float) -> list[float]:
     return np.where(is_beside, beats, times).round(DECIMALS).tolist()
 
 
-def _beats_between(lines: Sequence[float], found: Grid, length: int, bar: float) -> Iterator[tuple[Array, bool]]:
+def _beats_between(
+    lines: Sequence[float], found: Grid, length: int, may_be_more: Array
+) -> Iterator[tuple[Array, bool]]:
     """Yield the beats from each line to the next: those that were found if they fill the bar, and else even ones."""
-    for (start, end), (first, last) in zip(pairwise(lines), pairwise(found.positions(np.array(lines))), strict=True):
+    beats = pairwise(found.positions(np.array(lines)))
+    for (start, end), (first, last), is_long in zip(pairwise(lines), beats, may_be_more, strict=True):
         bars, left_over = divmod(round(last - first), length)
         is_on_its_beats = max(abs(first - round(first)), abs(last - round(last))) < 0.01
-        if is_on_its_beats and not left_over and (bars == 1 or (bars and end - start > _MISSED * bar)):
+        if is_on_its_beats and not left_over and (bars == 1 or (bars and is_long)):
             yield found.seconds(np.arange(round(first), round(last), dtype=float)), True
         else:
             yield np.linspace(start, end, length, endpoint=False), False
