@@ -1,7 +1,7 @@
 """Making a small change to a long piece in a time that hardly depends on its length."""
 
 from bisect import bisect_left
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import fields, replace
 from operator import attrgetter, is_
 
@@ -35,7 +35,7 @@ def _near(part: Part, start: float, end: float, piece: Piece) -> list[Note]:
         return []
     first, stop = bisect_left(notes, start, key=onset), bisect_left(notes, end, key=onset)
     ids = {note.id for note in notes[:first] if note.offset > start} | {note.id for note in notes[first:stop]}
-    ids |= _ends_of_spans(part, ids)
+    ids |= set(_ends_of_spans(part, ids, start, end))
 
     opening = notes[: 1 + bisect_left(notes, piece.bars[0].end, key=onset)]  # these decide which bars there are
     closing = notes[max(bisect_left(notes, piece.bars[-2:][0].start, key=onset) - 1, 0) :]
@@ -45,9 +45,12 @@ def _near(part: Part, start: float, end: float, piece: Piece) -> list[Note]:
     return by_onset_and_pitch(part.by_id[number] for number in sorted(filter(None, ids)))
 
 
-def _ends_of_spans(part: Part, ids: Collection[int | None]) -> set[int]:
-    spans = (span for span in part.spans if span.start.note in ids or span.stop.note in ids)
-    return {end.note for span in spans for end in (span.start, span.stop) if end.note in part.by_id}
+def _ends_of_spans(part: Part, ids: Collection[int | None], start: float, end: float) -> Iterator[int]:
+    """Yield the ends of the spans that reach one of some notes, or pass over the time between `start` and `end` (s)."""
+    for span in part.spans:
+        ends = [part.by_id[each.note] for each in (span.start, span.stop) if each.note in part.by_id]
+        if any(note.id in ids for note in ends) or (ends and ends[0].onset < start and end <= ends[-1].onset):
+            yield from (note.id for note in ends if note.id)
 
 
 def _spliced(whole: Part, near: Part, changed: Part) -> Part:
