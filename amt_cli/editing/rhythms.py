@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from amt_cli.analysis.writing.barring import with_bars_over
 from amt_cli.analysis.writing.occupancy import line_of
@@ -70,9 +70,21 @@ def evened(piece: AnyPiece, chosen: Selection) -> AnyPiece:
         value = (end - starts[0]) / len(starts)
         for note in notes if len(starts) > 1 else ():
             start = starts[0] + value * starts.index(ruler.start_of(note))
-            forms[note.id] = {**_at(ruler, start), "value": value, "voice": notes[0].voice}
+            forms[note.id] = {**_at(ruler, start), "value": value, "voice": min(each.voice or 1 for each in notes)}
     if not forms:
         raise SettingsError("choose two or more notes that follow one another to make them even")
+    return with_forms(piece, forms)
+
+
+def in_one_voice(piece: AnyPiece, chosen: Selection) -> AnyPiece:
+    """Write the chosen notes of each staff as one line, in which each chord lasts until the next."""
+    ruler, forms = piece.ruler, dict[int | None, Form]()
+    for notes in _by_staff(chosen):
+        starts = sorted({ruler.start_of(note) for note in notes})
+        end = max(ruler.start_of(note) + note.length for note in notes)
+        values = {start: stop - start for start, stop in pairwise([*starts, end])}
+        voice = min(note.voice or 1 for note in notes)
+        forms |= {note.id: {"value": values[ruler.start_of(note)], "voice": voice} for note in notes}
     return with_forms(piece, forms)
 
 

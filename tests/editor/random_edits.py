@@ -25,6 +25,7 @@ def of_notes(piece, random):
         "value": {"value": random.choice([0.25, 1, 3, "longer", "shorter", "dot"])},
         "nudge": {"quarters": random.choice([-0.5, 1 / 3, 1])},
         "even": {},
+        "line": {},
         "tie": {},
         "grace": {},
         "voice": {"voice": random.randint(1, 3)},

@@ -58,6 +58,11 @@ def test_a_longer_note_goes_to_a_free_voice_and_may_take_the_first_again():
     assert page.voice(1, voice=1).shown("value", "voice") == "2:1 1:2 1:1 1:1"
 
 
+def test_stray_rests_and_voices_become_one_line():
+    page = flute(72, 74, 76, 77).value(1, value=2).value(3, value=0.5)
+    assert page.line(1, 2, 3, 4).shown("value", "voice") == "1:1 1:1 1:1 1:1"
+
+
 def test_three_notes_in_a_beat_become_a_triplet():
     page = Page(
         sequenced("song.mid", ("Flute", 73, [Note(0, 0.5, 72), *line([74, 76], 0.25, 0.5), *line([77] * 3, 1, 1)]))

@@ -35,6 +35,11 @@ class Even(OfNotes, frozen=True):
         return rhythms.evened(piece, chosen)
 
 
+class Line(OfNotes, frozen=True):
+    def changed(self, piece: Piece, chosen: Selection) -> Piece:
+        return rhythms.in_one_voice(piece, chosen)
+
+
 class Tie(OfNotes, frozen=True):
     def changed(self, piece: Piece, chosen: Selection) -> Piece:
         return rhythms.tied_or_untied(piece, chosen)
@@ -146,5 +151,19 @@ class Paste(Seated, frozen=True):
 
 
 Written = (
-    Value | Nudge | Even | Tie | Grace | Voice | Hand | Respell | Mark | Span | Erase | Direction | BarSign | Write
+    Value
+    | Nudge
+    | Even
+    | Line
+    | Tie
+    | Grace
+    | Voice
+    | Hand
+    | Respell
+    | Mark
+    | Span
+    | Erase
+    | Direction
+    | BarSign
+    | Write
 )

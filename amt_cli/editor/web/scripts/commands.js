@@ -437,6 +437,13 @@ function ofNotes(editor) {
     },
     {
       group: "notes",
+      label: "One voice",
+      does: "Make one line of the notes, in which each lasts until the next",
+      keys: ["Y"],
+      ...editing(editor, { name: "line" }),
+    },
+    {
+      group: "notes",
       label: "Respell",
       does: "Spell it otherwise, as G♭ for F♯",
       keys: ["E"],

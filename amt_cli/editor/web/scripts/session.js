@@ -10,7 +10,7 @@ import { Music, NoteList } from "#viewer/music.js";
 const OUTDATED = 409;
 // The commands that may be made again wherever their music returns.
 const CORRECTIONS = new Set(
-  "add delete move step value nudge even grace voice hand respell mark velocity write paste chord lyric words".split(
+  "add delete move step value nudge even line grace voice hand respell mark velocity write paste chord lyric words".split(
     " ",
   ),
 );
