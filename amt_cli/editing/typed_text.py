@@ -8,10 +8,11 @@ from itertools import pairwise
 import numpy as np
 
 from amt_cli.editing.labels import carriers_of_words, with_chord, with_lyric, with_spoken
+from amt_cli.editing.phrasing import fitted
 from amt_cli.hearing.words.syllables import split_unspaced, syllables_of
 from amt_cli.music.chord_names import NO_CHORD, ChordName, as_label
-from amt_cli.music.lyrics import as_typed, parse_typed
-from amt_cli.music.note import Syllable
+from amt_cli.music.lyrics import as_typed, is_legato, parse_typed
+from amt_cli.music.note import Note, Syllable
 from amt_cli.music.part import Part
 from amt_cli.music.piece import AnyPiece, Piece
 from amt_cli.runtime import report
@@ -20,6 +21,7 @@ from amt_cli.runtime.files.text import printable
 
 _SAME_PLACE = 0.002  # s; a page has times to the millisecond
 _ON_THE_BEAT = 0.05  # s
+_MOST_CROWDED = 1.5  # syllables to a note; with more, the text is longer than the tune
 # A hyphen after one of these joins two words, unless an ending follows it.
 _BEGINS_A_COMPOUND = re.compile(r"(?i)\W*(well|self|half|(twen|thir|for|fif|six|seven|eigh|nine)ty)")
 _ENDING = re.compile(r"(?i)(ing|ish|ness|less|ed|er|way|time|eth|ies|s)\W*")
@@ -106,22 +108,44 @@ def with_typed_syllable(piece: AnyPiece, time: float, text: str, ends_line: bool
 
 
 def with_pasted_words(piece: AnyPiece, time: float, text: str) -> AnyPiece:
-    """Divide whole lines of words, and put a syllable under each note from the one at a time (s) on."""
+    """Divide whole lines of words, and put them under the notes from the one at a time (s) on.
+
+    Each note takes one syllable, unless there are several lines and the counts differ. Then lines go to phrases.
+    """
     lines = [printable(line) for line in text.splitlines()]
     syllables: list[Syllable] = []
     for number, line in enumerate(lines, 1):
         own = [each for run in line.split() for word in split_unspaced(run) for each in syllables_of(word)]
         is_whole = number < len(lines) or len(lines) > 1 or text.endswith("\n")
         syllables += [*own[:-1], own[-1]._replace(ends_line=is_whole)] if own else []
-    return _with_syllables(piece, time, [(syllable,) for syllable in syllables])
+    singer, carriers = _carriers_from(piece, time)
+    notes = [singer.notes[number] for number in carriers[: 2 * len(syllables)]]
+    has_lines = any(each.ends_line for each in syllables[:-1])
+    if not has_lines or len(syllables) == len(notes) or len(syllables) > _MOST_CROWDED * len(notes):
+        return _with_syllables(piece, time, [(syllable,) for syllable in syllables])
+    return _with_syllables(piece, time, _by_note(syllables, notes))
 
 
-def _with_syllables(piece: AnyPiece, time: float, by_note: Sequence[tuple[Syllable, ...]]) -> AnyPiece:
+def _by_note(syllables: Sequence[Syllable], notes: Sequence[Note]) -> list[tuple[Syllable, ...]]:
+    """A syllable is held through any notes that are passed over without a breath."""
+    chosen = fitted(syllables, notes)
+    by_note: list[tuple[Syllable, ...]] = [()] * (chosen[-1] + 1)
+    for syllable, (own, following) in zip(syllables, pairwise([*chosen, 0]), strict=True):
+        is_held = following > own + 1 and is_legato(notes[own].offset, notes[own + 1])
+        by_note[own] += (syllable._replace(is_extended=is_held),)
+    return by_note
+
+
+def _carriers_from(piece: Piece, time: float) -> tuple[Part, list[int]]:
     singer = piece.part_singing_at(time)
     if not (singer and singer.notes):
         raise SettingsError("there is no note for the words")
-    notes, carriers = list(singer.notes), places_for_words(singer)
-    carriers = [number for number in carriers if notes[number].onset > time - _SAME_PLACE]
+    return singer, [number for number in places_for_words(singer) if singer.notes[number].onset > time - _SAME_PLACE]
+
+
+def _with_syllables(piece: AnyPiece, time: float, by_note: Sequence[tuple[Syllable, ...]]) -> AnyPiece:
+    singer, carriers = _carriers_from(piece, time)
+    notes = list(singer.notes)
     if len(by_note) > len(carriers):
         left = "".join(each.text + " " * each.ends_word for own in by_note[len(carriers) :] for each in own)
         report.caution(f"the notes end before these words: {left.strip()[:200]}")

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from fractions import Fraction
+from itertools import accumulate, pairwise
 from random import Random
 
 import pytest
@@ -14,6 +15,7 @@ from amt_cli.editor.desk import Desk
 from amt_cli.editor.edits import parse_edit
 from amt_cli.editor.edits.base import OfNotes
 from amt_cli.formats.piece_json.writer import to_json
+from amt_cli.music.lyrics import as_typed
 from amt_cli.runtime.memo import Memo
 
 
@@ -50,6 +52,24 @@ def test_a_value_holds_for_the_chord_and_stays_through_other_edits():
     page.value(1, value="shorter").value(1, value="shorter").move(1, semitones=1).key(time=0, text="D")
     assert (page.shown("value"), page.shown("onset", "offset")) == ("1/2 1/2 1 1 1", played)
     assert notate("song.json").notes[0].value == Fraction(1, 2)
+
+
+@pytest.mark.parametrize(
+    ("first_phrase", "expected"),
+    [
+        ([1, 1, 1, 1], "Row row your boat"),
+        ([1, 0.25, 0.75, 1, 1], "Row_ row your boat"),
+        ([0.5, 2.5, 1], "Row row your boat"),
+    ],
+)
+def test_pasted_lines_begin_with_the_phrases(first_phrase, expected):
+    starts = [0, *accumulate(first_phrase)]
+    tune = [*(Note(start, end, 72) for start, end in pairwise(starts)), *line([74] * 4, 1, 6), *line([76] * 4, 1, 12)]
+    page = Page(sequenced("song.mid", ("Flute", 73, tune)))
+    page.words(time=0, text="Row row your boat\nDown the long stream")
+    texts = [as_typed(note.syllables) for note in page.piece.notes]
+    assert " ".join(texts[: len(first_phrase)]).split() == expected.split()
+    assert texts[len(first_phrase) :] == ["Down", "the", "long", "stream", "", "", "", ""]
 
 
 def test_a_longer_note_goes_to_a_free_voice_and_may_take_the_first_again():
