@@ -13,6 +13,7 @@ class Choices(Data):
 
     playing: str = ""  # an instrument, or `song`
     words: bool = False
+    lyrics: Annotated[str, Meta(max_length=6000)] = ""  # that are placed by ear, with `words`
     metre: str = ""
     tempo: Annotated[float, Meta(ge=15, le=400)] | None = None
     start: Annotated[float, Meta(ge=0)] | None = None

@@ -3,6 +3,7 @@
 import gc
 import threading
 from collections.abc import Callable
+from io import BytesIO
 from pathlib import Path
 
 from amt_cli.editing.selections import Selection, selection_of
@@ -13,7 +14,7 @@ from amt_cli.editor.edits import Copy, Everywhere, Redo, Undo
 from amt_cli.editor.edits.base import Command, Edit
 from amt_cli.editor.edits.written import Paste
 from amt_cli.editor.opening import Request, aligned_document, holds_notes, open_document, unused_name
-from amt_cli.editor.uploads import title_of
+from amt_cli.editor.uploads import stored, title_of
 from amt_cli.editor.wording import for_the_page
 from amt_cli.music.signatures import Metre
 from amt_cli.pipeline.piece import Piece
@@ -89,7 +90,8 @@ class Desk:
         if path.suffix.lower() == ".json":
             request = self._request({})._replace(given=())  # a saved piece opens as it is
         else:
-            request = self._request({} if holds_notes(path) else settings_for(choices))._replace(title=title_of(name))
+            chosen = {} if holds_notes(path) else settings_for(choices) | _given_words(choices, path)
+            request = self._request(chosen)._replace(title=title_of(name))
             request = request if self.documents else request._replace(output=self._request_for({}).output)
         self._begin(path, lambda: open_document(path, request), path if is_new else None)
 
@@ -103,6 +105,7 @@ class Desk:
         heading = {"notation.title": piece.title, "notation.composer": piece.composer}
         chosen = (
             settings_for(choices, is_afresh=True)
+            | _given_words(choices, document.path.with_stem(source.stem))
             | heading
             | {"audio.track": piece.origin.recording.excerpt.get("track")}
         )
@@ -152,3 +155,11 @@ class Desk:
             progress.stage = None
 
         threading.Thread(target=work, daemon=True).start()
+
+
+def _given_words(choices: data.Choices, beside: Path) -> dict[str, object]:
+    """Keep a pasted text in a file, and return the keys that name it."""
+    if not (choices.words and choices.lyrics.strip()):
+        return {}
+    path, _ = stored(BytesIO(choices.lyrics.encode()), f"{beside.stem}-words.txt", beside.parent)
+    return {"words.lyrics": str(path), "encoding": "utf-8"}

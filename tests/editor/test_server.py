@@ -12,6 +12,7 @@ from urllib.parse import quote, urlsplit
 import pytest
 from support import AMT, ROOT, TUNE, amt, opened, refusal, song_file, wait_until
 
+from amt_cli import SettingsError
 from amt_cli.editor import server
 from amt_cli.editor.leaves import leaf_of
 from amt_cli.editor.opening import Request
@@ -115,6 +116,18 @@ def test_an_upload_is_transcribed_and_its_name_chooses_no_folder(editor, song):
     assert len(page.state()["notes"]) == len(TUNE)
     assert sorted(path.name for path in Path().iterdir()) == ["song-2.json", "song-2.wav", "song.wav"]
     assert song.read_text() == "another file of that name"
+
+
+def test_a_pasted_text_is_kept_in_a_file_and_given_to_the_transcription(editor, song, monkeypatch):
+    monkeypatch.setattr(transcribing, "from_sound", lambda source, settings: refuse(settings.words.lyrics))
+    page, choices = Page(editor.address), {"words": True, "lyrics": "Où va la rivière\nla la"}
+    page.ask("/upload", song.read_bytes(), f"name=tune.wav&choices={quote(json.dumps(choices))}")
+    assert "tune-words.txt" in wait_until(lambda: json.loads(page.ask("/progress")[1]).get("failure"))
+    assert Path("tune-words.txt").read_text("utf-8") == choices["lyrics"]
+
+
+def refuse(line):
+    raise SettingsError(line)
 
 
 def test_an_outdated_tab_may_still_set_the_composer(page):

@@ -212,6 +212,7 @@ function choicesMade() {
   return {
     playing: byId("playing", HTMLSelectElement).value,
     words: input("words").checked,
+    lyrics: byId("lyrics", HTMLTextAreaElement).value,
     metre: input("given-metre").value,
     tempo: number("given-tempo"),
     start: number("given-start"),
