@@ -16,6 +16,7 @@ _INSTEAD = {
     r"take an excerpt with --duration.*": "transcribe a stretch of it, with From and For",
     r"the output is empty": f"you can write some, or use {_AGAIN} with more notes",
     r"(.*) needs the '(\w+)' extra: .*": r"\1 needs amt's '\2' extra, which the README shows how to install",
+    r"(is not a chord such as Am7), G/B or A:min7": r"\1 or G/B",
     r"has no words for the .lrc file": "the piece has no words, so the file has none",
 }
 _FLAG = re.compile(r"(?<![\w'/.-])(--[a-z]|-[imoc]\b)")

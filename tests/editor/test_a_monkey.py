@@ -72,7 +72,7 @@ def act(page, random):
         button = page.get_by_role("button", name=random.choice(BUTTONS[menu]), exact=True)
         button.click() if button.is_enabled() else press(page, "Escape")
     elif kind == "type":
-        choose(page, "Signs", random.choice(["A chord", "Words", "A section's name"]))
+        choose(page, "Signs", random.choice(["A chord", "Sung words", "A section's name"]))
         page.keyboard.insert_text(random.choice(["Dm7", "G/B", "<b>"]))
         press(page, random.choice(["Enter", "Shift+Enter"]))
     else:

@@ -33,6 +33,12 @@ def test_a_bar_line_moves_alone_or_with_others_and_odd_bars_and_sections_follow(
     assert (lengths(piece)[:9], piece.sections[0].start) == (expected[:9], chorus)
 
 
+def test_the_usual_metre_typed_in_a_short_bar_makes_it_whole_and_elsewhere_leaves_it():
+    piece = with_a_short_fifth_bar()
+    assert lengths(editing.with_time_signature(piece, "4/4", 4)) == lengths(piece)
+    assert set(lengths(editing.with_time_signature(piece, "4/4", 8.2))) == {"4"}
+
+
 def test_halving_counts_whole_bars_from_a_stated_line():
     piece = editing.at_half_the_tempo(editing.with_downbeat(song(), 6.5))
     assert 6.5 in piece.downbeats and lengths(piece)[-3:] == "444"

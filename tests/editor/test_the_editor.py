@@ -477,3 +477,26 @@ def test_the_user_points_to_a_recording_that_has_moved(edit, song, sound, tmp_pa
         page.wait_for_selector(outcome)
     assert saved(page)["recording"] == {"path": "take 1.wav"}
     assert sorted(path.name for path in Path().iterdir()) == ["song.json", "take 1.wav"]
+
+
+def test_the_score_reaches_only_the_notes_that_it_prints(edit):
+    page = edit(doubting(3, 5))
+    show(page, "score")
+    press(page, "n")
+    choose(page, "Page")
+    page.locator("#printed").get_by_label("Voice").uncheck()
+    press(page, "Escape")
+    assert selected(page) == []
+    press(page, "n")
+    at_rest(page)
+    assert page.inner_text("#status") == "No doubts are left."
+    show(page, "roll")
+    press(page, "n")
+    assert len(selected(page)) == 1
+
+
+def test_enter_states_the_metre_that_was_found(edit):
+    page = edit(flute(72, 74, 76, 77))
+    choose(page, "Bars")
+    page.press("#metre", "Enter")
+    assert saved(page)["stated"]["metre"]

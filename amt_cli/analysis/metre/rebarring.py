@@ -57,14 +57,18 @@ def with_bar_line_on(grid: Grid, beat: int, scope: Scope, fixed: Collection[int]
 
 
 def with_metre_from(grid: Grid, metre: Metre, beat: int) -> Grid:
-    """Change the metre from the bar of `beat` up to the next change. Bars of the same length keep their lines."""
+    """Change the metre from the bar of `beat` up to the next change.
+
+    If it has as many beats as before, the bar lines stay, unless that very bar has another length.
+    """
     start = max((line for line in grid.bars if line <= beat), default=grid.bars[0])
     stop = next((change for change, _ in grid.metre_changes if change > start), len(grid.beats))
     old, time = grid.metre_at(start), float(grid.beats[start])
     metres = [(own_time, other) for own_time, other in grid.metres if own_time != time] + [(time, metre)]
     if old.beats == metre.beats or old.bar != metre.bar:
-        kept = [line for line in grid.bars if old.beats == metre.beats or not start <= line < stop]
-        bars = kept if old.beats == metre.beats else [*kept, *range(start, stop, metre.beats)]
+        whole = [*(line for line in grid.bars if not start <= line < stop), *range(start, stop, metre.beats)]
+        is_regular = grid.bar_lines(start, start + 0.5)[1] - start == old.beats
+        bars = grid.bars if old.beats == metre.beats and is_regular else whole
         regrouped = with_bar_lines(grid, grid.beats, grid.beats[bars], metres)
         return regrouped if old.beat == metre.beat else replace(regrouped, stated=None)
 

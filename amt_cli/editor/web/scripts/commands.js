@@ -205,7 +205,7 @@ function listening(editor) {
 /** @param {Editor} editor @returns {Action[]} */
 function selecting(editor) {
   const { selection, session, stage } = editor;
-  const heard = () => session.music.notes.all.filter((note) => session.music.isAudible(note));
+  const reached = () => session.music.notes.all.filter((note) => selection.reaches(note));
   /** @param {Note | undefined} note */
   const goTo = (note, extend = false) => {
     if (!note) return editor.messages.say("There is no further note.");
@@ -214,12 +214,12 @@ function selecting(editor) {
   };
   /** @param {number} direction */
   const step = (direction, extend = false) =>
-    goTo(nextPlayed(heard(), selection.focus ?? { on: stage.player.cursor - 0.001, pitch: -1 }, direction), extend);
+    goTo(nextPlayed(reached(), selection.focus ?? { on: stage.player.cursor - 0.001, pitch: -1 }, direction), extend);
   /** Without a selection, it goes on from the cursor. @param {number} direction */
   const chord = (direction, extend = false) => {
     const [{ focus, line }, place] = [selection, editor.placeOfCursor];
-    if (focus) return goTo(nextChord(heard(), focus, direction), extend);
-    const onTheStaff = heard().filter(
+    if (focus) return goTo(nextChord(reached(), focus, direction), extend);
+    const onTheStaff = reached().filter(
       (note) => note.part === line.part && written(note).staff === line.staff && written(note).hasAHead,
     );
     const beyond = onTheStaff.filter((note) => direction * (written(note).start - place + SAME_PLACE) > 0);
@@ -257,13 +257,13 @@ function selecting(editor) {
       when: chosen.when,
       does: `Select the note ${direction > 0 ? "above" : "below"}, in the chord or on the next staff`,
       keys: [direction > 0 ? "Alt+↑" : "Alt+↓"],
-      run: () => goTo(selection.focus && nextInHeight(heard(), selection.focus, direction)),
+      run: () => goTo(selection.focus && nextInHeight(reached(), selection.focus, direction)),
     })),
     {
       ...chosen,
       label: "All between",
       does: "Select all from the first selected note to the last",
-      run: () => selection.set(between(heard(), selection.notes)),
+      run: () => selection.set(between(reached(), selection.notes)),
     },
     alike("This bar", "these bars, on these staves", (note) => `${staffOf(note)} ${written(note).bar}`),
     alike("This pitch", "this pitch in this part", (note) => `${note.part} ${note.pitch}`),
@@ -282,7 +282,7 @@ function selecting(editor) {
       does: "Keep only each chord's lowest note selected",
       run: () => selection.set(outerNotes(selection.notes, -1)),
     },
-    { group: "select", label: "All", does: "Select all", keys: ["Ctrl+A"], run: () => editor.selectNow(heard()) },
+    { group: "select", label: "All", does: "Select all", keys: ["Ctrl+A"], run: () => editor.selectNow(reached()) },
     {
       group: "select",
       label: "None",
@@ -518,7 +518,7 @@ function signs(editor) {
       ...editing(editor, { name: "erase" }),
     },
     typing("A chord", "chords", "C"),
-    typing("Words", "syllables", "W"),
+    typing("Sung words", "syllables", "W"),
     typing("A section's name", "sections", "R"),
   ];
 }

@@ -19,10 +19,9 @@ export class Doubts {
     this.#last = undefined;
   }
 
-  /** Those that can be heard. */
   get left() {
-    const { music } = this.editor.session;
-    return music.notes.all.filter((note) => note.isDoubtful && music.isAudible(note));
+    const { session, selection } = this.editor;
+    return session.music.notes.all.filter((note) => note.isDoubtful && selection.reaches(note));
   }
 
   /** @param {number} direction */

@@ -55,7 +55,9 @@ export class Editor {
     this.selection.addEventListener("change", this.stage.redraw);
     this.viewer.addEventListener("show", () => {
       for (const id of ["cursor", "ghost"]) byId(id).hidden = true;
+      this.#leaveOutTheUnseen();
     });
+    session.addEventListener("load", () => this.#leaveOutTheUnseen());
   }
 
   /** The parts of a beat on which notes are set; 0 for none. */
@@ -204,6 +206,13 @@ export class Editor {
       [start, end] = [Math.min(start, on), Math.max(end, Math.min(off, on + LONGEST_NOTE))];
     }
     this.stage.player.audition([start - BEFORE, end + AFTER], side, then);
+  }
+
+  /** The score shows only the parts that are printed. */
+  #leaveOutTheUnseen() {
+    const { parts, printed } = this.session.state;
+    const unprinted = parts.flatMap(({ id }, index) => (printed.includes(id) ? [] : index));
+    this.selection.leaveOut(this.viewer.view === "score" ? unprinted : []);
   }
 
   /** In the score, the cursor goes to where a note is written. @param {Note} note */

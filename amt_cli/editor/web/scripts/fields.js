@@ -39,6 +39,11 @@ export function setUpFields(editor) {
       session.inTurn(() => change(text, isTicked));
     });
   }
+  // Enter states a metre that amt has found, though the browser sees no change in it.
+  input("metre").addEventListener("keydown", ({ key }) => {
+    if (key === "Enter" && input("metre").value === String(ofTheBar(editor)[0].value()))
+      input("metre").dispatchEvent(new Event("change"));
+  });
   show();
   session.addEventListener("status", show);
   for (const source of [selection, stage.player]) source.addEventListener("change", show);

@@ -18,6 +18,8 @@ export class Selection extends EventTarget {
   offered = null;
   #anchor = 0; // the id from which a range is counted
   #focus = 0; // and the one that it was last taken to
+  /** @type {number[]} the parts that the view does not show */
+  #unseen = [];
 
   /** @param {Pick<Session, "byId" | "music">} session */
   constructor(session) {
@@ -34,6 +36,18 @@ export class Selection extends EventTarget {
   /** @returns {Note | undefined} */
   get focus() {
     return this.ids.has(this.#focus) ? this.session.byId.get(this.#focus) : undefined;
+  }
+
+  /** Only a note that is heard and seen can be selected. @param {Note} note */
+  reaches(note) {
+    return this.session.music.isAudible(note) && !this.#unseen.includes(note.part);
+  }
+
+  /** @param {number[]} parts those that the view does not show */
+  leaveOut(parts) {
+    if (String(parts) === String(this.#unseen)) return;
+    this.#unseen = parts;
+    this.#become(this.notes, this.focus);
   }
 
   /** @param {Note[]} notes */
@@ -71,11 +85,11 @@ export class Selection extends EventTarget {
     );
   }
 
-  /** A note that cannot be heard cannot stay selected. @param {Note[]} notes @param {Note | undefined} focus */
+  /** @param {Note[]} notes @param {Note | undefined} focus */
   #become(notes, focus) {
-    const heard = notes.filter((note) => this.session.music.isAudible(note));
-    this.ids = new Set(heard.map(({ id }) => id));
-    const leading = focus && this.ids.has(focus.id) ? focus : heard.at(0);
+    const reached = notes.filter((note) => this.reaches(note));
+    this.ids = new Set(reached.map(({ id }) => id));
+    const leading = focus && this.ids.has(focus.id) ? focus : reached.at(0);
     this.#focus = leading?.id ?? 0;
     if (leading) this.line = { part: leading.part, staff: written(leading).staff, voice: written(leading).voice };
     this.dispatchEvent(new Event("change"));
