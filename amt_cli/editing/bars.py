@@ -51,6 +51,11 @@ def with_tapped_bars(piece: AnyPiece, times: Sequence[float]) -> AnyPiece:
     """Return a copy with a bar line at each of two or more times. The beats and the rhythm between them are found anew.
 
     The time signature is found from those bars too, unless it has been stated.
+
+    >>> from amt_cli import Note, Piece
+    >>> waltz = Piece([Note(0.5 * n, 0.5 * n + 0.4, (48, 64, 67)[n % 3]) for n in range(18)])
+    >>> with_tapped_bars(waltz, [0.04, 1.45, 3.06, 4.5, 5.97]).downbeats[:5]
+    [0.0, 1.5, 3.0, 4.5, 6.0]
     """
     piece, grid = _with_grid(piece)
     if piece.stated.is_a_score:
