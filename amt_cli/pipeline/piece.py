@@ -45,9 +45,9 @@ class Piece(piece.Piece):
 
     @classmethod
     def of(cls, music: piece.Piece, page: PageOptions) -> Self:
-        known: dict[str, Any] = {each.name: getattr(music, each.name) for each in fields(piece.Piece)}
-        known["page"] = page
-        return cls(**known)
+        """Take a piece with as many of its fields as this class has."""
+        known: dict[str, Any] = {each.name: getattr(music, each.name) for each in fields(cls) if each.name != "page"}
+        return cls(**known, page=page)
 
     def with_parts(self, parts: Iterable[Part]) -> Self:
         """Return a copy with other parts. It keeps the grid, the key and the chords.
