@@ -1,6 +1,7 @@
 """What a change of grid does to a written piece. Only the bars that have changed are written anew.
 
 There, what amt found is found again, and what a user or a file stated is carried to its place in the new bars.
+Bars that are only joined or divided, as from 2/4 to 4/4, keep all that is written.
 """
 
 import zlib
@@ -8,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import groupby, pairwise
+from math import floor
 from typing import Any
 
 import numpy as np
@@ -122,6 +124,7 @@ class _Carrier:
 
     def __init__(self, old: Ruler, new: Ruler, kept: dict[int, int]) -> None:
         self._old, self._new, self._kept = old, new, kept
+        self._regrouped = {bar.number for bar in old.bars if bar.number not in kept and self._is_regrouped(bar)}
 
     def part(self, part: Part) -> Part:
         notes = {note.id: self._note(note, part) for note in part.notes}
@@ -141,9 +144,35 @@ class _Carrier:
 
     def _moved(self, quarters: Fraction) -> Fraction | None:
         """Convert a position, unless it falls between the new bars' simple places."""
+        exact = self._at_its_time(quarters)
+        return self._halved(quarters) if exact is None else exact
+
+    def _at_its_time(self, quarters: Fraction) -> Fraction | None:
         moved = float(self._new.quarters_at(self._old.seconds(quarters)))
         simple = Fraction(moved).limit_denominator(_FINER * quarters.denominator)
         return simple if abs(simple - moved) < _EXACTLY else None
+
+    def _halved(self, quarters: Fraction) -> Fraction | None:
+        """Where two uneven beats have become one, a position keeps its share of them."""
+        old, new = self._old, self._new
+        beat = floor(new.grid.position(float(old.seconds(quarters))))
+        first, last = old.grid.positions(new.grid.seconds(np.array([beat, beat + 1.0]))).tolist()
+        if max(abs(first - round(first)), abs(last - round(first) - 2)) > _EXACTLY:
+            return None
+        (start, stop), (new_start, new_stop) = old.on_beats([first, last]), new.on_beats([beat, beat + 1])
+        return new_start + (quarters - start) * (new_stop - new_start) / (stop - start)
+
+    def _is_regrouped(self, bar: Bar) -> bool:
+        """Whether an old bar has kept its beats, and has only been joined to another or divided."""
+        old, new = self._old, self._new
+        edges = [old.quarters(bar.number, Fraction(0)), old.quarters(bar.number, bar.length)]
+        start, stop = map(self._at_its_time, edges)
+        if start is None or stop is None or stop - start != bar.length or not 0 <= start < stop <= new.lines[-1]:
+            return False
+        metre = new.bar(new.locate(start)[0]).metre
+        longer, shorter = max(metre.bar, bar.metre.bar), min(metre.bar, bar.metre.bar)
+        is_a_multiple = metre.beat == bar.metre.beat and longer != shorter and not longer % shorter
+        return is_a_multiple and not new.locate(start)[1] % shorter and old.grid.swing == new.grid.swing
 
     def _note(self, note: Note, part: Part) -> Note:
         if note.bar is None:
@@ -152,6 +181,9 @@ class _Carrier:
             is_in_its_key = self._old.bar(note.bar).key == self._new.bar(self._kept[note.bar]).key
             spelling = note.spelling if is_in_its_key or "spelling" in note.stated else None
             return note.having(bar=self._kept[note.bar], spelling=spelling)
+        if note.bar in self._regrouped and (moved := self._moved(self._old.start_of(note))) is not None:
+            bar, place = self._new.locate(moved)
+            return note.having(bar=bar, place=place)
         main = note if note.ornament_of is None else part.by_id.get(note.ornament_of, note)
         if not main.stated & {"place", "value"}:
             return without_written_form(note, note.stated | {"staff"})
