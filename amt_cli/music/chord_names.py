@@ -27,7 +27,7 @@ QUALITIES = {
     "min": Quality((0, 3, 7), "m", "minor", "min", "min minor mi -"),
     "7": Quality((0, 4, 7, 10), "7", "dominant", "maj", "dom7"),
     "min7": Quality((0, 3, 7, 10), "m7", "minor-seventh", "min", "min7 mi7 -7"),
-    "maj7": Quality((0, 4, 7, 11), "maj7", "major-seventh", "maj", "M7 ma7 Maj7 Δ Δ7"),
+    "maj7": Quality((0, 4, 7, 11), "maj7", "major-seventh", "maj", "M7 ma7 Maj7 Δ Δ7 △ △7 ∆ ∆7"),
     "sus4": Quality((0, 5, 7), "sus4", "suspended-fourth", "sus4", "sus"),
     "sus2": Quality((0, 2, 7), "sus2", "suspended-second", "sus2", "2"),
     "dim": Quality((0, 3, 6), "dim", "diminished", "dim", "o °"),

@@ -19,6 +19,7 @@ def lyrics_by_head(notes: Sequence[Note]) -> dict[tuple[int | None, Fraction], l
             to_come = sum(later.verse == verse for later in note.syllables[number:])
             tied = [tie.after for tie in note.ties for each in tie.verses if each == verse]
             head = note.ornament_of or note.id, tied[-to_come] if to_come <= len(tied) else Fraction(0)
+            ends_word |= text.endswith("-")  # a word's own hyphen needs no second one
             syllabic = _SYLLABIC[begins_word.get(verse, True), ends_word]
             lyrics[head] = with_lyric(lyrics.get(head, []), Lyric(text, syllabic, verse, is_extended and ends_word))
             begins_word[verse] = ends_word

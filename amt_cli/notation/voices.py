@@ -73,6 +73,8 @@ def share_a_staff(voices: Sequence[Voice], staff: int, visitors: Sequence[Entry]
     heights = {voice.number: fmean(pitches) for voice in sounding if (pitches := pitches_on(staff, voice.entries))}
     from_the_top = sorted(heights, key=lambda number: -heights[number])
     stems = {number: "up" if 2 * rank < len(heights) - 1 else "down" for rank, number in enumerate(from_the_top)}
+    if len(heights) > 1 and stems[main.number] == "down":  # its rests would be set high, on the upper voice's stems
+        _hide_rests(entry for entry in main.entries if not entry.heads and _is_covered(entry, beside))
     for voice in voices if len(heights) > 1 else ():
         for entry in voice.entries:
             entry.stems = entry.stems or stems.get(voice.number)
