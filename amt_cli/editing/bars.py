@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import groupby, pairwise
+from math import floor
 from typing import TypeVar
 
 import numpy as np
@@ -24,6 +25,7 @@ T = TypeVar("T")
 
 _SHORTEST_BEAT, _LONGEST_BEAT = 0.05, 8.0  # s
 _ON_THE_BEAT = 0.001  # s
+_OFF_THE_BEAT = 0.1  # beats
 
 
 def with_downbeat(piece: AnyPiece, time: float, scope: Scope = "onward") -> AnyPiece:
@@ -45,6 +47,24 @@ def with_downbeat(piece: AnyPiece, time: float, scope: Scope = "onward") -> AnyP
     moved = rebarring.with_bar_line_on(grid, beat, scope, others)
     stated = tuple(grid.beats[sorted({*others, beat})].tolist())
     return _rebarred(replace(piece, stated=piece.stated._replace(downbeats=stated)), moved)
+
+
+def with_beats_shifted(piece: AnyPiece, time: float, scope: Scope) -> AnyPiece:
+    """Return a copy with a beat at `time`. Those within the scope move by as much of a beat."""
+    piece, grid = _with_grid(piece)
+    position = grid.position(time)
+    beat = min(max(floor(position + _OFF_THE_BEAT), 0), len(grid.beats) - 1)
+    if abs(position - beat) < _OFF_THE_BEAT:
+        return piece
+    if scope == "bar":
+        return with_beat_moved(piece, float(grid.beats[beat]), time)
+    first = 0 if scope == "all" or beat <= grid.bars[0] + 2 * grid.metre.beats else beat
+    numbers = np.arange(len(grid.beats))
+    beats = grid.seconds(numbers + (position - beat) * (numbers >= first)).round(DECIMALS)
+    rubato = None if grid.rubato is None else grid.rubato * np.where(grid.rubato[:, :1] < grid.beats[first], 1, (1, 0))
+    stated = tuple(line for line in piece.stated.downbeats if line < grid.beats[first])
+    shifted = replace(grid, beats=beats, rubato=rubato, stated=None)
+    return _rebarred(replace(piece, stated=piece.stated._replace(downbeats=stated)), shifted)
 
 
 def with_tapped_bars(piece: AnyPiece, times: Sequence[float]) -> AnyPiece:

@@ -76,14 +76,14 @@ def with_note_at(
     before = [note for note in part.notes if note.onset <= time + GRACE_SECONDS]
     velocity = before[-1].velocity if before else _USUAL_VELOCITY
     new = Note(0, 0, pitch, velocity, value=value, spelling=None if part.instrument.is_drums else spelling)
-    return entered(piece, [(seat, new)], [_gap(seat, value)] if replaces else [])
+    return entered(piece, [(seat, new)], [gap_at(seat, value)] if replaces else [])
 
 
 def with_rest_at(piece: AnyPiece, seat: Seat, value: Fraction) -> AnyPiece:
-    return entered(piece, [], [_gap(seat, value)])
+    return entered(piece, [], [gap_at(seat, value)])
 
 
-def _gap(seat: Seat, value: Fraction) -> Gap:
+def gap_at(seat: Seat, value: Fraction) -> Gap:
     return Gap(seat.part, seat.start, seat.start + value, seat.staff, seat.voice)
 
 

@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import cache
 
+import numpy as np
+
 from amt_cli.analysis.form.parallel_bars import ParallelBars
 from amt_cli.analysis.writing.occupancy import line_of
 from amt_cli.editing.entering import Seat, entered
@@ -13,6 +15,7 @@ from amt_cli.editing.labels import with_chord
 from amt_cli.editing.notes import with_changed_parts
 from amt_cli.editing.written import Form, with_forms
 from amt_cli.music.chord_names import ChordSpan
+from amt_cli.music.chord_spans import labels_at
 from amt_cli.music.note import Note, by_onset_and_pitch
 from amt_cli.music.part import Part
 from amt_cli.music.piece import AnyPiece, Piece
@@ -52,8 +55,9 @@ def bars_that_differ(old: Piece, new: Piece) -> list[str]:
         for number, note in ours.items()
         if note is not theirs.get(number) and note != theirs.get(number)
     }
-    changes = [{(chord.start, chord.label) for chord in side.chords or ()} for side in (old, new)]
-    starts = [start + _EARLY for start, _ in changes[0] ^ changes[1]]
+    starts = np.array([chord.start + _EARLY for side in (old, new) for chord in side.chords or ()])
+    was, now = (labels_at(starts, side.chords or []) for side in (old, new))
+    starts = starts[np.not_equal(was, now)]
     return [
         bar.name for bar in new.bars if bar.number in numbers or any(bar.start <= start < bar.end for start in starts)
     ]

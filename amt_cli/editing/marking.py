@@ -5,6 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Literal
 
+from amt_cli.editing.entering import Seat
 from amt_cli.editing.notes import part_of
 from amt_cli.editing.selections import Selection, notes_in
 from amt_cli.editing.signs import moment_of, with_direction, with_part, with_span
@@ -124,6 +125,13 @@ def with_text(piece: AnyPiece, chosen: Selection, text: str) -> AnyPiece:
     return piece
 
 
+def with_fermata_or_not(piece: AnyPiece, seat: Seat) -> AnyPiece:
+    """Put a fermata on the rest at a place, or remove it."""
+    part, new = part_of(piece, seat.part), Direction(*piece.ruler.locate(seat.start), "fermata", staff=seat.staff)
+    others = [each for each in part.directions if each._replace(is_found=False) != new]
+    return with_part(piece, replace(part, directions=others if len(others) < len(part.directions) else [*others, new]))
+
+
 def without_signs(piece: AnyPiece, chosen: Selection) -> AnyPiece:
     """Remove the notes' marks, the spans over them, and the dynamics, words and fermatas while they last."""
     ruler = piece.ruler
@@ -154,6 +162,8 @@ def with_bar_sign_or_not(piece: AnyPiece, sign: BarSign, first: int, last: int) 
     if sign == "start repeat":
         bars[start] = bars[start]._replace(begins_repeat=not bars[start].begins_repeat)
     elif sign == "end repeat":
+        if bars[end].passes and bars[end].ends_ending == "closed":
+            raise SettingsError("this ending has its repeat sign already, which goes when you remove the ending")
         bars[end] = bars[end]._replace(passes=0 if bars[end].passes else 2, line=None)
     elif sign == "double bar":
         bars[end] = bars[end]._replace(line=None if bars[end].line == "light-light" else "light-light")

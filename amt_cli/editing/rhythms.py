@@ -1,12 +1,13 @@
 """Changing chosen notes' written rhythm, as in a score editor. A chord changes as one. What was played stays."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from itertools import groupby, pairwise
 
 from amt_cli.analysis.writing.barring import with_bars_over
 from amt_cli.analysis.writing.occupancy import line_of
 from amt_cli.editing import selections
+from amt_cli.editing.entering import Seat, entered, gap_at
 from amt_cli.editing.following import settled
 from amt_cli.editing.notes import part_of
 from amt_cli.editing.selections import Selection, notes_in, selection_of
@@ -27,6 +28,21 @@ def with_values(piece: AnyPiece, chosen: Selection, value_for: Callable[[Fractio
     """Give each chosen chord the value that a function gives for its old one."""
     notes = notes_in(_whole_chords(piece, chosen))
     return with_forms(piece, {note.id: {"value": value_for(note.value or Fraction(1))} for note in notes})
+
+
+def with_dots(piece: AnyPiece, chosen: Selection) -> AnyPiece:
+    """Add a dot or take it away. A dot takes its time from the next chord of its voice, if that has more."""
+    ruler, forms = piece.ruler, dict[int | None, Form]()
+    for name, notes in _whole_chords(piece, chosen).items():
+        forms |= {note.id: {"value": dotted(note.value or Fraction(1))} for note in notes}
+        dots = {
+            (line_of(note), ruler.start_of(note) + note.length): dotted(note.length) - note.length for note in notes
+        }
+        for other in (note for note in part_of(piece, name).notes if note.is_main and note.id not in forms):
+            start = ruler.start_of(other)
+            if 0 < (dot := dots.get((line_of(other), start), 0)) < other.length and start + dot < ruler.lines[-1]:
+                forms[other.id] = {**_at(ruler, start + dot), "value": other.length - dot}
+    return with_forms(piece, forms)
 
 
 def longer(value: Fraction) -> Fraction:
@@ -61,19 +77,32 @@ def nudged(piece: AnyPiece, chosen: Selection, quarters: Fraction) -> AnyPiece:
     return with_forms(piece, {note.id: _at(piece.ruler, start) for note, start in zip(notes, starts, strict=True)})
 
 
-def evened(piece: AnyPiece, chosen: Selection) -> AnyPiece:
-    """Share out equally the time that the chosen chords of each staff take. Three in a beat become a triplet."""
+def evened(piece: AnyPiece, chosen: Selection, as_triplets: bool = False) -> AnyPiece:
+    """Share out equally the time that the chosen chords of each staff take. Three in a beat become a triplet.
+
+    If they must be written `as_triplets`, they may take less time, and a lone chord becomes the first of three.
+    """
     ruler, forms = piece.ruler, dict[int | None, Form]()
     for notes in _by_staff(_whole_chords(piece, chosen)):
         starts = sorted({ruler.start_of(note) for note in notes})
         end = max(ruler.start_of(note) + note.length for note in notes if ruler.start_of(note) == starts[-1])
         value = (end - starts[0]) / len(starts)
-        for note in notes if len(starts) > 1 else ():
+        if as_triplets:
+            longest = value if len(starts) > 1 else value / 3
+            value = max((each / _DOT for each in _PLAIN if each / _DOT <= longest), default=longest)
+        for note in notes if len(starts) > 1 or as_triplets else ():
             start = starts[0] + value * starts.index(ruler.start_of(note))
             forms[note.id] = {**_at(ruler, start), "value": value, "voice": min(each.voice or 1 for each in notes)}
     if not forms:
         raise SettingsError("choose two or more notes that follow one another to make them even")
-    return with_forms(piece, forms)
+    even = with_forms(piece, forms)
+    if _rhythm_of(even, forms) == _rhythm_of(piece, forms):
+        raise SettingsError(f"these notes are {'a triplet' if as_triplets else 'even'} already")
+    return even
+
+
+def _rhythm_of(piece: Piece, ids: Iterable[int | None]) -> list[object]:
+    return [(note.bar, note.place, note.value, note.voice) for note in notes_in(selection_of(piece, filter(None, ids)))]
 
 
 def in_one_voice(piece: AnyPiece, chosen: Selection) -> AnyPiece:
@@ -105,6 +134,22 @@ def tied_or_untied(piece: AnyPiece, chosen: Selection) -> AnyPiece:
     if not following:
         raise SettingsError("a tie needs a note of the same pitch that follows within a bar")
     return selections.joined(piece, selection_of(piece, [*notes, *following]), keeps_heads=True)
+
+
+def tied_on(piece: AnyPiece, chosen: Selection, value: Fraction) -> AnyPiece:
+    """Tie a further head of some value to each chosen chord, in the place of what its voice has there."""
+    ruler, new = piece.ruler, []
+    chords = {name: [note for note in notes if note.is_main] for name, notes in _whole_chords(piece, chosen).items()}
+    for name, notes in chords.items():
+        for note in notes:
+            seat = Seat(name, ruler.start_of(note) + note.length, *line_of(note))
+            new.append((seat, Note(0, 0, note.pitch, note.velocity, value=value, spelling=note.spelling)))
+    written = entered(piece, new, {gap_at(seat, value) for seat, _ in new})
+    added = (
+        note for name in chords for note in part_of(written, name).notes if note.id not in part_of(piece, name).by_id
+    )
+    ids = [note.id or 0 for note in (*notes_in(chords), *added)]
+    return selections.joined(written, selection_of(written, ids), keeps_heads=True)
 
 
 def _first_tie(note: Note, ruler: Ruler) -> Fraction | None:
@@ -144,7 +189,7 @@ def graced_or_not(piece: AnyPiece, chosen: Selection) -> AnyPiece:
             graces = [note for note, _ in run]
             for turn, note in enumerate(graces, 1):
                 forms[note.id] = (
-                    _as_a_grace(main, turn, len(graces)) if main else _with_its_own_time(note, graces, ruler)
+                    _as_a_grace(main, turn, len(graces)) if main else _with_its_own_time(note, graces, others, ruler)
                 )
     return with_forms(piece, forms)
 
@@ -162,11 +207,16 @@ def _as_a_grace(main: Note, turn: int, count: int) -> Form:
     return {"bar": main.bar, "place": main.place, "voice": main.voice, "grace": turn, "value": value, "marks": marks}
 
 
-def _with_its_own_time(note: Note, graces: list[Note], ruler: Ruler) -> Form:
-    to_come = sum((other.bar, other.place) == (note.bar, note.place) and other >= note for other in graces)
-    start = max(ruler.start_of(note) - to_come * _AFTER_A_GRACE, Fraction(0))
+def _with_its_own_time(note: Note, graces: list[Note], others: list[Note], ruler: Ruler) -> Form:
+    """The grace notes fill any rest before their main note, if they were played nearer to its start than to its end."""
+    together = [other for other in graces if (other.bar, other.place) == (note.bar, note.place)]
+    end, played = ruler.start_of(note), float(ruler.quarters_at(together[0].onset))
+    before = (other for other in others if line_of(other) == line_of(note) and ruler.start_of(other) < end)
+    rest = end - max((ruler.start_of(other) + other.length for other in before), default=Fraction(0))
+    value = rest / len(together) if 0 < rest < 2 * (end - played) else _AFTER_A_GRACE
+    start = max(end - value * sum(other >= note for other in together), Fraction(0))
     marks = tuple(mark for mark in note.marks if mark != "slash")
-    return {**_at(ruler, start), "grace": None, "value": _AFTER_A_GRACE, "marks": marks}
+    return {**_at(ruler, start), "grace": None, "value": value, "marks": marks}
 
 
 def in_voice(piece: AnyPiece, chosen: Selection, voice: int) -> AnyPiece:

@@ -18,7 +18,7 @@ def to_chordpro(sheet: ChordSheet) -> str:
     about = {"title": sheet.title, "artist": sheet.composer, "key": sheet.key, "time": sheet.time_signature}
     about |= {"tempo": str(sheet.tempo), "capo": str(sheet.capo or "")}
     lines = [f"{{{name}: {_as_text(value)}}}" for name, value in about.items() if printable(value)]
-    for name, block_lines in sheet.blocks:
+    for name, block_lines, _ in sheet.blocks:
         kind = kind_of(name) if kind_of(name) in _ENVIRONMENTS else None
         heading = (
             [f"{{start_of_{kind}: {_as_text(name)}}}"] if kind else [f"{{comment: {_as_text(name)}}}"] if name else []
@@ -45,7 +45,7 @@ def to_chart(sheet: ChordSheet) -> str:
         f", Capo {sheet.capo}" if sheet.capo else ""
     )
     lines = [row for text in (sheet.title, sheet.composer, about) for row in _wrapped(text)]
-    for name, block_lines in sheet.blocks:
+    for name, block_lines, _ in sheet.blocks:
         lines += ["", *_wrapped(f"[{_as_text(name)}]" if name else "")]
         bar_width = max((len(cell.chord) for line in block_lines if line.is_bars for cell in line.cells), default=0)
         for line in block_lines:

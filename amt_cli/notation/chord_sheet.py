@@ -34,6 +34,7 @@ class Line(NamedTuple):
 class Block(NamedTuple):
     name: str
     lines: list[Line]
+    start: float  # s
 
 
 class ChordSheet(NamedTuple):
@@ -62,7 +63,7 @@ def chord_sheet(piece: Piece, capo: int = 0) -> ChordSheet:
     def section_of(time: float) -> int:
         return max(bisect_right(starts, time) - 1, 0)
 
-    blocks = [Block(name, []) for _, name in sections]
+    blocks = [Block(name, [], start) for start, name in sections]
     sung = list(in_lines(piece.syllables))
     reached, half_beat = -np.inf, 30 / grid.bpm  # up to when the chords have been written
     for line, following in zip([None, *sung], [*sung, None], strict=True):

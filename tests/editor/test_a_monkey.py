@@ -21,13 +21,15 @@ KEYS = [
     *["Control+ArrowRight", "Control+Shift+ArrowLeft", "Alt+ArrowDown", "Alt+Shift+ArrowUp", "Shift+E", "Shift+Enter"],
     *[
         "Delete",
+        "Backspace",
         "Escape",
+        "Control+3",
         "Control+c",
         "Control+x",
         "Control+v",
         "Control+z",
         "Control+y",
-        *"3456.,>/0aefghijknopqstuvx",
+        *"3456.,>/0aefghijknopqstuvxy",
     ],
 ]
 BUTTONS = {

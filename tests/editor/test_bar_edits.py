@@ -2,12 +2,16 @@
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
 from support import line, sequenced, song_file
 
 from amt_cli import Note, Piece, editing, notate
+from amt_cli.editor.edits import parse_edit
+from amt_cli.music.grid import Grid
+from amt_cli.music.signatures import Key, Metre
 
 
 def song():
@@ -92,3 +96,30 @@ def test_a_pause_between_two_taps_is_one_bar_and_a_missed_tap_leaves_two():
     piece = editing.with_time_signature(Piece(notes), "4/4")
     piece = editing.with_tapped_bars(piece, [0, 2, 4, 6, 8, 16, 18, 22, 24])
     assert piece.grid.downbeats[:10].tolist() == pytest.approx([0, 2, 4, 6, 8, 16, 18, 20, 22, 24], abs=0.02)
+
+
+def played_unevenly():
+    times = np.cumsum([0, *[0.46, 0.54] * 16]).tolist()
+    piece = Piece([Note(start, end - 0.02, 72 + 2 * (n % 4)) for n, (start, end) in enumerate(pairwise(times))])
+    grid = Grid.from_times(np.array(times), times[::2], [(0, Metre(2, 4))], [(0, Key.parse("C"))])
+    return replace(piece, grid=grid).on_grid()
+
+
+def test_halving_halves_stated_values_between_uneven_beats():
+    piece = played_unevenly()
+    piece = editing.at_half_the_tempo(editing.with_value(piece, piece.notes[:8], 1))
+    assert {(note.value, note.voice) for note in piece.notes[:8]} == {(0.5, 1)}
+
+
+def test_joining_bars_keeps_what_amt_has_written():
+    piece = played_unevenly()
+    odd = [note.having(value=note.value / 4) if number == 3 else note for number, note in enumerate(piece.notes)]
+    joined = editing.with_time_signature(piece.with_all_parts([piece.all_parts[0].with_notes(odd)]), "4/4")
+    assert [(note.place, note.value) for note in joined.notes[:5]] == [(0, 1), (1, 1), (2, 1), (3, 0.25), (0, 1)]
+
+
+@pytest.mark.parametrize("scope", ["bar", "onward", "all"])
+def test_a_note_between_two_beats_can_begin_a_bar(scope):
+    piece = notate(sequenced("song.mid", ("Flute", 73, line([72, 74, 76, 77] * 16, 0.5)), bpm=120))
+    piece = parse_edit({"name": "downbeat", "time": 6.75, "scope": scope, "isExact": True}).applied(piece)
+    assert [note.place for note in piece.notes if note.onset == 6.75] == [0]

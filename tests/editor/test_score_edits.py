@@ -1,5 +1,6 @@
 """What the score's edits write, and that they leave all else alone."""
 
+import re
 from contextlib import suppress
 from fractions import Fraction
 from itertools import accumulate, pairwise
@@ -14,6 +15,7 @@ from amt_cli.editing.selections import selection_of
 from amt_cli.editor.desk import Desk
 from amt_cli.editor.edits import parse_edit
 from amt_cli.editor.edits.base import OfNotes
+from amt_cli.editor.state import sheet_of
 from amt_cli.formats.piece_json.writer import to_json
 from amt_cli.music.lyrics import as_typed
 from amt_cli.runtime.memo import Memo
@@ -78,6 +80,59 @@ def test_a_longer_note_goes_to_a_free_voice_and_may_take_the_first_again():
     assert page.voice(1, voice=1).shown("value", "voice") == "2:1 1:2 1:1 1:1"
 
 
+def test_a_dot_takes_its_time_from_the_next_note():
+    page = flute(72, 74, 76, 77).value(1, value="dot")
+    assert page.shown("place", "value", "voice") == "0:3/2:1 3/2:1/2:1 2:1:1 3:1:1"
+
+
+@pytest.mark.parametrize(("notes", "expected"), [((1, 2, 3), "0:2/3 2/3:2/3 4/3:2/3 3:1"), ((1,), "0:1/3 1:1 2:1 3:1")])
+def test_plain_notes_become_triplets(notes, expected):
+    assert flute(72, 74, 76, 77).even(*notes, asTriplets=True).shown("place", "value") == expected
+
+
+def test_evening_even_notes_says_so():
+    with pytest.raises(SettingsError, match="even already"):
+        flute(72, 74, 76, 77).even(1, 2, 3)
+
+
+def test_a_further_head_is_tied_on_in_the_place_of_the_next_note():
+    page = flute(72, 74, 76, 72).tie(1, value=1)
+    assert (page.shown("pitch", "value", "voice"), len(page.piece.notes[0].ties)) == ("72:2:1 76:1:1 72:1:1", 1)
+
+
+def test_a_rest_takes_a_fermata_and_loses_it_again():
+    page = flute(72, 74, 76, 77).delete(2).pause(part="Flute", start=1)
+    assert re.search(r"<rest />((?!</note>).)*<fermata", page.piece.to_bytes("musicxml").decode(), re.DOTALL)
+    assert b"fermata" not in page.pause(part="Flute", start=1).piece.to_bytes("musicxml")
+
+
+def test_a_lower_first_voice_has_no_rest_on_the_upper_ones_stem():
+    page = flute(79, 72, 72, 72, 72, 72, 72, 72, length=0.5).voice(1, voice=2)
+    assert not re.search(r"<note>\s*<rest", page.piece.to_bytes("musicxml").decode())
+
+
+def test_a_first_ending_keeps_its_repeat_sign():
+    page = flute(*[72] * 12).sign(sign="first ending", first=1, last=1)
+    with pytest.raises(SettingsError, match="has its repeat sign"):
+        page.sign(sign="end repeat", first=1, last=1)
+
+
+def test_a_words_own_hyphen_is_printed_once():
+    page = flute(72, 74).lyric(time=0, text="far-\\-").lyric(time=0.5, text="off")
+    assert re.findall("<syllabic>(.*?)<", page.piece.to_bytes("musicxml").decode()) == ["single", "single"]
+
+
+def test_a_section_that_is_typed_in_the_chord_sheet_joins_those_shown_there():
+    page = Page(song_file("song.mid", "ABAB"))
+    shown = sheet_of(page.piece).blocks
+    page.section(time=shown[1].start, text="Solo", view="sheet")
+    assert [block.name for block in sheet_of(page.piece).blocks] == [
+        shown[0].name,
+        "Solo",
+        *(each.name for each in shown[2:]),
+    ]
+
+
 def test_stray_rests_and_voices_become_one_line():
     page = flute(72, 74, 76, 77).value(1, value=2).value(3, value=0.5)
     assert page.line(1, 2, 3, 4).shown("value", "voice") == "1:1 1:1 1:1 1:1"
@@ -107,7 +162,7 @@ def test_a_split_leaves_no_sliver_and_a_join_buries_no_note():
 def test_a_grace_note_leads_to_the_next_and_can_have_its_time_again():
     page = flute(72, 74, 76, 77).grace(2)
     assert page.shown("place", "grace") == "0:None 2:1 2:None 3:None"
-    assert page.grace(2).shown("place", "value", "grace").split()[1] == "7/4:1/4:None"
+    assert page.grace(2).shown("place", "value", "grace").split()[1] == "1:1:None"
 
 
 def test_a_written_note_takes_the_bars_accidentals_and_the_words_of_the_one_it_replaces():

@@ -500,3 +500,42 @@ def test_enter_states_the_metre_that_was_found(edit):
     choose(page, "Bars")
     page.press("#metre", "Enter")
     assert saved(page)["stated"]["metre"]
+
+
+def test_what_is_cut_is_pasted_where_it_began(edit):
+    page = edit(flute(72, 74, 76, 77, 79, 81))
+    show(page, "score")
+    before = written(page, "pitch", "bar", "place")
+    page.mouse.click(*head(page, 2))
+    press(page, ">", ">", "Control+x", "Control+v")
+    assert written(page, "pitch", "bar", "place") == before
+
+
+def test_taking_a_written_note_back_restores_the_music_and_the_cursor(edit):
+    page = edit(flute(72, 74, 76, 77))
+    show(page, "score")
+    page.mouse.click(*head(page, 1))
+    press(page, "i", "6", "g", "a", "Backspace", "Control+z", "5", "a", "t")
+    assert written(page, "pitch", "value") == [(69, 2), (76, 1), (77, 1)]
+    press(page, "Control+3", "c", "d", "e")
+    assert written(page, "pitch", "value")[1:] == [(72, "1/3"), (74, "1/3"), (76, "1/3"), (77, 1)]
+
+
+def test_headings_and_words_are_corrected_in_the_chord_sheet(edit):
+    page = edit(song_file("song.mid", "ABAB", has_words=True), "--chords")
+    show(page, "sheet")
+    names = page.locator("#sheet h2").all_inner_texts()
+    page.locator("#sheet h2").nth(1).click()
+    page.keyboard.type("Interlude\n")
+    at_rest(page)
+    assert page.locator("#sheet h2").all_inner_texts() == [names[0], "Interlude", *names[2:]]
+    cell = page.locator("#sheet .words span").first
+    cell.click(position={"x": 4, "y": cell.bounding_box()["height"] - 6})
+    assert (page.input_value("#label"), page.is_visible("#sheet")) == ("Mor-", True)
+
+
+def test_an_underscore_holds_a_word_through_the_next_note(edit):
+    page = edit(flute(72, 74, 76, 77))
+    press(page, "w")
+    page.keyboard.type("love_ you so\n")
+    assert written(page, "lyric") == [("love_",), (None,), ("you",), ("so",)]

@@ -11,6 +11,7 @@ from amt_cli import editing
 from amt_cli.analysis import steps
 from amt_cli.analysis.metre.rebarring import Scope
 from amt_cli.editing import typed_text
+from amt_cli.editing.bars import with_beats_shifted
 from amt_cli.editing.notes import part_of
 from amt_cli.editor.edits.base import Edit, Shift, Text, Time
 from amt_cli.editor.shown_keys import ShownKeys, View
@@ -25,8 +26,10 @@ _CHOICES = {"transpose": "semitones, such as -3, or a key, such as G", "capo": "
 class Downbeat(Edit, frozen=True):
     time: Time
     scope: Scope = "onward"
+    is_exact: bool = False  # it is a note's place, so if that is no beat, the beats move too
 
     def applied(self, piece: Piece) -> Piece:
+        piece = with_beats_shifted(piece, self.time, self.scope) if self.is_exact else piece
         return editing.with_downbeat(piece, self.time, self.scope)
 
 
@@ -80,7 +83,12 @@ class Chord(_Typed, frozen=True):
 
 
 class Section(_Typed, frozen=True):
+    """A chord sheet shows the sections that amt finds, so one that is typed there joins those."""
+
+    view: View = "roll"
+
     def applied(self, piece: Piece) -> Piece:
+        piece = steps.with_sections(piece) if self.view == "sheet" else piece
         return editing.with_section(_showing(piece, "sections"), self.time, self.text)
 
 

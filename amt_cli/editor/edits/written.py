@@ -12,7 +12,7 @@ from amt_cli.editor.edits.base import Command, Edit, Ids, OfNotes, Pitch, Place,
 from amt_cli.music.signs import SpanKind
 from amt_cli.pipeline.piece import Piece
 
-_CHANGES = {"longer": rhythms.longer, "shorter": rhythms.shorter, "dot": rhythms.dotted}
+_CHANGES = {"longer": rhythms.longer, "shorter": rhythms.shorter}
 
 
 class Value(OfNotes, frozen=True):
@@ -20,6 +20,8 @@ class Value(OfNotes, frozen=True):
 
     def changed(self, piece: Piece, chosen: Selection) -> Piece:
         value = self.value
+        if value == "dot":
+            return rhythms.with_dots(piece, chosen)
         return rhythms.with_values(piece, chosen, _CHANGES[value] if isinstance(value, str) else lambda _: exact(value))
 
 
@@ -31,8 +33,10 @@ class Nudge(OfNotes, frozen=True):
 
 
 class Even(OfNotes, frozen=True):
+    as_triplets: bool = False
+
     def changed(self, piece: Piece, chosen: Selection) -> Piece:
-        return rhythms.evened(piece, chosen)
+        return rhythms.evened(piece, chosen, self.as_triplets)
 
 
 class Line(OfNotes, frozen=True):
@@ -41,8 +45,15 @@ class Line(OfNotes, frozen=True):
 
 
 class Tie(OfNotes, frozen=True):
+    value: base.Value | None = None  # of a new head, in place of a note that follows
+
     def changed(self, piece: Piece, chosen: Selection) -> Piece:
+        if self.value:
+            return rhythms.tied_on(piece, chosen, exact(self.value))
         return rhythms.tied_or_untied(piece, chosen)
+
+    def reach(self, piece: Piece) -> float:
+        return (self.value or 0) * 60 / piece.ruler.grid.bpm
 
 
 class Grace(OfNotes, frozen=True):
@@ -142,6 +153,13 @@ class Write(Seated, Edit, frozen=True, kw_only=True):
         return entering.with_rest_at(piece, self.seat, exact(self.value))
 
 
+class Pause(Seated, Edit, frozen=True, kw_only=True):
+    """A fermata on a rest."""
+
+    def applied(self, piece: Piece) -> Piece:
+        return marking.with_fermata_or_not(piece, self.seat)
+
+
 class Paste(Seated, frozen=True):
     def applied(self, piece: Piece, source: Piece, copied: Selection) -> Piece:
         starts = [source.ruler.start_of(note) for note in notes_in(copied)]
@@ -166,4 +184,5 @@ Written = (
     | Direction
     | BarSign
     | Write
+    | Pause
 )

@@ -5,7 +5,7 @@
 /** @import {Editor, OfNotes} from "#editor/editor.js" */
 /** @import {Row} from "#editor/labels.js" */
 
-import { LETTERS, valueName, valueOfDigit } from "#editor/pitches.js";
+import { isOfATriplet, LETTERS, valueName, valueOfDigit } from "#editor/pitches.js";
 import { SAME_PLACE, written } from "#editor/ruler.js";
 import { between, nextChord, nextInHeight, nextPlayed, outerNotes, staffOf } from "#editor/selection.js";
 import { least } from "#viewer/numbers.js";
@@ -51,11 +51,6 @@ function whileTapping({ tapping }) {
 function whileWriting(editor) {
   const { writing, selection, stage } = editor;
   const when = () => writing.isOn && !stage.player.isRunning;
-  const erase = async () => {
-    const [first] = selection.notes;
-    await editor.edit({ name: "delete" });
-    writing.place = written(first).start;
-  };
   return [
     ...[...LETTERS].map((letter) => ({
       when,
@@ -74,10 +69,10 @@ function whileWriting(editor) {
     { when, does: "While writing: move the cursor", keys: ["→"], run: () => writing.move(1) },
     { when, does: "While writing: a dot for the next notes", keys: ["."], run: () => writing.toggleDot() },
     {
-      when: () => when() && selection.focus,
+      when,
       does: "While writing: take back the last note",
       keys: ["Backspace"],
-      run: erase,
+      run: () => writing.takeBack(),
     },
     { when: () => writing.isOn, does: "Stop writing", keys: ["Escape"], run: () => writing.toggle() },
   ];
@@ -91,7 +86,7 @@ function general(editor) {
   };
   const cut = async () => {
     await editor.edit({ name: "copy" });
-    await editor.edit({ name: "delete" });
+    await editor.remove();
   };
   const paste = async () => {
     session.endCorrection();
@@ -323,6 +318,14 @@ function values(editor) {
       isOn: () => shown() === 1.5 * plain(),
       run: dot,
     },
+    {
+      group: "values",
+      label: "3",
+      does: "Make a triplet, of the selected notes or of the next to be written",
+      keys: ["Ctrl+3"],
+      isOn: () => isOfATriplet(shown()),
+      run: () => (isForNewNotes() ? writing.toggleTriplet() : editor.edit({ name: "even", asTriplets: true })),
+    },
   ];
 }
 
@@ -396,14 +399,16 @@ function ofNotes(editor) {
       label: "Delete",
       does: "Delete",
       keys: ["Delete", "Backspace"],
-      ...editing(editor, { name: "delete" }),
+      when: chosen.when,
+      run: () => editor.remove(),
       group: "often",
     },
     {
       label: "Tie",
-      does: "Tie to the next note of that pitch, or untie",
+      does: "Tie to the next note of that pitch, or untie. While writing, tie a further note to the last",
       keys: ["T"],
-      ...editing(editor, { name: "tie" }),
+      when: chosen.when,
+      run: () => (writing.isOn ? writing.tie() : editor.edit({ name: "tie" })),
       group: "often",
     },
     {
@@ -505,7 +510,16 @@ function signs(editor) {
     { ...span("Slur", "slur"), keys: ["U"], group: "often" },
     span("Crescendo", "crescendo"),
     span("Diminuendo", "diminuendo"),
-    { ...mark("Fermata"), keys: ["F"] },
+    {
+      group: "signs",
+      label: "Fermata",
+      does: "Fermata, on the selection or on the rest at the cursor",
+      keys: ["F"],
+      run: () =>
+        editor.selection.focus
+          ? editor.edit({ name: "mark", mark: "fermata" })
+          : editor.session.send({ name: "pause", ...editor.seat, start: editor.place }),
+    },
     { ...mark("Staccato"), keys: ["Shift+S"] },
     { ...mark("Accent"), keys: ["Shift+V"] },
     ...["Tenuto", "Marcato", "Trill", "Turn", "Mordent", "Arpeggio"].map((label) => mark(label)),

@@ -57,7 +57,10 @@ export class Editor {
       for (const id of ["cursor", "ghost"]) byId(id).hidden = true;
       this.#leaveOutTheUnseen();
     });
-    session.addEventListener("load", () => this.#leaveOutTheUnseen());
+    session.addEventListener("load", () => {
+      for (const id of ["score", "sheet"]) byId(id).ariaBusy = "true"; // until they are next drawn
+      this.#leaveOutTheUnseen();
+    });
   }
 
   /** The parts of a beat on which notes are set; 0 for none. */
@@ -160,6 +163,14 @@ export class Editor {
     await this.session.send({ ...command, notes });
   }
 
+  /** Deletes them, and leaves the cursor where they began. */
+  async remove() {
+    const [first] = this.selection.notes;
+    this.selection.line = { part: first.part, staff: written(first).staff, voice: written(first).voice };
+    this.#pointAt(first, true);
+    await this.edit({ name: "delete" });
+  }
+
   /** Changes their pitches, and lets them be heard. @param {OfNotes} command */
   async retune(command) {
     await this.edit(command);
@@ -175,16 +186,18 @@ export class Editor {
   async retrace(name) {
     if (!this.session.state[name === "undo" ? "canUndo" : "canRedo"])
       return this.messages.say(`There is nothing to ${name}.`);
+    const place = name === "undo" ? this.writing.placeBeforeTheLast : undefined;
     const outcome = await this.session.send({ name });
+    if (place !== undefined && !("cause" in outcome)) return this.writing.goBack(place);
     const notes = "cause" in outcome ? [] : [...outcome.added, ...outcome.changed];
     if (!notes.length || notes.length > MOST_RESELECTED || notes.some(({ id }) => this.selection.ids.has(id))) return;
     this.selection.set(notes);
     this.#pointAt(this.selection.notes[0] ?? notes[0]);
   }
 
-  /** Opens a label at the selection or the cursor. A chord sheet takes only chords. @param {Row} row */
+  /** Opens a label at the selection or the cursor. @param {Row} row */
   type(row) {
-    if (this.viewer.view === "sheet" && (row !== "chords" || !this.sheet.cells.length)) this.viewer.show("roll");
+    if (this.viewer.view === "sheet" && !this.sheet.shows(row)) this.viewer.show("score");
     const { focus } = this.selection;
     if (row === "syllables") this.labels.openNear(row, focus?.on ?? this.stage.player.cursor);
     else this.labels.openBefore(row, this.time + EARLY);

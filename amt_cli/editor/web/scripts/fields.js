@@ -178,7 +178,7 @@ function optionIn(option, typed) {
 }
 
 /** What is being worked on. @param {Editor} editor */
-function describe({ selection, session: { music, ruler }, writing }) {
+function describe({ selection, session: { music, ruler, state }, writing, viewer }) {
   const { notes, offered, line } = selection;
   if (offered) return `Nearly heard: ${music.nameOf(offered)}. Keep takes it`;
   if (writing.isOn)
@@ -192,8 +192,9 @@ function describe({ selection, session: { music, ruler }, writing }) {
   const { start, length, voice, hasAHead } = written(note);
   const value = hasAHead ? (length ? valueName(length) : "grace note") : "of an ornament";
   const name = note.drum === undefined ? speltName(note) : music.nameOf(note);
+  const isPrintedOtherwise = viewer.view === "score" && state.steps[note.part];
   return [
-    `${name} ${value}`,
+    isPrintedOtherwise ? `Sounds ${name} · ${value}` : `${name} ${value}`,
     ruler.nameOf(start),
     music.parts[note.part].name,
     `voice ${voice}`,

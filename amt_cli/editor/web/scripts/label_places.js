@@ -1,6 +1,6 @@
 // The places at which a chord, a section's name or a syllable can be typed, and what each has.
 
-/** @import {Cell, Line} from "#types" */
+/** @import {Cell, Label, Line} from "#types" */
 /** @import {Session} from "#editor/session.js" */
 
 import { written } from "#editor/ruler.js";
@@ -20,11 +20,11 @@ export function chordPlaces({ state, music }, view) {
   );
 }
 
-/** @param {Known} session @returns {LabelPlace[]} */
-export function sectionPlaces({ music }) {
+/** @param {Known} session @param {Label[]} [shown] @returns {LabelPlace[]} */
+export function sectionPlaces({ music }, shown = music.labels.sections) {
   return among(
     music.lines.slice(0, -1),
-    music.labels.sections.map(({ start, text }) => ({ time: start, text })),
+    shown.map(({ start, text }) => ({ time: start, text })),
   );
 }
 

@@ -56,7 +56,9 @@ export class Labels {
   #placesIn(row) {
     const [{ session, sheet }, { view }] = [this.editor, this.editor.viewer];
     if (row === "chords") return view === "sheet" ? sheetPlaces(session, sheet.cells) : chordPlaces(session, view);
-    return row === "sections" ? sectionPlaces(session) : syllablePlaces(session);
+    return row === "sections"
+      ? sectionPlaces(session, view === "sheet" ? sheet.headings : undefined)
+      : syllablePlaces(session);
   }
 
   /** @param {Row} row @param {LabelPlace | undefined} place */
@@ -138,7 +140,7 @@ export class Labels {
   /** @param {Open} open @param {string} text @returns {Command} */
   #commandFor({ row, place: { time, start, end } }, text) {
     if (row === "chords") return { name: "chord", time: start ?? time, end, text, view: this.editor.viewer.view };
-    if (row === "sections") return { name: "section", time, text };
+    if (row === "sections") return { name: "section", time, text, view: this.editor.viewer.view };
     const endsLine = text.endsWith(LINE_END);
     return { name: "lyric", time, text: endsLine ? text.slice(0, -1) : text, endsLine };
   }
@@ -185,8 +187,8 @@ export class Labels {
   }
 
   /**
-   * In words, a space or a hyphen goes on, as in a score editor. A second hyphen stays in the word. These are read from
-   * the text, since a tablet's keyboard does not name its keys.
+   * In words, a space or a hyphen goes on, as in a score editor. A second hyphen stays in the word, and each
+   * underscore holds it through one more note. These are read from the text, since a tablet's keyboard does not name its keys.
    * @param {Event} event
    */
   #onInput(event) {
@@ -202,7 +204,13 @@ export class Labels {
     }
     if (rest === field.value) return; // it was typed within the text
     field.value = isBare ? open.place.text : typed === "-" ? `${rest.replace(/-?\/?$/, "")}-` : rest;
+    const held = typed === " " ? (field.value.match(/_+$/)?.[0].length ?? 0) : 0;
+    field.value = field.value.replace(/_+$/, "_");
     this.#goOn(1);
+    for (let passed = 0; passed < held && !isBare && this.#open; passed++) {
+      field.value = "";
+      this.#goOn(1);
+    }
   }
 
   /** Whole lines of words are spread over the notes. @param {ClipboardEvent} event */

@@ -12,6 +12,11 @@ export function valueOfDigit(digit) {
   return 2 ** (digit - 5);
 }
 
+/** @param {number} value in quarter notes */
+export function isOfATriplet(value) {
+  return valueName(value).startsWith("triplet");
+}
+
 /** The step with a letter that lies nearest to another. @param {string} letter @param {number} near */
 export function stepNear(letter, near) {
   return stepAbove(letter, near - 4);

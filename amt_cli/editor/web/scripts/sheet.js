@@ -1,9 +1,10 @@
-// The chord sheet as a place to type chords.
+// The chord sheet as a place to type chords, words and the names of sections.
 
 /** @import {Editor} from "#editor/editor.js" */
 /** @import {Row} from "#editor/labels.js" */
 /** @import {ShownCell} from "#viewer/sheet.js" */
 
+import { syllablePlaces } from "#editor/label_places.js";
 import { causeOf } from "#editor/server.js";
 import { addChild } from "#viewer/dom.js";
 import { SheetView } from "#viewer/sheet.js";
@@ -26,16 +27,48 @@ export class EditorSheet extends SheetView {
     this.#update();
   }
 
-  /** Where a label is typed. @param {Row} _ @param {number} time */
-  pointFor(_, time) {
-    const box = (this.cellAt(time) ?? this.cells[0])?.element.getBoundingClientRect();
+  /** The first words are typed under their notes. @param {Row} row */
+  shows(row) {
+    return this.cells.some(({ kind }) => row !== "syllables" || kind === "words");
+  }
+
+  /** Where a label is typed. @param {Row} row @param {number} time */
+  pointFor(row, time) {
+    const heading = row === "sections" ? this.headings.find(({ start }) => start === time) : undefined;
+    const box = (heading ?? this.cellAt(time) ?? this.cells[0])?.element.getBoundingClientRect();
     return box && { x: box.left, y: box.top - 3 };
   }
 
-  /** @protected @param {ShownCell} cell @param {boolean} isOnItsChord */
-  onClick(cell, isOnItsChord) {
-    if (!isOnItsChord || this.stage.player.isRunning) super.onClick(cell, isOnItsChord);
-    else this.editor.labels.openBefore("chords", cell.time);
+  /** @protected @param {ShownCell} cell @param {MouseEvent} click */
+  onClick(cell, click) {
+    const isOnItsChord = click.target !== cell.element;
+    this.editor.select([]);
+    if (this.stage.player.isRunning || !(isOnItsChord || cell.text.trim())) super.onClick(cell, click);
+    else if (isOnItsChord) this.editor.labels.openBefore("chords", cell.time);
+    else this.editor.labels.openNear("syllables", this.#syllableAt(cell, click.clientX));
+  }
+
+  /** The time of the cell's syllable that lies so far across the window. @param {ShownCell} cell @param {number} x */
+  #syllableAt(cell, x) {
+    const sung = syllablePlaces(this.editor.session).filter(({ time, text }) => text && time > cell.time - 0.002);
+    const range = new Range();
+    let reached = 0;
+    for (const { time, text } of sung) {
+      const letters = text.replace(/[-_/\\]+$/, "");
+      const at = cell.text.indexOf(letters, reached);
+      if (at < 0) break;
+      reached = at + letters.length;
+      range.selectNodeContents(cell.element.lastChild ?? cell.element);
+      range.setEnd(range.startContainer, reached);
+      if (x <= range.getBoundingClientRect().right) return time;
+    }
+    return cell.time;
+  }
+
+  /** @protected @param {number} time */
+  onHeading(time) {
+    if (this.stage.player.isRunning) super.onHeading(time);
+    else this.editor.labels.openBefore("sections", time);
   }
 
   async #update() {

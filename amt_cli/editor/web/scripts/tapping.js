@@ -20,7 +20,8 @@ export class Tapping {
   tap() {
     const { editor } = this;
     const { player } = editor.stage;
-    if (!player.isRunning) return editor.session.inTurn(() => this.#downbeat(editor.time));
+    if (!player.isRunning)
+      return editor.session.inTurn(() => this.#downbeat(editor.time, editor.selection.ids.size > 0));
     this.times.push(player.position);
     this.#count();
   }
@@ -49,8 +50,8 @@ export class Tapping {
   }
 
   /** @param {number} time */
-  #downbeat(time) {
+  #downbeat(time, isExact = false) {
     const scope = /** @type {DownbeatCommand["scope"]} */ (byId("scope", HTMLSelectElement).value);
-    return this.editor.session.send({ name: "downbeat", time: Math.max(time, 0), scope });
+    return this.editor.session.send({ name: "downbeat", time: Math.max(time, 0), scope, isExact });
   }
 }

@@ -1,10 +1,10 @@
 // New notes: by letter at the cursor, as a chord's further tones, or by a click.
 
-/** @import {Note, WriteCommand} from "#types" */
+/** @import {Command, Note, WriteCommand} from "#types" */
 /** @import {Editor} from "#editor/editor.js" */
 /** @import {Spot} from "#editor/staves.js" */
 
-import { stepAbove, stepNear } from "#editor/pitches.js";
+import { isOfATriplet, stepAbove, stepNear } from "#editor/pitches.js";
 import { SAME_PLACE, written } from "#editor/ruler.js";
 import { least } from "#viewer/numbers.js";
 
@@ -16,6 +16,9 @@ export class Writing {
   isOn = false;
   value = 1; // quarter notes
   place = 0; // at which the next note is written
+  /** @type {number[]} where it stood before each of the last changes, if those were all written here */
+  #places = [];
+  #revision = 0; // after the last of them
 
   /** @param {Editor} editor */
   constructor(editor) {
@@ -30,7 +33,8 @@ export class Writing {
     const [first] = this.editor.selection.notes;
     this.isOn = !this.isOn;
     this.place = this.editor.place;
-    if (this.isOn && first && Number.isInteger(Math.log2(written(first).length))) this.value = written(first).length;
+    const length = this.isOn && first ? written(first).length : 0;
+    if (Number.isInteger(Math.log2(length)) || isOfATriplet(length)) this.value = length;
   }
 
   /** @param {number} value */
@@ -40,6 +44,41 @@ export class Writing {
 
   toggleDot() {
     this.value = Number.isInteger(Math.log2(this.value)) ? this.value * 1.5 : this.value / 1.5;
+  }
+
+  /** As in MuseScore, three notes share the value. */
+  toggleTriplet() {
+    this.value = isOfATriplet(this.value)
+      ? 2 ** Math.round(Math.log2(3 * this.value))
+      : 2 ** Math.floor(Math.log2(this.value)) / 3;
+  }
+
+  /** Where the cursor stood before the last change, if that was written here. */
+  get placeBeforeTheLast() {
+    return this.isOn && this.#revision === this.editor.session.state.revision ? this.#places.at(-1) : undefined;
+  }
+
+  /** That change has been undone. @param {number} place */
+  goBack(place) {
+    this.#places.pop();
+    this.#revision = this.editor.session.state.revision;
+    const before = this.#onTheStaff().filter(
+      (note) => Math.abs(written(note).start + written(note).length - place) < SAME_PLACE,
+    );
+    this.editor.selection.set(before.filter((note) => written(note).voice === this.editor.selection.line.voice));
+    this.#goTo(place);
+  }
+
+  /** What the last note was written over comes back. */
+  takeBack() {
+    if (this.placeBeforeTheLast !== undefined) return this.editor.retrace("undo");
+    return this.editor.selection.focus && this.editor.remove();
+  }
+
+  async tie() {
+    const { selection } = this.editor;
+    await this.#change({ name: "tie", notes: [...selection.ids], value: this.value });
+    if (selection.focus) this.#goTo(written(selection.focus).start + written(selection.focus).length);
   }
 
   /** To the next chord of the staff, or by the value if that is nearer. @param {number} direction */
@@ -141,8 +180,17 @@ export class Writing {
   /** @param {Partial<WriteCommand> & {start: number}} fields */
   async #send(fields) {
     const { editor } = this;
-    const outcome = await editor.session.send({ name: "write", ...editor.seat, value: this.value, ...fields });
+    const outcome = await this.#change({ name: "write", ...editor.seat, value: this.value, ...fields });
     editor.selectNew(outcome);
+    return outcome;
+  }
+
+  /** @param {Command} command */
+  async #change(command) {
+    const { session } = this.editor;
+    const places = [...(this.placeBeforeTheLast === undefined ? [] : this.#places), this.place];
+    const outcome = await session.send(command);
+    if (!("cause" in outcome)) [this.#places, this.#revision] = [places, session.state.revision];
     return outcome;
   }
 

@@ -88,7 +88,8 @@ def note_of(note: Note, part: Part, index: int) -> data.Note:
         id=note.id or 0, part=index, on=on, off=off, pitch=note.pitch, velocity=note.velocity, status=note.status
     )
     shown.release = round(note.key_release, DECIMALS) if note.key_release < note.offset else None
-    shown.is_doubtful = note.confidence is not None and note.confidence <= (part.doubtful or 0)
+    is_unsure = note.confidence is not None and note.confidence <= (part.doubtful or 0)
+    shown.is_doubtful = is_unsure and note.status != "played"  # its score has confirmed it
     if part.instrument.is_drums:
         shown.drum = _SOUNDS.index(drum_sound(note.pitch))
     elif note.bend is not None and len(note.bend):
@@ -163,12 +164,13 @@ def sheet_of(piece: Piece, page: PageOptions) -> data.ChordSheet:
     about = [*[f"Capo {sheet.capo}"] * bool(sheet.capo), f"Key {sheet.key}", sheet.time_signature, f"{sheet.tempo} BPM"]
     blocks = [
         data.Block(
-            name=name,
+            name=block.name,
+            start=block.start,
             lines=[
                 data.Line(kind="bars" if is_bars else "words", cells=[data.Cell(**cell._asdict()) for cell in cells])
-                for cells, is_bars in lines
+                for cells, is_bars in block.lines
             ],
         )
-        for name, lines in sheet.blocks
+        for block in sheet.blocks
     ]
     return data.ChordSheet(heading=" · ".join(about), blocks=blocks)

@@ -151,6 +151,7 @@ class Line(Data):
 
 class Block(Data):
     name: str
+    start: float
     lines: list[Line]
 
 

@@ -1,6 +1,6 @@
 // The chord sheet, which marks the place that is playing.
 
-/** @import {Cell, ChordSheet, Line} from "#types" */
+/** @import {Cell, ChordSheet, Label, Line} from "#types" */
 /** @import {Stage} from "#viewer/stage.js" */
 
 import { addChild } from "#viewer/dom.js";
@@ -11,6 +11,8 @@ import { clamp, firstWhere } from "#viewer/numbers.js";
 export class SheetView {
   /** @type {ShownCell[]} by time */
   cells = [];
+  /** @type {(Label & {element: HTMLElement})[]} */
+  headings = [];
   /** @type {HTMLElement | undefined} */
   #marked;
   #size = 1;
@@ -24,10 +26,11 @@ export class SheetView {
   /** @param {ChordSheet} sheet */
   show(sheet) {
     const paper = document.createElement("article");
-    this.cells = [];
+    [this.cells, this.headings] = [[], []];
     addChild(paper, "p", { textContent: sheet.heading });
-    for (const { name, lines } of sheet.blocks) {
-      addChild(paper, "h2", { textContent: name });
+    for (const { name, start, lines } of sheet.blocks) {
+      const element = addChild(paper, "h2", { textContent: name, onclick: () => this.onHeading(start) });
+      if (name) this.headings.push({ start, text: name, element });
       for (const { kind, cells } of lines) {
         const line = addChild(paper, "div", { className: kind });
         for (const cell of cells) this.#add({ ...cell, kind, element: addChild(line, "span") });
@@ -59,16 +62,21 @@ export class SheetView {
     return this.cells[firstWhere(this.cells, (cell) => cell.time > time + 0.05) - 1];
   }
 
-  /** @protected @param {ShownCell} cell @param {boolean} _isOnItsChord */
-  onClick(cell, _isOnItsChord) {
+  /** @protected @param {ShownCell} cell @param {MouseEvent} _click */
+  onClick(cell, _click) {
     this.stage.player.seek(cell.time);
+  }
+
+  /** @protected @param {number} time */
+  onHeading(time) {
+    this.stage.player.seek(time);
   }
 
   /** @param {ShownCell} cell */
   #add(cell) {
-    const chord = addChild(cell.element, "b", { textContent: cell.chord });
+    addChild(cell.element, "b", { textContent: cell.chord });
     if (cell.kind === "words") cell.element.append(cell.text);
-    cell.element.addEventListener("click", ({ target }) => this.onClick(cell, target === chord));
+    cell.element.addEventListener("click", (click) => this.onClick(cell, click));
     this.cells.push(cell);
   }
 }
