@@ -14,6 +14,8 @@ from amt_cli.analysis.metre.given_downbeats import within_the_piece
 from amt_cli.analysis.metre.rebarring import Scope
 from amt_cli.analysis.metre.tapping import runs_of, tapped
 from amt_cli.analysis.writing.rebarring import on_grid, with_a_beat_moved
+from amt_cli.editing.signs import Named, find_note
+from amt_cli.editing.written import with_place
 from amt_cli.music.grid import Grid
 from amt_cli.music.note import DECIMALS
 from amt_cli.music.piece import AnyPiece, Piece, Spanning
@@ -25,7 +27,7 @@ T = TypeVar("T")
 
 _SHORTEST_BEAT, _LONGEST_BEAT = 0.05, 8.0  # s
 _ON_THE_BEAT = 0.001  # s
-_OFF_THE_BEAT = 0.1  # beats
+_OFF_THE_BEAT = 0.01  # beats
 
 
 def with_downbeat(piece: AnyPiece, time: float, scope: Scope = "onward") -> AnyPiece:
@@ -49,8 +51,24 @@ def with_downbeat(piece: AnyPiece, time: float, scope: Scope = "onward") -> AnyP
     return _rebarred(replace(piece, stated=piece.stated._replace(downbeats=stated)), moved)
 
 
-def with_beats_shifted(piece: AnyPiece, time: float, scope: Scope) -> AnyPiece:
-    """Return a copy with a beat at `time`. Those within the scope move by as much of a beat."""
+def with_note_on_a_downbeat(piece: AnyPiece, note: Named, scope: Scope) -> AnyPiece:
+    """Return a copy in which a bar starts with a note, and with all that are written at its place."""
+    ruler, start = piece.ruler, piece.ruler.start_of(find_note(piece, note)[1])
+    ids = [
+        each.id or 0
+        for part in piece.all_parts
+        for each in part.notes
+        if each.is_main and ruler.start_of(each) == start
+    ]
+    time = max(float(ruler.seconds(start)), 0)
+    piece = with_downbeat(_with_beats_shifted(piece, time, scope), time, scope)
+    bar = min(piece.bars, key=lambda bar: abs(bar.start - time)).number
+    astray = [each for _, each in (find_note(piece, number) for number in ids) if (each.bar, each.place) != (bar, 0)]
+    return with_place(piece, astray, 0, bar) if astray else piece
+
+
+def _with_beats_shifted(piece: AnyPiece, time: float, scope: Scope) -> AnyPiece:
+    """Put a beat at `time`. Those within the scope move by as much of a beat."""
     piece, grid = _with_grid(piece)
     position = grid.position(time)
     beat = min(max(floor(position + _OFF_THE_BEAT), 0), len(grid.beats) - 1)

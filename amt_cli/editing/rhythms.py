@@ -145,10 +145,8 @@ def tied_on(piece: AnyPiece, chosen: Selection, value: Fraction) -> AnyPiece:
             seat = Seat(name, ruler.start_of(note) + note.length, *line_of(note))
             new.append((seat, Note(0, 0, note.pitch, note.velocity, value=value, spelling=note.spelling)))
     written = entered(piece, new, {gap_at(seat, value) for seat, _ in new})
-    added = (
-        note for name in chords for note in part_of(written, name).notes if note.id not in part_of(piece, name).by_id
-    )
-    ids = [note.id or 0 for note in (*notes_in(chords), *added)]
+    old, own = {number for part in piece.all_parts for number in part.by_id}, {note.id for note in notes_in(chords)}
+    ids = [number for name in chords for number in part_of(written, name).by_id if number in own or number not in old]
     return selections.joined(written, selection_of(written, ids), keeps_heads=True)
 
 

@@ -121,5 +121,5 @@ def test_joining_bars_keeps_what_amt_has_written():
 @pytest.mark.parametrize("scope", ["bar", "onward", "all"])
 def test_a_note_between_two_beats_can_begin_a_bar(scope):
     piece = notate(sequenced("song.mid", ("Flute", 73, line([72, 74, 76, 77] * 16, 0.5)), bpm=120))
-    piece = parse_edit({"name": "downbeat", "time": 6.75, "scope": scope, "isExact": True}).applied(piece)
+    piece = parse_edit({"name": "downbeat", "time": 6.75, "scope": scope, "note": 28}).applied(piece)
     assert [note.place for note in piece.notes if note.onset == 6.75] == [0]

@@ -144,8 +144,8 @@ class _Carrier:
 
     def _moved(self, quarters: Fraction) -> Fraction | None:
         """Convert a position, unless it falls between the new bars' simple places."""
-        exact = self._at_its_time(quarters)
-        return self._halved(quarters) if exact is None else exact
+        halved = self._halved(quarters)
+        return self._at_its_time(quarters) if halved is None else halved
 
     def _at_its_time(self, quarters: Fraction) -> Fraction | None:
         moved = float(self._new.quarters_at(self._old.seconds(quarters)))
@@ -191,7 +191,7 @@ class _Carrier:
             return note.having(bar=None, place=None)
         kept = note.stated | {"staff", "marks"} | ({"value"} if note.grace else set())
         start, stop = self._moved(self._old.start_of(note)), self._moved(self._old.start_of(note) + note.length)
-        if start is not None and stop is not None and note.length:
+        if start is not None and stop is not None and start < stop:
             scale = (stop - start) / note.length
             ties = tuple(tie._replace(after=scale * tie.after) for tie in note.ties if tie != Tie(tie.after))
             note = note.having(value=stop - start, ties=ties)

@@ -11,7 +11,7 @@ from amt_cli import editing
 from amt_cli.analysis import steps
 from amt_cli.analysis.metre.rebarring import Scope
 from amt_cli.editing import typed_text
-from amt_cli.editing.bars import with_beats_shifted
+from amt_cli.editing.bars import with_note_on_a_downbeat
 from amt_cli.editing.notes import part_of
 from amt_cli.editor.edits.base import Edit, Shift, Text, Time
 from amt_cli.editor.shown_keys import ShownKeys, View
@@ -26,10 +26,11 @@ _CHOICES = {"transpose": "semitones, such as -3, or a key, such as G", "capo": "
 class Downbeat(Edit, frozen=True):
     time: Time
     scope: Scope = "onward"
-    is_exact: bool = False  # it is a note's place, so if that is no beat, the beats move too
+    note: int | None = None  # that is to begin the bar; if it lies between two beats, those move too
 
     def applied(self, piece: Piece) -> Piece:
-        piece = with_beats_shifted(piece, self.time, self.scope) if self.is_exact else piece
+        if self.note:
+            return with_note_on_a_downbeat(piece, self.note, self.scope)
         return editing.with_downbeat(piece, self.time, self.scope)
 
 

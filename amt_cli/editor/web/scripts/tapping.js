@@ -21,7 +21,7 @@ export class Tapping {
     const { editor } = this;
     const { player } = editor.stage;
     if (!player.isRunning)
-      return editor.session.inTurn(() => this.#downbeat(editor.time, editor.selection.ids.size > 0));
+      return editor.session.inTurn(() => this.#downbeat(editor.time, editor.selection.notes[0]?.id));
     this.times.push(player.position);
     this.#count();
   }
@@ -49,9 +49,9 @@ export class Tapping {
       session.inTurn(() => (times.length > 1 ? session.send({ name: "taps", times }) : this.#downbeat(times[0])));
   }
 
-  /** @param {number} time */
-  #downbeat(time, isExact = false) {
+  /** @param {number} time @param {number} [note] */
+  #downbeat(time, note) {
     const scope = /** @type {DownbeatCommand["scope"]} */ (byId("scope", HTMLSelectElement).value);
-    return this.editor.session.send({ name: "downbeat", time: Math.max(time, 0), scope, isExact });
+    return this.editor.session.send({ name: "downbeat", time: Math.max(time, 0), scope, note });
   }
 }
