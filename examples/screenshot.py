@@ -20,9 +20,12 @@ with sync_playwright() as playwright, ExitStack() as cleanup:
         cleanup.callback(server.kill)
         address = server.stdout.readline()
     browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-    page = browser.new_page(viewport={"width": 1280, "height": 600})
+    page = browser.new_page(viewport={"width": 1280, "height": 720 if source.suffix == ".json" else 600})
     page.goto(address)
     page.wait_for_selector("#blending")
     page.fill("#position", "4")
+    page.evaluate(
+        "document.activeElement.blur(); document.querySelector('#place')?.replaceChildren()"
+    )  # it names a folder
     page.wait_for_timeout(500)  # for the spectrogram's pictures
     page.screenshot(path=picture)
