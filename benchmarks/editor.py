@@ -25,7 +25,8 @@ TIMER = """(view) => {
     const sheet = document.querySelector("#score .selected")?.closest("#score > div");
     const hasChanged = () => view === "score" || document.getElementById("status").ariaBusy === "false";
     const observer = new MutationObserver(() => hasChanged() && (observer.disconnect(), drawn()));
-    observer.observe(view === "score" ? sheet : document.getElementById("status"), { childList: true });
+    const watched = view === "score" ? sheet : document.getElementById("status");
+    observer.observe(watched, { childList: true, subtree: true });
   }, { capture: true, once: true }));
 }"""
 

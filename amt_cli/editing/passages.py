@@ -58,5 +58,4 @@ def _spliced(whole: Part, near: Part, changed: Part) -> Part:
     has_its_notes = len(near.notes) == len(changed.notes) and all(map(is_, near.notes, changed.notes))
     if has_its_notes and all(getattr(near, name) == getattr(changed, name) for name in _BESIDE_THE_NOTES):
         return whole
-    others = [note for note in whole.notes if note.id not in near.by_id]
-    return changed.with_notes(by_onset_and_pitch([*others, *changed.notes]))
+    return changed.among(whole, near.by_id)

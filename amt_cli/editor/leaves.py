@@ -21,7 +21,6 @@ from amt_cli.pipeline.piece import Piece
 from amt_cli.runtime import report
 
 _LEAD, _OVER = 8, 3  # bars before a page and after it, which give it its clefs, its ties and its slurs
-_ROOM = 1.15  # times as many bars as are expected are tried, so that the last line is full
 _STEPS_OF_CLEFS = {"G": 39, "F": 31, "C": 35}  # as `step_of` counts them
 _REST_ID = re.compile(r'id="(rest_\d+_(-?\d+)_\d+)"')
 
@@ -30,7 +29,7 @@ def leaf_of(piece: Piece, number: int, first: int, expected: int) -> data.Leaf:
     """Engrave the page of that `number`, which begins with the bar of the index `first`, and has about so many."""
     with report.collecting() as cautions:
         printed, options = ready_for(piece, piece.page, FORMATS["musicxml"])
-        ticks, count = Ticks(printed), round(_ROOM * expected)
+        ticks, count = Ticks(printed), expected + 1
         while True:
             window = slice(max(first - _LEAD, 0), first + count + _OVER)
             score = arrange(printed, options, window)
@@ -44,7 +43,7 @@ def leaf_of(piece: Piece, number: int, first: int, expected: int) -> data.Leaf:
             stop = shown[-1] + max(score.bars[shown[-1]].rests, 1)
             if stop + _OVER <= len(ids) or len(ids) < window.stop - window.start:
                 break
-            count *= 2
+            count += 1 + count // 2
 
     owners, keys = list(_owners(printed, score, piece)), ShownKeys(piece)
     offset = printed.bars[0].number - piece.bars[0].number

@@ -1,6 +1,7 @@
 """One player's share of a piece."""
 
-from collections.abc import Iterable, Sequence
+from bisect import insort
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from itertools import chain, count
@@ -91,7 +92,7 @@ class Part:
 
     @cached_property
     def finest(self) -> int:
-        """The fewest parts of a quarter note that measure all its written places and lengths."""
+        """A number of parts of a quarter note that measures all its written places and lengths."""
         numbers = [*map(attrgetter("place"), self.notes), *map(attrgetter("value"), self.notes)]
         numbers += [tie.after for note in self.notes if note.ties for tie in note.ties]
         numbers += [direction.place for direction in self.directions]
@@ -114,6 +115,16 @@ class Part:
     def with_notes(self, notes: Iterable[Note]) -> Self:
         """Return a copy with other notes, which are by onset."""
         return replace(self, performance=replace(self.performance, notes=list(notes)))
+
+    def among(self, whole: "Part", replaced: Container[int | None]) -> Self:
+        """Return a copy that also has the notes of a larger part, but for those of some ids."""
+        notes = [note for note in whole.notes if note.id not in replaced]
+        for note in self.notes:
+            insort(notes, note, key=attrgetter("onset", "pitch"))
+        part = self.with_notes(notes)
+        if self.is_written and whole.is_written and self.staves == whole.staves:  # so these take no search of the notes
+            vars(part).update(is_written=True, staves=self.staves, finest=lcm(self.finest, whole.finest))
+        return part
 
 
 def empty_part(instrument: str | None = None) -> Part:

@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -51,7 +52,7 @@ class Performance:
 
     @cached_property
     def has_releases(self) -> bool:
-        return self.pedal is not None or any(note.release is not None for note in self.notes)
+        return self.pedal is not None or bool({*map(attrgetter("release"), self.notes)} - {None})
 
     @cached_property
     def has_bends(self) -> bool:

@@ -48,6 +48,8 @@ test("later pages are guessed anew only when a page ends elsewhere", () => {
   deepEqual(pagination.starts, [0, 30, 55]);
 });
 
+globalThis.requestAnimationFrame = setImmediate;
+
 test("only the pages in view are engraved after an edit, and the ones before them first get their ends", async () => {
   const asked = [];
   const own = session([], async (path, { number, first }) => {

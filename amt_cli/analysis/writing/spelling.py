@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import groupby
+from operator import attrgetter
 
 import numpy as np
 
@@ -24,7 +25,7 @@ Places = dict[int | None, int]  # on the line of fifths, by the notes' ids
 def with_spellings(piece: AnyPiece) -> AnyPiece:
     """Spell the notes that are not spelt. All have their places."""
     parts = pitched(piece.all_parts)
-    if all(note.spelling for part in parts for note in part.notes):
+    if all(all(map(attrgetter("spelling"), part.notes)) for part in parts):
         return piece
     ruler, places = piece.ruler, Places()
     for part in parts:

@@ -70,7 +70,7 @@ def _fields(piece: Piece, page: PageOptions, path: Path | None, memo: Memo) -> F
     as_saved: Fields = {"time_signature": piece.time_signature, "key": piece.key, "words": checksum(piece.words)}
     if piece.bars:
         count = sum(len(part.notes) for part in piece.all_parts)
-        as_saved |= {"beats": beats_checksum(piece.ruler.grid.beats), "notes": count}
+        as_saved |= {"beats": memo.of("beats", beats_checksum, piece.ruler.grid.beats), "notes": count}
     return {
         "edited": bool(piece.history) or None,
         "generator": "amt",

@@ -57,6 +57,7 @@ _EM, _GLYPH_WIDTH = 1000, 390  # font units; the second is the room that a note 
 _TITLE_LINE = re.compile(
     r'(class="rend" x="\d+" y=")(\d+)(" text-anchor="middle"><tspan [^>]*><tspan font-size=")(\d+)'
 )
+_CHANCE_ID = re.compile(r' id="[a-z0-9]+"(?= class)| id-[a-z0-9]+(?=")')
 _TITLE_SCALE, _TITLE_SPACING = 1.5, 1.75
 _SECTION_NAME, _LETTERS_A_SPACE = re.compile(r"<rehearsal[^>]*>([^<]*)"), 8
 
@@ -124,7 +125,13 @@ def _pages(layout: Layout, musicxml: bytes) -> list[str]:
 
 def _page_from(layout: Layout, number: int, first_bar: str, last_bar: str, musicxml: bytes) -> str:
     with _loaded(musicxml, layout, {"start": first_bar, "end": last_bar} if number > 1 else None) as toolkit:
-        return _finished(toolkit.renderToSVG(1), number)
+        return _without_chance_ids(_finished(toolkit.renderToSVG(1), number), number)
+
+
+def _without_chance_ids(page: str, number: int) -> str:
+    """Verovio's own ids change with any note. Without them, a line that is engraved as before has the same text."""
+    own = re.findall(r' id="(\w+)"', page[: page.index(">")])[0]
+    return _CHANCE_ID.sub("", page).replace(own, f"page{number}")
 
 
 @contextmanager

@@ -54,7 +54,10 @@ export class Leaves extends EventTarget {
   async update() {
     if (this.#isBusy) return;
     this.#isBusy = true;
-    for (let page = this.#next(); page !== undefined; page = this.#next()) await this.#engrave(page);
+    for (let page = this.#next(); page !== undefined; page = this.#next()) {
+      await this.#engrave(page);
+      await new Promise((painted) => requestAnimationFrame(() => setTimeout(painted))); // before the next takes a core
+    }
     this.#isBusy = false;
   }
 

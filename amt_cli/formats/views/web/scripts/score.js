@@ -29,12 +29,19 @@ export class Sheet {
     return this.#drawn === this.page?.svg;
   }
 
+  /** If only some systems have changed, the others stay, so that the browser need not lay them out again. */
   draw() {
     if (!this.page || this.isDrawn) return;
     const svg = new DOMParser().parseFromString(this.page.svg, "image/svg+xml").documentElement;
     for (const black of svg.querySelectorAll('[color="black"]')) black.removeAttribute("color");
-    this.#elements = new Map([...svg.querySelectorAll(".note, .rest, .measure")].map((each) => [each.id, each]));
-    this.element.replaceChildren(svg);
+    const [was, now] = [this.#drawn, this.page.svg].map((text) => text.split('<g class="system">'));
+    if (was.length === now.length && was[0] === now[0] && was.at(-1) === now.at(-1)) {
+      const old = this.element.querySelectorAll(".system");
+      for (const [index, system] of svg.querySelectorAll(".system").entries())
+        if (was[index + 1] !== now[index + 1]) old[index].replaceWith(system);
+    } else this.element.replaceChildren(svg);
+    const named = this.element.querySelectorAll(".note, .rest, .measure");
+    this.#elements = new Map([...named].map((each) => [each.id, each]));
     this.#drawn = this.page.svg;
   }
 
