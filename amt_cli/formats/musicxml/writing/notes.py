@@ -123,7 +123,8 @@ def _ties(head: Head | None) -> list[str]:
 def _notations(note: Element, entry: Entry, head: Head | None, line: Line, is_first: bool) -> None:
     notations = Element("notations")
     for kind in _ties(head):
-        add(notations, "tied", type=kind)
+        is_loose = kind == "start" and line.spans.for_verovio and head and not head.tied_on
+        add(notations, "tied", type="let-ring" if is_loose else kind)  # it would join that to any later note
     for depth in range(len(entry.brackets) if is_first else 0):
         _tuplet(notations, entry, depth, line)
     if entry.has_fermata:

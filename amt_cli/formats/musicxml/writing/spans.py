@@ -22,14 +22,14 @@ class Spans:
         ends += [mark.span for marks in part.marks for mark in marks if mark.span]
         self._ends = Counter(end.number for end in ends)
         self._open: dict[str, dict[int, int]] = defaultdict(dict)
-        self._for_verovio, self._lowered = for_verovio, Counter[int]()  # octaves, on each staff from 1
+        self.for_verovio, self._lowered = for_verovio, Counter[int]()  # octaves, on each staff from 1
 
     def octave_of(self, head: Head, staff: int) -> int:
         """Return the octave to write for a head in a voice of this staff.
 
         Verovio lowers whatever stands between an 8va's ends in the file, and not what sounds between them.
         """
-        return head.octave + (self._lowered[staff] - head.octaves_lower if self._for_verovio else 0)
+        return head.octave + (self._lowered[staff] - head.octaves_lower if self.for_verovio else 0)
 
     def is_whole(self, end: SpanEnd) -> bool:
         return self._ends[end.number] == 2
