@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import groupby, pairwise
-from math import floor
 from typing import TypeVar
 
 import numpy as np
@@ -14,8 +13,6 @@ from amt_cli.analysis.metre.given_downbeats import within_the_piece
 from amt_cli.analysis.metre.rebarring import Scope
 from amt_cli.analysis.metre.tapping import runs_of, tapped
 from amt_cli.analysis.writing.rebarring import on_grid, with_a_beat_moved
-from amt_cli.editing.signs import Named, find_note
-from amt_cli.editing.written import with_place
 from amt_cli.music.grid import Grid
 from amt_cli.music.note import DECIMALS
 from amt_cli.music.piece import AnyPiece, Piece, Spanning
@@ -27,7 +24,6 @@ T = TypeVar("T")
 
 _SHORTEST_BEAT, _LONGEST_BEAT = 0.05, 8.0  # s
 _ON_THE_BEAT = 0.001  # s
-_OFF_THE_BEAT = 0.01  # beats
 
 
 def with_downbeat(piece: AnyPiece, time: float, scope: Scope = "onward") -> AnyPiece:
@@ -44,45 +40,15 @@ def with_downbeat(piece: AnyPiece, time: float, scope: Scope = "onward") -> AnyP
     piece, grid = _with_grid(piece)
     beat = nearest(grid.beats, time)
     length = grid.metre_at(beat).beats
-    scope = "all" if scope == "onward" and beat <= grid.bars[0] + 2 * length else scope
+    scope = "all" if scope == "onward" and is_in_the_opening(grid, beat) else scope
     others = {other for other in _stated_lines(piece) if abs(other - beat) >= length}  # a nearer one is replaced
     moved = rebarring.with_bar_line_on(grid, beat, scope, others)
     stated = tuple(grid.beats[sorted({*others, beat})].tolist())
     return _rebarred(replace(piece, stated=piece.stated._replace(downbeats=stated)), moved)
 
 
-def with_note_on_a_downbeat(piece: AnyPiece, note: Named, scope: Scope) -> AnyPiece:
-    """Return a copy in which a bar starts with a note, and with all that are written at its place."""
-    ruler, start = piece.ruler, piece.ruler.start_of(find_note(piece, note)[1])
-    ids = [
-        each.id or 0
-        for part in piece.all_parts
-        for each in part.notes
-        if each.is_main and ruler.start_of(each) == start
-    ]
-    time = max(float(ruler.seconds(start)), 0)
-    piece = with_downbeat(_with_beats_shifted(piece, time, scope), time, scope)
-    bar = min(piece.bars, key=lambda bar: abs(bar.start - time)).number
-    astray = [each for _, each in (find_note(piece, number) for number in ids) if (each.bar, each.place) != (bar, 0)]
-    return with_place(piece, astray, 0, bar) if astray else piece
-
-
-def _with_beats_shifted(piece: AnyPiece, time: float, scope: Scope) -> AnyPiece:
-    """Put a beat at `time`. Those within the scope move by as much of a beat."""
-    piece, grid = _with_grid(piece)
-    position = grid.position(time)
-    beat = min(max(floor(position + _OFF_THE_BEAT), 0), len(grid.beats) - 1)
-    if abs(position - beat) < _OFF_THE_BEAT:
-        return piece
-    if scope == "bar":
-        return with_beat_moved(piece, float(grid.beats[beat]), time)
-    first = 0 if scope == "all" or beat <= grid.bars[0] + 2 * grid.metre.beats else beat
-    numbers = np.arange(len(grid.beats))
-    beats = grid.seconds(numbers + (position - beat) * (numbers >= first)).round(DECIMALS)
-    rubato = None if grid.rubato is None else grid.rubato * np.where(grid.rubato[:, :1] < grid.beats[first], 1, (1, 0))
-    stated = tuple(line for line in piece.stated.downbeats if line < grid.beats[first])
-    shifted = replace(grid, beats=beats, rubato=rubato, stated=None)
-    return _rebarred(replace(piece, stated=piece.stated._replace(downbeats=stated)), shifted)
+def is_in_the_opening(grid: Grid, beat: float) -> bool:
+    return beat <= grid.bars[0] + 2 * grid.metre_at(beat).beats
 
 
 def with_tapped_bars(piece: AnyPiece, times: Sequence[float]) -> AnyPiece:

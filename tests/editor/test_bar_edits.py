@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from support import line, sequenced, song_file
 
-from amt_cli import Note, Piece, editing, notate
+from amt_cli import Note, Piece, SettingsError, editing, notate
 from amt_cli.editor.edits import parse_edit
 from amt_cli.music.grid import Grid
 from amt_cli.music.signatures import Key, Metre
@@ -118,8 +118,24 @@ def test_joining_bars_keeps_what_amt_has_written():
     assert [(note.place, note.value) for note in joined.notes[:5]] == [(0, 1), (1, 1), (2, 1), (3, 0.25), (0, 1)]
 
 
-@pytest.mark.parametrize("scope", ["bar", "onward", "all"])
+@pytest.mark.parametrize("scope", ["onward", "all"])
 def test_a_note_between_two_beats_can_begin_a_bar(scope):
     piece = notate(sequenced("song.mid", ("Flute", 73, line([72, 74, 76, 77] * 16, 0.5)), bpm=120))
     piece = parse_edit({"name": "downbeat", "time": 6.75, "scope": scope, "note": 28}).applied(piece)
-    assert [note.place for note in piece.notes if note.onset == 6.75] == [0]
+    assert [(note.place, note.value) for note in piece.notes[27:35]] == [(n / 2, 0.5) for n in range(8)]
+
+
+def test_a_bar_line_that_moves_alone_goes_only_to_a_beat():
+    piece = notate(sequenced("song.mid", ("Flute", 73, line([72, 74, 76, 77] * 16, 0.5)), bpm=120))
+    with pytest.raises(SettingsError, match="between two beats"):
+        parse_edit({"name": "downbeat", "time": 6.75, "scope": "bar", "note": 28}).applied(piece)
+
+
+def test_a_stated_triplet_stays_when_a_bar_of_its_length_is_counted_otherwise():
+    piece = editing.with_time_signature(played_unevenly(), "3/4")
+    piece = editing.with_place(editing.with_value(piece, piece.notes[3:5], "1/3"), piece.notes[4], "1/3")
+    rhythms = (
+        [(note.bar, note.place, note.value) for note in each.notes[3:5]]
+        for each in (piece, editing.with_time_signature(piece, "6/8"))
+    )
+    assert next(rhythms) == next(rhythms)

@@ -1,7 +1,7 @@
 """What a change of grid does to a written piece. Only the bars that have changed are written anew.
 
 There, what amt found is found again, and what a user or a file stated is carried to its place in the new bars.
-Bars that are only joined or divided, as from 2/4 to 4/4, keep all that is written.
+Bars that are only regrouped, as from 2/4 to 4/4, keep all that is written.
 """
 
 import zlib
@@ -144,6 +144,9 @@ class _Carrier:
 
     def _moved(self, quarters: Fraction) -> Fraction | None:
         """Convert a position, unless it falls between the new bars' simple places."""
+        bar, place = self._old.locate(quarters)
+        if bar in self._regrouped and (line := self._at_its_time(quarters - place)) is not None:
+            return line + place
         halved = self._halved(quarters)
         return self._at_its_time(quarters) if halved is None else halved
 
@@ -163,7 +166,7 @@ class _Carrier:
         return new_start + (quarters - start) * (new_stop - new_start) / (stop - start)
 
     def _is_regrouped(self, bar: Bar) -> bool:
-        """Whether an old bar has kept its beats, and has only been joined to another or divided."""
+        """Whether an old bar has only been joined to another, divided, or counted otherwise, as 3/4 is in 6/8."""
         old, new = self._old, self._new
         edges = [old.quarters(bar.number, Fraction(0)), old.quarters(bar.number, bar.length)]
         start, stop = map(self._at_its_time, edges)
@@ -171,8 +174,13 @@ class _Carrier:
             return False
         metre = new.bar(new.locate(start)[0]).metre
         longer, shorter = max(metre.bar, bar.metre.bar), min(metre.bar, bar.metre.bar)
-        is_a_multiple = metre.beat == bar.metre.beat and longer != shorter and not longer % shorter
-        return is_a_multiple and not new.locate(start)[1] % shorter and old.grid.swing == new.grid.swing
+        is_a_multiple = longer == shorter or (metre.beat == bar.metre.beat and not longer % shorter)
+        return (
+            metre != bar.metre
+            and is_a_multiple
+            and not new.locate(start)[1] % shorter
+            and old.grid.swing == new.grid.swing
+        )
 
     def _note(self, note: Note, part: Part) -> Note:
         if note.bar is None:

@@ -11,8 +11,8 @@ from amt_cli import editing
 from amt_cli.analysis import steps
 from amt_cli.analysis.metre.rebarring import Scope
 from amt_cli.editing import typed_text
-from amt_cli.editing.bars import with_note_on_a_downbeat
 from amt_cli.editing.notes import part_of
+from amt_cli.editing.offbeats import with_note_on_a_downbeat
 from amt_cli.editor.edits.base import Edit, Shift, Text, Time
 from amt_cli.editor.shown_keys import ShownKeys, View
 from amt_cli.pipeline.piece import Piece
