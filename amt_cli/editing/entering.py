@@ -18,7 +18,7 @@ from amt_cli.music.note import DECIMALS, STATEABLE, Note, by_onset_and_pitch, ch
 from amt_cli.music.part import Part
 from amt_cli.music.piece import AnyPiece, Piece
 from amt_cli.music.signatures import step_of
-from amt_cli.music.signs import Span
+from amt_cli.music.signs import BETWEEN_HEADS, Span
 from amt_cli.runtime.errors import SettingsError, as_a_setting
 
 _USUAL_VELOCITY = 70
@@ -112,7 +112,20 @@ def pasted(piece: AnyPiece, source: Piece, chosen: Selection, seat: Seat) -> Any
         )
     voice_to_empty = seat.voice if len(lines) == 1 else None
     gaps = {Gap(own.part, seat.start, seat.start + length, own.staff, voice_to_empty) for own, _ in new}
+    piece = piece.with_all_parts(_without_slurs_in(gaps, part, piece.ruler) for part in piece.all_parts)
     return entered(piece, new, gaps, [span for name in chosen for span in part_of(source, name).spans])
+
+
+def _without_slurs_in(gaps: Collection[Gap], part: Part, ruler: Ruler) -> Part:
+    def is_within(span: Span, gap: Gap) -> bool:
+        ends = (part.by_id.get(anchor.note) for anchor in (span.start, span.stop))
+        return all(note and gap.is_on(note) and gap.start <= ruler.start_of(note) < gap.stop for note in ends)
+
+    own = [gap for gap in gaps if gap.part == part.name]
+    kept = [
+        span for span in part.spans if span.kind not in BETWEEN_HEADS or not any(is_within(span, gap) for gap in own)
+    ]
+    return part if len(kept) == len(part.spans) else replace(part, spans=kept)
 
 
 def entered(
@@ -123,7 +136,7 @@ def entered(
     piece = with_bars_over(piece, *piece.ruler.beats([0, max(ends, default=0)]).tolist())
     ruler, ids = piece.ruler, count(1 + max(max(part.by_id, default=0) for part in piece.all_parts))
     names = {seat.part for seat, _ in new} | {gap.part for gap in gaps}
-    with_both, without_the_old, changed = {}, {}, set[int | None]()
+    with_both, without_the_old, originals = {}, {}, dict[int | None, Note]()
     for part in (part_of(piece, name) for name in sorted(names)):
         kept = list(_outside([gap for gap in gaps if gap.part == part.name], part.notes, ruler))
         gone = [part.by_id[number] for number in part.by_id.keys() - {note.id for note in kept}]
@@ -135,10 +148,31 @@ def entered(
         part = part.with_notes(by_onset_and_pitch([*kept, *copies]))
         without_the_old[part.name] = with_frets(part) if part.strings else part
         with_both[part.name] = part.with_notes(by_onset_and_pitch([*part.notes, *gone]))
-        changed |= {copy.id for copy in copies}
+        originals |= {copy.id: note for (_, note), copy in zip(own, copies, strict=True)}
     both = piece.with_all_parts(with_both.get(part.name, part) for part in piece.all_parts)
     result = followed(both, [without_the_old.get(part.name, part) for part in both.all_parts])
-    return renewed_since(piece, settled(result, changed), names)
+    return _with_their_words(renewed_since(piece, settled(result, set(originals)), names), originals)
+
+
+def _with_their_words(piece: AnyPiece, originals: Mapping[int | None, Note]) -> AnyPiece:
+    """Give new notes, by their ids, the syllables that their originals left behind when they were cut."""
+    loose = {id(timed.syllable) for timed in piece.spoken or ()}
+    found = {
+        note.id: syllables
+        for part in (piece.all_parts if loose else ())
+        for note in part.notes
+        if note.id in originals and not note.syllables
+        if (syllables := originals[note.id].syllables) and loose.issuperset(map(id, syllables))
+    }
+    if not found:
+        return piece
+    parts = (
+        part.with_notes(note.having(syllables=found[note.id]) if note.id in found else note for note in part.notes)
+        for part in piece.all_parts
+    )
+    sung = {id(syllable) for syllables in found.values() for syllable in syllables}
+    spoken = tuple(timed for timed in piece.spoken or () if id(timed.syllable) not in sung)
+    return replace(piece, all_parts=tuple(parts), spoken=spoken)
 
 
 def _outside(gaps: Sequence[Gap], notes: Sequence[Note], ruler: Ruler) -> Iterator[Note]:

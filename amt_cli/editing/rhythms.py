@@ -14,7 +14,7 @@ from amt_cli.editing.selections import Selection, notes_in, selection_of
 from amt_cli.editing.stating import MOST_VOICES
 from amt_cli.editing.written import Form, with_forms
 from amt_cli.music.bars import Ruler
-from amt_cli.music.note import Note
+from amt_cli.music.note import Note, Tie
 from amt_cli.music.piece import AnyPiece, Piece
 from amt_cli.runtime.errors import SettingsError
 
@@ -138,16 +138,23 @@ def tied_or_untied(piece: AnyPiece, chosen: Selection) -> AnyPiece:
 
 def tied_on(piece: AnyPiece, chosen: Selection, value: Fraction) -> AnyPiece:
     """Tie a further head of some value to each chosen chord, in the place of what its voice has there."""
-    ruler, new = piece.ruler, []
-    chords = {name: [note for note in notes if note.is_main] for name, notes in _whole_chords(piece, chosen).items()}
-    for name, notes in chords.items():
-        for note in notes:
-            seat = Seat(name, ruler.start_of(note) + note.length, *line_of(note))
-            new.append((seat, Note(0, 0, note.pitch, note.velocity, value=value, spelling=note.spelling)))
-    written = entered(piece, new, {gap_at(seat, value) for seat, _ in new})
-    old, own = {number for part in piece.all_parts for number in part.by_id}, {note.id for note in notes_in(chords)}
-    ids = [number for name in chords for number in part_of(written, name).by_id if number in own or number not in old]
-    return selections.joined(written, selection_of(written, ids), keeps_heads=True)
+    ruler, chords = piece.ruler, _whole_chords(piece, chosen)
+    ends = {
+        note.id: Seat(name, ruler.start_of(note) + note.length, *line_of(note))
+        for name, notes in chords.items()
+        for note in notes
+        if note.is_main
+    }
+    piece = with_bars_over(
+        piece, *ruler.beats([0, max((seat.start for seat in ends.values()), default=0) + value]).tolist()
+    )
+    piece, forms = entered(piece, [], {gap_at(seat, value) for seat in ends.values()}), dict[int | None, Form]()
+    for note in (note for note in notes_in(chords) if note.id in ends):
+        if note.id in part_of(piece, (seat := ends[note.id]).part).by_id:
+            seconds = max(float(ruler.seconds(seat.start + value)) - note.offset, 0)
+            piece = selections.lengthened(piece, selection_of(piece, [note.id or 0]), seconds)
+            forms[note.id] = {"value": note.length + value, "voice": note.voice, "ties": (*note.ties, Tie(note.length))}
+    return with_forms(piece, forms)
 
 
 def _first_tie(note: Note, ruler: Ruler) -> Fraction | None:
@@ -172,7 +179,8 @@ def _next_alike(piece: Piece, part: str, note: Note) -> Note | None:
     ruler = piece.ruler
     start, latest = ruler.start_of(note), ruler.start_of(note) + note.length + ruler.bar(note.bar).length
     alike = (other for other in part_of(piece, part).notes if other.pitch == note.pitch and other.is_main)
-    return next((other for other in alike if start < ruler.start_of(other) < latest), None)
+    following = [other for other in alike if start < ruler.start_of(other) < latest]
+    return min(following, key=lambda other: other.staff != note.staff, default=None)
 
 
 def graced_or_not(piece: AnyPiece, chosen: Selection) -> AnyPiece:
@@ -206,12 +214,16 @@ def _as_a_grace(main: Note, turn: int, count: int) -> Form:
 
 
 def _with_its_own_time(note: Note, graces: list[Note], others: list[Note], ruler: Ruler) -> Form:
-    """The grace notes fill any rest before their main note, if they were played nearer to its start than to its end."""
+    """The grace notes fill any rest before their main note, if they were played nearer to its start than to its end.
+
+    Where notes sound just as they are written, that says nothing, and they fill a rest of up to a quarter.
+    """
     together = [other for other in graces if (other.bar, other.place) == (note.bar, note.place)]
     end, played = ruler.start_of(note), float(ruler.quarters_at(together[0].onset))
     before = (other for other in others if line_of(other) == line_of(note) and ruler.start_of(other) < end)
     rest = end - max((ruler.start_of(other) + other.length for other in before), default=Fraction(0))
-    value = rest / len(together) if 0 < rest < 2 * (end - played) else _AFTER_A_GRACE
+    longest = max(2 * (end - played), 1 if ruler.grid.is_exact else 0)
+    value = rest / len(together) if 0 < rest <= longest else _AFTER_A_GRACE
     start = max(end - value * sum(other >= note for other in together), Fraction(0))
     marks = tuple(mark for mark in note.marks if mark != "slash")
     return {**_at(ruler, start), "grace": None, "value": value, "marks": marks}

@@ -141,7 +141,7 @@ def _with_written_halves(
 
 
 def joined(piece: AnyPiece, chosen: Selection, keeps_heads: bool = False) -> AnyPiece:
-    """Make one note of those that share a pitch and a part, and of any of that pitch between them.
+    """Make one note of those that share a pitch and a part, and of any of that pitch between them on their staves.
 
     It keeps all their syllables and bends, and is written as long as they all were. If it `keeps_heads`, they are tied.
     """
@@ -162,9 +162,10 @@ def joined(piece: AnyPiece, chosen: Selection, keeps_heads: bool = False) -> Any
 
 def _of_one_pitch(part: Part, chosen: Sequence[Note]) -> Iterator[list[Note]]:
     for pitch, count in Counter(note.pitch for note in chosen).items():
-        onsets = [note.onset for note in chosen if note.pitch == pitch]
+        onsets, staves = zip(*((note.onset, note.staff) for note in chosen if note.pitch == pitch), strict=True)
         if count > 1:
-            yield [note for note in part.notes if note.pitch == pitch and min(onsets) <= note.onset <= max(onsets)]
+            alike = (note for note in part.notes if note.pitch == pitch and note.staff in staves)
+            yield [note for note in alike if min(onsets) <= note.onset <= max(onsets)]
 
 
 def _joined_form(notes: Sequence[Note], ruler: Ruler, keeps_heads: bool) -> Form:

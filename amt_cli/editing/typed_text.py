@@ -11,7 +11,7 @@ from amt_cli.editing.labels import carriers_of_words, with_chord, with_lyric, wi
 from amt_cli.editing.phrasing import fitted
 from amt_cli.hearing.words.syllables import split_unspaced, syllables_of
 from amt_cli.music.chord_names import NO_CHORD, ChordName, as_label
-from amt_cli.music.lyrics import as_typed, is_legato, parse_typed
+from amt_cli.music.lyrics import as_typed, in_words, is_legato, parse_typed
 from amt_cli.music.note import Note, Syllable
 from amt_cli.music.part import Part
 from amt_cli.music.piece import AnyPiece, Piece
@@ -95,6 +95,12 @@ def with_typed_syllable(piece: AnyPiece, time: float, text: str, ends_line: bool
     """
     if any(abs(timed.start - time) < _SAME_PLACE for timed in piece.spoken or ()):
         return with_spoken(piece, time, text)
+    old = next((word for word in in_words(piece.syllables) if abs(word[0].start - time) < _SAME_PLACE), [])
+    if text.isalpha() and len(old) == len(whole := syllables_of(text)) > 1:  # a word in the place of a word
+        whole[-1] = whole[-1]._replace(ends_line=old[-1].syllable.ends_line)
+        for timed, syllable in zip(old, whole, strict=True):
+            piece = _with_syllables(piece, timed.start, [(syllable,)])
+        return piece
     piece = with_lyric(piece, time, text)
     earlier = [timed for timed in piece.syllables if timed.start < time - _SAME_PLACE][-3:]
     word = ""
@@ -115,15 +121,21 @@ def with_pasted_words(piece: AnyPiece, time: float, text: str) -> AnyPiece:
     lines = [printable(line) for line in text.splitlines()]
     syllables: list[Syllable] = []
     for number, line in enumerate(lines, 1):
-        own = [each for run in line.split() for word in split_unspaced(run) for each in syllables_of(word)]
+        own = [each for run in line.split() for word in split_unspaced(run) for each in _divided(word)]
         is_whole = number < len(lines) or len(lines) > 1 or text.endswith("\n")
         syllables += [*own[:-1], own[-1]._replace(ends_line=is_whole)] if own else []
     singer, carriers = _carriers_from(piece, time)
     notes = [singer.notes[number] for number in carriers[: 2 * len(syllables)]]
     has_lines = any(each.ends_line for each in syllables[:-1])
     if not has_lines or len(syllables) == len(notes) or len(syllables) > _MOST_CROWDED * len(notes):
-        return _with_syllables(piece, time, [(syllable,) for syllable in syllables])
+        return _with_syllables(piece, time, [own for each in syllables for own in [(each,), *[()] * each.is_extended]])
     return _with_syllables(piece, time, _by_note(syllables, notes))
+
+
+def _divided(word: str) -> list[Syllable]:
+    """As in typing, a hyphen may be doubled, and an underscore holds a word."""
+    syllables = syllables_of(word.replace("--", "-").rstrip("_") or word)
+    return [*syllables[:-1], syllables[-1]._replace(is_extended=word.endswith("_"))]
 
 
 def _by_note(syllables: Sequence[Syllable], notes: Sequence[Note]) -> list[tuple[Syllable, ...]]:
@@ -132,7 +144,7 @@ def _by_note(syllables: Sequence[Syllable], notes: Sequence[Note]) -> list[tuple
     by_note: list[tuple[Syllable, ...]] = [()] * (chosen[-1] + 1)
     for syllable, (own, following) in zip(syllables, pairwise([*chosen, 0]), strict=True):
         is_held = following > own + 1 and is_legato(notes[own].offset, notes[own + 1])
-        by_note[own] += (syllable._replace(is_extended=is_held),)
+        by_note[own] += (syllable._replace(is_extended=is_held or syllable.is_extended),)
     return by_note
 
 

@@ -100,6 +100,33 @@ def test_a_further_head_is_tied_on_in_the_place_of_the_next_note():
     assert (page.shown("pitch", "value", "voice"), len(page.piece.notes[0].ties)) == ("72:2:1 76:1:1 72:1:1", 1)
 
 
+def test_a_tie_leaves_the_other_hands_note_of_its_pitch():
+    hands = ("Piano", 0, [Note(0, 1, 60), Note(0, 1, 76), Note(0, 0.5, 48), Note(0.5, 1, 60), *line([50] * 3, 1, 1)])
+    page = Page(sequenced("song.mid", hands))
+    first, second = (note.id for note in page.piece.notes if note.pitch == 60)
+    page.hand(first, hand="right").hand(second, hand="left").value(first, value=1).tie(first, value=1)
+    assert [(note.staff, note.value) for note in page.piece.notes if note.pitch == 60] == [(0, 2), (1, 0.5)]
+
+
+def test_pasted_notes_replace_the_slurs_there_and_cut_ones_bring_their_words():
+    page = (
+        flute(72, 74, 76, 77).words(time=0, text="one two three four").span(1, 2, kind="slur").span(3, 4, kind="slur")
+    )
+    page.copy(1, 2).delete(1, 2).paste(part="Flute", start=0)
+    assert ([as_typed(note.syllables) for note in page.piece.notes], page.piece.spoken) == (
+        ["one", "two", "three", "four"],
+        (),
+    )
+    page.paste(part="Flute", start=2).paste(part="Flute", start=2)
+    assert (len(page.piece.all_parts[0].spans), len(page.piece.words)) == (2, 4)
+
+
+def test_a_word_takes_the_place_of_a_word_and_pasted_signs_count_as_typed_ones():
+    page = flute(*[72] * 8).words(time=0, text="twinkle love_ far--off").lyric(time=0, text="sparkle")
+    assert [word.text for word in page.piece.words] == ["sparkle", "love", "far-off"]
+    assert [bool(note.syllables) for note in page.piece.notes[:5]] == [True, True, True, False, True]
+
+
 def test_a_rest_takes_a_fermata_and_loses_it_again():
     page = flute(72, 74, 76, 77).delete(2).pause(part="Flute", start=1)
     assert re.search(r"<rest />((?!</note>).)*<fermata", page.piece.to_bytes("musicxml").decode(), re.DOTALL)
@@ -109,6 +136,11 @@ def test_a_rest_takes_a_fermata_and_loses_it_again():
 def test_a_lower_first_voice_has_no_rest_on_the_upper_ones_stem():
     page = flute(79, 72, 72, 72, 72, 72, 72, 72, length=0.5).voice(1, voice=2)
     assert not re.search(r"<note>\s*<rest", page.piece.to_bytes("musicxml").decode())
+
+
+def test_half_a_tie_is_not_drawn_on_to_a_far_note():
+    piece = editing.with_marks(editing.with_marks(flute(72, *[74] * 11, 72).piece, 1, "tie-start"), 13, "tie-stop")
+    assert b'<tied type="start"' in piece.to_bytes("musicxml") and b'class="tie' not in piece.to_bytes("svg")
 
 
 def test_a_first_ending_keeps_its_repeat_sign():

@@ -539,3 +539,25 @@ def test_an_underscore_holds_a_word_through_the_next_note(edit):
     press(page, "w")
     page.keyboard.type("love_ you so\n")
     assert written(page, "lyric") == [("love_",), (None,), ("you",), ("so",)]
+
+
+def test_writing_takes_back_a_changed_note_counts_within_a_triplet_and_changes_voice(edit):
+    page = edit(flute(72, 74, 76, 77))
+    show(page, "score")
+    page.mouse.click(*head(page, 1))
+    press(page, "i", "6", "g", "ArrowUp", "Backspace", "v", "5", "Control+3", "5", "a", "4", "g", "5", "f")
+    assert [row for row in written(page, "voice", "pitch", "value") if row[0] == 1] == [
+        (1, pitch, 1) for pitch in (72, 74, 76, 77)
+    ]
+    assert [value for voice, value in written(page, "voice", "value") if voice == 2] == ["2/3", "1/3", 1]
+
+
+def test_a_whole_bars_rest_stands_for_its_first_beat_and_a_reload_keeps_the_view(edit):
+    page = edit(sequenced("song.mid", ("Flute", 73, [*line([72] * 4), *line([74] * 4, 1, 8)])))
+    show(page, "score")
+    page.mouse.click(*middle_of(page.locator("#score .mRest")))
+    press(page, "f")
+    assert [(each["bar"], each["place"]) for each in saved(page)["directions"] if each["kind"] == "fermata"] == [(2, 0)]
+    page.reload()
+    page.wait_for_selector(EDITING)
+    assert page.is_visible("#score")

@@ -7,7 +7,7 @@
 
 import { isOfATriplet, LETTERS, valueName, valueOfDigit } from "#editor/pitches.js";
 import { SAME_PLACE, written } from "#editor/ruler.js";
-import { between, nextChord, nextInHeight, nextPlayed, outerNotes, staffOf } from "#editor/selection.js";
+import { between, nextChord, nextInHeight, nextPlayed, outerNotes, staffOf, withGraces } from "#editor/selection.js";
 import { least } from "#viewer/numbers.js";
 
 /**
@@ -64,6 +64,7 @@ function whileWriting(editor) {
       keys: [`Shift+${letter}`],
       run: () => writing.tone(letter),
     })),
+    { when, does: "While writing: go on in the other voice", keys: ["V"], run: () => writing.toggleVoice() },
     { when, does: "While writing: a rest", keys: ["0"], run: () => writing.rest() },
     { when, does: "While writing: move the cursor", keys: ["←"], run: () => writing.move(-1) },
     { when, does: "While writing: move the cursor", keys: ["→"], run: () => writing.move(1) },
@@ -84,8 +85,12 @@ function general(editor) {
   const toggleMany = () => {
     editor.isSelectingMany = !editor.isSelectingMany;
   };
+  const copy = () => {
+    selection.set(withGraces(session.music.notes.all, selection.notes), selection.focus);
+    return editor.edit({ name: "copy" });
+  };
   const cut = async () => {
-    await editor.edit({ name: "copy" });
+    await copy();
     await editor.remove();
   };
   const paste = async () => {
@@ -118,7 +123,7 @@ function general(editor) {
       isOn: () => editor.isSelectingMany,
       run: toggleMany,
     },
-    { group: "clipboard", label: "Copy", does: "Copy", keys: ["Ctrl+C"], ...editing(editor, { name: "copy" }) },
+    { group: "clipboard", label: "Copy", does: "Copy", keys: ["Ctrl+C"], when: () => selection.ids.size, run: copy },
     { group: "clipboard", label: "Cut", does: "Cut", keys: ["Ctrl+X"], when: () => selection.ids.size, run: cut },
     {
       group: "clipboard",

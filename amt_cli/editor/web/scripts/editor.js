@@ -160,7 +160,7 @@ export class Editor {
   async edit(command) {
     const notes = [...this.selection.ids];
     if (!notes.length) return this.messages.say("Select some notes first.");
-    await this.session.send({ ...command, notes });
+    await (this.writing.isOn ? this.writing.change({ ...command, notes }) : this.session.send({ ...command, notes }));
   }
 
   /** Deletes them, and leaves the cursor where they began. */

@@ -40,7 +40,8 @@ export class Labels {
   /** Opens the last place that is not after a time. @param {Row} row @param {number} time */
   openBefore(row, time) {
     const places = this.#placesIn(row);
-    this.#begin(row, places[Math.max(firstWhere(places, (place) => place.time > time + 0.002) - 1, 0)]);
+    const last = places[Math.max(firstWhere(places, (place) => place.time > time + 0.002) - 1, 0)];
+    this.#begin(row, places.find((place) => place.time === last.time && place.text) ?? last);
   }
 
   /** Opens the label near a time, or else the nearest place. @param {Row} row @param {number} time */
@@ -195,6 +196,10 @@ export class Labels {
     byId("label-error").textContent = "";
     const [field, open, last] = [this.#field, this.#open, this.#sung.at(-1)];
     const typed = event instanceof InputEvent && !event.isComposing ? event.data?.at(-1) : undefined;
+    if (open?.row === "syllables" && typed === "_" && field.value === "_") {
+      field.value = "";
+      return this.#goOn(1);
+    }
     if (open?.row !== "syllables" || (typed !== " " && typed !== "-")) return;
     const rest = field.value.replace(/[ -](?=\/?$)/, "");
     const isBare = !rest.replace(LINE_END, "");
@@ -204,8 +209,8 @@ export class Labels {
     }
     if (rest === field.value) return; // it was typed within the text
     field.value = isBare ? open.place.text : typed === "-" ? `${rest.replace(/-?\/?$/, "")}-` : rest;
-    const held = typed === " " ? (field.value.match(/_+$/)?.[0].length ?? 0) : 0;
-    field.value = field.value.replace(/_+$/, "_");
+    const held = field.value.match(/_+(?=-?$)/)?.[0].length ?? 0;
+    field.value = field.value.replace(/_+(?=-?$)/, "_");
     this.#goOn(1);
     for (let passed = 0; passed < held && !isBare && this.#open; passed++) {
       field.value = "";

@@ -26,6 +26,19 @@ scoreFile.addEventListener("change", () => {
   scoreFile.value = "";
 });
 
+/** A reload comes back to the same view and time. */
+function keepThePlace() {
+  const [{ viewer, stage }, key] = [editor, `${session.state.folder}/${session.state.file}`];
+  const kept = JSON.parse(sessionStorage.getItem(key) ?? "null");
+  if (kept) {
+    viewer.show(kept.view);
+    stage.player.seek(kept.time);
+  }
+  addEventListener("pagehide", () =>
+    sessionStorage.setItem(key, JSON.stringify({ view: viewer.view, time: stage.player.cursor })),
+  );
+}
+
 function showPieces() {
   editor.stage.player.pause();
   if (!dialog.open) dialog.showModal();
@@ -36,5 +49,6 @@ addEventListener("focus", () => session.inTurn(() => session.catchUp()));
 addEventListener("beforeunload", (event) => {
   if (session.waiting || editor.messages.typedIn || editor.tapping.times.length) event.preventDefault();
 });
+keepThePlace();
 document.body.dataset.editing = "";
 await setUpRecording(editor);

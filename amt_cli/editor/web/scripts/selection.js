@@ -118,6 +118,15 @@ function heightOf(note) {
   return note.pitch - 128 * staffOf(note);
 }
 
+/** Some notes, and the grace notes that lead to them. @param {Note[]} notes @param {Note[]} chosen */
+export function withGraces(notes, chosen) {
+  /** @param {Note} note */
+  const seatOf = (note) => `${staffOf(note)} ${written(note).voice} ${written(note).start}`;
+  const seats = new Set(chosen.filter((note) => written(note).length).map(seatOf));
+  const graces = notes.filter((note) => written(note).hasAHead && !written(note).length && seats.has(seatOf(note)));
+  return [...new Set([...chosen, ...graces])];
+}
+
 /** The notes within the stretch and the staves of some others. @param {Note[]} notes @param {Note[]} corners */
 export function between(notes, corners) {
   const [inTime, staves] = [corners.toSorted(inTurn), corners.map(staffOf).sort((a, b) => a - b)];

@@ -58,12 +58,21 @@ export class Staves {
     if (!nearest?.staff || !this.session.ruler.bars[nearest.measure.bar]) return undefined;
     const [{ measure, box }, { part, staff, lowest }] = [nearest, nearest.staff];
     const space = (box.bottom - box.top) / 4;
-    const place = this.#placeAt(measure, x, value, space);
+    const isOnItsRest =
+      Math.abs(x - (this.sheet.signaturesEnd(measure) + box.right) / 2) < 3 * space &&
+      this.#isEmpty(measure, part, staff);
+    const place = isOnItsRest ? this.session.ruler.bars[measure.bar].place : this.#placeAt(measure, x, value, space);
     const spot = { part, staff, place, x: this.xAt(measure, place), y, space };
     if (lowest === undefined || distanceTo(box, x, y) > FURTHEST * space) return spot;
     const height = Math.round((box.bottom - y) / (space / 2));
     const step = height + (this.#lowestBeside(measure, spot, box.bottom) ?? lowest);
     return { ...spot, step, y: box.bottom - (height * space) / 2 };
+  }
+
+  /** Then it has one rest, in its middle. @param {Measure} measure @param {number} part @param {number} staff */
+  #isEmpty(measure, part, staff) {
+    const notes = this.#within(measure, this.leaf.page.heads).map((head) => this.session.byId.get(head.note));
+    return !notes.some((note) => note?.part === part && written(note).staff === staff);
   }
 
   /** A bar's last head before a spot tells its clef there, and any 8va. @param {Measure} measure @param {Spot} spot @param {number} bottom */

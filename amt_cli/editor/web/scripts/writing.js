@@ -16,8 +16,9 @@ export class Writing {
   isOn = false;
   value = 1; // quarter notes
   place = 0; // at which the next note is written
-  /** @type {number[]} where it stood before each of the last changes, if those were all written here */
-  #places = [];
+  /** @type {{place: number, isANote: boolean}[]} the last changes, if those were all made while writing, with where the cursor stood */
+  #changes = [];
+  #beginsATriplet = false;
   #revision = 0; // after the last of them
 
   /** @param {Editor} editor */
@@ -37,9 +38,10 @@ export class Writing {
     if (Number.isInteger(Math.log2(length)) || isOfATriplet(length)) this.value = length;
   }
 
-  /** @param {number} value */
+  /** Within a triplet, it is one of that. @param {number} value */
   setValue(value) {
-    this.value = value;
+    const isWithinATriplet = this.#beginsATriplet || Math.abs(32 * this.place - Math.round(32 * this.place)) > 0.01;
+    this.value = this.isOn && isWithinATriplet ? (2 * value) / 3 : value;
   }
 
   toggleDot() {
@@ -51,16 +53,24 @@ export class Writing {
     this.value = isOfATriplet(this.value)
       ? 2 ** Math.round(Math.log2(3 * this.value))
       : 2 ** Math.floor(Math.log2(this.value)) / 3;
+    this.#beginsATriplet = isOfATriplet(this.value);
+  }
+
+  /** The next notes go to the other voice. */
+  toggleVoice() {
+    const { selection } = this.editor;
+    selection.set([]);
+    selection.line = { ...selection.line, voice: selection.line.voice === 1 ? 2 : 1 };
   }
 
   /** Where the cursor stood before the last change, if that was written here. */
   get placeBeforeTheLast() {
-    return this.isOn && this.#revision === this.editor.session.state.revision ? this.#places.at(-1) : undefined;
+    return this.isOn && this.#revision === this.editor.session.state.revision ? this.#changes.at(-1)?.place : undefined;
   }
 
   /** That change has been undone. @param {number} place */
   goBack(place) {
-    this.#places.pop();
+    this.#changes.pop();
     this.#revision = this.editor.session.state.revision;
     const before = this.#onTheStaff().filter(
       (note) => Math.abs(written(note).start + written(note).length - place) < SAME_PLACE,
@@ -70,14 +80,15 @@ export class Writing {
   }
 
   /** What the last note was written over comes back. */
-  takeBack() {
-    if (this.placeBeforeTheLast !== undefined) return this.editor.retrace("undo");
-    return this.editor.selection.focus && this.editor.remove();
+  async takeBack() {
+    const last = this.placeBeforeTheLast === undefined ? -1 : this.#changes.findLastIndex(({ isANote }) => isANote);
+    if (last < 0) return this.editor.selection.focus && this.editor.remove();
+    for (const _ of this.#changes.slice(last)) await this.editor.retrace("undo");
   }
 
   async tie() {
     const { selection } = this.editor;
-    await this.#change({ name: "tie", notes: [...selection.ids], value: this.value });
+    await this.change({ name: "tie", notes: [...selection.ids], value: this.value });
     if (selection.focus) this.#goTo(written(selection.focus).start + written(selection.focus).length);
   }
 
@@ -180,17 +191,19 @@ export class Writing {
   /** @param {Partial<WriteCommand> & {start: number}} fields */
   async #send(fields) {
     const { editor } = this;
-    const outcome = await this.#change({ name: "write", ...editor.seat, value: this.value, ...fields });
+    const outcome = await this.change({ name: "write", ...editor.seat, value: this.value, ...fields });
     editor.selectNew(outcome);
     return outcome;
   }
 
-  /** @param {Command} command */
-  async #change(command) {
+  /** Makes an edit, and keeps count of it. @param {Command} command */
+  async change(command) {
     const { session } = this.editor;
-    const places = [...(this.placeBeforeTheLast === undefined ? [] : this.#places), this.place];
+    const isANote = command.name === "write" || command.name === "tie";
+    const changes = [...(this.placeBeforeTheLast === undefined ? [] : this.#changes), { place: this.place, isANote }];
     const outcome = await session.send(command);
-    if (!("cause" in outcome)) [this.#places, this.#revision] = [places, session.state.revision];
+    if ("cause" in outcome || command.name === "copy") return outcome;
+    [this.#changes, this.#revision, this.#beginsATriplet] = [changes, session.state.revision, false];
     return outcome;
   }
 
