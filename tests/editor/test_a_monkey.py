@@ -105,9 +105,10 @@ def assert_the_export_is_the_score_and_each_head_its_note(page, random):
     shown, number = Counter(), 0
     while number < page.locator("#score > div").count():
         sheet = page.locator("#score > div").nth(number)
-        sheet.evaluate("(sheet) => sheet.scrollIntoView()")
-        page.wait_for_timeout(100)
-        at_rest(page)
+        for _ in range(2):  # a view that has just been shown may still be on its way to the cursor
+            sheet.evaluate("(sheet) => sheet.scrollIntoView()")
+            page.wait_for_timeout(100)
+            at_rest(page)
         shown += heads_and_signs(sheet.inner_html())
         heads = heads_in_view(page)
         alone = [head for head in heads if sum(abs(head[1] - x) + abs(head[2] - y) < 2 for _, x, y in heads) == 1]
