@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import count
 from typing import NamedTuple
 
-from amt_cli.analysis.writing.barring import with_bars_over
+from amt_cli.analysis.writing.barring import with_bars_up_to
 from amt_cli.analysis.writing.occupancy import line_of
 from amt_cli.analysis.writing.tablature import with_frets
 from amt_cli.editing.following import followed, settled
@@ -133,7 +133,7 @@ def entered(
 ) -> AnyPiece:
     """Empty some gaps, and write each new note at its seat. Any of the `spans` between those notes is copied too."""
     ends = [seat.start + (note.value or 0) for seat, note in new]
-    piece = with_bars_over(piece, *piece.ruler.beats([0, max(ends, default=0)]).tolist())
+    piece = with_bars_up_to(piece, max(ends, default=0))
     ruler, ids = piece.ruler, count(1 + max(max(part.by_id, default=0) for part in piece.all_parts))
     names = {seat.part for seat, _ in new} | {gap.part for gap in gaps}
     with_both, without_the_old, originals = {}, {}, dict[int | None, Note]()

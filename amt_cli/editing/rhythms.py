@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from itertools import groupby, pairwise
 
-from amt_cli.analysis.writing.barring import with_bars_over
+from amt_cli.analysis.writing.barring import with_bars_up_to
 from amt_cli.analysis.writing.occupancy import line_of
 from amt_cli.editing import selections
 from amt_cli.editing.entering import Seat, entered, gap_at
@@ -73,7 +73,7 @@ def nudged(piece: AnyPiece, chosen: Selection, quarters: Fraction) -> AnyPiece:
     starts = [piece.ruler.start_of(note) + quarters for note in notes]
     if min(starts) < 0:
         raise SettingsError("a note cannot be written before the first bar")
-    piece = with_bars_over(piece, *piece.ruler.beats([0, max(starts) + _PLAIN[0]]).tolist())
+    piece = with_bars_up_to(piece, max(starts) + _PLAIN[0])
     return with_forms(piece, {note.id: _at(piece.ruler, start) for note, start in zip(notes, starts, strict=True)})
 
 
@@ -145,9 +145,7 @@ def tied_on(piece: AnyPiece, chosen: Selection, value: Fraction) -> AnyPiece:
         for note in notes
         if note.is_main
     }
-    piece = with_bars_over(
-        piece, *ruler.beats([0, max((seat.start for seat in ends.values()), default=0) + value]).tolist()
-    )
+    piece = with_bars_up_to(piece, max((seat.start for seat in ends.values()), default=0) + value)
     piece, forms = entered(piece, [], {gap_at(seat, value) for seat in ends.values()}), dict[int | None, Form]()
     for note in (note for note in notes_in(chords) if note.id in ends):
         if note.id in part_of(piece, (seat := ends[note.id]).part).by_id:

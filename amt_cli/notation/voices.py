@@ -68,13 +68,12 @@ def share_a_staff(voices: Sequence[Voice], staff: int, visitors: Sequence[Entry]
     for voice in (voice for voice in voices if voice is not main):
         _hide_rests(voice.entries)
     beside = [entry for voice in others for entry in voice.entries if entry.heads] + list(visitors)
-    _hide_rests(_needless_rests(main.entries, beside, visitors, bar) if sounding else main.entries)
 
     heights = {voice.number: fmean(pitches) for voice in sounding if (pitches := pitches_on(staff, voice.entries))}
     from_the_top = sorted(heights, key=lambda number: -heights[number])
     stems = {number: "up" if 2 * rank < len(heights) - 1 else "down" for rank, number in enumerate(from_the_top)}
-    if len(heights) > 1 and stems[main.number] == "down":  # its rests would be set high, on the upper voice's stems
-        _hide_rests(entry for entry in main.entries if not entry.heads and _is_covered(entry, beside))
+    is_lower = len(heights) > 1 and stems[main.number] == "down"
+    _hide_rests(_needless_rests(main.entries, beside, visitors, bar, is_lower) if sounding else main.entries)
     for voice in voices if len(heights) > 1 else ():
         for entry in voice.entries:
             entry.stems = entry.stems or stems.get(voice.number)
@@ -97,13 +96,16 @@ def _hide_rests(entries: Iterable[Entry]) -> None:
 
 
 def _needless_rests(
-    main: Sequence[Entry], beside: Sequence[Entry], visitors: Sequence[Entry], bar: Bar
+    main: Sequence[Entry], beside: Sequence[Entry], visitors: Sequence[Entry], bar: Bar, is_lower: bool
 ) -> Iterator[Entry]:
-    """Yield the rests that only say what other notes show already: whole beats, or the end of the bar."""
+    """Yield the rests that only say what other notes show already: whole beats, or the end of the bar.
+
+    In a voice that `is_lower`, short ones go too, as they would be set high, on the upper voice's stems.
+    """
     last_note = max(entry.start for entry in main if entry.heads)
     for rest in (entry for entry in main if not entry.heads):
         is_long = rest.length >= bar.beat or rest.start > last_note
-        if _is_covered(rest, visitors) or (is_long and _is_covered(rest, beside)):
+        if _is_covered(rest, visitors) or ((is_long or is_lower) and _is_covered(rest, beside)):
             yield rest
 
 

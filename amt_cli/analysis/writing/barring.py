@@ -53,12 +53,17 @@ def with_bars_over(piece: AnyPiece, first: float, last: float) -> AnyPiece:
     return replace(piece, bars=numbered([*before, *bars, *after], bars[0].number - len(before)))
 
 
+def with_bars_up_to(piece: AnyPiece, quarters: Fraction | int) -> AnyPiece:
+    """Add any bars that are needed to reach so many quarter notes from the first bar line."""
+    return with_bars_over(piece, *piece.ruler.beats([0, quarters]).tolist())
+
+
 def with_bars_to_the_end(piece: AnyPiece) -> AnyPiece:
     """Add bars until every note that has a place ends within them."""
     ruler = piece.ruler
     notes = (note for part in piece.all_parts for note in part.notes if note.place is not None)
     end = max((ruler.start_of(note) + note.length for note in notes), default=0)
-    return with_bars_over(piece, *ruler.beats([0, end]).tolist())
+    return with_bars_up_to(piece, end)
 
 
 def _cut(bars: list[Bar], grid: Grid, first: float, last: float) -> list[Bar]:

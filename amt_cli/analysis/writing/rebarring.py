@@ -124,7 +124,8 @@ class _Carrier:
 
     def __init__(self, old: Ruler, new: Ruler, kept: dict[int, int]) -> None:
         self._old, self._new, self._kept = old, new, kept
-        self._regrouped = {bar.number for bar in old.bars if bar.number not in kept and self._is_regrouped(bar)}
+        shifts = {bar.number: self._shift_if_regrouped(bar) for bar in old.bars if bar.number not in kept}
+        self._regrouped = {number: shift for number, shift in shifts.items() if shift is not None}
 
     def part(self, part: Part) -> Part:
         notes = {note.id: self._note(note, part) for note in part.notes}
@@ -144,9 +145,9 @@ class _Carrier:
 
     def _moved(self, quarters: Fraction) -> Fraction | None:
         """Convert a position, unless it falls between the new bars' simple places."""
-        bar, place = self._old.locate(quarters)
-        if bar in self._regrouped and (line := self._at_its_time(quarters - place)) is not None:
-            return line + place
+        bar, _ = self._old.locate(quarters)
+        if bar in self._regrouped:
+            return quarters + self._regrouped[bar]
         halved = self._halved(quarters)
         return self._at_its_time(quarters) if halved is None else halved
 
@@ -165,22 +166,22 @@ class _Carrier:
         (start, stop), (new_start, new_stop) = old.on_beats([first, last]), new.on_beats([beat, beat + 1])
         return new_start + (quarters - start) * (new_stop - new_start) / (stop - start)
 
-    def _is_regrouped(self, bar: Bar) -> bool:
-        """Whether an old bar has only been joined to another, divided, or counted otherwise, as 3/4 is in 6/8."""
+    def _shift_if_regrouped(self, bar: Bar) -> Fraction | None:
+        """Return the quarter notes by which an old bar's places have moved.
+
+        That is only for one that has been joined to another, divided, or counted otherwise, as 3/4 is in 6/8.
+        """
         old, new = self._old, self._new
-        edges = [old.quarters(bar.number, Fraction(0)), old.quarters(bar.number, bar.length)]
-        start, stop = map(self._at_its_time, edges)
+        line = old.quarters(bar.number, Fraction(0))
+        start, stop = self._at_its_time(line), self._at_its_time(line + bar.length)
         if start is None or stop is None or stop - start != bar.length or not 0 <= start < stop <= new.lines[-1]:
-            return False
-        metre = new.bar(new.locate(start)[0]).metre
-        longer, shorter = max(metre.bar, bar.metre.bar), min(metre.bar, bar.metre.bar)
+            return None
+        number, place = new.locate(start)
+        metre = new.bar(number).metre
+        shorter, longer = sorted((metre.bar, bar.metre.bar))
         is_a_multiple = longer == shorter or (metre.beat == bar.metre.beat and not longer % shorter)
-        return (
-            metre != bar.metre
-            and is_a_multiple
-            and not new.locate(start)[1] % shorter
-            and old.grid.swing == new.grid.swing
-        )
+        is_regrouped = metre != bar.metre and is_a_multiple and not place % shorter
+        return start - line if is_regrouped and old.grid.swing == new.grid.swing else None
 
     def _note(self, note: Note, part: Part) -> Note:
         if note.bar is None:
@@ -189,8 +190,8 @@ class _Carrier:
             is_in_its_key = self._old.bar(note.bar).key == self._new.bar(self._kept[note.bar]).key
             spelling = note.spelling if is_in_its_key or "spelling" in note.stated else None
             return note.having(bar=self._kept[note.bar], spelling=spelling)
-        if note.bar in self._regrouped and (moved := self._moved(self._old.start_of(note))) is not None:
-            bar, place = self._new.locate(moved)
+        if note.bar in self._regrouped:
+            bar, place = self._new.locate(self._old.start_of(note) + self._regrouped[note.bar])
             return note.having(bar=bar, place=place)
         main = note if note.ornament_of is None else part.by_id.get(note.ornament_of, note)
         if not main.stated & {"place", "value"}:

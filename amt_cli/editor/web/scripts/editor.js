@@ -10,7 +10,7 @@ import { Messages } from "#editor/messages.js";
 import { EditorRoll } from "#editor/roll.js";
 import { written } from "#editor/ruler.js";
 import { EditorScore } from "#editor/score.js";
-import { Selection } from "#editor/selection.js";
+import { lineOf, Selection } from "#editor/selection.js";
 import { EditorSheet } from "#editor/sheet.js";
 import { Tapping } from "#editor/tapping.js";
 import { Writing } from "#editor/writing.js";
@@ -166,7 +166,7 @@ export class Editor {
   /** Deletes them, and leaves the cursor where they began. */
   async remove() {
     const [first] = this.selection.notes;
-    this.selection.line = { part: first.part, staff: written(first).staff, voice: written(first).voice };
+    this.selection.line = lineOf(first);
     this.#pointAt(first, true);
     await this.edit({ name: "delete" });
   }

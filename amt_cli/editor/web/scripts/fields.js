@@ -14,6 +14,7 @@ import { addChild, byId } from "#viewer/dom.js";
  * @property {() => unknown} value the one to show
  * @property {(text: string, isTicked: boolean) => unknown} change
  * @property {() => unknown} [when] whether it can be changed
+ * @property {boolean} [canBeConfirmed] Enter states the value that amt has found, though that is no change
  */
 
 /** @param {Editor} editor */
@@ -33,17 +34,16 @@ export function setUpFields(editor) {
     byId("place").textContent = byId("place").title = `Kept in the folder ${session.state.folder}`;
     document.title = (document.querySelector("h1") ?? byId("place")).textContent = session.state.title || "Untitled";
   };
-  for (const { element, change } of fields) {
-    element.addEventListener("change", () => {
+  for (const { element, change, value, canBeConfirmed } of fields) {
+    const send = () => {
       const [text, isTicked] = [element.value, element instanceof HTMLInputElement && element.checked];
       session.inTurn(() => change(text, isTicked));
-    });
+    };
+    element.addEventListener("change", send);
+    element.onkeydown = ({ key }) => {
+      if (canBeConfirmed && key === "Enter" && element.value === value()) send();
+    };
   }
-  // Enter states a metre that amt has found, though the browser sees no change in it.
-  input("metre").addEventListener("keydown", ({ key }) => {
-    if (key === "Enter" && input("metre").value === String(ofTheBar(editor)[0].value()))
-      input("metre").dispatchEvent(new Event("change"));
-  });
   show();
   session.addEventListener("status", show);
   for (const source of [selection, stage.player]) source.addEventListener("change", show);
@@ -116,6 +116,7 @@ function ofTheBar(editor) {
   return /** @type {const} */ (["metre", "key"]).map((name) => ({
     element: input(name),
     value: () => bar()[name],
+    canBeConfirmed: name === "metre",
     change: (text) => session.send({ name, time: Math.max(bar().start, 0), text }),
   }));
 }

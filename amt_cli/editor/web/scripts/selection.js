@@ -91,9 +91,14 @@ export class Selection extends EventTarget {
     this.ids = new Set(reached.map(({ id }) => id));
     const leading = focus && this.ids.has(focus.id) ? focus : reached.at(0);
     this.#focus = leading?.id ?? 0;
-    if (leading) this.line = { part: leading.part, staff: written(leading).staff, voice: written(leading).voice };
+    if (leading) this.line = lineOf(leading);
     this.dispatchEvent(new Event("change"));
   }
+}
+
+/** @param {Note} note @returns {Line} */
+export function lineOf(note) {
+  return { part: note.part, staff: written(note).staff, voice: written(note).voice };
 }
 
 /** Grace notes come before the chord at their place. @param {Note} a @param {Note} b */

@@ -58,9 +58,10 @@ export class Staves {
     if (!nearest?.staff || !this.session.ruler.bars[nearest.measure.bar]) return undefined;
     const [{ measure, box }, { part, staff, lowest }] = [nearest, nearest.staff];
     const space = (box.bottom - box.top) / 4;
+    // An empty bar has one rest, in its middle.
     const isOnItsRest =
       Math.abs(x - (this.sheet.signaturesEnd(measure) + box.right) / 2) < 3 * space &&
-      this.#isEmpty(measure, part, staff);
+      !this.#headsOn(measure, part, staff).length;
     const place = isOnItsRest ? this.session.ruler.bars[measure.bar].place : this.#placeAt(measure, x, value, space);
     const spot = { part, staff, place, x: this.xAt(measure, place), y, space };
     if (lowest === undefined || distanceTo(box, x, y) > FURTHEST * space) return spot;
@@ -69,20 +70,17 @@ export class Staves {
     return { ...spot, step, y: box.bottom - (height * space) / 2 };
   }
 
-  /** Then it has one rest, in its middle. @param {Measure} measure @param {number} part @param {number} staff */
-  #isEmpty(measure, part, staff) {
-    const notes = this.#within(measure, this.leaf.page.heads).map((head) => this.session.byId.get(head.note));
-    return !notes.some((note) => note?.part === part && written(note).staff === staff);
+  /** A bar's heads on one staff, each with its note. @param {Measure} measure @param {number} part @param {number} staff */
+  #headsOn(measure, part, staff) {
+    return this.#within(measure, this.leaf.page.heads).flatMap((head) => {
+      const note = this.session.byId.get(head.note);
+      return note?.part === part && written(note).staff === staff ? [{ head, note }] : [];
+    });
   }
 
   /** A bar's last head before a spot tells its clef there, and any 8va. @param {Measure} measure @param {Spot} spot @param {number} bottom */
   #lowestBeside(measure, { part, staff, place, space }, bottom) {
-    const heads = this.#within(measure, this.leaf.page.heads).flatMap((head) => {
-      const note = this.session.byId.get(head.note);
-      return note?.part === part && written(note).staff === staff && !this.session.state.page.easy
-        ? [{ head, note }]
-        : [];
-    });
+    const heads = this.session.state.page.easy ? [] : this.#headsOn(measure, part, staff);
     const beside = least(heads, ({ head }) =>
       head.place > place + SAME_PLACE ? 1000 + head.place : place - head.place,
     );

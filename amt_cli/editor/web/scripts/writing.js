@@ -18,8 +18,8 @@ export class Writing {
   place = 0; // at which the next note is written
   /** @type {{place: number, isANote: boolean}[]} the last changes, if those were all made while writing, with where the cursor stood */
   #changes = [];
-  #beginsATriplet = false;
   #revision = 0; // after the last of them
+  #beginsATriplet = false;
 
   /** @param {Editor} editor */
   constructor(editor) {
@@ -88,7 +88,7 @@ export class Writing {
 
   async tie() {
     const { selection } = this.editor;
-    await this.change({ name: "tie", notes: [...selection.ids], value: this.value });
+    await this.editor.edit({ name: "tie", value: this.value });
     if (selection.focus) this.#goTo(written(selection.focus).start + written(selection.focus).length);
   }
 
