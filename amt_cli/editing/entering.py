@@ -177,6 +177,7 @@ def _with_their_words(piece: AnyPiece, originals: Mapping[int | None, Note]) -> 
 
 def _outside(gaps: Sequence[Gap], notes: Sequence[Note], ruler: Ruler) -> Iterator[Note]:
     """Yield the notes that begin in no gap. One that reaches into a gap ends before it."""
+    gaps = sorted(gaps, key=lambda gap: gap.start)  # of several that overlap, the earliest decides
     for note in notes:
         start = ruler.start_of(note) if gaps and note.status != "extra" else None
         gap = next((gap for gap in gaps if start is not None and gap.is_on(note) and start < gap.stop), None)

@@ -11,6 +11,7 @@ from random_edits import of_notes
 from support import line, opened, sequenced, song_file
 
 from amt_cli import Note, Piece, SettingsError, editing, notate
+from amt_cli.editing.entering import Seat, entered, gap_at
 from amt_cli.editing.selections import selection_of
 from amt_cli.editor.desk import Desk
 from amt_cli.editor.edits import parse_edit
@@ -98,6 +99,12 @@ def test_evening_even_notes_says_so():
 def test_a_further_head_is_tied_on_in_the_place_of_the_next_note():
     page = flute(72, 74, 76, 72).tie(1, value=1)
     assert (page.shown("pitch", "value", "voice"), len(page.piece.notes[0].ties)) == ("72:2:1 76:1:1 72:1:1", 1)
+
+
+@pytest.mark.parametrize("starts", [(1, 2), (2, 1)])
+def test_overlapping_gaps_are_emptied_in_either_order(starts):
+    gaps = [gap_at(Seat("Flute", Fraction(start)), Fraction(2)) for start in starts]
+    assert [note.pitch for note in entered(flute(72, 74, 76, 77, 79).piece, [], gaps).notes] == [72, 79]
 
 
 def test_a_tie_leaves_the_other_hands_note_of_its_pitch():
