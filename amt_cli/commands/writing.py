@@ -206,12 +206,12 @@ def _check_outputs(jobs: Sequence["Job"], guard: "Guard", skip_existing: bool) -
 
 def _check_words(settings: "Settings", jobs: int, has_sound: bool) -> None:
     """What would fail for every input fails once, and the speech model is downloaded before any worker starts."""
-    from amt_cli.hearing.words.adding import check_ready, given_lines
+    from amt_cli.hearing.words.adding import check_ready, given_lyrics
 
     if settings.words.lyrics and jobs > 1:
         raise click.UsageError("--lyrics is the text of one song, and takes a single input")
     with report.collecting():
-        given_lines(settings)
+        given_lyrics(settings)
     if has_sound:
         check_ready(settings.words)
     elif not settings.words.lyrics:

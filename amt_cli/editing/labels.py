@@ -9,7 +9,7 @@ from amt_cli.editing.notes import part_of
 from amt_cli.music.chord_names import ChordSpan, as_label
 from amt_cli.music.chord_spans import overlaid
 from amt_cli.music.lyrics import parse_typed
-from amt_cli.music.note import DECIMALS, LATEST
+from amt_cli.music.note import DECIMALS, LATEST, Syllable
 from amt_cli.music.part import Part
 from amt_cli.music.piece import AnyPiece
 from amt_cli.music.section import Section, kind_of, letter
@@ -98,9 +98,11 @@ def with_lyric(piece: AnyPiece, time: float, text: str, part: str | None = None,
         raise SettingsError("there is no note for the words")
     notes, carriers = list(sung.notes), carriers_of_words(sung)
     number = carriers[nearest(np.array([notes[each].onset for each in carriers]), time)]
-    ends_line = any(syllable.ends_line for syllable in notes[number].syllables if syllable.verse == verse)
+    old = next((each for each in reversed(notes[number].syllables) if each.verse == verse), Syllable(""))
     others = tuple(syllable for syllable in notes[number].syllables if syllable.verse != verse)
-    syllables = sorted(others + parse_typed(printable(text), verse, ends_line), key=lambda own: own.verse)
+    syllables = sorted(
+        others + parse_typed(printable(text), verse, old.ends_line, old.ends_stanza), key=lambda own: own.verse
+    )
     notes[number] = notes[number]._replace(syllables=tuple(syllables))
     return piece.with_all_parts(sung.with_notes(notes) if part is sung else part for part in piece.all_parts)
 
@@ -121,7 +123,8 @@ def with_spoken(piece: AnyPiece, time: float, text: str) -> AnyPiece:
     number = int(nearest(np.array([timed.start for timed in piece.spoken]), time))
     old = piece.spoken[number]
     new = (
-        old._replace(syllable=syllable) for syllable in parse_typed(printable(text), ends_line=old.syllable.ends_line)
+        old._replace(syllable=syllable)
+        for syllable in parse_typed(printable(text), 1, old.syllable.ends_line, old.syllable.ends_stanza)
     )
     return replace(piece, spoken=(*piece.spoken[:number], *new, *piece.spoken[number + 1 :]))
 

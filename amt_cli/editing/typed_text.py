@@ -9,7 +9,9 @@ import numpy as np
 
 from amt_cli.editing.labels import carriers_of_words, with_chord, with_lyric, with_spoken
 from amt_cli.editing.phrasing import fitted
-from amt_cli.hearing.words.syllables import split_unspaced, syllables_of
+from amt_cli.hearing.words.lyric_sheet import parse_lyrics
+from amt_cli.hearing.words.syllables import is_a_compound, syllables_of
+from amt_cli.hearing.words.typed_words import typed_words
 from amt_cli.music.chord_names import NO_CHORD, ChordName, as_label
 from amt_cli.music.lyrics import as_typed, in_words, is_legato, parse_typed
 from amt_cli.music.note import Note, Syllable
@@ -22,9 +24,6 @@ from amt_cli.runtime.files.text import printable
 _SAME_PLACE = 0.002  # s; a page has times to the millisecond
 _ON_THE_BEAT = 0.05  # s
 _MOST_CROWDED = 1.5  # syllables to a note; with more, the text is longer than the tune
-# A hyphen after one of these joins two words, unless an ending follows it.
-_BEGINS_A_COMPOUND = re.compile(r"(?i)\W*(well|self|half|(twen|thir|for|fif|six|seven|eigh|nine)ty)")
-_ENDING = re.compile(r"(?i)(ing|ish|ness|less|ed|er|way|time|eth|ies|s)\W*")
 
 
 def with_typed_chords(piece: AnyPiece, start: float, text: str, fifths: int = 0, end: float | None = None) -> AnyPiece:
@@ -106,7 +105,7 @@ def with_typed_syllable(piece: AnyPiece, time: float, text: str, ends_line: bool
     word = ""
     for timed in earlier:
         word = "" if timed.syllable.ends_word else word + timed.syllable.text
-    if text.strip() and _BEGINS_A_COMPOUND.fullmatch(word) and not _ENDING.fullmatch(text.strip()):
+    if text.strip() and is_a_compound(word, text.strip()):
         joined = earlier[-1].syllable._replace(text=earlier[-1].syllable.text + "-")
         piece = with_lyric(piece, earlier[-1].start, as_typed([joined]))
     syllables = parse_typed(printable(text), ends_line=bool(ends_line))
@@ -118,24 +117,21 @@ def with_pasted_words(piece: AnyPiece, time: float, text: str) -> AnyPiece:
 
     Each note takes one syllable, unless there are several lines and the counts differ. Then lines go to phrases.
     """
-    lines = [printable(line) for line in text.splitlines()]
-    syllables: list[Syllable] = []
-    for number, line in enumerate(lines, 1):
-        own = [each for run in line.split() for word in split_unspaced(run) for each in _divided(word)]
-        is_whole = number < len(lines) or len(lines) > 1 or text.endswith("\n")
-        syllables += [*own[:-1], own[-1]._replace(ends_line=is_whole)] if own else []
+    if "\n" in text:
+        lyrics = parse_lyrics(text)
+        sung = [each for line in lyrics.likely_lines for each in line.syllables(None)]
+        if left_out := lyrics.left_out(lyrics.likely_lines):
+            report.caution(f"left out of the words: {left_out}")
+    else:  # a few words are taken as they are
+        sung = [each for word in typed_words([printable(text)])[0] for each in word.syllables(None)]
+    syllables = [syllable for syllable, _ in sung]
     singer, carriers = _carriers_from(piece, time)
     notes = [singer.notes[number] for number in carriers[: 2 * len(syllables)]]
+    one_by_one = [own for syllable, held in sung for own in [(syllable,), *[()] * held]]
     has_lines = any(each.ends_line for each in syllables[:-1])
-    if not has_lines or len(syllables) == len(notes) or len(syllables) > _MOST_CROWDED * len(notes):
-        return _with_syllables(piece, time, [own for each in syllables for own in [(each,), *[()] * each.is_extended]])
+    if not has_lines or len(one_by_one) == len(notes) or len(syllables) > _MOST_CROWDED * len(notes):
+        return _with_syllables(piece, time, one_by_one)
     return _with_syllables(piece, time, _by_note(syllables, notes))
-
-
-def _divided(word: str) -> list[Syllable]:
-    """As in typing, a hyphen may be doubled, and an underscore holds a word."""
-    syllables = syllables_of(word.replace("--", "-").rstrip("_") or word)
-    return [*syllables[:-1], syllables[-1]._replace(is_extended=word.endswith("_"))]
 
 
 def _by_note(syllables: Sequence[Syllable], notes: Sequence[Note]) -> list[tuple[Syllable, ...]]:

@@ -94,7 +94,7 @@ def as_typed(syllables: Sequence[Syllable]) -> str:
     return " ".join(texts)
 
 
-def parse_typed(text: str, verse: int = 1, ends_line: bool = False) -> tuple[Syllable, ...]:
+def parse_typed(text: str, verse: int = 1, ends_line: bool = False, ends_stanza: bool = False) -> tuple[Syllable, ...]:
     """The reverse of `as_typed`."""
     syllables = []
     for word in text.split():
@@ -109,8 +109,8 @@ def parse_typed(text: str, verse: int = 1, ends_line: bool = False) -> tuple[Syl
                     verse,
                 )
             )
-    if syllables and ends_line:
-        syllables[-1] = syllables[-1]._replace(ends_line=True)
+    if syllables:
+        syllables[-1] = syllables[-1]._replace(ends_line=ends_line or ends_stanza, ends_stanza=ends_stanza)
     return tuple(syllables)
 
 

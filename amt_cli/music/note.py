@@ -27,6 +27,7 @@ class Syllable(NamedTuple):
     ends_line: bool = False
     is_extended: bool = False  # it is held through the next notes, up to the next syllable or rest
     verse: int = 1
+    ends_stanza: bool = False
 
 
 class Fret(NamedTuple):

@@ -15,7 +15,7 @@ def lyrics_by_head(notes: Sequence[Note]) -> dict[tuple[int | None, Fraction], l
     lyrics: dict[tuple[int | None, Fraction], list[Lyric]] = {}
     begins_word: dict[int, bool] = {}  # by verse
     for note in notes:
-        for number, (text, ends_word, _, is_extended, verse) in enumerate(note.syllables):
+        for number, (text, ends_word, _, is_extended, verse, _) in enumerate(note.syllables):
             to_come = sum(later.verse == verse for later in note.syllables[number:])
             tied = [tie.after for tie in note.ties for each in tie.verses if each == verse]
             head = note.ornament_of or note.id, tied[-to_come] if to_come <= len(tied) else Fraction(0)

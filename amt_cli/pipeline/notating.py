@@ -11,7 +11,7 @@ from amt_cli.editing.flags import named_keys, overridden, with_flags
 from amt_cli.formats.opened import Opened
 from amt_cli.formats.reading import Reading, read_piece
 from amt_cli.formats.tables.titles import Layout
-from amt_cli.hearing.words.adding import given_lines, with_given_words
+from amt_cli.hearing.words.adding import given_lyrics, with_given_words
 from amt_cli.music.pitch import parse_tuning
 from amt_cli.pipeline.finishing import for_python, titled
 from amt_cli.pipeline.piece import Piece
@@ -65,6 +65,6 @@ def with_settings(
     page = overridden(opened.page, named)
     page = structs.replace(page, hide=tuple(labels for labels in page.hide if not named.get(labels)))
     piece = with_flags(Piece.of(opened.piece, page), settings, named, overridden(opened.hints, named), source)
-    if lines := given_lines(settings):
-        piece = steps.with_headings(*with_given_words(piece, settings.words, lines))
+    if (lyrics := given_lyrics(settings)).lines:
+        piece = steps.with_headings(*with_given_words(piece, settings.words, lyrics))
     return steps.as_requested(titled(piece, settings.requests, source), settings.requests)

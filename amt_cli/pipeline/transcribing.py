@@ -98,11 +98,11 @@ def from_analysis(analysis: Analysis, settings: Settings, threads: int | None = 
     """Hear the parts, and find what the settings ask for. The page options are not yet applied."""
     recording, stream, spectrogram = analysis
     settings = with_a_singer(settings)
-    route, lines = choose_route(settings), []
+    route = choose_route(settings)
     if settings.words.wanted:
-        from amt_cli.hearing.words.adding import given_lines, with_heard_words
+        from amt_cli.hearing.words.adding import given_lyrics, with_heard_words
 
-        lines = given_lines(settings)
+        lyrics = given_lyrics(settings)
     with using_threads(threads):
         salience, for_decoding = saliences(spectrogram, settings)
         parts, has_drums, faint_syllables = route(for_decoding, spectrogram, settings)
@@ -131,7 +131,7 @@ def from_analysis(analysis: Analysis, settings: Settings, threads: int | None = 
             result = steps.with_pedal(result)
         result, headings = steps.with_hints_kept(result, settings.hints), list[tuple[float, str]]()
         if settings.words.wanted:
-            result, headings = with_heard_words(result, settings.words, lines, faint_syllables)
+            result, headings = with_heard_words(result, settings.words, lyrics, faint_syllables)
         if settings.hints.needs_grid:
             result = steps.with_grid(result, settings.hints)
         return steps.as_requested(steps.with_headings(result, headings), settings.requests)

@@ -4,7 +4,7 @@ import re
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from contextvars import ContextVar
 
 from amt_cli.runtime.progress import show_progress
@@ -12,6 +12,7 @@ from amt_cli.runtime.progress import show_progress
 _CONTROL_CHARACTERS = r"[\x00-\x08\x0b-\x1f\x7f-\x9f]"  # a name in a file must not steer the terminal
 _verbose: ContextVar[bool] = ContextVar("verbose", default=False)
 _cautions: ContextVar[list[str] | None] = ContextVar("cautions", default=None)
+_remarks: ContextVar[list[str] | None] = ContextVar("remarks", default=None)
 
 
 def configure(quiet: bool) -> None:
@@ -49,11 +50,25 @@ def caution(line: str) -> None:
         collected.append(line)
 
 
-@contextmanager
-def collecting() -> Iterator[list[str]]:
+def remark(line: str) -> None:
+    """Add to a job's summary something that was done as it should be, but that a user may want to check."""
+    if (collected := _remarks.get()) is not None and line not in collected:
+        collected.append(line)
+
+
+def collecting() -> AbstractContextManager[list[str]]:
     """The cautions that are given within this context."""
-    token = _cautions.set(collected := list[str]())
+    return _gathered(_cautions)
+
+
+def collecting_remarks() -> AbstractContextManager[list[str]]:
+    return _gathered(_remarks)
+
+
+@contextmanager
+def _gathered(lines: ContextVar[list[str] | None]) -> Iterator[list[str]]:
+    token = lines.set(collected := list[str]())
     try:
         yield collected
     finally:
-        _cautions.reset(token)
+        lines.reset(token)

@@ -64,9 +64,9 @@ Outcome = Done | Failed
 def work(job: Job, options: JobOptions) -> Outcome:
     """Do one job. This never raises, since what goes wrong with one file must not stop the others."""
     try:
-        with report.collecting() as cautions:
+        with report.collecting() as cautions, report.collecting_remarks() as remarks:
             done = (_align if job.score else _notate if options.from_notes else _transcribe)(job, options)
-        return done._replace(warnings=[*done.warnings, *cautions])
+        return done._replace(summary="; ".join([done.summary, *remarks]), warnings=[*done.warnings, *cautions])
     except Exception as error:
         return Failed(one_line(error, job.name))
 

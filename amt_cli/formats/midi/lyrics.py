@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from amt_cli.formats.midi.events import LYRIC, META, TEXT, Event, is_a_text
-from amt_cli.formats.midi.texts import Texts
+from amt_cli.formats.midi.texts import MARKS, Texts, encoding_for
 from amt_cli.music.lyrics import TimedSyllable, checksum, sung_syllables, with_syllables
 from amt_cli.music.note import Syllable
 from amt_cli.music.part import Control, Part
@@ -22,7 +22,8 @@ _FURTHEST = 0.35  # s from any note, beyond which a syllable is spoken
 _SPOKEN_LENGTH = 0.25  # s
 _SINGABLE = (52, 84)  # MIDI pitches between which a tune's median lies
 _NAMES_A_TUNE = re.compile(r"(?i)melod|vocal|voice|vox|lead|sing|tune|gesang|メロディ")
-_TAG = re.compile(r"\{[@#][^}]*\}")  # of MIDI's RP-026
+_COMMAND = re.compile(r"\\([rnt\\\[\]{}])|\[[^\]]*\]|\{[@#][^}]*\}")  # the escapes, reading aids and tags of RP-026
+_ESCAPES = {"r": "\r", "n": "\n", "t": " "}
 
 
 def with_lyrics(
@@ -38,7 +39,7 @@ def with_lyrics(
     headings = [event for event in words if event.data.startswith(b"@") and event.first == TEXT]
     for track in sorted({event.track for event in words}):
         own = [event for event in words if event.track == track and event not in headings]
-        if not (lyrics := list(_syllables([(event.seconds, _TAG.sub("", texts.of(event))) for event in own]))):
+        if not (lyrics := list(_syllables([event.seconds for event in own], _plain_texts(own, texts)))):
             continue
         *_, best = max((_fitness(parts[key], lyrics), key[0] == track, key) for key in singers)
         part, times = parts[best], np.array([time for time, _ in lyrics])
@@ -83,13 +84,22 @@ def _fitness(part: Part, lyrics: Sequence[tuple[float, Syllable]]) -> float:
     return round(float(matched + 0.1 * (worded + is_singable + is_named) - 0.2 * (part.instrument.family == "bass")), 2)
 
 
-def _syllables(texts: Sequence[tuple[float, str]]) -> Iterator[tuple[float, Syllable]]:
-    """Words are parted by spaces. In a file that has none, each text is a word unless it ends in a hyphen.
+def _plain_texts(events: Sequence[Event], texts: Texts) -> list[str]:
+    """Carry out the commands, so that a carriage return ends a line and a line feed a stanza.
 
-    A slash or a backslash before a text begins a line, and so does a line break.
+    Karaoke files have none of RP-026's. In them a slash begins a line, and a backslash a stanza.
     """
-    lines = [(time, re.sub(r"^[/\\]|\r", "\n", text)) for time, text in texts]
-    has_spaces = any(" " in (text[:1], text[-1:]) for text in (line.strip("\n") for _, line in lines))
+    typed = [texts.of(event) for event in events]
+    if any(event.first == TEXT for event in events) or any(re.match(r"/|\\(?![rnt\\\[\]{}])", text) for text in typed):
+        typed = [re.sub(r"^/", "\r", re.sub(r"^\\", "\n", text)).replace("\\", "\\\\") for text in typed]
+    return [_COMMAND.sub(lambda found: _ESCAPES.get(found[1], found[1] or ""), text) for text in typed]
+
+
+def _syllables(times: Sequence[float], texts: Sequence[str]) -> Iterator[tuple[float, Syllable]]:
+    """Words are parted by spaces. In a file that has none, each text is a word unless it ends in a hyphen."""
+    lines = list(zip(times, texts, strict=True))
+    has_stanzas = re.search(r"[^\n]\r(?!\n)", "".join(texts))  # and not just another way to end each line
+    has_spaces = any(" " in (text[:1], text[-1:]) for text in (line.strip("\r\n") for line in texts))
     worded = [number for number, (_, text) in enumerate(lines) if text.strip().strip("-")]
     for number, following in zip(worded, [*worded[1:], len(lines)], strict=False):
         time, text = lines[number]
@@ -98,7 +108,8 @@ def _syllables(texts: Sequence[tuple[float, str]]) -> Iterator[tuple[float, Syll
         goes_on = text.rstrip().endswith("-") or later.startswith("-")
         ends_word = following == len(lines) or (not goes_on and (bool(between) or not has_spaces))
         if bare := printable(text).strip("-").strip():
-            yield time, Syllable(bare, ends_word, ends_line="\n" in between)
+            ends_line, ends_stanza = bool({*between} & {*"\r\n"}), bool(has_stanzas) and "\n" in between
+            yield time, Syllable(bare, ends_word, ends_line, ends_stanza=ends_stanza)
 
 
 def with_lyric_events(piece: Piece) -> list[Part]:
@@ -106,13 +117,22 @@ def with_lyric_events(piece: Piece) -> list[Part]:
     if piece.stated.words is not None and piece.stated.words == checksum(piece.words):
         return list(piece.parts.values())
     parts, main = [], piece.singer
+    words = [each.text for part in piece.parts.values() for note in part.notes for each in note.syllables]
+    encoding = encoding_for("".join([*words, *(timed.syllable.text for timed in piece.spoken or ())]))
     for part in piece.parts.values():
         controls = [control for control in part.controls if not is_a_text(control.data)]
         spoken = piece.spoken or () if part is main else ()
-        for start, _, syllable in sorted([*sung_syllables(part.notes), *spoken], key=lambda timed: timed.start):
-            text = syllable.text + " " * syllable.ends_word + "\r" * syllable.ends_line
-            controls.append(Control(start, bytes([META, LYRIC]) + text.encode(errors="replace")))
+        controls += _as_events(sorted([*sung_syllables(part.notes), *spoken], key=lambda timed: timed.start), encoding)
         if any(syllable.verse > 1 for note in part.notes for syllable in note.syllables):
             report.caution("MIDI has a place for one verse, so the others are left out")
         parts.append(replace(part, controls=controls))
     return parts
+
+
+def _as_events(syllables: Sequence[TimedSyllable], encoding: str) -> Iterator[Control]:
+    mark = MARKS[encoding]
+    for start, _, syllable in syllables:
+        text = re.sub(r"[\\\[\]{}]", r"\\\g<0>", syllable.text)
+        text += " " * syllable.ends_word + "\r" * syllable.ends_line + "\n" * syllable.ends_stanza
+        yield Control(start, bytes([META, LYRIC]) + (mark + text).encode(encoding, "replace"))
+        mark = ""

@@ -9,6 +9,13 @@ from amt_cli.runtime.files.text import encoding_of
 # What a file may say of its language: in the tags of MIDI's RP-026, or in a karaoke file's heading.
 _TAGS = {rb"\{@JP\}|^@LJ(AP|PN)": "cp932", rb"\{@LATIN\}": "cp1252", rb"^@L(RUS|UKR)": "cp1251"}
 _UTF_16 = (b"\xff\xfe", b"\xfe\xff")  # with which RP-026 lets a text begin
+MARKS = {"ascii": "", "cp1252": "{@LATIN}", "cp932": "{@JP}", "utf-8": "\ufeff"}  # that begin lyrics in each encoding
+
+
+def encoding_for(lyrics: str) -> str:
+    """Choose one of the two that RP-026 has tags for, or else UTF-8. Shift JIS is only for text that has kana."""
+    choices = [name for name in MARKS if name != "cp932" or re.search("[\u3040-\u30ff]", lyrics)]
+    return next((name for name in choices if lyrics.encode(name, "replace").decode(name) == lyrics), "utf-8")
 
 
 class Texts:

@@ -117,7 +117,7 @@ def _note(fields: NoteFields, place: str) -> Note:
         raise ValueError(f"the offset {offset:g} is before the onset {onset:g}")
     if release is not None and not onset <= release <= offset + _ROUNDING:
         raise ValueError(f"the release {release:g} lies outside its note, which lasts from {onset:g} to {offset:g}")
-    syllables = parse_typed(printable(fields.lyric or ""), 1, fields.ends_line)
+    syllables = parse_typed(printable(fields.lyric or ""), 1, fields.ends_line, fields.ends_stanza)
     for verse, text in sorted(fields.verses.items()):
         syllables += parse_typed(printable(text), verse)
     details = {

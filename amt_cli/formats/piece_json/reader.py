@@ -154,7 +154,7 @@ def _spoken(fields: PieceFields) -> list[TimedSyllable] | None:
     return [
         TimedSyllable(start, end, syllable)
         for start, end, text, last in fields.spoken
-        for syllable in parse_typed(printable(text), 1, last)
+        for syllable in parse_typed(printable(text), 1, bool(last), last == "stanza")
     ]
 
 

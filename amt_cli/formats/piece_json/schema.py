@@ -65,6 +65,7 @@ class NoteFields(Struct):
     fret: Annotated[int, Meta(ge=0, le=48)] | None = None
     lyric: str | None = None
     ends_line: bool = False
+    ends_stanza: bool = False
     verses: dict[Annotated[int, Meta(ge=2, le=99)], str] = {}
 
 
@@ -205,7 +206,7 @@ class PieceFields(Struct):
     chords: list[tuple[Time, Time, str]] | None = None
     sections: list[tuple[Time, Time, str, str]] | None = None
     words: list[tuple[Time, Time, str]] | None = None
-    spoken: list[tuple[Time, Time, str, bool]] | None = None
+    spoken: list[tuple[Time, Time, str, bool | Literal["stanza"]]] | None = None
     hidden_notes: list[NoteFields] = []
     candidates: list[NoteFields] = []
     stated: StatedFields | None = None

@@ -64,7 +64,10 @@ def _fields(piece: Piece, page: PageOptions, path: Path | None, memo: Memo) -> F
     shown = list(piece.parts.values())
     hidden = [part for part in piece.all_parts if part not in shown]
     names_parts = piece.names_parts or len(shown) != 1
-    spoken = [(start, end, as_typed([each]), each.ends_line) for start, end, each in piece.spoken or ()]
+    spoken = [
+        (start, end, as_typed([each]), "stanza" if each.ends_stanza else each.ends_line)
+        for start, end, each in piece.spoken or ()
+    ]
     candidates = [row for part in piece.all_parts for row in _candidates(part, memo)]
     stated = {key: value for key in StatedFields.__struct_fields__ if (value := getattr(piece.stated, key))}
     as_saved: Fields = {"time_signature": piece.time_signature, "key": piece.key, "words": checksum(piece.words)}
@@ -231,4 +234,5 @@ def _note_fields(note: Note, layout: _Layout) -> Fields:
             fields.setdefault("verses", {})[str(verse)] = as_typed(syllables)
         else:
             fields |= _known({"lyric": as_typed(syllables), "ends_line": syllables[-1].ends_line or None})
+            fields |= _known({"ends_stanza": syllables[-1].ends_stanza or None})
     return fields

@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from amt_cli.hearing.words.crowding import uncrowded
-from amt_cli.hearing.words.lyric_sheet import Line, words_of
+from amt_cli.hearing.words.lyric_sheet import Line
 from amt_cli.hearing.words.matching import Match, match_words
 from amt_cli.hearing.words.passages import RATE, Passage, find_passages, sound_of
 from amt_cli.hearing.words.timing import TimedWord
+from amt_cli.hearing.words.typed_words import TypedWord, words_of
 from amt_cli.music.note import Note
 from amt_cli.music.origin import Recording
 from amt_cli.runtime import report
@@ -43,6 +44,7 @@ class HeardWords(NamedTuple):
     words: list[TimedWord]
     language: str
     headings: dict[int, str]  # by the numbers of the words that they stand over
+    lines: list[Line]  # those of a given text that are sung
 
 
 class _Encodings:
@@ -78,17 +80,19 @@ def hear_words(
             _believable(whisper.recognise(encodings[number], passage.seconds, language), passage)
             for number, passage in progress(enumerate(passages), "reading words", len(passages))
         ]
-        dealt = _deal(lines, heard, passages) if lines else [list(map(_Word, said)) for said in heard]
+        dealt = (
+            _deal(lines, heard, passages) if lines else [[_Word(TypedWord(text)) for text in said] for said in heard]
+        )
         words, headings = list[TimedWord](), dict[int, str]()
         for number, (passage, sung) in enumerate(zip(passages, dealt, strict=True)):
             if sung:
-                texts = [word.text for word in sung]
+                texts = [word.typed.text for word in sung]
                 attended = passage.start + whisper.align(encodings[number], passage.seconds, language, texts)
                 times = uncrowded(attended, texts, passage).tolist()
                 for word, start, end in zip(sung, times, times[1:], strict=False):
                     headings |= {len(words): word.heading} if word.heading else {}
-                    words.append(TimedWord(start, end, word.text, word.ends_line))
-    return HeardWords(words, language, headings)
+                    words.append(TimedWord(start, end, word.typed))
+    return HeardWords(words, language, headings, [word.line for sung in dealt for word in sung if word.line])
 
 
 def _language(whisper: "Whisper", passages: Sequence[Passage], encodings: _Encodings) -> str:
@@ -114,27 +118,26 @@ def _believable(recognised: "Text", passage: Passage) -> tuple[str, ...]:
 
 
 class _Word(NamedTuple):
-    text: str
-    ends_line: bool = False
+    typed: TypedWord
+    line: Line | None = None
     heading: str | None = None
 
 
 def _deal(lines: Sequence[Line], heard: Sequence[Sequence[str]], passages: Sequence[Passage]) -> list[list[_Word]]:
     """The text's words for each passage."""
     written = [
-        _Word(word, number == len(line.words), line.heading if number == 1 else None)
-        for line in lines
-        for number, word in enumerate(line.words, 1)
+        _Word(word, line, None if number else line.heading) for line in lines for number, word in enumerate(line.words)
     ]
+    likely = [number for number, word in enumerate(written) if word.line and word.line.seems_sung]
     recognised = [word for said in heard for word in said]
     homes = [number for number, said in enumerate(heard) for _ in said]
     matches = match_words(lines, recognised) if recognised else []
     dealt: list[list[_Word]] = [[] for _ in passages]
     room: list[float] = [len(passage.notes) - len(said) for passage, said in zip(passages, heard, strict=True)]
-    if sum(match.is_alike for match in matches) <= _THIS_SONG * min(len(recognised), len(written)):
+    if sum(match.is_alike for match in matches) <= _THIS_SONG * min(len(recognised), len(likely)):
         report.caution("the lyrics do not seem to be those of this song; they are placed in order")
-        matches = [Match(number, None) for number in range(len(written))]
-        room = _room_for(len(written), heard, passages)
+        matches = [Match(number, None) for number in likely]
+        room = _room_for(len(likely), heard, passages)
 
     last, runs = 0, [(key, list(run)) for key, run in groupby(matches, key=lambda match: match.heard is None)]
     for (is_unheard, run), following in zip(runs, [*runs[1:], None], strict=False):
@@ -168,10 +171,10 @@ def _share_out(words: Sequence[_Word], among: range, spare_notes: Sequence[float
     room = np.cumsum([max(spare_notes[number], 0) + 0.1 for number in among])
     places: list[int] = []
     for number, word in enumerate(words, 1):
-        if word.ends_line or number == len(words):
+        if word.typed.ends_line or number == len(words):
             middle = (len(places) + number) / 2 / len(words)
             place = among[int(np.searchsorted(room, middle * room[-1]))]
             is_one_line = not places and number == len(words)
-            place = among[-1] if not word.ends_line else among[0] if is_one_line and len(among) == 2 else place
+            place = among[-1] if not word.typed.ends_line else among[0] if is_one_line and len(among) == 2 else place
             places += [place] * (number - len(places))
     return places

@@ -1,13 +1,16 @@
 """Which of a text's words are sung, and where among the recognised ones.
 
 It is an edit distance in which the text may also jump from the end of a line to the start of any other. So a chorus
-that is written once is found each time, and a verse that is not sung is passed over.
+that is written once is found each time, and a verse that is not sung is passed over. A line that may
+not be sung at all, such as a title, costs nothing to pass over.
 """
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from difflib import SequenceMatcher
+from itertools import groupby
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +20,7 @@ from amt_cli.runtime.arrays import Array
 
 # Costs, against that of two words that have nothing in common.
 _NOT_IN_THE_TEXT, _NOT_HEARD = 0.75, 0.45
+_UNLIKELY = 0.25  # for a word that is heard, of a line that seems not to be sung
 _JUMP, _LATE_START = 2.5, 1.5
 _ALIKE = 0.3  # two words that cost less are taken for the same
 
@@ -29,10 +33,13 @@ class Match(NamedTuple):
 
 def match_words(lines: Sequence[Line], heard: Sequence[str]) -> list[Match]:
     """The text's words in the order in which they are sung."""
-    written = [word for line in lines for word in line.words]
+    written = [word.text for line in lines for word in line.words]
     edges = np.cumsum([0, *(len(line.words) for line in lines)])
     costs = _unlikeness(heard, written)
-    places, ramp = np.arange(len(written) + 1), _NOT_HEARD * np.arange(len(written) + 1)
+    is_doubtful = np.repeat([line.row.is_doubtful for line in lines], np.diff(edges))
+    is_unlikely = np.repeat([not line.seems_sung for line in lines], np.diff(edges))
+    costs[:, is_unlikely] = np.where(costs[:, is_unlikely] < _ALIKE, _UNLIKELY, np.inf)
+    places, ramp = np.arange(len(written) + 1), np.r_[0, np.cumsum(_NOT_HEARD * ~is_doubtful)]
 
     def with_unheard_words(totals: Array) -> tuple[Array, Array]:
         """The least totals if words may be left out, and the place from which each comes."""
@@ -68,7 +75,18 @@ def match_words(lines: Sequence[Line], heard: Sequence[str]) -> list[Match]:
             backwards.append(Match(place, number, bool(costs[number, place] < _ALIKE)))
         place = go_back(place, from_line_start)
         place = go_back(departure if jumped[place] else place, to_line_end)
-    return backwards[::-1]
+    return list(_without_unsung_lines(backwards[::-1], lines, edges))
+
+
+def _without_unsung_lines(matches: Sequence[Match], lines: Sequence[Line], edges: Array) -> Iterator[Match]:
+    """A doubtful line that seems to be sung stays if anything is heard in its place; another, if most of it is."""
+    turns = np.cumsum(np.isin([match.word for match in matches], edges))
+    for _, group in groupby(zip(turns, matches, strict=True), key=itemgetter(0)):
+        turn = [match for _, match in group]
+        line = lines[int(np.searchsorted(edges, turn[0].word))]
+        heard = sum(match.heard is not None for match in turn)
+        if not line.row.is_doubtful or heard > (0 if line.seems_sung else len(turn) / 2):
+            yield from turn
 
 
 def _unlikeness(heard: Sequence[str], written: Sequence[str]) -> Array:

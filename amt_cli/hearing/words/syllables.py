@@ -26,7 +26,7 @@ _SILENT_IN_ENGLISH = re.compile(
     r"(?:[aeiouy]|[aeiouy][^aeiouy]*[^aeiouyl]|[aeiouy]l+|[aeiouy]rl|[gq]u)(e)(?:$|'|ly$|ful$|less$|ment$)"  # love
     r"|[aeiouy][^aeiouy]*(?:[^aeiouysxzcghl]|th|(?<=[aeiouyl])l)(e)s$"  # loves, but not roses
     r"|[aeiouy][^aeiouy]*(?:[^aeiouydtl]|(?<=[aeiouylr])l)(e)d$"  # loved, but not wanted
-    r"|^(?:som|hom|lif|tim|lov|ther|wher|mak|ic|fir|sid)(e)[bcfhgoptw]"  # something
+    r"|^(?:som|hom|lif|tim|lov|ther|wher|mak|ic|fir|sid|lon)(e)(?:[bcfhgoptw]|d[a-z]|[lms][aeiou])"  # someday
     r"|^ev(e)r[y]"  # every
 )
 # Where two vowels side by side are sung apart.
@@ -41,6 +41,14 @@ _APART = {
 }
 _APART |= {"it": _APART["es"], "pt": _APART["es"], "uk": _APART["ru"]}
 _SILENT_IN_FRENCH = re.compile(r"[aeiouyéèêàâîôû][^aeiouyéèêàâîôû]*[^aeiouyéèêàâîôû]u?(e)s?$")
+# A hyphen after one of these joins two words, unless an ending follows it.
+_BEGINS_A_COMPOUND = re.compile(r"(?i)\W*(well|self|half|(twen|thir|for|fif|six|seven|eigh|nine)ty)")
+_ENDING = re.compile(r"(?i)(ing|ish|ness|less|ed|er|way|time|eth|ies|s)\W*")
+
+
+def is_a_compound(before: str, after: str) -> bool:
+    """Whether a typed hyphen between these belongs to the word, as in `well-known`, and does not just divide it."""
+    return bool(_BEGINS_A_COMPOUND.fullmatch(before) and not _ENDING.fullmatch(after))
 
 
 def split_unspaced(text: str) -> list[str]:
@@ -82,7 +90,7 @@ def _divided(word: str, language: str) -> list[str]:
         else:
             found = (_ENGLISH_ONSETS if language == "en" else _ONSETS).search(between.rpartition("e")[2])
             onset = found[0] if found else ""
-            if language == "en" and letters[start] == "e" and re.search(r"[^l]l$", between) and len(between) > 1:
+            if language == "en" and letters[start] == "e" and re.search(r"[^el]l$", between) and len(between) > 1:
                 onset = between[-2:] if not between.endswith("ckl") else "l"  # lit-tle
         joint = re.search(r"[-–]", between)
         edges.append(stop + joint.end() if joint else start - len(onset))

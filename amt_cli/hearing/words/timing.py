@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from amt_cli.hearing.words.typed_words import TypedWord
 from amt_cli.music.lyrics import CAPITAL
 
 LONGEST_SYLLABLE = 0.3  # s that a syllable is taken to last, where nothing shows its length
@@ -18,14 +19,13 @@ _OPENING_WORDS, _SOLO = 3, 2.5  # a phrase's first words, and the s from which o
 class TimedWord(NamedTuple):
     start: float  # s, by the speech model
     end: float
-    text: str
-    ends_line: bool = False
+    typed: TypedWord
 
 
 def without_rests(words: Sequence[TimedWord], syllables: Sequence[int]) -> list[TimedWord]:
     """Shorten the words at a phrase's ends: the first keeps only the end of its time, and the last only the start."""
     words, lengths = list(words), [LONGEST_SYLLABLE * count for count in syllables]
-    starts = [number for number, pair in enumerate(pairwise(words), 1) if _is_a_break(*pair)]
+    starts = [number for number, pair in enumerate(pairwise(words), 1) if _is_a_break(pair[0].typed, pair[1].typed)]
     for first, stop in pairwise([0, *starts, len(words)]):
         opening = range(first, min(first + _OPENING_WORDS, stop - 1))
         if not opening:
@@ -41,5 +41,5 @@ def without_rests(words: Sequence[TimedWord], syllables: Sequence[int]) -> list[
     return words
 
 
-def _is_a_break(word: TimedWord, following: TimedWord) -> bool:
+def _is_a_break(word: TypedWord, following: TypedWord) -> bool:
     return word.ends_line or word.text.endswith((".", ",", "?", "!")) or bool(CAPITAL.match(following.text))

@@ -1,15 +1,14 @@
 """Putting syllables under notes."""
 
 from bisect import bisect
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from amt_cli.hearing.words.lyric_sheet import Line
-from amt_cli.hearing.words.syllables import syllables_of
 from amt_cli.hearing.words.timing import LONGEST_SYLLABLE, TimedWord, without_rests
 from amt_cli.music.lyrics import TimedSyllable, is_legato, with_syllables
 from amt_cli.music.note import DECIMALS, Note, Syllable, by_onset_and_pitch
@@ -30,11 +29,6 @@ _LONGEST_MELISMA = 16  # notes
 _MOST_WITHOUT_NOTES, _BESIDE_A_NOTE = 5, 0.8  # syllables in a row, and s from one with a note, that are still sung
 
 
-def _syllables(text: str, ends_line: bool, language: str | None) -> list[Syllable]:
-    syllables = syllables_of(text, language)
-    return [*syllables[:-1], syllables[-1]._replace(ends_line=ends_line)]
-
-
 def with_timed_words(
     piece: AnyPiece, words: Sequence[TimedWord], language: str, faint: Sequence[Note] = ()
 ) -> tuple[AnyPiece, list[float]]:
@@ -44,7 +38,7 @@ def with_timed_words(
     note amid singing, and is spoken elsewhere.
     """
     notes = _melody(piece)
-    each = [_syllables(word.text, word.ends_line, language) for word in words]
+    each = [[syllable for syllable, _ in word.typed.syllables(language)] for word in words]
     syllables = [syllable for word in each for syllable in word]
     counts = list(map(len, each))
     words, firsts = without_rests(words, counts), np.cumsum([0, *counts])[:-1]
@@ -219,27 +213,19 @@ def with_lines_in_order(piece: AnyPiece, lines: Sequence[Line], language: str | 
 
     The last note takes all that is left of its word. Any further words follow it without notes.
     """
-    by_line = [list(_syllables_of_a_line(line, language)) for line in lines]
-    syllables, melody = [syllable for line in by_line for syllable in line], _melody(piece)
-    onsets = [note.onset for note in melody]
-    if len(syllables) != len(onsets):
+    by_line, melody = [line.syllables(language) for line in lines], _melody(piece)
+    syllables = [syllable for line in by_line for syllable, _ in line]
+    *numbers, needed = accumulate((1 + held for line in by_line for _, held in line), initial=0)
+    if needed != len(melody):
         rest = (
-            "the last words stand after the tune, without notes"
-            if len(syllables) > len(onsets)
-            else "the last notes have none"
+            "the last words stand after the tune, without notes" if needed > len(melody) else "the last notes have none"
         )
-        report.caution(f"the lyrics have {len(syllables)} syllables for {len(onsets)} notes, so {rest}")
-    places = onsets[: len(syllables)]
+        report.caution(f"the lyrics have {needed} syllables for {len(melody)} notes, so {rest}")
+    places = [melody[number].onset for number in numbers if number < len(melody)]
+    starts = [places[first] for first in accumulate(map(len, by_line), initial=0) if first < len(places)]
     while places and not syllables[len(places) - 1].ends_word:
         places.append(places[-1])
     start = max((note.offset for note in melody), default=0.0)
     times = (start + _LEFT_OVER * np.arange(len(syllables) - len(places) + 1)).round(DECIMALS).tolist()
     spoken = list(map(TimedSyllable, times, times[1:], syllables[len(places) :]))
-    worded = with_timed_syllables(piece, list(zip(places, syllables, strict=False)), spoken)
-    firsts = np.cumsum([0, *map(len, by_line)])[:-1]
-    return worded, [onsets[first] for first in firsts if first < len(onsets)]
-
-
-def _syllables_of_a_line(line: Line, language: str | None) -> Iterator[Syllable]:
-    for number, word in enumerate(line.words, 1):
-        yield from _syllables(word, number == len(line.words), language)
+    return with_timed_syllables(piece, list(zip(places, syllables, strict=False)), spoken), starts

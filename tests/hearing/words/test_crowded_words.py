@@ -72,7 +72,7 @@ class Foreign:
 def starts_of(lines, onsets):
     silence = Recording(np.zeros(31 * RATE, np.float32), RATE)
     with pytest.warns(UserWarning, match="placed in order"):
-        heard = hear_words(Foreign(), silence, 31.0, notes_at(*onsets), "bn", parse_lyrics("মা গো মা\n" * lines))
+        heard = hear_words(Foreign(), silence, 31.0, notes_at(*onsets), "bn", parse_lyrics("মা গো মা\n" * lines).lines)
     return [word.start for word in heard.words]
 
 

@@ -18,6 +18,7 @@ from amt_cli.hearing.words.matching import match_words
 from amt_cli.hearing.words.passages import find_passages
 from amt_cli.hearing.words.syllables import syllables_of
 from amt_cli.hearing.words.timing import TimedWord
+from amt_cli.hearing.words.typed_words import TypedWord
 from amt_cli.hearing.words.underlay import with_timed_words
 from amt_cli.music.note import Syllable
 from amt_cli.music.origin import Recording
@@ -26,8 +27,8 @@ from amt_cli.runtime import report
 VERSE, CHORUS, UNSUNG = "Morning on the river", "Carry me home again tonight", "Nobody ever sings these lines at all"
 
 
-def sung(lines):
-    return [" ".join(own.words) for own in lines]
+def sung(lyrics):
+    return [" ".join(word.text for word in line.words) for line in lyrics.likely_lines]
 
 
 @pytest.mark.parametrize(
@@ -52,8 +53,8 @@ def test_a_text_is_written_out_as_it_is_sung(text, expected):
 def test_any_usual_encoding_and_line_ending(encoding, ending):
     Path("a.txt").write_bytes(ending.join(["[Verse 1]", "Été à la plage", "It’s déjà vu"]).encode(encoding))
     with report.collecting():
-        lines = read_lyrics(Path("a.txt"))
-    assert (sung(lines), lines[0].heading) == (["Été à la plage", "It’s déjà vu"], "Verse 1")
+        lyrics = read_lyrics(Path("a.txt"))
+    assert (sung(lyrics), lyrics.lines[0].heading) == (["Été à la plage", "It’s déjà vu"], "Verse 1")
 
 
 @pytest.mark.parametrize(
@@ -62,6 +63,9 @@ def test_any_usual_encoding_and_line_ending(encoding, ending):
         ("away", "en", "a-way"),
         ("Morning,", "en", "Mor-ning,"),
         ("loved", "en", "loved"),
+        ("Someday", "en", "Some-day"),
+        ("lifeline", "en", "life-line"),
+        ("timeless", "en", "time-less"),
         ("little", "en", "lit-tle"),
         ("corazón", "es", "co-ra-zón"),
         ("берёза", "ru", "бе-рё-за"),
@@ -73,8 +77,8 @@ def test_syllables(word, language, expected):
 
 
 def test_a_chorus_that_is_written_once_is_found_twice_and_an_unsung_verse_is_left_out():
-    lines = parse_lyrics(f"{CHORUS} my love\n{UNSUNG}\n{VERSE} flowing down to the sea")
-    written = [word for own in lines for word in own.words]
+    lines = parse_lyrics(f"{CHORUS} my love\n{UNSUNG}\n{VERSE} flowing down to the sea").lines
+    written = [word.text for own in lines for word in own.words]
     truth = f"{CHORUS} my love {VERSE} flowing down to the sea {CHORUS} my love".split()
     heard = " ".join(truth).lower().replace("river", "liver").replace(" the sea", " sea").split()
     assert [written[match.word] for match in match_words(lines, heard)] == truth
@@ -94,7 +98,9 @@ def test_a_line_whose_notes_were_missed_still_lies_in_a_passage():
 
 
 def underlaid(notes, *words):
-    timed = [TimedWord(start - 0.11, end - 0.11, text) for start, end, text in words]  # the model is that early
+    timed = [
+        TimedWord(start - 0.11, end - 0.11, TypedWord(text)) for start, end, text in words
+    ]  # the model is that early
     return with_timed_words(Piece(notes, instrument="voice"), timed, "en")[0]
 
 
@@ -124,7 +130,7 @@ def test_a_note_that_holds_two_syllables_is_split():
 
 def test_a_syllable_takes_a_note_that_was_nearly_heard_and_the_other_faint_notes_go():
     piece, faint = Piece([Note(1.0, 2.0, 60)], instrument="voice"), [Note(1.45, 1.8, 62), Note(1.8, 2.0, 64)]
-    words = [TimedWord(0.9, 1.4, "go"), TimedWord(1.4, 1.9, "home")]
+    words = [TimedWord(0.9, 1.4, TypedWord("go")), TimedWord(1.4, 1.9, TypedWord("home"))]
     notes = with_timed_words(piece, words, "en", faint)[0].notes
     assert [(*note[:3], note.syllables[0].text) for note in notes] == [(1.0, 1.45, 60, "go"), (1.45, 2.0, 62, "home")]
 
@@ -158,8 +164,8 @@ class Scripted:
 def words_from(recognised, notes, text=""):
     silence = Recording(np.zeros(6 * RATE, np.float32), RATE)
     with report.collecting() as cautions:
-        heard = hear_words(Scripted(recognised), silence, 6.0, notes, "en", parse_lyrics(text))
-    return " ".join(word.text for word in heard.words), list(cautions)
+        heard = hear_words(Scripted(recognised), silence, 6.0, notes, "en", parse_lyrics(text).lines)
+    return " ".join(word.typed.text for word in heard.words), list(cautions)
 
 
 @pytest.mark.parametrize(
@@ -174,6 +180,21 @@ def test_the_users_spelling_is_kept_and_another_songs_text_is_warned_of():
     notes = line([60] * 12, 0.4, 0.5)
     assert words_from((VERSE, -0.2), notes, "MORNIN' on the River!") == ("MORNIN' on the River!", [])
     assert "do not seem to be those of this song" in words_from((VERSE, -0.2), notes, CHORUS)[1][0]
+
+
+@pytest.mark.parametrize(
+    ("text", "heard", "expected"),
+    [
+        (f"{VERSE}\nSolo\n{CHORUS}", f"{VERSE} {CHORUS}", f"{VERSE} {CHORUS}"),
+        (f"{VERSE}\nSolo\n{CHORUS}", f"{VERSE} so low {CHORUS}", f"{VERSE} Solo {CHORUS}"),
+        (f"{VERSE}\nYou might also like\n{CHORUS}", f"{VERSE} {CHORUS}", f"{VERSE} {CHORUS}"),
+        (f"{VERSE}\nYou might also like", f"{VERSE} you might also like", f"{VERSE} You might also like"),
+        (f"The River\n\n{VERSE}\n{CHORUS}", f"{VERSE} {CHORUS}", f"{VERSE} {CHORUS}"),
+        (f"C   G7\n{VERSE}\nA B A\n{CHORUS}", f"{VERSE} a b a {CHORUS}", f"{VERSE} A B A {CHORUS}"),
+    ],
+)
+def test_the_sound_settles_what_is_doubtful(text, heard, expected):
+    assert words_from((heard, -0.2), line([60] * 12, 0.4, 0.5), text) == (expected, [])
 
 
 @pytest.fixture

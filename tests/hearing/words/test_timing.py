@@ -3,10 +3,13 @@
 import pytest
 
 from amt_cli.hearing.words.timing import TimedWord, without_rests
+from amt_cli.hearing.words.typed_words import TypedWord
 
 
 def spans(text, *edges):
-    words = [TimedWord(start, end, word) for start, end, word in zip(edges, edges[1:], text.split(), strict=False)]
+    words = [
+        TimedWord(start, end, TypedWord(word)) for start, end, word in zip(edges, edges[1:], text.split(), strict=False)
+    ]
     return [time for word in without_rests(words, [1] * len(words)) for time in word[:2]]
 
 
