@@ -9,6 +9,7 @@ from msgspec import structs
 from amt_cli.analysis.expression.pedal import find_pedal
 from amt_cli.analysis.expression.releases import find_releases
 from amt_cli.analysis.form.finding import find_sections
+from amt_cli.analysis.form.stanzas import fitted_to_words, named_by_headings
 from amt_cli.analysis.harmony.keys import find_key, is_mostly_in
 from amt_cli.analysis.metre.estimation import chords_on, find_grid
 from amt_cli.analysis.metre.given_downbeats import within_the_piece
@@ -18,15 +19,12 @@ from amt_cli.music.note import DECIMALS
 from amt_cli.music.part import Part, merged, pitched
 from amt_cli.music.performance import Performance
 from amt_cli.music.piece import AnyPiece, Piece
-from amt_cli.music.section import from_marks
 from amt_cli.music.table import note_table
 from amt_cli.networks.model import shipped_weights
 from amt_cli.runtime import report
 from amt_cli.settings import NO_HINTS, Hints, PageOptions, Requests
 
 _FAR_FROM_ITS_KEY = 0.12  # the share of the notes that get needless accidentals
-_UPBEAT = 0.45  # of a bar, by which a section's first word may come before it
-_FEW_SYLLABLES = 3  # that reach into a section without words
 
 
 def with_pedal(piece: AnyPiece) -> AnyPiece:
@@ -91,7 +89,8 @@ def with_sections(piece: AnyPiece) -> AnyPiece:
     piece = with_grid(piece)
     if piece.sections is not None:
         return piece
-    return replace(piece, sections=find_sections(piece.all_parts, piece.bar_lines))
+    found = find_sections(piece.all_parts, bar_lines := piece.bar_lines)
+    return replace(piece, sections=fitted_to_words(found, piece.syllables, bar_lines))
 
 
 def as_requested(piece: AnyPiece, requests: Requests) -> AnyPiece:
@@ -104,16 +103,7 @@ def with_headings(piece: AnyPiece, headings: Sequence[tuple[float, str]]) -> Any
     if not headings:
         return piece
     piece = with_sections(piece)
-    lines, sung = piece.bar_lines.clip(0), [timed.start for timed in piece.syllables]
-    bars = np.interp([time for time, _ in headings], lines, np.arange(len(lines))) + _UPBEAT
-    starts = lines[bars.astype(int).clip(0, len(lines) - 2)].round(DECIMALS).tolist()
-    marks = [
-        (section.start, section.name)
-        for section in piece.sections or ()
-        if section.end <= starts[0] or sum(section.start <= time < section.end for time in sung) <= _FEW_SYLLABLES
-    ]
-    marks += [(start, name) for start, (_, name) in zip(starts, headings, strict=True)]
-    return replace(piece, sections=from_marks(marks, round(float(lines[-1]), DECIMALS)))
+    return replace(piece, sections=named_by_headings(piece.sections or (), piece.syllables, piece.bar_lines, headings))
 
 
 def with_frets(piece: AnyPiece, page: PageOptions) -> AnyPiece:
