@@ -52,7 +52,7 @@ def with_page_options(piece: AnyPiece, page: PageOptions, is_a_score: bool = Fal
 
 def without_the_hidden(piece: AnyPiece, page: PageOptions, needed: tuple[str, ...] = ()) -> AnyPiece:
     """Leave out the chords or sections that are not to be shown, unless they are `needed`."""
-    hidden = set(page.hide) - set(needed) - ({"sections"} if page.repeats else set())
+    hidden = set(page.hide) - set(needed)
     chords = None if "chords" in hidden else piece.chords
     sections = None if "sections" in hidden else piece.sections
     return replace(piece, chords=chords, sections=sections)

@@ -48,9 +48,11 @@ def ready_for(piece: AnyPiece, page: PageOptions, format: Format) -> tuple[AnyPi
     if "score" in format.needs or (format.is_the_piece and piece.grid):
         piece = notated(piece)
     if "score" in format.needs:
+        from amt_cli.notation.folding.folding import folded
         from amt_cli.notation.mistakes import with_its_own_mistakes
 
         piece = with_its_own_mistakes(piece)
+        piece = folded(piece) if page.repeats else piece
     if format.is_played:
         piece = played_out(piece)
     return piece if format.is_the_piece else without_the_hidden(
@@ -201,12 +203,13 @@ def as_html(piece: Piece, page: PageOptions) -> bytes:
     from amt_cli.formats.views.web.page import downloads, viewer_page
 
     printed, layout = ready_for(piece, page, FORMATS["musicxml"])
+    whole = ready_for(piece, structs.replace(page, repeats=False), FORMATS["musicxml"])[0] if page.repeats else printed
     parts = list(piece.parts.values())
     shown = content.by_status(piece) if any(part.is_aligned for part in parts) else content.of_parts(parts)
-    shown.grid, shown.labels = content.grid_of(printed.ruler), content.labels_of(printed)
+    shown.grid, shown.labels = content.grid_of(printed.ruler), content.labels_of(whole)
     shown.score = content.score_of(printed, layout)
     if printed.chords:
-        shown.sheet = content.sheet_of(printed if "sections" in page.hide else steps.with_sections(printed), layout)
+        shown.sheet = content.sheet_of(whole if "sections" in page.hide else steps.with_sections(whole), layout)
     shown.files = downloads({"mid": as_midi(played_out(piece), page), "musicxml": as_musicxml(printed, layout)})
     return viewer_page(piece.title, with_sound_of(piece, shown))
 

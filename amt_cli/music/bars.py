@@ -60,6 +60,7 @@ class Bar(NamedTuple):
     ends_ending: Literal["closed", "open"] | None = None
     line: LineStyle | None = None  # at its end
     jumps: tuple[Jump, ...] = ()
+    written_at: int | None = None  # on the way to a page with repeats: the number of the bar that stands for it
 
     @property
     def name(self) -> str:

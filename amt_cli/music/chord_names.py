@@ -71,6 +71,7 @@ _BY_SUFFIX = {
 }
 
 _FIFTHS_OF_DEGREE = (0, 2, 4, -1, 1, 3, 5)  # from the root, for the degrees of its major scale
+_FIFTHS_OF_CHORD_NOTES = {3: -3, 4: 4, 7: 1, 10: -2, 11: 5}  # the same for thirds, fifths and sevenths, by semitones
 _NOTE, _DEGREE = r"[A-G](?:#{1,2}|b{1,2})?", r"[#b]{0,2}(?:1[0-3]|[1-9])"
 _LABEL = re.compile(rf"({_NOTE})(?::(\w+))?(?:\((\*?{_DEGREE}(?:,\*?{_DEGREE})*)\))?(?:/({_DEGREE}))?")
 _SUFFIXES = "|".join(re.escape(suffix) for suffix in sorted(_BY_SUFFIX, key=len, reverse=True))
@@ -129,9 +130,18 @@ class ChordName(NamedTuple):
         return text.replace("#", "♯").replace("b", "♭")
 
     def moved(self, fifths: int) -> "ChordName":
-        """Return it transposed along the line of fifths. A root or bass that is hard to read is spelled anew."""
+        """Return it transposed along the line of fifths. A root or bass that is hard to read is spelled anew.
+
+        >>> str(ChordName.parse("G#/C").moved(-2))
+        'F♯/A♯'
+        """
         root = readable(self.root + fifths)
-        return self._replace(root=root, bass=None if self.bass is None else readable(root + self.bass - self.root))
+        if self.bass is None:
+            return self._replace(root=root)
+        semitones = 7 * (self.bass - self.root) % 12
+        is_its_own = semitones in QUALITIES[self.quality].intervals and semitones in _FIFTHS_OF_CHORD_NOTES
+        interval = _FIFTHS_OF_CHORD_NOTES[semitones] if is_its_own else self.bass - self.root
+        return self._replace(root=root, bass=readable(root + interval))
 
 
 def readable(place: int) -> int:

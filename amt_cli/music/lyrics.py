@@ -15,6 +15,7 @@ from amt_cli.runtime.arrays import nearest
 _BREATH = 0.15  # s of rest that end a syllable
 _LINE_REST, _INTERLUDE = 0.9, 6.0  # s of rest that end a line: where the text has no breaks, and in any case
 _LONGEST_LINE = 14  # syllables
+NOTHING_SUNG = "–"  # stands in a verse that has no syllable in a bar where another has
 CAPITAL = re.compile(r"(?!I\b)[A-ZÀ-ÝА-Я]")  # with which a recognised line begins
 _UNSPACED = re.compile(r"[\u0e00-\u0e7f\u3000-\u30ff\u3400-\u9fff\uf900-\ufaff\uff01-\uff60]")
 

@@ -19,9 +19,10 @@ from amt_cli.music.piece import Piece
 from amt_cli.music.signs import Direction
 from amt_cli.notation import marks
 from amt_cli.notation.beams import beam_groups
+from amt_cli.notation.folding.seams import with_later_names, without_later_passes
 from amt_cli.notation.heads import warn_of_unwritable
+from amt_cli.notation.long_rests import with_long_rests
 from amt_cli.notation.pedal import pedal_marks
-from amt_cli.notation.repeats import with_long_rests, with_repeats
 from amt_cli.notation.score import Bar, Mark, Score, ScorePart
 from amt_cli.notation.staves import staves_of
 from amt_cli.notation.ticks import Ticks
@@ -41,40 +42,44 @@ def arrange(piece: Piece, page: PageOptions, window: slice = _WHOLE) -> Score:
     shown = [part if page.tab or not part.strings else replace(part, strings=()) for part in piece.parts.values()]
     first, *others = with_hands_joined(shown) or [empty_part()]
     bars = _bars(piece, ticks)
-    named = () if "sections" in page.hide else piece.sections or ()  # hidden ones may still give the repeats
-    sections = marks.section_marks(named, ticks, bars)
+    sections = with_later_names(marks.section_marks(piece.sections or (), ticks, bars), bars)
     bars = _with_sections(bars, sections, has_its_lines=piece.stated.is_a_score)
 
     spoken = piece.spoken or () if piece.spoken and any(part is piece.singer for part in piece.parts.values()) else ()
     cut = bisect_left(spoken, piece.end - SIMULTANEOUS, key=lambda timed: timed.start)
     further_bars, stanzas = marks.stanzas_after(bars[-1], spoken[cut:])
-    is_folded = page.repeats and not any(bar.leads_elsewhere for bar in piece.bars)
-    laid_out = [*bars, *further_bars][_WHOLE if is_folded else window] or bars[-1:]
+    laid_out = _within(window, [*bars, *further_bars])
 
     above = [] if first.strings and first.capo else marks.setup_marks(empty_part(), page.capo_fret, bars[0].start)
-    above += [*sections, *_tempo_marks(piece, ticks, bars), *marks.jump_marks(laid_out, piece.all_parts)]
-    repeated = () if piece.stated.is_a_score else sections
+    above += [*sections, *_tempo_marks(piece, ticks, bars), *marks.jump_marks(laid_out, bars, piece.all_parts)]
+    entries = [*(() if piece.stated.is_a_score else (mark.tick for mark in sections)), *_entries(bars)]
     chords = _chords_under(laid_out, piece.chords or ())
-    above += marks.chord_marks(chords, ticks, bars, first.instrument.transposition, page.capo_fret, repeated)
+    above += marks.chord_marks(chords, ticks, bars, first.instrument.transposition, page.capo_fret, entries)
     above += marks.spoken_marks(spoken[:cut], ticks, bars) + stanzas
 
     parts = [_in_bars(first, piece, ticks, laid_out, above, _for_all_players(piece, first))]
     parts += [_in_bars(part, piece, ticks, laid_out) for part in others]
     headlines = tuple(each.text for part in shown for each in part.directions if each.kind == "headline")
-    score = Score(laid_out, parts, piece.title, piece.composer, page.paper, headlines)
-    if is_folded:
-        score = _within(window, with_repeats(score, piece.sections or (), ticks))
-    score = score._replace(is_compact=page.repeats)
+    score = without_later_passes(
+        Score(laid_out, parts, piece.title, piece.composer, page.paper, headlines, page.repeats)
+    )
     return with_long_rests(score) if page.repeats or len(piece.parts) < len(piece.all_parts) else score
 
 
-def _within(window: slice, folded: Score) -> Score:
+def _within(window: slice, bars: list[Bar]) -> list[Bar]:
+    """Return the bars from the window's first to its last printed one, and any later pass that follows that."""
     if window == _WHOLE:
-        return folded
-    first = max(bisect_right(folded.bars, window.start, key=lambda bar: bar.order) - 1, 0)
-    kept = slice(first, first + window.stop - window.start)
-    parts = [part._replace(staves=part.staves[kept], marks=part.marks[kept]) for part in folded.parts]
-    return folded._replace(bars=folded.bars[kept], parts=parts)
+        return bars
+    printed = [bar.order for bar in bars if bar.written.written_at is None]
+    first = max(bisect_right(printed, window.start) - 1, 0)
+    return bars[printed[first] : [*printed, len(bars)][min(first + window.stop - window.start, len(printed))]]
+
+
+def _entries(bars: Sequence[Bar]) -> list[int]:
+    """Return the ticks at which the players of a folded page may come from another bar than the one before."""
+    after_seams = [bar.start for before, bar in pairwise(bars) if before.written.written_at is not None]
+    landings = [bar.start for bar in bars if bar.written.begins_repeat or "segno" in bar.written.jumps]
+    return [*after_seams, *landings] if any(bar.written.written_at is not None for bar in bars) else []
 
 
 def _chords_under(bars: Sequence[Bar], chords: Sequence[ChordSpan]) -> Sequence[ChordSpan]:
@@ -119,9 +124,9 @@ def _with_sections(bars: Sequence[Bar], sections: Sequence[Mark], has_its_lines:
     """A double bar line stands before a section or a new key, unless a score has said where its own are."""
     starts = {mark.tick for mark in sections}
     bars = [bar._replace(begins_section=True) if bar.start in starts else bar for bar in bars]
-    for index, following in enumerate([] if has_its_lines else bars[1:]):
-        if following.begins_section or following.written.key.fifths != bars[index].written.key.fifths:
-            bars[index] = bars[index].with_signs(line=bars[index].written.line or "light-light")
+    for bar, following in pairwise([] if has_its_lines else [bar for bar in bars if bar.written.written_at is None]):
+        if following.begins_section or following.written.key.fifths != bar.written.key.fifths:
+            bars[bar.order] = bar.with_signs(line=bar.written.line or "light-light")
     return bars
 
 

@@ -1,5 +1,6 @@
 """The clef of each bar on a staff."""
 
+import re
 from collections.abc import Sequence
 from statistics import fmean
 from typing import NamedTuple
@@ -23,6 +24,7 @@ _FREE = 5  # semitones beyond the staff, one ledger line, that cost nothing
 _CHANGE = 6.0  # what a change of clef costs, against the mean semitones beyond that, bar by bar
 _CHANGE_WITHIN = 13.0  # the same within a bar, where it is more of a surprise
 _LOWEST_TREBLE = 59  # the median MIDI pitch from which a voice is written at its own octave
+_LEADS = re.compile(r"(?i)^(?:voice|vocals?|lead.*|melod.*)$")  # a lead sheet has a treble clef in any key
 _AWAY = 0.7  # for each bar that is not in the staff's usual clef
 
 
@@ -76,6 +78,8 @@ def clefs_of(part: Part) -> Sequence[Clefs]:
     pitches = [note.pitch + part.instrument.transposition for note in part.notes]
     if clef == "any" and part.instrument.family == "voice" and pitches and np.median(pitches) >= _LOWEST_TREBLE:
         return [Clefs("treble")]
+    if clef == "any" and part.instrument.family == "voice" and pitches and _LEADS.search(part.name):
+        return [Clefs("treble-8")]
     if part.instrument.is_drums:
         return [Clefs("percussion")]
     return [Clefs(_best_clef(pitches, ("treble", "treble-8", "bass")) if clef in ("any", "percussion") else clef)]

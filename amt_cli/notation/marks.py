@@ -65,18 +65,26 @@ def written_marks(part: Part, near: Part, directions: Iterable[Direction], ticks
     return marks
 
 
-def jump_marks(bars: Sequence[Bar], parts: Iterable[Part]) -> Iterator[Mark]:
-    """Print the jumps for which the piece has no sign or words of its own."""
-    said = {
-        (each.bar, each.kind) for part in parts for each in part.directions if each.is_for_all or each.kind != "words"
-    }
+def jump_marks(bars: Sequence[Bar], all_bars: Sequence[Bar], parts: Iterable[Part]) -> Iterator[Mark]:
+    """Print the jumps, and the counts of repeats, for which the piece has no sign or words of its own."""
+    is_folded = any(bar.written.written_at is not None for bar in all_bars)
+    directions = [each for part in parts for each in part.directions if not is_folded]
+    said = {(each.bar, each.kind) for each in directions if each.is_for_all or each.kind != "words"}
+    jumps = {jump for bar in all_bars for jump in bar.written.jumps}
+    goal = " al Coda" if "to coda" in jumps else " al Fine" if "fine" in jumps else ""
     for bar in bars:
+        number, passes, words = bar.written.number, bar.written.passes, []
         for jump in bar.written.jumps:
             if jump in written.TARGETS:
                 sign = Mark(bar.start, "segno" if jump == "segno" else "coda")
-                yield from [] if (bar.written.number, sign.kind) in said else [sign]
-            elif not {(bar.written.number, "words"), (bar.written.number, "coda")} & said:
-                yield Mark(bar.start + bar.length, "words", _JUMP_WORDS[jump], ends_its_bar=True)
+                yield from [] if (number, sign.kind) in said else [sign]
+            elif not {(number, "words"), (number, "coda")} & said:
+                words.append(_JUMP_WORDS[jump] + goal * (jump in ("da capo", "dal segno")))
+        is_counted = bar.written.ends_ending or any(
+            each.bar == number and str(passes) in each.text for each in directions
+        )
+        for text in [f"Play {passes} times"] * (passes > 2 and not is_counted) + words:
+            yield Mark(bar.start + bar.length, "words", text, style="bold", ends_its_bar=True)
 
 
 def span_ticks(part: Part, ticks: Ticks) -> Iterator[tuple[int, Span, int, int]]:
@@ -151,19 +159,19 @@ def _metronome(tick: int, bpm: float, metre: Metre) -> list[Mark]:
 
 
 def chord_marks(
-    chords: Sequence[ChordSpan], ticks: Ticks, bars: Sequence[Bar], higher: int, capo: int, sections: Sequence[Mark]
+    chords: Sequence[ChordSpan], ticks: Ticks, bars: Sequence[Bar], higher: int, capo: int, entries: Sequence[int]
 ) -> list[Mark]:
     """Place the chord symbols.
 
     They are written so many semitones `higher`, like the staff under them. With a capo, each has its shape too.
 
-    A section names its first chord even if that goes on from before, as a player may begin there.
+    The chord in force is named again at the ticks of the `entries`, where a player may come in.
     """
     starts, end = [bar.start for bar in bars], bars[-1].start + bars[-1].length
     labels = {max(tick, bars[0].start): chord.label for chord in chords if (tick := ticks.near(chord.start)) < end}
-    for section in sections:
-        if before := [tick for tick in labels if tick <= section.tick]:
-            labels[section.tick] = labels[max(before)]
+    for entry in entries:
+        if before := [tick for tick in labels if tick <= entry]:
+            labels[entry] = labels[max(before)]
     marks = []
     for tick, label in sorted(labels.items()):
         key = bars[bisect_right(starts, tick) - 1].written.key

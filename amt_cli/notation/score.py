@@ -148,6 +148,13 @@ class ScorePart(NamedTuple):
     strings: tuple[int, ...] = ()  # the open ones of its tablature, from the lowest
     capo: int = 0
 
+    def voices(self, index: int) -> list[Voice]:
+        """Those of all its staves in a bar."""
+        return [voice for staff in self.staves[index] for voice in staff.voices]
+
+    def entries(self, index: int) -> list[Entry]:
+        return [entry for voice in self.voices(index) for entry in voice.entries]
+
 
 class Score(NamedTuple):
     bars: list[Bar]

@@ -1,5 +1,6 @@
 """A written piece's places as whole numbers."""
 
+from bisect import bisect_left, bisect_right
 from fractions import Fraction
 from functools import lru_cache
 from math import lcm
@@ -34,6 +35,11 @@ class Ticks:
     def start_of(self, note: Note) -> int:
         assert note.bar is not None and note.place is not None
         return self.at(note.bar, note.place)
+
+    def bars_under(self, start: int, stop: int) -> range:
+        """Return the indices of the bars that a stretch lies in. One without length lies in one."""
+        first = min(max(bisect_right(self.lines, start) - 1, 0), len(self.lines) - 2)
+        return range(first, min(max(bisect_left(self.lines, stop), first + 1), len(self.lines) - 1))
 
     def at_beat(self, position: float) -> int:
         """Convert a position on the grid."""

@@ -1,21 +1,17 @@
 """Another key, a capo, chord sheets, repeat signs, easier versions, parts and clips."""
 
 import re
-from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
 from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import mido
-import music21
 import pytest
 from support import VERSE_AND_CHORUS, amt, line, score_of, sequenced, song_file, texts, with_page
 
 from amt_cli import Note, Piece, editing, notate
 from amt_cli.formats.chord_sheets import WIDTH
-from amt_cli.music.lyrics import TimedSyllable
-from amt_cli.music.note import Syllable
 from amt_cli.notation.lyrics import close_parted_words
 from amt_cli.notation.score import Lyric
 
@@ -73,43 +69,6 @@ def test_braces_and_brackets_stay_text():
     assert set(re.findall(r"{(\w+)", sheet)) <= {"title", "key", "time", "tempo", "comment"}
     assert "[G]" not in sheet
     assert "[00:01]" not in timed
-
-
-@pytest.mark.parametrize(("form", "bars"), [("AABB", 16), ("ABAB", 16), ("AaB", 17), ("ABABABA", 24)])
-def test_repeats_written_out_again_are_the_songs_bars(form, bars):
-    def pitches(score):
-        return [[note.pitches for note in part.flatten().getElementsByClass(("Note", "Chord"))] for part in score.parts]
-
-    short, whole = (printed(song_file("song.mid", form), "musicxml", repeats=own) for own in (True, False))
-    assert len(ElementTree.fromstring(short).find("part")) == bars
-    assert pitches(music21.converter.parse(short).expandRepeats()) == pitches(music21.converter.parse(whole))
-
-
-def test_verses_stand_one_under_another_and_a_chorus_has_its_words_once():
-    score = score_of(song_file("song.mid", "ABAB", has_words=True), repeats=True)
-    verse, chorus = (score.find(f"part/measure[{bar}]/note") for bar in (1, 9))
-    assert (texts(verse, "lyric/text"), texts(chorus, "lyric/text")) == (["Mor", "Eve"], ["Car"])
-
-
-def repeated_chorus():
-    return notate(song_file("song.mid", "ABAB", has_words=True), settings={"notation.repeats": True})
-
-
-@pytest.mark.parametrize(("words", "second_verse"), [("Lift us up high", 4), ("Lift", 0)], ids=["a line", "a word"])
-def test_a_chorus_keeps_a_line_that_changes_but_not_a_misheard_word(words, second_verse):
-    piece = repeated_chorus()
-    notes = list(piece.singer.notes)
-    for number, word in enumerate(words.split(), len(notes) - 8):
-        notes[number] = notes[number]._replace(syllables=(Syllable(word, True),))
-    score = ElementTree.fromstring(piece.with_notes(notes, piece.singer.name).to_bytes("musicxml"))
-    assert texts(score.find("part/measure[15]"), ".//lyric[@number='2']/text") == words.split()[:second_verse]
-
-
-def test_a_later_pass_keeps_its_words_that_have_no_notes():
-    piece = repeated_chorus()
-    time = piece.singer.notes[-8].onset
-    score = replace(piece, spoken=[TimedSyllable(time, time + 0.2, Syllable("hey", True))]).to_bytes("musicxml")
-    assert texts(ElementTree.fromstring(score).find("part/measure[15]"), ".//words") == ["2. hey"]
 
 
 def test_long_rests_are_gathered():

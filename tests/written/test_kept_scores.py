@@ -229,7 +229,7 @@ def test_a_bracket_that_takes_in_plain_notes_is_put_right():
 
 def test_words_at_a_bars_end_stay_there_and_a_jump_without_words_gets_them():
     page = score_of(score([note("C5", 4) + direction("<words>Fine</words>"), note("D5", 4) + '<sound dacapo="yes"/>']))
-    assert [texts(bar, ".//words") for bar in page.iter("measure")] == [["Fine"], ["D.C."]]
+    assert [texts(bar, ".//words") for bar in page.iter("measure")] == [["Fine"], ["D.C. al Fine"]]
 
 
 def test_a_metronome_mark_among_words_keeps_its_note():

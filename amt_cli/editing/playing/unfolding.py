@@ -13,7 +13,8 @@ from amt_cli.editing.playing.ornaments import with_ornaments_played
 from amt_cli.editing.playing.pedalling import presses_of
 from amt_cli.music.bars import Bar, Ruler
 from amt_cli.music.grid import TempoMap
-from amt_cli.music.note import DECIMALS, EXACT_DECIMALS, Note, by_onset_and_pitch, without_written_form
+from amt_cli.music.lyrics import NOTHING_SUNG
+from amt_cli.music.note import DECIMALS, EXACT_DECIMALS, Note, Syllable, by_onset_and_pitch, without_written_form
 from amt_cli.music.order import playing_order
 from amt_cli.music.part import Part
 from amt_cli.music.performance import Performance, Press, joined
@@ -131,8 +132,12 @@ def _with_verse(notes: list[Note], turn: int) -> list[Note]:
     if not verses:
         return notes
     verse = max((each for each in verses if each <= turn), default=min(verses))
+
+    def is_sung(syllable: Syllable) -> bool:
+        return syllable.verse == verse and syllable.text != NOTHING_SUNG
+
     return [
-        note._replace(syllables=tuple(each._replace(verse=1) for each in note.syllables if each.verse == verse))
+        note._replace(syllables=tuple(each._replace(verse=1) for each in note.syllables if is_sung(each)))
         for note in notes
     ]
 
