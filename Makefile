@@ -38,9 +38,9 @@ lint: install
 
 # The pages' scripts and styles. These need Node.js.
 lint-web: install
-	npx --yes @biomejs/biome@2.2.4 ci --error-on-warnings
+	npx --yes @biomejs/biome@2.6.12 ci --error-on-warnings
 	$(BIN)/python -m amt_cli.editor.declarations build/types/amt.d.ts
-	npx --yes --package typescript@5.9.3 tsc
+	npx --yes --package typescript@7.1.2 tsc
 
 test-web:
 	node --test tests/scripts/*.test.js
@@ -73,7 +73,7 @@ ALIGNERS ?= build/aligners/bin
 
 build/aligners/bin:
 	$(PYTHON) -m venv build/aligners
-	$@/pip install -q synctoolbox==1.4.2 parangonar==3.4.0 torch==2.13.0 tqdm
+	$@/pip install -q synctoolbox==1.4.2 parangonar==3.4.0 torch tqdm
 
 accuracy: $(VENV)/.extras
 	$(BIN)/python benchmarks/accuracy_floors.py $(DATA)

@@ -4,7 +4,7 @@ The defaults stand here, once. A preset in configs/ states only where its method
 """
 
 import re
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Literal
 
 from msgspec import Meta, Struct, convert, defstruct, structs
 
@@ -200,7 +200,6 @@ class PageOptions(Section, frozen=True):
 
 
 NO_HINTS, USUAL_PAGE = Hints(), PageOptions()
-_Kind = TypeVar("_Kind", Hints, Requests, PageOptions)
 _KEYS = [(key.name, key.type, key.default) for kind in (Hints, Requests, PageOptions) for key in structs.fields(kind)]
 _NotationKeys: Any = defstruct("_NotationKeys", _KEYS, bases=(Section,), frozen=True)
 
@@ -212,7 +211,7 @@ class NotationSettings(_NotationKeys):
         self.of_kind(Hints)
         self.of_kind(PageOptions)
 
-    def of_kind(self, kind: type[_Kind]) -> _Kind:
+    def of_kind[Kind: (Hints, Requests, PageOptions)](self, kind: type[Kind]) -> Kind:
         return kind(**{key: getattr(self, key) for key in kind.__struct_fields__})
 
 

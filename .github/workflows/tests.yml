@@ -11,7 +11,6 @@ jobs:
       fail-fast: false
       matrix:
         os: [ubuntu-latest, macos-latest, windows-latest]
-        python: ["3.11", "3.x"]  # the oldest that amt allows, and the newest release
     runs-on: ${{ matrix.os }}
     defaults:
       run:
@@ -20,8 +19,7 @@ jobs:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
         with:
-          python-version: ${{ matrix.python }}
-          check-latest: true
+          python-version-file: .python-version
           cache: pip
       - if: runner.os == 'Windows'
         run: choco install make --no-progress

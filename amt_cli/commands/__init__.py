@@ -1,4 +1,4 @@
-"""The command line. Each command imports its numerics when it runs, so that help starts at once."""
+"""The command line. Each command imports its numerics lazily, so that help starts at once."""
 
 import codecs
 import gc
@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 import click
+lazy from anyascii import anyascii
 
 from amt_cli.commands import (
     align,
@@ -96,8 +97,6 @@ def _spell_out_what_the_console_lacks() -> None:
     """Output that Windows redirects is in a code page without δ or β."""
 
     def spelled(error: UnicodeError) -> tuple[str, int]:
-        from anyascii import anyascii
-
         assert isinstance(error, UnicodeEncodeError)
         return anyascii(error.object[error.start : error.end]) or "?", error.end
 
@@ -125,6 +124,6 @@ def run(arguments: Sequence[str]) -> int:
     except MemoryError:
         report.error("out of memory")
         return 1
-    except (click.Abort, KeyboardInterrupt):
+    except click.Abort, KeyboardInterrupt:
         report.say("amt: interrupted")
         return _INTERRUPTED

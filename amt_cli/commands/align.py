@@ -5,6 +5,11 @@ import click
 from amt_cli.commands import options, writing
 from amt_cli.commands.groups import GroupedCommand, grouped
 from amt_cli.formats.table import ALIGNED
+lazy from amt_cli.commands.batch.run import Batch
+lazy from amt_cli.commands.batch.takes import plan_alignments
+lazy from amt_cli.commands.batch.work import JobOptions
+lazy from amt_cli.pipeline.settings_loader import load_settings
+lazy from amt_cli.runtime.memory import reuse_freed_memory
 
 _SETTINGS = writing.SETTINGS | {
     "model": "model",
@@ -67,12 +72,6 @@ def command(
       amt align take.mid score.mid -o take.csv --plot tempo.png
       amt align takes/ scores/ -o aligned/ -j 4
     """
-    from amt_cli.commands.batch.run import Batch
-    from amt_cli.commands.batch.takes import plan_alignments
-    from amt_cli.commands.batch.work import JobOptions
-    from amt_cli.pipeline.settings_loader import load_settings
-    from amt_cli.runtime.memory import reuse_freed_memory
-
     reuse_freed_memory()
     overrides = options.overrides(assignments, {_SETTINGS[flag]: value for flag, value in flags.items()})
     settings = load_settings(method, config, overrides)

@@ -1,13 +1,15 @@
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
 from amt_cli.commands import options
 from amt_cli.runtime import report
-
-if TYPE_CHECKING:
-    from amt_cli.formats.tables.titles import Layout
+lazy from amt_cli.evaluation import reports
+lazy from amt_cli.evaluation.benchmark import measure
+lazy from amt_cli.evaluation.files import Comparison
+lazy from amt_cli.evaluation.truth import find_truth
+lazy from amt_cli.evaluation.variants import parse_sweeps, variants_of
+lazy from amt_cli.formats.tables.titles import Layout
 
 
 @click.command("benchmark", short_help="Measure methods on a folder with truth.")
@@ -34,7 +36,7 @@ def command(
     folder: Path,
     methods: tuple[str, ...],
     truth_folder: Path | None,
-    columns: "Layout | None",
+    columns: Layout | None,
     onset_tolerance: float | None,
     offset_ratio: float | None,
     parts: bool | None,
@@ -66,12 +68,6 @@ def command(
       amt benchmark data/ -m dnmf -m amp --sweep amp:solver.sparsity=4,8,12 -f csv
       amt benchmark songs/ --parts --chords
     """
-    from amt_cli.evaluation import reports
-    from amt_cli.evaluation.benchmark import measure
-    from amt_cli.evaluation.files import Comparison
-    from amt_cli.evaluation.truth import find_truth
-    from amt_cli.evaluation.variants import parse_sweeps, variants_of
-
     flags = {"model": model, "instrument": instrument, "notes.max_polyphony": max_polyphony, "notes.pedal": pedal}
     flags |= {"parts": parts, "only": only, "notation.chords": chords}
     overrides = options.overrides(assignments, flags)

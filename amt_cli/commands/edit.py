@@ -1,11 +1,16 @@
 from contextlib import suppress
 from pathlib import Path
+lazy import threading
+lazy import webbrowser
 
 import click
 
 from amt_cli.commands import options, transcribe, writing
 from amt_cli.commands.groups import GroupedCommand, grouped
 from amt_cli.runtime import report
+lazy from amt_cli.editor.opening import Request, open_document
+lazy from amt_cli.editor.server import Editor
+lazy from amt_cli.pipeline.settings_loader import load_settings
 
 
 @click.command("edit", cls=GroupedCommand, short_help="Correct a transcription in the browser, and print it.")
@@ -44,13 +49,6 @@ def command(
       amt edit song.wav --parts --chords
       amt edit song.json
     """
-    import threading
-    import webbrowser
-
-    from amt_cli.editor.opening import Request, open_document
-    from amt_cli.editor.server import Editor
-    from amt_cli.pipeline.settings_loader import load_settings
-
     if output and output.suffix.lower() != ".json":
         raise click.UsageError(f"-o {output}: edits are saved as .json; the page exports the other formats")
     overrides = options.overrides(assignments, {transcribe.SETTINGS[flag]: value for flag, value in flags.items()})

@@ -1,16 +1,15 @@
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
 from amt_cli.commands import options
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import InputError, one_line
-
-if TYPE_CHECKING:
-    from amt_cli.evaluation.metrics import Metrics
-    from amt_cli.formats.tables.titles import Layout
+lazy from amt_cli.evaluation.files import Comparison, EmptyReferenceError, draw_errors, evaluate_files, evaluate_folders
+lazy from amt_cli.evaluation.metrics import Metrics, as_dicts, as_table, mean_scores
+lazy from amt_cli.formats.guard import Guard
+lazy from amt_cli.formats.tables.titles import Layout
 
 
 @click.command("evaluate", short_help="Score a transcription against the truth.")
@@ -27,7 +26,7 @@ def command(
     estimate: Path,
     reference: Path,
     part: str | None,
-    columns: "Layout | None",
+    columns: Layout | None,
     onset_tolerance: float | None,
     offset_ratio: float | None,
     as_json: bool,
@@ -46,10 +45,6 @@ def command(
       amt evaluate song.mid song.drums.txt
       amt evaluate song.mid tony.csv --columns onset,hz,duration --onset-tolerance 0.1
     """
-    from amt_cli.evaluation.files import Comparison, EmptyReferenceError, draw_errors, evaluate_files, evaluate_folders
-    from amt_cli.evaluation.metrics import mean_scores
-    from amt_cli.formats.guard import Guard
-
     how = Comparison(options.tolerance(onset_tolerance, offset_ratio), columns, part)
     if estimate.is_dir() and reference.is_dir():
         if plot:
@@ -79,9 +74,7 @@ def command(
     return 0
 
 
-def _print(scores: "Metrics", pieces: "dict[str, Metrics] | None", as_json: bool) -> None:
-    from amt_cli.evaluation.metrics import as_dicts, as_table
-
+def _print(scores: Metrics, pieces: dict[str, Metrics] | None, as_json: bool) -> None:
     if as_json:
         details = {"pieces": {name: as_dicts(piece) for name, piece in pieces.items()}} if pieces else {}
         click.echo(json.dumps(as_dicts(scores) | details, indent=1))

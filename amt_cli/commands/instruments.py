@@ -1,11 +1,11 @@
 import click
 
+lazy from amt_cli.music.instruments import instruments
+
 
 @click.command("instruments")
 def command() -> None:
     """List the instruments that -i knows."""
-    from amt_cli.music.instruments import instruments
-
     for name, instrument in instruments().items():
         notes = instrument.notes or {}
         most = notes.get("max_polyphony")

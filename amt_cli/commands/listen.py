@@ -6,22 +6,31 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
+lazy from msgspec.structs import replace
 
 from amt_cli.commands import options, writing
 from amt_cli.commands.groups import GroupedCommand, grouped
 from amt_cli.formats.table import FORMATS
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import InputError
-
-if TYPE_CHECKING:
-    from amt_cli.commands.batch.plan import Job
-    from amt_cli.formats.guard import Guard
-    from amt_cli.live.take import Take
-    from amt_cli.settings import Settings
-    from amt_cli.sound.audio import Stream
+lazy from amt_cli.commands.batch.plan import TRANSCRIBING, Job, check_conflicts, plan
+lazy from amt_cli.commands.batch.run import Batch
+lazy from amt_cli.commands.batch.work import JobOptions
+lazy from amt_cli.formats.guard import Guard
+lazy from amt_cli.live.devices import input_devices, open_device
+lazy from amt_cli.live.listener import Listener, check_settings
+lazy from amt_cli.live.ports import output_ports
+lazy from amt_cli.live.session import Session
+lazy from amt_cli.live.stopping import interruptibly, stopping_on_signals
+lazy from amt_cli.live.take import Take
+lazy from amt_cli.pipeline.settings_loader import load_settings
+lazy from amt_cli.runtime.files.atomic import check_writable
+lazy from amt_cli.runtime.files.text import printable
+lazy from amt_cli.settings import Settings
+lazy from amt_cli.sound.audio import Stream, open_pipe
+lazy from amt_cli.sound.audio.stream import NotAudioError
 
 _SETTINGS = writing.SETTINGS | {
     "model": "model",
@@ -81,9 +90,6 @@ def command(
       amt listen --midi-out amt                    for a DAW to record
       arecord -f S16_LE -r 48000 -t raw | amt listen - --raw 48000
     """
-    from amt_cli.live.listener import check_settings
-    from amt_cli.pipeline.settings_loader import load_settings
-
     _occupy_closed_descriptors()
     if list_devices:
         return _list_devices()
@@ -133,17 +139,13 @@ def _occupy_closed_descriptors() -> None:
 
 
 def _list_devices() -> int:
-    from amt_cli.live.devices import input_devices
-    from amt_cli.live.ports import output_ports
-    from amt_cli.runtime.files.text import printable
-
     inputs = [f"{number}  {name}" for number, name in input_devices()]
     for heading, names in ("Inputs, for --device:", inputs), ("MIDI ports, for --midi-out:", output_ports()):
         click.echo("\n  ".join([heading, *map(printable, names or ["none"])]))
     return 0
 
 
-def _sound_file(record: Path | None, outputs: tuple[str, ...], guard: "Guard") -> Path | None:
+def _sound_file(record: Path | None, outputs: tuple[str, ...], guard: Guard) -> Path | None:
     """Where the take goes. For -o alone, it lies beside the output until that is written."""
     if "-" in outputs:
         raise click.UsageError("standard output has the events; give -o a file")
@@ -160,13 +162,8 @@ def _sound_file(record: Path | None, outputs: tuple[str, ...], guard: "Guard") -
     return folder / f"take-{time.strftime('%Y%m%d-%H%M%S')}-{os.getpid()}.wav"
 
 
-def _planned(
-    sound: Path, outputs: tuple[str, ...], format: str | None, settings: "Settings", guard: "Guard"
-) -> list["Job"]:
+def _planned(sound: Path, outputs: tuple[str, ...], format: str | None, settings: Settings, guard: Guard) -> list[Job]:
     """A wrong output is refused before anything is played."""
-    from amt_cli.commands.batch.plan import TRANSCRIBING, check_conflicts, plan
-    from amt_cli.runtime.files.atomic import check_writable
-
     jobs, _ = plan([str(sound)], outputs, format, TRANSCRIBING)
     paths = [output.path for job in jobs for output in job.outputs if output.path]
     check_conflicts(jobs, [sound])
@@ -176,27 +173,20 @@ def _planned(
     return jobs
 
 
-def _new_take(path: Path, folders: list[Path], guard: "Guard", rate: float) -> "Take":
+def _new_take(path: Path, folders: list[Path], guard: Guard, rate: float) -> Take:
     """Begin a take, which may move to `folders`. It gets a new file, as a program may still read the old one."""
-    from amt_cli.live.take import Take
-
     guard.write(path, b"", "new")
     return Take(path, rate, folders)
 
 
 def _listen(
-    settings: "Settings",
+    settings: Settings,
     source: str | None,
     raw: int | None,
-    begin_take: "Callable[[float], Take] | None",
+    begin_take: Callable[[float], Take] | None,
     port: str | None,
-) -> tuple["Take | None", bool]:
+) -> tuple[Take | None, bool]:
     """Listen to the end, and return the take and whether anything else failed."""
-    from amt_cli.live.devices import open_device
-    from amt_cli.live.listener import Listener
-    from amt_cli.live.session import Session
-    from amt_cli.live.stopping import stopping_on_signals
-
     with ExitStack() as cleanup:
         play = None
         if port:
@@ -214,23 +204,14 @@ def _listen(
         return take, Session(stream, listener, take, play, stop).run()
 
 
-def _standard_input(raw: int | None) -> "Stream":
-    from amt_cli.live.stopping import interruptibly
-    from amt_cli.sound.audio import open_pipe
-    from amt_cli.sound.audio.stream import NotAudioError
-
+def _standard_input(raw: int | None) -> Stream:
     try:
         return interruptibly(partial(open_pipe, raw))
     except NotAudioError as error:
         raise InputError(f"{error}; bare samples need --raw RATE") from error
 
 
-def _transcribe(job: "Job", take: "Take", settings: "Settings", guard: "Guard") -> int:
-    from msgspec.structs import replace
-
-    from amt_cli.commands.batch.run import Batch
-    from amt_cli.commands.batch.work import JobOptions
-
+def _transcribe(job: Job, take: Take, settings: Settings, guard: Guard) -> int:
     titled = (output.path for output in job.outputs if "heading" in FORMATS[output.format].holds)
     if settings.requests.title is None and (first := next(titled, None)):  # the take's own name is only a time
         settings = replace(settings, notation=replace(settings.notation, title=first.stem))

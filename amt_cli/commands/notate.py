@@ -1,14 +1,13 @@
-from typing import TYPE_CHECKING
-
 import click
 
 from amt_cli.commands import options, writing
 from amt_cli.commands.groups import GroupedCommand, grouped
 from amt_cli.formats.table import FROM_NOTES
-
-if TYPE_CHECKING:
-    from amt_cli.formats.tables.titles import Layout
-
+lazy from amt_cli.commands.batch.plan import NOTATING, plan
+lazy from amt_cli.commands.batch.run import Batch
+lazy from amt_cli.commands.batch.work import JobOptions
+lazy from amt_cli.formats.tables.titles import Layout
+lazy from amt_cli.pipeline.settings_loader import load_settings
 
 _SETTINGS = writing.SETTINGS | {"grid": "notation.grid"}
 
@@ -37,7 +36,7 @@ def command(
     inputs: tuple[str, ...],
     output: tuple[str, ...],
     format: str | None,
-    columns: "Layout | None",
+    columns: Layout | None,
     config: tuple[str, ...],
     assignments: tuple[str, ...],
     processes: int,
@@ -58,11 +57,6 @@ def command(
       amt notate take.mid -o grid.mid --quantise
       amt notate band.mid --only guitar --tab --chords -o guitar.pdf
     """
-    from amt_cli.commands.batch.plan import NOTATING, plan
-    from amt_cli.commands.batch.run import Batch
-    from amt_cli.commands.batch.work import JobOptions
-    from amt_cli.pipeline.settings_loader import load_settings
-
     overrides = options.overrides(assignments, {_SETTINGS[flag]: value for flag, value in flags.items()})
     settings = load_settings(None, config, overrides)
     jobs, failures = plan(inputs, output, format, NOTATING)

@@ -4,17 +4,15 @@ import math
 import os
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 from click.shell_completion import CompletionItem
 
 from amt_cli.methods.table import DEFAULT, METHODS, find_method
 from amt_cli.runtime import report
-
-if TYPE_CHECKING:
-    from amt_cli.evaluation.metrics import Tolerance
-    from amt_cli.formats.tables.titles import Layout
+lazy from amt_cli.evaluation.metrics import USUAL, Tolerance
+lazy from amt_cli.formats.tables.titles import Layout, given_layout
+lazy from amt_cli.pipeline.settings_loader import parse_assignment
 
 _PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 _STANDARD_OUTPUT = Path("-")
@@ -47,9 +45,7 @@ def finite(_context: click.Context, _option: click.Parameter, value: float | Non
     return value
 
 
-def _columns(_context: click.Context, _option: click.Parameter, text: str | None) -> "Layout | None":
-    from amt_cli.formats.tables.titles import given_layout
-
+def _columns(_context: click.Context, _option: click.Parameter, text: str | None) -> Layout | None:
     try:
         return None if text is None else given_layout(text)
     except ValueError as error:
@@ -143,16 +139,12 @@ quiet = click.option(
 )
 
 
-def tolerance(onset: float | None, offset_ratio: float | None) -> "Tolerance":
-    from amt_cli.evaluation.metrics import USUAL, Tolerance
-
+def tolerance(onset: float | None, offset_ratio: float | None) -> Tolerance:
     return Tolerance(onset or USUAL.onset, USUAL.offset_ratio if offset_ratio is None else offset_ratio)
 
 
 def overrides(assignments: Sequence[str], flags: Mapping[str, object]) -> dict[str, object]:
     """--set, then the flags that were given, by their keys in the settings."""
-    from amt_cli.pipeline.settings_loader import parse_assignment
-
     return dict(map(parse_assignment, assignments)) | {
         key: value for key, value in flags.items() if value not in (None, ())
     }

@@ -6,6 +6,9 @@ import click
 
 from amt_cli.commands import options
 from amt_cli.runtime import report
+lazy from amt_cli.formats.guard import Guard
+lazy from amt_cli.training.rendering.studio.clips import Material
+lazy from amt_cli.training.rendering.studio.sets import render_set, stems, suffixes
 
 _KINDS = {
     "mixed": "pianos, other instruments and noise, in rooms (the default)",
@@ -73,10 +76,6 @@ def command(folder: Path, minutes: float, seed: int, kind: str, force: bool, **m
       amt render music/ --minutes 60 --pianos pianos/ --soundfont FluidR3_GM.sf2
       amt render music/ --minutes 60 --kind concert --pianos pianos/ --scores performances/
     """
-    from amt_cli.formats.guard import Guard
-    from amt_cli.training.rendering.studio.clips import Material
-    from amt_cli.training.rendering.studio.sets import render_set, stems, suffixes
-
     names = stems(kind, minutes, seed)
     guard = Guard(force=force)
     guard.check_names(folder / f"{stem}{suffix}" for stem in names for suffix in suffixes(kind))

@@ -7,6 +7,14 @@ from amt_cli.commands import options, writing
 from amt_cli.methods.table import METHODS
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import InputError
+lazy from amt_cli.methods import SHIPPED
+lazy from amt_cli.networks.model import model_bytes
+lazy from amt_cli.pipeline.settings_loader import load_settings
+lazy from amt_cli.runtime.files.atomic import check_writable
+lazy from amt_cli.runtime.files.folders import with_truth
+lazy from amt_cli.runtime.threads import using_threads
+lazy from amt_cli.training import checkpoint_of
+lazy from amt_cli.training.truth import best_truth
 
 
 @click.command("train", short_help="Learn a model from your own recordings.")
@@ -38,15 +46,6 @@ def command(
       amt train beta-nmd my-piano-notes/ -o piano.npz
       amt train note-net my-recordings/ --model shipped -o mine.npz
     """
-    from amt_cli.methods import SHIPPED
-    from amt_cli.networks.model import model_bytes
-    from amt_cli.pipeline.settings_loader import load_settings
-    from amt_cli.runtime.files.atomic import check_writable
-    from amt_cli.runtime.files.folders import with_truth
-    from amt_cli.runtime.threads import using_threads
-    from amt_cli.training import checkpoint_of
-    from amt_cli.training.truth import best_truth
-
     family = METHODS[method].model
     if not family:
         trainable = ", ".join(dict.fromkeys(other.model for other in METHODS.values() if other.model))

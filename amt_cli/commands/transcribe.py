@@ -6,6 +6,12 @@ import click
 from amt_cli.commands import options, writing
 from amt_cli.commands.groups import GroupedCommand, grouped
 from amt_cli.formats.table import FORMATS
+lazy from amt_cli.commands.batch.plan import STREAM, TRANSCRIBING, plan
+lazy from amt_cli.commands.batch.run import Batch
+lazy from amt_cli.commands.batch.work import JobOptions
+lazy from amt_cli.hearing.parts.routes import choose_route
+lazy from amt_cli.pipeline.settings_loader import load_settings
+lazy from amt_cli.runtime.memory import reuse_freed_memory, reuse_the_largest_arrays
 
 # Flags that are short for a setting.
 SETTINGS = writing.SETTINGS | {
@@ -97,13 +103,6 @@ def command(
       amt transcribe album/ -o midi/ -j 4 --skip-existing
       ffmpeg -i concert.mkv -f wav - | amt transcribe - -f json
     """
-    from amt_cli.commands.batch.plan import STREAM, TRANSCRIBING, plan
-    from amt_cli.commands.batch.run import Batch
-    from amt_cli.commands.batch.work import JobOptions
-    from amt_cli.hearing.parts.routes import choose_route
-    from amt_cli.pipeline.settings_loader import load_settings
-    from amt_cli.runtime.memory import reuse_freed_memory, reuse_the_largest_arrays
-
     reuse_freed_memory()
     overrides = options.overrides(assignments, {SETTINGS[flag]: value for flag, value in flags.items()})
     jobs, failures = plan(inputs, output, format, TRANSCRIBING)

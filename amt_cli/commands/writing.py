@@ -4,7 +4,6 @@ import re
 import sys
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
@@ -12,13 +11,12 @@ from amt_cli.commands import options
 from amt_cli.commands.groups import Decorator, grouped
 from amt_cli.formats.table import FORMATS
 from amt_cli.runtime import report
-
-if TYPE_CHECKING:
-    from amt_cli.commands.batch.plan import Job
-    from amt_cli.commands.batch.run import Batch
-    from amt_cli.formats.guard import Guard
-    from amt_cli.settings import Settings
-
+lazy from amt_cli.commands.batch.idle_flags import idle_flags
+lazy from amt_cli.commands.batch.plan import STREAM, Job, check_conflicts
+lazy from amt_cli.commands.batch.run import Batch
+lazy from amt_cli.formats.guard import Guard
+lazy from amt_cli.hearing.words.adding import check_ready, given_lyrics
+lazy from amt_cli.settings import Settings
 
 # Flags that are short for a setting.
 SETTINGS = {
@@ -155,19 +153,14 @@ batches = grouped(
 )
 
 
-def guard_of(sources: Iterable[str | Path | None], settings: "Settings", config: Sequence[str], force: bool) -> "Guard":
+def guard_of(sources: Iterable[str | Path | None], settings: Settings, config: Sequence[str], force: bool) -> Guard:
     """Guard all that a command reads: its sources, and the files of its settings."""
-    from amt_cli.formats.guard import Guard
-
     return Guard([*sources, *config, settings.model, settings.words.lyrics], force)
 
 
-def run_batch(batch: "Batch", jobs: Sequence["Job"], failures: Mapping[str, str]) -> int:
+def run_batch(batch: Batch, jobs: Sequence[Job], failures: Mapping[str, str]) -> int:
     """Refuse a plan that would lose a file; else work through it, and give the exit status."""
-    from amt_cli.commands.batch.idle_flags import idle_flags
-    from amt_cli.commands.batch.plan import STREAM, check_conflicts
-
-    outputs = [output for job in jobs for output in job.outputs]
+    outputs = [*job.outputs for job in jobs]
     extras = [batch.options.plot, batch.options.preview]
     files = [path for path in extras if path != Path(STREAM)]
     settings, guard = batch.options.settings, batch.options.guard
@@ -195,7 +188,7 @@ def run_batch(batch: "Batch", jobs: Sequence["Job"], failures: Mapping[str, str]
     return batch.exit_status
 
 
-def _check_outputs(jobs: Sequence["Job"], guard: "Guard", skip_existing: bool) -> None:
+def _check_outputs(jobs: Sequence[Job], guard: Guard, skip_existing: bool) -> None:
     """Refuse the whole command for a wrong name. A derived one that is merely taken fails only its own job."""
     for job in jobs:
         for path, _, claim in job.outputs:
@@ -204,10 +197,8 @@ def _check_outputs(jobs: Sequence["Job"], guard: "Guard", skip_existing: bool) -
                 guard.check_names([path], Path(job.source))
 
 
-def _check_words(settings: "Settings", jobs: int, has_sound: bool) -> None:
+def _check_words(settings: Settings, jobs: int, has_sound: bool) -> None:
     """What would fail for every input fails once, and the speech model is downloaded before any worker starts."""
-    from amt_cli.hearing.words.adding import check_ready, given_lyrics
-
     if settings.words.lyrics and jobs > 1:
         raise click.UsageError("--lyrics is the text of one song, and takes a single input")
     with report.collecting():

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import groupby, pairwise
-from typing import TypeVar
 
 import numpy as np
 
@@ -19,8 +18,6 @@ from amt_cli.music.piece import AnyPiece, Piece, Spanning
 from amt_cli.music.signatures import Key, Metre
 from amt_cli.runtime.arrays import nearest
 from amt_cli.runtime.errors import SettingsError, as_a_setting
-
-T = TypeVar("T")
 
 _SHORTEST_BEAT, _LONGEST_BEAT = 0.05, 8.0  # s
 _ON_THE_BEAT = 0.001  # s
@@ -174,6 +171,6 @@ def _beat_at(grid: Grid, time: float) -> int:
     return int(np.searchsorted(grid.beats, time + _SHORTEST_BEAT)) - 1
 
 
-def _parsed(parse: Callable[[str], T], text: str) -> T:
+def _parsed[T](parse: Callable[[str], T], text: str) -> T:
     with as_a_setting():
         return parse(text)

@@ -113,7 +113,7 @@ def pasted(piece: AnyPiece, source: Piece, chosen: Selection, seat: Seat) -> Any
     voice_to_empty = seat.voice if len(lines) == 1 else None
     gaps = {Gap(own.part, seat.start, seat.start + length, own.staff, voice_to_empty) for own, _ in new}
     piece = piece.with_all_parts(_without_slurs_in(gaps, part, piece.ruler) for part in piece.all_parts)
-    return entered(piece, new, gaps, [span for name in chosen for span in part_of(source, name).spans])
+    return entered(piece, new, gaps, [*part_of(source, name).spans for name in chosen])
 
 
 def _without_slurs_in(gaps: Collection[Gap], part: Part, ruler: Ruler) -> Part:

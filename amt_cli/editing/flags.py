@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any
 
 from msgspec import structs
 
@@ -23,8 +23,6 @@ from amt_cli.runtime import report
 from amt_cli.runtime.errors import InputError, SettingsError, suggestion
 from amt_cli.settings import Hints, NotationSettings, PageOptions, Settings
 
-_Options = TypeVar("_Options", Hints, PageOptions)
-
 
 def named_keys(settings: Settings, given: Collection[str]) -> dict[str, Any]:
     """Return the keys of the section `notation` that the user has set.
@@ -36,7 +34,7 @@ def named_keys(settings: Settings, given: Collection[str]) -> dict[str, Any]:
     return {key: value for key, value in wanted.items() if value != usual[key] or f"notation.{key}" in given}
 
 
-def overridden(saved: _Options, named: Mapping[str, Any]) -> _Options:
+def overridden[Options: (Hints, PageOptions)](saved: Options, named: Mapping[str, Any]) -> Options:
     """Return a file's hints or page options, with the named keys in their place."""
     return type(saved)(**{key: named.get(key, value) for key, value in structs.asdict(saved).items()})
 
@@ -149,6 +147,6 @@ def _on_one_instrument(parts: Sequence[Part], name: str, chosen: Sequence[str]) 
         )
     else:
         directions = list(dict.fromkeys(each for part in taken for each in part.directions))
-        spans = [span for part in taken for span in part.spans]
+        spans = [*part.spans for part in taken]
         one = on_other_staves(Part(name, instrument, merged(taken), directions=directions, spans=spans))
     return with_unique_names([one, *(replace(part, name=f"({part.name})") for part in others)])

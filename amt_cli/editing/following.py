@@ -30,7 +30,7 @@ class AsPlayed(NamedTuple):
     pitch: int
 
     @classmethod
-    def of(cls, note: Note) -> "AsPlayed":
+    def of(cls, note: Note) -> AsPlayed:
         return cls(note.onset, note.finger_release, note.pitch)
 
 

@@ -68,7 +68,7 @@ def renewed_since(old: Piece, new: AnyPiece, names: Collection[str]) -> AnyPiece
 
 def _with_lost_syllables(old: Piece, new: AnyPiece) -> AnyPiece:
     """A syllable whose note is gone is kept as a spoken one."""
-    before, after = ([timed for part in side.all_parts for timed in sung_syllables(part.notes)] for side in (old, new))
+    before, after = ([*sung_syllables(part.notes) for part in side.all_parts] for side in (old, new))
     kept = {id(timed.syllable) for timed in after}
     lost = [timed for timed in before if id(timed.syllable) not in kept] if len(after) < len(before) else []
     return replace(new, spoken=tuple(sorted([*(new.spoken or ()), *lost]))) if lost else new
@@ -88,7 +88,7 @@ def _with_renewed_chords(old: Piece, new: AnyPiece, changed: set[tuple[float, fl
         return new
     onsets, offsets = np.sort(np.array([note[:2] for note in changed]), axis=0).T
     before, after = (_chords_around(side, onsets[0], offsets[-1]) for side in (old, new))
-    edges = np.unique([time for chord in (*old.chords, *before, *after) for time in chord[:2]])
+    edges = np.unique([*chord[:2] for chord in (*old.chords, *before, *after)])
     starts, ends = edges[:-1], edges[1:]
     is_near = np.searchsorted(onsets, ends + _NEAR) > np.searchsorted(offsets, starts - _NEAR)
     stated = [chord for chord in old.chords if chord.start in old.stated.chords]

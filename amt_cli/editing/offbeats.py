@@ -44,7 +44,7 @@ def with_note_on_a_downbeat(piece: AnyPiece, note: Named, scope: Scope) -> AnyPi
 
 
 def _notes(piece: Piece) -> list[Note]:
-    return [note for part in piece.all_parts for note in part.notes]
+    return [*part.notes for part in piece.all_parts]
 
 
 def _bar_at(piece: Piece, time: float) -> int:

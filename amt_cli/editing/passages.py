@@ -22,7 +22,7 @@ def in_a_passage(piece: AnyPiece, start: float, end: float, change: Callable[[An
     changed = change(replace(piece, all_parts=tuple(near), stated=piece.stated._replace(key=True)))
     if changed.bars != piece.bars:
         return change(piece)
-    parts = map(_spliced, piece.all_parts, near, changed.all_parts)
+    parts = map(_spliced, piece.all_parts, near, changed.all_parts, strict=True)
     return replace(
         changed, all_parts=tuple(parts), bars=piece.bars, stated=changed.stated._replace(key=piece.stated.key)
     )
@@ -55,7 +55,7 @@ def _ends_of_spans(part: Part, ids: Collection[int | None], start: float, end: f
 
 def _spliced(whole: Part, near: Part, changed: Part) -> Part:
     """Put the changed notes in the place of the `near` ones. A part in which nothing has changed stays itself."""
-    has_its_notes = len(near.notes) == len(changed.notes) and all(map(is_, near.notes, changed.notes))
+    has_its_notes = len(near.notes) == len(changed.notes) and all(map(is_, near.notes, changed.notes, strict=True))
     if has_its_notes and all(getattr(near, name) == getattr(changed, name) for name in _BESIDE_THE_NOTES):
         return whole
     return changed.among(whole, near.by_id)

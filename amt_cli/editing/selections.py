@@ -34,7 +34,7 @@ def selection_of(piece: Piece, notes: Iterable[Named]) -> Selection:
 
 
 def notes_in(chosen: Selection) -> list[Note]:
-    return [note for notes in chosen.values() for note in notes]
+    return [*notes for notes in chosen.values()]
 
 
 def with_added(piece: AnyPiece, part: str, note: Note) -> AnyPiece:
@@ -107,7 +107,7 @@ def split(piece: AnyPiece, chosen: Selection, time: float | None = None, written
         is_within = time is not None and note.onset + least <= time <= note.offset - least
         return note.split(round(time if time and is_within else note.onset + length / 2, DECIMALS))
 
-    cut = _replaced(piece, chosen, lambda notes: [half for note in notes for half in halves(note)])
+    cut = _replaced(piece, chosen, lambda notes: [*halves(note) for note in notes])
     if not piece.bars or cut.bars != piece.bars:
         return cut
     return _with_written_halves(piece, cut, chosen, time, written)
@@ -155,7 +155,7 @@ def joined(piece: AnyPiece, chosen: Selection, keeps_heads: bool = False) -> Any
         joins[same[0].id] = _held(same[0]._replace(offset=offset, syllables=syllables, bend=_joined_bends(same)))
         if piece.bars and same[0].is_main:
             forms[same[0].id] = _joined_form([note for note in same if note.is_main], piece.ruler, keeps_heads)
-    members = {name: [note for same in in_a_part for note in same] for name, in_a_part in groups.items()}
+    members = {name: [*same for same in in_a_part] for name, in_a_part in groups.items()}
     whole = _replaced(piece, members, lambda notes: (joins[note.id] for note in notes if note.id in joins))
     return with_forms(whole, forms) if forms else whole
 

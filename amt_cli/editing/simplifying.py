@@ -164,7 +164,7 @@ def _rewritten(placed: Sequence[_Placed], ruler: Ruler) -> list[Note]:
 def _easy_notes(part: Part, ruler: Ruler, slots: Sequence[int]) -> list[_Placed]:
     placed = _placed(part, ruler)
     if part.instrument.is_drums:
-        return [each for group in _on_slots(placed, slots) for each in group]
+        return [*group for group in _on_slots(placed, slots)]
     upper = [each for each in placed if not line_of(each.note)[0]]
     right = _one_voice(list(_tune(list(_on_slots(_uncovered(upper), slots)))))
     left = _one_voice(list(_block_chords([each for each in placed if line_of(each.note)[0]], ruler.grid, right, slots)))

@@ -119,11 +119,11 @@ def with_pasted_words(piece: AnyPiece, time: float, text: str) -> AnyPiece:
     """
     if "\n" in text:
         lyrics = parse_lyrics(text)
-        sung = [each for line in lyrics.likely_lines for each in line.syllables(None)]
+        sung = [*line.syllables(None) for line in lyrics.likely_lines]
         if left_out := lyrics.left_out(lyrics.likely_lines):
             report.caution(f"left out of the words: {left_out}")
     else:  # a few words are taken as they are
-        sung = [each for word in typed_words([printable(text)])[0] for each in word.syllables(None)]
+        sung = [*word.syllables(None) for word in typed_words([printable(text)])[0]]
     syllables = [syllable for syllable, _ in sung]
     singer, carriers = _carriers_from(piece, time)
     notes = [singer.notes[number] for number in carriers[: 2 * len(syllables)]]

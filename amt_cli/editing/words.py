@@ -6,6 +6,8 @@ from amt_cli.music.lyrics import TimedSyllable, Word, as_word, in_words, sung_sy
 from amt_cli.music.note import Syllable
 from amt_cli.music.piece import AnyPiece
 from amt_cli.runtime.files.text import printable
+lazy from amt_cli.hearing.words.syllables import syllables_of
+lazy from amt_cli.hearing.words.underlay import with_timed_syllables
 
 _ON_A_NOTE = 0.05  # s by which a word may begin after its note
 
@@ -20,8 +22,6 @@ def with_words(piece: AnyPiece, words: Sequence[Word]) -> AnyPiece:
     >>> [note.syllables[0].text for note in editing.with_words(piece, [(0.0, 1.0, "morning")]).notes]
     ['mor', 'ning']
     """
-    from amt_cli.hearing.words.underlay import with_timed_syllables
-
     old = {as_word(syllables): syllables for syllables in in_words(piece.syllables)}
     line_ends = {word.start for word, syllables in old.items() if syllables[-1].syllable.ends_line}
     notes = piece.singer.notes if piece.singer else []
@@ -41,9 +41,7 @@ def with_words(piece: AnyPiece, words: Sequence[Word]) -> AnyPiece:
 
 def _spread(word: Word, onsets: Sequence[float], ends_line: bool) -> list[TimedSyllable]:
     """One syllable to a note. The last note takes any that are left, and the last syllable any notes."""
-    from amt_cli.hearing.words.syllables import syllables_of
-
-    syllables = [syllable for text in printable(word.text).split() for syllable in syllables_of(text)]
+    syllables = [*syllables_of(text) for text in printable(word.text).split()]
     if not syllables:
         return []
     syllables[-1] = syllables[-1]._replace(ends_line=ends_line, is_extended=len(onsets) > len(syllables))

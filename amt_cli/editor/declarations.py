@@ -65,4 +65,4 @@ def _field(field: inspect.Field, owner: inspect.StructType, interfaces: dict[str
 
 if __name__ == "__main__":
     (path := Path(sys.argv[1])).parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(declarations(), "utf-8")
+    path.write_text(declarations())

@@ -32,4 +32,4 @@ def _filled(name: str, **values: str) -> str:
 
 
 def _read(name: str) -> str:
-    return (_WEB / name).read_text("utf-8")
+    return (_WEB / name).read_text()

@@ -22,7 +22,7 @@ class _Heading(msgspec.Struct):
 
 def pieces_in(folders: Iterable[Path]) -> dict[Path, SavedPiece]:
     """Find the pieces that amt has saved in some folders. The last to have changed comes first."""
-    paths = {path for folder in folders for path in folder.absolute().glob("*.[jJ][sS][oO][nN]")}
+    paths = {*folder.absolute().glob("*.[jJ][sS][oO][nN]") for folder in folders}
     pieces = [(path, piece) for path in paths if (piece := described(path))]
     return dict(sorted(pieces, key=lambda pair: -pair[1].changed))
 

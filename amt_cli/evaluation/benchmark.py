@@ -42,7 +42,7 @@ class Result:
     @property
     def velocity(self) -> float | None:
         """The correlation over all matched notes; None if the truth has no velocities."""
-        return _velocity_correlation([pair for piece in self.pieces.values() for pair in piece.pairs])
+        return _velocity_correlation([*piece.pairs for piece in self.pieces.values()])
 
     @property
     def velocity_within_pieces(self) -> float | None:

@@ -20,6 +20,9 @@ from amt_cli.music.performance import Performance
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import InputError, suggestion
 from amt_cli.runtime.files.folders import Partners, note_files
+lazy from amt_cli.formats.views.figures import Picture
+lazy from amt_cli.formats.views.plot import plot_comparison
+lazy from amt_cli.formats.views.web.page import page_of_errors
 
 LABELS = (*SONG_PARTS, "f0", "chords")  # `song.bass.txt` is one kind of truth for `song.wav`
 
@@ -176,13 +179,8 @@ def draw_errors(picture: Path, estimate: Path, reference: Path, how: Comparison,
         for number, name in enumerate(("hits", "misses", "extra notes"))
     )
     if picture.suffix.lower() == ".html":
-        from amt_cli.formats.views.web.page import page_of_errors
-
         guard.write(picture, page_of_errors(hits, misses, extra, title))
     else:
-        from amt_cli.formats.views.figures import Picture
-        from amt_cli.formats.views.plot import plot_comparison
-
         with guard.replacing(picture) as file:
             plot_comparison(Picture(file, picture.suffix), hits, misses, extra, title)
 

@@ -43,7 +43,7 @@ class FMeasure(NamedTuple):
     f: float
 
     @classmethod
-    def of(cls, hits: float, estimated: float, reference: float) -> "FMeasure":
+    def of(cls, hits: float, estimated: float, reference: float) -> FMeasure:
         precision, recall = float(hits / max(estimated, 1)), float(hits / max(reference, 1))
         return cls(precision, recall, float(mir_eval.util.f_measure(precision, recall)))
 

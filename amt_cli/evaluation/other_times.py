@@ -7,6 +7,8 @@ import numpy as np
 from amt_cli.evaluation.metrics import USUAL, Tolerance, match
 from amt_cli.music.note import Note
 from amt_cli.music.table import note_table
+lazy from amt_cli.analysis.alignment.expected import expected_from
+lazy from amt_cli.analysis.alignment.routes import PLAIN, find_route
 
 _ENOUGH = 300  # notes by which to know a piece
 _HARDLY_ANY = 0.5  # of them; with more in time, the two share their times
@@ -17,9 +19,6 @@ def is_at_other_times(estimate: Sequence[Note], reference: Sequence[Note], toler
     start = estimate[:_ENOUGH]
     if len(match(start, reference, tolerance=tolerance)) >= _HARDLY_ANY * len(start):
         return False
-    from amt_cli.analysis.alignment.expected import expected_from
-    from amt_cli.analysis.alignment.routes import PLAIN, find_route
-
     take, score = note_table(start), expected_from(note_table(reference))
     stretches = find_route(take, score).stretches
     if sum(stretch.gain for stretch in stretches) < PLAIN * len(take):

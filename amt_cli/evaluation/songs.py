@@ -101,7 +101,7 @@ def chord_scores(estimate: Sequence[ChordSpan], reference: Sequence[ChordSpan]) 
     """Score the chords over the reference's time. A gap in either list has no chord."""
     if not reference:
         return {kind: Accuracy(0.0) for kind in _CHORD_MEASURES}
-    edges = np.unique([time for chord in (*estimate, *reference) for time in chord[:2]])
+    edges = np.unique([*chord[:2] for chord in (*estimate, *reference)])
     edges = edges[(edges >= reference[0].start) & (edges <= reference[-1].end)]
     ours, theirs = (labels_at((edges[1:] + edges[:-1]) / 2, side) for side in (estimate, reference))
     scores: Metrics = {}

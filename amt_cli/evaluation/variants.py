@@ -3,14 +3,12 @@
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import product
 from math import prod
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from amt_cli.methods.table import find_method
 from amt_cli.pipeline.settings_loader import Configs, load_settings, parse_assignment
 from amt_cli.runtime.errors import SettingsError
 from amt_cli.settings import Settings
-
-T = TypeVar("T")
 
 _MOST = 10_000  # combinations
 
@@ -57,7 +55,7 @@ def variants_of(
     return variants
 
 
-def _for_method(name: str, values: Mapping[str, T]) -> dict[str, T]:
+def _for_method[T](name: str, values: Mapping[str, T]) -> dict[str, T]:
     """Its own win over those for all."""
     keys = sorted(values, key=lambda key: ":" in key)
     named = ((key, *key.rpartition(":")[::2]) for key in keys)

@@ -20,7 +20,7 @@ def check_length(piece: Piece, latest: float) -> None:
     if (last := max(times)) > latest:
         raise ValueError(f"lasts until {last:.0f} s, longer than the limit of {latest / 3600:g} hours")
     if grid := piece.grid:
-        if (furthest := abs(grid.beats).max()) > latest + _AFTER_THE_END:
+        if (furthest := float(abs(grid.beats).max())) > latest + _AFTER_THE_END:
             raise ValueError(f"has a beat at {furthest:.0f} s, beyond the limit of {latest / 3600:g} hours")
         last = max(last, float(grid.beats[0]))  # a lead-in is filled with beats too
         _check_tempo(grid.position(last) - grid.position(0), last)

@@ -44,7 +44,7 @@ def to_chart(sheet: ChordSheet) -> str:
     about = f"Key {sheet.key}, {sheet.time_signature}, {sheet.tempo} BPM" + (
         f", Capo {sheet.capo}" if sheet.capo else ""
     )
-    lines = [row for text in (sheet.title, sheet.composer, about) for row in _wrapped(text)]
+    lines = [*_wrapped(text) for text in (sheet.title, sheet.composer, about)]
     for name, block_lines, _ in sheet.blocks:
         lines += ["", *_wrapped(f"[{_as_text(name)}]" if name else "")]
         bar_width = max((len(cell.chord) for line in block_lines if line.is_bars for cell in line.cells), default=0)

@@ -67,7 +67,7 @@ def edits_in(path: Path) -> History:
         return {}
     try:
         return history_of(json.loads(data))
-    except (ValueError, RecursionError):
+    except ValueError, RecursionError:
         return {"unreadable": 1}
 
 

@@ -1,4 +1,4 @@
-"""A function from a piece to bytes for each format of table.py. Each imports its own heavy libraries."""
+"""A function from a piece to bytes for each format of table.py. Only the one that is called loads its libraries."""
 
 import io
 import json
@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from msgspec import structs
@@ -33,9 +33,19 @@ from amt_cli.runtime import report
 from amt_cli.runtime.errors import SettingsError
 from amt_cli.runtime.files.text import printable
 from amt_cli.settings import DEFAULT_TEMPO, PageOptions
-
-if TYPE_CHECKING:
-    from amt_cli.formats.views.web.data import Content
+lazy from amt_cli.formats.chord_sheets import to_chart, to_chordpro
+lazy from amt_cli.formats.midi.lyrics import with_lyric_events
+lazy from amt_cli.formats.midi.writer import to_midi
+lazy from amt_cli.formats.musicxml.writing.score import compressed, to_musicxml
+lazy from amt_cli.formats.piece_json.writer import to_json
+lazy from amt_cli.formats.views.engraving import Layout, to_pdf, to_svg
+lazy from amt_cli.formats.views.web import content, recording
+lazy from amt_cli.formats.views.web.data import Content
+lazy from amt_cli.formats.views.web.page import downloads, viewer_page
+lazy from amt_cli.notation.arranging import arrange
+lazy from amt_cli.notation.chord_sheet import chord_sheet
+lazy from amt_cli.notation.folding.folding import folded
+lazy from amt_cli.notation.mistakes import with_its_own_mistakes
 
 
 def ready_for(piece: AnyPiece, page: PageOptions, format: Format) -> tuple[AnyPiece, PageOptions]:
@@ -48,9 +58,6 @@ def ready_for(piece: AnyPiece, page: PageOptions, format: Format) -> tuple[AnyPi
     if "score" in format.needs or (format.is_the_piece and piece.grid):
         piece = notated(piece)
     if "score" in format.needs:
-        from amt_cli.notation.folding.folding import folded
-        from amt_cli.notation.mistakes import with_its_own_mistakes
-
         piece = with_its_own_mistakes(piece)
         piece = folded(piece) if page.repeats else piece
     if format.is_played:
@@ -81,15 +88,10 @@ def save(piece: Piece, page: PageOptions, path: Path, name: str | None, tempo: f
 
 
 def as_json(piece: Piece, page: PageOptions, path: Path | None) -> bytes:
-    from amt_cli.formats.piece_json.writer import to_json
-
     return to_json(piece, page, path)
 
 
 def as_midi(piece: Piece, page: PageOptions) -> bytes:
-    from amt_cli.formats.midi.lyrics import with_lyric_events
-    from amt_cli.formats.midi.writer import to_midi
-
     piece = piece.with_all_parts(map(as_the_score_has_it, piece.all_parts))
     piece = without_lead_in(piece) if piece.grid and not page.lead_in else piece
     tempo_map = piece.grid.tempo_map() if piece.grid else TempoMap.steady(piece.stated.tempo or DEFAULT_TEMPO)
@@ -153,55 +155,33 @@ def as_lrc(piece: Piece, _: PageOptions) -> bytes:
 
 
 def as_chordpro(piece: Piece, page: PageOptions) -> bytes:
-    from amt_cli.formats.chord_sheets import to_chordpro
-    from amt_cli.notation.chord_sheet import chord_sheet
-
     return to_chordpro(chord_sheet(piece, page.capo_fret)).encode(errors="replace")
 
 
 def as_chart(piece: Piece, page: PageOptions) -> bytes:
-    from amt_cli.formats.chord_sheets import to_chart
-    from amt_cli.notation.chord_sheet import chord_sheet
-
     return to_chart(chord_sheet(piece, page.capo_fret)).encode(errors="replace")
 
 
 def as_musicxml(piece: Piece, page: PageOptions) -> bytes:
-    from amt_cli.formats.musicxml.writing.score import to_musicxml
-    from amt_cli.notation.arranging import arrange
-
     return to_musicxml(arrange(piece, page))
 
 
 def as_mxl(piece: Piece, page: PageOptions) -> bytes:
-    from amt_cli.formats.musicxml.writing.score import compressed
-
     return compressed(as_musicxml(piece, page))
 
 
 def as_svg(piece: Piece, page: PageOptions) -> bytes:
-    from amt_cli.formats.musicxml.writing.score import to_musicxml
-    from amt_cli.formats.views.engraving import Layout, to_svg
-    from amt_cli.notation.arranging import arrange
-
     score = arrange(piece, page)
     return to_svg(to_musicxml(score, for_verovio=True), Layout.of(score))
 
 
 def as_pdf(piece: Piece, page: PageOptions) -> bytes:
-    from amt_cli.formats.musicxml.writing.score import to_musicxml
-    from amt_cli.formats.views.engraving import Layout, to_pdf
-    from amt_cli.notation.arranging import arrange
-
     score = arrange(piece, page)
     return to_pdf(to_musicxml(score, for_verovio=True), Layout.of(score))
 
 
 def as_html(piece: Piece, page: PageOptions) -> bytes:
     """Its downloads are what `to_bytes` gives, so the MIDI has a tempo map only if one was asked for."""
-    from amt_cli.formats.views.web import content
-    from amt_cli.formats.views.web.page import downloads, viewer_page
-
     printed, layout = ready_for(piece, page, FORMATS["musicxml"])
     whole = ready_for(piece, structs.replace(page, repeats=False), FORMATS["musicxml"])[0] if page.repeats else printed
     parts = list(piece.parts.values())
@@ -214,11 +194,9 @@ def as_html(piece: Piece, page: PageOptions) -> bytes:
     return viewer_page(piece.title, with_sound_of(piece, shown))
 
 
-def with_sound_of(piece: Piece, shown: "Content") -> "Content":
+def with_sound_of(piece: Piece, shown: Content) -> Content:
     """Give a web page what it plays and shows of a piece's recording, if that has one."""
     if not isinstance(piece, Transcription):
         return shown
-    from amt_cli.formats.views.web import recording
-
     heard = recording.heard(piece.recording, piece.spectrogram)
     return structs.replace(shown, duration=piece.duration, tuning=piece.tuning, recording=heard)

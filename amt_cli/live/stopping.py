@@ -5,9 +5,7 @@ import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import contextmanager
-from typing import TypeVar
 
-T = TypeVar("T")
 GLANCE = 0.1  # s between looks at whether to stop
 _GRACE = 20  # glances for which a call may go on after a stop
 _STOPS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
@@ -25,7 +23,7 @@ def stopping_on_signals() -> Iterator[threading.Event]:
             signal.signal(number, handler)
 
 
-def interruptibly(function: Callable[[], T], stop: threading.Event | None = None) -> T:
+def interruptibly[T](function: Callable[[], T], stop: threading.Event | None = None) -> T:
     """Call a function that may wait for ever on a pipe. Raise `TimeoutError` if it still does so soon after `stop`.
 
     It runs in a thread of its own, as a decoder would swallow the `KeyboardInterrupt` of a signal.

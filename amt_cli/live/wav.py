@@ -43,7 +43,7 @@ class GrowingWav:
             raise
         self.frames += len(samples)
 
-    def copied_to(self, path: Path) -> "GrowingWav":
+    def copied_to(self, path: Path) -> GrowingWav:
         """Make a copy, to which more can be added."""
         copy = GrowingWav(path, self._rate)
         copy.frames = self.frames

@@ -92,7 +92,7 @@ class ChordName(NamedTuple):
     extras: tuple[str, ...] = ()  # degrees that are added, as b9, or left out, as *5
 
     @classmethod
-    def parse(cls, text: str) -> "ChordName":
+    def parse(cls, text: str) -> ChordName:
         """Read a label or a player's symbol. Raises ValueError."""
         plain = text.strip().replace("♯", "#").replace("♭", "b")
         plain = plain[:1].upper() + plain[1:].replace(" ", "")
@@ -129,7 +129,7 @@ class ChordName(NamedTuple):
         text = spelt(self.root) + self.suffix + ("" if self.bass is None else f"/{spelt(self.bass)}")
         return text.replace("#", "♯").replace("b", "♭")
 
-    def moved(self, fifths: int) -> "ChordName":
+    def moved(self, fifths: int) -> ChordName:
         """Return it transposed along the line of fifths. A root or bass that is hard to read is spelled anew.
 
         >>> str(ChordName.parse("G#/C").moved(-2))

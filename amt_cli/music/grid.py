@@ -7,14 +7,13 @@ from functools import cached_property
 from itertools import groupby, pairwise, zip_longest
 from math import ceil, floor
 from operator import itemgetter
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from amt_cli.music.signatures import Key, Metre
 from amt_cli.runtime.arrays import Array, nearest
 
-T = TypeVar("T")
 _SAME_TIME = 1e-6  # s
 SHORTEST_LEAD_IN = 0.15  # s for each quarter note; a shorter one would need a tempo of over 400
 
@@ -29,7 +28,7 @@ class TempoMap(NamedTuple):
     has_modes: bool = True  # false if its keys are only signatures, which leave major or minor open
 
     @classmethod
-    def steady(cls, bpm: float) -> "TempoMap":
+    def steady(cls, bpm: float) -> TempoMap:
         return cls(np.array([0, 60 / bpm]), np.array([0.0, 1.0]))
 
     def quarters_at(self, seconds: Array) -> Array:
@@ -72,14 +71,14 @@ class Grid:
         metres: Iterable[tuple[float, Metre]],
         keys: Iterable[tuple[float, Key]],
         **others: Any,
-    ) -> "Grid":
+    ) -> Grid:
         """Build a grid.
 
         All times are in seconds. A downbeat moves to the nearest beat, and a signature to the nearest downbeat.
         """
         bars = sorted({nearest(beats, time) for time in downbeats}) or [0]
 
-        def on_bars(signatures: Iterable[tuple[float, T]]) -> list[tuple[int, T]]:
+        def on_bars[T](signatures: Iterable[tuple[float, T]]) -> list[tuple[int, T]]:
             by_beat = {
                 bars[nearest(beats[bars], time)]: signature for time, signature in sorted(signatures, key=itemgetter(0))
             }
@@ -190,6 +189,6 @@ class Grid:
         return stated._replace(metres=tuple(metres), keys=keys)
 
 
-def _in_force(first: T, changes: Sequence[tuple[int, T]], beat: float) -> T:
+def _in_force[T](first: T, changes: Sequence[tuple[int, T]], beat: float) -> T:
     passed = bisect_right(changes, beat, key=lambda change: change[0])
     return changes[passed - 1][1] if passed else first

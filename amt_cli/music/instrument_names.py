@@ -2,11 +2,8 @@
 
 import re
 from collections.abc import Mapping
-from typing import TypeVar
 
 from amt_cli.music.instruments import Instrument, find_instrument, instruments, playing_program
-
-T = TypeVar("T")
 
 _PLACEHOLDER = re.compile(r"(?i)(midi|instrument|new)? ?(track|trk|channel|ch|staff|part|untitled|midi|inst)[ #-]*\d*")
 _CHOIR = ("soprano", "alto", "tenor")
@@ -34,7 +31,7 @@ def is_a_placeholder(name: str) -> bool:
     return bool(_PLACEHOLDER.fullmatch(name))
 
 
-def named_instruments(names: Mapping[T, str]) -> dict[T, Instrument]:
+def named_instruments[T](names: Mapping[T, str]) -> dict[T, Instrument]:
     """For each name that suggests one. Beside a soprano, an alto or a tenor, a bass is a singer."""
     plain = {key: " ".join(re.findall(r"[a-z-]+", name.casefold())) for key, name in names.items()}
     is_a_choir = any(name in _CHOIR for name in plain.values())

@@ -61,7 +61,7 @@ PLAIN_PIANO = Instrument("", 0, "keyboard", "grand")  # it plays notes of which 
 
 @cache
 def instruments() -> dict[str, Instrument]:
-    table = yaml.safe_load(Path(__file__).with_suffix(".yaml").read_text("utf-8"))
+    table = yaml.safe_load(Path(__file__).with_suffix(".yaml").read_text())
     return {name: Instrument(**fields) for name, fields in table.items()}
 
 

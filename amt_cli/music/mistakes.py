@@ -67,7 +67,7 @@ def without_doubles(notes: Sequence[Note]) -> list[Note]:
 
 def distinct_notes(parts: Iterable[Part]) -> list[Note]:
     """List the notes of each part in turn, without its doubles."""
-    return [note for part in parts for note in without_doubles(part.notes)]
+    return [*without_doubles(part.notes) for part in parts]
 
 
 def as_the_score_has_it(part: Part) -> Part:

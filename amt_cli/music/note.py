@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
 from itertools import pairwise
 from operator import attrgetter
-from typing import Any, Literal, NamedTuple, NoReturn, Self, TypeVar
+from typing import Any, Literal, NamedTuple, NoReturn, Self
 
 import numpy as np
 
@@ -53,7 +53,7 @@ class Tie(NamedTuple):
     verses: tuple[int, ...] = ()  # those whose last syllable on the note stands under this head
 
     @property
-    def in_its_notes_voice(self) -> "Tie":
+    def in_its_notes_voice(self) -> Tie:
         return self._replace(voice=None, staff=None, home_staff=None)
 
 
@@ -195,7 +195,6 @@ class Note(_Sound):
         return first, second
 
 
-_AnyNote = TypeVar("_AnyNote", bound=Note)
 DETAILS = {name: getattr(Note, name) for name in Note.__annotations__}  # each with its default
 STATEABLE = frozenset({"place", "value", "spelling", "staff", "voice", "marks"})
 # The fields that stand or fall with each of those.
@@ -209,7 +208,7 @@ _BELONGING = {
 WRITTEN = tuple(name for name in DETAILS if name in STATEABLE.union(*_BELONGING.values()))
 
 
-def without_written_form(note: _AnyNote, kept: Collection[str] = ()) -> _AnyNote:
+def without_written_form[AnyNote: Note](note: AnyNote, kept: Collection[str] = ()) -> AnyNote:
     """Forget what is written of a note, but for the `kept` ones of STATEABLE."""
     lost = [each for name in STATEABLE.difference(kept) for each in (name, *_BELONGING.get(name, ()))]
     return note.having(**{name: DETAILS[name] for name in lost}, stated=note.stated.intersection(kept))

@@ -27,7 +27,7 @@ class Origin(NamedTuple):
     settings: dict[str, Any] | None = None  # all but those of the notation
     outline: bytes | None = None  # the recording's levels at some moments, by which it is known again
 
-    def heard_from(self, path: Path) -> "Origin":
+    def heard_from(self, path: Path) -> Origin:
         """Return a copy whose recording lies at another path."""
         assert self.recording
         return self._replace(recording=self.recording._replace(source=path.absolute()))

@@ -116,7 +116,7 @@ class Part:
         """Return a copy with other notes, which are by onset."""
         return replace(self, performance=replace(self.performance, notes=list(notes)))
 
-    def among(self, whole: "Part", replaced: Container[int | None]) -> Self:
+    def among(self, whole: Part, replaced: Container[int | None]) -> Self:
         """Return a copy that also has the notes of a larger part, but for those of some ids."""
         notes = [note for note in whole.notes if note.id not in replaced]
         for note in self.notes:

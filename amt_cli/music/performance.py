@@ -28,7 +28,7 @@ class Performance:
     pedal: list[Press] | None = None  # in order, and apart; None if it is not known
 
     @classmethod
-    def from_keys(cls, keys: Iterable[Note], pedal: Sequence[Press]) -> "Performance":
+    def from_keys(cls, keys: Iterable[Note], pedal: Sequence[Press]) -> Performance:
         """Build it from notes that end at their keys' release. One released under the pedal sounds until it lifts."""
         keys, downs = without_overlaps(keys), [press.down for press in pedal]
 
@@ -40,7 +40,7 @@ class Performance:
         return cls(without_overlaps(map(sustained, keys)), list(pedal))
 
     @classmethod
-    def together(cls, parts: Sequence["Performance"]) -> "Performance":
+    def together(cls, parts: Sequence[Performance]) -> Performance:
         """Several parts as one. Its pedal is down while any of theirs is."""
         if len(parts) == 1:
             return parts[0]
@@ -75,7 +75,7 @@ class Performance:
         """The notes as fingered, with no further details: each ends at its key's release, where that is known."""
         return [Note(note.onset, note.key_release, note.pitch, note.velocity) for note in self.notes]
 
-    def excerpt(self, start: float, duration: float) -> "Performance":
+    def excerpt(self, start: float, duration: float) -> Performance:
         """The notes that begin in a stretch of time, cut at its end and timed from its start."""
 
         def moved(time: float) -> float:

@@ -17,14 +17,14 @@ class Metre(NamedTuple):
     denominator: int
 
     @classmethod
-    def parse(cls, text: str) -> "Metre":
+    def parse(cls, text: str) -> Metre:
         match = re.fullmatch(r"([1-9]|1\d|2[0-4]) */ *(1|2|4|8|16)", text.strip())
         if not match:
             raise ValueError(f"'{text}' is not a time signature such as 3/4 or 6/8")
         return cls(int(match[1]), int(match[2]))
 
     @classmethod
-    def parse_any(cls, text: str) -> "Metre":
+    def parse_any(cls, text: str) -> Metre:
         """Also the rare ones that a file can state, such as 31/32."""
         match = re.fullmatch(r"([1-9]\d?\d?)/(1|2|4|8|16|32|64|128)", text)
         return cls(int(match[1]), int(match[2])) if match and int(match[1]) < 256 else cls.parse(text)
@@ -47,7 +47,7 @@ class Metre(NamedTuple):
         return Fraction(12 if self.is_compound else 4, self.denominator)
 
     @classmethod
-    def lasting(cls, quarters: float, usual: "Metre") -> "Metre":
+    def lasting(cls, quarters: float, usual: Metre) -> Metre:
         """The signature of a bar of so many quarter notes, with the usual denominator if that will do."""
         denominator = usual.denominator
         while denominator < 32 and abs(quarters * denominator / 4 - round(quarters * denominator / 4)) > 0.01:
@@ -59,7 +59,7 @@ class Metre(NamedTuple):
         """Its length in quarter notes."""
         return Fraction(4 * self.numerator, self.denominator)
 
-    def with_beats(self, beats: int) -> "Metre":
+    def with_beats(self, beats: int) -> Metre:
         """A bar of another length with the same beat."""
         return Metre(self.numerator // self.beats * beats, self.denominator)
 
@@ -72,7 +72,7 @@ class Key(NamedTuple):
     minor: bool = False
 
     @classmethod
-    def parse(cls, text: str) -> "Key":
+    def parse(cls, text: str) -> Key:
         """Read `Em`, `Bb` or `F# minor`. A small letter with no mode, such as `e`, is minor."""
         match = _KEY.fullmatch(re.sub(r"(?i)m(in|aj)\w*|sharp|flat", lambda word: word[0].lower(), text.strip()))
         if not match:
@@ -88,7 +88,7 @@ class Key(NamedTuple):
         """Its place on the line of fifths."""
         return self.fifths + _MINOR_TONIC * self.minor
 
-    def transposed(self, semitones: int) -> "Key":
+    def transposed(self, semitones: int) -> Key:
         """The key so many semitones higher. Unless that is by octaves, it has at most five flats or six sharps."""
         if semitones % 12 == 0:
             return self

@@ -4,7 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, pairwise
+from itertools import pairwise
 from textwrap import shorten
 
 import numpy as np
@@ -94,7 +94,7 @@ def _chords_under(bars: Sequence[Bar], chords: Sequence[ChordSpan]) -> Sequence[
 def _bars(piece: Piece, ticks: Ticks) -> list[Bar]:
     """An upbeat begins on the beat of its first note. Beams follow the beats on which the piece's notes begin."""
     metres = {bar.metre for bar in piece.bars}
-    notes = list(chain.from_iterable(part.notes for part in piece.all_parts))
+    notes = [*part.notes for part in piece.all_parts]
     on_beats = Counter(
         (metre, note.place // metre.beat)
         for note in (notes if any(metre.beat < 1 for metre in metres) else ())

@@ -70,7 +70,7 @@ def jump_marks(bars: Sequence[Bar], all_bars: Sequence[Bar], parts: Iterable[Par
     is_folded = any(bar.written.written_at is not None for bar in all_bars)
     directions = [each for part in parts for each in part.directions if not is_folded]
     said = {(each.bar, each.kind) for each in directions if each.is_for_all or each.kind != "words"}
-    jumps = {jump for bar in all_bars for jump in bar.written.jumps}
+    jumps = {*bar.written.jumps for bar in all_bars}
     goal = " al Coda" if "to coda" in jumps else " al Fine" if "fine" in jumps else ""
     for bar in bars:
         number, passes, words = bar.written.number, bar.written.passes, []

@@ -137,7 +137,7 @@ class Bar(NamedTuple):
     def is_lead_in(self) -> bool:
         return self.written.number == 0
 
-    def with_signs(self, **signs: Any) -> "Bar":
+    def with_signs(self, **signs: Any) -> Bar:
         return self._replace(written=self.written._replace(**signs))
 
 
@@ -150,10 +150,10 @@ class ScorePart(NamedTuple):
 
     def voices(self, index: int) -> list[Voice]:
         """Those of all its staves in a bar."""
-        return [voice for staff in self.staves[index] for voice in staff.voices]
+        return [*staff.voices for staff in self.staves[index]]
 
     def entries(self, index: int) -> list[Entry]:
-        return [entry for voice in self.voices(index) for entry in voice.entries]
+        return [*voice.entries for voice in self.voices(index)]
 
 
 class Score(NamedTuple):

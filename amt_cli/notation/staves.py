@@ -35,7 +35,7 @@ def staves_of(
     ]
     _lower_under_octave_lines(near, in_bars, bars, ticks)
     for staves, bar in zip(in_bars, bars, strict=True):
-        voices = [voice for staff in staves for voice in staff]
+        voices = [*staff for staff in staves]
         for staff in range(0 if part.instrument.is_drums else len(staves)):
             show_accidentals(voices, staff, bar.written.key.transposed(part.instrument.transposition))
         for voice in voices:
@@ -163,7 +163,7 @@ def _octave_lines(entries: Sequence[Entry], staff: int, bar: Bar, numbers: Itera
     sounding = (entry for entry in entries if entry.heads)
     beats = [list(beat) for _, beat in groupby(sounding, key=lambda entry: entry.start // bar.beat)]
     for is_high, run in groupby(beats, key=lies_high):
-        passage = [entry for beat in run for entry in beat]
+        passage = [*beat for beat in run]
         if is_high and max(entry.heads[-1].pitch for entry in passage) >= _FAR_ABOVE and passage[-1].length:
             number = next(numbers)
             for tick, is_start in (passage[0].start, True), (passage[-1].start + passage[-1].length, False):

@@ -32,7 +32,7 @@ def filled(
     if not (stems or bar.is_lead_in or any(breaks)):
         return [Entry(0, bar.length, value=None)]
     spans = [(max(stem.start - bar.start, 0), min(stem.stop - bar.start, bar.length)) for stem in stems]
-    edges = {tick for span in spans for tick in span}.union(breaks)
+    edges = {*span for span in spans}.union(breaks)
     brackets = brackets_for(edges, stated, bar)
 
     def rests(start: int, stop: int) -> Iterator[Entry]:

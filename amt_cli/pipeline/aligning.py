@@ -28,6 +28,9 @@ from amt_cli.pipeline.take_and_score import Source, name_of, read_score, read_ta
 from amt_cli.runtime.errors import InputError, SettingsError, suggestion
 from amt_cli.runtime.threads import using_threads
 from amt_cli.settings import Settings
+lazy from amt_cli.formats.views.bar_plot import plot_bars
+lazy from amt_cli.formats.views.figures import Picture
+lazy from amt_cli.formats.views.web.aligned import aligned_page
 
 _HANDS = ("right", "left")
 _A_HAND = 0.1  # the share of missed notes from which a hand may have been left out
@@ -85,8 +88,6 @@ class Alignment:
             raise SettingsError(f"an alignment has no format '{format}'; {suggestion(format, ALIGNED)}")
         chosen, page = find_format(format), self.score.page
         if chosen.is_a_player:
-            from amt_cli.formats.views.web.aligned import aligned_page
-
             return aligned_page(self._played, self._marked, page, self.course, self.take, self.summary)
         piece = self._marked if "score" in chosen.needs else self.piece if chosen.is_the_piece else self._played
         return writers.to_bytes(piece, page, format, path=path)
@@ -98,9 +99,6 @@ class Alignment:
 
     def plot(self, path: str | os.PathLike[str], *, guard: Guard | None = None) -> None:
         """Draw the tempo, the loudness and the mistakes of each bar, as PNG, SVG or PDF."""
-        from amt_cli.formats.views.bar_plot import plot_bars
-        from amt_cli.formats.views.figures import Picture
-
         piece, path = self._played, Path(path)
         ends = [passage.knots[1][-1] for passage in self.course.passages]
         last_bars = {max(note.bar or 0 for note in piece.notes if note.onset <= end) for end in ends}

@@ -96,7 +96,7 @@ def _with_instrument(layer: Tree) -> Tree:
     given = layer["instrument"]
     listed = given if isinstance(given, list | tuple) else str(given).split(",")
     plain = ("-".join(str(name).lower().split()) for name in listed)
-    names = [member for name in plain for member in _ENSEMBLES.get(name, [name])]
+    names = [*_ENSEMBLES.get(name, [name]) for name in plain]
     first, *others = (find_instrument(name).notes or {} for name in names)
     return _merged({"notes": {} if others else first}, layer | {"instrument": ",".join(names)})
 
@@ -144,7 +144,7 @@ def _read_config(path: Path) -> Tree:
 
 
 def _read_preset(path: Path) -> Tree:
-    return _as_tree(path.read_text("utf-8"), path)
+    return _as_tree(path.read_text(), path)
 
 
 def _as_tree(text: str, path: Path) -> Tree:
@@ -208,7 +208,7 @@ def _check_keys(method: Method, tree: Tree, source: str) -> None:
 def _choices(kind: object) -> list[str]:
     """What a key allows, if that includes some words. Beside words, a key takes only numbers or null."""
     options = get_args(kind) if get_origin(kind) in (Union, UnionType) else (kind,)
-    words = [word for option in options if get_origin(option) is Literal for word in get_args(option)]
+    words = [*get_args(option) for option in options if get_origin(option) is Literal]
     takes_numbers = any(get_origin(option) is not Literal and option is not NoneType for option in options)
     return [*map(str, words), *(["a number"] if words and takes_numbers else [])]
 

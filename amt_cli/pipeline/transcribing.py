@@ -39,6 +39,7 @@ from amt_cli.settings import Settings
 from amt_cli.sound.audio import Source, Stream, open_audio
 from amt_cli.sound.spectrogram import Spectrogram, analyse
 from amt_cli.sound.spectrogram.tuning import other_reading
+lazy from amt_cli.hearing.words.adding import given_lyrics, with_heard_words
 
 _LONGEST_TAG = 200  # letters
 
@@ -100,8 +101,6 @@ def from_analysis(analysis: Analysis, settings: Settings, threads: int | None = 
     settings = with_a_singer(settings)
     route = choose_route(settings)
     if settings.words.wanted:
-        from amt_cli.hearing.words.adding import given_lyrics, with_heard_words
-
         lyrics = given_lyrics(settings)
     with using_threads(threads):
         salience, for_decoding = saliences(spectrogram, settings)

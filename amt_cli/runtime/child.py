@@ -8,9 +8,6 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TypeVar
-
-T = TypeVar("T")
 
 _PROGRAM = """
 import pickle, sys
@@ -28,7 +25,7 @@ class Child:
         self._process: subprocess.Popen[bytes] | None = None
         self._is_kept = False
 
-    def run(self, function: Callable[[], T]) -> T:
+    def run[T](self, function: Callable[[], T]) -> T:
         """Return the function's result. Raises ChildProcessError if it fails, or if the process dies."""
         with self._one_call_at_a_time:
             process = self._process = self._process or self._started()
@@ -59,7 +56,7 @@ class Child:
             with self._one_call_at_a_time:
                 self._end()
 
-    def _started(self) -> "subprocess.Popen[bytes]":
+    def _started(self) -> subprocess.Popen[bytes]:
         same_packages = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
         return subprocess.Popen(
             [sys.executable, "-P", "-c", _PROGRAM],

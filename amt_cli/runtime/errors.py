@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+lazy from difflib import get_close_matches
 
 
 class AmtError(Exception):
@@ -74,8 +75,6 @@ def one_line(error: Exception, subject: str) -> str:
 
 def suggestion(word: object, choices: Iterable[str]) -> str:
     """Point from a wrong word to the nearest valid one, or list them when none is near."""
-    from difflib import get_close_matches
-
     choices = list(choices)
     nearest = get_close_matches(str(word), choices, n=1, cutoff=0.5)
     return f"did you mean '{nearest[0]}'?" if nearest else f"choose from {', '.join(choices)}"

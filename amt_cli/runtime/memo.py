@@ -3,9 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import wraps
 from operator import is_
-from typing import Any, TypeVar
-
-R = TypeVar("R")
+from typing import Any
 
 
 class Memo:
@@ -14,14 +12,14 @@ class Memo:
     def __init__(self) -> None:
         self._last: dict[object, tuple[tuple[object, ...], Any]] = {}
 
-    def of(self, name: object, function: Callable[..., R], *arguments: object) -> R:
+    def of[R](self, name: object, function: Callable[..., R], *arguments: object) -> R:
         last = self._last.get(name)
-        if last is None or not all(map(is_, last[0], arguments)):
+        if last is None or not all(map(is_, last[0], arguments, strict=False)):
             last = self._last[name] = arguments, function(*arguments)
         result: R = last[1]
         return result
 
-    def of_each(self, name: object, function: Callable[[Any], R], items: Sequence[object]) -> list[R]:
+    def of_each[R](self, name: object, function: Callable[[Any], R], items: Sequence[object]) -> list[R]:
         """Return the function of each item. Under one name, it must always be the same function of its item."""
         old, results = self._last.get(name, ((), []))
         first = _count_alike(old, items)
@@ -36,10 +34,10 @@ class Memo:
 
 def _count_alike(first: Sequence[object], second: Sequence[object]) -> int:
     """Count the items with which both begin."""
-    return [*map(is_, first, second), False].index(False)
+    return [*map(is_, first, second, strict=False), False].index(False)
 
 
-def remembering(function: Callable[..., R]) -> Callable[..., R]:
+def remembering[R](function: Callable[..., R]) -> Callable[..., R]:
     """Give a function of frozen objects a memo of its own."""
     memo = Memo()
     return wraps(function)(lambda *arguments: memo.of(None, function, *arguments))

@@ -3,11 +3,10 @@
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextvars import ContextVar
-from typing import TypeVar
+
+lazy from tqdm import tqdm
 
 from amt_cli.runtime import signals
-
-T = TypeVar("T")
 
 show_progress: ContextVar[bool] = ContextVar("show_progress", default=False)
 # It is told of each stage, and of the share of it that is done, if that is known. It may raise, to stop the work.
@@ -33,11 +32,9 @@ def stage(label: str, share: float | None = None) -> None:
         tell(label, share)
 
 
-def progress(items: Iterable[T], label: str, total: int | None = None) -> Iterator[T]:
+def progress[T](items: Iterable[T], label: str, total: int | None = None) -> Iterator[T]:
     """Iterate over `items` behind a bar that leaves no trace, until the user stops the work."""
     if show_progress.get():
-        from tqdm import tqdm
-
         items = tqdm(items, label, total, leave=False, unit="")
     stage(label)
     for number, item in enumerate(items, 1):

@@ -21,7 +21,7 @@ def check() -> None:
         raise _dropped.pop()
 
 
-def _keep_a_stop(dropped: "sys.UnraisableHookArgs") -> None:
+def _keep_a_stop(dropped: sys.UnraisableHookArgs) -> None:
     if isinstance(dropped.exc_value, KeyboardInterrupt | SystemExit):
         _dropped.append(dropped.exc_value)
     else:

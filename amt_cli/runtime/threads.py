@@ -13,12 +13,8 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import lru_cache
-from typing import TypeVar
 
 from threadpoolctl import ThreadpoolController
-
-T = TypeVar("T")
-R = TypeVar("R")
 
 MOST_THREADS = 6  # each holds a block's buffers, and more gain little under the interpreter lock
 
@@ -55,7 +51,7 @@ _single_blas = _SingleBlas()
 
 def cores() -> int:
     """The number of cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return os.process_cpu_count() or 1
 
 
 @contextmanager
@@ -76,7 +72,7 @@ def thread_count() -> int:
     return pool[1] if (pool := _pool.get()) else 1
 
 
-def thread_map(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
+def thread_map[T, R](function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
     """`map`, in order, with few items in flight. Serial outside `using_threads` and when nested."""
     pool = _pool.get()
     if pool is None:

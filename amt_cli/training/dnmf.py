@@ -33,7 +33,7 @@ class Frames(NamedTuple):
     X: Array  # (bands, n), compressed
     Y: Array  # (88, n), boolean
 
-    def part(self, columns: slice) -> "Frames":
+    def part(self, columns: slice) -> Frames:
         return Frames(self.X[:, columns], self.Y[:, columns])
 
 
@@ -119,7 +119,7 @@ def evidence(X: Array, model: Model, readout: str) -> Array:
 
 def accuracy(estimate: Array, truth: Array) -> float:
     """Hits over hits, misses and false alarms: the paper's measure."""
-    return float((estimate & truth).sum() / max((estimate | truth).sum(), 1))
+    return int((estimate & truth).sum()) / max(int((estimate | truth).sum()), 1)
 
 
 def best_accuracy(model: Model, readout: str, frames: Frames) -> float:

@@ -38,7 +38,7 @@ _CLASS_AND_SOUND = {
 
 
 def train(sources: Sequence[Path], stage: TrainingStage) -> dict[str, Array]:
-    paths = [path for source in sources for path in recordings(source)]
+    paths = [*recordings(source) for source in sources]
     songs = list(progress(thread_map(_read, paths), "reading", len(paths)))
     lengths = [example.frames for example, _ in songs]
     choose = by_length(songs, lengths)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TypeVar
 
 import numpy as np
 from numpy.random import Generator
@@ -15,8 +14,6 @@ from amt_cli.networks.inputs import NetworkInput
 from amt_cli.networks.partials import STRIDE
 from amt_cli.runtime.arrays import Array
 
-T = TypeVar("T")
-
 _TRIANGLE = 2.0  # frames from an event to where its target reaches zero; the peak's shape gives its time
 _VELOCITY_REACH = 1.5  # frames either side of an onset that have its velocity as their target
 _LEAD_IN = 16  # frames by which a crop may start before the recording, as transcription does
@@ -28,7 +25,7 @@ class Example:
     notes: NoteTable  # with times in frames, and velocities as the network gives them
 
     @classmethod
-    def of(cls, source: NetworkInput, notes: Sequence[Note]) -> "Example":
+    def of(cls, source: NetworkInput, notes: Sequence[Note]) -> Example:
         gain, _ = source.normalisation()
         return cls((source.read(0, len(gain)) * gain).astype(np.float16), cls.note_rows(source, notes))
 
@@ -78,7 +75,7 @@ def targets(notes: NoteTable, start: int, length: int) -> Array:
     return target
 
 
-def by_length(items: Sequence[T], lengths: Sequence[int]) -> Callable[[Generator], T]:
+def by_length[T](items: Sequence[T], lengths: Sequence[int]) -> Callable[[Generator], T]:
     """A function that draws one of the items, so that every frame is equally likely."""
     chances = np.array(lengths) / sum(lengths)
     return lambda rng: items[rng.choice(len(items), p=chances)]

@@ -44,7 +44,7 @@ class _Take(NamedTuple):
     tuning: float
 
     @classmethod
-    def of(cls, path: Path, spectrogram: Spectrogram, note: Note, seconds: float) -> "_Take | None":
+    def of(cls, path: Path, spectrogram: Spectrogram, note: Note, seconds: float) -> _Take | None:
         start = int(note.onset / spectrogram.hop)
         stop = min(int(min(note.offset, note.onset + seconds) / spectrogram.hop) + 1, spectrogram.frames)
         if not spectrogram.tonal[start:stop].any():

@@ -55,7 +55,7 @@ def train(sources: Sequence[Path], stage: TrainingStage) -> dict[str, Array]:
 
 
 def _examples(sources: Sequence[Path]) -> Iterator[Example]:
-    pairs = [pair for source in sources for pair in labelled_recordings(source)]
+    pairs = [*labelled_recordings(source) for source in sources]
     for index, (path, truth) in enumerate(progress(pairs, "transcribing", len(pairs))):
         settings = _random_settings(np.random.default_rng(index))
         spectrogram = spectrogram_of(path, settings)

@@ -43,7 +43,7 @@ def front_end() -> dict[str, Any]:
 def train(sources: Sequence[Path], stage: TrainingStage) -> dict[str, Array]:
     """It starts from the shipped note-net, or goes on from a live-net."""
     settings = load_settings("note-net").spectrogram
-    transform, pairs = LiveErb(settings), [pair for source in sources for pair in labelled_recordings(source)]
+    transform, pairs = LiveErb(settings), [*labelled_recordings(source) for source in sources]
     banks = transform.frequencies, transform.attack_frequencies
 
     def read(pair: tuple[Path, Path]) -> tuple[Example, float]:

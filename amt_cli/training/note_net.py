@@ -49,7 +49,7 @@ class _Recording(NamedTuple):
     tuning: float
 
     @classmethod
-    def of(cls, spectrogram: Spectrogram, notes: Sequence[Note], stop: float = np.inf) -> "_Recording":
+    def of(cls, spectrogram: Spectrogram, notes: Sequence[Note], stop: float = np.inf) -> _Recording:
         """Take a recording up to a time (s)."""
         whole, transform = Example.of(spectrogram_input(spectrogram), notes), spectrogram.transform
         example = Example(whole.magnitudes[:, : int(min(stop / spectrogram.hop, whole.frames))], whole.notes)

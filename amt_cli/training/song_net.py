@@ -62,7 +62,7 @@ class _Recording(NamedTuple):
     tuning: float
 
     @classmethod
-    def read(cls, path: Path, settings: Settings) -> "_Recording":
+    def read(cls, path: Path, settings: Settings) -> _Recording:
         spectrogram = spectrogram_of(path, settings)
         source, transform = spectrogram_input(spectrogram), spectrogram.transform
         truth = {part: labelled_beside(path, part) for part in PITCHED}
@@ -97,7 +97,7 @@ class _Recording(NamedTuple):
 
 def train(sources: Sequence[Path], stage: TrainingStage) -> dict[str, Array]:
     """It starts from a note-net, by default the shipped one, or goes on from a song-net."""
-    settings, paths = load_settings("note-net"), [path for source in sources for path in recordings(source)]
+    settings, paths = load_settings("note-net"), [*recordings(source) for source in sources]
     songs = list(progress(thread_map(lambda path: _Recording.read(path, settings), paths), "reading", len(paths)))
     lengths = [song.example.frames for song in songs]
     choose = by_length(songs, lengths)

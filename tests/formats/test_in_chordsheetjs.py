@@ -23,7 +23,7 @@ console.log(JSON.stringify({
 def test_chordsheetjs_reads_the_heading_the_sections_and_the_chords():
     song_file("song.mid", "ABAB", has_words=True)
     amt("notate", "song.mid", "--transpose", "D", "--capo", 2, "--title", "Air} [G] {capo: 9", "-o", "song.cho")
-    subprocess.run(["npm", "install", "--silent", "--ignore-scripts", "--prefix", ".", "chordsheetjs@12"], check=True)
+    subprocess.run(["npm", "install", "--silent", "--ignore-scripts", "--prefix", ".", "chordsheetjs@15"], check=True)
     assert json.loads(subprocess.check_output(["node", "-e", READ])) == {
         "about": ["Air｝ ［G］ ｛capo: 9", "C", "100", "2"],
         "sections": ["verse", "chorus", "verse", "chorus"],

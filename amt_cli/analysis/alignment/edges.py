@@ -22,7 +22,7 @@ class Sections(NamedTuple):
     closings: set[int]
 
     @classmethod
-    def of(cls, score: Expected) -> "Sections":
+    def of(cls, score: Expected) -> Sections:
         bars = score.notes["bar"][score.firsts]
         openings = bars.searchsorted([bars[0], *(after for _, after in score.links)])
         closings = bars.searchsorted([bars[-1], *(before for before, _ in score.links)], "right") - 1

@@ -135,7 +135,7 @@ def _freedoms(note: Note) -> tuple[int, bool, bool]:
     """Return its `reach`, `is_rolled` and `is_optional`."""
     if not (note.marks or note.ties):
         return -1, False, False
-    marks = {mark for head in heads_of(note) for mark in head.marks}
+    marks = {*head.marks for head in heads_of(note)}
     reach = max([_STEP, *map(abs, note.auxiliaries)]) if marks.intersection(ORNAMENTS) else -1
     return reach, bool(marks & {"arpeggio", "arpeggio-down"}), bool({"hidden", "tie-stop"}.intersection(note.marks))
 

@@ -31,7 +31,7 @@ class Timing(NamedTuple):
     played: Array
 
     @classmethod
-    def through(cls, written: Array, played: Array) -> "Timing":
+    def through(cls, written: Array, played: Array) -> Timing:
         """Go through the median time of each chord. Beyond the ends, keep the pace of the chords near them."""
         order = np.lexsort((played, written))
         knots, firsts, counts = np.unique(written[order], return_index=True, return_counts=True)

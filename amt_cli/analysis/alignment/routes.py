@@ -33,7 +33,7 @@ def find_route(take: NoteTable, score: Expected) -> Route:
     routes = [Route(shift, follow(lowered(take, shift), states)) for shift in shifts]
     shift, stretches = max(routes, key=lambda route: _gain(route.stretches))
     least = min(_CONVINCING, np.sqrt(min(len(take), len(score.notes))))
-    return Route(shift, [stretch for gain, run in _runs(stretches) if gain >= least for stretch in run])
+    return Route(shift, [*run for gain, run in _runs(stretches) if gain >= least])
 
 
 def _likeliest_shift(take: NoteTable, score: Expected, states: States) -> int:

@@ -71,7 +71,7 @@ class Repeats(NamedTuple):
         sums = np.array([np.bincount(self.beats, self.weights * row[self.others], count) for row in values])
         return (values + sums) / (1 + np.bincount(self.beats, self.weights, count))
 
-    def within(self, is_allowed: Array) -> "Repeats":
+    def within(self, is_allowed: Array) -> Repeats:
         return Repeats(*(column[is_allowed] for column in self))
 
 

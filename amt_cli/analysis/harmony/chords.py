@@ -72,7 +72,7 @@ def find_chords(
 
     stretches = [slice(*edges) for edges in pairwise([0, *(np.flatnonzero(np.diff(path)) + 1).tolist(), len(path)])]
     if is_exact:
-        stretches = [part for stretch in stretches for part in _by_bass_note(stretch, bass, in_bar)]
+        stretches = [*_by_bass_note(stretch, bass, in_bar) for stretch in stretches]
     named = [stretch for stretch in stretches if path[stretch.start] < len(_NAMES)]
     lacking = [
         stretch.stop - stretch.start

@@ -80,7 +80,7 @@ class BeatNetwork:
     def has_a_drummer(self) -> bool:
         return len(self.strokes) >= _BUSY_DRUMS * max(np.ptp(self.groups.times), 1)
 
-    def of_held_notes(self, lengths: Sequence[float]) -> Iterator["BeatNetwork"]:
+    def of_held_notes(self, lengths: Sequence[float]) -> Iterator[BeatNetwork]:
         """Yield a network for the drums and the notes that last longer than each of some lengths (s), if any."""
         for length in lengths:
             if len(held := self.notes[self.notes["offset"] - self.notes["onset"] > length]):

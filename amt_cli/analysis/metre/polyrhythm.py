@@ -25,7 +25,7 @@ def with_wide_triplets(notes: NoteTable, rhythm: Rhythm) -> Rhythm:
     """Find the half bars whose notes come, by the clock, after a third and two thirds of them, or else on a beat."""
     grid, onsets, divisions = rhythm.grid, rhythm.onsets.copy(), dict(rhythm.divisions)
     lines = grid.bar_lines(onsets[0] // TICKS, onsets[-1] // TICKS + 1)
-    halves = np.array([half for line, end in pairwise(lines) if not (end - line) % 2 for half in range(line, end, 2)])
+    halves = np.array([*range(line, end, 2) for line, end in pairwise(lines) if not (end - line) % 2])
     edges = grid.seconds((halves[:, None] + 2.0 * np.arange(-1, 3)).ravel()).reshape(-1, 4)
     for half, (before, start, stop, after) in zip(halves.tolist(), edges.tolist(), strict=True):
         numbers = np.arange(*rhythm.onsets.searchsorted([TICKS * half + 1, TICKS * (half + 2)]))

@@ -100,9 +100,7 @@ def at_twice_the_tempo(grid: Grid) -> Grid:
     """Each beat becomes two, and each bar two. A bar of half the usual length becomes a whole one."""
     beats = grid.seconds(np.arange(2 * len(grid.beats) - 1) / 2).round(EXACT_DECIMALS)
     lines = [2 * line for line in grid.bar_lines(grid.bars[0], len(grid.beats) - 0.5)]
-    bars = [
-        line for first, last in pairwise(lines) for line in _whole_bars(first, last, grid.metre_at(first / 2).beats)
-    ]
+    bars = [*_whole_bars(first, last, grid.metre_at(first / 2).beats) for first, last in pairwise(lines)]
     bars = [line for line in bars if line < len(beats)]
     rubato = None if grid.rubato is None else (grid.rubato * (1, 2)).round(DECIMALS)
     return replace(with_bar_lines(grid, beats, beats[bars], grid.metres), rubato=rubato, stated=None)

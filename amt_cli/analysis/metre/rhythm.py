@@ -54,14 +54,14 @@ class Rhythm(NamedTuple):
         return TICKS // (division if division > 1 else 3 if self.is_compound(tick) else 2)
 
     @classmethod
-    def of(cls, onsets: Array, grid: Grid) -> "Rhythm":
+    def of(cls, onsets: Array, grid: Grid) -> Rhythm:
         """Divide each beat just finely enough for these onsets (ticks)."""
         slots: dict[int, int] = {}
         for tick in onsets.tolist():
             slots[tick // TICKS] = gcd(slots.get(tick // TICKS, TICKS), tick)
         return cls(onsets, {beat: TICKS // slot for beat, slot in slots.items()}, grid)
 
-    def straightened(self) -> "Rhythm":
+    def straightened(self) -> Rhythm:
         """Write swung pairs as plain eighths. A beat that has a note on its middle third is a true triplet."""
         beats, within = np.divmod(self.onsets, TICKS)
         triplets = set(beats[within == TICKS // 3].tolist())
@@ -122,7 +122,7 @@ class _States(NamedTuple):
     into_a_new_beat: Array  # and in a later one
 
     @classmethod
-    def of(cls, prices: dict[int, float]) -> "_States":
+    def of(cls, prices: dict[int, float]) -> _States:
         division, slot = np.array([(count, index) for count in prices for index in range(count)]).T
         price, differs = np.array([prices[count] for count in division]), division[:, None] != division
         family = np.where(division % 3 == 0, 1, -1) * ~np.isin(division, (1, 5, 7))  # threes, twos, or neither

@@ -49,7 +49,7 @@ def keeps_to(notes: NoteTable, stated: TempoMap) -> bool:
     on_the_beats = max(np.average(np.cos(2 * np.pi * quarters / pulse), weights=lengths) for pulse in pulses)
     best_fit = max(np.cos(2 * np.pi * quarters / pulse).mean() for pulse in _PULSES)
     groups = 1 + np.count_nonzero(np.diff(quarters) > 0.1)
-    return on_the_beats > least and (exact or best_fit > max(_TO_A_CLICK, _BY_CHANCE / np.sqrt(groups)))
+    return bool(on_the_beats > least and (exact or best_fit > max(_TO_A_CLICK, _BY_CHANCE / np.sqrt(groups))))
 
 
 def _is_nominal(stated: TempoMap) -> bool:

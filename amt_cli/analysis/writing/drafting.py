@@ -101,7 +101,7 @@ def _graces(main: Sequence[Note], keys: NoteTable, may_be_one: Array, staves: Ar
 
 
 def _without(rows: Array, graces: _Graces) -> Array:
-    return rows[~np.isin(rows, [row for own in graces.values() for row in own])]
+    return rows[~np.isin(rows, [*own for own in graces.values()])]
 
 
 def _plain(notes: Sequence[Note], is_literal: bool) -> Plain:

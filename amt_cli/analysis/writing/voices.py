@@ -43,7 +43,7 @@ class _Stem(NamedTuple):
     best: int  # the number of the likeliest
     pitch: int  # its highest
 
-    def is_under(self, other: "_Stem", tick: int) -> bool:
+    def is_under(self, other: _Stem, tick: int) -> bool:
         return self.pitch < other.pitch and min(self.stops[self.best], other.stops[other.best]) > tick
 
     def before(self, following: int) -> tuple[int, float]:
@@ -64,7 +64,7 @@ class _Way(NamedTuple):
     merit: float
     latest: _Pair  # each voice's last stem
     added: _Pair  # at the last chord
-    before: "_Way | None"
+    before: _Way | None
 
 
 def find_voices(notes: NoteTable, ends: Ends, answers: Array) -> list[Written]:

@@ -18,7 +18,7 @@ _PATIENCE = 10  # s to wait for the scheduler
 
 def on_cluster(
     jobs: Sequence[Job], options: JobOptions, address: str, warn: Callable[[str], None]
-) -> Generator[tuple[Job, Outcome], None, None]:
+) -> Generator[tuple[Job, Outcome]]:
     """Outcomes as they come. The scheduler gives a dead worker's jobs to another."""
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     model = options.settings.model and str(Path(options.settings.model).absolute())

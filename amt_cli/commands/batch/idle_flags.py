@@ -12,7 +12,7 @@ _PLOTTED: tuple[Content, ...] = ("bends", "pedal", "chords", "sections", "factor
 def idle_flags(settings: Settings, formats: Collection[str], has_plot: bool = False) -> Iterator[str]:
     """Yield a warning for each flag that has no effect on these outputs."""
     page, requests = settings.page, settings.requests
-    held = {content for name in formats for content in FORMATS[name].holds} | set(_PLOTTED if has_plot else ())
+    held = {*FORMATS[name].holds for name in formats} | set(_PLOTTED if has_plot else ())
     flags: dict[str, tuple[object, Content]] = {  # whether each is given, and what it changes
         "--bends": (settings.notes.bends, "bends"),
         "--pedal": (settings.notes.pedal, "pedal"),

@@ -22,7 +22,7 @@ _MOST_ON_WINDOWS = 61  # as in concurrent.futures: one wait takes at most 63 han
 _CONTEXT = multiprocessing.get_context("fork") if sys.platform == "linux" else multiprocessing.get_context("spawn")
 
 
-def in_processes(jobs: Sequence[Job], options: JobOptions, count: int) -> Generator[tuple[Job, Outcome], None, None]:
+def in_processes(jobs: Sequence[Job], options: JobOptions, count: int) -> Generator[tuple[Job, Outcome]]:
     """Outcomes as they come. The workers share the cores, and a job whose worker dies is tried once more."""
     count = min(count, len(jobs), _MOST_ON_WINDOWS if sys.platform == "win32" else count)
     options = options._replace(threads=max(1, cores() // count))
@@ -49,7 +49,7 @@ def in_processes(jobs: Sequence[Job], options: JobOptions, count: int) -> Genera
                 try:
                     outcome = pipe.recv()
                     idle.append(pipe)
-                except (EOFError, OSError):
+                except EOFError, OSError:
                     if job not in retried:
                         retried.add(job)
                         waiting.append(job)

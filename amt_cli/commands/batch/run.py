@@ -14,6 +14,8 @@ from amt_cli.runtime import report
 from amt_cli.runtime.errors import InputError, naming
 from amt_cli.runtime.files.identity import identity
 from amt_cli.runtime.progress import progress
+lazy from amt_cli.commands.batch.cluster import on_cluster
+lazy from amt_cli.commands.batch.processes import in_processes
 
 
 @dataclass
@@ -78,14 +80,10 @@ class Batch:
         self.skipped += 1
         report.info(f"{job.name}: skipped, as {existing.path} exists")
 
-    def _outcomes(self, jobs: Sequence[Job]) -> Generator[tuple[Job, Outcome], None, None]:
+    def _outcomes(self, jobs: Sequence[Job]) -> Generator[tuple[Job, Outcome]]:
         if self.scheduler and jobs:
-            from amt_cli.commands.batch.cluster import on_cluster
-
             return on_cluster(jobs, self.options, self.scheduler, report.warning)
         if self.processes > 1 and len(jobs) > 1:
-            from amt_cli.commands.batch.processes import in_processes
-
             return in_processes(jobs, self.options, self.processes)
         return ((job, work(job, self.options)) for job in jobs)
 

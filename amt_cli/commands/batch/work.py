@@ -27,6 +27,11 @@ from amt_cli.runtime.errors import one_line
 from amt_cli.runtime.threads import using_threads
 from amt_cli.settings import Settings
 from amt_cli.sound.audio import mono_blocks
+lazy from amt_cli.formats.views.factor_plot import plot_factors
+lazy from amt_cli.formats.views.figures import Picture
+lazy from amt_cli.formats.views.plot import plot_transcription
+lazy from amt_cli.pipeline.aligning import aligned
+lazy from amt_cli.pipeline.notating import from_notes
 
 _FEW_NOTES = 5  # of a line that was followed through drums, and is probably not there
 _NOTES_OF_A_BAND = 1.0  # a second; drums alone leave fewer pitched notes
@@ -72,8 +77,6 @@ def work(job: Job, options: JobOptions) -> Outcome:
 
 
 def _notate(job: Job, options: JobOptions) -> Done:
-    from amt_cli.pipeline.notating import from_notes
-
     began = time.perf_counter()
     piece = from_notes(job.source, options.settings, options.columns, options.threads, options.given)
     piece = as_on_its_page(piece, options.threads)
@@ -86,8 +89,6 @@ def _notate(job: Job, options: JobOptions) -> Done:
 
 
 def _align(job: Job, options: JobOptions) -> Done:
-    from amt_cli.pipeline.aligning import aligned
-
     assert job.score
     began, errors = time.perf_counter(), []
     result = aligned(job.source, job.score, options.settings, options.threads)
@@ -198,10 +199,6 @@ def _write_extras(job: Job, options: JobOptions, result: Transcription) -> Itera
 
 
 def _write_plot(path: Path, job: Job, result: Transcription, guard: Guard) -> None:
-    from amt_cli.formats.views.factor_plot import plot_factors
-    from amt_cli.formats.views.figures import Picture
-    from amt_cli.formats.views.plot import plot_transcription
-
     parts, title = list(result.parts.values()), f"{Path(job.name).name} ({result.method})"
     with guard.replacing(path) as file:
         picture = Picture(file, path.suffix)

@@ -25,10 +25,10 @@ def with_ornaments_played(part: Part, ruler: Ruler) -> list[Note]:
     by_voice = defaultdict(list)
     for note in sounding:
         by_voice[line_of(note)].append(note)
-    notes = [note for voice in by_voice.values() for note in _of_a_voice(voice, ruler)]
+    notes = [*_of_a_voice(voice, ruler) for voice in by_voice.values()]
     if part.instrument.is_drums:
         return notes
-    return [each for note in _rolled(notes) for each in _ornamented(note, ruler)]
+    return [*_ornamented(note, ruler) for note in _rolled(notes)]
 
 
 def auxiliary(note: Note, key: Key, direction: int) -> int:
@@ -96,7 +96,7 @@ def _stroke_length(note: Note, strokes: int, ruler: Ruler) -> float:
 def _alternating(chords: Sequence[Sequence[Note]], step: float) -> Iterator[Note]:
     main = [[note for note in chord if not note.grace] for chord in chords]
     yield from (note for chord in chords for note in chord if note.grace)
-    if notes := [note for chord in main for note in chord]:
+    if notes := [*chord for chord in main]:
         start, end = min(note.onset for note in notes), max(note.offset for note in notes)
         times = np.linspace(start, end, max(round((end - start) / step), len(main)) + 1).tolist()
         for number, (chord, span) in enumerate(zip(cycle(main), pairwise(times))):

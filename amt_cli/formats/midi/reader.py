@@ -121,7 +121,7 @@ def _channels(events: Sequence[Event], named: dict[int, Instrument] | None) -> l
     for event in messages:
         for channel in hearers(event):
             channel.follow(event)
-    in_order = [channel for _, by_track in sorted(channels.items()) for channel in by_track.values()]
+    in_order = [*by_track.values() for _, by_track in sorted(channels.items())]
     for channel in in_order:
         channel.finish(events[-1].seconds)
     return in_order

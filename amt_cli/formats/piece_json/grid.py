@@ -4,7 +4,6 @@ import zlib
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TypeVar
 
 import numpy as np
 
@@ -15,8 +14,6 @@ from amt_cli.formats.piece_json.schema import PieceFields
 from amt_cli.music.grid import Grid, TempoMap
 from amt_cli.music.signatures import COMMON_TIME, Key, Metre
 from amt_cli.runtime.arrays import Array
-
-T = TypeVar("T")
 
 _SHORTEST_BEAT = 0.001  # s
 _FINEST = 8  # places in a quarter note at which a file's beats may lie
@@ -71,7 +68,7 @@ def _check_downbeats(downbeats: Sequence[float], beats: Array) -> None:
             raise ValueError(f"{item('downbeats', index)}: there is no beat near {downbeats[index]:g} s")
 
 
-def _signatures(
+def _signatures[T](
     parse: Callable[[str], T], key: str, first: str, changes: Sequence[tuple[float, str]]
 ) -> list[tuple[float, T]]:
     with at(key):

@@ -3,16 +3,14 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import Any
 
 import msgspec
-
-T = TypeVar("T")
 
 _ITEMS = {"pedal": "pedal press", "rubato": "rubato point", "tempo_map": "tempo point", "spoken": "spoken syllable"}
 
 
-def converted(tree: Any, shape: type[T]) -> T:
+def converted[T](tree: Any, shape: type[T]) -> T:
     """Check parsed JSON against a shape. Raises ValueError, which names the place of a bad value."""
     try:
         return msgspec.convert(tree, shape, strict=False)

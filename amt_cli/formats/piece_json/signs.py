@@ -75,7 +75,7 @@ def with_signs(piece: Piece, fields: PieceFields) -> Piece:
     """Give the parts their directions, spans and tuplets. A span that has lost a note is left out."""
     names = [part.name for part in piece.all_parts]
     signs: dict[str, dict[str, Any]] = {name: defaultdict(list) for name in names}
-    ids = {number for part in piece.all_parts for number in part.by_id}
+    ids = {*part.by_id for part in piece.all_parts}
     readers: dict[str, Callable[[Any, Ruler], object]] = {"directions": _direction, "spans": _span, "tuplets": _tuplet}
     for key, read in readers.items():
         for index, row in enumerate(getattr(fields, key)):

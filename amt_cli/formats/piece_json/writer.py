@@ -5,7 +5,6 @@ import os
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import partial
-from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -68,7 +67,7 @@ def _fields(piece: Piece, page: PageOptions, path: Path | None, memo: Memo) -> F
         (start, end, as_typed([each]), "stanza" if each.ends_stanza else each.ends_line)
         for start, end, each in piece.spoken or ()
     ]
-    candidates = [row for part in piece.all_parts for row in _candidates(part, memo)]
+    candidates = [*_candidates(part, memo) for part in piece.all_parts]
     stated = {key: value for key in StatedFields.__struct_fields__ if (value := getattr(piece.stated, key))}
     as_saved: Fields = {"time_signature": piece.time_signature, "key": piece.key, "words": checksum(piece.words)}
     if piece.bars:
@@ -197,7 +196,7 @@ def _notes(parts: Sequence[Part], names_parts: bool, is_a_score: bool, memo: Mem
         layout = _Layout.of(part, names_parts)
         return memo.of_each(("notes", layout, is_a_score), row, part.notes)
 
-    rows = list(chain.from_iterable(map(rows_of, parts)))
+    rows = [*rows_of(part) for part in parts]
     if len(parts) > 1:
         order = [(note.onset, note.pitch) for part in parts for note in part.notes]
         rows = [rows[number] for number in sorted(range(len(rows)), key=order.__getitem__)]
@@ -212,7 +211,7 @@ class _Layout(NamedTuple):
     has_frets: bool
 
     @classmethod
-    def of(cls, part: Part, names_part: bool) -> "_Layout":
+    def of(cls, part: Part, names_part: bool) -> _Layout:
         return cls(part.name if names_part else None, part.performance.has_releases, bool(part.strings))
 
 

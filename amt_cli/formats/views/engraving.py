@@ -6,19 +6,16 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple, TypeVar
+from typing import NamedTuple
 
 import verovio
+lazy import typst
 
 from amt_cli.formats.views.fonts import in_installed_fonts
 from amt_cli.formats.views.key_changes import signatures_by_staff, with_signatures
 from amt_cli.runtime.child import Child
 from amt_cli.runtime.errors import InputError
-
-if TYPE_CHECKING:  # the process that engraves a long score starts far sooner without the music's modules
-    from amt_cli.notation.score import Score
-
-T = TypeVar("T")
+lazy from amt_cli.notation.score import Score
 
 _LAYOUT = {
     "pageMarginLeft": 110,
@@ -68,7 +65,7 @@ class Layout(NamedTuple):
     scale: int  # percent
 
     @classmethod
-    def of(cls, score: "Score") -> "Layout":
+    def of(cls, score: Score) -> Layout:
         """Staves are small enough for every part to be on the page."""
         width, height = (round(10 * side) for side in score.paper_size)
         staves = sum(len(part.staves[0]) for part in score.parts)
@@ -98,7 +95,7 @@ def to_svg(musicxml: bytes, layout: Layout) -> bytes:
     return f'<svg xmlns="http://www.w3.org/2000/svg" {size}>{paper}{"".join(placed)}</svg>\n'.encode()
 
 
-def _interruptibly(function: Callable[[bytes], T], musicxml: bytes) -> T:
+def _interruptibly[T](function: Callable[[bytes], T], musicxml: bytes) -> T:
     """Python handles no signal while Verovio or Typst is at work, so a long score goes to another process.
 
     So does every score if the path of Verovio's fonts is not ASCII, since it cannot open such a path on Windows.
@@ -218,8 +215,6 @@ def _with_own_ids(page: str, number: int) -> str:
 
 
 def _pdf(layout: Layout, musicxml: bytes) -> bytes:
-    import typst
-
     source = (
         f"#set page(width: {layout.width / 10}mm, height: {layout.height / 10}mm, margin: 0pt)"
         + """

@@ -1,15 +1,11 @@
 """A factorisation as the papers draw it: the atoms and their activations by pitch, the model, and the cost."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
+lazy from matplotlib.axes import Axes
 
 from amt_cli.formats.views.figures import Picture, drawing
 from amt_cli.methods.decoding.factors import Factors
 from amt_cli.runtime.arrays import TINY, Array
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _RANGE = 50  # dB
 _MOST_ATOMS, _MOST_COLUMNS = 400, 1500  # that are drawn: the most active atoms, and evenly spread frames
@@ -36,7 +32,7 @@ def plot_factors(picture: Picture, factors: Factors, seconds: float, title: str)
             panels["c"].set(xlabel="iteration", ylabel="cost")
 
 
-def draw_atoms(axes: "Axes", factors: Factors) -> None:
+def draw_atoms(axes: Axes, factors: Factors) -> None:
     """Draw each atom as a column, with all brought to one height."""
     shown = _by_pitch(factors)
     atoms = factors.atoms[:, shown]
@@ -51,7 +47,7 @@ def _by_pitch(factors: Factors) -> Array:
     return most_active[np.argsort(factors.atom_pitches[most_active], kind="stable")]
 
 
-def _picture(axes: "Axes", values: Array, width: float, title: str) -> None:
+def _picture(axes: Axes, values: Array, width: float, title: str) -> None:
     decibels = 20 * np.log10(values.clip(0) / (values.max() + TINY) + TINY)
     axes.imshow(
         decibels, "Greys", vmin=-_RANGE, vmax=0, origin="lower", aspect="auto", extent=(0, width, 0, len(values))
@@ -64,7 +60,7 @@ def _pitch_marks(pitches: Array) -> tuple[Array, list[str]]:
     return places + 0.5, [str(pitch) if pitch >= 0 else "none" for pitch in pitches[places].tolist()]
 
 
-def _mark_frequencies(axes: "Axes", frequencies: Array) -> None:
+def _mark_frequencies(axes: Axes, frequencies: Array) -> None:
     marked = [hertz for hertz in _MARKED if frequencies[0] <= hertz <= frequencies[-1]]
     axes.set_yticks(np.searchsorted(frequencies, marked), list(map(str, marked)))
     axes.set(ylabel="frequency (Hz)")

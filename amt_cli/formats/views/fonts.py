@@ -5,6 +5,7 @@ from collections import defaultdict
 from html import escape
 
 from anyascii import anyascii
+lazy import typst
 
 from amt_cli.runtime import report
 
@@ -27,8 +28,6 @@ def in_installed_fonts(xml: str) -> str:
 
 def _can_be_printed(text: str) -> bool:
     """Whether Typst finds a font for every character. Only PDF/A makes it say so."""
-    import typst
-
     try:
         typst.compile(_TRIAL, sys_inputs={"text": text}, pdf_standards=["a-2b"])
     except typst.TypstError:

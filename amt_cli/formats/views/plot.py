@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+lazy from matplotlib.axes import Axes
 
 from amt_cli.formats.views.figures import Picture, drawing, legible
 from amt_cli.formats.views.palette import BLUE, DRUM_SOUNDS, EXTRA, HIT, MISS, drum_sound, part_colours
@@ -17,9 +18,6 @@ from amt_cli.music.section import Section
 from amt_cli.runtime.arrays import TINY, Array
 from amt_cli.runtime.threads import spans
 from amt_cli.sound.spectrogram import Spectrogram, read_at
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _COLUMNS = 2400  # the spectrogram is pooled to at most this many
 _RANGE = 50  # dB
@@ -74,7 +72,7 @@ def plot_transcription(
             _add_legend(axes)
 
 
-def _draw_drums(axes: "Axes", groups: Sequence[Group]) -> None:
+def _draw_drums(axes: Axes, groups: Sequence[Group]) -> None:
     """Draw the strokes in rows under the keys."""
     sounds = {drum_sound(stroke.pitch) for group in groups for stroke in group.notes}
     used, (low, high) = [sound for sound in DRUM_SOUNDS.values() if sound in sounds], axes.get_ylim()
@@ -87,14 +85,14 @@ def _draw_drums(axes: "Axes", groups: Sequence[Group]) -> None:
     axes.set_ylim(low - _DRUM_ROW * (len(used) + 1.5), high)
 
 
-def _draw_pedal(axes: "Axes", played: Performance, pedal: Sequence[Press], colour: str) -> None:
+def _draw_pedal(axes: Axes, played: Performance, pedal: Sequence[Press], colour: str) -> None:
     held = [note._replace(onset=key.offset) for note, key in zip(played.notes, played.keys, strict=True)]
     _draw_notes(axes, [note for note in held if note.offset > note.onset], colour, "held", 0.12, edge=0)
     presses, along_the_bottom = [(down, up - down) for down, up in pedal], axes.get_xaxis_transform()
     axes.broken_barh(presses, (0, 0.03), transform=along_the_bottom, color=BLUE, linewidth=0, label="pedal")
 
 
-def _draw_bends(axes: "Axes", notes: Sequence[Note], bends: Sequence[Array], tuning: float, colour: str) -> None:
+def _draw_bends(axes: Axes, notes: Sequence[Note], bends: Sequence[Array], tuning: float, colour: str) -> None:
     """As one line with gaps, which is far faster than a line for each."""
     detuning = pitch_at(tuning) - CONCERT_KEY  # the axis of keys follows the recording's tuning
     points = []
@@ -123,7 +121,7 @@ def plot_comparison(
         _add_legend(axes)
 
 
-def _add_legend(axes: "Axes") -> None:
+def _add_legend(axes: Axes) -> None:
     """Put it under the roll: in rows of up to eight, or in two columns if those would be wider than the picture."""
     figure = axes.figure
     legend = figure.legend(loc="outside lower center", ncols=8, frameon=False)
@@ -133,7 +131,7 @@ def _add_legend(axes: "Axes") -> None:
 
 
 @contextmanager
-def _roll(picture: Picture, notes: Sequence[Note], seconds: float, title: str) -> Iterator["Axes"]:
+def _roll(picture: Picture, notes: Sequence[Note], seconds: float, title: str) -> Iterator[Axes]:
     pitches = [note.pitch for note in notes] or [36, 96]
     low, high = min(min(pitches) - 3, 57), max(max(pitches) + 3, 75)
     with drawing(picture, (np.clip(seconds / 2.5, 10, 24), 5), title) as figure:
@@ -146,7 +144,7 @@ def _roll(picture: Picture, notes: Sequence[Note], seconds: float, title: str) -
         yield axes
 
 
-def _draw_spectrogram(axes: "Axes", spectrogram: Spectrogram) -> None:
+def _draw_spectrogram(axes: Axes, spectrogram: Spectrogram) -> None:
     """Redrawn on the axis of keys, at four rows a key."""
     blocks = spans(spectrogram.frames, -(-spectrogram.frames // _COLUMNS))
     pooled = np.stack([spectrogram.read(span.start, span.stop).max(axis=1) for span in blocks], axis=1)
@@ -158,7 +156,7 @@ def _draw_spectrogram(axes: "Axes", spectrogram: Spectrogram) -> None:
 
 
 def _draw_notes(
-    axes: "Axes", notes: Sequence[Note], colour: str, label: str, opacity: float = 0.55, edge: float = 0.7
+    axes: Axes, notes: Sequence[Note], colour: str, label: str, opacity: float = 0.55, edge: float = 0.7
 ) -> None:
     from matplotlib.collections import PolyCollection  # only once `figures` has imported matplotlib in its own way
 

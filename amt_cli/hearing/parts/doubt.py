@@ -35,7 +35,7 @@ def with_doubts(
     owners = [part for part in pitched(parts) if part.notes]
     keen = changed(settings, sensitivity=min(settings.sensitivity + _KEENER, 1.0), max_polyphony=None)
     faint = _not_among(find_notes(salience, spectrogram, keen), merged(owners).notes) if owners else []
-    nearest = np.argmin([_distances(faint, part.notes) for part in owners], axis=0) if faint else []
+    nearest = np.argmin([_distances(faint, part.notes) for part in owners], axis=0).tolist() if faint else []
     loudest = salience.loudest
 
     def judged(part: Part) -> Part:

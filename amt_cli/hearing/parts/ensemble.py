@@ -33,7 +33,7 @@ class _Hypothesis(NamedTuple):
     cost: float
     last: tuple[int, ...]  # each player's latest note, by number; -1 before the first
     player: int  # of the newest note; -1 for nobody
-    before: "_Hypothesis | None"
+    before: _Hypothesis | None
 
 
 def range_of(instrument: str) -> list[int]:

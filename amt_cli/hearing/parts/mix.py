@@ -55,7 +55,7 @@ class Mix:
             return [song_part(names[0], list(self._heard))]
         lines, others = [name for name in names if name in LINES], [name for name in names if name not in LINES]
         found = {name: self.line(name) or self._line_in_a_band(name) for name in lines}
-        is_doubled = doubled(self._heard, [note for line in found.values() for note in line.notes])
+        is_doubled = doubled(self._heard, [*line.notes for line in found.values()])
         part_of = assign(self._table, self._evidence, others, lines, is_doubled)
         notes = {
             name: [note for note, part_name in zip(self._heard, part_of, strict=True) if part_name == name]

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from amt_cli.hearing.words.hearing import hear_words
 from amt_cli.hearing.words.lyric_sheet import Line, Lyrics, read_lyrics
@@ -15,9 +14,7 @@ from amt_cli.runtime import report
 from amt_cli.runtime.errors import needing_extra
 from amt_cli.runtime.threads import thread_count
 from amt_cli.settings import Settings, WordSettings
-
-if TYPE_CHECKING:
-    from amt_cli.hearing.words.whisper import Whisper
+lazy from amt_cli.hearing.words.whisper import Whisper
 
 Headings = list[tuple[float, str]]  # each with the time (s) of its first word
 
@@ -34,7 +31,7 @@ def check_ready(wanted: WordSettings) -> None:
     converted_model(wanted.model)
 
 
-def speech_model(wanted: WordSettings) -> "Whisper":
+def speech_model(wanted: WordSettings) -> Whisper:
     with needing_extra("words", "hearing words"):
         from amt_cli.hearing.words import whisper
     model = whisper.load(wanted.model, thread_count())

@@ -41,7 +41,7 @@ def convert(files: ModelFiles, target: Path) -> None:
 
 def _save_tokenizer(tokenizer: dict[str, Any], path: Path) -> None:
     """Save it without the padding and truncation that training may have left on."""
-    path.write_text(json.dumps(tokenizer | {"padding": None, "truncation": None}), "utf-8")
+    path.write_text(json.dumps(tokenizer | {"padding": None, "truncation": None}))
     try:
         Tokenizer.from_file(str(path))
     except Exception as error:  # the library has no class of its own

@@ -6,7 +6,7 @@ import zlib
 from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,9 +22,7 @@ from amt_cli.runtime import report
 from amt_cli.runtime.arrays import Array
 from amt_cli.runtime.progress import progress
 from amt_cli.sound.audio import mono_blocks
-
-if TYPE_CHECKING:
-    from amt_cli.hearing.words.whisper import Text, Whisper
+lazy from amt_cli.hearing.words.whisper import Text, Whisper
 
 _FOR_THE_LANGUAGE = 3  # passages, those with the most notes
 _REMARKS = re.compile(r"\[.*?\]|\(.*?\)|\*.*?\*|[♪♫\ufffd]")  # such as [Music]
@@ -63,7 +61,7 @@ class _Encodings:
 
 
 def hear_words(
-    whisper: "Whisper",
+    whisper: Whisper,
     recording: Recording,
     duration: float,
     notes: Sequence[Note],
@@ -95,14 +93,14 @@ def hear_words(
     return HeardWords(words, language, headings, [word.line for sung in dealt for word in sung if word.line])
 
 
-def _language(whisper: "Whisper", passages: Sequence[Passage], encodings: _Encodings) -> str:
+def _language(whisper: Whisper, passages: Sequence[Passage], encodings: _Encodings) -> str:
     chances = Counter({"en": 0.0})
     for number in sorted(range(len(passages)), key=lambda number: -len(passages[number].notes))[:_FOR_THE_LANGUAGE]:
         chances.update(whisper.languages(encodings[number]))
     return chances.most_common(1)[0][0]
 
 
-def _believable(recognised: "Text", passage: Passage) -> tuple[str, ...]:
+def _believable(recognised: Text, passage: Passage) -> tuple[str, ...]:
     """Its words, unless they seem made up. Where no voice was heard, that takes less."""
     words = words_of(_REMARKS.sub(" ", recognised.text))
     data = " ".join(words).encode()
@@ -129,7 +127,7 @@ def _deal(lines: Sequence[Line], heard: Sequence[Sequence[str]], passages: Seque
         _Word(word, line, None if number else line.heading) for line in lines for number, word in enumerate(line.words)
     ]
     likely = [number for number, word in enumerate(written) if word.line and word.line.seems_sung]
-    recognised = [word for said in heard for word in said]
+    recognised = [*said for said in heard]
     homes = [number for number, said in enumerate(heard) for _ in said]
     matches = match_words(lines, recognised) if recognised else []
     dealt: list[list[_Word]] = [[] for _ in passages]

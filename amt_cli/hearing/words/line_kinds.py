@@ -85,7 +85,7 @@ def rows_of(text: str) -> list[Row]:
     lines = [line.strip() for line in unicodedata.normalize("NFC", text).split("\n")]
     is_chordpro = any(map(_DIRECTIVE.fullmatch, lines))
     cues = [list(_rows(cue, is_chordpro)) for cue in _in_cues(lines)]
-    rows = [row for cue in _with_translations(cues) for row in cue]
+    rows = [*cue for cue in _with_translations(cues)]
     return _in_context(_single_spaced(_without_the_heading_of_a_page(rows)))
 
 

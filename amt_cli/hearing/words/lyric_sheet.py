@@ -29,7 +29,7 @@ class Line(NamedTuple):
         return self.row.kind == "sung"
 
     def syllables(self, language: str | None) -> list[tuple[Syllable, int]]:
-        return [each for word in self.words for each in word.syllables(language)]
+        return [*word.syllables(language) for word in self.words]
 
 
 class Lyrics(NamedTuple):

@@ -10,6 +10,16 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
+lazy from huggingface_hub import hf_hub_download
+lazy from huggingface_hub.constants import HF_HUB_CACHE
+lazy from huggingface_hub.errors import (
+    EntryNotFoundError,
+    GatedRepoError,
+    LocalEntryNotFoundError,
+    RepositoryNotFoundError,
+)
+lazy from huggingface_hub.utils import disable_progress_bars, enable_progress_bars, logging
+
 from amt_cli.runtime import report
 from amt_cli.runtime.errors import AmtError, InputError, naming
 from amt_cli.runtime.progress import show_progress
@@ -57,8 +67,6 @@ def in_folder(name: str, folder: Path) -> ModelFiles:
 
 def from_hub(name: str) -> ModelFiles:
     """Get a model's files through the hub's client, which retries, keeps them in its cache, and works offline."""
-    from huggingface_hub.constants import HF_HUB_CACHE
-
     repository = _Repository(name)
     with naming(HF_HUB_CACHE), _explaining_failures(name):
         weights, missing = _survey(name, repository.has, repository.download)
@@ -97,9 +105,6 @@ class _Repository:
         self.bytes_to_download: dict[str, int] = {}
 
     def has(self, file: str) -> bool:
-        from huggingface_hub import hf_hub_download
-        from huggingface_hub.errors import EntryNotFoundError, LocalEntryNotFoundError
-
         try:
             found = hf_hub_download(self._name, file, local_files_only=self.is_unreachable, dry_run=True)
         except EntryNotFoundError as error:
@@ -109,9 +114,6 @@ class _Repository:
         return True
 
     def download(self, file: str) -> Path:
-        from huggingface_hub import hf_hub_download
-        from huggingface_hub.utils import disable_progress_bars, enable_progress_bars
-
         shows_a_bar = file.endswith(".safetensors") and show_progress.get()
         (enable_progress_bars if shows_a_bar else disable_progress_bars)()
         return Path(hf_hub_download(self._name, file, local_files_only=self.is_unreachable))
@@ -120,9 +122,6 @@ class _Repository:
 @contextmanager
 def _explaining_failures(name: str) -> Iterator[None]:
     """Put one line in the place of the client's log and errors. Those of the disk pass."""
-    from huggingface_hub.errors import GatedRepoError, RepositoryNotFoundError
-    from huggingface_hub.utils import logging
-
     logging.set_verbosity_error()
     try:
         yield

@@ -29,7 +29,7 @@ def find_passages(notes: Sequence[Note], duration: float) -> list[Passage]:
     """Cut a recording into passages, in order and without overlap. `notes` are the singer's."""
     breaks = [number for number, rest in enumerate(_rests(notes), 1) if rest > _INTERLUDE + 2 * _MARGIN]
     stretches = [notes[first:last] for first, last in pairwise([0, *breaks, len(notes)])] if notes else []
-    groups = [group for stretch in stretches for group in _short_enough(stretch)]
+    groups = [*_short_enough(stretch) for stretch in stretches]
     passages: list[Passage] = []
     for group, following in zip(groups, [*groups[1:], None], strict=False):
         last_end = passages[-1].end if passages else 0.0

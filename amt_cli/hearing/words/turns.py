@@ -21,7 +21,7 @@ def align_in_turns(align: Aligner, words: Sequence[Sequence[int]], most: int) ->
     while True:
         edges = np.cumsum([0, *map(len, words)])
         count = int(np.searchsorted(edges, most, "right")) - 1
-        steps = align([token for word in words[:count] for token in word], step)[edges[: count + 1]]
+        steps = align([*word for word in words[:count]], step)[edges[: count + 1]]
         if count == len(words):
             return np.r_[starts, steps]
         kept = count // 2

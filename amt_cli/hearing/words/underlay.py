@@ -39,13 +39,13 @@ def with_timed_words(
     """
     notes = _melody(piece)
     each = [[syllable for syllable, _ in word.typed.syllables(language)] for word in words]
-    syllables = [syllable for word in each for syllable in word]
+    syllables = [*word for word in each]
     counts = list(map(len, each))
     words, firsts = without_rests(words, counts), np.cumsum([0, *counts])[:-1]
     onsets, offsets = (np.array([note[side] for note in notes]) for side in (0, 1))
     follows_a_rest = onsets - np.r_[-np.inf, offsets[:-1]] > _REST
     expected = (_expected_times(*pair, onsets, follows_a_rest) for pair in zip(words, counts, strict=True))
-    times = np.maximum.accumulate([time for of_a_word in expected for time in of_a_word])
+    times = np.maximum.accumulate([*of_a_word for of_a_word in expected])
     spreads = np.where(np.isin(np.arange(len(times)), firsts), _SPREAD, _WITHIN_A_WORD)
 
     places = np.r_[onsets, [note.onset for note in faint]]
@@ -108,7 +108,7 @@ class _Chain(NamedTuple):
     gain: float  # over leaving them all without
     syllable: int
     note: int
-    before: "_Chain | None"
+    before: _Chain | None
 
 
 def _choose_notes(times: Array, spreads: Array, onsets: Array, merits: Array) -> Array:
@@ -227,5 +227,5 @@ def with_lines_in_order(piece: AnyPiece, lines: Sequence[Line], language: str | 
         places.append(places[-1])
     start = max((note.offset for note in melody), default=0.0)
     times = (start + _LEFT_OVER * np.arange(len(syllables) - len(places) + 1)).round(DECIMALS).tolist()
-    spoken = list(map(TimedSyllable, times, times[1:], syllables[len(places) :]))
+    spoken = list(map(TimedSyllable, times, times[1:], syllables[len(places) :], strict=False))
     return with_timed_syllables(piece, list(zip(places, syllables, strict=False)), spoken), starts

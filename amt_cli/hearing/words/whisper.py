@@ -8,6 +8,7 @@ import ctranslate2
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from tokenizers import Tokenizer
+lazy from librosa.filters import mel
 
 from amt_cli.hearing.words.model_cache import converted_model
 from amt_cli.hearing.words.model_check import checked
@@ -36,8 +37,6 @@ class Text(NamedTuple):
 
 class Whisper:
     def __init__(self, name: str, threads: int) -> None:
-        from librosa.filters import mel
-
         folder = converted_model(name)
         try:
             self._vocabulary = checked(folder)
@@ -107,5 +106,5 @@ def load(name: str, threads: int) -> Whisper:
     return Whisper(name, threads)
 
 
-def _stored(array: Array) -> "ctranslate2.StorageView":
+def _stored(array: Array) -> ctranslate2.StorageView:
     return ctranslate2.StorageView.from_array(np.ascontiguousarray(array, np.float32))

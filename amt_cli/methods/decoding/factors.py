@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+lazy import cloudpickle
 
 from amt_cli.music.pitch import LOWEST
 from amt_cli.runtime.arrays import Array
@@ -36,10 +37,8 @@ class Factorisation(NamedTuple):
     learning_cost: Sequence[float] = ()
     activations: Array | None = None  # of the tonal frames, if the atoms were learned on them all
 
-    def __reduce__(self) -> tuple[Callable[[bytes], "Factorisation"], tuple[bytes]]:
+    def __reduce__(self) -> tuple[Callable[[bytes], Factorisation], tuple[bytes]]:
         """Its functions are closures, which pickle alone cannot hold."""
-        import cloudpickle
-
         return _unpickled, (cloudpickle.dumps(tuple(self)),)
 
     def factors(self, spectrogram: Spectrogram) -> Factors:

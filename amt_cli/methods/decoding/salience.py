@@ -32,7 +32,7 @@ class Salience(NamedTuple):
         """The value of a key that surely sounds."""
         return 1.0 if self.edges else float(self.values.max()) + TINY
 
-    def smoothed(self, seconds: float) -> "Salience":
+    def smoothed(self, seconds: float) -> Salience:
         """Average the values' roots over time, so that a lone spike counts for little."""
         reach = int(seconds / self.hop / 2)
         if not reach:

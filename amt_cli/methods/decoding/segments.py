@@ -47,7 +47,7 @@ def segment_notes(
 
     steady = _without_wavers(segments, track.pitch, trust, weights.waver) if weights.waver else segments
     joined = _without_scoops(steady, round(weights.scoop / hop), holds_its_pitch)
-    parted = [part for segment in joined for part in _repetitions(segment, heard_on(segment), track, hop, weights)]
+    parted = [*_repetitions(segment, heard_on(segment), track, hop, weights) for segment in joined]
     line = [_body(segment, track.level, weights.body) for segment in parted]
     if not line:
         return []

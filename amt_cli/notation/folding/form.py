@@ -123,7 +123,7 @@ def _possible_jumps(alike: Array, runs: Array, begins: Array, best: Sequence[Seq
     starts = signs + distances + 1
     is_a_start = (begins[signs] & begins[starts]) | ~alike[signs - 1, distances + 1]
     for sign, start in zip(signs[is_a_start].tolist(), starts[is_a_start].tolist(), strict=True):
-        passed = {index for each in best[start] for index in range(each.start + each.common, each.stop)}
+        passed = {*range(each.start + each.common, each.stop) for each in best[start]}
         route = [index for index in range(sign, start) if index not in passed][: count - start]
         steps = zip(route, range(start, count), strict=False)
         pairs = takewhile(lambda pair: pair[1] - pair[0] <= furthest and alike[pair[0], pair[1] - pair[0]], steps)

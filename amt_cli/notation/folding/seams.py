@@ -19,7 +19,7 @@ def without_later_passes(score: Score) -> Score:
     ]
     for part in parts:
         _halve_ties(part, [*seams, len(kept)] if kept[-1] + 1 < len(score.bars) else seams)
-        close_parted_words([entry for index in range(len(kept)) for entry in part.entries(index)])
+        close_parted_words([*part.entries(index) for index in range(len(kept))])
     return score._replace(bars=[score.bars[index] for index in kept], parts=parts)
 
 

@@ -2,6 +2,8 @@
 
 import re
 
+lazy import chardet
+
 from amt_cli.runtime import report
 
 _UNICODE = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
@@ -20,8 +22,6 @@ def encoding_of(data: bytes, given: str | None = None, name: str | None = None) 
 
     Text that has a `name` will be shown, so the user is told if its encoding is only a guess.
     """
-    import chardet
-
     likely = (*_UNICODE, *_WINDOWS, *_UNIX)
     found = chardet.detect(data, max_bytes=len(data) + 1, compat_names=False, include_encodings=likely)["encoding"]
     if found in _UNICODE:

@@ -22,6 +22,7 @@ from amt_cli.sound.audio.pipe import Pipe
 from amt_cli.sound.audio.samples import as_block, checked_samples
 from amt_cli.sound.audio.stream import BLOCK, DAMAGED, NotAudioError, Stream, one_after_another
 from amt_cli.sound.audio.window import is_arriving, read_some, whole
+lazy from amt_cli.sound.audio import ffmpeg
 
 Source = str | os.PathLike[str] | Array
 
@@ -154,8 +155,6 @@ def _decoded(file: BinaryIO, name: str, header: Header, track: int | None) -> St
     """libsndfile goes first where it can, as it starts faster, and last for the few formats that only it knows."""
     if header.is_lossless and (stream := sndfile.open_stream(file, name, header)):
         return stream
-    from amt_cli.sound.audio import ffmpeg
-
     try:
         return ffmpeg.open_stream(file, name, header, track)
     except NotAudioError:

@@ -41,7 +41,7 @@ def open_stream(file: BinaryIO, name: str, header: Header, number: int | None) -
         options["ignore_length"] = "1"
     try:
         container = av.open(window(file, 0, [ENDLESS]), "r", container_options=options, **_ANY_TAGS)
-    except (av.FFmpegError, OSError, ValueError):
+    except av.FFmpegError, OSError, ValueError:
         container = None
     if _may_be_mp3(container, file) and (stream := mp3.open_stream(file, name)):
         stream.tags = _tags(container.metadata) if container else {}

@@ -177,7 +177,7 @@ def _decode(file: BinaryIO, name: str, encoding: Encoding, places: Iterable[_Pla
             try:
                 (sound,) = decoder.decode(av.Packet(read_at(file, *place)))
                 return sound.to_ndarray().T
-            except (av.FFmpegError, ValueError):
+            except av.FFmpegError, ValueError:
                 pass
         stream.warnings.append(DAMAGED)
         return np.zeros((samples, channels), np.float32)

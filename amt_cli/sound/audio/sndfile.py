@@ -12,6 +12,7 @@ from amt_cli.sound.audio.headers import Header, is_understated, stops_of_samples
 from amt_cli.sound.audio.samples import as_block
 from amt_cli.sound.audio.stream import BLOCK, DAMAGED, Stream
 from amt_cli.sound.audio.window import ENDLESS, is_arriving, read_at, read_some, whole, window
+lazy from amt_cli.sound.audio import ffmpeg
 
 _BUFFER = 1 << 18  # bytes; libsndfile asks for 8 kB at a time
 _NO_LENGTH = 1 << 60  # libsndfile's frame count is above this when the header gives none
@@ -55,8 +56,6 @@ def open_stream(file: BinaryIO, name: str, header: Header) -> Stream | None:
         except soundfile.SoundFileError:
             is_damaged = True
         if is_damaged:  # libsndfile gives up at damage, where FFmpeg reads on
-            from amt_cli.sound.audio import ffmpeg
-
             for block in ffmpeg.open_stream(file, name, header, None).blocks:
                 if done < len(block):
                     yield block[max(done, 0) :]

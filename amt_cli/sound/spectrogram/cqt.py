@@ -5,6 +5,7 @@ larger γ shortens the windows in the bass. librosa takes seconds to import, so 
 """
 
 import numpy as np
+lazy import librosa
 
 from amt_cli.music.pitch import LOWEST, frequency
 from amt_cli.runtime.arrays import Array
@@ -23,8 +24,6 @@ class Cqt:
 
     def __init__(self, settings: SpectrogramSettings, top: float) -> None:
         provide_numba_cache()
-        import librosa
-
         self._settings, self._hop, steps = settings, settings.hop_samples, settings.bins_per_octave
         frequencies = frequency(LOWEST) * 2 ** (np.arange(settings.rows) / steps)
         kept = (frequencies >= settings.min_frequency) & (frequencies <= min(top, _HIGHEST * settings.rate))
@@ -45,8 +44,6 @@ class Cqt:
 
     def power(self, samples: Array) -> Array:
         """One channel's block, with its margins, to energy: (bins, frames)."""
-        import librosa
-
         spectra = librosa.vqt(
             np.ascontiguousarray(samples[self._hop // 2 :], np.float32),
             sr=self._settings.rate,

@@ -25,7 +25,7 @@ _GLOB_CHARACTER = re.compile(r"[][*?\\!# ]")
 
 def is_prepared(source: Source, folder: Path) -> bool:
     receipt = _receipt(source, folder)
-    return receipt.exists() and receipt.read_text("utf-8") == repr(source)
+    return receipt.exists() and receipt.read_text() == repr(source)
 
 
 def prepare(source: Source, host: str, folder: Path) -> int:

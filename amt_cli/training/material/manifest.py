@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path, PurePosixPath
-from typing import Annotated, Literal, TypeVar
+from typing import Annotated, Literal
 
 import msgspec
 import yaml
@@ -12,7 +12,6 @@ from amt_cli.music.pitch import HIGHEST, LOWEST, parse_pitch
 from amt_cli.runtime.errors import InputError, naming
 from amt_cli.settings import Section
 
-T = TypeVar("T")
 Licence = Literal["public domain", "CC0 1.0", "CC BY 3.0", "CC BY 4.0", "MIT", "BSD 3-clause", "Apache 2.0"]
 _NOTE = r"(?P<note>[A-Ga-g][#sb]?\d|\d{2,3})"  # a name, or a MIDI number
 _MEDIUM_VELOCITY = 80
@@ -56,9 +55,9 @@ def read_manifest(path: Path) -> list[Source]:
     return read_typed(path, list[Source], "a manifest of sources")
 
 
-def read_typed(path: Path, shape: type[T], described: str) -> T:
+def read_typed[T](path: Path, shape: type[T], described: str) -> T:
     with naming(path):
-        text = path.read_text("utf-8")
+        text = path.read_text()
     try:
         return msgspec.convert(yaml.safe_load(text), shape)
     except (yaml.YAMLError, msgspec.ValidationError) as error:

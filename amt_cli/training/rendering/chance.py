@@ -1,16 +1,12 @@
 """Random choices and curves."""
 
-from typing import TypeVar
-
 import numpy as np
 from numpy.random import Generator
 
 from amt_cli.runtime.arrays import Array
 
-T = TypeVar("T")
 
-
-def pick(rng: Generator, *choices: T) -> T:
+def pick[T](rng: Generator, *choices: T) -> T:
     """One of the choices. Repeating one makes it likelier."""
     return choices[rng.integers(len(choices))]
 

@@ -28,7 +28,7 @@ def read_musicxml(path: Path) -> MarkedScore:
         piece = as_piece(printed)
     lines = {bar.number: each.start for bar, each in zip(piece.bars, printed.bars, strict=True)}
     parts = (part for part in piece.all_parts if not part.instrument.is_drums)
-    rows = [row for number, part in enumerate(parts) for row in _rows(part, lines, VOICES_OF_A_PART * number)]
+    rows = [*_rows(part, lines, VOICES_OF_A_PART * number) for number, part in enumerate(parts)]
     return MarkedScore(np.array(rows, SCORE_NOTE), printed.bars, printed.tempi)
 
 

@@ -32,7 +32,7 @@ def read_performances(folder: Path) -> list[Interpretation]:
         for path in files(folder)
         if not path.name.endswith(TAKE) and (score := read_metrical_score(path))
     }
-    return [each for name, score in scores.items() for each in _passages(folder / f"{name}{TAKE}", score)]
+    return [*_passages(folder / f"{name}{TAKE}", score) for name, score in scores.items()]
 
 
 def _passages(path: Path, score: MetricalScore) -> Iterator[Interpretation]:

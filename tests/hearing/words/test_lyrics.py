@@ -260,5 +260,5 @@ def test_without_the_extra_it_says_what_to_install(song, monkeypatch, flags):
     monkeypatch.setitem(sys.modules, "ctranslate2", None)
     for name in "conversion", "whisper":
         monkeypatch.delitem(sys.modules, f"amt_cli.hearing.words.{name}", raising=False)
-        monkeypatch.delattr(f"amt_cli.hearing.words.{name}", raising=False)
+        monkeypatch.delitem(vars(sys.modules["amt_cli.hearing.words"]), name, raising=False)
     assert ".[words]" in refusal("transcribe", song, *flags)

@@ -46,7 +46,7 @@ def film(path, container, codec, tracks=(None,), delay=lambda time: 0, default=N
         for frame in [*(av.VideoFrame.from_ndarray(np.zeros((32, 32, 3), np.uint8)) for _ in range(5)), None]:
             output.mux(picture.encode(frame))
         for stream, sound in zip(streams, tracks, strict=True):
-            samples = np.repeat(beeps(48000) if sound is None else sound, stream.layout.nb_channels)
+            samples = np.repeat(beeps(48000) if sound is None else sound, stream.codec_context.layout.nb_channels)
             frame = av.AudioFrame.from_ndarray(samples[None], "flt", layout)
             frame.rate, frame.pts, frame.time_base = 48000, 0, Fraction(1, 48000)
             for packet in [*stream.encode(frame), *stream.encode(None)]:

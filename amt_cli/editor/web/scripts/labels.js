@@ -12,7 +12,7 @@ import { clamp, firstWhere, least } from "#viewer/numbers.js";
 const PLACEHOLDERS = { chords: "chord", sections: "section", syllables: "words" };
 const ON_A_LABEL = 0.35; // s within which a click on a printed label means one that is there
 
-/** @typedef {keyof PLACEHOLDERS} Row */
+/** @typedef {keyof typeof PLACEHOLDERS} Row */
 /** @typedef {{row: Row, place: LabelPlace}} Open */
 
 export class Labels {

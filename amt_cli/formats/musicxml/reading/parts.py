@@ -119,7 +119,7 @@ def _credited_title(root: Element) -> str:
     """Return the first page's words that are said to be the title, or else its largest that are of no other kind."""
     credits = [credit for credit in root.iter("credit") if credit.get("page", "1") == "1"]
     titles = [credit for credit in credits if credit.findtext("credit-type") == "title"]
-    lines = [words for credit in titles for words in credit.iter("credit-words")]
+    lines = [*credit.iter("credit-words") for credit in titles]
     if not titles:
         unnamed = (credit for credit in credits if credit.find("credit-type") is None)
         centred = [words for credit in unnamed for words in credit.iter("credit-words") if _is_centred(words)]

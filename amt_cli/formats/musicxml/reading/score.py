@@ -49,9 +49,7 @@ class PrintedScore:
         self.measures = [[each for each in bar if each] for bar in zip_longest(*parts)]  # for each bar, of all parts
         self.lengths = list(map(_length, self.measures))
         self.lines = [Fraction(0), *accumulate(self.lengths)]  # quarter notes
-        self.events = [
-            [each for pair in zip(part, self.lengths, strict=False) for each in _fitted(*pair)] for part in parts
-        ]
+        self.events = [[*_fitted(*pair) for pair in zip(part, self.lengths, strict=False)] for part in parts]
 
     def start_of(self, event: Event) -> Fraction:
         return self.lines[event.bar] + event.place

@@ -42,7 +42,7 @@ def downloads(files: Mapping[str, bytes]) -> dict[str, str]:
 def filled(title: str, shown: object, scripts: str, connect: str, tools: str = "", more_style: str = "") -> bytes:
     """Fill in the page's frame. `connect` says whom its scripts may ask for more."""
     packed = gzip.compress(data.encoded(shown), compresslevel=6, mtime=0)
-    text = Template((_HERE / "page.html").read_text("utf-8")).substitute(
+    text = Template((_HERE / "page.html").read_text()).substitute(
         seal=seal.BLANK,
         title=html.escape(title or "Untitled"),
         style=style_with(more_style),

@@ -44,7 +44,7 @@ class Family(Enum):
     WIND = r""  # bowed or blown: anything else
 
     @classmethod
-    def in_name(cls, name: str) -> "Family":
+    def in_name(cls, name: str) -> Family:
         return next(family for family in cls if re.search(family.value, name.lower()))
 
     @property

@@ -85,7 +85,7 @@ class Strings:
     def play(self, performance: Performance, length: int) -> Array:
         mix = np.zeros(length, np.float32)
         bends: Sequence[Array | None] = performance.bends or [None] * len(performance.notes)
-        strokes = list(map(_Stroke, performance.notes, bends))
+        strokes = list(map(_Stroke, performance.notes, bends, strict=False))
         for pitch in sorted({note.pitch for note in performance.notes}):
             self._play_key(mix, [stroke for stroke in strokes if stroke.note.pitch == pitch], performance.pedal or [])
         return mix

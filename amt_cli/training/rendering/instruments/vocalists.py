@@ -28,12 +28,12 @@ class Vocalists:
     """Every recording of speech or singing lends its syllables. One with MIDI of its name also sings itself."""
 
     def __init__(self, sources: Sequence[Path] = ()) -> None:
-        self._voices = [path for source in sources for path in recordings(source)]
+        self._voices = [*recordings(source) for source in sources]
         pairs = (pair for source in sources for pair in with_truth(source, suffixes=MIDI_SUFFIXES))
         self.takes = [(path, truth) for path, truth in pairs if truth and _labels(truth).notes]
 
     def sing(self, rng: Generator, line: Sequence[Note], tuning: float, length: int) -> Singing:
-        words = [word for _ in range(2) for word in syllables_of(pick(rng, *self._voices))] if self._voices else []
+        words = [*syllables_of(pick(rng, *self._voices)) for _ in range(2)] if self._voices else []
         if len(words) >= _FEWEST_SYLLABLES and rng.random() > _WITHOUT_WORDS:
             return sing_words(rng, line, words, tuning, length)
         return Singing(*singer.sing_with_pitch(rng, line, tuning, length))

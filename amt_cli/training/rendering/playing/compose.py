@@ -213,7 +213,12 @@ def random_line(rng: Generator, seconds: float, compass: Compass) -> list[Note]:
     )
     pitches = rng.integers(compass[0], compass[1] + 1, len(edges))
     notes = map(
-        Note, edges.tolist(), edges[1:].tolist(), pitches.tolist(), rng.integers(*_ORC_LOUDNESS, len(edges)).tolist()
+        Note,
+        edges.tolist(),
+        edges[1:].tolist(),
+        pitches.tolist(),
+        rng.integers(*_ORC_LOUDNESS, len(edges)).tolist(),
+        strict=False,
     )
     return playable(notes, compass, seconds)
 
@@ -225,7 +230,7 @@ class Clock:
         self._times = times  # of the beats
 
     @classmethod
-    def with_rubato(cls, rng: Generator, phrase: Phrase, start: float) -> "Clock":
+    def with_rubato(cls, rng: Generator, phrase: Phrase, start: float) -> Clock:
         """And perhaps with a pause on the last beat."""
         lengths = phrase.beat * np.exp(rng.normal(0, rng.uniform(*_RUBATO), phrase.beats + _SPARE_BEATS))
         lengths[phrase.beats - 1] *= pick(rng, *_LAST_BEAT)

@@ -69,7 +69,7 @@ class Style:
     approaches: float = 0.0  # the share of the long notes that dip, or overshoot, before they settle
 
     @classmethod
-    def of_player(cls, rng: Generator) -> "Style":
+    def of_player(cls, rng: Generator) -> Style:
         return cls(
             vibrato=pick(rng, 0, 0, rng.uniform(0.05, 0.2), rng.uniform(0.1, 0.5)),
             inaccuracy=rng.uniform(0.02, 0.13),
@@ -81,7 +81,7 @@ class Style:
         )
 
     @classmethod
-    def of_singer(cls, rng: Generator) -> "Style":
+    def of_singer(cls, rng: Generator) -> Style:
         return cls(
             vibrato=pick(rng, 0, rng.uniform(0, 0.2), rng.uniform(0.1, 0.5), rng.uniform(0.4, 1.1)),
             inaccuracy=rng.uniform(0.05, 0.28),
@@ -93,7 +93,7 @@ class Style:
         )
 
     @classmethod
-    def of_pop_singer(cls, rng: Generator) -> "Style":
+    def of_pop_singer(cls, rng: Generator) -> Style:
         """Nearer to speech: wider scoops, slower steps, and less often a vibrato."""
         return cls(
             vibrato=pick(rng, 0, rng.uniform(0, 0.2), rng.uniform(0, 0.2), rng.uniform(0.2, 0.8)),

@@ -214,7 +214,7 @@ class Grooves:
     """MIDI files of drummers who played in 4/4 to a click, on General MIDI's keys or a Roland kit's."""
 
     def __init__(self, sources: Sequence[Path] = ()) -> None:
-        self._paths = [path for source in sources for path in midi_files(source)]
+        self._paths = [*midi_files(source) for source in sources]
 
     def play(self, rng: Generator, song: Song) -> list[Note]:
         """A drummer's bars on the song's beats, or a programmed pattern; perhaps with hand percussion."""

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 from numpy.random import Generator
+lazy import mir_eval
 
 from amt_cli.formats.midi.reader import read_midi, tracks
 from amt_cli.music.note import Note
@@ -58,7 +59,7 @@ class Song:
     @property
     def scale(self) -> list[int]:
         """The major scale that holds most of the chords' notes."""
-        counts = np.bincount([pitch for chord in self.chords for pitch in chord], minlength=12)
+        counts = np.bincount([*chord for chord in self.chords], minlength=12)
         return max(([(tonic + step) % 12 for step in _MAJOR] for tonic in range(12)), key=lambda s: counts[s].sum())
 
     def time(self, beat: float) -> float:
@@ -90,7 +91,7 @@ class SongBook:
     """
 
     def __init__(self, sources: Sequence[Path] = ()) -> None:
-        paths = [path for source in sources for path in midi_files(source)]
+        paths = [*midi_files(source) for source in sources]
         self._songs = [path for path in paths if path.with_suffix(".lab").exists()]
         self.arrangements = [path for path in paths if not path.with_suffix(".lab").exists()]
 
@@ -142,8 +143,6 @@ def read_parts(path: Path) -> list[Part]:
 @cache
 def _read_song(path: Path) -> tuple[list[Part], Array, Array, list[list[int]]]:
     """Its parts, its beats (s), the numbers of the downbeats, and each beat's chord."""
-    import mir_eval
-
     try:
         with naming(path.with_suffix(".beats")):
             beats, *_, is_downbeat = np.loadtxt(path.with_suffix(".beats")).T

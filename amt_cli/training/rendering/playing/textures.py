@@ -84,7 +84,7 @@ class Phrase:
     chord_beats: int
 
     @classmethod
-    def random(cls, rng: Generator, beat: float, tonic: int) -> "Phrase":
+    def random(cls, rng: Generator, beat: float, tonic: int) -> Phrase:
         scale = [(tonic + step) % 12 for step in pick(rng, *_SCALES)]
         beats, chord_beats = int(rng.integers(*_PHRASE_BEATS)), pick(rng, *_CHORD_LENGTHS)
         chords = []

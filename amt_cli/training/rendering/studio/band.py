@@ -159,7 +159,7 @@ class BandStudio:
         sound = desk.mix_down(rng, [track.channel for track in tracks], self._studio.surroundings)
         parts = dict(_parts(tracks))
         if rng.random() < live:
-            heard = [note for notes in parts.values() for note in notes[:1]]
+            heard = [*notes[:1] for notes in parts.values()]
             sound = acoustics.record(rng, sound, heard, acoustics.NEARBY, self._studio.surroundings)
         return BandClip(sound, parts, next((track.pitch for track in tracks if track.part == VOICE), None))
 
