@@ -164,6 +164,9 @@ class Requests(Section, frozen=True):
     composer: str | None = None
 
 
+ChordNames = Literal["letters", "nashville", "roman", "german"]
+
+
 class PageOptions(Section, frozen=True):
     """How a piece is shown. They are saved beside its music."""
 
@@ -174,6 +177,10 @@ class PageOptions(Section, frozen=True):
     transpose: Semitones | str | None = None  # semitones, or the new key
     quantise: bool = False  # move the notes onto the grid
     repeats: bool = False  # write music that returns once, with repeat signs
+    repeat_bars: bool = True  # a drummer's own page has a sign for each bar that repeats the groove
+    chord_names: ChordNames = "letters"
+    diagrams: bool = False  # show how a guitarist holds each chord
+    hands: bool = False  # make a part of each hand of a keyboard
     easy: bool = False  # simplify it for a pupil
     shortest: Literal["1/1", "1/2", "1/4", "1/8", "1/16", "1/32"] | None = None  # note value
     clef: Literal["treble", "treble-8", "alto", "tenor", "bass", "bass-8", "grand"] | None = None  # null: each part's
@@ -256,7 +263,7 @@ class Settings(Section, frozen=True):
 
     @property
     def requests(self) -> Requests:
-        return self.notation.of_kind(Requests)
+        return structs.replace(self.notation.of_kind(Requests), chords=self.notation.chords or self.notation.diagrams)
 
     @property
     def page(self) -> PageOptions:
@@ -264,8 +271,17 @@ class Settings(Section, frozen=True):
 
     @property
     def chosen_parts(self) -> tuple[str, ...]:
+        return tuple(name for name in self._chosen if name not in self.chosen_hands)
+
+    @property
+    def chosen_hands(self) -> tuple[str, ...]:
+        """Those names in `only` that are parts once `notation.hands` has made them."""
+        return tuple(name for name in self._chosen if self.notation.hands and name.casefold() in ("right", "left"))
+
+    @property
+    def _chosen(self) -> list[str]:
         names = self.only.split(",") if isinstance(self.only, str) else self.only or ()
-        return tuple(name.strip() for name in names if name.strip())
+        return [name.strip() for name in names if name.strip()]
 
     @property
     def names_parts(self) -> bool:

@@ -32,6 +32,7 @@ SETTINGS = {
     "tab": "notation.tab",
     "capo": "notation.capo",
     **{flag: f"notation.{flag}" for flag in ("sections", "transpose", "repeats", "easy", "shortest", "clef", "paper")},
+    **{flag: f"notation.{flag}" for flag in ("chord_names", "diagrams", "hands")},
     "split": "notation.split",
     "lead_in": "notation.lead_in",
     "title": "notation.title",
@@ -87,6 +88,7 @@ def outputs(formats: Collection[str], *more: Decorator) -> Decorator:
         output,
         format_among(formats),
         click.option("--split/--no-split", default=None, help="Write a file for each part."),
+        click.option("--hands/--no-hands", default=None, help="Make a part, and a track, of each hand."),
         click.option("--lead-in/--no-lead-in", default=None, help="Without it, MIDI starts on a bar line."),
         *more,
     )
@@ -113,6 +115,8 @@ beats = grouped(
 scores = grouped(
     "On the page",
     click.option("--chords/--no-chords", default=None, help="Name the chords."),
+    click.option("--chord-names", metavar="NAME", help="letters, nashville, roman or german."),
+    click.option("--diagrams/--no-diagrams", default=None, help="Show a guitarist's shapes."),
     click.option("--tab/--no-tab", default=None, help="Add tablature to guitars and basses."),
     click.option("--sections/--no-sections", default=None, help="Find the form: verses, choruses and so on."),
     click.option("--transpose", type=_whole_or_word, metavar="N|KEY", help="Move it by semitones, or into a key."),

@@ -11,6 +11,7 @@ from amt_cli.analysis.metre.rebarring import doubled_or_halved, swung, with_keys
 from amt_cli.analysis.metre.retracking import retracked
 from amt_cli.analysis.steps import with_grid, with_possible_downbeats
 from amt_cli.analysis.writing.rebarring import on_grid
+from amt_cli.editing.hands import with_chosen_hands
 from amt_cli.editing.staves import in_the_clef, on_other_staves
 from amt_cli.editing.tempo import at_tempo
 from amt_cli.music.grid import Grid
@@ -51,7 +52,8 @@ def with_flags(piece: AnyPiece, settings: Settings, named: Mapping[str, Any], hi
     if "capo" in named:
         piece = piece.with_all_parts(replace(part, capo=0) for part in piece.all_parts)
     piece = _with_chosen_parts(piece, settings, source)
-    return _on_the_wanted_grid(piece, with_possible_downbeats(piece, hints)) if piece.grid else with_grid(piece, hints)
+    piece = _on_the_wanted_grid(piece, with_possible_downbeats(piece, hints)) if piece.grid else with_grid(piece, hints)
+    return with_chosen_hands(piece, settings)
 
 
 def _on_the_wanted_grid(piece: AnyPiece, wanted: Hints) -> AnyPiece:
@@ -113,7 +115,7 @@ def _with_chosen_parts(piece: AnyPiece, settings: Settings, source: object) -> A
     """A name with a comma in it is tried whole, before it is taken for several."""
     names = [part.name for part in piece.all_parts]
     known = {name.casefold() for name in names}
-    is_one_name = isinstance(settings.only, str) and settings.only.strip().casefold() in known
+    is_one_name = settings.chosen_parts and isinstance(settings.only, str) and settings.only.strip().casefold() in known
     chosen = (str(settings.only).strip(),) if is_one_name else settings.chosen_parts
     for name in chosen:
         if name.casefold() not in known:

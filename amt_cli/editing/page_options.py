@@ -9,6 +9,7 @@ from amt_cli.analysis.harmony.capo import easiest_capo
 from amt_cli.analysis.metre.quantising import quantised
 from amt_cli.analysis.writing.hands import with_hands_joined
 from amt_cli.analysis.writing.notating import notated
+from amt_cli.editing.hands import with_hands_apart
 from amt_cli.editing.simplifying import coarsened, simplified
 from amt_cli.editing.staves import in_the_clef
 from amt_cli.editing.transposing import transposed
@@ -44,10 +45,12 @@ def with_page_options(piece: AnyPiece, page: PageOptions, is_a_score: bool = Fal
         piece = piece.with_all_parts(quantised(part, piece.ruler) for part in piece.all_parts)
     if page.transpose is not None:
         piece = transposed(piece, page.transpose)
+    if page.hands and not is_a_score:  # which would join them again
+        piece = with_hands_apart(piece)
     capo = easiest_capo(steps.with_chords(piece).chords or ()) if page.capo == "auto" else page.capo
     shortest = None if limits_values else page.shortest
-    left = structs.replace(page, easy=False, quantise=False, transpose=None, shortest=shortest, capo=capo)
-    return steps.with_frets(piece, left) if page.tab else piece, left
+    left = structs.replace(page, easy=False, hands=False, quantise=False, transpose=None, shortest=shortest, capo=capo)
+    return steps.with_frets(notated(piece), left) if page.tab else piece, left
 
 
 def without_the_hidden(piece: AnyPiece, page: PageOptions, needed: tuple[str, ...] = ()) -> AnyPiece:

@@ -7,9 +7,9 @@ from amt_cli.analysis.writing.hands import with_hands_joined
 from amt_cli.editor import data
 from amt_cli.editor.shown_keys import ShownKeys
 from amt_cli.editor.wording import for_the_page
-from amt_cli.formats.musicxml.writing.score import to_musicxml
 from amt_cli.formats.table import FORMATS
-from amt_cli.formats.views.engraving import Layout, engrave_from
+from amt_cli.formats.views.engraving import engrave_from
+from amt_cli.formats.views.preparing import for_engraving
 from amt_cli.formats.views.web import content
 from amt_cli.formats.writers import ready_for
 from amt_cli.music.part import Part
@@ -34,8 +34,8 @@ def leaf_of(piece: Piece, number: int, first: int, expected: int) -> data.Leaf:
             window = slice(max(first - _LEAD, 0), first + count + _OVER)
             score = arrange(printed, options, window)
             lead = min(sum(bar.order < first for bar in score.bars), len(score.bars) - 1)
-            ids, layout = [f"bar_{bar.start}" for bar in score.bars], Layout.of(score)
-            musicxml = to_musicxml(score, for_verovio=True, with_ids=True, lead=lead)
+            ids = [bar.id for bar in score.bars]
+            musicxml, layout = for_engraving(score, lead)
             page = content.page_of(
                 engrave_from(musicxml, layout, number, ids[lead], _last_printed(score, ids)), ticks, layout
             )

@@ -7,10 +7,24 @@ from typing import Literal, NamedTuple
 from amt_cli.runtime.errors import SettingsError, suggestion
 
 Need = Literal["salience", "words", "chords", "sections", "score"]
-Content = Literal["tempo", "bends", "pedal", "chords", "sections", "words", "factors", "heading", "capo", "staves"]
+Content = Literal[
+    "tempo",
+    "bends",
+    "pedal",
+    "chords",
+    "sections",
+    "words",
+    "factors",
+    "heading",
+    "capo",
+    "staves",
+    "chord names",
+    "diagrams",
+    "paper",
+]
 
-_SHEET: tuple[Content, ...] = ("chords", "sections", "words", "heading", "capo")
-_PAGE: tuple[Content, ...] = (*_SHEET, "pedal", "staves")
+_SHEET: tuple[Content, ...] = ("chords", "sections", "words", "heading", "capo", "chord names")
+_PAGE: tuple[Content, ...] = (*_SHEET, "pedal", "staves", "diagrams", "paper")
 _ALL: tuple[Content, ...] = (*_PAGE, "bends", "tempo")
 
 
@@ -47,13 +61,15 @@ FORMATS = {
         Format("lab", (".lab",), ("chords",), ("chords",), is_played=True),
         Format("html", (".html",), _ALL, is_a_player=True),
         Format("lrc", (".lrc",), ("words", "heading"), ("words",), is_played=True),
-        Format("chordpro", (".cho", ".chordpro"), _SHEET, ("chords", "sections")),
+        Format("elrc", (".lrc", ".elrc"), ("words", "heading"), ("words",), is_played=True),
+        Format("chordpro", (".cho", ".chordpro"), (*_SHEET, "diagrams"), ("chords", "sections")),
         Format("chart", (".crd",), _SHEET, ("chords", "sections")),
+        Format("chart-pdf", (".chart.pdf",), (*_SHEET, "diagrams", "paper"), ("chords", "sections"), is_binary=True),
     )
 }
 FROM_NOTES = tuple(name for name, format in FORMATS.items() if "salience" not in format.needs)
 ALIGNED = tuple(name for name, format in FORMATS.items() if format.needs in ((), ("score",)))
-BY_SUFFIX = {suffix: name for name, format in FORMATS.items() for suffix in format.suffixes}
+BY_SUFFIX = {suffix: name for name, format in reversed(FORMATS.items()) for suffix in format.suffixes}  # the first wins
 
 
 def find_format(name: str) -> Format:
@@ -64,8 +80,9 @@ def find_format(name: str) -> Format:
 
 def format_of(path: Path, offered: Collection[str] = FORMATS, default: str = "midi") -> str:
     """Return the output format that a name implies, or the default if it has no suffix."""
-    format = BY_SUFFIX.get(path.suffix.lower()) if path.suffix else default
+    by_two_suffixes = BY_SUFFIX.get("".join(path.suffixes[-2:]).lower())
+    format = by_two_suffixes or BY_SUFFIX.get(path.suffix.lower()) if path.suffix else default
     if format is None or format not in offered:
-        suffixes = ", ".join(FORMATS[name].suffixes[0] for name in offered)
+        suffixes = ", ".join(dict.fromkeys(FORMATS[name].suffixes[0] for name in offered))
         raise SettingsError(f"{path}: the suffix names no format; use {suffixes}, or give -f")
     return format

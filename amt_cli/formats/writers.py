@@ -38,7 +38,9 @@ lazy from amt_cli.formats.midi.lyrics import with_lyric_events
 lazy from amt_cli.formats.midi.writer import to_midi
 lazy from amt_cli.formats.musicxml.writing.score import compressed, to_musicxml
 lazy from amt_cli.formats.piece_json.writer import to_json
-lazy from amt_cli.formats.views.engraving import Layout, to_pdf, to_svg
+lazy from amt_cli.formats.views.chart_pdf import to_chart_pdf
+lazy from amt_cli.formats.views.engraving import to_pdf, to_svg
+lazy from amt_cli.formats.views.preparing import for_engraving
 lazy from amt_cli.formats.views.web import content, recording
 lazy from amt_cli.formats.views.web.data import Content
 lazy from amt_cli.formats.views.web.page import downloads, viewer_page
@@ -59,6 +61,8 @@ def ready_for(piece: AnyPiece, page: PageOptions, format: Format) -> tuple[AnyPi
         piece = notated(piece)
     if "score" in format.needs:
         piece = with_its_own_mistakes(piece)
+        if page.chord_names != "letters" and piece.chords is None:
+            report.caution("has no chords to name; add --chords")
         piece = folded(piece) if page.repeats else piece
     if format.is_played:
         piece = played_out(piece)
@@ -69,7 +73,7 @@ def ready_for(piece: AnyPiece, page: PageOptions, format: Format) -> tuple[AnyPi
 
 def written(piece: Piece, page: PageOptions, format: Format, path: Path | None = None) -> bytes:
     """Return the content of a file, for a piece that is ready for it. One that will be saved has a `path`."""
-    write: Callable[..., bytes] = globals()[f"as_{format.name}"]
+    write: Callable[..., bytes] = globals()[f"as_{format.name.replace('-', '_')}"]
     return write(piece, page, path) if format.is_the_piece else write(piece, page)
 
 
@@ -148,18 +152,26 @@ def as_lab(piece: Piece, _: PageOptions) -> bytes:
     return to_lab(piece.chords or ()).encode()
 
 
-def as_lrc(piece: Piece, _: PageOptions) -> bytes:
+def as_lrc(piece: Piece, _: PageOptions, times_words: bool = False) -> bytes:
     if not piece.words:
         report.caution("has no words for the .lrc file")
-    return to_lrc(piece).encode(errors="replace")
+    return to_lrc(piece, times_words).encode(errors="replace")
+
+
+def as_elrc(piece: Piece, page: PageOptions) -> bytes:
+    return as_lrc(piece, page, times_words=True)
 
 
 def as_chordpro(piece: Piece, page: PageOptions) -> bytes:
-    return to_chordpro(chord_sheet(piece, page.capo_fret)).encode(errors="replace")
+    return to_chordpro(chord_sheet(piece, page)).encode(errors="replace")
 
 
 def as_chart(piece: Piece, page: PageOptions) -> bytes:
-    return to_chart(chord_sheet(piece, page.capo_fret)).encode(errors="replace")
+    return to_chart(chord_sheet(piece, page)).encode(errors="replace")
+
+
+def as_chart_pdf(piece: Piece, page: PageOptions) -> bytes:
+    return to_chart_pdf(chord_sheet(piece, page), page.paper)
 
 
 def as_musicxml(piece: Piece, page: PageOptions) -> bytes:
@@ -171,13 +183,11 @@ def as_mxl(piece: Piece, page: PageOptions) -> bytes:
 
 
 def as_svg(piece: Piece, page: PageOptions) -> bytes:
-    score = arrange(piece, page)
-    return to_svg(to_musicxml(score, for_verovio=True), Layout.of(score))
+    return to_svg(*for_engraving(arrange(piece, page)))
 
 
 def as_pdf(piece: Piece, page: PageOptions) -> bytes:
-    score = arrange(piece, page)
-    return to_pdf(to_musicxml(score, for_verovio=True), Layout.of(score))
+    return to_pdf(*for_engraving(arrange(piece, page)))
 
 
 def as_html(piece: Piece, page: PageOptions) -> bytes:

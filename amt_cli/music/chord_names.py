@@ -112,7 +112,7 @@ class ChordName(NamedTuple):
     @property
     def label(self) -> str:
         extras = f"({','.join(self.extras)})" if self.extras else ""
-        bass = "" if self.bass is None or self.bass == self.root else f"/{_degree(self.bass - self.root)}"
+        bass = "" if self.bass is None or self.bass == self.root else f"/{degree_at(self.bass - self.root)}"
         return f"{spelt(self.root)}:{self.quality}{extras}{bass}"
 
     @property
@@ -123,6 +123,15 @@ class ChordName(NamedTuple):
                 return suffix
         words = ("no" + extra[1:] if extra[0] == "*" else "add" * extra.isdigit() + extra for extra in self.extras)
         return QUALITIES[self.quality].suffix + "".join(f"({word})" if word[0] in "#b" else word for word in words)
+
+    @property
+    def intervals(self) -> set[int]:
+        """Its notes, as semitones above the root. An altered fifth or ninth takes the place of the plain one."""
+        intervals = set(QUALITIES[self.quality].intervals)
+        for extra in self.extras:
+            if extra[0] == "*" or extra in ("b5", "#5", "b9", "#9"):
+                intervals -= {7 * _fifths(extra[1:]) % 12, *([3] if extra == "*3" else [])}
+        return intervals | {7 * _fifths(extra) % 12 for extra in self.extras if extra[0] != "*"}
 
     def __str__(self) -> str:
         """As on a lead sheet: Am7, G/B."""
@@ -165,8 +174,9 @@ def _fifths(degree: str) -> int:
     return _FIFTHS_OF_DEGREE[(int(degree.lstrip("#b")) - 1) % 7] + 7 * (degree.count("#") - degree.count("b"))
 
 
-def _degree(fifths: int) -> str:
+def degree_at(fifths: int) -> str:
+    """Name the degree that lies so many fifths from a root or a tonic, such as b7."""
     sharps, place = divmod(fifths + 1, 7)
     if abs(sharps) > 2:
-        return _degree(fifths - 12 if sharps > 0 else fifths + 12)
+        return degree_at(fifths - 12 if sharps > 0 else fifths + 12)
     return "#" * sharps + "b" * -sharps + str(_FIFTHS_OF_DEGREE.index(place - 1) + 1)

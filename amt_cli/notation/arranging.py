@@ -19,10 +19,13 @@ from amt_cli.music.piece import Piece
 from amt_cli.music.signs import Direction
 from amt_cli.notation import marks
 from amt_cli.notation.beams import beam_groups
+from amt_cli.notation.chord_shapes import diagrams_of
 from amt_cli.notation.folding.seams import with_later_names, without_later_passes
+from amt_cli.notation.grooves import with_repeat_bars
 from amt_cli.notation.heads import warn_of_unwritable
 from amt_cli.notation.long_rests import with_long_rests
 from amt_cli.notation.pedal import pedal_marks
+from amt_cli.notation.percussion import DrumHeads, without_covered_hi_hats
 from amt_cli.notation.score import Bar, Mark, Score, ScorePart
 from amt_cli.notation.staves import staves_of
 from amt_cli.notation.ticks import Ticks
@@ -40,6 +43,8 @@ def arrange(piece: Piece, page: PageOptions, window: slice = _WHOLE) -> Score:
     """
     ticks = Ticks(piece)
     shown = [part if page.tab or not part.strings else replace(part, strings=()) for part in piece.parts.values()]
+    is_heard = bool(piece.origin and piece.origin.recording)
+    shown = [without_covered_hi_hats(part) if is_heard and part.instrument.is_drums else part for part in shown]
     first, *others = with_hands_joined(shown) or [empty_part()]
     bars = _bars(piece, ticks)
     sections = with_later_names(marks.section_marks(piece.sections or (), ticks, bars), bars)
@@ -50,11 +55,13 @@ def arrange(piece: Piece, page: PageOptions, window: slice = _WHOLE) -> Score:
     further_bars, stanzas = marks.stanzas_after(bars[-1], spoken[cut:])
     laid_out = _within(window, [*bars, *further_bars])
 
-    above = [] if first.strings and first.capo else marks.setup_marks(empty_part(), page.capo_fret, bars[0].start)
+    is_for_a_drummer = first.instrument.is_drums and not others
+    has_no_capo_mark = is_for_a_drummer or (first.strings and first.capo)
+    above = [] if has_no_capo_mark else marks.setup_marks(empty_part(), page.capo_fret, bars[0].start)
     above += [*sections, *_tempo_marks(piece, ticks, bars), *marks.jump_marks(laid_out, bars, piece.all_parts)]
     entries = [*(() if piece.stated.is_a_score else (mark.tick for mark in sections)), *_entries(bars)]
-    chords = _chords_under(laid_out, piece.chords or ())
-    above += marks.chord_marks(chords, ticks, bars, first.instrument.transposition, page.capo_fret, entries)
+    chords = () if is_for_a_drummer else _chords_under(laid_out, piece.chords or ())
+    above += marks.chord_marks(chords, ticks, bars, first.instrument.transposition, page, entries)
     above += marks.spoken_marks(spoken[:cut], ticks, bars) + stanzas
 
     parts = [_in_bars(first, piece, ticks, laid_out, above, _for_all_players(piece, first))]
@@ -63,7 +70,12 @@ def arrange(piece: Piece, page: PageOptions, window: slice = _WHOLE) -> Score:
     score = without_later_passes(
         Score(laid_out, parts, piece.title, piece.composer, page.paper, headlines, page.repeats)
     )
-    return with_long_rests(score) if page.repeats or len(piece.parts) < len(piece.all_parts) else score
+    score = with_long_rests(score) if page.repeats or len(piece.parts) < len(piece.all_parts) else score
+    if not is_for_a_drummer:
+        return score._replace(diagrams=diagrams_of(piece.chords or (), piece.ruler.grid, page))
+    score = score._replace(drum_key=DrumHeads([note.pitch for note in first.notes]).key)
+    has_signs = page.repeat_bars and window == _WHOLE and not piece.stated.is_a_score
+    return with_repeat_bars(score, levels=not piece.ruler.grid.is_exact) if has_signs else score
 
 
 def _within(window: slice, bars: list[Bar]) -> list[Bar]:

@@ -7,12 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amt_cli.music.chord_names import NO_CHORD
+from amt_cli.music.bars import Bar
+from amt_cli.music.chord_names import NO_CHORD, ChordSpan
 from amt_cli.music.grid import Grid
 from amt_cli.music.lyrics import TimedSyllable, in_lines, in_words, is_spaced
 from amt_cli.music.piece import Piece
-from amt_cli.notation.marks import shifted
+from amt_cli.notation.chord_shapes import Diagram, diagrams_of
+from amt_cli.notation.chord_symbols import NOTHING_PLAYED, Symbol, key_name, key_of, shifted, symbol_of
 from amt_cli.runtime.arrays import nearest
+from amt_cli.settings import USUAL_PAGE, PageOptions
 
 _BARS_IN_A_ROW, _FEWEST_BARS = 4, 2  # the second: without words, that are shown as bars
 _EARLY, _LATE = 0.75, 0.55  # beats by which a syllable may come before or after its chord
@@ -22,8 +25,20 @@ class Cell(NamedTuple):
     """A chord, or none, and the text that is sung from there; or in a row of bars, one bar's chords."""
 
     time: float  # s
-    chord: str
+    chords: tuple[Symbol, ...] = ()
     text: str = ""
+    metre: str = ""  # the time signature, if it changes here
+    key: str = ""  # likewise
+
+    @property
+    def chord(self) -> str:
+        return " ".join(map(str, self.chords))
+
+    @property
+    def signs(self) -> str:
+        """What changes here, as in `(Key A, 3/4)`."""
+        changes = ", ".join(filter(None, (self.key and f"Key {self.key}", self.metre)))
+        return changes and f"({changes})"
 
 
 class Line(NamedTuple):
@@ -45,16 +60,21 @@ class ChordSheet(NamedTuple):
     tempo: int
     capo: int
     blocks: list[Block]
+    diagrams: tuple[Diagram, ...]
+
+    @property
+    def about(self) -> list[str]:
+        return [f"Key {self.key}", self.time_signature, f"{self.tempo} BPM", *[f"Capo {self.capo}"] * bool(self.capo)]
 
 
-def chord_sheet(piece: Piece, capo: int = 0) -> ChordSheet:
+def chord_sheet(piece: Piece, page: PageOptions = USUAL_PAGE) -> ChordSheet:
     """The piece has its grid. Without chords it is a sheet of words."""
     assert piece.grid
-    grid = piece.grid
-    changes = [Cell(start, _name(label, grid, start, capo)) for start, _, label in piece.chords or ()]
-    changes = changes[1:] if changes and changes[0].chord == "N.C." else changes
+    grid, capo = piece.grid, page.capo_fret
+    changes = [Cell(chord.start, (_symbol(chord, grid, page),)) for chord in piece.chords or ()]
+    changes = changes[1:] if changes and changes[0].chords == (NOTHING_PLAYED,) else changes
     if piece.chords and piece.stated.chords and piece.chords[-1].end < piece.bar_lines[-2]:
-        changes.append(Cell(piece.chords[-1].end, ""))  # a user has typed no further
+        changes.append(Cell(piece.chords[-1].end))  # a user has typed no further
     bar_lines = piece.bar_lines.tolist()
     sections = [(section.start, section.name or section.letter) for section in piece.sections or ()] or [(0.0, "")]
     sections = [(0.0, ""), *sections] if sections[0][0] > 0 else sections  # what comes before the first has no name
@@ -87,15 +107,46 @@ def chord_sheet(piece: Piece, capo: int = 0) -> ChordSheet:
                 Line(cells[n : n + _BARS_IN_A_ROW], True) for n in range(0, len(cells), _BARS_IN_A_ROW)
             )
             reached = bars[-1][1] - half_beat / 2
-    about = str(grid.key.transposed(-capo)), str(grid.metre), round(grid.bpm), capo
-    return ChordSheet(piece.title, piece.composer, *about, [block for block in blocks if block.lines])
+    _add_signs([*block.lines for block in blocks], piece.bars, page, half_beat)
+    about = key_name(grid.key.transposed(-capo), page.chord_names), str(grid.metre), round(grid.bpm), capo
+    return ChordSheet(
+        piece.title,
+        piece.composer,
+        *about,
+        [block for block in blocks if block.lines],
+        diagrams_of(piece.chords or (), grid, page),
+    )
 
 
-def _name(label: str, grid: Grid, time: float, capo: int) -> str:
-    """In plain letters, as programs that read chord sheets expect."""
-    if label == NO_CHORD:
-        return "N.C."
-    return str(shifted(label, grid.key_at(grid.position(time) + 0.5), -capo)).replace("♯", "#").replace("♭", "b")
+def _symbol(chord: ChordSpan, grid: Grid, page: PageOptions) -> Symbol:
+    """With a capo, it names the shape."""
+    if chord.label == NO_CHORD:
+        return NOTHING_PLAYED
+    key = key_of(chord, grid)
+    return symbol_of(shifted(chord.label, key, -page.capo_fret), key.transposed(-page.capo_fret), page.chord_names)
+
+
+def _add_signs(lines: Sequence[Line], bars: Sequence[Bar], page: PageOptions, early: float) -> None:
+    """Put each change of key or metre at the first word, chord or bar from its bar line, or so many s `early`.
+
+    A change that finds no place before the next one gets a cell of its own.
+    """
+    places = [(line.cells, cell) for line in lines for cell in line.cells]
+    for before, bar in pairwise(bars if places else ()):
+        metre = str(bar.metre) if bar.metre != before.metre else ""
+        key = key_name(bar.key.transposed(-page.capo_fret), page.chord_names) if bar.key != before.key else ""
+        if not (metre or key):
+            continue
+        following = next((place for place in places if place[1].time >= bar.start - early), None)
+        cells, cell = following or places[-1]
+        index = next(number for number, each in reversed(list(enumerate(cells))) if each[:3] == cell[:3])
+        signed = cells[index]
+        if not following:
+            cells.append(Cell(bar.start, (), " ", metre, key))
+        elif signed.signs:
+            cells[index : index + 1] = signed._replace(chords=(), text=" "), cell._replace(metre=metre, key=key)
+        else:
+            cells[index] = cell._replace(metre=metre, key=key)
 
 
 def _bars_between(bar_lines: Sequence[float], start: float, stop: float) -> list[tuple[float, float]]:
@@ -104,17 +155,17 @@ def _bars_between(bar_lines: Sequence[float], start: float, stop: float) -> list
     return bars if len(bars) >= _FEWEST_BARS or stop - start == np.inf else []
 
 
-def _between(changes: Sequence[Cell], start: float, stop: float) -> tuple[str, list[Cell]]:
+def _between(changes: Sequence[Cell], start: float, stop: float) -> tuple[tuple[Symbol, ...], list[Cell]]:
     """The chord in force just before `start`, and the changes from then until `stop`."""
     first, last = (bisect_left(changes, time, key=lambda change: change.time) for time in (start, stop))
-    return changes[first - 1].chord if first else "", list(changes[first:last])
+    return changes[first - 1].chords if first else (), list(changes[first:last])
 
 
 def _bar(start: float, stop: float, changes: Sequence[Cell]) -> Cell:
     in_force, inside = _between(changes, start, stop)
     begins_with_a_change = inside and inside[0].time - start < (stop - start) / 5
-    held = [] if begins_with_a_change else [in_force if changes[0].time < start else "N.C."]
-    return Cell(start, " ".join([*held, *(change.chord for change in inside)]).strip())
+    held = () if begins_with_a_change else in_force if changes[0].time < start else (NOTHING_PLAYED,)
+    return Cell(start, (*held, *(*change.chords for change in inside)))
 
 
 def _sung_line(
@@ -123,9 +174,9 @@ def _sung_line(
     """A chord stands at the syllable that is sung with it, or else between two words. It has those from `start` s."""
     in_force, inside = _between(changes, start, stop)
     places = grid.positions(np.array([timed.start for timed in line]))
-    at: dict[int, str] = {}  # by the syllables' numbers
+    at: dict[int, tuple[Symbol, ...]] = {}  # by the syllables' numbers
     after: dict[int, list[Cell]] = {}
-    for change in (change for change in inside if change.chord):
+    for change in (change for change in inside if change.chords):
         place = grid.position(change.time)
         number, last = nearest(places, place - 0.1), int(np.searchsorted(places, place)) - 1
         is_within_a_word = last >= 0 and not line[last].syllable.ends_word
@@ -134,7 +185,7 @@ def _sung_line(
             and number not in at
             and number > max(after, default=-2)
         ):
-            at[number] = change.chord
+            at[number] = change.chords
         else:
             after.setdefault(max(last, *at, -1), []).append(change)
     if is_first and in_force and 0 not in at and -1 not in after and min(at, default=9) > 2:
@@ -142,7 +193,9 @@ def _sung_line(
     return Line(list(_cells(line, at, after)))
 
 
-def _cells(line: Sequence[TimedSyllable], at: dict[int, str], after: dict[int, list[Cell]]) -> Iterator[Cell]:
+def _cells(
+    line: Sequence[TimedSyllable], at: dict[int, tuple[Symbol, ...]], after: dict[int, list[Cell]]
+) -> Iterator[Cell]:
     """A cell for each word, and for each syllable that has a chord."""
     yield from (change._replace(text=" ") for change in after.get(-1, ()))
     number, words = 0, list(in_words(line))
@@ -151,7 +204,7 @@ def _cells(line: Sequence[TimedSyllable], at: dict[int, str], after: dict[int, l
         waiting = []
         for timed in word:
             if number in at or not cells:
-                cells.append(Cell(timed.start, at.get(number, "")))
+                cells.append(Cell(timed.start, at.get(number, ())))
             cells[-1] = cells[-1]._replace(text=cells[-1].text + timed.syllable.text)
             waiting += after.get(number, [])
             number += 1

@@ -9,18 +9,20 @@ import numpy as np
 
 from amt_cli.analysis.marks.pace import find_slowings, paces_of, usual_paces
 from amt_cli.music import bars as written
-from amt_cli.music.chord_names import NO_CHORD, ChordName, ChordSpan
+from amt_cli.music.chord_names import NO_CHORD, ChordSpan
 from amt_cli.music.grid import Grid
 from amt_cli.music.lyrics import TimedSyllable, as_word, in_lines, in_words
 from amt_cli.music.part import Part
 from amt_cli.music.pitch import parse_tuning, pitch_name
 from amt_cli.music.section import Section
-from amt_cli.music.signatures import Key, Metre
+from amt_cli.music.signatures import Metre
 from amt_cli.music.signs import BETWEEN_HEADS, Direction, Span
-from amt_cli.notation.score import Bar, Mark, SpanEnd
+from amt_cli.notation.chord_shapes import diagrams_of
+from amt_cli.notation.chord_symbols import NOTHING_PLAYED, shape_name, shifted, symbol_of
+from amt_cli.notation.score import Bar, Mark, PrintedChord, SpanEnd
 from amt_cli.notation.ticks import Ticks
 from amt_cli.runtime.arrays import Array, nearest
-from amt_cli.settings import DEFAULT_TEMPO, USUAL_PAGE
+from amt_cli.settings import DEFAULT_TEMPO, USUAL_PAGE, PageOptions
 
 _LINES_OF_A_BLOCK, _BARS_OF_A_BLOCK = 12, 3  # with fewer bars, Verovio would not begin a new system after them
 _NEW_TEMPO, _HELD_TEMPI = 0.02, 0.7  # the log ratio that is another tempo, and the share of the beats at held ones
@@ -159,7 +161,12 @@ def _metronome(tick: int, bpm: float, metre: Metre) -> list[Mark]:
 
 
 def chord_marks(
-    chords: Sequence[ChordSpan], ticks: Ticks, bars: Sequence[Bar], higher: int, capo: int, entries: Sequence[int]
+    chords: Sequence[ChordSpan],
+    ticks: Ticks,
+    bars: Sequence[Bar],
+    higher: int,
+    page: PageOptions,
+    entries: Sequence[int],
 ) -> list[Mark]:
     """Place the chord symbols.
 
@@ -172,21 +179,20 @@ def chord_marks(
     for entry in entries:
         if before := [tick for tick in labels if tick <= entry]:
             labels[entry] = labels[max(before)]
-    marks = []
+    marks, unseen = [], {diagram.symbol: diagram for diagram in diagrams_of(chords, ticks.ruler.grid, page)}
     for tick, label in sorted(labels.items()):
         key = bars[bisect_right(starts, tick) - 1].written.key
         if label != NO_CHORD:
-            marks.append(Mark(tick, "chord", shifted(label, key, higher).label))
-            marks += [Mark(tick, "shape", f"({shifted(label, key, -capo)})")] if capo else []
+            name, shape = (
+                shifted(label, key, higher),
+                shape_name(shifted(label, key, -page.capo_fret), page.chord_names),
+            )
+            symbol = str(symbol_of(name, key.transposed(higher), page.chord_names))
+            printed = PrintedChord(symbol, str(shape) if page.capo_fret else "", unseen.pop(shape, None))
+            marks.append(Mark(tick, "chord", name.label, chord=printed))
         elif tick > bars[0].start:
-            marks.append(Mark(tick, "chord", label))
+            marks.append(Mark(tick, "chord", label, chord=PrintedChord(str(NOTHING_PLAYED))))
     return marks
-
-
-def shifted(label: str, key: Key, semitones: int) -> ChordName:
-    """A chord as it is named when its key moves."""
-    fifths = key.transposed(semitones).fifths - key.fifths
-    return ChordName.parse(label).moved(fifths) if fifths else ChordName.parse(label)
 
 
 def section_marks(sections: Sequence[Section], ticks: Ticks, bars: Sequence[Bar]) -> list[Mark]:
@@ -231,4 +237,4 @@ def setup_marks(part: Part, capo: int, tick: int) -> list[Mark]:
     words = [f"Capo {capo}"] if capo else []
     if part.strings and part.strings not in usual:
         words.append("Tuning: " + " ".join(pitch_name(pitch).rstrip("-0123456789") for pitch in part.strings))
-    return [Mark(tick, "words", ". ".join(words), side="above", style="bold")] if words else []
+    return [Mark(tick, "setup", ". ".join(words), side="above", style="bold")] if words else []

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from amt_cli.music import drums
 from amt_cli.music.note import Note
+from amt_cli.music.part import Part
 from amt_cli.notation.score import Head
 
 # Each sound's place, as on a treble staff, and the shape of its head.
@@ -21,6 +22,14 @@ _PLACES = {
 }
 _PLACES |= {35: ("E", 4, None), 41: ("G", 4, None), 43: ("A", 4, None), 47: ("D", 5, None), 50: ("F", 5, None)}
 _PLACES |= {53: ("F", 5, "diamond"), 54: ("B", 4, "triangle"), 56: ("E", 5, "triangle"), 57: ("B", 5, "x")}
+_NAMES = {
+    drums.KICK: "Kick",
+    drums.CLOSED_HAT: "Hi-hat",
+    drums.CRASH: "Crash",
+    drums.RIDE: "Ride",
+    drums.HIGH_TOM: "High tom",
+    50: "Highest tom",
+}
 # For any other sound, and for one whose place is taken.
 _SPARE_LINES = (("B", 4), ("D", 5), ("G", 4), ("F", 5), ("E", 4), ("C", 5), ("A", 4), ("E", 5), ("F", 4), ("G", 5))
 _SPARE = [
@@ -41,6 +50,21 @@ class DrumHeads:
                 (each for each in choices if each and each not in self._places.values()), _SPARE[0]
             )
 
+    @property
+    def key(self) -> tuple[tuple[str, Head], ...]:
+        """Each sound's name and head, from the bottom of the staff."""
+        heads = sorted((self.of(Note(0, 0, key)) for key in self._places), key=lambda head: head.step)
+        return tuple((_NAMES.get(head.pitch) or drums.drum_name(head.pitch).capitalize(), head) for head in heads)
+
     def of(self, note: Note) -> Head:
         letter, octave, shape = self._places[note.pitch]
         return Head(note.pitch, letter, 0, octave, note.id, shape=shape)
+
+
+def without_covered_hi_hats(part: Part) -> Part:
+    """A drummer's hand strikes a cymbal or the hi-hat. Where both were heard, the cymbal's wash has passed for both."""
+    cymbals = {(note.bar, note.place) for note in part.notes if drums.drum_class(note.pitch) == "cymbals"}
+    hi_hats = drums.CLASSES["hi-hat"]
+    return part.with_notes(
+        note for note in part.notes if note.stated or note.pitch not in hi_hats or (note.bar, note.place) not in cymbals
+    )

@@ -4,12 +4,14 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
+from amt_cli.analysis.writing.gestures import Gesture
 from amt_cli.music import bars
 from amt_cli.music.instruments import Instrument
 from amt_cli.music.note import Fret
 from amt_cli.music.signs import DirectionKind, Side, SpanKind, Style
+from amt_cli.notation.chord_shapes import Diagram
 
-_PAPERS = {"a4": (210.0, 297.0), "letter": (215.9, 279.4)}  # mm
+PAPERS = {"a4": (210.0, 297.0), "letter": (215.9, 279.4)}  # width and height, in mm
 
 
 class Value(NamedTuple):
@@ -41,9 +43,16 @@ class Head:
     shape: str | None = None  # such as x
     is_missed: bool = False  # in a take
     fret: Fret | None = None
+    gestures: tuple[Gesture, ...] = ()  # of a fret
+    is_bent_to: bool = False
     marks: tuple[str, ...] = ()
     ornament_accidentals: tuple[tuple[Side, int], ...] = ()
     spans: tuple[SpanEnd, ...] = ()
+
+    @property
+    def step(self) -> int:
+        """Its line or space, counted from C0."""
+        return 7 * self.octave + "CDEFGAB".index(self.letter)
 
 
 class Lyric(NamedTuple):
@@ -98,17 +107,24 @@ class Staff(NamedTuple):
     voices: list[Voice]
 
 
+class PrintedChord(NamedTuple):
+    symbol: str
+    shape: str = ""  # what a guitarist holds above a capo
+    diagram: Diagram | None = None  # where the chord first comes
+
+
 class Mark(NamedTuple):
     """Something above or below a part's staves, or a change of clef within a bar."""
 
     tick: int  # from the bar line
-    kind: DirectionKind | Literal["span", "chord", "speed", "swing", "section", "shape", "spoken"]
+    kind: DirectionKind | Literal["span", "chord", "speed", "swing", "section", "setup", "spoken"]
     text: str = ""  # as in a `Direction`; or A:min7; or quarter notes a minute, for a speed, which is not printed
     staff: int = 0
     side: Side | None = None
     style: Style | None = None
     span: SpanEnd | None = None
     ends_its_bar: bool = False  # it stands before the bar line, as Fine does
+    chord: PrintedChord | None = None
 
     @property
     def ends_something(self) -> bool:
@@ -126,6 +142,11 @@ class Bar(NamedTuple):
     beam_groups: tuple[int, ...] = ()  # the beats in each
     begins_section: bool = False
     rests: int = 0  # the bars of a long rest that begins here
+    is_a_repeat: bool = False  # of the bar before, for which a sign stands
+
+    @property
+    def id(self) -> str:
+        return f"bar_{self.start}"
 
     @property
     def beat(self) -> int:
@@ -164,8 +185,6 @@ class Score(NamedTuple):
     paper: str = "a4"
     headlines: tuple[str, ...] = ()  # what an alignment has found
     is_compact: bool = False  # it is to take few pages
-
-    @property
-    def paper_size(self) -> tuple[float, float]:
-        """Its width and height (mm)."""
-        return _PAPERS[self.paper]
+    diagrams: tuple[Diagram, ...] = ()
+    drum_key: tuple[tuple[str, Head], ...] = ()  # each drum's name and head
+    opening: str = ""  # words that stand left of the composer

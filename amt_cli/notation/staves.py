@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import count, groupby
 
 from amt_cli.music.part import Part
@@ -13,6 +12,7 @@ from amt_cli.notation.heads import show_accidentals
 from amt_cli.notation.marks import span_ticks
 from amt_cli.notation.score import Bar, Bracket, Entry, Mark, SpanEnd, Staff, Voice
 from amt_cli.notation.stems import Heads, Stem, pitches_on, stems_by_voice
+from amt_cli.notation.tablature import as_tablature
 from amt_cli.notation.ticks import Ticks
 from amt_cli.notation.voices import by_bar, filled, share_a_staff
 
@@ -41,7 +41,7 @@ def staves_of(
         for voice in voices:
             add_beams(voice.entries, bar)
     if part.strings and len(by_staff) == 1:
-        by_staff.append(list(map(_as_tablature, by_staff[0])))
+        by_staff.append(as_tablature(by_staff[0], count(len(part.spans) + len(marks))))
     return list(map(list, zip(*by_staff, strict=True))), marks
 
 
@@ -181,15 +181,3 @@ def _lower_under_octave_lines(part: Part, in_bars: Sequence[Voices], bars: Seque
                     head for entry in entries if start <= bar.start + entry.start < stop for head in entry.heads
                 ):
                     head.octaves_lower = OCTAVE_LINES[span.kind] if head.staff == span.staff else head.octaves_lower
-
-
-def _as_tablature(staff: Staff) -> Staff:
-    """The same voices, with only their frets. A note that is tied over is not played again, so it is not shown."""
-
-    def fretted(entry: Entry) -> Entry:
-        struck = (head for head in entry.heads if head.fret and not head.tied_from)
-        heads = [replace(head, staff=1, tied_on=False, shows_accidental=False, marks=(), spans=()) for head in struck]
-        return Entry(entry.start, entry.length, entry.value, heads, entry.brackets, hidden=not heads, stems="none")
-
-    voices = [Voice(number, [fretted(entry) for entry in entries if entry.length]) for number, entries in staff.voices]
-    return Staff("tab", "tab", voices)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from amt_cli.analysis.writing import occupancy
+from amt_cli.analysis.writing.gestures import gestures_of
 from amt_cli.music.note import Note
 from amt_cli.music.part import Part
 from amt_cli.music.signs import BETWEEN_HEADS, ORNAMENTS
@@ -57,6 +58,8 @@ class Heads:
         """Only the notes that are `near` will be asked for."""
         self._part, self._is_a_score = part, is_a_score
         self._drums = DrumHeads([note.pitch for note in part.notes]) if part.instrument.is_drums else None
+        gestures = gestures_of(near.notes) if part.strings else []
+        self._gestures = {note.id: own for note, own in zip(near.notes, gestures, strict=False)}
         self._lyrics = lyrics_by_head(near.notes)
         self._span_ends: dict[int | None, list[tuple[int, SpanEnd]]] = defaultdict(list)
         for number, span in enumerate(part.spans):
@@ -83,7 +86,7 @@ class Heads:
             entry.heads.append(head)
             for lyric in self._lyrics.get((member.note.id, member.head.after), ()) if is_first and self._lyrics else ():
                 entry.lyrics = with_lyric(entry.lyrics, lyric)
-        entry.heads.sort(key=lambda head: (head.octave, "CDEFGAB".index(head.letter), head.pitch))
+        entry.heads.sort(key=lambda head: (head.step, head.pitch))
 
     def _head(self, member: Member, bar: Bar, is_first: bool, is_last: bool) -> Head:
         note, key, shift = member.note, bar.written.key, self._part.instrument.transposition
@@ -91,6 +94,8 @@ class Heads:
         head.staff = min(member.head.staff, self._part.staves - 1)
         head.is_missed = note.status == "missed"
         head.fret = note.fret if self._part.strings else None
+        if head.fret:
+            head.gestures = self._gestures.get(note.id, ())
         if not self._drums:
             head.tied_from = not is_first or member.head.after > 0
             head.tied_on = not is_last or (bool(note.ties) and member.head.after < note.ties[-1].after)

@@ -12,6 +12,7 @@ import msgspec
 import numpy as np
 
 from amt_cli.analysis import steps
+from amt_cli.editing.hands import with_chosen_hands
 from amt_cli.formats.piece_json.recordings import outline
 from amt_cli.hearing.parts.doubt import with_doubts
 from amt_cli.hearing.parts.routes import (
@@ -133,7 +134,8 @@ def from_analysis(analysis: Analysis, settings: Settings, threads: int | None = 
             result, headings = with_heard_words(result, settings.words, lyrics, faint_syllables)
         if settings.hints.needs_grid:
             result = steps.with_grid(result, settings.hints)
-        return steps.as_requested(steps.with_headings(result, headings), settings.requests)
+        result = steps.as_requested(steps.with_headings(result, headings), settings.requests)
+        return with_chosen_hands(result, settings)
 
 
 def saliences(spectrogram: Spectrogram, settings: Settings) -> tuple[Salience, Salience]:

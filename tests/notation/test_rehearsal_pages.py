@@ -143,8 +143,8 @@ def test_a_rest_at_the_start_keeps_its_section_chord_and_tempo_and_each_section_
     verse = tune.notes[0].onset
     piece = editing.with_section(editing.with_section(editing.with_chord(tune, 0, "Am"), 0, "Intro"), verse, "Tune")
     page = with_page(piece, repeats=True).to_bytes("svg").decode()
-    assert re.findall(r'class="(tempo|multiRest|harm)"', page) == ["tempo", "harm", "multiRest", "harm"]
-    assert ">Intro<" in page
+    assert re.findall(r'class="(tempo|multiRest|harm)"', page) == ["harm", "multiRest", "harm"]
+    assert ">Intro\u00a0<" in page and ">♩ = 100<" in page
 
 
 def test_hyphens_do_not_run_from_a_parted_word_to_the_next():

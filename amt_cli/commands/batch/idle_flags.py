@@ -14,7 +14,7 @@ def idle_flags(settings: Settings, formats: Collection[str], has_plot: bool = Fa
     page, requests = settings.page, settings.requests
     held = {*FORMATS[name].holds for name in formats} | set(_PLOTTED if has_plot else ())
     flags: dict[str, tuple[object, Content]] = {  # whether each is given, and what it changes
-        "--bends": (settings.notes.bends, "bends"),
+        "--bends": (settings.notes.bends, "staves" if page.tab and "staves" in held else "bends"),
         "--pedal": (settings.notes.pedal, "pedal"),
         "--chords": (requests.chords, "chords"),
         "--sections": (requests.sections, "sections"),
@@ -24,7 +24,9 @@ def idle_flags(settings: Settings, formats: Collection[str], has_plot: bool = Fa
         "--capo": (page.capo, "capo"),
         "--repeats": (page.repeats, "staves"),
         "--clef": (page.clef, "staves"),
-        "--paper": (page.paper != "a4", "staves"),
+        "--paper": (page.paper != "a4", "paper"),
+        "--chord-names": (page.chord_names != "letters", "chord names"),
+        "--diagrams": (page.diagrams, "diagrams"),
         "--shortest without --quantise": (page.shortest and not (page.quantise or page.easy), "staves"),
         "--no-lead-in": (not page.lead_in, "tempo"),
         "--title": (requests.title, "heading"),

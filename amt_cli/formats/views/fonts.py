@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections import defaultdict
+from collections.abc import Callable
 from html import escape
 
 from anyascii import anyascii
@@ -13,17 +14,17 @@ _LAST_LATIN = "\u024f"
 _TRIAL = b"#set document(date: datetime(year: 2000, month: 1, day: 1))\n#sys.inputs.text"
 
 
-def in_installed_fonts(xml: str) -> str:
-    """Spell out in Latin letters each script that would be printed as boxes."""
-    unusual = "".join(sorted(character for character in set(xml) if character > _LAST_LATIN))
+def in_installed_fonts(document: str, escaped: Callable[[str], str] = escape) -> str:
+    """Spell out in Latin letters each script that would be printed as boxes. The default escapes are XML's."""
+    unusual = "".join(sorted(character for character in set(document) if character > _LAST_LATIN))
     if not unusual or _can_be_printed(unusual):
-        return xml
+        return document
     by_script: dict[str, str] = defaultdict(str)
     for character in unusual:
         by_script[unicodedata.name(character, "").partition(" ")[0]] += character
     lacking = "".join(characters for characters in by_script.values() if not _can_be_printed(characters))
     report.caution(f"no installed font has all of '{lacking[:20]}', so the page has that in Latin letters")
-    return xml.translate({ord(character): escape(anyascii(character) or "?") for character in lacking})
+    return document.translate({ord(character): escaped(anyascii(character) or "?") for character in lacking})
 
 
 def _can_be_printed(text: str) -> bool:

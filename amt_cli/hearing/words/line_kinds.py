@@ -21,6 +21,7 @@ _SURE_NAMES = (
     r"intro|outro|verse|(?:pre|post)[- ]?(?:chorus|coro|refrain)|chorus|interlude|instrumental|middle (?:8|eight)"
     r"|couplet|estrofa|estribillo|refrão|strophe|strofa|ritornello|zwischenspiel|куплет|припев|проигрыш"
 )
+# A song's own line may be one of these.
 _ALSO_WORDS = r"refrain|bridge|hook|coda|solo|break|tag|ending|pont|coro|verso|vers|puente|ponte"
 _NAME = (
     r"(?:(?:\d(?:st|nd|rd|th)|first|second|third|last|final|guitar|piano|sax|bass|drum|instrumental) )?"

@@ -63,6 +63,8 @@ def write_attributes(
         )
     if not index:
         add(attributes, "staves", len(staves))
+    if not index and staves[-1].clef == "tab":
+        add(attributes, "part-symbol", "bracket")
     for number, staff in enumerate(staves):
         if not index or part.staves[index - 1][number].last_clef != staff.clef:
             write_clef(attributes, staff.clef, number + 1)
@@ -82,6 +84,9 @@ def write_attributes(
         add_fields(attributes, "transpose", interval)
     if bars[index].rests:
         add_fields(attributes, "measure-style", {"multiple-rest": bars[index].rests})
+    if bars[index].is_a_repeat != (index > 0 and bars[index - 1].is_a_repeat):
+        kind, length = ("start", 1) if bars[index].is_a_repeat else ("stop", None)
+        add(add(attributes, "measure-style"), "measure-repeat", length, type=kind)
     if len(attributes):
         measure.append(attributes)
 

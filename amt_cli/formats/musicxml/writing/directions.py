@@ -10,7 +10,8 @@ from amt_cli.formats.musicxml.writing.notes import Line
 from amt_cli.music.chord_names import NO_CHORD, QUALITIES, ChordName
 from amt_cli.music.signatures import note_at
 from amt_cli.music.signs import DYNAMICS
-from amt_cli.notation.score import Mark
+from amt_cli.notation.chord_shapes import FRETS_SHOWN, Diagram
+from amt_cli.notation.score import Mark, PrintedChord
 from amt_cli.notation.values import value_of
 
 _BELOW = ("pedal", "spoken", "dynamic", "crescendo", "diminuendo", "8vb", "15mb")
@@ -31,8 +32,10 @@ def write_mark(measure: Element, mark: Mark, delay: int, line: Line, is_sung: bo
     if mark.kind == "speed":
         _speed(measure, mark, line.duration(delay))
         return
-    if mark.kind == "chord":
-        element = _harmony(measure, mark.text)
+    if mark.chord:
+        if mark.chord.shape:
+            write_mark(measure, Mark(mark.tick, "words", f"({mark.chord.shape})"), delay, line, is_sung)
+        element = _harmony(measure, mark.text, mark.chord, line.spans.for_verovio)
     else:
         kind = mark.span.kind if mark.span else mark.kind
         is_below = kind in _BELOW and not (is_sung and kind in ("dynamic", "crescendo", "diminuendo"))
@@ -97,26 +100,40 @@ def _dynamics(element: Element, text: str) -> None:
             add(element, "other-dynamics", words)
 
 
-def _harmony(measure: Element, label: str) -> Element:
+def _harmony(measure: Element, label: str, printed: PrintedChord, for_verovio: bool) -> Element:
+    """A name that is not the usual one stands whole as the kind's text. The chord itself is stated all the same."""
     harmony = add(measure, "harmony")
-    if label == NO_CHORD:
+    if label == NO_CHORD or for_verovio:
         add(add(harmony, "root"), "root-step", "C", text="")
-        add(harmony, "kind", "none", text="N.C.")
+        add(harmony, "kind", "none", text=printed.symbol)
         return harmony
     name = ChordName.parse(label)
-    _named_note(harmony, "root", name.root)
+    is_usual = printed.symbol == str(name)
+    _named_note(harmony, "root", name.root, is_usual)
     is_augmented_seventh = name.quality == "aug" and name.extras[:1] == ("b7",)
-    add(
-        harmony, "kind", "augmented-seventh" if is_augmented_seventh else QUALITIES[name.quality].kind, text=name.suffix
-    )
+    kind = "augmented-seventh" if is_augmented_seventh else QUALITIES[name.quality].kind
+    add(harmony, "kind", kind, text=name.suffix if is_usual else printed.symbol)
     if name.bass is not None:
-        _named_note(harmony, "bass", name.bass)
+        _named_note(harmony, "bass", name.bass, is_usual)
     for extra in name.extras[is_augmented_seventh:]:  # the kind's text shows them already
         fields = dict(zip(("degree-value", "degree-alter", "degree-type"), as_degree(extra, name), strict=True))
         add_fields(harmony, "degree", fields, print_object="no")
+    if printed.diagram:
+        _frame(harmony, printed.diagram)
     return harmony
 
 
-def _named_note(harmony: Element, role: str, place: int) -> None:
+def _named_note(harmony: Element, role: str, place: int, is_shown: bool) -> None:
     letter, sharps = note_at(place)
-    add_fields(harmony, role, {f"{role}-step": letter, **({f"{role}-alter": sharps} if sharps else {})})
+    note = add(harmony, role)
+    add(note, f"{role}-step", letter, **({} if is_shown else {"text": ""}))
+    if sharps:
+        add(note, f"{role}-alter", sharps, **({} if is_shown else {"print_object": "no"}))
+
+
+def _frame(harmony: Element, diagram: Diagram) -> None:
+    first = {"first-fret": diagram.first_fret} if diagram.first_fret > 1 else {}
+    frame = add_fields(harmony, "frame", {"frame-strings": len(diagram.frets), "frame-frets": FRETS_SHOWN} | first)
+    for string, fret in enumerate(diagram.frets):
+        if fret is not None:
+            add_fields(frame, "frame-note", {"string": len(diagram.frets) - string, "fret": fret})

@@ -12,6 +12,12 @@ from amt_cli.notation.score import Bar, Bracket, Entry, Head
 from amt_cli.notation.tuplets import stretch
 
 _MOST_BEAMS = 8
+_SLIDES = {
+    ("slide in", True): "scoop",
+    ("slide in", False): "plop",
+    ("slide out", True): "doit",
+    ("slide out", False): "falloff",
+}
 
 
 class Line(NamedTuple):
@@ -24,7 +30,6 @@ class Line(NamedTuple):
     bar: Bar
     division: int  # ticks
     spans: Spans
-    with_ids: bool
 
     def duration(self, ticks: int) -> int:
         return ticks // self.division
@@ -36,10 +41,10 @@ def write_entry(measure: Element, entry: Entry, line: Line) -> None:
     for index, head in enumerate(heads):
         marks = head.marks if head else ()
         note = add(measure, "note", **({"print_object": "no"} if entry.hidden or "hidden" in marks else {}))
-        if line.with_ids and head:
+        if line.spans.for_verovio and head:
             place = head.note, line.bar.start + entry.start, entry.length, line.voice
-            note.set("id", "_".join(map(str, ("note", *place))))
-        elif line.with_ids and entry.value and not entry.hidden:
+            note.set("id", "_".join(map(str, ("note", *place))) + (_gesture_tags(head) if line.clef == "tab" else ""))
+        elif line.spans.for_verovio and entry.value and not entry.hidden:
             note.set("id", f"rest_{line.part}_{line.bar.start + entry.start}_{line.voice}")
         if head and head.is_missed:
             note.set("color", MISTAKE_COLOUR)
@@ -101,7 +106,7 @@ def _looks(note: Element, entry: Entry, head: Head | None, line: Line) -> None:
         add(note, "stem", stems)
     if head and head.shape:
         add(note, "notehead", head.shape)
-    elif head and head.is_missed:
+    elif head and (head.is_missed or head.is_bent_to):
         add(note, "notehead", "normal", parentheses="yes")
     add(note, "staff", head.staff + 1 if head else line.staff)
 
@@ -129,12 +134,30 @@ def _notations(note: Element, entry: Entry, head: Head | None, line: Line, is_fi
         _tuplet(notations, entry, depth, line)
     if entry.has_fermata:
         add(notations, "fermata")
-    if head and (head.marks or head.spans):
+    if head and (head.marks or head.spans) and not (line.clef == "tab" and line.spans.for_verovio):
         _marks(notations, head, line.spans)
     if line.clef == "tab" and head and head.fret:
-        add_fields(notations, "technical", head.fret._asdict())
+        _fret(notations, head, line)
     if len(notations):
         note.append(notations)
+
+
+def _fret(notations: Element, head: Head, line: Line) -> None:
+    assert head.fret
+    technical = add_fields(notations, "technical", head.fret._asdict())
+    for kind, semitones in () if line.spans.for_verovio else head.gestures:
+        if kind in ("bend", "bend to", "release"):
+            add_fields(technical, "bend", {"bend-alter": semitones})
+        if kind == "release":
+            add_fields(technical, "bend", {"bend-alter": -semitones, "release": None})
+        if kind in ("slide in", "slide out"):
+            add(add(notations, "articulations"), _SLIDES[kind, semitones > 0])
+
+
+def _gesture_tags(head: Head) -> str:
+    """Verovio draws no bend and no slide on a tablature, so the id names them for views/gestures.py."""
+    tags = [kind.replace(" ", "") + ("up" if size > 0 else "down") + str(abs(size)) for kind, size in head.gestures]
+    return "".join(f"_{tag}" for tag in tags + ["reached"] * head.is_bent_to)
 
 
 def _tuplet(notations: Element, entry: Entry, depth: int, line: Line) -> None:

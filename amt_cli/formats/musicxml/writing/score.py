@@ -1,7 +1,6 @@
 """Writing MusicXML 4.0, plain or compressed: the parts, their bars, and what each bar begins with."""
 
 import io
-import re
 import textwrap
 import zipfile
 from collections.abc import Iterator, Sequence
@@ -17,7 +16,8 @@ from amt_cli.formats.musicxml.writing.notes import Line, write_entry
 from amt_cli.formats.musicxml.writing.spans import Spans
 from amt_cli.music.drums import drum_name
 from amt_cli.music.signs import OCTAVE_LINES
-from amt_cli.notation.score import Entry, Mark, Score, ScorePart, Staff, Voice
+from amt_cli.notation.abbreviations import abbreviated
+from amt_cli.notation.score import PAPERS, Entry, Mark, Score, ScorePart, Staff, Voice
 from amt_cli.runtime.files import seal
 
 _PROLOGUE = (
@@ -33,10 +33,10 @@ _TENTHS_A_MILLIMETRE, _MARGIN = 40 / 7, 85  # tenths of a staff space, for a sta
 _CREDIT_DEPTHS = {"title": 85, "composer": 215}  # tenths under the top of the page
 
 
-def to_musicxml(score: Score, for_verovio: bool = False, with_ids: bool = False, lead: int = 0) -> bytes:
+def to_musicxml(score: Score, for_verovio: bool = False, lead: int = 0) -> bytes:
     """Write a score, for any program or just `for_verovio`.
 
-    `with_ids`, each bar and note has one that gives its ticks, and a head its note, for a page that follows the music.
+    For Verovio, each bar and note has an id with its ticks, and a head its note, so a page can follow the music.
     A score that is to be one later page has some bars that `lead` into it. It has no heading, and short names.
     """
     root, divisions = Element("score-partwise", version="4.0"), _divisions(score)
@@ -45,7 +45,7 @@ def to_musicxml(score: Score, for_verovio: bool = False, with_ids: bool = False,
     if score.composer and not lead:
         add(identification, "creator", score.composer, type="composer")
     add_fields(identification, "encoding", {"software": "amt"})
-    _page(root, score._replace(title="", composer="", headlines=()) if lead else score)
+    _page(root, score._replace(title="", composer="", headlines=(), opening="") if lead else score)
     listed = add(root, "part-list")
     for number, part in enumerate(score.parts, 1):
         _list_part(listed, number, part, len(score.parts) > 1, is_short=bool(lead))
@@ -56,15 +56,19 @@ def to_musicxml(score: Score, for_verovio: bool = False, with_ids: bool = False,
         for index, bar in enumerate(score.bars):
             measure = add(element, "measure", number=bar.written.name)
             measure.attrib |= {"implicit": "yes"} if bar.written.is_uncounted else {}
-            measure.attrib |= {"id": f"bar_{bar.start}"} if with_ids and number == 1 else {}
-            if bar.begins_section and index > score.bars[0].is_lead_in and not bar.written.begins_ending:
+            measure.attrib |= {"id": bar.id} if for_verovio and number == 1 else {}
+            if (
+                bar.begins_section
+                and index > score.bars[0].is_lead_in
+                and not (bar.written.begins_ending or for_verovio)
+            ):
                 add(measure, "print", new_system="yes")
             write_left_barline(measure, bar.written)
             write_attributes(measure, part, score.bars, index, divisions, hides_time=index < lead)
-            line = Line(number, 0, 0, "", bar, bar.quarter // divisions, spans, with_ids)
+            line = Line(number, 0, 0, "", bar, bar.quarter // divisions, spans)
             _staves(measure, part.staves[index], part.marks[index], line, voices_a_staff)
             write_right_barline(measure, score.bars, index)
-    if not with_ids:  # nobody reads that one
+    if not for_verovio:  # nobody reads that one
         ElementTree.indent(root, " ")
     return seal.sealed((_PROLOGUE + ElementTree.tostring(root, "unicode") + "\n").encode())
 
@@ -81,7 +85,7 @@ def compressed(musicxml: bytes) -> bytes:
 
 def _page(root: Element, score: Score) -> None:
     """Its size, and what heads it. Engravers do not wrap a title, so each of its lines is a credit of its own."""
-    page_width, page_height = (round(_TENTHS_A_MILLIMETRE * side) for side in score.paper_size)
+    page_width, page_height = (round(_TENTHS_A_MILLIMETRE * side) for side in PAPERS[score.paper])
     defaults = add(root, "defaults")
     add_fields(defaults, "scaling", {"millimeters": 7, "tenths": 40})
     layout = add_fields(defaults, "page-layout", {"page-height": page_height, "page-width": page_width})
@@ -99,6 +103,9 @@ def _page(root: Element, score: Score) -> None:
                 "valign": "top" if kind == "title" else "bottom",
             }
             add(credit, "credit-words", line, justify=side, font_size=size, **place)
+    if score.opening:
+        place = {"default_x": _MARGIN, "default_y": page_height - _CREDIT_DEPTHS["composer"], "valign": "bottom"}
+        add(add(root, "credit", page=1), "credit-words", score.opening, justify="left", font_weight="bold", **place)
     for index, line in enumerate(score.headlines):
         place = {"default_x": _MARGIN, "default_y": page_height - _CREDIT_DEPTHS["composer"] - 22 * index}
         looks = {"justify": "left", "valign": "bottom", "font_size": 11, "color": MISTAKE_COLOUR}
@@ -124,7 +131,7 @@ def _divisions(score: Score) -> int:
 def _list_part(listed: Element, number: int, part: ScorePart, is_one_of_several: bool, is_short: bool) -> None:
     """A kit lists each of its drums as an instrument."""
     name = part.instrument.track
-    short_name = _abbreviated(name) if is_one_of_several else ""
+    short_name = abbreviated(name) if is_one_of_several else ""
     names = {"part-name": short_name if is_short else name} | (
         {"part-abbreviation": short_name} if is_one_of_several else {}
     )
@@ -139,13 +146,6 @@ def _list_part(listed: Element, number: int, part: ScorePart, is_one_of_several:
         add_fields(entry, "score-instrument", {"instrument-name": own_name}, id=identifier)
     for identifier, fields in sounds.items():
         add_fields(entry, "midi-instrument", fields, id=identifier)
-
-
-def _abbreviated(name: str) -> str:
-    """`Violin 2` gives `Viol. 2`."""
-    first, *others = name.split() or [""]
-    number = others[-1:] if others and re.fullmatch(r"\d+|[IV]+", others[-1]) else []
-    return " ".join([first if len(first) <= 5 else first[:4] + ".", *number])
 
 
 def _staves(

@@ -7,9 +7,10 @@ from math import ceil, floor
 import numpy as np
 from msgspec.structs import replace
 
-from amt_cli.formats.musicxml.writing.score import to_musicxml
-from amt_cli.formats.views.engraving import Layout, engrave
+from amt_cli.formats.views.engraving import engrave
+from amt_cli.formats.views.layout import Layout
 from amt_cli.formats.views.palette import DRUM_SOUNDS, EXTRA, HIT, MISS, drum_sound, part_colours
+from amt_cli.formats.views.preparing import for_engraving
 from amt_cli.formats.views.web import data
 from amt_cli.hearing.parts.doubt import with_its_doubts
 from amt_cli.music.bars import Ruler
@@ -131,9 +132,8 @@ def labels_of(piece: Piece) -> data.Labels:
 
 def score_of(piece: Piece, page: PageOptions) -> list[data.ScorePage]:
     """Engrave every page of a piece that is ready for a score."""
-    score, ticks = arrange(piece, page), Ticks(piece)
-    layout = Layout.of(score)
-    return [page_of(svg, ticks, layout) for svg in engrave(to_musicxml(score, for_verovio=True, with_ids=True), layout)]
+    (musicxml, layout), ticks = for_engraving(arrange(piece, page)), Ticks(piece)
+    return [page_of(svg, ticks, layout) for svg in engrave(musicxml, layout)]
 
 
 def page_of(svg: str, ticks: Ticks, layout: Layout) -> data.ScorePage:
@@ -160,17 +160,21 @@ def page_of(svg: str, ticks: Ticks, layout: Layout) -> data.ScorePage:
 
 def sheet_of(piece: Piece, page: PageOptions) -> data.ChordSheet:
     """The piece is ready for a chord sheet."""
-    sheet = chord_sheet(piece, page.capo_fret)
-    about = [*[f"Capo {sheet.capo}"] * bool(sheet.capo), f"Key {sheet.key}", sheet.time_signature, f"{sheet.tempo} BPM"]
+    sheet = chord_sheet(piece, page)
     blocks = [
         data.Block(
             name=block.name,
             start=block.start,
             lines=[
-                data.Line(kind="bars" if is_bars else "words", cells=[data.Cell(**cell._asdict()) for cell in cells])
+                data.Line(
+                    kind="bars" if is_bars else "words",
+                    cells=[
+                        data.Cell(time=cell.time, chord=cell.chord, text=cell.text, signs=cell.signs) for cell in cells
+                    ],
+                )
                 for cells, is_bars in block.lines
             ],
         )
         for block in sheet.blocks
     ]
-    return data.ChordSheet(heading=" · ".join(about), blocks=blocks)
+    return data.ChordSheet(heading=" · ".join(sheet.about), blocks=blocks)

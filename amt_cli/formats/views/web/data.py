@@ -142,6 +142,7 @@ class Cell(Data):
     time: float
     chord: str
     text: str
+    signs: str  # a change of key or metre
 
 
 class Line(Data):

@@ -74,7 +74,9 @@ export class SheetView {
 
   /** @param {ShownCell} cell */
   #add(cell) {
-    addChild(cell.element, "b", { textContent: cell.chord });
+    const chord = addChild(cell.element, "b");
+    if (cell.signs) addChild(chord, "i", { textContent: `${cell.signs} ` });
+    chord.append(cell.chord);
     if (cell.kind === "words") cell.element.append(cell.text);
     cell.element.addEventListener("click", (click) => this.onClick(cell, click));
     this.cells.push(cell);

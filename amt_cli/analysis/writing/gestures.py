@@ -1,0 +1,90 @@
+"""The bends and slides that a tablature shows, as the notes' pitch curves have them."""
+
+from collections.abc import Iterator, Sequence
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from amt_cli.music.note import SIMULTANEOUS, Note
+from amt_cli.runtime.arrays import Array
+
+_STEP = 0.01  # s between the points of a curve
+_JOINED, _HELD, _SWEPT = (
+    0.08,
+    0.06,
+    0.03,
+)  # s: between notes that one slide joins; at a bend's top; off the key in a slide
+_NEAR, _BENT, _SLID, _FALLEN = 35, 75, 90, 150  # cents from the key
+_WIDEST_SLIDE, _WIDEST_BEND = 7, 3  # semitones
+_PUSHED = 0.07  # s between two keys, which a slide crosses faster and a bend does not
+
+
+class Gesture(NamedTuple):
+    """A `slide` or a `bend to` leads to the next note, on the same string. A `release` is a bend that comes back."""
+
+    kind: Literal["bend", "release", "bend to", "slide", "slide in", "slide out"]
+    semitones: int  # upwards
+
+    @property
+    def leads_on(self) -> bool:
+        return self.kind in ("slide", "bend to")
+
+    @property
+    def is_a_bend(self) -> bool:
+        return self.kind in ("bend", "release", "bend to")
+
+
+def gestures_of(notes: Sequence[Note]) -> list[tuple[Gesture, ...]]:
+    """Return each note's. The notes are by onset."""
+    curves = list(map(_curve, notes))
+    found: list[tuple[Gesture, ...]] = []
+    join = None
+    for index, note in enumerate(notes):
+        is_led_into, join = join is not None, _join(notes[index : index + 2], curves[index : index + 2])
+        own = _within(curves[index], is_led_into, join is not None) if note.bend is not None else ()
+        found.append((*own, *filter(None, [join])))
+    return found
+
+
+def _curve(note: Note) -> Array:
+    """Return the cents from its key at even steps."""
+    if note.bend is None or not len(note.bend):
+        return np.zeros(1)
+    points = 1 + round((note.key_release - note.onset) / _STEP)
+    return np.interp(np.linspace(note.onset, note.key_release, points), *note.bend.T)
+
+
+def _join(pair: Sequence[Note], curves: Sequence[Array]) -> Gesture | None:
+    """The first must leave its key for the second's, and the second come from the first's."""
+    if (
+        len(pair) < 2
+        or pair[1].onset - pair[0].onset < SIMULTANEOUS
+        or abs(pair[1].onset - pair[0].key_release) > _JOINED
+    ):
+        return None
+    step = pair[1].pitch - pair[0].pitch
+    left, to_come = np.sign(step) * curves[0][-1], -np.sign(step) * curves[1][0]
+    if abs(step) > _WIDEST_SLIDE or min(left, to_come) < _NEAR / 2 or left + to_come < max(50 * abs(step), _BENT):
+        return None
+    between = _STEP * (_leading(curves[0][::-1] > _NEAR / 2) + _leading(curves[1] < -_NEAR / 2))
+    return Gesture("bend to" if 0 < step <= _WIDEST_BEND and between > _PUSHED else "slide", step)
+
+
+def _within(cents: Array, is_led_into: bool, leads_on: bool) -> Iterator[Gesture]:
+    sweep = _leading(np.abs(cents) > _NEAR)
+    if not is_led_into and abs(cents[0]) > _SLID and _SWEPT <= _STEP * sweep < _STEP * len(cents):
+        yield Gesture("slide in", -round(cents[0] / 100))
+    rest = cents[sweep:]
+    if leads_on or not len(rest):
+        return
+    if _STEP * np.count_nonzero(rest > _BENT) >= _HELD:
+        semitones = round(float(np.percentile(rest[rest > _BENT], 80)) / 100)
+        kind: Literal["release", "bend"] = "release" if rest[-1] < _NEAR else "bend"
+        yield Gesture(kind if semitones <= _WIDEST_BEND else "slide out", semitones)
+    elif rest[-1] < -_FALLEN:
+        yield Gesture("slide out", round(rest[-1] / 100))
+
+
+def _leading(flags: Array) -> int:
+    """Count those at the start that are true."""
+    return int(np.argmin(np.r_[flags, False]))
