@@ -6,14 +6,15 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from amt_cli.music.note import SIMULTANEOUS, Note
+from amt_cli.music.pitch import frequency
 from amt_cli.runtime.arrays import Array
 
 _STEP = 0.01  # s between the points of a curve
-_JOINED, _HELD, _SWEPT = (
+_JOINED, _SWEPT = (
     0.08,
-    0.06,
     0.03,
-)  # s: between notes that one slide joins; at a bend's top; off the key in a slide
+)  # s between notes that one slide joins; and off the key in a slide, or twice that in a bend
+_PERIODS, _LEAP = 6, 90  # in which a pitch can be measured; and cents in one step that no finger makes
 _NEAR, _BENT, _SLID, _FALLEN = 35, 75, 90, 150  # cents from the key
 _WIDEST_SLIDE, _WIDEST_BEND = 7, 3  # semitones
 _PUSHED = 0.07  # s between two keys, which a slide crosses faster and a bend does not
@@ -41,7 +42,7 @@ def gestures_of(notes: Sequence[Note]) -> list[tuple[Gesture, ...]]:
     join = None
     for index, note in enumerate(notes):
         is_led_into, join = join is not None, _join(notes[index : index + 2], curves[index : index + 2])
-        own = _within(curves[index], is_led_into, join is not None) if note.bend is not None else ()
+        own = _within(note, curves[index], is_led_into, join is not None)
         found.append((*own, *filter(None, [join])))
     return found
 
@@ -70,19 +71,28 @@ def _join(pair: Sequence[Note], curves: Sequence[Array]) -> Gesture | None:
     return Gesture("bend to" if 0 < step <= _WIDEST_BEND and between > _PUSHED else "slide", step)
 
 
-def _within(cents: Array, is_led_into: bool, leads_on: bool) -> Iterator[Gesture]:
+def _within(note: Note, cents: Array, is_led_into: bool, leads_on: bool) -> Iterator[Gesture]:
+    """A low note's pitch takes longer to measure, so there a gesture must last longer to be told from a thump."""
+    shortest = max(_SWEPT, _PERIODS / frequency(note.pitch)) / _STEP
     sweep = _leading(np.abs(cents) > _NEAR)
-    if not is_led_into and abs(cents[0]) > _SLID and _SWEPT <= _STEP * sweep < _STEP * len(cents):
+    if not is_led_into and abs(cents[0]) > _SLID and shortest <= sweep < len(cents) and _is_steady(cents[: sweep + 1]):
         yield Gesture("slide in", -round(cents[0] / 100))
     rest = cents[sweep:]
     if leads_on or not len(rest):
         return
-    if _STEP * np.count_nonzero(rest > _BENT) >= _HELD:
+    fall = _leading(rest[::-1] < -_NEAR)
+    if np.count_nonzero(rest > _BENT) >= 2 * shortest and np.abs(np.diff(rest)).max() < _LEAP:
         semitones = round(float(np.percentile(rest[rest > _BENT], 80)) / 100)
         kind: Literal["release", "bend"] = "release" if rest[-1] < _NEAR else "bend"
         yield Gesture(kind if semitones <= _WIDEST_BEND else "slide out", semitones)
-    elif rest[-1] < -_FALLEN:
+    elif rest[-1] < -_FALLEN and fall >= shortest and _is_steady(rest[-fall - 1 :]):
         yield Gesture("slide out", round(rest[-1] / 100))
+
+
+def _is_steady(cents: Array) -> bool:
+    """Whether a curve goes one way, and without a leap."""
+    steps = np.abs(np.diff(cents))
+    return bool(steps.sum() < abs(cents[-1] - cents[0]) + _NEAR / 2 and steps.max() < _LEAP)
 
 
 def _leading(flags: Array) -> int:
