@@ -31,10 +31,6 @@ class Cell(NamedTuple):
     key: str = ""  # likewise
 
     @property
-    def chord(self) -> str:
-        return " ".join(map(str, self.chords))
-
-    @property
     def signs(self) -> str:
         """What changes here, as in `(Key A, 3/4)`."""
         changes = ", ".join(filter(None, (self.key and f"Key {self.key}", self.metre)))

@@ -19,6 +19,7 @@ class Symbol(NamedTuple):
     root: str
     suffix: str
     bass: str = ""
+    letters: str = ""  # the same chord as a user types it
 
     def __str__(self) -> str:
         """A number that follows a degree is raised, so that 5⁷ does not read as fifty-seven."""
@@ -40,7 +41,7 @@ class Symbol(NamedTuple):
         return (self.root + suffix + (f"/{self.bass}" if self.bass else "")).translate(_PLAIN)
 
 
-NOTHING_PLAYED = Symbol("N.C.", "")
+NOTHING_PLAYED = Symbol("N.C.", "", letters="N.C.")
 
 
 def symbol_of(name: ChordName, key: Key, system: ChordNames = "letters") -> Symbol:
@@ -48,12 +49,13 @@ def symbol_of(name: ChordName, key: Key, system: ChordNames = "letters") -> Symb
     suffix = name.suffix.translate(_SIGNS)
     bass = "" if name.bass is None else _note(name.bass, key, system)
     root = _note(name.root, key, system)
+    letters = str(name).translate(_PLAIN)
     if system != "roman":
-        return Symbol(root, suffix, bass)
+        return Symbol(root, suffix, bass, letters)
     numeral = _ROMAN[int(root[-1]) - 1]
     is_minor = QUALITIES[name.quality].triad in ("min", "dim")
     suffix = _ROMAN_SUFFIXES.get(suffix, suffix.removeprefix("m") if is_minor else suffix)
-    return Symbol(root[:-1] + (numeral.lower() if is_minor else numeral), suffix, bass)
+    return Symbol(root[:-1] + (numeral.lower() if is_minor else numeral), suffix, bass, letters)
 
 
 def key_of(chord: ChordSpan, grid: Grid) -> Key:

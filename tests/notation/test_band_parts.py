@@ -7,8 +7,9 @@ import mido
 import pytest
 from support import amt, line, score_of, sequenced, song_file, texts
 
-from amt_cli import Note, notate
+from amt_cli import Note, Piece, notate
 from amt_cli.music.drums import CLOSED_HAT, CRASH, HIGH_TOM, KICK, SNARE
+from amt_cli.music.note import Syllable
 from amt_cli.notation.arranging import arrange
 from amt_cli.notation.grooves import with_repeat_bars
 from amt_cli.notation.percussion import without_covered_hi_hats
@@ -99,3 +100,10 @@ def test_a_songs_lines_are_even_and_begin_with_its_sections():
     assert max(map(len, lines)) - min(map(len, lines)) <= 1
     named = [place for bars in lines for place, bar in enumerate(bars) if 'class="reh"' in bar]
     assert len(named) >= 4 and not any(named)
+
+
+def test_the_line_of_a_held_syllable_ends_at_the_rest():
+    held = Note(0, 1, 67, syllables=(Syllable("Oh", is_extended=True),))
+    piece = Piece([held, *line([69], start=1), *line([72] * 40, start=4)], instrument="voice")
+    page = piece.to_bytes("svg").decode()
+    assert page.count('class="system"') > 1 and 'class="syl id-' not in page

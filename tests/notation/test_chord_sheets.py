@@ -50,7 +50,9 @@ def test_each_system_names_the_chords(system, key, expected):
 def test_numbers_stay_the_same_in_any_key_and_under_a_capo():
     piece = with_chords("G", "C", "Em", "D/F#")
     for page in {}, {"transpose": 3}, {"capo": 4}:
-        assert "| 1   | 4   | 6m  | 5/7 |" in with_page(piece, chord_names="nashville", **page).to_bytes("chart").decode()
+        assert (
+            "| 1   | 4   | 6m  | 5/7 |" in with_page(piece, chord_names="nashville", **page).to_bytes("chart").decode()
+        )
 
 
 @pytest.mark.parametrize("format", ["svg", "musicxml", "chordpro", "chart", "html"])

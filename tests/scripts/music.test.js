@@ -93,9 +93,9 @@ test("a chord is named as its view has it, and a sheet's syllable stands for the
     { time: 1, text: "" },
   ]);
   const cells = [
-    { time: 0.4, chord: "A", kind: "words" },
-    { time: 1.1, chord: "", kind: "words" },
-    { time: 2, chord: "A", kind: "bars" },
+    { time: 0.4, letters: "A", kind: "words" },
+    { time: 1.1, letters: "", kind: "words" },
+    { time: 2, letters: "A", kind: "bars" },
   ];
   deepEqual(
     sheetPlaces(known, cells).map(({ start, end }) => [start, end]),

@@ -1,12 +1,13 @@
 """From a page's content to what the engraver takes: MusicXML that suits Verovio, and a layout."""
 
 from collections.abc import Iterator, Sequence
+from operator import attrgetter
 from textwrap import shorten
 
 from amt_cli.formats.musicxml.writing.score import to_musicxml
 from amt_cli.formats.views.layout import Layout, LineStart
 from amt_cli.formats.views.legends import diagram_legend, drum_legend
-from amt_cli.notation.score import PAPERS, Mark, Score, ScorePart
+from amt_cli.notation.score import PAPERS, Entry, Lyric, Mark, Score, ScorePart
 
 _SCALE, _COMPACT_SCALE, _MOST_STAVES = 90, 72, 11  # percent; and the staves that fit on a page at the first
 _LETTER, _LONGEST_NAME = 1.15, 70  # staff spaces for one of a section's name; and the letters that fit on any line
@@ -24,6 +25,8 @@ def for_engraving(score: Score, lead: int = 0) -> tuple[bytes, Layout]:
     score = score._replace(parts=list(map(_with_printed_marks, score.parts)))
     if _is_a_song(score):
         score = _with_its_coda_named(score)
+        for part in score.parts:
+            _end_held_syllables([*part.entries(index) for index in range(len(score.bars))])
         layout = layout._replace(starts=tuple(_line_starts(score))[lead:])
     if any(mark.chord for marks in score.parts[0].marks for mark in marks) and not score.bars[0].order:
         score = _with_its_opening_in_the_heading(score)
@@ -56,6 +59,21 @@ def _with_its_coda_named(score: Score) -> Score:
         for bar, marks in zip(score.bars, first.marks, strict=True)
     ]
     return score._replace(parts=[first._replace(marks=marks), *others])
+
+
+def _end_held_syllables(entries: Sequence[Entry]) -> None:
+    """Verovio draws a held syllable's line as far as the next syllable, so a blank one ends it after a rest."""
+    held: set[int] = set()  # the verses
+    has_rested = False
+    for entry in entries:
+        sung = {lyric.verse for lyric in entry.lyrics}
+        if entry.heads and has_rested:
+            entry.lyrics = sorted(
+                [*entry.lyrics, *(Lyric("\u00a0", "single", verse) for verse in held - sung)], key=attrgetter("verse")
+            )
+            held.clear()
+        held = held - sung | {lyric.verse for lyric in entry.lyrics if lyric.is_extended}
+        has_rested = not entry.heads
 
 
 def _on_one_line(mark: Mark) -> Mark:

@@ -47,7 +47,7 @@ export function syllablePlaces({ state, music }) {
  * @param {Known} session @param {(Cell & {kind: Line["kind"]})[]} cells @returns {LabelPlace[]}
  */
 export function sheetPlaces({ state, music, ruler }, cells) {
-  return cells.map(({ time, chord, kind }) => {
+  return cells.map(({ time, letters: chord, kind }) => {
     if (kind === "bars") return { time, text: chord, start: Math.max(time, 0), end: ruler.bars[ruler.barAt(time)].end };
     const own = least(chord ? state.chords : [], ({ start }) => Math.abs(start - time));
     const isOverIt =

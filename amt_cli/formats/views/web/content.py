@@ -23,7 +23,7 @@ from amt_cli.music.part import Part, song_role
 from amt_cli.music.performance import Performance
 from amt_cli.music.piece import Piece
 from amt_cli.notation.arranging import arrange
-from amt_cli.notation.chord_sheet import chord_sheet
+from amt_cli.notation.chord_sheet import Cell, chord_sheet
 from amt_cli.notation.ticks import Ticks
 from amt_cli.settings import PageOptions
 
@@ -166,15 +166,17 @@ def sheet_of(piece: Piece, page: PageOptions) -> data.ChordSheet:
             name=block.name,
             start=block.start,
             lines=[
-                data.Line(
-                    kind="bars" if is_bars else "words",
-                    cells=[
-                        data.Cell(time=cell.time, chord=cell.chord, text=cell.text, signs=cell.signs) for cell in cells
-                    ],
-                )
+                data.Line(kind="bars" if is_bars else "words", cells=list(map(_cell, cells)))
                 for cells, is_bars in block.lines
             ],
         )
         for block in sheet.blocks
     ]
     return data.ChordSheet(heading=" · ".join(sheet.about), blocks=blocks)
+
+
+def _cell(cell: Cell) -> data.Cell:
+    letters = " ".join(chord.letters for chord in cell.chords)
+    return data.Cell(
+        time=cell.time, chord=" ".join(map(str, cell.chords)), letters=letters, text=cell.text, signs=cell.signs
+    )

@@ -141,6 +141,7 @@ class ScorePage(Data):
 class Cell(Data):
     time: float
     chord: str
+    letters: str  # the chord as it is typed
     text: str
     signs: str  # a change of key or metre
 
