@@ -33,11 +33,8 @@ def _fretted(entry: Entry) -> Entry:
 
 def _join(before: Head, head: Head, numbers: Iterator[int]) -> None:
     """A note that a bend reaches is not fretted, so its fret stands in brackets."""
-    for gesture in before.gestures:
-        if gesture.leads_on and before.pitch + gesture.semitones == head.pitch:
-            if gesture.is_a_bend:
-                head.is_bent_to = True
-            else:
-                number = next(numbers)
-                before.spans += (SpanEnd("slide", number, is_start=True),)
-                head.spans += (SpanEnd("slide", number, is_start=False),)
+    head.is_bent_to = ("bend to", head.pitch - before.pitch) in before.gestures
+    if ("slide", head.pitch - before.pitch) in before.gestures:
+        number = next(numbers)
+        before.spans += (SpanEnd("slide", number, is_start=True),)
+        head.spans += (SpanEnd("slide", number, is_start=False),)

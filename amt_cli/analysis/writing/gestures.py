@@ -21,28 +21,26 @@ _PUSHED = 0.07  # s between two keys, which a slide crosses faster and a bend do
 
 
 class Gesture(NamedTuple):
-    """A `slide` or a `bend to` leads to the next note, on the same string. A `release` is a bend that comes back."""
+    """A `slide`, `bend to` or `release to` leads to the next note, on its string. A `release` bends and returns."""
 
-    kind: Literal["bend", "release", "bend to", "slide", "slide in", "slide out"]
+    kind: Literal["bend", "release", "bend to", "release to", "slide", "slide in", "slide out"]
     semitones: int  # upwards
 
     @property
     def leads_on(self) -> bool:
-        return self.kind in ("slide", "bend to")
-
-    @property
-    def is_a_bend(self) -> bool:
-        return self.kind in ("bend", "release", "bend to")
+        return self.kind in ("slide", "bend to", "release to")
 
 
 def gestures_of(notes: Sequence[Note]) -> list[tuple[Gesture, ...]]:
     """Return each note's. The notes are by onset."""
     curves = list(map(_curve, notes))
     found: list[tuple[Gesture, ...]] = []
-    join = None
+    join: Gesture | None = None
     for index, note in enumerate(notes):
-        is_led_into, join = join is not None, _join(notes[index : index + 2], curves[index : index + 2])
-        own = _within(note, curves[index], is_led_into, join is not None)
+        before, join = join, _join(notes[index : index + 2], curves[index : index + 2])
+        if join and before == ("bend to", -join.semitones):
+            join = join._replace(kind="release to")
+        own = _within(note, curves[index], before is not None, join is not None)
         found.append((*own, *filter(None, [join])))
     return found
 

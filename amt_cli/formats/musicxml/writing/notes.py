@@ -148,8 +148,8 @@ def _fret(notations: Element, head: Head, line: Line) -> None:
     for kind, semitones in () if line.spans.for_verovio else head.gestures:
         if kind in ("bend", "bend to", "release"):
             add_fields(technical, "bend", {"bend-alter": semitones})
-        if kind == "release":
-            add_fields(technical, "bend", {"bend-alter": -semitones, "release": None})
+        if kind in ("release", "release to"):
+            add_fields(technical, "bend", {"bend-alter": -abs(semitones), "release": None})
         if kind in ("slide in", "slide out"):
             add(add(notations, "articulations"), _SLIDES[kind, semitones > 0])
 
