@@ -10,6 +10,7 @@ from amt_cli.analysis.metre.given_downbeats import warn_of_odd_bars
 from amt_cli.analysis.metre.rebarring import doubled_or_halved, swung, with_keys, with_metre_from
 from amt_cli.analysis.metre.retracking import retracked
 from amt_cli.analysis.steps import with_grid, with_possible_downbeats
+from amt_cli.analysis.writing.hands import with_hands_joined
 from amt_cli.analysis.writing.rebarring import on_grid
 from amt_cli.editing.hands import with_chosen_hands
 from amt_cli.editing.staves import in_the_clef, on_other_staves
@@ -49,6 +50,8 @@ def with_flags(piece: AnyPiece, settings: Settings, named: Mapping[str, Any], hi
         piece = replace(piece, chords=None)
     if named.get("sections") is False:
         piece = replace(piece, sections=None)
+    if named.get("hands") is False and not piece.only:
+        piece = piece.with_all_parts(with_hands_joined(piece.all_parts))
     if "capo" in named:
         piece = piece.with_all_parts(replace(part, capo=0) for part in piece.all_parts)
     piece = _with_chosen_parts(piece, settings, source)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from amt_cli.analysis.writing.notating import notated
 from amt_cli.music.part import Part, with_unique_names
-from amt_cli.music.piece import AnyPiece
+from amt_cli.music.piece import AnyPiece, Piece
 from amt_cli.runtime import report
 from amt_cli.settings import Settings
 
@@ -22,6 +22,10 @@ def with_hands_apart(piece: AnyPiece) -> AnyPiece:
     parts = with_unique_names(share for _, share in shares)
     only = [new.name for (old, _), new in zip(shares, parts, strict=True) if piece.only and old.name in piece.parts]
     return replace(piece, all_parts=parts, only=only, names_parts=True)
+
+
+def has_hands_apart(piece: Piece) -> bool:
+    return {"right", "left"} <= {part.name for part in piece.all_parts if part.hand}
 
 
 def with_chosen_hands(piece: AnyPiece, settings: Settings) -> AnyPiece:

@@ -9,7 +9,7 @@ from amt_cli.analysis.harmony.capo import easiest_capo
 from amt_cli.analysis.metre.quantising import quantised
 from amt_cli.analysis.writing.hands import with_hands_joined
 from amt_cli.analysis.writing.notating import notated
-from amt_cli.editing.hands import with_hands_apart
+from amt_cli.editing.hands import has_hands_apart, with_hands_apart
 from amt_cli.editing.simplifying import coarsened, simplified
 from amt_cli.editing.staves import in_the_clef
 from amt_cli.editing.transposing import transposed
@@ -33,6 +33,7 @@ def with_page_options(piece: AnyPiece, page: PageOptions, is_a_score: bool = Fal
         piece = piece.with_all_parts(
             in_the_clef(part, page.clef) if part in printed else part for part in piece.all_parts
         )
+    parts_hands = (page.hands and not is_a_score) or has_hands_apart(piece)  # a score would join them again
     if page.easy:
         piece = notated(piece)
         piece = simplified(
@@ -45,7 +46,7 @@ def with_page_options(piece: AnyPiece, page: PageOptions, is_a_score: bool = Fal
         piece = piece.with_all_parts(quantised(part, piece.ruler) for part in piece.all_parts)
     if page.transpose is not None:
         piece = transposed(piece, page.transpose)
-    if page.hands and not is_a_score:  # which would join them again
+    if parts_hands and not has_hands_apart(piece):
         piece = with_hands_apart(piece)
     capo = easiest_capo(steps.with_chords(piece).chords or ()) if page.capo == "auto" else page.capo
     shortest = None if limits_values else page.shortest

@@ -17,7 +17,7 @@ _ENVIRONMENTS = ("verse", "chorus", "bridge")
 
 def to_chordpro(sheet: ChordSheet) -> str:
     about = {"title": sheet.title, "artist": sheet.composer, "key": sheet.key, "time": sheet.time_signature}
-    about |= {"tempo": str(sheet.tempo), "capo": str(sheet.capo or "")}
+    about |= {"tempo": str(sheet.tempo), "capo": str(sheet.capo or ""), "comment": sheet.tuning}
     lines = [f"{{{name}: {_as_text(value)}}}" for name, value in about.items() if printable(value)]
     lines += map(_definition, sheet.diagrams)
     for name, block_lines, _ in sheet.blocks:

@@ -57,7 +57,8 @@ def ready_for(piece: AnyPiece, page: PageOptions, format: Format) -> tuple[AnyPi
     if "chords" in format.needs:
         piece = steps.with_chords(piece)
     piece, page = with_page_options(piece, page, "score" in format.needs)
-    if "score" in format.needs or (format.is_the_piece and piece.grid):
+    is_a_sheet = "sections" in format.needs
+    if "score" in format.needs or is_a_sheet or (format.is_the_piece and piece.grid):
         piece = notated(piece)
     if "score" in format.needs:
         piece = with_its_own_mistakes(piece)

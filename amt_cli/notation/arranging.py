@@ -8,6 +8,7 @@ from itertools import pairwise
 from textwrap import shorten
 
 import numpy as np
+from msgspec import structs
 
 from amt_cli.analysis.writing.barring import symbol_beats
 from amt_cli.analysis.writing.hands import with_hands_joined
@@ -19,7 +20,8 @@ from amt_cli.music.piece import Piece
 from amt_cli.music.signs import Direction
 from amt_cli.notation import marks
 from amt_cli.notation.beams import beam_groups
-from amt_cli.notation.chord_shapes import diagrams_of
+from amt_cli.notation.chord_shapes import diagram_strings, diagrams_of
+from amt_cli.notation.folding.likeness import is_sequenced
 from amt_cli.notation.folding.seams import with_later_names, without_later_passes
 from amt_cli.notation.grooves import with_repeat_bars
 from amt_cli.notation.heads import warn_of_unwritable
@@ -56,8 +58,10 @@ def arrange(piece: Piece, page: PageOptions, window: slice = _WHOLE) -> Score:
     laid_out = _within(window, [*bars, *further_bars])
 
     is_for_a_drummer = first.instrument.is_drums and not others
-    has_no_capo_mark = is_for_a_drummer or (first.strings and first.capo)
-    above = [] if has_no_capo_mark else marks.setup_marks(empty_part(), page.capo_fret, bars[0].start)
+    if all(part.instrument.family in ("bass", "drums") for part in (first, *others)):  # the capo is the guitarist's
+        page = structs.replace(page, capo=0, diagrams=False)
+    has_its_own_setup = first.strings and first.instrument.family == "guitar"
+    above = [] if has_its_own_setup else marks.setup_marks(diagram_strings(page), page.capo_fret, bars[0].start)
     above += [*sections, *_tempo_marks(piece, ticks, bars), *marks.jump_marks(laid_out, bars, piece.all_parts)]
     entries = [*(() if piece.stated.is_a_score else (mark.tick for mark in sections)), *_entries(bars)]
     chords = () if is_for_a_drummer else _chords_under(laid_out, piece.chords or ())
@@ -75,7 +79,7 @@ def arrange(piece: Piece, page: PageOptions, window: slice = _WHOLE) -> Score:
         return score._replace(diagrams=diagrams_of(piece.chords or (), piece.ruler.grid, page))
     score = score._replace(drum_key=DrumHeads([note.pitch for note in first.notes]).key)
     has_signs = page.repeat_bars and window == _WHOLE and not piece.stated.is_a_score
-    return with_repeat_bars(score, levels=not piece.ruler.grid.is_exact) if has_signs else score
+    return with_repeat_bars(score, levels=not is_sequenced(piece)) if has_signs else score
 
 
 def _within(window: slice, bars: list[Bar]) -> list[Bar]:
@@ -172,7 +176,7 @@ def _in_bars(
     near = _near(bars, part)
     staves, added = staves_of(part, near, bars, ticks, piece.stated.is_a_score)
     directions = [each for each in (*borrowed, *part.directions) if each.kind != "tempo" or _has_its_tempi(piece)]
-    own = [*marks.setup_marks(part, part.capo if part.strings else 0, bars[0].start), *above, *added]
+    own = [*marks.setup_marks(part.strings, part.capo if part.strings else 0, bars[0].start), *above, *added]
     numbers = range(bars[0].written.number, bars[-1].written.number + 1)
     own += marks.written_marks(part, near, (each for each in directions if each.bar in numbers), ticks)
     if not (part.instrument.is_drums or any(each.kind == "pedal" for each in directions)):

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from amt_cli.music.chord_names import NO_CHORD, ChordName, ChordSpan
 from amt_cli.music.grid import Grid
 from amt_cli.music.pitch import parse_tuning
-from amt_cli.notation.chord_symbols import Symbol, key_of, shape_name, shifted
+from amt_cli.notation.chord_symbols import Symbol, key_of, shape_name, shifted, symbol_of
 from amt_cli.runtime import report
 from amt_cli.settings import PageOptions
 
@@ -33,6 +33,11 @@ _MUDDY, _AWKWARD = (
 class Diagram(NamedTuple):
     symbol: Symbol
     frets: Frets
+    degree: str = ""  # its name on a page with numbers, if the key never changes
+
+    @property
+    def label(self) -> str:
+        return f"{self.degree} ({self.symbol})" if self.degree else str(self.symbol)
 
     @property
     def first_fret(self) -> int:
@@ -49,12 +54,20 @@ class Diagram(NamedTuple):
 def diagrams_of(chords: Sequence[ChordSpan], grid: Grid, page: PageOptions) -> tuple[Diagram, ...]:
     """Return those that a page is to show, in the order in which their chords first come."""
     played = [chord for chord in chords if page.diagrams and chord.label != NO_CHORD]
-    names = (shifted(chord.label, key_of(chord, grid), -page.capo_fret) for chord in played)
-    strings = tuple(parse_tuning(page.guitar_tuning))
-    shapes = {shape_name(name, page.chord_names): shape_of(name, strings) for name in names}
-    if lacking := [str(name) for name, frets in shapes.items() if not frets]:
-        report.caution(f"one hand cannot hold {', '.join(lacking)} on these strings, so there is no diagram for that")
-    return tuple(Diagram(name, frets) for name, frets in shapes.items() if frets)
+    names = dict.fromkeys(shifted(chord.label, key_of(chord, grid), -page.capo_fret) for chord in played)
+    diagrams = {}
+    for name in names:
+        shape, frets = shape_name(name, page.chord_names), shape_of(name, diagram_strings(page))
+        printed = symbol_of(name, grid.key.transposed(-page.capo_fret), page.chord_names)
+        if frets:
+            diagrams[shape] = Diagram(shape, frets, "" if printed == shape or grid.key_changes else str(printed))
+        else:
+            report.caution(f"one hand cannot hold {shape} on these strings, so it has no diagram")
+    return tuple(diagrams.values())
+
+
+def diagram_strings(page: PageOptions) -> tuple[int, ...]:
+    return tuple(parse_tuning(page.guitar_tuning)) if page.diagrams else ()
 
 
 @cache

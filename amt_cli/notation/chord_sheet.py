@@ -12,8 +12,10 @@ from amt_cli.music.chord_names import NO_CHORD, ChordSpan
 from amt_cli.music.grid import Grid
 from amt_cli.music.lyrics import TimedSyllable, in_lines, in_words, is_spaced
 from amt_cli.music.piece import Piece
-from amt_cli.notation.chord_shapes import Diagram, diagrams_of
+from amt_cli.notation.chord_shapes import Diagram, diagram_strings, diagrams_of
 from amt_cli.notation.chord_symbols import NOTHING_PLAYED, Symbol, key_name, key_of, shifted, symbol_of
+from amt_cli.notation.marks import tuning_words
+from amt_cli.runtime import report
 from amt_cli.runtime.arrays import nearest
 from amt_cli.settings import USUAL_PAGE, PageOptions
 
@@ -57,10 +59,12 @@ class ChordSheet(NamedTuple):
     capo: int
     blocks: list[Block]
     diagrams: tuple[Diagram, ...]
+    tuning: str  # of the diagrams' strings, if it is not the usual one
 
     @property
     def about(self) -> list[str]:
-        return [f"Key {self.key}", self.time_signature, f"{self.tempo} BPM", *[f"Capo {self.capo}"] * bool(self.capo)]
+        capo = f"Capo {self.capo}" if self.capo else ""
+        return list(filter(None, (f"Key {self.key}", self.time_signature, f"{self.tempo} BPM", capo, self.tuning)))
 
 
 def chord_sheet(piece: Piece, page: PageOptions = USUAL_PAGE) -> ChordSheet:
@@ -80,7 +84,7 @@ def chord_sheet(piece: Piece, page: PageOptions = USUAL_PAGE) -> ChordSheet:
         return max(bisect_right(starts, time) - 1, 0)
 
     blocks = [Block(name, [], start) for start, name in sections]
-    sung = list(in_lines(piece.syllables))
+    sung, written = list(in_lines(piece.syllables)), _written_beats(piece)
     reached, half_beat = -np.inf, 30 / grid.bpm  # up to when the chords have been written
     for line, following in zip([None, *sung], [*sung, None], strict=True):
         bars = _bars_between(
@@ -92,7 +96,7 @@ def chord_sheet(piece: Piece, page: PageOptions = USUAL_PAGE) -> ChordSheet:
             until = bars[0][0] - half_beat if bars else following[0].start - half_beat if following else np.inf
             block = blocks[section_of(line[len(line) // 2].start)]
             is_first = not block.lines or block.lines[-1].is_bars
-            block.lines.append(_sung_line(line, changes, reached, until, grid, is_first))
+            block.lines.append(_sung_line(line, changes, reached, until, grid, is_first, written))
             reached = until
         for index, together in groupby(bars, key=lambda bar: section_of(sum(bar) / 2)):
             cells = [
@@ -103,7 +107,9 @@ def chord_sheet(piece: Piece, page: PageOptions = USUAL_PAGE) -> ChordSheet:
                 Line(cells[n : n + _BARS_IN_A_ROW], True) for n in range(0, len(cells), _BARS_IN_A_ROW)
             )
             reached = bars[-1][1] - half_beat / 2
-    _add_signs([*block.lines for block in blocks], piece.bars, page, half_beat)
+    _add_signs([*block.lines for block in blocks], piece.ruler.bars, page, half_beat)
+    if not (sung or changes):
+        report.caution("has neither chords nor words, so the chord sheet is empty")
     about = key_name(grid.key.transposed(-capo), page.chord_names), str(grid.metre), round(grid.bpm), capo
     return ChordSheet(
         piece.title,
@@ -111,6 +117,7 @@ def chord_sheet(piece: Piece, page: PageOptions = USUAL_PAGE) -> ChordSheet:
         *about,
         [block for block in blocks if block.lines],
         diagrams_of(piece.chords or (), grid, page),
+        tuning_words(diagram_strings(page)),
     )
 
 
@@ -120,6 +127,13 @@ def _symbol(chord: ChordSpan, grid: Grid, page: PageOptions) -> Symbol:
         return NOTHING_PLAYED
     key = key_of(chord, grid)
     return symbol_of(shifted(chord.label, key, -page.capo_fret), key.transposed(-page.capo_fret), page.chord_names)
+
+
+def _written_beats(piece: Piece) -> dict[float, float]:
+    """Return the beat on which a lead sheet has each sung note, by its onset, so that both pages agree."""
+    notes = [note for note in (piece.singer.notes if piece.singer else ()) if note.syllables and note.place is not None]
+    beats = piece.ruler.beats([piece.ruler.start_of(note) for note in notes])
+    return dict(zip((note.onset for note in notes), beats.tolist(), strict=True))
 
 
 def _add_signs(lines: Sequence[Line], bars: Sequence[Bar], page: PageOptions, early: float) -> None:
@@ -165,11 +179,18 @@ def _bar(start: float, stop: float, changes: Sequence[Cell]) -> Cell:
 
 
 def _sung_line(
-    line: Sequence[TimedSyllable], changes: Sequence[Cell], start: float, stop: float, grid: Grid, is_first: bool
+    line: Sequence[TimedSyllable],
+    changes: Sequence[Cell],
+    start: float,
+    stop: float,
+    grid: Grid,
+    is_first: bool,
+    written: dict[float, float],
 ) -> Line:
     """A chord stands at the syllable that is sung with it, or else between two words. It has those from `start` s."""
     in_force, inside = _between(changes, start, stop)
-    places = grid.positions(np.array([timed.start for timed in line]))
+    sung = grid.positions(np.array([timed.start for timed in line]))
+    places = np.maximum.accumulate([written.get(timed.start, beat) for timed, beat in zip(line, sung, strict=True)])
     at: dict[int, tuple[Symbol, ...]] = {}  # by the syllables' numbers
     after: dict[int, list[Cell]] = {}
     for change in (change for change in inside if change.chords):

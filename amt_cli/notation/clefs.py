@@ -23,7 +23,7 @@ _LINES = {
 _FREE = 5  # semitones beyond the staff, one ledger line, that cost nothing
 _CHANGE = 6.0  # what a change of clef costs, against the mean semitones beyond that, bar by bar
 _CHANGE_WITHIN = 13.0  # the same within a bar, where it is more of a surprise
-_LOWEST_TREBLE = 59  # the median MIDI pitch from which a voice is written at its own octave
+_LOWEST_TREBLE = (55, 59)  # MIDI pitches: a voice has its own octave if a tenth and half of its notes reach no lower
 _LEADS = re.compile(r"(?i)^(?:voice|vocals?|lead.*|melod.*)$")  # a lead sheet has a treble clef in any key
 _AWAY = 0.7  # for each bar that is not in the staff's usual clef
 
@@ -76,13 +76,19 @@ def clefs_of(part: Part) -> Sequence[Clefs]:
     if part.staves > 1:
         return [*GRAND_STAFF, *[Clefs("bass")] * (part.staves - 2)]
     pitches = [note.pitch + part.instrument.transposition for note in part.notes]
-    if clef == "any" and part.instrument.family == "voice" and pitches and np.median(pitches) >= _LOWEST_TREBLE:
+    if clef == "any" and part.instrument.family == "voice" and pitches and _lies_high(pitches):
         return [Clefs("treble")]
     if clef == "any" and part.instrument.family == "voice" and pitches and _LEADS.search(part.name):
         return [Clefs("treble-8")]
     if part.instrument.is_drums:
         return [Clefs("percussion")]
     return [Clefs(_best_clef(pitches, ("treble", "treble-8", "bass")) if clef in ("any", "percussion") else clef)]
+
+
+def _lies_high(pitches: Sequence[int]) -> bool:
+    """A tenor with a few falsetto notes does not, and a soprano with a few misheard octaves does."""
+    low, middle = np.percentile(pitches, (10, 50))
+    return bool(low >= _LOWEST_TREBLE[0] and middle >= _LOWEST_TREBLE[1]) or middle >= _LINES["treble"][0]
 
 
 def _best_clef(pitches: Sequence[int], choices: Sequence[str]) -> str:

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from math import inf
 
 from amt_cli.music.note import Note
 from amt_cli.notation.score import Entry, Lyric
 
 _SYLLABIC = {(True, True): "single", (True, False): "begin", (False, False): "middle", (False, True): "end"}
+_FURTHEST = 5  # notes with words, from one syllable of a word to its next
 _ELISION = "‿"
 
 
@@ -36,12 +38,12 @@ def with_lyric(lyrics: Sequence[Lyric], new: Lyric) -> list[Lyric]:
 
 def close_parted_words(entries: Sequence[Entry]) -> None:
     """A word that a repeat sign parts gets its hyphen as text. Otherwise hyphens would run on to the next word."""
-    goes_on: dict[int, bool] = {}  # by verse: whether the next syllable continues a word
-    for entry in reversed(entries):
+    goes_on: dict[int, float] = {}  # by verse: the number of the note whose syllable continues a word
+    for number, entry in enumerate(entry for entry in reversed(entries) if entry.lyrics):
         lyrics = []
         for lyric in entry.lyrics:
-            is_parted = not (lyric.ends_word or goes_on.get(lyric.verse))
+            is_parted = not (lyric.ends_word or number - goes_on.get(lyric.verse, -inf) <= _FURTHEST)
             closed = lyric._replace(text=f"{lyric.text}-", syllabic=_SYLLABIC[lyric.begins_word, True])
             lyrics.append(closed if is_parted else lyric)
-            goes_on[lyric.verse] = not lyric.begins_word
+            goes_on[lyric.verse] = -inf if lyric.begins_word else number
         entry.lyrics = lyrics

@@ -231,10 +231,14 @@ def spoken_marks(spoken: Sequence[TimedSyllable], ticks: Ticks, bars: Sequence[B
     return [Mark(starts[index], "spoken", " ".join(word.text for word in words)) for index, words in by_bar]
 
 
-def setup_marks(part: Part, capo: int, tick: int) -> list[Mark]:
+def setup_marks(strings: tuple[int, ...], capo: int, tick: int) -> list[Mark]:
     """What a player must do first: put a capo on, or tune the strings otherwise."""
+    words = ". ".join(filter(None, (f"Capo {capo}" if capo else "", tuning_words(strings))))
+    return [Mark(tick, "setup", words, side="above", style="bold")] if words else []
+
+
+def tuning_words(strings: tuple[int, ...]) -> str:
+    """Name the open strings, unless they are the usual ones."""
     usual = [tuple(parse_tuning(text)) for text in (USUAL_PAGE.guitar_tuning, USUAL_PAGE.bass_tuning)]
-    words = [f"Capo {capo}"] if capo else []
-    if part.strings and part.strings not in usual:
-        words.append("Tuning: " + " ".join(pitch_name(pitch).rstrip("-0123456789") for pitch in part.strings))
-    return [Mark(tick, "setup", ". ".join(words), side="above", style="bold")] if words else []
+    names = " ".join(pitch_name(pitch).rstrip("-0123456789") for pitch in strings)
+    return f"Tuning: {names}" if strings and strings not in usual else ""

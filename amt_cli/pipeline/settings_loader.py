@@ -176,6 +176,14 @@ def _with_times_in_seconds(tree: Tree, source: str) -> Tree:
     return tree
 
 
+def _with_numbers_as_titles(tree: Tree) -> Tree:
+    """YAML reads the title 1979 as a number."""
+    for key in "title", "composer":
+        if isinstance(tree.get("notation"), dict) and type(number := tree["notation"].get(key)) is int:
+            tree = _merged(tree, {"notation": {key: str(number)}})
+    return tree
+
+
 def _merged(base: Tree, layer: Tree) -> Tree:
     """A section that is left empty changes nothing."""
     merged = dict(base)
@@ -215,7 +223,7 @@ def _choices(kind: object) -> list[str]:
 
 def _typed(method: Method, tree: Tree, source: str) -> Settings:
     _check_keys(method, tree, source)
-    tree = _with_times_in_seconds(tree, source)
+    tree = _with_numbers_as_titles(_with_times_in_seconds(tree, source))
     kind: type[Settings] = implementation(method).Settings
     tree = {key: value for key, value in tree.items() if value is not None} | {"method": method.name}
     try:

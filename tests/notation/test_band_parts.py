@@ -107,3 +107,23 @@ def test_the_line_of_a_held_syllable_ends_at_the_rest():
     piece = Piece([held, *line([69], start=1), *line([72] * 40, start=4)], instrument="voice")
     page = piece.to_bytes("svg").decode()
     assert page.count('class="system"') > 1 and 'class="syl id-' not in page
+
+
+def test_saved_hands_stay_apart_until_they_are_joined(piano):
+    amt("notate", piano, "--hands", "-o", "hands.json")
+    amt("notate", "hands.json", "--easy", "-o", "easy.mid")
+    assert list(pitches_by_track("easy.mid")) == ["Right hand", "Left hand"]
+    amt("notate", "hands.json", "--no-hands", "-o", "one.mid")
+    assert list(pitches_by_track("one.mid")) == ["Piano"]
+
+
+def test_the_capo_is_not_the_bassists():
+    band = sequenced("band.mid", ("Guitar", 25, line([57, 61, 64] * 4)), ("Bass", 33, line([33] * 12)))
+    amt("notate", band, "--split", "--capo", "2", "--diagrams", "--tab", "-o", "a.musicxml")
+    assert Path("a.guitar.musicxml").read_text().count("Capo 2") == 1
+    assert not re.search("Capo|<frame", Path("a.bass.musicxml").read_text())
+
+
+@pytest.mark.parametrize(("pitches", "octaves"), [([50, 52, 59, 60, 62] * 4, ["-1"]), ([57, 60, 64, 67] * 4, [])])
+def test_a_singer_has_the_treble_clef_that_suits_the_low_notes_too(pitches, octaves):
+    assert texts(score_of(sequenced("a.mid", ("Voice", 53, line(pitches)))), ".//clef-octave-change") == octaves

@@ -2,16 +2,19 @@
 
 import json
 import re
+from fractions import Fraction
 from pathlib import Path
 
+import mido
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from support import amt, line, score_of, sequenced, song_file, texts, with_page
 
-from amt_cli import editing, notate
+from amt_cli import Note, editing, notate
 from amt_cli.formats.views import chart_pdf
 from amt_cli.music.chord_names import QUALITIES, ChordName
+from amt_cli.music.note import Syllable
 from amt_cli.music.signatures import Key
 from amt_cli.notation.chord_shapes import shape_of
 from amt_cli.notation.chord_symbols import symbol_of
@@ -147,3 +150,38 @@ def test_enhanced_lrc_times_every_word_and_reads_back():
     assert times == pytest.approx([word.start for word in piece.words], abs=0.006)
     again = notate(song_file("bare.mid", "AB"), settings={"words.lyrics": "song.lrc"})
     assert [(word.text, word.start) for word in again.words] == [(word.text, word.start) for word in piece.words]
+
+
+def test_a_files_own_change_of_key_is_on_its_sheet():
+    file = mido.MidiFile(sequenced("keys.mid", ("Piano", 0, line([67, 71, 74, 79] * 4 + [69, 73, 76, 81] * 4))))
+    signatures = ("G", 0), ("A", 16 * file.ticks_per_beat)
+    file.tracks.append(
+        mido.MidiTrack(mido.MetaMessage("key_signature", key=key, time=time) for key, time in signatures)
+    )
+    file.save("keys.mid")
+    assert "(Key A) 1" in amt("notate", "keys.mid", "--chord-names", "nashville", "-f", "chart", "-o", "-").out
+
+
+def test_diagrams_name_their_tuning_and_their_degrees():
+    piece = with_page(with_chords("G", "C"), diagrams=True, chord_names="roman", guitar_tuning="D2 A2 D3 G3 A3 D4")
+    page = piece.to_bytes("svg").decode()
+    assert "Tuning: D A D G A D" in page and ">IV (C)<" in page
+    assert "{comment: Tuning: D A D G A D}" in piece.to_bytes("chordpro").decode()
+
+
+def test_a_chord_goes_with_the_word_that_is_written_under_it():
+    words = [
+        Note(0.6 * n, 0.6 * n + 0.4, 67, syllables=(Syllable(text),)) for n, text in enumerate(["one", "two", "three"])
+    ]
+    words += [Note(2.33, 2.4, 69, syllables=(Syllable("a"),)), Note(2.5, 4.7, 71, syllables=(Syllable("tall"),))]
+    piece = editing.with_chord(with_chords("G", "G"), 2.4, "C").with_notes(words).on_grid()
+    places = {"a": {"bar": 1, "place": Fraction(15, 4)}, "tall": {"bar": 2, "place": Fraction(0)}}
+    piece = piece.with_notes([note._replace(**places.get(note.syllables[0].text, {})) for note in piece.notes])
+    assert "a [C]tall" in piece.to_bytes("chordpro").decode()
+
+
+def test_a_title_may_be_a_number():
+    with_chords("G", "C").save("tune.json")
+    assert (
+        "{title: 1979}" in amt("notate", "tune.json", "--set", "notation.title=1979", "-f", "chordpro", "-o", "-").out
+    )

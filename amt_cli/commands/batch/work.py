@@ -13,6 +13,7 @@ from typing import NamedTuple
 from amt_cli.analysis.writing.hands import with_hands_joined
 from amt_cli.commands.batch.plan import STREAM, Job, Output
 from amt_cli.editing.clips import first_bar_line
+from amt_cli.editing.hands import has_hands_apart
 from amt_cli.formats.guard import Guard
 from amt_cli.formats.table import FORMATS
 from amt_cli.formats.tables.titles import Layout
@@ -129,24 +130,24 @@ def _advice(result: Transcription) -> str:
 def _written(piece: Piece, job: Job, options: JobOptions) -> tuple[list[tuple[Output, bytes]], list[str]]:
     """The outputs, and what was found on the way to them. Each has the bytes that it would have alone."""
     ready: dict[object, Piece] = {}  # by what the formats need, so that two scores find the beats once
-    files, settings = [], options.settings
+    files = []
     with using_threads(options.threads):
         for output in job.outputs:
             format = FORMATS[output.format]
             needs = format.needs or format.name
             if needs not in ready:
                 ready[needs] = type(piece).of(*ready_for(piece, piece.page, format))
-            shares = _split(output, ready[needs], settings) if settings.requests.split else [(output, ready[needs])]
+            shares = _split(output, ready[needs]) if options.settings.requests.split else [(output, ready[needs])]
             files += [(file, written(share, share.page, format, file.path)) for file, share in shares]
     fullest = max(ready.values(), key=lambda each: each.grid is not None)
     return files, list(_findings(fullest, options.settings.hints.is_steady))
 
 
-def _split(output: Output, piece: Piece, settings: Settings) -> list[tuple[Output, Piece]]:
+def _split(output: Output, piece: Piece) -> list[tuple[Output, Piece]]:
     """`song.pdf` becomes `song.voice.pdf` and so on. Each keeps the bars and chords of the whole."""
     if not (output.path and piece.parts):
         return [(output, piece)]
-    if "score" in FORMATS[output.format].needs and not (piece.only or settings.page.hands):
+    if "score" in FORMATS[output.format].needs and not (piece.only or has_hands_apart(piece)):
         piece = piece.with_all_parts(with_hands_joined(piece.all_parts))
     files: dict[str, Piece] = {}
     for name in piece.parts:

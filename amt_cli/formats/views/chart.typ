@@ -23,7 +23,7 @@
   let sung = cell.text.replace(" ", "\u{a0}")
   let lacking = if chord == none { 0pt } else { measure(chord + box(width: 0.5em)).width - measure(sung).width }
   let rule = box(width: lacking, if not is-last and lacking > 3pt { align(center, "-") })
-  box(stack(box(height: 1em, chord), box(height: 1em, sung + if lacking > 0pt { rule })))
+  box(stack(box(height: 1em, text(dir: ltr, chord)), box(height: 1em, sung + if lacking > 0pt { rule })))
 }
 
 #let sung-line(words) = {
@@ -41,7 +41,8 @@
 
 #let section(block-of-lines) = {
   let lines = block-of-lines.lines.map(line => {
-    block(breakable: false, spacing: 0.45em, if line.is_bars { bar-line(line.words) } else { sung-line(line.words) })
+    set text(dir: if line.is_rtl { rtl } else { ltr })
+    block(width: 100%, breakable: false, spacing: 0.45em, if line.is_bars { bar-line(line.words) } else { sung-line(line.words) })
   })
   let name = if block-of-lines.name != "" { block(sticky: true, below: 0.5em, box(stroke: 0.6pt, inset: 0.25em, strong(block-of-lines.name))) }
   block(above: 1.2em, breakable: lines.len() > 8, name + lines.join())

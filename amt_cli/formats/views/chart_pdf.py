@@ -1,6 +1,7 @@
 """The chord sheet as a PDF. Typst sets it, by chart.typ, and takes the user's text only as data."""
 
 import json
+import unicodedata
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -26,7 +27,10 @@ def to_chart_pdf(sheet: ChordSheet, paper: str) -> bytes:
         "blocks": [
             {
                 "name": printable(name),
-                "lines": [{"is_bars": is_bars, "words": list(_words(cells))} for cells, is_bars in lines],
+                "lines": [
+                    {"is_bars": is_bars, "is_rtl": _runs_leftwards(cells), "words": list(_words(cells))}
+                    for cells, is_bars in lines
+                ],
             }
             for name, lines, _ in sheet.blocks
         ],
@@ -39,6 +43,11 @@ def _diagrams(sheet: ChordSheet) -> str:
     svg, height = diagram_legend(sheet.diagrams, _LEGEND_WIDTH)
     size = f'viewBox="0 0 {_LEGEND_WIDTH} {height}"'
     return f'<svg xmlns="http://www.w3.org/2000/svg" {size} font-family="Libertinus Serif">{svg}</svg>'
+
+
+def _runs_leftwards(cells: Sequence[Cell]) -> bool:
+    first = next((letter for cell in cells for letter in cell.text if letter.isalpha()), " ")
+    return unicodedata.bidirectional(first) in ("R", "AL")
 
 
 def _words(cells: Sequence[Cell]) -> Iterator[list[dict[str, Any]]]:

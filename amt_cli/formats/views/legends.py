@@ -45,7 +45,7 @@ def _diagram(diagram: Diagram) -> Iterator[str]:
     def height_of(fret: int) -> float:
         return _NUT + _FRET * (fret - first + 0.5)
 
-    yield _text(width / 2, 2.0, str(diagram.symbol), 2.2)
+    yield _text(width / 2, 2.0, diagram.label, min(2.2, 2 * (width + _BESIDE - 1) / len(diagram.label)))
     yield from (_line(_STRING * string, _NUT, 0, _FRET * FRETS_SHOWN) for string in range(len(diagram.frets)))
     yield from (_line(0, _NUT + _FRET * fret, width, 0) for fret in range(FRETS_SHOWN + 1))
     yield _line(-0.05, _NUT, width + 0.1, 0, 0.35) if first == 1 else _text(-1.3, _NUT + 1.15, str(first), 1.5)

@@ -45,6 +45,9 @@ _DIRECTIVE = re.compile(r"\{\s*([\w-]+)[:\s]*(.*?)\s*\}")  # of ChordPro
 _ENVIRONMENTS = {"soc": "chorus", "sov": "verse", "sob": "bridge", "sot": "tab", "sog": "grid"}
 _BRACKETED = re.compile(r"\[([^\[\]]*)\]")
 _NOT_A_CHORD = re.compile(r"(?i)[x×]\d|\d[x×]|[-|:/.%*\s]*")  # what else a line of chords may have
+_REMARK = re.compile(  # to the player, beside the chords
+    r"(?i)\([^()]*\)|\b(?:riff|fill|lick|hold|stop|pause|tacet|muted?|palm|let (?:it )?ring|(?:one )?strum)\b ?\d?"
+)
 _ROOTS = {"H": "B", "Do": "C", "Re": "D", "Ré": "D", "Mi": "E", "Fa": "F", "Sol": "G", "La": "A", "Si": "B"}
 _ROOTS |= {f"{letter}is": f"{letter}#" for letter in "CDFGA"} | {"Es": "Eb", "As": "Ab", "Des": "Db"}
 _ROOT = re.compile(rf"(?i)(?:^|(?<=/))(?:{'|'.join(_ROOTS)})(?!dd|ug)")
@@ -145,8 +148,8 @@ def _judged(line: str) -> Iterator[Row]:
     times = max(int(sign[sign.lastindex]), 1) if sign and sign.lastindex else 2 if sign else 1
     line = _TIMES.sub("", line)
 
-    if _are_chords(line):
-        yield Row("chords", printable(line), is_doubtful=not _PLAINLY_CHORDS.search(line) and "[" not in line)
+    if chords := next(filter(_are_chords, (line, _REMARK.sub("", line).strip())), None):
+        yield Row("chords", printable(line), is_doubtful=not _PLAINLY_CHORDS.search(chords) and "[" not in line)
     elif heading := _HEADING.fullmatch(line) or _IN_BRACKETS.fullmatch(line):
         is_a_word = re.fullmatch(rf"(?i)(?:{_ALSO_WORDS})\.*", line) and times == 1
         yield Row("heading", line if is_a_word else _as_a_name(heading[1]), times, is_doubtful=bool(is_a_word))

@@ -23,10 +23,15 @@ _SAME_BACKING, _FEW = 0.3, 12  # the same for a band's part, of the sparser pass
 _PHRASE, _LONG_PHRASE = 4, 8  # bars
 
 
+def is_sequenced(piece: Piece) -> bool:
+    """Whether each note is as somebody wrote it. What was heard never is, even once it has been put on a grid."""
+    return piece.stated.is_a_score or (piece.ruler.grid.is_exact and not piece.origin)
+
+
 def levelled_parts(piece: Piece) -> list[Part]:
     """Return those whose small variations need not be printed. A piano is never one, unless it plays in a band."""
     roles = set(map(song_role, piece.all_parts))
-    if piece.stated.is_a_score or piece.ruler.grid.is_exact:
+    if is_sequenced(piece):
         return []
     if len(roles) > 1 and roles & {BASS, DRUMS, GUITAR}:
         return list(piece.all_parts)
@@ -42,8 +47,9 @@ def alike_bars(piece: Piece, ticks: Ticks) -> Array:
     begins = section_starts(piece, ticks)
     alike &= begins[:, None] >= _later(begins, False)
     lengths = np.log([max(bar.end - bar.start, 1e-3) for bar in piece.bars])
-    is_strict = piece.ruler.grid.is_exact or piece.stated.is_a_score
-    alike &= np.abs(lengths[:, None] - _later(lengths, 0)) < (_SAME_TEMPO if is_strict else _SAME_PLAYED_TEMPO)
+    alike &= np.abs(lengths[:, None] - _later(lengths, 0)) < (
+        _SAME_TEMPO if is_sequenced(piece) else _SAME_PLAYED_TEMPO
+    )
     for part in levelled:
         cells = _cells(part, ticks)
         alike &= _is_sung_alike(cells, piece) if song_role(part) == VOICE else _is_played_alike(cells)

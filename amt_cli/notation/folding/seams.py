@@ -45,6 +45,8 @@ def with_later_names(sections: Sequence[Mark], bars: Sequence[Bar]) -> list[Mark
 
 
 def _listed(names: Sequence[str]) -> str:
+    """A later pass that has only a letter adds nothing to a name."""
+    names = [name for name in names if len(name) > 1] or names
     later = (
         name[len(kind_of(name)) :].strip() or name if kind_of(name) == kind_of(before) else name
         for before, name in pairwise(names)

@@ -13,6 +13,7 @@ from amt_cli.music.lyrics import as_typed
 ONE, TWO = "Snow on the road", "Bring me the lamp"
 TEXTS = {
     "chords over words": f"Capo 2\n\n[Verse]\nC        F/A\n{ONE}\nDm7 G7(b9) N.C. x2\n{TWO}",
+    "chords with remarks": f"G   D/F#  Cadd9 (let ring)\n{ONE}\nG D Riff 1\n{TWO}",
     "a lone chord": f"C  G\n{ONE}\nAm\n{TWO}\nA",
     "German and Latin chords": f"Hm   Fis7\n{ONE}\nLam  Sol7  Do/Mi\n{TWO}",
     "bars and a tablature": f"Intro: | C . . . | G / / / |\ne|--0--2h3--|\nG 320003\n\n{ONE}\n{TWO}",
