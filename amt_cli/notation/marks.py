@@ -187,11 +187,11 @@ def chord_marks(
                 shifted(label, key, higher),
                 shape_name(shifted(label, key, -page.capo_fret), page.chord_names),
             )
-            symbol = str(symbol_of(name, key.transposed(higher), page.chord_names))
+            symbol = symbol_of(name, key.transposed(higher), page.chord_names)
             printed = PrintedChord(symbol, str(shape) if page.capo_fret else "", unseen.pop(shape, None))
             marks.append(Mark(tick, "chord", name.label, chord=printed))
         elif tick > bars[0].start:
-            marks.append(Mark(tick, "chord", label, chord=PrintedChord(str(NOTHING_PLAYED))))
+            marks.append(Mark(tick, "chord", label, chord=PrintedChord(NOTHING_PLAYED)))
     return marks
 
 

@@ -10,6 +10,7 @@ from amt_cli.music.instruments import Instrument
 from amt_cli.music.note import Fret
 from amt_cli.music.signs import DirectionKind, Side, SpanKind, Style
 from amt_cli.notation.chord_shapes import Diagram
+from amt_cli.notation.chord_symbols import Symbol
 
 PAPERS = {"a4": (210.0, 297.0), "letter": (215.9, 279.4)}  # width and height, in mm
 
@@ -108,7 +109,7 @@ class Staff(NamedTuple):
 
 
 class PrintedChord(NamedTuple):
-    symbol: str
+    symbol: Symbol
     shape: str = ""  # what a guitarist holds above a capo
     diagram: Diagram | None = None  # where the chord first comes
 

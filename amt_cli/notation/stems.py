@@ -94,7 +94,7 @@ class Heads:
         head.staff = min(member.head.staff, self._part.staves - 1)
         head.is_missed = note.status == "missed"
         head.fret = note.fret if self._part.strings else None
-        if head.fret:
+        if head.fret and head.fret.fret:
             head.gestures = self._gestures.get(note.id, ())
         if not self._drums:
             head.tied_from = not is_first or member.head.after > 0

@@ -28,7 +28,7 @@ def for_engraving(score: Score, lead: int = 0) -> tuple[bytes, Layout]:
         for part in score.parts:
             _end_held_syllables([*part.entries(index) for index in range(len(score.bars))])
         layout = layout._replace(starts=tuple(_line_starts(score))[lead:])
-    if any(mark.chord for marks in score.parts[0].marks for mark in marks) and not score.bars[0].order:
+    if _has_chords(score) and not score.bars[0].order:
         score = _with_its_opening_in_the_heading(score)
     if score.diagrams:
         layout = layout._replace(legend=diagram_legend(score.diagrams, layout.line_length))
@@ -37,12 +37,17 @@ def for_engraving(score: Score, lead: int = 0) -> tuple[bytes, Layout]:
     return to_musicxml(score, for_verovio=True, lead=lead), layout
 
 
+def _has_chords(score: Score) -> bool:
+    return any(mark.chord for marks in score.parts[0].marks for mark in marks)
+
+
 def _is_a_song(score: Score) -> bool:
     has_words = any(
         entry.lyrics for part in score.parts for index in range(len(score.bars)) for entry in part.entries(index)
     )
     is_for_a_band = score.is_compact or bool(score.drum_key) or any(part.strings for part in score.parts)
-    return has_words or is_for_a_band or any(bar.begins_section for bar in score.bars)
+    is_a_lead_sheet = len(score.parts[0].staves[0]) == 1 and _has_chords(score)
+    return has_words or is_a_lead_sheet or is_for_a_band or any(bar.begins_section for bar in score.bars)
 
 
 def _with_printed_marks(part: ScorePart) -> ScorePart:
@@ -77,11 +82,7 @@ def _end_held_syllables(entries: Sequence[Entry]) -> None:
 
 
 def _on_one_line(mark: Mark) -> Mark:
-    """A capo's shape stands beside its chord, and a section's name is no longer than a line."""
-    if mark.chord and mark.chord.shape:
-        return mark._replace(
-            chord=mark.chord._replace(symbol=f"{mark.chord.symbol}\u00a0({mark.chord.shape})", shape="")
-        )
+    """A section's name is no longer than a line."""
     if mark.kind == "section" and len(mark.text) > _LONGEST_NAME:
         return mark._replace(
             text=shorten(mark.text, _LONGEST_NAME, placeholder="…").strip("…") or mark.text[:_LONGEST_NAME]

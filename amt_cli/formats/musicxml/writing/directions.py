@@ -33,7 +33,7 @@ def write_mark(measure: Element, mark: Mark, delay: int, line: Line, is_sung: bo
         _speed(measure, mark, line.duration(delay))
         return
     if mark.chord:
-        if mark.chord.shape:
+        if mark.chord.shape and not line.spans.for_verovio:
             write_mark(measure, Mark(mark.tick, "words", f"({mark.chord.shape})"), delay, line, is_sung)
         element = _harmony(measure, mark.text, mark.chord, line.spans.for_verovio)
     else:
@@ -101,20 +101,22 @@ def _dynamics(element: Element, text: str) -> None:
 
 
 def _harmony(measure: Element, label: str, printed: PrintedChord, for_verovio: bool) -> Element:
-    """A name that is not the usual one stands whole as the kind's text. The chord itself is stated all the same."""
+    """The chord is stated in letters, and a name of another system is the text to show for its root and its bass."""
     harmony = add(measure, "harmony")
     if label == NO_CHORD or for_verovio:
         add(add(harmony, "root"), "root-step", "C", text="")
-        add(harmony, "kind", "none", text=printed.symbol)
+        add(harmony, "kind", "none", text=str(printed.symbol) + f"\u00a0({printed.shape})" * bool(printed.shape))
         return harmony
     name = ChordName.parse(label)
-    is_usual = printed.symbol == str(name)
-    _named_note(harmony, "root", name.root, is_usual)
+    is_lettered = printed.symbol.root == _lettered(name.root)
+    _named_note(
+        harmony, "root", name.root, printed.symbol.root if is_lettered else str(printed.symbol._replace(bass=""))
+    )
     is_augmented_seventh = name.quality == "aug" and name.extras[:1] == ("b7",)
     kind = "augmented-seventh" if is_augmented_seventh else QUALITIES[name.quality].kind
-    add(harmony, "kind", kind, text=name.suffix if is_usual else printed.symbol)
+    add(harmony, "kind", kind, text=name.suffix if is_lettered else "")
     if name.bass is not None:
-        _named_note(harmony, "bass", name.bass, is_usual)
+        _named_note(harmony, "bass", name.bass, printed.symbol.bass)
     for extra in name.extras[is_augmented_seventh:]:  # the kind's text shows them already
         fields = dict(zip(("degree-value", "degree-alter", "degree-type"), as_degree(extra, name), strict=True))
         add_fields(harmony, "degree", fields, print_object="no")
@@ -123,12 +125,18 @@ def _harmony(measure: Element, label: str, printed: PrintedChord, for_verovio: b
     return harmony
 
 
-def _named_note(harmony: Element, role: str, place: int, is_shown: bool) -> None:
+def _named_note(harmony: Element, role: str, place: int, text: str) -> None:
     letter, sharps = note_at(place)
+    is_shown = text == _lettered(place)
     note = add(harmony, role)
-    add(note, f"{role}-step", letter, **({} if is_shown else {"text": ""}))
+    add(note, f"{role}-step", letter, **({} if is_shown else {"text": text}))
     if sharps:
         add(note, f"{role}-alter", sharps, **({} if is_shown else {"print_object": "no"}))
+
+
+def _lettered(place: int) -> str:
+    letter, sharps = note_at(place)
+    return letter + "♯" * sharps + "♭" * -sharps
 
 
 def _frame(harmony: Element, diagram: Diagram) -> None:
