@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from support import amt, line, score_of, sequenced, song_file, texts, with_page
 
 from amt_cli import Note, editing, notate
+from amt_cli.editor.state import sheet_of
 from amt_cli.formats.views import chart_pdf
 from amt_cli.music.chord_names import QUALITIES, ChordName
 from amt_cli.music.note import Syllable
@@ -58,10 +59,15 @@ def test_numbers_stay_the_same_in_any_key_and_under_a_capo():
         )
 
 
-@pytest.mark.parametrize("format", ["svg", "musicxml", "chordpro", "chart", "html"])
+@pytest.mark.parametrize("format", ["svg", "musicxml", "chordpro", "chart"])
 def test_the_names_are_on_every_page_and_sheet(format):
     text = with_page(with_chords("G", "Bm"), chord_names="german").to_bytes(format).decode()
     assert "Hm" in text
+
+
+def test_the_editors_sheet_shows_one_name_and_offers_the_other_for_typing():
+    sheet = sheet_of(with_page(with_chords("G", "Bb"), chord_names="german"))
+    assert [(cell.chord, cell.letters) for cell in sheet.blocks[0].lines[0].cells] == [("G", "G"), ("B", "Bb")]
 
 
 def test_a_score_with_numbers_still_states_its_chords():

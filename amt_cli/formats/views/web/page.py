@@ -55,13 +55,13 @@ def filled(title: str, shown: object, scripts: str, connect: str, tools: str = "
 
 
 def style_with(more: str) -> str:
-    return f"<style>\n{(_HERE / 'page.css').read_text('utf-8')}{more}</style>"
+    return f"<style>\n{(_HERE / 'page.css').read_text()}{more}</style>"
 
 
 def scripts_of(folders: Mapping[str, Path], first: str) -> str:
     """Return the elements that hold the modules of some folders, and run the `first` of them."""
     paths = {f"#{name}/{path.name}": path for name, folder in folders.items() for path in sorted(folder.glob("*.js"))}
-    sources = {name: f"{path.read_text('utf-8')}//# sourceURL={name[1:]}" for name, path in paths.items()}
+    sources = {name: f"{path.read_text()}//# sourceURL={name[1:]}" for name, path in paths.items()}
     imports = {
         name: f"data:text/javascript;base64,{b64encode(text.encode()).decode()}" for name, text in sources.items()
     }
