@@ -65,18 +65,19 @@ def arrange(piece: Piece, page: PageOptions, window: slice = _WHOLE) -> Score:
     above += [*sections, *_tempo_marks(piece, ticks, bars), *marks.jump_marks(laid_out, bars, piece.all_parts)]
     entries = [*(() if piece.stated.is_a_score else (mark.tick for mark in sections)), *_entries(bars)]
     chords = () if is_for_a_drummer else _chords_under(laid_out, piece.chords or ())
-    above += marks.chord_marks(chords, ticks, bars, first.instrument.transposition, page, entries)
+    diagrams = diagrams_of(piece.chords or (), piece.ruler.grid, page)
+    above += marks.chord_marks(chords, ticks, bars, first.instrument.transposition, page, entries, diagrams)
     above += marks.spoken_marks(spoken[:cut], ticks, bars) + stanzas
 
     parts = [_in_bars(first, piece, ticks, laid_out, above, _for_all_players(piece, first))]
     parts += [_in_bars(part, piece, ticks, laid_out) for part in others]
     headlines = tuple(each.text for part in shown for each in part.directions if each.kind == "headline")
     score = without_later_passes(
-        Score(laid_out, parts, piece.title, piece.composer, page.paper, headlines, page.repeats)
+        Score(laid_out, parts, piece.title, piece.composer, page.paper, headlines, page.repeats, diagrams)
     )
     score = with_long_rests(score) if page.repeats or len(piece.parts) < len(piece.all_parts) else score
     if not is_for_a_drummer:
-        return score._replace(diagrams=diagrams_of(piece.chords or (), piece.ruler.grid, page))
+        return score
     score = score._replace(drum_key=DrumHeads([note.pitch for note in first.notes]).key)
     has_signs = page.repeat_bars and window == _WHOLE and not piece.stated.is_a_score
     return with_repeat_bars(score, levels=not is_sequenced(piece)) if has_signs else score
@@ -86,16 +87,16 @@ def _within(window: slice, bars: list[Bar]) -> list[Bar]:
     """Return the bars from the window's first to its last printed one, and any later pass that follows that."""
     if window == _WHOLE:
         return bars
-    printed = [bar.order for bar in bars if bar.written.written_at is None]
+    printed = [bar.order for bar in bars if bar.is_printed]
     first = max(bisect_right(printed, window.start) - 1, 0)
     return bars[printed[first] : [*printed, len(bars)][min(first + window.stop - window.start, len(printed))]]
 
 
 def _entries(bars: Sequence[Bar]) -> list[int]:
     """Return the ticks at which the players of a folded page may come from another bar than the one before."""
-    after_seams = [bar.start for before, bar in pairwise(bars) if before.written.written_at is not None]
+    after_seams = [bar.start for before, bar in pairwise(bars) if not before.is_printed]
     landings = [bar.start for bar in bars if bar.written.begins_repeat or "segno" in bar.written.jumps]
-    return [*after_seams, *landings] if any(bar.written.written_at is not None for bar in bars) else []
+    return [] if all(bar.is_printed for bar in bars) else [*after_seams, *landings]
 
 
 def _chords_under(bars: Sequence[Bar], chords: Sequence[ChordSpan]) -> Sequence[ChordSpan]:
@@ -140,7 +141,7 @@ def _with_sections(bars: Sequence[Bar], sections: Sequence[Mark], has_its_lines:
     """A double bar line stands before a section or a new key, unless a score has said where its own are."""
     starts = {mark.tick for mark in sections}
     bars = [bar._replace(begins_section=True) if bar.start in starts else bar for bar in bars]
-    for bar, following in pairwise([] if has_its_lines else [bar for bar in bars if bar.written.written_at is None]):
+    for bar, following in pairwise([] if has_its_lines else [bar for bar in bars if bar.is_printed]):
         if following.begins_section or following.written.key.fifths != bar.written.key.fifths:
             bars[bar.order] = bar.with_signs(line=bar.written.line or "light-light")
     return bars

@@ -24,10 +24,8 @@ _FIFTH, _NINTH, _SHARP_NINTH, _THIRD, _ELEVENTH = 7, 2, 3, 4, 5  # semitones
 _LOW_MUTES, _HIGH_MUTE, _INNER_MUTE = 0.45, 3.0, 4.5
 _HEIGHT, _FINGER, _STRETCH = 0.6, 0.45, 0.2  # for each fret up the neck; each finger; each fret of stretch, squared
 _BARRE, _OPEN_FAR_AWAY, _LEFT_OUT = 1.4, 2.0, 0.7  # a barre; each open string beside a high fret; each missing note
-_MUDDY, _AWKWARD = (
-    2.0,
-    4.0,
-)  # a second or a fourth just over a low root; a bass that the other fingers get in the way of
+_MUDDY = 2.0  # a second or a fourth just over a low root
+_AWKWARD = 4.0  # a bass that the other fingers get in the way of
 
 
 class Diagram(NamedTuple):

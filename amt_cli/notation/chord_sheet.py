@@ -17,7 +17,7 @@ from amt_cli.notation.chord_symbols import NOTHING_PLAYED, Symbol, key_name, key
 from amt_cli.notation.marks import tuning_words
 from amt_cli.runtime import report
 from amt_cli.runtime.arrays import nearest
-from amt_cli.settings import USUAL_PAGE, PageOptions
+from amt_cli.settings import PageOptions
 
 _BARS_IN_A_ROW, _FEWEST_BARS = 4, 2  # the second: without words, that are shown as bars
 _EARLY, _LATE = 0.75, 0.55  # beats by which a syllable may come before or after its chord
@@ -67,8 +67,8 @@ class ChordSheet(NamedTuple):
         return list(filter(None, (f"Key {self.key}", self.time_signature, f"{self.tempo} BPM", capo, self.tuning)))
 
 
-def chord_sheet(piece: Piece, page: PageOptions = USUAL_PAGE) -> ChordSheet:
-    """The piece has its grid. Without chords it is a sheet of words."""
+def chord_sheet(piece: Piece, page: PageOptions) -> ChordSheet:
+    """The piece is notated. Without chords it is a sheet of words."""
     assert piece.grid
     grid, capo = piece.grid, page.capo_fret
     changes = [Cell(chord.start, (_symbol(chord, grid, page),)) for chord in piece.chords or ()]

@@ -10,7 +10,7 @@ from amt_cli.settings import ChordNames
 
 _ROMAN = ("I", "II", "III", "IV", "V", "VI", "VII")
 _ROMAN_SUFFIXES = {"dim": "°", "dim7": "°7", "m7♭5": "ø7", "aug": "+", "aug7": "+7"}
-_CHORDPRO_SUFFIXES = {"mM7": "mmaj7", "6/9": "69", "m6/9": "m69", "aug7": "7#5", "7alt": "alt"}
+_CHORDPRO_SUFFIXES = {"6/9": "69", "m6/9": "m69", "aug7": "7#5", "7alt": "alt"}
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _SIGNS, _PLAIN = str.maketrans("#b", "♯♭"), str.maketrans("♯♭", "#b")
 
@@ -44,7 +44,7 @@ class Symbol(NamedTuple):
 NOTHING_PLAYED = Symbol("N.C.", "", letters="N.C.")
 
 
-def symbol_of(name: ChordName, key: Key, system: ChordNames = "letters") -> Symbol:
+def symbol_of(name: ChordName, key: Key, system: ChordNames) -> Symbol:
     """Name a chord. Degrees count from the key's tonic along its major scale, so a minor key has 1m, ♭3 and ♭7."""
     suffix = name.suffix.translate(_SIGNS)
     bass = "" if name.bass is None else _note(name.bass, key, system)
@@ -78,9 +78,14 @@ def shape_name(name: ChordName, system: ChordNames) -> Symbol:
     return symbol_of(name, Key(0), "german" if system == "german" else "letters")
 
 
+def lettered(place: int) -> str:
+    """Name a place on the line of fifths, as in F♯."""
+    return spelt(place).translate(_SIGNS)
+
+
 def _note(place: int, key: Key, system: ChordNames) -> str:
     if system in ("letters", "german"):
-        return _german(place) if system == "german" else spelt(place).translate(_SIGNS)
+        return _german(place) if system == "german" else lettered(place)
     flattest, sharpest = -6, 10  # ♭5 and ♯6; beyond them lie ♭1, ♭4, ♯3 and ♯7, which nobody writes
     fifths = place - key.tonic
     return degree_at(fifths if flattest <= fifths <= sharpest else (fifths + 5) % 12 - 5).translate(_SIGNS)

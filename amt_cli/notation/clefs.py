@@ -76,9 +76,10 @@ def clefs_of(part: Part) -> Sequence[Clefs]:
     if part.staves > 1:
         return [*GRAND_STAFF, *[Clefs("bass")] * (part.staves - 2)]
     pitches = [note.pitch + part.instrument.transposition for note in part.notes]
-    if clef == "any" and part.instrument.family == "voice" and pitches and _lies_high(pitches):
+    is_sung = clef == "any" and part.instrument.family == "voice" and pitches
+    if is_sung and _lies_high(pitches):
         return [Clefs("treble")]
-    if clef == "any" and part.instrument.family == "voice" and pitches and _LEADS.search(part.name):
+    if is_sung and _LEADS.search(part.name):
         return [Clefs("treble-8")]
     if part.instrument.is_drums:
         return [Clefs("percussion")]

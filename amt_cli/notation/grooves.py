@@ -27,12 +27,13 @@ def with_repeat_bars(score: Score, levels: bool) -> Score:
     """Mark the bars of a lone drum part that a sign stands for. If it `levels`, small variations count as repeats."""
     (part,), bars = score.parts, score.bars
     grooves = [_groove(part, index, levels) for index in range(len(bars))]
+    may_be_a_sign = [index > 0 and _may_be_a_sign(part, bars, index) for index in range(len(bars))]
     best = [(0.0, 0)] + [(float("inf"), 0)] * len(bars)  # up to each bar line: the cost, and the last run's first bar
     for first, written in enumerate(grooves):
         cost = best[first][0] + 1
         for index in range(first, min(first + _LONGEST_RUN, len(bars))):
             difference = _difference(written, grooves[index])
-            if index > first and (difference > _MOST_LEVELLED * levels or not _may_be_a_sign(part, bars, index)):
+            if index > first and (difference > _MOST_LEVELLED * levels or not may_be_a_sign[index]):
                 break
             cost += _LEVELLING * difference
             best[index + 1] = min(best[index + 1], (cost, first))

@@ -17,7 +17,7 @@ from amt_cli.music.pitch import parse_tuning, pitch_name
 from amt_cli.music.section import Section
 from amt_cli.music.signatures import Metre
 from amt_cli.music.signs import BETWEEN_HEADS, Direction, Span
-from amt_cli.notation.chord_shapes import diagrams_of
+from amt_cli.notation.chord_shapes import Diagram
 from amt_cli.notation.chord_symbols import NOTHING_PLAYED, shape_name, shifted, symbol_of
 from amt_cli.notation.score import Bar, Mark, PrintedChord, SpanEnd
 from amt_cli.notation.ticks import Ticks
@@ -69,7 +69,7 @@ def written_marks(part: Part, near: Part, directions: Iterable[Direction], ticks
 
 def jump_marks(bars: Sequence[Bar], all_bars: Sequence[Bar], parts: Iterable[Part]) -> Iterator[Mark]:
     """Print the jumps, and the counts of repeats, for which the piece has no sign or words of its own."""
-    is_folded = any(bar.written.written_at is not None for bar in all_bars)
+    is_folded = not all(bar.is_printed for bar in all_bars)
     directions = [each for part in parts for each in part.directions if not is_folded]
     said = {(each.bar, each.kind) for each in directions if each.is_for_all or each.kind != "words"}
     jumps = {*bar.written.jumps for bar in all_bars}
@@ -167,6 +167,7 @@ def chord_marks(
     higher: int,
     page: PageOptions,
     entries: Sequence[int],
+    diagrams: Iterable[Diagram],
 ) -> list[Mark]:
     """Place the chord symbols.
 
@@ -179,14 +180,12 @@ def chord_marks(
     for entry in entries:
         if before := [tick for tick in labels if tick <= entry]:
             labels[entry] = labels[max(before)]
-    marks, unseen = [], {diagram.symbol: diagram for diagram in diagrams_of(chords, ticks.ruler.grid, page)}
+    marks, unseen = [], {diagram.symbol: diagram for diagram in diagrams}
     for tick, label in sorted(labels.items()):
         key = bars[bisect_right(starts, tick) - 1].written.key
         if label != NO_CHORD:
-            name, shape = (
-                shifted(label, key, higher),
-                shape_name(shifted(label, key, -page.capo_fret), page.chord_names),
-            )
+            name = shifted(label, key, higher)
+            shape = shape_name(shifted(label, key, -page.capo_fret), page.chord_names)
             symbol = symbol_of(name, key.transposed(higher), page.chord_names)
             printed = PrintedChord(symbol, str(shape) if page.capo_fret else "", unseen.pop(shape, None))
             marks.append(Mark(tick, "chord", name.label, chord=printed))

@@ -159,6 +159,11 @@ class Bar(NamedTuple):
     def is_lead_in(self) -> bool:
         return self.written.number == 0
 
+    @property
+    def is_printed(self) -> bool:
+        """On a folded page, the bars of a later pass are not."""
+        return self.written.written_at is None
+
     def with_signs(self, **signs: Any) -> Bar:
         return self._replace(written=self.written._replace(**signs))
 
@@ -176,6 +181,10 @@ class ScorePart(NamedTuple):
 
     def entries(self, index: int) -> list[Entry]:
         return [*voice.entries for voice in self.voices(index)]
+
+    @property
+    def all_entries(self) -> list[Entry]:
+        return [*self.entries(index) for index in range(len(self.staves))]
 
 
 class Score(NamedTuple):

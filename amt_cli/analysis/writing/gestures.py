@@ -10,10 +10,8 @@ from amt_cli.music.pitch import frequency
 from amt_cli.runtime.arrays import Array
 
 _STEP = 0.01  # s between the points of a curve
-_JOINED, _SWEPT = (
-    0.08,
-    0.03,
-)  # s between notes that one slide joins; and off the key in a slide, or twice that in a bend
+_JOINED = 0.08  # s between notes that one slide joins
+_SWEPT = 0.03  # s off the key in a slide, or twice that in a bend
 _PERIODS, _LEAP = 6, 90  # in which a pitch can be measured; and cents in one step that no finger makes
 _NEAR, _BENT, _SLID, _FALLEN = 35, 75, 90, 150  # cents from the key
 _WIDEST_SLIDE, _WIDEST_BEND = 7, 3  # semitones
@@ -33,6 +31,8 @@ class Gesture(NamedTuple):
 
 def gestures_of(notes: Sequence[Note]) -> list[tuple[Gesture, ...]]:
     """Return each note's. The notes are by onset."""
+    if all(note.bend is None for note in notes):
+        return [()] * len(notes)
     curves = list(map(_curve, notes))
     found: list[tuple[Gesture, ...]] = []
     join: Gesture | None = None

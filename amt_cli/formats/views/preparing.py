@@ -26,7 +26,7 @@ def for_engraving(score: Score, lead: int = 0) -> tuple[bytes, Layout]:
     if _is_a_song(score):
         score = _with_its_coda_named(score)
         for part in score.parts:
-            _end_held_syllables([*part.entries(index) for index in range(len(score.bars))])
+            _end_held_syllables(part.all_entries)
         layout = layout._replace(starts=tuple(_line_starts(score))[lead:])
     if _has_chords(score) and not score.bars[0].order:
         score = _with_its_opening_in_the_heading(score)
@@ -42,9 +42,7 @@ def _has_chords(score: Score) -> bool:
 
 
 def _is_a_song(score: Score) -> bool:
-    has_words = any(
-        entry.lyrics for part in score.parts for index in range(len(score.bars)) for entry in part.entries(index)
-    )
+    has_words = any(entry.lyrics for part in score.parts for entry in part.all_entries)
     is_for_a_band = score.is_compact or bool(score.drum_key) or any(part.strings for part in score.parts)
     is_a_lead_sheet = len(score.parts[0].staves[0]) == 1 and _has_chords(score)
     return has_words or is_a_lead_sheet or is_for_a_band or any(bar.begins_section for bar in score.bars)

@@ -9,7 +9,7 @@ from amt_cli.notation.score import Bar, Mark, Score, ScorePart
 
 
 def without_later_passes(score: Score) -> Score:
-    kept = [index for index, bar in enumerate(score.bars) if bar.written.written_at is None]
+    kept = [index for index, bar in enumerate(score.bars) if bar.is_printed]
     if len(kept) == len(score.bars):
         return score
     seams = [number for number, (before, index) in enumerate(pairwise(kept), 1) if index != before + 1]
@@ -19,7 +19,7 @@ def without_later_passes(score: Score) -> Score:
     ]
     for part in parts:
         _halve_ties(part, [*seams, len(kept)] if kept[-1] + 1 < len(score.bars) else seams)
-        close_parted_words([*part.entries(index) for index in range(len(kept))])
+        close_parted_words(part.all_entries)
     return score._replace(bars=[score.bars[index] for index in kept], parts=parts)
 
 

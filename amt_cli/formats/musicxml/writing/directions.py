@@ -11,6 +11,7 @@ from amt_cli.music.chord_names import NO_CHORD, QUALITIES, ChordName
 from amt_cli.music.signatures import note_at
 from amt_cli.music.signs import DYNAMICS
 from amt_cli.notation.chord_shapes import FRETS_SHOWN, Diagram
+from amt_cli.notation.chord_symbols import lettered
 from amt_cli.notation.score import Mark, PrintedChord
 from amt_cli.notation.values import value_of
 
@@ -108,7 +109,7 @@ def _harmony(measure: Element, label: str, printed: PrintedChord, for_verovio: b
         add(harmony, "kind", "none", text=str(printed.symbol) + f"\u00a0({printed.shape})" * bool(printed.shape))
         return harmony
     name = ChordName.parse(label)
-    is_lettered = printed.symbol.root == _lettered(name.root)
+    is_lettered = printed.symbol.root == lettered(name.root)
     _named_note(
         harmony, "root", name.root, printed.symbol.root if is_lettered else str(printed.symbol._replace(bass=""))
     )
@@ -127,16 +128,11 @@ def _harmony(measure: Element, label: str, printed: PrintedChord, for_verovio: b
 
 def _named_note(harmony: Element, role: str, place: int, text: str) -> None:
     letter, sharps = note_at(place)
-    is_shown = text == _lettered(place)
+    is_shown = text == lettered(place)
     note = add(harmony, role)
     add(note, f"{role}-step", letter, **({} if is_shown else {"text": text}))
     if sharps:
         add(note, f"{role}-alter", sharps, **({} if is_shown else {"print_object": "no"}))
-
-
-def _lettered(place: int) -> str:
-    letter, sharps = note_at(place)
-    return letter + "♯" * sharps + "♭" * -sharps
 
 
 def _frame(harmony: Element, diagram: Diagram) -> None:

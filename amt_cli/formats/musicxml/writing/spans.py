@@ -15,10 +15,7 @@ class Spans:
     """Writes one part's, in the order of the file. One that has lost an end to a repeat sign is left out."""
 
     def __init__(self, part: ScorePart, for_verovio: bool) -> None:
-        entries = (
-            entry for staves in part.staves for staff in staves for voice in staff.voices for entry in voice.entries
-        )
-        ends = [end for entry in entries for head in entry.heads for end in head.spans]
+        ends = [*head.spans for entry in part.all_entries for head in entry.heads]
         ends += [mark.span for marks in part.marks for mark in marks if mark.span]
         self._ends = Counter(end.number for end in ends)
         self._open: dict[str, dict[int, int]] = defaultdict(dict)
