@@ -60,10 +60,12 @@ $(VENV)/.training: $(VENV)/.installed
 
 # Measuring
 
+# The programs that amt is compared with need libraries that have no build for Python 3.15.
+PEER_PYTHON ?= python3.14
 PEERS ?= build/peers/bin
 
 build/peers/bin:
-	$(PYTHON) -m venv build/peers
+	$(PEER_PYTHON) -m venv build/peers
 	$@/pip install -q onnxruntime librosa mir_eval pretty_midi resampy scikit-learn 'setuptools<80' essentia
 	$@/pip install -q torch==2.9.1 torchaudio==2.9.1 'setuptools<80' moduleconf pydub
 	$@/pip install -q --no-deps basic-pitch==0.4.0 transkun==2.0.1
@@ -72,8 +74,8 @@ build/peers/bin:
 ALIGNERS ?= build/aligners/bin
 
 build/aligners/bin:
-	$(PYTHON) -m venv build/aligners
-	$@/pip install -q synctoolbox==1.4.2 parangonar==3.4.0 torch tqdm
+	$(PEER_PYTHON) -m venv build/aligners
+	$@/pip install -q synctoolbox==1.4.2 parangonar==3.4.0 torch==2.13.0 tqdm
 
 accuracy: $(VENV)/.extras
 	$(BIN)/python benchmarks/accuracy_floors.py $(DATA)
